@@ -1,0 +1,72 @@
+cmake_minimum_required(VERSION 3.18)
+project(swme VERSION 0.1.0 DESCRIPTION "Shallow water moment equations" LANGUAGES C)
+
+option(SWME_WITH_GDAL "Read rasters and polygons through GDAL" ON)
+option(SWME_WERROR "Treat compiler warnings as errors" OFF)
+option(SWME_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(SWME_BUILD_TESTS "Build the unit tests, if cmocka is found" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Without contraction into fused multiply-adds, every instruction set and every mirror image rounds alike.
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off -fno-math-errno)
+add_compile_definitions(_XOPEN_SOURCE=700)
+if(SWME_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(SWME_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Kernels.cmake)
+
+add_library(swme_objects OBJECT
+  src/base/arena.c src/base/error.c
+  src/case/average.c src/case/case.c src/case/case_grid.c src/case/coverage.c src/case/field.c src/case/formula.c
+  src/case/initial.c src/case/node.c src/case/yaml_io.c
+  src/output/directory.c src/output/progress.c src/output/quantity.c src/output/snapshot.c src/output/summary.c
+  src/output/xdmf.c
+  src/physics/basis.c
+  src/scheme/dispatch.c
+  src/solver/domain.c src/solver/fault.c src/solver/integrator.c src/solver/run.c src/solver/stage.c
+  src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/ts_fused.c src/solver/view.c)
+target_include_directories(swme_objects PUBLIC include src)
+target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
+target_link_libraries(swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER m)
+if(SWME_WITH_GDAL)
+  target_sources(swme_objects PRIVATE src/case/dataset.c src/case/polygons.c src/case/raster.c)
+  target_link_libraries(swme_objects PUBLIC PkgConfig::GDAL)
+else()
+  target_sources(swme_objects PRIVATE src/case/no_gdal.c)
+endif()
+
+# The program and the unit tests take the objects whole; other programs link libswme, which shows only swme.h.
+add_library(swme_static STATIC ${SWME_KERNEL_OBJECTS})
+target_link_libraries(swme_static PUBLIC swme_objects)
+
+add_library(swme_library SHARED ${SWME_KERNEL_OBJECTS})
+set_target_properties(swme_library PROPERTIES OUTPUT_NAME swme VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_include_directories(swme_library PUBLIC include)
+target_link_libraries(swme_library PRIVATE swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C)
+add_library(swme::swme ALIAS swme_library)
+
+add_executable(swme src/cli/arguments.c src/cli/main.c)
+target_link_libraries(swme PRIVATE swme_static)
+
+add_executable(ensemble examples/ensemble.c)
+target_link_libraries(ensemble PRIVATE swme::swme)
+
+if(SWME_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

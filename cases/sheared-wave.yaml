@@ -1,0 +1,10 @@
+title: The periodic wave of Kowalski and Torrilhon, on a sheared flow with friction
+model: {order: 3}
+gravity: {g: 1}
+grid: {x: [-1, 1], cells: 160}
+initial:
+  depth: 1 + exp(3*cos(pi*(x + 0.5)) - 4)
+  u: 0.5*zeta
+friction: {law: newtonian, viscosity: 0.1, slip_length: 0.1}
+boundaries: {all: periodic}
+time: {end: 2}

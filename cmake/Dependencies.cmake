@@ -1,0 +1,27 @@
+# Everything but MPI is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+
+if(DEFINED ENV{PETSC_DIR})
+  set(ENV{PKG_CONFIG_PATH} "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}/lib/pkgconfig:$ENV{PKG_CONFIG_PATH}")
+endif()
+pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+if(SWME_WITH_GDAL)
+  pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal>=3)
+endif()
+
+# Debian's plain "hdf5" may be the serial library, and a cluster's HDF5 may have no pkg-config file at all.
+add_library(swme_hdf5 INTERFACE)
+if(NOT DEFINED HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT})
+  pkg_search_module(PARALLEL_HDF5 IMPORTED_TARGET hdf5-openmpi hdf5-mpich)
+endif()
+if(PARALLEL_HDF5_FOUND)
+  target_link_libraries(swme_hdf5 INTERFACE PkgConfig::PARALLEL_HDF5)
+else()
+  set(HDF5_PREFER_PARALLEL ON)
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  target_include_directories(swme_hdf5 SYSTEM INTERFACE ${HDF5_C_INCLUDE_DIRS})
+  target_link_libraries(swme_hdf5 INTERFACE ${HDF5_C_LIBRARIES})
+endif()

@@ -1,0 +1,44 @@
+/* swme: a solver for the shallow water moment equations.
+
+   Call PetscInitialize() first. Every function is collective on the communicator given to SwmeCreate(), and reports
+   errors as PETSc does; bad input and failed steps are raised on all of its ranks together. */
+#ifndef SWME_H
+#define SWME_H
+
+#include <petscvec.h>
+
+#define SWME_EXTERN PETSC_EXTERN
+
+typedef struct SwmeSolver *Swme;
+
+/* "major.minor.patch"; needs no PetscInitialize() */
+SWME_EXTERN const char *SwmeVersion(void);
+
+/* Reads a case and all its inputs, and sets up the state at time 0. `overrides` is NULL, or a list of "key=VALUE"
+   that ends with NULL. Writes nothing. */
+SWME_EXTERN PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme);
+SWME_EXTERN PetscErrorCode SwmeDestroy(Swme *swme);
+
+/* Prints the model, the grid, the memory needed and the next time step; a NULL viewer is standard output. */
+SWME_EXTERN PetscErrorCode SwmeView(Swme swme, PetscViewer viewer);
+
+/* One time step that goes no further than `time`, or as many as it takes to land exactly on it. After a failure the
+   state is the last good one. */
+SWME_EXTERN PetscErrorCode SwmeStep(Swme swme, PetscReal time);
+SWME_EXTERN PetscErrorCode SwmeAdvance(Swme swme, PetscReal time);
+
+SWME_EXTERN PetscErrorCode SwmeGetTime(Swme swme, PetscReal *time);
+SWME_EXTERN PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time);
+SWME_EXTERN PetscErrorCode SwmeGetOrder(Swme swme, PetscInt *order);
+
+/* A copy of "h", "u", "v", "alpha1", ..., "beta1", ... or "bed", which the caller destroys. VecGetDM() gives its 2D
+   DMDA, whose coordinates are the cell centres; a 1D case is one row. */
+SWME_EXTERN PetscErrorCode SwmeCreateField(Swme swme, const char name[], Vec *field);
+
+/* Makes the directory that SwmeRun() writes to. It fails on an earlier result, unless `overwrite` removes that. */
+SWME_EXTERN PetscErrorCode SwmeSetOutput(Swme swme, const char directory[], PetscBool overwrite);
+
+/* Runs to the end of the case, printing progress and writing snapshots and a summary. */
+SWME_EXTERN PetscErrorCode SwmeRun(Swme swme);
+
+#endif

@@ -1,0 +1,54 @@
+#include "base/error.h"
+
+static PetscErrorCode Hold(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                           PetscErrorType type, const char *message, void *context)
+{
+  HeldError *held = context;
+
+  (void)line, (void)function, (void)file;
+  if (type != PETSC_ERROR_INITIAL) return code;
+  (void)snprintf(held->message, sizeof held->message, "%s", message ? message : "");
+  held->comm = comm;
+  return code;
+}
+
+PetscErrorCode ErrorHold(HeldError *held)
+{
+  PetscFunctionBegin;
+  held->message[0] = '\0';
+  held->comm       = PETSC_COMM_SELF;
+  PetscCall(PetscPushErrorHandler(Hold, held));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ErrorShare(MPI_Comm comm, PetscErrorCode code, HeldError *held)
+{
+  PetscMPIInt rank, size, first, shared = (PetscMPIInt)code;
+
+  PetscFunctionBegin;
+  PetscCall(PetscPopErrorHandler());
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  first = code ? rank : size;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
+  if (first == size) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Bcast(&shared, 1, MPI_INT, first, comm));
+  PetscCallMPI(MPI_Bcast(held->message, (PetscMPIInt)sizeof held->message, MPI_CHAR, first, comm));
+  SETERRQ(comm, (PetscErrorCode)shared, "%s", held->message);
+}
+
+PetscBool ErrorIsCollective(MPI_Comm raised, MPI_Comm comm)
+{
+  int relation = MPI_UNEQUAL;
+
+  (void)MPI_Comm_compare(raised, comm, &relation);
+  return relation == MPI_UNEQUAL ? PETSC_FALSE : PETSC_TRUE;
+}
+
+PetscBool IsRoot(MPI_Comm comm)
+{
+  PetscMPIInt rank = 0;
+
+  (void)MPI_Comm_rank(comm, &rank);
+  return rank == 0 ? PETSC_TRUE : PETSC_FALSE;
+}

@@ -1,0 +1,35 @@
+/* Errors that only some ranks meet, made collective so that no rank is left waiting. */
+#pragma once
+
+#include <petscsys.h>
+
+#if PETSC_VERSION_LT(3, 19, 0)
+  #define PETSC_SUCCESS 0
+#endif
+
+/* PetscCheck() for what the user supplied */
+#define CheckInput(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
+
+typedef struct {
+  char     message[2048];
+  MPI_Comm comm; /* on which it was raised */
+} HeldError;
+
+PetscErrorCode ErrorHold(HeldError *held);
+PetscErrorCode ErrorShare(MPI_Comm comm, PetscErrorCode code, HeldError *held);
+
+/* PetscCall() for a call that may fail on any subset of ranks: the lowest one's error is raised on all of `comm`. */
+#define CallTogether(comm, call)                                                                                       \
+  do {                                                                                                                 \
+    HeldError held_;                                                                                                   \
+    PetscCall(ErrorHold(&held_));                                                                                      \
+    PetscCall(ErrorShare((comm), (call), &held_));                                                                     \
+  } while (0)
+
+/* The same for a call that rank 0 makes alone */
+#define CallOnRoot(comm, call) CallTogether(comm, IsRoot(comm) ? (call) : PETSC_SUCCESS)
+
+/* Whether an error raised on `raised` is known to every rank of `comm` */
+PetscBool ErrorIsCollective(MPI_Comm raised, MPI_Comm comm);
+
+PetscBool IsRoot(MPI_Comm comm);

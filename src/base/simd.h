@@ -1,0 +1,116 @@
+/* A vector of doubles, one cell a lane, as wide as the instruction set that the including file is compiled for.
+   Every operation rounds as its scalar twin does, so results do not depend on the width. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+#include <string.h>
+#if defined(__SSE2__)
+  #include <immintrin.h>
+#endif
+
+#if defined(SWME_SCALAR)
+  #define LANES 1
+#elif defined(__AVX512F__)
+  #define LANES 8
+  #define X86(operation) _mm512_##operation##_pd
+#elif defined(__AVX2__)
+  #define LANES 4
+  #define X86(operation) _mm256_##operation##_pd
+#elif defined(__SSE2__)
+  #define LANES 2
+  #define X86(operation) _mm_##operation##_pd
+#else
+  #define LANES 2
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+
+// clang-format off
+#if LANES == 1
+typedef double Real;
+typedef bool   Mask;
+INLINE Real Splat(double a)                { return a; }
+INLINE Mask Less(Real a, Real b)           { return a < b; }
+INLINE Mask Not(Mask m)                    { return !m; }
+INLINE bool Any(Mask m)                    { return m; }
+INLINE Real Select(Mask m, Real a, Real b) { return m ? a : b; }
+INLINE Real Abs(Real a)                    { return fabs(a); }
+INLINE Real Sqrt(Real a)                   { return sqrt(a); }
+INLINE Real TimesSign(Real a, Real b)      { return a * copysign(1, b); }
+#else
+typedef double    Real __attribute__((vector_size(8 * LANES)));
+typedef long long Bits __attribute__((vector_size(8 * LANES)));
+INLINE Real Splat(double a)                { return a - (Real){0}; }
+INLINE Real Abs(Real a)                    { return (Real)((Bits)a & ~(Bits)Splat(-0.0)); }
+INLINE Real TimesSign(Real a, Real b)      { return (Real)((Bits)a ^ ((Bits)b & (Bits)Splat(-0.0))); }
+  #if LANES == 8
+typedef __mmask8 Mask;
+INLINE Mask Less(Real a, Real b)           { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+INLINE Mask Not(Mask m)                    { return (Mask)~m; }
+INLINE bool Any(Mask m)                    { return m != 0; }
+INLINE Real Select(Mask m, Real a, Real b) { return _mm512_mask_blend_pd(m, b, a); }
+  #else
+typedef Bits Mask;
+INLINE Mask Less(Real a, Real b)           { return (Mask)(a < b); }
+INLINE Mask Not(Mask m)                    { return ~m; }
+INLINE Real Select(Mask m, Real a, Real b) { return (Real)((m & (Bits)a) | (~m & (Bits)b)); }
+    #if defined(X86)
+INLINE bool Any(Mask m)                    { return X86(movemask)((Real)m) != 0; }
+    #else
+INLINE bool Any(Mask m)                    { return (m[0] | m[1]) != 0; }
+    #endif
+  #endif
+  #if defined(X86)
+INLINE Real Sqrt(Real a)                   { return X86(sqrt)(a); }
+  #else
+INLINE Real Sqrt(Real a)                   { return (Real){sqrt(a[0]), sqrt(a[1])}; }
+  #endif
+#endif
+
+/* Both give b if either argument is NaN. */
+#if defined(X86)
+INLINE Real Min(Real a, Real b) { return X86(min)(a, b); }
+INLINE Real Max(Real a, Real b) { return X86(max)(a, b); }
+#else
+INLINE Real Min(Real a, Real b) { return Select(Less(a, b), a, b); }
+INLINE Real Max(Real a, Real b) { return Select(Less(b, a), a, b); }
+#endif
+
+INLINE Mask Greater(Real a, Real b)    { return Less(b, a); }
+INLINE Real Positive(Real a)           { return Max(a, Splat(0)); }
+INLINE Real Negative(Real a)           { return Min(a, Splat(0)); }
+INLINE Real Where(Mask m, Real a)      { return Select(m, a, Splat(0)); }
+// clang-format on
+
+#if LANES == 1
+typedef Real Unaligned;
+#else
+typedef Real Unaligned __attribute__((aligned(8)));
+#endif
+
+INLINE Real Load(const double *p)
+{
+  return *(const Unaligned *)p;
+}
+
+INLINE void Store(double *p, Real a)
+{
+  *(Unaligned *)p = a;
+}
+
+INLINE double Lane(Real a, int lane)
+{
+  double lanes[LANES];
+
+  Store(lanes, a);
+  return lanes[lane];
+}
+
+/* True in the first `count` lanes. */
+INLINE Mask FirstLanes(int count)
+{
+  static const double index[] = {0, 1, 2, 3, 4, 5, 6, 7};
+
+  return Less(Load(index), Splat(count));
+}

@@ -1,0 +1,265 @@
+#include "case/case.h"
+
+#include <errno.h>
+#include <libgen.h>
+
+#include "case/yaml_io.h"
+
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+enum { MAX_CASE_BYTES = 1 << 20 };
+
+/* In the order of FrictionLaw; the parameters in the order of physics/friction_laws.h */
+static const char *const law_names[]                               = {"none", "newtonian", NULL};
+static const FieldKey    law_parameters[][MAX_FRICTION_PARAMETERS] = {
+       [FRICTION_NEWTONIAN] = {{.key = "viscosity", .range = NON_NEGATIVE},
+                               {.key = "slip_length", .range = NON_NEGATIVE_OR_INFINITE}},
+};
+
+static PetscErrorCode ReadModel(Case *c)
+{
+  Node *model, *node;
+  int   choice, layers;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "model", NAMES("type", "order", "variant", "layers", "frame"), &model));
+  PetscCall(NodeGetChoice(model, "type", "moments", NAMES("moments"), &choice));
+  PetscCall(NodeGet(model, "order", "2", &node));
+  PetscCall(NodeToInteger(node, 0, MAX_ORDER, &c->order));
+  PetscCall(NodeGetChoice(model, "variant", "standard", NAMES("standard"), &choice));
+  PetscCall(NodeGetChoice(model, "frame", "cartesian", NAMES("cartesian"), &choice));
+  if ((node = NodeFind(model, "layers"))) PetscCall(NodeToInteger(node, 1, 10000, &layers));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadGravity(Case *c)
+{
+  Node  *gravity, *direction;
+  double g, e[3];
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "gravity", NAMES("g", "direction"), &gravity));
+  PetscCall(NodeGetNumber(gravity, "g", "9.81", POSITIVE, &g));
+  PetscCall(NodeGet(gravity, "direction", "[0, 0, 1]", &direction));
+  PetscCall(NodeToNumbers(direction, 3, "a vector [e_x, e_y, e_z]", e));
+  CheckInput(e[2] > 0, "%s: expected a last component above 0, which presses the flow on the bed, found %g",
+             direction->place, e[2]);
+  for (int axis = 0; axis < 3; axis++) c->gravity[axis] = g * (e[axis] / hypot(hypot(e[0], e[1]), e[2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadInitial(Case *c)
+{
+  static const FieldKey depth = {.key = "depth", .fallback = "1", .range = NON_NEGATIVE}, surface = {.key = "surface"};
+  Node                 *initial;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(c->tree, "initial", NULL, &initial));
+  PetscCall(NodeCheckKeys(initial, NAMES("depth", "surface", "u", "v")));
+  c->water_is_surface = NodeFind(initial, "surface");
+  CheckInput(!c->water_is_surface || !NodeFind(initial, "depth"),
+             "%s: expected either 'depth' or 'surface', found both", initial->place);
+  PetscCall(FieldRead(initial, c->water_is_surface ? surface : depth, c->directory, &c->water));
+  for (int axis = 0; axis < 2; axis++) {
+    const FieldKey key = {.key = axis ? "v" : "u", .fallback = "0", .profile = true};
+
+    PetscCall(FieldRead(initial, key, c->directory, &c->velocity[axis]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadFriction(Case *c)
+{
+  const char *keys[MAX_FRICTION_PARAMETERS + 3] = {"law", "curvature"};
+  Node       *friction;
+  int         law;
+  bool        curvature;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(c->tree, "friction", "{}", &friction));
+  CheckNode(friction->kind == NODE_MAP, friction,
+            "a mapping such as {law: newtonian, viscosity: 0.01, slip_length: 0}");
+  const bool named = NodeFind(friction, "law");
+  CheckInput(named || NodeLength(friction) == !!NodeEntry(friction, "curvature") + !!NodeEntry(friction, "law"),
+             "%s: expected the key 'law' beside the parameters", friction->place);
+  PetscCall(NodeGetChoice(friction, "law", "none", law_names, &law));
+  c->friction = (FrictionLaw)law;
+
+  /* "law: none" switches a law off and leaves its parameters standing. */
+  const FieldKey *parameters = law_parameters[law == FRICTION_NONE ? FRICTION_NEWTONIAN : law];
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) keys[2 + p] = parameters[p].key;
+  PetscCall(NodeCheckKeys(friction, keys));
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS && law_parameters[law][p].key; p++, c->friction_parameters++)
+    PetscCall(FieldRead(friction, parameters[p], c->directory, &c->friction_parameter[p]));
+  if (NodeFind(friction, "curvature")) PetscCall(NodeGetFlag(friction, "curvature", NULL, &curvature));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A name, or a mapping with that name as its type */
+static PetscErrorCode ReadBoundary(Node *map, const char *key, const char *fallback, const char *const names[],
+                                   Boundary *boundary)
+{
+  Node *node = NodeFind(map, key);
+  int   choice;
+
+  PetscFunctionBegin;
+  if (node && node->kind == NODE_MAP) {
+    PetscCall(NodeGetChoice(node, "type", NULL, names, &choice));
+    PetscCall(NodeCheckKeys(node, NAMES("type")));
+  } else {
+    PetscCall(NodeGetChoice(map, key, fallback, names, &choice));
+  }
+  *boundary = (Boundary)choice;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadBoundaries(Case *c)
+{
+  static const char *const types[]     = {"wall", "open", "periodic", NULL};
+  static const char *const sides[2][2] = {{"west", "east"}, {"south", "north"}};
+  Node                    *section;
+  Boundary                 all;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata"), &section));
+  PetscCall(ReadBoundary(section, "all", c->bed.kind == FIELD_RASTER ? "open" : "wall", types, &all));
+  for (int axis = 0; axis < 2; axis++) {
+    Boundary *side = c->side[axis];
+
+    for (int k = 0; k < 2; k++) PetscCall(ReadBoundary(section, sides[axis][k], types[all], types, &side[k]));
+    const int odd = side[0] == BOUNDARY_PERIODIC;
+    CheckInput((side[0] == BOUNDARY_PERIODIC) == (side[1] == BOUNDARY_PERIODIC),
+               "%s: expected periodic, since the %s side is, found %s", NodeFind(section, sides[axis][odd])->place,
+               sides[axis][!odd], types[side[odd]]);
+  }
+  PetscCall(ReadBoundary(section, "nodata", all == BOUNDARY_OPEN ? "open" : "wall", NAMES("wall", "open"), &c->nodata));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallback, double least, double most,
+                                 double *value)
+{
+  Node *node;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(map, key, fallback, &node));
+  CheckInput(NodeIsNumber(node, value) && *value >= least && *value <= most,
+             "%s: expected a number from %g to %g, found %s", node->place, least, most, NodeDescribe(node));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadNumerics(Case *c)
+{
+  Node *numerics;
+  int   choice;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "numerics", NAMES("reconstruction", "cfl", "dt", "dry_depth", "limiter_radius"),
+                           &numerics));
+  PetscCall(NodeGetChoice(numerics, "reconstruction", "cada-torrilhon", NAMES("cada-torrilhon", "weno5", "first-order"),
+                          &choice));
+  c->reconstruction = (Reconstruction)choice;
+  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, 1.7, &c->cfl));
+  PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));
+  PetscCall(GetBounded(numerics, "limiter_radius", "0.005", 0, 0.5, &c->limiter_radius));
+  if (NodeFind(numerics, "dt")) PetscCall(NodeGetNumber(numerics, "dt", NULL, POSITIVE, &c->dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadTimes(Case *c)
+{
+  Node *time, *output;
+  bool  stop_at_rest;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "time", NAMES("end", "stop_at_rest"), &time));
+  PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
+  PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &stop_at_rest));
+  CheckNode(!stop_at_rest, NodeFind(time, "stop_at_rest"),
+            "false, as this version has no friction law that stops a flow");
+  PetscCall(NodeGetSection(c->tree, "output", NAMES("interval"), &output));
+  c->output_interval = INFINITY;
+  if (NodeFind(output, "interval")) {
+    PetscCall(NodeGetNumber(output, "interval", NULL, POSITIVE, &c->output_interval));
+    CheckNode(c->end_time / c->output_interval < 999999, NodeFind(output, "interval"),
+              "an interval that gives fewer than a million snapshots");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadSections(Case *c)
+{
+  const Node *title = NodeFind(c->tree, "title");
+
+  PetscFunctionBegin;
+  PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
+                                         "boundaries", "numerics", "time", "output")));
+  if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
+  c->title = title ? title->text : "";
+  PetscCall(ReadModel(c));
+  PetscCall(ReadGravity(c));
+  PetscCall(FieldRead(c->tree, (FieldKey){.key = "bed", .fallback = "0"}, c->directory, &c->bed));
+  PetscCall(FieldRead(c->tree, (FieldKey){.key = "solid", .fallback = "0"}, c->directory, &c->solid));
+  PetscCall(CaseReadGrid(c));
+  PetscCall(ReadInitial(c));
+  PetscCall(ReadFriction(c));
+  PetscCall(ReadBoundaries(c));
+  PetscCall(ReadNumerics(c));
+  PetscCall(ReadTimes(c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadText(const char *file, char text[], PetscMPIInt *length)
+{
+  FILE *stream = fopen(file, "rb");
+
+  PetscFunctionBegin;
+  CheckInput(stream, "%s: cannot open the case file: %s", file, strerror(errno));
+  *length         = (PetscMPIInt)fread(text, 1, MAX_CASE_BYTES + 1, stream);
+  const int cause = ferror(stream) ? errno : 0;
+  (void)fclose(stream);
+  CheckInput(!cause, "%s: cannot read the case file: %s", file, strerror(cause));
+  CheckInput(*length <= MAX_CASE_BYTES, "%s: expected a case file of at most %d bytes", file, MAX_CASE_BYTES);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Parse(const char *text, size_t length, const char *const overrides[], Case *c)
+{
+  char path[PETSC_MAX_PATH_LEN], directory[PATH_MAX];
+
+  PetscFunctionBegin;
+  PetscCall(PetscStrncpy(path, c->file, sizeof path));
+  CheckInput(realpath(dirname(path), directory), "%s: cannot find its directory: %s", c->file, strerror(errno));
+  PetscCall(ArenaPrint(&c->arena, &c->directory, "%s", directory));
+  PetscCall(NodeCreateRoot(&c->arena, c->file, &c->tree));
+  PetscCall(YamlParseFile(text, length, c->tree));
+  CheckNode(c->tree->kind == NODE_MAP, c->tree, "a mapping with at least the keys grid, initial and time");
+  for (int k = 0; overrides && overrides[k]; k++) PetscCall(YamlOverride(c->tree, c->file, overrides[k]));
+  PetscCall(ReadSections(c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseLoad(MPI_Comm comm, const char *file, const char *const overrides[], Case *c)
+{
+  char       *text;
+  PetscMPIInt length = 0;
+
+  PetscFunctionBegin;
+  *c = (Case){0};
+  PetscCall(ArenaPrint(&c->arena, &c->file, "%s", file));
+  PetscCall(ArenaAllocate(&c->arena, MAX_CASE_BYTES + 1, &text));
+  CallOnRoot(comm, ReadText(file, text, &length));
+  PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(text, length, MPI_CHAR, 0, comm));
+  CallTogether(comm, Parse(text, (size_t)length, overrides, c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseFree(Case *c)
+{
+  Field *const fields[] = {&c->bed, &c->solid, &c->water, &c->velocity[0], &c->velocity[1]};
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(fields); k++) FormulaFree(&fields[k]->formula);
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) FormulaFree(&c->friction_parameter[p].formula);
+  return ArenaFree(&c->arena);
+}

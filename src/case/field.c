@@ -1,0 +1,118 @@
+#include "case/field.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+
+#include "case/average.h"
+#include "case/gis.h"
+
+/* The tree gets the absolute path, so that the case as run works from any directory. */
+static PetscErrorCode ReadPath(Node *node, const char *directory, Field *field)
+{
+  struct stat status;
+
+  PetscFunctionBegin;
+  CheckNode(node->kind == NODE_SCALAR && *node->text, node, "the path of a file");
+  if (node->text[0] != '/') PetscCall(ArenaPrint(node->arena, &node->text, "%s/%s", directory, node->text));
+  CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s", node->place, node->text, strerror(errno));
+  field->file = node->text;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *field)
+{
+  const Node *value = NodeFind(node, "value"), *attribute = NodeFind(node, "attribute");
+
+  PetscFunctionBegin;
+  field->kind = FIELD_POLYGONS;
+  PetscCall(NodeCheckKeys(node, (const char *const[]){"polygons", "value", "attribute", "background", NULL}));
+  PetscCall(ReadPath(NodeFind(node, "polygons"), directory, field));
+  CheckInput(!value != !attribute, "%s: expected either 'value' or 'attribute' beside 'polygons'", node->place);
+  if (value) PetscCall(NodeToNumber(value, field->range, &field->value));
+  if (attribute) {
+    CheckNode(attribute->kind == NODE_SCALAR, attribute, "the name of an attribute");
+    field->attribute = attribute->text;
+  }
+  PetscCall(NodeGetNumber(node, "background", "0", field->range, &field->background));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *field)
+{
+  Node *node, *file;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(map, key.key, key.fallback, &node));
+  CheckNode(node->kind != NODE_LIST, node, "a number, a formula, {file: ...} or {polygons: ...}");
+  field->place = node->place;
+  field->range = key.range;
+  if (NodeIsNumber(node, &field->value)) {
+    field->kind = FIELD_NUMBER;
+    PetscCall(NodeToNumber(node, key.range, &field->value));
+  } else if (node->kind == NODE_SCALAR) {
+    field->kind = FIELD_FORMULA;
+    PetscCall(FormulaCompile(node->text, node->place, key.profile, &field->formula));
+  } else if (NodeFind(node, "polygons")) {
+    PetscCall(ReadPolygons(node, directory, field));
+  } else {
+    field->kind = FIELD_RASTER;
+    PetscCall(NodeCheckKeys(node, (const char *const[]){"file", "polygons", NULL}));
+    PetscCall(NodeGet(node, "file", NULL, &file));
+    PetscCall(ReadPath(file, directory, field));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool FieldIsPointwise(const Field *field)
+{
+  return field->kind == FIELD_NUMBER || field->kind == FIELD_FORMULA;
+}
+
+double FieldAt(Field *field, double x, double y, double zeta)
+{
+  return field->kind == FIELD_FORMULA ? FormulaEvaluate(&field->formula, x, y, zeta) : field->value;
+}
+
+static void EvaluateField(void *context, double x, double y, double values[])
+{
+  values[0] = FieldAt(context, x, y, 0);
+}
+
+static void SampleFormula(Field *field, const Grid *grid, const Box *box, double values[])
+{
+  const bool     *uses = field->formula.uses;
+  const Integrand f    = {EvaluateField, field, 1, {uses[FORMULA_X], uses[FORMULA_Y]}};
+
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    if (!uses[FORMULA_Y] && k >= box->count[0]) values[k] = values[k - box->count[0]];
+    else CellAverage(&f, grid, box, k, &values[k]);
+  }
+}
+
+PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value)
+{
+  PetscFunctionBegin;
+  CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %g in the cell at x = %.10g, y = %.10g%s%s",
+             field->place, RangeDescribe(field->range), isnan(value) ? NAN : value, BoxCentre(grid, box, k, 0),
+             BoxCentre(grid, box, k, 1), field->file ? ", from " : "", field->file ? field->file : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                           double values[])
+{
+  PetscFunctionBegin;
+  switch (field->kind) {
+  case FIELD_NUMBER:
+    for (ptrdiff_t k = 0; k < BoxSize(box); k++) values[k] = field->value;
+    break;
+  case FIELD_FORMULA: SampleFormula(field, grid, box, values); break;
+  case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, values)); break;
+  case FIELD_POLYGONS: PetscCall(PolygonsSample(field, grid, box, values)); break;
+  }
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    if (field->kind == FIELD_RASTER && isnan(values[k])) values[k] = nodata;
+    else if (!bed || !isnan(bed[k])) PetscCall(FieldCheck(field, grid, box, k, values[k]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,71 @@
+#include "case/formula.h"
+
+#include <muParserDLL.h>
+
+/* muParser's C interface copies its messages, which quote the formula, into a buffer of 2048 bytes. */
+enum { MAX_FORMULA_LENGTH = 16000, MAX_QUOTED_LENGTH = 1500 };
+
+static const char *const variable_names[] = {"x", "y", "zeta"};
+
+/* muParser would take "x = 0" as an assignment. */
+static bool Assigns(const char *text)
+{
+  for (const char *c = text; *c; c++) {
+    if (strchr("<>!=", *c) && c[1] == '=') c++;
+    else if (*c == '=') return true;
+  }
+  return false;
+}
+
+static PetscErrorCode CheckParsed(Formula *formula, const char *text, const char *place, bool allow_zeta)
+{
+  PetscFunctionBegin;
+  CheckInput(!mupError(formula->parser), "%s: expected a number or a formula in %s, found '%.80s': %.200s", place,
+             allow_zeta ? "x, y and zeta" : "x and y", text,
+             strlen(text) < MAX_QUOTED_LENGTH ? mupGetErrorMsg(formula->parser) : "it does not parse");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FormulaCompile(const char *text, const char *place, bool allow_zeta, Formula *formula)
+{
+  int results = 0;
+
+  PetscFunctionBegin;
+  CheckInput(strlen(text) <= MAX_FORMULA_LENGTH, "%s: expected a formula of at most %d characters", place,
+             MAX_FORMULA_LENGTH);
+  CheckInput(!Assigns(text), "%s: expected '==' to compare, found '=' in '%.80s'", place, text);
+  formula->parser = mupCreate(muBASETYPE_FLOAT);
+  mupDefineConst(formula->parser, "pi", PETSC_PI);
+  mupDefineFun1(formula->parser, "floor", floor, 1);
+  mupDefineFun1(formula->parser, "ceil", ceil, 1);
+  for (int v = 0; v < (allow_zeta ? FORMULA_VARIABLES : FORMULA_ZETA); v++)
+    mupDefineVar(formula->parser, variable_names[v], &formula->variable[v]);
+  mupSetExpr(formula->parser, text);
+  (void)mupEvalMulti(formula->parser, &results);
+  PetscCall(CheckParsed(formula, text, place, allow_zeta));
+  CheckInput(results == 1, "%s: expected one value, found '%.80s' (decimals take a point, not a comma)", place, text);
+
+  const int used = mupGetExprVarNum(formula->parser);
+  for (int k = 0; k < used; k++) {
+    const char *name;
+    double     *address;
+
+    mupGetExprVar(formula->parser, (unsigned)k, &name, &address);
+    formula->uses[address - formula->variable] = true;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double FormulaEvaluate(Formula *formula, double x, double y, double zeta)
+{
+  formula->variable[FORMULA_X]    = x;
+  formula->variable[FORMULA_Y]    = y;
+  formula->variable[FORMULA_ZETA] = zeta;
+  return mupEval(formula->parser);
+}
+
+void FormulaFree(Formula *formula)
+{
+  if (formula->parser) mupRelease(formula->parser);
+  formula->parser = NULL;
+}

@@ -1,0 +1,13 @@
+/* Between YAML text and a tree of nodes. */
+#pragma once
+
+#include "case/node.h"
+
+/* Both fill an existing node. Nodes from a file are placed by their line; those of a value share the node's origin. */
+PetscErrorCode YamlParseFile(const char *text, size_t length, Node *root);
+PetscErrorCode YamlParseValue(const char *text, Node *node);
+
+/* Applies "section.key=VALUE"; an empty or null VALUE brings back the default. */
+PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment);
+
+PetscErrorCode YamlWrite(const Node *root, FILE *file);

@@ -1,0 +1,124 @@
+#include "cli/arguments.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char Usage[] =
+    "swme solves the shallow water moment equations: depth-averaged flow that keeps its\n"
+    "vertical velocity profile u(zeta) = u_m + sum_j alpha_j phi_j(zeta), j = 1..N.\n"
+    "\n"
+    "Usage:\n"
+    "  swme run CASE.yaml [options] [PETSc options]    run a case; on P ranks: mpirun -n P swme run ...\n"
+    "  swme check CASE.yaml [options]                  read every input; print grid, memory and first time step\n"
+    "  swme --help | --version\n"
+    "\n"
+    "Options:\n"
+    "  --output DIR       where run writes; by default CASE.out in the current directory\n"
+    "  --overwrite        replace an earlier result there\n"
+    "  --set KEY=VALUE    override a key of the case, as in --set model.order=3; VALUE is YAML\n"
+    "  --simd SET         force a kernel: avx512, avx2, baseline or scalar; all give the same bits\n"
+    "  --progress MODE    live, plain or none; by default live on a terminal and plain in a log\n"
+    "\n"
+    "PETSc options, among others:\n"
+    "  -ts_type fused|ssp|rk|arkimex    -ts_monitor    -ts_view    -ts_max_steps N    -log_view\n"
+    "\n"
+    "Exit status: 0 finished, 1 failed while running, 2 bad input or usage (nothing was written).\n";
+
+static void Refuse(Arguments *a, const char *problem, const char *word)
+{
+  if (!*a->error) (void)snprintf(a->error, sizeof a->error, "%s '%.300s'; see swme --help", problem, word);
+}
+
+/* Whether argv[*k] is the option `name`; its value follows after '=' or as the next word. */
+static bool TakeValue(char **argv, int *k, const char *name, Arguments *a, char **value)
+{
+  char        *word   = argv[*k];
+  const size_t length = strlen(name);
+
+  if (strncmp(word, name, length) != 0 || (word[length] && word[length] != '=')) return false;
+  if (word[length]) *value = word + length + 1;
+  else if (argv[*k + 1] && strncmp(argv[*k + 1], "--", 2) != 0) *value = argv[++*k];
+  else *value = word + length;
+  if (!**value) Refuse(a, "expected a value after", name);
+  return true;
+}
+
+static void PassToPetsc(Arguments *a, char *option, char *value)
+{
+  a->petsc_argv[a->petsc_argc++] = option;
+  if (value) a->petsc_argv[a->petsc_argc++] = value;
+}
+
+static bool IsPetscOption(const char *word)
+{
+  return word[0] == '-' && isalpha((unsigned char)word[1]);
+}
+
+/* The word after a PETSc option is its value, unless it is another option or the case that is still missing. */
+static bool IsPetscValue(const char *word, const Arguments *a)
+{
+  if (!word || IsPetscOption(word) || !strncmp(word, "--", 2)) return false;
+  const char *extension = strrchr(word, '.');
+  return a->case_file || !extension || (strcmp(extension, ".yaml") != 0 && strcmp(extension, ".yml") != 0);
+}
+
+static void ParseOptions(char **argv, Arguments *a)
+{
+  static char simd[] = "-swme_simd", progress[] = "-swme_progress";
+  int         overrides = 0;
+  char       *value;
+
+  for (int k = 2; argv[k]; k++) {
+    char *word = argv[k];
+
+    if (TakeValue(argv, &k, "--output", a, &value)) a->output = value;
+    else if (TakeValue(argv, &k, "--set", a, &value)) a->overrides[overrides++] = value;
+    else if (TakeValue(argv, &k, "--simd", a, &value)) PassToPetsc(a, simd, value);
+    else if (TakeValue(argv, &k, "--progress", a, &value)) PassToPetsc(a, progress, value);
+    else if (!strcmp(word, "--overwrite")) a->overwrite = true;
+    else if (IsPetscOption(word)) PassToPetsc(a, word, IsPetscValue(argv[k + 1], a) ? argv[++k] : NULL);
+    else if (word[0] == '-') Refuse(a, "unknown option", word);
+    else if (a->case_file) Refuse(a, "expected one case file, found also", word);
+    else a->case_file = word;
+  }
+  if (!a->case_file) Refuse(a, "expected a case file after", argv[1]);
+}
+
+static void NameOutput(Arguments *a)
+{
+  const char *slash = strrchr(a->case_file, '/'), *name = slash ? slash + 1 : a->case_file, *dot = strrchr(name, '.');
+  const int   length = (int)(dot && dot != name ? (size_t)(dot - name) : strlen(name));
+
+  (void)snprintf(a->default_output, sizeof a->default_output, "%.*s.out", length, name);
+  a->output = a->default_output;
+}
+
+void ArgumentsParse(int argc, char **argv, Arguments *a)
+{
+  *a            = (Arguments){.command = COMMAND_RUN};
+  a->overrides  = calloc((size_t)argc + 1, sizeof *a->overrides);
+  a->petsc_argv = calloc(2 * (size_t)argc + 1, sizeof *a->petsc_argv);
+  if (!a->overrides || !a->petsc_argv) abort();
+  PassToPetsc(a, argv[0], NULL);
+  for (int k = 1; k < argc; k++) {
+    if (!strcmp(argv[k], "--version")) a->command = COMMAND_VERSION;
+    if (!strcmp(argv[k], "--help") || !strcmp(argv[k], "-h")) a->command = COMMAND_HELP;
+  }
+  if (a->command != COMMAND_RUN) return;
+  if (argc < 2 || (strcmp(argv[1], "run") != 0 && strcmp(argv[1], "check") != 0)) {
+    Refuse(a, argc < 2 ? "expected a command, as in" : "expected the command run or check, found",
+           argc < 2 ? "swme run CASE.yaml" : argv[1]);
+    return;
+  }
+  if (!strcmp(argv[1], "check")) a->command = COMMAND_CHECK;
+  ParseOptions(argv, a);
+  if (a->case_file && !a->output) NameOutput(a);
+}
+
+void ArgumentsFree(Arguments *arguments)
+{
+  free(arguments->overrides);
+  free(arguments->petsc_argv);
+}

@@ -1,0 +1,22 @@
+/* The command line: ours, and what is passed on to PETSc. */
+#pragma once
+
+#include <stdbool.h>
+
+typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK } Command;
+
+typedef struct {
+  Command      command;
+  const char  *case_file, *output;
+  bool         overwrite;
+  const char **overrides; /* ended by NULL */
+  int          petsc_argc;
+  char       **petsc_argv;
+  char         default_output[300];
+  char         error[512]; /* empty if the command line is sound */
+} Arguments;
+
+extern const char Usage[];
+
+void ArgumentsParse(int argc, char **argv, Arguments *arguments);
+void ArgumentsFree(Arguments *arguments);

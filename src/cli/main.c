@@ -1,0 +1,82 @@
+/* The swme program: a thin client of swme.h. */
+#include <swme.h>
+
+#include "base/error.h"
+#include "cli/arguments.h"
+
+enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT };
+
+/* An error that all ranks share is printed once. One that they do not would leave the others waiting: end the job. */
+static PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                             PetscErrorType type, const char *message, void *context)
+{
+  const char *generic = "";
+
+  (void)line, (void)function, (void)file, (void)context;
+  if (type != PETSC_ERROR_INITIAL) return code;
+  const bool shared = ErrorIsCollective(comm, PETSC_COMM_WORLD);
+  (void)PetscErrorMessage(code, &generic, NULL);
+  if (!shared || IsRoot(PETSC_COMM_WORLD))
+    (void)fprintf(stderr, "swme: error: %s\n", message && message[0] && message[1] ? message : generic);
+  if (!shared) (void)MPI_Abort(PETSC_COMM_WORLD, EXIT_FAILED);
+  return code;
+}
+
+/* A misspelt PETSc option would otherwise pass in silence. Some are read only by PetscFinalize(). */
+static PetscErrorCode WarnOfUnusedOptions(void)
+{
+  static const char *const read_late[] = {"log_",     "options_",        "malloc_",  "memory_",
+                                          "objects_", "get_total_flops", "citations"};
+  PetscInt                 count;
+  char                   **names;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, NULL));
+  for (PetscInt k = 0; k < count; k++) {
+    bool late = false;
+
+    for (size_t p = 0; p < PETSC_STATIC_ARRAY_LENGTH(read_late); p++)
+      late |= !strncmp(names[k], read_late[p], strlen(read_late[p]));
+    if (!late)
+      PetscCall(PetscFPrintf(PETSC_COMM_WORLD, stderr, "swme: warning: the option -%s was not used\n", names[k]));
+  }
+  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Prepare(const Arguments *arguments, Swme *swme)
+{
+  PetscFunctionBegin;
+  PetscCheck(!*arguments->error, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", arguments->error);
+  PetscCall(SwmeCreate(PETSC_COMM_WORLD, arguments->case_file, arguments->overrides, swme));
+  if (arguments->command == COMMAND_RUN)
+    PetscCall(SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
+  PetscCall(SwmeView(*swme, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int Execute(Arguments *arguments)
+{
+  Swme swme   = NULL;
+  int  status = EXIT_FINISHED;
+
+  if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
+  (void)PetscPushErrorHandler(Report, NULL);
+  if (Prepare(arguments, &swme)) status = EXIT_BAD_INPUT;
+  else if (arguments->command == COMMAND_RUN && (SwmeRun(swme) || WarnOfUnusedOptions())) status = EXIT_FAILED;
+  if (SwmeDestroy(&swme) || PetscPopErrorHandler() || PetscFinalize()) return status ? status : EXIT_FAILED;
+  return status;
+}
+
+int main(int argc, char **argv)
+{
+  Arguments arguments;
+  int       status = EXIT_FINISHED;
+
+  ArgumentsParse(argc, argv, &arguments);
+  if (arguments.command == COMMAND_HELP) (void)fputs(Usage, stdout);
+  else if (arguments.command == COMMAND_VERSION) printf("swme %s\n", SwmeVersion());
+  else status = Execute(&arguments);
+  ArgumentsFree(&arguments);
+  return status;
+}

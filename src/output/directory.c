@@ -1,0 +1,127 @@
+#include "output/directory.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define PARTIAL_SUFFIX ".partial"
+
+OutputPath OutputPathOf(const char *directory, const char *name)
+{
+  OutputPath path;
+
+  (void)PetscSNPrintf(path.final, sizeof path.final, "%s/%s", directory, name);
+  (void)PetscSNPrintf(path.partial, sizeof path.partial, "%s/%s" PARTIAL_SUFFIX, directory, name);
+  return path;
+}
+
+static bool IsSnapshotName(const char *name)
+{
+  return strspn(name, "0123456789") == 6 && (!strcmp(name + 6, ".h5") || !strcmp(name + 6, ".h5" PARTIAL_SUFFIX));
+}
+
+static PetscErrorCode ClearFile(const char *directory, const char *path, bool overwrite)
+{
+  struct stat status;
+
+  PetscFunctionBegin;
+  if (lstat(path, &status) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(overwrite, "%s already holds a result; replace it with --overwrite, or choose another --output",
+             directory);
+  CheckInput(unlink(path) == 0, "cannot remove %s: %s", path, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ClearSnapshots(const char *directory, bool overwrite)
+{
+  const OutputPath     folder  = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
+  DIR                 *listing = opendir(folder.final);
+  const struct dirent *entry;
+  PetscErrorCode       code = PETSC_SUCCESS;
+
+  PetscFunctionBegin;
+  while (listing && !code && (entry = readdir(listing))) {
+    const OutputPath path = OutputPathOf(folder.final, entry->d_name);
+
+    if (IsSnapshotName(entry->d_name)) code = ClearFile(directory, path.final, overwrite);
+  }
+  if (listing) (void)closedir(listing);
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckCaseIsOurs(const char *directory)
+{
+  const OutputPath path = OutputPathOf(directory, CASE_FILE);
+  FILE            *file = fopen(path.final, "r");
+  char             line[sizeof CASE_AS_RUN_HEADER];
+
+  PetscFunctionBegin;
+  if (!file) PetscFunctionReturn(PETSC_SUCCESS);
+  const bool ours = fgets(line, sizeof line, file) && !strcmp(line, CASE_AS_RUN_HEADER);
+  (void)fclose(file);
+  CheckInput(ours, "%s was not written by swme, and the run would replace it; choose another --output", path.final);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With its parents */
+static PetscErrorCode MakeDirectory(const char *directory)
+{
+  char        path[PETSC_MAX_PATH_LEN];
+  struct stat status;
+
+  PetscFunctionBegin;
+  for (size_t end = 1; end <= strlen(directory); end++) {
+    if (directory[end] && directory[end] != '/') continue;
+    PetscCall(PetscStrncpy(path, directory, end + 1));
+    if (stat(path, &status) == 0)
+      CheckInput(S_ISDIR(status.st_mode), "cannot write to %s: it is not a directory", path);
+    else
+      CheckInput(mkdir(path, 0777) == 0 || errno == EEXIST, "cannot make the directory %s: %s", path, strerror(errno));
+  }
+  CheckInput(access(directory, W_OK | X_OK) == 0, "cannot write to %s: %s", directory, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite)
+{
+  static const char *const files[] = {SUMMARY_FILE, XDMF_FILE, TERRAIN_FILE, CASE_FILE};
+
+  PetscFunctionBegin;
+  CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
+             PETSC_MAX_PATH_LEN - 65);
+  PetscCall(CheckCaseIsOurs(directory));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(files); k++) {
+    const OutputPath path = OutputPathOf(directory, files[k]);
+
+    PetscCall(ClearFile(directory, path.final, overwrite));
+  }
+  PetscCall(ClearSnapshots(directory, overwrite));
+  const OutputPath snapshots = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
+  PetscCall(MakeDirectory(directory));
+  PetscCall(MakeDirectory(snapshots.final));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause)
+{
+  PetscFunctionBegin;
+  if (written && rename(path->partial, path->final) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (written) cause = strerror(errno);
+  (void)unlink(path->partial);
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s", path->final, cause);
+}
+
+PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),
+                         const void *data)
+{
+  const OutputPath path = OutputPathOf(directory, name);
+  FILE            *file = fopen(path.partial, "w");
+
+  PetscFunctionBegin;
+  bool written = file && !print(file, data) && fflush(file) == 0 && !ferror(file);
+  if (file && fclose(file) != 0) written = false;
+  PetscCall(OutputCommit(&path, written, strerror(errno)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

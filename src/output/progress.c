@@ -1,0 +1,74 @@
+#include "output/progress.h"
+
+#include <unistd.h>
+
+#include "output/directory.h"
+
+const char *const ProgressModes[] = {"live", "plain", "none", NULL};
+
+/* Open MPI gives its ranks a terminal even when its own output goes to a file, so ask about the launcher's. */
+ProgressMode ProgressDefault(void)
+{
+  char link[64], target[16] = "";
+
+  if (!isatty(STDOUT_FILENO)) return PROGRESS_PLAIN;
+  if (isatty(STDERR_FILENO)) return PROGRESS_LIVE;
+  (void)snprintf(link, sizeof link, "/proc/%ld/fd/1", (long)getppid());
+  return readlink(link, target, sizeof target - 1) > 0 && strstr(target, "/dev/pts/") ? PROGRESS_LIVE : PROGRESS_PLAIN;
+}
+
+void ProgressStart(Progress *progress, ProgressMode mode, const Summary *summary, double end_time)
+{
+  const double now = MPI_Wtime();
+
+  *progress = (Progress){mode, end_time, now, false, now, summary->time, summary->steps};
+}
+
+/* A log gets its first line at once, and then ever fewer: one in 2 seconds at first, one in 5 minutes at last. */
+static bool IsDue(const Progress *progress, const Summary *summary, double now)
+{
+  if (progress->mode == PROGRESS_NONE) return false;
+  if (!progress->drawn || summary->time == progress->end_time) return true;
+  return now - progress->clock >=
+         (progress->mode == PROGRESS_LIVE ? 0.2 : fmin(fmax(0.1 * (now - progress->started), 2), 300));
+}
+
+void ProgressUpdate(Progress *progress, const Summary *summary)
+{
+  const double now = MPI_Wtime(), elapsed = now - progress->clock;
+
+  if (!IsDue(progress, summary, now)) return;
+  const double steps = (double)(summary->steps - progress->steps), advance = summary->time - progress->time;
+  const double rate = steps * summary->grid->cells[0] * summary->grid->cells[1] / elapsed;
+  const long   left = lround(fmin((progress->end_time - summary->time) / advance * elapsed, 1e9));
+  const bool   live = progress->mode == PROGRESS_LIVE;
+
+  printf("%s%3.0f%%  t = %-9.5g step %-6" PetscInt64_FMT " dt %-8.3g %5.1f Mcells/s  %ld:%02ld:%02ld remaining%s",
+         live ? "\r" : "", floor(100 * summary->time / progress->end_time), summary->time, summary->steps,
+         advance / steps, rate / 1e6, left / 3600, left / 60 % 60, left % 60, live ? "\033[K" : "\n");
+  (void)fflush(stdout);
+  progress->drawn = true;
+  progress->clock = now;
+  progress->time  = summary->time;
+  progress->steps = summary->steps;
+}
+
+void ProgressStop(Progress *progress)
+{
+  if (progress->mode == PROGRESS_LIVE && progress->drawn) printf("\n");
+  (void)fflush(stdout);
+}
+
+void ProgressReport(const Progress *progress, const Summary *summary, const char *directory)
+{
+  const double *volume = summary->volume;
+
+  if (progress->mode == PROGRESS_NONE) return;
+  printf("finished    t = %g s after %" PetscInt64_FMT " steps and %.3g s; top speed %.4g m/s\n", summary->time,
+         summary->steps, summary->seconds[SECONDS_TOTAL], summary->max_speed);
+  if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
+    printf("boundaries  %.3g%% of the initial volume left, and %.3g%% entered\n",
+           100 * volume[VOLUME_OUTFLOW] / volume[VOLUME_INITIAL], 100 * volume[VOLUME_INFLOW] / volume[VOLUME_INITIAL]);
+  printf("result      %s/" XDMF_FILE " opens in ParaView\n", directory);
+  (void)fflush(stdout);
+}

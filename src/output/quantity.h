@@ -1,0 +1,15 @@
+/* The fields that users see, numbered as the state is: h, u, alpha1..N, v, beta1..N. */
+#pragma once
+
+#include <stddef.h>
+
+typedef struct {
+  char text[24];
+} QuantityName;
+
+QuantityName QuantityNameOf(int order, int quantity);
+
+/* -1 if there is none of that name */
+int QuantityFind(int order, const char *name);
+
+void QuantityExtract(int order, int quantity, ptrdiff_t cells, const double state[], double values[]);

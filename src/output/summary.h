@@ -1,0 +1,21 @@
+/* The running account of a run, and its form in summary.json. */
+#pragma once
+
+#include "base/error.h"
+#include "base/grid.h"
+
+enum { SECONDS_TOTAL, SECONDS_STEPPING, SECONDS_EXCHANGE, SECONDS_OUTPUT, SECONDS_KINDS };
+enum { VOLUME_INITIAL, VOLUME_FINAL, VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_KINDS };
+
+typedef struct {
+  const char *title, *version, *simd, *integrator;
+  const char *error; /* NULL unless the run failed */
+  const Grid *grid;
+  int         order, ranks, snapshots;
+  double      time;
+  PetscInt64  steps, rejected_steps, stages;
+  double      seconds[SECONDS_KINDS], volume[VOLUME_KINDS];
+  double      max_speed, min_depth;
+} Summary;
+
+PetscErrorCode SummaryPrint(FILE *file, const void *summary);

@@ -1,0 +1,57 @@
+/* The mesh is a flat 3DCoRectMesh, as ParaView puts a 2D one in the y-z plane, and the data are declared with three
+   dimensions, which its older XDMF reader needs. Paths are relative, so the directory can be moved. */
+#include "output/xdmf.h"
+
+#include "output/directory.h"
+#include "output/quantity.h"
+#include "scheme/scheme.h"
+
+#define DOUBLES "NumberType=\"Float\" Precision=\"8\""
+
+static void PrintMesh(FILE *file, const Grid *grid)
+{
+  (void)fprintf(file,
+                "    <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"1 %d %d\"/>\n"
+                "    <Geometry GeometryType=\"ORIGIN_DXDYDZ\">\n"
+                "     <DataItem Dimensions=\"3\" " DOUBLES " Format=\"XML\">0 %.17g %.17g</DataItem>\n"
+                "     <DataItem Dimensions=\"3\" " DOUBLES " Format=\"XML\">1 %.17g %.17g</DataItem>\n"
+                "    </Geometry>\n",
+                grid->cells[1] + 1, grid->cells[0] + 1, GridCoordinate(grid, 1, 0), GridCoordinate(grid, 0, 0),
+                grid->spacing[1], grid->spacing[0]);
+}
+
+static void PrintField(FILE *file, const Grid *grid, const char *source, const char *name)
+{
+  (void)fprintf(file,
+                "    <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n"
+                "     <DataItem Dimensions=\"1 %d %d\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"
+                "    </Attribute>\n",
+                name, grid->cells[1], grid->cells[0], source, name);
+}
+
+static void PrintSnapshot(FILE *file, const Series *series, int number)
+{
+  char source[32];
+
+  (void)snprintf(source, sizeof source, SNAPSHOT_FILE, number);
+  (void)fprintf(file, "   <Grid Name=\"flow\" GridType=\"Uniform\">\n    <Time Value=\"%.17g\"/>\n",
+                series->times[number]);
+  PrintMesh(file, series->grid);
+  for (int quantity = 0; quantity < StateSize(series->order); quantity++) {
+    const QuantityName name = QuantityNameOf(series->order, quantity);
+
+    PrintField(file, series->grid, source, name.text);
+  }
+  PrintField(file, series->grid, TERRAIN_FILE, "bed");
+  (void)fputs("   </Grid>\n", file);
+}
+
+PetscErrorCode XdmfPrint(FILE *file, const void *series)
+{
+  (void)fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
+              "  <Grid Name=\"swme\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+              file);
+  for (int number = 0; number < ((const Series *)series)->count; number++) PrintSnapshot(file, series, number);
+  (void)fputs("  </Grid>\n </Domain>\n</Xdmf>\n", file);
+  return PETSC_SUCCESS;
+}

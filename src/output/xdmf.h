@@ -1,0 +1,13 @@
+/* The index through which ParaView reads the snapshots as a time series. */
+#pragma once
+
+#include "base/error.h"
+#include "base/grid.h"
+
+typedef struct {
+  const Grid   *grid;
+  int           order, count;
+  const double *times;
+} Series;
+
+PetscErrorCode XdmfPrint(FILE *file, const void *series);

@@ -1,0 +1,32 @@
+/* The Legendre basis phi_j(zeta) = P_j(1 - 2 zeta) of the velocity profile, and its coupling tensors. */
+#pragma once
+
+#include <stdlib.h>
+
+enum { MAX_ORDER = 32, MAX_COUPLINGS = MAX_ORDER * MAX_ORDER * MAX_ORDER / 3 };
+
+/* The entries of A and B that can be non-zero, in the order: i, k = 1..N, then j = FirstCoupled..LastCoupled by 2. */
+typedef struct {
+  int    order;
+  double A[MAX_COUPLINGS], B[MAX_COUPLINGS];
+} Basis;
+
+/* A_ijk and B_ijk vanish unless i + j + k is even and i, j, k are the sides of a triangle. */
+static inline int FirstCoupled(int i, int k)
+{
+  return i == k ? 2 : abs(i - k);
+}
+
+static inline int LastCoupled(int i, int k, int order)
+{
+  return i + k < order ? i + k : order;
+}
+
+/* C_ij = int phi_i' phi_j' is the sum of these over m = min(i, j), min(i, j) - 2, ... if i + j is even, else zero. */
+static inline double ShearStiffness(int m)
+{
+  return m > 0 ? 4 * (2 * m - 1) : 0;
+}
+
+void BasisInit(int order, Basis *basis);
+void BasisEvaluate(int order, double zeta, double phi[]);

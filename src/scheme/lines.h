@@ -1,0 +1,78 @@
+/* Vector access to the records of layout.h. */
+#pragma once
+
+#include "physics/profile.h"
+#include "scheme/layout.h"
+
+enum { LOWER, UPPER };
+
+/* The rows of cells at offsets -REACH..REACH along one axis */
+typedef struct {
+  const double *row[2 * REACH + 1];
+} Stencil;
+
+INLINE const double *Neighbour(const Stencil *stencil, int offset, int i)
+{
+  return stencil->row[REACH + offset] + i;
+}
+
+INLINE Real Get(const double *record, int line)
+{
+  return Load(record + (ptrdiff_t)line * LINE);
+}
+
+INLINE void Put(double *record, int line, Real value)
+{
+  Store(record + (ptrdiff_t)line * LINE, value);
+}
+
+/* Records hold the x profile, then the y profile; `component` is NORMAL or TANGENT to faces across `axis`. */
+INLINE int ModeLine(int first, int n, int axis, int component, int mode)
+{
+  return first + (axis ^ component) * (n + 1) + mode;
+}
+
+INLINE int CellMomentum(int n)
+{
+  return CELL_VELOCITY + 2 * (n + 1);
+}
+
+INLINE void GetProfile(const double *record, int first, int n, int axis, Profile *p)
+{
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) p->mode[c][m] = Get(record, ModeLine(first, n, axis, c, m));
+  }
+}
+
+INLINE Mask IsOutside(Real kind)
+{
+  return Greater(kind, Splat(CELL_INSIDE));
+}
+
+/* Whether a neighbour of this kind lets through water that moves towards it at `velocity` */
+INLINE Mask IsOpen(Real kind, Real velocity)
+{
+  return Greater(kind, Select(Greater(velocity, Splat(0)), Splat(CELL_WALL), Splat(CELL_OUTFALL)));
+}
+
+INLINE Mask IsWet(const Scheme *scheme, Real h)
+{
+  return Greater(h, Splat(scheme->dry_depth));
+}
+
+/* Rise of the bed from one cell to the next. A tilt of gravity counts as a slope of the bed, so that the scheme is
+   well balanced in a tilted frame too. */
+INLINE Real BedRise(const Scheme *scheme, int axis, const double *lower, const double *upper)
+{
+  const double tilt = scheme->gravity[axis] / scheme->gravity[2] * scheme->spacing[axis];
+
+  return (Get(upper, CELL_BED) - Get(lower, CELL_BED)) - tilt;
+}
+
+/* Never forms h + b, which would round a thin film away at a high elevation. */
+INLINE Real SurfaceRise(const Scheme *scheme, int axis, const double *lower, const double *upper)
+{
+  return (Get(upper, CELL_DEPTH) - Get(lower, CELL_DEPTH)) + BedRise(scheme, axis, lower, upper);
+}

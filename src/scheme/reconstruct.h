@@ -1,0 +1,210 @@
+/* Depth, free surface and velocity profile at the two faces of each cell along one axis. */
+#pragma once
+
+#include "scheme/limiters.h"
+#include "scheme/lines.h"
+
+/* How a vector of cells sits among its neighbours */
+typedef struct {
+  const double *cell[2 * REACH + 1];
+  Real          h;
+  Pair          depth, d_depth, d_bed, d_surface; /* the neighbours' depths, and the differences to them */
+  Real          radius;                           /* differences below this depth count as smooth */
+  Mask          regular;                          /* the depth changes by less than half to either side */
+  Mask          wide;                             /* the same two cells out, all inside: WENO5 applies */
+  bool          at_boundary;                      /* in any lane; only then are the masks below set */
+  Mask          outside[2], wall[2];
+} Surroundings;
+
+INLINE Mask IsSmall(Pair d, Real h)
+{
+  return Less(Max(Abs(d.lower), Abs(d.upper)), 0.5 * h);
+}
+
+/* Whether the surface rises with the bed, by more than the given share of the bed's rise */
+INLINE Mask FollowsBed(Real d_surface, Real d_bed, double share)
+{
+  return Greater(TimesSign(d_surface, d_bed), share * Abs(d_bed));
+}
+
+/* The rise of the surface beyond an open face, given the inner neighbour's depth and the rises from it */
+INLINE Real RiseBeyond(const Scheme *scheme, Real depth, Real d_surface, Real d_bed)
+{
+  return Where(IsWet(scheme, depth) & FollowsBed(d_surface, d_bed, 0.5), Minmod(d_surface, d_bed));
+}
+
+/* Beyond a wall lies the cell's mirror image. Beyond an open face lies its copy, on a bed that goes on sloping if the
+   surface follows it: uniform flow and still water both pass unchanged. */
+INLINE void ImagineOutside(const Scheme *scheme, int axis, Surroundings *s)
+{
+  const Real u          = Get(s->cell[REACH], ModeLine(CELL_VELOCITY, ORDER(&scheme->basis), axis, NORMAL, 0));
+  const Mask open_lower = IsOpen(Get(s->cell[REACH - 1], CELL_KIND), -u);
+  const Mask open_upper = IsOpen(Get(s->cell[REACH + 1], CELL_KIND), u);
+  const Mask lower = s->outside[LOWER], upper = s->outside[UPPER];
+  const Real from_upper = Where(open_lower, RiseBeyond(scheme, s->depth.upper, s->d_surface.upper, s->d_bed.upper));
+  const Real from_lower = Where(open_upper, RiseBeyond(scheme, s->depth.lower, s->d_surface.lower, s->d_bed.lower));
+
+  s->wall[LOWER] = lower & Not(open_lower);
+  s->wall[UPPER] = upper & Not(open_upper);
+  s->depth       = (Pair){Select(lower, s->h, s->depth.lower), Select(upper, s->h, s->depth.upper)};
+  s->d_bed       = (Pair){Select(lower, from_upper, s->d_bed.lower), Select(upper, from_lower, s->d_bed.upper)};
+  s->radius      = Where(Not(open_lower | open_upper), s->radius);
+}
+
+INLINE void TakeDifferences(Surroundings *s)
+{
+  s->d_depth   = (Pair){s->h - s->depth.lower, s->depth.upper - s->h};
+  s->d_surface = (Pair){s->d_depth.lower + s->d_bed.lower, s->d_depth.upper + s->d_bed.upper};
+}
+
+INLINE void LookAround(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
+                       Surroundings *s)
+{
+  for (int k = -REACH; k <= REACH; k++) s->cell[REACH + k] = Neighbour(stencil, k, i);
+  const double *lower = s->cell[REACH - 1], *cell = s->cell[REACH], *upper = s->cell[REACH + 1];
+
+  s->h              = Get(cell, CELL_DEPTH);
+  s->depth          = (Pair){Get(lower, CELL_DEPTH), Get(upper, CELL_DEPTH)};
+  s->d_bed          = (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)};
+  s->radius         = Splat(scheme->limiter_radius);
+  s->outside[LOWER] = s->wall[LOWER] = IsOutside(Get(lower, CELL_KIND));
+  s->outside[UPPER] = s->wall[UPPER] = IsOutside(Get(upper, CELL_KIND));
+  s->at_boundary                     = Any(s->outside[LOWER] | s->outside[UPPER]);
+  TakeDifferences(s);
+  if (s->at_boundary) {
+    ImagineOutside(scheme, axis, s);
+    TakeDifferences(s);
+  }
+  s->radius *= Positive(Min(s->h, Min(s->depth.lower, s->depth.upper)));
+  s->regular = IsSmall(s->d_depth, s->h);
+  s->wide    = s->regular & Not(s->outside[LOWER] | s->outside[UPPER]);
+  if (method == RECONSTRUCTION_WENO5) {
+    const Pair far = {Get(s->cell[REACH - 2], CELL_DEPTH) - s->h, Get(s->cell[REACH + 2], CELL_DEPTH) - s->h};
+
+    s->wide &= IsSmall(far, s->h); /* false for outside cells, which are empty */
+  }
+}
+
+INLINE Pair DepthAtFaces(Reconstruction method, const Surroundings *s)
+{
+  if (method == RECONSTRUCTION_FIRST_ORDER) return (Pair){Splat(0), Splat(0)};
+  const Pair limited = CadaTorrilhon(s->d_depth, s->radius * s->radius, s->regular);
+  if (method != RECONSTRUCTION_WENO5) return limited;
+
+  const Pair outer = {s->depth.lower - Get(s->cell[REACH - 2], CELL_DEPTH),
+                      Get(s->cell[REACH + 2], CELL_DEPTH) - s->depth.upper};
+  return SelectPair(s->wide, Weno5(s->d_depth, outer, s->h * s->h), limited);
+}
+
+/* Reconstructing the surface keeps still water still. Where the surface follows the bed instead, the bed is
+   reconstructed and the depth added, which is exact on a plane. The threshold is the limiter's cap, so a dry bank
+   treated this way still ends above the water beside it. First order keeps only the slope that both share. */
+INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis, const Surroundings *s, Pair depth)
+{
+  const Pair bed = s->d_bed, surface = s->d_surface;
+
+  if (method == RECONSTRUCTION_FIRST_ORDER) {
+    const Real half = 0.5 * Minmod(Minmod(surface.lower, surface.upper), Minmod(bed.lower, bed.upper));
+
+    return (Pair){-half, half};
+  }
+  const Mask sheet =
+      FollowsBed(surface.lower, bed.lower, LIMITER_CAP) & FollowsBed(surface.upper, bed.upper, LIMITER_CAP);
+  const Pair d     = SelectPair(sheet, bed, surface);
+  const Mask small = s->regular & IsSmall(d, s->h);
+  Pair       rise  = CadaTorrilhon(d, s->radius * s->radius, small);
+
+  if (method == RECONSTRUCTION_WENO5) {
+    const double *const *c         = s->cell + REACH;
+    const Pair           outer_bed = {BedRise(scheme, axis, c[-2], c[-1]), BedRise(scheme, axis, c[1], c[2])};
+    const Pair outer_surface       = {SurfaceRise(scheme, axis, c[-2], c[-1]), SurfaceRise(scheme, axis, c[1], c[2])};
+
+    rise = SelectPair(s->wide & small, Weno5(d, SelectPair(sheet, outer_bed, outer_surface), s->h * s->h), rise);
+  }
+  rise = SelectPair(sheet, (Pair){rise.lower + depth.lower, rise.upper + depth.upper}, rise);
+
+  /* Beside much deeper water, a cell's surface would lift its bed with it and dam that water: no face may have a bed
+     above those of both its cells. */
+  const Pair highest = {depth.lower + Positive(-bed.lower), depth.upper + Positive(bed.upper)};
+  return SelectPair(s->regular, rise, (Pair){Min(rise.lower, highest.lower), Min(rise.upper, highest.upper)});
+}
+
+/* Reconstructs h (w - w_cell). Unlimited, that equals reconstructing h w, which high order requires; yet a uniform
+   velocity stays uniform, and a dry neighbour has no say. `weight` is the neighbours' depth, capped. */
+INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const Surroundings *s, Pair weight, int line,
+                            bool normal)
+{
+  if (method == RECONSTRUCTION_FIRST_ORDER) return (Pair){Splat(0), Splat(0)};
+  const double *const *c = s->cell + REACH;
+  const Real           w = Get(c[0], line), c2 = scheme->gravity[2] * s->h;
+  Pair                 beside = {Get(c[-1], line), Get(c[1], line)};
+
+  if (s->at_boundary) {
+    beside.lower = Select(s->outside[LOWER], normal ? Select(s->wall[LOWER], -w, w) : w, beside.lower);
+    beside.upper = Select(s->outside[UPPER], normal ? Select(s->wall[UPPER], -w, w) : w, beside.upper);
+  }
+  const Pair d       = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
+  const Pair limited = CadaTorrilhon(d, s->radius * s->radius * c2, s->regular);
+  if (method != RECONSTRUCTION_WENO5) return limited;
+
+  const Pair outer = {Get(c[-2], CELL_DEPTH) * (w - Get(c[-2], line)) - d.lower,
+                      Get(c[2], CELL_DEPTH) * (Get(c[2], line) - w) - d.upper};
+  return SelectPair(s->wide, Weno5(d, outer, s->h * s->h * c2), limited);
+}
+
+INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
+                             double *lower, double *upper)
+{
+  const int    n = ORDER(&scheme->basis);
+  Surroundings s;
+
+  LookAround(scheme, method, axis, stencil, i, &s);
+  const Pair depth = DepthAtFaces(method, &s), rise = SurfaceAtFaces(scheme, method, axis, &s, depth);
+  const Pair h = {Positive(s.h + depth.lower), Positive(s.h + depth.upper)};
+
+  Put(lower, EDGE_DEPTH, h.lower);
+  Put(upper, EDGE_DEPTH, h.upper);
+  Put(lower, EDGE_RISE, rise.lower);
+  Put(upper, EDGE_RISE, rise.upper);
+  Put(lower, EDGE_SLOPE, rise.upper - rise.lower);
+  Put(upper, EDGE_SLOPE, rise.upper - rise.lower);
+
+  const Mask wet     = IsWet(scheme, s.h);
+  const Real both    = Where(wet, 1 / (h.lower * h.upper));
+  const Pair inverse = {both * h.upper, both * h.lower};
+  const Pair weight  = {Min(s.depth.lower, 1.5 * s.h), Min(s.depth.upper, 1.5 * s.h)};
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) {
+      const int  line     = ModeLine(CELL_VELOCITY, n, axis, c, m);
+      const Real w        = Get(s.cell[REACH], line);
+      const Pair momentum = MomentumAtFaces(scheme, method, &s, weight, line, c == NORMAL);
+
+      Put(lower, ModeLine(EDGE_VELOCITY, n, axis, c, m), w + momentum.lower * inverse.lower);
+      Put(upper, ModeLine(EDGE_VELOCITY, n, axis, c, m), w + momentum.upper * inverse.upper);
+    }
+  }
+}
+
+/* Cells first..last - 1. The switch stands outside the loops so that each is compiled for one method. */
+INLINE void ReconstructRow(const Scheme *restrict scheme, int axis, Stencil stencil, int first, int last,
+                           double *const edge[2])
+{
+  double *lower = edge[LOWER], *upper = edge[UPPER];
+
+  switch (scheme->reconstruction) {
+  case RECONSTRUCTION_CADA_TORRILHON:
+    for (int i = first; i < last; i += LANES)
+      ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, axis, &stencil, i, lower + i, upper + i);
+    break;
+  case RECONSTRUCTION_WENO5:
+    for (int i = first; i < last; i += LANES)
+      ReconstructCells(scheme, RECONSTRUCTION_WENO5, axis, &stencil, i, lower + i, upper + i);
+    break;
+  case RECONSTRUCTION_FIRST_ORDER:
+    for (int i = first; i < last; i += LANES)
+      ReconstructCells(scheme, RECONSTRUCTION_FIRST_ORDER, axis, &stencil, i, lower + i, upper + i);
+    break;
+  }
+}

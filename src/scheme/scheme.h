@@ -1,0 +1,111 @@
+/* The finite-volume scheme on one rank's patch of the grid: plain arrays in, plain arrays out. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "physics/basis.h"
+#include "physics/friction_laws.h"
+
+typedef enum { RECONSTRUCTION_CADA_TORRILHON, RECONSTRUCTION_WENO5, RECONSTRUCTION_FIRST_ORDER } Reconstruction;
+
+/* What a cell is to its neighbours. All but the first lie outside the domain and hold no water. */
+typedef enum {
+  CELL_INSIDE,
+  CELL_WALL,    /* reflects */
+  CELL_OUTFALL, /* open to water that leaves, a wall to water that would enter */
+  CELL_OPEN     /* continues the flow */
+} CellKind;
+
+typedef struct {
+  double        constant;
+  const double *cells; /* [ny][nx], or NULL where the constant serves */
+} Parameter;
+
+typedef struct {
+  Basis          basis;
+  int            dimensions;
+  double         spacing[2];
+  double         gravity[3]; /* g (e_x, e_y, e_z) */
+  Reconstruction reconstruction;
+  double         limiter_radius, dry_depth;
+  FrictionLaw    friction;
+  Parameter      friction_parameter[MAX_FRICTION_PARAMETERS];
+} Scheme;
+
+/* A cell's state is (h, h u, h alpha_1..N, h v, h beta_1..N). */
+static inline int StateSize(int order)
+{
+  return 2 * order + 3;
+}
+
+static inline int StateIndex(int order, int axis, int mode)
+{
+  return 1 + axis * (order + 1) + mode;
+}
+
+/* The cells a rank owns are stored [ny][nx]. Its halo, `width` cells deep and without corners, is stored apart. */
+typedef struct {
+  int                  nx, ny, width;
+  const double        *bed, *halo_bed;
+  const unsigned char *kind, *halo_kind;
+} Patch;
+
+static inline int HaloWidth(Reconstruction reconstruction)
+{
+  return reconstruction == RECONSTRUCTION_WENO5 ? 3 : 2;
+}
+
+static inline ptrdiff_t HaloSize(const Patch *patch)
+{
+  return 2 * ((ptrdiff_t)patch->nx + patch->ny) * patch->width;
+}
+
+/* Position in the halo of cell (i, j), counted from the patch's corner: first the south and north rows, then the west
+   and east ends of each owned row. */
+static inline ptrdiff_t HaloIndex(const Patch *patch, ptrdiff_t i, ptrdiff_t j)
+{
+  const ptrdiff_t width = patch->width;
+
+  if (j < 0 || j >= patch->ny) return (width + (j < 0 ? j : j - patch->ny)) * patch->nx + i;
+  return 2 * width * (patch->nx + j) + width + (i < 0 ? i : i - patch->nx);
+}
+
+typedef enum {
+  FRICTION_SKIPPED,
+  FRICTION_CORRECTED,     /* unconditionally stable, and within O(dt^4) of forward Euler */
+  FRICTION_BACKWARD_EULER /* for integrators that treat friction implicitly themselves */
+} FrictionStep;
+
+/* One pass over the patch. With E the Euler step of length dt from `in`, it writes
+   out = keep base + weight (E - base), or E itself if there is no base. `out` is distinct from `in`, or NULL. */
+typedef struct {
+  const double *in, *halo, *base;
+  double       *out;
+  double        dt, keep, weight;
+  bool          transport;
+  FrictionStep  friction;
+  bool          survey;
+} Stage;
+
+/* What a stage with transport saw. The extremes, which are those of E, are filled in only on request. */
+typedef struct {
+  double inflow, outflow; /* volume a second through the domain's boundary */
+  double min_depth;
+  double max_rate;         /* sum over the axes of wave speed / spacing; infinite if a value is not finite */
+  double max_acceleration; /* sum over the axes of gravity along the slope / spacing */
+  double max_speed;
+} Survey;
+
+typedef void (*Kernel)(const Scheme *, const Patch *, const Stage *, double *workspace, Survey *);
+
+/* The names of the instruction sets built in, fastest last and ended by NULL */
+extern const char *const InstructionSets[];
+
+bool   InstructionSetSupported(int set);
+int    FastestInstructionSet(void);
+Kernel KernelSelect(int set, int order);
+
+/* In bytes. The workspace must be zeroed once, and aligned to KERNEL_ALIGNMENT. */
+size_t KernelWorkspaceSize(int order);
+enum { KERNEL_ALIGNMENT = 64 };

@@ -1,0 +1,188 @@
+/* One stage in one pass over memory. The build compiles this file once for each instruction set and low order, and
+   names each copy through SWME_KERNEL. */
+#include "scheme/friction.h"
+#include "scheme/reconstruct.h"
+#include "scheme/riemann.h"
+#include "scheme/survey.h"
+#include "scheme/transfer.h"
+
+/* The columns origin..origin + count - 1 of the patch */
+typedef struct {
+  const Scheme *scheme;
+  const Patch  *patch;
+  const Stage  *stage;
+  Workspace     work;
+  int           origin, count;
+} Tile;
+
+static double *TakeRecord(double **memory, int lines)
+{
+  double *record = *memory + MARGIN;
+
+  *memory += (ptrdiff_t)lines * LINE;
+  return record;
+}
+
+static Workspace DivideWorkspace(int n, double *memory)
+{
+  const int modes = 2 * (n + 1);
+  Workspace work;
+
+  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CELL_VELOCITY + 2 * modes);
+  for (int side = LOWER; side <= UPPER; side++) {
+    work.x_edge[side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
+    work.x_flux[side] = TakeRecord(&memory, FLUX_MOMENTUM + modes);
+    for (int parity = 0; parity < 2; parity++) {
+      work.y_edge[parity][side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
+      work.y_flux[parity][side] = TakeRecord(&memory, FLUX_MOMENTUM + modes);
+    }
+  }
+  work.next = TakeRecord(&memory, NEXT_MOMENTUM + modes);
+  return work;
+}
+
+INLINE double *Row(const Tile *tile, int j)
+{
+  return tile->work.cells[(j + WINDOW) % WINDOW];
+}
+
+/* A 1D row is its own neighbour to the south and north. */
+INLINE Stencil StencilAlong(const Tile *tile, int axis, int j)
+{
+  const int step = tile->scheme->dimensions - 1;
+  Stencil   stencil;
+
+  for (int k = -REACH; k <= REACH; k++) stencil.row[REACH + k] = axis == 0 ? Row(tile, j) + k : Row(tile, j + step * k);
+  return stencil;
+}
+
+static void FluxesAlongRow(const Tile *tile, int j)
+{
+  const Scheme *restrict scheme = tile->scheme;
+  const Workspace work          = tile->work;
+  const double   *row           = Row(tile, j);
+  const int       count         = tile->count;
+
+  ReconstructRow(scheme, 0, StencilAlong(tile, 0, j), -1, count + 1, work.x_edge);
+  for (int i = 0; i <= count; i += LANES) {
+    PrefetchCells(ORDER(&scheme->basis), tile->patch, tile->stage, tile->origin + i, j);
+    SolveFaces(scheme, 0, row + i - 1, work.x_edge[UPPER] + i - 1, row + i, work.x_edge[LOWER] + i,
+               work.x_flux[UPPER] + i - 1, work.x_flux[LOWER] + i);
+  }
+}
+
+static void ReconstructAcrossRows(const Tile *tile, int j)
+{
+  ReconstructRow(tile->scheme, 1, StencilAlong(tile, 1, j), 0, tile->count, tile->work.y_edge[j & 1]);
+}
+
+/* Row j - 1 must have been reconstructed. */
+static void FluxesBelowRow(const Tile *tile, int j)
+{
+  const Scheme *restrict scheme = tile->scheme;
+  const Workspace work          = tile->work;
+  const double   *below = Row(tile, j - 1), *above = Row(tile, j);
+  const int       count = tile->count, here = j & 1, south = 1 - here;
+
+  ReconstructAcrossRows(tile, j);
+  for (int i = 0; i < count; i += LANES) {
+    SolveFaces(scheme, 1, below + i, work.y_edge[south][UPPER] + i, above + i, work.y_edge[here][LOWER] + i,
+               work.y_flux[south][UPPER] + i, work.y_flux[here][LOWER] + i);
+  }
+}
+
+/* `follows` tells whether the row before was transported, which leaves the fluxes between the two in place. */
+static void TransportRow(const Tile *tile, int j, bool follows, Tally *tally)
+{
+  const Scheme *restrict scheme = tile->scheme;
+  const Workspace *work         = &tile->work;
+  const double     dt           = tile->stage->dt;
+  const int        count        = tile->count;
+  double          *next         = work->next;
+  AxisRecords      records[2];
+
+  if (scheme->dimensions == 2) {
+    if (!follows) ReconstructAcrossRows(tile, j - 1);
+    for (int row = j + follows; row <= j + 1; row++) FluxesBelowRow(tile, row);
+  }
+  FluxesAlongRow(tile, j);
+  for (int axis = 0; axis < 2; axis++) {
+    records[axis].cells = StencilAlong(tile, axis, j);
+    for (int side = LOWER; side <= UPPER; side++) {
+      records[axis].edge[side] = axis == 0 ? work->x_edge[side] : work->y_edge[j & 1][side];
+      records[axis].flux[side] = axis == 0 ? work->x_flux[side] : work->y_flux[j & 1][side];
+    }
+  }
+  for (int i = 0; i < count; i += LANES) TransportCells(scheme, records, dt, i, next + i);
+  TallyTransport(scheme, records, count, next, tile->stage->survey, tally);
+}
+
+static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
+{
+  const Scheme   *scheme = tile->scheme;
+  const Stage    *stage  = tile->stage;
+  const ptrdiff_t first  = (ptrdiff_t)j * tile->patch->nx + tile->origin;
+  double         *next   = tile->work.next;
+
+  if (wet && scheme->friction != FRICTION_NONE && stage->friction != FRICTION_SKIPPED)
+    RelaxRow(scheme, stage, StencilAlong(tile, 0, j), StencilAlong(tile, 1, j), first, tile->count, next);
+  if (stage->survey) TallyState(scheme, Row(tile, j), tile->count, next, tally);
+  if (stage->out) StoreRow(ORDER(&scheme->basis), stage, next, first, tile->count);
+}
+
+/* Nothing crosses a face between dry cells, so a row with no wet cell in or beside it is only copied. */
+static void SweepTile(const Tile *tile, Tally *tally)
+{
+  const Scheme *scheme      = tile->scheme;
+  const int     ahead       = scheme->dimensions == 2 ? tile->patch->width : 0;
+  unsigned      wet_rows    = 0; /* one bit a row, the last one loaded lowest */
+  bool          transported = false;
+
+  for (int j = -2 * ahead; j < tile->patch->ny; j++) {
+    wet_rows = wet_rows << 1 |
+               LoadRow(scheme, tile->patch, tile->stage, tile->origin, tile->count, j + ahead, Row(tile, j + ahead));
+    if (j < 0) continue;
+    const bool wet = wet_rows & (7U << ahead >> 1), follows = transported;
+
+    transported = wet && tile->stage->transport;
+    if (transported) TransportRow(tile, j, follows, tally);
+    else CopyRow(scheme, Row(tile, j), tile->count, tile->work.next);
+    FinishRow(tile, j, wet, tally);
+  }
+}
+
+/* The precursor of a wave decays into subnormal numbers, which x86 handles a hundred times more slowly. */
+static unsigned FlushSubnormals(void)
+{
+#if defined(__SSE2__)
+  const unsigned saved = _mm_getcsr();
+
+  _mm_setcsr(saved | _MM_FLUSH_ZERO_ON);
+  return saved;
+#else
+  return 0;
+#endif
+}
+
+static void RestoreSubnormals(unsigned saved)
+{
+#if defined(__SSE2__)
+  _mm_setcsr(saved);
+#else
+  (void)saved;
+#endif
+}
+
+void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Survey *survey)
+{
+  const unsigned mode  = FlushSubnormals();
+  Tile           tile  = {scheme, patch, stage, DivideWorkspace(ORDER(&scheme->basis), workspace), 0, 0};
+  Tally          tally = EmptyTally();
+
+  for (; tile.origin < patch->nx; tile.origin += TILE) {
+    tile.count = patch->nx - tile.origin < TILE ? patch->nx - tile.origin : TILE;
+    SweepTile(&tile, &tally);
+  }
+  CloseTally(&tally, survey);
+  RestoreSubnormals(mode);
+}

@@ -1,0 +1,238 @@
+#include "solver/domain.h"
+
+#include <unistd.h>
+
+static double CellCount(const Grid *grid)
+{
+  return (double)grid->cells[0] * grid->cells[1];
+}
+
+double DomainBytes(const Case *c, int vectors)
+{
+  /* The bed, one field on its way in or out, the kind of each cell, and the DMDA's index maps */
+  double bytes = 2 * sizeof(double) + 1 + 6 * sizeof(PetscInt);
+
+  for (int p = 0; p < c->friction_parameters; p++)
+    bytes += c->friction_parameter[p].kind == FIELD_NUMBER ? 0 : sizeof(double);
+  return CellCount(&c->grid) * (bytes + (double)vectors * StateSize(c->order) * sizeof(double));
+}
+
+static PetscErrorCode CheckSize(const Case *c, int vectors, double node_share)
+{
+  const char  *place = NodeFind(c->tree, "grid")->place;
+  const double cells = CellCount(&c->grid), needed = node_share * DomainBytes(c, vectors);
+  const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+
+  PetscFunctionBegin;
+  CheckInput(needed <= memory, "%s: %.4g cells need %.3g GB on a node that has %.3g GB; use fewer cells or more nodes",
+             place, cells, needed / 1e9, memory / 1e9);
+  CheckInput(cells * StateSize(c->order) <= (double)PETSC_MAX_INT,
+             "%s: %.4g cells at order %d need a PETSc configured --with-64-bit-indices", place, cells, c->order);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NodeShare(MPI_Comm comm, double *share)
+{
+  MPI_Comm    node;
+  PetscMPIInt here, all;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  PetscCallMPI(MPI_Comm_size(node, &here));
+  PetscCallMPI(MPI_Comm_size(comm, &all));
+  PetscCallMPI(MPI_Comm_free(&node));
+  *share = (double)here / all;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The layout of ranks with the least perimeter a patch; of equals, the one with the longest rows */
+static PetscErrorCode ArrangeRanks(MPI_Comm comm, const Case *c, PetscInt ranks[2])
+{
+  const int  *cells = c->grid.cells;
+  double      best  = INFINITY;
+  PetscMPIInt size;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  for (int m = 1; m <= size && m <= cells[0]; m++) {
+    const int    n         = size / m;
+    const double perimeter = (double)cells[0] / m + (double)cells[1] / n;
+
+    if (m * n != size || n > cells[1] || perimeter >= best) continue;
+    best     = perimeter;
+    ranks[0] = m;
+    ranks[1] = n;
+  }
+  PetscCheck(isfinite(best), comm, PETSC_ERR_USER_INPUT,
+             "%s: %d x %d cells cannot be shared among %d ranks; use fewer ranks", NodeFind(c->tree, "grid")->place,
+             cells[0], cells[1], size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The DMDA lays out the state but has no ghosts of its own: filling a local vector would copy the whole patch at every
+   stage, and would rule out patches thinner than the halo. */
+static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, Domain *domain)
+{
+  PetscInt ranks[2] = {1, 1}, x, y, nx, ny;
+
+  PetscFunctionBegin;
+  PetscCall(ArrangeRanks(comm, c, ranks));
+  PetscCall(DMDACreate2d(comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX, c->grid.cells[0], c->grid.cells[1],
+                         ranks[0], ranks[1], StateSize(c->order), 0, NULL, NULL, &domain->da));
+  PetscCall(DMSetUp(domain->da));
+  PetscCall(DMDAGetCorners(domain->da, &x, &y, NULL, &nx, &ny, NULL));
+  domain->box   = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
+  domain->patch = (Patch){.nx = (int)nx, .ny = (int)ny, .width = HaloWidth(c->reconstruction)};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindOwner(DM da, const int cell[2], PetscSFNode *owner)
+{
+  const PetscInt *counts[2];
+  PetscInt        columns, rank[2] = {0, 0}, offset[2] = {cell[0], cell[1]};
+
+  PetscFunctionBegin;
+  PetscCall(DMDAGetInfo(da, NULL, NULL, NULL, NULL, &columns, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL));
+  PetscCall(DMDAGetOwnershipRanges(da, &counts[0], &counts[1], NULL));
+  for (int axis = 0; axis < 2; axis++) {
+    while (offset[axis] >= counts[axis][rank[axis]]) offset[axis] -= counts[axis][rank[axis]++];
+  }
+  owner->rank  = (PetscMPIInt)(rank[1] * columns + rank[0]);
+  owner->index = offset[1] * counts[0][rank[0]] + offset[0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The leaves of the halo's star forest, and the kinds of the halo cells that lie beyond the grid instead */
+typedef struct {
+  PetscInt       count, *index;
+  PetscSFNode   *owner;
+  unsigned char *kind;
+} Leaves;
+
+static PetscErrorCode AddHaloStrip(const Case *c, const Domain *domain, int axis, int side, Leaves *leaves)
+{
+  const Box     *box      = &domain->box;
+  const Boundary boundary = c->side[axis][side];
+  const int      n        = c->grid.cells[axis];
+
+  PetscFunctionBegin;
+  for (int along = 0; along < box->count[1 - axis]; along++) {
+    for (int depth = 0; depth < domain->patch.width; depth++) {
+      int local[2] = {along, along};
+
+      local[axis]          = side ? box->count[axis] + depth : -1 - depth;
+      int            at[2] = {box->start[0] + local[0], box->start[1] + local[1]};
+      const PetscInt index = (PetscInt)HaloIndex(&domain->patch, local[0], local[1]);
+
+      if (boundary == BOUNDARY_PERIODIC) at[axis] = (at[axis] % n + n) % n;
+      if (at[axis] < 0 || at[axis] >= n) {
+        leaves->kind[index] = boundary == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
+      } else {
+        leaves->index[leaves->count] = index;
+        PetscCall(FindOwner(domain->da, at, &leaves->owner[leaves->count++]));
+      }
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain, unsigned char halo_kind[])
+{
+  const size_t size   = (size_t)HaloSize(&domain->patch);
+  Leaves       leaves = {.kind = halo_kind};
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(size, &leaves.index));
+  PetscCall(PetscMalloc1(size, &leaves.owner));
+  for (int axis = 0; axis < c->grid.dimensions; axis++) {
+    for (int side = 0; side < 2; side++) PetscCall(AddHaloStrip(c, domain, axis, side, &leaves));
+  }
+  PetscCall(PetscSFCreate(comm, &domain->halo_sf));
+  PetscCall(PetscSFSetGraph(domain->halo_sf, (PetscInt)BoxSize(&domain->box), leaves.count, leaves.index,
+                            PETSC_OWN_POINTER, leaves.owner, PETSC_OWN_POINTER));
+  PetscCallMPI(MPI_Type_contiguous(StateSize(c->order), MPIU_REAL, &domain->cell_type));
+  PetscCallMPI(MPI_Type_commit(&domain->cell_type));
+  PetscCall(ArenaAllocate(&domain->arena, size * (size_t)StateSize(c->order) * sizeof(double), &domain->halo));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Broadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscSFBcastBegin(domain->halo_sf, type, owned, halo, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(domain->halo_sf, type, owned, halo, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The bed is NaN outside the domain; the scheme looks at a cell's kind before it uses its bed. */
+static PetscErrorCode SampleTerrain(Case *c, const Box *box, double bed[], unsigned char kind[])
+{
+  double *solid;
+
+  PetscFunctionBegin;
+  PetscCall(FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed));
+  PetscCall(PetscMalloc1(BoxSize(box), &solid));
+  const PetscErrorCode code = FieldSample(&c->solid, &c->grid, box, bed, 0, solid);
+  for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
+    if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
+    if (solid[k] > 0.5) kind[k] = CELL_WALL;
+    if (kind[k] != CELL_INSIDE) bed[k] = NAN;
+  }
+  PetscCall(PetscFree(solid));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
+{
+  const size_t   owned = (size_t)BoxSize(&domain->box), size = owned + (size_t)HaloSize(&domain->patch);
+  double        *bed;
+  unsigned char *kind;
+  int            inside;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&domain->arena, size * sizeof *bed, &bed));
+  PetscCall(ArenaAllocate(&domain->arena, size, &kind));
+  CallTogether(comm, SampleTerrain(c, &domain->box, bed, kind));
+  inside = memchr(kind, CELL_INSIDE, owned) != NULL;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, comm));
+  PetscCheck(inside, comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
+
+  PetscCall(CreateHalo(comm, c, domain, kind + owned));
+  PetscCall(Broadcast(domain, MPIU_REAL, bed, bed + owned));
+  PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
+  domain->patch.bed       = bed;
+  domain->patch.halo_bed  = bed + owned;
+  domain->patch.kind      = kind;
+  domain->patch.halo_kind = kind + owned;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, int vectors, Domain *domain)
+{
+  double share = 1;
+
+  PetscFunctionBegin;
+  PetscCall(NodeShare(comm, &share));
+  CallTogether(comm, CheckSize(c, vectors, share));
+  PetscCall(CreateDMDA(comm, c, domain));
+  PetscCall(CreateTerrain(comm, c, domain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainDestroy(Domain *domain)
+{
+  PetscFunctionBegin;
+  if (domain->halo_sf) {
+    PetscCall(PetscSFDestroy(&domain->halo_sf));
+    PetscCallMPI(MPI_Type_free(&domain->cell_type));
+  }
+  PetscCall(DMDestroy(&domain->da));
+  PetscCall(ArenaFree(&domain->arena));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainExchange(Domain *domain, const double state[])
+{
+  return Broadcast(domain, domain->cell_type, state, domain->halo);
+}

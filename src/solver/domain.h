@@ -1,0 +1,27 @@
+/* The grid as the ranks share it: a DMDA, this rank's patch of terrain, and the exchange of its halo. */
+#pragma once
+
+#include <petscdmda.h>
+#include <petscsf.h>
+
+#include "case/case.h"
+
+typedef struct {
+  DM           da;
+  Box          box; /* owned by this rank */
+  Patch        patch;
+  PetscSF      halo_sf; /* from owned cells to the halo */
+  MPI_Datatype cell_type;
+  double      *halo;
+  Arena        arena;
+} Domain;
+
+/* `vectors` is the number of copies of the state that the run will hold, to refuse a grid too large for memory. */
+PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, int vectors, Domain *domain);
+PetscErrorCode DomainDestroy(Domain *domain);
+
+/* An estimate, over all ranks */
+double DomainBytes(const Case *c, int vectors);
+
+/* Fills domain->halo from the owned cells of every rank. */
+PetscErrorCode DomainExchange(Domain *domain, const double state[]);

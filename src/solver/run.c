@@ -1,0 +1,157 @@
+/* A whole run: from one output time to the next, with everything that gets written. */
+#include "case/yaml_io.h"
+#include "output/directory.h"
+#include "output/snapshot.h"
+#include "output/xdmf.h"
+#include "solver/solver.h"
+
+typedef struct {
+  Swme     s;
+  double  *times;   /* of the snapshots so far */
+  double   indexed; /* the wall-clock time at which they were last listed for ParaView */
+  PetscInt max_steps;
+  Progress progress;
+} Run;
+
+static PetscErrorCode PrintCase(FILE *file, const void *tree)
+{
+  (void)fputs(CASE_AS_RUN_HEADER, file);
+  return YamlWrite(tree, file);
+}
+
+PetscErrorCode SwmeSetOutput(Swme s, const char directory[], PetscBool overwrite)
+{
+  PetscFunctionBegin;
+  CallOnRoot(s->comm, DirectoryPrepare(directory, overwrite));
+  PetscCall(ArenaPrint(&s->arena, &s->directory, "%s", directory));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The index is rewritten whole, so not more than once a second. */
+static PetscErrorCode WriteIndex(Run *run, bool final)
+{
+  Swme         s      = run->s;
+  const Series series = {&s->c.grid, s->c.order, s->summary.snapshots, run->times};
+
+  PetscFunctionBegin;
+  if (!final && series.count > 1 && MPI_Wtime() - run->indexed < 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(WriteText(s->directory, XDMF_FILE, XdmfPrint, &series));
+  run->indexed = MPI_Wtime();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Does nothing if this state has been written already. */
+static PetscErrorCode WriteState(Run *run)
+{
+  Swme               s      = run->s;
+  const int          count  = s->summary.snapshots;
+  const Layout       layout = {s->comm, s->directory, &s->c.grid, &s->domain.box};
+  const double       start  = MPI_Wtime();
+  Vec                cells;
+  const PetscScalar *state;
+
+  PetscFunctionBegin;
+  if (count > 0 && run->times[count - 1] == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscLogEventBegin(s->events.output, 0, 0, 0, 0));
+  if (count == 0) CallOnRoot(s->comm, WriteText(s->directory, CASE_FILE, PrintCase, s->c.tree));
+  if (count == 0) PetscCall(TerrainWrite(&layout, s->domain.patch.bed));
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
+  PetscCall(VecGetArrayRead(cells, &state));
+  PetscCall(SnapshotWrite(&layout, count, s->summary.time, s->c.order, state));
+  PetscCall(VecRestoreArrayRead(cells, &state));
+  run->times[s->summary.snapshots++] = s->summary.time;
+  CallOnRoot(s->comm, WriteIndex(run, false));
+  PetscCall(PetscLogEventEnd(s->events.output, 0, 0, 0, 0));
+  s->summary.seconds[SECONDS_OUTPUT] += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The k-th output time as a user would write it: 3 x 0.1 is 0.3. */
+static double OutputTime(const Case *c, int k)
+{
+  char text[32];
+
+  (void)snprintf(text, sizeof text, "%.15g", k * c->output_interval);
+  const double time = strtod(text, NULL);
+  return time < c->end_time * (1 - 1e-12) ? time : c->end_time;
+}
+
+static PetscErrorCode March(Run *run)
+{
+  Swme           s       = run->s;
+  const Summary *summary = &s->summary;
+  PetscReal      dt;
+
+  PetscFunctionBegin;
+  PetscCall(WriteState(run));
+  for (int k = 1; summary->time < s->c.end_time && summary->steps < run->max_steps; k++) {
+    const double target = OutputTime(&s->c, k);
+
+    while (summary->time < target && summary->steps < run->max_steps) {
+      PetscCall(SwmeStep(s, target));
+      ProgressUpdate(&run->progress, summary);
+    }
+    PetscCall(WriteState(run));
+  }
+  PetscCall(TSGetTimeStep(s->ts, &dt));
+  PetscCall(SolverMonitor(s, dt));
+  PetscCall(TSViewFromOptions(s->ts, NULL, "-ts_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteSummary(Run *run)
+{
+  Swme     s       = run->s;
+  Summary *summary = &s->summary;
+
+  PetscFunctionBegin;
+  summary->volume[VOLUME_INFLOW]  = (double)s->crossed[CROSSED_IN];
+  summary->volume[VOLUME_OUTFLOW] = (double)s->crossed[CROSSED_OUT];
+  summary->seconds[SECONDS_TOTAL] = MPI_Wtime() - s->started;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &summary->volume[VOLUME_INFLOW], 2, MPI_DOUBLE, MPI_SUM, s->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, summary->seconds, SECONDS_KINDS, MPI_DOUBLE, MPI_MAX, s->comm));
+  PetscCall(SolverVolume(s, &summary->volume[VOLUME_FINAL]));
+  if (summary->snapshots > 0) CallOnRoot(s->comm, WriteIndex(run, true));
+  CallOnRoot(s->comm, WriteText(s->directory, SUMMARY_FILE, SummaryPrint, summary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Saves what can be saved, and then raises the error that stopped the run, not one met on the way out. */
+static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message)
+{
+  Swme s     = run->s;
+  bool saved = false;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaPrint(&s->arena, &s->summary.error, "%s", message));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  if (code == PETSC_ERR_NOT_CONVERGED) saved = !WriteState(run);
+  (void)WriteSummary(run);
+  PetscCall(PetscPopErrorHandler());
+  if (!saved) SETERRQ(s->comm, code, "%s", message);
+  SETERRQ(s->comm, code, "%s. The last good state is %s/" SNAPSHOT_FILE, message, s->directory,
+          s->summary.snapshots - 1);
+}
+
+PetscErrorCode SwmeRun(Swme s)
+{
+  const size_t most = (size_t)(s->c.end_time / s->c.output_interval) + 3;
+  Run          run  = {.s = s};
+  HeldError    held;
+
+  PetscFunctionBegin;
+  PetscCheck(s->directory && s->summary.snapshots == 0, s->comm, PETSC_ERR_ORDER,
+             "call SwmeSetOutput(), then SwmeRun() once");
+  PetscCall(ArenaAllocate(&s->arena, most * sizeof *run.times, &run.times));
+  PetscCall(TSGetMaxSteps(s->ts, &run.max_steps));
+  ProgressStart(&run.progress, IsRoot(s->comm) ? s->progress : PROGRESS_NONE, &s->summary, s->c.end_time);
+  PetscCall(ErrorHold(&held));
+  const PetscErrorCode code = March(&run);
+  PetscCall(PetscPopErrorHandler());
+  ProgressStop(&run.progress);
+  if (code && !ErrorIsCollective(held.comm, s->comm)) SETERRQ(PETSC_COMM_SELF, code, "%s", held.message);
+  if (code) PetscCall(Salvage(&run, code, held.message));
+  PetscCall(WriteSummary(&run));
+  ProgressReport(&run.progress, &s->summary, s->directory);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,120 @@
+/* Runs the kernel on PETSc vectors. */
+#include <stdint.h>
+
+#include "solver/solver.h"
+
+static PetscErrorCode SampleFriction(Swme s)
+{
+  Case *c = &s->c;
+
+  PetscFunctionBegin;
+  for (int p = 0; p < c->friction_parameters; p++) {
+    Field  *field = &c->friction_parameter[p];
+    double *cells = NULL;
+
+    if (field->kind != FIELD_NUMBER) {
+      PetscCall(ArenaAllocate(&s->arena, (size_t)BoxSize(&s->domain.box) * sizeof *cells, &cells));
+      PetscCall(FieldSample(field, &c->grid, &s->domain.box, s->domain.patch.bed, NAN, cells));
+    }
+    for (ptrdiff_t k = 0; cells && k < BoxSize(&s->domain.box); k++) { /* a raster may not have gaps */
+      if (s->domain.patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(field, &c->grid, &s->domain.box, k, cells[k]));
+    }
+    s->scheme.friction_parameter[p] = (Parameter){field->value, cells};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
+{
+  const Case *c      = &s->c;
+  Scheme     *scheme = &s->scheme;
+  char       *memory;
+
+  PetscFunctionBegin;
+  BasisInit(c->order, &scheme->basis);
+  scheme->dimensions     = c->grid.dimensions;
+  scheme->reconstruction = c->reconstruction;
+  scheme->limiter_radius = c->limiter_radius;
+  scheme->dry_depth      = c->dry_depth;
+  scheme->friction       = c->friction;
+  PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
+  PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
+  CallTogether(s->comm, SampleFriction(s));
+
+  PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(c->order) + KERNEL_ALIGNMENT, &memory));
+  s->workspace    = (double *)(memory + KERNEL_ALIGNMENT - (uintptr_t)memory % KERNEL_ALIGNMENT);
+  s->kernel       = KernelSelect(instruction_set, c->order);
+  s->summary.simd = InstructionSets[instruction_set];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The arrays of one part of a stage's three vectors, of which `base` and `out` may be NULL */
+typedef struct {
+  Vec                in_vec, base_vec, out_vec;
+  const PetscScalar *in, *base;
+  PetscScalar       *out;
+} Operands;
+
+static PetscErrorCode GetOperands(int part, Vec in, Vec base, Vec out, Operands *o)
+{
+  PetscFunctionBegin;
+  *o = (Operands){0};
+  PetscCall(VecNestGetSubVec(in, part, &o->in_vec));
+  PetscCall(VecGetArrayRead(o->in_vec, &o->in));
+  if (base) PetscCall(VecNestGetSubVec(base, part, &o->base_vec));
+  if (base) PetscCall(VecGetArrayRead(o->base_vec, &o->base));
+  if (out) PetscCall(VecNestGetSubVec(out, part, &o->out_vec));
+  if (out) PetscCall(VecGetArrayWrite(o->out_vec, &o->out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RestoreOperands(Operands *o)
+{
+  PetscFunctionBegin;
+  PetscCall(VecRestoreArrayRead(o->in_vec, &o->in));
+  if (o->base_vec) PetscCall(VecRestoreArrayRead(o->base_vec, &o->base));
+  if (o->out_vec) PetscCall(VecRestoreArrayWrite(o->out_vec, &o->out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Exchange(Swme s, const double state[])
+{
+  const double start = MPI_Wtime();
+
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(s->events.exchange, 0, 0, 0, 0));
+  PetscCall(DomainExchange(&s->domain, state));
+  PetscCall(PetscLogEventEnd(s->events.exchange, 0, 0, 0, 0));
+  s->summary.seconds[SECONDS_EXCHANGE] += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Fills in the stage's arrays from the vectors. A survey is left in s->local_survey. */
+PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
+{
+  Operands cells, crossed;
+  Survey   survey;
+
+  PetscFunctionBegin;
+  PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
+  PetscCall(Exchange(s, cells.in));
+  stage.in   = cells.in;
+  stage.halo = s->domain.halo;
+  stage.base = cells.base;
+  stage.out  = cells.out;
+  PetscCall(PetscLogEventBegin(s->events.kernel, 0, 0, 0, 0));
+  s->kernel(&s->scheme, &s->domain.patch, &stage, s->workspace, &survey);
+  PetscCall(PetscLogEventEnd(s->events.kernel, 0, 0, 0, 0));
+  PetscCall(RestoreOperands(&cells));
+  if (stage.survey) s->local_survey = survey;
+  if (stage.transport && out) s->summary.stages++;
+
+  PetscCall(GetOperands(PART_CROSSED, in, base, out, &crossed));
+  for (int k = CROSSED_IN; crossed.out && k <= CROSSED_OUT; k++) {
+    const double euler = crossed.in[k] + stage.dt * (k == CROSSED_IN ? survey.inflow : survey.outflow);
+
+    crossed.out[k] = crossed.base ? stage.keep * crossed.base[k] + stage.weight * (euler - crossed.base[k]) : euler;
+  }
+  PetscCall(RestoreOperands(&crossed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

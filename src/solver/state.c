@@ -1,0 +1,107 @@
+/* The state vector, and what can be read from it. */
+#include "output/quantity.h"
+#include "solver/solver.h"
+
+static PetscErrorCode FillCells(Swme s, Vec cells)
+{
+  PetscScalar *state;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(cells, &state));
+  const PetscErrorCode code = CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state);
+  PetscCall(VecRestoreArrayWrite(cells, &state));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverCreateState(Swme s)
+{
+  Vec parts[2], state;
+
+  PetscFunctionBegin;
+  PetscCall(DMCreateGlobalVector(s->domain.da, &parts[PART_CELLS]));
+  PetscCall(VecCreateMPI(s->comm, 2, PETSC_DETERMINE, &parts[PART_CROSSED]));
+  PetscCall(VecCreateNest(s->comm, 2, NULL, parts, &state));
+  PetscCall(TSSetSolution(s->ts, state));
+  PetscCall(VecDestroy(&state));
+  for (int part = 0; part < 2; part++) PetscCall(VecDestroy(&parts[part]));
+
+  PetscCall(SolverGetPart(s, PART_CELLS, &state));
+  CallTogether(s->comm, FillCells(s, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverGetPart(Swme s, int part, Vec *vector)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(VecNestGetSubVec(state, part, vector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverVolume(Swme s, double *volume)
+{
+  Vec                cells;
+  const PetscScalar *state;
+  double             sum = 0, lost = 0;
+
+  PetscFunctionBegin;
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
+  PetscCall(VecGetArrayRead(cells, &state));
+  for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) { /* Kahan's summation */
+    const double term = state[k * StateSize(s->c.order)] + lost, before = sum;
+
+    sum += term;
+    lost = term - (sum - before);
+  }
+  PetscCall(VecRestoreArrayRead(cells, &state));
+  PetscCallMPI(MPI_Allreduce(&sum, volume, 1, MPI_DOUBLE, MPI_SUM, s->comm));
+  *volume *= s->c.grid.spacing[0] * s->c.grid.spacing[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateScalarField(Swme s, Vec *field)
+{
+  const Grid  *grid = &s->c.grid;
+  DM           da;
+  Vec          coordinates;
+  PetscScalar *xy;
+
+  PetscFunctionBegin;
+  PetscCall(DMDACreateCompatibleDMDA(s->domain.da, 1, &da));
+  PetscCall(DMDASetUniformCoordinates(da, 0, 1, 0, 1, 0, 1)); /* this cannot place the centres of a single row */
+  PetscCall(DMGetCoordinates(da, &coordinates));
+  PetscCall(VecGetArrayWrite(coordinates, &xy));
+  for (ptrdiff_t k = 0; k < 2 * BoxSize(&s->domain.box); k++)
+    xy[k] = BoxCentre(grid, &s->domain.box, k / 2, (int)(k % 2));
+  PetscCall(VecRestoreArrayWrite(coordinates, &xy));
+  PetscCall(DMCreateGlobalVector(da, field));
+  PetscCall(DMDestroy(&da));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
+{
+  const ptrdiff_t    size     = BoxSize(&s->domain.box);
+  const int          quantity = QuantityFind(s->c.order, name);
+  Vec                cells;
+  const PetscScalar *state;
+  PetscScalar       *values;
+
+  PetscFunctionBegin;
+  PetscCheck(quantity >= 0 || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "no field '%s': expected h, u, v, bed, or alpha or beta with a number up to the order, %d", name,
+             s->c.order);
+  PetscCall(CreateScalarField(s, field));
+  PetscCall(PetscObjectSetName((PetscObject)*field, name));
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
+  PetscCall(VecGetArrayRead(cells, &state));
+  PetscCall(VecGetArrayWrite(*field, &values));
+  if (quantity >= 0) QuantityExtract(s->c.order, quantity, size, state, values);
+  else PetscCall(PetscArraycpy(values, s->domain.patch.bed, size));
+  PetscCall(VecRestoreArrayWrite(*field, &values));
+  PetscCall(VecRestoreArrayRead(cells, &state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

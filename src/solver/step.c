@@ -1,0 +1,219 @@
+/* One time step: choose its length, take it, and keep it only if the result is sound. */
+#include "solver/solver.h"
+#include "solver/ts_fused.h"
+
+/* A step has collapsed when it is this much shorter than the longest so far, or than the time to be reached. */
+static const double COLLAPSED_OF_LONGEST = 1e-6, COLLAPSED_OF_TIME = 1e-11;
+
+/* The one global reduction of a step */
+static PetscErrorCode ReduceSurvey(Swme s, Survey *survey)
+{
+  const Survey *local    = &s->local_survey;
+  double        values[] = {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed};
+  const double  start    = MPI_Wtime();
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, 4, MPI_DOUBLE, MPI_MAX, s->comm));
+  s->summary.seconds[SECONDS_EXCHANGE] += MPI_Wtime() - start;
+  *survey =
+      (Survey){.min_depth = -values[0], .max_rate = values[1], .max_acceleration = values[2], .max_speed = values[3]};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A stage of no length, for a state that no fused stage has produced */
+static PetscErrorCode SurveyLocally(Swme s)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(SolverStage(s, (Stage){.transport = true, .survey = true}, state, NULL, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Adopt(Swme s, const Survey *survey)
+{
+  s->survey            = *survey;
+  s->summary.max_speed = fmax(s->summary.max_speed, survey->max_speed);
+  s->summary.min_depth = fmin(s->summary.min_depth, survey->min_depth);
+}
+
+PetscErrorCode SolverSurveyInitialState(Swme s)
+{
+  Survey survey;
+
+  PetscFunctionBegin;
+  PetscCall(SurveyLocally(s));
+  PetscCall(ReduceSurvey(s, &survey));
+  s->summary.min_depth = INFINITY;
+  Adopt(s, &survey);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Integrators other than TSFUSED take the length of one of its Euler steps, which all of them can bear. */
+static double Courant(Swme s)
+{
+  return s->fused ? s->c.cfl : s->c.cfl / TSFUSED_EULER_STEPS;
+}
+
+/* Solves (rate + acceleration dt) dt = Courant number, for the waves as fast as gravity will have made them by the end
+   of the step. Infinite if all is dry. */
+double SolverStableStep(Swme s)
+{
+  const double rate = s->survey.max_rate;
+
+  return 2 * Courant(s) / (rate + hypot(rate, 2 * sqrt(Courant(s) * s->survey.max_acceleration)));
+}
+
+/* The first instant without slip takes the bed velocity to zero. Doing that ahead of the first stage keeps the order.
+ */
+static PetscErrorCode EnforceNoSlip(Swme s)
+{
+  const Parameter *slip = &s->scheme.friction_parameter[NEWTONIAN_SLIP_LENGTH];
+  Vec              state, result;
+
+  PetscFunctionBegin;
+  if (s->c.friction != FRICTION_NEWTONIAN || (!slip->cells && slip->constant > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(VecDuplicate(state, &result));
+  PetscCall(SolverStage(s, (Stage){.dt = 1e-60, .friction = FRICTION_BACKWARD_EULER}, state, NULL, result));
+  PetscCall(VecCopy(result, state));
+  PetscCall(VecDestroy(&result));
+  PetscCall(SolverSurveyInitialState(s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Attempt(Swme s, double dt, Survey *survey, Fault *fault)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetSolution(s->ts, &state));
+  if (!s->fused) PetscCall(VecCopy(state, s->scratch));
+  PetscCall(TSSetTimeStep(s->ts, dt));
+  PetscCall(TSRestartStep(s->ts)); /* the right-hand side depends on dt, so no stage carries over */
+  PetscCall(TSStep(s->ts));
+  if (!s->fused) PetscCall(SurveyLocally(s));
+  PetscCall(ReduceSurvey(s, survey));
+  if (!isfinite(survey->max_rate)) *fault = FAULT_NOT_FINITE;
+  else if (survey->min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
+  else if (s->c.dt == 0 && survey->max_rate * dt > 2 * Courant(s)) *fault = FAULT_TOO_FAST;
+  else *fault = FAULT_NONE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Reject(Swme s)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(s->fused ? TSRollBack(s->ts) : VecCopy(s->scratch, state));
+  PetscCall(TSSetTime(s->ts, s->summary.time));
+  PetscCall(TSSetStepNumber(s->ts, (PetscInt)s->summary.steps));
+  s->summary.rejected_steps++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Accept(Swme s, const Survey *survey, double time)
+{
+  Vec          crossed;
+  PetscScalar *volume;
+
+  PetscFunctionBegin;
+  Adopt(s, survey);
+  s->summary.steps++;
+  s->summary.time = time;
+  PetscCall(TSSetTime(s->ts, time));
+  PetscCall(SolverGetPart(s, PART_CROSSED, &crossed));
+  PetscCall(VecGetArray(crossed, &volume));
+  for (int k = CROSSED_IN; k <= CROSSED_OUT; k++) {
+    s->crossed[k] += volume[k];
+    volume[k] = 0;
+  }
+  PetscCall(VecRestoreArray(crossed, &volume));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Undoes the step that was `attempted`, once it has shown where the fault lies. */
+static PetscErrorCode Fail(Swme s, Fault fault, double dt, bool attempted)
+{
+  const double stable = SolverStableStep(s);
+  char         cause[256], remedy[128] = "";
+
+  PetscFunctionBegin;
+  PetscCall(SolverDescribeFault(s, fault, cause, sizeof cause));
+  if (attempted) PetscCall(Reject(s));
+  if (s->c.dt > stable)
+    PetscCall(PetscSNPrintf(remedy, sizeof remedy, "; numerics.dt is above the stable step, %.3g s", stable));
+  else if (!s->fused) PetscCall(PetscSNPrintf(remedy, sizeof remedy, "; try the default -ts_type " TSFUSED));
+  SETERRQ(s->comm, PETSC_ERR_NOT_CONVERGED, "%s: at t = %.10g s, step %" PetscInt64_FMT " %s %.3g s: %s%s", s->c.file,
+          s->summary.time, s->summary.steps + 1, s->c.dt > 0 ? "failed with dt =" : "collapsed to dt =", dt, cause,
+          remedy);
+}
+
+/* Lands on the target. A free step shares the last stretch evenly rather than leave a sliver. */
+static double FitStep(Swme s, double remaining)
+{
+  const double dt = s->c.dt > 0 ? s->c.dt : SolverStableStep(s);
+
+  if (remaining <= dt * (1 + 1e-6)) return remaining;
+  return s->c.dt == 0 && remaining < 2 * dt ? remaining / 2 : dt;
+}
+
+static PetscErrorCode StepTowards(Swme s, double target)
+{
+  const double now = s->summary.time, stable = SolverStableStep(s);
+  const double shortest = fmax(COLLAPSED_OF_LONGEST * s->longest_step, COLLAPSED_OF_TIME * fmin(target, s->c.end_time));
+  double       dt       = FitStep(s, target - now);
+  Survey       survey;
+  Fault        fault = FAULT_NONE;
+
+  PetscFunctionBegin;
+  if (s->c.dt == 0 && stable <= shortest) PetscCall(Fail(s, FAULT_TOO_FAST, stable, false));
+  PetscCall(SolverMonitor(s, dt));
+  for (;; dt /= 2) {
+    PetscCall(Attempt(s, dt, &survey, &fault));
+    if (fault == FAULT_NONE) break;
+    if (s->c.dt > 0 || dt / 2 <= fmax(shortest, COLLAPSED_OF_LONGEST * fmin(stable, target - now)))
+      PetscCall(Fail(s, fault, dt, true));
+    PetscCall(Reject(s));
+  }
+  if (isfinite(stable)) s->longest_step = fmax(s->longest_step, dt);
+  PetscCall(Accept(s, &survey, dt == target - now ? target : now + dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Calls the monitors of TS on the current state, which is about to take a step of dt. */
+PetscErrorCode SolverMonitor(Swme s, double dt)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(TSSetTimeStep(s->ts, dt));
+  PetscCall(TSMonitor(s->ts, (PetscInt)s->summary.steps, s->summary.time, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeStep(Swme s, PetscReal time)
+{
+  const double start = MPI_Wtime();
+
+  PetscFunctionBegin;
+  PetscCheck(time >= s->summary.time && isfinite(time), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "cannot step from t = %g s to t = %g s", s->summary.time, time);
+  if (time == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
+  if (s->summary.steps == 0) PetscCall(EnforceNoSlip(s));
+  PetscCall(StepTowards(s, time));
+  s->summary.seconds[SECONDS_STEPPING] += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeAdvance(Swme s, PetscReal time)
+{
+  PetscFunctionBegin;
+  do PetscCall(SwmeStep(s, time));
+  while (s->summary.time < time);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

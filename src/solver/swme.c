@@ -1,0 +1,131 @@
+/* The life of the public handle. */
+#include "solver/solver.h"
+
+_Static_assert(sizeof(PetscScalar) == sizeof(double) && !PetscDefined(USE_COMPLEX), "PETSc must use real doubles");
+
+const char *SwmeVersion(void)
+{
+  return SWME_VERSION;
+}
+
+/* PETSc hands back the same event when a name is registered again. */
+static PetscErrorCode RegisterEvents(Events *events)
+{
+  PetscFunctionBegin;
+  PetscCall(TSInitializePackage());
+  PetscCall(PetscLogEventRegister("SwmeSetUp", TS_CLASSID, &events->set_up));
+  PetscCall(PetscLogEventRegister("SwmeKernel", TS_CLASSID, &events->kernel));
+  PetscCall(PetscLogEventRegister("SwmeExchange", TS_CLASSID, &events->exchange));
+  PetscCall(PetscLogEventRegister("SwmeOutput", TS_CLASSID, &events->output));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Leaves `choice` alone for "auto", or if the option is not given. */
+static PetscErrorCode GetChoice(const char *name, const char *const names[], int *choice)
+{
+  char option[32], value[64] = "auto", expected[128] = "auto";
+
+  PetscFunctionBegin;
+  PetscCall(PetscSNPrintf(option, sizeof option, "-swme_%s", name));
+  PetscCall(PetscOptionsGetString(NULL, NULL, option, value, sizeof value, NULL));
+  bool known = !strcmp(value, "auto");
+  for (int k = 0; names[k]; k++) {
+    PetscCall(PetscStrlcat(expected, names[k + 1] ? ", " : " or ", sizeof expected));
+    PetscCall(PetscStrlcat(expected, names[k], sizeof expected));
+    if (strcmp(value, names[k]) != 0) continue;
+    *choice = k;
+    known   = true;
+  }
+  CheckInput(known, "--%s: expected %s, found '%s'", name, expected, value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadOptions(Swme s, int *instruction_set)
+{
+  int progress = (int)ProgressDefault();
+
+  PetscFunctionBegin;
+  *instruction_set = FastestInstructionSet();
+  PetscCall(GetChoice("simd", InstructionSets, instruction_set));
+  CheckInput(InstructionSetSupported(*instruction_set), "--simd: this processor lacks %s; the best it has is %s",
+             InstructionSets[*instruction_set], InstructionSets[FastestInstructionSet()]);
+  PetscCall(GetChoice("progress", ProgressModes, &progress));
+  s->progress = (ProgressMode)progress;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const overrides[])
+{
+  int instruction_set = 0;
+
+  PetscFunctionBegin;
+  CallTogether(s->comm, ReadOptions(s, &instruction_set));
+  PetscCall(CaseLoad(s->comm, case_file, overrides, &s->c));
+  PetscCall(SolverCreateIntegrator(s));
+  PetscCall(DomainCreate(s->comm, &s->c, SolverVectors(s), &s->domain));
+  PetscCall(SolverCreateKernel(s, instruction_set));
+  PetscCall(SolverCreateState(s));
+  PetscCall(SolverSetUpIntegrator(s));
+  PetscCall(SolverSurveyInitialState(s));
+  PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
+  PetscCallMPI(MPI_Comm_size(s->comm, &s->summary.ranks));
+  s->summary.title   = s->c.title;
+  s->summary.order   = s->c.order;
+  s->summary.grid    = &s->c.grid;
+  s->summary.version = SwmeVersion();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme)
+{
+  Swme s;
+
+  PetscFunctionBegin;
+  *swme = NULL;
+  PetscCall(PetscNew(&s));
+  s->started = MPI_Wtime();
+  PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
+  PetscCall(RegisterEvents(&s->events));
+  PetscCall(PetscLogEventBegin(s->events.set_up, 0, 0, 0, 0));
+  const PetscErrorCode code = SetUp(s, case_file, overrides);
+  PetscCall(PetscLogEventEnd(s->events.set_up, 0, 0, 0, 0));
+  if (code) PetscCall(SwmeDestroy(&s));
+  PetscCall(code);
+  *swme = s;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeDestroy(Swme *swme)
+{
+  Swme s = *swme;
+
+  PetscFunctionBegin;
+  if (!s) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSDestroy(&s->ts));
+  PetscCall(VecDestroy(&s->scratch));
+  PetscCall(VecDestroy(&s->implicit_rhs));
+  PetscCall(DomainDestroy(&s->domain));
+  PetscCall(CaseFree(&s->c));
+  PetscCall(ArenaFree(&s->arena));
+  PetscCallMPI(MPI_Comm_free(&s->comm));
+  PetscCall(PetscFree(*swme));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeGetTime(Swme swme, PetscReal *time)
+{
+  *time = swme->summary.time;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time)
+{
+  *time = swme->c.end_time;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SwmeGetOrder(Swme swme, PetscInt *order)
+{
+  *order = swme->c.order;
+  return PETSC_SUCCESS;
+}

@@ -1,0 +1,73 @@
+/* What a user should know of a case before it runs. */
+#include <stdarg.h>
+
+#include "solver/solver.h"
+
+/* Formats with the C library: PETSc's own printf would print the number 1 as "1.". */
+PETSC_ATTRIBUTE_FORMAT(3, 4) static PetscErrorCode Line(PetscViewer viewer, const char *label, const char *format, ...)
+{
+  char    text[512];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  for (char *c = text; *c; c++) {
+    if ((unsigned char)*c < ' ') *c = ' '; /* a title must not steer the terminal */
+  }
+  return PetscViewerASCIIPrintf(viewer, "%-11s %s\n", label, text);
+}
+
+static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
+{
+  const double west = GridCoordinate(grid, 0, 0), east = GridCoordinate(grid, 0, grid->cells[0]);
+
+  if (grid->dimensions == 1)
+    return Line(viewer, "grid", "%d cells of %g m, x from %.10g to %.10g", grid->cells[0], grid->spacing[0], west,
+                east);
+  return Line(viewer, "grid", "%d x %d cells of %g x %g m, x from %.10g to %.10g, y from %.10g to %.10g",
+              grid->cells[0], grid->cells[1], grid->spacing[0], grid->spacing[1], west, east,
+              GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1]));
+}
+
+static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
+{
+  const Case  *c    = &s->c;
+  const Field *slip = &c->friction_parameter[NEWTONIAN_SLIP_LENGTH];
+
+  PetscFunctionBegin;
+  if (s->summary.volume[VOLUME_INITIAL] == 0)
+    PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
+  if (c->dt > 2 * SolverStableStep(s))
+    PetscCall(Line(viewer, "warning", "numerics.dt is well above the %.3g s that the CFL condition gives",
+                   SolverStableStep(s)));
+  if (c->order == 0 && c->friction == FRICTION_NEWTONIAN && slip->kind == FIELD_NUMBER && slip->value == 0)
+    PetscCall(
+        Line(viewer, "warning", "%s: at order 0 a flow without slip cannot move; raise model.order", slip->place));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
+{
+  const Case    *c       = &s->c;
+  const Summary *summary = &s->summary;
+  const double   bytes = DomainBytes(c, SolverVectors(s)), remaining = c->end_time - summary->time;
+  const double   dt = c->dt > 0 ? c->dt : SolverStableStep(s);
+
+  PetscFunctionBegin;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
+  PetscCall(Line(viewer, "case", "%s%s%s", c->file, *c->title ? ": " : "", c->title));
+  PetscCall(Line(viewer, "model", "moments of order %d, friction %s", c->order,
+                 NodeFind(NodeFind(c->tree, "friction"), "law")->text));
+  PetscCall(ViewGrid(&c->grid, viewer));
+  PetscCall(
+      Line(viewer, "volume", "%.10g %s", summary->volume[VOLUME_INITIAL], c->grid.dimensions == 1 ? "m^2" : "m^3"));
+  PetscCall(Line(viewer, "numerics", "%s, %s integrator, %s kernel",
+                 NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, summary->integrator, summary->simd));
+  PetscCall(Line(viewer, "memory", "about %.1f MB for the grid, on %d rank%s", bytes / 1e6, summary->ranks,
+                 summary->ranks > 1 ? "s" : ""));
+  PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", remaining > 0 ? fmin(dt, remaining) : dt,
+                 c->dt > 0 ? "fixed" : "at first", c->end_time));
+  PetscCall(ViewWarnings(s, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,170 @@
+"""Runs the program on cases that the tests write, and reads what it leaves."""
+import itertools
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SWME_BUILD", ROOT / "build")).resolve()
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    **os.environ,
+}
+
+
+class Snapshot(dict):
+    def __init__(self, path):
+        with h5py.File(path) as file:
+            super().__init__({name: file[name][()] for name in file})
+            self.attributes = dict(file.attrs)
+        self.time = self.attributes.get("time")
+
+    def mesh(self):
+        return np.meshgrid(self["x"], self["y"])
+
+    def fields(self):
+        return sorted(set(self) - {"x", "y"})
+
+
+class Result:
+    def __init__(self, process, directory):
+        self.status, self.stdout, self.stderr = process.returncode, process.stdout, process.stderr
+        self.directory = directory
+
+    @property
+    def summary(self):
+        return json.loads((self.directory / "summary.json").read_text())
+
+    @property
+    def snapshots(self):
+        return [Snapshot(path) for path in sorted((self.directory / "fields").iterdir())]
+
+    @property
+    def first(self):
+        return self.snapshots[0]
+
+    @property
+    def last(self):
+        return self.snapshots[-1]
+
+    @property
+    def bed(self):
+        return Snapshot(self.directory / "terrain.h5")["bed"]
+
+    @property
+    def message(self):
+        """The one error message."""
+        lines = [line for line in self.stderr.splitlines() if line.startswith("swme: error")]
+        assert len(lines) == 1 and "PETSC ERROR" not in self.stderr, self.stderr
+        return lines[0]
+
+    @property
+    def imbalance(self):
+        """The volume unaccounted for, as a share of the initial one; the last snapshot is the witness."""
+        summary = self.summary
+        volume, area = summary["volume"], summary["grid"]["dx"] * summary["grid"]["dy"]
+        initial, final = self.first["h"].sum() * area, self.last["h"].sum() * area
+        assert (volume["initial"], volume["final"]) == pytest.approx((initial, final), rel=1e-13)
+        return abs(initial + volume["inflow"] - volume["outflow"] - final) / initial
+
+    def assert_same_bits(self, other):
+        ours, theirs = self.snapshots, other.snapshots
+        assert [s.time for s in ours] == [s.time for s in theirs]
+        for a, b in zip(ours, theirs):
+            assert a.keys() == b.keys()
+            for name in a:
+                assert a[name].tobytes() == b[name].tobytes(), f"{name} at t = {a.time}"
+
+
+class Program:
+    def __init__(self, directory):
+        self.directory = directory
+        self.numbers = itertools.count()
+
+    def command(self, *arguments, ranks=1, program="swme"):
+        launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        return [*launcher, str(BUILD / program), *map(str, arguments)]
+
+    def call(self, *arguments, output=None, **how):
+        process = subprocess.run(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, timeout=900,
+                                 stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+        return Result(process, output)
+
+    def write(self, case):
+        """Takes a path, the text of a case, or its mapping."""
+        if isinstance(case, Path):
+            return case
+        path = self.directory / f"case{next(self.numbers)}.yaml"
+        text = yaml.safe_dump(case) if isinstance(case, dict) else case
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    def run(self, case, *options, ranks=1, status=0, output=None, **overrides):
+        """Overrides are written model__order=3."""
+        output = output or self.directory / f"result{next(self.numbers)}"
+        for key, value in overrides.items():
+            options += ("--set", f"{key.replace('__', '.')}={json.dumps(value)}")
+        result = self.call("run", self.write(case), "--output", output, *options, ranks=ranks, output=output)
+        assert result.status == status, result.stdout + result.stderr
+        return result
+
+    def refusal(self, case, *options, **how):
+        """The message for a case that must be refused before anything is written."""
+        result = self.run(case, *options, status=2, **how)
+        assert not result.directory.exists()
+        return result.message
+
+
+@pytest.fixture
+def swme(tmp_path):
+    return Program(tmp_path)
+
+
+@pytest.fixture
+def data():
+    """The directory of published answers and real terrain, which this repository does not hold."""
+    if not os.environ.get("SWME_TEST_DATA"):
+        pytest.skip("SWME_TEST_DATA does not name the directory of external test data")
+    return Path(os.environ["SWME_TEST_DATA"]).resolve()
+
+
+@pytest.fixture
+def cases():
+    return ROOT / "cases"
+
+
+def observed_orders(errors):
+    """For errors on grids that each halve the spacing."""
+    return np.log2(np.array(errors[:-1]) / np.array(errors[1:]))
+
+
+@pytest.fixture
+def figure(record_property):
+    """Passes a measured value through, and lists it at the end of the run."""
+    def record(value):
+        record_property("figure", " ".join(f"{number:.3g}" for number in np.ravel(value)))
+        return value
+    return record
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
+    terminalreporter.section("measured figures")
+    for report in sorted(reports, key=lambda report: report.nodeid):
+        if report.user_properties:
+            figures = " | ".join(value for _, value in report.user_properties)
+            terminalreporter.line(f"{report.nodeid.split('::')[-1]}: {figures}")

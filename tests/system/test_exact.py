@@ -1,0 +1,172 @@
+"""Against exact solutions, and the order of convergence."""
+import numpy as np
+import pytest
+from scipy.linalg import expm
+from scipy.optimize import brentq
+
+from conftest import observed_orders
+
+G = 9.81
+RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
+
+
+def dam_break_depth(speed, right):
+    """Stoker's solution for a depth of 1 on the left, as a function of x / t; Ritter's if the right is dry."""
+    fan = np.clip((2 * np.sqrt(G) - speed) / 3, 0, np.sqrt(G)) ** 2 / G
+    if right == 0:
+        return fan
+    middle = brentq(lambda h: 2 * (np.sqrt(G) - np.sqrt(G * h)) - (h - right) * np.sqrt(G / 2 * (1 / h + 1 / right)),
+                    right, 1)
+    shock = 2 * (np.sqrt(G) - np.sqrt(G * middle)) * middle / (middle - right)
+    return np.where(speed > shock, right, np.maximum(fan, middle))
+
+
+def dam_break_error(swme, cells, right, slope=0.0, **overrides):
+    case = {"grid": {"x": [-10, 10], "cells": cells}, "bed": f"{-slope}*x",
+            "initial": {"depth": f"x < 0 ? 1 : {right}"}, "boundaries": {"all": "open"}, "time": {"end": 1}}
+    result = swme.run(case, **overrides)
+    x = -10 + (np.arange(64 * cells) + 0.5) * 20 / (64 * cells) - G * slope / 2
+    exact = dam_break_depth(x, right).reshape(cells, 64).mean(axis=1)
+    assert result.summary["min_depth"] >= 0 and result.imbalance < 1e-12
+    assert result.summary["max_speed"] <= 2 * np.sqrt(G) + G * slope
+    return np.abs(result.last["h"][0] - exact).mean()
+
+
+@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
+@pytest.mark.parametrize("right", [0.1, 0], ids=["stoker", "ritter"])
+def test_dam_break_converges(swme, right, reconstruction, figure):
+    """A jump or a kink allows first order at best, and guarantees a monotone scheme no more than a half."""
+    errors = figure([dam_break_error(swme, n, right, numerics__reconstruction=reconstruction) for n in (200, 400, 800)])
+    assert observed_orders(errors).mean() > (0.5 if reconstruction == "first-order" else 0.9)
+
+
+def test_dam_break_on_a_slope_converges(swme, figure):
+    errors = figure([dam_break_error(swme, n, 0, slope=0.5) for n in (200, 400, 800)])
+    assert observed_orders(errors).mean() > 0.9
+
+
+def test_thacker_bowl_converges(swme, figure):
+    """A plane surface circles in the paraboloid b = 0.1 r^2, for one period."""
+    omega = np.sqrt(0.2 * G)
+    errors = []
+    for cells in (40, 80, 160):
+        case = {"grid": {"x": [-2, 2], "y": [-2, 2], "cells": [cells, cells]}, "bed": "0.1*(x^2 + y^2)",
+                "initial": {"depth": "max(0, 0.1*(1 - (x - 0.5)^2 - y^2))", "v": float(0.5 * omega)},
+                "time": {"end": float(2 * np.pi / omega)}, "output": {"interval": float(np.pi / 2 / omega)}}
+        result = swme.run(case, model__order=1)
+        fine = -2 + (np.arange(4 * cells) + 0.5) / cells
+        worst = 0
+        for snapshot in result.snapshots:
+            x, y = np.meshgrid(fine - 0.5 * np.cos(omega * snapshot.time), fine - 0.5 * np.sin(omega * snapshot.time))
+            exact = np.maximum(0, 0.1 * (1 - x**2 - y**2)).reshape(cells, 4, cells, 4).mean(axis=(1, 3))
+            worst = max(worst, np.abs(snapshot["h"] - exact).sum() / exact.sum())
+        errors.append(worst)
+        assert result.summary["min_depth"] >= 0 and result.imbalance < 1e-12
+        figure(result.summary["max_speed"])
+    assert observed_orders(figure(errors)).min() > 1.3
+
+
+def film(slip_length, depth=0.01, viscosity=1e-3):
+    return {"gravity": {"direction": [0.3, 0.4, 0.75**0.5]}, "grid": {"x": [0, 1], "y": [0, 1], "cells": [5, 3]},
+            "initial": {"depth": depth}, "boundaries": {"all": "periodic"}, "time": {"end": 40},
+            "friction": {"law": "newtonian", "viscosity": viscosity, "slip_length": slip_length}}
+
+
+def film_error(snapshot, slip_length, depth=0.01, viscosity=1e-3):
+    """The steady profile is (g e h^2 / nu) (lambda / h + zeta - zeta^2 / 2)."""
+    errors = []
+    for mean, moment, e in (("u", "alpha", 0.3), ("v", "beta", 0.4)):
+        scale = G * e * depth**2 / viscosity
+        exact = {mean: slip_length / depth + 1 / 3, f"{moment}1": -1 / 4, f"{moment}2": -1 / 12}
+        errors += [np.abs(snapshot[name] / scale - exact.get(name, 0)).max()
+                   for name in snapshot if name == mean or name.startswith(moment)]
+    return max(errors)
+
+
+@pytest.mark.parametrize("slip_length", [0, 0.002])
+@pytest.mark.parametrize("order, dt", [(2, None), (2, 0.003), (2, 2), (16, 0.1)])
+def test_film_reaches_the_parabolic_profile_at_any_step(swme, slip_length, order, dt, figure):
+    result = swme.run(film(slip_length), model__order=order, numerics__dt=dt)
+    assert figure(film_error(result.last, slip_length)) < 1e-12
+
+
+@pytest.mark.parametrize("integrator", ["ssp", "rk", "arkimex"])
+def test_stiff_film_with_petsc_integrators(swme, integrator, figure):
+    result = swme.run(film(0, depth=1e-3), "-ts_type", integrator)
+    assert figure(film_error(result.last, 0, depth=1e-3)) < 1e-10
+    assert result.summary["rejected_steps"] == 0
+
+
+def test_stiff_friction_does_not_shorten_the_step(swme, cases):
+    steps = [swme.run(cases / "sheared-wave.yaml", friction__viscosity=viscosity, friction__slip_length=slip)
+             .summary["steps"] for viscosity, slip in ((0, 1), (1e4, 1e-9), (0.1, 0))]
+    assert max(steps) == steps[0]
+
+
+@pytest.mark.parametrize("friction", [{"slip_length": ".inf"}, {"viscosity": 0}])
+def test_film_without_bed_stress_accelerates_freely(swme, friction):
+    case = film(0)
+    case["friction"].update(friction)
+    last = swme.run(case, time__end=1).last
+    assert last["u"] == pytest.approx(0.3 * G, rel=1e-12) and last["v"] == pytest.approx(0.4 * G, rel=1e-12)
+
+
+@pytest.mark.parametrize("slip_length", [0.1, 0])
+def test_friction_is_third_order_in_time(swme, slip_length, figure):
+    """A uniform flow obeys dw/dt = -K w, whose solution is a matrix exponential."""
+    mass, bed = np.diag([1.0, 3, 5]), np.ones((3, 3))
+    rate = 0.1 * mass @ (np.diag([0, 4, 12]) + bed / max(slip_length, 1e-9))
+    exact = expm(-rate) @ [0.25, -0.25, 0]
+    case = {"grid": {"x": [0, 100], "cells": 3}, "initial": {"u": "0.5*zeta"}, "boundaries": {"all": "periodic"},
+            "friction": {"law": "newtonian", "viscosity": 0.1, "slip_length": slip_length}, "time": {"end": 1}}
+    runs = [swme.run(case, numerics__dt=dt).last for dt in (0.025, 0.0125)]
+    errors = [np.abs([last[name][0, 0] for name in ("u", "alpha1", "alpha2")] - exact).max() for last in runs]
+    assert figure(observed_orders(figure(errors))) > 2.8
+
+
+SMOOTH_1D = {
+    "gravity": {"g": 1}, "grid": {"x": [-1, 1]}, "bed": "0.1*cos(pi*x + 1)", "boundaries": {"all": "periodic"},
+    "initial": {"depth": "1 + 0.2*sin(pi*x)", "u": "(0.3 + 0.1*cos(pi*x))*(2*zeta - zeta^2)",
+                "v": "0.2*zeta*sin(pi*x + 2)"},
+    "friction": {"law": "newtonian", "viscosity": 0.05, "slip_length": 0.1}, "time": {"end": 0.3},
+}
+
+
+def self_convergence(swme, grids, *options, **overrides):
+    """The order of each conserved variable, from the differences between successive grids."""
+    runs = [swme.run(SMOOTH_1D, *options, grid__cells=cells, **overrides).last for cells in grids]
+    orders = []
+    for name in runs[0].fields():
+        conserved = [run["h"][0] * (1 if name == "h" else run[name][0]) for run in runs]
+        orders.append(observed_orders([np.abs(coarse - fine.reshape(-1, 2).mean(axis=1)).mean()
+                                       for coarse, fine in zip(conserved, conserved[1:])]))
+    return np.array(orders)
+
+
+@pytest.mark.parametrize("overrides", [
+    {"model__order": 0}, {"model__order": 2}, {"model__order": 5}, {"friction__slip_length": 0},
+    {"friction__viscosity": 0.5}, {"numerics__reconstruction": "weno5"}], ids=str)
+def test_third_order_with_friction_and_a_bed(swme, overrides, figure):
+    assert figure(self_convergence(swme, (100, 200, 400, 800, 1600), **overrides).min(axis=0)).min() >= 2.8
+
+
+@pytest.mark.parametrize("integrator", ["rk", "arkimex"])
+def test_third_order_with_petsc_integrators(swme, integrator, figure):
+    assert figure(self_convergence(swme, (200, 400, 800), "-ts_type", integrator).min()) >= 2.8
+
+
+def test_weno5_is_fifth_order_on_plain_shallow_water(swme, figure):
+    orders = self_convergence(swme, (50, 100, 200), model__order=0, numerics__reconstruction="weno5", bed=0,
+                              friction__law="none", numerics__dt=2e-4)
+    assert figure(orders.min()) > 4.5
+
+
+def test_bore_satisfies_the_jump_conditions_at_order_1(swme, figure):
+    """Across a weak bore alpha_1 / h is unchanged up to third order in its strength, whatever the path."""
+    case = {"model": {"order": 1}, "gravity": {"g": 1}, "grid": {"x": [-1, 1], "cells": 400}, "time": {"end": 0.5},
+            "initial": {"depth": "x < 0 ? 1.4 : 1", "u": "(x < 0 ? 1.4 : 1)*0.2*(1 - 2*zeta)"},
+            "boundaries": {"all": "open"}}
+    last = swme.run(case).last
+    behind = (last["x"] > 0.2) & (last["x"] < 0.45)
+    assert last["h"][0, behind].min() > 1.15
+    assert figure(np.abs(last["alpha1"] / last["h"] / 0.2 - 1)[0, behind].max()) < 0.2**3

@@ -1,0 +1,94 @@
+"""What must not change a single bit: ranks, instruction sets, swapped axes and mirrors."""
+import numpy as np
+import pytest
+
+RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
+
+
+def flood(x="x", y="y", cells=(131, 23)):
+    """Wet and dry, with an obstacle, tilt, varying friction and every kind of side, wider than a tile of the kernel."""
+    return {
+        "gravity": {"direction": [0.05, -0.02, 1]},
+        "grid": {"x": [-8, 8], "y": [-2, 2], "cells": list(cells)},
+        "bed": f"0.3*sin({x})*cos(2*{y} + 1) + 0.05*{x}",
+        "solid": f"({x} - 1)^2 + ({y} - 0.5)^2 < 0.3",
+        "initial": {"depth": f"{x} + 0.4*{y} < -1 || {x} > 7 ? 0.8 + 0.1*sin(3*{y}) : 0",
+                    "u": f"0.5*zeta*cos({y})", "v": f"0.1*{x}*zeta^2"},
+        "friction": {"law": "newtonian", "viscosity": f"0.01*(2 + sin({x}))", "slip_length": 0.05},
+        "boundaries": {"west": "wall", "east": "open", "south": "periodic", "north": "periodic"},
+        "time": {"end": 1}, "output": {"interval": 0.5},
+    }
+
+
+@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS[:2])
+@pytest.mark.parametrize("cells", [(131, 23), (37, 41), (5, 3)], ids=str)
+def test_rank_count(swme, cells, reconstruction):
+    one, *others = (swme.run(flood(cells=cells), ranks=ranks, numerics__reconstruction=reconstruction)
+                    for ranks in (1, 2, 3, 4))
+    for other in others:
+        one.assert_same_bits(other)
+        assert one.summary["max_speed"] == other.summary["max_speed"]
+
+
+def test_rank_count_in_1d(swme, cases):
+    one, three = (swme.run(cases / "sheared-wave.yaml", ranks=ranks, model__order=7) for ranks in (1, 3))
+    one.assert_same_bits(three)
+
+
+@pytest.mark.parametrize("integrator", ["ssp", "rk", "arkimex"])
+def test_rank_count_with_petsc_integrators(swme, cases, integrator):
+    one, three = (swme.run(cases / "smooth.yaml", "-ts_type", integrator, ranks=ranks, grid__cells=[19, 23])
+                  for ranks in (1, 3))
+    one.assert_same_bits(three)
+
+
+@pytest.mark.parametrize("order", range(6))
+def test_instruction_sets(swme, order):
+    settings = {"model__order": order, "numerics__reconstruction": RECONSTRUCTIONS[order % 3], "time__end": 0.5}
+    fastest = swme.run(flood(), **settings)
+    names = ["scalar", "baseline", "avx2", "avx512"]
+    for name in names[:names.index(fastest.summary["simd"])]:
+        forced = swme.run(flood(), "--simd", name, **settings)
+        assert forced.summary["simd"] == name
+        fastest.assert_same_bits(forced)
+
+
+@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
+def test_swapping_the_axes(swme, reconstruction):
+    case = flood("y", "x", (23, 131))
+    case["gravity"]["direction"] = [-0.02, 0.05, 1]
+    case["grid"].update(x=[-2, 2], y=[-8, 8])
+    case["initial"].update(u=case["initial"]["v"], v=case["initial"]["u"])
+    case["boundaries"] = {"south": "wall", "north": "open", "west": "periodic", "east": "periodic"}
+    plain, swapped = (swme.run(c, numerics__reconstruction=reconstruction).last for c in (flood(), case))
+    for a, b in (("h", "h"), ("u", "v"), ("alpha1", "beta1"), ("alpha2", "beta2")):
+        assert np.array_equal(plain[a], swapped[b].T) and np.array_equal(plain[b], swapped[a].T)
+
+
+@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
+def test_mirroring(swme, reconstruction):
+    case = flood("(-x)")
+    case["gravity"]["direction"][0] *= -1
+    case["initial"]["u"] = f"-({case['initial']['u']})"
+    case["boundaries"].update(west="open", east="wall")
+    plain, mirrored = (swme.run(c, numerics__reconstruction=reconstruction).last for c in (flood(), case))
+    for name in plain.fields():
+        sign = -1 if name == "u" or name.startswith("alpha") else 1
+        assert np.array_equal(plain[name], sign * mirrored[name][:, ::-1]), name
+
+
+def test_1d_is_a_strip_of_2d(swme, cases):
+    common = {"numerics__dt": 0.005, "initial__v": "0.2*zeta*sin(pi*x)"}
+    line = swme.run(cases / "sheared-wave.yaml", **common).last
+    strip = swme.run(cases / "sheared-wave.yaml", grid={"x": [-1, 1], "y": [0, 1], "cells": [160, 3]}, **common).last
+    for name in line.fields():
+        assert np.array_equal(np.repeat(line[name], 3, axis=0), strip[name]), name
+
+
+@pytest.mark.parametrize("order", [5, 16, 32])
+def test_higher_moments_of_a_plug_flow_stay_zero(swme, order):
+    """Every order then is plain shallow water, which ties the general kernel to the specialised one."""
+    common = {"friction__law": "none", "initial__u": 0.3, "initial__v": "0.1*x", "grid__cells": [31, 9]}
+    plain, high = (swme.run(flood(), model__order=n, **common).last for n in (0, order))
+    for name in high.fields():
+        assert np.array_equal(high[name], plain.get(name, np.zeros_like(plain["h"]))), name

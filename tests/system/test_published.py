@@ -1,0 +1,82 @@
+"""Against solutions computed by other methods: a spectral one, and that of Kowalski and Torrilhon."""
+import numpy as np
+import pytest
+
+from conftest import ROOT
+
+
+def block_errors(snapshot, order):
+    expected = np.genfromtxt(ROOT / f"tests/data/smooth/order{order}.csv", delimiter=",", names=True)
+    errors = {}
+    for column in expected.dtype.names[2:]:
+        values = snapshot["h"] * (1 if column == "h" else snapshot[column[1:].lstrip("_")])
+        blocks = values.reshape(16, values.shape[0] // 16, 16, -1).mean(axis=(1, 3))
+        errors[column] = np.abs(blocks.ravel() - expected[column]).mean()
+    return errors
+
+
+@pytest.mark.parametrize("order", [0, 1, 2, 3, 6])
+def test_smooth_flow_in_2d(swme, cases, order, figure):
+    errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, order)
+    assert figure(max(errors.values())) <= 1e-5, errors
+
+
+def test_smooth_flow_with_weno5(swme, cases, figure):
+    errors = block_errors(swme.run(cases / "smooth.yaml", numerics__reconstruction="weno5").last, 2)
+    assert figure(max(errors.values())) <= 1e-5, errors
+
+
+@pytest.mark.parametrize("integrator", ["-ts_type ssp", "-ts_type ssp -ts_ssp_type rk104", "-ts_type rk",
+                                        "-ts_type arkimex", "-ts_type arkimex -ts_arkimex_type 3"])
+def test_smooth_flow_with_petsc_integrators(swme, cases, integrator, figure):
+    errors = block_errors(swme.run(cases / "smooth.yaml", *integrator.split()).last, 2)
+    assert figure(max(errors.values())) <= 1e-5, errors
+
+
+def newtonian(viscosity, slip_length):
+    return {"friction": {"law": "newtonian", "viscosity": viscosity, "slip_length": slip_length}}
+
+
+PAPER = {
+    "kinematic_constant": {"friction__law": "none", "initial__u": 0.25},
+    "kinematic_linear": {"friction__law": "none"},
+    "kinematic_quadratic": {"friction__law": "none", "initial__u": "1.5*zeta*(1 - zeta)"},
+    "R0.1_chi0.1": newtonian(0.1, 0.1),
+    "R0.01_chi0.01": newtonian(0.01, 0.01),
+    "R0.1_free_slip": newtonian(0.1, ".inf"),
+    "R0.01_free_slip": newtonian(0.01, ".inf"),
+}
+
+# What an independent finite-volume code differs by at orders 0 to 3: the error of the model, not of the scheme
+MODEL_ERROR = {
+    "kinematic_linear": {"h": [1.8e-2, 9.2e-4, 1.2e-4, 5.2e-5]},
+    "kinematic_quadratic": {"h": [5.4e-3, 5.4e-3, 2.5e-4, 2.5e-4]},
+    "R0.1_chi0.1": {"h": [3.0e-2, 6.6e-3, 9.8e-4, 8.4e-4], "u": [1.4e-1, 1.6e-2, 2.3e-3, 5.6e-4]},
+    "R0.01_chi0.01": {"h": [4.3e-2, 2.0e-2, 7.2e-3, 2.7e-3], "u": [2.0e-1, 2.1e-2, 8.6e-3, 2.9e-3]},
+}
+
+
+def median_differences(swme, cases, data, name, order):
+    published = np.loadtxt(data / f"paper/{name}.csv", delimiter=",", skiprows=1)
+    ours = swme.run(cases / "sheared-wave.yaml", model__order=order, **PAPER[name]).last
+    columns = {"h": 1, "u": 1, "alpha1": 3, "alpha2": 5}
+    return {
+        field: np.median(np.abs(np.interp(published[:, 0], ours["x"], ours[field][0]) / divisor - published[:, k]))
+        for k, (field, divisor) in enumerate(columns.items(), 1) if field in ours
+    }
+
+
+@pytest.mark.parametrize("name", PAPER)
+def test_order_10_reproduces_the_resolved_solution(swme, cases, data, name, figure):
+    differences = median_differences(swme, cases, data, name, 10)
+    assert len(differences) == 4 and figure(max(differences.values())) <= 1.5e-4, differences
+
+
+@pytest.mark.parametrize("name", MODEL_ERROR)
+def test_low_orders_have_the_known_model_error(swme, cases, data, name, figure):
+    shares = []
+    for order in range(4):
+        differences = median_differences(swme, cases, data, name, order)
+        for field, expected in MODEL_ERROR[name].items():
+            shares.append(abs(differences[field] - expected[order]) / (0.3 * expected[order] + 1e-4))
+    assert figure(max(shares)) <= 1, shares
