@@ -7,7 +7,7 @@
   #define PETSC_SUCCESS 0
 #endif
 
-/* PetscCheck() for what the user supplied */
+/* PetscCheck() for what the user supplied. Write numbers with %.6g: PETSc adds a point to a bare %g. */
 #define CheckInput(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
 
 typedef struct {

@@ -42,7 +42,7 @@ static PetscErrorCode ReadGravity(Case *c)
   PetscCall(NodeGetNumber(gravity, "g", "9.81", POSITIVE, &g));
   PetscCall(NodeGet(gravity, "direction", "[0, 0, 1]", &direction));
   PetscCall(NodeToNumbers(direction, 3, "a vector [e_x, e_y, e_z]", e));
-  CheckInput(e[2] > 0, "%s: expected a last component above 0, which presses the flow on the bed, found %g",
+  CheckInput(e[2] > 0, "%s: expected a last component above 0, which presses the flow on the bed, found %.6g",
              direction->place, e[2]);
   for (int axis = 0; axis < 3; axis++) c->gravity[axis] = g * (e[axis] / hypot(hypot(e[0], e[1]), e[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -144,7 +144,7 @@ static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallbac
   PetscFunctionBegin;
   PetscCall(NodeGet(map, key, fallback, &node));
   CheckInput(NodeIsNumber(node, value) && *value >= least && *value <= most,
-             "%s: expected a number from %g to %g, found %s", node->place, least, most, NodeDescribe(node));
+             "%s: expected a number from %.6g to %.6g, found %s", node->place, least, most, NodeDescribe(node));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

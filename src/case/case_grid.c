@@ -24,8 +24,6 @@ static PetscErrorCode CheckRequest(const Request *r, int dimensions)
 {
   PetscFunctionBegin;
   CheckInput(!r->cells || !r->cell_size, "%s: expected either 'cells' or 'cell_size', found both", r->section->place);
-  CheckInput(r->pixels || r->extent[0], "%s: expected the extent 'x: [west, east]', or a raster as the bed",
-             r->section->place);
   CheckInput(r->pixels || r->cells || r->cell_size, "%s: expected 'cells' or 'cell_size'", r->section->place);
   if (r->cells) {
     CheckNode((r->cells->kind == NODE_LIST ? NodeLength(r->cells) : 1) == dimensions, r->cells,
@@ -63,12 +61,14 @@ static PetscErrorCode ReadExtent(const Request *r, int axis, double extent[2])
 
   PetscFunctionBegin;
   if (!node) {
+    CheckInput(r->pixels, "%s: expected the extent '%s: [lower, upper]', or a raster as the bed", r->section->place,
+               axis_names[axis]);
     for (int k = 0; k < 2; k++) extent[k] = GridCoordinate(r->pixels, axis, k * r->pixels->cells[axis]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(NodeToNumbers(node, 2, "a range [lower, upper]", extent));
   CheckInput(extent[0] < extent[1] && isfinite(extent[1] - extent[0]),
-             "%s: expected a range [lower, upper] with lower < upper, found [%g, %g]", node->place, extent[0],
+             "%s: expected a range [lower, upper] with lower < upper, found [%.6g, %.6g]", node->place, extent[0],
              extent[1]);
   if (r->pixels) PetscCall(Crop(r, axis, extent));
   PetscFunctionReturn(PETSC_SUCCESS);

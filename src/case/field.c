@@ -92,7 +92,7 @@ static void SampleFormula(Field *field, const Grid *grid, const Box *box, double
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value)
 {
   PetscFunctionBegin;
-  CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %g in the cell at x = %.10g, y = %.10g%s%s",
+  CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %.6g in the cell at x = %.10g, y = %.10g%s%s",
              field->place, RangeDescribe(field->range), isnan(value) ? NAN : value, BoxCentre(grid, box, k, 0),
              BoxCentre(grid, box, k, 1), field->file ? ", from " : "", field->file ? field->file : "");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -32,10 +32,11 @@ static PetscErrorCode CheckUnits(const Raster *raster)
              "%s: the coordinates of %s %s degrees; expected metres: reproject it, as in 'gdalwarp %s-t_srs "
              "EPSG:<code of a metric CRS> -r bilinear IN OUT.tif'",
              field->place, field->file, crs ? "are in" : "look like", crs ? "" : "-s_srs EPSG:4326 ");
-  CheckInput(!crs || fabs(OSRGetLinearUnits(crs, NULL) - 1) < 1e-4,
-             "%s: the coordinates of %s are in units of %g m; expected metres: reproject it with gdalwarp, and convert "
-             "its values too",
-             field->place, field->file, OSRGetLinearUnits(crs, NULL));
+  CheckInput(
+      !crs || fabs(OSRGetLinearUnits(crs, NULL) - 1) < 1e-4,
+      "%s: the coordinates of %s are in units of %.6g m; expected metres: reproject it with gdalwarp, and convert "
+      "its values too",
+      field->place, field->file, OSRGetLinearUnits(crs, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

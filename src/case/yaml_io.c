@@ -85,7 +85,7 @@ static PetscErrorCode ReportSyntaxError(const Reader *reader, const yaml_parser_
   } else if (strstr(problem, "mapping values are not allowed")) {
     hint = "; check the indentation, and put quotes around a formula or title that contains ': '";
   } else if (strstr(problem, "cannot start any token")) {
-    hint = "; indent with spaces, not tabs";
+    hint = "; remove the stray character, and indent with spaces, not tabs";
   } else if (parser->context && parser->context_mark.line != line) {
     PetscCall(ArenaPrint(node->arena, &hint, " %s from line %zu", parser->context, parser->context_mark.line + 1));
   }

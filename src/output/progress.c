@@ -43,7 +43,7 @@ void ProgressUpdate(Progress *progress, const Summary *summary)
   const long   left = lround(fmin((progress->end_time - summary->time) / advance * elapsed, 1e9));
   const bool   live = progress->mode == PROGRESS_LIVE;
 
-  printf("%s%3.0f%%  t = %-9.5g step %-6" PetscInt64_FMT " dt %-8.3g %5.1f Mcells/s  %ld:%02ld:%02ld remaining%s",
+  printf("%s%3.0f%%  t = %-9.5g step %-6" PetscInt64_FMT " dt %-8.3g %7.3g Mcells/s  %ld:%02ld:%02ld remaining%s",
          live ? "\r" : "", floor(100 * summary->time / progress->end_time), summary->time, summary->steps,
          advance / steps, rate / 1e6, left / 3600, left / 60 % 60, left % 60, live ? "\033[K" : "\n");
   (void)fflush(stdout);
@@ -69,6 +69,6 @@ void ProgressReport(const Progress *progress, const Summary *summary, const char
   if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
     printf("boundaries  %.3g%% of the initial volume left, and %.3g%% entered\n",
            100 * volume[VOLUME_OUTFLOW] / volume[VOLUME_INITIAL], 100 * volume[VOLUME_INFLOW] / volume[VOLUME_INITIAL]);
-  printf("result      %s/" XDMF_FILE " opens in ParaView\n", directory);
+  printf("result      %s/" XDMF_FILE " opens in ParaView, with an Xdmf3 reader\n", directory);
   (void)fflush(stdout);
 }

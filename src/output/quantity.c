@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "scheme/scheme.h"
-
 QuantityName QuantityNameOf(int order, int quantity)
 {
   const int    axis = quantity >= StateIndex(order, 1, 0), mode = quantity - StateIndex(order, axis, 0);
@@ -25,10 +23,10 @@ int QuantityFind(int order, const char *name)
   return -1;
 }
 
-void QuantityExtract(int order, int quantity, ptrdiff_t cells, const double state[], double values[])
+void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const double state[], double values[])
 {
-  for (ptrdiff_t k = 0; k < cells; k++, state += StateSize(order)) {
+  for (ptrdiff_t k = 0; k < cells; k++, state += StateSize(scheme->basis.order)) {
     if (quantity == 0) values[k] = state[0];
-    else values[k] = state[quantity] == 0 ? 0 : state[quantity] / state[0];
+    else values[k] = state[0] > scheme->dry_depth ? state[quantity] / state[0] : 0;
   }
 }

@@ -1,7 +1,7 @@
 /* The fields that users see, numbered as the state is: h, u, alpha1..N, v, beta1..N. */
 #pragma once
 
-#include <stddef.h>
+#include "scheme/scheme.h"
 
 typedef struct {
   char text[24];
@@ -12,4 +12,5 @@ QuantityName QuantityNameOf(int order, int quantity);
 /* -1 if there is none of that name */
 int QuantityFind(int order, const char *name);
 
-void QuantityExtract(int order, int quantity, ptrdiff_t cells, const double state[], double values[]);
+/* Dry cells have no velocity. */
+void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const double state[], double values[]);

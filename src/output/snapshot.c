@@ -4,7 +4,6 @@
 
 #include "output/directory.h"
 #include "output/quantity.h"
-#include "scheme/scheme.h"
 
 #if !defined(H5_HAVE_PARALLEL)
   #error "swme needs an HDF5 built for MPI"
@@ -117,11 +116,12 @@ static PetscErrorCode FileOpen(const Layout *layout, const char *name, File *fil
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, int order, const double state[])
+PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, const Scheme *scheme, const double state[])
 {
-  char    name[32];
-  double *values;
-  File    file;
+  const int order = scheme->basis.order;
+  char      name[32];
+  double   *values;
+  File      file;
 
   PetscFunctionBegin;
   PetscCall(PetscSNPrintf(name, sizeof name, SNAPSHOT_FILE, number));
@@ -131,7 +131,7 @@ PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, int 
   for (int quantity = 0; quantity < StateSize(order); quantity++) {
     const QuantityName label = QuantityNameOf(order, quantity);
 
-    QuantityExtract(order, quantity, BoxSize(layout->box), state, values);
+    QuantityExtract(scheme, quantity, BoxSize(layout->box), state, values);
     WriteField(&file, label.text, values);
   }
   PetscCall(PetscFree(values));

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/grid.h"
+#include "scheme/scheme.h"
 
 typedef struct {
   MPI_Comm    comm;
@@ -11,5 +12,5 @@ typedef struct {
   const Box  *box; /* this rank's */
 } Layout;
 
-PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, int order, const double state[]);
+PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, const Scheme *scheme, const double state[]);
 PetscErrorCode TerrainWrite(const Layout *layout, const double bed[]);

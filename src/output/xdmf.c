@@ -1,10 +1,9 @@
-/* The mesh is a flat 3DCoRectMesh, as ParaView puts a 2D one in the y-z plane, and the data are declared with three
-   dimensions, which its older XDMF reader needs. Paths are relative, so the directory can be moved. */
+/* The mesh is a flat 3DCoRectMesh, as ParaView puts a 2D one in the y-z plane. Paths are relative, so that the
+   directory can be moved. */
 #include "output/xdmf.h"
 
 #include "output/directory.h"
 #include "output/quantity.h"
-#include "scheme/scheme.h"
 
 #define DOUBLES "NumberType=\"Float\" Precision=\"8\""
 
@@ -24,7 +23,7 @@ static void PrintField(FILE *file, const Grid *grid, const char *source, const c
 {
   (void)fprintf(file,
                 "    <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n"
-                "     <DataItem Dimensions=\"1 %d %d\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"
+                "     <DataItem Dimensions=\"%d %d\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"
                 "    </Attribute>\n",
                 name, grid->cells[1], grid->cells[0], source, name);
 }

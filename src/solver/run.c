@@ -57,7 +57,7 @@ static PetscErrorCode WriteState(Run *run)
   if (count == 0) PetscCall(TerrainWrite(&layout, s->domain.patch.bed));
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
-  PetscCall(SnapshotWrite(&layout, count, s->summary.time, s->c.order, state));
+  PetscCall(SnapshotWrite(&layout, count, s->summary.time, &s->scheme, state));
   PetscCall(VecRestoreArrayRead(cells, &state));
   run->times[s->summary.snapshots++] = s->summary.time;
   CallOnRoot(s->comm, WriteIndex(run, false));

@@ -99,7 +99,7 @@ PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   PetscCall(VecGetArrayWrite(*field, &values));
-  if (quantity >= 0) QuantityExtract(s->c.order, quantity, size, state, values);
+  if (quantity >= 0) QuantityExtract(&s->scheme, quantity, size, state, values);
   else PetscCall(PetscArraycpy(values, s->domain.patch.bed, size));
   PetscCall(VecRestoreArrayWrite(*field, &values));
   PetscCall(VecRestoreArrayRead(cells, &state));

@@ -2,8 +2,9 @@
 #include "solver/solver.h"
 #include "solver/ts_fused.h"
 
-/* A step has collapsed when it is this much shorter than the longest so far, or than the time to be reached. */
-static const double COLLAPSED_OF_LONGEST = 1e-6, COLLAPSED_OF_TIME = 1e-11;
+/* A step has collapsed when it is this share of the longest so far, or as short as such a speed (m/s) asks for. */
+static const double COLLAPSED_SHARE = 1e-6, ABSURD_SPEED = 1e6;
+enum { MAX_HALVINGS = 20 };
 
 /* The one global reduction of a step */
 static PetscErrorCode ReduceSurvey(Swme s, Survey *survey)
@@ -161,23 +162,31 @@ static double FitStep(Swme s, double remaining)
   return s->c.dt == 0 && remaining < 2 * dt ? remaining / 2 : dt;
 }
 
+/* A step shorter than this has collapsed. */
+static double ShortestStep(Swme s)
+{
+  const Grid *grid = &s->c.grid;
+
+  return fmax(COLLAPSED_SHARE * s->longest_step,
+              fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]) * Courant(s) / ABSURD_SPEED);
+}
+
 static PetscErrorCode StepTowards(Swme s, double target)
 {
   const double now = s->summary.time, stable = SolverStableStep(s);
-  const double shortest = fmax(COLLAPSED_OF_LONGEST * s->longest_step, COLLAPSED_OF_TIME * fmin(target, s->c.end_time));
-  double       dt       = FitStep(s, target - now);
-  Survey       survey;
+  double       dt    = FitStep(s, target - now);
   Fault        fault = FAULT_NONE;
+  Survey       survey;
 
   PetscFunctionBegin;
-  if (s->c.dt == 0 && stable <= shortest) PetscCall(Fail(s, FAULT_TOO_FAST, stable, false));
+  if (s->c.dt == 0 && stable < ShortestStep(s)) PetscCall(Fail(s, FAULT_TOO_FAST, stable, false));
   PetscCall(SolverMonitor(s, dt));
-  for (;; dt /= 2) {
+  for (int halvings = 0;; halvings++) {
     PetscCall(Attempt(s, dt, &survey, &fault));
     if (fault == FAULT_NONE) break;
-    if (s->c.dt > 0 || dt / 2 <= fmax(shortest, COLLAPSED_OF_LONGEST * fmin(stable, target - now)))
-      PetscCall(Fail(s, fault, dt, true));
+    if (s->c.dt > 0 || halvings == MAX_HALVINGS || dt < ShortestStep(s)) PetscCall(Fail(s, fault, dt, true));
     PetscCall(Reject(s));
+    dt /= 2;
   }
   if (isfinite(stable)) s->longest_step = fmax(s->longest_step, dt);
   PetscCall(Accept(s, &survey, dt == target - now ? target : now + dt));
@@ -202,7 +211,7 @@ PetscErrorCode SwmeStep(Swme s, PetscReal time)
 
   PetscFunctionBegin;
   PetscCheck(time >= s->summary.time && isfinite(time), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "cannot step from t = %g s to t = %g s", s->summary.time, time);
+             "cannot step from t = %.6g s to t = %.6g s", s->summary.time, time);
   if (time == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
   if (s->summary.steps == 0) PetscCall(EnforceNoSlip(s));
   PetscCall(StepTowards(s, time));

@@ -64,7 +64,7 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
       Line(viewer, "volume", "%.10g %s", summary->volume[VOLUME_INITIAL], c->grid.dimensions == 1 ? "m^2" : "m^3"));
   PetscCall(Line(viewer, "numerics", "%s, %s integrator, %s kernel",
                  NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, summary->integrator, summary->simd));
-  PetscCall(Line(viewer, "memory", "about %.1f MB for the grid, on %d rank%s", bytes / 1e6, summary->ranks,
+  PetscCall(Line(viewer, "memory", "about %.0f MB for the grid, on %d rank%s", ceil(bytes / 1e6), summary->ranks,
                  summary->ranks > 1 ? "s" : ""));
   PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", remaining > 0 ? fmin(dt, remaining) : dt,
                  c->dt > 0 ? "fixed" : "at first", c->end_time));

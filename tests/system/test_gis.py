@@ -1,0 +1,185 @@
+"""Rasters and polygons."""
+import json
+import shutil
+
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+
+from conftest import ROOT
+
+AWKWARD = ROOT / "tests/data/awkward"
+UTM = 32632
+
+
+def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT_Float64, south_up=False, scale=1):
+    """Row 0 of the values is the southernmost."""
+    rows, columns = values.shape
+    raster = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, kind)
+    raster.SetGeoTransform((west, size, 0, *((south, 0, size) if south_up else (south + rows * size, 0, -size))))
+    if epsg:
+        raster.SetProjection(crs(epsg).ExportToWkt())
+    band = raster.GetRasterBand(1)
+    band.SetNoDataValue(-9999)
+    band.SetScale(scale)
+    band.WriteArray(np.nan_to_num(values if south_up else values[::-1], nan=-9999))
+    return {"file": path.name}
+
+
+def crs(epsg):
+    system = osr.SpatialReference()
+    system.ImportFromEPSG(epsg)
+    system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return system
+
+
+def write_polygons(path, *features, kind="Polygon"):
+    """Each feature is its rings and its properties."""
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": [
+        {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": rings}}
+        for rings, properties in features]}))
+    return path.name
+
+
+def rectangle(west, south, east, north):
+    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
+
+
+def at_start(bed, **more):
+    return {"bed": bed, "initial": {"depth": 1}, "time": {"end": 0}, **more}
+
+
+@pytest.mark.parametrize("name", ["clean", "centre", "decimal_comma", "windows", "nan_body", "oblong_cells", "utf-16"])
+def test_ascii_grids_as_people_save_them(swme, name):
+    if name == "utf-16":
+        (swme.directory / "utf-16.asc").write_text((AWKWARD / "clean.asc").read_text(), encoding="utf-16")
+    else:
+        shutil.copy(AWKWARD / f"{name}.asc", swme.directory)
+    result = swme.run(at_start({"file": f"{name}.asc"}))
+    expected = 10.5 + np.arange(3)[:, None] - 0.25 * np.arange(4)
+    if name == "nan_body":
+        expected[1, 1] = np.nan
+    assert np.array_equal(result.bed, expected, equal_nan=True)
+    assert np.array_equal(result.first["h"], np.isfinite(expected))
+    assert list(result.first["x"]) == [1003, 1008, 1013, 1018]
+    assert list(result.first["y"]) == list(2000.25 + (4 if name == "oblong_cells" else 5) * np.array([0.5, 1.5, 2.5]))
+
+
+def test_ascii_grid_keeps_double_precision(swme):
+    (swme.directory / "fine.asc").write_text((AWKWARD / "clean.asc").read_text().replace("10.5 ", "1500.123456789 "))
+    assert swme.run(at_start({"file": "fine.asc"})).bed[0, 0] == 1500.123456789
+
+
+@pytest.mark.parametrize("name, cause", [("degrees", "look like degrees"), ("truncated", "row 2 of the 3")])
+def test_unusable_ascii_grids(swme, name, cause):
+    message = swme.refusal(at_start({"file": str(AWKWARD / f"{name}.asc")}), ranks=2)
+    assert f"{name}.asc" in message and cause in message
+
+
+@pytest.mark.parametrize("epsg, cause", [(4326, "are in degrees"), (2263, "units of 0.3048")])
+def test_raster_in_other_units(swme, epsg, cause):
+    assert cause in swme.refusal(at_start(write_raster(swme.directory / "dem.tif", np.ones((2, 2)), epsg=epsg)))
+
+
+def test_virtual_raster_is_refused(swme):
+    write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
+    gdal.BuildVRT(str(swme.directory / "dem.vrt"), str(swme.directory / "dem.tif")).FlushCache()
+    assert "cannot read" in swme.refusal(at_start({"file": "dem.vrt"}))
+
+
+def test_south_up_scaled_integer_raster(swme):
+    values = np.arange(12.0).reshape(3, 4)
+    bed = write_raster(swme.directory / "höhe 1.tif", values, kind=gdal.GDT_Int16, south_up=True, scale=0.5)
+    assert np.array_equal(swme.run(at_start(bed)).bed, values / 2)
+
+
+@pytest.mark.parametrize("grid, shape", [
+    ({"x": [104.5, 113], "y": [206, 999]}, (5, 5)), ({"cell_size": 6}, (2, 3)),
+    ({"x": [102, 118], "y": [202, 214], "cell_size": 0.5}, (24, 32)), ({"cells": [5, 2]}, (2, 5))], ids=str)
+def test_cropping_and_resampling_keep_a_plane(swme, grid, shape):
+    x, y = np.meshgrid(101 + 2 * np.arange(10), 201 + 2 * np.arange(8))
+    bed = write_raster(swme.directory / "dem.tif", 0.3 * x - 0.1 * y, 100, 200, 2)
+    result = swme.run(at_start(bed, grid=grid), ranks=2)
+    x, y = result.first.mesh()
+    assert result.bed.shape == shape and result.bed == pytest.approx(0.3 * x - 0.1 * y, abs=1e-12)
+
+
+def test_nodata_is_a_wall_or_lets_water_out(swme):
+    inner = np.fromfunction(lambda j, i: 0.1 * np.sin(i) - 0.05 * j, (9, 12))
+    padded = write_raster(swme.directory / "padded.tif", np.pad(inner, 3, constant_values=np.nan), -3, -3)
+    plain = write_raster(swme.directory / "plain.tif", inner)
+    case = {"initial": {"depth": "x < 4 ? 1 : 0", "v": "zeta"}, "time": {"end": 3}}
+
+    walled = swme.run({**case, "bed": padded, "boundaries": {"nodata": "wall"}}, ranks=3)
+    expected = swme.run({**case, "bed": plain, "boundaries": {"all": "wall"}}).last
+    for name in expected.fields():
+        assert np.array_equal(walled.last[name], np.pad(expected[name], 3)), name
+
+    drained = swme.run({**case, "bed": padded})
+    volume = drained.summary["volume"]
+    assert volume["outflow"] > 0.1 * volume["initial"] and volume["inflow"] == 0 and drained.imbalance < 1e-12
+
+
+def test_rasters_for_depth_and_friction(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 6)))
+    patch = write_raster(swme.directory / "patch.tif", np.array([[2, np.nan]]), 2, 0, 2)
+    far = write_raster(swme.directory / "far.tif", np.ones((2, 2)), 50, 0)
+    expected = np.zeros((4, 6))
+    expected[:2, 2:4] = 2
+    assert np.array_equal(swme.run(at_start(bed), initial__depth=patch).first["h"], expected)
+    assert "misses the grid" in swme.refusal(at_start(bed), initial__depth=far)
+    friction = {"law": "newtonian", "viscosity": patch, "slip_length": 0}
+    assert "friction.viscosity" in swme.refusal(at_start(bed), friction=friction)
+
+
+def test_polygons_with_holes_overlaps_and_attributes(swme):
+    name = write_polygons(swme.directory / "release.geojson",
+                          ([rectangle(0.5, 0, 4, 3), rectangle(1, 1, 2, 1.75)], {"thickness": 2}),
+                          ([rectangle(3.5, 2, 9, 3)], {"thickness": 4}))
+    case = at_start(0, grid={"x": [0, 5], "y": [0, 3], "cells": [5, 3]})
+    first = swme.run(case, initial__depth={"polygons": name, "attribute": "thickness"}, ranks=2).first
+    assert first["h"].tolist() == [[1, 2, 2, 2, 0], [1, 0.5, 2, 2, 0], [1, 2, 2, 3, 4]]
+    first = swme.run(case, initial__depth={"polygons": name, "value": 1, "background": 3}).first
+    assert first["h"].tolist() == [[2, 1, 1, 1, 3], [2, 2.5, 1, 1, 3], [2, 1, 1, 1, 1]]
+
+
+def test_polygons_move_into_the_crs_of_the_bed(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((6, 6)), 650000, 5240000, 10, UTM)
+    to_degrees = osr.CoordinateTransformation(crs(UTM), crs(4326))
+    ring = [to_degrees.TransformPoint(*corner)[:2] for corner in rectangle(650010, 5240020, 650035, 5240030)]
+    name = write_polygons(swme.directory / "release.geojson", ([ring], {}))
+    depth = swme.run(at_start(bed), initial__depth={"polygons": name, "value": 1}).first["h"]
+    assert depth[2] == pytest.approx([0, 1, 1, 0.5, 0, 0], abs=1e-6) and depth.sum() == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("feature, kind, cause", [
+    (([rectangle(0, 0, 1, 1)], {"depth": 1}), "Polygon", "no attribute 'thickness'"),
+    (([rectangle(0, 0, 1, 1)], {"thickness": None}), "Polygon", "feature 1"),
+    (([rectangle(0, 0, 1, 1)], {"thickness": "1,5"}), "Polygon", "found '1,5'"),
+    (([rectangle(70, 0, 71, 1)], {"thickness": 1}), "Polygon", "miss the grid"),
+    (([[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]], {"thickness": 1}), "Polygon", "not a valid polygon"),
+    (([1, 1], {"thickness": 1}), "Point", "expected a polygon"),
+], ids=["missing", "empty", "comma", "elsewhere", "crossed", "point"])
+def test_unusable_polygons(swme, feature, kind, cause):
+    name = write_polygons(swme.directory / "release.geojson", feature, kind=kind)
+    message = swme.refusal(at_start(0, grid={"x": [0, 2], "y": [0, 2], "cells": [2, 2]}),
+                           initial__depth={"polygons": name, "attribute": "thickness"})
+    assert name in message and cause in message
+
+
+def test_release_down_real_terrain(swme, data, figure):
+    case = {"bed": {"file": str(data / "alr/dem.tif")}, "grid": {"x": [255200, 256300], "y": [380000, 381900]},
+            "initial": {"depth": {"polygons": str(data / "alr/release.shp"), "attribute": "thickness"}},
+            "friction": {"law": "newtonian", "viscosity": 0.1, "slip_length": 0.1}, "time": {"end": 20}}
+    result, serial = (swme.run(case, ranks=ranks) for ranks in (2, 1))
+    result.assert_same_bits(serial)
+    release = gdal.OpenEx(str(data / "alr/release.shp"))
+    feature = release.GetLayer().GetNextFeature()
+    assert result.summary["volume"]["initial"] == pytest.approx(feature.GetGeometryRef().Area(), rel=1e-8)
+    assert result.summary["min_depth"] >= 0 and figure(result.imbalance) < 1e-12
+
+    bed = np.nan_to_num(result.bed)
+    before, after = (np.average(bed, weights=snapshot["h"]) for snapshot in (result.first, result.last))
+    fall = bed[result.first["h"] > 0].max() - bed[result.last["h"] > 0].min()
+    assert figure(before - after) > 100 and figure(result.summary["max_speed"]) < np.sqrt(2 * 9.81 * fall)
+    assert np.abs(result.last["alpha2"]).max() > 1

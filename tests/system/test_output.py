@@ -1,0 +1,171 @@
+"""What a run writes and prints, when it goes well and when it does not."""
+import os
+import pty
+import re
+import subprocess
+
+import numpy as np
+import pytest
+import yaml
+
+from conftest import ENVIRONMENT, ROOT, Snapshot
+
+CASE = {"title": 'a "quoted" <title>: ü\\\n\x1b%s', "grid": {"x": [10, 14], "y": [-8, 0], "cells": [8, 32]},
+        "bed": "0.01*x*y", "initial": {"depth": "1 + 0.01*x + 0.002*y", "u": "zeta"},
+        "time": {"end": 0.35}, "output": {"interval": 0.1}}
+
+
+def test_layout_and_times(swme):
+    result = swme.run(CASE, ranks=3)
+    names = sorted(str(path.relative_to(result.directory)) for path in result.directory.rglob("*.*"))
+    assert names == ["case.yaml", *(f"fields/00000{k}.h5" for k in range(5)),
+                     "solution.xdmf", "summary.json", "terrain.h5"]
+    assert [snapshot.time for snapshot in result.snapshots] == [0, 0.1, 0.2, 0.3, 0.35]
+    first = result.first
+    assert first.fields() == ["alpha1", "alpha2", "beta1", "beta2", "h", "u", "v"]
+    assert first["h"].dtype == np.float64 and first.attributes["format_version"] == 1
+    assert np.array_equal(first["x"], 10.25 + 0.5 * np.arange(8))
+    assert np.array_equal(first["y"], np.arange(-7.875, 0, 0.25))
+    x, y = first.mesh()
+    assert first["h"] == pytest.approx(1 + 0.01 * x + 0.002 * y) and result.bed == pytest.approx(0.01 * x * y)
+
+
+def test_summary(swme):
+    result = swme.run(CASE, ranks=2, numerics__dt=0.01)
+    summary = result.summary
+    expected = {"status": "finished", "title": CASE["title"], "time": 0.35, "steps": 35, "stages": 140, "ranks": 2,
+                "cells": 256, "snapshots": 5}
+    assert {key: summary[key] for key in expected} == expected
+    assert set(summary["seconds"]) == {"total", "stepping", "exchange", "output"}
+    assert "nonhyperbolic_fraction" in summary and "\x1b" not in result.stdout
+    every_step = swme.run(CASE, numerics__dt=0.01, output__interval=0.01).snapshots
+    assert summary["min_depth"] == pytest.approx(min(s["h"].min() for s in every_step), rel=1e-12)
+    assert summary["max_speed"] == pytest.approx(max(np.hypot(s["u"], s["v"]).max() for s in every_step), rel=1e-12)
+
+
+def test_case_as_run_repeats_the_run(swme):
+    (swme.directory / "dem.asc").write_bytes((ROOT / "tests/data/awkward/clean.asc").read_bytes())
+    case = {"title": CASE["title"], "bed": {"file": "dem.asc"}, "initial": {"u": "zeta"}, "time": {"end": 1}}
+    result = swme.run(case, model__order=3)
+    written = yaml.safe_load((result.directory / "case.yaml").read_text())
+    assert (written["title"], written["model"]["order"], written["gravity"]["g"]) == (CASE["title"], 3, 9.81)
+    assert written["boundaries"]["west"] == "open" and written["numerics"]["dry_depth"] == 1e-6
+    result.assert_same_bits(swme.run(result.directory / "case.yaml"))
+
+
+def test_result_is_replaced_only_on_request(swme):
+    directory = swme.run(CASE).directory
+    (directory / "fields/notes.txt").write_text("mine")
+    before = {path: path.read_bytes() for path in directory.rglob("*.*")}
+    assert "--overwrite" in swme.run(CASE, output=directory, status=2, ranks=2).message
+    swme.run(CASE, "--overwrite", output=directory, status=2, model__order="x")
+    assert {path: path.read_bytes() for path in directory.rglob("*.*")} == before
+    swme.run(CASE, "--overwrite", output=directory, output__interval=None)
+    assert sorted(os.listdir(directory / "fields")) == ["000000.h5", "000001.h5", "notes.txt"]
+
+
+def test_users_own_case_file_is_never_replaced(swme):
+    path = swme.directory / "case.yaml"
+    path.write_text(yaml.safe_dump(CASE))
+    assert "not written by swme" in swme.run(path, "--overwrite", output=swme.directory, status=2).message
+    assert yaml.safe_load(path.read_text()) == CASE
+
+
+def test_default_output_directory(swme):
+    path = swme.write(CASE)
+    assert swme.call("run", "-ts_monitor", path).status == 0
+    assert path.with_suffix(".out").joinpath("summary.json").exists()
+
+
+def test_output_path_that_cannot_be_made(swme):
+    path = swme.write(CASE)
+    assert "not a directory" in swme.run(path, output=path / "result", status=2, ranks=2).message
+
+
+def test_colon_in_the_output_path(swme):
+    """MPI-IO would take what precedes a colon for the name of a file system."""
+    assert len(swme.run(CASE, output=swme.directory / "at 12:30 ü", ranks=2).snapshots) == 5
+
+
+def test_snapshot_that_cannot_be_written(swme):
+    directory = swme.directory / "result"
+    (directory / "terrain.h5.partial").mkdir(parents=True)
+    result = swme.run(CASE, output=directory, status=1, ranks=2)
+    assert "cannot write" in result.message and result.summary["status"] == "failed"
+
+
+@pytest.mark.parametrize("options, cause", [
+    ("--set numerics.dt=0.2 --set time.end=9 --set output=", "numerics.dt is above the stable step"),
+    ("--set numerics.dt=0.2 --set time.end=9 --set output= -ts_type rk", "the depth is negative"),
+    ("--set numerics.dt=0.01 --set initial.u=(x>13)*(y>-1)*1e150", "a value is not finite in cell ("),
+    ("--set initial.u=(x>13.5)*(y>-0.25)*1e13", "collapsed to dt = 4.5e-14 s: waves reach 1e+13 m/s in cell (7, 31)"),
+])
+def test_failed_run_names_the_cell_and_keeps_the_last_good_state(swme, options, cause):
+    result, serial = (swme.run(CASE, *options.split(), status=1, ranks=ranks) for ranks in (3, 1))
+    assert cause in result.message and result.summary["status"] == "failed"
+    assert f"at t = {result.last.time:.10g} s" in result.message and result.last.time == result.summary["time"]
+    assert all(np.isfinite(values).all() for values in result.last.values()) and result.last["h"].min() >= 0
+    assert (result.directory / "solution.xdmf").read_text().count("<Time ") == len(result.snapshots)
+    result.assert_same_bits(serial)
+    assert re.search(r"cell \(.*?\)", result.message)[0] in serial.message
+
+
+def test_a_distant_end_is_no_collapse(swme):
+    assert swme.run(CASE, "-ts_max_steps", "3", time__end=1e15, output__interval=None).summary["steps"] == 3
+
+
+def test_dry_domain_reaches_its_end(swme):
+    result = swme.run(CASE, initial__depth=0)
+    assert "no water" in result.stdout and result.summary["steps"] == 4 and result.last.time == 0.35
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_progress_is_plain_in_a_log_and_live_on_a_terminal(swme, ranks):
+    command = swme.command("run", swme.write(CASE), "--overwrite", ranks=ranks)
+    how = {"cwd": swme.directory, "env": ENVIRONMENT, "stdin": subprocess.DEVNULL, "check": True}
+    log = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **how).stdout
+    assert b"\r" not in log and b"\x1b" not in log
+    assert len(re.findall(rb"100% +t = 0.35 +step \d+ .* Mcells/s +0:00:00 remaining\n", log)) == 1
+    screen, terminal = pty.openpty()
+    subprocess.run(command, stdout=terminal, stderr=terminal, **how)
+    assert b"\r100%" in os.read(screen, 1 << 16)
+
+
+def test_petsc_options(swme):
+    result = swme.run(CASE, "-ts_monitor", "-ts_view", "-log_view", "-ts_moniter", ranks=2)
+    times = [float(time) for time in re.findall(r"^\d+ TS dt \S+ time (\S+)", result.stdout, re.MULTILINE)]
+    assert len(times) == result.summary["steps"] + 1 and times[-1] == 0.35
+    assert "type: fused" in result.stdout
+    for event in ("TSStep", "SwmeSetUp", "SwmeKernel", "SwmeExchange", "SwmeOutput"):
+        assert re.search(rf"^{event} +[1-9]", result.stdout, re.MULTILINE), event
+    assert result.stderr == "swme: warning: the option -ts_moniter was not used\n"
+
+
+@pytest.mark.parametrize("options, status", [("", 0), ("-ts_type arkimex", 0), ("--set initial.v=sqrt(y)", 2),
+                                             ("--set numerics.dt=0.2 --set time.end=9 --set output=", 1)])
+def test_nothing_is_left_allocated(swme, options, status):
+    result = swme.run(CASE, "-malloc_debug", "-malloc_dump", *options.split(), status=status)
+    assert not re.search(r"\[ *0\] *\d+ bytes", result.stdout + result.stderr)
+
+
+def test_library_example(swme):
+    """Two pairs of ranks run two orders at once, and each must read what the program writes."""
+    case = swme.write({**CASE, "output": {"interval": 0.175}})
+    example = swme.call(case, program="ensemble", ranks=4)
+    assert example.status == 0, example.stderr
+    reported = sorted([float(word) for word in re.findall(r"[\d.]+", line)] for line in example.stdout.splitlines())
+    expected = [[order, snapshot.time, snapshot["h"].max(), 10.25, 13.75]
+                for order in (0, 1) for snapshot in swme.run(case, model__order=order).snapshots[1:]]
+    assert reported == expected
+
+
+def test_stored_result_of_format_1(swme):
+    """Its case still runs, and today's files hold all that the stored ones do, in the same form."""
+    stored = ROOT / "tests/data/format-1"
+    fresh = swme.run(stored / "case.yaml").directory
+    for name in ("terrain.h5", "fields/000000.h5", "fields/000001.h5"):
+        old, new = Snapshot(stored / name), Snapshot(fresh / name)
+        assert old.time == new.time and old.attributes.keys() <= new.attributes.keys()
+        assert all((old[key].shape, old[key].dtype) == (new[key].shape, new[key].dtype) for key in old)
+    old, new = Snapshot(stored / "fields/000000.h5"), Snapshot(fresh / "fields/000000.h5")
+    assert all(new[key] == pytest.approx(old[key]) for key in old)

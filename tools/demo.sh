@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Sets up, runs a release down a gully on two ranks, and draws it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+tools/setup.sh run
+
+# Open MPI refuses root, and more ranks than cores, unless told; the last is the name that version 5 uses.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+mpirun -n 2 build/swme run cases/gully.yaml --output build/gully.out --overwrite
+tools/plot.py build/gully.out

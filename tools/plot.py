@@ -1,0 +1,101 @@
+#!/usr/bin/python3
+"""Draws one snapshot of a result: depth, speed, and the velocity profile where the discharge is largest."""
+import argparse
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Fields = dict[str, Array]
+
+# Water thinner than this share of the greatest depth is not drawn.
+FAINT = 5e-3
+
+
+def read(path: Path) -> Fields:
+    with h5py.File(path) as file:
+        return {name: np.asarray(value) for name, value in (*file.items(), *file.attrs.items())}
+
+
+def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str) -> None:
+    x, y, bed, depth = fields["x"], fields["y"], fields["bed"], fields["h"]
+    dx, dy = x[1] - x[0], y[1] - y[0]
+    extent = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
+    if np.nanmax(bed) > np.nanmin(bed):
+        slope_y, slope_x = np.gradient(bed, dy, dx)
+        normal = np.dstack([-slope_x, -slope_y, np.ones_like(bed)]) / np.sqrt(1 + slope_x**2 + slope_y**2)[..., None]
+        light = normal @ LightSource(315, 45).direction
+        axes.imshow(light, extent=extent, origin="lower", cmap="gray", vmin=-0.6, vmax=1)
+        axes.contour(x, y, bed, 15, colors="black", linewidths=0.3, alpha=0.5, linestyles="solid")
+    shown = np.where(depth > FAINT * depth.max(), values, np.nan)
+    image = axes.imshow(shown, extent=extent, origin="lower", cmap=colours, interpolation="nearest")
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.locator_params(axis="x", nbins=3)
+
+
+def draw_profile(axes: Axes, fields: Fields, row: int, column: int) -> None:
+    zeta = np.linspace(0, 1, 101)
+    order = sum(name.startswith("alpha") for name in fields)
+    for mean, moment in (("u", "alpha"), ("v", "beta")):
+        coefficients = [fields[name][row, column] for name in (mean, *(f"{moment}{j + 1}" for j in range(order)))]
+        profile = np.polynomial.Legendre(coefficients)(1 - 2 * zeta)
+        line, = axes.plot(profile, zeta * fields["h"][row, column], label=mean)
+        axes.axvline(coefficients[0], color=line.get_color(), linestyle=":", label=f"mean {mean}")
+    axes.set(xlabel="velocity (m/s)", ylabel="height above the bed (m)", title=f"order {order}, at the ring")
+    axes.margins(y=0)
+    axes.legend()
+
+
+def draw(fields: Fields, title: str) -> Figure:
+    figure = Figure(figsize=(12, 4.8), layout="constrained")
+    depth_axes, speed_axes, profile_axes = figure.subplots(1, 3, width_ratios=[3, 3, 2])
+    speed = np.hypot(fields["u"], fields["v"])
+    row, column = (int(index) for index in np.unravel_index(np.argmax(fields["h"] * speed), speed.shape))
+    along = "x" if len(fields["y"]) == 1 else "y"
+    for axes, values, label, colours in ((depth_axes, fields["h"], "depth (m)", "viridis"),
+                                         (speed_axes, speed, "mean speed (m/s)", "plasma")):
+        if min(values.shape) > 1:
+            draw_map(axes, fields, values, label, colours)
+            ring = fields["x"][column], fields["y"][row]
+        else:
+            axes.plot(fields[along], values.ravel())
+            axes.set(xlabel=f"{along} (m)", ylabel=label)
+            ring = fields[along][row + column], values[row, column]
+        axes.plot(*ring, "o", color="red", fillstyle="none")
+    draw_profile(profile_axes, fields, row, column)
+    figure.suptitle(f"{title}{', ' if title else ''}t = {float(fields['time']):g} s", parse_math=False)
+    return figure
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("result", type=Path, help="the output directory of a run")
+    parser.add_argument("--snapshot", type=int, default=-1, help="its number; by default the last")
+    parser.add_argument("--output", type=Path, help="the picture; by default picture.png in the result")
+    arguments = parser.parse_args()
+
+    snapshots = sorted(arguments.result.glob("fields/*.h5"))
+    if not snapshots:
+        parser.error(f"{arguments.result} holds no snapshots")
+    if not -len(snapshots) <= arguments.snapshot < len(snapshots):
+        parser.error(f"--snapshot: expected a number from 0 to {len(snapshots) - 1}")
+    summary = arguments.result / "summary.json"
+    output = arguments.output or arguments.result / "picture.png"
+    try:
+        title = json.loads(summary.read_text(encoding="utf-8"))["title"] if summary.exists() else ""
+        fields = read(arguments.result / "terrain.h5") | read(snapshots[arguments.snapshot])
+        draw(fields, title).savefig(output, dpi=100)
+    except OSError as error:
+        parser.error(str(error))
+    print(f"picture     {output}")
+
+
+if __name__ == "__main__":
+    main()

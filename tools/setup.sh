@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Installs the Debian or Ubuntu packages that are missing, and builds into build/.
+# Usage: tools/setup.sh [run | test | lint] [CMake options]    each level includes the one before
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+run=(gcc libc6-dev make cmake pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libyaml-dev
+     libmuparser-dev libgdal-dev python3-h5py python3-matplotlib python3-numpy)
+test=(libcmocka-dev liblapack-dev python3-pytest python3-pytest-xdist python3-scipy python3-yaml python3-gdal
+      paraview python3-paraview)
+lint=(clang-format clang-tidy flake8 mypy shellcheck git)
+[[ $(uname -m) != x86_64 ]] || lint+=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
+case "${1:-run}" in
+  run) wanted=("${run[@]}") ;;
+  test) wanted=("${run[@]}" "${test[@]}") ;;
+  lint) wanted=("${run[@]}" "${test[@]}" "${lint[@]}") ;;
+  *) echo "usage: tools/setup.sh [run | test | lint] [CMake options]" >&2; exit 2 ;;
+esac
+
+if command -v dpkg-query >/dev/null; then
+  # A package may also be present as something that another one provides.
+  installed=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' | grep '^installed ' | tr -s ', ' '\n')
+  missing=()
+  for package in "${wanted[@]}"; do
+    grep -qxF "$package" <<<"$installed" || missing+=("$package")
+  done
+  if ((${#missing[@]})); then
+    echo "installing ${missing[*]}"
+    as_root=(env DEBIAN_FRONTEND=noninteractive)
+    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" apt-get install -qq -y --no-install-recommends "${missing[@]}"
+  fi
+else
+  echo "not Debian or Ubuntu: assuming that the libraries in docs/building.md are installed" >&2
+fi
+
+cmake -S . -B build --log-level=WARNING "${@:2}"
+cmake --build build --parallel "$(nproc)"
