@@ -38,8 +38,9 @@ add_library(swme_objects OBJECT
   src/output/xdmf.c
   src/physics/basis.c
   src/scheme/dispatch.c
-  src/solver/domain.c src/solver/fault.c src/solver/integrator.c src/solver/run.c src/solver/stage.c
-  src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/ts_fused.c src/solver/view.c)
+  src/solver/domain.c src/solver/fault.c src/solver/integrator.c src/solver/open_sides.c src/solver/run.c
+  src/solver/stage.c src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/ts_fused.c
+  src/solver/view.c)
 target_include_directories(swme_objects PUBLIC include src)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
 target_link_libraries(swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER m)

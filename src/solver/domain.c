@@ -102,14 +102,14 @@ static PetscErrorCode FindOwner(DM da, const int cell[2], PetscSFNode *owner)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The leaves of the halo's star forest, and the kinds of the halo cells that lie beyond the grid instead */
+/* The leaves of the halo's star forest */
 typedef struct {
-  PetscInt       count, *index;
-  PetscSFNode   *owner;
-  unsigned char *kind;
+  PetscInt     count, *index;
+  PetscSFNode *owner;
 } Leaves;
 
-static PetscErrorCode AddHaloStrip(const Case *c, const Domain *domain, int axis, int side, Leaves *leaves)
+/* A halo cell beyond the grid is no leaf; it takes the kind of its side. */
+static PetscErrorCode AddHaloStrip(const Case *c, Domain *domain, int axis, int side, Leaves *leaves)
 {
   const Box     *box      = &domain->box;
   const Boundary boundary = c->side[axis][side];
@@ -126,7 +126,7 @@ static PetscErrorCode AddHaloStrip(const Case *c, const Domain *domain, int axis
 
       if (boundary == BOUNDARY_PERIODIC) at[axis] = (at[axis] % n + n) % n;
       if (at[axis] < 0 || at[axis] >= n) {
-        leaves->kind[index] = boundary == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
+        domain->halo_kind[index] = boundary == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
       } else {
         leaves->index[leaves->count] = index;
         PetscCall(FindOwner(domain->da, at, &leaves->owner[leaves->count++]));
@@ -136,10 +136,10 @@ static PetscErrorCode AddHaloStrip(const Case *c, const Domain *domain, int axis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain, unsigned char halo_kind[])
+static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain)
 {
   const size_t size   = (size_t)HaloSize(&domain->patch);
-  Leaves       leaves = {.kind = halo_kind};
+  Leaves       leaves = {0};
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(size, &leaves.index));
@@ -198,7 +198,8 @@ static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, comm));
   PetscCheck(inside, comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
 
-  PetscCall(CreateHalo(comm, c, domain, kind + owned));
+  domain->halo_kind = kind + owned;
+  PetscCall(CreateHalo(comm, c, domain));
   PetscCall(Broadcast(domain, MPIU_REAL, bed, bed + owned));
   PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
   domain->patch.bed       = bed;

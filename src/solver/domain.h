@@ -7,13 +7,14 @@
 #include "case/case.h"
 
 typedef struct {
-  DM           da;
-  Box          box; /* owned by this rank */
-  Patch        patch;
-  PetscSF      halo_sf; /* from owned cells to the halo */
-  MPI_Datatype cell_type;
-  double      *halo;
-  Arena        arena;
+  DM             da;
+  Box            box; /* owned by this rank */
+  Patch          patch;
+  PetscSF        halo_sf; /* from owned cells to the halo */
+  MPI_Datatype   cell_type;
+  double        *halo;
+  unsigned char *halo_kind;
+  Arena          arena;
 } Domain;
 
 /* `vectors` is the number of copies of the state that the run will hold, to refuse a grid too large for memory. */
@@ -22,6 +23,9 @@ PetscErrorCode DomainDestroy(Domain *domain);
 
 /* An estimate, over all ranks */
 double DomainBytes(const Case *c, int vectors);
+
+/* Lets nothing in through the parts of open sides that have no water beyond them. */
+PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[]);
 
 /* Fills domain->halo from the owned cells of every rank. */
 PetscErrorCode DomainExchange(Domain *domain, const double state[]);

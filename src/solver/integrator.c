@@ -95,7 +95,7 @@ static PetscErrorCode SetUpImplicitFriction(Swme s, Vec state)
 static PetscErrorCode ReadOptions(Swme s)
 {
   char      type[64] = TSFUSED;
-  PetscBool supported;
+  PetscBool supported, fixed;
   TSAdapt   adapt;
 
   PetscFunctionBegin;
@@ -109,35 +109,14 @@ static PetscErrorCode ReadOptions(Swme s)
   PetscCall(TSSetMaxTime(s->ts, s->c.end_time));
   PetscCall(TSSetExactFinalTime(s->ts, TS_EXACTFINALTIME_STEPOVER));
   PetscCall(TSSetFromOptions(s->ts));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* These would take the choice of step from the solver, or be ignored. */
-static PetscErrorCode RefuseTimeOptions(void)
-{
-  static const char *const option[][2] = {{"-ts_dt", "numerics.dt"},
-                                          {"-ts_time_step", "numerics.dt"},
-                                          {"-ts_max_time", "time.end"},
-                                          {"-ts_final_time", "time.end"},
-                                          {"-ts_init_time", "time.end"}};
-  char                     adapt[64]   = TSADAPTNONE;
-  PetscBool                given;
-
-  PetscFunctionBegin;
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(option); k++) {
-    PetscCall(PetscOptionsHasName(NULL, NULL, option[k][0], &given));
-    CheckInput(!given, "%s: the case sets the times; use --set %s=VALUE", option[k][0], option[k][1]);
-  }
-  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_adapt_type", adapt, sizeof adapt, NULL));
-  CheckInput(!strcmp(adapt, TSADAPTNONE),
-             "-ts_adapt_type: expected none, as the step comes from numerics.cfl, found '%s'", adapt);
+  PetscCall(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTNONE, &fixed));
+  CheckInput(fixed, "-ts_adapt_type: expected none, as the step comes from numerics.cfl or numerics.dt");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolverCreateIntegrator(Swme s)
 {
   PetscFunctionBegin;
-  CallTogether(s->comm, RefuseTimeOptions());
   PetscCall(TSFusedRegister());
   PetscCall(TSCreate(s->comm, &s->ts));
   CallTogether(s->comm, ReadOptions(s));
@@ -150,7 +129,8 @@ PetscErrorCode SolverCreateIntegrator(Swme s)
 int SolverVectors(Swme s)
 {
   if (s->fused) return 3;
-  return strcmp(s->summary.integrator, TSARKIMEX) ? 10 : 22;
+  if (!strcmp(s->summary.integrator, TSSSP)) return 4;
+  return strcmp(s->summary.integrator, TSRK) ? 23 : 10;
 }
 
 PetscErrorCode SolverSetUpIntegrator(Swme s)

@@ -2,15 +2,17 @@
 #include "output/quantity.h"
 #include "solver/solver.h"
 
-static PetscErrorCode FillCells(Swme s, Vec cells)
+static PetscErrorCode FillCells(Swme s)
 {
+  Vec          cells;
   PetscScalar *state;
 
   PetscFunctionBegin;
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayWrite(cells, &state));
-  const PetscErrorCode code = CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state);
+  CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state));
+  PetscCall(DomainSealDrySides(&s->c, &s->domain, state));
   PetscCall(VecRestoreArrayWrite(cells, &state));
-  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -25,9 +27,7 @@ PetscErrorCode SolverCreateState(Swme s)
   PetscCall(TSSetSolution(s->ts, state));
   PetscCall(VecDestroy(&state));
   for (int part = 0; part < 2; part++) PetscCall(VecDestroy(&parts[part]));
-
-  PetscCall(SolverGetPart(s, PART_CELLS, &state));
-  CallTogether(s->comm, FillCells(s, state));
+  PetscCall(FillCells(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

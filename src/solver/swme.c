@@ -54,12 +54,35 @@ static PetscErrorCode ReadOptions(Swme s, int *instruction_set)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const overrides[])
+/* The overrides that were given, followed by the PETSc options that stand for keys of the case */
+static PetscErrorCode CollectOverrides(Swme s, const char *const given[], const char ***all)
 {
-  int instruction_set = 0;
+  static const char *const keys[][2] = {
+      {"-ts_dt", "numerics.dt"}, {"-ts_time_step", "numerics.dt"}, {"-ts_max_time", "time.end"}};
+  size_t count = 0;
+
+  PetscFunctionBegin;
+  while (given && given[count]) count++;
+  PetscCall(ArenaAllocate(&s->arena, (count + PETSC_STATIC_ARRAY_LENGTH(keys) + 1) * sizeof **all, all));
+  for (size_t k = 0; k < count; k++) (*all)[k] = given[k];
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(keys); k++) {
+    char      value[64];
+    PetscBool found;
+
+    PetscCall(PetscOptionsGetString(NULL, NULL, keys[k][0], value, sizeof value, &found));
+    if (found) PetscCall(ArenaPrint(&s->arena, &(*all)[count++], "%s=%s", keys[k][1], value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const given[])
+{
+  const char **overrides       = NULL;
+  int          instruction_set = 0;
 
   PetscFunctionBegin;
   CallTogether(s->comm, ReadOptions(s, &instruction_set));
+  PetscCall(CollectOverrides(s, given, &overrides));
   PetscCall(CaseLoad(s->comm, case_file, overrides, &s->c));
   PetscCall(SolverCreateIntegrator(s));
   PetscCall(DomainCreate(s->comm, &s->c, SolverVectors(s), &s->domain));

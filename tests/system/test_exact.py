@@ -22,7 +22,8 @@ def dam_break_depth(speed, right):
 
 
 def dam_break_error(swme, cells, right, slope=0.0, **overrides):
-    case = {"grid": {"x": [-10, 10], "cells": cells}, "bed": f"{-slope}*x",
+    gravity = {"g": G * (1 + slope**2)**0.5, "direction": [slope, 0, 1]}
+    case = {"grid": {"x": [-10, 10], "cells": cells}, "gravity": gravity,
             "initial": {"depth": f"x < 0 ? 1 : {right}"}, "boundaries": {"all": "open"}, "time": {"end": 1}}
     result = swme.run(case, **overrides)
     x = -10 + (np.arange(64 * cells) + 0.5) * 20 / (64 * cells) - G * slope / 2

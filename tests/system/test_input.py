@@ -94,7 +94,8 @@ def test_more_ranks_than_the_grid_can_take(swme):
     ("--simd neon9", "--simd: expected auto, scalar, baseline"),
     ("-ts_type beuler", "expected fused, ssp, rk or arkimex"),
     ("-ts_type rk -ts_rk_type 99", "99"),
-    ("-ts_dt 0.1", "numerics.dt"),
+    ("-ts_dt -0.1", "numerics.dt: expected a finite number above 0"),
+    ("-ts_type rk -ts_adapt_type basic", "-ts_adapt_type: expected none"),
 ])
 def test_bad_options(swme, options, cause):
     assert cause in swme.refusal(CASE, *options.split())
@@ -136,6 +137,11 @@ def test_other_spellings_give_the_same_run(swme, text):
 def test_set_overrides_adds_and_removes(swme):
     result = swme.run(CASE, "--set", "model.order=", "--set=initial.u=2*zeta", "--set", "grid={x: [0, 1], cells: 3}")
     assert result.first["alpha1"] == pytest.approx(-np.ones((1, 3))) and "alpha2" in result.first
+
+
+def test_petsc_options_for_the_step_and_the_end(swme):
+    by_keys = swme.run(CASE, numerics__dt=0.01, time__end=0.2)
+    by_keys.assert_same_bits(swme.run(CASE, "-ts_dt", "0.01", "-ts_max_time", "0.2"))
 
 
 def test_formulas_give_cell_averages_of_the_conserved_variables(swme):

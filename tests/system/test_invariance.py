@@ -30,6 +30,12 @@ def test_rank_count(swme, cells, reconstruction):
         assert one.summary["max_speed"] == other.summary["max_speed"]
 
 
+def test_rank_count_with_open_sides_and_patches_thinner_than_the_halo(swme):
+    one, four = (swme.run(flood(cells=(5, 1)), ranks=ranks, numerics__reconstruction="weno5", solid=0,
+                          boundaries={"all": "open"}, initial__depth="x < 4 ? 1 : 0", time__end=9) for ranks in (1, 4))
+    one.assert_same_bits(four)
+
+
 def test_rank_count_in_1d(swme, cases):
     one, three = (swme.run(cases / "sheared-wave.yaml", ranks=ranks, model__order=7) for ranks in (1, 3))
     one.assert_same_bits(three)

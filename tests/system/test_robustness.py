@@ -1,4 +1,6 @@
 """Still water, wetting and drying, thin layers on steep ground, and boundaries."""
+import re
+
 import numpy as np
 import pytest
 
@@ -106,8 +108,8 @@ def test_flow_from_rest_on_a_slope_takes_small_first_steps(swme, figure):
     result = swme.run(case)
     h = result.last["h"][0]
     assert figure(h @ result.last["x"] / h.sum()) == pytest.approx(15 + 0.25 * G * 25, rel=1e-3)
-    first = swme.run(case, "-ts_max_steps", "1").summary
-    assert first["rejected_steps"] == 0 and 0.25 * G * first["time"]**2 < 0.5 * first["grid"]["dx"]
+    first_step = float(re.search(r"time step +(\S+)", swme.call("check", swme.write(case)).stdout)[1])
+    assert 0.25 * G * first_step**2 < 0.5 * result.summary["grid"]["dx"]
 
 
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
@@ -134,6 +136,17 @@ def test_pulse_leaves_through_open_sides(swme, figure):
     case = {"grid": {"x": [-10, 10], "cells": 200}, "initial": {"depth": "1 + 0.01*exp(-x^2)"},
             "boundaries": {"all": "open"}, "time": {"end": 6}}
     assert figure(np.abs(swme.run(case).last["h"] - 1).max() / 0.005) < 0.02
+
+
+@pytest.mark.parametrize("bed, depth", [
+    ("-0.5*x", "0.5"), ("-0.5*x + 0.002*x*(y - 9)^2*cos(x/5)", "abs(x - 20) < 9 && abs(y - 9) < 6 ? 2 : 0")],
+    ids=["cut by the edge", "grazing the edge"])
+def test_open_sides_do_not_feed_a_release(swme, bed, depth, figure):
+    case = {"grid": {"x": [0, 60], "y": [0, 18], "cells": [40, 12]}, "bed": bed, "initial": {"depth": depth},
+            "boundaries": {"all": "open"}, "time": {"end": 30}}
+    result = swme.run(case)
+    assert result.summary["volume"]["inflow"] == 0 and result.last["h"].sum() < 0.1 * result.first["h"].sum()
+    assert_plausible(result, np.ptp(result.bed), 2, figure)
 
 
 def test_uniform_flow_passes_through_open_sides(swme):

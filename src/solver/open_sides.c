@@ -1,0 +1,62 @@
+/* An open side continues the flow beside it, so an inward flow there feeds itself. That is right at the edge of a lake
+   or a stream, but would make a spring wherever an avalanche grazes the edge of the map. */
+#include "solver/domain.h"
+
+typedef struct {
+  const double *state;
+  double        bed; /* NaN outside the domain */
+} Cell;
+
+/* The cell at `index` along `axis` of the grid, in row or column `along` of the patch */
+static Cell CellAt(const Domain *domain, int order, const double state[], int axis, int index, int along)
+{
+  const Patch *patch    = &domain->patch;
+  int          local[2] = {along, along};
+
+  local[axis] = index - domain->box.start[axis];
+  if (local[axis] >= 0 && local[axis] < domain->box.count[axis]) {
+    const ptrdiff_t k = (ptrdiff_t)local[1] * patch->nx + local[0];
+
+    return (Cell){state + k * StateSize(order), patch->bed[k]};
+  }
+  const ptrdiff_t k = HaloIndex(patch, local[0], local[1]);
+  return (Cell){domain->halo + k * StateSize(order), patch->halo_bed[k]};
+}
+
+/* Not beyond dry ground, nor above a release: water at rest whose surface falls away from the edge with the bed. */
+static bool HasWaterBeyond(const Case *c, int axis, Cell edge, Cell inner)
+{
+  const double bed_fall = edge.bed - inner.bed, surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
+  const bool   at_rest = edge.state[StateIndex(c->order, axis, 0)] == 0;
+
+  return edge.state[0] > c->dry_depth && !(at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
+}
+
+static void SealSide(const Case *c, Domain *domain, const double state[], int axis, int side)
+{
+  const Box *box = &domain->box;
+  const int  n = c->grid.cells[axis], outward = side ? 1 : -1, edge = side ? n - 1 : 0,
+            inner = n > 1 ? edge - outward : edge;
+  int local[2];
+
+  local[axis] = edge + outward - box->start[axis];
+  if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
+  for (int along = 0; along < box->count[1 - axis]; along++) {
+    local[1 - axis] = along;
+    if (!HasWaterBeyond(c, axis, CellAt(domain, c->order, state, axis, edge, along),
+                        CellAt(domain, c->order, state, axis, inner, along)))
+      domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])] = CELL_OUTFALL;
+  }
+}
+
+PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[])
+{
+  PetscFunctionBegin;
+  PetscCall(DomainExchange(domain, initial_state));
+  for (int axis = 0; axis < c->grid.dimensions; axis++) {
+    for (int side = 0; side < 2; side++) {
+      if (c->side[axis][side] == BOUNDARY_OPEN) SealSide(c, domain, initial_state, axis, side);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
