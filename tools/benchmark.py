@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--orders", type=int, nargs="+", default=[0, 1, 2, 3], help="orders to time")
     parser.add_argument("--kernels", nargs="+", default=["auto"], help="values of --simd to set against scalar")
     parser.add_argument("--cells", type=int, default=1000, help="along each side")
-    parser.add_argument("--steps", type=int, default=12, help="time steps in each run")
+    parser.add_argument("--steps", type=int, default=8, help="time steps in each run")
     parser.add_argument("--repeats", type=int, default=5, help="rounds of runs")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="passed on to swme")
     arguments = parser.parse_args()
