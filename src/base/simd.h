@@ -29,7 +29,7 @@
 // clang-format off
 #if LANES == 1
 typedef double Real;
-typedef bool   Mask;
+typedef int    Mask;
 INLINE Real Splat(double a)                { return a; }
 INLINE Mask Less(Real a, Real b)           { return a < b; }
 INLINE Mask Not(Mask m)                    { return !m; }

@@ -1,8 +1,11 @@
+#define _GNU_SOURCE /* NOLINT: for fallocate() */
 #include "output/directory.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #define PARTIAL_SUFFIX ".partial"
@@ -101,6 +104,31 @@ PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite)
   const OutputPath snapshots = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
   PetscCall(MakeDirectory(directory));
   PetscCall(MakeDirectory(snapshots.final));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The cause for which the file cannot grow to this size, or 0. Only a reservation sees a quota, but not every file
+   system can make one. */
+static int TryToReserve(int descriptor, double bytes)
+{
+  struct statvfs disk;
+
+#if defined(__linux__)
+  if (fallocate(descriptor, 0, 0, (off_t)bytes) == 0) return 0;
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) return errno;
+#endif
+  const bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
+  return known && (double)disk.f_bavail * (double)disk.f_frsize < bytes ? ENOSPC : 0;
+}
+
+PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes)
+{
+  const int descriptor = open(path->partial, O_WRONLY | O_CREAT | O_TRUNC, 0666);
+  const int cause      = descriptor < 0 ? errno : TryToReserve(descriptor, bytes);
+
+  PetscFunctionBegin;
+  if (descriptor >= 0) (void)close(descriptor);
+  if (cause) PetscCall(OutputCommit(path, false, strerror(cause)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

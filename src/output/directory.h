@@ -23,6 +23,7 @@ OutputPath OutputPathOf(const char *directory, const char *name);
 
 /* These are for one rank to call. */
 PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite);
+PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause);
 PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),
                          const void *data);

@@ -11,20 +11,28 @@
 
 static const int FORMAT_VERSION = 1;
 
-/* After a failure a rank still makes every collective call, so that none of the others waits for it. */
+/* A write that fails inside collective I/O leaves the ranks out of step, past any agreement. So the room for a file is
+   checked beforehand, and a failure after that is an error of its rank alone, which ends the job. */
 typedef struct {
   const Layout *layout;
   OutputPath    path;
   hid_t         id;
-  int           ok;
+  bool          ok;
   H5E_auto2_t   reporter; /* HDF5's own, which is switched off while the file is open */
   void         *reporter_data;
 } File;
 
 static hid_t Note(File *file, hid_t result)
 {
-  if (result < 0) file->ok = 0;
+  if (result < 0) file->ok = false;
   return result;
+}
+
+static PetscErrorCode CheckWritten(const File *file)
+{
+  PetscFunctionBegin;
+  if (!file->ok) PetscCall(OutputCommit(&file->path, false, "parallel HDF5 failed"));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void WriteAttribute(File *file, const char *name, hid_t type, const void *value)
@@ -38,13 +46,14 @@ static void WriteAttribute(File *file, const char *name, hid_t type, const void 
 }
 
 /* Each rank gives the block `count` at `start`, or no values. */
-static void WriteDataset(File *file, const char *name, int rank, const hsize_t size[], const hsize_t start[],
-                         const hsize_t count[], const double values[])
+static PetscErrorCode WriteDataset(File *file, const char *name, int rank, const hsize_t size[], const hsize_t start[],
+                                   const hsize_t count[], const double values[])
 {
   const hid_t whole    = Note(file, H5Screate_simple(rank, size, NULL)),
               block    = Note(file, H5Screate_simple(rank, count, NULL));
   const hid_t creation = Note(file, H5Pcreate(H5P_DATASET_CREATE)), transfer = Note(file, H5Pcreate(H5P_DATASET_XFER));
 
+  PetscFunctionBegin;
   Note(file, H5Pset_obj_track_times(creation, false)); /* equal runs give equal files */
   Note(file, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
   Note(file, H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE));
@@ -53,14 +62,16 @@ static void WriteDataset(File *file, const char *name, int rank, const hsize_t s
   Note(file, values ? H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, count, NULL) : H5Sselect_none(whole));
   if (!values) Note(file, H5Sselect_none(block));
   Note(file, H5Dwrite(dataset, H5T_NATIVE_DOUBLE, block, whole, transfer, values));
+  PetscCall(CheckWritten(file));
   Note(file, H5Dclose(dataset));
   Note(file, H5Pclose(transfer));
   Note(file, H5Pclose(creation));
   Note(file, H5Sclose(block));
   Note(file, H5Sclose(whole));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WriteField(File *file, const char *name, const double values[])
+static PetscErrorCode WriteField(File *file, const char *name, const double values[])
 {
   const int    *cells    = file->layout->grid->cells;
   const Box    *box      = file->layout->box;
@@ -68,7 +79,7 @@ static void WriteField(File *file, const char *name, const double values[])
   const hsize_t start[2] = {(hsize_t)box->start[1], (hsize_t)box->start[0]};
   const hsize_t count[2] = {(hsize_t)box->count[1], (hsize_t)box->count[0]};
 
-  WriteDataset(file, name, 2, size, start, count, values);
+  return WriteDataset(file, name, 2, size, start, count, values);
 }
 
 /* By the ranks along the grid's lower edge */
@@ -82,7 +93,7 @@ static PetscErrorCode WriteAxis(File *file, int axis)
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(count, &centres));
   for (int k = 0; k < box->count[axis]; k++) centres[k] = GridCoordinate(grid, axis, box->start[axis] + k + 0.5);
-  WriteDataset(file, axis ? "y" : "x", 1, &size, &start, &count, box->start[1 - axis] == 0 ? centres : NULL);
+  PetscCall(WriteDataset(file, axis ? "y" : "x", 1, &size, &start, &count, box->start[1 - axis] == 0 ? centres : NULL));
   PetscCall(PetscFree(centres));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,23 +105,26 @@ static PetscErrorCode FileClose(File *file)
   PetscFunctionBegin;
   Note(file, H5Fclose(file->id));
   Note(file, H5Eset_auto2(H5E_DEFAULT, file->reporter, file->reporter_data));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &file->ok, 1, MPI_INT, MPI_LAND, comm));
-  CallOnRoot(comm, OutputCommit(&file->path, file->ok, "HDF5 failed; check the free space, quota and permissions"));
+  PetscCall(CheckWritten(file));
+  PetscCallMPI(MPI_Barrier(comm));
+  CallOnRoot(comm, OutputCommit(&file->path, true, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FileOpen(const Layout *layout, const char *name, File *file)
+static PetscErrorCode FileOpen(const Layout *layout, const char *name, int fields, File *file)
 {
+  const double nx = layout->grid->cells[0], ny = layout->grid->cells[1], headers = 4096.0 * (fields + 4);
+
   PetscFunctionBegin;
-  *file = (File){.layout = layout, .path = OutputPathOf(layout->directory, name), .ok = 1};
+  *file = (File){.layout = layout, .path = OutputPathOf(layout->directory, name), .ok = true};
+  CallOnRoot(layout->comm, OutputCheckRoom(&file->path, sizeof(double) * (fields * nx * ny + nx + ny) + headers));
   Note(file, H5Eget_auto2(H5E_DEFAULT, &file->reporter, &file->reporter_data));
   Note(file, H5Eset_auto2(H5E_DEFAULT, NULL, NULL));
   const hid_t access = Note(file, H5Pcreate(H5P_FILE_ACCESS));
   Note(file, H5Pset_fapl_mpio(access, layout->comm, MPI_INFO_NULL));
   file->id = Note(file, H5Fcreate(file->path.partial, H5F_ACC_TRUNC, H5P_DEFAULT, access));
   Note(file, H5Pclose(access));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &file->ok, 1, MPI_INT, MPI_LAND, layout->comm));
-  if (!file->ok) PetscCall(FileClose(file));
+  PetscCall(CheckWritten(file));
   WriteAttribute(file, "format_version", H5T_NATIVE_INT, &FORMAT_VERSION);
   for (int axis = 0; axis < 2; axis++) PetscCall(WriteAxis(file, axis));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,14 +139,14 @@ PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, cons
 
   PetscFunctionBegin;
   PetscCall(PetscSNPrintf(name, sizeof name, SNAPSHOT_FILE, number));
-  PetscCall(FileOpen(layout, name, &file));
+  PetscCall(FileOpen(layout, name, StateSize(order), &file));
   WriteAttribute(&file, "time", H5T_NATIVE_DOUBLE, &time);
   PetscCall(PetscMalloc1(BoxSize(layout->box), &values));
   for (int quantity = 0; quantity < StateSize(order); quantity++) {
     const QuantityName label = QuantityNameOf(order, quantity);
 
     QuantityExtract(scheme, quantity, BoxSize(layout->box), state, values);
-    WriteField(&file, label.text, values);
+    PetscCall(WriteField(&file, label.text, values));
   }
   PetscCall(PetscFree(values));
   PetscCall(FileClose(&file));
@@ -144,8 +158,8 @@ PetscErrorCode TerrainWrite(const Layout *layout, const double bed[])
   File file;
 
   PetscFunctionBegin;
-  PetscCall(FileOpen(layout, TERRAIN_FILE, &file));
-  WriteField(&file, "bed", bed);
+  PetscCall(FileOpen(layout, TERRAIN_FILE, 1, &file));
+  PetscCall(WriteField(&file, "bed", bed));
   PetscCall(FileClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

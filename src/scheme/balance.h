@@ -22,8 +22,8 @@ typedef struct {
    (mean a - da / 2) (mean p - p_lower) + (mean a + da / 2) (p_upper - mean p), with da = a_upper - a_lower.
    This is one of the two terms for the non-conservative product. It runs up to the depth above the sill, where the
    face's own path begins. */
-INLINE void AddHalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real reach,
-                                Profile *Q)
+INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real reach,
+                             Profile *Q)
 {
   const int     n    = ORDER(basis);
   const double *cell = Neighbour(&r->cells, 0, i), *edge = r->edge[side] + i;
@@ -97,8 +97,8 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, i
     /* The mean of w is (mean of h w) / h - dh dw / (12 h). */
     const Real skew = Where(IsWet(scheme, h), dh / (12 * h));
 
-    AddHalfCellExchange(&scheme->basis, axis, r, i, LOWER, -0.5 - skew, &Q_lower);
-    AddHalfCellExchange(&scheme->basis, axis, r, i, UPPER, 0.5 - skew, &Q_upper);
+    HalfCellExchange(&scheme->basis, axis, r, i, LOWER, -0.5 - skew, &Q_lower);
+    HalfCellExchange(&scheme->basis, axis, r, i, UPPER, 0.5 - skew, &Q_upper);
   }
   balance->h = Get(in, FLUX_MASS) - Get(out, FLUX_MASS);
   UNROLL

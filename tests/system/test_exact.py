@@ -98,6 +98,17 @@ def test_stiff_film_with_petsc_integrators(swme, integrator, figure):
     assert result.summary["rejected_steps"] == 0
 
 
+def test_film_in_1d_also_flows_across_the_line(swme):
+    assert film_error(swme.run(film(0.002), grid={"x": [0, 1], "cells": 5}).last, 0.002) < 1e-12
+
+
+def test_no_slip_holds_in_a_moving_wave(swme, cases, figure):
+    friction = {"law": "newtonian", "viscosity": 0.001, "slip_length": 0}
+    last = swme.run(cases / "sheared-wave.yaml", friction=friction, initial__u=0.3).last
+    assert last["u"].min() > 0.1
+    assert figure(np.abs(last["u"] + last["alpha1"] + last["alpha2"] + last["alpha3"]).max()) < 1e-14
+
+
 def test_stiff_friction_does_not_shorten_the_step(swme, cases):
     steps = [swme.run(cases / "sheared-wave.yaml", friction__viscosity=viscosity, friction__slip_length=slip)
              .summary["steps"] for viscosity, slip in ((0, 1), (1e4, 1e-9), (0.1, 0))]

@@ -10,6 +10,7 @@ from conftest import ROOT
 
 AWKWARD = ROOT / "tests/data/awkward"
 UTM = 32632
+gdal.UseExceptions()
 
 
 def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT_Float64, south_up=False, scale=1):

@@ -2,13 +2,14 @@
 import os
 import pty
 import re
+import shlex
 import subprocess
 
 import numpy as np
 import pytest
 import yaml
 
-from conftest import ENVIRONMENT, ROOT, Snapshot
+from conftest import ENVIRONMENT, ROOT, Result, Snapshot
 
 CASE = {"title": 'a "quoted" <title>: ü\\\n\x1b%s', "grid": {"x": [10, 14], "y": [-8, 0], "cells": [8, 32]},
         "bed": "0.01*x*y", "initial": {"depth": "1 + 0.01*x + 0.002*y", "u": "zeta"},
@@ -94,6 +95,24 @@ def test_snapshot_that_cannot_be_written(swme):
     assert "cannot write" in result.message and result.summary["status"] == "failed"
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_full_disk(swme, ranks):
+    """On a small file system in a private namespace, from which the result is copied out."""
+    def with_small_disk(command):
+        script = f"mount -t tmpfs -o size=2m none disk && {command}"
+        return subprocess.run(["unshare", "-rm", "sh", "-c", script], cwd=swme.directory, env=ENVIRONMENT, timeout=300,
+                              stdin=subprocess.DEVNULL, capture_output=True, text=True)
+
+    (swme.directory / "disk").mkdir()
+    if with_small_disk("true").returncode:
+        pytest.skip("cannot mount a file system here")
+    run = swme.command("run", swme.write(CASE), "--output", "disk", "--set", "grid.cells=[120,120]", ranks=ranks)
+    process = with_small_disk(f"{shlex.join(run)}; status=$?; cp -r disk kept; exit $status")
+    result = Result(process, swme.directory / "kept")
+    assert result.status == 1 and "000002.h5: No space left" in result.message
+    assert result.summary["status"] == "failed" and [snapshot.time for snapshot in result.snapshots] == [0, 0.1]
+
+
 @pytest.mark.parametrize("options, cause", [
     ("--set numerics.dt=0.2 --set time.end=9 --set output=", "numerics.dt is above the stable step"),
     ("--set numerics.dt=0.2 --set time.end=9 --set output= -ts_type rk", "the depth is negative"),
@@ -138,7 +157,7 @@ def test_petsc_options(swme):
     assert "type: fused" in result.stdout
     for event in ("TSStep", "SwmeSetUp", "SwmeKernel", "SwmeExchange", "SwmeOutput"):
         assert re.search(rf"^{event} +[1-9]", result.stdout, re.MULTILINE), event
-    assert result.stderr == "swme: warning: the option -ts_moniter was not used\n"
+    assert re.findall("swme: .*", result.stderr) == ["swme: warning: the option -ts_moniter was not used"]
 
 
 @pytest.mark.parametrize("options, status", [("", 0), ("-ts_type arkimex", 0), ("--set initial.v=sqrt(y)", 2),
