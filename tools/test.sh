@@ -6,4 +6,4 @@ tools/setup.sh test
 
 (cd build && ctest --output-on-failure --no-tests=error)
 # Debian's packages are seen by Debian's interpreter alone.
-/usr/bin/python3 -m pytest --numprocesses "$(nproc)" "$@"
+/usr/bin/python3 -m pytest --numprocesses "$(nproc)" "${@:-tests/system}"

@@ -120,14 +120,14 @@ PetscErrorCode CaseReadGrid(Case *c)
   PetscCall(NodeCheckKeys(section, (const char *const[]){"x", "y", "cells", "cell_size", NULL}));
   if (raster) PetscCall(RasterGetGrid(&c->bed, &c->arena, &pixels));
 
-  const Request request = {section,
-                           {NodeFind(section, "x"), NodeFind(section, "y")},
-                           NodeFind(section, "cells"),
-                           NodeFind(section, "cell_size"),
-                           raster ? &pixels : NULL};
-  c->grid =
-      (Grid){.dimensions = raster || request.extent[1] ? 2 : 1, .cells = {1, 1}, .spacing = {1, 1}, .crs = pixels.crs};
-  PetscCall(CheckRequest(&request, c->grid.dimensions));
-  for (int axis = 0; axis < c->grid.dimensions; axis++) PetscCall(ReadAxis(&request, axis, &c->grid));
+  Request request = {.section = section, .pixels = raster ? &pixels : NULL};
+  for (int axis = 0; axis < 2; axis++) request.extent[axis] = NodeFind(section, axis_names[axis]);
+  request.cells     = NodeFind(section, "cells");
+  request.cell_size = NodeFind(section, "cell_size");
+
+  const int dimensions = raster || request.extent[1] ? 2 : 1;
+  c->grid              = (Grid){.dimensions = dimensions, .cells = {1, 1}, .spacing = {1, 1}, .crs = pixels.crs};
+  PetscCall(CheckRequest(&request, dimensions));
+  for (int axis = 0; axis < dimensions; axis++) PetscCall(ReadAxis(&request, axis, &c->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
