@@ -93,7 +93,7 @@ static PetscErrorCode ReportSyntaxError(const Reader *reader, const yaml_parser_
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: not valid YAML: %s%s", origin, problem, hint);
 }
 
-/* Reads the first document into `node`, or with no node makes sure that nothing follows. */
+/* Reads the `first` document into the node, or else makes sure that no other follows. */
 static PetscErrorCode ReadDocument(Reader *reader, yaml_parser_t *parser, const char *text, bool first, Node *node)
 {
   PetscErrorCode code = PETSC_SUCCESS;
