@@ -80,8 +80,6 @@ static PetscErrorCode ReadFriction(Case *c)
   CheckNode(friction->kind == NODE_MAP, friction,
             "a mapping such as {law: newtonian, viscosity: 0.01, slip_length: 0}");
   const bool named = NodeFind(friction, "law");
-  CheckInput(named || NodeLength(friction) == !!NodeEntry(friction, "curvature") + !!NodeEntry(friction, "law"),
-             "%s: expected the key 'law' beside the parameters", friction->place);
   PetscCall(NodeGetChoice(friction, "law", "none", law_names, &law));
   c->friction = (FrictionLaw)law;
 
@@ -89,6 +87,8 @@ static PetscErrorCode ReadFriction(Case *c)
   const FieldKey *parameters = law_parameters[law == FRICTION_NONE ? FRICTION_NEWTONIAN : law];
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) keys[2 + p] = parameters[p].key;
   PetscCall(NodeCheckKeys(friction, keys));
+  for (const char **key = keys + 2; *key; key++)
+    CheckInput(named || !NodeFind(friction, *key), "%s: expected the key 'law' beside '%s'", friction->place, *key);
   for (int p = 0; p < MAX_FRICTION_PARAMETERS && law_parameters[law][p].key; p++, c->friction_parameters++)
     PetscCall(FieldRead(friction, parameters[p], c->directory, &c->friction_parameter[p]));
   if (NodeFind(friction, "curvature")) PetscCall(NodeGetFlag(friction, "curvature", NULL, &curvature));

@@ -40,6 +40,14 @@ PetscErrorCode NodeAppend(Node *parent, const char *key, const char *origin, Nod
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void NodeRemove(Node *parent, const Node *child)
+{
+  Node **link = &parent->first;
+
+  while (*link != child) link = &(*link)->next;
+  *link = child->next;
+}
+
 int NodeLength(const Node *list)
 {
   int length = 0;
@@ -82,7 +90,8 @@ PetscErrorCode NodeGet(Node *map, const char *key, const char *fallback, Node **
   CheckInput(fallback, "%s: expected a value for '%s%s%s', which is required", map->origin, map->path,
              *map->path ? "." : "", key);
   *value = NodeEntry(map, key);
-  if (!*value) PetscCall(NodeAppend(map, key, map->origin, value));
+  if (*value) CheckNode(strcmp(fallback, "{}") == 0, *value, "a value"); /* only a section may be left empty */
+  else PetscCall(NodeAppend(map, key, map->origin, value));
   PetscCall(YamlParseValue(fallback, *value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

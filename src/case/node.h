@@ -25,6 +25,7 @@ struct Node {
 
 PetscErrorCode NodeCreateRoot(Arena *arena, const char *origin, Node **root);
 PetscErrorCode NodeAppend(Node *parent, const char *key, const char *origin, Node **child);
+void           NodeRemove(Node *parent, const Node *child);
 PetscErrorCode NodeSetOrigin(Node *node, const char *origin);
 const char    *NodeDescribe(const Node *node);
 int            NodeLength(const Node *list);

@@ -148,7 +148,7 @@ PetscErrorCode YamlParseValue(const char *text, Node *node)
 PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment)
 {
   const char *equals = strchr(assignment, '='), *origin, *key;
-  Node       *node   = root;
+  Node       *parent = root, *node = root;
 
   PetscFunctionBegin;
   PetscCall(ArenaPrint(root->arena, &origin, "%s, --set %.80s", file, assignment));
@@ -160,10 +160,12 @@ PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment
     node->kind  = NODE_MAP;
     Node *entry = NodeEntry(node, key);
     if (!entry) PetscCall(NodeAppend(node, key, origin, &entry));
-    node = entry;
+    parent = node;
+    node   = entry;
   }
   PetscCall(NodeSetOrigin(node, origin));
   PetscCall(YamlParseValue(equals + 1, node));
+  if (node->kind == NODE_NULL) NodeRemove(parent, node);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

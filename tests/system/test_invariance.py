@@ -27,6 +27,7 @@ def test_rank_count(swme, cells, reconstruction):
                     for ranks in (1, 2, 3, 4))
     for other in others:
         one.assert_same_bits(other)
+        assert (one.directory / "fields/000002.h5").read_bytes() == (other.directory / "fields/000002.h5").read_bytes()
         assert one.summary["max_speed"] == other.summary["max_speed"]
 
 
