@@ -78,11 +78,11 @@ static void Estimate(const Integrand *f, Part *part)
 /* Halves a part along its rough axes; the pieces that are still rough share what is left of the budget. */
 static void Refine(const Integrand *f, Part *part, int budget, int level)
 {
-  const int count    = 1 << (part->rough[0] + part->rough[1]);
-  int       rough    = 0;
-  Part      piece[4] = {0};
+  const int count = 1 << (part->rough[0] + part->rough[1]);
 
   if (count == 1 || count > budget || level == MAX_LEVEL) return;
+  int  rough    = 0;
+  Part piece[4] = {0};
   for (int k = 0; k < count; k++) {
     const int upper[2] = {k & 1, count == 4 ? k / 2 : k};
 

@@ -71,6 +71,23 @@ static inline ptrdiff_t HaloIndex(const Patch *patch, ptrdiff_t i, ptrdiff_t j)
   return 2 * width * (patch->nx + j) + width + (i < 0 ? i : i - patch->nx);
 }
 
+/* Where a cell's values are stored; those of the next cells in its row follow, to the end of the patch or halo. */
+typedef struct {
+  const double        *state, *bed;
+  const unsigned char *kind;
+} StoredCell;
+
+static inline StoredCell PatchCell(const Patch *patch, int order, const double *state, const double *halo, int i, int j)
+{
+  if (i >= 0 && i < patch->nx && j >= 0 && j < patch->ny) {
+    const ptrdiff_t k = (ptrdiff_t)j * patch->nx + i;
+
+    return (StoredCell){state + k * StateSize(order), patch->bed + k, patch->kind + k};
+  }
+  const ptrdiff_t k = HaloIndex(patch, i, j);
+  return (StoredCell){halo + k * StateSize(order), patch->halo_bed + k, patch->halo_kind + k};
+}
+
 typedef enum {
   FRICTION_SKIPPED,
   FRICTION_CORRECTED,     /* unconditionally stable, and within O(dt^4) of forward Euler */

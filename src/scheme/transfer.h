@@ -26,12 +26,9 @@ static inline void LoadRun(int n, const Patch *patch, const Stage *stage, int or
                            double *record)
 {
   if (first >= last) return;
-  const int       i     = origin + first;
-  const bool      owned = i >= 0 && i < patch->nx && j >= 0 && j < patch->ny;
-  const ptrdiff_t at    = owned ? (ptrdiff_t)j * patch->nx + i : HaloIndex(patch, i, j);
+  const StoredCell cell = PatchCell(patch, n, stage->in, stage->halo, origin + first, j);
 
-  LoadCells(n, (owned ? stage->in : stage->halo) + at * StateSize(n), (owned ? patch->bed : patch->halo_bed) + at,
-            (owned ? patch->kind : patch->halo_kind) + at, first, last, record);
+  LoadCells(n, cell.state, cell.bed, cell.kind, first, last, record);
 }
 
 /* Row j of the tile of `count` columns from `origin`, with its neighbours to the west and east if it is an owned row.

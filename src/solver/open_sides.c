@@ -2,31 +2,19 @@
    or a stream, but would make a spring wherever an avalanche grazes the edge of the map. */
 #include "solver/domain.h"
 
-typedef struct {
-  const double *state;
-  double        bed; /* NaN outside the domain */
-} Cell;
-
 /* The cell at `index` along `axis` of the grid, in row or column `along` of the patch */
-static Cell CellAt(const Domain *domain, int order, const double state[], int axis, int index, int along)
+static StoredCell CellAt(const Domain *domain, int order, const double state[], int axis, int index, int along)
 {
-  const Patch *patch    = &domain->patch;
-  int          local[2] = {along, along};
+  int local[2] = {along, along};
 
   local[axis] = index - domain->box.start[axis];
-  if (local[axis] >= 0 && local[axis] < domain->box.count[axis]) {
-    const ptrdiff_t k = (ptrdiff_t)local[1] * patch->nx + local[0];
-
-    return (Cell){state + k * StateSize(order), patch->bed[k]};
-  }
-  const ptrdiff_t k = HaloIndex(patch, local[0], local[1]);
-  return (Cell){domain->halo + k * StateSize(order), patch->halo_bed[k]};
+  return PatchCell(&domain->patch, order, state, domain->halo, local[0], local[1]);
 }
 
 /* Not beyond dry ground, nor above a release: water at rest whose surface falls away from the edge with the bed. */
-static bool HasWaterBeyond(const Case *c, int axis, Cell edge, Cell inner)
+static bool HasWaterBeyond(const Case *c, int axis, StoredCell edge, StoredCell inner)
 {
-  const double bed_fall = edge.bed - inner.bed, surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
+  const double bed_fall = *edge.bed - *inner.bed, surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
   const bool   at_rest = edge.state[StateIndex(c->order, axis, 0)] == 0;
 
   return edge.state[0] > c->dry_depth && !(at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
@@ -35,9 +23,9 @@ static bool HasWaterBeyond(const Case *c, int axis, Cell edge, Cell inner)
 static void SealSide(const Case *c, Domain *domain, const double state[], int axis, int side)
 {
   const Box *box = &domain->box;
-  const int  n = c->grid.cells[axis], outward = side ? 1 : -1, edge = side ? n - 1 : 0,
-            inner = n > 1 ? edge - outward : edge;
-  int local[2];
+  const int  n = c->grid.cells[axis], outward = side ? 1 : -1;
+  const int  edge = side ? n - 1 : 0, inner = n > 1 ? edge - outward : edge;
+  int        local[2];
 
   local[axis] = edge + outward - box->start[axis];
   if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
