@@ -82,6 +82,12 @@ def test_raster_in_other_units(swme, epsg, cause):
     assert cause in swme.refusal(at_start(write_raster(swme.directory / "dem.tif", np.ones((2, 2)), epsg=epsg)))
 
 
+def test_grid_with_a_byte_order_mark_keeps_its_crs(swme):
+    shutil.copy(AWKWARD / "windows.asc", swme.directory)
+    (swme.directory / "windows.prj").write_text(crs(2263).ExportToWkt(["FORMAT=WKT1_ESRI"]))
+    assert "units of 0.3048" in swme.refusal(at_start({"file": "windows.asc"}))
+
+
 def test_virtual_raster_is_refused(swme):
     write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
     gdal.BuildVRT(str(swme.directory / "dem.vrt"), str(swme.directory / "dem.tif")).FlushCache()

@@ -54,6 +54,8 @@ def test_volume_balance_with_wetting_and_drying(swme, options, figure):
     assert volume["outflow"] > 0.1 * volume["initial"] and volume["inflow"] > 0
     assert result.summary["min_depth"] >= 0
     assert figure(result.imbalance) < 1e-12
+    dry = result.last["h"] <= 1e-6
+    assert dry.any() and not result.last["u"][dry].any()
 
 
 def assert_plausible(result, fall, depth, figure):
