@@ -34,16 +34,17 @@ add_library(swme_objects OBJECT
   src/base/arena.c src/base/error.c
   src/case/average.c src/case/case.c src/case/case_grid.c src/case/coverage.c src/case/field.c src/case/formula.c
   src/case/initial.c src/case/node.c src/case/yaml_io.c
-  src/output/directory.c src/output/progress.c src/output/quantity.c src/output/snapshot.c src/output/summary.c
-  src/output/xdmf.c
-  src/physics/basis.c
+  src/output/directory.c src/output/hyperbolicity.c src/output/progress.c src/output/quantity.c src/output/snapshot.c
+  src/output/summary.c src/output/xdmf.c
+  src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
   src/scheme/dispatch.c
-  src/solver/domain.c src/solver/fault.c src/solver/integrator.c src/solver/open_sides.c src/solver/run.c
-  src/solver/stage.c src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/ts_fused.c
-  src/solver/view.c)
+  src/solver/domain.c src/solver/fault.c src/solver/implicit.c src/solver/integrator.c src/solver/open_sides.c
+  src/solver/run.c src/solver/stage.c src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/tableau.c
+  src/solver/ts_fused.c src/solver/view.c)
 target_include_directories(swme_objects PUBLIC include src)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
-target_link_libraries(swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER m)
+target_link_libraries(swme_objects PUBLIC
+  PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER ${LAPACK_LIBRARIES} m)
 if(SWME_WITH_GDAL)
   target_sources(swme_objects PRIVATE src/case/dataset.c src/case/polygons.c src/case/raster.c)
   target_link_libraries(swme_objects PUBLIC PkgConfig::GDAL)

@@ -1,4 +1,4 @@
-# Everything but MPI is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
+# Everything but MPI and LAPACK is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 
@@ -6,6 +6,17 @@ if(DEFINED ENV{PETSC_DIR})
   set(ENV{PKG_CONFIG_PATH} "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}/lib/pkgconfig:$ENV{PKG_CONFIG_PATH}")
 endif()
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
+
+# LAPACK is called through PETSc's header, so it must be the one that PETSc has, which may be part of PETSc itself.
+include(CheckCSourceCompiles)
+set(CMAKE_REQUIRED_LIBRARIES PkgConfig::PETSC MPI::MPI_C)
+check_c_source_compiles("#include <petscsys.h>\n#include <petscblaslapack.h>
+  int main(void) { void (*volatile solver)(void) = (void (*)(void))LAPACKgeev_; return !solver; }" PETSC_HAS_LAPACK)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(NOT PETSC_HAS_LAPACK)
+  find_package(LAPACK REQUIRED)
+endif()
+
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 if(SWME_WITH_GDAL)

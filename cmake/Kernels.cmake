@@ -1,4 +1,4 @@
-# Compiles src/scheme/sweep.c once for each instruction set and order; src/scheme/dispatch.c lists the same copies.
+# Compiles src/scheme/sweep.c for each instruction set, order and for layers; src/scheme/dispatch.c lists the copies.
 set(instruction_sets scalar baseline)
 set(scalar_flags -DSWME_SCALAR -fno-tree-vectorize -fno-tree-slp-vectorize)
 set(avx2_flags -mavx2)
@@ -9,13 +9,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 foreach(set IN LISTS instruction_sets)
-  foreach(order 0 1 2 3 4 any)
+  foreach(order 0 1 2 3 4 any layers)
     set(name Sweep_${set}_${order})
     add_library(${name} OBJECT src/scheme/sweep.c)
     target_include_directories(${name} PRIVATE src)
     target_compile_options(${name} PRIVATE ${${set}_flags})
     target_compile_definitions(${name} PRIVATE SWME_KERNEL=${name})
-    if(NOT order STREQUAL any)
+    if(order STREQUAL layers)
+      target_compile_definitions(${name} PRIVATE SWME_LAYERS)
+    elseif(NOT order STREQUAL any)
       target_compile_definitions(${name} PRIVATE SWME_ORDER=${order})
     endif()
     list(APPEND SWME_KERNEL_OBJECTS $<TARGET_OBJECTS:${name}>)

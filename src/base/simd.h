@@ -52,7 +52,11 @@ INLINE bool Any(Mask m)                    { return m != 0; }
 INLINE Real Select(Mask m, Real a, Real b) { return _mm512_mask_blend_pd(m, b, a); }
   #else
 typedef Bits Mask;
+    #if LANES == 2 && defined(X86) /* GCC 12 can crash on the generic comparison here */
+INLINE Mask Less(Real a, Real b)           { return (Mask)_mm_cmplt_pd(a, b); }
+    #else
 INLINE Mask Less(Real a, Real b)           { return (Mask)(a < b); }
+    #endif
 INLINE Mask Not(Mask m)                    { return ~m; }
 INLINE Real Select(Mask m, Real a, Real b) { return (Real)((m & (Bits)a) | (~m & (Bits)b)); }
     #if defined(X86)

@@ -16,19 +16,30 @@ static const FieldKey    law_parameters[][MAX_FRICTION_PARAMETERS] = {
                                {.key = "slip_length", .range = NON_NEGATIVE_OR_INFINITE}},
 };
 
+/* Keys that a type of model has no use for are checked and left aside, so that one case serves them all. */
 static PetscErrorCode ReadModel(Case *c)
 {
-  Node *model, *node;
-  int   choice, layers;
+  Node *section, *order, *layers;
+  int   type, variant, frame;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "model", NAMES("type", "order", "variant", "layers", "frame"), &model));
-  PetscCall(NodeGetChoice(model, "type", "moments", NAMES("moments"), &choice));
-  PetscCall(NodeGet(model, "order", "2", &node));
-  PetscCall(NodeToInteger(node, 0, MAX_ORDER, &c->order));
-  PetscCall(NodeGetChoice(model, "variant", "standard", NAMES("standard"), &choice));
-  PetscCall(NodeGetChoice(model, "frame", "cartesian", NAMES("cartesian"), &choice));
-  if ((node = NodeFind(model, "layers"))) PetscCall(NodeToInteger(node, 1, 10000, &layers));
+  PetscCall(NodeGetSection(c->tree, "model", NAMES("type", "order", "variant", "layers", "frame"), &section));
+  PetscCall(NodeGetChoice(section, "type", "moments", ModelNames, &type));
+  PetscCall(NodeGet(section, "order", "2", &order));
+  PetscCall(NodeToInteger(order, 0, MAX_ORDER, &c->model.order));
+  PetscCall(NodeGetChoice(section, "variant", "standard", VariantNames, &variant));
+  PetscCall(NodeGet(section, "layers", "32", &layers));
+  PetscCall(NodeToInteger(layers, 1, MAX_LAYERS, &c->model.layers));
+  PetscCall(NodeGetChoice(section, "frame", "cartesian", NAMES("cartesian"), &frame));
+  if (type == MODEL_CONSTRAINED) {
+    CheckNode(c->model.order >= 2, order,
+              "2 or more, as the constrained model spends two moments on its boundary conditions");
+    CheckNode(variant == VARIANT_STANDARD, NodeFind(section, "variant"),
+              "standard, as the constrained model has no variants");
+  }
+  c->model.type    = (ModelType)type;
+  c->model.variant = type == MODEL_MOMENTS ? (Variant)variant : VARIANT_STANDARD;
+  if (type == MODEL_REFERENCE) c->model.order = REFERENCE_ORDER;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

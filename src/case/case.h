@@ -11,7 +11,7 @@ typedef struct {
   Node       *tree; /* with overrides and defaults filled in */
   const char *file, *directory, *title;
 
-  int    order;
+  Model  model;
   double gravity[3]; /* g (e_x, e_y, e_z) */
   Grid   grid;
   Field  bed, solid;
@@ -34,6 +34,11 @@ typedef struct {
   double         output_interval; /* infinite unless given */
 } Case;
 
+static inline int CaseStateSize(const Case *c)
+{
+  return StateSize(ModelModes(&c->model));
+}
+
 /* Collective. `overrides` are "key=VALUE" and end with NULL. The case must not move afterwards, and must be freed even
    if this fails. */
 PetscErrorCode CaseLoad(MPI_Comm comm, const char *file, const char *const overrides[], Case *c);
@@ -42,5 +47,5 @@ PetscErrorCode CaseFree(Case *c);
 /* Fills in c->grid, once the bed has been read. */
 PetscErrorCode CaseReadGrid(Case *c);
 
-/* The state of StateSize() values a cell at time 0. Cells where the bed is NaN stay empty. */
+/* The state of CaseStateSize() values a cell at time 0. Cells where the bed is NaN stay empty. */
 PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[]);

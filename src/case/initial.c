@@ -1,40 +1,55 @@
-/* The initial state: cell averages of h, and of h times the Legendre coefficients of the velocity. */
+/* The initial state: cell averages of h, and of h times the Legendre coefficients or layer means of the velocity. */
 #include <petscdt.h>
 
 #include "case/average.h"
 #include "case/case.h"
 
-/* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31 */
-enum { EXTRA_POINTS = 16, MAX_POINTS = MAX_ORDER + EXTRA_POINTS };
+/* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31. Layers share as many, but
+   have two at least, and are projected a batch at a time. */
+enum { EXTRA_POINTS = 16, BATCH = MAX_COMPONENTS - 1, MAX_POINTS = 2 * BATCH };
 
 typedef struct {
   Case  *c;
   Field *velocity;
-  bool   weighted;      /* by the depth within the cell, where formulas give it */
-  int    modes, points; /* one of each if the velocity is uniform in zeta */
-  double zeta[MAX_POINTS], weight[MAX_POINTS][MAX_ORDER + 1];
+  bool   weighted;             /* by the depth within the cell, where formulas give it */
+  int    first, modes, points; /* one mode and one point if the velocity is uniform in zeta */
+  double zeta[MAX_POINTS], weight[MAX_POINTS][BATCH];
 } Projection;
 
-static PetscErrorCode ProjectionInit(Case *c, Field *velocity, Projection *p)
+static PetscErrorCode ProjectOnMoments(const Model *model, Projection *p)
 {
-  const bool sheared = velocity->formula.uses[FORMULA_ZETA];
-  PetscReal  gauss[MAX_POINTS];
+  PetscReal gauss[MAX_POINTS];
 
   PetscFunctionBegin;
-  p->c        = c;
-  p->velocity = velocity;
-  p->weighted = FieldIsPointwise(&c->water) && (!c->water_is_surface || FieldIsPointwise(&c->bed));
-  p->modes    = sheared ? c->order + 1 : 1;
-  p->points   = sheared ? c->order + EXTRA_POINTS : 1;
+  p->modes  = ModelModes(model);
+  p->points = model->order + EXTRA_POINTS;
   PetscCall(PetscDTGaussQuadrature(p->points, 0, 1, p->zeta, gauss));
   for (int q = 0; q < p->points; q++) {
     BasisEvaluate(p->modes - 1, p->zeta[q], p->weight[q]);
-    for (int m = 0; m < p->modes; m++) p->weight[q][m] *= sheared ? (2 * m + 1) * gauss[q] : 1;
+    for (int m = 0; m < p->modes; m++) p->weight[q][m] *= (2 * m + 1) * gauss[q];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* (h, h w_0, ..., h w_N) at a point, with h = 1 if it is not weighted */
+static PetscErrorCode ProjectOnLayers(int layers, Projection *p)
+{
+  const int each = PetscMax(2, (EXTRA_POINTS + layers - 1) / layers);
+  PetscReal node[EXTRA_POINTS], gauss[EXTRA_POINTS];
+
+  PetscFunctionBegin;
+  p->modes  = PetscMin(BATCH, layers - p->first);
+  p->points = each * p->modes;
+  PetscCall(PetscDTGaussQuadrature(each, 0, 1, node, gauss));
+  for (int q = 0; q < p->points; q++) {
+    const int m = q / each;
+
+    p->zeta[q]      = (p->first + m + node[q % each]) / layers;
+    p->weight[q][m] = gauss[q % each];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* (h, h w_first, ...) at a point, with h = 1 if it is not weighted */
 static void EvaluateColumn(void *context, double x, double y, double values[])
 {
   Projection *p = context;
@@ -50,53 +65,72 @@ static void EvaluateColumn(void *context, double x, double y, double values[])
   }
 }
 
-static PetscErrorCode ProjectFormula(Case *c, int axis, const Box *box, double state[])
+static PetscErrorCode Project(Projection *p, int axis, const Box *box, double state[])
 {
-  Field     *velocity = &c->velocity[axis];
-  const bool uniform  = !velocity->formula.uses[FORMULA_X] && !velocity->formula.uses[FORMULA_Y];
-  double     mean[MAX_COMPONENTS];
-  Projection p;
+  Case       *c       = p->c;
+  const bool *uses    = p->velocity->formula.uses;
+  const bool  uniform = !uses[FORMULA_X] && !uses[FORMULA_Y];
+  Integrand   f       = {EvaluateColumn, p, 1 + p->modes, {false, false}};
+  double      mean[MAX_COMPONENTS];
 
   PetscFunctionBegin;
-  PetscCall(ProjectionInit(c, velocity, &p));
-  Integrand f = {EvaluateColumn, &p, 1 + p.modes, {false, false}};
+  p->weighted = !uniform && FieldIsPointwise(&c->water) && (!c->water_is_surface || FieldIsPointwise(&c->bed));
   for (int a = 0; a < 2; a++)
-    f.varies[a] =
-        velocity->formula.uses[a] || c->water.formula.uses[a] || (c->water_is_surface && c->bed.formula.uses[a]);
-  if (uniform) {
-    p.weighted = false;
-    EvaluateColumn(&p, 0, 0, mean);
-  }
+    f.varies[a] = uses[a] || c->water.formula.uses[a] || (c->water_is_surface && c->bed.formula.uses[a]);
+  if (uniform) EvaluateColumn(p, 0, 0, mean);
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    double *cell = state + k * StateSize(c->order);
+    double *cell = state + k * CaseStateSize(c);
 
     if (cell[0] <= c->dry_depth) continue;
     if (!uniform) CellAverage(&f, &c->grid, box, k, mean);
-    for (int m = 0; mean[0] > 0 && m < p.modes; m++) {
-      PetscCall(FieldCheck(velocity, &c->grid, box, k, mean[1 + m]));
-      cell[StateIndex(c->order, axis, m)] = cell[0] * (mean[1 + m] / mean[0]);
+    for (int m = 0; mean[0] > 0 && m < p->modes; m++) {
+      PetscCall(FieldCheck(p->velocity, &c->grid, box, k, mean[1 + m]));
+      cell[StateIndex(ModelModes(&c->model), axis, p->first + m)] = cell[0] * (mean[1 + m] / mean[0]);
     }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, double state[])
+{
+  PetscFunctionBegin;
+  for (int first = 0; first < ModelModes(&c->model); first += BATCH) {
+    Projection p = {.c = c, .velocity = &c->velocity[axis], .first = first};
+
+    PetscCall(c->model.type == MODEL_REFERENCE ? ProjectOnLayers(c->model.layers, &p)
+                                               : ProjectOnMoments(&c->model, &p));
+    PetscCall(Project(&p, axis, box, state));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const double bed[], double values[],
+                                       double state[])
+{
+  const int  modes   = ModelModes(&c->model);
+  Projection p       = {.c = c, .velocity = &c->velocity[axis], .modes = 1, .points = 1, .weight = {{1}}};
+  const bool formula = p.velocity->kind == FIELD_FORMULA;
+
+  PetscFunctionBegin;
+  PetscCall(formula ? Project(&p, axis, box, state) : FieldSample(p.velocity, &c->grid, box, bed, 0, values));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += StateSize(modes)) {
+    double *q = state + StateIndex(modes, axis, 0);
+
+    if (!formula && state[0] > c->dry_depth) q[0] = state[0] * values[k];
+    for (int layer = 1; c->model.type == MODEL_REFERENCE && layer < modes; layer++) q[layer] = q[0];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode FillState(Case *c, const Box *box, const double bed[], double values[], double state[])
 {
-  const int size = StateSize(c->order);
-
   PetscFunctionBegin;
   PetscCall(FieldSample(&c->water, &c->grid, box, bed, -INFINITY, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
-    state[k * size] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
+    state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
-    if (c->velocity[axis].kind == FIELD_FORMULA) {
-      PetscCall(ProjectFormula(c, axis, box, state));
-      continue;
-    }
-    PetscCall(FieldSample(&c->velocity[axis], &c->grid, box, bed, 0, values));
-    for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-      if (state[k * size] > c->dry_depth) state[k * size + StateIndex(c->order, axis, 0)] = state[k * size] * values[k];
-    }
+    if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, state));
+    else PetscCall(FillPlugVelocity(c, axis, box, bed, values, state));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -106,7 +140,7 @@ PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], dou
   double *values;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(state, BoxSize(box) * StateSize(c->order)));
+  PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
   PetscCall(PetscMalloc1(BoxSize(box), &values));
   const PetscErrorCode code = FillState(c, box, bed, values, state);
   PetscCall(PetscFree(values));

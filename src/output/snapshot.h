@@ -5,6 +5,8 @@
 #include "base/grid.h"
 #include "scheme/scheme.h"
 
+enum { FORMAT_VERSION = 1 };
+
 typedef struct {
   MPI_Comm    comm;
   const char *directory;
@@ -12,5 +14,7 @@ typedef struct {
   const Box  *box; /* this rank's */
 } Layout;
 
-PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, const Scheme *scheme, const double state[]);
+/* Gives the share of the wet cells whose wave speeds are complex, if the model has that field. */
+PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, const Scheme *scheme, const double state[],
+                             double *nonhyperbolic);
 PetscErrorCode TerrainWrite(const Layout *layout, const double bed[]);

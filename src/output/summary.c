@@ -59,7 +59,11 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintString(file, "version", s->version);
   PrintString(file, "simd", s->simd);
   PrintString(file, "integrator", s->integrator);
-  PrintEntry(file, "order", s->order);
+  if (s->tableau) PrintString(file, "tableau", s->tableau);
+  PrintString(file, "model", ModelNames[s->model->type]);
+  if (s->model->type == MODEL_MOMENTS) PrintString(file, "variant", VariantNames[s->model->variant]);
+  if (s->model->type == MODEL_REFERENCE) PrintEntry(file, "layers", s->model->layers);
+  PrintEntry(file, "order", s->model->order);
   PrintEntry(file, "ranks", s->ranks);
   PrintEntry(file, "cells", (double)cells[0] * cells[1]);
   PrintGroup(file, "grid", (const char *const[]){"nx", "ny", "dx", "dy", NULL},
@@ -73,6 +77,6 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintGroup(file, "volume", (const char *const[]){"initial", "final", "inflow", "outflow", NULL}, s->volume);
   PrintEntry(file, "max_speed", s->max_speed);
   PrintEntry(file, "min_depth", s->min_depth);
-  (void)fputs("  \"nonhyperbolic_fraction\": null\n}\n", file); /* not measured */
+  PrintNumber(file, "  ", "nonhyperbolic_fraction", s->nonhyperbolic_fraction, "\n}\n");
   return PETSC_SUCCESS;
 }

@@ -3,19 +3,23 @@
 
 #include "base/error.h"
 #include "base/grid.h"
+#include "physics/model.h"
 
 enum { SECONDS_TOTAL, SECONDS_STEPPING, SECONDS_EXCHANGE, SECONDS_OUTPUT, SECONDS_KINDS };
 enum { VOLUME_INITIAL, VOLUME_FINAL, VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_KINDS };
 
 typedef struct {
-  const char *title, *version, *simd, *integrator;
-  const char *error; /* NULL unless the run failed */
-  const Grid *grid;
-  int         order, ranks, snapshots;
-  double      time;
-  PetscInt64  steps, rejected_steps, stages;
-  double      seconds[SECONDS_KINDS], volume[VOLUME_KINDS];
-  double      max_speed, min_depth;
+  const char  *title, *version, *simd, *integrator;
+  const char  *tableau; /* of ARKIMEX, or NULL */
+  const char  *error;   /* NULL unless the run failed */
+  const Model *model;
+  const Grid  *grid;
+  int          ranks, snapshots;
+  double       time;
+  PetscInt64   steps, rejected_steps, stages;
+  double       seconds[SECONDS_KINDS], volume[VOLUME_KINDS];
+  double       max_speed, min_depth;
+  double       nonhyperbolic_fraction; /* NaN unless measured */
 } Summary;
 
 PetscErrorCode SummaryPrint(FILE *file, const void *summary);

@@ -36,8 +36,8 @@ static void PrintSnapshot(FILE *file, const Series *series, int number)
   (void)fprintf(file, "   <Grid Name=\"flow\" GridType=\"Uniform\">\n    <Time Value=\"%.17g\"/>\n",
                 series->times[number]);
   PrintMesh(file, series->grid);
-  for (int quantity = 0; quantity < StateSize(series->order); quantity++) {
-    const QuantityName name = QuantityNameOf(series->order, quantity);
+  for (int quantity = 0; quantity < QuantityCount(series->model); quantity++) {
+    const QuantityName name = QuantityNameOf(series->model, quantity);
 
     PrintField(file, series->grid, source, name.text);
   }

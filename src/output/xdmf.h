@@ -3,10 +3,12 @@
 
 #include "base/error.h"
 #include "base/grid.h"
+#include "physics/model.h"
 
 typedef struct {
   const Grid   *grid;
-  int           order, count;
+  const Model  *model;
+  int           count;
   const double *times;
 } Series;
 

@@ -28,11 +28,12 @@ static double VerticalCoupling(int i, int j, int k)
   return sum / (2 * j + 1);
 }
 
-void BasisInit(int order, Basis *basis)
+void BasisInit(int order, Variant variant, Basis *basis)
 {
   int entry = 0;
 
-  basis->order = order;
+  basis->order   = order;
+  basis->variant = variant;
   for (int i = 1; i <= order; i++) {
     for (int k = 1; k <= order; k++) {
       for (int j = FirstCoupled(i, k); j <= LastCoupled(i, k, order); j += 2, entry++) {

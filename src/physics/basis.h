@@ -3,12 +3,15 @@
 
 #include <stdlib.h>
 
-enum { MAX_ORDER = 32, MAX_COUPLINGS = MAX_ORDER * MAX_ORDER * MAX_ORDER / 3 };
+#include "physics/model.h"
+
+enum { MAX_COUPLINGS = MAX_ORDER * MAX_ORDER * MAX_ORDER / 3 };
 
 /* The entries of A and B that can be non-zero, in the order: i, k = 1..N, then j = FirstCoupled..LastCoupled by 2. */
 typedef struct {
-  int    order;
-  double A[MAX_COUPLINGS], B[MAX_COUPLINGS];
+  int     order;
+  Variant variant;
+  double  A[MAX_COUPLINGS], B[MAX_COUPLINGS];
 } Basis;
 
 /* A_ijk and B_ijk vanish unless i + j + k is even and i, j, k are the sides of a triangle. */
@@ -28,5 +31,5 @@ static inline double ShearStiffness(int m)
   return m > 0 ? 4 * (2 * m - 1) : 0;
 }
 
-void BasisInit(int order, Basis *basis);
+void BasisInit(int order, Variant variant, Basis *basis);
 void BasisEvaluate(int order, double zeta, double phi[]);

@@ -1,5 +1,5 @@
 /* The velocity profile of a vector of water columns. A file compiled with SWME_ORDER defined gets that order as a
-   constant, and unrolled loops; without it the order is read at run time. */
+   constant, and unrolled loops; without it the order is read at run time. SWME_LAYERS makes room for layers. */
 #pragma once
 
 #include "base/simd.h"
@@ -12,10 +12,14 @@ enum { MODES = SWME_ORDER + 1 };
 #else
   #define UNROLL
   #define ORDER(basis) ((basis)->order)
+  #if defined(SWME_LAYERS)
+enum { MODES = MAX_LAYERS + 1 };
+  #else
 enum { MODES = MAX_ORDER + 1 };
+  #endif
 #endif
 
-/* Legendre coefficients of the components normal and tangential to a face. Along x these are
+/* The components normal and tangential to a face, as Legendre coefficients or as layers. Along x the coefficients are
    mode[NORMAL] = (u_m, alpha_1, ..., alpha_N) and mode[TANGENT] = (v_m, beta_1, ..., beta_N). */
 enum { NORMAL, TANGENT };
 typedef struct {

@@ -12,11 +12,42 @@
 #pragma once
 
 #include "physics/column.h"
+#include "physics/constraint.h"
 #include "physics/newtonian.h"
 #include "scheme/lines.h"
 
+typedef struct {
+  Column       weak;
+  StrongColumn strong;
+  LayerColumn  layers;
+} AnyColumn;
+
+/* The last unknown of a column is n. `slip` is lambda / h, and `compliance` that over the diffusion. */
+INLINE void FactorAnyColumn(ModelType type, int n, Real diffusion, Real compliance, Real slip, AnyColumn *column)
+{
+  if (type == MODEL_REFERENCE) LayerColumnFactor(n, diffusion, compliance, &column->layers);
+  else if (type == MODEL_CONSTRAINED) StrongColumnFactor(n, diffusion, slip, &column->strong);
+  else ColumnFactor(n, diffusion, compliance, &column->weak);
+}
+
+INLINE void SolveAnyColumn(ModelType type, int n, const AnyColumn *column, Real offset, const Real z[], Real y[])
+{
+  if (type == MODEL_REFERENCE) LayerColumnSolve(n, &column->layers, z, y);
+  else if (type == MODEL_CONSTRAINED) StrongColumnSolve(n, &column->strong, z, y);
+  else ColumnSolve(n, &column->weak, offset, z, y);
+}
+
+/* A bound on the rates of decay. Only the weak form has one that grows without limit as the slip vanishes. */
+INLINE Real Stiffness(ModelType type, int n, Real diffusion, Real drag)
+{
+  if (type == MODEL_REFERENCE) return LayerStiffness(n) * diffusion;
+  if (type == MODEL_CONSTRAINED) return DiffusionTrace(n + 2) * diffusion;
+  return DiffusionTrace(n) * diffusion + DragTrace(n) * drag;
+}
+
 /* The friction of the mean state is the mean friction only to second order. With dh and dw the changes across a cell,
-   the mean of w is w - shift and the mean of w / h is (1 + stretch) (w - 2 shift) / h. */
+   the mean of w is w - shift and the mean of w / h is (1 + stretch) (w - 2 shift) / h. Layers, which
+   are of second order anyway, go without, and so need no neighbours. */
 typedef struct {
   Real    stretch; /* dh^2 / (12 h^2) */
   Profile shift;   /* dh dw / (12 h) */
@@ -38,11 +69,11 @@ INLINE Real CentralDifference(const Stencil *stencil, int i, int line)
 INLINE void CorrectForCellMean(const Scheme *scheme, const Stencil *x, const Stencil *y, int i, Real inverse_h,
                                CellMeanCorrection *correction)
 {
-  const int  n       = ORDER(&scheme->basis);
+  const int  n       = LastLine(scheme);
   const Real h       = Get(Neighbour(x, 0, i), CELL_DEPTH);
   const Real slope_x = RelativeSlope(x, i, h, inverse_h), slope_y = RelativeSlope(y, i, h, inverse_h);
 
-  correction->stretch = (slope_x * slope_x + slope_y * slope_y) * (1.0 / 12);
+  correction->stretch = LAYERED ? Splat(0) : (slope_x * slope_x + slope_y * slope_y) * (1.0 / 12);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -50,15 +81,16 @@ INLINE void CorrectForCellMean(const Scheme *scheme, const Stencil *x, const Ste
       const int line = ModeLine(CELL_VELOCITY, n, 0, c, m);
 
       correction->shift.mode[c][m] =
-          (slope_x * CentralDifference(x, i, line) + slope_y * CentralDifference(y, i, line)) * (1.0 / 12);
+          LAYERED ? Splat(0)
+                  : (slope_x * CentralDifference(x, i, line) + slope_y * CentralDifference(y, i, line)) * (1.0 / 12);
     }
   }
 }
 
 /* Takes one component's profile before (`w`) and after transport, and leaves in `after` the profile after friction.
    Here tau = theta dt. */
-INLINE void RelaxProfile(int n, const Column *column, int solves, Real theta, Real inverse_theta, const Real shift[],
-                         const Real w[], Real after[])
+INLINE void RelaxProfile(ModelType type, int n, const AnyColumn *column, int solves, Real theta, Real inverse_theta,
+                         const Real shift[], const Real w[], Real after[])
 {
   static const double share[] = {1, 1, 1, -2}; /* of d_k - d_k-1 in the step */
   Real                start[MODES], z[MODES], y[MODES], gain[MODES], offset = Splat(0);
@@ -71,7 +103,7 @@ INLINE void RelaxProfile(int n, const Column *column, int solves, Real theta, Re
     offset += shift[m];
   }
   for (int k = 0; k < solves; k++) {
-    ColumnSolve(n, column, offset, z, y);
+    SolveAnyColumn(type, n, column, offset, z, y);
     UNROLL
     for (int m = 0; m <= n; m++) {
       gain[m] += share[k] * (y[m] - start[m]);
@@ -82,10 +114,10 @@ INLINE void RelaxProfile(int n, const Column *column, int solves, Real theta, Re
   for (int m = 0; m <= n; m++) after[m] = w[m] + inverse_theta * gain[m];
 }
 
-INLINE void RelaxCells(const Scheme *scheme, const Stage *stage, const Stencil *x, const Stencil *y, int i,
-                       const Real parameter[], double *next)
+INLINE void RelaxCells(const Scheme *scheme, ModelType type, const Stage *stage, const Stencil *x, const Stencil *y,
+                       int i, const Real parameter[], double *next)
 {
-  const int     n    = ORDER(&scheme->basis);
+  const int     n = LastLine(scheme), last = type == MODEL_CONSTRAINED ? n - 2 : n;
   const double *cell = Neighbour(x, 0, i);
   const Real    h    = Get(next, NEXT_DEPTH);
   const Mask    wet  = IsWet(scheme, h);
@@ -96,26 +128,27 @@ INLINE void RelaxCells(const Scheme *scheme, const Stage *stage, const Stencil *
   const Closure      closure   = NewtonianClosure(parameter);
   const bool         corrected = stage->friction == FRICTION_CORRECTED;
   CellMeanCorrection correction;
-  Column             column;
+  AnyColumn          column;
   Profile            w, after;
 
   CorrectForCellMean(scheme, x, y, i, inverse_old, &correction);
   const Real diffusion     = closure.viscosity * inverse_h * inverse_old * (1 + correction.stretch);
-  const Real stiffness     = stage->dt * (DiffusionTrace(n) * diffusion + DragTrace(n) * inverse_h / closure.slip);
+  const Real stiffness     = stage->dt * Stiffness(type, last, diffusion, inverse_h / closure.slip);
   const Real theta         = corrected ? Max(1 - 0.5 / stiffness, Splat(0.125)) : Splat(1);
   const Real inverse_theta = 1 / theta;
 
-  ColumnFactor(n, stage->dt * theta * diffusion, closure.slip * h * inverse_theta * (1 / stage->dt), &column);
+  FactorAnyColumn(type, last, stage->dt * theta * diffusion, closure.slip * h * inverse_theta * (1 / stage->dt),
+                  parameter[NEWTONIAN_SLIP_LENGTH] * inverse_old, &column);
   GetProfile(cell, CELL_VELOCITY, n, 0, &w);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &after);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) after.mode[c][m] *= inverse_h;
-    RelaxProfile(n, &column, corrected ? 4 : 1, theta, inverse_theta, correction.shift.mode[c], w.mode[c],
+    for (int m = 0; m <= last; m++) after.mode[c][m] *= inverse_h;
+    RelaxProfile(type, last, &column, corrected ? 4 : 1, theta, inverse_theta, correction.shift.mode[c], w.mode[c],
                  after.mode[c]);
     UNROLL
-    for (int m = 0; m <= n; m++) Put(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), Where(wet, h * after.mode[c][m]));
+    for (int m = 0; m <= last; m++) Put(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), Where(wet, h * after.mode[c][m]));
   }
 }
 
@@ -126,14 +159,13 @@ INLINE void RelaxRow(const Scheme *restrict scheme, const Stage *restrict stage,
   double line[MAX_FRICTION_PARAMETERS][LINE] = {{0}};
 
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) {
-    const Parameter *parameter = &scheme->friction_parameter[p];
-
-    for (int i = 0; i < count; i++) line[p][i] = parameter->cells ? parameter->cells[first + i] : parameter->constant;
+    for (int i = 0; i < count; i++) line[p][i] = ParameterAt(&scheme->friction_parameter[p], first + i);
   }
   for (int i = 0; i < count; i += LANES) {
     Real parameter[MAX_FRICTION_PARAMETERS];
 
     for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = Load(line[p] + i);
-    RelaxCells(scheme, stage, &x, &y, i, parameter, next + i);
+    if (IsConstrained(scheme)) RelaxCells(scheme, MODEL_CONSTRAINED, stage, &x, &y, i, parameter, next + i);
+    else RelaxCells(scheme, LAYERED ? MODEL_REFERENCE : MODEL_MOMENTS, stage, &x, &y, i, parameter, next + i);
   }
 }

@@ -4,8 +4,17 @@
 
 #include "scheme/scheme.h"
 
+#if defined(SWME_LAYERS)
+  #define LAYERED true
+#else
+  #define LAYERED false
+#endif
+
+/* With one more cell reconstructed at each end, a whole number of vectors. Layers have many lines to keep in cache. */
+enum { MOMENT_TILE = 126, LAYER_TILE = 30 };
+
 enum {
-  TILE   = 126, /* with one more cell reconstructed at each end, a whole number of vectors */
+  TILE   = LAYERED ? LAYER_TILE : MOMENT_TILE,
   MARGIN = 8,
   LINE   = MARGIN + TILE + 2 + MARGIN,
   REACH  = 2, /* of the widest reconstruction */
@@ -13,7 +22,7 @@ enum {
 };
 
 /* Lines of a row of cells; the velocity profiles follow, then the conserved ones. */
-enum { CELL_DEPTH, CELL_BED, CELL_KIND, CELL_VELOCITY };
+enum { CELL_DEPTH, CELL_BED, CELL_KIND, CELL_SLIP_LENGTH, CELL_VELOCITY };
 
 /* Lines of the values that cells take at one of their faces; the velocity profiles follow. */
 enum {
@@ -23,15 +32,20 @@ enum {
   EDGE_VELOCITY
 };
 
-/* Lines of the flux through a face as one of its two cells sees it; the fluxes of the profiles follow. */
+/* Lines of the flux through a face as one of its two cells sees it; the fluxes of the profiles follow, then the
+   mass flux of each layer. */
 enum {
   FLUX_MASS,
   FLUX_DEPTH, /* the part of that cell's depth which clears the sill */
   FLUX_MOMENTUM
 };
 
-/* Lines of the updated state, in the order of StateIndex() */
-enum { NEXT_DEPTH, NEXT_MOMENTUM };
+/* Lines of the updated state; the conserved profiles follow. */
+enum {
+  NEXT_DEPTH,
+  NEXT_VERTICAL_RATE, /* layers crossed a second */
+  NEXT_MOMENTUM
+};
 
 /* Each pointer is to a record's first line, at the tile's first cell. Pairs are [lower side, upper side]. */
 typedef struct {
@@ -41,8 +55,11 @@ typedef struct {
   double *next;
 } Workspace;
 
-/* No record has more lines than a row of cells. */
-static inline size_t RecordSize(int order)
+/* In doubles. No record has more lines than a row of cells. */
+static inline size_t RecordSize(const Model *model)
 {
-  return (size_t)(CELL_VELOCITY + 4 * (order + 1)) * LINE;
+  const bool layered = model->type == MODEL_REFERENCE;
+  const int  lines   = CELL_VELOCITY + 4 * (layered ? model->layers : model->order + 1);
+
+  return (size_t)lines * (LINE - TILE + (layered ? LAYER_TILE : MOMENT_TILE));
 }

@@ -1,7 +1,7 @@
 /* Vector access to the records of layout.h. */
 #pragma once
 
-#include "physics/profile.h"
+#include "physics/layers.h"
 #include "scheme/layout.h"
 
 enum { LOWER, UPPER };
@@ -10,6 +10,25 @@ enum { LOWER, UPPER };
 typedef struct {
   const double *row[2 * REACH + 1];
 } Stencil;
+
+/* The records of one row along one axis, as [lower side, upper side] */
+typedef struct {
+  Stencil       cells;
+  const double *edge[2];
+  double       *flux[2];
+} AxisRecords;
+
+/* Each component of a profile has the lines 0..n: moments up to the order, or layers. */
+INLINE int LastLine(const Scheme *scheme)
+{
+  if (LAYERED) return scheme->model.layers > 1 ? scheme->model.layers - 1 : 0;
+  return ORDER(&scheme->basis);
+}
+
+INLINE bool IsConstrained(const Scheme *scheme)
+{
+  return !LAYERED && ORDER(&scheme->basis) >= 2 && scheme->model.type == MODEL_CONSTRAINED;
+}
 
 INLINE const double *Neighbour(const Stencil *stencil, int offset, int i)
 {
@@ -44,6 +63,34 @@ INLINE void GetProfile(const double *record, int first, int n, int axis, Profile
     UNROLL
     for (int m = 0; m <= n; m++) p->mode[c][m] = Get(record, ModeLine(first, n, axis, c, m));
   }
+}
+
+INLINE void PutProfile(double *record, int first, int n, Mask wet, const Profile *p)
+{
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) Put(record, ModeLine(first, n, 0, c, m), Where(wet, p->mode[c][m]));
+  }
+}
+
+INLINE int LayerMassLine(int n, int layer)
+{
+  return FLUX_MOMENTUM + 2 * (n + 1) + layer;
+}
+
+INLINE int FluxLines(int n)
+{
+  return LayerMassLine(n, LAYERED ? n + 1 : 0);
+}
+
+INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)
+{
+  const int n = LastLine(scheme), last = LAYERED ? n : 0;
+  Real      w[MODES];
+
+  for (int k = 0; k <= last; k++) w[k] = Get(cell, ModeLine(CELL_VELOCITY, n, axis, NORMAL, k));
+  return LAYERED ? LayerMean(last, w) : w[0];
 }
 
 INLINE Mask IsOutside(Real kind)

@@ -37,7 +37,7 @@ INLINE Real RiseBeyond(const Scheme *scheme, Real depth, Real d_surface, Real d_
    surface follows it: uniform flow and still water both pass unchanged. */
 INLINE void ImagineOutside(const Scheme *scheme, int axis, Surroundings *s)
 {
-  const Real u          = Get(s->cell[REACH], ModeLine(CELL_VELOCITY, ORDER(&scheme->basis), axis, NORMAL, 0));
+  const Real u          = MeanVelocity(scheme, s->cell[REACH], axis);
   const Mask open_lower = IsOpen(Get(s->cell[REACH - 1], CELL_KIND), -u);
   const Mask open_upper = IsOpen(Get(s->cell[REACH + 1], CELL_KIND), u);
   const Mask lower = s->outside[LOWER], upper = s->outside[UPPER];
@@ -155,7 +155,7 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
 INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
                              double *lower, double *upper)
 {
-  const int    n = ORDER(&scheme->basis);
+  const int    n = LastLine(scheme);
   Surroundings s;
 
   LookAround(scheme, method, axis, stencil, i, &s);

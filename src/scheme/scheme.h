@@ -1,6 +1,7 @@
 /* The finite-volume scheme on one rank's patch of the grid: plain arrays in, plain arrays out. */
 #pragma once
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -19,10 +20,11 @@ typedef enum {
 
 typedef struct {
   double        constant;
-  const double *cells; /* [ny][nx], or NULL where the constant serves */
+  const double *cells; /* of the patch and its halo, or NULL where the constant serves */
 } Parameter;
 
 typedef struct {
+  Model          model;
   Basis          basis;
   int            dimensions;
   double         spacing[2];
@@ -33,22 +35,35 @@ typedef struct {
   Parameter      friction_parameter[MAX_FRICTION_PARAMETERS];
 } Scheme;
 
-/* A cell's state is (h, h u, h alpha_1..N, h v, h beta_1..N). */
-static inline int StateSize(int order)
+static inline double ParameterAt(const Parameter *parameter, ptrdiff_t cell)
 {
-  return 2 * order + 3;
+  return parameter->cells ? parameter->cells[cell] : parameter->constant;
 }
 
-static inline int StateIndex(int order, int axis, int mode)
+/* Of the constrained profile. Without friction the bed is free of stress. */
+static inline double SlipLength(const Scheme *scheme, ptrdiff_t cell)
 {
-  return 1 + axis * (order + 1) + mode;
+  if (scheme->friction == FRICTION_NONE) return INFINITY;
+  return ParameterAt(&scheme->friction_parameter[NEWTONIAN_SLIP_LENGTH], cell);
 }
 
-/* The cells a rank owns are stored [ny][nx]. Its halo, `width` cells deep and without corners, is stored apart. */
+/* A cell's state is h, then h times each of the ModelModes() unknowns of u, then the same for v. */
+static inline int StateSize(int modes)
+{
+  return 1 + 2 * modes;
+}
+
+static inline int StateIndex(int modes, int axis, int mode)
+{
+  return 1 + axis * modes + mode;
+}
+
+/* The cells a rank owns are stored [ny][nx]. Its halo is `width` cells deep and has no corners. The state of the halo
+   is stored apart; in any other array it follows the owned cells. */
 typedef struct {
   int                  nx, ny, width;
-  const double        *bed, *halo_bed;
-  const unsigned char *kind, *halo_kind;
+  const double        *bed;
+  const unsigned char *kind;
 } Patch;
 
 static inline int HaloWidth(Reconstruction reconstruction)
@@ -73,19 +88,19 @@ static inline ptrdiff_t HaloIndex(const Patch *patch, ptrdiff_t i, ptrdiff_t j)
 
 /* Where a cell's values are stored; those of the next cells in its row follow, to the end of the patch or halo. */
 typedef struct {
-  const double        *state, *bed;
-  const unsigned char *kind;
+  const double *state;
+  ptrdiff_t     index; /* in the other arrays */
 } StoredCell;
 
-static inline StoredCell PatchCell(const Patch *patch, int order, const double *state, const double *halo, int i, int j)
+static inline StoredCell PatchCell(const Patch *patch, int modes, const double *state, const double *halo, int i, int j)
 {
   if (i >= 0 && i < patch->nx && j >= 0 && j < patch->ny) {
     const ptrdiff_t k = (ptrdiff_t)j * patch->nx + i;
 
-    return (StoredCell){state + k * StateSize(order), patch->bed + k, patch->kind + k};
+    return (StoredCell){state + k * StateSize(modes), k};
   }
   const ptrdiff_t k = HaloIndex(patch, i, j);
-  return (StoredCell){halo + k * StateSize(order), patch->halo_bed + k, patch->halo_kind + k};
+  return (StoredCell){halo + k * StateSize(modes), (ptrdiff_t)patch->nx * patch->ny + k};
 }
 
 typedef enum {
@@ -109,7 +124,7 @@ typedef struct {
 typedef struct {
   double inflow, outflow; /* volume a second through the domain's boundary */
   double min_depth;
-  double max_rate;         /* sum over the axes of wave speed / spacing; infinite if a value is not finite */
+  double max_rate;         /* sum of speed / spacing over the axes and zeta; infinite if a value is not finite */
   double max_acceleration; /* sum over the axes of gravity along the slope / spacing */
   double max_speed;
 } Survey;
@@ -121,8 +136,8 @@ extern const char *const InstructionSets[];
 
 bool   InstructionSetSupported(int set);
 int    FastestInstructionSet(void);
-Kernel KernelSelect(int set, int order);
+Kernel KernelSelect(int set, const Model *model);
 
 /* In bytes. The workspace must be zeroed once, and aligned to KERNEL_ALIGNMENT. */
-size_t KernelWorkspaceSize(int order);
+size_t KernelWorkspaceSize(const Model *model);
 enum { KERNEL_ALIGNMENT = 64 };

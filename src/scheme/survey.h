@@ -1,7 +1,8 @@
 /* What the time loop needs to know of a stage, gathered while its rows are still in cache. */
 #pragma once
 
-#include "scheme/balance.h"
+#include "physics/speeds.h"
+#include "scheme/lines.h"
 
 /* A Survey, lane by lane; `speed2` is squared. */
 typedef struct {
@@ -58,20 +59,20 @@ INLINE void TallyTransport(const Scheme *restrict scheme, const AxisRecords reco
 
 INLINE void TallyCells(const Scheme *scheme, const double *next, Mask counted, Tally *tally)
 {
-  const int  n = ORDER(&scheme->basis);
+  const int  n = LastLine(scheme);
   const Real h = Get(next, NEXT_DEPTH), inverse_h = Where(IsWet(scheme, h), 1 / h);
   Real       rate = Splat(0), speed2 = Splat(0), size = Abs(h);
   Profile    q;
 
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   for (int axis = 0; axis < 2; axis++) {
-    const Real u = q.mode[axis][0] * inverse_h, spread = Spread(n, q.mode[axis]) * inverse_h;
+    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2], h, inverse_h, q.mode[axis]);
 
-    speed2 += u * u;
-    size += u * u + spread * spread;
-    if (axis < scheme->dimensions)
-      rate += (Abs(u) + Celerity(scheme->gravity[2], h, spread)) * (1 / scheme->spacing[axis]);
+    speed2 += speeds.mean * speeds.mean;
+    size += speeds.size;
+    if (axis < scheme->dimensions) rate += speeds.wave * (1 / scheme->spacing[axis]);
   }
+  if (LAYERED) rate += Get(next, NEXT_VERTICAL_RATE);
   rate          = Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY));
   tally->depth  = Min(Select(counted, h, Splat(INFINITY)), tally->depth);
   tally->rate   = Max(Where(counted, rate), tally->rate);

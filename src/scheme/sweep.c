@@ -1,8 +1,10 @@
-/* One stage in one pass over memory. The build compiles this file once for each instruction set and low order, and
-   names each copy through SWME_KERNEL. */
+/* One stage in one pass over memory. The build compiles this file for each instruction set, for each low order, for
+   any order and for layers, and names each copy through SWME_KERNEL. */
+#include "scheme/balance.h"
 #include "scheme/friction.h"
+#include "scheme/layer_flux.h"
+#include "scheme/moment_flux.h"
 #include "scheme/reconstruct.h"
-#include "scheme/riemann.h"
 #include "scheme/survey.h"
 #include "scheme/transfer.h"
 
@@ -31,10 +33,10 @@ static Workspace DivideWorkspace(int n, double *memory)
   for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CELL_VELOCITY + 2 * modes);
   for (int side = LOWER; side <= UPPER; side++) {
     work.x_edge[side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
-    work.x_flux[side] = TakeRecord(&memory, FLUX_MOMENTUM + modes);
+    work.x_flux[side] = TakeRecord(&memory, FluxLines(n));
     for (int parity = 0; parity < 2; parity++) {
       work.y_edge[parity][side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
-      work.y_flux[parity][side] = TakeRecord(&memory, FLUX_MOMENTUM + modes);
+      work.y_flux[parity][side] = TakeRecord(&memory, FluxLines(n));
     }
   }
   work.next = TakeRecord(&memory, NEXT_MOMENTUM + modes);
@@ -56,6 +58,12 @@ INLINE Stencil StencilAlong(const Tile *tile, int axis, int j)
   return stencil;
 }
 
+INLINE void SolveFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+{
+  if (LAYERED) SolveLayerFaces(scheme, axis, left, right);
+  else SolveMomentFaces(scheme, axis, left, right);
+}
+
 static void FluxesAlongRow(const Tile *tile, int j)
 {
   const Scheme *restrict scheme = tile->scheme;
@@ -65,9 +73,9 @@ static void FluxesAlongRow(const Tile *tile, int j)
 
   ReconstructRow(scheme, 0, StencilAlong(tile, 0, j), -1, count + 1, work.x_edge);
   for (int i = 0; i <= count; i += LANES) {
-    PrefetchCells(ORDER(&scheme->basis), tile->patch, tile->stage, tile->origin + i, j);
-    SolveFaces(scheme, 0, row + i - 1, work.x_edge[UPPER] + i - 1, row + i, work.x_edge[LOWER] + i,
-               work.x_flux[UPPER] + i - 1, work.x_flux[LOWER] + i);
+    PrefetchCells(scheme, tile->patch, tile->stage, tile->origin + i, j);
+    SolveFaces(scheme, 0, (SideRecords){row + i - 1, work.x_edge[UPPER] + i - 1, work.x_flux[UPPER] + i - 1},
+               (SideRecords){row + i, work.x_edge[LOWER] + i, work.x_flux[LOWER] + i});
   }
 }
 
@@ -86,8 +94,8 @@ static void FluxesBelowRow(const Tile *tile, int j)
 
   ReconstructAcrossRows(tile, j);
   for (int i = 0; i < count; i += LANES) {
-    SolveFaces(scheme, 1, below + i, work.y_edge[south][UPPER] + i, above + i, work.y_edge[here][LOWER] + i,
-               work.y_flux[south][UPPER] + i, work.y_flux[here][LOWER] + i);
+    SolveFaces(scheme, 1, (SideRecords){below + i, work.y_edge[south][UPPER] + i, work.y_flux[south][UPPER] + i},
+               (SideRecords){above + i, work.y_edge[here][LOWER] + i, work.y_flux[here][LOWER] + i});
   }
 }
 
@@ -126,8 +134,10 @@ static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
 
   if (wet && scheme->friction != FRICTION_NONE && stage->friction != FRICTION_SKIPPED)
     RelaxRow(scheme, stage, StencilAlong(tile, 0, j), StencilAlong(tile, 1, j), first, tile->count, next);
+  for (int i = 0; stage->survey && IsConstrained(scheme) && i < tile->count; i += LANES)
+    ConstrainLines(scheme, Row(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (stage->survey) TallyState(scheme, Row(tile, j), tile->count, next, tally);
-  if (stage->out) StoreRow(ORDER(&scheme->basis), stage, next, first, tile->count);
+  if (stage->out) StoreRow(scheme, stage, next, first, tile->count);
 }
 
 /* Nothing crosses a face between dry cells, so a row with no wet cell in or beside it is only copied. */
@@ -176,7 +186,7 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Survey *survey)
 {
   const unsigned mode  = FlushSubnormals();
-  Tile           tile  = {scheme, patch, stage, DivideWorkspace(ORDER(&scheme->basis), workspace), 0, 0};
+  Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), 0, 0};
   Tally          tally = EmptyTally();
 
   for (; tile.origin < patch->nx; tile.origin += TILE) {

@@ -1,34 +1,76 @@
 /* Between the interleaved state in memory and the lines of the workspace. */
 #pragma once
 
+#include "physics/constraint.h"
 #include "scheme/lines.h"
 
 enum { DOUBLES_IN_CACHE_LINE = 8 };
 
-/* Cells first..last - 1 of a record, from consecutive cells of the given arrays */
-static inline void LoadCells(int n, const double *restrict state, const double *restrict bed,
-                             const unsigned char *restrict kind, int first, int last, double *restrict record)
+/* ModelModes(), as one of two constants where the order is one */
+INLINE int StoredModes(const Scheme *scheme)
 {
-  const int size = StateSize(n), count = last - first;
+  return IsConstrained(scheme) ? LastLine(scheme) - 1 : LastLine(scheme) + 1;
+}
+
+INLINE void Deinterleave(int n, int modes, const double *restrict state, int count, double *restrict record)
+{
+  for (int i = 0; i < count; i++, state += StateSize(modes)) {
+    record[CELL_DEPTH * LINE + i] = state[0];
+    UNROLL
+    for (int axis = 0; axis < 2; axis++) {
+      UNROLL
+      for (int m = 0; m < modes; m++)
+        record[ModeLine(CellMomentum(n), n, axis, NORMAL, m) * LINE + i] = state[StateIndex(modes, axis, m)];
+    }
+  }
+}
+
+INLINE void Interleave(int n, int modes, const double *restrict next, int count, double *restrict state)
+{
+  for (int i = 0; i < count; i++, state += StateSize(modes)) {
+    state[0] = next[NEXT_DEPTH * LINE + i];
+    UNROLL
+    for (int axis = 0; axis < 2; axis++) {
+      UNROLL
+      for (int m = 0; m < modes; m++)
+        state[StateIndex(modes, axis, m)] = next[ModeLine(NEXT_MOMENTUM, n, axis, NORMAL, m) * LINE + i];
+    }
+  }
+}
+
+/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
+   `origin`. */
+static inline void LoadRun(const Scheme *scheme, const Patch *patch, const Stage *stage, int origin, int j, int first,
+                           int last, double *restrict record)
+{
+  if (first >= last) return;
+  const int        n = LastLine(scheme), count = last - first;
+  const StoredCell cell              = PatchCell(patch, StoredModes(scheme), stage->in, stage->halo, origin + first, j);
+  const double *restrict bed         = patch->bed + cell.index;
+  const unsigned char *restrict kind = patch->kind + cell.index;
 
   record += first;
   for (int i = 0; i < count; i++) record[CELL_BED * LINE + i] = bed[i];
   for (int i = 0; i < count; i++) record[CELL_KIND * LINE + i] = kind[i];
-  for (int i = 0; i < count; i++, state += size) {
-    record[CELL_DEPTH * LINE + i] = state[0];
-    UNROLL
-    for (int v = 1; v < size; v++) record[(CellMomentum(n) + v - 1) * LINE + i] = state[v];
+  if (IsConstrained(scheme)) {
+    for (int i = 0; i < count; i++) record[CELL_SLIP_LENGTH * LINE + i] = SlipLength(scheme, cell.index + i);
+    Deinterleave(n, n - 1, cell.state, count, record);
+  } else {
+    Deinterleave(n, n + 1, cell.state, count, record);
   }
 }
 
-/* The same, for cells of row j that lie together in the patch or in its halo; the record starts at column `origin`. */
-static inline void LoadRun(int n, const Patch *patch, const Stage *stage, int origin, int j, int first, int last,
-                           double *record)
+/* Fills in the two moments that the constrained model does not store, in the profiles that start at line `first`. */
+INLINE void ConstrainLines(const Scheme *scheme, const double *cell, Real h, double *record, int first)
 {
-  if (first >= last) return;
-  const StoredCell cell = PatchCell(patch, n, stage->in, stage->halo, origin + first, j);
+  const int  n    = LastLine(scheme);
+  const Real grip = Grip(h, Get(cell, CELL_SLIP_LENGTH));
+  Profile    p;
 
-  LoadCells(n, cell.state, cell.bed, cell.kind, first, last, record);
+  GetProfile(record, first, n, 0, &p);
+  UNROLL
+  for (int c = 0; c < 2; c++) Constrain(n, grip, Splat(0), p.mode[c]);
+  PutProfile(record, first, n, IsWet(scheme, h), &p);
 }
 
 /* Row j of the tile of `count` columns from `origin`, with its neighbours to the west and east if it is an owned row.
@@ -36,13 +78,13 @@ static inline void LoadRun(int n, const Patch *patch, const Stage *stage, int or
 static inline bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count,
                            int j, double *record)
 {
-  const int n     = ORDER(&scheme->basis);
+  const int n     = LastLine(scheme);
   const int reach = j >= 0 && j < patch->ny ? patch->width : 0, first = -reach, last = count + reach;
   const int west = first > -origin ? first : -origin, east = last < patch->nx - origin ? last : patch->nx - origin;
 
-  LoadRun(n, patch, stage, origin, j, first, west, record);
-  LoadRun(n, patch, stage, origin, j, west, east, record);
-  LoadRun(n, patch, stage, origin, j, east, last, record);
+  LoadRun(scheme, patch, stage, origin, j, first, west, record);
+  LoadRun(scheme, patch, stage, origin, j, west, east, record);
+  LoadRun(scheme, patch, stage, origin, j, east, last, record);
   Mask any_wet = FirstLanes(0);
   for (int i = reach ? -LANES * ((reach + LANES - 1) / LANES) : 0; i < last; i += LANES) {
     const Real h         = Get(record + i, CELL_DEPTH);
@@ -53,23 +95,24 @@ static inline bool LoadRow(const Scheme *restrict scheme, const Patch *patch, co
     UNROLL
     for (int v = 0; v < 2 * (n + 1); v++)
       Put(record + i, CELL_VELOCITY + v, Get(record + i, CellMomentum(n) + v) * inverse_h);
+    if (IsConstrained(scheme)) ConstrainLines(scheme, record + i, h, record + i, CELL_VELOCITY);
   }
   return Any(any_wet);
 }
 
 /* The rows of a tile lie too far apart for the processor to foresee. This asks, one vector of cells at a time, for what
    row j is about to write and for the next row to be loaded. */
-INLINE void PrefetchCells(int n, const Patch *patch, const Stage *stage, int column, int j)
+INLINE void PrefetchCells(const Scheme *scheme, const Patch *patch, const Stage *stage, int column, int j)
 {
-  const int       ahead = j + patch->width + 1 < patch->ny ? patch->width + 1 : 0;
+  const int ahead = j + patch->width + 1 < patch->ny ? patch->width + 1 : 0, size = StateSize(StoredModes(scheme));
   const ptrdiff_t here = (ptrdiff_t)j * patch->nx + column, next = here + (ptrdiff_t)ahead * patch->nx;
 
   __builtin_prefetch(patch->bed + next, 0, 2);
   UNROLL
-  for (int k = 0; k < LANES * StateSize(n); k += DOUBLES_IN_CACHE_LINE) {
-    __builtin_prefetch(stage->in + next * StateSize(n) + k, 0, 2);
-    if (stage->out) __builtin_prefetch(stage->out + here * StateSize(n) + k, 0, 2);
-    if (stage->base) __builtin_prefetch(stage->base + here * StateSize(n) + k, 0, 2);
+  for (int k = 0; k < LANES * StateSize(LastLine(scheme) + 1); k += DOUBLES_IN_CACHE_LINE) {
+    __builtin_prefetch(stage->in + next * size + k, 0, 2);
+    if (stage->out) __builtin_prefetch(stage->out + here * size + k, 0, 2);
+    if (stage->base) __builtin_prefetch(stage->base + here * size + k, 0, 2);
   }
 }
 
@@ -77,7 +120,7 @@ INLINE void PrefetchCells(int n, const Patch *patch, const Stage *stage, int col
 static inline void CopyRow(const Scheme *restrict scheme, const double *restrict cells, int count,
                            double *restrict next)
 {
-  const int n = ORDER(&scheme->basis);
+  const int n = LastLine(scheme);
 
   for (int i = 0; i < count; i += LANES) {
     const Real h = Get(cells + i, CELL_DEPTH);
@@ -90,15 +133,14 @@ static inline void CopyRow(const Scheme *restrict scheme, const double *restrict
 }
 
 /* `first` is the position in the patch of the row's first cell. */
-static inline void StoreRow(int n, const Stage *stage, const double *restrict next, ptrdiff_t first, int count)
+static inline void StoreRow(const Scheme *scheme, const Stage *stage, const double *restrict next, ptrdiff_t first,
+                            int count)
 {
-  const int size       = StateSize(n);
+  const int n = LastLine(scheme), size = StateSize(StoredModes(scheme));
   double *restrict out = stage->out + first * size;
 
-  for (int i = 0; i < count; i++) {
-    UNROLL
-    for (int v = 0; v < size; v++) out[i * size + v] = next[v * LINE + i];
-  }
+  if (IsConstrained(scheme)) Interleave(n, n - 1, next, count, out);
+  else Interleave(n, n + 1, next, count, out);
   if (!stage->base) return;
 
   const double *restrict base = stage->base + first * size;

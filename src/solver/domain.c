@@ -14,7 +14,7 @@ double DomainBytes(const Case *c, int vectors)
 
   for (int p = 0; p < c->friction_parameters; p++)
     bytes += c->friction_parameter[p].kind == FIELD_NUMBER ? 0 : sizeof(double);
-  return CellCount(&c->grid) * (bytes + (double)vectors * StateSize(c->order) * sizeof(double));
+  return CellCount(&c->grid) * (bytes + (double)vectors * CaseStateSize(c) * sizeof(double));
 }
 
 static PetscErrorCode CheckSize(const Case *c, int vectors, double node_share)
@@ -26,8 +26,9 @@ static PetscErrorCode CheckSize(const Case *c, int vectors, double node_share)
   PetscFunctionBegin;
   CheckInput(needed <= memory, "%s: %.4g cells need %.3g GB on a node that has %.3g GB; use fewer cells or more nodes",
              place, cells, needed / 1e9, memory / 1e9);
-  CheckInput(cells * StateSize(c->order) <= (double)PETSC_MAX_INT,
-             "%s: %.4g cells at order %d need a PETSc configured --with-64-bit-indices", place, cells, c->order);
+  CheckInput(cells * CaseStateSize(c) <= (double)PETSC_MAX_INT,
+             "%s: %.4g cells of %d unknowns need a PETSc configured --with-64-bit-indices", place, cells,
+             CaseStateSize(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,7 +79,7 @@ static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, Domain *domain)
   PetscFunctionBegin;
   PetscCall(ArrangeRanks(comm, c, ranks));
   PetscCall(DMDACreate2d(comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX, c->grid.cells[0], c->grid.cells[1],
-                         ranks[0], ranks[1], StateSize(c->order), 0, NULL, NULL, &domain->da));
+                         ranks[0], ranks[1], CaseStateSize(c), 0, NULL, NULL, &domain->da));
   PetscCall(DMSetUp(domain->da));
   PetscCall(DMDAGetCorners(domain->da, &x, &y, NULL, &nx, &ny, NULL));
   domain->box   = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
@@ -150,9 +151,9 @@ static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain)
   PetscCall(PetscSFCreate(comm, &domain->halo_sf));
   PetscCall(PetscSFSetGraph(domain->halo_sf, (PetscInt)BoxSize(&domain->box), leaves.count, leaves.index,
                             PETSC_OWN_POINTER, leaves.owner, PETSC_OWN_POINTER));
-  PetscCallMPI(MPI_Type_contiguous(StateSize(c->order), MPIU_REAL, &domain->cell_type));
+  PetscCallMPI(MPI_Type_contiguous(CaseStateSize(c), MPIU_REAL, &domain->cell_type));
   PetscCallMPI(MPI_Type_commit(&domain->cell_type));
-  PetscCall(ArenaAllocate(&domain->arena, size * (size_t)StateSize(c->order) * sizeof(double), &domain->halo));
+  PetscCall(ArenaAllocate(&domain->arena, size * (size_t)CaseStateSize(c) * sizeof(double), &domain->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,12 +201,10 @@ static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
 
   domain->halo_kind = kind + owned;
   PetscCall(CreateHalo(comm, c, domain));
-  PetscCall(Broadcast(domain, MPIU_REAL, bed, bed + owned));
+  PetscCall(DomainFillHalo(domain, bed));
   PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
-  domain->patch.bed       = bed;
-  domain->patch.halo_bed  = bed + owned;
-  domain->patch.kind      = kind;
-  domain->patch.halo_kind = kind + owned;
+  domain->patch.bed  = bed;
+  domain->patch.kind = kind;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,6 +230,11 @@ PetscErrorCode DomainDestroy(Domain *domain)
   PetscCall(DMDestroy(&domain->da));
   PetscCall(ArenaFree(&domain->arena));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainFillHalo(Domain *domain, double field[])
+{
+  return Broadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
 }
 
 PetscErrorCode DomainExchange(Domain *domain, const double state[])

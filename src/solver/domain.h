@@ -27,5 +27,8 @@ double DomainBytes(const Case *c, int vectors);
 /* Lets nothing in through the parts of open sides that have no water beyond them. */
 PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[]);
 
+/* Fills in the halo that follows the owned cells of a scalar field. */
+PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
+
 /* Fills domain->halo from the owned cells of every rank. */
 PetscErrorCode DomainExchange(Domain *domain, const double state[]);

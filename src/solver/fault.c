@@ -1,21 +1,22 @@
 /* Finds the cell behind a failed step. */
 #define SWME_SCALAR
-#include "physics/moments.h"
+#include "physics/speeds.h"
 #include "solver/solver.h"
 
 /* The larger, the more to blame */
 static double Blame(const Scheme *scheme, Fault fault, const double cell[])
 {
-  const int    n = scheme->basis.order;
+  const int    modes = ModelModes(&scheme->model);
   const double h = cell[0], inverse_h = h > scheme->dry_depth ? 1 / h : 0;
   double       speed = 0;
 
   if (fault == FAULT_NEGATIVE_DEPTH) return -h;
   for (int axis = 0; axis < 2; axis++) {
-    const double *q = cell + StateIndex(n, axis, 0);
+    const Speeds speeds = ColumnSpeeds(&scheme->basis, scheme->model.type == MODEL_REFERENCE, modes - 1,
+                                       scheme->gravity[2], fabs(h), inverse_h, cell + StateIndex(modes, axis, 0));
 
-    speed = fmax(speed, fabs(q[0]) * inverse_h + Celerity(scheme->gravity[2], fabs(h), Spread(n, q) * inverse_h));
-    if (!isfinite(h + q[0] + Spread(n, q))) return INFINITY;
+    if (!isfinite(h + speeds.size)) return INFINITY;
+    speed = fmax(speed, speeds.wave);
   }
   return speed;
 }
@@ -33,7 +34,7 @@ static PetscErrorCode FindWorst(Swme s, Fault fault, double *blame, PetscInt64 *
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    const double value = Blame(&s->scheme, fault, state + k * StateSize(s->c.order));
+    const double value = Blame(&s->scheme, fault, state + k * CaseStateSize(&s->c));
 
     if (value > local) {
       local = value;

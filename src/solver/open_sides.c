@@ -1,21 +1,26 @@
 /* An open side continues the flow beside it, so an inward flow there feeds itself. That is right at the edge of a lake
    or a stream, but would make a spring wherever an avalanche grazes the edge of the map. */
+#define SWME_SCALAR
+#include "physics/layers.h"
 #include "solver/domain.h"
 
 /* The cell at `index` along `axis` of the grid, in row or column `along` of the patch */
-static StoredCell CellAt(const Domain *domain, int order, const double state[], int axis, int index, int along)
+static StoredCell CellAt(const Domain *domain, int modes, const double state[], int axis, int index, int along)
 {
   int local[2] = {along, along};
 
   local[axis] = index - domain->box.start[axis];
-  return PatchCell(&domain->patch, order, state, domain->halo, local[0], local[1]);
+  return PatchCell(&domain->patch, modes, state, domain->halo, local[0], local[1]);
 }
 
 /* Not beyond dry ground, nor above a release: water at rest whose surface falls away from the edge with the bed. */
-static bool HasWaterBeyond(const Case *c, int axis, StoredCell edge, StoredCell inner)
+static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCell edge, StoredCell inner)
 {
-  const double bed_fall = *edge.bed - *inner.bed, surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
-  const bool   at_rest = edge.state[StateIndex(c->order, axis, 0)] == 0;
+  const double bed_fall     = bed[edge.index] - bed[inner.index],
+               surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
+  const int     modes       = ModelModes(&c->model);
+  const double *q           = edge.state + StateIndex(modes, axis, 0);
+  const bool    at_rest     = (c->model.type == MODEL_REFERENCE ? LayerMean(modes - 1, q) : q[0]) == 0;
 
   return edge.state[0] > c->dry_depth && !(at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
 }
@@ -31,8 +36,8 @@ static void SealSide(const Case *c, Domain *domain, const double state[], int ax
   if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
   for (int along = 0; along < box->count[1 - axis]; along++) {
     local[1 - axis] = along;
-    if (!HasWaterBeyond(c, axis, CellAt(domain, c->order, state, axis, edge, along),
-                        CellAt(domain, c->order, state, axis, inner, along)))
+    if (!HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, ModelModes(&c->model), state, axis, edge, along),
+                        CellAt(domain, ModelModes(&c->model), state, axis, inner, along)))
       domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])] = CELL_OUTFALL;
   }
 }

@@ -1,6 +1,7 @@
 /* A whole run: from one output time to the next, with everything that gets written. */
 #include "case/yaml_io.h"
 #include "output/directory.h"
+#include "output/quantity.h"
 #include "output/snapshot.h"
 #include "output/xdmf.h"
 #include "solver/solver.h"
@@ -31,13 +32,29 @@ PetscErrorCode SwmeSetOutput(Swme s, const char directory[], PetscBool overwrite
 static PetscErrorCode WriteIndex(Run *run, bool final)
 {
   Swme         s      = run->s;
-  const Series series = {&s->c.grid, s->c.order, s->summary.snapshots, run->times};
+  const Series series = {&s->c.grid, &s->c.model, s->summary.snapshots, run->times};
 
   PetscFunctionBegin;
   if (!final && series.count > 1 && MPI_Wtime() - run->indexed < 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteText(s->directory, XDMF_FILE, XdmfPrint, &series));
   run->indexed = MPI_Wtime();
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void NoteHyperbolicity(Run *run, double share)
+{
+  Summary *summary = &run->s->summary;
+
+  if (share > 0 && !(summary->nonhyperbolic_fraction > 0) && IsRoot(run->s->comm)) {
+    ProgressStop(&run->progress);
+    (void)fprintf(stderr,
+                  "swme: warning: at t = %g s the wave speeds are complex in %.3g%% of the wet cells (see the "
+                  "field " NONHYPERBOLIC "). The equations are ill-posed there, and a finer grid may make the result "
+                  "worse. To avoid that, use %s--set model.variant=hyperbolic\n",
+                  summary->time, 100 * share,
+                  summary->model->type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
+  }
+  summary->nonhyperbolic_fraction = fmax(summary->nonhyperbolic_fraction, share);
 }
 
 /* Does nothing if this state has been written already. */
@@ -49,6 +66,7 @@ static PetscErrorCode WriteState(Run *run)
   const double       start  = MPI_Wtime();
   Vec                cells;
   const PetscScalar *state;
+  double             nonhyperbolic = NAN;
 
   PetscFunctionBegin;
   if (count > 0 && run->times[count - 1] == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,9 +75,10 @@ static PetscErrorCode WriteState(Run *run)
   if (count == 0) PetscCall(TerrainWrite(&layout, s->domain.patch.bed));
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
-  PetscCall(SnapshotWrite(&layout, count, s->summary.time, &s->scheme, state));
+  PetscCall(SnapshotWrite(&layout, count, s->summary.time, &s->scheme, state, &nonhyperbolic));
   PetscCall(VecRestoreArrayRead(cells, &state));
   run->times[s->summary.snapshots++] = s->summary.time;
+  NoteHyperbolicity(run, nonhyperbolic);
   CallOnRoot(s->comm, WriteIndex(run, false));
   PetscCall(PetscLogEventEnd(s->events.output, 0, 0, 0, 0));
   s->summary.seconds[SECONDS_OUTPUT] += MPI_Wtime() - start;

@@ -17,6 +17,15 @@ typedef struct {
   PetscLogEvent set_up, kernel, exchange, output;
 } Events;
 
+/* For ARKIMEX, whose stages solve Y = rhs + G(Y) / shift */
+typedef struct {
+  Vec       rhs;
+  PetscReal shift;
+  PetscBool solving;
+  PetscBool own_tableau;
+  PetscInt  stage; /* of that tableau */
+} Implicit;
+
 struct SwmeSolver {
   MPI_Comm comm;
   Case     c;
@@ -30,9 +39,8 @@ struct SwmeSolver {
 
   TS        ts;
   PetscBool fused;
-  Vec       scratch;      /* for the other integrators: the state before the step */
-  Vec       implicit_rhs; /* for ARKIMEX: the stage's Z in Y = Z + G(Y) / shift */
-  PetscReal shift;
+  Vec       scratch; /* for the other integrators: the state before the step */
+  Implicit  implicit;
 
   Survey      survey;       /* of the state, over all ranks */
   Survey      local_survey; /* of this rank's part of the step being tried */
@@ -57,7 +65,11 @@ PetscErrorCode SolverVolume(Swme s, double *volume);
 /* integrator.c */
 PetscErrorCode SolverCreateIntegrator(Swme s);
 PetscErrorCode SolverSetUpIntegrator(Swme s);
+int            SolverEulerSteps(Swme s);
 int            SolverVectors(Swme s);
+
+/* implicit.c */
+PetscErrorCode SolverSetUpImplicit(Swme s, Vec state);
 
 /* step.c */
 PetscErrorCode SolverSurveyInitialState(Swme s);

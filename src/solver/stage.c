@@ -3,7 +3,7 @@
 
 #include "solver/solver.h"
 
-static PetscErrorCode SampleFriction(Swme s)
+static PetscErrorCode SampleFriction(Swme s, double *sampled[])
 {
   Case *c = &s->c;
 
@@ -13,13 +13,14 @@ static PetscErrorCode SampleFriction(Swme s)
     double *cells = NULL;
 
     if (field->kind != FIELD_NUMBER) {
-      PetscCall(ArenaAllocate(&s->arena, (size_t)BoxSize(&s->domain.box) * sizeof *cells, &cells));
+      PetscCall(ArenaAllocate(&s->arena, (size_t)(BoxSize(&s->domain.box) + HaloSize(&s->domain.patch)) * sizeof *cells,
+                              &cells));
       PetscCall(FieldSample(field, &c->grid, &s->domain.box, s->domain.patch.bed, NAN, cells));
     }
     for (ptrdiff_t k = 0; cells && k < BoxSize(&s->domain.box); k++) { /* a raster may not have gaps */
       if (s->domain.patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(field, &c->grid, &s->domain.box, k, cells[k]));
     }
-    s->scheme.friction_parameter[p] = (Parameter){field->value, cells};
+    sampled[p] = cells;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -29,9 +30,11 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   const Case *c      = &s->c;
   Scheme     *scheme = &s->scheme;
   char       *memory;
+  double     *sampled[MAX_FRICTION_PARAMETERS] = {NULL};
 
   PetscFunctionBegin;
-  BasisInit(c->order, &scheme->basis);
+  BasisInit(c->model.order, c->model.variant, &scheme->basis);
+  scheme->model          = c->model;
   scheme->dimensions     = c->grid.dimensions;
   scheme->reconstruction = c->reconstruction;
   scheme->limiter_radius = c->limiter_radius;
@@ -39,11 +42,15 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   scheme->friction       = c->friction;
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
   PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
-  CallTogether(s->comm, SampleFriction(s));
+  CallTogether(s->comm, SampleFriction(s, sampled));
+  for (int p = 0; p < c->friction_parameters; p++) {
+    if (sampled[p]) PetscCall(DomainFillHalo(&s->domain, sampled[p]));
+    scheme->friction_parameter[p] = (Parameter){c->friction_parameter[p].value, sampled[p]};
+  }
 
-  PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(c->order) + KERNEL_ALIGNMENT, &memory));
+  PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(&c->model) + KERNEL_ALIGNMENT, &memory));
   s->workspace    = (double *)(memory + KERNEL_ALIGNMENT - (uintptr_t)memory % KERNEL_ALIGNMENT);
-  s->kernel       = KernelSelect(instruction_set, c->order);
+  s->kernel       = KernelSelect(instruction_set, &c->model);
   s->summary.simd = InstructionSets[instruction_set];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -97,7 +104,7 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
 
   PetscFunctionBegin;
   PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
-  PetscCall(Exchange(s, cells.in));
+  if (stage.transport || s->c.model.type != MODEL_REFERENCE) PetscCall(Exchange(s, cells.in));
   stage.in   = cells.in;
   stage.halo = s->domain.halo;
   stage.base = cells.base;

@@ -51,7 +51,7 @@ PetscErrorCode SolverVolume(Swme s, double *volume)
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) { /* Kahan's summation */
-    const double term = state[k * StateSize(s->c.order)] + lost, before = sum;
+    const double term = state[k * CaseStateSize(&s->c)] + lost, before = sum;
 
     sum += term;
     lost = term - (sum - before);
@@ -85,15 +85,15 @@ static PetscErrorCode CreateScalarField(Swme s, Vec *field)
 PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
 {
   const ptrdiff_t    size     = BoxSize(&s->domain.box);
-  const int          quantity = QuantityFind(s->c.order, name);
+  const int          quantity = QuantityFind(&s->c.model, name);
   Vec                cells;
   const PetscScalar *state;
   PetscScalar       *values;
 
   PetscFunctionBegin;
   PetscCheck(quantity >= 0 || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "no field '%s': expected h, u, v, bed, or alpha or beta with a number up to the order, %d", name,
-             s->c.order);
+             "no field '%s': expected bed, or a field of the snapshots such as h, u or alpha1 up to the order, %d",
+             name, s->c.model.order);
   PetscCall(CreateScalarField(s, field));
   PetscCall(PetscObjectSetName((PetscObject)*field, name));
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));

@@ -51,10 +51,10 @@ PetscErrorCode SolverSurveyInitialState(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Integrators other than TSFUSED take the length of one of its Euler steps, which all of them can bear. */
+/* numerics.cfl is that of the default integrator. */
 static double Courant(Swme s)
 {
-  return s->fused ? s->c.cfl : s->c.cfl / TSFUSED_EULER_STEPS;
+  return s->c.cfl * SolverEulerSteps(s) / TSFUSED_EULER_STEPS;
 }
 
 /* Solves (rate + acceleration dt) dt = Courant number, for the waves as fast as gravity will have made them by the end
@@ -74,6 +74,7 @@ static PetscErrorCode EnforceNoSlip(Swme s)
   Vec              state, result;
 
   PetscFunctionBegin;
+  if (s->c.model.type != MODEL_MOMENTS) PetscFunctionReturn(PETSC_SUCCESS);
   if (s->c.friction != FRICTION_NEWTONIAN || (!slip->cells && slip->constant > 0)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSGetSolution(s->ts, &state));
   PetscCall(VecDuplicate(state, &result));
@@ -147,7 +148,7 @@ static PetscErrorCode Fail(Swme s, Fault fault, double dt, bool attempted)
   if (attempted) PetscCall(Reject(s));
   if (s->c.dt > stable)
     PetscCall(PetscSNPrintf(remedy, sizeof remedy, "; numerics.dt is above the stable step, %.3g s", stable));
-  else if (!s->fused) PetscCall(PetscSNPrintf(remedy, sizeof remedy, "; try the default -ts_type " TSFUSED));
+  else if (!s->fused) PetscCall(PetscSNPrintf(remedy, sizeof remedy, "; try -ts_type " TSFUSED));
   SETERRQ(s->comm, PETSC_ERR_NOT_CONVERGED, "%s: at t = %.10g s, step %" PetscInt64_FMT " %s %.3g s: %s%s", s->c.file,
           s->summary.time, s->summary.steps + 1, s->c.dt > 0 ? "failed with dt =" : "collapsed to dt =", dt, cause,
           remedy);

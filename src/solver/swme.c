@@ -93,9 +93,11 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
   PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
   PetscCallMPI(MPI_Comm_size(s->comm, &s->summary.ranks));
   s->summary.title   = s->c.title;
-  s->summary.order   = s->c.order;
+  s->summary.model   = &s->c.model;
   s->summary.grid    = &s->c.grid;
   s->summary.version = SwmeVersion();
+
+  s->summary.nonhyperbolic_fraction = NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,7 +128,7 @@ PetscErrorCode SwmeDestroy(Swme *swme)
   if (!s) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSDestroy(&s->ts));
   PetscCall(VecDestroy(&s->scratch));
-  PetscCall(VecDestroy(&s->implicit_rhs));
+  PetscCall(VecDestroy(&s->implicit.rhs));
   PetscCall(DomainDestroy(&s->domain));
   PetscCall(CaseFree(&s->c));
   PetscCall(ArenaFree(&s->arena));
@@ -149,6 +151,6 @@ PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time)
 
 PetscErrorCode SwmeGetOrder(Swme swme, PetscInt *order)
 {
-  *order = swme->c.order;
+  *order = swme->c.model.order;
   return PETSC_SUCCESS;
 }

@@ -18,6 +18,18 @@ PETSC_ATTRIBUTE_FORMAT(3, 4) static PetscErrorCode Line(PetscViewer viewer, cons
   return PetscViewerASCIIPrintf(viewer, "%-11s %s\n", label, text);
 }
 
+static PetscErrorCode ViewModel(const Case *c, PetscViewer viewer)
+{
+  const Model *model = &c->model;
+  const char  *law   = NodeFind(NodeFind(c->tree, "friction"), "law")->text;
+
+  if (model->type == MODEL_REFERENCE)
+    return Line(viewer, "model", "reference with %d layers, friction %s", model->layers, law);
+  return Line(viewer, "model", "%s moments of order %d, friction %s",
+              model->type == MODEL_CONSTRAINED ? ModelNames[model->type] : VariantNames[model->variant], model->order,
+              law);
+}
+
 static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
 {
   const double west = GridCoordinate(grid, 0, 0), east = GridCoordinate(grid, 0, grid->cells[0]);
@@ -41,7 +53,7 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   if (c->dt > 2 * SolverStableStep(s))
     PetscCall(Line(viewer, "warning", "numerics.dt is well above the %.3g s that the CFL condition gives",
                    SolverStableStep(s)));
-  if (c->order == 0 && c->friction == FRICTION_NEWTONIAN && slip->kind == FIELD_NUMBER && slip->value == 0)
+  if (c->model.order == 0 && c->friction == FRICTION_NEWTONIAN && slip->kind == FIELD_NUMBER && slip->value == 0)
     PetscCall(
         Line(viewer, "warning", "%s: at order 0 a flow without slip cannot move; raise model.order", slip->place));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,13 +69,13 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
   PetscCall(Line(viewer, "case", "%s%s%s", c->file, *c->title ? ": " : "", c->title));
-  PetscCall(Line(viewer, "model", "moments of order %d, friction %s", c->order,
-                 NodeFind(NodeFind(c->tree, "friction"), "law")->text));
+  PetscCall(ViewModel(c, viewer));
   PetscCall(ViewGrid(&c->grid, viewer));
   PetscCall(
       Line(viewer, "volume", "%.10g %s", summary->volume[VOLUME_INITIAL], c->grid.dimensions == 1 ? "m^2" : "m^3"));
-  PetscCall(Line(viewer, "numerics", "%s, %s integrator, %s kernel",
-                 NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, summary->integrator, summary->simd));
+  PetscCall(Line(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
+                 NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, summary->integrator,
+                 summary->tableau ? " " : "", summary->tableau ? summary->tableau : "", summary->simd));
   PetscCall(Line(viewer, "memory", "about %.0f MB for the grid, on %d rank%s", ceil(bytes / 1e6), summary->ranks,
                  summary->ranks > 1 ? "s" : ""));
   PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", remaining > 0 ? fmin(dt, remaining) : dt,

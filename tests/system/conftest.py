@@ -24,6 +24,13 @@ ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     **os.environ,
 }
+RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
+OTHER_MODELS = {
+    "hyperbolic": {"order": 3, "variant": "hyperbolic"},
+    "linearized": {"order": 2, "variant": "linearized"},
+    "constrained": {"order": 3, "type": "constrained"},
+    "reference": {"layers": 6, "type": "reference"},
+}
 
 
 class Snapshot(dict):
@@ -37,7 +44,8 @@ class Snapshot(dict):
         return np.meshgrid(self["x"], self["y"])
 
     def fields(self):
-        return sorted(set(self) - {"x", "y"})
+        """Of the flow, without the diagnostics."""
+        return sorted(set(self) - {"x", "y", "unresolved", "nonhyperbolic"})
 
 
 class Result:

@@ -4,10 +4,9 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from conftest import observed_orders
+from conftest import RECONSTRUCTIONS, observed_orders
 
 G = 9.81
-RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
 
 
 def dam_break_depth(speed, right):
@@ -104,13 +103,13 @@ def test_film_in_1d_also_flows_across_the_line(swme):
 
 def test_no_slip_holds_in_a_moving_wave(swme, cases, figure):
     friction = {"law": "newtonian", "viscosity": 0.001, "slip_length": 0}
-    last = swme.run(cases / "sheared-wave.yaml", friction=friction, initial__u=0.3).last
+    last = swme.run(cases / "paper/R0.1_chi0.1.yaml", friction=friction, initial__u=0.3).last
     assert last["u"].min() > 0.1
     assert figure(np.abs(last["u"] + last["alpha1"] + last["alpha2"] + last["alpha3"]).max()) < 1e-14
 
 
 def test_stiff_friction_does_not_shorten_the_step(swme, cases):
-    steps = [swme.run(cases / "sheared-wave.yaml", friction__viscosity=viscosity, friction__slip_length=slip)
+    steps = [swme.run(cases / "paper/R0.1_chi0.1.yaml", friction__viscosity=viscosity, friction__slip_length=slip)
              .summary["steps"] for viscosity, slip in ((0, 1), (1e4, 1e-9), (0.1, 0))]
     assert max(steps) == steps[0]
 

@@ -26,7 +26,11 @@ MISTAKES = [
     ("order: 1", "order: 1.5", 3, "expected a whole number"),
     ("order: 1", "order: -1", 3, "expected a whole number"),
     ("order: 1", "order: [1]", 3, "found a list of 1"),
-    ("order: 1", "type: layers", 3, "expected moments, found 'layers'"),
+    ("order: 1", "type: layers", 3, "expected moments, constrained or reference, found 'layers'"),
+    ("order: 1", "order: 1\n  type: constrained", 3, "model.order: expected 2 or more"),
+    ("order: 1", "type: constrained\n  variant: hyperbolic", 4, "the constrained model has no variants"),
+    ("order: 1", "variant: elliptic", 3, "expected standard, hyperbolic or linearized"),
+    ("order: 1", "layers: 0", 3, "expected a whole number from 1 to 1000"),
     ("  order: 1", "  order: 1\n  order: 2", 4, "'order' is repeated"),
     ("model:\n  order: 1", "model: 1\n", 2, "expected a mapping"),
     ("[0, 4]", "[4, 0]", 5, "lower < upper"),
@@ -96,6 +100,8 @@ def test_more_ranks_than_the_grid_can_take(swme):
     ("--simd neon9", "--simd: expected auto, scalar, baseline"),
     ("-ts_type beuler", "expected fused, ssp, rk or arkimex"),
     ("-ts_type rk -ts_rk_type 99", "99"),
+    ("-ts_arkimex_type ars999", "ars999"),
+    ("-ts_type arkimex -ts_arkimex_fully_implicit", "only friction can be implicit"),
     ("-ts_dt -0.1", "numerics.dt: expected a finite number above 0"),
     ("-ts_type rk -ts_adapt_type basic", "-ts_adapt_type: expected none"),
 ])
@@ -156,7 +162,7 @@ def test_formulas_give_cell_averages_of_the_conserved_variables(swme):
 
 
 def test_every_shipped_case_runs(swme, cases):
-    for path in cases.glob("*.yaml"):
+    for path in cases.rglob("*.yaml"):
         assert swme.run(path, "-ts_max_steps", "2").summary["steps"] == 2
 
 

@@ -2,7 +2,10 @@
 import numpy as np
 import pytest
 
-RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
+from conftest import OTHER_MODELS, RECONSTRUCTIONS
+
+SCHEMES = {**{name: {"numerics__reconstruction": name} for name in RECONSTRUCTIONS},
+           **{name: {"model": model} for name, model in OTHER_MODELS.items()}}
 
 
 def flood(x="x", y="y", cells=(131, 23)):
@@ -37,8 +40,16 @@ def test_rank_count_with_open_sides_and_patches_thinner_than_the_halo(swme):
     one.assert_same_bits(four)
 
 
+@pytest.mark.parametrize("name", OTHER_MODELS)
+def test_rank_count_and_instruction_sets_with_other_models(swme, name):
+    settings = {"model": OTHER_MODELS[name], "friction__slip_length": "0.05*(1 + sin(x + y))", "time__end": 0.5}
+    one = swme.run(flood(cells=(67, 41)), **settings)
+    for ranks, simd in ((2, "scalar"), (3, "baseline"), (4, "avx2" if one.summary["simd"] == "avx512" else "auto")):
+        one.assert_same_bits(swme.run(flood(cells=(67, 41)), "--simd", simd, ranks=ranks, **settings))
+
+
 def test_rank_count_in_1d(swme, cases):
-    one, three = (swme.run(cases / "sheared-wave.yaml", ranks=ranks, model__order=7) for ranks in (1, 3))
+    one, three = (swme.run(cases / "paper/R0.1_chi0.1.yaml", ranks=ranks, model__order=7) for ranks in (1, 3))
     one.assert_same_bits(three)
 
 
@@ -60,34 +71,34 @@ def test_instruction_sets(swme, order):
         fastest.assert_same_bits(forced)
 
 
-@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
-def test_swapping_the_axes(swme, reconstruction):
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_swapping_the_axes(swme, scheme):
     case = flood("y", "x", (23, 131))
     case["gravity"]["direction"] = [-0.02, 0.05, 1]
     case["grid"].update(x=[-2, 2], y=[-8, 8])
     case["initial"].update(u=case["initial"]["v"], v=case["initial"]["u"])
     case["boundaries"] = {"south": "wall", "north": "open", "west": "periodic", "east": "periodic"}
-    plain, swapped = (swme.run(c, numerics__reconstruction=reconstruction).last for c in (flood(), case))
+    plain, swapped = (swme.run(c, **SCHEMES[scheme]).last for c in (flood(), case))
     for a, b in (("h", "h"), ("u", "v"), ("alpha1", "beta1"), ("alpha2", "beta2")):
         assert np.array_equal(plain[a], swapped[b].T) and np.array_equal(plain[b], swapped[a].T)
 
 
-@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
-def test_mirroring(swme, reconstruction):
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_mirroring(swme, scheme):
     case = flood("(-x)")
     case["gravity"]["direction"][0] *= -1
     case["initial"]["u"] = f"-({case['initial']['u']})"
     case["boundaries"].update(west="open", east="wall")
-    plain, mirrored = (swme.run(c, numerics__reconstruction=reconstruction).last for c in (flood(), case))
+    plain, mirrored = (swme.run(c, **SCHEMES[scheme]).last for c in (flood(), case))
     for name in plain.fields():
-        sign = -1 if name == "u" or name.startswith("alpha") else 1
-        assert np.array_equal(plain[name], sign * mirrored[name][:, ::-1]), name
+        sign = -1 if name.startswith(("u", "alpha")) else 1
+        assert np.array_equal(plain[name], sign * mirrored[name][..., ::-1]), name
 
 
 def test_1d_is_a_strip_of_2d(swme, cases):
-    common = {"numerics__dt": 0.005, "initial__v": "0.2*zeta*sin(pi*x)"}
-    line = swme.run(cases / "sheared-wave.yaml", **common).last
-    strip = swme.run(cases / "sheared-wave.yaml", grid={"x": [-1, 1], "y": [0, 1], "cells": [160, 3]}, **common).last
+    case, common = cases / "paper/R0.1_chi0.1.yaml", {"numerics__dt": 0.005, "initial__v": "0.2*zeta*sin(pi*x)"}
+    line = swme.run(case, **common).last
+    strip = swme.run(case, grid={"x": [-1, 1], "y": [0, 1], "cells": [160, 3]}, **common).last
     for name in line.fields():
         assert np.array_equal(np.repeat(line[name], 3, axis=0), strip[name]), name
 

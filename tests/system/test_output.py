@@ -106,7 +106,7 @@ def test_full_disk(swme, ranks):
     (swme.directory / "disk").mkdir()
     if with_small_disk("true").returncode:
         pytest.skip("cannot mount a file system here")
-    run = swme.command("run", swme.write(CASE), "--output", "disk", "--set", "grid.cells=[120,120]", ranks=ranks)
+    run = swme.command("run", swme.write(CASE), "--output", "disk", "--set", "grid.cells=[104,104]", ranks=ranks)
     process = with_small_disk(f"{shlex.join(run)}; status=$?; cp -r disk kept; exit $status")
     result = Result(process, swme.directory / "kept")
     assert result.status == 1 and "000002.h5: No space left" in result.message

@@ -2,11 +2,11 @@
 import numpy as np
 import pytest
 
-from conftest import ROOT
+from conftest import ROOT, observed_orders
 
 
-def block_errors(snapshot, order):
-    expected = np.genfromtxt(ROOT / f"tests/data/smooth/order{order}.csv", delimiter=",", names=True)
+def block_errors(snapshot, name):
+    expected = np.genfromtxt(ROOT / f"tests/data/smooth/{name}.csv", delimiter=",", names=True)
     errors = {}
     for column in expected.dtype.names[2:]:
         values = snapshot["h"] * (1 if column == "h" else snapshot[column[1:].lstrip("_")])
@@ -17,35 +17,37 @@ def block_errors(snapshot, order):
 
 @pytest.mark.parametrize("order", [0, 1, 2, 3, 6])
 def test_smooth_flow_in_2d(swme, cases, order, figure):
-    errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, order)
+    errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, f"order{order}")
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
 def test_smooth_flow_with_weno5(swme, cases, figure):
-    errors = block_errors(swme.run(cases / "smooth.yaml", numerics__reconstruction="weno5").last, 2)
+    errors = block_errors(swme.run(cases / "smooth.yaml", numerics__reconstruction="weno5").last, "order2")
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
 @pytest.mark.parametrize("integrator", ["-ts_type ssp", "-ts_type ssp -ts_ssp_type rk104", "-ts_type rk",
-                                        "-ts_type arkimex", "-ts_type arkimex -ts_arkimex_type 3"])
+                                        "-ts_type arkimex", "-ts_arkimex_type ars443", "-ts_arkimex_type 3"])
 def test_smooth_flow_with_petsc_integrators(swme, cases, integrator, figure):
-    errors = block_errors(swme.run(cases / "smooth.yaml", *integrator.split()).last, 2)
+    errors = block_errors(swme.run(cases / "smooth.yaml", *integrator.split()).last, "order2")
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
-def newtonian(viscosity, slip_length):
-    return {"friction": {"law": "newtonian", "viscosity": viscosity, "slip_length": slip_length}}
+def test_smooth_flow_of_the_constrained_system(swme, cases, figure):
+    result = swme.run(cases / "smooth.yaml", model={"type": "constrained", "order": 3}, friction__slip_length=0)
+    errors = block_errors(result.last, "constrained3")
+    assert figure(max(errors.values())) <= 1e-5, errors
 
 
-PAPER = {
-    "kinematic_constant": {"friction__law": "none", "initial__u": 0.25},
-    "kinematic_linear": {"friction__law": "none"},
-    "kinematic_quadratic": {"friction__law": "none", "initial__u": "1.5*zeta*(1 - zeta)"},
-    "R0.1_chi0.1": newtonian(0.1, 0.1),
-    "R0.01_chi0.01": newtonian(0.01, 0.01),
-    "R0.1_free_slip": newtonian(0.1, ".inf"),
-    "R0.01_free_slip": newtonian(0.01, ".inf"),
-}
+def test_smooth_flow_of_the_reference_converges_in_the_layers(swme, cases, figure):
+    runs = (swme.run(cases / "smooth.yaml", model={"type": "reference", "layers": layers}, grid__cells=[64, 64])
+            for layers in (8, 16, 32, 64))
+    errors = figure([max(block_errors(run.last, "reference").values()) for run in runs])
+    assert errors[-1] <= 3e-4 and figure(observed_orders(errors)).min() >= 2
+
+
+PAPER = ["kinematic_constant", "kinematic_linear", "kinematic_quadratic",
+         "R0.1_chi0.1", "R0.01_chi0.01", "R0.1_free_slip", "R0.01_free_slip"]
 
 # What an independent finite-volume code differs by at orders 0 to 3: the error of the model, not of the scheme
 MODEL_ERROR = {
@@ -56,27 +58,36 @@ MODEL_ERROR = {
 }
 
 
-def median_differences(swme, cases, data, name, order):
+def differences(swme, cases, data, name, average=np.median, **overrides):
     published = np.loadtxt(data / f"paper/{name}.csv", delimiter=",", skiprows=1)
-    ours = swme.run(cases / "sheared-wave.yaml", model__order=order, **PAPER[name]).last
+    ours = swme.run(cases / f"paper/{name}.yaml", **overrides).last
     columns = {"h": 1, "u": 1, "alpha1": 3, "alpha2": 5}
     return {
-        field: np.median(np.abs(np.interp(published[:, 0], ours["x"], ours[field][0]) / divisor - published[:, k]))
+        field: average(np.abs(np.interp(published[:, 0], ours["x"], ours[field][0]) / divisor - published[:, k]))
         for k, (field, divisor) in enumerate(columns.items(), 1) if field in ours
     }
 
 
+@pytest.mark.parametrize("model", [{"order": 10}, {"type": "reference", "layers": 80}], ids=["order 10", "reference"])
 @pytest.mark.parametrize("name", PAPER)
-def test_order_10_reproduces_the_resolved_solution(swme, cases, data, name, figure):
-    differences = median_differences(swme, cases, data, name, 10)
-    assert len(differences) == 4 and figure(max(differences.values())) <= 1.5e-4, differences
+def test_resolved_solution_of_the_paper(swme, cases, data, name, model, figure):
+    medians = differences(swme, cases, data, name, model=model)
+    assert len(medians) == 4 and figure(max(medians.values())) <= 1.5e-4, medians
+
+
+@pytest.mark.parametrize("slip_length", [0.01, 0])
+def test_constrained_cubic_beats_the_weak_systems_near_no_slip(swme, cases, data, slip_length, figure):
+    def error(**overrides):
+        return figure(differences(swme, cases, data, "R0.01_chi0.01", np.mean, **overrides)["h"])
+    constrained = error(model__type="constrained", friction__slip_length=slip_length)
+    assert constrained < min(error(model__order=1), error(model__order=3))
 
 
 @pytest.mark.parametrize("name", MODEL_ERROR)
 def test_low_orders_have_the_known_model_error(swme, cases, data, name, figure):
     shares = []
     for order in range(4):
-        differences = median_differences(swme, cases, data, name, order)
+        medians = differences(swme, cases, data, name, model__order=order)
         for field, expected in MODEL_ERROR[name].items():
-            shares.append(abs(differences[field] - expected[order]) / (0.3 * expected[order] + 1e-4))
+            shares.append(abs(medians[field] - expected[order]) / (0.3 * expected[order] + 1e-4))
     assert figure(max(shares)) <= 1, shares

@@ -4,8 +4,9 @@ import re
 import numpy as np
 import pytest
 
+from conftest import OTHER_MODELS, RECONSTRUCTIONS
+
 G = 9.81
-RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
 ISLANDS = "3*sin(x/7)*cos(y/5) + 2*exp(-((x - 30)^2 + (y - 20)^2)/40) + 0.8*sin(1.7*x + 2.3*y) + (x > 70 ? 2.5 : 0)"
 
 
@@ -101,6 +102,25 @@ def test_layer_on_rough_steep_ground(swme, depth, reconstruction, figure):
     result = swme.run(case)
     assert energy(result, result.last) < energy(result, result.first)
     assert_plausible(result, np.ptp(result.bed), depth, figure)
+
+
+@pytest.mark.parametrize("name", OTHER_MODELS)
+def test_other_models_keep_a_lake_still(swme, name, figure):
+    result = swme.run(lake(), model=OTHER_MODELS[name], time__end=40, boundaries__west="open",
+                      friction={"law": "newtonian", "viscosity": 1e-3, "slip_length": 0})
+    assert figure(result.summary["max_speed"]) < 1e-10
+
+
+@pytest.mark.parametrize("name", OTHER_MODELS)
+@pytest.mark.parametrize("friction", [{"law": "none"}, {"law": "newtonian", "viscosity": 1e-3, "slip_length": 0.01}],
+                         ids=["frictionless", "newtonian"])
+def test_other_models_drain_a_sheared_layer_off_rough_ground(swme, name, friction, figure):
+    case = {"grid": {"x": [0, 90], "y": [0, 50], "cells": [61, 37]}, "bed": f"{ISLANDS} - 0.84*x", "friction": friction,
+            "initial": {"depth": "x < 40 ? 0.3 : 0", "u": "zeta^2"}, "boundaries": {"north": "open"},
+            "time": {"end": 20}}
+    result = swme.run(case, model=OTHER_MODELS[name])
+    assert result.summary["volume"]["outflow"] > 0
+    assert_plausible(result, np.ptp(result.bed), 0.3, figure)
 
 
 def test_flow_from_rest_on_a_slope_takes_small_first_steps(swme, figure):

@@ -32,7 +32,7 @@ def test_paraview_opens_a_moved_result(swme):
         for state, snapshot in zip(states, moved.snapshots):
             assert np.array_equal(state["cells"], bounds)
             assert np.array_equal(state["bed"], moved.bed.ravel())
-            for name in snapshot.fields():
+            for name in (*snapshot.fields(), "unresolved", "nonhyperbolic"):
                 assert np.array_equal(state[name], snapshot[name].ravel()), name
 
 

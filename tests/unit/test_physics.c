@@ -1,94 +1,10 @@
 /* The functions that the kernel inlines, on one lane, against the closed forms of Kowalski and Torrilhon. */
-#define SWME_SCALAR
-#include <complex.h>
-#include <petscsys.h>
+#include "system.h"
 
-#include <petscblaslapack.h>
+#include <complex.h>
 
 #include "physics/column.h"
-#include "physics/moments.h"
 #include "physics/newtonian.h"
-#include "unit.h"
-
-enum { SIZE = 2 * MAX_ORDER + 3, TRIALS = 50 };
-static const double g = 9.81;
-static Basis        basis;
-
-static Profile RandomProfile(int n, double scale)
-{
-  Profile p = {{{0}}};
-
-  for (int m = 0; m <= n; m++) {
-    for (int c = 0; c < 2; c++) p.mode[c][m] = scale * Random();
-  }
-  return p;
-}
-
-/* Of (h, h u, h alpha, h v, h beta) along x */
-static void Flux(double h, const Profile *p, double F[])
-{
-  const int n = basis.order;
-  Profile   S;
-
-  ShearFlux(&basis, p, &S);
-  F[0] = h * p->mode[NORMAL][0];
-  for (int c = 0; c < 2; c++) {
-    for (int m = 0; m <= n; m++)
-      F[1 + c * (n + 1) + m] = F[0] * p->mode[c][m] + h * S.mode[c][m] + (c == NORMAL && m == 0 ? 0.5 * g * h * h : 0);
-  }
-}
-
-static Profile ExchangeColumn(const Profile *p, int j)
-{
-  double  D[MODES] = {0};
-  Profile Q;
-
-  D[j] = 1;
-  VerticalExchange(&basis, p, D, &Q);
-  return Q;
-}
-
-/* Column k of dF/dV - Q, by a central difference of fourth order */
-static void SystemColumn(double h, const Profile *p, int k, double column[])
-{
-  const int    n = basis.order, size = 2 * n + 3;
-  const double step = 2e-4 * h, offset[] = {-2, -1, 1, 2}, weight[] = {1, -8, 8, -1};
-
-  for (int i = 0; i < size; i++) column[i] = 0;
-  for (int s = 0; s < 4; s++) {
-    const double change = offset[s] * step, depth = k == 0 ? h + change : h;
-    Profile      moved = *p;
-    double       F[SIZE];
-
-    for (int v = 0; v < size - 1; v++) {
-      double *w = &moved.mode[v / (n + 1)][v % (n + 1)];
-
-      *w = (h * *w + (v + 1 == k ? change : 0)) / depth;
-    }
-    Flux(depth, &moved, F);
-    for (int i = 0; i < size; i++) column[i] += weight[s] * F[i] / (12 * step);
-  }
-  if (k < 2 || k > n + 1) return;
-  const Profile Q = ExchangeColumn(p, k - 1);
-  for (int v = 0; v < size - 1; v++) column[v + 1] -= Q.mode[v / (n + 1)][v % (n + 1)];
-}
-
-/* The eigenvalues of the diagonal block of `count` rows from `first`; the matrix is block triangular. */
-static void WaveSpeeds(double h, const Profile *p, int first, int count, double real[], double imaginary[])
-{
-  static double matrix[SIZE][SIZE], work[8 * SIZE];
-  PetscBLASInt  n = count, stride = SIZE, one = 1, length = 8 * SIZE, info;
-
-  for (int k = first; k < first + count; k++) SystemColumn(h, p, k, matrix[k]);
-  LAPACKgeev_("N", "N", &n, &matrix[first][first], &stride, real, imaginary, NULL, &one, NULL, &one, work, &length,
-              &info);
-  assert_int_equal(info, 0);
-}
-
-static int Ascending(const void *a, const void *b)
-{
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
 
 /* phi_j, its derivative and its integral from 0, from the powers of zeta in it */
 static void Polynomial(int j, long double zeta, long double values[3])
@@ -145,7 +61,7 @@ static void TensorsEqualTheirIntegrals(void **state)
   const int n = 8;
 
   (void)state;
-  BasisInit(n, &basis);
+  BasisInit(n, VARIANT_STANDARD, &basis);
   for (int entry = 0; entry < n * n * n; entry++) {
     const int i = 1 + entry / (n * n), j = 1 + entry / n % n, k = 1 + entry % n;
     double    integrals[3];
@@ -161,7 +77,7 @@ static void TensorsEqualTheirIntegrals(void **state)
 static void TensorsOfTheHighestOrderConserveEnergy(void **state)
 {
   (void)state;
-  BasisInit(MAX_ORDER, &basis);
+  BasisInit(MAX_ORDER, VARIANT_STANDARD, &basis);
   for (int trial = 0; trial < 2000; trial++) {
     int index[3];
 
@@ -188,11 +104,11 @@ static void FluxAndExchangeEqualTheClosedForms(void **state)
                              {6 * k / 5, 4 * s / 5 + 2 * m / 15, u + k / 5}};
     double        flux[SIZE];
 
-    BasisInit(n, &basis);
+    BasisInit(n, VARIANT_STANDARD, &basis);
     Flux(h, &p, flux);
     for (int i = 0; i < n + 2; i++) AssertClose(flux[i], h * F[i], 1e-13);
     for (int j = 1; j <= n; j++) {
-      const Profile column = ExchangeColumn(&p, j);
+      const Profile column = ExchangeColumn(&p, 1 + j);
 
       for (int i = 1; i <= n; i++) AssertClose(column.mode[NORMAL][i], Q[i - 1][j - 1], 1e-14);
     }
@@ -258,7 +174,7 @@ static void SpeedsOfALinearProfileEqualTheClosedForms(void **state)
     const Profile p              = {{{u, s}}};
     double        real[SIZE], imaginary[SIZE];
 
-    BasisInit(n, &basis);
+    BasisInit(n, VARIANT_STANDARD, &basis);
     WaveSpeeds(h, &p, 0, n + 2, real, imaginary);
     qsort(real, (size_t)n + 2, sizeof(double), Ascending);
     for (int k = 0; k < n + 2; k++) AssertClose(hypot(real[k] - u - expected[n - 1][k], imaginary[k]), 0, 1e-9);
@@ -269,7 +185,7 @@ static void SpeedsOfALinearProfileEqualTheClosedForms(void **state)
 static void SpeedsOfOrderTwoAreTheRootsOfTheQuartic(void **state)
 {
   (void)state;
-  BasisInit(2, &basis);
+  BasisInit(2, VARIANT_STANDARD, &basis);
   for (int trial = 0; trial < TRIALS; trial++) {
     const Profile p = RandomProfile(2, 2);
     const double  h = 1.1 + Random(), unit = sqrt(g * h), s = p.mode[0][1] / unit, k = p.mode[0][2] / unit;
@@ -299,7 +215,7 @@ static void SpeedsStayWithinTheirBounds(void **state)
     const double  spread = Spread(n, p.mode[NORMAL]);
     double        real[SIZE], imaginary[SIZE];
 
-    BasisInit(n, &basis);
+    BasisInit(n, VARIANT_STANDARD, &basis);
     WaveSpeeds(1, &p, 0, n + 2, real, imaginary);
     WaveSpeeds(1, &p, n + 2, n + 1, real + n + 2, imaginary + n + 2);
     for (int k = 0; k < 2 * n + 3; k++)

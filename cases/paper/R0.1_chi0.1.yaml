@@ -1,5 +1,5 @@
-title: The periodic wave of Kowalski and Torrilhon, on a sheared flow with friction
-model: {order: 3}
+title: "The wave of Kowalski and Torrilhon: viscosity 0.1, slip length 0.1"
+model: {order: 3, layers: 80}
 gravity: {g: 1}
 grid: {x: [-1, 1], cells: 160}
 initial:

@@ -1,0 +1,10 @@
+title: "The wave of Kowalski and Torrilhon: viscosity 0.01, slip length 0.01"
+model: {order: 3, layers: 80}
+gravity: {g: 1}
+grid: {x: [-1, 1], cells: 160}
+initial:
+  depth: 1 + exp(3*cos(pi*(x + 0.5)) - 4)
+  u: 0.5*zeta
+friction: {law: newtonian, viscosity: 0.01, slip_length: 0.01}
+boundaries: {all: periodic}
+time: {end: 2}

@@ -1,0 +1,7 @@
+/* Whether the wave speeds of a column are real, as a well-posed problem needs. */
+#pragma once
+
+#include "scheme/scheme.h"
+
+/* Takes the moments 0..N of both components. Looks along x, and in 2D also along y, the diagonals and the shear. */
+bool HasComplexSpeeds(const Scheme *scheme, double h, double slip_length, const double u[], const double v[]);

@@ -1,0 +1,6 @@
+/* Integrals of a profile that is known by its layer means. */
+#pragma once
+
+/* The weights of the layers in int_from^to phi_j u dzeta, for j <= 3. Within each layer u is the parabola that has the
+   means of the three nearest, so the integral is exact for parabolas and of fourth order otherwise. */
+void LayerWeights(int layers, int j, double from, double to, double weights[]);

@@ -1,0 +1,21 @@
+/* How fast a column and its waves move along one axis, in any model. */
+#pragma once
+
+#include "physics/layers.h"
+#include "physics/moments.h"
+
+typedef struct {
+  Real mean;
+  Real wave; /* a bound on the magnitude of the wave speeds */
+  Real size; /* finite only if the whole profile is */
+} Speeds;
+
+/* `q` is h times the layers or the moments 0..n. */
+INLINE Speeds ColumnSpeeds(const Basis *basis, bool layered, int n, double g, Real h, Real inverse_h, const Real q[])
+{
+  const Real mean   = (layered ? LayerMean(n, q) : q[0]) * inverse_h;
+  const Real extent = (layered ? FastestLayer(n, q) : Spread(n, q)) * inverse_h;
+  const Real wave   = layered ? extent + Sqrt(g * h) : Abs(mean) + Celerity(g, h, WaveSpread(basis, n, q) * inverse_h);
+
+  return (Speeds){mean, wave, mean * mean + extent * extent};
+}

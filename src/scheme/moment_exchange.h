@@ -1,0 +1,71 @@
+/* The non-conservative products of the moment models inside a cell.
+
+   For parabolas a and p through their face values and means, int a dp over the cell is exactly
+   (mean a - da / 2) (mean p - p_lower) + (mean a + da / 2) (p_upper - mean p), with da = a_upper - a_lower. */
+#pragma once
+
+#include "physics/moments.h"
+#include "scheme/lines.h"
+
+/* One of the two terms. It runs up to the depth above the sill, where the face's own path begins. */
+INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real reach,
+                             Profile *Q)
+{
+  const int     n    = ORDER(basis);
+  const double *cell = Neighbour(&r->cells, 0, i);
+  const Real    h = Get(cell, CELL_DEPTH), clear = Get(r->flux[side] + i, FLUX_DEPTH);
+  Profile       mean, edge[2], dq;
+
+  GetProfile(cell, CELL_VELOCITY, n, axis, &mean);
+  GetProfile(r->edge[LOWER] + i, EDGE_VELOCITY, n, axis, &edge[LOWER]);
+  GetProfile(r->edge[UPPER] + i, EDGE_VELOCITY, n, axis, &edge[UPPER]);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) {
+      dq.mode[c][m] = clear * edge[side].mode[c][m] - h * mean.mode[c][m];
+      mean.mode[c][m] += reach * (edge[UPPER].mode[c][m] - edge[LOWER].mode[c][m]);
+    }
+  }
+  VerticalExchange(basis, &mean, &dq, Q);
+}
+
+/* int h p du, gathered by the values of p in the cell and at its two faces */
+INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, int i, Real skew, Profile *Q)
+{
+  const double *cell = Neighbour(&r->cells, 0, i), *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
+  Profile       mean, below, above, faces;
+
+  GetProfile(cell, CELL_VELOCITY, n, axis, &mean);
+  GetProfile(lower, EDGE_VELOCITY, n, axis, &below);
+  GetProfile(upper, EDGE_VELOCITY, n, axis, &above);
+  const Real du   = above.mode[NORMAL][0] - below.mode[NORMAL][0];
+  const Real bend = 0.5 * (above.mode[NORMAL][0] + below.mode[NORMAL][0]) - (mean.mode[NORMAL][0] - skew * du);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++)
+      faces.mode[c][m] = Get(upper, EDGE_DEPTH) * above.mode[c][m] - Get(lower, EDGE_DEPTH) * below.mode[c][m];
+  }
+  AddStretching(n, &mean, Get(cell, CELL_DEPTH) * du, Q);
+  AddStretching(n, &faces, bend, Q);
+}
+
+/* Adds to the rates of change, times the spacing, of the conserved profiles. */
+INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, int i, Profile *rate)
+{
+  const int  n    = ORDER(&scheme->basis);
+  const Real h    = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
+  const Real dh   = Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH);
+  const Real skew = Where(IsWet(scheme, h), dh / (12 * h)); /* the mean of w is (mean of h w) / h - skew dw */
+  Profile    Q_lower, Q_upper;
+
+  HalfCellExchange(&scheme->basis, axis, r, i, LOWER, -0.5 - skew, &Q_lower);
+  HalfCellExchange(&scheme->basis, axis, r, i, UPPER, 0.5 - skew, &Q_upper);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 1; m <= n; m++) rate->mode[c][m] += Q_upper.mode[c][m] - Q_lower.mode[c][m];
+  }
+  if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) AddCellStretching(n, axis, r, i, skew, rate);
+}

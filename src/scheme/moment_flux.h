@@ -1,0 +1,86 @@
+/* The path-conservative HLL flux of the moment models. */
+#pragma once
+
+#include "physics/moments.h"
+#include "scheme/face.h"
+
+/* The conservative flux of the profiles, without the pressure. The tangential waves all lie within the spread of the
+   normal profile about its mean, so they need no more dissipation than that: none across a shear layer. */
+INLINE void ProfileFlux(const Basis *basis, const Face *face, const Fan *fan, Across mass, Real spread,
+                        const Profile *L, const Profile *R, Profile *F)
+{
+  const int  n      = ORDER(basis);
+  const Real mixing = 2 * (fan->left * fan->right) * spread * Min(face->L.clear, face->R.clear);
+  Profile    S_L, S_R;
+
+  ShearFlux(basis, L, &S_L);
+  ShearFlux(basis, R, &S_R);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) {
+      Real flux = CarriedFlux(mass, c, L->mode[c][m], R->mode[c][m]);
+
+      if (n > 0) flux += fan->left * face->L.clear * S_L.mode[c][m] + fan->right * face->R.clear * S_R.mode[c][m];
+      if (n > 0 && c == TANGENT) flux -= mixing * (R->mode[c][m] - L->mode[c][m]);
+      F->mode[c][m] = flux;
+    }
+  }
+}
+
+/* The non-conservative product along the straight path between the conserved states, by the midpoint rule */
+INLINE void JumpExchange(const Basis *basis, const Face *face, const Fan *fan, const Profile *L, const Profile *R,
+                         Profile *Q)
+{
+  const int n = ORDER(basis);
+  Profile   middle, dq;
+
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) {
+      middle.mode[c][m] = fan->share_left * L->mode[c][m] + fan->share_right * R->mode[c][m];
+      dq.mode[c][m]     = face->R.clear * R->mode[c][m] - face->L.clear * L->mode[c][m];
+    }
+  }
+  VerticalExchange(basis, &middle, &dq, Q);
+  if (IsVariant(basis, VARIANT_HYPERBOLIC)) {
+    const Real h = fan->share_left * face->R.clear + fan->share_right * face->L.clear;
+
+    AddStretching(n, &middle, h * (R->mode[NORMAL][0] - L->mode[NORMAL][0]), Q);
+  }
+}
+
+INLINE void SolveMomentFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+{
+  const Basis *basis = &scheme->basis;
+  const int    n     = ORDER(basis);
+  const double g     = scheme->gravity[2];
+  Face         face;
+  Profile      L, R, F, Q;
+
+  GetFace(scheme, axis, left, right, &face);
+  GetFaceProfiles(n, axis, &face, left, right, &L, &R);
+  const Real   spread_L = WaveSpread(basis, n, L.mode[NORMAL]), spread_R = WaveSpread(basis, n, R.mode[NORMAL]);
+  const Real   u_L = L.mode[NORMAL][0], c_L = Celerity(g, face.L.clear, spread_L);
+  const Real   u_R = R.mode[NORMAL][0], c_R = Celerity(g, face.R.clear, spread_R);
+  const Fan    fan  = OpenFan(&face, (Across){u_L - c_L, u_R - c_R}, (Across){u_L + c_L, u_R + c_R});
+  const Across mass = MassFlux(&face, &fan, u_L, u_R), pressure = PressureFlux(g, &face, &fan);
+
+  ProfileFlux(basis, &face, &fan, mass, Max(spread_L, spread_R), &L, &R, &F);
+  JumpExchange(basis, &face, &fan, &L, &R, &Q);
+  PutMassFlux(&face, mass.left + mass.right, left, right);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) {
+      const int line = ModeLine(FLUX_MOMENTUM, n, axis, c, m);
+      Across    flux = {F.mode[c][m], F.mode[c][m]};
+
+      if (m > 0) flux = (Across){flux.left - fan.right * Q.mode[c][m], flux.right + fan.left * Q.mode[c][m]};
+      else if (c == NORMAL) flux = (Across){flux.left + pressure.left, flux.right + pressure.right};
+      Put(left.flux, line, flux.left);
+      Put(right.flux, line, flux.right);
+    }
+  }
+}
