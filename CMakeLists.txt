@@ -34,8 +34,8 @@ add_library(swme_objects OBJECT
   src/base/arena.c src/base/error.c
   src/case/average.c src/case/case.c src/case/case_grid.c src/case/coverage.c src/case/field.c src/case/formula.c
   src/case/initial.c src/case/node.c src/case/yaml_io.c
-  src/output/directory.c src/output/hyperbolicity.c src/output/progress.c src/output/quantity.c src/output/snapshot.c
-  src/output/summary.c src/output/xdmf.c
+  src/output/directory.c src/output/hyperbolicity.c src/output/json.c src/output/progress.c src/output/quantity.c
+  src/output/snapshot.c src/output/summary.c src/output/xdmf.c
   src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
   src/scheme/dispatch.c
   src/solver/domain.c src/solver/fault.c src/solver/implicit.c src/solver/integrator.c src/solver/open_sides.c
@@ -62,7 +62,8 @@ target_include_directories(swme_library PUBLIC include)
 target_link_libraries(swme_library PRIVATE swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C)
 add_library(swme::swme ALIAS swme_library)
 
-add_executable(swme src/cli/arguments.c src/cli/main.c)
+add_executable(swme src/cli/arguments.c src/cli/main.c
+  src/compare/coarse.c src/compare/compare.c src/compare/report.c src/compare/stored.c)
 target_link_libraries(swme PRIVATE swme_static)
 
 add_executable(ensemble examples/ensemble.c)

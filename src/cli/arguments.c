@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,8 @@ const char Usage[] =
     "Usage:\n"
     "  swme run CASE.yaml [options] [PETSc options]    run a case; on P ranks: mpirun -n P swme run ...\n"
     "  swme check CASE.yaml [options]                  read every input; print grid, memory and first time step\n"
+    "  swme compare DIR_A DIR_B [--time T] [--json]    L1, L2 and maximum differences of two runs, at their end or at "
+    "T\n"
     "  swme --help | --version\n"
     "\n"
     "Options:\n"
@@ -22,7 +25,8 @@ const char Usage[] =
     "  --progress MODE    live, plain or none; by default live on a terminal and plain in a log\n"
     "\n"
     "PETSc options, among others:\n"
-    "  -ts_type fused|ssp|rk|arkimex    -ts_monitor    -ts_view    -ts_max_steps N    -log_view\n"
+    "  -ts_type fused|ssp|rk|arkimex    -ts_arkimex_type NAME    -ts_monitor    -ts_view    -ts_max_steps N    "
+    "-log_view\n"
     "\n"
     "Exit status: 0 finished, 1 failed while running, 2 bad input or usage (nothing was written).\n";
 
@@ -86,6 +90,23 @@ static void ParseOptions(char **argv, Arguments *a)
   if (!a->case_file) Refuse(a, "expected a case file after", argv[1]);
 }
 
+static void ParseComparison(char **argv, Arguments *a)
+{
+  char *value, *end;
+
+  a->time = NAN;
+  for (int k = 2; argv[k]; k++) {
+    if (TakeValue(argv, &k, "--time", a, &value)) {
+      a->time = strtod(value, &end);
+      if (*end || !isfinite(a->time) || a->time < 0) Refuse(a, "--time: expected seconds, 0 or more, found", value);
+    } else if (!strcmp(argv[k], "--json")) a->json = true;
+    else if (argv[k][0] == '-') Refuse(a, "unknown option", argv[k]);
+    else if (a->compared[1]) Refuse(a, "expected two directories, found also", argv[k]);
+    else a->compared[a->compared[0] != NULL] = argv[k];
+  }
+  if (!a->compared[1]) Refuse(a, "expected the output directories of two runs after", argv[1]);
+}
+
 static void NameOutput(Arguments *a)
 {
   const char *slash = strrchr(a->case_file, '/'), *name = slash ? slash + 1 : a->case_file, *dot = strrchr(name, '.');
@@ -107,8 +128,13 @@ void ArgumentsParse(int argc, char **argv, Arguments *a)
     if (!strcmp(argv[k], "--help") || !strcmp(argv[k], "-h")) a->command = COMMAND_HELP;
   }
   if (a->command != COMMAND_RUN) return;
+  if (argc >= 2 && !strcmp(argv[1], "compare")) {
+    a->command = COMMAND_COMPARE;
+    ParseComparison(argv, a);
+    return;
+  }
   if (argc < 2 || (strcmp(argv[1], "run") != 0 && strcmp(argv[1], "check") != 0)) {
-    Refuse(a, argc < 2 ? "expected a command, as in" : "expected the command run or check, found",
+    Refuse(a, argc < 2 ? "expected a command, as in" : "expected the command run, check or compare, found",
            argc < 2 ? "swme run CASE.yaml" : argv[1]);
     return;
   }

@@ -3,13 +3,16 @@
 
 #include <stdbool.h>
 
-typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK } Command;
+typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK, COMMAND_COMPARE } Command;
 
 typedef struct {
   Command      command;
   const char  *case_file, *output;
   bool         overwrite;
   const char **overrides; /* ended by NULL */
+  const char  *compared[2];
+  double       time; /* of the comparison, or NaN */
+  bool         json;
   int          petsc_argc;
   char       **petsc_argv;
   char         default_output[300];

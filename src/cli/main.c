@@ -1,8 +1,9 @@
-/* The swme program: a thin client of swme.h. */
+/* The swme program: a thin client of swme.h, and of the comparison of stored runs. */
 #include <swme.h>
 
 #include "base/error.h"
 #include "cli/arguments.h"
+#include "compare/compare.h"
 
 enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT };
 
@@ -47,7 +48,6 @@ static PetscErrorCode WarnOfUnusedOptions(void)
 static PetscErrorCode Prepare(const Arguments *arguments, Swme *swme)
 {
   PetscFunctionBegin;
-  PetscCheck(!*arguments->error, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", arguments->error);
   PetscCall(SwmeCreate(PETSC_COMM_WORLD, arguments->case_file, arguments->overrides, swme));
   if (arguments->command == COMMAND_RUN)
     PetscCall(SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
@@ -55,16 +55,42 @@ static PetscErrorCode Prepare(const Arguments *arguments, Swme *swme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int Execute(Arguments *arguments)
+static int RunCase(const Arguments *arguments)
 {
   Swme swme   = NULL;
   int  status = EXIT_FINISHED;
 
-  if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
-  (void)PetscPushErrorHandler(Report, NULL);
   if (Prepare(arguments, &swme)) status = EXIT_BAD_INPUT;
   else if (arguments->command == COMMAND_RUN && (SwmeRun(swme) || WarnOfUnusedOptions())) status = EXIT_FAILED;
-  if (SwmeDestroy(&swme) || PetscPopErrorHandler() || PetscFinalize()) return status ? status : EXIT_FAILED;
+  return SwmeDestroy(&swme) && !status ? EXIT_FAILED : status;
+}
+
+static int CompareRuns(const Arguments *arguments)
+{
+  Comparison comparison;
+
+  if (Compare(PETSC_COMM_WORLD, arguments->compared, arguments->time, &comparison)) return EXIT_BAD_INPUT;
+  if (!IsRoot(PETSC_COMM_WORLD)) return EXIT_FINISHED;
+  (arguments->json ? ComparisonPrintJson : ComparisonPrintTable)(stdout, &comparison);
+  return fflush(stdout) ? EXIT_FAILED : EXIT_FINISHED;
+}
+
+static PetscErrorCode CheckUsage(const Arguments *arguments)
+{
+  PetscFunctionBegin;
+  PetscCheck(!*arguments->error, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", arguments->error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int Execute(Arguments *arguments)
+{
+  int status = EXIT_BAD_INPUT;
+
+  if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
+  (void)PetscPushErrorHandler(Report, NULL);
+  if (!CheckUsage(arguments))
+    status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments);
+  if (PetscPopErrorHandler() || PetscFinalize()) return status ? status : EXIT_FAILED;
   return status;
 }
 

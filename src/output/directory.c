@@ -54,6 +54,31 @@ static PetscErrorCode ClearSnapshots(const char *directory, bool overwrite)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static int IsWholeSnapshot(const struct dirent *entry)
+{
+  return IsSnapshotName(entry->d_name) && !strstr(entry->d_name, PARTIAL_SUFFIX);
+}
+
+/* Their numbers, ascending; there is at least one. */
+PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count)
+{
+  const OutputPath folder = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
+  struct dirent  **entries;
+
+  PetscFunctionBegin;
+  *count = scandir(folder.final, &entries, IsWholeSnapshot, alphasort);
+  CheckInput(*count >= 0, "%s: expected the output directory of a run; cannot read %s: %s", directory, folder.final,
+             strerror(errno));
+  PetscCall(ArenaAllocate(arena, (size_t)*count * sizeof **numbers, numbers));
+  for (int k = 0; k < *count; k++) {
+    (*numbers)[k] = (int)strtol(entries[k]->d_name, NULL, 10);
+    free(entries[k]);
+  }
+  free(entries);
+  CheckInput(*count > 0, "%s holds no snapshots", directory);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckCaseIsOurs(const char *directory)
 {
   const OutputPath path = OutputPathOf(directory, CASE_FILE);

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "base/error.h"
+#include "base/arena.h"
 
 #define CASE_FILE "case.yaml"
 #define SUMMARY_FILE "summary.json"
@@ -23,6 +23,7 @@ OutputPath OutputPathOf(const char *directory, const char *name);
 
 /* These are for one rank to call. */
 PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite);
+PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count);
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause);
 PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),

@@ -61,12 +61,21 @@ static bool IsComplexAlong(const Scheme *scheme, double h, double slip_length, c
          (scheme->model.type == MODEL_CONSTRAINED && BlockIsComplex(scheme, &wave, TANGENT));
 }
 
+/* At order 2 the characteristic quartic has complex roots only where |alpha_1| + |alpha_2| exceeds 2.78 sqrt(g h). */
+static bool IsMild(double gh, const double u[], const double v[])
+{
+  const double spread = sqrt(u[1] * u[1] + v[1] * v[1]) + sqrt(u[2] * u[2] + v[2] * v[2]);
+
+  return spread * spread < 2.5 * 2.5 * gh;
+}
+
 bool HasComplexSpeeds(const Scheme *scheme, double h, double slip_length, const double u[], const double v[])
 {
   const int n      = scheme->model.order;
   int       lowest = 1;
 
   if (n < 2 || scheme->model.variant != VARIANT_STANDARD) return false;
+  if (n == 2 && scheme->model.type == MODEL_MOMENTS && IsMild(scheme->gravity[2] * h, u, v)) return false;
   if (scheme->dimensions == 1) return IsComplexAlong(scheme, h, slip_length, u, v, (const double[]){1, 0});
   while (lowest <= n && u[lowest] == 0 && v[lowest] == 0) lowest++;
   if (lowest > n) return false;

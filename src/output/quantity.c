@@ -32,15 +32,21 @@ static Quantity Describe(const Model *model, int number)
   return (Quantity){.kind = number == StateSize(modes) ? QUANTITY_UNRESOLVED : QUANTITY_NONHYPERBOLIC};
 }
 
+QuantityName MomentName(int axis, int mode)
+{
+  QuantityName name = {{"uv"[axis]}};
+
+  if (mode > 0) (void)snprintf(name.text, sizeof name.text, "%s%d", axis ? "beta" : "alpha", mode);
+  return name;
+}
+
 QuantityName QuantityNameOf(const Model *model, int quantity)
 {
-  static const QuantityName names[] = {{"h"}, {"u"}, {"unresolved"}, {NONHYPERBOLIC}};
-  const Quantity            q       = Describe(model, quantity);
-  QuantityName              name    = names[q.kind];
+  static const QuantityName names[] = {
+      [QUANTITY_DEPTH] = {"h"}, [QUANTITY_UNRESOLVED] = {"unresolved"}, [QUANTITY_NONHYPERBOLIC] = {NONHYPERBOLIC}};
+  const Quantity q = Describe(model, quantity);
 
-  if (q.axis == 1) name.text[0] = 'v';
-  if (q.mode > 0) (void)snprintf(name.text, sizeof name.text, "%s%d", q.axis ? "beta" : "alpha", q.mode);
-  return name;
+  return q.kind == QUANTITY_MOMENT ? MomentName(q.axis, q.mode) : names[q.kind];
 }
 
 int QuantityFind(const Model *model, const char *name)

@@ -10,6 +10,7 @@ typedef struct {
   char text[24];
 } QuantityName;
 
+QuantityName MomentName(int axis, int mode);
 int          QuantityCount(const Model *model);
 QuantityName QuantityNameOf(const Model *model, int quantity);
 

@@ -111,6 +111,7 @@ def test_bad_options(swme, options, cause):
 
 @pytest.mark.parametrize("arguments, cause", [
     ([], "expected a command"), (["walk"], "found 'walk'"), (["run"], "expected a case file"),
+    (["compare", "one"], "expected the output directories of two runs"),
     (["check", "none.yaml"], "none.yaml: cannot open"), (["check", "."], "cannot read")])
 def test_bad_usage(swme, arguments, cause):
     result = swme.call(*arguments)

@@ -1,0 +1,13 @@
+/* The members of a JSON object. Keys are ours, and need no escapes. */
+#pragma once
+
+#include <stdio.h>
+
+/* As a whole line, with its comma */
+void JsonString(FILE *file, const char *key, const char *text);
+
+void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after);
+
+/* An object of numbers; the names end with NULL. */
+void JsonGroup(FILE *file, const char *before, const char *key, const char *const names[], const double values[],
+               const char *after);
