@@ -4,23 +4,15 @@ import argparse
 import json
 from pathlib import Path
 
-import h5py
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Fields = dict[str, Array]
+from results import Array, Fields, add_snapshot_arguments, chosen_snapshot, levels, order_of, profile
 
 # Water thinner than this share of the greatest depth is not drawn.
 FAINT = 5e-3
-
-
-def read(path: Path) -> Fields:
-    with h5py.File(path) as file:
-        return {name: np.asarray(value) for name, value in (*file.items(), *file.attrs.items())}
 
 
 def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str) -> None:
@@ -41,14 +33,13 @@ def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str
 
 
 def draw_profile(axes: Axes, fields: Fields, row: int, column: int) -> None:
-    zeta = np.linspace(0, 1, 101)
-    order = sum(name.startswith("alpha") for name in fields)
-    for mean, moment in (("u", "alpha"), ("v", "beta")):
-        coefficients = [fields[name][row, column] for name in (mean, *(f"{moment}{j + 1}" for j in range(order)))]
-        profile = np.polynomial.Legendre(coefficients)(1 - 2 * zeta)
-        line, = axes.plot(profile, zeta * fields["h"][row, column], label=mean)
-        axes.axvline(coefficients[0], color=line.get_color(), linestyle=":", label=f"mean {mean}")
-    axes.set(xlabel="velocity (m/s)", ylabel="height above the bed (m)", title=f"order {order}, at the ring")
+    cell = {name: values[..., row, column] for name, values in fields.items() if values.ndim >= 2}
+    zeta = levels(cell, 100)
+    for mean in "uv":
+        line, = axes.plot(profile(cell, mean, zeta)[0], zeta * cell["h"], label=mean)
+        axes.axvline(float(cell[mean]), color=line.get_color(), linestyle=":", label=f"mean {mean}")
+    model = f"{len(zeta) - 1} layers" if "u_layers" in cell else f"order {order_of(cell)}"
+    axes.set(xlabel="velocity (m/s)", ylabel="height above the bed (m)", title=f"{model}, at the ring")
     axes.margins(y=0)
     axes.legend()
 
@@ -76,21 +67,15 @@ def draw(fields: Fields, title: str) -> Figure:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("result", type=Path, help="the output directory of a run")
-    parser.add_argument("--snapshot", type=int, default=-1, help="its number; by default the last")
+    add_snapshot_arguments(parser)
     parser.add_argument("--output", type=Path, help="the picture; by default picture.png in the result")
     arguments = parser.parse_args()
 
-    snapshots = sorted(arguments.result.glob("fields/*.h5"))
-    if not snapshots:
-        parser.error(f"{arguments.result} holds no snapshots")
-    if not -len(snapshots) <= arguments.snapshot < len(snapshots):
-        parser.error(f"--snapshot: expected a number from 0 to {len(snapshots) - 1}")
+    fields = chosen_snapshot(parser, arguments)[1]
     summary = arguments.result / "summary.json"
     output = arguments.output or arguments.result / "picture.png"
     try:
         title = json.loads(summary.read_text(encoding="utf-8"))["title"] if summary.exists() else ""
-        fields = read(arguments.result / "terrain.h5") | read(snapshots[arguments.snapshot])
         draw(fields, title).savefig(output, dpi=100)
     except OSError as error:
         parser.error(str(error))

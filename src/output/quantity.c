@@ -69,29 +69,34 @@ static void GetMoments(const Scheme *scheme, ptrdiff_t k, const double cell[], i
     Constrain(scheme->model.order, Grip(cell[0], SlipLength(scheme, k)), 0, w);
 }
 
-/* Of the kinetic energy, the share in the highest moment */
+/* Of the kinetic energy, the share in the two highest moments: a symmetric profile has every other one zero. The mean
+   counts among them only at order 0. */
 static double UnresolvedMoments(int n, double still, const Profile *p)
 {
-  double energy = 0, total = still;
+  double highest = 0, total = still;
 
   for (int m = 0; m <= n; m++) {
-    energy = (p->mode[0][m] * p->mode[0][m] + p->mode[1][m] * p->mode[1][m]) / (2 * m + 1);
+    const double energy = (p->mode[0][m] * p->mode[0][m] + p->mode[1][m] * p->mode[1][m]) / (2 * m + 1);
+
+    if (m == n || (m == n - 1 && m > 0)) highest += energy;
     total += energy;
   }
-  return energy / total;
+  return highest / total;
 }
 
-/* The share that varies within the layers: du^2 / 12 for a change of du across one */
+/* The share that varies within the layers: du^2 / 12 for a change of du across one. A single layer is like order 0. */
 static double UnresolvedLayers(int layers, double still, const double cell[])
 {
-  const double *u = cell + StateIndex(layers, 0, 0), *v = cell + StateIndex(layers, 1, 0);
-  double        within = 0, between = 0;
+  const double *hu = cell + StateIndex(layers, 0, 0), *hv = cell + StateIndex(layers, 1, 0);
+  double        within = 0, means = 0;
 
-  for (int k = 0; k < layers; k++) between += u[k] * u[k] + v[k] * v[k];
-  for (int k = 1; k < layers; k++)
-    within += (u[k] - u[k - 1]) * (u[k] - u[k - 1]) + (v[k] - v[k - 1]) * (v[k] - v[k - 1]);
-  within = layers > 1 ? within / (12 * (layers - 1)) : between;
-  return within / ((layers > 1 ? within : 0) + between / layers + still * cell[0] * cell[0]);
+  for (int k = 0; k < layers; k++) {
+    const double du = k > 0 ? hu[k] - hu[k - 1] : 0, dv = k > 0 ? hv[k] - hv[k - 1] : 0;
+
+    means += (hu[k] * hu[k] + hv[k] * hv[k]) / layers;
+    if (k > 0) within += (du * du + dv * dv) / (12 * (layers - 1));
+  }
+  return (layers > 1 ? within : means) / (within + means + still * cell[0] * cell[0]);
 }
 
 /* As departures from the first layer, so that a uniform profile has no moments at all */

@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -153,6 +154,11 @@ def data():
 @pytest.fixture
 def cases():
     return ROOT / "cases"
+
+
+def tool(name, *arguments):
+    return subprocess.run([sys.executable, ROOT / "tools" / name, *map(str, arguments)], env=ENVIRONMENT,
+                          capture_output=True, text=True)
 
 
 def observed_orders(errors):

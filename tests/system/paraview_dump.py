@@ -1,8 +1,9 @@
-"""Run by pvpython: writes what ParaView sees in an XDMF file as JSON."""
+"""Run by pvpython: writes what ParaView sees in an XDMF file or a volume as JSON."""
 import json
 import sys
 
 from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 
 def describe(reader):
@@ -18,6 +19,18 @@ def describe(reader):
     return states
 
 
-readers = simple.OpenDataFile(sys.argv[1]), simple.Xdmf3ReaderT(FileName=[sys.argv[1]])
+def describe_volume(reader):
+    grid = servermanager.Fetch(reader)
+    data = grid.GetPointData()
+    arrays = {array.GetName(): array for array in map(data.GetArray, range(data.GetNumberOfArrays()))}
+    arrays["points"] = grid.GetPoints().GetData()
+    seen = {name: vtk_to_numpy(array).tolist() for name, array in arrays.items()}
+    return {**seen, "visible": [grid.IsCellVisible(cell) not in (0, "\0") for cell in range(grid.GetNumberOfCells())]}
+
+
+path = sys.argv[1]
 with open(sys.argv[2], "w") as file:
-    json.dump([describe(reader) for reader in readers], file)
+    if path.endswith(".vts"):
+        json.dump(describe_volume(simple.OpenDataFile(path)), file)
+    else:
+        json.dump([describe(simple.OpenDataFile(path)), describe(simple.Xdmf3ReaderT(FileName=[path]))], file)

@@ -31,6 +31,17 @@ def test_layout_and_times(swme):
     assert first["h"] == pytest.approx(1 + 0.01 * x + 0.002 * y) and result.bed == pytest.approx(0.01 * x * y)
 
 
+@pytest.mark.parametrize("model, share", [
+    ({"order": 0}, 1), ({"order": 1}, 5 / 29), ({"order": 2}, 6 / 30), ({"order": 3}, 1 / 30), ({"order": 4}, 0),
+    ({"type": "reference", "layers": 100}, (60 + 60) / 12 / 100**2 / 30)], ids=str)
+def test_share_of_energy_that_is_unresolved(swme, model, share):
+    """Where the water moves, its modes 0, 1 and 2 hold energies of 24 : 5 : 1."""
+    velocity = {"u": "sqrt(24) + sqrt(15)*(1 - 2*zeta)", "v": "sqrt(5)*(1 - 6*zeta + 6*zeta^2)"}
+    initial = {name: f"(x < 12)*({formula})" for name, formula in velocity.items()}
+    unresolved = swme.run(CASE, model=model, initial={"depth": "x < 13", **initial}, time__end=0).first["unresolved"]
+    assert unresolved[:, :4] == pytest.approx(share, rel=0.01) and not unresolved[:, 4:].any()
+
+
 def test_summary(swme):
     result = swme.run(CASE, ranks=2, numerics__dt=0.01)
     summary = result.summary
@@ -160,7 +171,7 @@ def test_petsc_options(swme):
     assert re.findall("swme: .*", result.stderr) == ["swme: warning: the option -ts_moniter was not used"]
 
 
-@pytest.mark.parametrize("options, status", [("", 0), ("-ts_type arkimex", 0), ("--set initial.v=sqrt(y)", 2),
+@pytest.mark.parametrize("options, status", [("", 0), ("--set model.type=reference", 0), ("--set initial.v=sqrt(y)", 2),
                                              ("--set numerics.dt=0.2 --set time.end=9 --set output=", 1)])
 def test_nothing_is_left_allocated(swme, options, status):
     result = swme.run(CASE, "-malloc_debug", "-malloc_dump", *options.split(), status=status)

@@ -1,31 +1,33 @@
-"""ParaView, and the tools."""
+"""What ParaView sees."""
 import json
 import os
 import shutil
 import subprocess
 import sys
 
-import matplotlib.image
 import numpy as np
 import pytest
 
-from conftest import BUILD, ENVIRONMENT, ROOT, Result
+from conftest import ENVIRONMENT, ROOT, Result, observed_orders, tool
 from test_output import CASE
 
 # pvpython finds its modules through the first python3 on the path, which must be the one it was built with.
 SYSTEM = {**ENVIRONMENT, "PATH": f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"}
+pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
 
 
-@pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
+def read_in_paraview(path, directory):
+    dump = directory / "dump.json"
+    subprocess.run(["pvpython", ROOT / "tests/system/paraview_dump.py", path, dump], env=SYSTEM, check=True, cwd="/")
+    return json.loads(dump.read_text())
+
+
 def test_paraview_opens_a_moved_result(swme):
     run = swme.run(CASE, ranks=2)
     moved = Result(subprocess.CompletedProcess([], 0), run.directory.rename(swme.directory / "moved elsewhere"))
-    dump = swme.directory / "dump.json"
-    subprocess.run(["pvpython", ROOT / "tests/system/paraview_dump.py", moved.directory / "solution.xdmf", dump],
-                   env=SYSTEM, check=True, cwd="/")
     x, y = (centres.ravel() for centres in moved.first.mesh())
     bounds = np.transpose([x - 0.25, x + 0.25, y - 0.125, y + 0.125, 0 * x, 0 * x])
-    readers = json.loads(dump.read_text())
+    readers = read_in_paraview(moved.directory / "solution.xdmf", swme.directory)
     assert len(readers) == 2
     for states in readers:
         assert [state["time"] for state in states] == [0, 0.1, 0.2, 0.3, 0.35]
@@ -36,28 +38,38 @@ def test_paraview_opens_a_moved_result(swme):
                 assert np.array_equal(state[name], snapshot[name].ravel()), name
 
 
-def tool(name, *arguments):
-    return subprocess.run([sys.executable, ROOT / "tools" / name, *map(str, arguments)], env=ENVIRONMENT,
-                          capture_output=True, text=True)
-
-
-@pytest.mark.parametrize("overrides", [
-    {"solid": "x > 13 && y > -1", "title": "$\\costs$"}, {"grid": {"x": [0, 1], "cells": 9}},
-    {"initial__depth": 0, "model__order": 0}, None], ids=["2d", "1d", "dry", "stored"])
-def test_plot(swme, overrides):
-    directory = swme.run(CASE, **overrides).directory if overrides else ROOT / "tests/data/format-1"
-    process = tool("plot.py", directory, "--output", swme.directory / "picture.png")
+def volume(swme, case, **overrides):
+    directory = swme.run(case, **overrides).directory
+    process = tool("volume.py", directory)
     assert process.returncode == 0, process.stderr
-    assert matplotlib.image.imread(swme.directory / "picture.png")[..., :3].std() > 0.05
+    path, = directory.glob("*.vts")
+    return {name: np.array(values) for name, values in read_in_paraview(path, swme.directory).items()}
 
 
-def test_plot_of_something_else(swme):
-    process = tool("plot.py", swme.directory)
-    assert process.returncode == 2 and "no snapshots" in process.stderr
+@pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 16}], ids=["moments", "reference"])
+def test_volume_has_the_vertical_velocity_of_continuity(swme, model, figure):
+    """u = x z and v = y z^2 are free of divergence with w = -z^2 / 2 - z^3 / 3 + c, and the bed fixes c."""
+    z = "(0.2*x*y + zeta*(1 + 0.3*sin(x + y)))"
+    case = {"model": model, "bed": "0.2*x*y", "time": {"end": 0},
+            "initial": {"depth": "1 + 0.3*sin(x + y)", "u": f"x*{z}", "v": f"y*{z}^2"}}
+    errors = []
+    for cells in (8, 16):
+        seen = volume(swme, case, grid={"x": [0, 1], "y": [0, 2], "cells": [cells, 2 * cells]}, model__layers=2 * cells)
+        x, y, z = seen["points"].T
+        bed = 0.2 * x * y
+        w = 0.2 * x * y * (bed + bed**2) - (z**2 - bed**2) / 2 - (z**3 - bed**3) / 3
+        assert z == pytest.approx(bed + seen["zeta"] * (1 + 0.3 * np.sin(x + y)), abs=1e-3)
+        assert (seen["zeta"].min(), seen["zeta"].max()) == (0, 1) and seen["visible"].all()
+        assert np.array_equal(seen["velocity"].T, [seen["u"], seen["v"], seen["w"]])
+        errors.append(np.abs(seen["velocity"].T - [x * z, y * z**2, w]).max())
+    assert figure(observed_orders(figure(errors))) > 1.8
 
 
-def test_benchmark_reports_a_ratio_for_each_order():
-    process = tool("benchmark.py", "--swme", BUILD / "swme", "--cells", 20, "--steps", 1, "--repeats", 1,
-                   "--orders", 0, 2, "--kernels", "baseline")
-    assert process.returncode == 0, process.stderr
-    assert [line.split()[1] for line in process.stdout.splitlines() if "(" in line and "|" in line] == ["0", "2"]
+@pytest.mark.parametrize("grid", [{"x": [0, 20], "y": [0, 3], "cells": [20, 3]}, {"x": [0, 20], "cells": 20}], ids=str)
+def test_volume_hides_dry_and_solid_ground(swme, grid):
+    seen = volume(swme, {"grid": grid, "solid": "x < 2", "bed": "-0.1*x", "initial": {"depth": "x < 9", "u": 2},
+                         "time": {"end": 0}})
+    wet = seen["h"] > 0
+    assert seen["points"][:, 0].max() < 12 and np.isfinite(seen["points"]).all()
+    assert seen["w"][wet & (seen["points"][:, 0] < 8)] == pytest.approx(-0.2) and not seen["velocity"][~wet].any()
+    assert np.all(seen["visible"].reshape(-1, 10) == [False] * 2 + [True] * 7 + [False])

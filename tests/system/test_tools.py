@@ -1,0 +1,88 @@
+"""The scripts in tools/."""
+import csv
+import re
+
+import matplotlib.image
+import numpy as np
+import pytest
+
+from conftest import BUILD, ROOT, Snapshot, tool
+from test_output import CASE
+
+
+def is_drawn(path):
+    return matplotlib.image.imread(path)[..., :3].std() > 0.05
+
+
+@pytest.mark.parametrize("overrides", [
+    {"solid": "x > 13 && y > -1", "title": "$\\costs$"}, {"grid": {"x": [0, 1], "cells": 9}},
+    {"initial__depth": 0, "model__order": 0}, {"model__type": "reference"}, None],
+    ids=["2d", "1d", "dry", "layers", "stored"])
+def test_plot(swme, overrides):
+    directory = swme.run(CASE, **overrides).directory if overrides else ROOT / "tests/data/format-1"
+    process = tool("plot.py", directory, "--output", swme.directory / "picture.png")
+    assert process.returncode == 0, process.stderr
+    assert is_drawn(swme.directory / "picture.png")
+
+
+@pytest.mark.parametrize("name", ["plot.py", "volume.py"])
+def test_directory_without_a_result(swme, name):
+    process = tool(name, swme.directory)
+    assert process.returncode == 2 and "no snapshots" in process.stderr
+
+
+def test_benchmark_reports_a_ratio_for_each_order():
+    process = tool("benchmark.py", "--swme", BUILD / "swme", "--cells", 20, "--steps", 1, "--repeats", 1,
+                   "--orders", 0, 2, "--kernels", "baseline")
+    assert process.returncode == 0, process.stderr
+    assert [line.split()[1] for line in process.stdout.splitlines() if "(" in line and "|" in line] == ["0", "2"]
+
+
+def orders(swme, case, *options):
+    return tool("orders.py", swme.write(case), "--swme", BUILD / "swme", "--output", swme.directory / "study", *options)
+
+
+FILM = {"gravity": {"direction": [0.1, 0, 1]}, "grid": {"x": [0, 1], "cells": 4}, "boundaries": {"all": "periodic"},
+        "model": {"type": "constrained", "layers": 8}, "initial": {"depth": 0.01}, "time": {"end": 20},
+        "friction": {"law": "newtonian", "viscosity": 1e-3, "slip_length": 0}, "output": {"interval": 10}}
+
+
+def test_order_study_of_a_film(swme):
+    """Without slip, order 0 stands still, order 1 has 3/4 of the discharge, and order 2 is exact."""
+    process = orders(swme, FILM, "--max-order", 3, "--every-snapshot", "--launcher", "mpirun -n 2")
+    assert process.returncode == 0 and "order 2 is the cheapest within 1% in depth and discharge" in process.stdout
+    with open(swme.directory / "study/orders.csv") as file:
+        table = {row["model"]: float(row["discharge"]) for row in csv.DictReader(file)}
+    assert table == pytest.approx({"order 0": 1, "order 1": 0.25, "order 2": 0, "order 3": 0, "4 layers": 0,
+                                   "reference": 0}, abs=1e-9)
+    assert is_drawn(swme.directory / "study/orders.png")
+
+    again = orders(swme, FILM)
+    assert again.returncode == 2 and "--overwrite" in again.stderr
+    again = orders(swme, FILM, "--overwrite", "--max-order=1", "--tolerance=0.2")
+    assert "no order up to 1 is within 20%" in again.stdout
+
+
+def test_order_study_says_when_the_reference_is_too_coarse(swme):
+    process = orders(swme, CASE, "--max-order=0", "--set=model.layers=2", "--tolerance=1e-7", "--measures", "discharge")
+    assert "the reference is too coarse" in process.stdout
+
+
+def test_order_study_of_still_water(swme):
+    process = orders(swme, CASE, "--max-order=0", "--set=initial={surface: 2}")
+    assert "order 0 is the cheapest" in process.stdout and not process.stderr
+
+
+def test_order_study_of_a_bad_case(swme):
+    process = orders(swme, {**CASE, "gird": 1})
+    assert process.returncode == 2 and "gird: unknown key" in process.stderr and not (swme.directory / "study").exists()
+
+
+def test_figures_of_the_paper(swme, figure):
+    process = tool("paper.py", "--swme", BUILD / "swme", "--output", swme.directory, "--rounds", 1, "--points", 40)
+    assert process.returncode == 0, process.stderr
+    pictures = sorted(swme.directory.glob("*.png"))
+    assert [path.name for path in pictures] == sorted(path.name for path in (ROOT / "docs/paper").iterdir())
+    assert all(map(is_drawn, pictures)) and len(re.findall("N = 3: .* reference: ", process.stdout)) == 2
+    assert Snapshot(swme.directory / "runs/states/fields/000000.h5")["alpha3"] == pytest.approx(np.full((1, 1600), 2))
+    assert figure(float(re.search(r"rank correlation (\S+)", process.stdout)[1])) > 0.5
