@@ -29,10 +29,12 @@ SWME_EXTERN PetscErrorCode SwmeAdvance(Swme swme, PetscReal time);
 
 SWME_EXTERN PetscErrorCode SwmeGetTime(Swme swme, PetscReal *time);
 SWME_EXTERN PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time);
+
+/* The highest moment that is a field: 3 for the reference model */
 SWME_EXTERN PetscErrorCode SwmeGetOrder(Swme swme, PetscInt *order);
 
-/* A copy of "h", "u", "v", "alpha1", ..., "beta1", ... or "bed", which the caller destroys. VecGetDM() gives its 2D
-   DMDA, whose coordinates are the cell centres; a 1D case is one row. */
+/* A copy of "bed" or of a snapshot's 2D field ("h", "u", "v", "alpha1", ...), which the caller destroys. VecGetDM()
+   gives its DMDA, whose coordinates are the cell centres; a 1D case is one row. */
 SWME_EXTERN PetscErrorCode SwmeCreateField(Swme swme, const char name[], Vec *field);
 
 /* Makes the directory that SwmeRun() writes to. It fails on an earlier result, unless `overwrite` removes that. */
