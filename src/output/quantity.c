@@ -114,13 +114,14 @@ static double WetValue(const Scheme *scheme, Quantity q, const double weights[],
   const Model *model = &scheme->model;
   const int    modes = ModelModes(model);
   const double h = cell[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
-  Profile      p;
 
   if (model->type == MODEL_REFERENCE) {
     if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedLayers(modes, still, cell);
     return MomentOfLayers(modes, q.mode, weights, cell + StateIndex(modes, q.axis, 0)) / h;
   }
   if (q.kind == QUANTITY_MOMENT && q.mode < modes) return cell[StateIndex(modes, q.axis, q.mode)] / h;
+
+  Profile p = {{{0}}};
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
   if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedMoments(model->order, still, &p);

@@ -62,9 +62,9 @@ void ConstrainWaves(int order, double grip, const double w[], WaveMatrix *matrix
 
   for (int m = 0; m <= order; m++) bed += w[m];
   for (int j = 0; j < size; j++) {
-    double change[MODES];
+    double change[MODES] = {0};
 
-    for (int m = 0; m <= order; m++) change[m] = m == j - mean;
+    if (j >= mean) change[j - mean] = 1;
     Constrain(order, grip, j < mean ? grip * bed : 0, change);
     for (int i = 0; i < size; i++)
       matrix->entry[i][j] += matrix->entry[i][size] * change[order - 1] + matrix->entry[i][size + 1] * change[order];

@@ -81,7 +81,7 @@ static void ConstrainedTransportEqualsTheClosedForm(void **state)
   (void)state;
   BasisInit(3, VARIANT_STANDARD, &basis);
   for (int trial = 0; trial < TRIALS; trial++) {
-    Profile      p = RandomProfile(1, 2), Q;
+    Profile      p = RandomProfile(1, 2), Q = {{{0}}};
     const double h = 1.1 + Random(), u = p.mode[0][0], s = p.mode[0][1];
     const double F[] = {u, 116 * u * u / 105 + 80 * s * s / 189 + 4 * u * s / 21 + g * h / 2,
                         4 * u * u / 35 - 20 * s * s / 63 + 12 * u * s / 7};
@@ -107,7 +107,7 @@ static void FollowConstraint(double h, double slip_length, const Profile *p, int
     const double step = sign * 1e-5, depth = h + (k == 0) * step;
 
     for (int c = 0; c < 2; c++) {
-      double q[MODES];
+      double q[MODES] = {0};
 
       for (int m = 0; m <= n; m++) q[m] = h * p->mode[c][m] + (k == 1 + c * (n + 1) + m) * step;
       Constrain(n, Grip(depth, slip_length), 0, q);
