@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(swme VERSION 0.1.0 DESCRIPTION "Shallow water moment equations" LANGUAGES C)
 
-option(SWME_WITH_GDAL "Read rasters and polygons through GDAL" ON)
+option(SWME_WITH_GDAL "Read rasters and polygons, and write maps, through GDAL" ON)
 option(SWME_WERROR "Treat compiler warnings as errors" OFF)
 option(SWME_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(SWME_BUILD_TESTS "Build the unit tests, if cmocka is found" ON)
@@ -32,24 +32,25 @@ include(cmake/Kernels.cmake)
 
 add_library(swme_objects OBJECT
   src/base/arena.c src/base/error.c
-  src/case/average.c src/case/case.c src/case/case_grid.c src/case/coverage.c src/case/field.c src/case/formula.c
-  src/case/initial.c src/case/node.c src/case/yaml_io.c
-  src/output/directory.c src/output/hyperbolicity.c src/output/json.c src/output/progress.c src/output/quantity.c
-  src/output/snapshot.c src/output/summary.c src/output/xdmf.c
+  src/case/average.c src/case/case.c src/case/case_friction.c src/case/case_grid.c src/case/coverage.c src/case/field.c
+  src/case/formula.c src/case/initial.c src/case/node.c src/case/yaml_io.c
+  src/output/directory.c src/output/hyperbolicity.c src/output/json.c src/output/peaks.c src/output/progress.c
+  src/output/quantity.c src/output/reach.c src/output/snapshot.c src/output/summary.c src/output/xdmf.c
   src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
-  src/scheme/dispatch.c
-  src/solver/domain.c src/solver/fault.c src/solver/implicit.c src/solver/integrator.c src/solver/open_sides.c
-  src/solver/run.c src/solver/stage.c src/solver/state.c src/solver/step.c src/solver/swme.c src/solver/tableau.c
-  src/solver/ts_fused.c src/solver/view.c)
+  src/scheme/activity.c src/scheme/dispatch.c
+  src/solver/domain.c src/solver/fault.c src/solver/implicit.c src/solver/integrator.c src/solver/kernel.c
+  src/solver/open_sides.c src/solver/run.c src/solver/slopes.c src/solver/stage.c src/solver/state.c src/solver/step.c
+  src/solver/survey.c src/solver/swme.c src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c
+  src/solver/warnings.c)
 target_include_directories(swme_objects PUBLIC include src)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
 target_link_libraries(swme_objects PUBLIC
   PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER ${LAPACK_LIBRARIES} m)
 if(SWME_WITH_GDAL)
-  target_sources(swme_objects PRIVATE src/case/dataset.c src/case/polygons.c src/case/raster.c)
+  target_sources(swme_objects PRIVATE src/case/dataset.c src/case/polygons.c src/case/raster.c src/output/geotiff.c)
   target_link_libraries(swme_objects PUBLIC PkgConfig::GDAL)
 else()
-  target_sources(swme_objects PRIVATE src/case/no_gdal.c)
+  target_sources(swme_objects PRIVATE src/case/no_gdal.c src/output/no_geotiff.c)
 endif()
 
 # The program and the unit tests take the objects whole; other programs link libswme, which shows only swme.h.

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sets up, runs a release down a gully on two ranks, and draws it.
+# Sets up, runs an avalanche on two ranks, and draws its maps.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 tools/setup.sh run
@@ -7,5 +7,5 @@ tools/setup.sh run
 # Open MPI refuses root, and more ranks than cores, unless told; the last is the name that version 5 uses.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
 export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-mpirun -n 2 build/swme run cases/gully.yaml --output build/gully.out --overwrite
-tools/plot.py build/gully.out
+mpirun -n 2 build/swme run cases/avalanche.yaml --output build/avalanche.out --overwrite
+tools/maps.py build/avalanche.out

@@ -15,18 +15,27 @@ from results import Array, Fields, add_snapshot_arguments, chosen_snapshot, leve
 FAINT = 5e-3
 
 
-def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str) -> None:
-    x, y, bed, depth = fields["x"], fields["y"], fields["bed"], fields["h"]
+def extent_of(fields: Fields) -> tuple[float, float, float, float]:
+    x, y = fields["x"], fields["y"]
     dx, dy = x[1] - x[0], y[1] - y[0]
-    extent = (x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2)
+    return x[0] - dx / 2, x[-1] + dx / 2, y[0] - dy / 2, y[-1] + dy / 2
+
+
+def draw_relief(axes: Axes, fields: Fields) -> None:
+    x, y, bed = fields["x"], fields["y"], fields["bed"]
     if np.nanmax(bed) > np.nanmin(bed):
-        slope_y, slope_x = np.gradient(bed, dy, dx)
+        slope_y, slope_x = np.gradient(bed, y, x)
         normal = np.dstack([-slope_x, -slope_y, np.ones_like(bed)]) / np.sqrt(1 + slope_x**2 + slope_y**2)[..., None]
         light = normal @ LightSource(315, 45).direction
-        axes.imshow(light, extent=extent, origin="lower", cmap="gray", vmin=-0.6, vmax=1)
+        axes.imshow(light, extent=extent_of(fields), origin="lower", cmap="gray", vmin=-0.6, vmax=1)
         axes.contour(x, y, bed, 15, colors="black", linewidths=0.3, alpha=0.5, linestyles="solid")
+
+
+def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str) -> None:
+    depth = fields["h"]
+    draw_relief(axes, fields)
     shown = np.where(depth > FAINT * depth.max(), values, np.nan)
-    image = axes.imshow(shown, extent=extent, origin="lower", cmap=colours, interpolation="nearest")
+    image = axes.imshow(shown, extent=extent_of(fields), origin="lower", cmap=colours, interpolation="nearest")
     axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     axes.locator_params(axis="x", nbins=3)
@@ -47,7 +56,8 @@ def draw_profile(axes: Axes, fields: Fields, row: int, column: int) -> None:
 def draw(fields: Fields, title: str) -> Figure:
     figure = Figure(figsize=(12, 4.8), layout="constrained")
     depth_axes, speed_axes, profile_axes = figure.subplots(1, 3, width_ratios=[3, 3, 2])
-    speed = np.hypot(fields["u"], fields["v"])
+    vertical = fields["u"] * fields.get("slope_x", 0) + fields["v"] * fields.get("slope_y", 0)
+    speed = np.hypot(np.hypot(fields["u"], fields["v"]), vertical)
     row, column = (int(index) for index in np.unravel_index(np.argmax(fields["h"] * speed), speed.shape))
     along = "x" if len(fields["y"]) == 1 else "y"
     for axes, values, label, colours in ((depth_axes, fields["h"], "depth (m)", "viridis"),

@@ -36,9 +36,11 @@ def derivative(values: Array, centres: Array, axis: int) -> Array:
 def flow(fields: Fields, zeta: Array, wet: NDArray[np.bool_]) -> tuple[Array, Data]:
     """The height z and the point data, each [level][ny][nx].
 
-    Continuity under the level z = b + zeta h gives w = u . grad z - div(h int_0^zeta u).
+    Continuity under the level z = b + zeta h gives w = u . grad z - div(h int_0^zeta u). In the terrain
+    frame h stands for the vertical thickness, gamma times the depth.
     """
-    h = np.where(np.isnan(fields["bed"]), np.nan, fields["h"])
+    gamma = np.sqrt(1 + fields.get("slope_x", 0)**2 + fields.get("slope_y", 0)**2)
+    h = np.where(np.isnan(fields["bed"]), np.nan, gamma * fields["h"])
     z = fields["bed"] + zeta[:, None, None] * h
     velocity = np.zeros((*z.shape, 3))
     for axis, (mean, along) in enumerate((("u", "x"), ("v", "y"))):

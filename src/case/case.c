@@ -9,13 +9,6 @@
 
 enum { MAX_CASE_BYTES = 1 << 20 };
 
-/* In the order of FrictionLaw; the parameters in the order of physics/friction_laws.h */
-static const char *const law_names[]                               = {"none", "newtonian", NULL};
-static const FieldKey    law_parameters[][MAX_FRICTION_PARAMETERS] = {
-       [FRICTION_NEWTONIAN] = {{.key = "viscosity", .range = NON_NEGATIVE},
-                               {.key = "slip_length", .range = NON_NEGATIVE_OR_INFINITE}},
-};
-
 /* Keys that a type of model has no use for are checked and left aside, so that one case serves them all. */
 static PetscErrorCode ReadModel(Case *c)
 {
@@ -30,7 +23,8 @@ static PetscErrorCode ReadModel(Case *c)
   PetscCall(NodeGetChoice(section, "variant", "standard", VariantNames, &variant));
   PetscCall(NodeGet(section, "layers", "32", &layers));
   PetscCall(NodeToInteger(layers, 1, MAX_LAYERS, &c->model.layers));
-  PetscCall(NodeGetChoice(section, "frame", "cartesian", NAMES("cartesian"), &frame));
+  PetscCall(NodeGetChoice(section, "frame", "cartesian", NAMES("cartesian", "terrain"), &frame));
+  c->terrain = frame == 1;
   if (type == MODEL_CONSTRAINED) {
     CheckNode(c->model.order >= 2, order,
               "2 or more, as the constrained model spends two moments on its boundary conditions");
@@ -55,6 +49,11 @@ static PetscErrorCode ReadGravity(Case *c)
   PetscCall(NodeToNumbers(direction, 3, "a vector [e_x, e_y, e_z]", e));
   CheckInput(e[2] > 0, "%s: expected a last component above 0, which presses the flow on the bed, found %.6g",
              direction->place, e[2]);
+  CheckInput(!c->terrain || (e[0] == 0 && e[1] == 0),
+             "%s: the terrain frame takes its slope from the bed, so gravity must be vertical; leave this out, or use "
+             "model.frame: cartesian",
+             direction->place);
+  c->g = g;
   for (int axis = 0; axis < 3; axis++) c->gravity[axis] = g * (e[axis] / hypot(hypot(e[0], e[1]), e[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -76,33 +75,6 @@ static PetscErrorCode ReadInitial(Case *c)
 
     PetscCall(FieldRead(initial, key, c->directory, &c->velocity[axis]));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadFriction(Case *c)
-{
-  const char *keys[MAX_FRICTION_PARAMETERS + 3] = {"law", "curvature"};
-  Node       *friction;
-  int         law;
-  bool        curvature;
-
-  PetscFunctionBegin;
-  PetscCall(NodeGet(c->tree, "friction", "{}", &friction));
-  CheckNode(friction->kind == NODE_MAP, friction,
-            "a mapping such as {law: newtonian, viscosity: 0.01, slip_length: 0}");
-  const bool named = NodeFind(friction, "law");
-  PetscCall(NodeGetChoice(friction, "law", "none", law_names, &law));
-  c->friction = (FrictionLaw)law;
-
-  /* "law: none" switches a law off and leaves its parameters standing. */
-  const FieldKey *parameters = law_parameters[law == FRICTION_NONE ? FRICTION_NEWTONIAN : law];
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) keys[2 + p] = parameters[p].key;
-  PetscCall(NodeCheckKeys(friction, keys));
-  for (const char **key = keys + 2; *key; key++)
-    CheckInput(named || !NodeFind(friction, *key), "%s: expected the key 'law' beside '%s'", friction->place, *key);
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS && law_parameters[law][p].key; p++, c->friction_parameters++)
-    PetscCall(FieldRead(friction, parameters[p], c->directory, &c->friction_parameter[p]));
-  if (NodeFind(friction, "curvature")) PetscCall(NodeGetFlag(friction, "curvature", NULL, &curvature));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -180,15 +152,15 @@ static PetscErrorCode ReadNumerics(Case *c)
 static PetscErrorCode ReadTimes(Case *c)
 {
   Node *time, *output;
-  bool  stop_at_rest;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "time", NAMES("end", "stop_at_rest"), &time));
+  PetscCall(NodeGetSection(c->tree, "time", NAMES("end", "stop_at_rest", "rest_fraction"), &time));
   PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
-  PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &stop_at_rest));
-  CheckNode(!stop_at_rest, NodeFind(time, "stop_at_rest"),
-            "false, as this version has no friction law that stops a flow");
-  PetscCall(NodeGetSection(c->tree, "output", NAMES("interval"), &output));
+  PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &c->stop_at_rest));
+  PetscCall(GetBounded(time, "rest_fraction", "0.01", 0, 0.5, &c->rest_fraction));
+  PetscCall(NodeGetSection(c->tree, "output", NAMES("interval", "maps", "flow_depth"), &output));
+  PetscCall(NodeGetFlag(output, "maps", "true", &c->maps));
+  PetscCall(NodeGetNumber(output, "flow_depth", "0.01", POSITIVE, &c->flow_depth));
   c->output_interval = INFINITY;
   if (NodeFind(output, "interval")) {
     PetscCall(NodeGetNumber(output, "interval", NULL, POSITIVE, &c->output_interval));
@@ -204,7 +176,7 @@ static PetscErrorCode ReadSections(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
-                                         "boundaries", "numerics", "time", "output")));
+                                         "density", "boundaries", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -213,7 +185,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(FieldRead(c->tree, (FieldKey){.key = "solid", .fallback = "0"}, c->directory, &c->solid));
   PetscCall(CaseReadGrid(c));
   PetscCall(ReadInitial(c));
-  PetscCall(ReadFriction(c));
+  PetscCall(CaseReadFriction(c));
   PetscCall(ReadBoundaries(c));
   PetscCall(ReadNumerics(c));
   PetscCall(ReadTimes(c));

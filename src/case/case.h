@@ -12,7 +12,8 @@ typedef struct {
   const char *file, *directory, *title;
 
   Model  model;
-  double gravity[3]; /* g (e_x, e_y, e_z) */
+  bool   terrain;       /* the frame */
+  double g, gravity[3]; /* g (e_x, e_y, e_z) */
   Grid   grid;
   Field  bed, solid;
 
@@ -23,6 +24,8 @@ typedef struct {
   FrictionLaw friction;
   int         friction_parameters;
   Field       friction_parameter[MAX_FRICTION_PARAMETERS];
+  bool        curvature;
+  double      density;
 
   Boundary side[2][2]; /* [axis][lower, upper] */
   Boundary nodata;
@@ -32,6 +35,8 @@ typedef struct {
   double         dt; /* 0 unless fixed */
   double         end_time;
   double         output_interval; /* infinite unless given */
+  bool           stop_at_rest, maps;
+  double         rest_fraction, flow_depth;
 } Case;
 
 static inline int CaseStateSize(const Case *c)
@@ -47,5 +52,9 @@ PetscErrorCode CaseFree(Case *c);
 /* Fills in c->grid, once the bed has been read. */
 PetscErrorCode CaseReadGrid(Case *c);
 
-/* The state of CaseStateSize() values a cell at time 0. Cells where the bed is NaN stay empty. */
+/* Once the model has been read */
+PetscErrorCode CaseReadFriction(Case *c);
+
+/* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
+ * stay empty. */
 PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[]);

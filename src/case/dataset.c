@@ -8,8 +8,10 @@
 static const char *const raster_drivers[] = {"GTiff",   "AAIGrid", "GRASSASCIIGrid", "EHdr", "ENVI", "HFA",
                                              "GSAG",    "GSBG",    "GS7BG",          "SAGA", "RST",  "XYZ",
                                              "USGSDEM", "SRTMHGT", "GPKG",           NULL};
-static const char *const vector_drivers[] = {"ESRI Shapefile", "GeoJSON", "GPKG",        "FlatGeobuf", "KML",
-                                             "MapInfo File",   "DXF",     "OpenFileGDB", "CSV",        NULL};
+static const char *const vector_drivers[] = {
+    "ESRI Shapefile", "GeoJSON", "GPKG", "FlatGeobuf", "KML",    "MapInfo File", "DXF",
+    "OpenFileGDB",    "CSV",     "GML",  "SQLite",     "LIBKML", "GeoJSONSeq",   "TopoJSON",
+    "ESRIJSON",       "OGR_GMT", "DGN",  "JML",        "CAD",    "Parquet",      NULL};
 
 static bool HasByteOrderMark(const char *file)
 {
@@ -44,7 +46,8 @@ PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
 
   PetscFunctionBegin;
   CPLPushErrorHandler(CPLQuietErrorHandler);
-  if (GDALGetDriverCount() == 0) GDALAllRegister();
+  if (!GDALGetDriverByName("AAIGrid")) GDALAllRegister();
+  CPLSetThreadLocalConfigOption("GML_DOWNLOAD_WFS_SCHEMA", "NO");
   CPLErrorReset();
   *dataset = GDALOpenEx(raster ? ReadableGrid(field->file) : field->file,
                         GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),

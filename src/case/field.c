@@ -33,7 +33,8 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
     CheckNode(attribute->kind == NODE_SCALAR, attribute, "the name of an attribute");
     field->attribute = attribute->text;
   }
-  PetscCall(NodeGetNumber(node, "background", "0", field->range, &field->background));
+  field->background_given = NodeFind(node, "background");
+  if (field->background_given) PetscCall(NodeGetNumber(node, "background", NULL, field->range, &field->background));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,9 +93,12 @@ static void SampleFormula(Field *field, const Grid *grid, const Box *box, double
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value)
 {
   PetscFunctionBegin;
-  CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %.6g in the cell at x = %.10g, y = %.10g%s%s",
+  CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %.6g in the cell at x = %.10g, y = %.10g%s%s%s",
              field->place, RangeDescribe(field->range), isnan(value) ? NAN : value, BoxCentre(grid, box, k, 0),
-             BoxCentre(grid, box, k, 1), field->file ? ", from " : "", field->file ? field->file : "");
+             BoxCentre(grid, box, k, 1), field->file ? ", from " : "", field->file ? field->file : "",
+             field->kind == FIELD_POLYGONS && !field->background_given
+                 ? "; give the value outside the polygons as 'background'"
+                 : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

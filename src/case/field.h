@@ -13,6 +13,7 @@ typedef struct {
   Range       range;
   double      value;      /* of a number, or inside polygons */
   double      background; /* outside polygons */
+  bool        background_given;
   const char *file, *attribute;
   Formula     formula;
 } Field;

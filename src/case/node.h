@@ -44,7 +44,7 @@ PetscErrorCode NodeGetSection(Node *map, const char *key, const char *const keys
 PetscErrorCode NodeGetChoice(Node *map, const char *key, const char *fallback, const char *const names[], int *choice);
 PetscErrorCode NodeGetFlag(Node *map, const char *key, const char *fallback, bool *flag);
 
-typedef enum { ANY_FINITE, POSITIVE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE } Range;
+typedef enum { ANY_FINITE, POSITIVE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, FRACTION } Range;
 
 bool           RangeHolds(Range range, double value);
 const char    *RangeDescribe(Range range);

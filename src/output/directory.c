@@ -8,6 +8,8 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "output/peaks.h"
+
 #define PARTIAL_SUFFIX ".partial"
 
 OutputPath OutputPathOf(const char *directory, const char *name)
@@ -120,8 +122,8 @@ PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite)
   CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
              PETSC_MAX_PATH_LEN - 65);
   PetscCall(CheckCaseIsOurs(directory));
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(files); k++) {
-    const OutputPath path = OutputPathOf(directory, files[k]);
+  for (size_t k = 0; k < MAPS + PETSC_STATIC_ARRAY_LENGTH(files); k++) {
+    const OutputPath path = OutputPathOf(directory, k < MAPS ? MapFiles[k] : files[k - MAPS]);
 
     PetscCall(ClearFile(directory, path.final, overwrite));
   }

@@ -44,19 +44,28 @@ static bool BlockIsComplex(const Scheme *scheme, const Wave *wave, int component
   return false;
 }
 
+/* g n^T G n: in the terrain frame, gravity waves are slower up and down the slope. */
+static double GravityAlong(const Scheme *scheme, ptrdiff_t cell, const double direction[2])
+{
+  if (!IsTerrain(scheme)) return scheme->gravity[2];
+  const double slope = direction[0] * scheme->slope[0][cell] + direction[1] * scheme->slope[1][cell];
+  return scheme->gravity[2] * (1 - slope * slope / Gamma2(scheme, cell));
+}
+
 /* The tangential block of the standard system is symmetric in the energy norm, so its speeds are real. */
-static bool IsComplexAlong(const Scheme *scheme, double h, double slip_length, const double u[], const double v[],
+static bool IsComplexAlong(const Scheme *scheme, ptrdiff_t cell, double h, const double u[], const double v[],
                            const double direction[2])
 {
-  const int n = scheme->model.order;
-  Wave      wave;
+  const int    n = scheme->model.order;
+  const double g = GravityAlong(scheme, cell, direction);
+  Wave         wave;
 
   for (int m = 0; m <= n; m++) wave.w[m] = direction[0] * u[m] + direction[1] * v[m];
-  const double spread = Spread(n, wave.w), unit = 1 / Celerity(scheme->gravity[2], h, spread);
+  const double spread = Spread(n, wave.w), unit = 1 / Celerity(g, h, spread);
   if (!(spread * unit > IMAGINARY_FLOOR)) return false; /* the spread bounds the imaginary parts */
   for (int m = 0; m <= n; m++) wave.w[m] *= unit;
-  wave.gh   = scheme->gravity[2] * h * unit * unit;
-  wave.grip = Grip(h, slip_length);
+  wave.gh   = g * h * unit * unit;
+  wave.grip = Grip(h, SlipLength(scheme, cell));
   return BlockIsComplex(scheme, &wave, NORMAL) ||
          (scheme->model.type == MODEL_CONSTRAINED && BlockIsComplex(scheme, &wave, TANGENT));
 }
@@ -69,14 +78,15 @@ static bool IsMild(double gh, const double u[], const double v[])
   return spread * spread < 2.5 * 2.5 * gh;
 }
 
-bool HasComplexSpeeds(const Scheme *scheme, double h, double slip_length, const double u[], const double v[])
+bool HasComplexSpeeds(const Scheme *scheme, ptrdiff_t cell, double h, const double u[], const double v[])
 {
   const int n      = scheme->model.order;
   int       lowest = 1;
 
   if (n < 2 || scheme->model.variant != VARIANT_STANDARD) return false;
-  if (n == 2 && scheme->model.type == MODEL_MOMENTS && IsMild(scheme->gravity[2] * h, u, v)) return false;
-  if (scheme->dimensions == 1) return IsComplexAlong(scheme, h, slip_length, u, v, (const double[]){1, 0});
+  if (n == 2 && scheme->model.type == MODEL_MOMENTS && IsMild(scheme->gravity[2] * h / Gamma2(scheme, cell), u, v))
+    return false;
+  if (scheme->dimensions == 1) return IsComplexAlong(scheme, cell, h, u, v, (const double[]){1, 0});
   while (lowest <= n && u[lowest] == 0 && v[lowest] == 0) lowest++;
   if (lowest > n) return false;
 
@@ -84,7 +94,7 @@ bool HasComplexSpeeds(const Scheme *scheme, double h, double slip_length, const 
   const double directions[][2] = {
       {u[lowest] / shear, v[lowest] / shear}, {1, 0}, {0, 1}, {M_SQRT1_2, M_SQRT1_2}, {M_SQRT1_2, -M_SQRT1_2}};
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(directions); k++) {
-    if (IsComplexAlong(scheme, h, slip_length, u, v, directions[k])) return true;
+    if (IsComplexAlong(scheme, cell, h, u, v, directions[k])) return true;
   }
   return false;
 }

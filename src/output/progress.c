@@ -59,13 +59,18 @@ void ProgressStop(Progress *progress)
   (void)fflush(stdout);
 }
 
-void ProgressReport(const Progress *progress, const Summary *summary, const char *directory)
+void ProgressReport(const Progress *progress, const Summary *summary, bool runs_out, const char *directory)
 {
+  const Reach  *reach  = &summary->reach;
   const double *volume = summary->volume;
 
   if (progress->mode == PROGRESS_NONE) return;
-  printf("finished    t = %g s after %" PetscInt64_FMT " steps and %.3g s; top speed %.4g m/s\n", summary->time,
-         summary->steps, summary->seconds[SECONDS_TOTAL], summary->max_speed);
+  printf("%-11s t = %g s after %" PetscInt64_FMT " steps and %.3g s; top speed %.4g m/s\n",
+         summary->at_rest ? "at rest" : "finished", summary->time, summary->steps, summary->seconds[SECONDS_TOTAL],
+         summary->max_speed);
+  if (runs_out && reach->known && isfinite(reach->length))
+    printf("run-out     %.5g m, down to %.6g m; %.6g %s saw a depth of %g m or more\n", reach->length,
+           reach->lowest + 0.0, reach->area, summary->grid->dimensions == 1 ? "m" : "m^2", reach->flow_depth);
   if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
     printf("boundaries  %.3g%% of the initial volume left, and %.3g%% entered\n",
            100 * volume[VOLUME_OUTFLOW] / volume[VOLUME_INITIAL], 100 * volume[VOLUME_INFLOW] / volume[VOLUME_INITIAL]);

@@ -20,4 +20,4 @@ ProgressMode ProgressDefault(void);
 void         ProgressStart(Progress *progress, ProgressMode mode, const Summary *summary, double end_time);
 void         ProgressUpdate(Progress *progress, const Summary *summary);
 void         ProgressStop(Progress *progress);
-void         ProgressReport(const Progress *progress, const Summary *summary, const char *directory);
+void         ProgressReport(const Progress *progress, const Summary *summary, bool runs_out, const char *directory);

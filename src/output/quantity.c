@@ -125,7 +125,7 @@ static double WetValue(const Scheme *scheme, Quantity q, const double weights[],
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
   if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedMoments(model->order, still, &p);
-  return HasComplexSpeeds(scheme, h, SlipLength(scheme, k), p.mode[0], p.mode[1]);
+  return HasComplexSpeeds(scheme, k, h, p.mode[0], p.mode[1]);
 }
 
 void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const double state[], double values[])
@@ -136,7 +136,7 @@ void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const 
 
   if (model->type == MODEL_REFERENCE) LayerWeights(model->layers, q.mode, 0, 1, weights);
   for (ptrdiff_t k = 0; k < cells; k++, state += StateSize(ModelModes(model))) {
-    if (q.kind == QUANTITY_DEPTH) values[k] = state[0];
+    if (q.kind == QUANTITY_DEPTH) values[k] = state[0] * sqrt(Gamma2(scheme, k));
     else values[k] = state[0] > scheme->dry_depth ? WetValue(scheme, q, weights, k, state) : 0;
   }
 }

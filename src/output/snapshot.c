@@ -213,13 +213,15 @@ PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TerrainWrite(const Layout *layout, const double bed[])
+PetscErrorCode TerrainWrite(const Layout *layout, const Scheme *scheme, const double bed[])
 {
   File file;
 
   PetscFunctionBegin;
-  PetscCall(FileOpen(layout, TERRAIN_FILE, 1, &file));
+  PetscCall(FileOpen(layout, TERRAIN_FILE, IsTerrain(scheme) ? 3 : 1, &file));
   PetscCall(WriteField(&file, "bed", bed));
+  for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
+    PetscCall(WriteField(&file, axis ? "slope_y" : "slope_x", scheme->slope[axis]));
   PetscCall(FileClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,13 +12,23 @@ static void PrintGroup(FILE *file, const char *key, const char *const names[], c
   JsonGroup(file, "  ", key, names, values, ",\n");
 }
 
+static void PrintReach(FILE *file, const Reach *reach)
+{
+  PrintEntry(file, "flow_depth", reach->flow_depth);
+  PrintEntry(file, "affected_area", reach->area);
+  PrintGroup(file, "runout", (const char *const[]){"length", "start_x", "start_y", "end_x", "end_y", NULL},
+             (const double[]){reach->length, reach->start[0], reach->start[1], reach->end[0], reach->end[1]});
+  PrintGroup(file, "lowest_point", (const char *const[]){"elevation", "x", "y", NULL},
+             (const double[]){reach->lowest, reach->lowest_at[0], reach->lowest_at[1]});
+}
+
 PetscErrorCode SummaryPrint(FILE *file, const void *summary)
 {
   const Summary *s     = summary;
   const int     *cells = s->grid->cells;
 
   (void)fputs("{\n", file);
-  JsonString(file, "status", s->error ? "failed" : "finished");
+  JsonString(file, "status", s->error ? "failed" : s->at_rest ? "at_rest" : "finished");
   if (s->error) JsonString(file, "error", s->error);
   JsonString(file, "title", s->title);
   JsonString(file, "version", s->version);
@@ -28,6 +38,7 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   JsonString(file, "model", ModelNames[s->model->type]);
   if (s->model->type == MODEL_MOMENTS) JsonString(file, "variant", VariantNames[s->model->variant]);
   if (s->model->type == MODEL_REFERENCE) PrintEntry(file, "layers", s->model->layers);
+  JsonString(file, "frame", s->frame);
   PrintEntry(file, "order", s->model->order);
   PrintEntry(file, "ranks", s->ranks);
   PrintEntry(file, "cells", (double)cells[0] * cells[1]);
@@ -40,6 +51,7 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintEntry(file, "snapshots", s->snapshots);
   PrintGroup(file, "seconds", (const char *const[]){"total", "stepping", "exchange", "output", NULL}, s->seconds);
   PrintGroup(file, "volume", (const char *const[]){"initial", "final", "inflow", "outflow", NULL}, s->volume);
+  if (s->reach.known) PrintReach(file, &s->reach);
   PrintEntry(file, "max_speed", s->max_speed);
   PrintEntry(file, "min_depth", s->min_depth);
   JsonNumber(file, "  ", "nonhyperbolic_fraction", s->nonhyperbolic_fraction, "\n}\n");

@@ -1,20 +1,21 @@
 /* The running account of a run, and its form in summary.json. */
 #pragma once
 
-#include "base/error.h"
-#include "base/grid.h"
+#include "output/reach.h"
 #include "physics/model.h"
 
 enum { SECONDS_TOTAL, SECONDS_STEPPING, SECONDS_EXCHANGE, SECONDS_OUTPUT, SECONDS_KINDS };
 enum { VOLUME_INITIAL, VOLUME_FINAL, VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_KINDS };
 
 typedef struct {
-  const char  *title, *version, *simd, *integrator;
+  const char  *title, *version, *simd, *integrator, *frame;
   const char  *tableau; /* of ARKIMEX, or NULL */
   const char  *error;   /* NULL unless the run failed */
   const Model *model;
   const Grid  *grid;
   int          ranks, snapshots;
+  bool         at_rest; /* and stopped for that */
+  Reach        reach;
   double       time;
   PetscInt64   steps, rejected_steps, stages;
   double       seconds[SECONDS_KINDS], volume[VOLUME_KINDS];

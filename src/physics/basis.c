@@ -52,3 +52,17 @@ void BasisEvaluate(int order, double zeta, double phi[])
   if (order > 0) phi[1] = x;
   for (int j = 1; j < order; j++) phi[j + 1] = ((2 * j + 1) * x * phi[j] - j * phi[j - 1]) / (j + 1);
 }
+
+/* phi_j' = phi_j-2' - 2 (2j - 1) phi_j-1 */
+void BasisSetShearNodes(const double points[], const double weights[], Basis *basis)
+{
+  for (int q = 0; q < ShearNodes(basis->order); q++) {
+    ShearNode *node = &basis->node[q];
+    double     phi[MAX_ORDER + 1];
+
+    *node = (ShearNode){.root = points[q], .weight = 2 * points[q] * weights[q]};
+    BasisEvaluate(basis->order, 1 - points[q] * points[q], phi);
+    for (int j = 1; j <= basis->order; j++)
+      node->slope[j] = (j > 1 ? node->slope[j - 2] : 0) - 2 * (2 * j - 1) * phi[j - 1];
+  }
+}

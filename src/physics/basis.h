@@ -7,11 +7,24 @@
 
 enum { MAX_COUPLINGS = MAX_ORDER * MAX_ORDER * MAX_ORDER / 3 };
 
+/* A Gauss point in sqrt(1 - zeta), in which the stress of a granular flow is smooth */
+typedef struct {
+  double root, weight;         /* sqrt(1 - zeta), and its weight in an integral over zeta */
+  double slope[MAX_ORDER + 1]; /* phi_j' */
+} ShearNode;
+
+/* Enough to integrate sqrt(1 - zeta) phi_i' phi_j' exactly, with two to spare for the viscosity */
+static inline int ShearNodes(int order)
+{
+  return 2 * order + 2;
+}
+
 /* The entries of A and B that can be non-zero, in the order: i, k = 1..N, then j = FirstCoupled..LastCoupled by 2. */
 typedef struct {
-  int     order;
-  Variant variant;
-  double  A[MAX_COUPLINGS], B[MAX_COUPLINGS];
+  int       order;
+  Variant   variant;
+  double    A[MAX_COUPLINGS], B[MAX_COUPLINGS];
+  ShearNode node[2 * MAX_ORDER + 2];
 } Basis;
 
 /* A_ijk and B_ijk vanish unless i + j + k is even and i, j, k are the sides of a triangle. */
@@ -32,4 +45,8 @@ static inline double ShearStiffness(int m)
 }
 
 void BasisInit(int order, Variant variant, Basis *basis);
+
+/* Takes the Gauss rule of ShearNodes() points on [0, 1]. */
+void BasisSetShearNodes(const double points[], const double weights[], Basis *basis);
+
 void BasisEvaluate(int order, double zeta, double phi[]);

@@ -37,14 +37,16 @@ INLINE double LayerStiffness(int n)
   return 5.0 * (n + 1) * (n + 1);
 }
 
-/* `diffusion` is nu dt / h^2, and `compliance` is (lambda / nu) h / dt. */
-INLINE void LayerColumnFactor(int n, Real diffusion, Real compliance, LayerColumn *column)
+/* `diffusion` is nu dt / h^2, on the lower side of each layer if it varies. `compliance` is (lambda / nu) h / dt. */
+INLINE void LayerColumnFactor(int n, const Real diffusion[], bool varies, Real compliance, LayerColumn *column)
 {
-  const double layers   = n + 1;
-  const Real   coupling = layers * layers * diffusion, drag = layers / (6 * compliance + 2 / (layers * diffusion));
+  const double layers  = n + 1;
+  const Real   drag    = layers / (6 * compliance + 2 / (layers * diffusion[0]));
   Real         inertia = Splat(1), lag = Splat(0); /* lag is 1 - follow */
 
   for (int k = n; k > 0; k--) {
+    const Real coupling = layers * layers * diffusion[varies ? k : 0];
+
     column->inverse_pivot[k] = 1 / (coupling + inertia);
     column->follow[k]        = coupling * column->inverse_pivot[k];
     lag                      = inertia * column->inverse_pivot[k];

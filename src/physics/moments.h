@@ -163,7 +163,7 @@ INLINE Real WaveSpread(const Basis *basis, int n, const Real w[])
 }
 
 /* Bound on |wave speed - u|; exact for N <= 1. Here g is the component of gravity normal to the grid. */
-INLINE Real Celerity(double g, Real h, Real spread)
+INLINE Real Celerity(Real g, Real h, Real spread)
 {
   return Sqrt(g * h + spread * spread);
 }

@@ -8,14 +8,14 @@
 #if defined(SWME_ORDER)
   #define UNROLL _Pragma("GCC unroll 16")
   #define ORDER(basis) ((void)(basis), SWME_ORDER)
-enum { MODES = SWME_ORDER + 1 };
+enum { MODES = SWME_ORDER + 1, MOMENTS = MODES };
 #else
   #define UNROLL
   #define ORDER(basis) ((basis)->order)
   #if defined(SWME_LAYERS)
-enum { MODES = MAX_LAYERS + 1 };
+enum { MODES = MAX_LAYERS + 1, MOMENTS = MAX_ORDER + 1 };
   #else
-enum { MODES = MAX_ORDER + 1 };
+enum { MODES = MAX_ORDER + 1, MOMENTS = MODES };
   #endif
 #endif
 

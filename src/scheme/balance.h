@@ -3,11 +3,13 @@
 
 #include "scheme/layer_exchange.h"
 #include "scheme/moment_exchange.h"
+#include "scheme/terrain.h"
 
 /* Rates of change, times the spacing */
 typedef struct {
   Real    h;
   Profile momentum;
+  Pair    weight; /* of the two faces */
 } Balance;
 
 /* Little of the water in a pit one cell wide crosses either face, so the fluxes would never slow it. Where more than
@@ -34,7 +36,7 @@ INLINE void BrakeInPit(const Scheme *scheme, int axis, const AxisRecords *r, int
 
 /* An open face that is deeper than the cell's inner one would empty or fill the cell faster than the flow inside can
    answer, and still water would be unstable. So it is narrowed to match, except for water that leaves fast. */
-INLINE void NarrowOpenFace(const Scheme *scheme, int axis, const AxisRecords *r, int i, int side)
+INLINE void NarrowOpenFace(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, int side)
 {
   const int  n = LastLine(scheme), outward = side == LOWER ? -1 : 1;
   const Real kind = Get(Neighbour(&r->cells, outward, i), CELL_KIND);
@@ -42,43 +44,61 @@ INLINE void NarrowOpenFace(const Scheme *scheme, int axis, const AxisRecords *r,
   if (!Any(Greater(kind, Splat(CELL_WALL)))) return;
   const double *cell = Neighbour(&r->cells, 0, i);
   const Real    h = Get(cell, CELL_DEPTH), leaving = outward * MeanVelocity(scheme, cell, axis);
-  const Real    inner = Get(r->flux[1 - side] + i, FLUX_DEPTH) / h, froude = leaving / Sqrt(scheme->gravity[2] * h);
-  const Real    share = Select(IsOpen(kind, leaving) & IsWet(scheme, h), Min(Max(inner, froude), Splat(1)), Splat(1));
+  const Real    inner = (side == LOWER ? weight.upper : weight.lower) * Get(r->flux[1 - side] + i, FLUX_DEPTH) / h,
+             froude   = leaving / Sqrt(scheme->gravity[2] * h);
+  const Real share    = Select(IsOpen(kind, leaving) & IsWet(scheme, h), Min(Max(inner, froude), Splat(1)), Splat(1));
 
-  for (int line = 0; line < FluxLines(n); line++) Put(r->flux[side] + i, line, share * Get(r->flux[side] + i, line));
+  for (int line = FLUX_MASS; line < FluxLines(n); line++)
+    Put(r->flux[side] + i, line, share * Get(r->flux[side] + i, line));
 }
 
 /* A force that is uniform over the depth acts on the mean alone, or on every layer. */
-INLINE void AddBodyForce(int n, Real force, Balance *balance)
+INLINE void AddBodyForce(int n, int component, Real force, Balance *balance)
 {
-  for (int m = 0; m <= (LAYERED ? n : 0); m++) balance->momentum.mode[NORMAL][m] += force;
+  for (int m = 0; m <= (LAYERED ? n : 0); m++) balance->momentum.mode[component][m] += force;
+}
+
+/* Pressure and bed slope together: -g int h d(h + b) over the parabolas, as in moment_exchange.h, and the faces' part
+ */
+INLINE Real PressureForce(const Scheme *scheme, const AxisRecords *r, int i)
+{
+  const double *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
+  const Real    h  = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
+  const Real    dh = Get(upper, EDGE_DEPTH) - Get(lower, EDGE_DEPTH);
+
+  return scheme->gravity[2] * ((h - 0.5 * dh) * Get(lower, EDGE_RISE) - (h + 0.5 * dh) * Get(upper, EDGE_RISE)) +
+         (Get(r->flux[LOWER] + i, FLUX_PRESSURE) - Get(r->flux[UPPER] + i, FLUX_PRESSURE));
 }
 
 INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, int i, Balance *balance)
 {
-  const int     n     = LastLine(scheme);
-  const double *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
+  const int     n  = LastLine(scheme);
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
-  const Real    h  = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
-  const Real    dh = Get(upper, EDGE_DEPTH) - Get(lower, EDGE_DEPTH);
+  const Pair    weight = FaceWeights(scheme, r, i);
 
-  NarrowOpenFace(scheme, axis, r, i, LOWER);
-  NarrowOpenFace(scheme, axis, r, i, UPPER);
-  balance->h = Get(in, FLUX_MASS) - Get(out, FLUX_MASS);
+  NarrowOpenFace(scheme, axis, r, i, weight, LOWER);
+  NarrowOpenFace(scheme, axis, r, i, weight, UPPER);
+  balance->weight = weight;
+  balance->h      = weight.lower * Get(in, FLUX_MASS) - weight.upper * Get(out, FLUX_MASS);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
       const int line = ModeLine(FLUX_MOMENTUM, n, axis, c, m);
 
-      balance->momentum.mode[c][m] = Get(in, line) - Get(out, line);
+      balance->momentum.mode[c][m] = weight.lower * Get(in, line) - weight.upper * Get(out, line);
     }
   }
-  if (!LAYERED && n > 0) AddCellExchange(scheme, axis, r, i, &balance->momentum);
-  /* Pressure and bed slope together, -g int h d(h + b), over the parabolas as in moment_exchange.h */
-  AddBodyForce(n,
-               scheme->gravity[2] * ((h - 0.5 * dh) * Get(lower, EDGE_RISE) - (h + 0.5 * dh) * Get(upper, EDGE_RISE)),
-               balance);
+  if (!LAYERED && n > 0) AddCellExchange(scheme, axis, r, i, weight, &balance->momentum);
+  Real force = PressureForce(scheme, r, i);
+  if (IsTerrain(scheme)) {
+    const Ground ground = GetGround(scheme, Neighbour(&r->cells, 0, i));
+
+    AddCurvature(scheme, axis, r, i, weight, &balance->momentum);
+    AddBodyForce(n, TANGENT, MetricAcross(&ground) * force, balance);
+    force *= MetricAlong(&ground, axis);
+  }
+  AddBodyForce(n, NORMAL, force, balance);
   BrakeInPit(scheme, axis, r, i, balance);
 }
 
@@ -87,10 +107,11 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
 {
   const int n = LastLine(scheme);
 
-  balance->h = Splat(0);
+  balance->h      = Splat(0);
+  balance->weight = (Pair){Splat(1), Splat(1)};
   UNROLL
   for (int m = 0; m <= n; m++) balance->momentum.mode[NORMAL][m] = balance->momentum.mode[TANGENT][m] = Splat(0);
-  AddBodyForce(n, scheme->gravity[1] * scheme->spacing[1] * h, balance);
+  AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
 }
 
 /* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit. */
@@ -116,7 +137,9 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
       q.mode[c][m] = Get(cell, ModeLine(CellMomentum(n), n, 0, c, m)) + change;
     }
   }
-  if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, records, dt, i, h, &q));
+  if (LAYERED)
+    Put(next, NEXT_VERTICAL_RATE,
+        ExchangeBetweenLayers(scheme, records, (const Pair[]){x.weight, y.weight}, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
   Put(next, NEXT_DEPTH, h);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);

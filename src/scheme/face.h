@@ -1,8 +1,11 @@
-/* What all models share at a face: hydrostatic reconstruction (Audusse et al. 2004), and an HLL fan. Its left side
-   belongs to the cell with the lower index. */
+/* What all models share at a face: its two sides, after hydrostatic reconstruction (Audusse et al. 2004). The left
+   one belongs to the cell with the lower index. */
 #pragma once
 
 #include "scheme/lines.h"
+
+/* m/s. Integrators other than TSFUSED come to rest only to rounding. */
+static const double RESTING = 1e-12;
 
 /* For one of the two cells of a face: its row, its values at the face, and the flux as it sees it */
 typedef struct {
@@ -13,26 +16,23 @@ typedef struct {
 typedef struct {
   Real h, slope;
   Real clear;         /* the depth above the sill */
+  Real g;             /* times h, the square of the speed of gravity waves across the face */
   Mask outside, open; /* set only at a boundary */
 } Side;
-
-typedef struct {
-  Side L, R;
-  Real ramp;
-  bool at_boundary; /* in any lane */
-} Face;
 
 /* A quantity on the two sides of a face */
 typedef struct {
   Real left, right;
 } Across;
 
-/* The HLL flux is left F_L + right F_R - dissipation (V_R - V_L). */
 typedef struct {
-  Real slowest, fastest;
-  Real left, right;
-  Real share_left, share_right; /* of the two depths in their sum */
-} Fan;
+  Side   L, R;
+  Real   ramp;
+  Real   skew; /* G_tn / G_nn in the terrain frame: the tangential part of what a jump in pressure drives */
+  Across flatness;
+  Mask   locked;      /* both cells are at rest under a granular law: nothing crosses */
+  bool   at_boundary; /* in any lane */
+} Face;
 
 /* The reconstructed beds of two cells differ at their face. A step there holds back the water below it, as still water
    needs, but it would trap a thin sheet on a steep bed and let gravity speed it up for ever. So as much of the step as
@@ -53,11 +53,24 @@ INLINE void ClearSill(const Scheme *scheme, Real surface_jump, Mask wet, Side *L
   R->clear = Where(flows, Positive(right));
 }
 
-INLINE Side GetSide(SideRecords r)
+INLINE Side GetSide(const Scheme *scheme, SideRecords r)
 {
   const Mask outside = IsOutside(Get(r.cell, CELL_KIND));
 
-  return (Side){Get(r.edge, EDGE_DEPTH), Get(r.edge, EDGE_SLOPE), Splat(0), outside, outside};
+  return (Side){
+      Get(r.edge, EDGE_DEPTH), Get(r.edge, EDGE_SLOPE), Splat(0), Splat(scheme->gravity[2]), outside, outside};
+}
+
+INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
+{
+  const Ground own_L = GetGround(scheme, left.cell), own_R = GetGround(scheme, right.cell);
+  const Ground L = SelectGround(face->L.outside, own_R, own_L), R = SelectGround(face->R.outside, own_L, own_R);
+  const Real   along_L = MetricAlong(&L, axis), along_R = MetricAlong(&R, axis);
+
+  face->L.g *= along_L;
+  face->R.g *= along_R;
+  face->flatness = (Across){L.flatness, R.flatness};
+  face->skew     = (MetricAcross(&L) + MetricAcross(&R)) / (along_L + along_R);
 }
 
 /* A side that lies outside the domain is the image of the other. */
@@ -65,7 +78,7 @@ INLINE void GetFace(const Scheme *scheme, int axis, SideRecords left, SideRecord
 {
   Real jump =
       SurfaceRise(scheme, axis, left.cell, right.cell) + (Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE));
-  Side L = GetSide(left), R = GetSide(right);
+  Side L = GetSide(scheme, left), R = GetSide(scheme, right);
 
   face->at_boundary = Any(L.outside | R.outside);
   if (face->at_boundary) {
@@ -78,8 +91,14 @@ INLINE void GetFace(const Scheme *scheme, int axis, SideRecords left, SideRecord
   face->ramp = Ramp(jump, &L, &R);
   ClearSill(scheme, jump - face->ramp, IsWet(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH))), &L,
             &R);
-  face->L = L;
-  face->R = R;
+  face->L        = L;
+  face->R        = R;
+  face->skew     = Splat(0);
+  face->flatness = (Across){Splat(1), Splat(1)};
+  if (IsTerrain(scheme)) SetMetric(scheme, axis, left, right, face);
+  face->locked = FirstLanes(0);
+  if (IsGranular(scheme->friction))
+    face->locked = Less(Get(left.cell, CELL_MOTION) + Get(right.cell, CELL_MOTION), Splat(RESTING));
 }
 
 INLINE void ImagineProfile(int n, const Side *side, const Profile *inner, Profile *outer)
@@ -101,50 +120,4 @@ INLINE void GetFaceProfiles(int n, int axis, const Face *face, SideRecords left,
   if (!face->at_boundary) return;
   ImagineProfile(n, &face->L, R, L);
   ImagineProfile(n, &face->R, L, R);
-}
-
-/* Takes the least and the greatest wave speed of each side. */
-INLINE Fan OpenFan(const Face *face, Across least, Across greatest)
-{
-  const Real slowest = Negative(Min(least.left, least.right)), fastest = Positive(Max(greatest.left, greatest.right));
-  const Real width = fastest - slowest, sum = face->L.clear + face->R.clear;
-  const Real both = Where(Greater(sum, Splat(0)), 1 / (width * sum));
-
-  return (Fan){.slowest     = slowest,
-               .fastest     = fastest,
-               .left        = fastest * (both * sum),
-               .right       = -slowest * (both * sum),
-               .share_left  = face->L.clear * (both * width),
-               .share_right = face->R.clear * (both * width)};
-}
-
-/* The mass flux that each side feeds, at the given normal velocities: >= 0 and <= 0 */
-INLINE Across MassFlux(const Face *face, const Fan *fan, Real u_L, Real u_R)
-{
-  return (Across){fan->left * face->L.clear * (u_L - fan->slowest), fan->right * face->R.clear * (u_R - fan->fastest)};
-}
-
-/* The flux of a velocity that moves with the mass. A tangential one is upwinded, so a shear layer stays sharp. */
-INLINE Real CarriedFlux(Across mass, int component, Real w_L, Real w_R)
-{
-  const Real net = mass.left + mass.right;
-
-  return component == NORMAL ? mass.left * w_L + mass.right * w_R : Positive(net) * w_L + Negative(net) * w_R;
-}
-
-/* The pressure difference across the jump and the push of the ramp, as a flux that each of the two cells sees */
-INLINE Across PressureFlux(double g, const Face *face, const Fan *fan)
-{
-  const Real force = 0.5 * g * ((face->L.clear + face->R.clear) * (face->L.clear - face->R.clear));
-
-  return (Across){0.5 * g * face->ramp * face->L.h - fan->right * force,
-                  fan->left * force - 0.5 * g * face->ramp * face->R.h};
-}
-
-INLINE void PutMassFlux(const Face *face, Real mass, SideRecords left, SideRecords right)
-{
-  Put(left.flux, FLUX_MASS, mass);
-  Put(right.flux, FLUX_MASS, mass);
-  Put(left.flux, FLUX_DEPTH, face->L.clear);
-  Put(right.flux, FLUX_DEPTH, face->R.clear);
 }

@@ -10,12 +10,13 @@
 static const double EXPLICIT_SHARE = 0.5;
 
 /* What a layer gains a second beyond the mean of the layers */
-INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, int i, int layer)
+INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, int layer)
 {
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
   const int     line = LayerMassLine(LastLine(scheme), layer);
 
-  return ((Get(in, line) - Get(out, line)) - (Get(in, FLUX_MASS) - Get(out, FLUX_MASS))) * (1 / scheme->spacing[axis]);
+  return (weight.lower * (Get(in, line) - Get(in, FLUX_MASS)) - weight.upper * (Get(out, line) - Get(out, FLUX_MASS))) *
+         (1 / scheme->spacing[axis]);
 }
 
 /* Continues the parabola of the last three layers, unless they hold a jump. */
@@ -79,8 +80,8 @@ INLINE Real DeepestAround(const AxisRecords records[2], int i)
 }
 
 /* Takes the depth and the conserved profiles after the horizontal step, and returns the layers crossed a second. */
-INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], double dt, int i, Real h,
-                                  Profile *q)
+INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], const Pair weight[2], double dt,
+                                  int i, Real h, Profile *q)
 {
   const int     n    = LastLine(scheme);
   const double *cell = Neighbour(&records[0].cells, 0, i);
@@ -90,9 +91,9 @@ INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords record
 
   if (n == 0) return peak;
   for (int k = 0; k < n; k++) {
-    const Real surplus = LayerSurplus(scheme, 0, &records[0], i, k);
+    const Real surplus = LayerSurplus(scheme, 0, &records[0], i, weight[0], k);
 
-    flow += scheme->dimensions == 2 ? surplus + LayerSurplus(scheme, 1, &records[1], i, k) : surplus;
+    flow += scheme->dimensions == 2 ? surplus + LayerSurplus(scheme, 1, &records[1], i, weight[1], k) : surplus;
     peak      = Max(Abs(flow), peak);
     lift[k]   = Max(Min(dt * flow, most), -most);
     excess[k] = dt * flow - lift[k];

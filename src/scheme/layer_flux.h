@@ -2,20 +2,19 @@
    share one HLL fan, so a uniform profile gets the flux of order 0. */
 #pragma once
 
-#include "scheme/face.h"
+#include "scheme/fan.h"
 
 /* No wave is faster than the fastest layer by more than sqrt(g h). */
-INLINE Fan OpenLayerFan(int n, double g, const Face *face, const Real u_L[], const Real u_R[])
+INLINE Waves LayerWaves(int n, const Side *side, const Real u[])
 {
-  const Real c_L = Sqrt(g * face->L.clear), c_R = Sqrt(g * face->R.clear);
-  Across     least = {u_L[0], u_R[0]}, greatest = least;
+  Real least = u[0], greatest = u[0];
 
   for (int k = 1; k <= n; k++) {
-    least    = (Across){Min(least.left, u_L[k]), Min(least.right, u_R[k])};
-    greatest = (Across){Max(greatest.left, u_L[k]), Max(greatest.right, u_R[k])};
+    least    = Min(least, u[k]);
+    greatest = Max(greatest, u[k]);
   }
-  return OpenFan(face, (Across){least.left - c_L, least.right - c_R},
-                 (Across){greatest.left + c_L, greatest.right + c_R});
+  const Real spread = 0.5 * (greatest - least);
+  return (Waves){0.5 * (greatest + least), Sqrt(side->g * side->clear) + spread, spread};
 }
 
 INLINE void SolveLayerFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
@@ -27,21 +26,22 @@ INLINE void SolveLayerFaces(const Scheme *scheme, int axis, SideRecords left, Si
 
   GetFace(scheme, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
-  const Fan    fan      = OpenLayerFan(n, scheme->gravity[2], &face, L.mode[NORMAL], R.mode[NORMAL]);
-  const Across pressure = PressureFlux(scheme->gravity[2], &face, &fan);
+  const Fan fan = OpenFan(&face, LayerWaves(n, &face.L, L.mode[NORMAL]), LayerWaves(n, &face.R, R.mode[NORMAL]));
 
   for (int k = 0; k <= n; k++) {
     const Across mass    = MassFlux(&face, &fan, L.mode[NORMAL][k], R.mode[NORMAL][k]);
     const Real   normal  = CarriedFlux(mass, NORMAL, L.mode[NORMAL][k], R.mode[NORMAL][k]);
-    const Real   tangent = CarriedFlux(mass, TANGENT, L.mode[TANGENT][k], R.mode[TANGENT][k]);
+    Real         tangent = CarriedFlux(mass, TANGENT, L.mode[TANGENT][k], R.mode[TANGENT][k]);
 
+    if (IsTerrain(scheme)) tangent += SkewFlux(&face, mass, L.mode[NORMAL][k], R.mode[NORMAL][k]);
     layer_mass[k] = mass.left + mass.right;
     Put(left.flux, LayerMassLine(n, k), layer_mass[k]);
     Put(right.flux, LayerMassLine(n, k), layer_mass[k]);
-    Put(left.flux, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, k), normal + pressure.left);
-    Put(right.flux, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, k), normal + pressure.right);
+    Put(left.flux, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, k), normal);
+    Put(right.flux, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, k), normal);
     Put(left.flux, ModeLine(FLUX_MOMENTUM, n, axis, TANGENT, k), tangent);
     Put(right.flux, ModeLine(FLUX_MOMENTUM, n, axis, TANGENT, k), tangent);
   }
-  PutMassFlux(&face, LayerMean(n, layer_mass), left, right);
+  const Across feeds = MassFlux(&face, &fan, LayerMean(n, L.mode[NORMAL]), LayerMean(n, R.mode[NORMAL]));
+  PutBulkFlux(scheme, &face, &fan, feeds, LayerMean(n, layer_mass), left, right);
 }

@@ -22,7 +22,17 @@ enum {
 };
 
 /* Lines of a row of cells; the velocity profiles follow, then the conserved ones. */
-enum { CELL_DEPTH, CELL_BED, CELL_KIND, CELL_SLIP_LENGTH, CELL_VELOCITY };
+enum {
+  CELL_DEPTH,
+  CELL_BED,
+  CELL_KIND,
+  CELL_SLOPE_X, /* these three in the terrain frame */
+  CELL_SLOPE_Y,
+  CELL_FLATNESS,
+  CELL_SLIP_LENGTH, /* in the constrained model */
+  CELL_MOTION,      /* under a granular law: the sum of the magnitudes of the velocities */
+  CELL_VELOCITY
+};
 
 /* Lines of the values that cells take at one of their faces; the velocity profiles follow. */
 enum {
@@ -35,8 +45,10 @@ enum {
 /* Lines of the flux through a face as one of its two cells sees it; the fluxes of the profiles follow, then the
    mass flux of each layer. */
 enum {
+  FLUX_WEIGHT, /* in the terrain frame: gamma^2 on the face over that in the cell, by which mass and momentum count */
   FLUX_MASS,
   FLUX_DEPTH, /* the part of that cell's depth which clears the sill */
+  FLUX_PRESSURE,
   FLUX_MOMENTUM
 };
 

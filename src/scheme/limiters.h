@@ -13,6 +13,11 @@ INLINE Pair SelectPair(Mask m, Pair a, Pair b)
   return (Pair){Select(m, a.lower, b.lower), Select(m, a.upper, b.upper)};
 }
 
+INLINE Mask IsSmall(Pair d, Real h)
+{
+  return Less(Max(Abs(d.lower), Abs(d.upper)), 0.5 * h);
+}
+
 INLINE Real Minmod(Real a, Real b)
 {
   return Max(Min(a, b), Negative(Max(a, b)));

@@ -1,6 +1,7 @@
 /* Vector access to the records of layout.h. */
 #pragma once
 
+#include "physics/ground.h"
 #include "physics/layers.h"
 #include "scheme/layout.h"
 
@@ -72,6 +73,37 @@ INLINE void PutProfile(double *record, int first, int n, Mask wet, const Profile
     UNROLL
     for (int m = 0; m <= n; m++) Put(record, ModeLine(first, n, 0, c, m), Where(wet, p->mode[c][m]));
   }
+}
+
+INLINE void ScaleProfile(int n, Real factor, Profile *p)
+{
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) p->mode[c][m] *= factor;
+  }
+}
+
+/* The sum of the magnitudes in the two profiles that start at line `first` */
+INLINE Real Motion(const double *record, int first, int n)
+{
+  Real sum = Splat(0);
+
+  UNROLL
+  for (int m = 0; m <= n; m++) sum += Abs(Get(record, first + m)) + Abs(Get(record, first + n + 1 + m));
+  return sum;
+}
+
+INLINE Ground GetGround(const Scheme *scheme, const double *cell)
+{
+  if (!IsTerrain(scheme)) return (Ground){{Splat(0), Splat(0)}, Splat(1)};
+  return (Ground){{Get(cell, CELL_SLOPE_X), Get(cell, CELL_SLOPE_Y)}, Get(cell, CELL_FLATNESS)};
+}
+
+INLINE Ground SelectGround(Mask m, Ground a, Ground b)
+{
+  return (Ground){{Select(m, a.slope[0], b.slope[0]), Select(m, a.slope[1], b.slope[1])},
+                  Select(m, a.flatness, b.flatness)};
 }
 
 INLINE int LayerMassLine(int n, int layer)

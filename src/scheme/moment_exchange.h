@@ -5,15 +5,16 @@
 #pragma once
 
 #include "physics/moments.h"
+#include "scheme/limiters.h"
 #include "scheme/lines.h"
 
 /* One of the two terms. It runs up to the depth above the sill, where the face's own path begins. */
-INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real reach,
-                             Profile *Q)
+INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real weight,
+                             Real reach, Profile *Q)
 {
   const int     n    = ORDER(basis);
   const double *cell = Neighbour(&r->cells, 0, i);
-  const Real    h = Get(cell, CELL_DEPTH), clear = Get(r->flux[side] + i, FLUX_DEPTH);
+  const Real    h = Get(cell, CELL_DEPTH), clear = weight * Get(r->flux[side] + i, FLUX_DEPTH);
   Profile       mean, edge[2], dq;
 
   GetProfile(cell, CELL_VELOCITY, n, axis, &mean);
@@ -52,7 +53,7 @@ INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, int i, Real
 }
 
 /* Adds to the rates of change, times the spacing, of the conserved profiles. */
-INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, int i, Profile *rate)
+INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, Profile *rate)
 {
   const int  n    = ORDER(&scheme->basis);
   const Real h    = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
@@ -60,8 +61,8 @@ INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r
   const Real skew = Where(IsWet(scheme, h), dh / (12 * h)); /* the mean of w is (mean of h w) / h - skew dw */
   Profile    Q_lower, Q_upper;
 
-  HalfCellExchange(&scheme->basis, axis, r, i, LOWER, -0.5 - skew, &Q_lower);
-  HalfCellExchange(&scheme->basis, axis, r, i, UPPER, 0.5 - skew, &Q_upper);
+  HalfCellExchange(&scheme->basis, axis, r, i, LOWER, weight.lower, -0.5 - skew, &Q_lower);
+  HalfCellExchange(&scheme->basis, axis, r, i, UPPER, weight.upper, 0.5 - skew, &Q_upper);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL

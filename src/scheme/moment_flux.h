@@ -2,7 +2,7 @@
 #pragma once
 
 #include "physics/moments.h"
-#include "scheme/face.h"
+#include "scheme/fan.h"
 
 /* The conservative flux of the profiles, without the pressure. The tangential waves all lie within the spread of the
    normal profile about its mean, so they need no more dissipation than that: none across a shear layer. */
@@ -55,21 +55,24 @@ INLINE void SolveMomentFaces(const Scheme *scheme, int axis, SideRecords left, S
 {
   const Basis *basis = &scheme->basis;
   const int    n     = ORDER(basis);
-  const double g     = scheme->gravity[2];
   Face         face;
   Profile      L, R, F, Q;
 
   GetFace(scheme, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
   const Real   spread_L = WaveSpread(basis, n, L.mode[NORMAL]), spread_R = WaveSpread(basis, n, R.mode[NORMAL]);
-  const Real   u_L = L.mode[NORMAL][0], c_L = Celerity(g, face.L.clear, spread_L);
-  const Real   u_R = R.mode[NORMAL][0], c_R = Celerity(g, face.R.clear, spread_R);
-  const Fan    fan  = OpenFan(&face, (Across){u_L - c_L, u_R - c_R}, (Across){u_L + c_L, u_R + c_R});
-  const Across mass = MassFlux(&face, &fan, u_L, u_R), pressure = PressureFlux(g, &face, &fan);
+  const Real   u_L = L.mode[NORMAL][0], c_L = Celerity(face.L.g, face.L.clear, spread_L);
+  const Real   u_R = R.mode[NORMAL][0], c_R = Celerity(face.R.g, face.R.clear, spread_R);
+  const Fan    fan  = OpenFan(&face, (Waves){u_L, c_L, spread_L}, (Waves){u_R, c_R, spread_R});
+  const Across mass = MassFlux(&face, &fan, u_L, u_R);
 
   ProfileFlux(basis, &face, &fan, mass, Max(spread_L, spread_R), &L, &R, &F);
   JumpExchange(basis, &face, &fan, &L, &R, &Q);
-  PutMassFlux(&face, mass.left + mass.right, left, right);
+  if (IsTerrain(scheme)) {
+    UNROLL
+    for (int m = 0; m <= n; m++) F.mode[TANGENT][m] += SkewFlux(&face, mass, L.mode[NORMAL][m], R.mode[NORMAL][m]);
+  }
+  PutBulkFlux(scheme, &face, &fan, mass, mass.left + mass.right, left, right);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -78,7 +81,6 @@ INLINE void SolveMomentFaces(const Scheme *scheme, int axis, SideRecords left, S
       Across    flux = {F.mode[c][m], F.mode[c][m]};
 
       if (m > 0) flux = (Across){flux.left - fan.right * Q.mode[c][m], flux.right + fan.left * Q.mode[c][m]};
-      else if (c == NORMAL) flux = (Across){flux.left + pressure.left, flux.right + pressure.right};
       Put(left.flux, line, flux.left);
       Put(right.flux, line, flux.right);
     }

@@ -16,11 +16,6 @@ typedef struct {
   Mask          outside[2], wall[2];
 } Surroundings;
 
-INLINE Mask IsSmall(Pair d, Real h)
-{
-  return Less(Max(Abs(d.lower), Abs(d.upper)), 0.5 * h);
-}
-
 /* Whether the surface rises with the bed, by more than the given share of the bed's rise */
 INLINE Mask FollowsBed(Real d_surface, Real d_bed, double share)
 {
@@ -152,6 +147,28 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
   return SelectPair(s->wide, Weno5(d, outer, s->h * s->h * c2), limited);
 }
 
+/* At the tip of a dam break the thin side has no say in the slope above, and the front would lag. So the velocity
+   follows the depth as in a simple wave, u + 2 sqrt(g h) = constant, wherever it has gained a quarter of what that
+   wave would from the thick side. A shore of still or sloshing water never has. */
+INLINE void StretchAtFront(const Scheme *scheme, int axis, const Surroundings *s, Pair h, double *lower, double *upper)
+{
+  const Ground ground = GetGround(scheme, s->cell[REACH]);
+  const Real   g = scheme->gravity[2] * MetricAlong(&ground, axis), c = Sqrt(g * s->h);
+  const Pair   wave    = {2 * Abs(c - Sqrt(g * h.lower)), 2 * Abs(c - Sqrt(g * h.upper))};
+  const Mask   forward = Greater(s->depth.lower, s->depth.upper);
+  const int    n       = LastLine(scheme);
+
+  for (int m = 0; m <= (LAYERED ? n : 0); m++) {
+    const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
+    const Real u    = Get(s->cell[REACH], line);
+    const Real gain = Select(forward, u - Get(s->cell[REACH - 1], line), Get(s->cell[REACH + 1], line) - u);
+    const Mask use  = Not(s->regular) & IsWet(scheme, s->h) & Greater(gain, 0.25 * (wave.lower + wave.upper));
+
+    Put(lower, edge, Select(use, Min(u - wave.lower, Get(lower, edge)), Get(lower, edge)));
+    Put(upper, edge, Select(use, Max(u + wave.upper, Get(upper, edge)), Get(upper, edge)));
+  }
+}
+
 INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
                              double *lower, double *upper)
 {
@@ -185,6 +202,8 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int ax
       Put(upper, ModeLine(EDGE_VELOCITY, n, axis, c, m), w + momentum.upper * inverse.upper);
     }
   }
+  if (method != RECONSTRUCTION_FIRST_ORDER && Any(wet & Not(s.regular)))
+    StretchAtFront(scheme, axis, &s, h, lower, upper);
 }
 
 /* Cells first..last - 1. The switch stands outside the loops so that each is compiled for one method. */

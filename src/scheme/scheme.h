@@ -28,9 +28,12 @@ typedef struct {
   Basis          basis;
   int            dimensions;
   double         spacing[2];
-  double         gravity[3]; /* g (e_x, e_y, e_z) */
+  double         g, gravity[3]; /* g (e_x, e_y, e_z) */
+  const double  *slope[2];      /* of the patch and its halo; NULL in the Cartesian frame */
+  bool           curvature;     /* whether it adds to the load on the bed */
   Reconstruction reconstruction;
   double         limiter_radius, dry_depth;
+  bool           sum_momentum; /* in a survey */
   FrictionLaw    friction;
   Parameter      friction_parameter[MAX_FRICTION_PARAMETERS];
 } Scheme;
@@ -40,11 +43,25 @@ static inline double ParameterAt(const Parameter *parameter, ptrdiff_t cell)
   return parameter->cells ? parameter->cells[cell] : parameter->constant;
 }
 
-/* Of the constrained profile. Without friction the bed is free of stress. */
+static inline bool IsTerrain(const Scheme *scheme)
+{
+  return scheme->slope[0];
+}
+
+/* gamma^2: the volume on a unit of map area, and the square of the depth normal to the bed, for h = 1 */
+static inline double Gamma2(const Scheme *scheme, ptrdiff_t cell)
+{
+  const double *const *s = scheme->slope;
+
+  return IsTerrain(scheme) ? 1 + (s[0][cell] * s[0][cell] + s[1][cell] * s[1][cell]) : 1;
+}
+
+/* Of the constrained profile, scaled as h is. Without friction the bed is free of stress. */
 static inline double SlipLength(const Scheme *scheme, ptrdiff_t cell)
 {
   if (scheme->friction == FRICTION_NONE) return INFINITY;
-  return ParameterAt(&scheme->friction_parameter[NEWTONIAN_SLIP_LENGTH], cell);
+  const double length = ParameterAt(&scheme->friction_parameter[NEWTONIAN_SLIP_LENGTH], cell);
+  return IsTerrain(scheme) ? length / sqrt(Gamma2(scheme, cell)) : length;
 }
 
 /* A cell's state is h, then h times each of the ModelModes() unknowns of u, then the same for v. */
@@ -92,15 +109,17 @@ typedef struct {
   ptrdiff_t     index; /* in the other arrays */
 } StoredCell;
 
+static inline ptrdiff_t PatchIndex(const Patch *patch, int i, int j)
+{
+  if (i >= 0 && i < patch->nx && j >= 0 && j < patch->ny) return (ptrdiff_t)j * patch->nx + i;
+  return (ptrdiff_t)patch->nx * patch->ny + HaloIndex(patch, i, j);
+}
+
 static inline StoredCell PatchCell(const Patch *patch, int modes, const double *state, const double *halo, int i, int j)
 {
-  if (i >= 0 && i < patch->nx && j >= 0 && j < patch->ny) {
-    const ptrdiff_t k = (ptrdiff_t)j * patch->nx + i;
+  const ptrdiff_t k = PatchIndex(patch, i, j), owned = (ptrdiff_t)patch->nx * patch->ny;
 
-    return (StoredCell){state + k * StateSize(modes), k};
-  }
-  const ptrdiff_t k = HaloIndex(patch, i, j);
-  return (StoredCell){halo + k * StateSize(modes), (ptrdiff_t)patch->nx * patch->ny + k};
+  return (StoredCell){k < owned ? state + k * StateSize(modes) : halo + (k - owned) * StateSize(modes), k};
 }
 
 typedef enum {
@@ -108,6 +127,8 @@ typedef enum {
   FRICTION_CORRECTED,     /* unconditionally stable, and within O(dt^4) of forward Euler */
   FRICTION_BACKWARD_EULER /* for integrators that treat friction implicitly themselves */
 } FrictionStep;
+
+typedef struct Activity Activity;
 
 /* One pass over the patch. With E the Euler step of length dt from `in`, it writes
    out = keep base + weight (E - base), or E itself if there is no base. `out` is distinct from `in`, or NULL. */
@@ -118,6 +139,8 @@ typedef struct {
   bool          transport;
   FrictionStep  friction;
   bool          survey;
+  Activity     *activity;
+  bool          skip_idle; /* computes only the awake regions, and keeps the activity up to date */
 } Stage;
 
 /* What a stage with transport saw. The extremes, which are those of E, are filled in only on request. */
@@ -127,6 +150,7 @@ typedef struct {
   double max_rate;         /* sum of speed / spacing over the axes and zeta; infinite if a value is not finite */
   double max_acceleration; /* sum over the axes of gravity along the slope / spacing */
   double max_speed;
+  double momentum; /* sum over the cells of volume times speed, per unit of cell area */
 } Survey;
 
 typedef void (*Kernel)(const Scheme *, const Patch *, const Stage *, double *workspace, Survey *);

@@ -2,16 +2,17 @@
 #pragma once
 
 #include "physics/speeds.h"
+#include "scheme/activity.h"
 #include "scheme/lines.h"
 
 /* A Survey, lane by lane; `speed2` is squared. */
 typedef struct {
-  Real inflow, outflow, depth, rate, acceleration, speed2;
+  Real inflow, outflow, depth, rate, acceleration, speed2, momentum;
 } Tally;
 
 INLINE Tally EmptyTally(void)
 {
-  return (Tally){Splat(0), Splat(0), Splat(INFINITY), Splat(0), Splat(0), Splat(0)};
+  return (Tally){Splat(0), Splat(0), Splat(INFINITY), Splat(0), Splat(0), Splat(0), Splat(0)};
 }
 
 INLINE void TallyBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords *r, int i, Mask counted, Tally *tally)
@@ -21,7 +22,8 @@ INLINE void TallyBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords 
     const Mask boundary = counted & IsOutside(Get(Neighbour(&r->cells, outward, i), CELL_KIND));
 
     if (!Any(boundary)) continue;
-    const Real leaving = Where(boundary, outward * scheme->spacing[1 - axis] * Get(r->flux[side] + i, FLUX_MASS));
+    const Real flux    = Get(r->flux[side] + i, FLUX_MASS) / GetGround(scheme, Neighbour(&r->cells, 0, i)).flatness;
+    const Real leaving = Where(boundary, outward * scheme->spacing[1 - axis] * flux);
     tally->outflow += Positive(leaving);
     tally->inflow -= Negative(leaving);
   }
@@ -41,48 +43,85 @@ INLINE Real Downhill(const Scheme *scheme, int axis, const AxisRecords *r, int i
   return scheme->gravity[2] / (scheme->spacing[axis] * scheme->spacing[axis]) * Min(Abs(surface), Abs(bed));
 }
 
-INLINE void TallyTransport(const Scheme *restrict scheme, const AxisRecords records[2], int count, const double *next,
-                           bool extremes, Tally *restrict tally)
+/* Wet, and not held at rest by friction. A stage of no length cannot tell what friction would hold. */
+INLINE Mask IsActive(const Scheme *scheme, const Stage *stage, const double *next)
 {
+  const Mask wet = IsWet(scheme, Get(next, NEXT_DEPTH));
+
+  if (!IsGranular(scheme->friction) || stage->dt == 0) return wet;
+  return wet & Greater(Motion(next, NEXT_MOMENTUM, LastLine(scheme)), Splat(0));
+}
+
+INLINE void TallyTransport(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2], int count,
+                           const double *next, Tally *restrict tally)
+{
+  const double *cells = Neighbour(&records[0].cells, 0, 0);
+
   for (int i = 0; i < count; i += LANES) {
-    const Mask counted      = Counted(Neighbour(&records[0].cells, 0, 0), i, count);
+    const Mask counted      = Counted(cells, i, count);
     Real       acceleration = Splat(0);
 
     for (int axis = 0; axis < scheme->dimensions; axis++) {
       TallyBoundaryFlux(scheme, axis, &records[axis], i, counted, tally);
-      if (extremes) acceleration += Downhill(scheme, axis, &records[axis], i);
+      if (stage->survey) acceleration += Downhill(scheme, axis, &records[axis], i);
     }
-    tally->acceleration =
-        Max(Where(counted & IsWet(scheme, Get(next + i, NEXT_DEPTH)), acceleration), tally->acceleration);
+    if (!stage->survey) continue;
+    acceleration *= GetGround(scheme, cells + i).flatness;
+    tally->acceleration = Max(Where(counted & IsActive(scheme, stage, next + i), acceleration), tally->acceleration);
   }
 }
 
-INLINE void TallyCells(const Scheme *scheme, const double *next, Mask counted, Tally *tally)
+/* Returns the rate of each cell. */
+INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *next, Mask counted, Tally *tally)
 {
-  const int  n = LastLine(scheme);
-  const Real h = Get(next, NEXT_DEPTH), inverse_h = Where(IsWet(scheme, h), 1 / h);
-  Real       rate = Splat(0), speed2 = Splat(0), size = Abs(h);
-  Profile    q;
+  const int    n      = LastLine(scheme);
+  const Ground ground = GetGround(scheme, cell);
+  const Real   h = Get(next, NEXT_DEPTH), inverse_h = Where(IsWet(scheme, h), 1 / h);
+  Real         rate = Splat(0), size = Abs(h), w[2];
+  Profile      q;
 
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   for (int axis = 0; axis < 2; axis++) {
-    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2], h, inverse_h, q.mode[axis]);
+    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&ground, axis), h,
+                                       inverse_h, q.mode[axis]);
 
-    speed2 += speeds.mean * speeds.mean;
+    w[axis] = speeds.mean;
     size += speeds.size;
     if (axis < scheme->dimensions) rate += speeds.wave * (1 / scheme->spacing[axis]);
   }
   if (LAYERED) rate += Get(next, NEXT_VERTICAL_RATE);
-  rate          = Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY));
-  tally->depth  = Min(Select(counted, h, Splat(INFINITY)), tally->depth);
-  tally->rate   = Max(Where(counted, rate), tally->rate);
-  tally->speed2 = Max(Where(counted, speed2), tally->speed2);
+  const Real speed2 = Where(counted, TrueDot(&ground, w[0], w[1], w[0], w[1]));
+
+  rate         = Where(counted, Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY)));
+  tally->depth = Min(Select(counted, IsTerrain(scheme) ? h / Sqrt(ground.flatness) : h, Splat(INFINITY)), tally->depth);
+  tally->rate  = Max(rate, tally->rate);
+  tally->speed2 = Max(speed2, tally->speed2);
+  if (scheme->sum_momentum) tally->momentum += Where(counted, h * Sqrt(speed2) / ground.flatness);
+  return rate;
 }
 
-INLINE void TallyState(const Scheme *restrict scheme, const double *cells, int count, const double *next,
-                       Tally *restrict tally)
+/* `block` is that of the row's first cell. */
+INLINE void TallyState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
+                       const double *next, ptrdiff_t block, Tally *restrict tally)
 {
-  for (int i = 0; i < count; i += LANES) TallyCells(scheme, next + i, Counted(cells, i, count), tally);
+  for (int i = 0; i < count; i += LANES) {
+    const Real rate = TallyCells(scheme, cells + i, next + i, Counted(cells, i, count), tally);
+
+    if (!stage->skip_idle || !IsGranular(scheme->friction)) continue;
+    const Real resting = Where(Not(IsActive(scheme, stage, next + i)), rate);
+    double    *kept    = &stage->activity->rest_rate[block + i / BLOCK];
+    if (!Any(Greater(resting, Splat(*kept)))) continue;
+    for (int lane = 0; lane < LANES; lane++) *kept = fmax(*kept, Lane(resting, lane));
+  }
+}
+
+INLINE void MarkStirred(const Scheme *restrict scheme, const Stage *stage, int count, const double *next,
+                        ptrdiff_t block)
+{
+  for (int i = 0; i < count; i += LANES) {
+    if (Any(FirstLanes(count - i) & IsActive(scheme, stage, next + i)))
+      stage->activity->stirred[block + i / BLOCK] = true;
+  }
 }
 
 INLINE void CloseTally(const Tally *tally, Survey *survey)
@@ -91,6 +130,7 @@ INLINE void CloseTally(const Tally *tally, Survey *survey)
   for (int lane = 0; lane < LANES; lane++) {
     survey->inflow += Lane(tally->inflow, lane);
     survey->outflow += Lane(tally->outflow, lane);
+    survey->momentum += Lane(tally->momentum, lane);
     survey->min_depth        = fmin(survey->min_depth, Lane(tally->depth, lane));
     survey->max_rate         = fmax(survey->max_rate, Lane(tally->rate, lane));
     survey->max_acceleration = fmax(survey->max_acceleration, Lane(tally->acceleration, lane));

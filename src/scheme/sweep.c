@@ -8,13 +8,13 @@
 #include "scheme/survey.h"
 #include "scheme/transfer.h"
 
-/* The columns origin..origin + count - 1 of the patch */
+/* The region being swept */
 typedef struct {
   const Scheme *scheme;
   const Patch  *patch;
   const Stage  *stage;
   Workspace     work;
-  int           origin, count;
+  Region        region;
 } Tile;
 
 static double *TakeRecord(double **memory, int lines)
@@ -69,11 +69,11 @@ static void FluxesAlongRow(const Tile *tile, int j)
   const Scheme *restrict scheme = tile->scheme;
   const Workspace work          = tile->work;
   const double   *row           = Row(tile, j);
-  const int       count         = tile->count;
+  const int       count         = tile->region.count;
 
   ReconstructRow(scheme, 0, StencilAlong(tile, 0, j), -1, count + 1, work.x_edge);
   for (int i = 0; i <= count; i += LANES) {
-    PrefetchCells(scheme, tile->patch, tile->stage, tile->origin + i, j);
+    PrefetchCells(scheme, tile->patch, tile->stage, tile->region.origin + i, j);
     SolveFaces(scheme, 0, (SideRecords){row + i - 1, work.x_edge[UPPER] + i - 1, work.x_flux[UPPER] + i - 1},
                (SideRecords){row + i, work.x_edge[LOWER] + i, work.x_flux[LOWER] + i});
   }
@@ -81,7 +81,7 @@ static void FluxesAlongRow(const Tile *tile, int j)
 
 static void ReconstructAcrossRows(const Tile *tile, int j)
 {
-  ReconstructRow(tile->scheme, 1, StencilAlong(tile, 1, j), 0, tile->count, tile->work.y_edge[j & 1]);
+  ReconstructRow(tile->scheme, 1, StencilAlong(tile, 1, j), 0, tile->region.count, tile->work.y_edge[j & 1]);
 }
 
 /* Row j - 1 must have been reconstructed. */
@@ -90,7 +90,7 @@ static void FluxesBelowRow(const Tile *tile, int j)
   const Scheme *restrict scheme = tile->scheme;
   const Workspace work          = tile->work;
   const double   *below = Row(tile, j - 1), *above = Row(tile, j);
-  const int       count = tile->count, here = j & 1, south = 1 - here;
+  const int       count = tile->region.count, here = j & 1, south = 1 - here;
 
   ReconstructAcrossRows(tile, j);
   for (int i = 0; i < count; i += LANES) {
@@ -99,45 +99,54 @@ static void FluxesBelowRow(const Tile *tile, int j)
   }
 }
 
+INLINE void GetRecords(const Tile *tile, int j, AxisRecords records[2])
+{
+  for (int axis = 0; axis < 2; axis++) {
+    records[axis].cells = StencilAlong(tile, axis, j);
+    for (int side = LOWER; side <= UPPER; side++) {
+      records[axis].edge[side] = axis == 0 ? tile->work.x_edge[side] : tile->work.y_edge[j & 1][side];
+      records[axis].flux[side] = axis == 0 ? tile->work.x_flux[side] : tile->work.y_flux[j & 1][side];
+    }
+  }
+}
+
 /* `follows` tells whether the row before was transported, which leaves the fluxes between the two in place. */
-static void TransportRow(const Tile *tile, int j, bool follows, Tally *tally)
+static void TransportRow(const Tile *tile, int j, bool follows)
 {
   const Scheme *restrict scheme = tile->scheme;
-  const Workspace *work         = &tile->work;
-  const double     dt           = tile->stage->dt;
-  const int        count        = tile->count;
-  double          *next         = work->next;
-  AxisRecords      records[2];
+  const double dt               = tile->stage->dt;
+  const int    count            = tile->region.count;
+  double      *next             = tile->work.next;
+  AxisRecords  records[2];
 
   if (scheme->dimensions == 2) {
     if (!follows) ReconstructAcrossRows(tile, j - 1);
     for (int row = j + follows; row <= j + 1; row++) FluxesBelowRow(tile, row);
   }
   FluxesAlongRow(tile, j);
-  for (int axis = 0; axis < 2; axis++) {
-    records[axis].cells = StencilAlong(tile, axis, j);
-    for (int side = LOWER; side <= UPPER; side++) {
-      records[axis].edge[side] = axis == 0 ? work->x_edge[side] : work->y_edge[j & 1][side];
-      records[axis].flux[side] = axis == 0 ? work->x_flux[side] : work->y_flux[j & 1][side];
-    }
-  }
+  GetRecords(tile, j, records);
   for (int i = 0; i < count; i += LANES) TransportCells(scheme, records, dt, i, next + i);
-  TallyTransport(scheme, records, count, next, tile->stage->survey, tally);
 }
 
 static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
 {
   const Scheme   *scheme = tile->scheme;
   const Stage    *stage  = tile->stage;
-  const ptrdiff_t first  = (ptrdiff_t)j * tile->patch->nx + tile->origin;
+  const int       count  = tile->region.count;
+  const ptrdiff_t first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin;
+  const ptrdiff_t block  = j / BLOCK * stage->activity->columns + tile->region.block_of_origin;
   double         *next   = tile->work.next;
+  AxisRecords     records[2];
 
+  GetRecords(tile, j, records);
   if (wet && scheme->friction != FRICTION_NONE && stage->friction != FRICTION_SKIPPED)
-    RelaxRow(scheme, stage, StencilAlong(tile, 0, j), StencilAlong(tile, 1, j), first, tile->count, next);
-  for (int i = 0; stage->survey && IsConstrained(scheme) && i < tile->count; i += LANES)
+    RelaxRow(scheme, stage, records[0].cells, records[1].cells, first, count, next);
+  for (int i = 0; stage->survey && IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, Row(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
-  if (stage->survey) TallyState(scheme, Row(tile, j), tile->count, next, tally);
-  if (stage->out) StoreRow(scheme, stage, next, first, tile->count);
+  if (wet && stage->transport) TallyTransport(scheme, stage, records, count, next, tally);
+  if (wet && stage->skip_idle) MarkStirred(scheme, stage, count, next, block);
+  if (stage->survey) TallyState(scheme, stage, Row(tile, j), count, next, block, tally);
+  if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
 
 /* Nothing crosses a face between dry cells, so a row with no wet cell in or beside it is only copied. */
@@ -148,15 +157,15 @@ static void SweepTile(const Tile *tile, Tally *tally)
   unsigned      wet_rows    = 0; /* one bit a row, the last one loaded lowest */
   bool          transported = false;
 
-  for (int j = -2 * ahead; j < tile->patch->ny; j++) {
-    wet_rows = wet_rows << 1 |
-               LoadRow(scheme, tile->patch, tile->stage, tile->origin, tile->count, j + ahead, Row(tile, j + ahead));
-    if (j < 0) continue;
+  for (int j = tile->region.first - 2 * ahead; j < tile->region.last; j++) {
+    wet_rows = wet_rows << 1 | LoadRow(scheme, tile->patch, tile->stage, tile->region.origin, tile->region.count,
+                                       j + ahead, Row(tile, j + ahead));
+    if (j < tile->region.first) continue;
     const bool wet = wet_rows & (7U << ahead >> 1), follows = transported;
 
     transported = wet && tile->stage->transport;
-    if (transported) TransportRow(tile, j, follows, tally);
-    else CopyRow(scheme, Row(tile, j), tile->count, tile->work.next);
+    if (transported) TransportRow(tile, j, follows);
+    else CopyRow(scheme, Row(tile, j), tile->region.count, tile->work.next);
     FinishRow(tile, j, wet, tally);
   }
 }
@@ -186,11 +195,12 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Survey *survey)
 {
   const unsigned mode  = FlushSubnormals();
-  Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), 0, 0};
+  const Regions *list  = stage->skip_idle ? &stage->activity->awake : &stage->activity->all;
+  Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), {0}};
   Tally          tally = EmptyTally();
 
-  for (; tile.origin < patch->nx; tile.origin += TILE) {
-    tile.count = patch->nx - tile.origin < TILE ? patch->nx - tile.origin : TILE;
+  for (ptrdiff_t k = 0; k < list->count; k++) {
+    tile.region = list->region[k];
     SweepTile(&tile, &tally);
   }
   CloseTally(&tally, survey);

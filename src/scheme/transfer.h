@@ -52,6 +52,9 @@ static inline void LoadRun(const Scheme *scheme, const Patch *patch, const Stage
   record += first;
   for (int i = 0; i < count; i++) record[CELL_BED * LINE + i] = bed[i];
   for (int i = 0; i < count; i++) record[CELL_KIND * LINE + i] = kind[i];
+  for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
+    memcpy(record + (ptrdiff_t)(CELL_SLOPE_X + axis) * LINE, scheme->slope[axis] + cell.index,
+           (size_t)count * sizeof(double));
   if (IsConstrained(scheme)) {
     for (int i = 0; i < count; i++) record[CELL_SLIP_LENGTH * LINE + i] = SlipLength(scheme, cell.index + i);
     Deinterleave(n, n - 1, cell.state, count, record);
@@ -96,6 +99,10 @@ static inline bool LoadRow(const Scheme *restrict scheme, const Patch *patch, co
     for (int v = 0; v < 2 * (n + 1); v++)
       Put(record + i, CELL_VELOCITY + v, Get(record + i, CellMomentum(n) + v) * inverse_h);
     if (IsConstrained(scheme)) ConstrainLines(scheme, record + i, h, record + i, CELL_VELOCITY);
+    if (IsGranular(scheme->friction)) Put(record + i, CELL_MOTION, Motion(record + i, CELL_VELOCITY, n));
+    if (IsTerrain(scheme))
+      Put(record + i, CELL_FLATNESS,
+          GroundOfSlope(Get(record + i, CELL_SLOPE_X), Get(record + i, CELL_SLOPE_Y)).flatness);
   }
   return Any(any_wet);
 }

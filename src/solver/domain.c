@@ -12,6 +12,7 @@ double DomainBytes(const Case *c, int vectors)
   /* The bed, one field on its way in or out, the kind of each cell, and the DMDA's index maps */
   double bytes = 2 * sizeof(double) + 1 + 6 * sizeof(PetscInt);
 
+  bytes += ((c->terrain ? 2 : 0) + (c->maps ? 3 : 0)) * (double)sizeof(double); /* slopes and peaks */
   for (int p = 0; p < c->friction_parameters; p++)
     bytes += c->friction_parameter[p].kind == FIELD_NUMBER ? 0 : sizeof(double);
   return CellCount(&c->grid) * (bytes + (double)vectors * CaseStateSize(c) * sizeof(double));
@@ -203,6 +204,9 @@ static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
   PetscCall(CreateHalo(comm, c, domain));
   PetscCall(DomainFillHalo(domain, bed));
   PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
+  for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
+    if (c->side[axis][0] == BOUNDARY_PERIODIC) DomainContinueSlope(c, domain, axis, bed);
+  }
   domain->patch.bed  = bed;
   domain->patch.kind = kind;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -27,6 +27,16 @@ double DomainBytes(const Case *c, int vectors);
 /* Lets nothing in through the parts of open sides that have no water beyond them. */
 PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[]);
 
+/* slopes.c. Arrays are of the patch and its halo. */
+PetscErrorCode DomainCreateSlopes(const Grid *grid, Domain *domain, const double *slope[2]);
+
+/* The share of steep cells among all, or among the wet ones, whichever is larger */
+PetscErrorCode DomainSteepShare(const Case *c, const Domain *domain, const double state[], double *share);
+
+/* Lets the formula of a bed go on rising beyond periodic sides: the terrain frame has no tilt to make an endless slope.
+ */
+void DomainContinueSlope(Case *c, const Domain *domain, int axis, double bed[]);
+
 /* Fills in the halo that follows the owned cells of a scalar field. */
 PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
 

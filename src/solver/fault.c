@@ -12,8 +12,9 @@ static double Blame(const Scheme *scheme, Fault fault, const double cell[])
 
   if (fault == FAULT_NEGATIVE_DEPTH) return -h;
   for (int axis = 0; axis < 2; axis++) {
-    const Speeds speeds = ColumnSpeeds(&scheme->basis, scheme->model.type == MODEL_REFERENCE, modes - 1,
-                                       scheme->gravity[2], fabs(h), inverse_h, cell + StateIndex(modes, axis, 0));
+    const Speeds speeds =
+        ColumnSpeeds(&scheme->basis, scheme->model.type == MODEL_REFERENCE, modes - 1, Splat(scheme->gravity[2]),
+                     fabs(h), inverse_h, cell + StateIndex(modes, axis, 0));
 
     if (!isfinite(h + speeds.size)) return INFINITY;
     speed = fmax(speed, speeds.wave);

@@ -11,7 +11,7 @@ static PetscErrorCode FrictionResidual(TS ts, PETSC_UNUSED PetscReal t, Vec U, V
 
   PetscFunctionBegin;
   if (s->implicit.solving) PetscFunctionReturn(PETSC_SUCCESS);
-  if (s->implicit.own_tableau) PetscFunctionReturn(VecZeroEntries(F));
+  if (s->implicit.own_tableau || !s->implicit.has_friction) PetscFunctionReturn(VecZeroEntries(F));
   PetscCall(TSGetTimeStep(ts, &stage.dt));
   stage.dt *= 1e-6;
   stage.weight = -1 / stage.dt;
@@ -47,6 +47,7 @@ static PetscErrorCode SolveFriction(SNES snes, Vec Y)
   PetscCall(SNESComputeFunction(snes, Y, residual));
   s->implicit.solving = PETSC_FALSE;
   PetscCall(SNESComputeJacobian(snes, Y, J, J));
+  if (!s->implicit.has_friction) PetscFunctionReturn(VecCopy(s->implicit.rhs, Y));
   PetscCall(SolverStage(s, (Stage){.dt = 1 / s->implicit.shift, .friction = FRICTION_BACKWARD_EULER}, s->implicit.rhs,
                         NULL, Y));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,6 +70,7 @@ PetscErrorCode SolverSetUpImplicit(Swme s, Vec state)
   PetscInt size;
 
   PetscFunctionBegin;
+  s->implicit.has_friction = s->c.friction == FRICTION_NEWTONIAN ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(VecDuplicate(state, &s->implicit.rhs));
   PetscCall(VecGetLocalSize(state, &size));
   PetscCall(MatCreateShell(s->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, s, &J));

@@ -11,7 +11,8 @@ static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
                        .weight    = fused->weight,
                        .transport = true,
                        .friction  = FRICTION_CORRECTED,
-                       .survey    = fused->last};
+                       .survey    = fused->last,
+                       .skip_idle = ((Swme)context)->skip_idle};
 
   return SolverStage(context, stage, fused->in, fused->base, fused->out);
 }
@@ -20,7 +21,7 @@ static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
 static PetscErrorCode RightHandSide(TS ts, PETSC_UNUSED PetscReal t, Vec U, Vec F, void *context)
 {
   Swme  s     = context;
-  Stage stage = {.transport = true, .friction = s->implicit.rhs ? FRICTION_SKIPPED : FRICTION_CORRECTED};
+  Stage stage = {.transport = true, .friction = s->implicit.has_friction ? FRICTION_SKIPPED : FRICTION_CORRECTED};
 
   PetscFunctionBegin;
   if (s->implicit.own_tableau && !TableauUsesExplicit(s->implicit.stage)) PetscFunctionReturn(VecZeroEntries(F));
@@ -31,14 +32,14 @@ static PetscErrorCode RightHandSide(TS ts, PETSC_UNUSED PetscReal t, Vec U, Vec 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Layers diffuse through ARKIMEX, as does anything that is given one of its tableaux. */
+/* Viscous layers diffuse through ARKIMEX, as does anything that is given one of its tableaux. */
 static PetscErrorCode DefaultType(const Case *c, TSType *type)
 {
   PetscBool tableau;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_arkimex_type", &tableau));
-  *type = tableau || (c->model.type == MODEL_REFERENCE && c->friction != FRICTION_NONE) ? TSARKIMEX : TSFUSED;
+  *type = tableau || (c->model.type == MODEL_REFERENCE && c->friction == FRICTION_NEWTONIAN) ? TSARKIMEX : TSFUSED;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

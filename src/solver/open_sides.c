@@ -13,7 +13,8 @@ static StoredCell CellAt(const Domain *domain, int modes, const double state[], 
   return PatchCell(&domain->patch, modes, state, domain->halo, local[0], local[1]);
 }
 
-/* Not beyond dry ground, nor above a release: water at rest whose surface falls away from the edge with the bed. */
+/* Not beyond dry ground, nor above a release on a map: water at rest whose surface falls away from the edge with the
+   bed. Formulas for both do go on beyond the grid. */
 static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCell edge, StoredCell inner)
 {
   const double bed_fall     = bed[edge.index] - bed[inner.index],
@@ -22,7 +23,9 @@ static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCe
   const double *q           = edge.state + StateIndex(modes, axis, 0);
   const bool    at_rest     = (c->model.type == MODEL_REFERENCE ? LayerMean(modes - 1, q) : q[0]) == 0;
 
-  return edge.state[0] > c->dry_depth && !(at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
+  const bool mapped = !FieldIsPointwise(&c->bed) || !FieldIsPointwise(&c->water);
+
+  return edge.state[0] > c->dry_depth && !(mapped && at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
 }
 
 static void SealSide(const Case *c, Domain *domain, const double state[], int axis, int side)

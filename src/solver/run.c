@@ -1,7 +1,7 @@
 /* A whole run: from one output time to the next, with everything that gets written. */
 #include "case/yaml_io.h"
 #include "output/directory.h"
-#include "output/quantity.h"
+#include "output/geotiff.h"
 #include "output/snapshot.h"
 #include "output/xdmf.h"
 #include "solver/solver.h"
@@ -13,6 +13,11 @@ typedef struct {
   PetscInt max_steps;
   Progress progress;
 } Run;
+
+static Layout LayoutOf(Swme s)
+{
+  return (Layout){s->comm, s->directory, &s->c.grid, &s->domain.box};
+}
 
 static PetscErrorCode PrintCase(FILE *file, const void *tree)
 {
@@ -41,28 +46,12 @@ static PetscErrorCode WriteIndex(Run *run, bool final)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void NoteHyperbolicity(Run *run, double share)
-{
-  Summary *summary = &run->s->summary;
-
-  if (share > 0 && !(summary->nonhyperbolic_fraction > 0) && IsRoot(run->s->comm)) {
-    ProgressStop(&run->progress);
-    (void)fprintf(stderr,
-                  "swme: warning: at t = %g s the wave speeds are complex in %.3g%% of the wet cells (see the "
-                  "field " NONHYPERBOLIC "). The equations are ill-posed there, and a finer grid may make the result "
-                  "worse. To avoid that, use %s--set model.variant=hyperbolic\n",
-                  summary->time, 100 * share,
-                  summary->model->type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
-  }
-  summary->nonhyperbolic_fraction = fmax(summary->nonhyperbolic_fraction, share);
-}
-
 /* Does nothing if this state has been written already. */
 static PetscErrorCode WriteState(Run *run)
 {
   Swme               s      = run->s;
   const int          count  = s->summary.snapshots;
-  const Layout       layout = {s->comm, s->directory, &s->c.grid, &s->domain.box};
+  const Layout       layout = LayoutOf(s);
   const double       start  = MPI_Wtime();
   Vec                cells;
   const PetscScalar *state;
@@ -72,13 +61,17 @@ static PetscErrorCode WriteState(Run *run)
   if (count > 0 && run->times[count - 1] == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(s->events.output, 0, 0, 0, 0));
   if (count == 0) CallOnRoot(s->comm, WriteText(s->directory, CASE_FILE, PrintCase, s->c.tree));
-  if (count == 0) PetscCall(TerrainWrite(&layout, s->domain.patch.bed));
+  if (count == 0) PetscCall(TerrainWrite(&layout, &s->scheme, s->domain.patch.bed));
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   PetscCall(SnapshotWrite(&layout, count, s->summary.time, &s->scheme, state, &nonhyperbolic));
   PetscCall(VecRestoreArrayRead(cells, &state));
   run->times[s->summary.snapshots++] = s->summary.time;
-  NoteHyperbolicity(run, nonhyperbolic);
+  if (nonhyperbolic > 0 && !(s->summary.nonhyperbolic_fraction > 0)) {
+    ProgressStop(&run->progress);
+    SolverWarnOfComplexSpeeds(s, nonhyperbolic);
+  }
+  s->summary.nonhyperbolic_fraction = fmax(s->summary.nonhyperbolic_fraction, nonhyperbolic);
   CallOnRoot(s->comm, WriteIndex(run, false));
   PetscCall(PetscLogEventEnd(s->events.output, 0, 0, 0, 0));
   s->summary.seconds[SECONDS_OUTPUT] += MPI_Wtime() - start;
@@ -95,6 +88,37 @@ static double OutputTime(const Case *c, int k)
   return time < c->end_time * (1 - 1e-12) ? time : c->end_time;
 }
 
+static PetscErrorCode WriteMaps(Swme s)
+{
+  const Layout       layout = LayoutOf(s);
+  const double       start  = MPI_Wtime();
+  Vec                cells;
+  const PetscScalar *state;
+  double            *values;
+
+  PetscFunctionBegin;
+  if (!s->c.maps) PetscFunctionReturn(PETSC_SUCCESS);
+  s->summary.reach.flow_depth = s->c.flow_depth;
+  PetscCall(ReachMeasure(&layout, s->domain.patch.bed, s->peaks.arrival, &s->summary.reach));
+  PetscCall(ArenaAllocate(&s->arena, (size_t)BoxSize(layout.box) * sizeof *values, &values));
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
+  for (int map = 0; map < MAPS && GeoTiffAvailable(); map++) {
+    PetscCall(VecGetArrayRead(cells, &state));
+    PeaksMap(&s->peaks, (Map)map, &s->scheme, &s->domain.patch, state, values);
+    PetscCall(VecRestoreArrayRead(cells, &state));
+    PetscCall(GeoTiffWrite(&layout, MapFiles[map], values));
+  }
+  s->summary.seconds[SECONDS_OUTPUT] += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool GoesOn(const Run *run, double target)
+{
+  const Summary *summary = &run->s->summary;
+
+  return summary->time < target && summary->steps < run->max_steps && !summary->at_rest;
+}
+
 static PetscErrorCode March(Run *run)
 {
   Swme           s       = run->s;
@@ -103,15 +127,17 @@ static PetscErrorCode March(Run *run)
 
   PetscFunctionBegin;
   PetscCall(WriteState(run));
-  for (int k = 1; summary->time < s->c.end_time && summary->steps < run->max_steps; k++) {
+  for (int k = 1; GoesOn(run, s->c.end_time); k++) {
     const double target = OutputTime(&s->c, k);
 
-    while (summary->time < target && summary->steps < run->max_steps) {
+    while (GoesOn(run, target)) {
       PetscCall(SwmeStep(s, target));
+      s->summary.at_rest = s->c.stop_at_rest && SolverIsAtRest(s);
       ProgressUpdate(&run->progress, summary);
     }
     PetscCall(WriteState(run));
   }
+  PetscCall(WriteMaps(s));
   PetscCall(TSGetTimeStep(s->ts, &dt));
   PetscCall(SolverMonitor(s, dt));
   PetscCall(TSViewFromOptions(s->ts, NULL, "-ts_view"));
@@ -171,6 +197,7 @@ PetscErrorCode SwmeRun(Swme s)
   if (code && !ErrorIsCollective(held.comm, s->comm)) SETERRQ(PETSC_COMM_SELF, code, "%s", held.message);
   if (code) PetscCall(Salvage(&run, code, held.message));
   PetscCall(WriteSummary(&run));
-  ProgressReport(&run.progress, &s->summary, s->directory);
+  ProgressReport(&run.progress, &s->summary, SolverIsRelease(s), s->directory);
+  SolverWarnOfResult(s);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

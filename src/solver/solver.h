@@ -4,6 +4,7 @@
 #include <petscts.h>
 #include <swme.h>
 
+#include "output/peaks.h"
 #include "output/progress.h"
 #include "output/summary.h"
 #include "solver/domain.h"
@@ -21,6 +22,7 @@ typedef struct {
 typedef struct {
   Vec       rhs;
   PetscReal shift;
+  PetscBool has_friction; /* a granular law stays in the explicit part, where it can stop a flow */
   PetscBool solving;
   PetscBool own_tableau;
   PetscInt  stage; /* of that tableau */
@@ -34,8 +36,11 @@ struct SwmeSolver {
   Events   events;
   Arena    arena;
 
-  Kernel  kernel;
-  double *workspace;
+  Kernel    kernel;
+  double   *workspace;
+  Activity  activity;
+  PetscBool skip_idle;
+  double   *halo_before; /* at the previous stage */
 
   TS        ts;
   PetscBool fused;
@@ -48,13 +53,21 @@ struct SwmeSolver {
   long double crossed[2];   /* through this rank's boundary so far */
   double      started;      /* wall-clock time */
 
+  MPI_Datatype survey_type;
+  MPI_Op       survey_op;
+  Peaks        peaks;
+  double       peak_momentum, last_moving; /* the last time at which the momentum was above its share of that */
+  double       steep_share;
+
   Summary      summary;
   const char  *directory;
   ProgressMode progress;
 };
 
-/* stage.c */
+/* kernel.c */
 PetscErrorCode SolverCreateKernel(Swme s, int instruction_set);
+
+/* stage.c */
 PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out);
 
 /* state.c */
@@ -71,10 +84,22 @@ int            SolverVectors(Swme s);
 /* implicit.c */
 PetscErrorCode SolverSetUpImplicit(Swme s, Vec state);
 
-/* step.c */
+/* survey.c */
+PetscErrorCode SolverCreateReduction(Swme s);
+PetscErrorCode SolverSurveyLocally(Swme s);
+PetscErrorCode SolverReduceSurvey(Swme s, Survey *survey);
+PetscErrorCode SolverAdoptSurvey(Swme s, const Survey *survey);
 PetscErrorCode SolverSurveyInitialState(Swme s);
+bool           SolverIsAtRest(Swme s);
+
+/* step.c */
 double         SolverStableStep(Swme s);
 PetscErrorCode SolverMonitor(Swme s, double dt);
+
+/* warnings.c: on standard error, from the first rank */
+bool SolverIsRelease(Swme s);
+void SolverWarnOfComplexSpeeds(Swme s, double share);
+void SolverWarnOfResult(Swme s);
 
 /* fault.c: the cell that is most to blame, described on every rank */
 typedef enum { FAULT_NONE, FAULT_NOT_FINITE, FAULT_NEGATIVE_DEPTH, FAULT_TOO_FAST } Fault;

@@ -1,59 +1,5 @@
 /* Runs the kernel on PETSc vectors. */
-#include <stdint.h>
-
 #include "solver/solver.h"
-
-static PetscErrorCode SampleFriction(Swme s, double *sampled[])
-{
-  Case *c = &s->c;
-
-  PetscFunctionBegin;
-  for (int p = 0; p < c->friction_parameters; p++) {
-    Field  *field = &c->friction_parameter[p];
-    double *cells = NULL;
-
-    if (field->kind != FIELD_NUMBER) {
-      PetscCall(ArenaAllocate(&s->arena, (size_t)(BoxSize(&s->domain.box) + HaloSize(&s->domain.patch)) * sizeof *cells,
-                              &cells));
-      PetscCall(FieldSample(field, &c->grid, &s->domain.box, s->domain.patch.bed, NAN, cells));
-    }
-    for (ptrdiff_t k = 0; cells && k < BoxSize(&s->domain.box); k++) { /* a raster may not have gaps */
-      if (s->domain.patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(field, &c->grid, &s->domain.box, k, cells[k]));
-    }
-    sampled[p] = cells;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
-{
-  const Case *c      = &s->c;
-  Scheme     *scheme = &s->scheme;
-  char       *memory;
-  double     *sampled[MAX_FRICTION_PARAMETERS] = {NULL};
-
-  PetscFunctionBegin;
-  BasisInit(c->model.order, c->model.variant, &scheme->basis);
-  scheme->model          = c->model;
-  scheme->dimensions     = c->grid.dimensions;
-  scheme->reconstruction = c->reconstruction;
-  scheme->limiter_radius = c->limiter_radius;
-  scheme->dry_depth      = c->dry_depth;
-  scheme->friction       = c->friction;
-  PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
-  PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
-  CallTogether(s->comm, SampleFriction(s, sampled));
-  for (int p = 0; p < c->friction_parameters; p++) {
-    if (sampled[p]) PetscCall(DomainFillHalo(&s->domain, sampled[p]));
-    scheme->friction_parameter[p] = (Parameter){c->friction_parameter[p].value, sampled[p]};
-  }
-
-  PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(&c->model) + KERNEL_ALIGNMENT, &memory));
-  s->workspace    = (double *)(memory + KERNEL_ALIGNMENT - (uintptr_t)memory % KERNEL_ALIGNMENT);
-  s->kernel       = KernelSelect(instruction_set, &c->model);
-  s->summary.simd = InstructionSets[instruction_set];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* The arrays of one part of a stage's three vectors, of which `base` and `out` may be NULL */
 typedef struct {
@@ -105,14 +51,21 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
   PetscFunctionBegin;
   PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
   if (stage.transport || s->c.model.type != MODEL_REFERENCE) PetscCall(Exchange(s, cells.in));
-  stage.in   = cells.in;
-  stage.halo = s->domain.halo;
-  stage.base = cells.base;
-  stage.out  = cells.out;
+  if (stage.skip_idle) {
+    ActivityWatchHalo(&s->activity, &s->domain.patch, CaseStateSize(&s->c), s->domain.halo, s->halo_before);
+    ActivityPlan(&s->activity, &s->domain.patch, stage.survey);
+  }
+  stage.activity = &s->activity;
+  stage.in       = cells.in;
+  stage.halo     = s->domain.halo;
+  stage.base     = cells.base;
+  stage.out      = cells.out;
   PetscCall(PetscLogEventBegin(s->events.kernel, 0, 0, 0, 0));
   s->kernel(&s->scheme, &s->domain.patch, &stage, s->workspace, &survey);
   PetscCall(PetscLogEventEnd(s->events.kernel, 0, 0, 0, 0));
   PetscCall(RestoreOperands(&cells));
+  if (stage.survey && stage.skip_idle && IsGranular(s->c.friction))
+    survey.max_rate = fmax(survey.max_rate, ActivityRestRate(&s->activity));
   if (stage.survey) s->local_survey = survey;
   if (stage.transport && out) s->summary.stages++;
 

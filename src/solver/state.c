@@ -11,6 +11,12 @@ static PetscErrorCode FillCells(Swme s)
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayWrite(cells, &state));
   CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state));
+  for (ptrdiff_t k = 0; s->c.terrain && !s->c.water_is_surface && k < BoxSize(&s->domain.box); k++) {
+    const double gamma = sqrt(Gamma2(&s->scheme, k));
+
+    for (int v = 0; v < CaseStateSize(&s->c); v++) state[k * CaseStateSize(&s->c) + v] /= gamma;
+  }
+  if (!s->c.terrain) PetscCall(DomainSteepShare(&s->c, &s->domain, state, &s->steep_share));
   PetscCall(DomainSealDrySides(&s->c, &s->domain, state));
   PetscCall(VecRestoreArrayWrite(cells, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -51,7 +57,7 @@ PetscErrorCode SolverVolume(Swme s, double *volume)
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) { /* Kahan's summation */
-    const double term = state[k * CaseStateSize(&s->c)] + lost, before = sum;
+    const double term = Gamma2(&s->scheme, k) * state[k * CaseStateSize(&s->c)] + lost, before = sum;
 
     sum += term;
     lost = term - (sum - before);

@@ -6,51 +6,6 @@
 static const double COLLAPSED_SHARE = 1e-6, ABSURD_SPEED = 1e6;
 enum { MAX_HALVINGS = 20 };
 
-/* The one global reduction of a step */
-static PetscErrorCode ReduceSurvey(Swme s, Survey *survey)
-{
-  const Survey *local    = &s->local_survey;
-  double        values[] = {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed};
-  const double  start    = MPI_Wtime();
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, 4, MPI_DOUBLE, MPI_MAX, s->comm));
-  s->summary.seconds[SECONDS_EXCHANGE] += MPI_Wtime() - start;
-  *survey =
-      (Survey){.min_depth = -values[0], .max_rate = values[1], .max_acceleration = values[2], .max_speed = values[3]};
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A stage of no length, for a state that no fused stage has produced */
-static PetscErrorCode SurveyLocally(Swme s)
-{
-  Vec state;
-
-  PetscFunctionBegin;
-  PetscCall(TSGetSolution(s->ts, &state));
-  PetscCall(SolverStage(s, (Stage){.transport = true, .survey = true}, state, NULL, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void Adopt(Swme s, const Survey *survey)
-{
-  s->survey            = *survey;
-  s->summary.max_speed = fmax(s->summary.max_speed, survey->max_speed);
-  s->summary.min_depth = fmin(s->summary.min_depth, survey->min_depth);
-}
-
-PetscErrorCode SolverSurveyInitialState(Swme s)
-{
-  Survey survey;
-
-  PetscFunctionBegin;
-  PetscCall(SurveyLocally(s));
-  PetscCall(ReduceSurvey(s, &survey));
-  s->summary.min_depth = INFINITY;
-  Adopt(s, &survey);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* numerics.cfl is that of the default integrator. */
 static double Courant(Swme s)
 {
@@ -95,8 +50,8 @@ static PetscErrorCode Attempt(Swme s, double dt, Survey *survey, Fault *fault)
   PetscCall(TSSetTimeStep(s->ts, dt));
   PetscCall(TSRestartStep(s->ts)); /* the right-hand side depends on dt, so no stage carries over */
   PetscCall(TSStep(s->ts));
-  if (!s->fused) PetscCall(SurveyLocally(s));
-  PetscCall(ReduceSurvey(s, survey));
+  if (!s->fused) PetscCall(SolverSurveyLocally(s));
+  PetscCall(SolverReduceSurvey(s, survey));
   if (!isfinite(survey->max_rate)) *fault = FAULT_NOT_FINITE;
   else if (survey->min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
   else if (s->c.dt == 0 && survey->max_rate * dt > 2 * Courant(s)) *fault = FAULT_TOO_FAST;
@@ -113,6 +68,7 @@ static PetscErrorCode Reject(Swme s)
   PetscCall(s->fused ? TSRollBack(s->ts) : VecCopy(s->scratch, state));
   PetscCall(TSSetTime(s->ts, s->summary.time));
   PetscCall(TSSetStepNumber(s->ts, (PetscInt)s->summary.steps));
+  ActivityWakeAll(&s->activity);
   s->summary.rejected_steps++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,10 +79,10 @@ static PetscErrorCode Accept(Swme s, const Survey *survey, double time)
   PetscScalar *volume;
 
   PetscFunctionBegin;
-  Adopt(s, survey);
   s->summary.steps++;
   s->summary.time = time;
   PetscCall(TSSetTime(s->ts, time));
+  PetscCall(SolverAdoptSurvey(s, survey));
   PetscCall(SolverGetPart(s, PART_CROSSED, &crossed));
   PetscCall(VecGetArray(crossed, &volume));
   for (int k = CROSSED_IN; k <= CROSSED_OUT; k++) {

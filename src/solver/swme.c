@@ -89,11 +89,14 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
   PetscCall(SolverCreateKernel(s, instruction_set));
   PetscCall(SolverCreateState(s));
   PetscCall(SolverSetUpIntegrator(s));
+  s->peaks = (Peaks){.flow_depth = s->c.flow_depth, .density = s->c.density};
+  if (s->c.maps) PetscCall(PeaksCreate(&s->arena, BoxSize(&s->domain.box), &s->peaks));
   PetscCall(SolverSurveyInitialState(s));
   PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
   PetscCallMPI(MPI_Comm_size(s->comm, &s->summary.ranks));
   s->summary.title   = s->c.title;
   s->summary.model   = &s->c.model;
+  s->summary.frame   = s->c.terrain ? "terrain" : "cartesian";
   s->summary.grid    = &s->c.grid;
   s->summary.version = SwmeVersion();
 
@@ -110,6 +113,7 @@ PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *con
   PetscCall(PetscNew(&s));
   s->started = MPI_Wtime();
   PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
+  PetscCall(SolverCreateReduction(s));
   PetscCall(RegisterEvents(&s->events));
   PetscCall(PetscLogEventBegin(s->events.set_up, 0, 0, 0, 0));
   const PetscErrorCode code = SetUp(s, case_file, overrides);
@@ -132,6 +136,8 @@ PetscErrorCode SwmeDestroy(Swme *swme)
   PetscCall(DomainDestroy(&s->domain));
   PetscCall(CaseFree(&s->c));
   PetscCall(ArenaFree(&s->arena));
+  PetscCallMPI(MPI_Op_free(&s->survey_op));
+  PetscCallMPI(MPI_Type_free(&s->survey_type));
   PetscCallMPI(MPI_Comm_free(&s->comm));
   PetscCall(PetscFree(*swme));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,7 @@
 /* What a user should know of a case before it runs. */
 #include <stdarg.h>
 
+#include "output/geotiff.h"
 #include "solver/solver.h"
 
 /* Formats with the C library: PETSc's own printf would print the number 1 as "1.". */
@@ -21,13 +22,13 @@ PETSC_ATTRIBUTE_FORMAT(3, 4) static PetscErrorCode Line(PetscViewer viewer, cons
 static PetscErrorCode ViewModel(const Case *c, PetscViewer viewer)
 {
   const Model *model = &c->model;
-  const char  *law   = NodeFind(NodeFind(c->tree, "friction"), "law")->text;
+  const char *law = NodeFind(NodeFind(c->tree, "friction"), "law")->text, *frame = c->terrain ? "terrain" : "Cartesian";
 
   if (model->type == MODEL_REFERENCE)
-    return Line(viewer, "model", "reference with %d layers, friction %s", model->layers, law);
-  return Line(viewer, "model", "%s moments of order %d, friction %s",
+    return Line(viewer, "model", "reference with %d layers, friction %s, %s frame", model->layers, law, frame);
+  return Line(viewer, "model", "%s moments of order %d, friction %s, %s frame",
               model->type == MODEL_CONSTRAINED ? ModelNames[model->type] : VariantNames[model->variant], model->order,
-              law);
+              law, frame);
 }
 
 static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
@@ -50,6 +51,18 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   if (s->summary.volume[VOLUME_INITIAL] == 0)
     PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
+  if (s->steep_share >= 0.1)
+    PetscCall(Line(viewer, "warning",
+                   "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
+                   "acceleration; consider model.frame: terrain",
+                   c->bed.place));
+  for (const Field *field = c->friction_parameter; field < c->friction_parameter + c->friction_parameters; field++) {
+    if (field->kind == FIELD_POLYGONS && !field->background_given && RangeHolds(field->range, 0))
+      PetscCall(Line(viewer, "warning", "%s: this is 0 outside the polygons unless 'background' gives a value",
+                     field->place));
+  }
+  if (c->maps && !GeoTiffAvailable() && SolverIsRelease(s))
+    PetscCall(Line(viewer, "warning", "this build lacks GDAL, and will write no maps"));
   if (c->dt > 2 * SolverStableStep(s))
     PetscCall(Line(viewer, "warning", "numerics.dt is well above the %.3g s that the CFL condition gives",
                    SolverStableStep(s)));

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import h5py
@@ -13,6 +14,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SWME_BUILD", ROOT / "build")).resolve()
+SESSIONS = tempfile.TemporaryDirectory()  # runs without mpirun all have one job number, so each worker has its own
 ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -22,6 +24,7 @@ ENVIRONMENT = {
     "OMPI_MCA_mpi_yield_when_idle": "1",
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_orte_tmpdir_base": SESSIONS.name,
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "OPENBLAS_NUM_THREADS": "1",
     **os.environ,
@@ -65,15 +68,25 @@ class Result:
 
     @property
     def first(self):
-        return self.snapshots[0]
+        return Snapshot(min((self.directory / "fields").iterdir()))
 
     @property
     def last(self):
-        return self.snapshots[-1]
+        return Snapshot(max((self.directory / "fields").iterdir()))
+
+    @property
+    def terrain(self):
+        return Snapshot(self.directory / "terrain.h5")
 
     @property
     def bed(self):
-        return Snapshot(self.directory / "terrain.h5")["bed"]
+        return self.terrain["bed"]
+
+    @property
+    def gamma(self):
+        """Bed area over map area in the terrain frame, and otherwise 1"""
+        terrain = self.terrain
+        return np.sqrt(1 + terrain.get("slope_x", 0)**2 + terrain.get("slope_y", 0)**2)
 
     @property
     def message(self):
@@ -87,7 +100,7 @@ class Result:
         """The volume unaccounted for, as a share of the initial one; the last snapshot is the witness."""
         summary = self.summary
         volume, area = summary["volume"], summary["grid"]["dx"] * summary["grid"]["dy"]
-        initial, final = self.first["h"].sum() * area, self.last["h"].sum() * area
+        initial, final = (np.sum(snapshot["h"] * self.gamma) * area for snapshot in (self.first, self.last))
         assert (volume["initial"], volume["final"]) == pytest.approx((initial, final), rel=1e-13)
         return abs(initial + volume["inflow"] - volume["outflow"] - final) / initial
 
@@ -98,6 +111,8 @@ class Result:
             assert a.keys() == b.keys()
             for name in a:
                 assert a[name].tobytes() == b[name].tobytes(), f"{name} at t = {a.time}"
+        for path in self.directory.glob("*.tif"):
+            assert path.read_bytes() == (other.directory / path.name).read_bytes(), path.name
 
 
 class Program:

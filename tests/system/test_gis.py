@@ -150,6 +150,16 @@ def test_polygons_with_holes_overlaps_and_attributes(swme):
     assert first["h"].tolist() == [[2, 1, 1, 1, 3], [2, 2.5, 1, 1, 3], [2, 1, 1, 1, 1]]
 
 
+@pytest.mark.parametrize("driver, suffix", [("ESRI Shapefile", "shp"), ("ESRI Shapefile", "shp.zip"), ("GPKG", "gpkg"),
+                                            ("GML", "gml"), ("SQLite", "sqlite"), ("OGR_GMT", "gmt")])
+def test_release_in_other_vector_formats(swme, driver, suffix):
+    name = write_polygons(swme.directory / "release.geojson", ([rectangle(0.5, 1, 3, 2.5)], {"d": 2}))
+    gdal.VectorTranslate(str(swme.directory / f"release.{suffix}"), str(swme.directory / name), format=driver)
+    case = {"grid": {"x": [0, 4], "y": [0, 4], "cells": [4, 4]}, "time": {"end": 0},
+            "initial": {"depth": {"polygons": f"release.{suffix}", "attribute": "d"}}}
+    assert swme.run(case).summary["volume"]["initial"] == pytest.approx(7.5)
+
+
 def test_polygons_move_into_the_crs_of_the_bed(swme):
     bed = write_raster(swme.directory / "dem.tif", np.zeros((6, 6)), 650000, 5240000, 10, UTM)
     to_degrees = osr.CoordinateTransformation(crs(UTM), crs(4326))
@@ -172,21 +182,3 @@ def test_unusable_polygons(swme, feature, kind, cause):
     message = swme.refusal(at_start(0, grid={"x": [0, 2], "y": [0, 2], "cells": [2, 2]}),
                            initial__depth={"polygons": name, "attribute": "thickness"})
     assert name in message and cause in message
-
-
-def test_release_down_real_terrain(swme, data, figure):
-    case = {"bed": {"file": str(data / "alr/dem.tif")}, "grid": {"x": [255200, 256300], "y": [380000, 381900]},
-            "initial": {"depth": {"polygons": str(data / "alr/release.shp"), "attribute": "thickness"}},
-            "friction": {"law": "newtonian", "viscosity": 0.1, "slip_length": 0.1}, "time": {"end": 20}}
-    result, serial = (swme.run(case, ranks=ranks) for ranks in (2, 1))
-    result.assert_same_bits(serial)
-    release = gdal.OpenEx(str(data / "alr/release.shp"))
-    feature = release.GetLayer().GetNextFeature()
-    assert result.summary["volume"]["initial"] == pytest.approx(feature.GetGeometryRef().Area(), rel=1e-8)
-    assert result.summary["min_depth"] >= 0 and figure(result.imbalance) < 1e-12
-
-    bed = np.nan_to_num(result.bed)
-    before, after = (np.average(bed, weights=snapshot["h"]) for snapshot in (result.first, result.last))
-    fall = bed[result.first["h"] > 0].max() - bed[result.last["h"] > 0].min()
-    assert figure(before - after) > 100 and figure(result.summary["max_speed"]) < np.sqrt(2 * 9.81 * fall)
-    assert np.abs(result.last["alpha2"]).max() > 1

@@ -19,6 +19,8 @@ time:
   end: 0.1
 """
 
+GRAINS = "law: mu-i, mu_s: 0.4, i0: 0.3, grain_diameter: 0.01"
+
 MISTAKES = [
     ("  order: 1", "  ordr: 1", 3, "model.ordr: unknown key; expected type, order"),
     ("title:", "titel:", 1, "titel: unknown key"),
@@ -66,6 +68,13 @@ MISTAKES = [
     ("title: small", "friction: {viscosity: 1}", 1, "expected the key 'law'"),
     ("title: small", "friction: {law: newtonian, viscosity: 1}", 1, "'friction.slip_length', which is required"),
     ("title: small", "friction: {law: newtonian, viscosity: 2 - x, slip_length: 0}", 1, "friction.viscosity"),
+    ("title: small", "friction: {law: coulomb, mu: 0.3, xi: 500}", 1, "voellmy, and has no meaning for coulomb"),
+    ("title: small", "friction: {law: voellmy, mu: 0.3, xi: 0}", 1, "friction.xi: expected a finite number above 0"),
+    ("title: small", f"friction: {{{GRAINS}, mu_2: 0.7 - 0.1*x, solid_fraction: 0.6}}", 1, "expected at least mu_s"),
+    ("title: small", f"friction: {{{GRAINS}, mu_2: 0.7, solid_fraction: 60}}", 1, "above 0 and at most 1"),
+    ("  order: 1", "  type: constrained\nfriction: {law: coulomb, mu: 1}", 4, "slip condition of a Newtonian fluid"),
+    ("  order: 1", "  frame: terrain\ngravity: {direction: [1, 0, 2]}", 4, "gravity must be vertical"),
+    ("title: small", "density: -300", 1, "above 0"),
     ("title: small", "numerics: {cfl: 5}", 1, "from 0.0001 to 1.7"),
     ("title: small", "output: {interval: 0}", 1, "above 0"),
     ("title: small", "solid: 1", 1, "every cell is solid"),

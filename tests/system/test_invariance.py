@@ -6,6 +6,16 @@ from conftest import OTHER_MODELS, RECONSTRUCTIONS
 
 SCHEMES = {**{name: {"numerics__reconstruction": name} for name in RECONSTRUCTIONS},
            **{name: {"model": model} for name, model in OTHER_MODELS.items()}}
+TERRAIN = {"model__frame": "terrain", "gravity": {}}
+GRANULAR = {
+    "coulomb": {"friction": {"law": "coulomb", "mu": 0.3}},
+    "voellmy": {**TERRAIN, "friction": {"law": "voellmy", "mu": 0.2, "xi": 300}},
+    "voellmy layers": {"model": OTHER_MODELS["reference"], **TERRAIN,
+                       "friction": {"law": "voellmy", "mu": 0.3, "xi": 300}},
+    "mu-i": {"model__order": 5, **TERRAIN, "friction": {"law": "mu-i", "mu_s": 0.2, "mu_2": 0.5, "i0": 0.3,
+                                                        "grain_diameter": 0.02, "solid_fraction": 0.6}},
+}
+SCHEMES.update({**GRANULAR, "viscous terrain": {"model": OTHER_MODELS["constrained"], **TERRAIN}})
 
 
 def flood(x="x", y="y", cells=(131, 23)):
@@ -46,6 +56,30 @@ def test_rank_count_and_instruction_sets_with_other_models(swme, name):
     one = swme.run(flood(cells=(67, 41)), **settings)
     for ranks, simd in ((2, "scalar"), (3, "baseline"), (4, "avx2" if one.summary["simd"] == "avx512" else "auto")):
         one.assert_same_bits(swme.run(flood(cells=(67, 41)), "--simd", simd, ranks=ranks, **settings))
+
+
+@pytest.mark.parametrize("name", GRANULAR)
+def test_granular_flow_on_any_ranks_and_instruction_set_with_or_without_skipping(swme, name):
+    """Several releases, which cross the ranks' borders, meet deposits and come to rest"""
+    case = {**flood(cells=(150, 70)), "grid": {"x": [-20, 20], "y": [-9, 9], "cells": [150, 70]},
+            "time": {"end": 4, "stop_at_rest": True}, "output": {"interval": 1}}
+    case["initial"]["depth"] = "(x - 1)^2 + (y + 2)^2 < 1.5 || (x - 12.5)^2 + (y - 8.5)^2 < 1 ? 0.8 : 0.002*(y < -3)"
+    every = swme.run(case, "-swme_skip_idle", "0", **GRANULAR[name])
+    moving, wet = every.snapshots[2]["u"] != 0, every.snapshots[2]["h"] > 1e-3
+    assert min(np.sum(wet & moving), np.sum(wet & ~moving)) > 200
+    for ranks, simd in ((1, "scalar"), (3, "baseline"), (4, "auto")):
+        skipping = swme.run(case, "--simd", simd, ranks=ranks, **GRANULAR[name])
+        every.assert_same_bits(skipping)
+        for key in ("steps", "max_speed", "min_depth", "runout", "lowest_point", "affected_area"):
+            assert every.summary[key] == skipping.summary[key]
+
+
+@pytest.mark.parametrize("cfl", [0.9, 1.7])
+def test_skipping_dry_ground_changes_nothing_even_if_steps_are_repeated(swme, cfl):
+    settings = {"numerics": {"cfl": cfl, "reconstruction": "weno5"}, "time__end": 3, "friction__law": "none"}
+    every, skipping = (swme.run(flood(), "-swme_skip_idle", skip, ranks=1 + skip, **settings) for skip in (0, 1))
+    every.assert_same_bits(skipping)
+    assert cfl < 1 or every.summary["rejected_steps"] > 0
 
 
 def test_rank_count_in_1d(swme, cases):

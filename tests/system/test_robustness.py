@@ -161,9 +161,11 @@ def test_pulse_leaves_through_open_sides(swme, figure):
 
 
 @pytest.mark.parametrize("bed, depth", [
-    ("-0.5*x", "0.5"), ("-0.5*x + 0.002*x*(y - 9)^2*cos(x/5)", "abs(x - 20) < 9 && abs(y - 9) < 6 ? 2 : 0")],
+    ("-0.5*x", {"polygons": "all.csv", "value": 0.5}),
+    ("-0.5*x + 0.002*x*(y - 9)^2*cos(x/5)", "abs(x - 20) < 9 && abs(y - 9) < 6 ? 2 : 0")],
     ids=["cut by the edge", "grazing the edge"])
 def test_open_sides_do_not_feed_a_release(swme, bed, depth, figure):
+    (swme.directory / "all.csv").write_text('WKT,id\n"POLYGON((-9 -9,99 -9,99 99,-9 99,-9 -9))",1\n')
     case = {"grid": {"x": [0, 60], "y": [0, 18], "cells": [40, 12]}, "bed": bed, "initial": {"depth": depth},
             "boundaries": {"all": "open"}, "time": {"end": 30}}
     result = swme.run(case)

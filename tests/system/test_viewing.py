@@ -46,12 +46,13 @@ def volume(swme, case, **overrides):
     return {name: np.array(values) for name, values in read_in_paraview(path, swme.directory).items()}
 
 
-@pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 16}], ids=["moments", "reference"])
+@pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference"}, {"frame": "terrain"}], ids=str)
 def test_volume_has_the_vertical_velocity_of_continuity(swme, model, figure):
     """u = x z and v = y z^2 are free of divergence with w = -z^2 / 2 - z^3 / 3 + c, and the bed fixes c."""
     z = "(0.2*x*y + zeta*(1 + 0.3*sin(x + y)))"
+    gamma = "sqrt(1 + 0.04*(x^2 + y^2))" if "frame" in model else 1
     case = {"model": model, "bed": "0.2*x*y", "time": {"end": 0},
-            "initial": {"depth": "1 + 0.3*sin(x + y)", "u": f"x*{z}", "v": f"y*{z}^2"}}
+            "initial": {"depth": f"(1 + 0.3*sin(x + y))/{gamma}", "u": f"x*{z}", "v": f"y*{z}^2"}}
     errors = []
     for cells in (8, 16):
         seen = volume(swme, case, grid={"x": [0, 1], "y": [0, 2], "cells": [cells, 2 * cells]}, model__layers=2 * cells)

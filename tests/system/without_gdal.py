@@ -3,5 +3,7 @@ from conftest import ROOT
 
 
 def test_formulas_work_and_rasters_are_refused(swme, cases):
-    assert swme.run(cases / "sheared-wave.yaml", time__end=0.1).summary["status"] == "finished"
+    assert swme.run(cases / "paper/R0.1_chi0.1.yaml", time__end=0.1).summary["status"] == "finished"
+    avalanche = swme.run(cases / "avalanche.yaml", time__end=0.1)
+    assert "will write no maps" in avalanche.stdout and avalanche.summary["affected_area"] > 0
     assert "need GDAL" in swme.refusal(cases / "gully.yaml", bed={"file": str(ROOT / "tests/data/awkward/clean.asc")})

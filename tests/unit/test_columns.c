@@ -68,7 +68,7 @@ static void RelaxLayers(int layers, double diffusion, double slip, const double 
 {
   LayerColumn column = {{0}, {0}};
 
-  LayerColumnFactor(layers - 1, diffusion, slip / diffusion, &column);
+  LayerColumnFactor(layers - 1, &diffusion, false, slip / diffusion, &column);
   LayerColumnSolve(layers - 1, &column, z, y);
 }
 

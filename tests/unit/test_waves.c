@@ -147,7 +147,7 @@ static void ExtremeSpeeds(const Model *model, double h, double slip_length, cons
 
 static void CompareVerdicts(ModelType type)
 {
-  static Scheme scheme   = {.dimensions = 1, .gravity = {0, 0, 9.81}};
+  static Scheme scheme   = {.dimensions = 1, .gravity = {0, 0, 9.81}, .friction = FRICTION_NEWTONIAN};
   int           found[2] = {0, 0};
 
   for (int n = 2; n <= 16; n++) {
@@ -162,11 +162,12 @@ static void CompareVerdicts(ModelType type)
 
       for (int m = 2; m <= n; m++) p.mode[NORMAL][m] *= pow(m - 1, -decay);
       for (int c = 0; type == MODEL_CONSTRAINED && c < 2; c++) Constrain(n, Grip(h, slip), 0, p.mode[c]);
+      scheme.friction_parameter[NEWTONIAN_SLIP_LENGTH].constant = slip;
       ExtremeSpeeds(&scheme.model, h, slip, &p, extreme);
       const double celerity = Celerity(g, h, Spread(n, p.mode[NORMAL])), share = extreme[0] / celerity;
       assert_true(extreme[1] <= (type == MODEL_CONSTRAINED ? 1.03 : 1 + 1e-9) * celerity);
       if (fabs(share - 1e-5) < 5e-6) continue;
-      assert_int_equal(HasComplexSpeeds(&scheme, h, slip, p.mode[0], p.mode[1]), share > 1e-5);
+      assert_int_equal(HasComplexSpeeds(&scheme, 0, h, p.mode[0], p.mode[1]), share > 1e-5);
       found[share > 1e-5]++;
     }
   }

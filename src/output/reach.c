@@ -1,0 +1,72 @@
+#include "output/reach.h"
+
+/* The largest value offered, and of equals the first cell in the grid's own order, so that the ranks do not matter */
+typedef struct {
+  double     value;
+  PetscInt64 cell;
+} Best;
+
+static void Offer(const Layout *layout, ptrdiff_t k, double value, Best *best)
+{
+  if (value > best->value)
+    *best = (Best){value, (PetscInt64)BoxCell(layout->box, k, 1) * layout->grid->cells[0] + BoxCell(layout->box, k, 0)};
+}
+
+static PetscErrorCode Elect(const Layout *layout, Best best, double *value, double position[2])
+{
+  const Grid *grid = layout->grid;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(&best.value, value, 1, MPI_DOUBLE, MPI_MAX, layout->comm));
+  if (best.value < *value) best.cell = INT64_MAX;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &best.cell, 1, MPIU_INT64, MPI_MIN, layout->comm));
+  const PetscInt64 cell[2] = {best.cell % grid->cells[0], best.cell / grid->cells[0]};
+  for (int axis = 0; axis < 2; axis++)
+    position[axis] = isfinite(*value) ? GridCoordinate(grid, axis, (double)cell[axis] + 0.5) : NAN;
+  if (!isfinite(*value)) *value = NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The highest cell of the release; where several are equally high, as on level ground, their mean position. */
+static PetscErrorCode FindStart(const Layout *layout, const double bed[], const double arrival[], double start[2])
+{
+  double top = -INFINITY, sum[3] = {0, 0, 0};
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < BoxSize(layout->box); k++) top = arrival[k] == 0 ? fmax(top, bed[k]) : top;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &top, 1, MPI_DOUBLE, MPI_MAX, layout->comm));
+  for (ptrdiff_t k = 0; k < BoxSize(layout->box); k++) {
+    if (arrival[k] != 0 || bed[k] != top) continue;
+    for (int axis = 0; axis < 2; axis++) sum[axis] += BoxCell(layout->box, k, axis);
+    sum[2]++;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 3, MPI_DOUBLE, MPI_SUM, layout->comm));
+  for (int axis = 0; axis < 2; axis++) start[axis] = GridCoordinate(layout->grid, axis, sum[axis] / sum[2] + 0.5);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReachMeasure(const Layout *layout, const double bed[], const double arrival[], Reach *reach)
+{
+  const Grid *grid    = layout->grid;
+  Best        deepest = {-INFINITY, 0}, farthest = deepest;
+  double      cells = 0;
+
+  PetscFunctionBegin;
+  PetscCall(FindStart(layout, bed, arrival, reach->start));
+  for (ptrdiff_t k = 0; k < BoxSize(layout->box); k++) {
+    if (isnan(arrival[k])) continue;
+    cells++;
+    Offer(layout, k, -bed[k], &deepest);
+    Offer(layout, k,
+          hypot(BoxCentre(grid, layout->box, k, 0) - reach->start[0],
+                BoxCentre(grid, layout->box, k, 1) - reach->start[1]),
+          &farthest);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPI_DOUBLE, MPI_SUM, layout->comm));
+  PetscCall(Elect(layout, farthest, &reach->length, reach->end));
+  PetscCall(Elect(layout, deepest, &reach->lowest, reach->lowest_at));
+  reach->lowest = -reach->lowest;
+  reach->area   = cells * grid->spacing[0] * grid->spacing[1];
+  reach->known  = true;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

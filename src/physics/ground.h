@@ -1,0 +1,40 @@
+/* The metric of the terrain frame. Velocities are the horizontal parts w of vectors along the bed, and the scheme's
+   depth is h = d / gamma, the height of the pressure, for a depth d normal to the bed. A map area then holds the volume
+   gamma^2 h, and a fluid is at rest where b + h is constant. */
+#pragma once
+
+#include "base/simd.h"
+
+typedef struct {
+  Real slope[2];
+  Real flatness; /* 1 / gamma^2 = 1 / (1 + |slope|^2) */
+} Ground;
+
+INLINE Ground GroundOfSlope(Real slope_x, Real slope_y)
+{
+  return (Ground){{slope_x, slope_y}, 1 / (1 + (slope_x * slope_x + slope_y * slope_y))};
+}
+
+/* The product of the two vectors along the bed */
+INLINE Real TrueDot(const Ground *ground, Real a_x, Real a_y, Real b_x, Real b_y)
+{
+  const Real *s = ground->slope;
+
+  return (a_x * b_x + a_y * b_y) + (a_x * s[0] + a_y * s[1]) * (b_x * s[0] + b_y * s[1]);
+}
+
+INLINE Real TrueSpeed(const Ground *ground, Real u, Real v)
+{
+  return Sqrt(TrueDot(ground, u, v, u, v));
+}
+
+/* G = I - slope slope^T / gamma^2 turns a gradient into the horizontal part of the force along the bed. */
+INLINE Real MetricAlong(const Ground *ground, int axis)
+{
+  return (1 + ground->slope[1 - axis] * ground->slope[1 - axis]) * ground->flatness;
+}
+
+INLINE Real MetricAcross(const Ground *ground)
+{
+  return -(ground->slope[0] * ground->slope[1]) * ground->flatness;
+}

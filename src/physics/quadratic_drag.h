@@ -1,0 +1,40 @@
+/* A drag c_f |u_m| u_m that was calibrated on the mean velocity, split into a stress at the bed and an eddy viscosity
+   so that uniform flow has the calibrated speed at every order:
+
+     tau_b = c_f |u_b| u_b / (1 - r)^2,    nu = S c_f |u_m| d / r,    r = min(6 S sqrt(c_f) / 0.41, 2/3).
+
+   In uniform flow r = (u_m - u_b) / u_m. Below the cap on r, nu is the depth mean of 0.41 u_* z (1 - z / d). */
+#pragma once
+
+#include "physics/newtonian.h"
+
+typedef struct {
+  Real bed_share; /* 1 - r */
+  Real bed;       /* tau_b / |u_b|^2 */
+  Real eddy;      /* nu / (|u_m| d) */
+} QuadraticDrag;
+
+/* S = sum (C^-1)_ij: the shear u_m - u_b of a profile of this degree, per unit of tau_b d / nu */
+INLINE double ShearCompliance(int degree)
+{
+  return degree == 0 ? 0 : degree == 1 ? 0.25 : 1.0 / 3;
+}
+
+INLINE QuadraticDrag SplitDrag(Real c_f, double S)
+{
+  const double karman = 0.41;
+  const Real   root = Sqrt(c_f), share = 1 - Min(6 * S / karman * root, Splat(2.0 / 3));
+
+  return (QuadraticDrag){share, S > 0 ? c_f / (share * share) : c_f, Max(karman / 6 * root, 1.5 * S * c_f)};
+}
+
+INLINE Closure DragClosure(const QuadraticDrag *drag, Real d, Real mean_speed, Real bed_speed)
+{
+  return (Closure){drag->eddy * mean_speed * d, 1 / (drag->bed * bed_speed)};
+}
+
+/* The root of s + k s^2 = a */
+INLINE Real SolveQuadraticDrag(Real k, Real a)
+{
+  return 2 * a / (1 + Sqrt(1 + 4 * k * a));
+}

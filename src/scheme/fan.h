@@ -1,0 +1,131 @@
+/* The waves between the two sides of a face, and the parts of the flux that all models share. */
+#pragma once
+
+#include "scheme/face.h"
+
+/* The HLL flux is left F_L + right F_R - dissipation (V_R - V_L). */
+typedef struct {
+  Real   slowest, fastest;
+  Real   left, right;
+  Real   share_left, share_right; /* of the two depths in their sum */
+  Across pressure;                /* over g, and less that of the cell's own side */
+} Fan;
+
+/* The waves of one side lie within c of u, and its profile within the spread. */
+typedef struct {
+  Real u, c, spread;
+} Waves;
+
+/* The critical state of a rarefaction that spans the face. Velocities count from the deep side to the thin one. */
+typedef struct {
+  Real speed, share; /* of the deep side's depth */
+  Real head;         /* its flux of momentum over g, beyond what the mass carries at the deep side's velocity */
+} Critical;
+
+INLINE Mask SpansFace(Waves deep, Waves thin)
+{
+  return Less(deep.u, deep.c) & Greater(deep.u + 2 * deep.c + 3 * thin.u, 6 * thin.c) &
+         Less(6 * deep.spread, deep.u + 2 * deep.c);
+}
+
+INLINE Critical CriticalState(const Side *side, Waves deep)
+{
+  const Real speed = (deep.u + 2 * deep.c) * (1.0 / 3), ratio = speed / deep.c, h = ratio * ratio * side->clear;
+
+  return (Critical){.speed = speed, .share = ratio * ratio, .head = h * (0.5 * h + speed * (speed - deep.u) / side->g)};
+}
+
+/* Where a dam breaks or water spills over a sill, HLL lets too much through, and too slowly. The exact flux there is
+   that of the critical state; it takes the form of a fan whose thin side feeds nothing. */
+INLINE void PassCritical(const Face *face, Waves L, Waves R, Mask rightward, Mask leftward, Fan *fan)
+{
+  const Critical from_L = CriticalState(&face->L, L), from_R = CriticalState(&face->R, (Waves){-R.u, R.c, R.spread});
+  const Mask     either = rightward | leftward;
+  const Real     head   = Select(rightward, from_L.head, from_R.head);
+
+  fan->slowest  = Select(either, Select(rightward, L.u - from_L.speed, L.u), fan->slowest);
+  fan->fastest  = Select(either, Select(rightward, R.u, R.u + from_R.speed), fan->fastest);
+  fan->left     = Select(either, Select(rightward, from_L.share, 1 - from_R.share), fan->left);
+  fan->right    = Select(either, Select(rightward, 1 - from_L.share, from_R.share), fan->right);
+  fan->pressure = (Across){Select(either, head - 0.5 * face->L.clear * face->L.clear, fan->pressure.left),
+                           Select(either, head - 0.5 * face->R.clear * face->R.clear, fan->pressure.right)};
+}
+
+/* No wave carries the jump in pressure away from a locked face, so there it acts on the two depths alike. */
+INLINE Fan OpenFan(const Face *face, Waves L, Waves R)
+{
+  const Real slowest = Negative(Min(L.u - L.c, R.u - R.c)), fastest = Positive(Max(L.u + L.c, R.u + R.c));
+  const Real width = fastest - slowest, sum = face->L.clear + face->R.clear;
+  const Real both          = Where(Greater(sum, Splat(0)), 1 / (width * sum));
+  const Real inverse_width = Where(Not(face->locked), both * sum);
+  const Real force         = 0.5 * (sum * (face->L.clear - face->R.clear));
+  Fan        fan           = {.slowest     = slowest,
+                              .fastest     = fastest,
+                              .left        = fastest * inverse_width,
+                              .right       = -slowest * inverse_width,
+                              .share_left  = face->L.clear * (both * width),
+                              .share_right = face->R.clear * (both * width)};
+
+  fan.pressure         = (Across){-Select(face->locked, fan.share_left, fan.right) * force,
+                                  Select(face->locked, fan.share_right, fan.left) * force};
+  const Mask rightward = Not(face->locked) & Greater(face->L.clear, 2 * face->R.clear),
+             leftward  = Not(face->locked) & Greater(face->R.clear, 2 * face->L.clear);
+  if (Any(rightward | leftward))
+    PassCritical(face, L, R, rightward & SpansFace(L, R),
+                 leftward & SpansFace((Waves){-R.u, R.c, R.spread}, (Waves){-L.u, L.c, L.spread}), &fan);
+  return fan;
+}
+
+/* The mass flux that each side feeds, at the given normal velocities: >= 0 and <= 0 */
+INLINE Across MassFlux(const Face *face, const Fan *fan, Real u_L, Real u_R)
+{
+  return (Across){fan->left * face->L.clear * (u_L - fan->slowest), fan->right * face->R.clear * (u_R - fan->fastest)};
+}
+
+/* The flux of a velocity that moves with the mass. A tangential one is upwinded, so a shear layer stays sharp. */
+INLINE Real CarriedFlux(Across mass, int component, Real w_L, Real w_R)
+{
+  const Real net = mass.left + mass.right;
+
+  return component == NORMAL ? mass.left * w_L + mass.right * w_R : Positive(net) * w_L + Negative(net) * w_R;
+}
+
+/* In the terrain frame it is v - skew u that a gravity wave leaves alone, and so may be upwinded. This is what that
+   adds to the tangential flux. */
+INLINE Real SkewFlux(const Face *face, Across mass, Real u_L, Real u_R)
+{
+  return face->skew * (CarriedFlux(mass, NORMAL, u_L, u_R) - CarriedFlux(mass, TANGENT, u_L, u_R));
+}
+
+/* gamma^2 on the face is the harmonic mean of its cells', which keeps the waves of deep water within the time step. A
+   flow that only runs one way takes nearly that of the cell it leaves: less would hold it on a cliff, gaining speed. */
+INLINE Across WeighFace(const Face *face, Across mass)
+{
+  const Real net = mass.left + mass.right, gross = mass.left - mass.right,
+             share    = Where(Greater(gross, Splat(0)), net / gross);
+  const Real upstream = Select(Greater(net, Splat(0)), face->flatness.left, face->flatness.right);
+  const Real gamma2 =
+      Max(2 / (face->flatness.left + face->flatness.right), 0.8 * ((share * share) * (share * share)) / upstream);
+
+  return (Across){gamma2 * face->flatness.left, gamma2 * face->flatness.right};
+}
+
+/* The mass flux; and the jump in pressure and the push of the ramp, as a flux that each cell sees. `feeds` is the mass
+   flux at the mean velocities. */
+INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const Fan *fan, Across feeds, Real mass,
+                        SideRecords left, SideRecords right)
+{
+  const Across weight = IsTerrain(scheme) ? WeighFace(face, feeds) : (Across){Splat(1), Splat(1)};
+
+  if (IsTerrain(scheme)) {
+    Put(left.flux, FLUX_WEIGHT, weight.left);
+    Put(right.flux, FLUX_WEIGHT, weight.right);
+  }
+  Put(left.flux, FLUX_MASS, mass);
+  Put(right.flux, FLUX_MASS, mass);
+  Put(left.flux, FLUX_DEPTH, face->L.clear);
+  Put(right.flux, FLUX_DEPTH, face->R.clear);
+  Put(left.flux, FLUX_PRESSURE, scheme->gravity[2] * (weight.left * fan->pressure.left + 0.5 * face->ramp * face->L.h));
+  Put(right.flux, FLUX_PRESSURE,
+      scheme->gravity[2] * (weight.right * fan->pressure.right - 0.5 * face->ramp * face->R.h));
+}

@@ -1,0 +1,46 @@
+/* What a user should know of a result. */
+#include <stdarg.h>
+
+#include "output/quantity.h"
+#include "solver/solver.h"
+
+/* Of the released volume; a smaller loss hardly changes the maps. */
+static const double NOTABLE_LOSS = 1e-3;
+
+PETSC_ATTRIBUTE_FORMAT(2, 3) static void Warn(Swme s, const char *format, ...)
+{
+  char    text[512];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  if (IsRoot(s->comm)) (void)fprintf(stderr, "swme: warning: %s\n", text);
+}
+
+/* Whether the case is of a mass that runs out, rather than of water that flows through */
+bool SolverIsRelease(Swme s)
+{
+  return IsGranular(s->c.friction) || s->c.terrain || s->c.water.kind == FIELD_POLYGONS;
+}
+
+void SolverWarnOfComplexSpeeds(Swme s, double share)
+{
+  Warn(s,
+       "at t = %g s the wave speeds are complex in %.3g%% of the wet cells (see the field " NONHYPERBOLIC
+       "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
+       "model.variant=hyperbolic",
+       s->summary.time, 100 * share, s->c.model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
+}
+
+void SolverWarnOfResult(Swme s)
+{
+  const double *volume = s->summary.volume, lost = volume[VOLUME_OUTFLOW] - volume[VOLUME_INFLOW];
+
+  if (SolverIsRelease(s) && lost > NOTABLE_LOSS * volume[VOLUME_INITIAL])
+    Warn(s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; extend the grid",
+         100 * lost / volume[VOLUME_INITIAL]);
+  if (s->c.stop_at_rest && !s->summary.at_rest && s->summary.time > 0)
+    Warn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum", s->summary.time,
+         100 * s->survey.momentum / s->peak_momentum);
+}

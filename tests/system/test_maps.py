@@ -1,0 +1,136 @@
+"""Hazard maps, the run-out in the summary, and a real avalanche."""
+import matplotlib.image
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+
+from conftest import tool
+
+MAPS = ["peak_depth", "peak_speed", "peak_pressure", "arrival_time", "final_depth"]
+
+
+def read_map(path):
+    """South row first"""
+    return gdal.Open(str(path)).ReadAsArray()[::-1]
+
+
+@pytest.fixture
+def slide(swme):
+    """A DEM of 260 rows, more than are written at once, with a CRS, oblong cells and a corner of nodata"""
+    x, y = np.meshgrid(np.arange(21) - 10.0, np.arange(260)[::-1])
+    bed = np.where((x > 5) & (y > 250), -1, 700 + 0.01 * np.maximum(y - 200, 0)**2 + 0.02 * x**2)
+    dem = gdal.GetDriverByName("GTiff").Create(str(swme.directory / "dem.tif"), 21, 260, 1, gdal.GDT_Float32)
+    dem.SetGeoTransform((255202.0828, 2, 0, 381880.9942, 0, -1))
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(31287)
+    dem.SetSpatialRef(crs)
+    dem.GetRasterBand(1).SetNoDataValue(-1)
+    dem.GetRasterBand(1).WriteArray(bed)
+    dem.FlushCache()
+    return {"model": {"frame": "terrain"}, "bed": {"file": "dem.tif"}, "density": 250,
+            "initial": {"depth": "abs(x - 255222) < 6 && abs(y - 381865) < 5"},
+            "friction": {"law": "voellmy", "mu": 0.3, "xi": 800}, "time": {"end": 3}, "output": {"flow_depth": 0.05}}
+
+
+def test_maps_overlay_the_input(swme, slide):
+    result = swme.run(slide, ranks=3)
+    dem = gdal.Open(str(swme.directory / "dem.tif"))
+    for name in MAPS:
+        written = gdal.Open(str(result.directory / f"{name}.tif"))
+        assert written.GetGeoTransform() == dem.GetGeoTransform()
+        assert written.GetSpatialRef().IsSame(dem.GetSpatialRef())
+        assert written.GetMetadata("IMAGE_STRUCTURE")["COMPRESSION"] == "DEFLATE"
+        assert written.GetRasterBand(1).GetNoDataValue() == -9999
+        values = written.ReadAsArray()
+        assert np.isfinite(values).all() and np.all(values[dem.ReadAsArray() == -1] == -9999)
+        assert name == "arrival_time" or values[dem.ReadAsArray() != -1].min() == 0
+
+
+@pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 4}], ids=["moments", "reference"])
+def test_peaks_are_those_of_every_step(swme, slide, model):
+    settings = {"model": {**model, "frame": "terrain"}, "numerics__dt": 1 / 64, "time__end": 2}
+    result, steps = swme.run(slide, ranks=4, **settings), swme.run(slide, output__interval=1 / 64, **settings).snapshots
+    terrain = result.terrain
+    h, u, v = (np.array([step[name] for step in steps]) for name in "huv")
+    speed = np.sqrt(u**2 + v**2 + (u * terrain["slope_x"] + v * terrain["slope_y"])**2).max(axis=0)
+    arrival = np.where(h.max(axis=0) >= 0.05, np.argmax(h >= 0.05, axis=0) / 64, -9999)
+    for name, expected in zip(MAPS, (h.max(axis=0), speed, 250 * speed**2, arrival, h[-1])):
+        expected = np.where(np.isnan(result.bed), -9999, expected)
+        assert read_map(result.directory / f"{name}.tif") == pytest.approx(expected, rel=1e-12), name
+
+    summary, reached, (x, y) = result.summary, arrival >= 0, result.last.mesh()
+    top = np.unravel_index(np.argmax(np.where(arrival == 0, result.bed, 0)), x.shape)
+    assert summary["max_speed"] == pytest.approx(speed.max()) and summary["affected_area"] == 2 * reached.sum()
+    assert summary["runout"]["length"] == pytest.approx(np.hypot(x - x[top], y - y[top])[reached].max())
+    lowest = summary["lowest_point"]
+    assert lowest["elevation"] == result.bed[reached].min() == result.bed[(x == lowest["x"]) & (y == lowest["y"])]
+
+
+def test_volume_that_leaves_gets_a_warning(swme, slide):
+    assert "warning" not in swme.run(slide).stderr
+    cut = swme.run(slide, grid__y=[381850, 381880], ranks=2)
+    share = 100 * cut.summary["volume"]["outflow"] / cut.summary["volume"]["initial"]
+    assert share > 10 and cut.stderr.count(f"{share:.3g}% of the released volume left the domain") == 1
+    assert cut.imbalance < 1e-12
+
+
+def test_maps_can_be_switched_off_and_old_ones_go(swme, slide):
+    directory = swme.run(slide).directory
+    result = swme.run(slide, "--overwrite", output=directory, output__maps=False)
+    assert not list(directory.glob("*.tif*")) and "runout" not in result.summary
+    process = tool("maps.py", directory)
+    assert process.returncode == 2 and "holds no maps" in process.stderr
+
+
+def test_map_that_cannot_be_written(swme, slide):
+    directory = swme.directory / "result"
+    (directory / "peak_speed.tif.partial").mkdir(parents=True)
+    result = swme.run(slide, output=directory, status=1, ranks=2)
+    assert "peak_speed.tif" in result.message and result.summary["status"] == "failed" and len(result.snapshots) == 2
+
+
+@pytest.mark.parametrize("depth", [None, 0], ids=["release", "dry"])
+def test_picture_of_the_maps(swme, slide, depth):
+    result = swme.run(slide, title="$\\costs$", **({} if depth is None else {"initial__depth": depth}))
+    process = tool("maps.py", result.directory)
+    assert process.returncode == 0, process.stderr
+    assert matplotlib.image.imread(result.directory / "maps.png")[..., :3].std() > 0.05
+    assert (result.summary["runout"]["length"] is None) == (depth == 0)
+
+
+def test_forest_as_polygons_slows_the_flow_to_its_own_terminal_speed(swme, slide):
+    (swme.directory / "forest.csv").write_text(
+        'WKT,xi\n"POLYGON((255200 381800,255250 381800,255250 381855,255200 381855,255200 381800))",20\n')
+    forest = {"polygons": "forest.csv", "attribute": "xi"}
+    assert "as 'background'" in swme.refusal(slide, friction__xi=forest)
+    wooded = swme.run(slide, friction__xi={**forest, "background": 800})
+    wooded.assert_same_bits(swme.run(slide, friction__xi={**forest, "background": 800}, ranks=4))
+    in_forest = wooded.last.mesh()[1] < 381853
+    speeds = [read_map(run.directory / "peak_speed.tif")[in_forest].max() for run in (wooded, swme.run(slide))]
+    assert 0 < speeds[0] < np.sqrt(20 * read_map(wooded.directory / "peak_depth.tif").max()) < speeds[1]
+    assert "0 outside the polygons" in swme.run(slide, friction__mu={"polygons": "forest.csv", "value": 0.5}).stdout
+
+
+def alplehner(data, order):
+    return {"model": {"order": order, "frame": "terrain"}, "bed": {"file": str(data / "alr/dem.tif")},
+            "initial": {"depth": {"polygons": str(data / "alr/release.shp"), "attribute": "thickness"}},
+            "friction": {"law": "voellmy", "mu": 0.155, "xi": 2000}, "time": {"end": 400},
+            "output": {"flow_depth": 0.1}}
+
+
+def test_real_terrain_beside_mot_voellmy(swme, data, figure):
+    """That code is first order and lacks some metric terms, so the bounds are wide."""
+    result = swme.run(alplehner(data, 0))
+    ours = read_map(result.directory / "peak_depth.tif") > 0.1
+    theirs = read_map(data / "alr/mot_peak_depth.tif") > 0.1
+    assert result.imbalance < 1e-11
+    assert abs(figure(result.summary["max_speed"]) / read_map(data / "alr/mot_peak_speed.tif").max() - 1) < 0.3
+    assert figure(result.summary["lowest_point"]["elevation"]) == pytest.approx(np.nanmin(result.bed[theirs]), abs=10)
+    assert figure(np.sum(ours & theirs) / np.sum(ours | theirs)) >= 0.75
+
+
+@pytest.mark.parametrize("order", [1, 3])
+def test_real_terrain_at_higher_orders_on_any_rank_count(swme, data, order, figure):
+    one, three = (swme.run(alplehner(data, order), grid__cell_size=15, ranks=ranks) for ranks in (1, 3))
+    one.assert_same_bits(three)
+    assert figure(max(one.imbalance, three.imbalance)) < 1e-11 and one.summary["lowest_point"]["elevation"] < 950
