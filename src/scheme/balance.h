@@ -114,6 +114,24 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
   AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
 }
 
+/* Grains that are pushed against a bank or a wall, with nothing coming up behind them, can never get over it. The bank
+   bears them; no flux would, and they would gain speed on the spot. `q` is their momentum along this axis. */
+INLINE void LeanOnBank(int n, const AxisRecords *r, int i, Real q[])
+{
+  const double *lower = r->flux[LOWER] + i, *upper = r->flux[UPPER] + i;
+  const Mask    closed = Not(Greater(Abs(Get(lower, FLUX_MASS)) + Abs(Get(upper, FLUX_MASS)), Splat(0)));
+
+  if (!Any(closed)) return;
+  const Mask forward = Greater(LAYERED ? LayerMean(n, q) : q[0], Splat(0)),
+             back    = Less(LAYERED ? LayerMean(n, q) : q[0], Splat(0));
+  const Mask bank[2] = {
+      Not(Greater(Get(lower, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, -1, i), CELL_KIND)),
+      Not(Greater(Get(upper, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, 1, i), CELL_KIND))};
+  const Mask leans = closed & ((back & bank[LOWER]) | (forward & bank[UPPER]));
+
+  for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
+}
+
 /* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit. */
 INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, int i, double *next)
 {
@@ -141,6 +159,8 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
     Put(next, NEXT_VERTICAL_RATE,
         ExchangeBetweenLayers(scheme, records, (const Pair[]){x.weight, y.weight}, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
+  for (int axis = 0; IsGranular(scheme->friction) && axis < scheme->dimensions; axis++)
+    LeanOnBank(n, &records[axis], i, q.mode[axis]);
   Put(next, NEXT_DEPTH, h);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);
 }

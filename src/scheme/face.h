@@ -18,6 +18,7 @@ typedef struct {
   Real clear;         /* the depth above the sill */
   Real g;             /* times h, the square of the speed of gravity waves across the face */
   Mask outside, open; /* set only at a boundary */
+  Mask rests;         /* under a granular law */
 } Side;
 
 /* A quantity on the two sides of a face */
@@ -30,7 +31,6 @@ typedef struct {
   Real   ramp;
   Real   skew; /* G_tn / G_nn in the terrain frame: the tangential part of what a jump in pressure drives */
   Across flatness;
-  Mask   locked;      /* both cells are at rest under a granular law: nothing crosses */
   bool   at_boundary; /* in any lane */
 } Face;
 
@@ -57,8 +57,13 @@ INLINE Side GetSide(const Scheme *scheme, SideRecords r)
 {
   const Mask outside = IsOutside(Get(r.cell, CELL_KIND));
 
-  return (Side){
-      Get(r.edge, EDGE_DEPTH), Get(r.edge, EDGE_SLOPE), Splat(0), Splat(scheme->gravity[2]), outside, outside};
+  return (Side){Get(r.edge, EDGE_DEPTH),
+                Get(r.edge, EDGE_SLOPE),
+                Splat(0),
+                Splat(scheme->gravity[2]),
+                outside,
+                outside,
+                FirstLanes(0)};
 }
 
 INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
@@ -71,6 +76,18 @@ INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideReco
   face->R.g *= along_R;
   face->flatness = (Across){L.flatness, R.flatness};
   face->skew     = (MetricAcross(&L) + MetricAcross(&R)) / (along_L + along_R);
+}
+
+/* A cell's own balance is blind to a spike, whose two sides cancel. So a step that is higher than friction can hold
+   over one cell counts as no deposit, and slumps. */
+INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
+{
+  const Real motion_L = Get(left.cell, CELL_MOTION), motion_R = Get(right.cell, CELL_MOTION);
+  const Real highest = 0.5 * scheme->spacing[axis] * (Get(left.cell, CELL_MU) + Get(right.cell, CELL_MU));
+  const Mask stands  = Not(Greater(Abs(face->L.clear - face->R.clear), highest));
+
+  face->L.rests = stands & Less(Select(face->L.outside, motion_R, motion_L), Splat(RESTING));
+  face->R.rests = stands & Less(Select(face->R.outside, motion_L, motion_R), Splat(RESTING));
 }
 
 /* A side that lies outside the domain is the image of the other. */
@@ -96,9 +113,7 @@ INLINE void GetFace(const Scheme *scheme, int axis, SideRecords left, SideRecord
   face->skew     = Splat(0);
   face->flatness = (Across){Splat(1), Splat(1)};
   if (IsTerrain(scheme)) SetMetric(scheme, axis, left, right, face);
-  face->locked = FirstLanes(0);
-  if (IsGranular(scheme->friction))
-    face->locked = Less(Get(left.cell, CELL_MOTION) + Get(right.cell, CELL_MOTION), Splat(RESTING));
+  if (IsGranular(scheme->friction)) FindDeposits(scheme, axis, left, right, face);
 }
 
 INLINE void ImagineProfile(int n, const Side *side, const Profile *inner, Profile *outer)

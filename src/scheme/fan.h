@@ -22,6 +22,17 @@ typedef struct {
   Real head;         /* its flux of momentum over g, beyond what the mass carries at the deep side's velocity */
 } Critical;
 
+/* The mass flux that each side feeds, at the given normal velocities: >= 0 and <= 0 */
+INLINE Across MassFlux(const Face *face, const Fan *fan, Real u_L, Real u_R)
+{
+  return (Across){fan->left * face->L.clear * (u_L - fan->slowest), fan->right * face->R.clear * (u_R - fan->fastest)};
+}
+
+INLINE Waves Mirrored(Waves waves)
+{
+  return (Waves){-waves.u, waves.c, waves.spread};
+}
+
 INLINE Mask SpansFace(Waves deep, Waves thin)
 {
   return Less(deep.u, deep.c) & Greater(deep.u + 2 * deep.c + 3 * thin.u, 6 * thin.c) &
@@ -39,7 +50,7 @@ INLINE Critical CriticalState(const Side *side, Waves deep)
    that of the critical state; it takes the form of a fan whose thin side feeds nothing. */
 INLINE void PassCritical(const Face *face, Waves L, Waves R, Mask rightward, Mask leftward, Fan *fan)
 {
-  const Critical from_L = CriticalState(&face->L, L), from_R = CriticalState(&face->R, (Waves){-R.u, R.c, R.spread});
+  const Critical from_L = CriticalState(&face->L, L), from_R = CriticalState(&face->R, Mirrored(R));
   const Mask     either = rightward | leftward;
   const Real     head   = Select(rightward, from_L.head, from_R.head);
 
@@ -51,35 +62,44 @@ INLINE void PassCritical(const Face *face, Waves L, Waves R, Mask rightward, Mas
                            Select(either, head - 0.5 * face->R.clear * face->R.clear, fan->pressure.right)};
 }
 
-/* No wave carries the jump in pressure away from a locked face, so there it acts on the two depths alike. */
+/* No wave enters a deposit that friction holds, and none of HLL's diffusion may leave it or hinder what flows on to it.
+   Only the moving side feeds such a face, and the jump in pressure acts on the two depths alike. */
+INLINE void HoldDeposit(const Face *face, Real u_L, Real u_R, Real force, Fan *fan)
+{
+  const Side  *L = &face->L, *R = &face->R;
+  const Across mass = MassFlux(face, fan, u_L, u_R);
+  const Mask   held = (L->rests & R->rests) |
+                    (L->rests & (Not(Less(L->clear, R->clear)) | Greater(mass.left, -mass.right))) |
+                    (R->rests & (Not(Less(R->clear, L->clear)) | Less(mass.left, -mass.right)));
+
+  fan->slowest  = Where(Not(held), fan->slowest);
+  fan->fastest  = Where(Not(held), fan->fastest);
+  fan->left     = Select(held, Where(Not(L->rests) & Greater(u_L, Splat(0)), Splat(1)), fan->left);
+  fan->right    = Select(held, Where(Not(R->rests) & Less(u_R, Splat(0)), Splat(1)), fan->right);
+  fan->pressure = (Across){Select(held, -fan->share_left * force, fan->pressure.left),
+                           Select(held, fan->share_right * force, fan->pressure.right)};
+}
+
 INLINE Fan OpenFan(const Face *face, Waves L, Waves R)
 {
   const Real slowest = Negative(Min(L.u - L.c, R.u - R.c)), fastest = Positive(Max(L.u + L.c, R.u + R.c));
   const Real width = fastest - slowest, sum = face->L.clear + face->R.clear;
-  const Real both          = Where(Greater(sum, Splat(0)), 1 / (width * sum));
-  const Real inverse_width = Where(Not(face->locked), both * sum);
-  const Real force         = 0.5 * (sum * (face->L.clear - face->R.clear));
-  Fan        fan           = {.slowest     = slowest,
-                              .fastest     = fastest,
-                              .left        = fastest * inverse_width,
-                              .right       = -slowest * inverse_width,
-                              .share_left  = face->L.clear * (both * width),
-                              .share_right = face->R.clear * (both * width)};
+  const Real both      = Where(Greater(sum, Splat(0)), 1 / (width * sum));
+  const Real force     = 0.5 * (sum * (face->L.clear - face->R.clear));
+  const Mask rightward = Greater(face->L.clear, 2 * face->R.clear);
+  const Mask leftward  = Greater(face->R.clear, 2 * face->L.clear);
+  Fan        fan       = {.slowest     = slowest,
+                          .fastest     = fastest,
+                          .left        = fastest * (both * sum),
+                          .right       = -slowest * (both * sum),
+                          .share_left  = face->L.clear * (both * width),
+                          .share_right = face->R.clear * (both * width)};
 
-  fan.pressure         = (Across){-Select(face->locked, fan.share_left, fan.right) * force,
-                                  Select(face->locked, fan.share_right, fan.left) * force};
-  const Mask rightward = Not(face->locked) & Greater(face->L.clear, 2 * face->R.clear),
-             leftward  = Not(face->locked) & Greater(face->R.clear, 2 * face->L.clear);
+  fan.pressure = (Across){-fan.right * force, fan.left * force};
   if (Any(rightward | leftward))
-    PassCritical(face, L, R, rightward & SpansFace(L, R),
-                 leftward & SpansFace((Waves){-R.u, R.c, R.spread}, (Waves){-L.u, L.c, L.spread}), &fan);
+    PassCritical(face, L, R, rightward & SpansFace(L, R), leftward & SpansFace(Mirrored(R), Mirrored(L)), &fan);
+  if (Any(face->L.rests | face->R.rests)) HoldDeposit(face, L.u, R.u, force, &fan);
   return fan;
-}
-
-/* The mass flux that each side feeds, at the given normal velocities: >= 0 and <= 0 */
-INLINE Across MassFlux(const Face *face, const Fan *fan, Real u_L, Real u_R)
-{
-  return (Across){fan->left * face->L.clear * (u_L - fan->slowest), fan->right * face->R.clear * (u_R - fan->fastest)};
 }
 
 /* The flux of a velocity that moves with the mass. A tangential one is upwinded, so a shear layer stays sharp. */
@@ -101,8 +121,8 @@ INLINE Real SkewFlux(const Face *face, Across mass, Real u_L, Real u_R)
    flow that only runs one way takes nearly that of the cell it leaves: less would hold it on a cliff, gaining speed. */
 INLINE Across WeighFace(const Face *face, Across mass)
 {
-  const Real net = mass.left + mass.right, gross = mass.left - mass.right,
-             share    = Where(Greater(gross, Splat(0)), net / gross);
+  const Real net = mass.left + mass.right, gross = Abs(mass.left) + Abs(mass.right);
+  const Real share    = Where(Greater(gross, Splat(0)), net / gross);
   const Real upstream = Select(Greater(net, Splat(0)), face->flatness.left, face->flatness.right);
   const Real gamma2 =
       Max(2 / (face->flatness.left + face->flatness.right), 0.8 * ((share * share) * (share * share)) / upstream);

@@ -30,7 +30,8 @@ enum {
   CELL_SLOPE_Y,
   CELL_FLATNESS,
   CELL_SLIP_LENGTH, /* in the constrained model */
-  CELL_MOTION,      /* under a granular law: the sum of the magnitudes of the velocities */
+  CELL_MU,          /* these two under a granular law */
+  CELL_MOTION,      /* the sum of the magnitudes of the velocities */
   CELL_VELOCITY
 };
 

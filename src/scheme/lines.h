@@ -130,6 +130,11 @@ INLINE Mask IsOutside(Real kind)
   return Greater(kind, Splat(CELL_INSIDE));
 }
 
+INLINE Mask IsWall(Real kind)
+{
+  return IsOutside(kind) & Less(kind, Splat(CELL_OUTFALL));
+}
+
 /* Whether a neighbour of this kind lets through water that moves towards it at `velocity` */
 INLINE Mask IsOpen(Real kind, Real velocity)
 {

@@ -16,16 +16,16 @@ typedef struct {
   Mask          outside[2], wall[2];
 } Surroundings;
 
-/* Whether the surface rises with the bed, by more than the given share of the bed's rise */
-INLINE Mask FollowsBed(Real d_surface, Real d_bed, double share)
+/* Whether the surface rises with the bed or the depth, by more than the given share of that rise */
+INLINE Mask Follows(Real d_surface, Real rise, double share)
 {
-  return Greater(TimesSign(d_surface, d_bed), share * Abs(d_bed));
+  return Greater(TimesSign(d_surface, rise), share * Abs(rise));
 }
 
 /* The rise of the surface beyond an open face, given the inner neighbour's depth and the rises from it */
 INLINE Real RiseBeyond(const Scheme *scheme, Real depth, Real d_surface, Real d_bed)
 {
-  return Where(IsWet(scheme, depth) & FollowsBed(d_surface, d_bed, 0.5), Minmod(d_surface, d_bed));
+  return Where(IsWet(scheme, depth) & Follows(d_surface, d_bed, 0.5), Minmod(d_surface, d_bed));
 }
 
 /* Beyond a wall lies the cell's mirror image. Beyond an open face lies its copy, on a bed that goes on sloping if the
@@ -103,8 +103,7 @@ INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis
 
     return (Pair){-half, half};
   }
-  const Mask sheet =
-      FollowsBed(surface.lower, bed.lower, LIMITER_CAP) & FollowsBed(surface.upper, bed.upper, LIMITER_CAP);
+  const Mask sheet = Follows(surface.lower, bed.lower, LIMITER_CAP) & Follows(surface.upper, bed.upper, LIMITER_CAP);
   const Pair d     = SelectPair(sheet, bed, surface);
   const Mask small = s->regular & IsSmall(d, s->h);
   Pair       rise  = CadaTorrilhon(d, s->radius * s->radius, small);
@@ -148,21 +147,23 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
 }
 
 /* At the tip of a dam break the thin side has no say in the slope above, and the front would lag. So the velocity
-   follows the depth as in a simple wave, u + 2 sqrt(g h) = constant, wherever it has gained a quarter of what that
-   wave would from the thick side. A shore of still or sloshing water never has. */
+   follows the depth as in a simple wave, u + 2 sqrt(g h) = constant, if it has gained a quarter of what that wave would
+   from the thick side. A shore, where the bed and not the surface makes the water thin, is no such front. */
 INLINE void StretchAtFront(const Scheme *scheme, int axis, const Surroundings *s, Pair h, double *lower, double *upper)
 {
   const Ground ground = GetGround(scheme, s->cell[REACH]);
   const Real   g = scheme->gravity[2] * MetricAlong(&ground, axis), c = Sqrt(g * s->h);
   const Pair   wave    = {2 * Abs(c - Sqrt(g * h.lower)), 2 * Abs(c - Sqrt(g * h.upper))};
   const Mask   forward = Greater(s->depth.lower, s->depth.upper);
-  const int    n       = LastLine(scheme);
+  const Mask   front   = Not(s->regular) & IsWet(scheme, s->h) &
+                     Follows(s->d_surface.lower + s->d_surface.upper, s->d_depth.lower + s->d_depth.upper, LIMITER_CAP);
+  const int n = LastLine(scheme);
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
     const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
     const Real u    = Get(s->cell[REACH], line);
     const Real gain = Select(forward, u - Get(s->cell[REACH - 1], line), Get(s->cell[REACH + 1], line) - u);
-    const Mask use  = Not(s->regular) & IsWet(scheme, s->h) & Greater(gain, 0.25 * (wave.lower + wave.upper));
+    const Mask use  = front & Greater(gain, 0.25 * (wave.lower + wave.upper));
 
     Put(lower, edge, Select(use, Min(u - wave.lower, Get(lower, edge)), Get(lower, edge)));
     Put(upper, edge, Select(use, Max(u + wave.upper, Get(upper, edge)), Get(upper, edge)));

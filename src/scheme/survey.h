@@ -115,11 +115,13 @@ INLINE void TallyState(const Scheme *restrict scheme, const Stage *stage, const 
   }
 }
 
-INLINE void MarkStirred(const Scheme *restrict scheme, const Stage *stage, int count, const double *next,
-                        ptrdiff_t block)
+INLINE void MarkStirred(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
+                        const double *next, ptrdiff_t block)
 {
   for (int i = 0; i < count; i += LANES) {
-    if (Any(FirstLanes(count - i) & IsActive(scheme, stage, next + i)))
+    const Mask slumps = Greater(Abs(Get(next + i, NEXT_DEPTH) - Get(cells + i, CELL_DEPTH)), Splat(0));
+
+    if (Any(FirstLanes(count - i) & (slumps | IsActive(scheme, stage, next + i))))
       stage->activity->stirred[block + i / BLOCK] = true;
   }
 }

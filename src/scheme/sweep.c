@@ -144,7 +144,7 @@ static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
   for (int i = 0; stage->survey && IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, Row(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (wet && stage->transport) TallyTransport(scheme, stage, records, count, next, tally);
-  if (wet && stage->skip_idle) MarkStirred(scheme, stage, count, next, block);
+  if (wet && stage->skip_idle) MarkStirred(scheme, stage, Row(tile, j), count, next, block);
   if (stage->survey) TallyState(scheme, stage, Row(tile, j), count, next, block, tally);
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }

@@ -55,6 +55,11 @@ static inline void LoadRun(const Scheme *scheme, const Patch *patch, const Stage
   for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
     memcpy(record + (ptrdiff_t)(CELL_SLOPE_X + axis) * LINE, scheme->slope[axis] + cell.index,
            (size_t)count * sizeof(double));
+  if (IsGranular(scheme->friction)) {
+    const Parameter mu = scheme->friction_parameter[COULOMB_MU];
+
+    for (int i = 0; i < count; i++) record[CELL_MU * LINE + i] = ParameterAt(&mu, cell.index + i);
+  }
   if (IsConstrained(scheme)) {
     for (int i = 0; i < count; i++) record[CELL_SLIP_LENGTH * LINE + i] = SlipLength(scheme, cell.index + i);
     Deinterleave(n, n - 1, cell.state, count, record);

@@ -5,6 +5,7 @@ from numpy.polynomial import legendre
 from scipy.integrate import solve_ivp
 
 from conftest import observed_orders
+from test_robustness import ISLANDS
 
 G = 9.81
 MODELS = {**{f"order {n}": {"order": n} for n in (0, 1, 2, 3, 6)}, "reference": {"type": "reference", "layers": 8}}
@@ -185,6 +186,24 @@ def test_deposit_is_no_steeper_than_friction_allows(swme, figure):
             "friction": {"law": "voellmy", "mu": 0.5, "xi": 1}, "time": {"end": 400}, "model": {"order": 0}}
     last = swme.run(case).last
     assert figure(np.abs(np.gradient(last["h"][0], 0.1)).max()) == pytest.approx(0.5, rel=0.05)
+
+
+def test_spike_one_cell_wide_slumps(swme):
+    case = {"grid": {"x": [0, 41], "cells": 41}, "initial": {"depth": "abs(x - 20.5) < 0.5 ? 6 : 0.1"},
+            "friction": LAWS["coulomb"], "time": {"end": 30}}
+    assert np.abs(np.diff(swme.run(case).last["h"])).max() < 1
+
+
+@pytest.mark.parametrize("frame", FRAMES)
+@pytest.mark.parametrize("model", FEW_MODELS)
+def test_grains_on_rough_steep_ground_come_to_rest_in_its_hollows(swme, frame, model):
+    case = {"model": {**MODELS[model], "frame": frame}, "grid": {"x": [0, 90], "y": [0, 50], "cells": [61, 37]},
+            "bed": ISLANDS, "initial": {"depth": "x < 50 ? 0.5 : 0"}, "friction": {"law": "coulomb", "mu": 0.3},
+            "time": {"end": 200}, "output": {"interval": 100}}
+    first, settled, last = swme.run(case).snapshots
+    assert np.abs(first["h"] - settled["h"]).sum() > 0.3 * first["h"].sum()
+    assert np.abs(last["h"] - settled["h"]).sum() < 1e-4 * first["h"].sum()
+    assert np.abs(last["h"] * last["u"]).max() < 1e-3
 
 
 def test_run_ends_at_rest(swme):
