@@ -57,7 +57,7 @@ def print_row(row: Row, reference: Run) -> None:
 
 
 def study(arguments: argparse.Namespace) -> tuple[list[Row], Row, Run]:
-    """The orders, the reference on half its layers, and the reference."""
+    """The orders, the reference on half its layers, and the reference, whose end is that of all."""
     swme = Program(arguments)
 
     def run(name: str, *settings: str) -> Run:
@@ -65,7 +65,7 @@ def study(arguments: argparse.Namespace) -> tuple[list[Row], Row, Run]:
         return swme.run(arguments.case, arguments.output / name.replace(" ", "-"), settings, arguments.overwrite)
 
     def row(name: str, *settings: str) -> Row:
-        result = run(name, *settings)
+        result = run(name, *settings, "time.stop_at_rest=false", f"time.end={reference.summary['time']!r}")
         done = Row(name, result, measure(swme, result, reference, times))
         print_row(done, reference)
         return done

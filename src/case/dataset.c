@@ -42,6 +42,7 @@ static const char *ReadableGrid(const char *file)
 PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
 {
   static const char *const full_precision[] = {"@DATATYPE=Float64", NULL}; /* text grids default to single */
+  static const char *const no_schema_file[] = {"@WRITE_GFS=NO", NULL};     /* GML would leave one beside the input */
   const bool               raster           = field->kind == FIELD_RASTER;
 
   PetscFunctionBegin;
@@ -51,7 +52,7 @@ PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
   CPLErrorReset();
   *dataset = GDALOpenEx(raster ? ReadableGrid(field->file) : field->file,
                         GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),
-                        raster ? raster_drivers : vector_drivers, raster ? full_precision : NULL, NULL);
+                        raster ? raster_drivers : vector_drivers, raster ? full_precision : no_schema_file, NULL);
   CheckInput(*dataset, "%s: cannot read %s as %s: %s", field->place, field->file,
              raster ? "a raster, such as a GeoTIFF or an ESRI ASCII grid" : "polygons, such as a shapefile or GeoJSON",
              CPLGetLastErrorMsg());

@@ -157,7 +157,10 @@ def test_release_in_other_vector_formats(swme, driver, suffix):
     gdal.VectorTranslate(str(swme.directory / f"release.{suffix}"), str(swme.directory / name), format=driver)
     case = {"grid": {"x": [0, 4], "y": [0, 4], "cells": [4, 4]}, "time": {"end": 0},
             "initial": {"depth": {"polygons": f"release.{suffix}", "attribute": "d"}}}
+    (swme.directory / "release.xsd").unlink(missing_ok=True)
+    inputs = set(swme.directory.glob("release.*"))
     assert swme.run(case).summary["volume"]["initial"] == pytest.approx(7.5)
+    assert set(swme.directory.glob("release.*")) == inputs
 
 
 def test_polygons_move_into_the_crs_of_the_bed(swme):

@@ -73,6 +73,11 @@ def test_order_study_of_still_water(swme):
     assert "order 0 is the cheapest" in process.stdout and not process.stderr
 
 
+def test_order_study_of_a_flow_that_stops(swme, cases):
+    process = orders(swme, cases / "chute.yaml", "--max-order=1", "--set=grid.cell_size=0.1", "--set=model.layers=4")
+    assert process.returncode == 0 and 1 < float(re.search(r"errors at t = (\S+)", process.stdout)[1]) < 20
+
+
 def test_order_study_of_a_bad_case(swme):
     process = orders(swme, {**CASE, "gird": 1})
     assert process.returncode == 2 and "gird: unknown key" in process.stderr and not (swme.directory / "study").exists()
