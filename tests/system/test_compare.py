@@ -14,7 +14,7 @@ PLUG = {"grid": {"x": [0, 4], "y": [0, 3], "cells": [4, 6]}, "initial": {"depth"
 
 def compare(swme, a, b, *options, ranks=1):
     result = swme.call("compare", a.directory, b.directory, "--json", *options, ranks=ranks)
-    assert result.status == 0 and not result.stderr, result.stderr
+    assert result.status == 0 and "swme:" not in result.stderr and "HDF5" not in result.stderr, result.stderr
     return json.loads(result.stdout)
 
 

@@ -74,12 +74,12 @@ def test_granular_flow_on_any_ranks_and_instruction_set_with_or_without_skipping
             assert every.summary[key] == skipping.summary[key]
 
 
-@pytest.mark.parametrize("cfl", [0.9, 1.7])
-def test_skipping_dry_ground_changes_nothing_even_if_steps_are_repeated(swme, cfl):
-    settings = {"numerics": {"cfl": cfl, "reconstruction": "weno5"}, "time__end": 3, "friction__law": "none"}
-    every, skipping = (swme.run(flood(), "-swme_skip_idle", skip, ranks=1 + skip, **settings) for skip in (0, 1))
+def test_skipping_dry_ground_changes_nothing_even_if_steps_are_repeated(swme):
+    case = {"grid": {"x": [0, 100], "y": [0, 20], "cells": [100, 20]}, "bed": "x + 0.6*y < 56 ? 20 : 0",
+            "initial": {"depth": "x < 40 ? 0.05 : 0"}, "time": {"end": 20}, "numerics": {"reconstruction": "weno5"}}
+    every, skipping = (swme.run(case, "-swme_skip_idle", skip, ranks=1 + skip) for skip in (0, 1))
     every.assert_same_bits(skipping)
-    assert cfl < 1 or every.summary["rejected_steps"] > 0
+    assert skipping.summary["rejected_steps"] > 0
 
 
 def test_rank_count_in_1d(swme, cases):
