@@ -31,16 +31,20 @@ include(cmake/Dependencies.cmake)
 include(cmake/Kernels.cmake)
 
 add_library(swme_objects OBJECT
-  src/base/arena.c src/base/error.c
-  src/case/average.c src/case/case.c src/case/case_friction.c src/case/case_grid.c src/case/coverage.c src/case/field.c
-  src/case/formula.c src/case/initial.c src/case/node.c src/case/yaml_io.c
-  src/output/directory.c src/output/hyperbolicity.c src/output/json.c src/output/peaks.c src/output/progress.c
-  src/output/quantity.c src/output/reach.c src/output/snapshot.c src/output/summary.c src/output/xdmf.c
+  src/base/arena.c src/base/error.c src/base/root.c
+  src/case/average.c src/case/calendar.c src/case/case.c src/case/case_boundaries.c src/case/case_friction.c
+  src/case/case_grid.c src/case/case_stations.c src/case/coverage.c src/case/csv.c src/case/field.c src/case/formula.c
+  src/case/heading.c src/case/initial.c src/case/node.c src/case/series.c src/case/table.c src/case/text.c
+  src/case/yaml_io.c
+  src/output/bed_stress.c src/output/directory.c src/output/gauge.c src/output/hyperbolicity.c src/output/json.c
+  src/output/peaks.c src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c
+  src/output/snapshot.c src/output/summary.c src/output/xdmf.c
   src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
-  src/scheme/activity.c src/scheme/dispatch.c
-  src/solver/domain.c src/solver/fault.c src/solver/implicit.c src/solver/integrator.c src/solver/kernel.c
-  src/solver/open_sides.c src/solver/run.c src/solver/slopes.c src/solver/stage.c src/solver/state.c src/solver/step.c
-  src/solver/survey.c src/solver/swme.c src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c
+  src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
+  src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/implicit.c
+  src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/open_sides.c src/solver/run.c
+  src/solver/slopes.c src/solver/stage.c src/solver/state.c src/solver/stations.c src/solver/stations_setup.c
+  src/solver/step.c src/solver/survey.c src/solver/swme.c src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c
   src/solver/warnings.c)
 target_include_directories(swme_objects PUBLIC include src)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})

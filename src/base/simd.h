@@ -111,6 +111,27 @@ INLINE double Lane(Real a, int lane)
   return lanes[lane];
 }
 
+/* a^(-1/3) for a normal number a > 0. A third of its bits, taken from a constant, is within 4%; two steps of fourth
+   order then reach rounding. */
+INLINE Real InverseCubeRoot(Real a)
+{
+  typedef unsigned long long Word __attribute__((vector_size(8 * LANES)));
+  Word                       third;
+  Real                       y;
+
+  memcpy(&third, &a, sizeof a);
+  third >>= 2;
+  for (int shift = 2; shift <= 16; shift *= 2) third += third >> shift;
+  third = 0x553ef0ff289dd796ULL - third;
+  memcpy(&y, &third, sizeof y);
+  for (int step = 0; step < 2; step++) {
+    const Real e = 1 - (a * y) * (y * y);
+
+    y += (y * e) * (1.0 / 3 + e * (2.0 / 9 + e * (14.0 / 81)));
+  }
+  return y;
+}
+
 /* True in the first `count` lanes. */
 INLINE Mask FirstLanes(int count)
 {

@@ -3,9 +3,8 @@
 #include <errno.h>
 #include <libgen.h>
 
+#include "case/text.h"
 #include "case/yaml_io.h"
-
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 enum { MAX_CASE_BYTES = 1 << 20 };
 
@@ -71,51 +70,10 @@ static PetscErrorCode ReadInitial(Case *c)
              "%s: expected either 'depth' or 'surface', found both", initial->place);
   PetscCall(FieldRead(initial, c->water_is_surface ? surface : depth, c->directory, &c->water));
   for (int axis = 0; axis < 2; axis++) {
-    const FieldKey key = {.key = axis ? "v" : "u", .fallback = "0", .profile = true};
+    const FieldKey key = {.key = axis ? "v" : "u", .fallback = "0", .domain = OF_VOLUME};
 
     PetscCall(FieldRead(initial, key, c->directory, &c->velocity[axis]));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A name, or a mapping with that name as its type */
-static PetscErrorCode ReadBoundary(Node *map, const char *key, const char *fallback, const char *const names[],
-                                   Boundary *boundary)
-{
-  Node *node = NodeFind(map, key);
-  int   choice;
-
-  PetscFunctionBegin;
-  if (node && node->kind == NODE_MAP) {
-    PetscCall(NodeGetChoice(node, "type", NULL, names, &choice));
-    PetscCall(NodeCheckKeys(node, NAMES("type")));
-  } else {
-    PetscCall(NodeGetChoice(map, key, fallback, names, &choice));
-  }
-  *boundary = (Boundary)choice;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadBoundaries(Case *c)
-{
-  static const char *const types[]     = {"wall", "open", "periodic", NULL};
-  static const char *const sides[2][2] = {{"west", "east"}, {"south", "north"}};
-  Node                    *section;
-  Boundary                 all;
-
-  PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata"), &section));
-  PetscCall(ReadBoundary(section, "all", c->bed.kind == FIELD_RASTER ? "open" : "wall", types, &all));
-  for (int axis = 0; axis < 2; axis++) {
-    Boundary *side = c->side[axis];
-
-    for (int k = 0; k < 2; k++) PetscCall(ReadBoundary(section, sides[axis][k], types[all], types, &side[k]));
-    const int odd = side[0] == BOUNDARY_PERIODIC;
-    CheckInput((side[0] == BOUNDARY_PERIODIC) == (side[1] == BOUNDARY_PERIODIC),
-               "%s: expected periodic, since the %s side is, found %s", NodeFind(section, sides[axis][odd])->place,
-               sides[axis][!odd], types[side[odd]]);
-  }
-  PetscCall(ReadBoundary(section, "nodata", all == BOUNDARY_OPEN ? "open" : "wall", NAMES("wall", "open"), &c->nodata));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,11 +112,12 @@ static PetscErrorCode ReadTimes(Case *c)
   Node *time, *output;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "time", NAMES("end", "stop_at_rest", "rest_fraction"), &time));
+  PetscCall(NodeGetSection(c->tree, "time", NAMES("start", "end", "stop_at_rest", "rest_fraction"), &time));
   PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
   PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &c->stop_at_rest));
   PetscCall(GetBounded(time, "rest_fraction", "0.01", 0, 0.5, &c->rest_fraction));
-  PetscCall(NodeGetSection(c->tree, "output", NAMES("interval", "maps", "flow_depth"), &output));
+  PetscCall(NodeGetSection(c->tree, "output",
+                           NAMES("interval", "maps", "flow_depth", "gauges", "sections", "gauge_interval"), &output));
   PetscCall(NodeGetFlag(output, "maps", "true", &c->maps));
   PetscCall(NodeGetNumber(output, "flow_depth", "0.01", POSITIVE, &c->flow_depth));
   c->output_interval = INFINITY;
@@ -176,7 +135,7 @@ static PetscErrorCode ReadSections(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
-                                         "density", "boundaries", "numerics", "time", "output")));
+                                         "density", "boundaries", "sources", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -186,23 +145,11 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(CaseReadGrid(c));
   PetscCall(ReadInitial(c));
   PetscCall(CaseReadFriction(c));
-  PetscCall(ReadBoundaries(c));
   PetscCall(ReadNumerics(c));
   PetscCall(ReadTimes(c));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadText(const char *file, char text[], PetscMPIInt *length)
-{
-  FILE *stream = fopen(file, "rb");
-
-  PetscFunctionBegin;
-  CheckInput(stream, "%s: cannot open the case file: %s", file, strerror(errno));
-  *length         = (PetscMPIInt)fread(text, 1, MAX_CASE_BYTES + 1, stream);
-  const int cause = ferror(stream) ? errno : 0;
-  (void)fclose(stream);
-  CheckInput(!cause, "%s: cannot read the case file: %s", file, strerror(cause));
-  CheckInput(*length <= MAX_CASE_BYTES, "%s: expected a case file of at most %d bytes", file, MAX_CASE_BYTES);
+  PetscCall(CaseReadBoundaries(c));
+  PetscCall(CaseReadSources(c));
+  PetscCall(CaseReadStations(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,15 +171,16 @@ static PetscErrorCode Parse(const char *text, size_t length, const char *const o
 
 PetscErrorCode CaseLoad(MPI_Comm comm, const char *file, const char *const overrides[], Case *c)
 {
-  char       *text;
+  char       *text   = NULL;
   PetscMPIInt length = 0;
 
   PetscFunctionBegin;
   *c = (Case){0};
   PetscCall(ArenaPrint(&c->arena, &c->file, "%s", file));
-  PetscCall(ArenaAllocate(&c->arena, MAX_CASE_BYTES + 1, &text));
-  CallOnRoot(comm, ReadText(file, text, &length));
+  CallOnRoot(comm, TextRead(&c->arena, file, "case file", MAX_CASE_BYTES, &text));
+  if (text) length = (PetscMPIInt)strlen(text);
   PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
+  if (!text) PetscCall(ArenaAllocate(&c->arena, (size_t)length + 1, &text));
   PetscCallMPI(MPI_Bcast(text, length, MPI_CHAR, 0, comm));
   CallTogether(comm, Parse(text, (size_t)length, overrides, c));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -244,5 +192,14 @@ PetscErrorCode CaseFree(Case *c)
 
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(fields); k++) FormulaFree(&fields[k]->formula);
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) FormulaFree(&c->friction_parameter[p].formula);
+  for (int k = 0; k < c->stretch_count; k++) {
+    FormulaFree(&c->stretches[k].value.formula);
+    FormulaFree(&c->stretches[k].depth.formula);
+    FormulaFree(&c->stretches[k].profile);
+  }
+  for (int k = 0; k < c->source_count; k++) {
+    FormulaFree(&c->sources[k].area.formula);
+    FormulaFree(&c->sources[k].discharge.formula);
+  }
   return ArenaFree(&c->arena);
 }

@@ -2,9 +2,54 @@
 #pragma once
 
 #include "case/field.h"
+#include "case/series.h"
 #include "scheme/scheme.h"
 
-typedef enum { BOUNDARY_WALL, BOUNDARY_OPEN, BOUNDARY_PERIODIC } Boundary;
+typedef enum {
+  BOUNDARY_WALL,
+  BOUNDARY_OPEN,
+  BOUNDARY_PERIODIC,
+  BOUNDARY_INFLOW,
+  BOUNDARY_LEVEL,
+  BOUNDARY_NORMAL_DEPTH
+} Boundary;
+
+extern const char *const BoundaryNames[], *const SideNames[2][2];
+
+static inline bool IsForcedBoundary(Boundary type)
+{
+  return type >= BOUNDARY_INFLOW;
+}
+
+/* A part of a side of the grid */
+typedef struct {
+  Boundary    type;
+  const char *place;
+  int         axis, side;
+  int         first, last; /* its cells along the side, first..last - 1, less those of any other with a range */
+  bool        has_range, has_depth;
+  Series      value;   /* the discharge, the level or the slope */
+  Series      depth;   /* of a supercritical inflow */
+  Formula     profile; /* of an inflow, if given */
+} Stretch;
+
+/* Water that wells up inside the domain */
+typedef struct {
+  Field  area; /* the weight of each cell */
+  Series discharge;
+} Source;
+
+/* A gauge, which is one point, or a cross-section, which is a line through several; in 1D one point as well */
+typedef struct {
+  const char *name, *place;
+  int         points;
+  double (*point)[2];
+} Station;
+
+typedef struct {
+  Station *station;
+  int      count;
+} Stations;
 
 typedef struct {
   Arena       arena;
@@ -27,7 +72,10 @@ typedef struct {
   bool        curvature;
   double      density;
 
-  Boundary side[2][2]; /* [axis][lower, upper] */
+  bool     periodic[2];
+  Stretch *stretches; /* which cover the other sides */
+  Source  *sources;
+  int      stretch_count, source_count;
   Boundary nodata;
 
   Reconstruction reconstruction;
@@ -37,6 +85,8 @@ typedef struct {
   double         output_interval; /* infinite unless given */
   bool           stop_at_rest, maps;
   double         rest_fraction, flow_depth;
+  Stations       gauges, sections;
+  double         gauge_interval; /* 0 for every step */
 } Case;
 
 static inline int CaseStateSize(const Case *c)
@@ -54,6 +104,18 @@ PetscErrorCode CaseReadGrid(Case *c);
 
 /* Once the model has been read */
 PetscErrorCode CaseReadFriction(Case *c);
+
+/* Once the grid, the friction and the times have been read */
+PetscErrorCode CaseReadBoundaries(Case *c);
+PetscErrorCode CaseReadSources(Case *c);
+PetscErrorCode CaseReadStations(Case *c);
+
+/* What holds at the cell `along` a side that is not periodic */
+const Stretch *CaseStretchAt(const Case *c, int axis, int side, int along);
+
+/* The ModelModes() moments or layer means of a function of zeta */
+PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
+                              double w[]);
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
  * stay empty. */

@@ -2,10 +2,12 @@
 #include "case/case.h"
 
 /* In the order of FrictionLaw; the parameters in the order of physics/friction_laws.h */
-static const char *const law_names[] = {"none", "newtonian", "coulomb", "voellmy", "mu-i", NULL};
+static const char *const law_names[] = {"none", "newtonian", "manning", "chezy", "coulomb", "voellmy", "mu-i", NULL};
 static const FieldKey    law_parameters[][MAX_FRICTION_PARAMETERS] = {
        [FRICTION_NEWTONIAN] = {{.key = "viscosity", .range = NON_NEGATIVE},
                                {.key = "slip_length", .range = NON_NEGATIVE_OR_INFINITE}},
+       [FRICTION_MANNING]   = {{.key = "n", .range = NON_NEGATIVE}},
+       [FRICTION_CHEZY]     = {{.key = "c", .range = POSITIVE}},
        [FRICTION_COULOMB]   = {{.key = "mu", .range = NON_NEGATIVE}},
        [FRICTION_VOELLMY]   = {{.key = "mu", .range = NON_NEGATIVE}, {.key = "xi", .range = POSITIVE}},
        [FRICTION_MU_I]      = {{.key = "mu_s", .range = NON_NEGATIVE},
@@ -59,7 +61,7 @@ PetscErrorCode CaseReadFriction(Case *c)
   PetscCall(NodeGetChoice(friction, "law", "none", law_names, &law));
   c->friction = (FrictionLaw)law;
   PetscCall(CheckKeys(friction, law, named));
-  CheckInput(c->model.type != MODEL_CONSTRAINED || !IsGranular(c->friction),
+  CheckInput(c->model.type != MODEL_CONSTRAINED || c->friction == FRICTION_NONE || c->friction == FRICTION_NEWTONIAN,
              "%s: the constrained model enforces the slip condition of a Newtonian fluid, which %s does not have; use "
              "model.type: moments",
              NodeFind(friction, "law")->place, law_names[law]);

@@ -117,7 +117,7 @@ PetscErrorCode CaseReadGrid(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeGet(c->tree, "grid", raster ? "{}" : NULL, &section));
-  PetscCall(NodeCheckKeys(section, (const char *const[]){"x", "y", "cells", "cell_size", NULL}));
+  PetscCall(NodeCheckKeys(section, NAMES("x", "y", "cells", "cell_size")));
   if (raster) PetscCall(RasterGetGrid(&c->bed, &c->arena, &pixels));
 
   Request request = {.section = section, .pixels = raster ? &pixels : NULL};

@@ -1,22 +1,12 @@
 #include "case/field.h"
 
-#include <errno.h>
-#include <sys/stat.h>
-
 #include "case/average.h"
 #include "case/gis.h"
 
-/* The tree gets the absolute path, so that the case as run works from any directory. */
-static PetscErrorCode ReadPath(Node *node, const char *directory, Field *field)
+PetscErrorCode FieldOfPolygons(Node *path, const char *directory, double value, Field *field)
 {
-  struct stat status;
-
-  PetscFunctionBegin;
-  CheckNode(node->kind == NODE_SCALAR && *node->text, node, "the path of a file");
-  if (node->text[0] != '/') PetscCall(ArenaPrint(node->arena, &node->text, "%s/%s", directory, node->text));
-  CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s", node->place, node->text, strerror(errno));
-  field->file = node->text;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  *field = (Field){.kind = FIELD_POLYGONS, .place = path->place, .value = value};
+  return NodeToPath(path, directory, &field->file);
 }
 
 static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *field)
@@ -25,8 +15,8 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
 
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
-  PetscCall(NodeCheckKeys(node, (const char *const[]){"polygons", "value", "attribute", "background", NULL}));
-  PetscCall(ReadPath(NodeFind(node, "polygons"), directory, field));
+  PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background")));
+  PetscCall(NodeToPath(NodeFind(node, "polygons"), directory, &field->file));
   CheckInput(!value != !attribute, "%s: expected either 'value' or 'attribute' beside 'polygons'", node->place);
   if (value) PetscCall(NodeToNumber(value, field->range, &field->value));
   if (attribute) {
@@ -52,14 +42,14 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
     PetscCall(NodeToNumber(node, key.range, &field->value));
   } else if (node->kind == NODE_SCALAR) {
     field->kind = FIELD_FORMULA;
-    PetscCall(FormulaCompile(node->text, node->place, key.profile, &field->formula));
+    PetscCall(FormulaCompile(node->text, node->place, key.domain, &field->formula));
   } else if (NodeFind(node, "polygons")) {
     PetscCall(ReadPolygons(node, directory, field));
   } else {
     field->kind = FIELD_RASTER;
-    PetscCall(NodeCheckKeys(node, (const char *const[]){"file", "polygons", NULL}));
+    PetscCall(NodeCheckKeys(node, NAMES("file", "polygons")));
     PetscCall(NodeGet(node, "file", NULL, &file));
-    PetscCall(ReadPath(file, directory, field));
+    PetscCall(NodeToPath(file, directory, &field->file));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

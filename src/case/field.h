@@ -19,13 +19,16 @@ typedef struct {
 } Field;
 
 typedef struct {
-  const char *key, *fallback;
-  Range       range;
-  bool        profile; /* whether a formula may use zeta */
+  const char   *key, *fallback;
+  Range         range;
+  FormulaDomain domain;
 } FieldKey;
 
 /* `directory` is that of the case file. */
 PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *field);
+
+/* The field that is `value` inside the polygons of a file, and 0 elsewhere */
+PetscErrorCode FieldOfPolygons(Node *path, const char *directory, double value, Field *field);
 
 /* Cell averages over a box. Cells where a raster has no data get `nodata`. A value out of the field's range is an
    error, except in the cells where `bed`, if given, is NaN. */

@@ -5,7 +5,12 @@
 /* muParser's C interface copies its messages, which quote the formula, into a buffer of 2048 bytes. */
 enum { MAX_FORMULA_LENGTH = 16000, MAX_QUOTED_LENGTH = 1500 };
 
-static const char *const variable_names[] = {"x", "y", "zeta"};
+static const struct {
+  const char *variable[FORMULA_VARIABLES], *described;
+} domains[] = {[OF_PLANE]  = {{"x", "y"}, "x and y"},
+               [OF_VOLUME] = {{"x", "y", "zeta"}, "x, y and zeta"},
+               [OF_HEIGHT] = {{NULL, NULL, "zeta"}, "zeta"},
+               [OF_TIME]   = {{"t"}, "t"}};
 
 /* muParser would take "x = 0" as an assignment. */
 static bool Assigns(const char *text)
@@ -17,16 +22,16 @@ static bool Assigns(const char *text)
   return false;
 }
 
-static PetscErrorCode CheckParsed(Formula *formula, const char *text, const char *place, bool allow_zeta)
+static PetscErrorCode CheckParsed(Formula *formula, const char *text, const char *place, FormulaDomain domain)
 {
   PetscFunctionBegin;
   CheckInput(!mupError(formula->parser), "%s: expected a number or a formula in %s, found '%.80s': %.200s", place,
-             allow_zeta ? "x, y and zeta" : "x and y", text,
+             domains[domain].described, text,
              strlen(text) < MAX_QUOTED_LENGTH ? mupGetErrorMsg(formula->parser) : "it does not parse");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FormulaCompile(const char *text, const char *place, bool allow_zeta, Formula *formula)
+PetscErrorCode FormulaCompile(const char *text, const char *place, FormulaDomain domain, Formula *formula)
 {
   int results = 0;
 
@@ -38,11 +43,12 @@ PetscErrorCode FormulaCompile(const char *text, const char *place, bool allow_ze
   mupDefineConst(formula->parser, "pi", PETSC_PI);
   mupDefineFun1(formula->parser, "floor", floor, 1);
   mupDefineFun1(formula->parser, "ceil", ceil, 1);
-  for (int v = 0; v < (allow_zeta ? FORMULA_VARIABLES : FORMULA_ZETA); v++)
-    mupDefineVar(formula->parser, variable_names[v], &formula->variable[v]);
+  for (int v = 0; v < FORMULA_VARIABLES; v++) {
+    if (domains[domain].variable[v]) mupDefineVar(formula->parser, domains[domain].variable[v], &formula->variable[v]);
+  }
   mupSetExpr(formula->parser, text);
   (void)mupEvalMulti(formula->parser, &results);
-  PetscCall(CheckParsed(formula, text, place, allow_zeta));
+  PetscCall(CheckParsed(formula, text, place, domain));
   CheckInput(results == 1, "%s: expected one value, found '%.80s' (decimals take a point, not a comma)", place, text);
 
   const int used = mupGetExprVarNum(formula->parser);

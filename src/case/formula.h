@@ -1,4 +1,4 @@
-/* Formulas in x, y and zeta, evaluated by muParser. */
+/* Formulas, evaluated by muParser. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,6 +7,9 @@
 
 enum { FORMULA_X, FORMULA_Y, FORMULA_ZETA, FORMULA_VARIABLES };
 
+/* What a formula may depend on: x and y; those and zeta; zeta alone; or t, which takes the place of x */
+typedef enum { OF_PLANE, OF_VOLUME, OF_HEIGHT, OF_TIME } FormulaDomain;
+
 typedef struct {
   void  *parser; /* NULL if there is no formula */
   double variable[FORMULA_VARIABLES];
@@ -14,6 +17,6 @@ typedef struct {
 } Formula;
 
 /* The formula must not move afterwards, and must be freed even if this fails. `place` starts any message. */
-PetscErrorCode FormulaCompile(const char *text, const char *place, bool allow_zeta, Formula *formula);
+PetscErrorCode FormulaCompile(const char *text, const char *place, FormulaDomain domain, Formula *formula);
 double         FormulaEvaluate(Formula *formula, double x, double y, double zeta);
 void           FormulaFree(Formula *formula);

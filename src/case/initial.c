@@ -91,14 +91,36 @@ static PetscErrorCode Project(Projection *p, int axis, const Box *box, double st
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ChoosePoints(const Model *model, Projection *p)
+{
+  return model->type == MODEL_REFERENCE ? ProjectOnLayers(model->layers, p) : ProjectOnMoments(model, p);
+}
+
+PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
+                              double w[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(w, ModelModes(model)));
+  for (int first = 0; first < ModelModes(model); first += BATCH) {
+    Projection p = {.first = first};
+
+    PetscCall(ChoosePoints(model, &p));
+    for (int q = 0; q < p.points; q++) {
+      const double value = profile(context, p.zeta[q]);
+
+      for (int m = 0; m < p.modes; m++) w[first + m] += p.weight[q][m] * value;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, double state[])
 {
   PetscFunctionBegin;
   for (int first = 0; first < ModelModes(&c->model); first += BATCH) {
     Projection p = {.c = c, .velocity = &c->velocity[axis], .first = first};
 
-    PetscCall(c->model.type == MODEL_REFERENCE ? ProjectOnLayers(c->model.layers, &p)
-                                               : ProjectOnMoments(&c->model, &p));
+    PetscCall(ChoosePoints(&c->model, &p));
     PetscCall(Project(&p, axis, box, state));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

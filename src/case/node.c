@@ -1,7 +1,9 @@
 #include "case/node.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "case/yaml_io.h"
 
@@ -136,17 +138,25 @@ PetscErrorCode NodeGetSection(Node *map, const char *key, const char *const keys
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NodeGetChoice(Node *map, const char *key, const char *fallback, const char *const names[], int *choice)
+PetscErrorCode NodeToChoice(Node *node, const char *const names[], int *choice)
 {
-  Node       *node;
   const char *expected;
 
   PetscFunctionBegin;
-  PetscCall(NodeGet(map, key, fallback, &node));
-  PetscCall(JoinNames(map->arena, names, &expected));
+  PetscCall(JoinNames(node->arena, names, &expected));
   *choice = node->kind == NODE_SCALAR ? FindName(names, node->text) : -1;
   CheckNode(*choice >= 0, node, expected);
   node->text = names[*choice];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode NodeGetChoice(Node *map, const char *key, const char *fallback, const char *const names[], int *choice)
+{
+  Node *node;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(map, key, fallback, &node));
+  PetscCall(NodeToChoice(node, names, choice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -160,6 +170,18 @@ PetscErrorCode NodeGetFlag(Node *map, const char *key, const char *fallback, boo
   const int choice = node->kind == NODE_SCALAR ? FindName(names, node->text) : -1;
   CheckNode(choice >= 0, node, "true or false");
   *flag = choice % 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode NodeToPath(Node *node, const char *directory, const char **path)
+{
+  struct stat status;
+
+  PetscFunctionBegin;
+  CheckNode(node->kind == NODE_SCALAR && *node->text, node, "the path of a file");
+  if (node->text[0] != '/') PetscCall(ArenaPrint(node->arena, &node->text, "%s/%s", directory, node->text));
+  CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s", node->place, node->text, strerror(errno));
+  *path = node->text;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -39,10 +39,16 @@ Node *NodeFind(const Node *map, const char *key);
 PetscErrorCode NodeGet(Node *map, const char *key, const char *fallback, Node **value);
 
 /* Lists of names end with NULL. */
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 PetscErrorCode NodeCheckKeys(const Node *map, const char *const keys[]);
 PetscErrorCode NodeGetSection(Node *map, const char *key, const char *const keys[], Node **section);
+PetscErrorCode NodeToChoice(Node *node, const char *const names[], int *choice);
 PetscErrorCode NodeGetChoice(Node *map, const char *key, const char *fallback, const char *const names[], int *choice);
 PetscErrorCode NodeGetFlag(Node *map, const char *key, const char *fallback, bool *flag);
+
+/* Of a file that exists. The tree gets the absolute path, so that the case as run works from any directory. */
+PetscErrorCode NodeToPath(Node *node, const char *directory, const char **path);
 
 typedef enum { ANY_FINITE, POSITIVE, NON_NEGATIVE, NON_NEGATIVE_OR_INFINITE, FRACTION } Range;
 

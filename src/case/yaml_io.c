@@ -60,8 +60,12 @@ static PetscErrorCode Convert(Reader *reader, const yaml_node_t *from, int depth
   } else if (from->type == YAML_SEQUENCE_NODE) {
     node->kind = NODE_LIST;
     for (yaml_node_item_t *item = from->data.sequence.items.start; item < from->data.sequence.items.top; item++) {
-      PetscCall(NodeAppend(node, NULL, node->origin, &child));
-      PetscCall(Convert(reader, yaml_document_get_node(document, *item), depth + 1, child));
+      const yaml_node_t *value = yaml_document_get_node(document, *item);
+      const char        *origin;
+
+      PetscCall(Origin(reader, node->arena, value->start_mark.line, &origin));
+      PetscCall(NodeAppend(node, NULL, origin, &child));
+      PetscCall(Convert(reader, value, depth + 1, child));
     }
   } else {
     node->kind = NODE_MAP;
@@ -81,7 +85,7 @@ static PetscErrorCode ReportSyntaxError(const Reader *reader, const yaml_parser_
   PetscFunctionBegin;
   if (parser->error == YAML_READER_ERROR) {
     for (size_t k = 0; k < parser->problem_offset; k++) line += text[k] == '\n';
-    hint = "; save the file as UTF-8";
+    hint = "; remove that character";
   } else if (strstr(problem, "mapping values are not allowed")) {
     hint = "; check the indentation, and put quotes around a formula or title that contains ': '";
   } else if (strstr(problem, "cannot start any token")) {

@@ -116,7 +116,7 @@ static PetscErrorCode MakeDirectory(const char *directory)
 
 PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite)
 {
-  static const char *const files[] = {SUMMARY_FILE, XDMF_FILE, TERRAIN_FILE, CASE_FILE};
+  static const char *const files[] = {SUMMARY_FILE, XDMF_FILE, TERRAIN_FILE, GAUGES_FILE, SECTIONS_FILE, CASE_FILE};
 
   PetscFunctionBegin;
   CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
@@ -178,5 +178,23 @@ PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode
   bool written = file && !print(file, data) && fflush(file) == 0 && !ferror(file);
   if (file && fclose(file) != 0) written = false;
   PetscCall(OutputCommit(&path, written, strerror(errno)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppendText(const char *directory, const char *name, void (*print)(FILE *, bool, const void *),
+                          const void *data)
+{
+  const OutputPath path = OutputPathOf(directory, name);
+  struct stat      status;
+  const off_t      before = stat(path.final, &status) == 0 ? status.st_size : 0;
+  FILE            *file   = fopen(path.final, "a");
+
+  PetscFunctionBegin;
+  if (file) print(file, before == 0, data);
+  bool written = file && fflush(file) == 0 && !ferror(file);
+  if (file && fclose(file) != 0) written = false;
+  const int cause = errno;
+  PetscCheck(written, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s%s", path.final, strerror(cause),
+             !file || truncate(path.final, before) == 0 ? "" : "; its last row may be cut short");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,6 +6,8 @@
 #include "base/arena.h"
 
 #define CASE_FILE "case.yaml"
+#define GAUGES_FILE "gauges.csv"
+#define SECTIONS_FILE "sections.csv"
 #define SUMMARY_FILE "summary.json"
 #define TERRAIN_FILE "terrain.h5"
 #define XDMF_FILE "solution.xdmf"
@@ -28,3 +30,7 @@ PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause);
 PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),
                          const void *data);
+
+/* Adds all that `print` gives, or nothing. It is told whether the file is still empty. */
+PetscErrorCode AppendText(const char *directory, const char *name, void (*print)(FILE *, bool, const void *),
+                          const void *data);

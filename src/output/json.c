@@ -1,7 +1,8 @@
 #include "output/json.h"
 
 #include <math.h>
-#include <stdlib.h>
+
+#include "output/number.h"
 
 /* The length of the UTF-8 sequence at `c`, or 0 if there is none, as in a path in another encoding */
 static int SequenceLength(const unsigned char *c)
@@ -27,16 +28,10 @@ void JsonString(FILE *file, const char *key, const char *text)
   (void)fputs("\",\n", file);
 }
 
-/* With the fewest digits that read back exactly. JSON has no infinity. */
+/* JSON has no infinity. */
 void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after)
 {
-  char text[32] = "null";
-
-  for (int digits = 15; isfinite(value) && digits <= 17; digits++) {
-    (void)snprintf(text, sizeof text, "%.*g", digits, value + 0.0);
-    if (strtod(text, NULL) == value) break;
-  }
-  (void)fprintf(file, "%s\"%s\": %s%s", before, key, text, after);
+  (void)fprintf(file, "%s\"%s\": %s%s", before, key, isfinite(value) ? ShortestNumber(value).text : "null", after);
 }
 
 void JsonGroup(FILE *file, const char *before, const char *key, const char *const names[], const double values[],

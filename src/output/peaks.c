@@ -29,8 +29,7 @@ static void UpdateRow(Peaks *peaks, const Scheme *scheme, ptrdiff_t first, int c
       if (isnan(peaks->arrival[k]) && h * sqrt(Gamma2(scheme, k)) >= peaks->flow_depth) peaks->arrival[k] = time;
     }
     if (h <= scheme->dry_depth) continue;
-    const Ground ground = {
-        .slope = {IsTerrain(scheme) ? scheme->slope[0][k] : 0, IsTerrain(scheme) ? scheme->slope[1][k] : 0}};
+    const Ground ground    = {.slope = {SlopeAt(scheme, 0, k), SlopeAt(scheme, 1, k)}};
     const double inverse_h = 1 / h;
     const double u         = LayerMean(last, cell + StateIndex(modes, 0, 0)) * inverse_h,
                  v         = LayerMean(last, cell + StateIndex(modes, 1, 0)) * inverse_h;
@@ -55,7 +54,7 @@ void PeaksMap(const Peaks *peaks, Map map, const Scheme *scheme, const Patch *pa
     if (patch->kind[k] != CELL_INSIDE) values[k] = NAN;
     else if (map == MAP_PEAK_DEPTH) values[k] = peaks->h[k] * sqrt(Gamma2(scheme, k));
     else if (map == MAP_PEAK_SPEED) values[k] = sqrt(peaks->speed2[k]);
-    else if (map == MAP_PEAK_PRESSURE) values[k] = peaks->density * peaks->speed2[k];
+    else if (map == MAP_PEAK_PRESSURE) values[k] = scheme->density * peaks->speed2[k];
     else if (map == MAP_ARRIVAL_TIME) values[k] = peaks->arrival[k];
     else values[k] = state[k * StateSize(ModelModes(&scheme->model))] * sqrt(Gamma2(scheme, k));
   }

@@ -7,7 +7,7 @@
 typedef struct {
   double *h, *speed2; /* the scheme's depth, and the square of the true mean speed; NULL if no peaks are kept */
   double *arrival;    /* the time, or NaN */
-  double  flow_depth, density;
+  double  flow_depth;
 } Peaks;
 
 typedef enum { MAP_PEAK_DEPTH, MAP_PEAK_SPEED, MAP_PEAK_PRESSURE, MAP_ARRIVAL_TIME, MAP_FINAL_DEPTH, MAPS } Map;

@@ -72,8 +72,8 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
     printf("run-out     %.5g m, down to %.6g m; %.6g %s saw a depth of %g m or more\n", reach->length,
            reach->lowest + 0.0, reach->area, summary->grid->dimensions == 1 ? "m" : "m^2", reach->flow_depth);
   if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
-    printf("boundaries  %.3g%% of the initial volume left, and %.3g%% entered\n",
-           100 * volume[VOLUME_OUTFLOW] / volume[VOLUME_INITIAL], 100 * volume[VOLUME_INFLOW] / volume[VOLUME_INITIAL]);
+    printf("volume      %.6g at first, %.6g in, %.6g out, %.6g %s now\n", volume[VOLUME_INITIAL], volume[VOLUME_INFLOW],
+           volume[VOLUME_OUTFLOW], volume[VOLUME_FINAL], summary->grid->dimensions == 1 ? "m^2" : "m^3");
   printf("result      %s/" XDMF_FILE " opens in ParaView, with an Xdmf3 reader\n", directory);
   (void)fflush(stdout);
 }

@@ -8,28 +8,21 @@
 #include "physics/layer_weights.h"
 #include "physics/layers.h"
 
-typedef enum { QUANTITY_DEPTH, QUANTITY_MOMENT, QUANTITY_UNRESOLVED, QUANTITY_NONHYPERBOLIC } QuantityKind;
-
-typedef struct {
-  QuantityKind kind;
-  int          axis, mode;
-} Quantity;
-
 /* A Froude number below which a profile is rounding error, not something to resolve */
 static const double STILL_FROUDE = 1e-6;
 
-int QuantityCount(const Model *model)
+Fields FieldsOf(const Scheme *scheme)
 {
-  return StateSize(model->order + 1) + (model->type == MODEL_REFERENCE ? 1 : 2);
-}
+  Fields fields = {.count = 1, .field = {{.kind = QUANTITY_DEPTH}}};
 
-static Quantity Describe(const Model *model, int number)
-{
-  const int modes = model->order + 1;
-
-  if (number == 0) return (Quantity){.kind = QUANTITY_DEPTH};
-  if (number < StateSize(modes)) return (Quantity){QUANTITY_MOMENT, (number - 1) / modes, (number - 1) % modes};
-  return (Quantity){.kind = number == StateSize(modes) ? QUANTITY_UNRESOLVED : QUANTITY_NONHYPERBOLIC};
+  for (int axis = 0; axis < 2; axis++) {
+    for (int m = 0; m <= scheme->model.order; m++) fields.field[fields.count++] = (Quantity){QUANTITY_MOMENT, axis, m};
+  }
+  for (int axis = 0; HasBedStress(scheme) && axis < 3; axis++)
+    fields.field[fields.count++] = (Quantity){QUANTITY_STRESS, axis, 0};
+  fields.field[fields.count++].kind = QUANTITY_UNRESOLVED;
+  if (scheme->model.type != MODEL_REFERENCE) fields.field[fields.count++].kind = QUANTITY_NONHYPERBOLIC;
+  return fields;
 }
 
 QuantityName MomentName(int axis, int mode)
@@ -40,23 +33,25 @@ QuantityName MomentName(int axis, int mode)
   return name;
 }
 
-QuantityName QuantityNameOf(const Model *model, int quantity)
+QuantityName NameOf(Quantity quantity)
 {
-  static const QuantityName names[] = {
-      [QUANTITY_DEPTH] = {"h"}, [QUANTITY_UNRESOLVED] = {"unresolved"}, [QUANTITY_NONHYPERBOLIC] = {NONHYPERBOLIC}};
-  const Quantity q = Describe(model, quantity);
+  static const QuantityName names[][3] = {[QUANTITY_DEPTH]      = {{"h"}},
+                                          [QUANTITY_SURFACE]    = {{"u_surface"}, {"v_surface"}},
+                                          [QUANTITY_BED]        = {{"u_bed"}, {"v_bed"}},
+                                          [QUANTITY_STRESS]     = {{"bed_stress_x"}, {"bed_stress_y"}, {"bed_stress"}},
+                                          [QUANTITY_UNRESOLVED] = {{"unresolved"}},
+                                          [QUANTITY_NONHYPERBOLIC] = {{NONHYPERBOLIC}}};
 
-  return q.kind == QUANTITY_MOMENT ? MomentName(q.axis, q.mode) : names[q.kind];
+  return quantity.kind == QUANTITY_MOMENT ? MomentName(quantity.axis, quantity.mode)
+                                          : names[quantity.kind][quantity.axis];
 }
 
-int QuantityFind(const Model *model, const char *name)
+const Quantity *FindField(const Fields *fields, const char *name)
 {
-  for (int quantity = 0; quantity < QuantityCount(model); quantity++) {
-    const QuantityName candidate = QuantityNameOf(model, quantity);
-
-    if (strcmp(candidate.text, name) == 0) return quantity;
+  for (int k = 0; k < fields->count; k++) {
+    if (strcmp(NameOf(fields->field[k]).text, name) == 0) return &fields->field[k];
   }
-  return -1;
+  return NULL;
 }
 
 /* The moments 0..N of one component in wet cell k of a moment model */
@@ -109,42 +104,67 @@ static double MomentOfLayers(int layers, int mode, const double weights[], const
   return (2 * mode + 1) * sum;
 }
 
-static double WetValue(const Scheme *scheme, Quantity q, const double weights[], ptrdiff_t k, const double cell[])
+static double StressOf(const Scheme *scheme, int axis, ptrdiff_t k, double h, const double u[], const double v[])
 {
-  const Model *model = &scheme->model;
-  const int    modes = ModelModes(model);
-  const double h = cell[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
+  double stress[3];
 
-  if (model->type == MODEL_REFERENCE) {
-    if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedLayers(modes, still, cell);
-    return MomentOfLayers(modes, q.mode, weights, cell + StateIndex(modes, q.axis, 0)) / h;
+  BedStress(scheme, k, h, u, v, stress);
+  return stress[axis];
+}
+
+static double OfLayers(const Scheme *scheme, Quantity q, const double weights[], ptrdiff_t k, double still,
+                       const double cell[])
+{
+  const int layers = scheme->model.layers;
+  double    w[2][MAX_LAYERS];
+
+  if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedLayers(layers, still, cell);
+  if (q.kind == QUANTITY_MOMENT)
+    return MomentOfLayers(layers, q.mode, weights, cell + StateIndex(layers, q.axis, 0)) / cell[0];
+  for (int axis = 0; axis < 2; axis++) {
+    for (int layer = 0; layer < layers; layer++) w[axis][layer] = cell[StateIndex(layers, axis, layer)] / cell[0];
   }
-  if (q.kind == QUANTITY_MOMENT && q.mode < modes) return cell[StateIndex(modes, q.axis, q.mode)] / h;
+  if (q.kind == QUANTITY_STRESS) return StressOf(scheme, q.axis, k, cell[0], w[0], w[1]);
+  return LayersAt(layers, q.kind == QUANTITY_SURFACE, w[q.axis]);
+}
+
+static double OfMoments(const Scheme *scheme, Quantity q, ptrdiff_t k, double still, const double cell[])
+{
+  const int n = scheme->model.order, modes = ModelModes(&scheme->model);
+
+  if (q.kind == QUANTITY_MOMENT && q.mode < modes) return cell[StateIndex(modes, q.axis, q.mode)] / cell[0];
 
   Profile p = {{{0}}};
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
-  if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedMoments(model->order, still, &p);
-  return HasComplexSpeeds(scheme, k, h, p.mode[0], p.mode[1]);
+  if (q.kind == QUANTITY_STRESS) return StressOf(scheme, q.axis, k, cell[0], p.mode[0], p.mode[1]);
+  if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedMoments(n, still, &p);
+  if (q.kind == QUANTITY_NONHYPERBOLIC) return HasComplexSpeeds(scheme, k, cell[0], p.mode[0], p.mode[1]);
+  for (int m = 1; q.kind == QUANTITY_SURFACE && m <= n; m += 2) p.mode[q.axis][m] *= -1;
+  return ColumnBottom(false, n, p.mode[q.axis]);
 }
 
-void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const double state[], double values[])
+void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, ptrdiff_t count, const double state[],
+                     double values[])
 {
-  const Model   *model               = &scheme->model;
-  const Quantity q                   = Describe(model, quantity);
-  double         weights[MAX_LAYERS] = {0};
+  const Model *model               = &scheme->model;
+  double       weights[MAX_LAYERS] = {0};
 
-  if (model->type == MODEL_REFERENCE) LayerWeights(model->layers, q.mode, 0, 1, weights);
-  for (ptrdiff_t k = 0; k < cells; k++, state += StateSize(ModelModes(model))) {
-    if (q.kind == QUANTITY_DEPTH) values[k] = state[0] * sqrt(Gamma2(scheme, k));
-    else values[k] = state[0] > scheme->dry_depth ? WetValue(scheme, q, weights, k, state) : 0;
+  if (model->type == MODEL_REFERENCE && quantity.mode > 0) LayerWeights(model->layers, quantity.mode, 0, 1, weights);
+  for (ptrdiff_t k = first; k < first + count; k++, state += StateSize(ModelModes(model))) {
+    const double h = state[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
+
+    if (quantity.kind == QUANTITY_DEPTH) *values++ = h * sqrt(Gamma2(scheme, k));
+    else if (h <= scheme->dry_depth) *values++ = 0;
+    else if (model->type == MODEL_REFERENCE) *values++ = OfLayers(scheme, quantity, weights, k, still, state);
+    else *values++ = OfMoments(scheme, quantity, k, still, state);
   }
 }
 
-void LayerExtract(const Scheme *scheme, int axis, int layer, ptrdiff_t cells, const double state[], double values[])
+void LayerOfCells(const Scheme *scheme, int axis, int layer, ptrdiff_t count, const double state[], double values[])
 {
   const int layers = scheme->model.layers;
 
-  for (ptrdiff_t k = 0; k < cells; k++, state += StateSize(layers))
+  for (ptrdiff_t k = 0; k < count; k++, state += StateSize(layers))
     values[k] = state[0] > scheme->dry_depth ? state[StateIndex(layers, axis, layer)] / state[0] : 0;
 }

@@ -1,22 +1,46 @@
-/* The fields that users see, in the order h, u, alpha1..N, v, beta1..N, unresolved, nonhyperbolic. The reference model
-   lacks the last. Dry cells have none but the first. */
+/* The values that users see of a cell. A dry one has none but its depth. */
 #pragma once
 
-#include "scheme/scheme.h"
+#include "output/bed_stress.h"
 
 #define NONHYPERBOLIC "nonhyperbolic"
+
+typedef enum {
+  QUANTITY_DEPTH,
+  QUANTITY_MOMENT,
+  QUANTITY_SURFACE, /* these two are velocities */
+  QUANTITY_BED,
+  QUANTITY_STRESS, /* its axis 2 is the magnitude */
+  QUANTITY_UNRESOLVED,
+  QUANTITY_NONHYPERBOLIC
+} QuantityKind;
+
+typedef struct {
+  QuantityKind kind;
+  int          axis, mode;
+} Quantity;
 
 typedef struct {
   char text[24];
 } QuantityName;
 
+QuantityName NameOf(Quantity quantity);
 QuantityName MomentName(int axis, int mode);
-int          QuantityCount(const Model *model);
-QuantityName QuantityNameOf(const Model *model, int quantity);
 
-/* -1 if there is none of that name */
-int QuantityFind(const Model *model, const char *name);
+/* Of `count` cells from the patch's cell `first`, whose state is given */
+void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, ptrdiff_t count, const double state[],
+                     double values[]);
+void LayerOfCells(const Scheme *scheme, int axis, int layer, ptrdiff_t count, const double state[], double values[]);
 
-/* Both take the state of the cells that this rank owns. */
-void QuantityExtract(const Scheme *scheme, int quantity, ptrdiff_t cells, const double state[], double values[]);
-void LayerExtract(const Scheme *scheme, int axis, int layer, ptrdiff_t cells, const double state[], double values[]);
+/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, unresolved, and but for the reference
+   model, nonhyperbolic */
+enum { MAX_FIELDS = 2 * MAX_ORDER + 8 };
+typedef struct {
+  int      count;
+  Quantity field[MAX_FIELDS];
+} Fields;
+
+Fields FieldsOf(const Scheme *scheme);
+
+/* NULL if there is none of that name */
+const Quantity *FindField(const Fields *fields, const char *name);

@@ -162,7 +162,7 @@ static PetscErrorCode WriteLayers(File *file, const Scheme *scheme, int axis, co
 
   PetscFunctionBegin;
   for (int layer = 0; layer < scheme->model.layers; layer++) {
-    LayerExtract(scheme, axis, layer, BoxSize(file->layout->box), state, values);
+    LayerOfCells(scheme, axis, layer, BoxSize(file->layout->box), state, values);
     PetscCall(WriteBox(file, dataset, layer, values));
   }
   Note(file, H5Dclose(dataset));
@@ -189,21 +189,20 @@ PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, cons
 {
   const Model *model   = &scheme->model;
   const bool   layered = model->type == MODEL_REFERENCE;
+  const Fields fields  = FieldsOf(scheme);
   char         name[32];
   double      *values;
   File         file;
 
   PetscFunctionBegin;
   PetscCall(PetscSNPrintf(name, sizeof name, SNAPSHOT_FILE, number));
-  PetscCall(FileOpen(layout, name, QuantityCount(model) + (layered ? 2 * model->layers : 0), &file));
+  PetscCall(FileOpen(layout, name, fields.count + (layered ? 2 * model->layers : 0), &file));
   WriteAttribute(&file, "time", H5T_NATIVE_DOUBLE, &time);
   PetscCall(PetscMalloc1(BoxSize(layout->box), &values));
-  for (int quantity = 0; quantity < QuantityCount(model); quantity++) {
-    const QuantityName label = QuantityNameOf(model, quantity);
-
-    QuantityExtract(scheme, quantity, BoxSize(layout->box), state, values);
-    PetscCall(WriteField(&file, label.text, values));
-    if (strcmp(label.text, NONHYPERBOLIC) != 0) continue;
+  for (const Quantity *field = fields.field; field < fields.field + fields.count; field++) {
+    QuantityOfCells(scheme, *field, 0, BoxSize(layout->box), state, values);
+    PetscCall(WriteField(&file, NameOf(*field).text, values));
+    if (field->kind != QUANTITY_NONHYPERBOLIC) continue;
     PetscCall(ShareOfWetCells(layout, scheme, state, values, nonhyperbolic));
     WriteAttribute(&file, "nonhyperbolic_fraction", H5T_NATIVE_DOUBLE, nonhyperbolic);
   }

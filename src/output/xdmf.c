@@ -3,7 +3,6 @@
 #include "output/xdmf.h"
 
 #include "output/directory.h"
-#include "output/quantity.h"
 
 #define DOUBLES "NumberType=\"Float\" Precision=\"8\""
 
@@ -28,29 +27,26 @@ static void PrintField(FILE *file, const Grid *grid, const char *source, const c
                 name, grid->cells[1], grid->cells[0], source, name);
 }
 
-static void PrintSnapshot(FILE *file, const Series *series, int number)
+static void PrintSnapshot(FILE *file, const Snapshots *snapshots, int number)
 {
   char source[32];
 
   (void)snprintf(source, sizeof source, SNAPSHOT_FILE, number);
   (void)fprintf(file, "   <Grid Name=\"flow\" GridType=\"Uniform\">\n    <Time Value=\"%.17g\"/>\n",
-                series->times[number]);
-  PrintMesh(file, series->grid);
-  for (int quantity = 0; quantity < QuantityCount(series->model); quantity++) {
-    const QuantityName name = QuantityNameOf(series->model, quantity);
-
-    PrintField(file, series->grid, source, name.text);
-  }
-  PrintField(file, series->grid, TERRAIN_FILE, "bed");
+                snapshots->times[number]);
+  PrintMesh(file, snapshots->grid);
+  for (int k = 0; k < snapshots->fields->count; k++)
+    PrintField(file, snapshots->grid, source, NameOf(snapshots->fields->field[k]).text);
+  PrintField(file, snapshots->grid, TERRAIN_FILE, "bed");
   (void)fputs("   </Grid>\n", file);
 }
 
-PetscErrorCode XdmfPrint(FILE *file, const void *series)
+PetscErrorCode XdmfPrint(FILE *file, const void *snapshots)
 {
   (void)fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
               "  <Grid Name=\"swme\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
               file);
-  for (int number = 0; number < ((const Series *)series)->count; number++) PrintSnapshot(file, series, number);
+  for (int number = 0; number < ((const Snapshots *)snapshots)->count; number++) PrintSnapshot(file, snapshots, number);
   (void)fputs("  </Grid>\n </Domain>\n</Xdmf>\n", file);
   return PETSC_SUCCESS;
 }

@@ -3,13 +3,13 @@
 
 #include "base/error.h"
 #include "base/grid.h"
-#include "physics/model.h"
+#include "output/quantity.h"
 
 typedef struct {
   const Grid   *grid;
-  const Model  *model;
+  const Fields *fields;
   int           count;
   const double *times;
-} Series;
+} Snapshots;
 
-PetscErrorCode XdmfPrint(FILE *file, const void *series);
+PetscErrorCode XdmfPrint(FILE *file, const void *snapshots);

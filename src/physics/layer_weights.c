@@ -39,3 +39,13 @@ void LayerWeights(int layers, int j, double from, double to, double weights[])
     }
   }
 }
+
+double LayersAt(int layers, bool surface, const double w[])
+{
+  const int near       = layers < 3 ? layers : 3;
+  double    weights[3] = {0}, value = 0;
+
+  AddPointValue(near, 0, 0, 1, weights);
+  for (int k = 0; k < near; k++) value += weights[k] * w[surface ? layers - 1 - k : k];
+  return value;
+}

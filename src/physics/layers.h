@@ -12,6 +12,22 @@ INLINE Real LayerMean(int n, const Real w[])
   return w[0] + sum * (1.0 / (n + 1));
 }
 
+/* The depth mean of layers or of moments 0..n */
+INLINE Real ColumnMean(bool layered, int n, const Real w[])
+{
+  return layered ? LayerMean(n, w) : w[0];
+}
+
+/* The velocity on which the stress at the bed depends. For layers it is (7 u_0 - u_1) / 6: that at the bed, plus a
+   third of a layer's shear. */
+INLINE Real ColumnBottom(bool layered, int n, const Real w[])
+{
+  Real bottom = layered ? (7 * w[0] - w[n > 0]) * (1.0 / 6) : w[0];
+
+  for (int m = 1; !layered && m <= n; m++) bottom += w[m];
+  return bottom;
+}
+
 INLINE Real FastestLayer(int n, const Real w[])
 {
   Real fastest = Splat(0);

@@ -20,6 +20,14 @@ INLINE double ShearCompliance(int degree)
   return degree == 0 ? 0 : degree == 1 ? 0.25 : 1.0 / 3;
 }
 
+/* At depth d. It is never quite 0, so that it may be divided by. */
+INLINE Real DragCoefficient(FrictionLaw law, double g, const Real parameter[], Real d)
+{
+  if (law == FRICTION_VOELLMY) return g / parameter[VOELLMY_XI];
+  if (law == FRICTION_CHEZY) return Max(g / (parameter[CHEZY_C] * parameter[CHEZY_C]), Splat(1e-40));
+  return Max(g * (parameter[MANNING_N] * parameter[MANNING_N]) * InverseCubeRoot(d), Splat(1e-40));
+}
+
 INLINE QuadraticDrag SplitDrag(Real c_f, double S)
 {
   const double karman = 0.41;
@@ -37,4 +45,11 @@ INLINE Closure DragClosure(const QuadraticDrag *drag, Real d, Real mean_speed, R
 INLINE Real SolveQuadraticDrag(Real k, Real a)
 {
   return 2 * a / (1 + Sqrt(1 + 4 * k * a));
+}
+
+/* |u_b| under layers 0..n, from the speed of their ColumnBottom(): the shear in that goes with |u_b|^2. */
+INLINE Real SlipUnderLayers(int n, const QuadraticDrag *drag, Real mean_speed, Real bottom_speed)
+{
+  return Where(Greater(mean_speed, Splat(0)),
+               SolveQuadraticDrag(drag->bed / (3.0 * (n + 1) * drag->eddy * mean_speed), bottom_speed));
 }

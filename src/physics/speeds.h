@@ -13,7 +13,7 @@ typedef struct {
 /* `q` is h times the layers or the moments 0..n. */
 INLINE Speeds ColumnSpeeds(const Basis *basis, bool layered, int n, Real g, Real h, Real inverse_h, const Real q[])
 {
-  const Real mean   = (layered ? LayerMean(n, q) : q[0]) * inverse_h;
+  const Real mean   = ColumnMean(layered, n, q) * inverse_h;
   const Real extent = (layered ? FastestLayer(n, q) : Spread(n, q)) * inverse_h;
   const Real wave   = layered ? extent + Sqrt(g * h) : Abs(mean) + Celerity(g, h, WaveSpread(basis, n, q) * inverse_h);
 

@@ -64,6 +64,11 @@ void ActivityWakeAll(Activity *activity)
   memset(activity->stages_left, STAGES_AWAKE, (size_t)(activity->columns * activity->rows));
 }
 
+void ActivityStir(Activity *activity, int i, int j)
+{
+  activity->stirred[j / BLOCK * activity->columns + BlockOfColumn(activity, i)] = true;
+}
+
 static void WatchCell(Activity *activity, const Patch *patch, int size, int i, int j, const double halo[],
                       double before[])
 {
@@ -75,9 +80,7 @@ static void WatchCell(Activity *activity, const Patch *patch, int size, int i, i
     stirs |= halo[k] != 0 || before[k] != 0;
     before[k] = halo[k];
   }
-  if (!stirs) return;
-  const int column = i < 0 ? 0 : Least(i, patch->nx - 1), row = j < 0 ? 0 : Least(j, patch->ny - 1);
-  activity->stirred[row / BLOCK * activity->columns + BlockOfColumn(activity, column)] = true;
+  if (stirs) ActivityStir(activity, i < 0 ? 0 : Least(i, patch->nx - 1), j < 0 ? 0 : Least(j, patch->ny - 1));
 }
 
 void ActivityWatchHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[])

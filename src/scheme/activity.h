@@ -20,6 +20,12 @@ typedef struct {
   ptrdiff_t count;
 } Regions;
 
+/* Cells whose faces' fluxes are asked for, each a region of its own */
+struct Meters {
+  Regions cells;
+  double (*flux)[2][2]; /* volume a second along the axis, as [cell][axis][lower, upper]; dry cells may be left out */
+};
+
 struct Activity {
   int       tile;
   ptrdiff_t columns, rows; /* of blocks */
@@ -37,6 +43,8 @@ size_t ActivityBytes(const Activity *activity, const Patch *patch);
 void   ActivityPlace(Activity *activity, const Patch *patch, void *memory);
 
 void ActivityWakeAll(Activity *activity);
+
+void ActivityStir(Activity *activity, int i, int j);
 
 /* Stirs the blocks beside halo cells that move or differ from `before`, and brings that copy up to date. */
 void ActivityWatchHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[]);

@@ -46,7 +46,8 @@ INLINE void NarrowOpenFace(const Scheme *scheme, int axis, const AxisRecords *r,
   const Real    h = Get(cell, CELL_DEPTH), leaving = outward * MeanVelocity(scheme, cell, axis);
   const Real    inner = (side == LOWER ? weight.upper : weight.lower) * Get(r->flux[1 - side] + i, FLUX_DEPTH) / h,
              froude   = leaving / Sqrt(scheme->gravity[2] * h);
-  const Real share    = Select(IsOpen(kind, leaving) & IsWet(scheme, h), Min(Max(inner, froude), Splat(1)), Splat(1));
+  const Real share    = Select(IsOpen(kind, leaving) & Not(IsForced(kind)) & IsWet(scheme, h),
+                               Min(Max(inner, froude), Splat(1)), Splat(1));
 
   for (int line = FLUX_MASS; line < FluxLines(n); line++)
     Put(r->flux[side] + i, line, share * Get(r->flux[side] + i, line));
@@ -122,8 +123,8 @@ INLINE void LeanOnBank(int n, const AxisRecords *r, int i, Real q[])
   const Mask    closed = Not(Greater(Abs(Get(lower, FLUX_MASS)) + Abs(Get(upper, FLUX_MASS)), Splat(0)));
 
   if (!Any(closed)) return;
-  const Mask forward = Greater(LAYERED ? LayerMean(n, q) : q[0], Splat(0)),
-             back    = Less(LAYERED ? LayerMean(n, q) : q[0], Splat(0));
+  const Real mean    = ColumnMean(LAYERED, n, q);
+  const Mask forward = Greater(mean, Splat(0)), back = Less(mean, Splat(0));
   const Mask bank[2] = {
       Not(Greater(Get(lower, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, -1, i), CELL_KIND)),
       Not(Greater(Get(upper, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, 1, i), CELL_KIND))};

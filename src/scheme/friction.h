@@ -59,6 +59,14 @@ INLINE void NewtonianFriction(const Scheme *scheme, ColumnKind kind, const Stage
   Relax(scheme, kind, stage, &relaxation, LAYERED ? NULL : &correction.shift, cells);
 }
 
+INLINE void ChannelFriction(const Scheme *scheme, const Stage *stage, const Real parameter[], Columns *cells)
+{
+  const int  n   = LastLine(scheme);
+  const Mean old = MeanOf(n, &cells->ground, &cells->w);
+
+  QuadraticFriction(scheme, stage, parameter, &old, MeanOf(n, &cells->ground, &cells->after).speed, cells);
+}
+
 INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *next, Columns *cells)
 {
   const int  n = LastLine(scheme);
@@ -86,6 +94,7 @@ INLINE void RelaxCells(const Scheme *scheme, const Stage *stage, const Stencil *
   if (!Any(kept)) return;
   GetColumns(scheme, Neighbour(x, 0, i), next, &cells);
   if (IsGranular(scheme->friction)) kept = GranularFriction(scheme, stage, x, y, i, parameter, h, &cells);
+  else if (IsQuadratic(scheme->friction)) ChannelFriction(scheme, stage, parameter, &cells);
   else if (IsConstrained(scheme)) NewtonianFriction(scheme, COLUMN_STRONG, stage, x, y, i, parameter, &cells);
   else NewtonianFriction(scheme, LAYERED ? COLUMN_LAYERS : COLUMN_WEAK, stage, x, y, i, parameter, &cells);
   ScaleProfile(LastLine(scheme), h, &cells.after);

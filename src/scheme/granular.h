@@ -2,22 +2,8 @@
 #pragma once
 
 #include "physics/mu_i.h"
-#include "physics/quadratic_drag.h"
-#include "scheme/relaxation.h"
+#include "scheme/drag.h"
 #include "scheme/terrain.h"
-
-/* The depth mean of a profile, and its true speed */
-typedef struct {
-  Real w[2], speed;
-} Mean;
-
-INLINE Mean MeanOf(int n, const Ground *ground, const Profile *p)
-{
-  const Real u = LAYERED ? LayerMean(n, p->mode[0]) : p->mode[0][0],
-             v = LAYERED ? LayerMean(n, p->mode[1]) : p->mode[1][0];
-
-  return (Mean){{u, v}, TrueSpeed(ground, u, v)};
-}
 
 INLINE Real DotMeans(const Ground *ground, const Mean *a, const Mean *b)
 {
@@ -39,47 +25,6 @@ INLINE Mask SlowByCoulomb(int n, Real loss, const Mean *old, Columns *cells)
     for (int m = 0; m <= (LAYERED ? n : 0); m++) cells->after.mode[c][m] -= change;
   }
   return Not(Less(after.speed, loss)); /* so that a value that is not finite shows */
-}
-
-/* For layers, (7 u_0 - u_1) / 6, which is the bed velocity plus a third of a layer's shear: see physics/layers.h. */
-INLINE Real BedSpeed(int n, const Columns *cells)
-{
-  Real bed[2];
-
-  for (int c = 0; c < 2; c++) {
-    const Real *w = cells->w.mode[c];
-
-    bed[c] = LAYERED ? (7 * w[0] - w[n > 0]) * (1.0 / 6) : w[0];
-    for (int m = 1; !LAYERED && m <= n; m++) bed[c] += w[m];
-  }
-  return TrueSpeed(&cells->ground, bed[0], bed[1]);
-}
-
-/* |u_b|. Under a quadratic drag, that shear of the layers goes with its square. */
-INLINE Real SlipSpeed(int n, const QuadraticDrag *drag, const Mean *mean, const Columns *cells)
-{
-  if (!LAYERED) return BedSpeed(n, cells);
-  return Where(Greater(mean->speed, Splat(0)),
-               SolveQuadraticDrag(drag->bed / (3.0 * (n + 1) * drag->eddy * mean->speed), BedSpeed(n, cells)));
-}
-
-/* The drag is made linear at the old speeds. Where it would undo a good part of the speed within the step, those would
-   make the steps swing, and give way to the speeds of backward Euler. The two agree in a steady flow. */
-INLINE void VoellmyDrag(const Scheme *scheme, const Stage *stage, Real xi, const Mean *old, Real speed_after,
-                        Columns *cells)
-{
-  const int           n    = LastLine(scheme);
-  const ColumnKind    kind = LAYERED ? COLUMN_LAYERS : COLUMN_WEAK;
-  const Real          c_f = scheme->g / xi, k = stage->dt * c_f * cells->inverse_d;
-  const QuadraticDrag drag     = SplitDrag(c_f, ShearCompliance(LAYERED ? 2 : n));
-  const Real          implicit = SolveQuadraticDrag(k, speed_after), z = 4 * k * Max(old->speed, implicit);
-  const Real          trust = 1 / (1 + (z * z) * (z * z));
-  const Real          mean = implicit + trust * (old->speed - implicit), steady = drag.bed_share * implicit;
-  const Real          bed = LAYERED || n > 0 ? steady + trust * (SlipSpeed(n, &drag, old, cells) - steady) : mean;
-  Relaxation          relaxation;
-
-  FactorUniform(scheme, kind, stage, cells, DragClosure(&drag, cells->old, mean, bed), Splat(0), &relaxation);
-  Relax(scheme, kind, stage, &relaxation, NULL, cells);
 }
 
 INLINE void FactorMuILayers(int n, const MuI *law, Real scale, const Columns *cells, LayerColumn *column)
@@ -111,7 +56,7 @@ INLINE void FactorMuIMoments(const Basis *basis, const MuI *law, Real scale, con
     }
     diffusion[q] = scale * MuIStiffness(law, basis->node[q].root, TrueSpeed(&cells->ground, du, dv));
   }
-  DenseColumnFactor(basis, diffusion, scale * MuIDrag(law, n, BedSpeed(n, cells)), column);
+  DenseColumnFactor(basis, diffusion, scale * MuIDrag(law, n, BottomSpeed(n, cells)), column);
 }
 
 /* The stress grows more slowly than the shear, so the viscosity of the old profile serves at any step. */
@@ -140,7 +85,7 @@ INLINE Mask GranularFriction(const Scheme *scheme, const Stage *stage, const Ste
   if (scheme->friction == FRICTION_COULOMB || !Any(moves)) return moves;
   const Mean before = MeanOf(n, &cells->ground, &cells->after);
   if (scheme->friction == FRICTION_VOELLMY) {
-    VoellmyDrag(scheme, stage, parameter[VOELLMY_XI], &old, before.speed, cells);
+    QuadraticFriction(scheme, stage, parameter, &old, before.speed, cells);
   } else {
     const MuI law = MuIOfColumn(parameter, load, cells->old);
 

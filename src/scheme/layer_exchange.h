@@ -69,12 +69,19 @@ INLINE void AdvectImplicitly(int n, const Real lift[], Real h, Mask chosen, Real
   }
 }
 
+/* Beyond a forced face, that is the depth on it. */
 INLINE Real DeepestAround(const AxisRecords records[2], int i)
 {
   Real deepest = Splat(0);
 
   for (int axis = 0; axis < 2; axis++) {
-    for (int k = -1; k <= 1; k++) deepest = Max(Get(Neighbour(&records[axis].cells, k, i), CELL_DEPTH), deepest);
+    for (int k = -1; k <= 1; k++) {
+      const double *cell = Neighbour(&records[axis].cells, k, i);
+
+      deepest = Max(
+          Select(IsForced(Get(cell, CELL_KIND)), Get(records[axis].flux[k > 0] + i, FLUX_DEPTH), Get(cell, CELL_DEPTH)),
+          deepest);
+    }
   }
   return deepest;
 }

@@ -122,7 +122,7 @@ INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)
   Real      w[MODES];
 
   for (int k = 0; k <= last; k++) w[k] = Get(cell, ModeLine(CELL_VELOCITY, n, axis, NORMAL, k));
-  return LAYERED ? LayerMean(last, w) : w[0];
+  return ColumnMean(LAYERED, last, w);
 }
 
 INLINE Mask IsOutside(Real kind)
@@ -133,6 +133,11 @@ INLINE Mask IsOutside(Real kind)
 INLINE Mask IsWall(Real kind)
 {
   return IsOutside(kind) & Less(kind, Splat(CELL_OUTFALL));
+}
+
+INLINE Mask IsForced(Real kind)
+{
+  return Greater(kind, Splat(CELL_OPEN));
 }
 
 /* Whether a neighbour of this kind lets through water that moves towards it at `velocity` */

@@ -13,7 +13,7 @@ typedef struct {
   Mask          regular;                          /* the depth changes by less than half to either side */
   Mask          wide;                             /* the same two cells out, all inside: WENO5 applies */
   bool          at_boundary;                      /* in any lane; only then are the masks below set */
-  Mask          outside[2], wall[2];
+  Mask          outside[2], wall[2], extended[2];
 } Surroundings;
 
 /* Whether the surface rises with the bed or the depth, by more than the given share of that rise */
@@ -46,6 +46,19 @@ INLINE void ImagineOutside(const Scheme *scheme, int axis, Surroundings *s)
   s->radius      = Where(Not(open_lower | open_upper), s->radius);
 }
 
+/* Beyond a forced face a smooth flow goes on in a straight line, which keeps the cell beside it of second order. */
+INLINE void ExtendPastForcedFace(Surroundings *s)
+{
+  const Mask lower = IsForced(Get(s->cell[REACH - 1], CELL_KIND)) & Less(Abs(s->d_depth.upper), 0.5 * s->h);
+  const Mask upper = IsForced(Get(s->cell[REACH + 1], CELL_KIND)) & Less(Abs(s->d_depth.lower), 0.5 * s->h);
+
+  s->extended[LOWER] = lower;
+  s->extended[UPPER] = upper;
+  s->depth           = (Pair){Select(lower, s->h - s->d_depth.upper, s->depth.lower),
+                              Select(upper, s->h + s->d_depth.lower, s->depth.upper)};
+  s->d_bed = (Pair){Select(lower, s->d_bed.upper, s->d_bed.lower), Select(upper, s->d_bed.lower, s->d_bed.upper)};
+}
+
 INLINE void TakeDifferences(Surroundings *s)
 {
   s->d_depth   = (Pair){s->h - s->depth.lower, s->depth.upper - s->h};
@@ -64,10 +77,12 @@ INLINE void LookAround(const Scheme *scheme, Reconstruction method, int axis, co
   s->radius         = Splat(scheme->limiter_radius);
   s->outside[LOWER] = s->wall[LOWER] = IsOutside(Get(lower, CELL_KIND));
   s->outside[UPPER] = s->wall[UPPER] = IsOutside(Get(upper, CELL_KIND));
-  s->at_boundary                     = Any(s->outside[LOWER] | s->outside[UPPER]);
+  s->extended[LOWER] = s->extended[UPPER] = FirstLanes(0);
+  s->at_boundary                          = Any(s->outside[LOWER] | s->outside[UPPER]);
   TakeDifferences(s);
   if (s->at_boundary) {
     ImagineOutside(scheme, axis, s);
+    ExtendPastForcedFace(s);
     TakeDifferences(s);
   }
   s->radius *= Positive(Min(s->h, Min(s->depth.lower, s->depth.upper)));
@@ -137,7 +152,9 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
     beside.lower = Select(s->outside[LOWER], normal ? Select(s->wall[LOWER], -w, w) : w, beside.lower);
     beside.upper = Select(s->outside[UPPER], normal ? Select(s->wall[UPPER], -w, w) : w, beside.upper);
   }
-  const Pair d       = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
+  Pair d = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
+  if (s->at_boundary)
+    d = (Pair){Select(s->extended[LOWER], d.upper, d.lower), Select(s->extended[UPPER], d.lower, d.upper)};
   const Pair limited = CadaTorrilhon(d, s->radius * s->radius * c2, s->regular);
   if (method != RECONSTRUCTION_WENO5) return limited;
 

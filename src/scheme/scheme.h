@@ -15,7 +15,8 @@ typedef enum {
   CELL_INSIDE,
   CELL_WALL,    /* reflects */
   CELL_OUTFALL, /* open to water that leaves, a wall to water that would enter */
-  CELL_OPEN     /* continues the flow */
+  CELL_OPEN,    /* continues the flow */
+  CELL_FORCED   /* sets the flux through its face: see forcing.h */
 } CellKind;
 
 typedef struct {
@@ -29,8 +30,9 @@ typedef struct {
   int            dimensions;
   double         spacing[2];
   double         g, gravity[3]; /* g (e_x, e_y, e_z) */
-  const double  *slope[2];      /* of the patch and its halo; NULL in the Cartesian frame */
-  bool           curvature;     /* whether it adds to the load on the bed */
+  double         density;
+  const double  *slope[2];  /* of the patch and its halo; NULL in the Cartesian frame */
+  bool           curvature; /* whether it adds to the load on the bed */
   Reconstruction reconstruction;
   double         limiter_radius, dry_depth;
   bool           sum_momentum; /* in a survey */
@@ -41,6 +43,11 @@ typedef struct {
 static inline double ParameterAt(const Parameter *parameter, ptrdiff_t cell)
 {
   return parameter->cells ? parameter->cells[cell] : parameter->constant;
+}
+
+static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double parameter[MAX_FRICTION_PARAMETERS])
+{
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->friction_parameter[p], cell);
 }
 
 static inline bool IsTerrain(const Scheme *scheme)
@@ -54,6 +61,11 @@ static inline double Gamma2(const Scheme *scheme, ptrdiff_t cell)
   const double *const *s = scheme->slope;
 
   return IsTerrain(scheme) ? 1 + (s[0][cell] * s[0][cell] + s[1][cell] * s[1][cell]) : 1;
+}
+
+static inline double SlopeAt(const Scheme *scheme, int axis, ptrdiff_t cell)
+{
+  return IsTerrain(scheme) ? scheme->slope[axis][cell] : 0;
 }
 
 /* Of the constrained profile, scaled as h is. Without friction the bed is free of stress. */
@@ -129,18 +141,22 @@ typedef enum {
 } FrictionStep;
 
 typedef struct Activity Activity;
+typedef struct Forcing  Forcing;
+typedef struct Meters   Meters;
 
 /* One pass over the patch. With E the Euler step of length dt from `in`, it writes
    out = keep base + weight (E - base), or E itself if there is no base. `out` is distinct from `in`, or NULL. */
 typedef struct {
-  const double *in, *halo, *base;
-  double       *out;
-  double        dt, keep, weight;
-  bool          transport;
-  FrictionStep  friction;
-  bool          survey;
-  Activity     *activity;
-  bool          skip_idle; /* computes only the awake regions, and keeps the activity up to date */
+  const double  *in, *halo, *base;
+  double        *out;
+  double         time, dt, keep, weight;
+  bool           transport;
+  FrictionStep   friction;
+  bool           survey;
+  Activity      *activity;
+  bool           skip_idle; /* computes only the awake regions, and keeps the activity up to date */
+  const Forcing *forcing;   /* or NULL */
+  Meters        *meters;    /* if given, only their cells are computed */
 } Stage;
 
 /* What a stage with transport saw. The extremes, which are those of E, are filled in only on request. */

@@ -15,6 +15,15 @@ INLINE Tally EmptyTally(void)
   return (Tally){Splat(0), Splat(0), Splat(INFINITY), Splat(0), Splat(0), Splat(0), Splat(0)};
 }
 
+/* The volume a second through one face of each cell, along the axis */
+INLINE Real VolumeFlux(const Scheme *scheme, int axis, const AxisRecords *r, int side, int i)
+{
+  const Real weight = IsTerrain(scheme) ? Get(r->flux[side] + i, FLUX_WEIGHT) : Splat(1);
+
+  return scheme->spacing[1 - axis] * weight * Get(r->flux[side] + i, FLUX_MASS) /
+         GetGround(scheme, Neighbour(&r->cells, 0, i)).flatness;
+}
+
 INLINE void TallyBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords *r, int i, Mask counted, Tally *tally)
 {
   for (int side = LOWER; side <= UPPER; side++) {
@@ -22,8 +31,7 @@ INLINE void TallyBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords 
     const Mask boundary = counted & IsOutside(Get(Neighbour(&r->cells, outward, i), CELL_KIND));
 
     if (!Any(boundary)) continue;
-    const Real flux    = Get(r->flux[side] + i, FLUX_MASS) / GetGround(scheme, Neighbour(&r->cells, 0, i)).flatness;
-    const Real leaving = Where(boundary, outward * scheme->spacing[1 - axis] * flux);
+    const Real leaving = Where(boundary, (double)outward * VolumeFlux(scheme, axis, r, side, i));
     tally->outflow += Positive(leaving);
     tally->inflow -= Negative(leaving);
   }

@@ -1,6 +1,7 @@
 /* One stage in one pass over memory. The build compiles this file for each instruction set, for each low order, for
    any order and for layers, and names each copy through SWME_KERNEL. */
 #include "scheme/balance.h"
+#include "scheme/forced_row.h"
 #include "scheme/friction.h"
 #include "scheme/layer_flux.h"
 #include "scheme/moment_flux.h"
@@ -15,6 +16,7 @@ typedef struct {
   const Stage  *stage;
   Workspace     work;
   Region        region;
+  double (*meter)[2]; /* for the fluxes of a metered cell, or NULL */
 } Tile;
 
 static double *TakeRecord(double **memory, int lines)
@@ -111,13 +113,14 @@ INLINE void GetRecords(const Tile *tile, int j, AxisRecords records[2])
 }
 
 /* `follows` tells whether the row before was transported, which leaves the fluxes between the two in place. */
-static void TransportRow(const Tile *tile, int j, bool follows)
+static void TransportRow(const Tile *tile, int j, bool follows, Tally *tally)
 {
   const Scheme *restrict scheme = tile->scheme;
-  const double dt               = tile->stage->dt;
-  const int    count            = tile->region.count;
-  double      *next             = tile->work.next;
-  AxisRecords  records[2];
+  const double   dt             = tile->stage->dt;
+  const int      count          = tile->region.count;
+  double        *next           = tile->work.next;
+  const Forcing *forcing        = tile->stage->forcing;
+  AxisRecords    records[2];
 
   if (scheme->dimensions == 2) {
     if (!follows) ReconstructAcrossRows(tile, j - 1);
@@ -125,7 +128,15 @@ static void TransportRow(const Tile *tile, int j, bool follows)
   }
   FluxesAlongRow(tile, j);
   GetRecords(tile, j, records);
+  if (forcing) {
+    const double rate = ForceFaces(scheme, tile->patch, forcing, &tile->region, j, records);
+
+    tally->rate = Max(Splat(rate), tally->rate);
+  }
   for (int i = 0; i < count; i += LANES) TransportCells(scheme, records, dt, i, next + i);
+  if (forcing) AddSources(tile->patch, forcing, &tile->region, j, dt, next);
+  for (int face = 0; tile->meter && face < 2 * scheme->dimensions; face++)
+    tile->meter[face / 2][face % 2] = Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, 0), 0);
 }
 
 static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
@@ -149,7 +160,7 @@ static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
 
-/* Nothing crosses a face between dry cells, so a row with no wet cell in or beside it is only copied. */
+/* Nothing crosses a face between dry cells, so an unforced row with no wet cell in or beside it is only copied. */
 static void SweepTile(const Tile *tile, Tally *tally)
 {
   const Scheme *scheme      = tile->scheme;
@@ -161,10 +172,11 @@ static void SweepTile(const Tile *tile, Tally *tally)
     wet_rows = wet_rows << 1 | LoadRow(scheme, tile->patch, tile->stage, tile->region.origin, tile->region.count,
                                        j + ahead, Row(tile, j + ahead));
     if (j < tile->region.first) continue;
-    const bool wet = wet_rows & (7U << ahead >> 1), follows = transported;
+    const bool wet = wet_rows & (7U << ahead >> 1) || IsRowForced(tile->patch, tile->stage->forcing, &tile->region, j);
+    const bool follows = transported;
 
     transported = wet && tile->stage->transport;
-    if (transported) TransportRow(tile, j, follows);
+    if (transported) TransportRow(tile, j, follows, tally);
     else CopyRow(scheme, Row(tile, j), tile->region.count, tile->work.next);
     FinishRow(tile, j, wet, tally);
   }
@@ -195,12 +207,15 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Survey *survey)
 {
   const unsigned mode  = FlushSubnormals();
-  const Regions *list  = stage->skip_idle ? &stage->activity->awake : &stage->activity->all;
-  Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), {0}};
+  const Regions *list  = stage->meters      ? &stage->meters->cells
+                         : stage->skip_idle ? &stage->activity->awake
+                                            : &stage->activity->all;
+  Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), {0}, NULL};
   Tally          tally = EmptyTally();
 
   for (ptrdiff_t k = 0; k < list->count; k++) {
     tile.region = list->region[k];
+    if (stage->meters) tile.meter = stage->meters->flux[k];
     SweepTile(&tile, &tally);
   }
   CloseTally(&tally, survey);

@@ -110,12 +110,11 @@ typedef struct {
   PetscSFNode *owner;
 } Leaves;
 
-/* A halo cell beyond the grid is no leaf; it takes the kind of its side. */
+/* A halo cell beyond the grid is no leaf; it takes the kind of its stretch. */
 static PetscErrorCode AddHaloStrip(const Case *c, Domain *domain, int axis, int side, Leaves *leaves)
 {
-  const Box     *box      = &domain->box;
-  const Boundary boundary = c->side[axis][side];
-  const int      n        = c->grid.cells[axis];
+  const Box *box = &domain->box;
+  const int  n   = c->grid.cells[axis];
 
   PetscFunctionBegin;
   for (int along = 0; along < box->count[1 - axis]; along++) {
@@ -126,9 +125,11 @@ static PetscErrorCode AddHaloStrip(const Case *c, Domain *domain, int axis, int 
       int            at[2] = {box->start[0] + local[0], box->start[1] + local[1]};
       const PetscInt index = (PetscInt)HaloIndex(&domain->patch, local[0], local[1]);
 
-      if (boundary == BOUNDARY_PERIODIC) at[axis] = (at[axis] % n + n) % n;
+      if (c->periodic[axis]) at[axis] = (at[axis] % n + n) % n;
       if (at[axis] < 0 || at[axis] >= n) {
-        domain->halo_kind[index] = boundary == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
+        const Boundary type = CaseStretchAt(c, axis, side, at[1 - axis])->type;
+
+        domain->halo_kind[index] = IsForcedBoundary(type) ? CELL_FORCED : type == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
       } else {
         leaves->index[leaves->count] = index;
         PetscCall(FindOwner(domain->da, at, &leaves->owner[leaves->count++]));
@@ -205,7 +206,7 @@ static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
   PetscCall(DomainFillHalo(domain, bed));
   PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
   for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
-    if (c->side[axis][0] == BOUNDARY_PERIODIC) DomainContinueSlope(c, domain, axis, bed);
+    if (c->periodic[axis]) DomainContinueSlope(c, domain, axis, bed);
   }
   domain->patch.bed  = bed;
   domain->patch.kind = kind;

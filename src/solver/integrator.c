@@ -6,7 +6,8 @@
 
 static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
 {
-  const Stage stage = {.dt        = fused->dt,
+  const Stage stage = {.time      = fused->time,
+                       .dt        = fused->dt,
                        .keep      = 1,
                        .weight    = fused->weight,
                        .transport = true,
@@ -18,10 +19,11 @@ static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
 }
 
 /* (E(U) - U) / dt, with E an Euler step that the integrator can bear. Friction in it is never stiffer than 1 / dt. */
-static PetscErrorCode RightHandSide(TS ts, PETSC_UNUSED PetscReal t, Vec U, Vec F, void *context)
+static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec U, Vec F, void *context)
 {
   Swme  s     = context;
-  Stage stage = {.transport = true, .friction = s->implicit.has_friction ? FRICTION_SKIPPED : FRICTION_CORRECTED};
+  Stage stage = {
+      .time = t, .transport = true, .friction = s->implicit.has_friction ? FRICTION_SKIPPED : FRICTION_CORRECTED};
 
   PetscFunctionBegin;
   if (s->implicit.own_tableau && !TableauUsesExplicit(s->implicit.stage)) PetscFunctionReturn(VecZeroEntries(F));

@@ -95,6 +95,7 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   scheme->dry_depth      = c->dry_depth;
   scheme->sum_momentum   = c->stop_at_rest;
   scheme->g              = c->g;
+  scheme->density        = c->density;
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
   PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
   if (c->terrain) PetscCall(DomainCreateSlopes(&c->grid, &s->domain, scheme->slope));

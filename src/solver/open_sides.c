@@ -21,7 +21,7 @@ static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCe
                surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
   const int     modes       = ModelModes(&c->model);
   const double *q           = edge.state + StateIndex(modes, axis, 0);
-  const bool    at_rest     = (c->model.type == MODEL_REFERENCE ? LayerMean(modes - 1, q) : q[0]) == 0;
+  const bool    at_rest     = ColumnMean(c->model.type == MODEL_REFERENCE, modes - 1, q) == 0;
 
   const bool mapped = !FieldIsPointwise(&c->bed) || !FieldIsPointwise(&c->water);
 
@@ -38,10 +38,13 @@ static void SealSide(const Case *c, Domain *domain, const double state[], int ax
   local[axis] = edge + outward - box->start[axis];
   if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
   for (int along = 0; along < box->count[1 - axis]; along++) {
-    local[1 - axis] = along;
-    if (!HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, ModelModes(&c->model), state, axis, edge, along),
+    local[1 - axis]     = along;
+    unsigned char *kind = &domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])];
+
+    if (*kind == CELL_OPEN &&
+        !HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, ModelModes(&c->model), state, axis, edge, along),
                         CellAt(domain, ModelModes(&c->model), state, axis, inner, along)))
-      domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])] = CELL_OUTFALL;
+      *kind = CELL_OUTFALL;
   }
 }
 
@@ -50,9 +53,7 @@ PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double in
   PetscFunctionBegin;
   PetscCall(DomainExchange(domain, initial_state));
   for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    for (int side = 0; side < 2; side++) {
-      if (c->side[axis][side] == BOUNDARY_OPEN) SealSide(c, domain, initial_state, axis, side);
-    }
+    for (int side = 0; side < 2 && !c->periodic[axis]; side++) SealSide(c, domain, initial_state, axis, side);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

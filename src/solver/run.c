@@ -36,8 +36,9 @@ PetscErrorCode SwmeSetOutput(Swme s, const char directory[], PetscBool overwrite
 /* The index is rewritten whole, so not more than once a second. */
 static PetscErrorCode WriteIndex(Run *run, bool final)
 {
-  Swme         s      = run->s;
-  const Series series = {&s->c.grid, &s->c.model, s->summary.snapshots, run->times};
+  Swme            s      = run->s;
+  const Fields    fields = FieldsOf(&s->scheme);
+  const Snapshots series = {&s->c.grid, &fields, s->summary.snapshots, run->times};
 
   PetscFunctionBegin;
   if (!final && series.count > 1 && MPI_Wtime() - run->indexed < 1) PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,13 +79,10 @@ static PetscErrorCode WriteState(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The k-th output time as a user would write it: 3 x 0.1 is 0.3. */
 static double OutputTime(const Case *c, int k)
 {
-  char text[32];
+  const double time = RoundMultiple(k, c->output_interval);
 
-  (void)snprintf(text, sizeof text, "%.15g", k * c->output_interval);
-  const double time = strtod(text, NULL);
   return time < c->end_time * (1 - 1e-12) ? time : c->end_time;
 }
 
@@ -131,12 +129,15 @@ static PetscErrorCode March(Run *run)
     const double target = OutputTime(&s->c, k);
 
     while (GoesOn(run, target)) {
+      PetscCall(SolverObserve(s, target));
       PetscCall(SwmeStep(s, target));
       s->summary.at_rest = s->c.stop_at_rest && SolverIsAtRest(s);
       ProgressUpdate(&run->progress, summary);
     }
     PetscCall(WriteState(run));
+    PetscCall(SolverWriteReadings(s, false));
   }
+  PetscCall(SolverWriteReadings(s, true));
   PetscCall(WriteMaps(s));
   PetscCall(TSGetTimeStep(s->ts, &dt));
   PetscCall(SolverMonitor(s, dt));
@@ -171,6 +172,7 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
   PetscCall(ArenaPrint(&s->arena, &s->summary.error, "%s", message));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   if (code == PETSC_ERR_NOT_CONVERGED) saved = !WriteState(run);
+  if (saved) (void)SolverWriteReadings(s, true);
   (void)WriteSummary(run);
   PetscCall(PetscPopErrorHandler());
   if (!saved) SETERRQ(s->comm, code, "%s", message);

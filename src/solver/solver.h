@@ -4,10 +4,12 @@
 #include <petscts.h>
 #include <swme.h>
 
+#include "output/number.h"
 #include "output/peaks.h"
 #include "output/progress.h"
 #include "output/summary.h"
-#include "solver/domain.h"
+#include "solver/drive.h"
+#include "solver/stations.h"
 
 /* TS advances a nest of two vectors: the cells on the DMDA, and each rank's volumes in and out through the boundary
    during the step. Any integrator thus weights the boundary fluxes just as it does the cells. */
@@ -33,6 +35,8 @@ struct SwmeSolver {
   Case     c;
   Domain   domain;
   Scheme   scheme;
+  Drive    drive;
+  Observer observer;
   Events   events;
   Arena    arena;
 
@@ -49,7 +53,7 @@ struct SwmeSolver {
 
   Survey      survey;       /* of the state, over all ranks */
   Survey      local_survey; /* of this rank's part of the step being tried */
-  double      longest_step; /* taken so far with water in the domain */
+  double      longest_step; /* taken so far with water in the domain; 0 if a trickle may become a flood */
   long double crossed[2];   /* through this rank's boundary so far */
   double      started;      /* wall-clock time */
 
@@ -69,6 +73,20 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set);
 
 /* stage.c */
 PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out);
+PetscErrorCode SolverLook(Swme s, Stage stage);
+
+/* drive_setup.c and drive.c */
+PetscErrorCode SolverCreateDrive(Swme s);
+PetscErrorCode SolverDestroyDrive(Swme s);
+PetscErrorCode SolverPlanDrive(Swme s, double time, double dt);
+double         SolverDriveStage(Swme s, double time);
+double         SolverLimitToDrive(Swme s, double dt);
+bool           SolverDriveGoesOn(Swme s);
+
+/* stations_setup.c and stations.c */
+PetscErrorCode SolverCreateStations(Swme s);
+PetscErrorCode SolverObserve(Swme s, double target);
+PetscErrorCode SolverWriteReadings(Swme s, bool last);
 
 /* state.c */
 PetscErrorCode SolverCreateState(Swme s);
@@ -86,14 +104,15 @@ PetscErrorCode SolverSetUpImplicit(Swme s, Vec state);
 
 /* survey.c */
 PetscErrorCode SolverCreateReduction(Swme s);
-PetscErrorCode SolverSurveyLocally(Swme s);
 PetscErrorCode SolverReduceSurvey(Swme s, Survey *survey);
 PetscErrorCode SolverAdoptSurvey(Swme s, const Survey *survey);
 PetscErrorCode SolverSurveyInitialState(Swme s);
 bool           SolverIsAtRest(Swme s);
 
 /* step.c */
+double         SolverCourant(Swme s);
 double         SolverStableStep(Swme s);
+double         SolverNextStep(Swme s, double target);
 PetscErrorCode SolverMonitor(Swme s, double dt);
 
 /* warnings.c: on standard error, from the first rank */

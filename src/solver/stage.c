@@ -47,10 +47,15 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
 {
   Operands cells, crossed;
   Survey   survey;
+  double   welling = 0;
 
   PetscFunctionBegin;
   PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
   if (stage.transport || s->c.model.type != MODEL_REFERENCE) PetscCall(Exchange(s, cells.in));
+  if (stage.transport && s->drive.any) {
+    welling       = SolverDriveStage(s, stage.time);
+    stage.forcing = &s->drive.forcing;
+  }
   if (stage.skip_idle) {
     ActivityWatchHalo(&s->activity, &s->domain.patch, CaseStateSize(&s->c), s->domain.halo, s->halo_before);
     ActivityPlan(&s->activity, &s->domain.patch, stage.survey);
@@ -71,10 +76,24 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
 
   PetscCall(GetOperands(PART_CROSSED, in, base, out, &crossed));
   for (int k = CROSSED_IN; crossed.out && k <= CROSSED_OUT; k++) {
-    const double euler = crossed.in[k] + stage.dt * (k == CROSSED_IN ? survey.inflow : survey.outflow);
+    const double euler = crossed.in[k] + stage.dt * (k == CROSSED_IN ? survey.inflow + welling : survey.outflow);
 
     crossed.out[k] = crossed.base ? stage.keep * crossed.base[k] + stage.weight * (euler - crossed.base[k]) : euler;
   }
   PetscCall(RestoreOperands(&crossed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A stage of no length, which shows the current state and its fluxes */
+PetscErrorCode SolverLook(Swme s, Stage stage)
+{
+  Vec state;
+
+  PetscFunctionBegin;
+  stage.transport = true;
+  PetscCall(TSGetTime(s->ts, &stage.time));
+  PetscCall(TSGetSolution(s->ts, &state));
+  PetscCall(SolverPlanDrive(s, stage.time, 0));
+  PetscCall(SolverStage(s, stage, state, NULL, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -91,13 +91,14 @@ static PetscErrorCode CreateScalarField(Swme s, Vec *field)
 PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
 {
   const ptrdiff_t    size     = BoxSize(&s->domain.box);
-  const int          quantity = QuantityFind(&s->c.model, name);
+  const Fields       fields   = FieldsOf(&s->scheme);
+  const Quantity    *quantity = FindField(&fields, name);
   Vec                cells;
   const PetscScalar *state;
   PetscScalar       *values;
 
   PetscFunctionBegin;
-  PetscCheck(quantity >= 0 || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck(quantity || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "no field '%s': expected bed, or a field of the snapshots such as h, u or alpha1 up to the order, %d",
              name, s->c.model.order);
   PetscCall(CreateScalarField(s, field));
@@ -105,7 +106,7 @@ PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
   PetscCall(VecGetArrayWrite(*field, &values));
-  if (quantity >= 0) QuantityExtract(&s->scheme, quantity, size, state, values);
+  if (quantity) QuantityOfCells(&s->scheme, *quantity, 0, size, state, values);
   else PetscCall(PetscArraycpy(values, s->domain.patch.bed, size));
   PetscCall(VecRestoreArrayWrite(*field, &values));
   PetscCall(VecRestoreArrayRead(cells, &state));

@@ -7,7 +7,7 @@ static const double COLLAPSED_SHARE = 1e-6, ABSURD_SPEED = 1e6;
 enum { MAX_HALVINGS = 20 };
 
 /* numerics.cfl is that of the default integrator. */
-static double Courant(Swme s)
+double SolverCourant(Swme s)
 {
   return s->c.cfl * SolverEulerSteps(s) / TSFUSED_EULER_STEPS;
 }
@@ -18,7 +18,7 @@ double SolverStableStep(Swme s)
 {
   const double rate = s->survey.max_rate;
 
-  return 2 * Courant(s) / (rate + hypot(rate, 2 * sqrt(Courant(s) * s->survey.max_acceleration)));
+  return 2 * SolverCourant(s) / (rate + hypot(rate, 2 * sqrt(SolverCourant(s) * s->survey.max_acceleration)));
 }
 
 /* The first instant without slip takes the bed velocity to zero. Doing that ahead of the first stage keeps the order.
@@ -47,14 +47,15 @@ static PetscErrorCode Attempt(Swme s, double dt, Survey *survey, Fault *fault)
   PetscFunctionBegin;
   PetscCall(TSGetSolution(s->ts, &state));
   if (!s->fused) PetscCall(VecCopy(state, s->scratch));
+  PetscCall(SolverPlanDrive(s, s->summary.time, dt));
   PetscCall(TSSetTimeStep(s->ts, dt));
   PetscCall(TSRestartStep(s->ts)); /* the right-hand side depends on dt, so no stage carries over */
   PetscCall(TSStep(s->ts));
-  if (!s->fused) PetscCall(SolverSurveyLocally(s));
+  if (!s->fused) PetscCall(SolverLook(s, (Stage){.survey = true}));
   PetscCall(SolverReduceSurvey(s, survey));
   if (!isfinite(survey->max_rate)) *fault = FAULT_NOT_FINITE;
   else if (survey->min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
-  else if (s->c.dt == 0 && survey->max_rate * dt > 2 * Courant(s)) *fault = FAULT_TOO_FAST;
+  else if (s->c.dt == 0 && survey->max_rate * dt > 2 * SolverCourant(s)) *fault = FAULT_TOO_FAST;
   else *fault = FAULT_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,12 +112,12 @@ static PetscErrorCode Fail(Swme s, Fault fault, double dt, bool attempted)
 }
 
 /* Lands on the target. A free step shares the last stretch evenly rather than leave a sliver. */
-static double FitStep(Swme s, double remaining)
+double SolverNextStep(Swme s, double target)
 {
-  const double dt = s->c.dt > 0 ? s->c.dt : SolverStableStep(s);
+  const double remaining = target - s->summary.time, dt = s->c.dt > 0 ? s->c.dt : SolverStableStep(s);
 
-  if (remaining <= dt * (1 + 1e-6)) return remaining;
-  return s->c.dt == 0 && remaining < 2 * dt ? remaining / 2 : dt;
+  if (s->c.dt > 0) return remaining <= dt * (1 + 1e-6) ? remaining : dt;
+  return SolverLimitToDrive(s, remaining <= dt * (1 + 1e-6) ? remaining : fmin(remaining / 2, dt));
 }
 
 /* A step shorter than this has collapsed. */
@@ -125,13 +126,13 @@ static double ShortestStep(Swme s)
   const Grid *grid = &s->c.grid;
 
   return fmax(COLLAPSED_SHARE * s->longest_step,
-              fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]) * Courant(s) / ABSURD_SPEED);
+              fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]) * SolverCourant(s) / ABSURD_SPEED);
 }
 
 static PetscErrorCode StepTowards(Swme s, double target)
 {
   const double now = s->summary.time, stable = SolverStableStep(s);
-  double       dt    = FitStep(s, target - now);
+  double       dt    = SolverNextStep(s, target);
   Fault        fault = FAULT_NONE;
   Survey       survey;
 
@@ -145,7 +146,7 @@ static PetscErrorCode StepTowards(Swme s, double target)
     PetscCall(Reject(s));
     dt /= 2;
   }
-  if (isfinite(stable)) s->longest_step = fmax(s->longest_step, dt);
+  if (isfinite(stable) && !s->drive.any) s->longest_step = fmax(s->longest_step, dt);
   PetscCall(Accept(s, &survey, dt == target - now ? target : now + dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -45,17 +45,6 @@ PetscErrorCode SolverCreateReduction(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A stage of no length, for a state that no fused stage has produced */
-PetscErrorCode SolverSurveyLocally(Swme s)
-{
-  Vec state;
-
-  PetscFunctionBegin;
-  PetscCall(TSGetSolution(s->ts, &state));
-  PetscCall(SolverStage(s, (Stage){.transport = true, .survey = true}, state, NULL, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode UpdatePeaks(Swme s)
 {
   const Regions     *changed = s->skip_idle && s->summary.steps > 0 ? &s->activity.awake : &s->activity.all;
@@ -88,7 +77,7 @@ PetscErrorCode SolverSurveyInitialState(Swme s)
   Survey survey;
 
   PetscFunctionBegin;
-  PetscCall(SolverSurveyLocally(s));
+  PetscCall(SolverLook(s, (Stage){.survey = true}));
   PetscCall(SolverReduceSurvey(s, &survey));
   s->summary.min_depth = INFINITY;
   PetscCall(SolverAdoptSurvey(s, &survey));
@@ -97,6 +86,6 @@ PetscErrorCode SolverSurveyInitialState(Swme s)
 
 bool SolverIsAtRest(Swme s)
 {
-  return s->summary.steps > 0 &&
+  return s->summary.steps > 0 && !SolverDriveGoesOn(s) &&
          (s->survey.max_speed < STILL_SPEED || s->last_moving <= (1 - RESTING_SHARE) * s->summary.time);
 }

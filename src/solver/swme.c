@@ -87,9 +87,11 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
   PetscCall(SolverCreateIntegrator(s));
   PetscCall(DomainCreate(s->comm, &s->c, SolverVectors(s), &s->domain));
   PetscCall(SolverCreateKernel(s, instruction_set));
+  PetscCall(SolverCreateDrive(s));
+  PetscCall(SolverCreateStations(s));
   PetscCall(SolverCreateState(s));
   PetscCall(SolverSetUpIntegrator(s));
-  s->peaks = (Peaks){.flow_depth = s->c.flow_depth, .density = s->c.density};
+  s->peaks = (Peaks){.flow_depth = s->c.flow_depth};
   if (s->c.maps) PetscCall(PeaksCreate(&s->arena, BoxSize(&s->domain.box), &s->peaks));
   PetscCall(SolverSurveyInitialState(s));
   PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
@@ -133,6 +135,7 @@ PetscErrorCode SwmeDestroy(Swme *swme)
   PetscCall(TSDestroy(&s->ts));
   PetscCall(VecDestroy(&s->scratch));
   PetscCall(VecDestroy(&s->implicit.rhs));
+  PetscCall(SolverDestroyDrive(s));
   PetscCall(DomainDestroy(&s->domain));
   PetscCall(CaseFree(&s->c));
   PetscCall(ArenaFree(&s->arena));

@@ -43,13 +43,56 @@ static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
               GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1]));
 }
 
+/* What it was read as: a wrong unit or column shows here. */
+static PetscErrorCode ViewSeries(const Case *c, PetscViewer viewer, const char *label, const char *where,
+                                 Series *series, const char *unit)
+{
+  const Table *table    = &series->table;
+  char         rows[96] = "";
+
+  if (table->rows > 1 && !series->formula.parser)
+    (void)snprintf(rows, sizeof rows, "; %d rows from t = %.10g to %.10g s", table->rows, table->time[0],
+                   table->time[table->rows - 1]);
+  if (series->settled == 0) return Line(viewer, label, "%s: %.10g%s%s", where, SeriesAt(series, 0), unit, rows);
+  return Line(viewer, label, "%s: %.10g%s at first, %.10g on average, %.10g at the end%s", where, SeriesAt(series, 0),
+              unit, SeriesTrend(series, 0, c->end_time).mean, SeriesAt(series, c->end_time), rows);
+}
+
+static PetscErrorCode ViewDrive(Swme s, PetscViewer viewer)
+{
+  const Grid *grid      = &s->c.grid;
+  const char *discharge = grid->dimensions == 1 ? " m^2/s" : " m^3/s";
+  char        where[128];
+
+  PetscFunctionBegin;
+  for (int k = 0; k < s->drive.stretch_count; k++) {
+    Stretch  *stretch = s->drive.stretches[k].stretch;
+    const int along   = 1 - stretch->axis;
+
+    (void)snprintf(where, sizeof where, stretch->has_range ? "%s, %s from %.10g to %.10g" : "%s",
+                   SideNames[stretch->axis][stretch->side], along ? "y" : "x",
+                   GridCoordinate(grid, along, stretch->first), GridCoordinate(grid, along, stretch->last));
+    if (stretch->type == BOUNDARY_NORMAL_DEPTH)
+      PetscCall(ViewSeries(&s->c, viewer, "outflow", where, &stretch->value, " as the slope"));
+    else
+      PetscCall(ViewSeries(&s->c, viewer, BoundaryNames[stretch->type], where, &stretch->value,
+                           stretch->type == BOUNDARY_LEVEL ? " m" : discharge));
+  }
+  for (int k = 0; k < s->c.source_count; k++) {
+    (void)snprintf(where, sizeof where, "over %.6g %s", 1 / s->drive.sources[k].highest_rise,
+                   grid->dimensions == 1 ? "m" : "m^2");
+    PetscCall(ViewSeries(&s->c, viewer, "source", where, &s->c.sources[k].discharge, discharge));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
 {
   const Case  *c    = &s->c;
   const Field *slip = &c->friction_parameter[NEWTONIAN_SLIP_LENGTH];
 
   PetscFunctionBegin;
-  if (s->summary.volume[VOLUME_INITIAL] == 0)
+  if (s->summary.volume[VOLUME_INITIAL] == 0 && !s->drive.any)
     PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
   if (s->steep_share >= 0.1)
     PetscCall(Line(viewer, "warning",
@@ -76,8 +119,10 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
 {
   const Case    *c       = &s->c;
   const Summary *summary = &s->summary;
-  const double   bytes = DomainBytes(c, SolverVectors(s)), remaining = c->end_time - summary->time;
-  const double   dt = c->dt > 0 ? c->dt : SolverStableStep(s);
+  const double   bytes   = DomainBytes(c, SolverVectors(s));
+  const double   dt      = c->end_time > summary->time ? SolverNextStep(s, c->end_time)
+                           : c->dt > 0                 ? c->dt
+                                                       : SolverStableStep(s);
 
   PetscFunctionBegin;
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
@@ -86,13 +131,13 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
   PetscCall(ViewGrid(&c->grid, viewer));
   PetscCall(
       Line(viewer, "volume", "%.10g %s", summary->volume[VOLUME_INITIAL], c->grid.dimensions == 1 ? "m^2" : "m^3"));
+  PetscCall(ViewDrive(s, viewer));
   PetscCall(Line(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
                  NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, summary->integrator,
                  summary->tableau ? " " : "", summary->tableau ? summary->tableau : "", summary->simd));
   PetscCall(Line(viewer, "memory", "about %.0f MB for the grid, on %d rank%s", ceil(bytes / 1e6), summary->ranks,
                  summary->ranks > 1 ? "s" : ""));
-  PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", remaining > 0 ? fmin(dt, remaining) : dt,
-                 c->dt > 0 ? "fixed" : "at first", c->end_time));
+  PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", dt, c->dt > 0 ? "fixed" : "at first", c->end_time));
   PetscCall(ViewWarnings(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

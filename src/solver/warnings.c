@@ -21,7 +21,7 @@ PETSC_ATTRIBUTE_FORMAT(2, 3) static void Warn(Swme s, const char *format, ...)
 /* Whether the case is of a mass that runs out, rather than of water that flows through */
 bool SolverIsRelease(Swme s)
 {
-  return IsGranular(s->c.friction) || s->c.terrain || s->c.water.kind == FIELD_POLYGONS;
+  return !s->drive.any && (IsGranular(s->c.friction) || s->c.terrain || s->c.water.kind == FIELD_POLYGONS);
 }
 
 void SolverWarnOfComplexSpeeds(Swme s, double share)

@@ -1,0 +1,213 @@
+/* The boundaries of a case, and its sources. */
+#include "case/case.h"
+
+#define SWME_SCALAR
+#include "physics/uniform_flow.h"
+
+const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", NULL};
+const char *const SideNames[2][2] = {{"west", "east"}, {"south", "north"}};
+
+static const char *const *const boundary_keys[] = {
+    [BOUNDARY_WALL]         = NAMES("type", "range"),
+    [BOUNDARY_OPEN]         = NAMES("type", "range"),
+    [BOUNDARY_PERIODIC]     = NAMES("type"),
+    [BOUNDARY_INFLOW]       = NAMES("type", "discharge", "depth", "profile", "range"),
+    [BOUNDARY_LEVEL]        = NAMES("type", "surface", "range"),
+    [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range"),
+};
+
+static PetscErrorCode ReadSeries(Case *c, Node *map, const char *key, Range range, Series *series)
+{
+  return SeriesRead(map, key, range, c->directory, NodeFind(c->tree, "time"), c->end_time, series);
+}
+
+/* A name, or a mapping with that name as its type */
+static PetscErrorCode ReadType(Node *node, const char *const names[], Boundary *type)
+{
+  int choice;
+
+  PetscFunctionBegin;
+  if (node->kind == NODE_MAP) PetscCall(NodeGetChoice(node, "type", NULL, names, &choice));
+  else PetscCall(NodeToChoice(node, names, &choice));
+  *type = (Boundary)choice;
+  if (node->kind == NODE_MAP) PetscCall(NodeCheckKeys(node, boundary_keys[choice]));
+  CheckInput(node->kind == NODE_MAP || !IsForcedBoundary(*type),
+             "%s: expected {type: %s, %s: ...}, found only the type", node->place, names[choice],
+             boundary_keys[choice][1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The cells whose centres lie within it */
+static PetscErrorCode ReadRange(const Grid *grid, const Node *node, Stretch *stretch)
+{
+  const int along = 1 - stretch->axis, cells = grid->cells[along];
+  double    range[2];
+
+  PetscFunctionBegin;
+  CheckInput(grid->dimensions == 2, "%s: the ends of a 1D grid are points, and have no range", node->place);
+  PetscCall(NodeToNumbers(node, 2, along ? "a range [lower, upper] of y" : "a range [lower, upper] of x", range));
+  stretch->first = (int)fmin(fmax(ceil(GridPosition(grid, along, range[0]) - 0.5 - 1e-9), 0), cells);
+  stretch->last  = (int)fmin(fmax(ceil(GridPosition(grid, along, range[1]) - 0.5 - 1e-9), 0), cells);
+  CheckInput(
+      stretch->first < stretch->last,
+      "%s: expected a range [lower, upper] that holds the centre of a cell, found [%.10g, %.10g]; the side has cells "
+      "of %.6g m from %s = %.10g to %.10g",
+      node->place, range[0], range[1], grid->spacing[along], along ? "y" : "x", GridCoordinate(grid, along, 0),
+      GridCoordinate(grid, along, cells));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadInflow(Case *c, Node *node, Stretch *stretch)
+{
+  const Node *profile = NodeFind(node, "profile");
+
+  PetscFunctionBegin;
+  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, &stretch->value));
+  stretch->has_depth = NodeFind(node, "depth");
+  if (stretch->has_depth) PetscCall(ReadSeries(c, node, "depth", POSITIVE, &stretch->depth));
+  if (!profile) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckNode(profile->kind == NODE_SCALAR, profile, "a formula in zeta");
+  PetscCall(FormulaCompile(profile->text, profile->place, OF_HEIGHT, &stretch->profile));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadStretch(Case *c, Node *node, Stretch *stretch)
+{
+  const Node *range = NodeFind(node, "range");
+
+  PetscFunctionBegin;
+  PetscCall(ReadType(node, BoundaryNames, &stretch->type));
+  stretch->place     = node->place;
+  stretch->last      = c->grid.cells[1 - stretch->axis];
+  stretch->has_range = range;
+  if (range) PetscCall(ReadRange(&c->grid, range, stretch));
+  if (stretch->type == BOUNDARY_INFLOW) PetscCall(ReadInflow(c, node, stretch));
+  if (stretch->type == BOUNDARY_LEVEL) PetscCall(ReadSeries(c, node, "surface", ANY_FINITE, &stretch->value));
+  if (stretch->type != BOUNDARY_NORMAL_DEPTH) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(
+      HasUniformSpeed(c->friction),
+      "%s: a normal depth needs the friction law manning, chezy, newtonian or voellmy; with %s, use an open side or "
+      "a level",
+      node->place, NodeFind(NodeFind(c->tree, "friction"), "law")->text);
+  PetscCall(ReadSeries(c, node, "slope", POSITIVE, &stretch->value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Stretch *AddStretch(Case *c, int axis, int side)
+{
+  Stretch *stretch = &c->stretches[c->stretch_count++];
+
+  stretch->axis = axis;
+  stretch->side = side;
+  return stretch;
+}
+
+static PetscErrorCode CheckApart(const Stretch *a, const Stretch *b)
+{
+  PetscFunctionBegin;
+  CheckInput(a->has_range != b->has_range || a->last <= b->first || b->last <= a->first,
+             "%s: this stretch overlaps the one at %s; give them ranges that do not", b->place, a->place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One entry or a list of them. What none of them covers goes to `all`. */
+static PetscErrorCode ReadSide(Case *c, Node *node, Node *all, int axis, int side, bool *periodic)
+{
+  const Stretch *first   = c->stretches + c->stretch_count;
+  const bool     listed  = node->kind == NODE_LIST;
+  bool           covered = false;
+
+  PetscFunctionBegin;
+  for (Node *entry = listed ? node->first : node; entry; entry = listed ? entry->next : NULL) {
+    Stretch *stretch = AddStretch(c, axis, side);
+
+    PetscCall(ReadStretch(c, entry, stretch));
+    CheckInput(!listed || stretch->type != BOUNDARY_PERIODIC, "%s: only a whole side can be periodic", entry->place);
+    CheckInput(axis < c->grid.dimensions || entry == all || !IsForcedBoundary(stretch->type),
+               "%s: a 1D grid has only a west and an east side", entry->place);
+    for (const Stretch *other = first; other < stretch; other++) PetscCall(CheckApart(other, stretch));
+    covered |= !stretch->has_range;
+  }
+  if (!covered) PetscCall(ReadStretch(c, all, AddStretch(c, axis, side)));
+  *periodic = c->stretches[c->stretch_count - 1].type == BOUNDARY_PERIODIC;
+  CheckInput(covered || !*periodic,
+             "%s: the rest of this side would be periodic, as 'all' is; add an entry such as wall", node->place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadAxis(Case *c, Node *section, Node *all, Boundary fallback, int axis)
+{
+  Node *node[2];
+  bool  periodic[2];
+
+  PetscFunctionBegin;
+  for (int side = 0; side < 2; side++) {
+    node[side] = all;
+    if (NodeEntry(section, SideNames[axis][side]) || !IsForcedBoundary(fallback))
+      PetscCall(NodeGet(section, SideNames[axis][side], BoundaryNames[fallback], &node[side]));
+    PetscCall(ReadSide(c, node[side], all, axis, side, &periodic[side]));
+  }
+  CheckInput(periodic[0] == periodic[1], "%s: expected periodic, since the %s side is, found %s",
+             node[periodic[0]]->place, SideNames[axis][periodic[1]], NodeDescribe(node[periodic[0]]));
+  c->periodic[axis] = periodic[0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseReadBoundaries(Case *c)
+{
+  Node    *section, *all, *nodata;
+  Boundary fallback;
+  size_t   most = 8;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata"), &section));
+  PetscCall(NodeGet(section, "all", c->bed.kind == FIELD_RASTER ? "open" : "wall", &all));
+  PetscCall(ReadType(all, BoundaryNames, &fallback));
+  CheckInput(fallback != BOUNDARY_INFLOW && !NodeFind(all, "range"), "%s: an inflow or a range belongs to a named side",
+             all->place);
+  for (const Node *entry = section->first; entry; entry = entry->next) most += (size_t)NodeLength(entry);
+  PetscCall(ArenaAllocate(&c->arena, most * sizeof *c->stretches, &c->stretches));
+  for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(c, section, all, fallback, axis));
+  PetscCall(NodeGet(section, "nodata", fallback == BOUNDARY_OPEN ? "open" : "wall", &nodata));
+  PetscCall(ReadType(nodata, NAMES("wall", "open"), &c->nodata));
+  CheckInput(!NodeFind(nodata, "range"), "%s: a range belongs to a named side", nodata->place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const Stretch *CaseStretchAt(const Case *c, int axis, int side, int along)
+{
+  const Stretch *rest = NULL;
+
+  for (const Stretch *s = c->stretches; s < c->stretches + c->stretch_count; s++) {
+    if (s->axis != axis || s->side != side || along < s->first || along >= s->last) continue;
+    if (s->has_range) return s;
+    rest = s;
+  }
+  return rest;
+}
+
+static PetscErrorCode ReadSource(Case *c, Node *node, Source *source)
+{
+  Node *polygons = NodeFind(node, "polygons");
+
+  PetscFunctionBegin;
+  PetscCall(NodeCheckKeys(node, NAMES("polygons", "area", "discharge")));
+  CheckInput(!polygons != !NodeFind(node, "area"), "%s: expected either 'polygons' or 'area'", node->place);
+  if (polygons) PetscCall(FieldOfPolygons(polygons, c->directory, 1, &source->area));
+  else PetscCall(FieldRead(node, (FieldKey){.key = "area", .range = NON_NEGATIVE}, c->directory, &source->area));
+  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, &source->discharge));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseReadSources(Case *c)
+{
+  Node *node = NodeFind(c->tree, "sources");
+
+  PetscFunctionBegin;
+  if (!node) PetscFunctionReturn(PETSC_SUCCESS);
+  const bool listed = node->kind == NODE_LIST;
+  PetscCall(ArenaAllocate(&c->arena, (size_t)(listed ? NodeLength(node) : 1) * sizeof *c->sources, &c->sources));
+  for (Node *entry = listed ? node->first : node; entry; entry = listed ? entry->next : NULL)
+    PetscCall(ReadSource(c, entry, &c->sources[c->source_count++]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,75 @@
+/* The gauges and cross-sections of a case. */
+#include "case/case.h"
+
+/* In 1D, x alone will do, and y counts for nothing. */
+static PetscErrorCode ReadPoint(const Grid *grid, const Node *node, double point[2])
+{
+  const bool short_form = grid->dimensions == 1 && NodeLength(node) < 2;
+
+  PetscFunctionBegin;
+  if (short_form && node->kind == NODE_SCALAR) PetscCall(NodeToNumber(node, ANY_FINITE, point));
+  else
+    PetscCall(
+        NodeToNumbers(node, short_form ? 1 : 2, grid->dimensions == 1 ? "a position x" : "a point [x, y]", point));
+  if (grid->dimensions == 1) point[1] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Within `margin` times the grid's extent of it */
+static PetscErrorCode CheckNearGrid(const Grid *grid, const Node *node, const double point[2], double margin)
+{
+  PetscFunctionBegin;
+  for (int axis = 0; axis < grid->dimensions; axis++) {
+    const double share = GridPosition(grid, axis, point[axis]) / grid->cells[axis];
+
+    CheckInput(fabs(share - 0.5) <= 0.5 + margin, "%s: %s = %.10g lies outside the grid, which covers %.10g to %.10g",
+               node->place, axis ? "y" : "x", point[axis], GridCoordinate(grid, axis, 0),
+               GridCoordinate(grid, axis, grid->cells[axis]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A line may reach beyond the grid, so as to be sure of its banks. */
+static PetscErrorCode ReadStation(Case *c, const Node *node, bool line, Station *station)
+{
+  const Node *item = line ? node->first : node;
+
+  PetscFunctionBegin;
+  if (line)
+    CheckNode(node->kind == NODE_LIST && NodeLength(node) >= 2 && item->kind == NODE_LIST, node,
+              "a line [[x, y], [x, y], ...]");
+  *station = (Station){.name = node->key, .place = node->place, .points = line ? NodeLength(node) : 1};
+  PetscCall(ArenaAllocate(&c->arena, (size_t)station->points * sizeof *station->point, &station->point));
+  for (int k = 0; k < station->points; k++, item = item->next) {
+    PetscCall(ReadPoint(&c->grid, item, station->point[k]));
+    PetscCall(CheckNearGrid(&c->grid, item, station->point[k], line ? 10 : 1e-12));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadStations(Case *c, const Node *map, bool lines, Stations *stations)
+{
+  PetscFunctionBegin;
+  if (!map) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckNode(map->kind == NODE_MAP, map,
+            lines ? "a mapping such as {weir: [[0, 0], [0, 10]]}" : "a mapping such as {bridge: [x, y]}");
+  PetscCall(ArenaAllocate(&c->arena, (size_t)NodeLength(map) * sizeof *stations->station, &stations->station));
+  for (const Node *entry = map->first; entry; entry = entry->next)
+    PetscCall(ReadStation(c, entry, lines, &stations->station[stations->count++]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseReadStations(Case *c)
+{
+  Node *output = NodeFind(c->tree, "output");
+
+  PetscFunctionBegin;
+  PetscCall(ReadStations(c, NodeFind(output, "gauges"), false, &c->gauges));
+  PetscCall(ReadStations(c, NodeFind(output, "sections"), c->grid.dimensions == 2, &c->sections));
+  c->gauge_interval = isfinite(c->output_interval) ? c->output_interval : 0;
+  if (!NodeFind(output, "gauge_interval")) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(NodeGetNumber(output, "gauge_interval", NULL, NON_NEGATIVE, &c->gauge_interval));
+  CheckNode(c->gauge_interval == 0 || c->end_time / c->gauge_interval < 1e8, NodeFind(output, "gauge_interval"),
+            "an interval that gives fewer than 100 million readings");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

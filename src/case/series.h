@@ -1,0 +1,37 @@
+/* A quantity given in time: a number, a formula in t, or a table that is linear between its rows. */
+#pragma once
+
+#include "case/formula.h"
+#include "case/node.h"
+#include "case/table.h"
+
+typedef struct {
+  const char *place; /* starts any message */
+  Range       range;
+  Formula     formula;
+  Table       table;   /* of one row for a number, and of samples over the run for a formula */
+  double      peak;    /* the largest magnitude of a formula */
+  double      settled; /* the time from which it stays as it is at the end of the run */
+} Series;
+
+/* `times` is the case's section of that name, whose `start` is the date of t = 0. */
+PetscErrorCode SeriesRead(Node *map, const char *key, Range range, const char *directory, Node *times, double end,
+                          Series *series);
+
+double SeriesAt(Series *series, double time);
+
+/* A straight line that stands for a series over one step */
+typedef struct {
+  double middle, mean, slope;
+} Trend;
+
+/* It has the series' own mean, so that every integrator of second order or more lets in the exact volume. */
+Trend SeriesTrend(Series *series, double time, double dt);
+
+/* Whether a step is so long that its trend would overlook something that the samples of a formula show */
+bool SeriesIsOverstepped(Series *series, double time, double dt);
+
+static inline double TrendAt(const Trend *trend, double time)
+{
+  return trend->mean + trend->slope * (time - trend->middle);
+}

@@ -1,0 +1,8 @@
+/* Text files, in the encodings in which people save them. */
+#pragma once
+
+#include "base/arena.h"
+
+/* The whole file as UTF-8, without a byte-order mark and with its lines ended by \n alone. It may be UTF-8 or UTF-16;
+   any other is taken for Windows-1252, which leaves ASCII as it is. `what` names the kind of file in messages. */
+PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t most_bytes, char **text);

@@ -1,0 +1,13 @@
+/* The shear stress that a fluid exerts on the bed. */
+#pragma once
+
+#include "scheme/scheme.h"
+
+/* A granular law has none to show: at rest its stress is whatever holds the flow. */
+static inline bool HasBedStress(const Scheme *scheme)
+{
+  return scheme->friction != FRICTION_NONE && !IsGranular(scheme->friction);
+}
+
+/* In Pa, in the wet cell k with the scheme's depth h and the moments or layers u and v: its x and y, then its size */
+void BedStress(const Scheme *scheme, ptrdiff_t k, double h, const double u[], const double v[], double stress[3]);

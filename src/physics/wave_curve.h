@@ -1,0 +1,58 @@
+/* The mean flow on a boundary. One gravity wave can run inward from it, and links it to the flow inside; that leaves
+   one thing to impose, or none if the wave is swept out, or two if the other gravity wave enters too. Velocities are
+   outward. */
+#pragma once
+
+#include <math.h>
+
+#include "base/root.h"
+
+typedef struct {
+  double h, u;
+} Flow;
+
+/* The velocity at depth h behind a rarefaction or a bore that runs into the inner flow */
+static inline double VelocityBehind(double g, Flow inner, double h)
+{
+  if (h <= inner.h) return inner.u + 2 * (sqrt(g * inner.h) - sqrt(g * h));
+  return inner.u - (h - inner.h) * sqrt(0.5 * g * (h + inner.h) / (h * inner.h));
+}
+
+/* A depth alone cannot drive water in faster than critically, nor draw it out so. */
+static inline Flow FlowAtDepth(double g, Flow inner, double h)
+{
+  if (inner.h <= 0) return (Flow){h, -sqrt(g * h)};
+  const double u = VelocityBehind(g, inner, h), c = sqrt(g * h), c_inner = sqrt(g * inner.h);
+  const double wave     = inner.u - (h > inner.h ? sqrt(0.5 * g * h * (h + inner.h) / inner.h) : c_inner);
+  const double critical = (inner.u + 2 * c_inner) / 3;
+
+  if (wave >= 0) return inner;
+  if (h <= inner.h && u > c) return (Flow){critical * critical / g, critical};
+  return (Flow){h, fmax(u, -c)};
+}
+
+typedef struct {
+  double g, q;
+  Flow   inner;
+} Inflow;
+
+static inline double InflowSurplus(const void *context, double h)
+{
+  const Inflow *inflow = context;
+
+  return -VelocityBehind(inflow->g, inflow->inner, h) - (inflow->q > 0 ? inflow->q / h : 0);
+}
+
+/* An inward discharge q takes the depth that the inner flow gives it, as long as that is subcritical. Otherwise it
+   takes the given depth, until a jump is pushed back over the boundary; without a supercritical one, the critical
+   depth. */
+static inline Flow FlowAtDischarge(double g, Flow inner, double q, double depth)
+{
+  const double critical = cbrt(q * q / g), fast = depth > 0 ? fmin(depth, critical) : critical;
+  const double conjugate = q > 0 ? 0.5 * fast * (sqrt(1 + 8 * q * q / (g * fast * fast * fast)) - 1) : 0;
+  const Inflow inflow    = {g, q, inner};
+  double       h         = fast;
+
+  if (inner.h > 0 && InflowSurplus(&inflow, conjugate) < 0) h = FindRoot(InflowSurplus, &inflow, conjugate, inner.h);
+  return (Flow){h, q > 0 ? -q / h : 0};
+}

@@ -1,0 +1,27 @@
+/* What drives a flow from outside: the forced stretches of a case and its sources, as this rank has them. */
+#pragma once
+
+#include "solver/inlet.h"
+
+typedef struct {
+  Stretch   *stretch;
+  OwnedFace *faces;
+  int        count;
+  Inlet      inlet; /* of an inflow */
+  Trend      trend; /* over the step */
+} DrivenStretch;
+
+typedef struct {
+  double share;        /* of its discharge that enters on this rank */
+  double highest_rise; /* of any cell, for a unit of volume */
+  Trend  trend;
+} DrivenSource;
+
+typedef struct {
+  bool           any; /* on any rank */
+  Forcing        forcing;
+  DrivenStretch *stretches;
+  int            stretch_count;
+  DrivenSource  *sources;
+  double        *discharge; /* of each source, at the stage */
+} Drive;

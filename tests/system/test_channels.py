@@ -1,0 +1,182 @@
+"""Channel flow against exact solutions, and against the reference model."""
+import numpy as np
+import pytest
+from numpy.polynomial import legendre
+from scipy.integrate import quad, solve_ivp
+from scipy.optimize import brentq
+
+from conftest import observed_orders
+
+G = 9.81
+MODELS = {**{f"order{n}": {"order": n} for n in range(4)}, "reference": {"type": "reference", "layers": 12}}
+SLOPE, MANNING, Q = 1e-3, 0.03, 1.5
+NORMAL_DEPTH = (Q * MANNING / SLOPE**0.5)**0.6
+CHANNEL = {"grid": {"x": [0, 1000], "cells": 50}, "bed": f"-{SLOPE}*x", "initial": {"depth": 0},
+           "friction": {"law": "manning", "n": MANNING}, "time": {"end": 12000},
+           "boundaries": {"west": {"type": "inflow", "discharge": Q}, "east": {"type": "normal-depth", "slope": SLOPE}}}
+
+
+def every(mapping):
+    return pytest.mark.parametrize("model", mapping.values(), ids=mapping.keys())
+
+
+@every({**MODELS, "order6": {"order": 6}, "hyperbolic": {"order": 3, "variant": "hyperbolic"}})
+def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
+    last = swme.run(CHANNEL, model=model).last
+    assert figure(np.abs(last["h"] / NORMAL_DEPTH - 1).max()) < 1e-6
+    assert last["u"] == pytest.approx(Q / NORMAL_DEPTH, rel=1e-6)
+    assert last["bed_stress"] == pytest.approx(1000 * G * NORMAL_DEPTH * SLOPE, rel=1e-6)
+    assert np.array_equal(last["bed_stress_x"], last["bed_stress"]) and not last["bed_stress_y"].any()
+    if model.get("order") != 0:  # the inlet's profile is that of uniform flow, and so is the same all along
+        assert last["alpha1"] == pytest.approx(last["alpha1"][0, -1], rel=1e-5)
+
+
+@pytest.mark.parametrize("friction, depth", [
+    ({"law": "chezy", "c": 40}, (Q / 40 / SLOPE**0.5)**(2 / 3)),
+    ({"law": "voellmy", "mu": 5e-4, "xi": 2000}, (Q / (2000 * (SLOPE - 5e-4))**0.5)**(2 / 3)),
+    ({"law": "newtonian", "viscosity": 0.005, "slip_length": 0}, (3 * 0.005 * Q / G / SLOPE)**(1 / 3)),
+    ({"law": "newtonian", "viscosity": 0.005, "slip_length": 0.2},
+     brentq(lambda h: G * SLOPE * h * h * (0.2 + h / 3) / 0.005 - Q, 0, 9))], ids=["chezy", "voellmy", "no slip", "slip"])
+@every({"moments": {"order": 2}, "reference": MODELS["reference"]})
+def test_normal_depth_of_the_other_laws(swme, model, friction, depth):
+    last = swme.run(CHANNEL, model=model, friction=friction, time__end=20000).last
+    assert last["h"] == pytest.approx(depth, rel=1e-5)
+    if friction["law"] != "voellmy":
+        assert last["bed_stress"] == pytest.approx(1000 * G * depth * SLOPE, rel=1e-5)
+
+
+def test_constrained_film_keeps_its_profile_from_inlet_to_outlet(swme):
+    depth = brentq(lambda h: G * SLOPE * h * h * (0.2 + h / 3) / 0.005 - Q, 0, 9)
+    last = swme.run(CHANNEL, model={"type": "constrained", "order": 3}, time__end=20000,
+                    friction={"law": "newtonian", "viscosity": 0.005, "slip_length": 0.2}).last
+    assert last["h"] == pytest.approx(depth, rel=1e-6)
+    assert last["bed_stress"] == pytest.approx(1000 * G * depth * SLOPE, rel=1e-6)
+
+
+@pytest.mark.parametrize("frame", ["tilted", "terrain"])
+def test_steep_chute_in_both_frames(swme, frame):
+    """The inflow is given its normal depth, which is supercritical, and keeps it."""
+    slope, depth = 0.5, (Q * MANNING / np.sin(np.arctan(0.5))**0.5)**0.6
+    ground = {"bed": 0, "gravity__direction": [slope, 0, 1]} if frame == "tilted" else {
+        "bed": f"-{slope}*x", "model__frame": "terrain"}
+    last = swme.run(CHANNEL, **ground, grid__x=[0, 50], time__end=60, boundaries__west__depth=depth,
+                    boundaries__east__slope=slope).last
+    assert last["h"] == pytest.approx(depth, rel=1e-9)
+
+
+@every(MODELS)
+@pytest.mark.parametrize("friction", [{"law": "manning", "n": MANNING}, {"law": "chezy", "c": 1.2**(1 / 6) / MANNING}],
+                         ids=["manning", "chezy"])
+def test_oblique_uniform_flow_has_the_speed_of_one_along_the_grid(swme, figure, model, friction):
+    case = {"grid": {"x": [0, 400], "y": [0, 400], "cells": [4, 4]}, "boundaries": {"all": "periodic"}, "model": model,
+            "initial": {"depth": 1.2}, "friction": friction, "time": {"end": 4000}}
+    exact, errors = 1.2**(2 / 3) * (SLOPE / np.hypot(1, SLOPE))**0.5 / MANNING, []
+    for angle in np.radians([0, 30, 45, 200]):
+        last = swme.run(case, gravity__direction=[float(SLOPE * f(angle)) for f in (np.cos, np.sin)] + [1]).last
+        errors.append(np.abs((last["u"] + 1j * last["v"]) / (exact * np.exp(1j * angle)) - 1).max())
+    assert figure(max(errors)) < 1e-12
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_manning_friction_at_depths_from_a_tenth_of_a_millimetre_to_a_kilometre(swme, order):
+    """One step of 1e6 s is taken where friction needs milliseconds, and where it needs hours."""
+    for depth in (1e-4, 0.037, 8.0, 1e3):
+        case = {"grid": {"x": [0, 1e9], "cells": 2}, "boundaries": {"all": "periodic"}, "initial": {"depth": depth},
+                "friction": {"law": "manning", "n": MANNING}, "gravity": {"direction": [0.6, 0, 0.8]},
+                "numerics": {"dt": 1e4}, "time": {"end": 2e6}, "model": {"order": order}}
+        assert swme.run(case).last["u"] == pytest.approx(depth**(2 / 3) * 0.6**0.5 / MANNING, rel=1e-12)
+
+
+def bump(x):
+    return np.maximum(0.2 - 0.05 * (x - 10)**2, 0)
+
+
+def depth_at_head(q, head, fast):
+    critical = (q * q / G)**(1 / 3)
+    if head <= 1.5 * critical:
+        return critical
+    return brentq(lambda h: h + q * q / (2 * G * h * h) - head, *((1e-6, critical) if fast else (critical, head)))
+
+
+def exact_over_bump(q, level):
+    """Bernoulli's equation; if the crest is a control, a jump stands where the two branches have equal momentum."""
+    outlet, crest = level + q * q / (2 * G * level**2), 0.2 + 1.5 * (q * q / G)**(1 / 3)
+
+    def excess(x):
+        depths = depth_at_head(q, crest - bump(x), True), depth_at_head(q, outlet - bump(x), False)
+        return np.subtract(*(q * q / h + G * h * h / 2 for h in depths))
+    if outlet > crest:
+        return lambda x: depth_at_head(q, outlet - bump(x), False)
+    jump = brentq(excess, 11, 12) if excess(12) < 0 else np.inf
+    return lambda x: depth_at_head(q, (crest if x < jump else outlet) - bump(x), 10 < x < jump)
+
+
+def mean_error(last, exact):
+    nodes, weights = legendre.leggauss(8)
+    half = (last["x"][1] - last["x"][0]) / 2
+    return np.abs(last["h"][0] - np.vectorize(exact)(last["x"][:, None] + half * nodes) @ weights / 2).mean()
+
+
+@pytest.mark.parametrize("q, level, order, bound", [(4.42, 2, 1.5, 1e-4), (1.53, 0.66, 1.5, 1e-4), (0.18, 0.33, 0.9, 3e-4)],
+                         ids=["subcritical", "transcritical", "shocked"])
+def test_flow_over_a_bump(swme, figure, q, level, order, bound):
+    """The cases of Goutal and Maurel. Behind the transcritical crest the level is too low to hold a jump."""
+    case = {"grid": {"x": [0, 25]}, "bed": "max(0.2 - 0.05*(x - 10)^2, 0)", "initial": {"surface": level},
+            "boundaries": {"west": {"type": "inflow", "discharge": q}, "east": {"type": "level", "surface": level}},
+            "model": {"order": 0}, "time": {"end": 400}}
+    errors = [mean_error(swme.run(case, grid__cells=n).last, exact_over_bump(q, level)) for n in (50, 100, 200, 400)]
+    assert figure(errors)[-1] < bound and figure(observed_orders(errors).mean()) > order
+
+
+def macdonald(kind):
+    """His long channels: a depth is chosen, and the bed follows from the steady equation."""
+    q, n, critical = (2.0, 0.033, (4 / G)**(1 / 3)) if kind == "subcritical" else (2.5, 0.04, (4 / G)**(1 / 3))
+    rise, width = (0.5, 16) if kind == "subcritical" else (-0.2, 36)
+
+    def depth(x):
+        return critical * (1 + rise * np.exp(-width * (x / 1000 - 0.5)**2))
+
+    def bed(x):
+        return quad(lambda s: n * n * q * q / depth(s)**(10 / 3), x, 1000)[0] - depth(x) - q * q / (2 * G * depth(x)**2)
+    series = np.polynomial.Chebyshev.interpolate(np.vectorize(bed), 60, [0, 1000])
+    formula = " + ".join(f"({c:.17g})*cos({k}*acos(x/500 - 1))" for k, c in enumerate(series.coef))
+    inflow = {"type": "inflow", "discharge": q, **({} if kind == "subcritical" else {"depth": float(depth(0))})}
+    return depth, {"grid": {"x": [0, 1000]}, "bed": formula, "initial": {"depth": 0}, "time": {"end": 5000},
+                   "friction": {"law": "manning", "n": n}, "model": {"order": 0},
+                   "boundaries": {"west": inflow, "east": {"type": "level", "surface": float(bed(1000) + depth(1000))}}}
+
+
+@pytest.mark.parametrize("kind", ["subcritical", "supercritical"])
+def test_macdonald_channel(swme, figure, kind):
+    depth, case = macdonald(kind)
+    errors = [mean_error(swme.run(case, grid__cells=n).last, depth) for n in (50, 100, 200, 400)]
+    assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.8
+
+
+def test_backwater_curve_behind_a_raised_level(swme, figure):
+    """Here the depth changes right up to both ends, so this shows the order of the boundaries."""
+    def gradient(x, h):
+        return (SLOPE - (MANNING * Q)**2 / h**(10 / 3)) / (1 - Q * Q / (G * h**3))
+    exact = solve_ivp(gradient, [1000, 0], [2.5], rtol=1e-12, atol=1e-14, dense_output=True).sol
+    errors = [mean_error(swme.run(CHANNEL, model__order=0, grid__cells=n, time__end=30000,
+                                  boundaries__east={"type": "level", "surface": 1.5}).last, lambda x: exact(x)[0])
+              for n in (10, 20, 40, 80)]
+    assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.9
+
+
+def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, figure):
+    case = {**CHANNEL, "grid": {"x": [0, 200], "cells": 100}, "initial": {"depth": NORMAL_DEPTH, "u": Q / NORMAL_DEPTH},
+            "time": {"end": 1500}}
+
+    def run(**model):
+        return swme.run(case, model=model, boundaries__west__profile="1 + 0.5*exp(-3*zeta)").last
+    reference = run(type="reference", layers=48)
+    assert reference["alpha1"][0, 0] > 0.1 and reference["alpha1"][0, -1] < -0.1
+    errors = []
+    for order in (0, 1, 2, 3, 4, 6):
+        last = run(order=order)
+        moments = np.array([last[f"alpha{j}" if j else "u"][0] for j in range(order + 1)])
+        layers = np.diff(legendre.legval(np.linspace(1, -1, 49), legendre.legint(moments))).T * -24
+        errors.append(np.abs(layers - reference["u_layers"][:, 0]).mean() / reference["u"].mean())
+    assert np.all(np.diff(figure(errors)) < 0) and errors[-1] < 1e-4
+    assert figure(np.abs(last["bed_stress"] / reference["bed_stress"] - 1).mean()) < 1e-3
