@@ -7,7 +7,7 @@
 /* How a vector of cells sits among its neighbours */
 typedef struct {
   const double *cell[2 * REACH + 1];
-  Real          h;
+  Real          h, least_depth;                   /* of the cell, and of it and its neighbours */
   Pair          depth, d_depth, d_bed, d_surface; /* the neighbours' depths, and the differences to them */
   Real          radius;                           /* differences below this depth count as smooth */
   Mask          regular;                          /* the depth changes by less than half to either side */
@@ -85,7 +85,8 @@ INLINE void LookAround(const Scheme *scheme, Reconstruction method, int axis, co
     ExtendPastForcedFace(s);
     TakeDifferences(s);
   }
-  s->radius *= Positive(Min(s->h, Min(s->depth.lower, s->depth.upper)));
+  s->least_depth = Positive(Min(s->h, Min(s->depth.lower, s->depth.upper)));
+  s->radius *= s->least_depth;
   s->regular = IsSmall(s->d_depth, s->h);
   s->wide    = s->regular & Not(s->outside[LOWER] | s->outside[UPPER]);
   if (method == RECONSTRUCTION_WENO5) {
@@ -136,6 +137,20 @@ INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis
      above those of both its cells. */
   const Pair highest = {depth.lower + Positive(-bed.lower), depth.upper + Positive(bed.upper)};
   return SelectPair(s->regular, rise, (Pair){Min(rise.lower, highest.lower), Min(rise.upper, highest.upper)});
+}
+
+/* Depth and surface imply a bed, which moves as they are limited. That would rock a hydraulic jump, or hold one where
+   there is none. So under deep water the depth gives way, to keep the bed as near its parabola as a step requires. */
+INLINE Pair SteadyBed(const Surroundings *s, Pair depth, Pair rise)
+{
+  const Pair bed    = s->d_bed;
+  const Real leeway = Abs(bed.upper - bed.lower) * (1.0 / 3);
+  const Pair stray  = {(rise.lower - depth.lower) + (bed.lower + bed.lower + bed.upper) * (1.0 / 6),
+                       (rise.upper - depth.upper) - (bed.upper + bed.upper + bed.lower) * (1.0 / 6)};
+  const Pair kept   = {depth.lower + (stray.lower - Max(Min(stray.lower, leeway), -leeway)),
+                       depth.upper + (stray.upper - Max(Min(stray.upper, leeway), -leeway))};
+
+  return SelectPair(IsSmall(bed, s->least_depth), kept, depth);
 }
 
 /* Reconstructs h (w - w_cell). Unlimited, that equals reconstructing h w, which high order requires; yet a uniform
@@ -194,8 +209,9 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int ax
   Surroundings s;
 
   LookAround(scheme, method, axis, stencil, i, &s);
-  const Pair depth = DepthAtFaces(method, &s), rise = SurfaceAtFaces(scheme, method, axis, &s, depth);
-  const Pair h = {Positive(s.h + depth.lower), Positive(s.h + depth.upper)};
+  const Pair limited = DepthAtFaces(method, &s), rise = SurfaceAtFaces(scheme, method, axis, &s, limited);
+  const Pair depth = method == RECONSTRUCTION_FIRST_ORDER ? limited : SteadyBed(&s, limited, rise);
+  const Pair h     = {Positive(s.h + depth.lower), Positive(s.h + depth.upper)};
 
   Put(lower, EDGE_DEPTH, h.lower);
   Put(upper, EDGE_DEPTH, h.upper);
