@@ -1,7 +1,6 @@
 #!/usr/bin/python3
 """Draws one snapshot of a result: depth, speed, and the velocity profile where the discharge is largest."""
 import argparse
-import json
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
 
-from results import Array, Fields, add_snapshot_arguments, chosen_snapshot, levels, order_of, profile
+from results import Array, Fields, add_snapshot_arguments, chosen_snapshot, levels, order_of, profile, title_of
 
 # Water thinner than this share of the greatest depth is not drawn.
 FAINT = 5e-3
@@ -82,11 +81,9 @@ def main() -> None:
     arguments = parser.parse_args()
 
     fields = chosen_snapshot(parser, arguments)[1]
-    summary = arguments.result / "summary.json"
     output = arguments.output or arguments.result / "picture.png"
     try:
-        title = json.loads(summary.read_text(encoding="utf-8"))["title"] if summary.exists() else ""
-        draw(fields, title).savefig(output, dpi=100)
+        draw(fields, title_of(arguments.result)).savefig(output, dpi=100)
     except OSError as error:
         parser.error(str(error))
     print(f"picture     {output}")

@@ -30,6 +30,11 @@ def snapshots(result: Path) -> list[Path]:
     return sorted((result / "fields").glob("*.h5"))
 
 
+def title_of(result: Path) -> str:
+    summary = result / "summary.json"
+    return str(json.loads(summary.read_text(encoding="utf-8"))["title"]) if summary.exists() else ""
+
+
 def add_snapshot_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("result", type=Path, help="the output directory of a run")
     parser.add_argument("--snapshot", type=int, default=-1, help="its number; by default the last")

@@ -13,11 +13,19 @@ static const struct {
                   {"min mins minute minutes minuten", 60}, {"h hr hrs hour hours std stunden heures", 3600},
                   {"d day days tage jours", 86400},        {"week weeks month months year years yr a", 0}};
 
+/* In bytes, or 0. Those with accents take two in UTF-8. */
+static size_t LetterLength(const char *c)
+{
+  const unsigned char byte = (unsigned char)*c;
+
+  return isalpha(byte) ? 1 : byte >= 0xc3 && byte < 0xe0 && c[1] ? 2 : 0;
+}
+
 /* Whether a run of letters in the text is one of the words, in any letter case */
 static bool HasWord(const char *text, const char *words)
 {
   for (size_t length; *text; text += length ? length : 1) {
-    for (length = 0; isalpha((unsigned char)text[length]) || (unsigned char)text[length] > 0x7f;) length++;
+    for (length = 0; LetterLength(text + length);) length += LetterLength(text + length);
     for (const char *word = words; length && *word; word += strspn(word, " ")) {
       if (strcspn(word, " ") == length && !strncasecmp(word, text, length)) return true;
       word += strcspn(word, " ");

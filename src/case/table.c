@@ -58,8 +58,15 @@ static int CountData(const CsvRow *row)
   return count;
 }
 
-/* The first line that some delimiter splits into two numbers or times, which are no fewer than its other cells. Commas
-   come late, as they may be decimal. */
+/* Blanks also split titles and the names of months, and so must show a time and a value at once. */
+static bool IsRowOfData(const CsvRow *row, char delimiter)
+{
+  if (CountData(row) < 2) return false;
+  if (delimiter == ' ') return IsDatum(row->cell[0]) && IsDatum(row->cell[1]);
+  return IsDatum(row->cell[0]) || 2 * CountData(row) >= row->count;
+}
+
+/* The first line that some delimiter makes a row of data. Commas come late, as they may be decimal. */
 static PetscErrorCode FindData(Reader *r)
 {
   PetscFunctionBegin;
@@ -68,13 +75,12 @@ static PetscErrorCode FindData(Reader *r)
       CheckLine(CsvSplit(r->line, *delimiter, &r->row) || *delimiter == ' ', r,
                 "expected a line of at most %d bytes and %d columns", MAX_LINE - 2, MAX_COLUMNS);
       r->delimiter = *delimiter;
-      if (CountData(&r->row) >= 2 &&
-          (IsDatum(r->row.cell[0]) || (*delimiter != ' ' && 2 * CountData(&r->row) >= r->row.count)))
-        PetscFunctionReturn(PETSC_SUCCESS);
+      if (IsRowOfData(&r->row, *delimiter)) PetscFunctionReturn(PETSC_SUCCESS);
     }
   }
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-          "%s: expected rows with a time and a value, such as '60, 2.5', and found none", r->file);
+          "%s: expected rows with a time and a value, such as '60, 2.5' or '2024-05-31 08:30, 2.5', and found none",
+          r->file);
 }
 
 /* Among blanks, a unit in brackets belongs to the name before it. */
@@ -97,7 +103,7 @@ static PetscErrorCode TakeHeadings(Reader *r, bool append, int *count)
 /* The header is the last line above the data that has several cells, or the last two if the second holds units. */
 static PetscErrorCode ReadHeader(Reader *r, const char *text)
 {
-  int number = 1;
+  int number = 1, spoilt = 0; /* the line of a header that holds a value */
 
   PetscFunctionBegin;
   for (const char *line = text; line < r->line; line = NextLine(line), number++) {
@@ -111,7 +117,9 @@ static PetscErrorCode ReadHeader(Reader *r, const char *text)
         r->has_header && r->row.count == r->columns && HeadingIsOfTime(r->heading[0]) && strlen(r->row.cell[1]) < 12;
     PetscCall(TakeHeadings(r, units, &r->columns));
     r->has_header = true;
+    spoilt        = r->delimiter != ' ' && !HeadingIsOfTime(r->row.cell[0]) && IsDatum(r->row.cell[1]) ? number : 0;
   }
+  CheckInput(!spoilt, "%s:%d: expected a header, or else a time beside this value", r->file, spoilt);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

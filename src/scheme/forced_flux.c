@@ -19,6 +19,7 @@ typedef struct {
   bool              layered;
   int               n;
   double            g, gamma, compliance;
+  double            skew; /* as in face.h, for the outward normal */
   double            parameter[MAX_FRICTION_PARAMETERS];
   Flow              flow; /* inside */
 } Site;
@@ -76,7 +77,7 @@ static void ProfileOnFace(const Site *site, Flow flow, const Profile *inner, Pro
 
     outer->mode[NORMAL][m] =
         plug * flow.u + (enters ? shear * site->face->shear[m] : inner->mode[NORMAL][m] - plug * site->flow.u);
-    outer->mode[TANGENT][m] = enters ? 0 : inner->mode[TANGENT][m];
+    outer->mode[TANGENT][m] = enters ? 0 : inner->mode[TANGENT][m] + plug * site->skew * (flow.u - site->flow.u);
   }
   if (flow.u < 0 && scheme->model.type == MODEL_CONSTRAINED)
     Constrain(site->n, Grip(flow.h, SlipLength(scheme, site->inner->cell)), 0, outer->mode[NORMAL]);
@@ -134,6 +135,7 @@ static Site SiteOf(const Scheme *scheme, const ForcedFace *face, const InnerSide
                           .layered    = layered,
                           .n          = layered ? scheme->model.layers - 1 : scheme->model.order,
                           .g          = scheme->gravity[2] * MetricAlong(&ground, inner->axis),
+                          .skew       = inner->outward * MetricAcross(&ground) / MetricAlong(&ground, inner->axis),
                           .gamma      = sqrt(Gamma2(scheme, inner->cell)),
                           .compliance = ShearCompliance(scheme->model.order)};
 

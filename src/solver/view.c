@@ -94,7 +94,7 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   if (s->summary.volume[VOLUME_INITIAL] == 0 && !s->drive.any)
     PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
-  if (s->steep_share >= 0.1)
+  if (s->steep_share >= (s->drive.any ? 0.5 : 0.1)) /* a river has steep banks, and does not run down them */
     PetscCall(Line(viewer, "warning",
                    "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
                    "acceleration; consider model.frame: terrain",
