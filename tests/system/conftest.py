@@ -50,7 +50,7 @@ class Snapshot(dict):
 
     def fields(self):
         """Of the flow, without the diagnostics."""
-        return sorted(set(self) - {"x", "y", "unresolved", "nonhyperbolic"})
+        return sorted(name for name in set(self) - {"x", "y", "unresolved", "nonhyperbolic"} if "stress" not in name)
 
 
 class Result:

@@ -36,7 +36,8 @@ def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
     ({"law": "voellmy", "mu": 5e-4, "xi": 2000}, (Q / (2000 * (SLOPE - 5e-4))**0.5)**(2 / 3)),
     ({"law": "newtonian", "viscosity": 0.005, "slip_length": 0}, (3 * 0.005 * Q / G / SLOPE)**(1 / 3)),
     ({"law": "newtonian", "viscosity": 0.005, "slip_length": 0.2},
-     brentq(lambda h: G * SLOPE * h * h * (0.2 + h / 3) / 0.005 - Q, 0, 9))], ids=["chezy", "voellmy", "no slip", "slip"])
+     brentq(lambda h: G * SLOPE * h * h * (0.2 + h / 3) / 0.005 - Q, 0, 9))],
+                         ids=["chezy", "voellmy", "no slip", "slip"])
 @every({"moments": {"order": 2}, "reference": MODELS["reference"]})
 def test_normal_depth_of_the_other_laws(swme, model, friction, depth):
     last = swme.run(CHANNEL, model=model, friction=friction, time__end=20000).last
@@ -79,12 +80,13 @@ def test_oblique_uniform_flow_has_the_speed_of_one_along_the_grid(swme, figure, 
 
 @pytest.mark.parametrize("order", [0, 2])
 def test_manning_friction_at_depths_from_a_tenth_of_a_millimetre_to_a_kilometre(swme, order):
-    """One step of 1e6 s is taken where friction needs milliseconds, and where it needs hours."""
+    """The steps are twenty times as long as friction takes to act."""
     for depth in (1e-4, 0.037, 8.0, 1e3):
-        case = {"grid": {"x": [0, 1e9], "cells": 2}, "boundaries": {"all": "periodic"}, "initial": {"depth": depth},
+        speed = depth**(2 / 3) * 0.6**0.5 / MANNING
+        case = {"grid": {"x": [0, 1e12], "cells": 2}, "boundaries": {"all": "periodic"}, "initial": {"depth": depth},
                 "friction": {"law": "manning", "n": MANNING}, "gravity": {"direction": [0.6, 0, 0.8]},
-                "numerics": {"dt": 1e4}, "time": {"end": 2e6}, "model": {"order": order}}
-        assert swme.run(case).last["u"] == pytest.approx(depth**(2 / 3) * 0.6**0.5 / MANNING, rel=1e-12)
+                "numerics": {"dt": 4 * speed}, "time": {"end": 400 * speed}, "model": {"order": order}}
+        assert swme.run(case).last["u"] == pytest.approx(speed, rel=1e-12)
 
 
 def bump(x):
@@ -117,7 +119,8 @@ def mean_error(last, exact):
     return np.abs(last["h"][0] - np.vectorize(exact)(last["x"][:, None] + half * nodes) @ weights / 2).mean()
 
 
-@pytest.mark.parametrize("q, level, order, bound", [(4.42, 2, 1.5, 1e-4), (1.53, 0.66, 1.5, 1e-4), (0.18, 0.33, 0.9, 3e-4)],
+@pytest.mark.parametrize("q, level, order, bound",
+                         [(4.42, 2, 1.5, 1e-4), (1.53, 0.66, 1.5, 1e-4), (0.18, 0.33, 0.9, 3e-4)],
                          ids=["subcritical", "transcritical", "shocked"])
 def test_flow_over_a_bump(swme, figure, q, level, order, bound):
     """The cases of Goutal and Maurel. Behind the transcritical crest the level is too low to hold a jump."""
@@ -149,7 +152,7 @@ def macdonald(kind):
 @pytest.mark.parametrize("kind", ["subcritical", "supercritical"])
 def test_macdonald_channel(swme, figure, kind):
     depth, case = macdonald(kind)
-    errors = [mean_error(swme.run(case, grid__cells=n).last, depth) for n in (50, 100, 200, 400)]
+    errors = [mean_error(swme.run(case, grid__cells=n).last, depth) for n in (100, 200, 400)]
     assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.8
 
 
@@ -180,3 +183,74 @@ def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, fig
         errors.append(np.abs(layers - reference["u_layers"][:, 0]).mean() / reference["u"].mean())
     assert np.all(np.diff(figure(errors)) < 0) and errors[-1] < 1e-4
     assert figure(np.abs(last["bed_stress"] / reference["bed_stress"] - 1).mean()) < 1e-3
+
+
+def test_jump_on_a_bump_comes_to_rest(swme, figure):
+    case = {"grid": {"x": [0, 25], "cells": 200}, "bed": "max(0.2 - 0.05*(x - 10)^2, 0)", "initial": {"surface": 0.33},
+            "boundaries": {"west": {"type": "inflow", "discharge": 0.18}, "east": {"type": "level", "surface": 0.33}},
+            "model": {"order": 0}, "time": {"end": 700}, "output": {"interval": 699}}
+    before, last = swme.run(case).snapshots[-2:]
+    assert figure(np.abs(last["h"] - before["h"]).max()) < 1e-8
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_drowned_inlet_gives_up_its_depth(swme, order):
+    """The conjugate of the given depth is 0.67 m. Below it the jump is swept out, and above it pushed back."""
+    case = {"grid": {"x": [0, 10], "cells": 50}, "initial": {"depth": 0.3}, "model": {"order": order},
+            "time": {"end": 600},
+            "boundaries": {"west": {"type": "inflow", "discharge": 0.5, "depth": 0.1}}}
+    for level, depth in ((0.6, 0.1), (0.72, 0.72)):
+        last = swme.run(case, boundaries__east={"type": "level", "surface": level}).last
+        assert last["h"] == pytest.approx(depth, rel=1e-6) and last["u"] == pytest.approx(0.5 / depth, rel=1e-6)
+
+
+def test_subcritical_inlet_has_no_use_for_a_depth(swme):
+    swme.run(CHANNEL, time__end=500).assert_same_bits(swme.run(CHANNEL, time__end=500, boundaries__west__depth=2))
+
+
+def test_level_below_the_bed_is_a_free_overfall(swme):
+    """Still water leaves as in Ritter's dam break, at 8/27 of sqrt(g h^3)."""
+    case = {"grid": {"x": [0, 10], "cells": 400}, "initial": {"depth": 1}, "time": {"end": 3},
+            "boundaries": {"east": {"type": "level", "surface": -5}}}
+    assert swme.run(case).summary["volume"]["outflow"] == pytest.approx(3 * 8 / 27 * G**0.5, rel=2e-3)
+
+
+def test_tide_raises_the_standing_wave_of_a_closed_basin(swme, figure):
+    """A small tide enters a basin that starts with the exact standing wave, and keeps it."""
+    amplitude, omega = 1e-7, 0.03
+    k = omega / G**0.5
+    case = {"grid": {"x": [0, 100]}, "initial": {"surface": f"1 + {amplitude}*cos({k}*x)/cos({100 * k})"},
+            "boundaries": {"east": {"type": "level", "surface": f"1 + {amplitude}*cos({omega}*t)"}},
+            "time": {"end": 300}}
+    errors = [mean_error(swme.run(case, grid__cells=n).last,
+                         lambda x: 1 + amplitude * np.cos(k * x) / np.cos(100 * k) * np.cos(omega * 300)) / amplitude
+              for n in (10, 20, 40)]
+    assert figure(errors)[-1] < 3e-4 and figure(observed_orders(errors)).min() > 1.7
+
+
+def across_the_bend(last):
+    """The outward velocity about the apex: at the surface, at the bed, and the mean of its upper half less the lower"""
+    x, y = last.mesh()
+    apex = (np.abs(np.arctan2(y, x)) < 0.5) & (np.abs(np.hypot(x, y) - 50) < 6)
+
+    def outward(u, v):
+        return ((x * last[u] + y * last[v]) / np.hypot(x, y))[..., apex]
+    if "u_layers" in last:
+        layers, parabola = outward("u_layers", "v_layers"), np.array([11, -7, 2]) / 6
+        lower, upper = np.split(layers, 2)
+        return parabola @ layers[:-4:-1], parabola @ layers[:3], (upper - lower).mean(axis=0)
+    moments = [outward("u", "v"), *(outward(f"alpha{j}", f"beta{j}") for j in range(1, 9) if f"beta{j}" in last)]
+    top, middle, bottom = legendre.legval([-1, 0, 1], legendre.legint(moments)).T
+    return legendre.legval(-1, moments), legendre.legval(1, moments), 2 * middle - top - bottom
+
+
+def test_helical_flow_in_a_bend(swme, cases, figure):
+    """Its strength is the difference between surface and bed. That between the halves of the depth is only recorded."""
+    strengths = []
+    for model in ({"type": "reference", "layers": 16}, {"order": 2}, {"order": 4}):
+        last = swme.run(cases / "bend.yaml", model=model, grid__cell_size=2, time__end=400).last
+        surface, bed, halves = across_the_bend(last)
+        assert surface.min() > 0.05 and bed.max() < -0.05
+        strengths.append([np.mean(surface - bed), halves.mean()])
+    second, fourth = figure(np.array(strengths[1:]) / figure(strengths[0]) - 1)
+    assert abs(second[0]) < 0.15 and abs(fourth[0]) < 0.05

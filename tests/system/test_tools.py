@@ -91,3 +91,14 @@ def test_figures_of_the_paper(swme, figure):
     assert all(map(is_drawn, pictures)) and len(re.findall("N = 3: .* reference: ", process.stdout)) == 2
     assert Snapshot(swme.directory / "runs/states/fields/000000.h5")["alpha3"] == pytest.approx(np.full((1, 1600), 2))
     assert figure(float(re.search(r"rank correlation (\S+)", process.stdout)[1])) > 0.5
+
+
+@pytest.mark.parametrize("stations", [
+    {"gauges": {"$\\costs$": [11, -1], "=a": [12, -3]}, "sections": {"_s": [[12, -8], [12, 0]]}},
+    {"gauges": {"a": [11, -1]}}, {"sections": {"s": [[12, -8], [12, 0]]}}], ids=["both", "gauges", "sections"])
+def test_hydrographs(swme, stations):
+    directory = swme.run({**CASE, "title": "", "output": stations, "friction": {"law": "chezy", "c": 30}}).directory
+    process = tool("gauges.py", directory, "--time", 0.2)
+    assert process.returncode == 0 and not process.stderr, process.stderr
+    assert is_drawn(directory / "gauges.png")
+    assert "output.gauges" in tool("gauges.py", swme.directory).stderr
