@@ -36,22 +36,25 @@ add_library(swme_objects OBJECT
   src/case/case_grid.c src/case/case_stations.c src/case/coverage.c src/case/csv.c src/case/field.c src/case/formula.c
   src/case/heading.c src/case/initial.c src/case/node.c src/case/series.c src/case/table.c src/case/text.c
   src/case/yaml_io.c
-  src/output/bed_stress.c src/output/directory.c src/output/gauge.c src/output/hyperbolicity.c src/output/json.c
-  src/output/peaks.c src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c
-  src/output/snapshot.c src/output/summary.c src/output/xdmf.c
+  src/output/bed_stress.c src/output/checkpoint.c src/output/directory.c src/output/file.c src/output/gauge.c
+  src/output/gridded.c src/output/hyperbolicity.c src/output/json.c src/output/lock.c src/output/peaks.c
+  src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c src/output/snapshot.c
+  src/output/summary.c src/output/xdmf.c
   src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
   src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
-  src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/implicit.c
-  src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/open_sides.c src/solver/run.c
-  src/solver/slopes.c src/solver/stage.c src/solver/state.c src/solver/stations.c src/solver/stations_setup.c
-  src/solver/step.c src/solver/survey.c src/solver/swme.c src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c
-  src/solver/warnings.c)
+  src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/identity.c
+  src/solver/implicit.c src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/ledger.c
+  src/solver/memory.c src/solver/migration.c src/solver/open_sides.c src/solver/partition.c src/solver/repartition.c
+  src/solver/restart.c src/solver/result.c src/solver/run.c src/solver/slopes.c src/solver/stage.c src/solver/state.c
+  src/solver/stations.c src/solver/stations_setup.c src/solver/step.c src/solver/survey.c src/solver/swme.c
+  src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c src/solver/warnings.c src/solver/watch.c)
 target_include_directories(swme_objects PUBLIC include src)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
 target_link_libraries(swme_objects PUBLIC
   PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER ${LAPACK_LIBRARIES} m)
 if(SWME_WITH_GDAL)
-  target_sources(swme_objects PRIVATE src/case/dataset.c src/case/polygons.c src/case/raster.c src/output/geotiff.c)
+  target_sources(swme_objects PRIVATE
+    src/case/ascii_view.c src/case/dataset.c src/case/polygons.c src/case/raster.c src/output/geotiff.c)
   target_link_libraries(swme_objects PUBLIC PkgConfig::GDAL)
 else()
   target_sources(swme_objects PRIVATE src/case/no_gdal.c src/output/no_geotiff.c)

@@ -40,7 +40,17 @@ SWME_EXTERN PetscErrorCode SwmeCreateField(Swme swme, const char name[], Vec *fi
 /* Makes the directory that SwmeRun() writes to. It fails on an earlier result, unless `overwrite` removes that. */
 SWME_EXTERN PetscErrorCode SwmeSetOutput(Swme swme, const char directory[], PetscBool overwrite);
 
-/* Runs to the end of the case, printing progress and writing snapshots and a summary. */
+/* In place of SwmeSetOutput(), before any step: takes up the run whose checkpoint is in the directory, or starts one if
+   there is none. After a failure the solver can only be destroyed. */
+SWME_EXTERN PetscErrorCode SwmeRestart(Swme swme, const char directory[]);
+
+/* Runs to the end of the case, printing progress and writing snapshots, checkpoints and a summary. */
 SWME_EXTERN PetscErrorCode SwmeRun(Swme swme);
+
+/* These make SwmeRun() write a checkpoint and return early: in good time before so many seconds from now have passed,
+   or after the next step. A request needs only one rank, and may be made in a signal handler. */
+SWME_EXTERN PetscErrorCode SwmeSetWallTime(Swme swme, PetscReal seconds);
+SWME_EXTERN void           SwmeRequestStop(void);
+SWME_EXTERN PetscErrorCode SwmeGetInterrupted(Swme swme, PetscBool *interrupted);
 
 #endif

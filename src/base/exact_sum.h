@@ -5,6 +5,7 @@
 #include <math.h>
 
 enum { EXACT_PARTS = 4 };
+static const double EXACT_RADIX = 0x1p22; /* from one part to the next */
 
 static inline void ExactAdd(double term, double parts[EXACT_PARTS])
 {
@@ -12,7 +13,7 @@ static inline void ExactAdd(double term, double parts[EXACT_PARTS])
     const double whole = rint(term);
 
     parts[k] += whole;
-    term = (term - whole) * 0x1p22;
+    term = (term - whole) * EXACT_RADIX;
   }
 }
 
@@ -20,6 +21,6 @@ static inline double ExactTotal(const double parts[EXACT_PARTS])
 {
   double total = 0;
 
-  for (int k = EXACT_PARTS - 1; k >= 0; k--) total = parts[k] + total * 0x1p-22;
+  for (int k = EXACT_PARTS - 1; k >= 0; k--) total = parts[k] + total / EXACT_RADIX;
   return total;
 }

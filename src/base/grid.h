@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* A 1D grid is one row, of unit width. */
 typedef struct {
@@ -32,10 +33,31 @@ static inline ptrdiff_t BoxSize(const Box *box)
   return (ptrdiff_t)box->count[0] * box->count[1];
 }
 
+/* The cells in both; its size is 0 if there are none. */
+static inline Box BoxOverlap(const Box *a, const Box *b)
+{
+  Box both;
+
+  for (int axis = 0; axis < 2; axis++) {
+    const int end_a = a->start[axis] + a->count[axis], end_b = b->start[axis] + b->count[axis],
+              end = end_a < end_b ? end_a : end_b;
+
+    both.start[axis] = a->start[axis] > b->start[axis] ? a->start[axis] : b->start[axis];
+    both.count[axis] = end > both.start[axis] ? end - both.start[axis] : 0;
+  }
+  return both;
+}
+
 /* The grid index, along `axis`, of the box's k-th cell */
 static inline int BoxCell(const Box *box, ptrdiff_t k, int axis)
 {
   return box->start[axis] + (int)(axis == 0 ? k % box->count[0] : k / box->count[0]);
+}
+
+/* Its position in the grid's own order, row by row */
+static inline int64_t GridIndex(const Grid *grid, const Box *box, ptrdiff_t k)
+{
+  return (int64_t)BoxCell(box, k, 1) * grid->cells[0] + BoxCell(box, k, 0);
 }
 
 static inline double BoxCentre(const Grid *grid, const Box *box, ptrdiff_t k, int axis)

@@ -111,6 +111,12 @@ INLINE double Lane(Real a, int lane)
   return lanes[lane];
 }
 
+/* To the nearest whole number, for |a| < 2^51 */
+INLINE Real Round(Real a)
+{
+  return (a + 0x1.8p52) - 0x1.8p52;
+}
+
 /* a^(-1/3) for a normal number a > 0. A third of its bits, taken from a constant, is within 4%; two steps of fourth
    order then reach rounding. */
 INLINE Real InverseCubeRoot(Real a)

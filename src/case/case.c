@@ -109,17 +109,45 @@ static PetscErrorCode ReadNumerics(Case *c)
 
 static PetscErrorCode ReadTimes(Case *c)
 {
-  Node *time, *output;
+  Node *time;
 
   PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "time", NAMES("start", "end", "stop_at_rest", "rest_fraction"), &time));
   PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
   PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &c->stop_at_rest));
   PetscCall(GetBounded(time, "rest_fraction", "0.01", 0, 0.5, &c->rest_fraction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadStorage(Case *c, Node *output)
+{
+  Node *compression;
+  int   precision;
+
+  PetscFunctionBegin;
+  c->fields = NodeFind(output, "fields");
+  if (c->fields) CheckNode(c->fields->kind == NODE_LIST && c->fields->first, c->fields, "a list such as [h, u, v]");
+  PetscCall(NodeGetChoice(output, "precision", "double", NAMES("double", "single"), &precision));
+  c->single_precision = precision == 1;
+  PetscCall(NodeGet(output, "compression", "0", &compression));
+  PetscCall(NodeToInteger(compression, 0, 9, &c->compression));
+  PetscCall(NodeGetFlag(output, "checkpoints", "true", &c->checkpoints));
+  PetscCall(NodeGetNumber(output, "checkpoint_interval", "1800", NON_NEGATIVE_OR_INFINITE, &c->checkpoint_interval));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadOutput(Case *c)
+{
+  Node *output;
+
+  PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "output",
-                           NAMES("interval", "maps", "flow_depth", "gauges", "sections", "gauge_interval"), &output));
+                           NAMES("interval", "maps", "flow_depth", "gauges", "sections", "gauge_interval", "fields",
+                                 "precision", "compression", "checkpoints", "checkpoint_interval"),
+                           &output));
   PetscCall(NodeGetFlag(output, "maps", "true", &c->maps));
   PetscCall(NodeGetNumber(output, "flow_depth", "0.01", POSITIVE, &c->flow_depth));
+  PetscCall(ReadStorage(c, output));
   c->output_interval = INFINITY;
   if (NodeFind(output, "interval")) {
     PetscCall(NodeGetNumber(output, "interval", NULL, POSITIVE, &c->output_interval));
@@ -147,6 +175,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(CaseReadFriction(c));
   PetscCall(ReadNumerics(c));
   PetscCall(ReadTimes(c));
+  PetscCall(ReadOutput(c));
   PetscCall(CaseReadBoundaries(c));
   PetscCall(CaseReadSources(c));
   PetscCall(CaseReadStations(c));

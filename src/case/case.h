@@ -85,6 +85,10 @@ typedef struct {
   double         output_interval; /* infinite unless given */
   bool           stop_at_rest, maps;
   double         rest_fraction, flow_depth;
+  const Node    *fields; /* the list of those to write, or NULL for all */
+  bool           single_precision, checkpoints;
+  int            compression;
+  double         checkpoint_interval;
   Stations       gauges, sections;
   double         gauge_interval; /* 0 for every step */
 } Case;

@@ -116,6 +116,17 @@ static double Share(Footprint print, int pixel)
   return (fmin(print.upper, pixel + 1) - fmax(print.lower, pixel)) / (print.upper - print.lower);
 }
 
+/* GDAL would keep all that it has read, up to a twentieth of the node's memory on every rank. */
+static void ForgetRowsAbove(const Raster *raster, int row)
+{
+  int width = 1, height = 1;
+
+  GDALGetBlockSize(raster->band, &width, &height);
+  if (row % (height * (1 + 255 / height)) > 0) return;
+  (void)GDALFlushRasterCache(raster->band);
+  (void)GDALFlushRasterCache(GDALGetMaskBand(raster->band));
+}
+
 /* Scaled values, with NaN for no data */
 static PetscErrorCode ReadPixels(const Raster *raster, int row, int first, int count, double pixels[], GByte valid[])
 {
@@ -177,6 +188,7 @@ static PetscErrorCode Resample(Raster *raster, const Grid *grid, const Box *box,
 
     PetscCall(PetscArrayzero(means, nx));
     for (int row = rows.first; row < rows.last && first < last; row++) {
+      ForgetRowsAbove(raster, row);
       PetscCall(ReadPixels(raster, row, first, last - first, pixels, valid));
       for (int i = 0; i < nx; i++) {
         for (int p = columns[i].first; p < columns[i].last; p++)

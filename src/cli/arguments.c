@@ -20,6 +20,9 @@ const char Usage[] =
     "Options:\n"
     "  --output DIR       where run writes; by default CASE.out in the current directory\n"
     "  --overwrite        replace an earlier result there\n"
+    "  --restart          continue from the checkpoint there, on any number of ranks, or else start afresh\n"
+    "  --walltime H:MM:SS write a checkpoint and stop before this much time has passed; SIGTERM and SIGUSR1 do so at "
+    "once\n"
     "  --set KEY=VALUE    override a key of the case, as in --set model.order=3; VALUE is YAML\n"
     "  --simd SET         force a kernel: avx512, avx2, baseline or scalar; all give the same bits\n"
     "  --progress MODE    live, plain or none; by default live on a terminal and plain in a log\n"
@@ -28,7 +31,8 @@ const char Usage[] =
     "  -ts_type fused|ssp|rk|arkimex    -ts_arkimex_type NAME    -ts_monitor    -ts_view    -ts_max_steps N    "
     "-log_view\n"
     "\n"
-    "Exit status: 0 finished, 1 failed while running, 2 bad input or usage (nothing was written).\n";
+    "Exit status: 0 finished, 1 failed while running, 2 bad input or usage (nothing was written),\n"
+    "3 stopped early, with a checkpoint to restart from.\n";
 
 static void Refuse(Arguments *a, const char *problem, const char *word)
 {
@@ -68,6 +72,24 @@ static bool IsPetscValue(const char *word, const Arguments *a)
   return a->case_file || !extension || (strcmp(extension, ".yaml") != 0 && strcmp(extension, ".yml") != 0);
 }
 
+/* As Slurm prints it: H:MM:SS, with days and a dash before it, or MM:SS */
+static void ParseWallTime(const char *text, Arguments *a)
+{
+  const char *rest     = text;
+  char        marks[8] = "", *end;
+
+  a->walltime = 0;
+  for (int k = 0; k < 4 && isdigit((unsigned char)*rest); k++, rest = end + (*end != '\0')) {
+    const double part = strtod(rest, &end);
+
+    a->walltime = a->walltime * (k == 1 && *marks == '-' ? 24 : 60) + (k > 0 && part >= 60 ? NAN : part);
+    marks[k]    = *end;
+  }
+  const bool sound = !strcmp(marks, "-::") || !strcmp(marks, "::") || !strcmp(marks, ":");
+  if (!sound || *rest || !isdigit((unsigned char)rest[-1]) || !(a->walltime > 0))
+    Refuse(a, "--walltime: expected a time HH:MM:SS above 0, found", text);
+}
+
 static void ParseOptions(char **argv, Arguments *a)
 {
   static char simd[] = "-swme_simd", progress[] = "-swme_progress";
@@ -82,11 +104,14 @@ static void ParseOptions(char **argv, Arguments *a)
     else if (TakeValue(argv, &k, "--simd", a, &value)) PassToPetsc(a, simd, value);
     else if (TakeValue(argv, &k, "--progress", a, &value)) PassToPetsc(a, progress, value);
     else if (!strcmp(word, "--overwrite")) a->overwrite = true;
+    else if (!strcmp(word, "--restart")) a->restart = true;
+    else if (TakeValue(argv, &k, "--walltime", a, &value)) ParseWallTime(value, a);
     else if (IsPetscOption(word)) PassToPetsc(a, word, IsPetscValue(argv[k + 1], a) ? argv[++k] : NULL);
     else if (word[0] == '-') Refuse(a, "unknown option", word);
     else if (a->case_file) Refuse(a, "expected one case file, found also", word);
     else a->case_file = word;
   }
+  if (a->restart && a->overwrite) Refuse(a, "expected either --overwrite or", "--restart");
   if (!a->case_file) Refuse(a, "expected a case file after", argv[1]);
 }
 
@@ -118,7 +143,7 @@ static void NameOutput(Arguments *a)
 
 void ArgumentsParse(int argc, char **argv, Arguments *a)
 {
-  *a            = (Arguments){.command = COMMAND_RUN};
+  *a            = (Arguments){.command = COMMAND_RUN, .walltime = INFINITY};
   a->overrides  = calloc((size_t)argc + 1, sizeof *a->overrides);
   a->petsc_argv = calloc(2 * (size_t)argc + 1, sizeof *a->petsc_argv);
   if (!a->overrides || !a->petsc_argv) abort();

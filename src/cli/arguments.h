@@ -8,7 +8,8 @@ typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK, COMMAN
 typedef struct {
   Command      command;
   const char  *case_file, *output;
-  bool         overwrite;
+  bool         overwrite, restart;
+  double       walltime;  /* in seconds; infinite if not given */
   const char **overrides; /* ended by NULL */
   const char  *compared[2];
   double       time; /* of the comparison, or NaN */

@@ -1,11 +1,13 @@
 /* The swme program: a thin client of swme.h, and of the comparison of stored runs. */
+#include <signal.h>
 #include <swme.h>
+#include <time.h>
 
 #include "base/error.h"
 #include "cli/arguments.h"
 #include "compare/compare.h"
 
-enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT };
+enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED };
 
 /* An error that all ranks share is printed once. One that they do not would leave the others waiting: end the job. */
 static PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
@@ -45,23 +47,55 @@ static PetscErrorCode WarnOfUnusedOptions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Prepare(const Arguments *arguments, Swme *swme)
+static double Now(void)
+{
+  struct timespec now;
+
+  (void)clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void RequestStop(int number)
+{
+  (void)number;
+  SwmeRequestStop();
+}
+
+/* PetscInitialize() sets a handler of its own for SIGTERM. So the signals are held back until ours is in place. */
+static void HoldSignals(bool hold)
+{
+  struct sigaction action = {.sa_handler = RequestStop, .sa_flags = SA_RESTART};
+
+  (void)sigemptyset(&action.sa_mask);
+  (void)sigaddset(&action.sa_mask, SIGTERM);
+  (void)sigaddset(&action.sa_mask, SIGUSR1);
+  (void)sigaction(SIGTERM, &action, NULL);
+  (void)sigaction(SIGUSR1, &action, NULL);
+  (void)pthread_sigmask(hold ? SIG_BLOCK : SIG_UNBLOCK, &action.sa_mask, NULL);
+}
+
+static PetscErrorCode Prepare(const Arguments *arguments, double deadline, Swme *swme)
 {
   PetscFunctionBegin;
   PetscCall(SwmeCreate(PETSC_COMM_WORLD, arguments->case_file, arguments->overrides, swme));
-  if (arguments->command == COMMAND_RUN)
-    PetscCall(SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
+  if (arguments->command == COMMAND_RUN) {
+    PetscCall(arguments->restart ? SwmeRestart(*swme, arguments->output)
+                                 : SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
+    PetscCall(SwmeSetWallTime(*swme, deadline - Now()));
+  }
   PetscCall(SwmeView(*swme, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int RunCase(const Arguments *arguments)
+static int RunCase(const Arguments *arguments, double deadline)
 {
-  Swme swme   = NULL;
-  int  status = EXIT_FINISHED;
+  Swme      swme        = NULL;
+  int       status      = EXIT_FINISHED;
+  PetscBool interrupted = PETSC_FALSE;
 
-  if (Prepare(arguments, &swme)) status = EXIT_BAD_INPUT;
+  if (Prepare(arguments, deadline, &swme)) status = EXIT_BAD_INPUT;
   else if (arguments->command == COMMAND_RUN && (SwmeRun(swme) || WarnOfUnusedOptions())) status = EXIT_FAILED;
+  else if (!SwmeGetInterrupted(swme, &interrupted) && interrupted) status = EXIT_INTERRUPTED;
   return SwmeDestroy(&swme) && !status ? EXIT_FAILED : status;
 }
 
@@ -84,12 +118,15 @@ static PetscErrorCode CheckUsage(const Arguments *arguments)
 
 static int Execute(Arguments *arguments)
 {
-  int status = EXIT_BAD_INPUT;
+  const double deadline = Now() + arguments->walltime;
+  int          status   = EXIT_BAD_INPUT;
 
+  if (arguments->command == COMMAND_RUN) HoldSignals(true);
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
+  if (arguments->command == COMMAND_RUN) HoldSignals(false);
   (void)PetscPushErrorHandler(Report, NULL);
   if (!CheckUsage(arguments))
-    status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments);
+    status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments, deadline);
   if (PetscPopErrorHandler() || PetscFinalize()) return status ? status : EXIT_FAILED;
   return status;
 }

@@ -1,64 +1,86 @@
-#define _GNU_SOURCE /* NOLINT: for fallocate() */
 #include "output/directory.h"
 
 #include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "output/peaks.h"
 
-#define PARTIAL_SUFFIX ".partial"
+static const char *const tables[] = {GAUGES_FILE, SECTIONS_FILE};
 
-OutputPath OutputPathOf(const char *directory, const char *name)
+/* In the order of their removal, so that one cut short leaves no summary or checkpoint that is untrue */
+static const char *const run_files[] = {SUMMARY_FILE, CHECKPOINT_FILE, XDMF_FILE, TERRAIN_FILE,
+                                        GAUGES_FILE,  SECTIONS_FILE,   CASE_FILE};
+enum { RUN_FILES = PETSC_STATIC_ARRAY_LENGTH(run_files) };
+
+static const char *OurFile(int k)
 {
-  OutputPath path;
-
-  (void)PetscSNPrintf(path.final, sizeof path.final, "%s/%s", directory, name);
-  (void)PetscSNPrintf(path.partial, sizeof path.partial, "%s/%s" PARTIAL_SUFFIX, directory, name);
-  return path;
+  return k < RUN_FILES ? run_files[k] : MapFiles[k - RUN_FILES];
 }
 
-static bool IsSnapshotName(const char *name)
+/* The length of the name of ours with which this one starts, or 0 */
+static size_t OurPrefix(const char *name, bool snapshot)
 {
-  return strspn(name, "0123456789") == 6 && (!strcmp(name + 6, ".h5") || !strcmp(name + 6, ".h5" PARTIAL_SUFFIX));
+  if (snapshot) return strspn(name, "0123456789") == 6 && !strncmp(name + 6, ".h5", 3) ? 9 : 0;
+  for (int k = 0; k < RUN_FILES + MAPS; k++) {
+    if (!strncmp(name, OurFile(k), strlen(OurFile(k)))) return strlen(OurFile(k));
+  }
+  return 0;
 }
 
-static PetscErrorCode ClearFile(const char *directory, const char *path, bool overwrite)
+static int IsWholeSnapshot(const struct dirent *entry)
+{
+  return OurPrefix(entry->d_name, true) == strlen(entry->d_name);
+}
+
+bool DirectoryHas(const char *directory, const char *name)
 {
   struct stat status;
 
+  return lstat(OutputPathOf(directory, name).final, &status) == 0;
+}
+
+bool DirectoryIsFinished(const char *directory)
+{
+  FILE *file      = fopen(OutputPathOf(directory, SUMMARY_FILE).final, "r");
+  char  start[32] = "";
+
+  if (!file) return false;
+  const bool read = fread(start, 1, sizeof start - 1, file) > 0;
+  (void)fclose(file);
+  return read && (strstr(start, "\"finished\"") || strstr(start, "\"at_rest\""));
+}
+
+static PetscErrorCode Remove(const char *directory, const char *name)
+{
+  const OutputPath path = OutputPathOf(directory, name);
+
   PetscFunctionBegin;
-  if (lstat(path, &status) != 0) PetscFunctionReturn(PETSC_SUCCESS);
-  CheckInput(overwrite, "%s already holds a result; replace it with --overwrite, or choose another --output",
-             directory);
-  CheckInput(unlink(path) == 0, "cannot remove %s: %s", path, strerror(errno));
+  CheckInput(unlink(path.final) == 0 || errno == ENOENT, "cannot remove %s: %s", path.final, strerror(errno));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ClearSnapshots(const char *directory, bool overwrite)
+/* Removes the snapshots from number `first` on, and what a killed run left half written, MPI's lock files included. */
+static PetscErrorCode Sweep(const char *directory, bool snapshots, int first)
 {
-  const OutputPath     folder  = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
+  const OutputPath     folder  = OutputPathOf(directory, snapshots ? SNAPSHOT_DIRECTORY : ".");
   DIR                 *listing = opendir(folder.final);
   const struct dirent *entry;
   PetscErrorCode       code = PETSC_SUCCESS;
 
   PetscFunctionBegin;
   while (listing && !code && (entry = readdir(listing))) {
-    const OutputPath path = OutputPathOf(folder.final, entry->d_name);
+    const char  *name   = entry->d_name;
+    const size_t prefix = OurPrefix(name, snapshots);
 
-    if (IsSnapshotName(entry->d_name)) code = ClearFile(directory, path.final, overwrite);
+    if (prefix && !strncmp(name + prefix, PARTIAL_SUFFIX, strlen(PARTIAL_SUFFIX)))
+      (void)unlink(OutputPathOf(folder.final, name).final);
+    if (snapshots && IsWholeSnapshot(entry) && strtol(name, NULL, 10) >= first) code = Remove(folder.final, name);
   }
   if (listing) (void)closedir(listing);
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static int IsWholeSnapshot(const struct dirent *entry)
-{
-  return IsSnapshotName(entry->d_name) && !strstr(entry->d_name, PARTIAL_SUFFIX);
 }
 
 /* Their numbers, ascending; there is at least one. */
@@ -114,87 +136,99 @@ static PetscErrorCode MakeDirectory(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite)
+PetscErrorCode DirectoryMake(const char *directory)
 {
-  static const char *const files[] = {SUMMARY_FILE, XDMF_FILE, TERRAIN_FILE, GAUGES_FILE, SECTIONS_FILE, CASE_FILE};
-
   PetscFunctionBegin;
   CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
              PETSC_MAX_PATH_LEN - 65);
   PetscCall(CheckCaseIsOurs(directory));
-  for (size_t k = 0; k < MAPS + PETSC_STATIC_ARRAY_LENGTH(files); k++) {
-    const OutputPath path = OutputPathOf(directory, k < MAPS ? MapFiles[k] : files[k - MAPS]);
-
-    PetscCall(ClearFile(directory, path.final, overwrite));
-  }
-  PetscCall(ClearSnapshots(directory, overwrite));
-  const OutputPath snapshots = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
   PetscCall(MakeDirectory(directory));
-  PetscCall(MakeDirectory(snapshots.final));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The cause for which the file cannot grow to this size, or 0. Only a reservation sees a quota, but not every file
-   system can make one. */
-static int TryToReserve(int descriptor, double bytes)
+static bool HoldsResult(const char *directory)
 {
-  struct statvfs disk;
+  struct dirent **entries = NULL;
+  const int       count   = scandir(OutputPathOf(directory, SNAPSHOT_DIRECTORY).final, &entries, IsWholeSnapshot, NULL);
+  bool            holds   = count > 0;
 
-#if defined(__linux__)
-  if (fallocate(descriptor, 0, 0, (off_t)bytes) == 0) return 0;
-  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) return errno;
-#endif
-  const bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
-  return known && (double)disk.f_bavail * (double)disk.f_frsize < bytes ? ENOSPC : 0;
+  for (int k = 0; k < count; k++) free(entries[k]);
+  free(entries);
+  for (int k = 0; k < RUN_FILES + MAPS; k++) holds |= DirectoryHas(directory, OurFile(k));
+  return holds;
 }
 
-PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes)
+static PetscErrorCode KeepSnapshots(const char *directory, int count)
 {
-  const int descriptor = open(path->partial, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-  const int cause      = descriptor < 0 ? errno : TryToReserve(descriptor, bytes);
-
   PetscFunctionBegin;
-  if (descriptor >= 0) (void)close(descriptor);
-  if (cause) PetscCall(OutputCommit(path, false, strerror(cause)));
+  PetscCall(Sweep(directory, false, 0));
+  PetscCall(Sweep(directory, true, count));
+  PetscCall(MakeDirectory(OutputPathOf(directory, SNAPSHOT_DIRECTORY).final));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause)
+PetscErrorCode DirectoryClear(const char *directory, bool overwrite)
 {
   PetscFunctionBegin;
-  if (written && rename(path->partial, path->final) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (written) cause = strerror(errno);
-  (void)unlink(path->partial);
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s", path->final, cause);
-}
-
-PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),
-                         const void *data)
-{
-  const OutputPath path = OutputPathOf(directory, name);
-  FILE            *file = fopen(path.partial, "w");
-
-  PetscFunctionBegin;
-  bool written = file && !print(file, data) && fflush(file) == 0 && !ferror(file);
-  if (file && fclose(file) != 0) written = false;
-  PetscCall(OutputCommit(&path, written, strerror(errno)));
+  CheckInput(
+      overwrite || !HoldsResult(directory),
+      "%s already holds a result; continue it with --restart, replace it with --overwrite, or choose another --output",
+      directory);
+  for (int k = 0; k < RUN_FILES + MAPS; k++) PetscCall(Remove(directory, OurFile(k)));
+  PetscCall(KeepSnapshots(directory, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppendText(const char *directory, const char *name, void (*print)(FILE *, bool, const void *),
-                          const void *data)
+static double FileBytes(const char *directory, const char *name)
 {
-  const OutputPath path = OutputPathOf(directory, name);
-  struct stat      status;
-  const off_t      before = stat(path.final, &status) == 0 ? status.st_size : 0;
-  FILE            *file   = fopen(path.final, "a");
+  struct stat status;
+
+  return stat(OutputPathOf(directory, name).final, &status) == 0 ? (double)status.st_size : 0;
+}
+
+static PetscErrorCode Secure(const char *directory, const char *name)
+{
+  const OutputPath path  = OutputPathOf(directory, name);
+  const int        cause = SyncFile(path.final);
 
   PetscFunctionBegin;
-  if (file) print(file, before == 0, data);
-  bool written = file && fflush(file) == 0 && !ferror(file);
-  if (file && fclose(file) != 0) written = false;
-  const int cause = errno;
-  PetscCheck(written, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s%s", path.final, strerror(cause),
-             !file || truncate(path.final, before) == 0 ? "" : "; its last row may be cut short");
+  PetscCheck(!cause, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s", path.final, strerror(cause));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DirectorySecure(const char *directory, int first_new, Holdings *holdings)
+{
+  char name[32];
+
+  PetscFunctionBegin;
+  for (int number = first_new; number < holdings->snapshots; number++) {
+    PetscCall(PetscSNPrintf(name, sizeof name, SNAPSHOT_FILE, number));
+    PetscCall(Secure(directory, name));
+  }
+  PetscCall(Secure(directory, SNAPSHOT_DIRECTORY));
+  PetscCall(Secure(directory, TERRAIN_FILE));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(Secure(directory, tables[k]));
+    holdings->table_bytes[k] = FileBytes(directory, tables[k]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DirectoryRewind(const char *directory, const Holdings *holdings, bool *complete)
+{
+  PetscFunctionBegin;
+  PetscCall(Remove(directory, SUMMARY_FILE));
+  PetscCall(Remove(directory, XDMF_FILE));
+  for (int map = 0; map < MAPS; map++) PetscCall(Remove(directory, MapFiles[map]));
+  PetscCall(KeepSnapshots(directory, holdings->snapshots));
+  *complete = true;
+  for (int k = 0; k < 2; k++) {
+    const OutputPath path  = OutputPathOf(directory, tables[k]);
+    const double     bytes = FileBytes(directory, tables[k]), kept = holdings->table_bytes[k];
+
+    *complete &= bytes >= kept;
+    CheckInput(bytes <= kept || truncate(path.final, (off_t)kept) == 0, "cannot write %s: %s", path.final,
+               strerror(errno));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,11 +1,11 @@
-/* The output directory. A file is written under a temporary name and then renamed, so it is whole or absent. */
+/* The output directory, and the files of a run in it. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "base/arena.h"
+#include "output/file.h"
 
 #define CASE_FILE "case.yaml"
+#define CHECKPOINT_FILE "checkpoint.h5"
 #define GAUGES_FILE "gauges.csv"
 #define SECTIONS_FILE "sections.csv"
 #define SUMMARY_FILE "summary.json"
@@ -17,20 +17,25 @@
 /* Tells our case.yaml from one that the user keeps in the same place */
 #define CASE_AS_RUN_HEADER "# The case as swme ran it, with defaults and overrides filled in.\n"
 
+/* What a checkpoint counts on in the directory */
 typedef struct {
-  char final[PETSC_MAX_PATH_LEN], partial[PETSC_MAX_PATH_LEN];
-} OutputPath;
-
-OutputPath OutputPathOf(const char *directory, const char *name);
+  int    snapshots;
+  double table_bytes[2]; /* of the gauges and the sections */
+} Holdings;
 
 /* These are for one rank to call. */
-PetscErrorCode DirectoryPrepare(const char *directory, bool overwrite);
+PetscErrorCode DirectoryMake(const char *directory);
 PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count);
-PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
-PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause);
-PetscErrorCode WriteText(const char *directory, const char *name, PetscErrorCode (*print)(FILE *, const void *),
-                         const void *data);
+bool           DirectoryHas(const char *directory, const char *name);
 
-/* Adds all that `print` gives, or nothing. It is told whether the file is still empty. */
-PetscErrorCode AppendText(const char *directory, const char *name, void (*print)(FILE *, bool, const void *),
-                          const void *data);
+/* Whether its summary tells of a run that reached its end */
+bool DirectoryIsFinished(const char *directory);
+
+/* Makes way for a new run. Without `overwrite`, an earlier result is an error. */
+PetscErrorCode DirectoryClear(const char *directory, bool overwrite);
+
+/* Brings all that is there now to the disk, from the snapshot `first_new` on, and measures the tables. */
+PetscErrorCode DirectorySecure(const char *directory, int first_new, Holdings *holdings);
+
+/* Removes what was written after a checkpoint. Tells whether the tables had all that it counts on. */
+PetscErrorCode DirectoryRewind(const char *directory, const Holdings *holdings, bool *complete);

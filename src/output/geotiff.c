@@ -44,9 +44,7 @@ static GDALDatasetH Create(const Grid *grid, const char *path)
 /* The part of a box in rows first..last - 1 */
 static Box Intersect(Box box, int first, int last)
 {
-  const int lower = PetscMax(box.start[1], first), upper = PetscMin(box.start[1] + box.count[1], last);
-
-  return (Box){{box.start[0], lower}, {box.count[0], PetscMax(upper - lower, 0)}};
+  return BoxOverlap(&box, &(Box){{0, first}, {INT_MAX, last - first}});
 }
 
 /* The file's first row is the northern one. */

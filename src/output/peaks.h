@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "scheme/activity.h"
+#include "scheme/scheme.h"
 
 typedef struct {
   double *h, *speed2; /* the scheme's depth, and the square of the true mean speed; NULL if no peaks are kept */

@@ -66,14 +66,20 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
 
   if (progress->mode == PROGRESS_NONE) return;
   printf("%-11s t = %g s after %" PetscInt64_FMT " steps and %.3g s; top speed %.4g m/s\n",
-         summary->at_rest ? "at rest" : "finished", summary->time, summary->steps, summary->seconds[SECONDS_TOTAL],
-         summary->max_speed);
+         summary->interrupted ? "interrupted"
+         : summary->at_rest   ? "at rest"
+                              : "finished",
+         summary->time, summary->steps, summary->seconds[SECONDS_TOTAL], summary->max_speed);
   if (runs_out && reach->known && isfinite(reach->length))
     printf("run-out     %.5g m, down to %.6g m; %.6g %s saw a depth of %g m or more\n", reach->length,
            reach->lowest + 0.0, reach->area, summary->grid->dimensions == 1 ? "m" : "m^2", reach->flow_depth);
   if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
     printf("volume      %.6g at first, %.6g in, %.6g out, %.6g %s now\n", volume[VOLUME_INITIAL], volume[VOLUME_INFLOW],
            volume[VOLUME_OUTFLOW], volume[VOLUME_FINAL], summary->grid->dimensions == 1 ? "m^2" : "m^3");
+  if (summary->ranks > 1 && summary->mean_work > 0)
+    printf("imbalance   the busiest rank had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
+           summary->most_work / summary->mean_work, summary->repartitions);
+  if (summary->interrupted) printf("checkpoint  %s/" CHECKPOINT_FILE "; go on with --restart\n", directory);
   printf("result      %s/" XDMF_FILE " opens in ParaView, with an Xdmf3 reader\n", directory);
   (void)fflush(stdout);
 }

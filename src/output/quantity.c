@@ -22,6 +22,8 @@ Fields FieldsOf(const Scheme *scheme)
     fields.field[fields.count++] = (Quantity){QUANTITY_STRESS, axis, 0};
   fields.field[fields.count++].kind = QUANTITY_UNRESOLVED;
   if (scheme->model.type != MODEL_REFERENCE) fields.field[fields.count++].kind = QUANTITY_NONHYPERBOLIC;
+  for (int axis = 0; scheme->model.type == MODEL_REFERENCE && axis < 2; axis++)
+    fields.field[fields.count++] = (Quantity){QUANTITY_LAYER, axis, 0};
   return fields;
 }
 
@@ -36,6 +38,7 @@ QuantityName MomentName(int axis, int mode)
 QuantityName NameOf(Quantity quantity)
 {
   static const QuantityName names[][3] = {[QUANTITY_DEPTH]      = {{"h"}},
+                                          [QUANTITY_LAYER]      = {{"u_layers"}, {"v_layers"}},
                                           [QUANTITY_SURFACE]    = {{"u_surface"}, {"v_surface"}},
                                           [QUANTITY_BED]        = {{"u_bed"}, {"v_bed"}},
                                           [QUANTITY_STRESS]     = {{"bed_stress_x"}, {"bed_stress_y"}, {"bed_stress"}},
@@ -118,6 +121,7 @@ static double OfLayers(const Scheme *scheme, Quantity q, const double weights[],
   const int layers = scheme->model.layers;
   double    w[2][MAX_LAYERS];
 
+  if (q.kind == QUANTITY_LAYER) return cell[StateIndex(layers, q.axis, q.mode)] / cell[0];
   if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedLayers(layers, still, cell);
   if (q.kind == QUANTITY_MOMENT)
     return MomentOfLayers(layers, q.mode, weights, cell + StateIndex(layers, q.axis, 0)) / cell[0];
@@ -150,7 +154,8 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
   const Model *model               = &scheme->model;
   double       weights[MAX_LAYERS] = {0};
 
-  if (model->type == MODEL_REFERENCE && quantity.mode > 0) LayerWeights(model->layers, quantity.mode, 0, 1, weights);
+  if (model->type == MODEL_REFERENCE && quantity.kind == QUANTITY_MOMENT)
+    LayerWeights(model->layers, quantity.mode, 0, 1, weights);
   for (ptrdiff_t k = first; k < first + count; k++, state += StateSize(ModelModes(model))) {
     const double h = state[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
 
@@ -159,12 +164,4 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
     else if (model->type == MODEL_REFERENCE) *values++ = OfLayers(scheme, quantity, weights, k, still, state);
     else *values++ = OfMoments(scheme, quantity, k, still, state);
   }
-}
-
-void LayerOfCells(const Scheme *scheme, int axis, int layer, ptrdiff_t count, const double state[], double values[])
-{
-  const int layers = scheme->model.layers;
-
-  for (ptrdiff_t k = 0; k < count; k++, state += StateSize(layers))
-    values[k] = state[0] > scheme->dry_depth ? state[StateIndex(layers, axis, layer)] / state[0] : 0;
 }

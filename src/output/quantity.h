@@ -8,6 +8,7 @@
 typedef enum {
   QUANTITY_DEPTH,
   QUANTITY_MOMENT,
+  QUANTITY_LAYER,   /* whose mode is the layer; as a field, all of them */
   QUANTITY_SURFACE, /* these two are velocities */
   QUANTITY_BED,
   QUANTITY_STRESS, /* its axis 2 is the magnitude */
@@ -30,10 +31,9 @@ QuantityName MomentName(int axis, int mode);
 /* Of `count` cells from the patch's cell `first`, whose state is given */
 void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, ptrdiff_t count, const double state[],
                      double values[]);
-void LayerOfCells(const Scheme *scheme, int axis, int layer, ptrdiff_t count, const double state[], double values[]);
 
-/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, unresolved, and but for the reference
-   model, nonhyperbolic */
+/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, unresolved, and then
+   nonhyperbolic, or for the reference model u_layers and v_layers */
 enum { MAX_FIELDS = 2 * MAX_ORDER + 8 };
 typedef struct {
   int      count;

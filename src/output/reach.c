@@ -8,8 +8,7 @@ typedef struct {
 
 static void Offer(const Layout *layout, ptrdiff_t k, double value, Best *best)
 {
-  if (value > best->value)
-    *best = (Best){value, (PetscInt64)BoxCell(layout->box, k, 1) * layout->grid->cells[0] + BoxCell(layout->box, k, 0)};
+  if (value > best->value) *best = (Best){value, GridIndex(layout->grid, layout->box, k)};
 }
 
 static PetscErrorCode Elect(const Layout *layout, Best best, double *value, double position[2])

@@ -1,6 +1,5 @@
 #include "output/readings.h"
 
-#include "base/exact_sum.h"
 #include "output/directory.h"
 #include "output/number.h"
 

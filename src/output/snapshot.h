@@ -1,12 +1,17 @@
-/* Gridded files, which all ranks write together through parallel HDF5. */
+/* The snapshots, and the terrain under them. */
 #pragma once
 
-#include "output/layout.h"
-#include "scheme/scheme.h"
+#include "output/gridded.h"
+#include "output/quantity.h"
 
 enum { FORMAT_VERSION = 1 };
 
-/* Gives the share of the wet cells whose wave speeds are complex, if the model has that field. */
-PetscErrorCode SnapshotWrite(const Layout *layout, int number, double time, const Scheme *scheme, const double state[],
-                             double *nonhyperbolic);
-PetscErrorCode TerrainWrite(const Layout *layout, const Scheme *scheme, const double bed[]);
+typedef struct {
+  Fields  fields;
+  Storage storage;
+} SnapshotForm;
+
+/* Gives the share of the wet cells whose wave speeds are complex, if the model has that field, be it written or not. */
+PetscErrorCode SnapshotWrite(const Layout *layout, const SnapshotForm *form, int number, double time,
+                             const Scheme *scheme, const double state[], double *nonhyperbolic);
+PetscErrorCode TerrainWrite(const Layout *layout, const SnapshotForm *form, const Scheme *scheme, const double bed[]);

@@ -28,7 +28,11 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   const int     *cells = s->grid->cells;
 
   (void)fputs("{\n", file);
-  JsonString(file, "status", s->error ? "failed" : s->at_rest ? "at_rest" : "finished");
+  JsonString(file, "status",
+             s->error         ? "failed"
+             : s->interrupted ? "interrupted"
+             : s->at_rest     ? "at_rest"
+                              : "finished");
   if (s->error) JsonString(file, "error", s->error);
   JsonString(file, "title", s->title);
   JsonString(file, "version", s->version);
@@ -49,7 +53,11 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintEntry(file, "rejected_steps", (double)s->rejected_steps);
   PrintEntry(file, "stages", (double)s->stages);
   PrintEntry(file, "snapshots", s->snapshots);
-  PrintGroup(file, "seconds", (const char *const[]){"total", "stepping", "exchange", "output", NULL}, s->seconds);
+  PrintGroup(file, "seconds", (const char *const[]){"total", "stepping", "exchange", "output", "balance", NULL},
+             s->seconds);
+  PrintEntry(file, "restarts", (double)s->restarts);
+  PrintEntry(file, "repartitions", (double)s->repartitions);
+  PrintEntry(file, "imbalance", s->mean_work > 0 ? s->most_work / s->mean_work : 1);
   PrintGroup(file, "volume", (const char *const[]){"initial", "final", "inflow", "outflow", NULL}, s->volume);
   if (s->reach.known) PrintReach(file, &s->reach);
   PrintEntry(file, "max_speed", s->max_speed);

@@ -4,7 +4,7 @@
 #include "output/reach.h"
 #include "physics/model.h"
 
-enum { SECONDS_TOTAL, SECONDS_STEPPING, SECONDS_EXCHANGE, SECONDS_OUTPUT, SECONDS_KINDS };
+enum { SECONDS_TOTAL, SECONDS_STEPPING, SECONDS_EXCHANGE, SECONDS_OUTPUT, SECONDS_BALANCE, SECONDS_KINDS };
 enum { VOLUME_INITIAL, VOLUME_FINAL, VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_KINDS };
 
 typedef struct {
@@ -14,10 +14,11 @@ typedef struct {
   const Model *model;
   const Grid  *grid;
   int          ranks, snapshots;
-  bool         at_rest; /* and stopped for that */
+  bool         at_rest, interrupted; /* and stopped for that */
   Reach        reach;
   double       time;
-  PetscInt64   steps, rejected_steps, stages;
+  PetscInt64   steps, rejected_steps, stages, restarts, repartitions;
+  double       most_work, mean_work; /* of the busiest and of the mean rank, summed over the steps */
   double       seconds[SECONDS_KINDS], volume[VOLUME_KINDS];
   double       max_speed, min_depth;
   double       nonhyperbolic_fraction; /* NaN unless measured */

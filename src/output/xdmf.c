@@ -2,8 +2,6 @@
    directory can be moved. */
 #include "output/xdmf.h"
 
-#include "output/directory.h"
-
 #define DOUBLES "NumberType=\"Float\" Precision=\"8\""
 
 static void PrintMesh(FILE *file, const Grid *grid)
@@ -18,26 +16,30 @@ static void PrintMesh(FILE *file, const Grid *grid)
                 grid->spacing[1], grid->spacing[0]);
 }
 
-static void PrintField(FILE *file, const Grid *grid, const char *source, const char *name)
+static void PrintField(FILE *file, const Grid *grid, const char *source, const char *name, bool single)
 {
-  (void)fprintf(file,
-                "    <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n"
-                "     <DataItem Dimensions=\"%d %d\" " DOUBLES " Format=\"HDF\">%s:/%s</DataItem>\n"
-                "    </Attribute>\n",
-                name, grid->cells[1], grid->cells[0], source, name);
+  (void)fprintf(
+      file,
+      "    <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n"
+      "     <DataItem Dimensions=\"%d %d\" NumberType=\"Float\" Precision=\"%d\" Format=\"HDF\">%s:/%s</DataItem>\n"
+      "    </Attribute>\n",
+      name, grid->cells[1], grid->cells[0], single ? 4 : 8, source, name);
 }
 
 static void PrintSnapshot(FILE *file, const Snapshots *snapshots, int number)
 {
-  char source[32];
+  const Fields *fields = &snapshots->form->fields;
+  char          source[32];
 
   (void)snprintf(source, sizeof source, SNAPSHOT_FILE, number);
   (void)fprintf(file, "   <Grid Name=\"flow\" GridType=\"Uniform\">\n    <Time Value=\"%.17g\"/>\n",
                 snapshots->times[number]);
   PrintMesh(file, snapshots->grid);
-  for (int k = 0; k < snapshots->fields->count; k++)
-    PrintField(file, snapshots->grid, source, NameOf(snapshots->fields->field[k]).text);
-  PrintField(file, snapshots->grid, TERRAIN_FILE, "bed");
+  for (const Quantity *field = fields->field; field < fields->field + fields->count; field++) {
+    if (field->kind != QUANTITY_LAYER)
+      PrintField(file, snapshots->grid, source, NameOf(*field).text, snapshots->form->storage.single);
+  }
+  PrintField(file, snapshots->grid, TERRAIN_FILE, "bed", false);
   (void)fputs("   </Grid>\n", file);
 }
 

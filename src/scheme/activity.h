@@ -8,48 +8,46 @@
 /* A block is 8 x 8 cells, or what is left of a tile or of the patch. One stage carries a change four cells at most. */
 enum { BLOCK = 8 };
 
-/* A rectangle within one tile, which starts at a block's corner */
+/* The blocks first..last - 1 along each axis */
 typedef struct {
-  int       origin, count;   /* columns */
-  int       first, last;     /* rows first..last - 1 */
-  ptrdiff_t block_of_origin; /* its column of blocks */
-} Region;
+  ptrdiff_t first[2], last[2];
+} Blocks;
 
-typedef struct {
-  Region   *region;
-  ptrdiff_t count;
-} Regions;
-
-/* Cells whose faces' fluxes are asked for, each a region of its own */
-struct Meters {
-  Regions cells;
-  double (*flux)[2][2]; /* volume a second along the axis, as [cell][axis][lower, upper]; dry cells may be left out */
-};
+/* The inner part of a patch needs no halo, and is swept while that is on its way. */
+typedef enum { PLAN_INNER, PLAN_RIM } PlanPart;
 
 struct Activity {
   int       tile;
   ptrdiff_t columns, rows; /* of blocks */
-  Regions   all, awake;
+  bool      joined[2][2];  /* whether the halo of a side comes from other cells */
+  Blocks    inner;
+  Regions   awake; /* in the latest stage: its inner part, then its rim */
 
   /* Of each block. The kernel sets the first two. */
   unsigned char *stirred;
-  double        *rest_rate; /* the largest Survey.max_rate of its resting cells */
+  double        *rest_rate; /* the largest Extremes.max_rate of its resting cells */
   unsigned char *stages_left;
 };
 
-/* Sets the sizes; the caller then allocates ActivityBytes(), zeroed, for ActivityPlace(). */
-void   ActivityInit(const Model *model, const Patch *patch, Activity *activity);
+/* Sets the sizes, once `joined` is; the caller then allocates ActivityBytes(), zeroed, for ActivityPlace(). Without
+   `overlap` the whole patch is rim. */
+void   ActivityInit(const Model *model, const Patch *patch, bool overlap, Activity *activity);
 size_t ActivityBytes(const Activity *activity, const Patch *patch);
 void   ActivityPlace(Activity *activity, const Patch *patch, void *memory);
 
 void ActivityWakeAll(Activity *activity);
-
 void ActivityStir(Activity *activity, int i, int j);
 
-/* Stirs the blocks beside halo cells that move or differ from `before`, and brings that copy up to date. */
+/* Wakes the blocks beside halo cells that move or differ from `before`, and brings that copy up to date. */
 void ActivityWatchHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[]);
 
-/* Lists the awake regions for the next stage. */
-void ActivityPlan(Activity *activity, const Patch *patch, bool survey);
+/* The regions of one part that the stage must compute. The inner part comes first. */
+Regions ActivityPlan(Activity *activity, const Patch *patch, const Stage *stage, PlanPart part);
 
 double ActivityRestRate(const Activity *activity);
+
+/* What it takes to sweep so many columns and rows, with the cells around them, in cells */
+static inline double SweepCost(int columns, int rows)
+{
+  return (columns + 6.0) * (rows + 2.0);
+}

@@ -1,7 +1,6 @@
 /* Brings the forcing into row j of a region. */
 #pragma once
 
-#include "scheme/activity.h"
 #include "scheme/forcing.h"
 #include "scheme/lines.h"
 

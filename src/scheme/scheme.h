@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/exact_sum.h"
 #include "physics/basis.h"
 #include "physics/friction_laws.h"
 
@@ -140,11 +141,25 @@ typedef enum {
   FRICTION_BACKWARD_EULER /* for integrators that treat friction implicitly themselves */
 } FrictionStep;
 
+/* A rectangle within one tile of the patch */
+typedef struct {
+  int       origin, count;   /* columns */
+  int       first, last;     /* rows first..last - 1 */
+  ptrdiff_t block_of_origin; /* its column of the blocks of activity.h, at whose corner it starts */
+} Region;
+
+typedef struct {
+  Region   *region;
+  ptrdiff_t count;
+} Regions;
+
+/* The volume a second along each axis through a cell's [lower, upper] face */
+typedef double Meter[2][2];
+
 typedef struct Activity Activity;
 typedef struct Forcing  Forcing;
-typedef struct Meters   Meters;
 
-/* One pass over the patch. With E the Euler step of length dt from `in`, it writes
+/* One pass over regions of the patch. With E the Euler step of length dt from `in`, it writes
    out = keep base + weight (E - base), or E itself if there is no base. `out` is distinct from `in`, or NULL. */
 typedef struct {
   const double  *in, *halo, *base;
@@ -153,20 +168,27 @@ typedef struct {
   bool           transport;
   FrictionStep   friction;
   bool           survey;
+  Regions        regions;
   Activity      *activity;
-  bool           skip_idle; /* computes only the awake regions, and keeps the activity up to date */
+  bool           skip_idle; /* keeps the activity up to date, as idle regions are left out */
   const Forcing *forcing;   /* or NULL */
-  Meters        *meters;    /* if given, only their cells are computed */
+  Meter         *meters;    /* or NULL; for regions of one cell each. Those of dry cells may be left as they are. */
 } Stage;
 
-/* What a stage with transport saw. The extremes, which are those of E, are filled in only on request. */
+/* The extremes of E, which are filled in only on request */
 typedef struct {
-  double inflow, outflow; /* volume a second through the domain's boundary */
   double min_depth;
   double max_rate;         /* sum of speed / spacing over the axes and zeta; infinite if a value is not finite */
   double max_acceleration; /* sum over the axes of gravity along the slope / spacing */
   double max_speed;
-  double momentum; /* sum over the cells of volume times speed, per unit of cell area */
+} Extremes;
+
+/* What a stage with transport saw. The kernel adds to it. */
+enum { CROSSED_IN, CROSSED_OUT };
+typedef struct {
+  Extremes extremes;
+  double   crossed[2][EXACT_PARTS]; /* volume a second through the domain's boundary */
+  double   momentum[EXACT_PARTS];   /* sum over the cells of volume times speed, per unit of cell area */
 } Survey;
 
 typedef void (*Kernel)(const Scheme *, const Patch *, const Stage *, double *workspace, Survey *);

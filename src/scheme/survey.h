@@ -5,15 +5,11 @@
 #include "scheme/activity.h"
 #include "scheme/lines.h"
 
-/* A Survey, lane by lane; `speed2` is squared. */
+/* What is added to a Survey, lane by lane; `speed2` is squared. */
 typedef struct {
-  Real inflow, outflow, depth, rate, acceleration, speed2, momentum;
+  Real    depth, rate, acceleration, speed2, momentum[EXACT_PARTS];
+  Survey *survey;
 } Tally;
-
-INLINE Tally EmptyTally(void)
-{
-  return (Tally){Splat(0), Splat(0), Splat(INFINITY), Splat(0), Splat(0), Splat(0), Splat(0)};
-}
 
 /* The volume a second through one face of each cell, along the axis */
 INLINE Real VolumeFlux(const Scheme *scheme, int axis, const AxisRecords *r, int side, int i)
@@ -32,8 +28,8 @@ INLINE void TallyBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords 
 
     if (!Any(boundary)) continue;
     const Real leaving = Where(boundary, (double)outward * VolumeFlux(scheme, axis, r, side, i));
-    tally->outflow += Positive(leaving);
-    tally->inflow -= Negative(leaving);
+    for (int lane = 0; Any(Greater(Abs(leaving), Splat(0))) && lane < LANES; lane++)
+      ExactAdd(fabs(Lane(leaving, lane)), tally->survey->crossed[Lane(leaving, lane) > 0 ? CROSSED_OUT : CROSSED_IN]);
   }
 }
 
@@ -79,6 +75,15 @@ INLINE void TallyTransport(const Scheme *restrict scheme, const Stage *stage, co
   }
 }
 
+/* ExactAdd() in each lane */
+INLINE void AddExactly(Real term, Real parts[EXACT_PARTS])
+{
+  for (int k = 0; k < EXACT_PARTS; k++) {
+    parts[k] += Round(term);
+    term = (term - Round(term)) * EXACT_RADIX;
+  }
+}
+
 /* Returns the rate of each cell. */
 INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *next, Mask counted, Tally *tally)
 {
@@ -104,7 +109,7 @@ INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *n
   tally->depth = Min(Select(counted, IsTerrain(scheme) ? h / Sqrt(ground.flatness) : h, Splat(INFINITY)), tally->depth);
   tally->rate  = Max(rate, tally->rate);
   tally->speed2 = Max(speed2, tally->speed2);
-  if (scheme->sum_momentum) tally->momentum += Where(counted, h * Sqrt(speed2) / ground.flatness);
+  if (scheme->sum_momentum) AddExactly(Where(counted, h * Sqrt(speed2) / ground.flatness), tally->momentum);
   return rate;
 }
 
@@ -134,16 +139,15 @@ INLINE void MarkStirred(const Scheme *restrict scheme, const Stage *stage, const
   }
 }
 
-INLINE void CloseTally(const Tally *tally, Survey *survey)
+INLINE void CloseTally(const Tally *tally)
 {
-  *survey = (Survey){.min_depth = INFINITY};
+  Extremes *extremes = &tally->survey->extremes;
+
   for (int lane = 0; lane < LANES; lane++) {
-    survey->inflow += Lane(tally->inflow, lane);
-    survey->outflow += Lane(tally->outflow, lane);
-    survey->momentum += Lane(tally->momentum, lane);
-    survey->min_depth        = fmin(survey->min_depth, Lane(tally->depth, lane));
-    survey->max_rate         = fmax(survey->max_rate, Lane(tally->rate, lane));
-    survey->max_acceleration = fmax(survey->max_acceleration, Lane(tally->acceleration, lane));
-    survey->max_speed        = fmax(survey->max_speed, sqrt(Lane(tally->speed2, lane)));
+    for (int k = 0; k < EXACT_PARTS; k++) tally->survey->momentum[k] += Lane(tally->momentum[k], lane);
+    extremes->min_depth        = fmin(extremes->min_depth, Lane(tally->depth, lane));
+    extremes->max_rate         = fmax(extremes->max_rate, Lane(tally->rate, lane));
+    extremes->max_acceleration = fmax(extremes->max_acceleration, Lane(tally->acceleration, lane));
+    extremes->max_speed        = fmax(extremes->max_speed, sqrt(Lane(tally->speed2, lane)));
   }
 }

@@ -207,17 +207,14 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Survey *survey)
 {
   const unsigned mode  = FlushSubnormals();
-  const Regions *list  = stage->meters      ? &stage->meters->cells
-                         : stage->skip_idle ? &stage->activity->awake
-                                            : &stage->activity->all;
   Tile           tile  = {scheme, patch, stage, DivideWorkspace(LastLine(scheme), workspace), {0}, NULL};
-  Tally          tally = EmptyTally();
+  Tally          tally = {.depth = Splat(INFINITY), .survey = survey};
 
-  for (ptrdiff_t k = 0; k < list->count; k++) {
-    tile.region = list->region[k];
-    if (stage->meters) tile.meter = stage->meters->flux[k];
+  for (ptrdiff_t k = 0; k < stage->regions.count; k++) {
+    tile.region = stage->regions.region[k];
+    if (stage->meters) tile.meter = stage->meters[k];
     SweepTile(&tile, &tally);
   }
-  CloseTally(&tally, survey);
+  CloseTally(&tally);
   RestoreSubnormals(mode);
 }

@@ -1,52 +1,5 @@
 #include "solver/domain.h"
 
-#include <unistd.h>
-
-static double CellCount(const Grid *grid)
-{
-  return (double)grid->cells[0] * grid->cells[1];
-}
-
-double DomainBytes(const Case *c, int vectors)
-{
-  /* The bed, one field on its way in or out, the kind of each cell, and the DMDA's index maps */
-  double bytes = 2 * sizeof(double) + 1 + 6 * sizeof(PetscInt);
-
-  bytes += ((c->terrain ? 2 : 0) + (c->maps ? 3 : 0)) * (double)sizeof(double); /* slopes and peaks */
-  for (int p = 0; p < c->friction_parameters; p++)
-    bytes += c->friction_parameter[p].kind == FIELD_NUMBER ? 0 : sizeof(double);
-  return CellCount(&c->grid) * (bytes + (double)vectors * CaseStateSize(c) * sizeof(double));
-}
-
-static PetscErrorCode CheckSize(const Case *c, int vectors, double node_share)
-{
-  const char  *place = NodeFind(c->tree, "grid")->place;
-  const double cells = CellCount(&c->grid), needed = node_share * DomainBytes(c, vectors);
-  const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-
-  PetscFunctionBegin;
-  CheckInput(needed <= memory, "%s: %.4g cells need %.3g GB on a node that has %.3g GB; use fewer cells or more nodes",
-             place, cells, needed / 1e9, memory / 1e9);
-  CheckInput(cells * CaseStateSize(c) <= (double)PETSC_MAX_INT,
-             "%s: %.4g cells of %d unknowns need a PETSc configured --with-64-bit-indices", place, cells,
-             CaseStateSize(c));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode NodeShare(MPI_Comm comm, double *share)
-{
-  MPI_Comm    node;
-  PetscMPIInt here, all;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  PetscCallMPI(MPI_Comm_size(node, &here));
-  PetscCallMPI(MPI_Comm_size(comm, &all));
-  PetscCallMPI(MPI_Comm_free(&node));
-  *share = (double)here / all;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The layout of ranks with the least perimeter a patch; of equals, the one with the longest rows */
 static PetscErrorCode ArrangeRanks(MPI_Comm comm, const Case *c, PetscInt ranks[2])
 {
@@ -66,21 +19,21 @@ static PetscErrorCode ArrangeRanks(MPI_Comm comm, const Case *c, PetscInt ranks[
     ranks[1] = n;
   }
   PetscCheck(isfinite(best), comm, PETSC_ERR_USER_INPUT,
-             "%s: %d x %d cells cannot be shared among %d ranks; use fewer ranks", NodeFind(c->tree, "grid")->place,
-             cells[0], cells[1], size);
+             "%s: %d x %d cells cannot be shared among %d ranks; use a number m x n with m <= %d and n <= %d",
+             NodeFind(c->tree, "grid")->place, cells[0], cells[1], size, cells[0], cells[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The DMDA lays out the state but has no ghosts of its own: filling a local vector would copy the whole patch at every
    stage, and would rule out patches thinner than the halo. */
-static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, Domain *domain)
+static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, const Partition *partition, Domain *domain)
 {
-  PetscInt ranks[2] = {1, 1}, x, y, nx, ny;
+  PetscInt x, y, nx, ny;
 
   PetscFunctionBegin;
-  PetscCall(ArrangeRanks(comm, c, ranks));
   PetscCall(DMDACreate2d(comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX, c->grid.cells[0], c->grid.cells[1],
-                         ranks[0], ranks[1], CaseStateSize(c), 0, NULL, NULL, &domain->da));
+                         partition->ranks[0], partition->ranks[1], CaseStateSize(c), 0, partition->cells[0],
+                         partition->cells[1], &domain->da));
   PetscCall(DMSetUp(domain->da));
   PetscCall(DMDAGetCorners(domain->da, &x, &y, NULL, &nx, &ny, NULL));
   domain->box   = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
@@ -186,43 +139,77 @@ static PetscErrorCode SampleTerrain(Case *c, const Box *box, double bed[], unsig
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateTerrain(MPI_Comm comm, Case *c, Domain *domain)
+PetscErrorCode DomainAllocate(Domain *domain, double **field)
 {
-  const size_t   owned = (size_t)BoxSize(&domain->box), size = owned + (size_t)HaloSize(&domain->patch);
-  double        *bed;
-  unsigned char *kind;
-  int            inside;
+  return ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(&domain->patch)) * sizeof **field,
+                       field);
+}
 
+static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, const Partition *partition, Domain *domain,
+                                  double **bed, unsigned char **kind)
+{
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&domain->arena, size * sizeof *bed, &bed));
-  PetscCall(ArenaAllocate(&domain->arena, size, &kind));
-  CallTogether(comm, SampleTerrain(c, &domain->box, bed, kind));
-  inside = memchr(kind, CELL_INSIDE, owned) != NULL;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, comm));
-  PetscCheck(inside, comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
-
-  domain->halo_kind = kind + owned;
+  PetscCall(CreateDMDA(comm, c, partition, domain));
+  PetscCall(DomainAllocate(domain, bed));
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(&domain->patch)), kind));
+  domain->patch.bed  = *bed;
+  domain->patch.kind = *kind;
+  domain->halo_kind  = *kind + BoxSize(&domain->box);
   PetscCall(CreateHalo(comm, c, domain));
-  PetscCall(DomainFillHalo(domain, bed));
-  PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, kind, kind + owned));
-  for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
-    if (c->periodic[axis]) DomainContinueSlope(c, domain, axis, bed);
-  }
-  domain->patch.bed  = bed;
-  domain->patch.kind = kind;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, int vectors, Domain *domain)
+static PetscErrorCode FillTerrainHalo(Case *c, Domain *domain, double bed[])
 {
-  double share = 1;
+  PetscFunctionBegin;
+  PetscCall(DomainFillHalo(domain, bed));
+  PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
+  for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
+    if (c->periodic[axis]) DomainContinueSlope(c, domain, axis, bed);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, Domain *domain)
+{
+  Partition      even = {.ranks = {1, 1}};
+  double        *bed;
+  unsigned char *kind;
 
   PetscFunctionBegin;
-  PetscCall(NodeShare(comm, &share));
-  CallTogether(comm, CheckSize(c, vectors, share));
-  PetscCall(CreateDMDA(comm, c, domain));
-  PetscCall(CreateTerrain(comm, c, domain));
+  PetscCall(ArrangeRanks(comm, c, even.ranks));
+  PetscCall(CreatePatch(comm, c, &even, domain, &bed, &kind));
+  CallTogether(comm, SampleTerrain(c, &domain->box, bed, kind));
+  int inside = memchr(kind, CELL_INSIDE, (size_t)BoxSize(&domain->box)) != NULL;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, comm));
+  PetscCheck(inside, comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
+  PetscCall(FillTerrainHalo(c, domain, bed));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainMove(MPI_Comm comm, Case *c, const Domain *old, const Partition *partition, Domain *domain,
+                          Migration *migration)
+{
+  double        *bed;
+  unsigned char *kind;
+
+  PetscFunctionBegin;
+  *domain = (Domain){0};
+  PetscCall(CreatePatch(comm, c, partition, domain, &bed, &kind));
+  PetscCall(MigrationCreate(comm, &old->box, &domain->box, &domain->arena, migration));
+  PetscCall(Migrate(migration, sizeof *bed, old->patch.bed, bed));
+  PetscCall(Migrate(migration, sizeof *kind, old->patch.kind, kind));
+  PetscCall(FillTerrainHalo(c, domain, bed));
+  PetscCall(DomainCopySeals(c, old, domain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool DomainIsJoined(const Case *c, const Domain *domain, int axis, int side)
+{
+  const Box *box = &domain->box;
+
+  if (axis >= c->grid.dimensions) return false;
+  return c->periodic[axis] || (side ? box->start[axis] + box->count[axis] < c->grid.cells[axis] : box->start[axis] > 0);
 }
 
 PetscErrorCode DomainDestroy(Domain *domain)
@@ -242,7 +229,12 @@ PetscErrorCode DomainFillHalo(Domain *domain, double field[])
   return Broadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
 }
 
-PetscErrorCode DomainExchange(Domain *domain, const double state[])
+PetscErrorCode DomainExchangeBegin(Domain *domain, const double state[])
 {
-  return Broadcast(domain, domain->cell_type, state, domain->halo);
+  return PetscSFBcastBegin(domain->halo_sf, domain->cell_type, state, domain->halo, MPI_REPLACE);
+}
+
+PetscErrorCode DomainExchangeEnd(Domain *domain, const double state[])
+{
+  return PetscSFBcastEnd(domain->halo_sf, domain->cell_type, state, domain->halo, MPI_REPLACE);
 }

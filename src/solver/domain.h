@@ -5,6 +5,13 @@
 #include <petscsf.h>
 
 #include "case/case.h"
+#include "solver/migration.h"
+
+/* The ranks along each axis, and the cells that each has there, or NULL for even shares */
+typedef struct {
+  PetscInt  ranks[2];
+  PetscInt *cells[2];
+} Partition;
 
 typedef struct {
   DM             da;
@@ -14,18 +21,26 @@ typedef struct {
   MPI_Datatype   cell_type;
   double        *halo;
   unsigned char *halo_kind;
-  Arena          arena;
+  unsigned char *sealed; /* along the west, east, south and north side of the whole grid */
+  Arena          arena;  /* for all that belongs to this patch */
 } Domain;
 
-/* `vectors` is the number of copies of the state that the run will hold, to refuse a grid too large for memory. */
-PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, int vectors, Domain *domain);
+PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, Domain *domain);
+
+/* The same terrain under another partition, and the way to bring other arrays along */
+PetscErrorCode DomainMove(MPI_Comm comm, Case *c, const Domain *old, const Partition *partition, Domain *domain,
+                          Migration *migration);
 PetscErrorCode DomainDestroy(Domain *domain);
 
-/* An estimate, over all ranks */
-double DomainBytes(const Case *c, int vectors);
+/* Zeroed, for the patch and its halo */
+PetscErrorCode DomainAllocate(Domain *domain, double **field);
+
+/* Whether the halo of a side comes from other cells */
+bool DomainIsJoined(const Case *c, const Domain *domain, int axis, int side);
 
 /* Lets nothing in through the parts of open sides that have no water beyond them. */
 PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[]);
+PetscErrorCode DomainCopySeals(const Case *c, const Domain *old, Domain *domain);
 
 /* slopes.c. Arrays are of the patch and its halo. */
 PetscErrorCode DomainCreateSlopes(const Grid *grid, Domain *domain, const double *slope[2]);
@@ -40,5 +55,6 @@ void DomainContinueSlope(Case *c, const Domain *domain, int axis, double bed[]);
 /* Fills in the halo that follows the owned cells of a scalar field. */
 PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
 
-/* Fills domain->halo from the owned cells of every rank. */
-PetscErrorCode DomainExchange(Domain *domain, const double state[]);
+/* These fill domain->halo from the owned cells of every rank. */
+PetscErrorCode DomainExchangeBegin(Domain *domain, const double state[]);
+PetscErrorCode DomainExchangeEnd(Domain *domain, const double state[]);

@@ -59,7 +59,7 @@ static void DriveFaces(Swme s, const DrivenStretch *driven, double time)
   }
 }
 
-/* Sets the forcing for a stage of the planned step, and returns the discharge of the sources on this rank. */
+/* Sets the forcing for a stage of the planned step, and returns the discharge of all the sources. */
 double SolverDriveStage(Swme s, double time)
 {
   Drive *drive = &s->drive;
@@ -68,7 +68,7 @@ double SolverDriveStage(Swme s, double time)
   for (int k = 0; k < drive->stretch_count; k++) DriveFaces(s, &drive->stretches[k], time);
   for (int k = 0; k < s->c.source_count; k++) {
     drive->discharge[k] = fmax(TrendAt(&drive->sources[k].trend, time), 0);
-    total += drive->sources[k].share * drive->discharge[k];
+    total += drive->discharge[k];
   }
   for (ptrdiff_t k = 0; k < drive->forcing.source_cell_count; k++) {
     const SourceCell *cell = &drive->forcing.source_cells[k];

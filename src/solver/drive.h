@@ -12,7 +12,6 @@ typedef struct {
 } DrivenStretch;
 
 typedef struct {
-  double share;        /* of its discharge that enters on this rank */
   double highest_rise; /* of any cell, for a unit of volume */
   Trend  trend;
 } DrivenSource;

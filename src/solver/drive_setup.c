@@ -1,6 +1,5 @@
 /* Finds the faces and cells of this rank that the boundaries and sources drive. */
 #define SWME_SCALAR
-#include "base/exact_sum.h"
 #include "physics/layers.h"
 #include "physics/uniform_flow.h"
 #include "solver/solver.h"
@@ -25,7 +24,7 @@ static PetscErrorCode CreateShear(Swme s, Stretch *stretch, double **shear)
   PetscFunctionBegin;
   if (!layered) model.type = MODEL_MOMENTS;
   const int n = ModelModes(&model) - 1;
-  PetscCall(ArenaAllocate(&s->arena, (size_t)(n + 1) * sizeof **shear, shear));
+  PetscCall(ArenaAllocate(&s->domain.arena, (size_t)(n + 1) * sizeof **shear, shear));
   double *w = *shear;
   PetscCall(given ? ProjectProfile(&model, GivenProfile, &stretch->profile, w)
                   : ProjectProfile(&model, ProfileOfLaw, &s->c.friction, w));
@@ -54,7 +53,8 @@ static PetscErrorCode FindFaces(Swme s, const double shear[], DrivenStretch *dri
   PetscFunctionBegin;
   at[axis] = stretch->side ? s->c.grid.cells[axis] - 1 - box->start[axis] : -box->start[axis];
   if (at[axis] < 0 || at[axis] >= box->count[axis]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ArenaAllocate(&s->arena, (size_t)PetscMin(length, stretch->last - stretch->first) * sizeof *driven->faces,
+  PetscCall(ArenaAllocate(&s->domain.arena,
+                          (size_t)PetscMin(length, stretch->last - stretch->first) * sizeof *driven->faces,
                           &driven->faces));
   for (int k = PetscMax(stretch->first - box->start[1 - axis], 0);
        k < PetscMin(stretch->last - box->start[1 - axis], length); k++) {
@@ -64,7 +64,7 @@ static PetscErrorCode FindFaces(Swme s, const double shear[], DrivenStretch *dri
 
     if (s->domain.patch.kind[cell] != CELL_INSIDE || CaseStretchAt(&s->c, axis, stretch->side, along) != stretch)
       continue;
-    if (!*side) PetscCall(ArenaAllocate(&s->arena, (size_t)length * sizeof **side, side));
+    if (!*side) PetscCall(ArenaAllocate(&s->domain.arena, (size_t)length * sizeof **side, side));
     (*side)[k]                     = (ForcedFace){.kind    = (FaceKind)(FACE_INFLOW + (stretch->type - BOUNDARY_INFLOW)),
                                                   .shear   = shear,
                                                   .uniform = !stretch->profile.parser};
@@ -81,7 +81,7 @@ static PetscErrorCode DriveStretch(Swme s, Stretch *stretch, DrivenStretch *driv
   int        found = 0;
 
   PetscFunctionBegin;
-  driven->stretch = stretch;
+  *driven = (DrivenStretch){.stretch = stretch};
   CallTogether(s->comm, CreateShear(s, stretch, &shear));
   PetscCall(FindFaces(s, shear, driven));
   PetscCallMPI(MPI_Allreduce(&driven->count, &found, 1, MPI_INT, MPI_MAX, s->comm));
@@ -89,8 +89,8 @@ static PetscErrorCode DriveStretch(Swme s, Stretch *stretch, DrivenStretch *driv
              "%s: every cell along this stretch is solid, has no data or belongs to another%s", stretch->place,
              stretch->type == BOUNDARY_INFLOW ? "; to let water in away from the edge, use 'sources'" : "");
   if (stretch->type == BOUNDARY_INFLOW)
-    PetscCall(InletCreate(s->comm, &s->scheme, &s->domain.patch, stretch, driven->faces, driven->count, &s->arena,
-                          &driven->inlet));
+    PetscCall(InletCreate(s->comm, &s->scheme, &s->domain.patch, stretch, driven->faces, driven->count,
+                          &s->domain.arena, &driven->inlet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,7 +98,7 @@ static PetscErrorCode DriveStretch(Swme s, Stretch *stretch, DrivenStretch *driv
 static PetscErrorCode Normalise(Swme s, const Source *source, double weight[], DrivenSource *driven)
 {
   const ptrdiff_t size    = BoxSize(&s->domain.box);
-  double          largest = 0, own[EXACT_PARTS] = {0}, all[EXACT_PARTS];
+  double          largest = 0, all[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
   for (ptrdiff_t k = 0; k < size; k++) {
@@ -109,10 +109,9 @@ static PetscErrorCode Normalise(Swme s, const Source *source, double weight[], D
   PetscCheck(largest > 0, s->comm, PETSC_ERR_USER_INPUT, "%s: this area covers no cell of the domain",
              source->area.place);
   for (ptrdiff_t k = 0; k < size; k++) {
-    if (weight[k] > 0) ExactAdd(weight[k] / largest, own);
+    if (weight[k] > 0) ExactAdd(weight[k] / largest, all);
   }
-  PetscCallMPI(MPI_Allreduce(own, all, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, s->comm));
-  driven->share        = ExactTotal(own) / ExactTotal(all);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, s->comm));
   driven->highest_rise = 1 / (ExactTotal(all) * (s->c.grid.spacing[0] * s->c.grid.spacing[1]));
   for (ptrdiff_t k = 0; k < size; k++) weight[k] = weight[k] / largest * driven->highest_rise / Gamma2(&s->scheme, k);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -170,6 +169,44 @@ PetscErrorCode SolverCreateDrive(Swme s)
   const PetscErrorCode code = SampleSources(s, weight);
   PetscCall(PetscFree(weight));
   PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MoveSources(Swme s, const Migration *migration)
+{
+  Forcing        *forcing = &s->drive.forcing;
+  SourceCell     *old     = forcing->source_cells;
+  const ptrdiff_t count   = forcing->source_cell_count;
+  double         *from, *to;
+
+  PetscFunctionBegin;
+  forcing->source_cells      = NULL;
+  forcing->source_cell_count = 0;
+  PetscCall(PetscMalloc2(BoxSize(&migration->from), &from, BoxSize(&migration->to), &to));
+  for (int source = 0; source < s->c.source_count; source++) {
+    PetscCall(PetscArrayzero(from, BoxSize(&migration->from)));
+    for (const SourceCell *cell = old; cell < old + count; cell++) {
+      if (cell->source == source) from[cell->cell] = cell->rise;
+    }
+    PetscCall(Migrate(migration, sizeof *to, from, to));
+    PetscCall(AddSourceCells(forcing, source, BoxSize(&migration->to), to));
+  }
+  PetscCall(PetscFree2(from, to));
+  PetscCall(PetscFree(old));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverMoveDrive(Swme s, const Migration *migration)
+{
+  Drive *drive = &s->drive;
+
+  PetscFunctionBegin;
+  memset(drive->forcing.face, 0, sizeof drive->forcing.face);
+  for (DrivenStretch *driven = drive->stretches; driven < drive->stretches + drive->stretch_count; driven++) {
+    PetscCall(InletDestroy(&driven->inlet));
+    PetscCall(DriveStretch(s, driven->stretch, driven));
+  }
+  if (s->c.source_count > 0) PetscCall(MoveSources(s, migration));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -44,8 +44,7 @@ static PetscErrorCode FindWorst(Swme s, Fault fault, double *blame, PetscInt64 *
   }
   PetscCall(VecRestoreArrayRead(cells, &state));
   PetscCallMPI(MPI_Allreduce(&local, blame, 1, MPI_DOUBLE, MPI_MAX, s->comm));
-  *index =
-      local < *blame ? INT64_MAX : (PetscInt64)BoxCell(box, worst, 1) * s->c.grid.cells[0] + BoxCell(box, worst, 0);
+  *index = local < *blame ? INT64_MAX : GridIndex(&s->c.grid, box, worst);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, index, 1, MPIU_INT64, MPI_MIN, s->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,8 +14,7 @@ static PetscErrorCode SampleFriction(Swme s, double *sampled[])
     double *cells = NULL;
 
     if (field->kind != FIELD_NUMBER) {
-      PetscCall(ArenaAllocate(&s->arena, (size_t)(BoxSize(&s->domain.box) + HaloSize(&s->domain.patch)) * sizeof *cells,
-                              &cells));
+      PetscCall(DomainAllocate(&s->domain, &cells));
       PetscCall(FieldSample(field, &c->grid, &s->domain.box, s->domain.patch.bed, NAN, cells));
     }
     for (ptrdiff_t k = 0; cells && k < BoxSize(&s->domain.box); k++) { /* a raster may not have gaps */
@@ -63,20 +62,37 @@ static PetscErrorCode SetUpFriction(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpActivity(Swme s)
+/* All that follows from the patch alone */
+static PetscErrorCode FitToPatch(Swme s)
 {
-  const Patch *patch = &s->domain.patch;
+  Domain      *domain = &s->domain;
+  const Patch *patch  = &domain->patch;
   void        *memory;
 
   PetscFunctionBegin;
-  s->skip_idle = PETSC_TRUE;
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-swme_skip_idle", &s->skip_idle, NULL));
-  if (!s->fused) s->skip_idle = PETSC_FALSE;
-  ActivityInit(&s->c.model, patch, &s->activity);
-  PetscCall(ArenaAllocate(&s->arena, ActivityBytes(&s->activity, patch), &memory));
+  if (s->c.terrain) PetscCall(DomainCreateSlopes(&s->c.grid, domain, s->scheme.slope));
+  for (int k = 0; k < 4; k++) s->activity.joined[k / 2][k % 2] = DomainIsJoined(&s->c, domain, k / 2, k % 2);
+  ActivityInit(&s->c.model, patch, s->summary.ranks > 1, &s->activity);
+  PetscCall(ArenaAllocate(&domain->arena, ActivityBytes(&s->activity, patch), &memory));
   ActivityPlace(&s->activity, patch, memory);
-  PetscCall(
-      ArenaAllocate(&s->arena, (size_t)(HaloSize(patch) * CaseStateSize(&s->c)) * sizeof(double), &s->halo_before));
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(HaloSize(patch) * CaseStateSize(&s->c)) * sizeof(double),
+                          &s->halo_before));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverMoveKernel(Swme s, const Migration *migration)
+{
+  PetscFunctionBegin;
+  for (Parameter *p = s->scheme.friction_parameter; p < s->scheme.friction_parameter + MAX_FRICTION_PARAMETERS; p++) {
+    double *cells;
+
+    if (!p->cells) continue;
+    PetscCall(DomainAllocate(&s->domain, &cells));
+    PetscCall(Migrate(migration, sizeof *cells, p->cells, cells));
+    PetscCall(DomainFillHalo(&s->domain, cells));
+    p->cells = cells;
+  }
+  PetscCall(FitToPatch(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,9 +114,11 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   scheme->density        = c->density;
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
   PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
-  if (c->terrain) PetscCall(DomainCreateSlopes(&c->grid, &s->domain, scheme->slope));
   PetscCall(SetUpFriction(s));
-  PetscCall(SetUpActivity(s));
+  PetscCall(FitToPatch(s));
+  s->skip_idle = PETSC_TRUE;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-swme_skip_idle", &s->skip_idle, NULL));
+  if (!s->fused) s->skip_idle = PETSC_FALSE;
 
   PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(&c->model) + KERNEL_ALIGNMENT, &memory));
   s->workspace    = (double *)(memory + KERNEL_ALIGNMENT - (uintptr_t)memory % KERNEL_ALIGNMENT);

@@ -28,12 +28,20 @@ static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCe
   return edge.state[0] > c->dry_depth && !(mapped && at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
 }
 
+static size_t SealCount(const Grid *grid)
+{
+  return 2 * ((size_t)grid->cells[1] + (grid->dimensions == 2 ? (size_t)grid->cells[0] : 0));
+}
+
+/* Given the initial state, it decides; otherwise it follows domain->sealed. */
 static void SealSide(const Case *c, Domain *domain, const double state[], int axis, int side)
 {
-  const Box *box = &domain->box;
-  const int  n = c->grid.cells[axis], outward = side ? 1 : -1;
-  const int  edge = side ? n - 1 : 0, inner = n > 1 ? edge - outward : edge;
-  int        local[2];
+  const Box     *box = &domain->box;
+  const int      n = c->grid.cells[axis], outward = side ? 1 : -1, modes = ModelModes(&c->model);
+  const int      edge = side ? n - 1 : 0, inner = n > 1 ? edge - outward : edge;
+  unsigned char *sealed = domain->sealed + (ptrdiff_t)axis * 2 * c->grid.cells[1] +
+                          (ptrdiff_t)side * c->grid.cells[1 - axis] + box->start[1 - axis];
+  int local[2];
 
   local[axis] = edge + outward - box->start[axis];
   if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
@@ -41,19 +49,38 @@ static void SealSide(const Case *c, Domain *domain, const double state[], int ax
     local[1 - axis]     = along;
     unsigned char *kind = &domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])];
 
-    if (*kind == CELL_OPEN &&
-        !HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, ModelModes(&c->model), state, axis, edge, along),
-                        CellAt(domain, ModelModes(&c->model), state, axis, inner, along)))
-      *kind = CELL_OUTFALL;
+    if (*kind != CELL_OPEN) continue;
+    if (state)
+      sealed[along] = !HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, modes, state, axis, edge, along),
+                                      CellAt(domain, modes, state, axis, inner, along));
+    if (sealed[along]) *kind = CELL_OUTFALL;
+  }
+}
+
+static void SealSides(const Case *c, Domain *domain, const double state[])
+{
+  for (int axis = 0; axis < c->grid.dimensions; axis++) {
+    for (int side = 0; side < 2 && !c->periodic[axis]; side++) SealSide(c, domain, state, axis, side);
   }
 }
 
 PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[])
 {
   PetscFunctionBegin;
-  PetscCall(DomainExchange(domain, initial_state));
-  for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    for (int side = 0; side < 2 && !c->periodic[axis]; side++) SealSide(c, domain, initial_state, axis, side);
-  }
+  PetscCall(ArenaAllocate(&domain->arena, SealCount(&c->grid), &domain->sealed));
+  PetscCall(DomainExchangeBegin(domain, initial_state));
+  PetscCall(DomainExchangeEnd(domain, initial_state));
+  SealSides(c, domain, initial_state);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, domain->sealed, (int)SealCount(&c->grid), MPI_UNSIGNED_CHAR, MPI_MAX,
+                             PetscObjectComm((PetscObject)domain->da)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainCopySeals(const Case *c, const Domain *old, Domain *domain)
+{
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&domain->arena, SealCount(&c->grid), &domain->sealed));
+  memcpy(domain->sealed, old->sealed, SealCount(&c->grid));
+  SealSides(c, domain, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

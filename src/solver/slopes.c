@@ -39,8 +39,7 @@ PetscErrorCode DomainCreateSlopes(const Grid *grid, Domain *domain, const double
   for (int axis = 0; axis < 2; axis++) {
     double *values;
 
-    PetscCall(
-        ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(patch)) * sizeof *values, &values));
+    PetscCall(DomainAllocate(domain, &values));
     for (int j = 0; j < patch->ny; j++) {
       for (int i = 0; i < patch->nx; i++) values[PatchIndex(patch, i, j)] = SlopeAlong(grid, patch, axis, i, j);
     }

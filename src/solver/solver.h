@@ -4,20 +4,56 @@
 #include <petscts.h>
 #include <swme.h>
 
+#include "output/checkpoint.h"
+#include "output/lock.h"
 #include "output/number.h"
 #include "output/peaks.h"
 #include "output/progress.h"
+#include "output/snapshot.h"
 #include "output/summary.h"
+#include "scheme/activity.h"
 #include "solver/drive.h"
+#include "solver/ledger.h"
 #include "solver/stations.h"
+#include "solver/watch.h"
 
-/* TS advances a nest of two vectors: the cells on the DMDA, and each rank's volumes in and out through the boundary
-   during the step. Any integrator thus weights the boundary fluxes just as it does the cells. */
-enum { PART_CELLS, PART_CROSSED };
-enum { CROSSED_IN, CROSSED_OUT };
+/* TS advances a nest of two vectors: the cells on the DMDA, and the weights of the ledger's entries. Any integrator
+   thus weights the boundary fluxes just as it does the cells. */
+enum { PART_CELLS, PART_WEIGHTS };
+
+/* What all ranks know after a step */
+typedef struct {
+  Extremes extremes;
+  double   momentum;
+  double   most_work, mean_work;
+  bool     stop, checkpoint; /* whether any rank's watch says so */
+} Census;
 
 typedef struct {
-  PetscLogEvent set_up, kernel, exchange, output;
+  double    waited;     /* the work by which the busiest rank has exceeded the mean since the last look */
+  PetscReal patience;   /* what a repartition is taken to cost, in steps of an even share of the cells */
+  double    most_cells; /* that a rank has room for */
+} Balancing;
+
+/* Of the values of a field: a projection on random weights, and the size of its rounding */
+typedef struct {
+  double projection, scale;
+} Fingerprint;
+enum { PRINT_BED, PRINT_SOLID, PRINT_INITIAL, PRINT_FRICTION, FINGERPRINTS = PRINT_FRICTION + MAX_FRICTION_PARAMETERS };
+
+/* The directory of a run */
+typedef struct {
+  const char  *directory;
+  Lock         lock;
+  SnapshotForm form;
+  double      *times;   /* of the snapshots so far */
+  int          secured; /* how many of them a checkpoint has brought to the disk */
+  bool         started;
+  Fingerprint  print[FINGERPRINTS];
+} Result;
+
+typedef struct {
+  PetscLogEvent set_up, kernel, exchange, output, balance;
 } Events;
 
 /* For ARKIMEX, whose stages solve Y = rhs + G(Y) / shift */
@@ -51,11 +87,13 @@ struct SwmeSolver {
   Vec       scratch; /* for the other integrators: the state before the step */
   Implicit  implicit;
 
-  Survey      survey;       /* of the state, over all ranks */
-  Survey      local_survey; /* of this rank's part of the step being tried */
-  double      longest_step; /* taken so far with water in the domain; 0 if a trickle may become a flood */
-  long double crossed[2];   /* through this rank's boundary so far */
-  double      started;      /* wall-clock time */
+  Census    census;       /* of the state */
+  Survey    local_survey; /* of this rank's part of the step being tried */
+  double    longest_step; /* taken so far with water in the domain; 0 if a trickle may become a flood */
+  Ledger    ledger;
+  Balancing balance;
+  Watch     watch;
+  double    started; /* wall-clock time */
 
   MPI_Datatype survey_type;
   MPI_Op       survey_op;
@@ -64,12 +102,34 @@ struct SwmeSolver {
   double       steep_share;
 
   Summary      summary;
-  const char  *directory;
+  Result       result;
   ProgressMode progress;
 };
 
 /* kernel.c */
 PetscErrorCode SolverCreateKernel(Swme s, int instruction_set);
+PetscErrorCode SolverMoveKernel(Swme s, const Migration *migration);
+
+/* memory.c */
+double         SolverBytes(Swme s);
+PetscErrorCode SolverCheckSize(Swme s);
+
+/* repartition.c */
+double         SolverWork(Swme s);
+PetscErrorCode SolverBalance(Swme s);
+
+/* result.c */
+PetscErrorCode SolverChooseFields(Swme s);
+PetscErrorCode SolverMakeRoomForTimes(Swme s);
+Layout         SolverLayout(Swme s);
+
+/* identity.c: what a restart must not change */
+PetscErrorCode SolverFingerprint(Swme s, const double initial_state[]);
+PetscErrorCode SolverTransferIdentity(Swme s, Checkpoint *checkpoint, const char **changed);
+
+/* restart.c */
+PetscErrorCode SolverSave(Swme s);
+PetscErrorCode SolverRestore(Swme s, Holdings *holdings);
 
 /* stage.c */
 PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out);
@@ -77,6 +137,7 @@ PetscErrorCode SolverLook(Swme s, Stage stage);
 
 /* drive_setup.c and drive.c */
 PetscErrorCode SolverCreateDrive(Swme s);
+PetscErrorCode SolverMoveDrive(Swme s, const Migration *migration);
 PetscErrorCode SolverDestroyDrive(Swme s);
 PetscErrorCode SolverPlanDrive(Swme s, double time, double dt);
 double         SolverDriveStage(Swme s, double time);
@@ -85,11 +146,14 @@ bool           SolverDriveGoesOn(Swme s);
 
 /* stations_setup.c and stations.c */
 PetscErrorCode SolverCreateStations(Swme s);
+PetscErrorCode SolverPlaceStations(Swme s);
+bool           SolverHasStations(Swme s);
 PetscErrorCode SolverObserve(Swme s, double target);
 PetscErrorCode SolverWriteReadings(Swme s, bool last);
 
 /* state.c */
 PetscErrorCode SolverCreateState(Swme s);
+PetscErrorCode SolverMoveState(Swme s, const Migration *migration);
 PetscErrorCode SolverGetPart(Swme s, int part, Vec *vector);
 PetscErrorCode SolverVolume(Swme s, double *volume);
 
@@ -104,8 +168,8 @@ PetscErrorCode SolverSetUpImplicit(Swme s, Vec state);
 
 /* survey.c */
 PetscErrorCode SolverCreateReduction(Swme s);
-PetscErrorCode SolverReduceSurvey(Swme s, Survey *survey);
-PetscErrorCode SolverAdoptSurvey(Swme s, const Survey *survey);
+PetscErrorCode SolverReduceSurvey(Swme s, Census *census);
+PetscErrorCode SolverAdoptSurvey(Swme s, const Census *census);
 PetscErrorCode SolverSurveyInitialState(Swme s);
 bool           SolverIsAtRest(Swme s);
 
@@ -116,6 +180,7 @@ double         SolverNextStep(Swme s, double target);
 PetscErrorCode SolverMonitor(Swme s, double dt);
 
 /* warnings.c: on standard error, from the first rank */
+void SolverWarn(Swme s, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 bool SolverIsRelease(Swme s);
 void SolverWarnOfComplexSpeeds(Swme s, double share);
 void SolverWarnOfResult(Swme s);

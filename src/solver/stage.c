@@ -30,57 +30,92 @@ static PetscErrorCode RestoreOperands(Operands *o)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Exchange(Swme s, const double state[])
+static PetscErrorCode Exchange(Swme s, PetscErrorCode (*phase)(Domain *, const double[]), const double state[])
 {
   const double start = MPI_Wtime();
 
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(s->events.exchange, 0, 0, 0, 0));
-  PetscCall(DomainExchange(&s->domain, state));
+  PetscCall(phase(&s->domain, state));
   PetscCall(PetscLogEventEnd(s->events.exchange, 0, 0, 0, 0));
   s->summary.seconds[SECONDS_EXCHANGE] += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Sweep(Swme s, const Stage *stage, Survey *survey)
+{
+  PetscFunctionBegin;
+  if (stage->regions.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscLogEventBegin(s->events.kernel, 0, 0, 0, 0));
+  s->kernel(&s->scheme, &s->domain.patch, stage, s->workspace, survey);
+  PetscCall(PetscLogEventEnd(s->events.kernel, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The inner part of the patch while the halo is on its way, and then the rim. Meters bring their own regions. */
+static PetscErrorCode SweepPatch(Swme s, Stage *stage, Survey *survey)
+{
+  const Patch *patch     = &s->domain.patch;
+  const bool   exchanges = stage->transport || s->c.model.type != MODEL_REFERENCE;
+
+  PetscFunctionBegin;
+  if (exchanges) PetscCall(Exchange(s, DomainExchangeBegin, stage->in));
+  if (!stage->meters) {
+    stage->regions = ActivityPlan(&s->activity, patch, stage, PLAN_INNER);
+    PetscCall(Sweep(s, stage, survey));
+  }
+  if (exchanges) PetscCall(Exchange(s, DomainExchangeEnd, stage->in));
+  if (stage->skip_idle) ActivityWatchHalo(&s->activity, patch, CaseStateSize(&s->c), s->domain.halo, s->halo_before);
+  if (!stage->meters) stage->regions = ActivityPlan(&s->activity, patch, stage, PLAN_RIM);
+  PetscCall(Sweep(s, stage, survey));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The ledger's entry for this evaluation grows at the rate 1, and so ends as its weight in the step. */
+static PetscErrorCode AdvanceWeights(const Stage *stage, int entry, Vec in, Vec base, Vec out)
+{
+  Operands weights;
+
+  PetscFunctionBegin;
+  PetscCall(GetOperands(PART_WEIGHTS, in, base, out, &weights));
+  for (int k = 0; k < MAX_EVALUATIONS; k++) {
+    const double euler = weights.in[k] + (k == entry ? stage->dt : 0);
+
+    weights.out[k] = weights.base ? stage->keep * weights.base[k] + stage->weight * (euler - weights.base[k]) : euler;
+  }
+  PetscCall(RestoreOperands(&weights));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Fills in the stage's arrays from the vectors. A survey is left in s->local_survey. */
 PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
 {
-  Operands cells, crossed;
-  Survey   survey;
+  Operands cells;
+  Survey   survey  = {.extremes.min_depth = INFINITY};
   double   welling = 0;
+  int      entry   = -1;
 
   PetscFunctionBegin;
-  PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
-  if (stage.transport || s->c.model.type != MODEL_REFERENCE) PetscCall(Exchange(s, cells.in));
   if (stage.transport && s->drive.any) {
     welling       = SolverDriveStage(s, stage.time);
     stage.forcing = &s->drive.forcing;
   }
-  if (stage.skip_idle) {
-    ActivityWatchHalo(&s->activity, &s->domain.patch, CaseStateSize(&s->c), s->domain.halo, s->halo_before);
-    ActivityPlan(&s->activity, &s->domain.patch, stage.survey);
-  }
+  PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
   stage.activity = &s->activity;
   stage.in       = cells.in;
   stage.halo     = s->domain.halo;
   stage.base     = cells.base;
   stage.out      = cells.out;
-  PetscCall(PetscLogEventBegin(s->events.kernel, 0, 0, 0, 0));
-  s->kernel(&s->scheme, &s->domain.patch, &stage, s->workspace, &survey);
-  PetscCall(PetscLogEventEnd(s->events.kernel, 0, 0, 0, 0));
+  PetscCall(SweepPatch(s, &stage, &survey));
   PetscCall(RestoreOperands(&cells));
   if (stage.survey && stage.skip_idle && IsGranular(s->c.friction))
-    survey.max_rate = fmax(survey.max_rate, ActivityRestRate(&s->activity));
+    survey.extremes.max_rate = fmax(survey.extremes.max_rate, ActivityRestRate(&s->activity));
   if (stage.survey) s->local_survey = survey;
-  if (stage.transport && out) s->summary.stages++;
-
-  PetscCall(GetOperands(PART_CROSSED, in, base, out, &crossed));
-  for (int k = CROSSED_IN; crossed.out && k <= CROSSED_OUT; k++) {
-    const double euler = crossed.in[k] + stage.dt * (k == CROSSED_IN ? survey.inflow + welling : survey.outflow);
-
-    crossed.out[k] = crossed.base ? stage.keep * crossed.base[k] + stage.weight * (euler - crossed.base[k]) : euler;
+  if (stage.transport && out) {
+    s->summary.stages++;
+    PetscCall(LedgerEnter(&s->ledger, s->comm, &survey, welling, &entry));
   }
-  PetscCall(RestoreOperands(&crossed));
+  if (out) PetscCall(AdvanceWeights(&stage, entry, in, base, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

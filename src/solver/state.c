@@ -17,23 +17,53 @@ static PetscErrorCode FillCells(Swme s)
     for (int v = 0; v < CaseStateSize(&s->c); v++) state[k * CaseStateSize(&s->c) + v] /= gamma;
   }
   if (!s->c.terrain) PetscCall(DomainSteepShare(&s->c, &s->domain, state, &s->steep_share));
+  PetscCall(SolverFingerprint(s, state));
   PetscCall(DomainSealDrySides(&s->c, &s->domain, state));
   PetscCall(VecRestoreArrayWrite(cells, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolverCreateState(Swme s)
+static PetscErrorCode CreateSolution(Swme s)
 {
   Vec parts[2], state;
 
   PetscFunctionBegin;
   PetscCall(DMCreateGlobalVector(s->domain.da, &parts[PART_CELLS]));
-  PetscCall(VecCreateMPI(s->comm, 2, PETSC_DETERMINE, &parts[PART_CROSSED]));
+  PetscCall(VecCreateMPI(s->comm, MAX_EVALUATIONS, PETSC_DETERMINE, &parts[PART_WEIGHTS]));
   PetscCall(VecCreateNest(s->comm, 2, NULL, parts, &state));
   PetscCall(TSSetSolution(s->ts, state));
   PetscCall(VecDestroy(&state));
   for (int part = 0; part < 2; part++) PetscCall(VecDestroy(&parts[part]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverCreateState(Swme s)
+{
+  PetscFunctionBegin;
+  PetscCall(CreateSolution(s));
   PetscCall(FillCells(s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The integrator gives up its work vectors first, which leaves room for the old state beside the new. */
+PetscErrorCode SolverMoveState(Swme s, const Migration *migration)
+{
+  Vec                old, cells;
+  const PetscScalar *from;
+  PetscScalar       *to;
+
+  PetscFunctionBegin;
+  PetscCall(SolverGetPart(s, PART_CELLS, &old));
+  PetscCall(PetscObjectReference((PetscObject)old));
+  PetscCall(TSReset(s->ts));
+  PetscCall(CreateSolution(s));
+  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
+  PetscCall(VecGetArrayRead(old, &from));
+  PetscCall(VecGetArrayWrite(cells, &to));
+  PetscCall(Migrate(migration, (size_t)CaseStateSize(&s->c) * sizeof *to, from, to));
+  PetscCall(VecRestoreArrayWrite(cells, &to));
+  PetscCall(VecRestoreArrayRead(old, &from));
+  PetscCall(VecDestroy(&old));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,20 +81,17 @@ PetscErrorCode SolverVolume(Swme s, double *volume)
 {
   Vec                cells;
   const PetscScalar *state;
-  double             sum = 0, lost = 0;
+  double             sum[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
-  for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) { /* Kahan's summation */
-    const double term = Gamma2(&s->scheme, k) * state[k * CaseStateSize(&s->c)] + lost, before = sum;
-
-    sum += term;
-    lost = term - (sum - before);
+  for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) {
+    if (state[k * CaseStateSize(&s->c)] != 0) ExactAdd(Gamma2(&s->scheme, k) * state[k * CaseStateSize(&s->c)], sum);
   }
   PetscCall(VecRestoreArrayRead(cells, &state));
-  PetscCallMPI(MPI_Allreduce(&sum, volume, 1, MPI_DOUBLE, MPI_SUM, s->comm));
-  *volume *= s->c.grid.spacing[0] * s->c.grid.spacing[1];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, s->comm));
+  *volume = ExactTotal(sum) * (s->c.grid.spacing[0] * s->c.grid.spacing[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,7 +125,7 @@ PetscErrorCode SwmeCreateField(Swme s, const char name[], Vec *field)
   PetscScalar       *values;
 
   PetscFunctionBegin;
-  PetscCheck(quantity || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
+  PetscCheck((quantity && quantity->kind != QUANTITY_LAYER) || !strcmp(name, "bed"), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "no field '%s': expected bed, or a field of the snapshots such as h, u or alpha1 up to the order, %d",
              name, s->c.model.order);
   PetscCall(CreateScalarField(s, field));

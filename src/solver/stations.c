@@ -1,8 +1,7 @@
 /* Takes the readings of the gauges and cross-sections. */
-#include "base/exact_sum.h"
 #include "solver/solver.h"
 
-static bool HasStations(Swme s)
+bool SolverHasStations(Swme s)
 {
   return s->c.gauges.count + s->c.sections.count > 0;
 }
@@ -28,15 +27,15 @@ static PetscErrorCode ReadGauges(Swme s, double values[])
 /* The scheme's own fluxes, so that the sections balance with the inflow and with the volume between them */
 static PetscErrorCode ReadSections(Swme s, double values[])
 {
-  Meters *meters = &s->observer.meters;
+  const Observer *observer = &s->observer;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(meters->flux, meters->cells.count));
-  PetscCall(SolverLook(s, (Stage){.meters = meters}));
-  for (ptrdiff_t k = 0; k < meters->cells.count; k++) {
-    const Crossing *crossing = &s->observer.crossings[k];
+  PetscCall(PetscArrayzero(observer->meters, observer->metered.count));
+  PetscCall(SolverLook(s, (Stage){.regions = observer->metered, .meters = observer->meters}));
+  for (ptrdiff_t k = 0; k < observer->metered.count; k++) {
+    const Crossing *crossing = &observer->crossings[k];
 
-    values[k] = crossing->sign * meters->flux[k][crossing->axis][crossing->side];
+    values[k] = crossing->sign * observer->meters[k][crossing->axis][crossing->side];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,11 +73,11 @@ static PetscErrorCode Record(Swme s, double time)
   PetscCall(TakeSample(s));
   double *row = ReadingsAdd(readings, time);
   for (ptrdiff_t k = 0; k < gauged; k++) row[k] = Interpolate(observer, k, time);
-  for (ptrdiff_t k = 0; k < observer->meters.cells.count; k++)
+  for (ptrdiff_t k = 0; k < observer->metered.count; k++)
     ExactAdd(Interpolate(observer, gauged + k, time),
              row + gauged + (ptrdiff_t)EXACT_PARTS * observer->crossings[k].section);
   observer->last_time = time;
-  if (readings->held == readings->room) PetscCall(ReadingsWrite(readings, s->comm, s->directory));
+  if (readings->held == readings->room) PetscCall(ReadingsWrite(readings, s->comm, s->result.directory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -94,10 +93,11 @@ PetscErrorCode SolverObserve(Swme s, double target)
   const double now = s->summary.time;
 
   PetscFunctionBegin;
-  if (!HasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolverHasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
   if (s->c.gauge_interval == 0) PetscFunctionReturn(s->observer.last_time < now ? Record(s, now) : PETSC_SUCCESS);
   for (; NextReading(s) <= now; s->observer.taken++) {
-    if (NextReading(s) == now || s->observer.newer.time > -INFINITY) PetscCall(Record(s, NextReading(s)));
+    if (NextReading(s) > s->observer.last_time && (NextReading(s) == now || s->observer.newer.time > -INFINITY))
+      PetscCall(Record(s, NextReading(s)));
   }
   if (target > now && NextReading(s) <= now + 1.001 * SolverNextStep(s, target)) PetscCall(TakeSample(s));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -107,9 +107,9 @@ PetscErrorCode SolverObserve(Swme s, double target)
 PetscErrorCode SolverWriteReadings(Swme s, bool last)
 {
   PetscFunctionBegin;
-  if (!HasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolverHasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolverObserve(s, s->summary.time));
   if (last && s->observer.last_time < s->summary.time) PetscCall(Record(s, s->summary.time));
-  PetscCall(ReadingsWrite(&s->observer.readings, s->comm, s->directory));
+  PetscCall(ReadingsWrite(&s->observer.readings, s->comm, s->result.directory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

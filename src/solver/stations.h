@@ -3,7 +3,6 @@
 #pragma once
 
 #include "output/readings.h"
-#include "scheme/activity.h"
 
 /* The face of a metered cell by which a section passes */
 typedef struct {
@@ -18,7 +17,8 @@ typedef struct {
 
 typedef struct {
   ptrdiff_t *gauge_cell; /* -1 on other ranks */
-  Meters     meters;
+  Regions    metered;    /* one cell for each crossing */
+  Meter     *meters;
   Crossing  *crossings;
   Sample     older, newer;
   PetscInt64 taken;     /* readings at the interval so far */

@@ -27,8 +27,8 @@ static PetscErrorCode PlaceGauges(Swme s)
   int        *found;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&s->arena, (size_t)count * sizeof *s->observer.gauge_cell, &s->observer.gauge_cell));
-  PetscCall(ArenaAllocate(&s->arena, (size_t)count * sizeof *found, &found));
+  PetscCall(ArenaAllocate(&s->domain.arena, (size_t)count * sizeof *s->observer.gauge_cell, &s->observer.gauge_cell));
+  PetscCall(ArenaAllocate(&s->domain.arena, (size_t)count * sizeof *found, &found));
   for (int k = 0; k < count; k++) {
     PetscInt64 cell[2];
 
@@ -49,7 +49,7 @@ static PetscErrorCode PlaceGauges(Swme s)
 static void AddFace(Swme s, Crossing crossing, const PetscInt64 above[2])
 {
   const Domain *domain  = &s->domain;
-  Regions      *cells   = &s->observer.meters.cells;
+  Regions      *cells   = &s->observer.metered;
   const int     axis    = crossing.axis;
   PetscInt64    cell[2] = {above[0], above[1]};
 
@@ -95,7 +95,7 @@ static void NearestCorner(const Grid *grid, const double point[2], PetscInt64 co
 
 static void TraceSections(Swme s)
 {
-  s->observer.meters.cells.count = 0;
+  s->observer.metered.count = 0;
   for (int section = 0; section < s->c.sections.count; section++) {
     const Station *line = &s->c.sections.station[section];
     PetscInt64     from[2], to[2];
@@ -116,12 +116,13 @@ static PetscErrorCode PlaceSections(Swme s)
   int      *found;
 
   PetscFunctionBegin;
+  observer->metered.region = NULL;
   TraceSections(s);
-  const size_t count = (size_t)observer->meters.cells.count;
-  PetscCall(ArenaAllocate(&s->arena, count * sizeof(Region), &observer->meters.cells.region));
-  PetscCall(ArenaAllocate(&s->arena, count * sizeof *observer->meters.flux, &observer->meters.flux));
-  PetscCall(ArenaAllocate(&s->arena, count * sizeof *observer->crossings, &observer->crossings));
-  PetscCall(ArenaAllocate(&s->arena, (size_t)s->c.sections.count * sizeof *found, &found));
+  const size_t count = (size_t)observer->metered.count;
+  PetscCall(ArenaAllocate(&s->domain.arena, count * sizeof(Region), &observer->metered.region));
+  PetscCall(ArenaAllocate(&s->domain.arena, count * sizeof *observer->meters, &observer->meters));
+  PetscCall(ArenaAllocate(&s->domain.arena, count * sizeof *observer->crossings, &observer->crossings));
+  PetscCall(ArenaAllocate(&s->domain.arena, (size_t)s->c.sections.count * sizeof *found, &found));
   TraceSections(s);
   for (size_t k = 0; k < count; k++) found[observer->crossings[k].section] = true;
   PetscCall(CheckFound(s, &s->c.sections, found, "this section misses the domain, or is shorter than a cell"));
@@ -137,22 +138,32 @@ static PetscErrorCode ListNames(Swme s, const Stations *stations, Names *names)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolverCreateStations(Swme s)
+/* On the present patch. Any sample of the state is dropped, and so must have served. */
+PetscErrorCode SolverPlaceStations(Swme s)
 {
   Observer *observer = &s->observer;
-  Readings *readings = &observer->readings;
 
   PetscFunctionBegin;
-  if (s->c.gauges.count + s->c.sections.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolverHasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PlaceGauges(s));
   PetscCall(PlaceSections(s));
+  const size_t bytes = (size_t)(ReadingsGaugeValues(&observer->readings) + observer->metered.count) * sizeof(double);
+  PetscCall(ArenaAllocate(&s->domain.arena, bytes, &observer->older.values));
+  PetscCall(ArenaAllocate(&s->domain.arena, bytes, &observer->newer.values));
+  observer->newer.time = -INFINITY;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverCreateStations(Swme s)
+{
+  Readings *readings = &s->observer.readings;
+
+  PetscFunctionBegin;
+  s->observer.last_time = -INFINITY;
+  if (!SolverHasStations(s)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ListNames(s, &s->c.gauges, &readings->gauges));
   PetscCall(ListNames(s, &s->c.sections, &readings->sections));
   PetscCall(ReadingsCreate(&s->arena, &s->scheme, readings));
-
-  const size_t bytes = (size_t)(ReadingsGaugeValues(readings) + observer->meters.cells.count) * sizeof(double);
-  PetscCall(ArenaAllocate(&s->arena, bytes, &observer->older.values));
-  PetscCall(ArenaAllocate(&s->arena, bytes, &observer->newer.values));
-  observer->newer.time = observer->last_time = -INFINITY;
+  PetscCall(SolverPlaceStations(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

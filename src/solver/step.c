@@ -16,9 +16,9 @@ double SolverCourant(Swme s)
    of the step. Infinite if all is dry. */
 double SolverStableStep(Swme s)
 {
-  const double rate = s->survey.max_rate;
+  const double rate = s->census.extremes.max_rate;
 
-  return 2 * SolverCourant(s) / (rate + hypot(rate, 2 * sqrt(SolverCourant(s) * s->survey.max_acceleration)));
+  return 2 * SolverCourant(s) / (rate + hypot(rate, 2 * sqrt(SolverCourant(s) * s->census.extremes.max_acceleration)));
 }
 
 /* The first instant without slip takes the bed velocity to zero. Doing that ahead of the first stage keeps the order.
@@ -40,22 +40,23 @@ static PetscErrorCode EnforceNoSlip(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Attempt(Swme s, double dt, Survey *survey, Fault *fault)
+static PetscErrorCode Attempt(Swme s, double dt, Census *census, Fault *fault)
 {
   Vec state;
 
   PetscFunctionBegin;
   PetscCall(TSGetSolution(s->ts, &state));
   if (!s->fused) PetscCall(VecCopy(state, s->scratch));
+  s->ledger.entries = 0;
   PetscCall(SolverPlanDrive(s, s->summary.time, dt));
   PetscCall(TSSetTimeStep(s->ts, dt));
   PetscCall(TSRestartStep(s->ts)); /* the right-hand side depends on dt, so no stage carries over */
   PetscCall(TSStep(s->ts));
   if (!s->fused) PetscCall(SolverLook(s, (Stage){.survey = true}));
-  PetscCall(SolverReduceSurvey(s, survey));
-  if (!isfinite(survey->max_rate)) *fault = FAULT_NOT_FINITE;
-  else if (survey->min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
-  else if (s->c.dt == 0 && survey->max_rate * dt > 2 * SolverCourant(s)) *fault = FAULT_TOO_FAST;
+  PetscCall(SolverReduceSurvey(s, census));
+  if (!isfinite(census->extremes.max_rate)) *fault = FAULT_NOT_FINITE;
+  else if (census->extremes.min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
+  else if (s->c.dt == 0 && census->extremes.max_rate * dt > 2 * SolverCourant(s)) *fault = FAULT_TOO_FAST;
   else *fault = FAULT_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,23 +75,23 @@ static PetscErrorCode Reject(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Accept(Swme s, const Survey *survey, double time)
+static PetscErrorCode Accept(Swme s, const Census *census, double time)
 {
-  Vec          crossed;
-  PetscScalar *volume;
+  Vec          part;
+  PetscScalar *weights;
 
   PetscFunctionBegin;
   s->summary.steps++;
   s->summary.time = time;
+  s->summary.most_work += census->most_work;
+  s->summary.mean_work += census->mean_work;
+  s->balance.waited += census->most_work - census->mean_work;
   PetscCall(TSSetTime(s->ts, time));
-  PetscCall(SolverAdoptSurvey(s, survey));
-  PetscCall(SolverGetPart(s, PART_CROSSED, &crossed));
-  PetscCall(VecGetArray(crossed, &volume));
-  for (int k = CROSSED_IN; k <= CROSSED_OUT; k++) {
-    s->crossed[k] += volume[k];
-    volume[k] = 0;
-  }
-  PetscCall(VecRestoreArray(crossed, &volume));
+  PetscCall(SolverAdoptSurvey(s, census));
+  PetscCall(SolverGetPart(s, PART_WEIGHTS, &part));
+  PetscCall(VecGetArray(part, &weights));
+  LedgerSettle(&s->ledger, weights, &s->summary.volume[VOLUME_INFLOW]);
+  PetscCall(VecRestoreArray(part, &weights));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,20 +135,20 @@ static PetscErrorCode StepTowards(Swme s, double target)
   const double now = s->summary.time, stable = SolverStableStep(s);
   double       dt    = SolverNextStep(s, target);
   Fault        fault = FAULT_NONE;
-  Survey       survey;
+  Census       census;
 
   PetscFunctionBegin;
   if (s->c.dt == 0 && stable < ShortestStep(s)) PetscCall(Fail(s, FAULT_TOO_FAST, stable, false));
   PetscCall(SolverMonitor(s, dt));
   for (int halvings = 0;; halvings++) {
-    PetscCall(Attempt(s, dt, &survey, &fault));
+    PetscCall(Attempt(s, dt, &census, &fault));
     if (fault == FAULT_NONE) break;
     if (s->c.dt > 0 || halvings == MAX_HALVINGS || dt < ShortestStep(s)) PetscCall(Fail(s, fault, dt, true));
     PetscCall(Reject(s));
     dt /= 2;
   }
   if (isfinite(stable) && !s->drive.any) s->longest_step = fmax(s->longest_step, dt);
-  PetscCall(Accept(s, &survey, dt == target - now ? target : now + dt));
+  PetscCall(Accept(s, &census, dt == target - now ? target : now + dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -165,14 +166,15 @@ PetscErrorCode SolverMonitor(Swme s, double dt)
 
 PetscErrorCode SwmeStep(Swme s, PetscReal time)
 {
-  const double start = MPI_Wtime();
-
   PetscFunctionBegin;
   PetscCheck(time >= s->summary.time && isfinite(time), s->comm, PETSC_ERR_ARG_OUTOFRANGE,
              "cannot step from t = %.6g s to t = %.6g s", s->summary.time, time);
   if (time == s->summary.time) PetscFunctionReturn(PETSC_SUCCESS);
   if (s->summary.steps == 0) PetscCall(EnforceNoSlip(s));
+  PetscCall(SolverBalance(s));
+  const double start = MPI_Wtime();
   PetscCall(StepTowards(s, time));
+  s->watch.step = fmax(s->watch.step, MPI_Wtime() - start);
   s->summary.seconds[SECONDS_STEPPING] += MPI_Wtime() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

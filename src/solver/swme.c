@@ -17,6 +17,7 @@ static PetscErrorCode RegisterEvents(Events *events)
   PetscCall(PetscLogEventRegister("SwmeKernel", TS_CLASSID, &events->kernel));
   PetscCall(PetscLogEventRegister("SwmeExchange", TS_CLASSID, &events->exchange));
   PetscCall(PetscLogEventRegister("SwmeOutput", TS_CLASSID, &events->output));
+  PetscCall(PetscLogEventRegister("SwmeBalance", TS_CLASSID, &events->balance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -50,7 +51,9 @@ static PetscErrorCode ReadOptions(Swme s, int *instruction_set)
   CheckInput(InstructionSetSupported(*instruction_set), "--simd: this processor lacks %s; the best it has is %s",
              InstructionSets[*instruction_set], InstructionSets[FastestInstructionSet()]);
   PetscCall(GetChoice("progress", ProgressModes, &progress));
-  s->progress = (ProgressMode)progress;
+  s->progress         = (ProgressMode)progress;
+  s->balance.patience = 1.5;
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-swme_balance_patience", &s->balance.patience, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,17 +88,18 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
   PetscCall(CollectOverrides(s, given, &overrides));
   PetscCall(CaseLoad(s->comm, case_file, overrides, &s->c));
   PetscCall(SolverCreateIntegrator(s));
-  PetscCall(DomainCreate(s->comm, &s->c, SolverVectors(s), &s->domain));
+  PetscCall(SolverCheckSize(s));
+  PetscCall(DomainCreate(s->comm, &s->c, &s->domain));
   PetscCall(SolverCreateKernel(s, instruction_set));
+  CallTogether(s->comm, SolverChooseFields(s));
   PetscCall(SolverCreateDrive(s));
   PetscCall(SolverCreateStations(s));
   PetscCall(SolverCreateState(s));
   PetscCall(SolverSetUpIntegrator(s));
   s->peaks = (Peaks){.flow_depth = s->c.flow_depth};
-  if (s->c.maps) PetscCall(PeaksCreate(&s->arena, BoxSize(&s->domain.box), &s->peaks));
+  if (s->c.maps) PetscCall(PeaksCreate(&s->domain.arena, BoxSize(&s->domain.box), &s->peaks));
   PetscCall(SolverSurveyInitialState(s));
   PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
-  PetscCallMPI(MPI_Comm_size(s->comm, &s->summary.ranks));
   s->summary.title   = s->c.title;
   s->summary.model   = &s->c.model;
   s->summary.frame   = s->c.terrain ? "terrain" : "cartesian";
@@ -114,7 +118,9 @@ PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *con
   *swme = NULL;
   PetscCall(PetscNew(&s));
   s->started = MPI_Wtime();
+  s->watch   = (Watch){.deadline = INFINITY, .interval = INFINITY};
   PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
+  PetscCallMPI(MPI_Comm_size(comm, &s->summary.ranks));
   PetscCall(SolverCreateReduction(s));
   PetscCall(RegisterEvents(&s->events));
   PetscCall(PetscLogEventBegin(s->events.set_up, 0, 0, 0, 0));
@@ -132,6 +138,7 @@ PetscErrorCode SwmeDestroy(Swme *swme)
 
   PetscFunctionBegin;
   if (!s) PetscFunctionReturn(PETSC_SUCCESS);
+  LockRelease(&s->result.lock);
   PetscCall(TSDestroy(&s->ts));
   PetscCall(VecDestroy(&s->scratch));
   PetscCall(VecDestroy(&s->implicit.rhs));
@@ -155,6 +162,12 @@ PetscErrorCode SwmeGetTime(Swme swme, PetscReal *time)
 PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time)
 {
   *time = swme->c.end_time;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SwmeGetInterrupted(Swme swme, PetscBool *interrupted)
+{
+  *interrupted = swme->summary.interrupted ? PETSC_TRUE : PETSC_FALSE;
   return PETSC_SUCCESS;
 }
 

@@ -119,7 +119,7 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
 {
   const Case    *c       = &s->c;
   const Summary *summary = &s->summary;
-  const double   bytes   = DomainBytes(c, SolverVectors(s));
+  const double   bytes   = SolverBytes(s);
   const double   dt      = c->end_time > summary->time ? SolverNextStep(s, c->end_time)
                            : c->dt > 0                 ? c->dt
                                                        : SolverStableStep(s);
@@ -137,6 +137,9 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
                  summary->tableau ? " " : "", summary->tableau ? summary->tableau : "", summary->simd));
   PetscCall(Line(viewer, "memory", "about %.0f MB for the grid, on %d rank%s", ceil(bytes / 1e6), summary->ranks,
                  summary->ranks > 1 ? "s" : ""));
+  if (summary->restarts > 0)
+    PetscCall(
+        Line(viewer, "restart", "from t = %.10g s, after %" PetscInt64_FMT " steps", summary->time, summary->steps));
   PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", dt, c->dt > 0 ? "fixed" : "at first", c->end_time));
   PetscCall(ViewWarnings(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,7 +7,7 @@
 /* Of the released volume; a smaller loss hardly changes the maps. */
 static const double NOTABLE_LOSS = 1e-3;
 
-PETSC_ATTRIBUTE_FORMAT(2, 3) static void Warn(Swme s, const char *format, ...)
+void SolverWarn(Swme s, const char *format, ...)
 {
   char    text[512];
   va_list arguments;
@@ -26,11 +26,12 @@ bool SolverIsRelease(Swme s)
 
 void SolverWarnOfComplexSpeeds(Swme s, double share)
 {
-  Warn(s,
-       "at t = %g s the wave speeds are complex in %.3g%% of the wet cells (see the field " NONHYPERBOLIC
-       "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
-       "model.variant=hyperbolic",
-       s->summary.time, 100 * share, s->c.model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
+  SolverWarn(
+      s,
+      "at t = %g s the wave speeds are complex in %.3g%% of the wet cells (see the field " NONHYPERBOLIC
+      "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
+      "model.variant=hyperbolic",
+      s->summary.time, 100 * share, s->c.model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
 }
 
 void SolverWarnOfResult(Swme s)
@@ -38,9 +39,10 @@ void SolverWarnOfResult(Swme s)
   const double *volume = s->summary.volume, lost = volume[VOLUME_OUTFLOW] - volume[VOLUME_INFLOW];
 
   if (SolverIsRelease(s) && lost > NOTABLE_LOSS * volume[VOLUME_INITIAL])
-    Warn(s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; extend the grid",
-         100 * lost / volume[VOLUME_INITIAL]);
+    SolverWarn(
+        s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; extend the grid",
+        100 * lost / volume[VOLUME_INITIAL]);
   if (s->c.stop_at_rest && !s->summary.at_rest && s->summary.time > 0)
-    Warn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum", s->summary.time,
-         100 * s->survey.momentum / s->peak_momentum);
+    SolverWarn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum", s->summary.time,
+               100 * s->census.momentum / s->peak_momentum);
 }

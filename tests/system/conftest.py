@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import h5py
@@ -111,8 +112,17 @@ class Result:
             assert a.keys() == b.keys()
             for name in a:
                 assert a[name].tobytes() == b[name].tobytes(), f"{name} at t = {a.time}"
-        for path in self.directory.glob("*.tif"):
+        for path in (*self.directory.glob("*.tif"), *self.directory.glob("*.csv")):
             assert path.read_bytes() == (other.directory / path.name).read_bytes(), path.name
+
+    def assert_same_run(self, other):
+        """Also in its files, its index and all of its summary but how it was carried out."""
+        self.assert_same_bits(other)
+        ours, theirs = ({path.name for path in result.directory.rglob("*")} for result in (self, other))
+        assert ours == theirs
+        assert (self.directory / "solution.xdmf").read_text() == (other.directory / "solution.xdmf").read_text()
+        how = dict.fromkeys(["seconds", "ranks", "simd", "restarts", "repartitions", "imbalance"])
+        assert self.summary | how == other.summary | how
 
 
 class Program:
@@ -128,6 +138,12 @@ class Program:
         process = subprocess.run(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, timeout=900,
                                  stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
         return Result(process, output)
+
+    def start(self, *arguments, **how):
+        """In a process group of its own"""
+        return subprocess.Popen(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, text=True,
+                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                start_new_session=True)
 
     def write(self, case):
         """Takes a path, the text of a case, or its mapping."""
@@ -175,6 +191,13 @@ def cases():
 def tool(name, *arguments):
     return subprocess.run([sys.executable, ROOT / "tools" / name, *map(str, arguments)], env=ENVIRONMENT,
                           capture_output=True, text=True)
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline, process.communicate()
+        time.sleep(0.001)
 
 
 def observed_orders(errors):

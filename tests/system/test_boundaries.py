@@ -45,7 +45,7 @@ def test_volume_let_in_is_that_of_the_hydrograph_on_any_rank_count(swme, figure,
     one = swme.run(RIVER, model=model)
     exact = quad(np.interp, 0, 40, tuple(HYDROGRAPH.T), points=HYDROGRAPH[:-1, 0])[0]
     for result in (one, *(swme.run(RIVER, model=model, ranks=ranks) for ranks in (2, 3, 4))):
-        one.assert_same_bits(result)
+        one.assert_same_run(result)
         errors = abs(result.summary["volume"]["inflow"] / exact - 1), balance(result)
         assert max(errors) < 1e-13 and result.summary["volume"]["outflow"] > 0.1 * exact
     figure(errors)
@@ -90,9 +90,7 @@ def test_nothing_depends_on_ranks_instruction_sets_or_idle_cells(swme, overrides
     assert balance(one) < 1e-13
     for other in (swme.run(EVERYTHING, "--simd", "baseline", ranks=4, **overrides),
                   swme.run(EVERYTHING, ranks=13, **overrides)):
-        one.assert_same_bits(other)
-        for name in ("gauges.csv", "sections.csv"):
-            assert (one.directory / name).read_bytes() == (other.directory / name).read_bytes()
+        one.assert_same_run(other)
 
 
 @every({"moments": {"order": 2}, "reference": MODELS["reference"]})

@@ -22,7 +22,7 @@ def column(rows, name, **match):
 def test_gauges_read_their_cells_and_leave_the_fields_alone(swme, model):
     result = swme.run(WAVE, model=model, output__gauges=GAUGES, output__gauge_interval=0.01,
                       output__sections={"s": [[2, 0], [9, 8]]}, ranks=2)
-    result.assert_same_bits(swme.run(WAVE, model=model))
+    swme.run(WAVE, model=model).assert_same_bits(result)
     rows = table(result, "gauges.csv")
     assert list(rows[0])[:6] == ["time", "gauge", "h", "u", "v", "level"]
     assert [(float(row["time"]), row["gauge"]) for row in rows] == [(k / 100,

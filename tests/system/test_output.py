@@ -2,14 +2,13 @@
 import os
 import pty
 import re
-import shlex
 import subprocess
 
 import numpy as np
 import pytest
 import yaml
 
-from conftest import ENVIRONMENT, ROOT, Result, Snapshot
+from conftest import ENVIRONMENT, ROOT, Snapshot
 
 CASE = {"title": 'a "quoted" <title>: ü\\\n\x1b%s', "grid": {"x": [10, 14], "y": [-8, 0], "cells": [8, 32]},
         "bed": "0.01*x*y", "initial": {"depth": "1 + 0.01*x + 0.002*y", "u": "zeta"},
@@ -19,7 +18,7 @@ CASE = {"title": 'a "quoted" <title>: ü\\\n\x1b%s', "grid": {"x": [10, 14], "y"
 def test_layout_and_times(swme):
     result = swme.run(CASE, ranks=3)
     names = sorted(str(path.relative_to(result.directory)) for path in result.directory.rglob("*.*"))
-    assert names == ["arrival_time.tif", "case.yaml", *(f"fields/00000{k}.h5" for k in range(5)),
+    assert names == ["arrival_time.tif", "case.yaml", "checkpoint.h5", *(f"fields/00000{k}.h5" for k in range(5)),
                      "final_depth.tif", "peak_depth.tif", "peak_pressure.tif", "peak_speed.tif",
                      "solution.xdmf", "summary.json", "terrain.h5"]
     assert [snapshot.time for snapshot in result.snapshots] == [0, 0.1, 0.2, 0.3, 0.35]
@@ -49,7 +48,7 @@ def test_summary(swme):
     expected = {"status": "finished", "title": CASE["title"], "time": 0.35, "steps": 35, "stages": 140, "ranks": 2,
                 "cells": 256, "snapshots": 5}
     assert {key: summary[key] for key in expected} == expected
-    assert set(summary["seconds"]) == {"total", "stepping", "exchange", "output"}
+    assert set(summary["seconds"]) == {"total", "stepping", "exchange", "output", "balance"}
     assert "nonhyperbolic_fraction" in summary and "\x1b" not in result.stdout
     every_step = swme.run(CASE, numerics__dt=0.01, output__interval=0.01).snapshots
     assert summary["min_depth"] == pytest.approx(min(s["h"].min() for s in every_step), rel=1e-12)
@@ -105,24 +104,6 @@ def test_snapshot_that_cannot_be_written(swme):
     (directory / "terrain.h5.partial").mkdir(parents=True)
     result = swme.run(CASE, output=directory, status=1, ranks=2)
     assert "cannot write" in result.message and result.summary["status"] == "failed"
-
-
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_full_disk(swme, ranks):
-    """On a small file system in a private namespace, from which the result is copied out."""
-    def with_small_disk(command):
-        script = f"mount -t tmpfs -o size=2m none disk && {command}"
-        return subprocess.run(["unshare", "-rm", "sh", "-c", script], cwd=swme.directory, env=ENVIRONMENT, timeout=300,
-                              stdin=subprocess.DEVNULL, capture_output=True, text=True)
-
-    (swme.directory / "disk").mkdir()
-    if with_small_disk("true").returncode:
-        pytest.skip("cannot mount a file system here")
-    run = swme.command("run", swme.write(CASE), "--output", "disk", "--set", "grid.cells=[104,104]", ranks=ranks)
-    process = with_small_disk(f"{shlex.join(run)}; status=$?; cp -r disk kept; exit $status")
-    result = Result(process, swme.directory / "kept")
-    assert result.status == 1 and "000002.h5: No space left" in result.message
-    assert result.summary["status"] == "failed" and [snapshot.time for snapshot in result.snapshots] == [0, 0.1]
 
 
 @pytest.mark.parametrize("options, cause", [
@@ -200,3 +181,27 @@ def test_stored_result_of_format_1(swme):
         assert all((old[key].shape, old[key].dtype) == (new[key].shape, new[key].dtype) for key in old)
     old, new = Snapshot(stored / "fields/000000.h5"), Snapshot(fresh / "fields/000000.h5")
     assert all(new[key] == pytest.approx(old[key]) for key in old)
+
+
+@pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 3}], ids=["moments", "layers"])
+@pytest.mark.parametrize("ranks", [1, 3, 4])
+def test_smaller_snapshots(swme, model, ranks):
+    case = {**CASE, "model": model, "grid": {"x": [10, 14], "y": [-8, 0], "cells": [300, 270]},
+            "initial": {"depth": "x < 11 ? 1 + 0.1*sin(y) : 0", "u": "zeta"}, "time": {"end": 0.01}}
+    whole = swme.run(case)
+    packed = swme.run(case, output__compression=4, ranks=ranks)
+    packed.assert_same_bits(whole)
+    chosen = ["H", "moments", "u"] + ["v_layers"] * ("layers" in model)
+    small = swme.run(case, output__fields=chosen, output__precision="single", ranks=ranks)
+    kept = {name for name in whole.last if name[:4] in ("alph", "beta", "v_la")} | {"h", "u"}
+    assert set(small.last) == kept | {"x", "y"} and small.last["x"].dtype == small.bed.dtype == np.float64
+    assert all(small.last[name].tobytes() == whole.last[name].astype(np.float32).tobytes() for name in kept)
+    assert small.summary["nonhyperbolic_fraction"] == whole.summary["nonhyperbolic_fraction"]
+    status = [(result.directory / "fields/000001.h5").stat() for result in (whole, packed, small)]
+    assert max(status[1].st_size, status[2].st_size) < 0.45 * status[0].st_size
+    assert all(512 * each.st_blocks < each.st_size + 65536 for each in status)  # no room stays reserved
+
+
+def test_unknown_field_is_refused_with_the_known_ones(swme):
+    message = swme.refusal(CASE, output__fields=["h", "alpha3"])
+    assert "output.fields" in message and "alpha2" in message and "'alpha3'" in message

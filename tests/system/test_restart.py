@@ -1,0 +1,284 @@
+"""A run that is stopped, killed or extended is the unbroken one."""
+import os
+import random
+import shlex
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from conftest import ENVIRONMENT, OTHER_MODELS, ROOT, Result, wait_until
+
+RIVER = {"grid": {"x": [0, 30], "y": [-9, 9], "cells": [20, 18]},
+         "bed": "-0.02*x + 0.02*(y - 1)^2 + 0.05*sin(x)*cos(y)",
+         "solid": "(x - 14)^2 + (y - 2)^2 < 5", "initial": {"surface": "x > 20 ? 0.2 : -9"}, "time": {"end": 6},
+         "friction": {"law": "newtonian", "viscosity": "0.01 + 0.001*x", "slip_length": 0.05},
+         "boundaries": {"all": "open", "west": {"type": "inflow", "discharge": "3 + 2*sin(t)", "range": [-3, 6]}},
+         "sources": [{"area": "(x - 8)^2 + y^2 < 9", "discharge": "t"}],
+         "output": {"interval": 1, "gauge_interval": 0.07, "gauges": {"a": [3, 1], "b": [25, -2]},
+                    "sections": {"s": [[3, -12], [27, 12]]}}}
+AVALANCHE = {"grid": {"x": [0, 300], "y": [0, 200], "cells": [60, 40]}, "model": {"frame": "terrain"},
+             "bed": "60*exp(-x/90) + 0.001*(y - 100)^2", "initial": {"depth": "(x - 30)^2 + (y - 70)^2 < 400 ? 2 : 0"},
+             "friction": {"law": "voellmy", "mu": 0.3, "xi": 1000}, "boundaries": {"all": "open"},
+             "time": {"end": 200, "stop_at_rest": True}, "output": {"interval": 7}}
+ENDLESS = {**RIVER, "time": {"end": 1e7}, "output": {**RIVER["output"], "interval": 1000, "gauge_interval": 3}}
+
+
+def ranks_of(process):
+    """The processes of a job, which are mpirun's children if there is one"""
+    children = [
+        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()]
+    return [pid for pid in (process.pid, *children) if Path(f"/proc/{pid}/comm").read_text() == "swme\n"]
+
+
+def finish(process, directory):
+    stdout, stderr = process.communicate(timeout=300)
+    return Result(subprocess.CompletedProcess([], process.returncode, stdout, stderr), directory)
+
+
+def contents(directory):
+    return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("case, options", [
+    *((RIVER, ["--set", f"model={model}"]) for model in ({"order": 0}, {"order": 5}, *OTHER_MODELS.values())),
+    (RIVER, ["--set", "friction.slip_length=0", "-ts_type", "rk"]),
+    (RIVER, ["--set", "friction={law: manning, n: 0.03}", "--set", "output.gauge_interval=0", "--set",
+             "output.compression=1"]),
+    (AVALANCHE, [])], ids=lambda value: " ".join(value) if isinstance(value, list) else "")
+def test_run_in_pieces_on_changing_ranks(swme, case, options):
+    whole, directory = swme.run(case, *options), swme.directory / "pieces"
+    for ranks, share in ((2, 0.2), (3, 0.55), (1, 0.97)):
+        swme.run(case, *options, "--restart", "-ts_max_steps", int(share * whole.summary["steps"]), ranks=ranks,
+                 output=directory)
+    pieces = swme.run(case, *options, "--restart", ranks=4, output=directory)
+    pieces.assert_same_run(whole)
+    assert pieces.summary["restarts"] == 3 and pieces.summary["volume"]["outflow"] + (case is AVALANCHE) > 0
+    swme.run(case, *options, "--restart", output=directory).assert_same_run(whole)
+
+
+def test_finished_run_is_extended(swme):
+    directory = swme.run(RIVER, time__end=2, ranks=2).directory
+    swme.run(RIVER, "--restart", output=directory).assert_same_run(swme.run(RIVER))
+    swme.run(RIVER, "--restart", output=directory, time__end=6.5)
+    later = swme.run(RIVER, "--restart", output=directory, time__end=9, output__interval=2)
+    assert [snapshot.time for snapshot in later.snapshots] == [0, 1, 2, 3, 4, 5, 6, 6.5, 8, 9]
+    assert "already at t = 9" in swme.run(RIVER, "--restart", output=directory, status=2).message
+
+
+def assert_continues_unbroken(swme, stopped):
+    assert stopped.status == 3, stopped.stderr
+    summary = stopped.summary
+    assert summary["status"] == "interrupted" and "--restart" in stopped.stdout
+    limit = ["-ts_max_steps", summary["steps"] + 20]
+    swme.run(ENDLESS, "--restart", *limit, output=stopped.directory, ranks=2).assert_same_run(swme.run(ENDLESS, *limit))
+
+
+@pytest.mark.parametrize("ranks, receivers, number",
+                         [(1, "all", signal.SIGTERM), (3, "all", signal.SIGTERM), (3, "last", signal.SIGTERM),
+                                                      (2, "last", signal.SIGUSR1), (2, "mpirun", signal.SIGUSR1)],
+                         ids=str)
+def test_signal_stops_the_run_at_a_checkpoint(swme, ranks, receivers, number):
+    directory = swme.directory / "result"
+    process = swme.start("run", swme.write(ENDLESS), "--output", directory, ranks=ranks)
+    wait_until((directory / "solution.xdmf").exists, process)
+    for pid in {"all": ranks_of(process), "last": ranks_of(process)[-1:], "mpirun": [process.pid]}[receivers]:
+        os.kill(pid, number)
+    assert_continues_unbroken(swme, finish(process, directory))
+
+
+def test_signal_during_the_start_is_not_lost(swme):
+    directory = swme.directory / "result"
+    process = swme.start("run", swme.write(ENDLESS), "--output", directory)
+
+    def is_caught():
+        status = dict(line.split(":", 1) for line in Path(f"/proc/{process.pid}/status").read_text().splitlines())
+        return status["Name"].strip() == "swme" and int(status["SigCgt"], 16) >> (signal.SIGUSR1 - 1) & 1
+    wait_until(is_caught, process)
+    process.terminate()
+    assert_continues_unbroken(swme, finish(process, directory))
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_wall_time_stops_the_run_at_a_checkpoint(swme, ranks):
+    assert_continues_unbroken(swme, swme.run(ENDLESS, "--walltime", "00:00:02", status=3, ranks=ranks))
+    assert swme.run(RIVER, "--walltime=1-00:00:00").summary["status"] == "finished"
+
+
+@pytest.mark.parametrize("options", ["--walltime 90", "--walltime 1:75:00", "--walltime 0:00:00", "--walltime 1:00:",
+                                     "--restart --overwrite"])
+def test_bad_options(swme, options):
+    assert options.split()[0] in swme.refusal(RIVER, *options.split())
+
+
+def test_fifty_kills(swme, figure):
+    """Each is followed by a restart, and the run is begun again whenever it has finished. Every other kill waits for a
+    file that is being written; all that bears its own name must then be whole."""
+    case = swme.write({**RIVER, "output": {**RIVER["output"], "interval": 0.25, "checkpoint_interval": 0.01}})
+    whole, directory = swme.run(case), swme.directory / "killed"
+    chance, kills, torn, finished = random.Random(6), 0, 0, 0
+    while kills < 50 or directory.exists():
+        process = swme.start("run", case, "--output", directory, "--restart", ranks=chance.choice([1, 1, 2, 3]))
+        process.stdout.readline()
+        victims, moment = ranks_of(process), time.monotonic() + chance.uniform(0, 0.12)
+        while process.poll() is None and (
+            kills == 50 or time.monotonic() < moment or (kills % 2 and not any(directory.rglob("*.partial")))):
+            time.sleep(0.0005)
+        subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
+        result = finish(process, directory)
+        if result.status == 0:
+            result.assert_same_run(whole)
+            shutil.rmtree(directory)
+            finished += 1
+            continue
+        assert kills < 50 and result.status in (-9, 137), result.stderr
+        kills += 1
+        torn += any(directory.rglob("*.partial"))
+        for path in (directory / "fields").glob("*.h5"):
+            assert path.read_bytes() == (whole.directory / "fields" / path.name).read_bytes()
+    assert figure([torn, finished])[0] >= 5 and finished >= 1
+
+
+def test_failure_of_one_rank_ends_the_job(swme):
+    directory = swme.directory / "result"
+    process = swme.start("run", swme.write(ENDLESS), "--output", directory, "--set", "output.checkpoint_interval=0.1",
+                         ranks=3)
+    wait_until((directory / "checkpoint.h5").exists, process)
+    os.kill(ranks_of(process)[1], signal.SIGSEGV)
+    assert finish(process, directory).status not in (0, 3)
+    assert swme.run(ENDLESS, "--restart", "--walltime", "0:01", output=directory, status=3).summary["restarts"] == 1
+
+
+def test_directory_that_one_rank_cannot_see(swme):
+    (swme.directory / "elsewhere").mkdir()
+    command = swme.command("run", swme.write(RIVER), "--output", "local")
+    process = subprocess.run(["mpirun", "-n", "1", *command, ":", "-n", "1", "--wdir", "elsewhere", *command],
+                             cwd=swme.directory, env=ENVIRONMENT, timeout=300, capture_output=True, text=True)
+    assert process.returncode == 2 and "all the nodes share" in Result(process, None).message
+
+
+def test_second_job_is_kept_out(swme):
+    directory = swme.directory / "result"
+    process = swme.start("run", swme.write(ENDLESS), "--output", directory)
+    wait_until((directory / "solution.xdmf").exists, process)
+    process.send_signal(signal.SIGSTOP)
+    before = contents(directory)
+    messages = [swme.run(ENDLESS, how, output=directory, status=2, ranks=2).message
+                for how in ("--restart", "--overwrite")]
+    after = contents(directory)
+    process.kill()
+    process.communicate()
+    assert after == before and all(f"another job is writing to {directory} (process {process.pid}" in m
+                                   for m in messages)
+
+
+@pytest.mark.parametrize("change, words", [
+    ("grid.cells=[20,19]", "20 x 18 cells"), ("grid.x=[1,31]", "the grid"), ("model.order=3", "order 2"),
+    ("model.variant=hyperbolic", "the model"), ("model.frame=terrain", "cartesian"), ("gravity.g=9.8", "gravity"),
+    (f"bed={RIVER['bed']} + 1e-6*(x < 1)*(y < -8)", "bed: the values differ"), ("solid=0", "solid: the values differ"),
+    ("initial.u=0.1", "initial state"), ("friction.slip_length=0.06", "friction.slip_length: the values differ"),
+    ("friction.law=none", "friction"), ("output.gauges.c=[1,1]", "2 gauges"), ("output.precision=single", "snapshots"),
+    ("output.maps=false", "maps")])
+def test_changed_case_is_refused_and_nothing_touched(swme, change, words):
+    directory = swme.run(RIVER, time__end=1).directory
+    before = contents(directory)
+    assert words in swme.run(RIVER, "--restart", "--set", change, output=directory, status=2, ranks=2).message
+    assert contents(directory) == before
+
+
+def test_what_may_change(swme):
+    directory = swme.run(RIVER, time__end=1).directory
+    same_bed = "0.05*cos(y)*sin(x) + (y - 1)^2/50 - x/50"
+    assert not swme.run(RIVER, "--restart", output=directory, time__end=2, title="new", bed=same_bed).stderr
+    assert "other boundaries" in swme.run(RIVER, "--restart", output=directory, boundaries__west__discharge=1).stderr
+
+
+def test_damaged_checkpoint_is_refused(swme):
+    """A changed byte is either found, or lies in padding and changes nothing."""
+    whole, directory = swme.run(RIVER, time__end=2), swme.run(RIVER, time__end=1).directory
+    path, chance, found = directory / "checkpoint.h5", random.Random(1), 0
+    sound = path.read_bytes()
+    with h5py.File(path) as file:
+        data = [file[name].id.get_offset() + 8 for name in ("state", "peak_h", "arrival_time", "snapshot_times")]
+    for place in [*data, *(chance.randrange(6000) for _ in range(12))]:
+        path.write_bytes(sound[:place] + bytes([sound[place] ^ 4]) + sound[place + 1:])
+        result = swme.call("run", swme.write(RIVER), "--restart", "--output", directory, "--set", "time.end=2",
+                           output=directory, ranks=1 + place % 2)
+        if result.status or place in data:
+            assert result.status == 2 and "checkpoint.h5 is damaged" in result.message and "HDF5" not in result.stderr
+            found += 1
+        else:
+            result.assert_same_run(whole)
+    assert found > len(data)
+    for text in (sound[:len(sound) // 2], b"", (directory / "terrain.h5").read_bytes()):
+        path.write_bytes(text)
+        assert "is damaged" in swme.run(RIVER, "--restart", output=directory, status=2, ranks=2).message
+
+
+@pytest.mark.parametrize("name, value, words", [("format_version", 2, "format version 2"), ("time", 0.5, "damaged")])
+def test_edited_checkpoint_is_refused(swme, name, value, words):
+    directory = swme.run(RIVER, time__end=1).directory
+    with h5py.File(directory / "checkpoint.h5", "r+") as file:
+        file.attrs.modify(name, value)
+    assert words in swme.run(RIVER, "--restart", output=directory, status=2).message
+
+
+def test_finished_result_without_a_checkpoint_is_kept(swme):
+    directory = swme.run(RIVER, output__checkpoints=False).directory
+    assert "no checkpoint" in swme.run(RIVER, "--restart", output=directory, status=2).message
+
+
+def test_failed_run_goes_on_with_a_shorter_step(swme):
+    failed = swme.run(RIVER, numerics__dt=1, status=1)
+    mended = swme.run(RIVER, "--restart", output=failed.directory)
+    assert [snapshot.time for snapshot in mended.snapshots] == list(range(7)) and mended.summary["restarts"] == 1
+
+
+def on_small_disk(swme, options, script):
+    """In a private namespace, from which the result is copied out"""
+    def attempt(command):
+        return subprocess.run(["unshare", "-rm", "sh", "-c", f"mount -t tmpfs -o {options} none disk && {command}"],
+                              cwd=swme.directory, env=ENVIRONMENT, timeout=300, stdin=subprocess.DEVNULL,
+                              capture_output=True, text=True)
+    (swme.directory / "disk").mkdir()
+    if attempt("true").returncode:
+        pytest.skip("cannot mount a file system here")
+    return Result(attempt(f"{script}; status=$?; cp -r disk kept; exit $status"), swme.directory / "kept")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("name, options", [("fields/000002.h5", ["--set", "output.checkpoints=false"]),
+                                           ("checkpoint.h5", ["--set", "output.checkpoint_interval=0"])])
+def test_full_disk(swme, ranks, name, options):
+    case = swme.write({**RIVER, "grid": {**RIVER["grid"], "cells": [100, 100]}, "time": {"end": 0.3},
+                       "output": {"interval": 0.1}})
+    command = swme.command("run", case, "--output", "disk", *options, ranks=ranks)
+    result = on_small_disk(swme, "size=2400k", shlex.join(command))
+    assert result.status == 1 and f"{name}: No space left" in result.message and result.summary["status"] == "failed"
+    assert not any(result.directory.rglob("*.partial"))
+    resumed = swme.run(case, "--restart", output=result.directory)
+    resumed.assert_same_run(swme.run(case))
+    assert resumed.summary["restarts"] == (name == "checkpoint.h5")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_unwritable_directory(swme, ranks):
+    result = on_small_disk(swme, "ro",
+                           shlex.join(swme.command("run", swme.write(RIVER), "--output", "disk", ranks=ranks)))
+    assert result.status == 2 and "cannot write to disk: Read-only" in result.message
+
+
+def test_stored_checkpoint_of_format_1(swme):
+    """It was written at t = 1 by two ranks, and goes on as today's own does."""
+    directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-1", swme.directory / "stored"))
+    case = Path(shutil.copy(directory / "case.yaml", swme.directory))
+    continued, fresh = swme.run(case, "--restart", output=directory, time__end=2), swme.run(case, time__end=2)
+    assert continued.summary["restarts"] == 1 and [snapshot.time for snapshot in continued.snapshots] == [0, 1, 2]
+    assert continued.summary["volume"] == pytest.approx(fresh.summary["volume"], rel=1e-3)
+    assert all(np.abs(continued.last[name] - fresh.last[name]).max() < 1e-2 for name in fresh.last.fields())
+    assert len((directory / "gauges.csv").read_text().splitlines()) == 6
