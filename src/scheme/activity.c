@@ -4,9 +4,6 @@
 
 #include "scheme/layout.h"
 
-/* Any eight stages hold a whole step, and a step that changes nothing leaves all three buffers equal. */
-enum { STAGES_AWAKE = 8 };
-
 static ptrdiff_t Groups(ptrdiff_t count, int size)
 {
   return (count + size - 1) / size;
@@ -64,7 +61,6 @@ void ActivityPlace(Activity *activity, const Patch *patch, void *memory)
   activity->rest_rate   = (double *)(activity->awake.region + MostRegions(activity, patch));
   activity->stirred     = (unsigned char *)(activity->rest_rate + blocks);
   activity->stages_left = activity->stirred + blocks;
-  ActivityWakeAll(activity);
 }
 
 void ActivityWakeAll(Activity *activity)
@@ -150,7 +146,7 @@ static void PlanBand(Activity *activity, const Patch *patch, const Stage *stage,
     if (last == first) continue;
     const int offset = (int)(first - corner) * BLOCK;
     AddRegion(list, (Region){origin + offset, Least((last - corner) * BLOCK, width) - offset, row * BLOCK,
-                             Least((row + 1L) * BLOCK, patch->ny), first});
+                             Least((row + 1L) * BLOCK, patch->ny), first, 0});
   }
 }
 

@@ -8,6 +8,9 @@
 /* A block is 8 x 8 cells, or what is left of a tile or of the patch. One stage carries a change four cells at most. */
 enum { BLOCK = 8 };
 
+/* Any eight stages hold a whole step, and a step that changes nothing leaves all three buffers equal. */
+enum { STAGES_AWAKE = 8 };
+
 /* The blocks first..last - 1 along each axis */
 typedef struct {
   ptrdiff_t first[2], last[2];
@@ -45,9 +48,3 @@ void ActivityWatchHalo(Activity *activity, const Patch *patch, int size, const d
 Regions ActivityPlan(Activity *activity, const Patch *patch, const Stage *stage, PlanPart part);
 
 double ActivityRestRate(const Activity *activity);
-
-/* What it takes to sweep so many columns and rows, with the cells around them, in cells */
-static inline double SweepCost(int columns, int rows)
-{
-  return (columns + 6.0) * (rows + 2.0);
-}

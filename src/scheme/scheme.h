@@ -146,6 +146,7 @@ typedef struct {
   int       origin, count;   /* columns */
   int       first, last;     /* rows first..last - 1 */
   ptrdiff_t block_of_origin; /* its column of the blocks of activity.h, at whose corner it starts */
+  double    work;            /* what its last sweep took, in wet cells; the kernel sets it */
 } Region;
 
 typedef struct {

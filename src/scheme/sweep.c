@@ -9,6 +9,10 @@
 #include "scheme/survey.h"
 #include "scheme/transfer.h"
 
+/* The work of a row, for the load balance: to load it, to transport it, and to do so after a dry one. Its two ends
+   count as so many cells. */
+static const double LOADED_ROW = 0.12, WET_ROW = 0.88, FIRST_WET_ROW = 1.2, ROW_ENDS = 4;
+
 /* The region being swept */
 typedef struct {
   const Scheme *scheme;
@@ -160,26 +164,31 @@ static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
 
-/* Nothing crosses a face between dry cells, so an unforced row with no wet cell in or beside it is only copied. */
-static void SweepTile(const Tile *tile, Tally *tally)
+/* Nothing crosses a face between dry cells, so an unforced row with no wet cell in or beside it is only copied.
+   Returns the work. */
+static double SweepTile(const Tile *tile, Tally *tally)
 {
   const Scheme *scheme      = tile->scheme;
   const int     ahead       = scheme->dimensions == 2 ? tile->patch->width : 0;
   unsigned      wet_rows    = 0; /* one bit a row, the last one loaded lowest */
   bool          transported = false;
+  double        rows        = 0;
 
   for (int j = tile->region.first - 2 * ahead; j < tile->region.last; j++) {
     wet_rows = wet_rows << 1 | LoadRow(scheme, tile->patch, tile->stage, tile->region.origin, tile->region.count,
                                        j + ahead, Row(tile, j + ahead));
+    rows += LOADED_ROW;
     if (j < tile->region.first) continue;
     const bool wet = wet_rows & (7U << ahead >> 1) || IsRowForced(tile->patch, tile->stage->forcing, &tile->region, j);
     const bool follows = transported;
 
     transported = wet && tile->stage->transport;
+    if (transported) rows += follows ? WET_ROW : FIRST_WET_ROW;
     if (transported) TransportRow(tile, j, follows, tally);
     else CopyRow(scheme, Row(tile, j), tile->region.count, tile->work.next);
     FinishRow(tile, j, wet, tally);
   }
+  return rows * (tile->region.count + ROW_ENDS);
 }
 
 /* The precursor of a wave decays into subnormal numbers, which x86 handles a hundred times more slowly. */
@@ -213,7 +222,7 @@ void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, d
   for (ptrdiff_t k = 0; k < stage->regions.count; k++) {
     tile.region = stage->regions.region[k];
     if (stage->meters) tile.meter = stage->meters[k];
-    SweepTile(&tile, &tally);
+    stage->regions.region[k].work = SweepTile(&tile, &tally);
   }
   CloseTally(&tally);
   RestoreSubnormals(mode);

@@ -75,6 +75,7 @@ static PetscErrorCode FitToPatch(Swme s)
   ActivityInit(&s->c.model, patch, s->summary.ranks > 1, &s->activity);
   PetscCall(ArenaAllocate(&domain->arena, ActivityBytes(&s->activity, patch), &memory));
   ActivityPlace(&s->activity, patch, memory);
+  SolverWakeAll(s);
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(HaloSize(patch) * CaseStateSize(&s->c)) * sizeof(double),
                           &s->halo_before));
   PetscFunctionReturn(PETSC_SUCCESS);

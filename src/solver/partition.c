@@ -1,8 +1,7 @@
 /* A DMDA is cut by whole lines. Each arrangement of the ranks is cut so that every row of ranks has equal work, and
-   every column; the one whose busiest rank has least wins. */
+   every column; the one whose busiest rank has least wins. Work is summed in whole numbers, which add exactly, so that
+   all ranks decide alike. */
 #include "solver/partition.h"
-
-#include "scheme/activity.h"
 
 /* The work of a cell that is only looked over, and of one along the edge of a patch, whose halo must be sent */
 static const double IDLE_CELL = 1e-3, EDGE_CELL = 0.2;
@@ -29,11 +28,10 @@ double WorkloadOwn(const Workload *workload)
   double work = BaseWork(workload->box->count[0], workload->box->count[1]);
 
   for (const Region *r = workload->awake->region; r < workload->awake->region + workload->awake->count; r++)
-    work += SweepCost(r->count, r->last - r->first);
-  return work;
+    work += r->work;
+  return rint(work);
 }
 
-/* In whole numbers, which add exactly, so that every rank makes the same cuts */
 static PetscErrorCode SumAlongAxes(const Workload *workload, Scratch *scratch)
 {
   PetscFunctionBegin;
@@ -42,7 +40,7 @@ static PetscErrorCode SumAlongAxes(const Workload *workload, Scratch *scratch)
       const Box box = BoxOfRegion(workload, &workload->awake->region[r]);
 
       for (int k = 0; k < box.count[axis]; k++)
-        scratch->along[axis][box.start[axis] + k] += rint(SweepCost(box.count[0], box.count[1]) / box.count[axis]);
+        scratch->along[axis][box.start[axis] + k] += rint(workload->awake->region[r].work / box.count[axis]);
     }
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, scratch->along[axis], workload->grid->cells[axis], MPI_DOUBLE, MPI_SUM,
                                workload->comm));
@@ -113,7 +111,8 @@ static PetscErrorCode PredictMostWork(const Workload *workload, const PetscInt r
            scratch->start[0][i] < box.start[0] + box.count[0]; i++) {
         const Box patch = PatchOf(scratch, i, j), part = BoxOverlap(&box, &patch);
 
-        scratch->work[j * ranks[0] + i] += SweepCost(part.count[0], part.count[1]);
+        scratch->work[j * ranks[0] + i] +=
+            rint(workload->awake->region[r].work * (double)BoxSize(&part) / (double)BoxSize(&box));
       }
     }
   }

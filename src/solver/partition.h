@@ -1,4 +1,4 @@
-/* Chooses the ownership ranges that share the present work most evenly. Work is counted in cells swept once. */
+/* Chooses the ownership ranges that share the present work most evenly. Work is counted in wet cells, swept once. */
 #pragma once
 
 #include "solver/domain.h"

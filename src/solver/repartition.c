@@ -1,6 +1,7 @@
 /* Follows the work with the ownership ranges, as an avalanche crosses its grid. No result depends on them. */
 #include "solver/partition.h"
 #include "solver/solver.h"
+#include "solver/ts_fused.h"
 
 /* A new partition must take this share off the work of the busiest rank. */
 static const double LEAST_GAIN = 0.03;
@@ -15,6 +16,20 @@ double SolverWork(Swme s)
   const Workload workload = WorkloadOf(s);
 
   return WorkloadOwn(&workload);
+}
+
+void SolverWakeAll(Swme s)
+{
+  ActivityWakeAll(&s->activity);
+  s->balance.unsettled = STAGES_AWAKE / TSFUSED_STAGES + 1;
+}
+
+void SolverNoteWork(Swme s, const Census *census)
+{
+  s->summary.most_work += census->most_work;
+  s->summary.mean_work += census->mean_work;
+  if (s->balance.unsettled > 0) s->balance.unsettled--;
+  if (s->balance.unsettled == 0) s->balance.waited += census->most_work - census->mean_work;
 }
 
 static PetscErrorCode MovePeaks(Swme s, const Migration *migration)
@@ -57,7 +72,8 @@ PetscErrorCode SolverBalance(Swme s)
   double         most_work = INFINITY;
 
   PetscFunctionBegin;
-  if (!s->skip_idle || !(s->balance.waited > s->balance.patience * share)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!s->skip_idle || s->balance.unsettled > 0 || !(s->balance.waited > s->balance.patience * share))
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(s->events.balance, 0, 0, 0, 0));
   s->balance.waited = 0;
   PetscCall(PartitionChoose(&workload, &scratch, &partition, &most_work));

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
   double    waited;     /* the work by which the busiest rank has exceeded the mean since the last look */
+  int       unsettled;  /* steps until one has been taken with the idle blocks asleep, and shows the work */
   PetscReal patience;   /* what a repartition is taken to cost, in steps of an even share of the cells */
   double    most_cells; /* that a rank has room for */
 } Balancing;
@@ -116,6 +117,8 @@ PetscErrorCode SolverCheckSize(Swme s);
 
 /* repartition.c */
 double         SolverWork(Swme s);
+void           SolverWakeAll(Swme s);
+void           SolverNoteWork(Swme s, const Census *census);
 PetscErrorCode SolverBalance(Swme s);
 
 /* result.c */

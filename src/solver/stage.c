@@ -52,6 +52,24 @@ static PetscErrorCode Sweep(Swme s, const Stage *stage, Survey *survey)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* MPI moves a large message only while it is called, so it gets a turn between pieces of the sweep. */
+static PetscErrorCode SweepWhileSending(Swme s, Stage stage, Survey *survey)
+{
+  const Regions   all    = stage.regions;
+  const ptrdiff_t pieces = s->summary.ranks > 1 ? 8 : 1;
+  int             unused;
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < pieces; k++) {
+    stage.regions =
+        (Regions){all.region + all.count * k / pieces, all.count * (k + 1) / pieces - all.count * k / pieces};
+    PetscCall(Sweep(s, &stage, survey));
+    if (stage.regions.count > 0 && k + 1 < pieces)
+      PetscCallMPI(MPI_Iprobe(MPI_ANY_SOURCE, 0, s->comm, &unused, MPI_STATUS_IGNORE));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The inner part of the patch while the halo is on its way, and then the rim. Meters bring their own regions. */
 static PetscErrorCode SweepPatch(Swme s, Stage *stage, Survey *survey)
 {
@@ -62,7 +80,7 @@ static PetscErrorCode SweepPatch(Swme s, Stage *stage, Survey *survey)
   if (exchanges) PetscCall(Exchange(s, DomainExchangeBegin, stage->in));
   if (!stage->meters) {
     stage->regions = ActivityPlan(&s->activity, patch, stage, PLAN_INNER);
-    PetscCall(Sweep(s, stage, survey));
+    PetscCall(SweepWhileSending(s, *stage, survey));
   }
   if (exchanges) PetscCall(Exchange(s, DomainExchangeEnd, stage->in));
   if (stage->skip_idle) ActivityWatchHalo(&s->activity, patch, CaseStateSize(&s->c), s->domain.halo, s->halo_before);

@@ -70,7 +70,7 @@ static PetscErrorCode Reject(Swme s)
   PetscCall(s->fused ? TSRollBack(s->ts) : VecCopy(s->scratch, state));
   PetscCall(TSSetTime(s->ts, s->summary.time));
   PetscCall(TSSetStepNumber(s->ts, (PetscInt)s->summary.steps));
-  ActivityWakeAll(&s->activity);
+  SolverWakeAll(s);
   s->summary.rejected_steps++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,9 +83,7 @@ static PetscErrorCode Accept(Swme s, const Census *census, double time)
   PetscFunctionBegin;
   s->summary.steps++;
   s->summary.time = time;
-  s->summary.most_work += census->most_work;
-  s->summary.mean_work += census->mean_work;
-  s->balance.waited += census->most_work - census->mean_work;
+  SolverNoteWork(s, census);
   PetscCall(TSSetTime(s->ts, time));
   PetscCall(SolverAdoptSurvey(s, census));
   PetscCall(SolverGetPart(s, PART_WEIGHTS, &part));

@@ -52,7 +52,7 @@ static PetscErrorCode ReadOptions(Swme s, int *instruction_set)
              InstructionSets[*instruction_set], InstructionSets[FastestInstructionSet()]);
   PetscCall(GetChoice("progress", ProgressModes, &progress));
   s->progress         = (ProgressMode)progress;
-  s->balance.patience = 1.5;
+  s->balance.patience = 0.5;
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-swme_balance_patience", &s->balance.patience, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,7 +28,7 @@ static PetscErrorCode TSStep_Fused(TS ts)
   Fused             *fused = ts->data;
   const PetscReal    t = ts->ptime, dt = ts->time_step / TSFUSED_EULER_STEPS;
   Vec                u = ts->vec_sol, a = fused->work[0], b = fused->work[1];
-  const TSFusedStage stages[] = {
+  const TSFusedStage stages[TSFUSED_STAGES] = {
       {t, dt, 1, u, NULL, a, PETSC_FALSE},
       {t + dt, dt, 1, a, NULL, b, PETSC_FALSE},
       {t + 2 * dt, dt, 1.0 / 3, b, u, a, PETSC_FALSE},
@@ -37,7 +37,7 @@ static PetscErrorCode TSStep_Fused(TS ts)
 
   PetscFunctionBegin;
   PetscCheck(fused->stage, PetscObjectComm((PetscObject)ts), PETSC_ERR_ORDER, "Call TSFusedSetStageFunction() first");
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(stages); k++) {
+  for (int k = 0; k < TSFUSED_STAGES; k++) {
     PetscCall(TSPreStage(ts, stages[k].time));
     PetscCall(fused->stage(&stages[k], fused->context));
   }

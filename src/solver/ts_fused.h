@@ -6,8 +6,8 @@
 
 #define TSFUSED "fused"
 
-/* A step is as long as this many of its Euler steps. */
-enum { TSFUSED_EULER_STEPS = 2 };
+/* A step takes four Euler steps, and is as long as two. */
+enum { TSFUSED_STAGES = 4, TSFUSED_EULER_STEPS = 2 };
 
 /* With E the Euler step of length dt from `in`: out = base + weight (E - base), or E if there is no base. */
 typedef struct {
