@@ -56,6 +56,10 @@ def chosen_snapshot(parser: argparse.ArgumentParser, arguments: argparse.Namespa
             fields |= read(source)
         except OSError as error:
             parser.error(f"cannot read {source}: {error}")
+    moments = (f"{name}{j}" for name in ("alpha", "beta") for j in range(1, order_of(fields) + 1))
+    for name in ("h", "u", "v", *moments, *["v_layers"] * ("u_layers" in fields)):
+        if name not in fields:
+            parser.error(f"{path} lacks the field {name}; add it to output.fields")
     return path, fields
 
 

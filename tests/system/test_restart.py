@@ -126,8 +126,8 @@ def test_fifty_kills(swme, figure):
         process = swme.start("run", case, "--output", directory, "--restart", ranks=chance.choice([1, 1, 2, 3]))
         process.stdout.readline()
         victims, moment = ranks_of(process), time.monotonic() + chance.uniform(0, 0.12)
-        while process.poll() is None and (
-            kills == 50 or time.monotonic() < moment or (kills % 2 and not any(directory.rglob("*.partial")))):
+        while process.poll() is None and (kills == 50 or time.monotonic() < moment
+                                          or (kills % 2 and not any(directory.rglob("*.partial")))):
             time.sleep(0.0005)
         subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
         result = finish(process, directory)

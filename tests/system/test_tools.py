@@ -102,3 +102,10 @@ def test_hydrographs(swme, stations):
     assert process.returncode == 0 and not process.stderr, process.stderr
     assert is_drawn(directory / "gauges.png")
     assert "output.gauges" in tool("gauges.py", swme.directory).stderr
+
+
+def test_tools_take_smaller_snapshots_or_name_what_is_missing(swme):
+    small = swme.run(CASE, output__fields=["h", "u", "v"], output__precision="single", output__compression=1).directory
+    assert tool("plot.py", small).returncode == tool("volume.py", small).returncode == 0
+    assert swme.call("compare", small, small).status == 0
+    assert "lacks the field u" in tool("plot.py", swme.run(CASE, output__fields=["h"]).directory).stderr

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# A parameter sweep. Task K runs with the overrides on line K of a table, into TABLE.out/K. A line such as
+#   friction.mu=0.2; model.order=3
+# is text, never code. Submitting it again goes on with the runs that have not finished.
+#   sbatch --array=1-LINES [--ntasks=N --time=T] sweep.slurm CASE.yaml TABLE [options of swme run]
+#SBATCH --job-name=swme-sweep
+#SBATCH --ntasks=1
+#SBATCH --time=01:00:00
+set -euo pipefail
+
+case_file=${1:?expected a case file} table=${2:?expected a table of overrides}
+task=${SLURM_ARRAY_TASK_ID:?submit this with --array=1-LINES}
+shift 2
+line=$(sed '1s/^\xef\xbb\xbf//' -- "$table" | tr -d '\r' | awk -v task="$task" 'NR == task')
+IFS=';' read -ra items <<<"$line"
+overrides=()
+for item in "${items[@]}"; do
+  read -r item <<<"$item"
+  [[ -z $item ]] || overrides+=("--set=$item")
+done
+if ((${#overrides[@]} == 0)); then
+  echo "$table: expected overrides on line $task" >&2
+  exit 2
+fi
+
+left=$(squeue --noheader --jobs "${SLURM_ARRAY_JOB_ID}_$task" --format %L)
+[[ $left == *:* ]] || left=365-00:00:00
+srun "${SWME:-swme}" run "$case_file" "${overrides[@]}" --output "$table.out/$task" "$@" --restart --walltime "$left"

@@ -1,0 +1,105 @@
+"""The batch scripts, under stand-ins for the scheduler's commands, and the tools for scaling."""
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+
+from conftest import BUILD, ENVIRONMENT, ROOT, Result, tool
+from test_restart import ENDLESS, RIVER
+from test_tools import is_drawn
+
+STAND_INS = {
+    "srun": 'n=$SLURM_NTASKS; while [[ $1 == --* ]]; do [[ $1 == --ntasks=* ]] && n=${1#*=}; shift; done; '
+            'exec mpirun -n "$n" "$@"',
+    "sbatch": 'while [[ $1 == --* ]]; do [[ $1 == --ntasks=* ]] && export SLURM_NTASKS=${1#*=}; shift; done; exec "$@"',
+    "squeue": 'echo "$TIME_LEFT"', "scontrol": 'echo "$*" >>scontrol.log',
+    "qstat": 'echo "Job Id: $2"; echo "    Resource_List.walltime = $TIME_LEFT"'}
+
+
+@pytest.fixture
+def submit(swme):
+    (swme.directory / "bin").mkdir()
+    for name, script in STAND_INS.items():
+        (swme.directory / "bin" / name).write_text(f"#!/bin/bash\n{script}\n")
+        (swme.directory / "bin" / name).chmod(0o755)
+
+    def run(*command, **variables):
+        environment = {**ENVIRONMENT, "PATH": f"{swme.directory / 'bin'}:{ENVIRONMENT['PATH']}", "SWME": BUILD / "swme",
+                       "SLURM_JOB_ID": 7, "SLURM_NTASKS": 2, "SLURM_JOB_NUM_NODES": 1, "TIME_LEFT": "59:58",
+                       **variables}
+        return subprocess.run(list(map(str, command)), cwd=swme.directory, timeout=300, stdin=subprocess.DEVNULL,
+                              env={name: str(value) for name, value in environment.items()}, capture_output=True,
+                              text=True)
+    return run
+
+
+@pytest.mark.parametrize("left", ["2-00:00:00", "UNLIMITED"])
+def test_single_run(swme, submit, left):
+    process = submit(ROOT / "jobs/run.slurm", swme.write(RIVER), "--output", "a result", TIME_LEFT=left)
+    Result(process, swme.directory / "a result").assert_same_run(swme.run(RIVER))
+
+
+def test_run_is_requeued_only_while_it_has_more_to_do(swme, submit):
+    script, log = ROOT / "jobs/resubmit.slurm", swme.directory / "scontrol.log"
+    assert submit(script, swme.write(RIVER)).returncode == 0 and submit(script, "missing.yaml").returncode == 2
+    endless = swme.write(ENDLESS)
+    assert submit(script, endless, TIME_LEFT="0:01", SLURM_RESTART_COUNT=100).returncode == 3 and not log.exists()
+    assert submit(script, endless, TIME_LEFT="0:01").returncode == 3 and log.read_text() == "requeue 7\n"
+
+
+def test_sweep_takes_its_table_as_text(swme, submit):
+    title = "$(touch made) `touch made` *"
+    (swme.directory / "table").write_bytes(
+        f"model.order=0\r\n title={title} ; model.order=3;\r\n\r\n".encode("utf-8-sig"))
+    case = swme.write(RIVER)
+    statuses = [submit(ROOT / "jobs/sweep.slurm", case, "table", SLURM_ARRAY_JOB_ID=7,
+                       SLURM_ARRAY_TASK_ID=task).returncode for task in (1, 2, 3)]
+    first, second = (json.loads((swme.directory / f"table.out/{task}/summary.json").read_text()) for task in (1, 2))
+    assert statuses == [0, 0, 2] and (first["order"], second["order"], second["title"]) == (0, 3, title)
+    assert not (swme.directory / "made").exists()
+
+
+def test_pbs(swme, submit):
+    (swme.directory / "nodes").write_text("localhost\n" * 3)
+    process = submit(ROOT / "jobs/run.pbs", PBS_O_WORKDIR=swme.directory, PBS_JOBID="7.server", PBS_NODEFILE="nodes",
+                     CASE=swme.write(ENDLESS), OUTPUT="a result", TIME_LEFT="00:00:01")
+    assert process.returncode == 3 and Result(process, swme.directory / "a result").summary["ranks"] == 3
+
+
+def study(directory):
+    assert is_drawn(directory / "scaling.png")
+    with open(directory / "scaling.csv") as file:
+        return [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+
+
+def test_series_in_one_allocation(swme, submit):
+    assert submit(ROOT / "jobs/scaling.slurm", swme.write(RIVER), "series", "-ts_max_steps", 3,
+                  SLURM_NTASKS=4).returncode == 0
+    assert tool("scaling.py", "--output", swme.directory / "series").returncode == 0
+    rows = study(swme.directory / "series")
+    assert [(row["ranks"], row["steps"]) for row in rows] == [(1, 3), (2, 3), (4, 3)]
+    assert [row["efficiency"] for row in rows] == pytest.approx(
+        [rows[0]["stepping"] / (row["ranks"] * row["stepping"]) for row in rows])
+
+
+@pytest.mark.parametrize("options, cells", [(["--weak"], [360, 1440]), (["--slurm"], [360, 360])],
+                         ids=["weak", "queue"])
+def test_study_in_one_command(swme, submit, options, cells):
+    command = [sys.executable, ROOT / "tools/scaling.py", swme.write(RIVER), "--ranks", 1, 4, "--steps", 3, "--swme",
+               BUILD / "swme", *options]
+    process = submit(*command, "--repeats", 2)
+    assert process.returncode == 0, process.stderr
+    rows = study(swme.directory / "scaling.out")
+    assert [row["cells"] for row in rows] == cells and [row["runs"] for row in rows] == [2, 2]
+    assert "--overwrite" in submit(*command).stderr
+
+
+def test_projection_counts_the_bytes_of_the_halo():
+    """Four stages send four sides, two cells deep, of seven doubles."""
+    process = tool("projection.py", "--cells", 4e4, "--ranks", 4, "--repeats", 1, "--cell-steps", 1e5, "--swme",
+                   BUILD / "swme")
+    assert process.returncode == 0 and "A model" in process.stdout, process.stderr
+    row = [cell.strip() for cell in process.stdout.splitlines()[-1].split("|")]
+    assert row[4] == "16" and float(row[5]) == pytest.approx(4 * 4 * 100 * 2 * 7 * 8 / 1e3, rel=0.05)

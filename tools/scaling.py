@@ -1,0 +1,186 @@
+#!/usr/bin/python3
+"""Runs a strong- or weak-scaling study, here or through Slurm, and gives scaling.csv and scaling.png.
+
+Without a case, it only gathers the runs that are already in the directory."""
+import argparse
+import csv
+import json
+import os
+import re
+import shlex
+import shutil
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from results import ROOT
+
+Row = dict[str, float]
+RUNS = "[0-9]*-ranks-[0-9]*"
+WEAK_STEPS = 50
+
+
+def checked(command: list[str]) -> str:
+    process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    if process.returncode:
+        sys.stderr.write(process.stderr)
+        sys.exit(process.returncode)
+    return process.stdout
+
+
+def base_cells(arguments: argparse.Namespace, settings: list[str]) -> list[int]:
+    text = checked([str(arguments.swme), "check", str(arguments.case), *settings])
+    return [int(count) for count in re.findall(r"^grid +([\dx ]+) cells", text, re.MULTILINE)[0].split("x")]
+
+
+def plan(arguments: argparse.Namespace) -> list[tuple[int, Path, list[str]]]:
+    """The ranks, directory and arguments of each run. Rank counts alternate, so that a drift hits them all alike."""
+    settings = [f"--set={item}" for item in arguments.set]
+    steps = arguments.steps or (WEAK_STEPS if arguments.weak else None)
+    cells = base_cells(arguments, settings) if arguments.weak else []
+    runs = []
+    for repeat in range(1, arguments.repeats + 1):
+        for ranks in arguments.ranks:
+            directory = arguments.output / f"{ranks}-ranks-{repeat}"
+            options = [str(arguments.case), f"--output={directory}", *settings]
+            if arguments.weak:
+                refined = [round(count * (ranks / min(arguments.ranks))**(1 / len(cells))) for count in cells]
+                options += ["--set=grid.cell_size=", f"--set=grid.cells={refined if len(cells) > 1 else refined[0]}"]
+            runs.append((ranks, directory, options + (["-ts_max_steps", str(steps)] if steps else [])))
+    return runs
+
+
+def run_here(arguments: argparse.Namespace) -> None:
+    for ranks, directory, options in plan(arguments):
+        print(f"running     {directory}", flush=True)
+        checked([*shlex.split(arguments.launcher), "-n", str(ranks), str(arguments.swme), "run", *options])
+
+
+def run_in_queue(arguments: argparse.Namespace) -> None:
+    jobs = []
+    for ranks, directory, options in plan(arguments):
+        log = str(directory).replace("%", "%%") + ".log"
+        jobs.append(subprocess.Popen(["sbatch", "--wait", "--exclusive", f"--ntasks={ranks}", f"--output={log}",
+                                      *shlex.split(arguments.slurm), str(ROOT / "jobs/run.slurm"), *options],
+                                     env={**os.environ, "SWME": str(arguments.swme)}))
+    print(f"waiting     if you leave, gather the runs later with: {sys.argv[0]} --output {arguments.output}",
+          flush=True)
+    if any([job.wait() for job in jobs]):
+        print(f"warning: not every job finished; see the logs in {arguments.output}", file=sys.stderr)
+
+
+def cost(summary: dict[str, Any]) -> float:
+    """Nanoseconds of one rank for a cell and stage, which perfect scaling of either kind keeps constant"""
+    return float(1e9 * summary["seconds"]["stepping"] * summary["ranks"] / (summary["cells"] * summary["stages"]))
+
+
+def gather(directory: Path) -> list[Row]:
+    """Each row is the median run of its rank count."""
+    summaries = [json.loads(path.read_text(encoding="utf-8")) for path in directory.glob(f"{RUNS}/summary.json")]
+    summaries = [each for each in summaries if each["status"] in ("finished", "at_rest") and each["stages"]]
+    rows: list[Row] = []
+    for ranks in sorted({summary["ranks"] for summary in summaries}):
+        runs = sorted((summary for summary in summaries if summary["ranks"] == ranks), key=cost)
+        median = next(run for run in runs if cost(run) == statistics.median_low(map(cost, runs)))
+        seconds, first = median["seconds"], rows[0] if rows else {"ns": cost(median), "ranks": ranks}
+        efficiency = first["ns"] / cost(median)
+        rows.append({"ranks": ranks, "cells": median["cells"], "steps": median["steps"], "runs": len(runs),
+                     "stepping": seconds["stepping"], "compute": seconds["stepping"] - seconds["exchange"],
+                     "exchange": seconds["exchange"], "output": seconds["output"], "ns": cost(median),
+                     "speedup": efficiency * ranks / first["ranks"], "efficiency": efficiency,
+                     "worst": first["ns"] / cost(runs[-1]), "best": first["ns"] / cost(runs[0]),
+                     "imbalance": median["imbalance"]})
+    return rows
+
+
+def draw(rows: list[Row]) -> Figure:
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    speedup, efficiency, split = figure.subplots(1, 3)
+    column = {name: [row[name] for row in rows] for name in rows[0]}
+    ranks, labels = column["ranks"], [f"{count:.0f}" for count in column["ranks"]]
+    speedup.loglog(ranks, [count / ranks[0] for count in ranks], "k:", label="ideal")
+    speedup.loglog(ranks, column["speedup"], "o-", label="measured")
+    speedup.set_yticks([count / ranks[0] for count in ranks], [f"{count / ranks[0]:g}" for count in ranks])
+    speedup.set_ylabel(f"speed-up of the stepping over {labels[0]}")
+    speedup.legend()
+    efficiency.semilogx(ranks, column["efficiency"], "o-")
+    efficiency.vlines(ranks, column["worst"], column["best"])
+    efficiency.axhline(1, color="black", linestyle=":")
+    efficiency.set(ylabel="efficiency, and its range", ylim=(0, 1.1 * max(column["best"])))
+    for axes in (speedup, efficiency):
+        axes.set_xticks(ranks, labels)
+        axes.minorticks_off()
+    below = [0.0] * len(rows)
+    for part in ("compute", "exchange", "output"):
+        shares = [row[part] / (row["stepping"] + row["output"]) for row in rows]
+        split.bar(labels, shares, bottom=below, label=part)
+        below = [a + b for a, b in zip(below, shares)]
+    split.set_ylabel("share of the time")
+    split.legend(loc="lower left")
+    for axes in (speedup, efficiency, split):
+        axes.set_xlabel("ranks")
+    weak = len(set(column["cells"])) > 1
+    figure.suptitle(f"{'Weak' if weak else 'Strong'} scaling{' from' if weak else ','} {column['cells'][0]:,.0f} cells")
+    return figure
+
+
+def report(rows: list[Row], directory: Path) -> None:
+    with open(directory / "scaling.csv", "w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    draw(rows).savefig(directory / "scaling.png", dpi=100)
+    print(" ".join(f"{name:>10}" for name in rows[0]))
+    for row in rows:
+        print(" ".join(f"{value:>10}" if isinstance(value, int) else f"{value:10.3f}" for value in row.values()))
+    print(f"result      {directory / 'scaling.csv'} and scaling.png")
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("case", type=Path, nargs="?")
+    parser.add_argument("--ranks", type=positive, nargs="+", default=[1, 2])
+    parser.add_argument("--weak", action="store_true",
+                        help="refine the case's grid, that of the fewest ranks, with them")
+    parser.add_argument("--steps", type=positive, help=f"of each run; by default to its end, or {WEAK_STEPS} if weak")
+    parser.add_argument("--repeats", type=positive, default=1)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--output", type=Path, default=Path("scaling.out"))
+    parser.add_argument("--overwrite", action="store_true", help="remove the runs of an earlier study there")
+    parser.add_argument("--swme", type=Path, default=ROOT / "build/swme", help="the program")
+    parser.add_argument("--launcher", default="mpirun", help="what starts it here, before -n RANKS")
+    parser.add_argument("--slurm", nargs="?", const="", metavar="OPTIONS",
+                        help="submit a job for each run, as in --slurm='--time=10 --partition=short'")
+    arguments = parser.parse_args()
+    arguments.swme, arguments.ranks = arguments.swme.resolve(), sorted(set(arguments.ranks))
+
+    try:
+        if arguments.case:
+            earlier = [path for path in arguments.output.glob(RUNS) if (path / "case.yaml").exists()]
+            if earlier and not arguments.overwrite:
+                parser.error(
+                    f"{arguments.output} holds a study; replace it with --overwrite, or choose another --output")
+            for path in earlier:
+                shutil.rmtree(path)
+            arguments.output.mkdir(parents=True, exist_ok=True)
+            (run_here if arguments.slurm is None else run_in_queue)(arguments)
+        rows = gather(arguments.output)
+        if not rows:
+            parser.error(f"{arguments.output} holds no finished runs that took a step")
+        report(rows, arguments.output)
+    except OSError as error:
+        parser.error(str(error))
+
+
+if __name__ == "__main__":
+    main()
