@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(swme VERSION 0.1.0 DESCRIPTION "Shallow water moment equations" LANGUAGES C)
 
 option(SWME_WITH_GDAL "Read rasters and polygons, and write maps, through GDAL" ON)
+option(SWME_SPECIALISE "Compile a kernel for each low order and frame: faster runs, a slower build" ON)
 option(SWME_WERROR "Treat compiler warnings as errors" OFF)
 option(SWME_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(SWME_BUILD_TESTS "Build the unit tests, if cmocka is found" ON)
@@ -76,6 +77,10 @@ target_link_libraries(swme PRIVATE swme_static)
 
 add_executable(ensemble examples/ensemble.c)
 target_link_libraries(ensemble PRIVATE swme::swme)
+
+add_executable(limits tools/limits.c)
+target_include_directories(limits PRIVATE src)
+target_link_libraries(limits PRIVATE m)
 
 if(SWME_BUILD_TESTS)
   enable_testing()

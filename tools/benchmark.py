@@ -1,64 +1,118 @@
 #!/usr/bin/python3
-"""Times the circular dam break on one core, alternating the SIMD kernels with the unvectorised one."""
+"""Times variants of a case and other programs in turn on one core, and gives each time over that of the first.
+
+    tools/benchmark.py CASE.yaml --run 'plain=--set model.order=0' --run 'AVX2=--simd avx2' --peer 'theirs=./a.out'
+
+The runs of swme write one field, and neither maps nor checkpoints."""
 import argparse
 import json
 import os
+import re
+import shlex
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
+from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from results import ROOT
+
+LITTLE_OUTPUT = ["output.fields=[h]", "output.maps=false", "output.checkpoints=false", "output.interval="]
 
 
-def time_stage(arguments: argparse.Namespace, order: int, kernel: str) -> tuple[str, float]:
-    """The kernel that ran, and its nanoseconds a cell and stage."""
-    settings = [f"model.order={order}", f"grid.cells=[{arguments.cells}, {arguments.cells}]", *arguments.set]
+@dataclass
+class Contender:
+    label: str
+    words: list[str]
+    is_peer: bool = False
+
+
+@dataclass
+class Timing:
+    seconds: float
+    nanoseconds: float | None = None  # of stepping, for a cell and stage
+
+
+def variant(text: str) -> Contender:
+    label, words = text.split("=", 1)
+    return Contender(label, shlex.split(words))
+
+
+def peer(text: str) -> Contender:
+    contender = variant(text)
+    if not contender.words:
+        raise ValueError(text)
+    return Contender(contender.label, contender.words, is_peer=True)
+
+
+def execute(label: str, command: list[str]) -> tuple[float, str]:
+    """Its wall time, and what it printed"""
+    start = time.perf_counter()
+    try:
+        process = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    except OSError as error:
+        sys.exit(f"{label}: cannot run {command[0]}: {error.strerror}")
+    if process.returncode:
+        sys.exit(f"{process.stderr}{label}: ended with status {process.returncode}")
+    return time.perf_counter() - start, process.stdout
+
+
+def time_peer(contender: Contender, clock: str) -> Timing:
+    seconds, text = execute(contender.label, contender.words)
+    if clock == "process":
+        return Timing(seconds)
+    reported = re.findall(r"^seconds +(\d+\.?\d*(?:e[-+]?\d+)?) *$", text, re.MULTILINE)
+    if not reported:
+        sys.exit(f"{contender.label}: with --clock stepping, expected it to print a line such as 'seconds 12.3'")
+    return Timing(float(reported[-1]))
+
+
+def time_swme(contender: Contender, arguments: argparse.Namespace) -> Timing:
     with tempfile.TemporaryDirectory() as directory:
-        command = [str(arguments.swme), "run", str(ROOT / "cases/dam-break.yaml"), "--output", directory,
-                   "--simd", kernel, "-ts_max_steps", str(arguments.steps), *(f"--set={item}" for item in settings)]
-        status = subprocess.run(command, stdout=subprocess.DEVNULL).returncode
-        if status:
-            sys.exit(status)
-        summary = json.loads(Path(directory, "summary.json").read_text())
-    return summary["simd"], 1e9 * summary["seconds"]["stepping"] / (summary["stages"] * summary["cells"])
+        seconds, _ = execute(contender.label, [
+            str(arguments.swme), "run", str(arguments.case), f"--output={directory}",
+            *(f"--set={item}" for item in LITTLE_OUTPUT + arguments.set),
+            *(["-ts_max_steps", str(arguments.steps)] if arguments.steps else []), *contender.words])
+        summary = json.loads(Path(directory, "summary.json").read_text(encoding="utf-8"))
+    stepping, work = summary["seconds"]["stepping"], summary["stages"] * summary["cells"]
+    return Timing(seconds if arguments.clock == "process" else stepping, 1e9 * stepping / work if work else None)
 
 
-def compare(arguments: argparse.Namespace, order: int) -> str:
-    """One row of the table. Each ratio is of two runs from the same round."""
-    rounds = [dict(time_stage(arguments, order, kernel) for kernel in ("scalar", *arguments.kernels))
-              for _ in range(arguments.repeats)]
-    columns = []
-    for kernel in rounds[0]:
-        ratios = [times["scalar"] / times[kernel] for times in rounds]
-        column = f"{kernel} {statistics.median(times[kernel] for times in rounds):.1f} ns"
-        if kernel != "scalar":
-            column += f", {statistics.median(ratios):.2f}x ({min(ratios):.2f} to {max(ratios):.2f})"
-        columns.append(column)
-    return f"order {order} | " + " | ".join(columns)
+def row(label: str, timings: list[Timing], firsts: list[Timing]) -> str:
+    """Each ratio is of two runs from the same round."""
+    ratios = [timing.seconds / first.seconds for timing, first in zip(timings, firsts)]
+    rates = [timing.nanoseconds for timing in timings if timing.nanoseconds]
+    return (f"| {label} | {statistics.median(timing.seconds for timing in timings):.4g} | "
+            f"{statistics.median(ratios):.3g} ({min(ratios):.3g} to {max(ratios):.3g}) | "
+            f"{f'{statistics.median(rates):.3g}' if rates else ''} |")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="for every run of swme")
+    parser.add_argument("--steps", type=int, help="of every run of swme; by default to the end")
+    parser.add_argument("--run", type=variant, action="append", default=[], metavar="LABEL=OPTIONS",
+                        help="swme with these options; by default one run without any")
+    parser.add_argument("--peer", type=peer, action="append", default=[], metavar="LABEL=COMMAND")
+    parser.add_argument("--clock", choices=["process", "stepping"], default="process",
+                        help="the whole process, or the time steps alone, which a peer prints as 'seconds 12.3'")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--swme", type=Path, default=ROOT / "build/swme", help="the program")
-    parser.add_argument("--orders", type=int, nargs="+", default=[0, 1, 2, 3], help="orders to time")
-    parser.add_argument("--kernels", nargs="+", default=["auto"], help="values of --simd to set against scalar")
-    parser.add_argument("--cells", type=int, default=1000, help="along each side")
-    parser.add_argument("--steps", type=int, default=8, help="time steps in each run")
-    parser.add_argument("--repeats", type=int, default=5, help="rounds of runs")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="passed on to swme")
     arguments = parser.parse_args()
-    if not arguments.swme.is_file():
-        parser.error(f"{arguments.swme} is not built")
-    if min(arguments.steps, arguments.repeats) < 1:
-        parser.error("expected at least one step and one repeat")
+    if arguments.rounds < 1 or (arguments.steps is not None and arguments.steps < 1):
+        parser.error("expected at least one round and one step")
 
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print(f"{arguments.cells} x {arguments.cells} cells, {arguments.steps} steps, {arguments.repeats} rounds: "
-          "median time a cell and stage, and speed-up over scalar with its range")
-    for order in arguments.orders:
-        print(compare(arguments, order), flush=True)
+    contenders = (arguments.run or [Contender("swme", [])]) + arguments.peer
+    rounds = [[time_peer(each, arguments.clock) if each.is_peer else time_swme(each, arguments) for each in contenders]
+              for _ in range(arguments.rounds)]
+    print(f"Medians of {arguments.rounds} rounds, by the clock of the {arguments.clock}")
+    print("| | seconds | over the first (range) | ns a cell and stage |\n|---|---|---|---|")
+    for k, contender in enumerate(contenders):
+        print(row(contender.label, [timings[k] for timings in rounds], [timings[0] for timings in rounds]))
 
 
 if __name__ == "__main__":

@@ -26,6 +26,13 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+/* For the loops over a profile, whose length is a constant in a file that is compiled for one order */
+#if defined(SWME_ORDER)
+  #define UNROLL _Pragma("GCC unroll 16")
+#else
+  #define UNROLL
+#endif
+
 // clang-format off
 #if LANES == 1
 typedef double Real;
@@ -34,6 +41,7 @@ INLINE Real Splat(double a)                { return a; }
 INLINE Mask Less(Real a, Real b)           { return a < b; }
 INLINE Mask Not(Mask m)                    { return !m; }
 INLINE bool Any(Mask m)                    { return m; }
+INLINE bool All(Mask m)                    { return m; }
 INLINE Real Select(Mask m, Real a, Real b) { return m ? a : b; }
 INLINE Real Abs(Real a)                    { return fabs(a); }
 INLINE Real Sqrt(Real a)                   { return sqrt(a); }
@@ -49,6 +57,7 @@ typedef __mmask8 Mask;
 INLINE Mask Less(Real a, Real b)           { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
 INLINE Mask Not(Mask m)                    { return (Mask)~m; }
 INLINE bool Any(Mask m)                    { return m != 0; }
+INLINE bool All(Mask m)                    { return _kortestc_mask8_u8(m, m); }
 INLINE Real Select(Mask m, Real a, Real b) { return _mm512_mask_blend_pd(m, b, a); }
   #else
 typedef Bits Mask;
@@ -61,8 +70,10 @@ INLINE Mask Not(Mask m)                    { return ~m; }
 INLINE Real Select(Mask m, Real a, Real b) { return (Real)((m & (Bits)a) | (~m & (Bits)b)); }
     #if defined(X86)
 INLINE bool Any(Mask m)                    { return X86(movemask)((Real)m) != 0; }
+INLINE bool All(Mask m)                    { return X86(movemask)((Real)m) == (1 << LANES) - 1; }
     #else
 INLINE bool Any(Mask m)                    { return (m[0] | m[1]) != 0; }
+INLINE bool All(Mask m)                    { return (m[0] & m[1]) != 0; }
     #endif
   #endif
   #if defined(X86)
@@ -81,11 +92,19 @@ INLINE Real Min(Real a, Real b) { return Select(Less(a, b), a, b); }
 INLINE Real Max(Real a, Real b) { return Select(Less(b, a), a, b); }
 #endif
 
+INLINE Mask NoLanes(void)              { return (Mask){0}; }
+INLINE Mask AllLanes(void)             { return Not(NoLanes()); }
 INLINE Mask Greater(Real a, Real b)    { return Less(b, a); }
 INLINE Real Positive(Real a)           { return Max(a, Splat(0)); }
 INLINE Real Negative(Real a)           { return Min(a, Splat(0)); }
 INLINE Real Where(Mask m, Real a)      { return Select(m, a, Splat(0)); }
 // clang-format on
+
+/* The start of a sum: the compiler may leave out the addition of -0, but not that of +0. */
+INLINE Real EmptySum(void)
+{
+  return Splat(-0.0);
+}
 
 #if LANES == 1
 typedef Real Unaligned;

@@ -64,9 +64,9 @@ static void Estimate(const Integrand *f, Part *part)
     }
     part->mean[c] = outer * outer * Orbit(s, 0, 0, c) + outer * inner * (Orbit(s, 0, 1, c) + Orbit(s, 1, 0, c)) +
                     inner * inner * Orbit(s, 1, 1, c);
+    scale = fmax(scale, fmax(most, -least));
     if (least == most && !isnan(part->mean[c])) part->mean[c] = least;
-
-    scale                  = fmax(scale, fmax(most, -least));
+    if (least == most) continue;
     const double tolerance = fmax(0.02 * (most - least), 1e-11 * scale);
     for (int k = 0; k < 4; k++) {
       part->rough[0] |= ThirdDifference(s[0][k][c], s[1][k][c], s[2][k][c], s[3][k][c]) > tolerance;

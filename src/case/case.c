@@ -91,16 +91,19 @@ static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallbac
 
 static PetscErrorCode ReadNumerics(Case *c)
 {
-  Node *numerics;
+  Node *numerics, *time_order;
   int   choice;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "numerics", NAMES("reconstruction", "cfl", "dt", "dry_depth", "limiter_radius"),
+  PetscCall(NodeGetSection(c->tree, "numerics",
+                           NAMES("reconstruction", "time_order", "cfl", "dt", "dry_depth", "limiter_radius"),
                            &numerics));
   PetscCall(NodeGetChoice(numerics, "reconstruction", "cada-torrilhon", NAMES("cada-torrilhon", "weno5", "first-order"),
                           &choice));
   c->reconstruction = (Reconstruction)choice;
-  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, 1.7, &c->cfl));
+  PetscCall(NodeGet(numerics, "time_order", "3", &time_order));
+  PetscCall(NodeToInteger(time_order, 3, 4, &c->time_order));
+  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, c->time_order == 4 ? 1.4 : 1.7, &c->cfl));
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));
   PetscCall(GetBounded(numerics, "limiter_radius", "0.005", 0, 0.5, &c->limiter_radius));
   if (NodeFind(numerics, "dt")) PetscCall(NodeGetNumber(numerics, "dt", NULL, POSITIVE, &c->dt));

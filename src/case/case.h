@@ -79,6 +79,7 @@ typedef struct {
   Boundary nodata;
 
   Reconstruction reconstruction;
+  int            time_order;
   double         cfl, dry_depth, limiter_radius;
   double         dt; /* 0 unless fixed */
   double         end_time;

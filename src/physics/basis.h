@@ -19,11 +19,28 @@ static inline int ShearNodes(int order)
   return 2 * order + 2;
 }
 
+/* Gauss points come in pairs about the middle of the column, and modes in pairs (1, 2), (3, 4), ... of an odd and an
+   even one. A transform keeps the two apart, which halves its work. The points integrate the degree 3N exactly. */
+enum { TRANSFORM_BLOCK = 4, MOST_PAIRS = 3 * MAX_ORDER / 4 + TRANSFORM_BLOCK };
+typedef double Transform[MOST_PAIRS][MOST_PAIRS][2]; /* [from][to][odd, even] */
+
+static inline int ModePairs(int order)
+{
+  return (order + 1) / 2;
+}
+
+static inline int PointPairs(int order)
+{
+  return 3 * order / 4 + 1;
+}
+
 /* The entries of A and B that can be non-zero, in the order: i, k = 1..N, then j = FirstCoupled..LastCoupled by 2. */
 typedef struct {
   int       order;
   Variant   variant;
   double    A[MAX_COUPLINGS], B[MAX_COUPLINGS];
+  Transform to_values, to_integrals;  /* phi_j and int_0^zeta phi_j at the lower point of each pair */
+  Transform test_values, test_slopes; /* the same of phi_i and -phi_i', times (2i + 1) and the weight of both points */
   ShearNode node[2 * MAX_ORDER + 2];
 } Basis;
 

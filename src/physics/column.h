@@ -32,6 +32,21 @@ INLINE double DragTrace(int n)
   return (n + 1.0) * (n + 1.0);
 }
 
+/* The explicit step: y_i -= (2i + 1) (diffusion sum_j C_ij w_j + impulse) */
+INLINE void ColumnStep(int n, Real diffusion, Real impulse, const Real w[], Real y[])
+{
+  Real T[MODES], loss[MODES];
+
+  UNROLL
+  for (int m = n; m >= 1; m--) T[m] = m + 2 <= n ? w[m] + T[m + 2] : w[m];
+  UNROLL
+  for (int m = 0; m <= n; m++) {
+    loss[m] = m >= 2 ? loss[m - 2] : impulse;
+    if (m >= 1) loss[m] += ShearStiffness(m) * diffusion * T[m];
+    y[m] -= (2.0 * m + 1) * loss[m];
+  }
+}
+
 INLINE void ColumnFactor(int n, Real diffusion, Real compliance, Column *column)
 {
   Real *inverse = column->inverse_pivot;

@@ -7,12 +7,18 @@
 
 typedef struct {
   Real slope[2];
-  Real flatness; /* 1 / gamma^2 = 1 / (1 + |slope|^2) */
+  Real flatness;  /* 1 / gamma^2 = 1 / (1 + |slope|^2) */
+  bool cartesian; /* the slope is 0, and need not be multiplied by */
 } Ground;
+
+INLINE Ground CartesianGround(void)
+{
+  return (Ground){{Splat(0), Splat(0)}, Splat(1), true};
+}
 
 INLINE Ground GroundOfSlope(Real slope_x, Real slope_y)
 {
-  return (Ground){{slope_x, slope_y}, 1 / (1 + (slope_x * slope_x + slope_y * slope_y))};
+  return (Ground){{slope_x, slope_y}, 1 / (1 + (slope_x * slope_x + slope_y * slope_y)), false};
 }
 
 /* The product of the two vectors along the bed */
@@ -20,6 +26,7 @@ INLINE Real TrueDot(const Ground *ground, Real a_x, Real a_y, Real b_x, Real b_y
 {
   const Real *s = ground->slope;
 
+  if (ground->cartesian) return a_x * b_x + a_y * b_y;
   return (a_x * b_x + a_y * b_y) + (a_x * s[0] + a_y * s[1]) * (b_x * s[0] + b_y * s[1]);
 }
 

@@ -6,35 +6,12 @@
    The linearized variant has A = B = 0. The hyperbolic one keeps the quasi-linear matrices of a linear profile. */
 #pragma once
 
-#include "physics/profile.h"
+#include "physics/contraction.h"
 
 /* The variants differ from order 2 on. */
 INLINE bool IsVariant(const Basis *basis, Variant variant)
 {
   return ORDER(basis) >= 2 && basis->variant == variant;
-}
-
-/* sum_i += factor T_ijk a_j p_k over i, j, k = 1..N, for both components of p */
-INLINE void AddContraction(int n, const double *T, double factor, const Real a[], const Profile *p, Profile *sum)
-{
-  UNROLL
-  for (int i = 1; i <= n; i++) {
-    Real normal = sum->mode[NORMAL][i], tangent = sum->mode[TANGENT][i];
-
-    UNROLL
-    for (int k = 1; k <= n; k++) {
-      const int first = FirstCoupled(i, k), last = LastCoupled(i, k, n);
-
-      if (first > last) continue;
-      Real row = *T++ * a[first];
-      UNROLL
-      for (int j = first + 2; j <= last; j += 2) row += *T++ * a[j];
-      normal += factor * (row * p->mode[NORMAL][k]);
-      tangent += factor * (row * p->mode[TANGENT][k]);
-    }
-    sum->mode[NORMAL][i]  = normal;
-    sum->mode[TANGENT][i] = tangent;
-  }
 }
 
 /* The flux of the linear part of the profile alone; A_211 = 2/3. */
@@ -63,7 +40,7 @@ INLINE void ShearFlux(const Basis *basis, const Profile *p, Profile *S)
   }
   UNROLL
   for (int c = 0; c < 2; c++) {
-    Real mean = Splat(0);
+    Real mean = EmptySum();
 
     UNROLL
     for (int j = 1; j <= n; j++) {
@@ -72,7 +49,7 @@ INLINE void ShearFlux(const Basis *basis, const Profile *p, Profile *S)
     }
     S->mode[c][0] = mean;
   }
-  if (!IsVariant(basis, VARIANT_LINEARIZED)) AddContraction(n, basis->A, 1, alpha, p, S);
+  if (!IsVariant(basis, VARIANT_LINEARIZED)) AddContraction(basis, TENSOR_A, alpha, p, S);
 }
 
 /* With D and E the increments of h alpha and h p, and sums over j, k >= 2, which only i - 1 and i + 1 enter:
@@ -114,7 +91,7 @@ INLINE void VerticalExchange(const Basis *basis, const Profile *p, const Profile
     UNROLL
     for (int i = 1; i <= n; i++) Q->mode[c][i] = p->mode[c][0] * D[i];
   }
-  if (!IsVariant(basis, VARIANT_LINEARIZED)) AddContraction(n, basis->B, -1, D, p, Q);
+  if (!IsVariant(basis, VARIANT_LINEARIZED)) AddContraction(basis, TENSOR_MINUS_B, D, p, Q);
 }
 
 /* The hyperbolic variant advects h p_i itself for i >= 2. Beside the flux h u p_i, that leaves Q_i += h p_i du. */
@@ -149,7 +126,7 @@ INLINE void CapHigherMoments(int n, double g, Real h, Profile *q)
 /* sum |alpha_j| bounds the profile's departure from its mean, since |phi_j| <= 1. */
 INLINE Real Spread(int n, const Real w[])
 {
-  Real sum = Splat(0);
+  Real sum = EmptySum();
 
   UNROLL
   for (int j = 1; j <= n; j++) sum += Abs(w[j]);

@@ -1,16 +1,14 @@
 /* The velocity profile of a vector of water columns. A file compiled with SWME_ORDER defined gets that order as a
-   constant, and unrolled loops; without it the order is read at run time. SWME_LAYERS makes room for layers. */
+   constant; without it the order is read at run time. SWME_LAYERS makes room for layers. */
 #pragma once
 
 #include "base/simd.h"
 #include "physics/basis.h"
 
 #if defined(SWME_ORDER)
-  #define UNROLL _Pragma("GCC unroll 16")
   #define ORDER(basis) ((void)(basis), SWME_ORDER)
 enum { MODES = SWME_ORDER + 1, MOMENTS = MODES };
 #else
-  #define UNROLL
   #define ORDER(basis) ((basis)->order)
   #if defined(SWME_LAYERS)
 enum { MODES = MAX_LAYERS + 1, MOMENTS = MAX_ORDER + 1 };

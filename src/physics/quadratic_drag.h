@@ -33,7 +33,8 @@ INLINE QuadraticDrag SplitDrag(Real c_f, double S)
   const double karman = 0.41;
   const Real   root = Sqrt(c_f), share = 1 - Min(6 * S / karman * root, Splat(2.0 / 3));
 
-  return (QuadraticDrag){share, S > 0 ? c_f / (share * share) : c_f, Max(karman / 6 * root, 1.5 * S * c_f)};
+  return (QuadraticDrag){S > 0 ? share : Splat(1), S > 0 ? c_f / (share * share) : c_f,
+                         Max(karman / 6 * root, 1.5 * S * c_f)};
 }
 
 INLINE Closure DragClosure(const QuadraticDrag *drag, Real d, Real mean_speed, Real bed_speed)

@@ -73,50 +73,70 @@ void ActivityStir(Activity *activity, int i, int j)
   activity->stirred[j / BLOCK * activity->columns + BlockOfColumn(activity, i)] = true;
 }
 
-static void WakeAround(Activity *activity, ptrdiff_t column, ptrdiff_t row)
+/* Around the blocks first..last - 1 of a row */
+static void WakeAround(Activity *activity, ptrdiff_t first, ptrdiff_t last, ptrdiff_t row)
 {
-  for (ptrdiff_t j = row - (row > 0); j <= row + (row + 1 < activity->rows); j++) {
-    for (ptrdiff_t i = column - (column > 0); i <= column + (column + 1 < activity->columns); i++)
-      activity->stages_left[j * activity->columns + i] = STAGES_AWAKE;
-  }
+  first -= first > 0;
+  last += last < activity->columns;
+  for (ptrdiff_t j = row - (row > 0); j <= row + (row + 1 < activity->rows); j++)
+    memset(activity->stages_left + j * activity->columns + first, STAGES_AWAKE, (size_t)(last - first));
 }
 
-static void WatchCell(Activity *activity, const Patch *patch, int size, int i, int j, const double halo[],
-                      double before[])
+/* Whether any of these cells of the halo moves, or has moved or changed since the last stage */
+static bool WatchCells(ptrdiff_t first, int count, int size, const double halo[], double before[])
 {
-  const ptrdiff_t first = HaloIndex(patch, i, j) * size;
-  bool            stirs = halo[first] != before[first];
+  const size_t bytes = (size_t)count * (size_t)size * sizeof *halo;
 
-  before[first] = halo[first];
-  for (ptrdiff_t k = first + 1; k < first + size; k++) {
-    stirs |= halo[k] != 0 || before[k] != 0;
-    before[k] = halo[k];
+  halo += first * size;
+  before += first * size;
+  if (memcmp(halo, before, bytes) != 0) {
+    memcpy(before, halo, bytes);
+    return true;
   }
-  if (stirs)
-    WakeAround(activity, BlockOfColumn(activity, i < 0 ? 0 : Least(i, patch->nx - 1)),
-               (j < 0 ? 0 : Least(j, patch->ny - 1)) / BLOCK);
+  for (int i = 0; i < count; i++, halo += size) {
+    for (int k = 1; k < size; k++) {
+      if (halo[k] != 0) return true;
+    }
+  }
+  return false;
 }
 
 void ActivityWatchHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[])
 {
-  for (int depth = 0; depth < patch->width; depth++) {
-    for (int side = 0; side < 2; side++) {
-      for (int i = 0; activity->joined[1][side] && i < patch->nx; i++)
-        WatchCell(activity, patch, size, i, side ? patch->ny + depth : -1 - depth, halo, before);
-      for (int j = 0; activity->joined[0][side] && j < patch->ny; j++)
-        WatchCell(activity, patch, size, side ? patch->nx + depth : -1 - depth, j, halo, before);
+  const int width = patch->width;
+
+  for (int side = 0; side < 2; side++) {
+    for (int i = 0, count; activity->joined[1][side] && i < patch->nx; i += count) {
+      bool stirs = false;
+
+      count = Least(Least(BLOCK, activity->tile - i % activity->tile), patch->nx - i);
+      for (int depth = 0; depth < width; depth++)
+        stirs |= WatchCells(HaloIndex(patch, i, side ? patch->ny + depth : -1 - depth), count, size, halo, before);
+      if (stirs)
+        WakeAround(activity, BlockOfColumn(activity, i), BlockOfColumn(activity, i) + 1, side ? activity->rows - 1 : 0);
+    }
+    for (int row = 0; activity->joined[0][side] && row < activity->rows; row++) {
+      bool stirs = false;
+
+      for (int j = row * BLOCK; j < Least((row + 1L) * BLOCK, patch->ny); j++)
+        stirs |= WatchCells(HaloIndex(patch, side ? patch->nx : -width, j), width, size, halo, before);
+      if (stirs) WakeAround(activity, side ? activity->columns - 1 : 0, side ? activity->columns : 1, row);
     }
   }
 }
 
 static void WakeAroundStirred(Activity *activity)
 {
-  const ptrdiff_t columns = activity->columns, blocks = columns * activity->rows;
-  unsigned char  *stirred = activity->stirred;
+  const ptrdiff_t columns = activity->columns;
 
-  for (unsigned char *block = stirred; (block = memchr(block, true, (size_t)(stirred + blocks - block)));
-       *block++             = false)
-    WakeAround(activity, (block - stirred) % columns, (block - stirred) / columns);
+  for (ptrdiff_t row = 0; row < activity->rows; row++) {
+    unsigned char *start = activity->stirred + row * columns, *end = start + columns, *first, *last = start;
+
+    while ((first = memchr(last, true, (size_t)(end - last)))) {
+      for (last = first; last < end && *last; last++) *last = false;
+      WakeAround(activity, first - start, last - start, row);
+    }
+  }
 }
 
 /* A run of blocks that continues the region before it makes that longer, and saves the rows of its stencil. */
@@ -152,12 +172,17 @@ static void PlanBand(Activity *activity, const Patch *patch, const Stage *stage,
 
 static void PlanBlocks(Activity *activity, const Patch *patch, const Stage *stage, Blocks blocks, Regions *list)
 {
-  const ptrdiff_t in_tile = Groups(activity->tile, BLOCK);
+  static const unsigned char asleep[MOMENT_TILE / BLOCK + 1] = {0};
+  const ptrdiff_t            in_tile                         = Groups(activity->tile, BLOCK);
 
   for (ptrdiff_t begin = blocks.first[0], end; begin < blocks.last[0]; begin = end) {
     end = Least((begin / in_tile + 1) * in_tile, blocks.last[0]);
-    for (int row = (int)blocks.first[1]; row < blocks.last[1]; row++)
+    for (int row = (int)blocks.first[1]; row < blocks.last[1]; row++) {
+      if (stage->skip_idle &&
+          memcmp(activity->stages_left + row * activity->columns + begin, asleep, (size_t)(end - begin)) == 0)
+        continue;
       PlanBand(activity, patch, stage, (int)(begin / in_tile) * activity->tile, begin, end, row, list);
+    }
   }
 }
 

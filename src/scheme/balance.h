@@ -9,7 +9,6 @@
 typedef struct {
   Real    h;
   Profile momentum;
-  Pair    weight; /* of the two faces */
 } Balance;
 
 /* Little of the water in a pit one cell wide crosses either face, so the fluxes would never slow it. Where more than
@@ -64,23 +63,23 @@ INLINE void AddBodyForce(int n, int component, Real force, Balance *balance)
 INLINE Real PressureForce(const Scheme *scheme, const AxisRecords *r, int i)
 {
   const double *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
-  const Real    h  = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
-  const Real    dh = Get(upper, EDGE_DEPTH) - Get(lower, EDGE_DEPTH);
+  const Real    h     = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
+  const Real    half  = 0.5 * (Get(upper, EDGE_DEPTH) - Get(lower, EDGE_DEPTH));
+  const Real    faces = Get(r->flux[LOWER] + i, FLUX_PRESSURE) - Get(r->flux[UPPER] + i, FLUX_PRESSURE);
 
-  return scheme->gravity[2] * ((h - 0.5 * dh) * Get(lower, EDGE_RISE) - (h + 0.5 * dh) * Get(upper, EDGE_RISE)) +
-         (Get(r->flux[LOWER] + i, FLUX_PRESSURE) - Get(r->flux[UPPER] + i, FLUX_PRESSURE));
+  if (IsLevel(scheme)) return scheme->gravity[2] * (faces - half * (Get(lower, EDGE_DEPTH) + Get(upper, EDGE_DEPTH)));
+  return scheme->gravity[2] * (faces + ((h - half) * Get(lower, EDGE_RISE) - (h + half) * Get(upper, EDGE_RISE)));
 }
 
-INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, int i, Balance *balance)
+INLINE void BalanceAlong(const Scheme *scheme, bool inner, int axis, const AxisRecords *r, int i, Balance *balance)
 {
   const int     n  = LastLine(scheme);
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
   const Pair    weight = FaceWeights(scheme, r, i);
 
-  NarrowOpenFace(scheme, axis, r, i, weight, LOWER);
-  NarrowOpenFace(scheme, axis, r, i, weight, UPPER);
-  balance->weight = weight;
-  balance->h      = weight.lower * Get(in, FLUX_MASS) - weight.upper * Get(out, FLUX_MASS);
+  if (!inner) NarrowOpenFace(scheme, axis, r, i, weight, LOWER);
+  if (!inner) NarrowOpenFace(scheme, axis, r, i, weight, UPPER);
+  balance->h = weight.lower * Get(in, FLUX_MASS) - weight.upper * Get(out, FLUX_MASS);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -100,7 +99,7 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, i
     force *= MetricAlong(&ground, axis);
   }
   AddBodyForce(n, NORMAL, force, balance);
-  BrakeInPit(scheme, axis, r, i, balance);
+  if (!IsLevel(scheme)) BrakeInPit(scheme, axis, r, i, balance);
 }
 
 /* A 1D flow is uniform along y, where only a tilt of gravity acts on it. */
@@ -108,8 +107,7 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
 {
   const int n = LastLine(scheme);
 
-  balance->h      = Splat(0);
-  balance->weight = (Pair){Splat(1), Splat(1)};
+  balance->h = Splat(0);
   UNROLL
   for (int m = 0; m <= n; m++) balance->momentum.mode[NORMAL][m] = balance->momentum.mode[TANGENT][m] = Splat(0);
   AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
@@ -133,8 +131,10 @@ INLINE void LeanOnBank(int n, const AxisRecords *r, int i, Real q[])
   for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
 }
 
-/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit. */
-INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, int i, double *next)
+/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit.
+   `inner` promises that the cells and their neighbours lie in the domain, in every lane. */
+INLINE void TransportCells(const Scheme *scheme, bool inner, const AxisRecords records[2], double dt, int i,
+                           double *next)
 {
   const int     n    = LastLine(scheme);
   const double *cell = Neighbour(&records[0].cells, 0, i);
@@ -142,11 +142,12 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
   Balance       x, y;
   Profile       q;
 
-  BalanceAlong(scheme, 0, &records[0], i, &x);
-  if (scheme->dimensions == 2) BalanceAlong(scheme, 1, &records[1], i, &y);
+  BalanceAlong(scheme, inner, 0, &records[0], i, &x);
+  if (scheme->dimensions == 2) BalanceAlong(scheme, inner, 1, &records[1], i, &y);
   else BalanceAcrossLine(scheme, Get(cell, CELL_DEPTH), &y);
 
-  const Real h = Where(Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
+  const Real h =
+      Where(inner ? AllLanes() : Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -156,12 +157,58 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
       q.mode[c][m] = Get(cell, ModeLine(CellMomentum(n), n, 0, c, m)) + change;
     }
   }
-  if (LAYERED)
-    Put(next, NEXT_VERTICAL_RATE,
-        ExchangeBetweenLayers(scheme, records, (const Pair[]){x.weight, y.weight}, dt, i, h, &q));
+  if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, records, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
-  for (int axis = 0; IsGranular(scheme->friction) && axis < scheme->dimensions; axis++)
-    LeanOnBank(n, &records[axis], i, q.mode[axis]);
+  if (IsGranular(scheme->friction)) LeanOnBank(n, &records[0], i, q.mode[0]);
+  if (IsGranular(scheme->friction) && scheme->dimensions == 2) LeanOnBank(n, &records[1], i, q.mode[1]);
   Put(next, NEXT_DEPTH, h);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);
+}
+
+/* In place of transport: the state as it was, but for any momentum in dry cells */
+INLINE void CopyCells(const Scheme *scheme, const double *cell, double *next)
+{
+  const int  n = LastLine(scheme);
+  const Real h = Get(cell, CELL_DEPTH);
+
+  Put(next, NEXT_DEPTH, h);
+  UNROLL
+  for (int v = 0; v < 2 * (n + 1); v++)
+    Put(next, NEXT_MOMENTUM + v, Where(IsWet(scheme, h), Get(cell, CellMomentum(n) + v)));
+}
+
+PASS void CopyRow(const Scheme *restrict scheme, const double *cells, int count, double *next)
+{
+  for (int i = 0; i < count; i += LANES) CopyCells(scheme, cells + i, next + i);
+}
+
+/* The largest value of a line in each cell and its four neighbours */
+INLINE Real LargestAround(const AxisRecords records[2], int i, int line)
+{
+  const Stencil *x = &records[0].cells, *y = &records[1].cells;
+
+  return Max(Max(Max(Get(Neighbour(x, -1, i), line), Get(Neighbour(x, 1, i), line)),
+                 Max(Get(Neighbour(y, -1, i), line), Get(Neighbour(y, 1, i), line))),
+             Get(Neighbour(x, 0, i), line));
+}
+
+/* Tells whether any cell with water about it lies at the boundary. */
+PASS bool BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict records, double dt, bool forced,
+                     int count, double *next)
+{
+  bool bounded = false;
+
+  for (int i = 0; i < count; i += LANES) {
+    const double *cell = Neighbour(&records[0].cells, 0, i);
+
+    if (AreDry(scheme, Get(cell, CELL_DEPTH)) && !forced && AreDry(scheme, LargestAround(records, i, CELL_DEPTH))) {
+      CopyCells(scheme, cell, next + i);
+    } else if (Any(IsOutside(LargestAround(records, i, CELL_KIND)))) {
+      TransportCells(scheme, false, records, dt, i, next + i);
+      bounded = true;
+    } else {
+      TransportCells(scheme, true, records, dt, i, next + i);
+    }
+  }
+  return bounded;
 }

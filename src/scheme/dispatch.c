@@ -6,18 +6,26 @@ enum { ANY_ORDER = 5, LAYERS, COPIES };
 
 typedef void Sweep(const Scheme *, const Patch *, const Stage *, double *, Survey *);
 
-#define SWEEPS(set)                                                                                                    \
-  Sweep_##set##_0, Sweep_##set##_1, Sweep_##set##_2, Sweep_##set##_3, Sweep_##set##_4, Sweep_##set##_any,              \
-      Sweep_##set##_layers
+/* The kernel for each order in one frame, and then those of both frames. Where none is special, a general one serves. */
+#define BY_ORDER(name) name##_0, name##_1, name##_2, name##_3, name##_4, name##_any, name##_layers
+#define ANY_FOR_ALL(name) name##_any, name##_any, name##_any, name##_any, name##_any, name##_any, name##_layers
+#define GENERAL(set) ANY_FOR_ALL(Sweep_##set##_either), ANY_FOR_ALL(Sweep_##set##_either)
+#if defined(SWME_SPECIALISE)
+  #define SPECIAL(set) BY_ORDER(Sweep_##set##_cartesian), BY_ORDER(Sweep_##set##_terrain)
+  #define ONE_LANE BY_ORDER(Sweep_scalar_either), BY_ORDER(Sweep_scalar_either)
+#else
+  #define SPECIAL(set) GENERAL(set)
+  #define ONE_LANE GENERAL(scalar)
+#endif
 
 #if defined(SWME_HAVE_X86_KERNELS)
-Sweep               SWEEPS(scalar), SWEEPS(baseline), SWEEPS(avx2), SWEEPS(avx512);
-const char *const   InstructionSets[] = {"scalar", "baseline", "avx2", "avx512", NULL};
-static const Kernel kernels[][COPIES] = {{SWEEPS(scalar)}, {SWEEPS(baseline)}, {SWEEPS(avx2)}, {SWEEPS(avx512)}};
+Sweep               ONE_LANE, GENERAL(baseline), SPECIAL(avx2), SPECIAL(avx512);
+const char *const   InstructionSets[]     = {"scalar", "baseline", "avx2", "avx512", NULL};
+static const Kernel kernels[][2 * COPIES] = {{ONE_LANE}, {GENERAL(baseline)}, {SPECIAL(avx2)}, {SPECIAL(avx512)}};
 #else
-Sweep               SWEEPS(scalar), SWEEPS(baseline);
-const char *const   InstructionSets[] = {"scalar", "baseline", NULL};
-static const Kernel kernels[][COPIES] = {{SWEEPS(scalar)}, {SWEEPS(baseline)}};
+Sweep               ONE_LANE, SPECIAL(baseline);
+const char *const   InstructionSets[]     = {"scalar", "baseline", NULL};
+static const Kernel kernels[][2 * COPIES] = {{ONE_LANE}, {SPECIAL(baseline)}};
 #endif
 
 bool InstructionSetSupported(int set)
@@ -37,10 +45,13 @@ int FastestInstructionSet(void)
   return set;
 }
 
-Kernel KernelSelect(int set, const Model *model)
+Kernel KernelSelect(int set, const Scheme *scheme)
 {
-  if (model->type == MODEL_REFERENCE) return kernels[set][LAYERS];
-  return kernels[set][model->order < ANY_ORDER ? model->order : ANY_ORDER];
+  const Model  *model    = &scheme->model;
+  const Kernel *in_frame = kernels[set] + (IsTerrain(scheme) ? COPIES : 0);
+
+  if (model->type == MODEL_REFERENCE) return in_frame[LAYERS];
+  return in_frame[model->order < ANY_ORDER ? model->order : ANY_ORDER];
 }
 
 size_t KernelWorkspaceSize(const Model *model)

@@ -53,17 +53,31 @@ INLINE void ClearSill(const Scheme *scheme, Real surface_jump, Mask wet, Side *L
   R->clear = Where(flows, Positive(right));
 }
 
-INLINE Side GetSide(const Scheme *scheme, SideRecords r)
+INLINE Side GetSide(const Scheme *scheme, bool wet, SideRecords r)
 {
-  const Mask outside = IsOutside(Get(r.cell, CELL_KIND));
+  const Mask outside = wet ? NoLanes() : IsOutside(Get(r.cell, CELL_KIND));
 
-  return (Side){Get(r.edge, EDGE_DEPTH),
-                Get(r.edge, EDGE_SLOPE),
-                Splat(0),
-                Splat(scheme->gravity[2]),
-                outside,
-                outside,
-                FirstLanes(0)};
+  return (Side){.h = Get(r.edge, EDGE_DEPTH), .g = Splat(scheme->gravity[2]), .outside = outside, .open = outside};
+}
+
+/* Sets the depths that clear the sill, and the ramp. */
+INLINE void CrossBed(const Scheme *scheme, int axis, Mask wet, SideRecords left, SideRecords right, Face *face)
+{
+  Side *L = &face->L, *R = &face->R;
+
+  if (IsLevel(scheme)) {
+    L->clear   = Where(wet, L->h);
+    R->clear   = Where(wet, R->h);
+    face->ramp = Splat(0);
+    return;
+  }
+  const Real rise = Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE);
+  const Real jump = Where(Not(L->outside | R->outside), SurfaceRise(scheme, axis, left.cell, right.cell) + rise);
+
+  L->slope   = Get(left.edge, EDGE_SLOPE);
+  R->slope   = Get(right.edge, EDGE_SLOPE);
+  face->ramp = Where(wet, Ramp(jump, L, R));
+  ClearSill(scheme, jump - face->ramp, wet, L, R);
 }
 
 INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
@@ -83,6 +97,8 @@ INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideReco
 INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
 {
   const Real motion_L = Get(left.cell, CELL_MOTION), motion_R = Get(right.cell, CELL_MOTION);
+
+  if (!Any(Less(Min(motion_L, motion_R), Splat(RESTING)))) return;
   const Real highest = 0.5 * scheme->spacing[axis] * (Get(left.cell, CELL_MU) + Get(right.cell, CELL_MU));
   const Mask stands  = Not(Greater(Abs(face->L.clear - face->R.clear), highest));
 
@@ -90,28 +106,24 @@ INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideR
   face->R.rests = stands & Less(Select(face->R.outside, motion_L, motion_R), Splat(RESTING));
 }
 
-/* A side that lies outside the domain is the image of the other. */
-INLINE void GetFace(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
+/* A side that lies outside the domain is the image of the other. `wet` promises that both cells are, in every lane. */
+INLINE void GetFace(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right, Face *face)
 {
-  Real jump =
-      SurfaceRise(scheme, axis, left.cell, right.cell) + (Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE));
-  Side L = GetSide(scheme, left), R = GetSide(scheme, right);
+  const Real deeper = Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH));
+  Side       L = GetSide(scheme, wet, left), R = GetSide(scheme, wet, right);
 
-  face->at_boundary = Any(L.outside | R.outside);
+  face->at_boundary = !wet && Any(L.outside | R.outside);
   if (face->at_boundary) {
     L.open = IsOpen(Get(left.cell, CELL_KIND), -MeanVelocity(scheme, right.cell, axis));
     R.open = IsOpen(Get(right.cell, CELL_KIND), MeanVelocity(scheme, left.cell, axis));
     L.h    = Select(L.outside, R.h, L.h);
     R.h    = Select(R.outside, L.h, R.h);
-    jump   = Where(Not(L.outside | R.outside), jump);
   }
-  face->ramp = Ramp(jump, &L, &R);
-  ClearSill(scheme, jump - face->ramp, IsWet(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH))), &L,
-            &R);
   face->L        = L;
   face->R        = R;
   face->skew     = Splat(0);
   face->flatness = (Across){Splat(1), Splat(1)};
+  CrossBed(scheme, axis, wet ? AllLanes() : IsWet(scheme, deeper), left, right, face);
   if (IsTerrain(scheme)) SetMetric(scheme, axis, left, right, face);
   if (IsGranular(scheme->friction)) FindDeposits(scheme, axis, left, right, face);
 }

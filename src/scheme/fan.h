@@ -39,25 +39,29 @@ INLINE Mask SpansFace(Waves deep, Waves thin)
          Less(6 * deep.spread, deep.u + 2 * deep.c);
 }
 
-INLINE Critical CriticalState(const Side *side, Waves deep)
+INLINE Critical CriticalState(Real clear, Real g, Real u, Real c)
 {
-  const Real speed = (deep.u + 2 * deep.c) * (1.0 / 3), ratio = speed / deep.c, h = ratio * ratio * side->clear;
+  const Real speed = (u + 2 * c) * (1.0 / 3), both = 1 / (c * g), ratio = speed * (both * g), h = ratio * ratio * clear;
 
-  return (Critical){.speed = speed, .share = ratio * ratio, .head = h * (0.5 * h + speed * (speed - deep.u) / side->g)};
+  return (Critical){.speed = speed, .share = ratio * ratio, .head = h * (0.5 * h + speed * (speed - u) * (both * c))};
 }
 
 /* Where a dam breaks or water spills over a sill, HLL lets too much through, and too slowly. The exact flux there is
    that of the critical state; it takes the form of a fan whose thin side feeds nothing. */
 INLINE void PassCritical(const Face *face, Waves L, Waves R, Mask rightward, Mask leftward, Fan *fan)
 {
-  const Critical from_L = CriticalState(&face->L, L), from_R = CriticalState(&face->R, Mirrored(R));
-  const Mask     either = rightward | leftward;
-  const Real     head   = Select(rightward, from_L.head, from_R.head);
+  const Mask either = rightward | leftward;
 
-  fan->slowest  = Select(either, Select(rightward, L.u - from_L.speed, L.u), fan->slowest);
-  fan->fastest  = Select(either, Select(rightward, R.u, R.u + from_R.speed), fan->fastest);
-  fan->left     = Select(either, Select(rightward, from_L.share, 1 - from_R.share), fan->left);
-  fan->right    = Select(either, Select(rightward, 1 - from_L.share, from_R.share), fan->right);
+  if (!Any(either)) return;
+  const Critical deep =
+      CriticalState(Select(rightward, face->L.clear, face->R.clear), Select(rightward, face->L.g, face->R.g),
+                    Select(rightward, L.u, -R.u), Select(rightward, L.c, R.c));
+  const Real head = deep.head;
+
+  fan->slowest  = Select(either, Select(rightward, L.u - deep.speed, L.u), fan->slowest);
+  fan->fastest  = Select(either, Select(rightward, R.u, R.u + deep.speed), fan->fastest);
+  fan->left     = Select(either, Select(rightward, deep.share, 1 - deep.share), fan->left);
+  fan->right    = Select(either, Select(rightward, 1 - deep.share, deep.share), fan->right);
   fan->pressure = (Across){Select(either, head - 0.5 * face->L.clear * face->L.clear, fan->pressure.left),
                            Select(either, head - 0.5 * face->R.clear * face->R.clear, fan->pressure.right)};
 }
@@ -124,8 +128,8 @@ INLINE Across WeighFace(const Face *face, Across mass)
   const Real net = mass.left + mass.right, gross = Abs(mass.left) + Abs(mass.right);
   const Real share    = Where(Greater(gross, Splat(0)), net / gross);
   const Real upstream = Select(Greater(net, Splat(0)), face->flatness.left, face->flatness.right);
-  const Real gamma2 =
-      Max(2 / (face->flatness.left + face->flatness.right), 0.8 * ((share * share) * (share * share)) / upstream);
+  const Real sum      = face->flatness.left + face->flatness.right;
+  const Real gamma2   = Max(2 * upstream, 0.8 * ((share * share) * (share * share)) * sum) / (sum * upstream);
 
   return (Across){gamma2 * face->flatness.left, gamma2 * face->flatness.right};
 }
@@ -135,8 +139,11 @@ INLINE Across WeighFace(const Face *face, Across mass)
 INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const Fan *fan, Across feeds, Real mass,
                         SideRecords left, SideRecords right)
 {
-  const Across weight = IsTerrain(scheme) ? WeighFace(face, feeds) : (Across){Splat(1), Splat(1)};
+  const Across weight   = IsTerrain(scheme) ? WeighFace(face, feeds) : (Across){Splat(1), Splat(1)};
+  Across       pressure = {weight.left * fan->pressure.left, weight.right * fan->pressure.right};
 
+  if (!IsLevel(scheme))
+    pressure = (Across){pressure.left + 0.5 * face->ramp * face->L.h, pressure.right - 0.5 * face->ramp * face->R.h};
   if (IsTerrain(scheme)) {
     Put(left.flux, FLUX_WEIGHT, weight.left);
     Put(right.flux, FLUX_WEIGHT, weight.right);
@@ -145,7 +152,6 @@ INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const Fan *fan, 
   Put(right.flux, FLUX_MASS, mass);
   Put(left.flux, FLUX_DEPTH, face->L.clear);
   Put(right.flux, FLUX_DEPTH, face->R.clear);
-  Put(left.flux, FLUX_PRESSURE, scheme->gravity[2] * (weight.left * fan->pressure.left + 0.5 * face->ramp * face->L.h));
-  Put(right.flux, FLUX_PRESSURE,
-      scheme->gravity[2] * (weight.right * fan->pressure.right - 0.5 * face->ramp * face->R.h));
+  Put(left.flux, FLUX_PRESSURE, pressure.left);
+  Put(right.flux, FLUX_PRESSURE, pressure.right);
 }

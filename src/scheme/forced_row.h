@@ -57,13 +57,13 @@ static inline void GetInnerSide(int n, const double *cell, const double *edge, I
   }
 }
 
-static inline void PutOuterFlux(int n, const InnerSide *inner, const OuterFlux *outer, double *flux)
+static inline void PutOuterFlux(int n, double g, const InnerSide *inner, const OuterFlux *outer, double *flux)
 {
   flux[(ptrdiff_t)FLUX_WEIGHT * LINE] = 1;
   flux[(ptrdiff_t)FLUX_MASS * LINE]   = inner->outward * outer->mass;
   flux[(ptrdiff_t)FLUX_DEPTH * LINE] =
       LAYERED ? fmax(inner->depth, outer->depth) : inner->depth; /* moments: where the face's path begins */
-  flux[(ptrdiff_t)FLUX_PRESSURE * LINE] = outer->pressure;
+  flux[(ptrdiff_t)FLUX_PRESSURE * LINE] = outer->pressure / g;
   for (int m = 0; m <= n; m++) {
     for (int c = 0; c < 2; c++)
       flux[(ptrdiff_t)ModeLine(FLUX_MOMENTUM, n, inner->axis, c, m) * LINE] =
@@ -94,7 +94,7 @@ __attribute__((noinline)) static double ForceFaces(const Scheme *scheme, const P
       inner.cell = PatchIndex(patch, region->origin + i, j);
       GetInnerSide(LastLine(scheme), Neighbour(&r->cells, 0, i), r->edge[side] + i, &inner);
       ForcedFlux(scheme, patch, face, &inner, &outer);
-      PutOuterFlux(LastLine(scheme), &inner, &outer, r->flux[side] + i);
+      PutOuterFlux(LastLine(scheme), scheme->gravity[2], &inner, &outer, r->flux[side] + i);
       rate = fmax(rate, outer.fastest / scheme->spacing[axis]);
     }
   }

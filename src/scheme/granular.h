@@ -1,30 +1,50 @@
-/* The laws with a Coulomb part. That part comes first, as a force on the mean; a drag or a viscosity follows. */
+/* The laws with a Coulomb part, which is a force on the mean. */
 #pragma once
 
 #include "physics/mu_i.h"
-#include "scheme/drag.h"
+#include "scheme/relaxation.h"
 #include "scheme/terrain.h"
 
-INLINE Real DotMeans(const Ground *ground, const Mean *a, const Mean *b)
+INLINE Real LoadOnBed(const Scheme *scheme, const FrictionRow *row, int i)
 {
-  return TrueDot(ground, a->w[0], a->w[1], b->w[0], b->w[1]);
+  const Mean old = OldMean(scheme, OldCells(row, i));
+
+  return NormalLoad(scheme, &row->along[0], &row->along[1], i, old.w, InverseGamma(scheme, row->next + i));
 }
 
-/* Takes `loss` off the speed. While the flow is far from stopping, that is against the old velocity, as in forward
-   Euler; otherwise against the new one, so that it is never reversed. Returns the lanes that still move. */
-INLINE Mask SlowByCoulomb(int n, Real loss, const Mean *old, Columns *cells)
+/* Takes `loss` off the magnitude of the momentum. While the flow is far from stopping, that is against the old
+   velocity, as in forward Euler; otherwise against the new one, so that it is never reversed. */
+INLINE void SlowByCoulomb(const Scheme *scheme, Real loss, const double *cell, double *next)
 {
-  const Mean after = MeanOf(n, &cells->ground, &cells->after);
-  const Mask far   = Greater(old->speed, loss) & Greater(DotMeans(&cells->ground, old, &after), loss * old->speed);
-  const Mask moves = Greater(after.speed, loss);
-  const Real share = Where(moves, loss / Select(far, old->speed, after.speed));
+  const int    n      = LastLine(scheme);
+  const Ground ground = GetGround(scheme, cell);
+  const Real   h = Get(next, NEXT_DEPTH), old_speed = Get(next, NEXT_OLD_SPEED);
+  Profile      q;
+
+  GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
+  const Mean old = OldMean(scheme, cell), after = MeanOf(n, &q);
+  const Mask far   = Greater(h * old_speed, loss) & Greater(DotMeans(&ground, old, after), loss * old_speed);
+  const Real size  = All(far) ? old_speed : Select(far, old_speed, SpeedOf(&ground, after));
+  const Real share = Where(far | Greater(size, loss), loss / size);
 
   for (int c = 0; c < 2; c++) {
-    const Real change = share * Select(far, old->w[c], after.w[c]);
+    const Real change = share * Select(far, old.w[c], after.w[c]);
 
-    for (int m = 0; m <= (LAYERED ? n : 0); m++) cells->after.mode[c][m] -= change;
+    for (int m = 0; m <= (LAYERED ? n : 0); m++) q.mode[c][m] -= change;
   }
-  return Not(Less(after.speed, loss)); /* so that a value that is not finite shows */
+  PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h) & (far | Not(Less(size, loss))), &q); /* a NaN stays, and shows */
+}
+
+/* The loss goes with the old depth: the mass on which gravity acted, too. */
+PASS void CoulombFriction(const Scheme *restrict scheme, const FrictionRow *restrict row)
+{
+  for (int i = 0; i < row->count; i += LANES) {
+    const double *cell = OldCells(row, i);
+
+    if (AreDry(scheme, Get(row->next + i, NEXT_DEPTH))) continue;
+    SlowByCoulomb(scheme, row->dt * Get(cell, CELL_MU) * LoadOnBed(scheme, row, i) * Positive(Get(cell, CELL_DEPTH)),
+                  cell, row->next + i);
+  }
 }
 
 INLINE void FactorMuILayers(int n, const MuI *law, Real scale, const Columns *cells, LayerColumn *column)
@@ -56,41 +76,19 @@ INLINE void FactorMuIMoments(const Basis *basis, const MuI *law, Real scale, con
     }
     diffusion[q] = scale * MuIStiffness(law, basis->node[q].root, TrueSpeed(&cells->ground, du, dv));
   }
-  DenseColumnFactor(basis, diffusion, scale * MuIDrag(law, n, BottomSpeed(n, cells)), column);
+  DenseColumnFactor(basis, diffusion, scale * MuIDrag(law, n, BottomSpeed(n, &cells->ground, &cells->w)), column);
 }
 
 /* The stress grows more slowly than the shear, so the viscosity of the old profile serves at any step. */
-INLINE void MuIViscosity(const Scheme *scheme, const Stage *stage, const MuI *law, Columns *cells)
+INLINE void MuIFriction(const Scheme *scheme, const Stage *stage, const Real parameter[], Real load, Columns *cells)
 {
   const int        n    = LastLine(scheme);
   const ColumnKind kind = LAYERED ? COLUMN_LAYERS : COLUMN_DENSE;
+  const MuI        law  = MuIOfColumn(parameter, load, cells->old);
   Relaxation       relaxation;
 
   relaxation.theta = relaxation.inverse_theta = Splat(1);
-  if (kind == COLUMN_LAYERS) FactorMuILayers(n, law, stage->dt * cells->inverse_d, cells, &relaxation.layers);
-  else FactorMuIMoments(&scheme->basis, law, stage->dt * cells->inverse_d, cells, &relaxation.dense);
+  if (kind == COLUMN_LAYERS) FactorMuILayers(n, &law, stage->dt * cells->inverse_d, cells, &relaxation.layers);
+  else FactorMuIMoments(&scheme->basis, &law, stage->dt * cells->inverse_d, cells, &relaxation.dense);
   Relax(scheme, kind, stage, &relaxation, NULL, cells);
-}
-
-/* `h` is the new depth. Returns the lanes that are wet and have not stopped. */
-INLINE Mask GranularFriction(const Scheme *scheme, const Stage *stage, const Stencil *x, const Stencil *y, int i,
-                             const Real parameter[], Real h, Columns *cells)
-{
-  const int  n     = LastLine(scheme);
-  const Mean old   = MeanOf(n, &cells->ground, &cells->w);
-  const Real load  = NormalLoad(scheme, x, y, i, old.w, cells->inverse_gamma);
-  const Real held  = Positive(Get(Neighbour(x, 0, i), CELL_DEPTH)) / h; /* the mass on which gravity acted, too */
-  const Mask moves = IsWet(scheme, h) & SlowByCoulomb(n, stage->dt * parameter[COULOMB_MU] * load * held, &old, cells);
-
-  if (scheme->friction == FRICTION_COULOMB || !Any(moves)) return moves;
-  const Mean before = MeanOf(n, &cells->ground, &cells->after);
-  if (scheme->friction == FRICTION_VOELLMY) {
-    QuadraticFriction(scheme, stage, parameter, &old, before.speed, cells);
-  } else {
-    const MuI law = MuIOfColumn(parameter, load, cells->old);
-
-    MuIViscosity(scheme, stage, &law, cells);
-  }
-  const Mean after = MeanOf(n, &cells->ground, &cells->after);
-  return moves & Not(Less(DotMeans(&cells->ground, &before, &after), Splat(0)));
 }

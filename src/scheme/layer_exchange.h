@@ -2,18 +2,18 @@
    h omega between the layers evens that out, and carries momentum with it. */
 #pragma once
 
-#include "scheme/limiters.h"
-#include "scheme/lines.h"
+#include "scheme/terrain.h"
 
 /* The share of a layer that may cross one of its sides explicitly. The time step keeps within it, except in a cell
    that is much shallower than its neighbour: one that is only now filling breaks any such limit at any step. */
 static const double EXPLICIT_SHARE = 0.5;
 
 /* What a layer gains a second beyond the mean of the layers */
-INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, int layer)
+INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, int i, int layer)
 {
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
-  const int     line = LayerMassLine(LastLine(scheme), layer);
+  const int     line   = LayerMassLine(LastLine(scheme), layer);
+  const Pair    weight = FaceWeights(scheme, r, i);
 
   return (weight.lower * (Get(in, line) - Get(in, FLUX_MASS)) - weight.upper * (Get(out, line) - Get(out, FLUX_MASS))) *
          (1 / scheme->spacing[axis]);
@@ -87,8 +87,8 @@ INLINE Real DeepestAround(const AxisRecords records[2], int i)
 }
 
 /* Takes the depth and the conserved profiles after the horizontal step, and returns the layers crossed a second. */
-INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], const Pair weight[2], double dt,
-                                  int i, Real h, Profile *q)
+INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], double dt, int i, Real h,
+                                  Profile *q)
 {
   const int     n    = LastLine(scheme);
   const double *cell = Neighbour(&records[0].cells, 0, i);
@@ -98,9 +98,9 @@ INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords record
 
   if (n == 0) return peak;
   for (int k = 0; k < n; k++) {
-    const Real surplus = LayerSurplus(scheme, 0, &records[0], i, weight[0], k);
+    const Real surplus = LayerSurplus(scheme, 0, &records[0], i, k);
 
-    flow += scheme->dimensions == 2 ? surplus + LayerSurplus(scheme, 1, &records[1], i, weight[1], k) : surplus;
+    flow += scheme->dimensions == 2 ? surplus + LayerSurplus(scheme, 1, &records[1], i, k) : surplus;
     peak      = Max(Abs(flow), peak);
     lift[k]   = Max(Min(dt * flow, most), -most);
     excess[k] = dt * flow - lift[k];

@@ -17,14 +17,14 @@ INLINE Waves LayerWaves(int n, const Side *side, const Real u[])
   return (Waves){0.5 * (greatest + least), Sqrt(side->g * side->clear) + spread, spread};
 }
 
-INLINE void SolveLayerFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+INLINE void SolveLayerFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
   const int n = LastLine(scheme);
   Face      face;
   Profile   L, R;
   Real      layer_mass[MODES];
 
-  GetFace(scheme, axis, left, right, &face);
+  GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
   const Fan fan = OpenFan(&face, LayerWaves(n, &face.L, L.mode[NORMAL]), LayerWaves(n, &face.R, R.mode[NORMAL]));
 

@@ -16,7 +16,7 @@ enum { MOMENT_TILE = 126, LAYER_TILE = 30 };
 enum {
   TILE   = LAYERED ? LAYER_TILE : MOMENT_TILE,
   MARGIN = 8,
-  LINE   = MARGIN + TILE + 2 + MARGIN,
+  LINE   = MARGIN + TILE + 2 + 2 * MARGIN,
   REACH  = 2, /* of the widest reconstruction */
   WINDOW = 8  /* holds a row, and the stencils of its two neighbours */
 };
@@ -24,6 +24,7 @@ enum {
 /* Lines of a row of cells; the velocity profiles follow, then the conserved ones. */
 enum {
   CELL_DEPTH,
+  CELL_INVERSE_DEPTH, /* 0 in a dry cell */
   CELL_BED,
   CELL_KIND,
   CELL_SLOPE_X, /* these three in the terrain frame */
@@ -48,8 +49,8 @@ enum {
 enum {
   FLUX_WEIGHT, /* in the terrain frame: gamma^2 on the face over that in the cell, by which mass and momentum count */
   FLUX_MASS,
-  FLUX_DEPTH, /* the part of that cell's depth which clears the sill */
-  FLUX_PRESSURE,
+  FLUX_DEPTH,    /* the part of that cell's depth which clears the sill */
+  FLUX_PRESSURE, /* over g */
   FLUX_MOMENTUM
 };
 
@@ -57,6 +58,10 @@ enum {
 enum {
   NEXT_DEPTH,
   NEXT_VERTICAL_RATE, /* layers crossed a second */
+  NEXT_INVERSE_GAMMA, /* these four pass from one part of the friction to the next */
+  NEXT_OLD_SPEED,     /* of the mean, before the stage */
+  NEXT_DRAG,          /* c_f */
+  NEXT_MILD,          /* 1 where an explicit step has served */
   NEXT_MOMENTUM
 };
 

@@ -28,9 +28,14 @@ INLINE Real Minmod(Real a, Real b)
 static const double LIMITER_CAP = 0.8;
 
 /* `near` is the difference across the face and `far` the one across the opposite face. */
+INLINE Real ParabolaFace(Real far, Real near)
+{
+  return ((far + near) + near) * (1.0 / 6);
+}
+
 INLINE Real CadaTorrilhonFace(Real far, Real near, Mask smooth, Real extremum)
 {
-  const Real parabola = (near + near + far) * (1.0 / 6);
+  const Real parabola = ParabolaFace(far, near);
   const Real along    = TimesSign(far, near);
   const Real bound    = Max(extremum * along, Min(along, LIMITER_CAP * Abs(near)));
 
@@ -44,34 +49,34 @@ INLINE Pair CadaTorrilhon(Pair d, Real radius2, Mask keep_extrema)
   const Mask smooth   = Less(d.lower * d.lower + d.upper * d.upper, radius2);
   const Real extremum = Where(keep_extrema, Splat(-0.25));
 
+  if (All(smooth)) return (Pair){-ParabolaFace(d.upper, d.lower), ParabolaFace(d.lower, d.upper)};
   return (Pair){-CadaTorrilhonFace(d.upper, d.lower, smooth, extremum),
                 CadaTorrilhonFace(d.lower, d.upper, smooth, extremum)};
 }
 
+/* Four times that of Jiang and Shu */
 INLINE Real Roughness(Real curvature, Real slope)
 {
-  return (13.0 / 12) * (curvature * curvature) + 0.25 * (slope * slope);
-}
-
-/* Blends the three parabolas with the linear weights (1, 6, 3) / 10 times the given factors, farthest first. */
-INLINE Real Weno5Face(Real farthest, Real far, Real near, Real beyond, Real upwind, Real central, Real downwind)
-{
-  const Real a = upwind, b = 6 * central, c = 3 * downwind;
-
-  return (a * (5 * far - 2 * farthest) + b * (near + near + far) + c * (4 * near - beyond)) / (6 * (a + b + c));
+  return (13.0 / 3) * (curvature * curvature) + slope * slope;
 }
 
 /* Fifth-order WENO with the Z weights of Borges et al. (2008). `outer` holds the next differences beyond `d`, and
-   `scale2` the square of the quantity's scale. */
-INLINE Pair Weno5(Pair d, Pair outer, Real scale2)
+   `inverse_scale2` is one over the square of the quantity's scale. A face takes the central parabola, and a share of
+   its differences from the other two. The weights 1 + tau / roughness are brought to one denominator. */
+INLINE Pair Weno5(Pair d, Pair outer, Real inverse_scale2)
 {
-  const Real floor  = 1e-24 * scale2;
-  const Real lower  = Roughness(d.lower - outer.lower, 3 * d.lower - outer.lower) + floor;
-  const Real centre = Roughness(d.upper - d.lower, d.upper + d.lower) + floor;
-  const Real upper  = Roughness(d.upper - outer.upper, 3 * d.upper - outer.upper) + floor;
+  const Pair bend   = {d.lower - outer.lower, outer.upper - d.upper};
+  const Real middle = d.upper - d.lower;
+  const Real lower  = Roughness(bend.lower, (d.lower + d.lower) + bend.lower) * inverse_scale2 + 4e-24;
+  const Real centre = Roughness(middle, d.upper + d.lower) * inverse_scale2 + 4e-24;
+  const Real upper  = Roughness(bend.upper, (d.upper + d.upper) - bend.upper) * inverse_scale2 + 4e-24;
   const Real tau    = Abs(upper - lower);
-  const Real a = 1 + tau / lower, b = 1 + tau / centre, c = 1 + tau / upper;
+  const Pair side   = {(lower + tau) * (centre * upper), (upper + tau) * (centre * lower)};
+  const Real shared = 6 * ((centre + tau) * (lower * upper)) + (side.lower + side.upper);
+  const Pair sum    = {shared + (side.lower + side.lower), shared + (side.upper + side.upper)};
+  const Pair gap    = {side.lower * (bend.lower - middle), side.upper * (bend.upper - middle)};
+  const Real both   = 1 / (sum.lower * sum.upper);
 
-  return (Pair){-Weno5Face(outer.upper, d.upper, d.lower, outer.lower, c, b, a),
-                Weno5Face(outer.lower, d.lower, d.upper, outer.upper, a, b, c)};
+  return (Pair){(gap.upper * (1.0 / 3) - 0.5 * gap.lower) * (both * sum.upper) - ParabolaFace(d.upper, d.lower),
+                (gap.lower * (1.0 / 3) - 0.5 * gap.upper) * (both * sum.lower) + ParabolaFace(d.lower, d.upper)};
 }

@@ -5,6 +5,9 @@
 #include "physics/layers.h"
 #include "scheme/layout.h"
 
+/* A loop over a row. Each is a function of its own, which has all the registers and shows in a profile. */
+#define PASS static __attribute__((noinline, unused))
+
 enum { LOWER, UPPER };
 
 /* The rows of cells at offsets -REACH..REACH along one axis */
@@ -23,7 +26,7 @@ typedef struct {
 INLINE int LastLine(const Scheme *scheme)
 {
   if (LAYERED) return scheme->model.layers > 1 ? scheme->model.layers - 1 : 0;
-  return ORDER(&scheme->basis);
+  return ORDER(&scheme->basis) > 0 ? ORDER(&scheme->basis) : 0; /* so that the compiler knows of line 0 */
 }
 
 INLINE bool IsConstrained(const Scheme *scheme)
@@ -44,6 +47,16 @@ INLINE Real Get(const double *record, int line)
 INLINE void Put(double *record, int line, Real value)
 {
   Store(record + (ptrdiff_t)line * LINE, value);
+}
+
+INLINE Real LoadParameter(const Parameter *parameter, ptrdiff_t cell)
+{
+  return parameter->cells ? Load(parameter->cells + cell) : Splat(parameter->constant);
+}
+
+INLINE void ClearLines(double *record, int lines)
+{
+  for (int line = 0; line < lines; line++) Put(record, line, Splat(0));
 }
 
 /* Records hold the x profile, then the y profile; `component` is NORMAL or TANGENT to faces across `axis`. */
@@ -87,7 +100,7 @@ INLINE void ScaleProfile(int n, Real factor, Profile *p)
 /* The sum of the magnitudes in the two profiles that start at line `first` */
 INLINE Real Motion(const double *record, int first, int n)
 {
-  Real sum = Splat(0);
+  Real sum = EmptySum();
 
   UNROLL
   for (int m = 0; m <= n; m++) sum += Abs(Get(record, first + m)) + Abs(Get(record, first + n + 1 + m));
@@ -96,14 +109,15 @@ INLINE Real Motion(const double *record, int first, int n)
 
 INLINE Ground GetGround(const Scheme *scheme, const double *cell)
 {
-  if (!IsTerrain(scheme)) return (Ground){{Splat(0), Splat(0)}, Splat(1)};
-  return (Ground){{Get(cell, CELL_SLOPE_X), Get(cell, CELL_SLOPE_Y)}, Get(cell, CELL_FLATNESS)};
+  if (!IsTerrain(scheme)) return CartesianGround();
+  return (Ground){{Get(cell, CELL_SLOPE_X), Get(cell, CELL_SLOPE_Y)}, Get(cell, CELL_FLATNESS), false};
 }
 
 INLINE Ground SelectGround(Mask m, Ground a, Ground b)
 {
   return (Ground){{Select(m, a.slope[0], b.slope[0]), Select(m, a.slope[1], b.slope[1])},
-                  Select(m, a.flatness, b.flatness)};
+                  Select(m, a.flatness, b.flatness),
+                  a.cartesian};
 }
 
 INLINE int LayerMassLine(int n, int layer)
@@ -151,13 +165,22 @@ INLINE Mask IsWet(const Scheme *scheme, Real h)
   return Greater(h, Splat(scheme->dry_depth));
 }
 
+/* The depths of cells that are outside the domain are 0, so this also tells that there is none of those. */
+INLINE bool AreWet(const Scheme *scheme, Real least_depth)
+{
+  return All(IsWet(scheme, least_depth));
+}
+
+INLINE bool AreDry(const Scheme *scheme, Real greatest_depth)
+{
+  return !Any(IsWet(scheme, greatest_depth));
+}
+
 /* Rise of the bed from one cell to the next. A tilt of gravity counts as a slope of the bed, so that the scheme is
    well balanced in a tilted frame too. */
 INLINE Real BedRise(const Scheme *scheme, int axis, const double *lower, const double *upper)
 {
-  const double tilt = scheme->gravity[axis] / scheme->gravity[2] * scheme->spacing[axis];
-
-  return (Get(upper, CELL_BED) - Get(lower, CELL_BED)) - tilt;
+  return (Get(upper, CELL_BED) - Get(lower, CELL_BED)) - scheme->tilt[axis];
 }
 
 /* Never forms h + b, which would round a thin film away at a high elevation. */

@@ -15,17 +15,17 @@ INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r,
   const int     n    = ORDER(basis);
   const double *cell = Neighbour(&r->cells, 0, i);
   const Real    h = Get(cell, CELL_DEPTH), clear = weight * Get(r->flux[side] + i, FLUX_DEPTH);
-  Profile       mean, edge[2], dq;
+  Profile       mean, dq;
 
-  GetProfile(cell, CELL_VELOCITY, n, axis, &mean);
-  GetProfile(r->edge[LOWER] + i, EDGE_VELOCITY, n, axis, &edge[LOWER]);
-  GetProfile(r->edge[UPPER] + i, EDGE_VELOCITY, n, axis, &edge[UPPER]);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      dq.mode[c][m] = clear * edge[side].mode[c][m] - h * mean.mode[c][m];
-      mean.mode[c][m] += reach * (edge[UPPER].mode[c][m] - edge[LOWER].mode[c][m]);
+      const int  line = ModeLine(EDGE_VELOCITY, n, axis, c, m);
+      const Real w    = Get(cell, ModeLine(CELL_VELOCITY, n, axis, c, m));
+
+      dq.mode[c][m]   = clear * Get(r->edge[side] + i, line) - h * w;
+      mean.mode[c][m] = w + reach * (Get(r->edge[UPPER] + i, line) - Get(r->edge[LOWER] + i, line));
     }
   }
   VerticalExchange(basis, &mean, &dq, Q);
@@ -55,10 +55,10 @@ INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, int i, Real
 /* Adds to the rates of change, times the spacing, of the conserved profiles. */
 INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, Profile *rate)
 {
-  const int  n    = ORDER(&scheme->basis);
-  const Real h    = Get(Neighbour(&r->cells, 0, i), CELL_DEPTH);
-  const Real dh   = Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH);
-  const Real skew = Where(IsWet(scheme, h), dh / (12 * h)); /* the mean of w is (mean of h w) / h - skew dw */
+  const int  n         = ORDER(&scheme->basis);
+  const Real inverse_h = Get(Neighbour(&r->cells, 0, i), CELL_INVERSE_DEPTH);
+  const Real dh        = Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH);
+  const Real skew      = dh * inverse_h * (1.0 / 12); /* the mean of w is (mean of h w) / h - skew dw */
   Profile    Q_lower, Q_upper;
 
   HalfCellExchange(&scheme->basis, axis, r, i, LOWER, weight.lower, -0.5 - skew, &Q_lower);

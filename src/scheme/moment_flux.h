@@ -51,14 +51,14 @@ INLINE void JumpExchange(const Basis *basis, const Face *face, const Fan *fan, c
   }
 }
 
-INLINE void SolveMomentFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+INLINE void SolveMomentFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
   const Basis *basis = &scheme->basis;
   const int    n     = ORDER(basis);
   Face         face;
   Profile      L, R, F, Q;
 
-  GetFace(scheme, axis, left, right, &face);
+  GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
   const Real   spread_L = WaveSpread(basis, n, L.mode[NORMAL]), spread_R = WaveSpread(basis, n, R.mode[NORMAL]);
   const Real   u_L = L.mode[NORMAL][0], c_L = Celerity(face.L.g, face.L.clear, spread_L);

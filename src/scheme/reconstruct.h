@@ -12,6 +12,7 @@ typedef struct {
   Real          radius;                           /* differences below this depth count as smooth */
   Mask          regular;                          /* the depth changes by less than half to either side */
   Mask          wide;                             /* the same two cells out, all inside: WENO5 applies */
+  bool          gentle;                           /* every lane is wet and regular, and so away from the boundary */
   bool          at_boundary;                      /* in any lane; only then are the masks below set */
   Mask          outside[2], wall[2], extended[2];
 } Surroundings;
@@ -65,8 +66,8 @@ INLINE void TakeDifferences(Surroundings *s)
   s->d_surface = (Pair){s->d_depth.lower + s->d_bed.lower, s->d_depth.upper + s->d_bed.upper};
 }
 
-INLINE void LookAround(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
-                       Surroundings *s)
+INLINE void LookAround(const Scheme *scheme, Reconstruction method, bool gentle, int axis, const Stencil *stencil,
+                       int i, Surroundings *s)
 {
   for (int k = -REACH; k <= REACH; k++) s->cell[REACH + k] = Neighbour(stencil, k, i);
   const double *lower = s->cell[REACH - 1], *cell = s->cell[REACH], *upper = s->cell[REACH + 1];
@@ -75,36 +76,50 @@ INLINE void LookAround(const Scheme *scheme, Reconstruction method, int axis, co
   s->depth          = (Pair){Get(lower, CELL_DEPTH), Get(upper, CELL_DEPTH)};
   s->d_bed          = (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)};
   s->radius         = Splat(scheme->limiter_radius);
-  s->outside[LOWER] = s->wall[LOWER] = IsOutside(Get(lower, CELL_KIND));
-  s->outside[UPPER] = s->wall[UPPER] = IsOutside(Get(upper, CELL_KIND));
-  s->extended[LOWER] = s->extended[UPPER] = FirstLanes(0);
-  s->at_boundary                          = Any(s->outside[LOWER] | s->outside[UPPER]);
+  s->gentle         = gentle;
+  s->outside[LOWER] = s->wall[LOWER] = gentle ? NoLanes() : IsOutside(Get(lower, CELL_KIND));
+  s->outside[UPPER] = s->wall[UPPER] = gentle ? NoLanes() : IsOutside(Get(upper, CELL_KIND));
+  s->extended[LOWER] = s->extended[UPPER] = NoLanes();
+  s->at_boundary                          = !gentle && Any(s->outside[LOWER] | s->outside[UPPER]);
   TakeDifferences(s);
   if (s->at_boundary) {
     ImagineOutside(scheme, axis, s);
     ExtendPastForcedFace(s);
     TakeDifferences(s);
   }
-  s->least_depth = Positive(Min(s->h, Min(s->depth.lower, s->depth.upper)));
+  s->least_depth = Min(s->h, Min(s->depth.lower, s->depth.upper));
+  if (!gentle) s->least_depth = Positive(s->least_depth);
   s->radius *= s->least_depth;
-  s->regular = IsSmall(s->d_depth, s->h);
+  s->regular = gentle ? AllLanes() : IsSmall(s->d_depth, s->h);
   s->wide    = s->regular & Not(s->outside[LOWER] | s->outside[UPPER]);
   if (method == RECONSTRUCTION_WENO5) {
     const Pair far = {Get(s->cell[REACH - 2], CELL_DEPTH) - s->h, Get(s->cell[REACH + 2], CELL_DEPTH) - s->h};
 
-    s->wide &= IsSmall(far, s->h); /* false for outside cells, which are empty */
+    s->wide &= IsWet(scheme, s->h) & IsSmall(far, s->h); /* false for outside cells, which are empty */
   }
+}
+
+INLINE Real InverseDepthSquared(const Surroundings *s)
+{
+  return Get(s->cell[REACH], CELL_INVERSE_DEPTH) * Get(s->cell[REACH], CELL_INVERSE_DEPTH);
+}
+
+/* WENO5 in the chosen lanes, and the limited parabola in the others */
+INLINE Pair WenoWhere(Mask chosen, Pair d, Pair outer, Real inverse_scale2, Real radius2, Mask keep_extrema)
+{
+  const Pair weno = Weno5(d, outer, inverse_scale2);
+
+  return All(chosen) ? weno : SelectPair(chosen, weno, CadaTorrilhon(d, radius2, keep_extrema));
 }
 
 INLINE Pair DepthAtFaces(Reconstruction method, const Surroundings *s)
 {
   if (method == RECONSTRUCTION_FIRST_ORDER) return (Pair){Splat(0), Splat(0)};
-  const Pair limited = CadaTorrilhon(s->d_depth, s->radius * s->radius, s->regular);
-  if (method != RECONSTRUCTION_WENO5) return limited;
+  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(s->d_depth, s->radius * s->radius, s->regular);
 
   const Pair outer = {s->depth.lower - Get(s->cell[REACH - 2], CELL_DEPTH),
                       Get(s->cell[REACH + 2], CELL_DEPTH) - s->depth.upper};
-  return SelectPair(s->wide, Weno5(s->d_depth, outer, s->h * s->h), limited);
+  return WenoWhere(s->wide, s->d_depth, outer, InverseDepthSquared(s), s->radius * s->radius, s->regular);
 }
 
 /* Reconstructing the surface keeps still water still. Where the surface follows the bed instead, the bed is
@@ -122,14 +137,17 @@ INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis
   const Mask sheet = Follows(surface.lower, bed.lower, LIMITER_CAP) & Follows(surface.upper, bed.upper, LIMITER_CAP);
   const Pair d     = SelectPair(sheet, bed, surface);
   const Mask small = s->regular & IsSmall(d, s->h);
-  Pair       rise  = CadaTorrilhon(d, s->radius * s->radius, small);
+  Pair       rise;
 
   if (method == RECONSTRUCTION_WENO5) {
     const double *const *c         = s->cell + REACH;
     const Pair           outer_bed = {BedRise(scheme, axis, c[-2], c[-1]), BedRise(scheme, axis, c[1], c[2])};
     const Pair outer_surface       = {SurfaceRise(scheme, axis, c[-2], c[-1]), SurfaceRise(scheme, axis, c[1], c[2])};
 
-    rise = SelectPair(s->wide & small, Weno5(d, SelectPair(sheet, outer_bed, outer_surface), s->h * s->h), rise);
+    rise = WenoWhere(s->wide & small, d, SelectPair(sheet, outer_bed, outer_surface), InverseDepthSquared(s),
+                     s->radius * s->radius, small);
+  } else {
+    rise = CadaTorrilhon(d, s->radius * s->radius, small);
   }
   rise = SelectPair(sheet, (Pair){rise.lower + depth.lower, rise.upper + depth.upper}, rise);
 
@@ -143,14 +161,17 @@ INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis
    there is none. So under deep water the depth gives way, to keep the bed as near its parabola as a step requires. */
 INLINE Pair SteadyBed(const Surroundings *s, Pair depth, Pair rise)
 {
-  const Pair bed    = s->d_bed;
+  const Pair bed  = s->d_bed;
+  const Mask deep = IsSmall(bed, s->least_depth);
+
+  if (!Any(deep)) return depth;
   const Real leeway = Abs(bed.upper - bed.lower) * (1.0 / 3);
-  const Pair stray  = {(rise.lower - depth.lower) + (bed.lower + bed.lower + bed.upper) * (1.0 / 6),
-                       (rise.upper - depth.upper) - (bed.upper + bed.upper + bed.lower) * (1.0 / 6)};
+  const Pair stray  = {(rise.lower - depth.lower) + ParabolaFace(bed.upper, bed.lower),
+                       (rise.upper - depth.upper) - ParabolaFace(bed.lower, bed.upper)};
   const Pair kept   = {depth.lower + (stray.lower - Max(Min(stray.lower, leeway), -leeway)),
                        depth.upper + (stray.upper - Max(Min(stray.upper, leeway), -leeway))};
 
-  return SelectPair(IsSmall(bed, s->least_depth), kept, depth);
+  return SelectPair(deep, kept, depth);
 }
 
 /* Reconstructs h (w - w_cell). Unlimited, that equals reconstructing h w, which high order requires; yet a uniform
@@ -170,12 +191,12 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
   Pair d = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
   if (s->at_boundary)
     d = (Pair){Select(s->extended[LOWER], d.upper, d.lower), Select(s->extended[UPPER], d.lower, d.upper)};
-  const Pair limited = CadaTorrilhon(d, s->radius * s->radius * c2, s->regular);
-  if (method != RECONSTRUCTION_WENO5) return limited;
+  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(d, s->radius * s->radius * c2, s->regular);
 
-  const Pair outer = {Get(c[-2], CELL_DEPTH) * (w - Get(c[-2], line)) - d.lower,
-                      Get(c[2], CELL_DEPTH) * (Get(c[2], line) - w) - d.upper};
-  return SelectPair(s->wide, Weno5(d, outer, s->h * s->h * c2), limited);
+  const Pair outer      = {Get(c[-2], CELL_DEPTH) * (w - Get(c[-2], line)) - d.lower,
+                           Get(c[2], CELL_DEPTH) * (Get(c[2], line) - w) - d.upper};
+  const Real inverse_c2 = Get(c[0], CELL_INVERSE_DEPTH) * (1 / scheme->gravity[2]);
+  return WenoWhere(s->wide, d, outer, InverseDepthSquared(s) * inverse_c2, s->radius * s->radius * c2, s->regular);
 }
 
 /* At the tip of a dam break the thin side has no say in the slope above, and the front would lag. So the velocity
@@ -183,13 +204,15 @@ INLINE Pair MomentumAtFaces(const Scheme *scheme, Reconstruction method, const S
    from the thick side. A shore, where the bed and not the surface makes the water thin, is no such front. */
 INLINE void StretchAtFront(const Scheme *scheme, int axis, const Surroundings *s, Pair h, double *lower, double *upper)
 {
+  const Mask front = Not(s->regular) & IsWet(scheme, s->h) &
+                     Follows(s->d_surface.lower + s->d_surface.upper, s->d_depth.lower + s->d_depth.upper, LIMITER_CAP);
+
+  if (!Any(front)) return;
+  const int    n      = LastLine(scheme);
   const Ground ground = GetGround(scheme, s->cell[REACH]);
   const Real   g = scheme->gravity[2] * MetricAlong(&ground, axis), c = Sqrt(g * s->h);
   const Pair   wave    = {2 * Abs(c - Sqrt(g * h.lower)), 2 * Abs(c - Sqrt(g * h.upper))};
   const Mask   forward = Greater(s->depth.lower, s->depth.upper);
-  const Mask   front   = Not(s->regular) & IsWet(scheme, s->h) &
-                     Follows(s->d_surface.lower + s->d_surface.upper, s->d_depth.lower + s->d_depth.upper, LIMITER_CAP);
-  const int n = LastLine(scheme);
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
     const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
@@ -202,62 +225,90 @@ INLINE void StretchAtFront(const Scheme *scheme, int axis, const Surroundings *s
   }
 }
 
-INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int i,
-                             double *lower, double *upper)
+/* Returns the depths. `wetted` is false where the cell and both its neighbours are dry, and nothing is reconstructed.
+ */
+INLINE Pair PutDepthAndSurface(const Scheme *scheme, Reconstruction method, int axis, const Surroundings *s,
+                               Mask wetted, double *lower, double *upper)
 {
-  const int    n = LastLine(scheme);
-  Surroundings s;
+  Pair depth = DepthAtFaces(method, s), rise = depth;
 
-  LookAround(scheme, method, axis, stencil, i, &s);
-  const Pair limited = DepthAtFaces(method, &s), rise = SurfaceAtFaces(scheme, method, axis, &s, limited);
-  const Pair depth = method == RECONSTRUCTION_FIRST_ORDER ? limited : SteadyBed(&s, limited, rise);
-  const Pair h     = {Positive(s.h + depth.lower), Positive(s.h + depth.upper)};
+  if (!IsLevel(scheme)) rise = SurfaceAtFaces(scheme, method, axis, s, depth);
+  if (!IsLevel(scheme) && method != RECONSTRUCTION_FIRST_ORDER) depth = SteadyBed(s, depth, rise);
+  const Pair h = {Where(wetted, Positive(s->h + depth.lower)), Where(wetted, Positive(s->h + depth.upper))};
 
   Put(lower, EDGE_DEPTH, h.lower);
   Put(upper, EDGE_DEPTH, h.upper);
+  if (IsLevel(scheme) && s->gentle) return h; /* on a level bed only a forced face asks for the surface */
+  rise = (Pair){Where(wetted, rise.lower), Where(wetted, rise.upper)};
   Put(lower, EDGE_RISE, rise.lower);
   Put(upper, EDGE_RISE, rise.upper);
   Put(lower, EDGE_SLOPE, rise.upper - rise.lower);
   Put(upper, EDGE_SLOPE, rise.upper - rise.lower);
+  return h;
+}
 
-  const Mask wet     = IsWet(scheme, s.h);
-  const Real both    = Where(wet, 1 / (h.lower * h.upper));
+INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool gentle, Mask wetted, int axis,
+                             const Stencil *stencil, int i, double *lower, double *upper)
+{
+  const int    n = LastLine(scheme);
+  Surroundings s;
+
+  LookAround(scheme, method, gentle, axis, stencil, i, &s);
+  const Pair h       = PutDepthAndSurface(scheme, method, axis, &s, wetted, lower, upper);
+  const Real both    = Where(gentle ? AllLanes() : IsWet(scheme, s.h), 1 / (h.lower * h.upper));
   const Pair inverse = {both * h.upper, both * h.lower};
-  const Pair weight  = {Min(s.depth.lower, 1.5 * s.h), Min(s.depth.upper, 1.5 * s.h)};
+  const Pair weight  = gentle ? s.depth : (Pair){Min(s.depth.lower, 1.5 * s.h), Min(s.depth.upper, 1.5 * s.h)};
+
   UNROLL
-  for (int c = 0; c < 2; c++) {
+  for (int along = 0; along < 2; along++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int  line     = ModeLine(CELL_VELOCITY, n, axis, c, m);
+      const int  line = ModeLine(CELL_VELOCITY, n, 0, along, m), edge = ModeLine(EDGE_VELOCITY, n, 0, along, m);
       const Real w        = Get(s.cell[REACH], line);
-      const Pair momentum = MomentumAtFaces(scheme, method, &s, weight, line, c == NORMAL);
+      const Pair momentum = MomentumAtFaces(scheme, method, &s, weight, line, along == axis);
 
-      Put(lower, ModeLine(EDGE_VELOCITY, n, axis, c, m), w + momentum.lower * inverse.lower);
-      Put(upper, ModeLine(EDGE_VELOCITY, n, axis, c, m), w + momentum.upper * inverse.upper);
+      Put(lower, edge, w + momentum.lower * inverse.lower);
+      Put(upper, edge, w + momentum.upper * inverse.upper);
     }
   }
-  if (method != RECONSTRUCTION_FIRST_ORDER && Any(wet & Not(s.regular)))
-    StretchAtFront(scheme, axis, &s, h, lower, upper);
+  if (!gentle && method != RECONSTRUCTION_FIRST_ORDER) StretchAtFront(scheme, axis, &s, h, lower, upper);
+}
+
+/* Each vector takes the shortest way that gives all its lanes their result. */
+INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axis, const Stencil *stencil, int first,
+                            int last, double *lower, double *upper)
+{
+  for (int i = first; i < last; i += LANES) {
+    const Real h      = Get(Neighbour(stencil, 0, i), CELL_DEPTH);
+    const Pair beside = {Get(Neighbour(stencil, -1, i), CELL_DEPTH), Get(Neighbour(stencil, 1, i), CELL_DEPTH)};
+
+    if (All(IsWet(scheme, h) & IsSmall((Pair){h - beside.lower, beside.upper - h}, h))) {
+      ReconstructCells(scheme, method, true, AllLanes(), axis, stencil, i, lower + i, upper + i);
+      continue;
+    }
+    const Mask wetted = IsWet(scheme, Max(h, Max(beside.lower, beside.upper)));
+    if (Any(wetted)) {
+      ReconstructCells(scheme, method, false, wetted, axis, stencil, i, lower + i, upper + i);
+      continue;
+    }
+    ClearLines(lower + i, EDGE_VELOCITY + 2 * (LastLine(scheme) + 1));
+    ClearLines(upper + i, EDGE_VELOCITY + 2 * (LastLine(scheme) + 1));
+  }
 }
 
 /* Cells first..last - 1. The switch stands outside the loops so that each is compiled for one method. */
-INLINE void ReconstructRow(const Scheme *restrict scheme, int axis, Stencil stencil, int first, int last,
-                           double *const edge[2])
+PASS void ReconstructRow(const Scheme *restrict scheme, int axis, Stencil stencil, int first, int last,
+                         double *const edge[2])
 {
-  double *lower = edge[LOWER], *upper = edge[UPPER];
-
   switch (scheme->reconstruction) {
   case RECONSTRUCTION_CADA_TORRILHON:
-    for (int i = first; i < last; i += LANES)
-      ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, axis, &stencil, i, lower + i, upper + i);
+    ReconstructWith(scheme, RECONSTRUCTION_CADA_TORRILHON, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
     break;
   case RECONSTRUCTION_WENO5:
-    for (int i = first; i < last; i += LANES)
-      ReconstructCells(scheme, RECONSTRUCTION_WENO5, axis, &stencil, i, lower + i, upper + i);
+    ReconstructWith(scheme, RECONSTRUCTION_WENO5, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
     break;
   case RECONSTRUCTION_FIRST_ORDER:
-    for (int i = first; i < last; i += LANES)
-      ReconstructCells(scheme, RECONSTRUCTION_FIRST_ORDER, axis, &stencil, i, lower + i, upper + i);
+    ReconstructWith(scheme, RECONSTRUCTION_FIRST_ORDER, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
     break;
   }
 }

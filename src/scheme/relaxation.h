@@ -13,8 +13,7 @@
 
 #include "physics/constraint.h"
 #include "physics/dense_column.h"
-#include "physics/newtonian.h"
-#include "scheme/lines.h"
+#include "scheme/slowing.h"
 
 typedef enum { COLUMN_WEAK, COLUMN_STRONG, COLUMN_DENSE, COLUMN_LAYERS } ColumnKind;
 
@@ -27,12 +26,12 @@ typedef struct {
   Real         theta, inverse_theta; /* tau / dt */
 } Relaxation;
 
-/* The velocities of a vector of cells before the stage and after its transport, and their depths normal to the bed. The
-   stress is that of the old depth, as in forward Euler, except in a cell that is only now filling. */
+/* The velocities of a vector of cells before the stage and after its transport, and their depths normal to the bed.
+   `old` is that of StressedDepth(). */
 typedef struct {
   Profile w, after;
   Ground  ground;
-  Real    inverse_gamma;
+  Real    gamma;
   Real    d, inverse_d, old, inverse_old;
 } Columns;
 
@@ -50,6 +49,15 @@ INLINE Real Stiffness(ColumnKind kind, int n, Real diffusion, Real drag)
   return DiffusionTrace(n) * diffusion + DragTrace(n) * drag;
 }
 
+/* theta = 1 - 0.5 / stiffness, and at least 1 / 8 */
+INLINE void SetTheta(Real stiffness, Relaxation *r)
+{
+  const Real whole = Min(Max(stiffness, Splat(4.0 / 7)), Splat(0x1p100)), part = whole - 0.5, both = 1 / (whole * part);
+
+  r->theta         = part * part * both;
+  r->inverse_theta = whole * whole * both;
+}
+
 /* For a viscosity that is uniform over the depth. Only the strong form needs the slip length. */
 INLINE void FactorUniform(const Scheme *scheme, ColumnKind kind, const Stage *stage, const Columns *cells,
                           Closure closure, Real slip_length, Relaxation *r)
@@ -58,8 +66,7 @@ INLINE void FactorUniform(const Scheme *scheme, ColumnKind kind, const Stage *st
   const Real rate      = closure.viscosity * cells->inverse_d * cells->inverse_old;
   const Real stiffness = stage->dt * Stiffness(kind, n, rate, cells->inverse_d / closure.slip);
 
-  r->theta              = stage->friction == FRICTION_CORRECTED ? Max(1 - 0.5 / stiffness, Splat(0.125)) : Splat(1);
-  r->inverse_theta      = 1 / r->theta;
+  SetTheta(stage->friction == FRICTION_CORRECTED ? stiffness : Splat(INFINITY), r);
   const Real diffusion  = stage->dt * r->theta * rate,
              compliance = closure.slip * cells->d * r->inverse_theta * (1 / stage->dt);
   if (kind == COLUMN_LAYERS) LayerColumnFactor(n, &diffusion, false, compliance, &r->layers);
@@ -73,6 +80,19 @@ INLINE void SolveColumn(ColumnKind kind, int n, const Relaxation *r, Real offset
   else if (kind == COLUMN_STRONG) StrongColumnSolve(n, &r->strong, z, y);
   else if (kind == COLUMN_DENSE) DenseColumnSolve(n, &r->dense, z, y);
   else ColumnSolve(n, &r->weak, offset, z, y);
+}
+
+/* The whole step in closed form, for a mean alone that decays at the rate `decay` / dt */
+INLINE void RelaxMean(Real decay, Columns *cells)
+{
+  const Real stiffness = Min(decay, Splat(0x1p100)), implicit = Max(stiffness - 0.5, 0.125 * stiffness);
+  const Real kept = 1 / (1 + implicit), r = implicit * kept, gain = kept * (1 + r * (1 + r * (1 - 2 * r)));
+
+  for (int c = 0; c < 2; c++) {
+    const Real w = cells->w.mode[c][0];
+
+    cells->after.mode[c][0] = w + gain * ((cells->after.mode[c][0] - w) - stiffness * w);
+  }
 }
 
 /* Leaves in cells->after the profiles after friction. `shift` is that of friction.h, or NULL. */

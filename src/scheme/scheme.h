@@ -31,6 +31,8 @@ typedef struct {
   int            dimensions;
   double         spacing[2];
   double         g, gravity[3]; /* g (e_x, e_y, e_z) */
+  double         tilt[2];       /* the fall of the bed from cell to cell that a tilt of gravity amounts to */
+  bool           level;         /* the Cartesian frame without tilt, and one height of the bed on the whole grid */
   double         density;
   const double  *slope[2];  /* of the patch and its halo; NULL in the Cartesian frame */
   bool           curvature; /* whether it adds to the load on the bed */
@@ -51,9 +53,20 @@ static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double par
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->friction_parameter[p], cell);
 }
 
+/* A constant in the kernel, which is compiled for each frame */
 static inline bool IsTerrain(const Scheme *scheme)
 {
+#if defined(SWME_TERRAIN)
+  (void)scheme;
+  return SWME_TERRAIN;
+#else
   return scheme->slope[0];
+#endif
+}
+
+static inline bool IsLevel(const Scheme *scheme)
+{
+  return !IsTerrain(scheme) && scheme->level;
 }
 
 /* gamma^2: the volume on a unit of map area, and the square of the depth normal to the bed, for h = 1 */
@@ -157,6 +170,14 @@ typedef struct {
 /* The volume a second along each axis through a cell's [lower, upper] face */
 typedef double Meter[2][2];
 
+/* The extremes of each cell over every time step. The arrays have room for a vector beyond the patch. */
+typedef struct {
+  double *h, *speed2; /* the scheme's depth, and the square of the true mean speed */
+  double *arrival;    /* the time, or NaN */
+  double  flow_depth;
+} Peaks;
+enum { MOST_LANES = 8 };
+
 typedef struct Activity Activity;
 typedef struct Forcing  Forcing;
 
@@ -173,6 +194,7 @@ typedef struct {
   Activity      *activity;
   bool           skip_idle; /* keeps the activity up to date, as idle regions are left out */
   const Forcing *forcing;   /* or NULL */
+  const Peaks   *peaks;     /* or NULL; they take in `in`, which must be the result of a whole step */
   Meter         *meters;    /* or NULL; for regions of one cell each. Those of dry cells may be left as they are. */
 } Stage;
 
@@ -199,7 +221,7 @@ extern const char *const InstructionSets[];
 
 bool   InstructionSetSupported(int set);
 int    FastestInstructionSet(void);
-Kernel KernelSelect(int set, const Model *model);
+Kernel KernelSelect(int set, const Scheme *scheme);
 
 /* In bytes. The workspace must be zeroed once, and aligned to KERNEL_ALIGNMENT. */
 size_t KernelWorkspaceSize(const Model *model);

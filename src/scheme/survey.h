@@ -5,6 +5,9 @@
 #include "scheme/activity.h"
 #include "scheme/lines.h"
 
+/* m/s */
+static const double STILL = 1e-18;
+
 /* What is added to a Survey, lane by lane; `speed2` is squared. */
 typedef struct {
   Real    depth, rate, acceleration, speed2, momentum[EXACT_PARTS];
@@ -47,31 +50,35 @@ INLINE Real Downhill(const Scheme *scheme, int axis, const AxisRecords *r, int i
   return scheme->gravity[2] / (scheme->spacing[axis] * scheme->spacing[axis]) * Min(Abs(surface), Abs(bed));
 }
 
-/* Wet, and not held at rest by friction. A stage of no length cannot tell what friction would hold. */
+/* Wet, and neither still nor held by friction. A stage of no length cannot tell what would stay at rest. */
 INLINE Mask IsActive(const Scheme *scheme, const Stage *stage, const double *next)
 {
-  const Mask wet = IsWet(scheme, Get(next, NEXT_DEPTH));
-
-  if (!IsGranular(scheme->friction) || stage->dt == 0) return wet;
-  return wet & Greater(Motion(next, NEXT_MOMENTUM, LastLine(scheme)), Splat(0));
+  if (stage->dt == 0) return IsWet(scheme, Get(next, NEXT_DEPTH));
+  return Greater(Motion(next, NEXT_MOMENTUM, LastLine(scheme)), Splat(0));
 }
 
-INLINE void TallyTransport(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2], int count,
-                           const double *next, Tally *restrict tally)
+PASS void TallyBoundary(const Scheme *restrict scheme, const AxisRecords records[2], int count, Tally *restrict tally)
+{
+  for (int i = 0; i < count; i += LANES) {
+    const Mask counted = Counted(Neighbour(&records[0].cells, 0, 0), i, count);
+
+    TallyBoundaryFlux(scheme, 0, &records[0], i, counted, tally);
+    if (scheme->dimensions == 2) TallyBoundaryFlux(scheme, 1, &records[1], i, counted, tally);
+  }
+}
+
+PASS void TallyAcceleration(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2], int count,
+                            const double *next, Tally *restrict tally)
 {
   const double *cells = Neighbour(&records[0].cells, 0, 0);
 
   for (int i = 0; i < count; i += LANES) {
-    const Mask counted      = Counted(cells, i, count);
-    Real       acceleration = Splat(0);
+    Real acceleration = Downhill(scheme, 0, &records[0], i);
 
-    for (int axis = 0; axis < scheme->dimensions; axis++) {
-      TallyBoundaryFlux(scheme, axis, &records[axis], i, counted, tally);
-      if (stage->survey) acceleration += Downhill(scheme, axis, &records[axis], i);
-    }
-    if (!stage->survey) continue;
+    if (scheme->dimensions == 2) acceleration += Downhill(scheme, 1, &records[1], i);
     acceleration *= GetGround(scheme, cells + i).flatness;
-    tally->acceleration = Max(Where(counted & IsActive(scheme, stage, next + i), acceleration), tally->acceleration);
+    tally->acceleration =
+        Max(Where(Counted(cells, i, count) & IsActive(scheme, stage, next + i), acceleration), tally->acceleration);
   }
 }
 
@@ -90,10 +97,11 @@ INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *n
   const int    n      = LastLine(scheme);
   const Ground ground = GetGround(scheme, cell);
   const Real   h = Get(next, NEXT_DEPTH), inverse_h = Where(IsWet(scheme, h), 1 / h);
-  Real         rate = Splat(0), size = Abs(h), w[2];
+  Real         rate = EmptySum(), size = Abs(h), w[2];
   Profile      q;
 
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
+  UNROLL
   for (int axis = 0; axis < 2; axis++) {
     const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&ground, axis), h,
                                        inverse_h, q.mode[axis]);
@@ -105,22 +113,24 @@ INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *n
   if (LAYERED) rate += Get(next, NEXT_VERTICAL_RATE);
   const Real speed2 = Where(counted, TrueDot(&ground, w[0], w[1], w[0], w[1]));
 
-  rate         = Where(counted, Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY)));
-  tally->depth = Min(Select(counted, IsTerrain(scheme) ? h / Sqrt(ground.flatness) : h, Splat(INFINITY)), tally->depth);
-  tally->rate  = Max(rate, tally->rate);
+  rate = Where(counted, Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY)));
+  if (Any(counted & Less(h, Positive(tally->depth)))) /* as gamma >= 1, no other can be the least */
+    tally->depth =
+        Min(Select(counted, IsTerrain(scheme) ? h / Sqrt(ground.flatness) : h, Splat(INFINITY)), tally->depth);
+  tally->rate   = Max(rate, tally->rate);
   tally->speed2 = Max(speed2, tally->speed2);
   if (scheme->sum_momentum) AddExactly(Where(counted, h * Sqrt(speed2) / ground.flatness), tally->momentum);
   return rate;
 }
 
 /* `block` is that of the row's first cell. */
-INLINE void TallyState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
-                       const double *next, ptrdiff_t block, Tally *restrict tally)
+PASS void TallyState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
+                     const double *next, ptrdiff_t block, Tally *restrict tally)
 {
   for (int i = 0; i < count; i += LANES) {
     const Real rate = TallyCells(scheme, cells + i, next + i, Counted(cells, i, count), tally);
 
-    if (!stage->skip_idle || !IsGranular(scheme->friction)) continue;
+    if (!stage->skip_idle) continue;
     const Real resting = Where(Not(IsActive(scheme, stage, next + i)), rate);
     double    *kept    = &stage->activity->rest_rate[block + i / BLOCK];
     if (!Any(Greater(resting, Splat(*kept)))) continue;
@@ -128,14 +138,23 @@ INLINE void TallyState(const Scheme *restrict scheme, const Stage *stage, const 
   }
 }
 
-INLINE void MarkStirred(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
-                        const double *next, ptrdiff_t block)
+/* Stops the motion that is far below rounding, as in the precursor of a wave, which would else spread over the whole
+   grid. The cells that stir are those that would move without that. `block` is that of the row's first cell. */
+PASS void SettleRow(const Scheme *restrict scheme, const Stage *restrict stage, const double *cells, int count,
+                    double *next, ptrdiff_t block)
 {
-  for (int i = 0; i < count; i += LANES) {
-    const Mask slumps = Greater(Abs(Get(next + i, NEXT_DEPTH) - Get(cells + i, CELL_DEPTH)), Splat(0));
+  const int      n       = LastLine(scheme);
+  unsigned char *stirred = stage->skip_idle ? stage->activity->stirred + block : NULL;
 
-    if (Any(FirstLanes(count - i) & (slumps | IsActive(scheme, stage, next + i))))
-      stage->activity->stirred[block + i / BLOCK] = true;
+  for (int i = 0; i < count; i += LANES) {
+    const Real h = Get(next + i, NEXT_DEPTH), motion = Motion(next + i, NEXT_MOMENTUM, n);
+    const Mask still = Less(motion, STILL * h);
+
+    if (stirred && Any(Greater(motion + Abs(h - Get(cells + i, CELL_DEPTH)), Splat(0)) & FirstLanes(count - i)))
+      stirred[i / BLOCK] = true;
+    if (!Any(still)) continue;
+    for (int line = NEXT_MOMENTUM; line < NEXT_MOMENTUM + 2 * (n + 1); line++)
+      Put(next + i, line, Where(Not(still), Get(next + i, line)));
   }
 }
 

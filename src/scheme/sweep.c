@@ -1,17 +1,18 @@
-/* One stage in one pass over memory. The build compiles this file for each instruction set, for each low order, for
-   any order and for layers, and names each copy through SWME_KERNEL. */
+/* One stage in one pass over memory. The build compiles this file for each instruction set, for each frame, and for
+   each low order, for any order and for layers, and names each copy through SWME_KERNEL. */
 #include "scheme/balance.h"
 #include "scheme/forced_row.h"
 #include "scheme/friction.h"
 #include "scheme/layer_flux.h"
 #include "scheme/moment_flux.h"
+#include "scheme/peak_row.h"
 #include "scheme/reconstruct.h"
 #include "scheme/survey.h"
 #include "scheme/transfer.h"
 
-/* The work of a row, for the load balance: to load it, to transport it, and to do so after a dry one. Its two ends
-   count as so many cells. */
-static const double LOADED_ROW = 0.12, WET_ROW = 0.88, FIRST_WET_ROW = 1.2, ROW_ENDS = 4;
+/* The work of a row, for the load balance: for each of its cells, with its two ends counting as so many more, and for
+   each in a vector that is not all dry */
+static const double LOADED_CELL = 0.2, ROW_ENDS = 16, WET_CELL = 0.8;
 
 /* The region being swept */
 typedef struct {
@@ -45,13 +46,16 @@ static Workspace DivideWorkspace(int n, double *memory)
       work.y_flux[parity][side] = TakeRecord(&memory, FluxLines(n));
     }
   }
+  work.x_edge[LOWER]++; /* these three are written from cell -1 on, and a store costs more than a load if not aligned */
+  work.x_edge[UPPER]++;
+  work.x_flux[UPPER]++;
   work.next = TakeRecord(&memory, NEXT_MOMENTUM + modes);
   return work;
 }
 
 INLINE double *Row(const Tile *tile, int j)
 {
-  return tile->work.cells[(j + WINDOW) % WINDOW];
+  return tile->work.cells[j & (WINDOW - 1)];
 }
 
 /* A 1D row is its own neighbour to the south and north. */
@@ -64,24 +68,39 @@ INLINE Stencil StencilAlong(const Tile *tile, int axis, int j)
   return stencil;
 }
 
-INLINE void SolveFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+INLINE void SolveFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
-  if (LAYERED) SolveLayerFaces(scheme, axis, left, right);
-  else SolveMomentFaces(scheme, axis, left, right);
+  if (LAYERED) SolveLayerFaces(scheme, wet, axis, left, right);
+  else SolveMomentFaces(scheme, wet, axis, left, right);
 }
 
-static void FluxesAlongRow(const Tile *tile, int j)
+/* Each vector takes the shortest way that gives all its lanes their result. */
+INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
 {
-  const Scheme *restrict scheme = tile->scheme;
-  const Workspace work          = tile->work;
-  const double   *row           = Row(tile, j);
-  const int       count         = tile->region.count;
+  const Real h_L = Get(left.cell, CELL_DEPTH), h_R = Get(right.cell, CELL_DEPTH);
+
+  if (AreWet(scheme, Min(h_L, h_R))) {
+    SolveFaces(scheme, true, axis, left, right);
+  } else if (!AreDry(scheme, Max(h_L, h_R))) {
+    SolveFaces(scheme, false, axis, left, right);
+  } else {
+    ClearLines(left.flux, FluxLines(LastLine(scheme)));
+    ClearLines(right.flux, FluxLines(LastLine(scheme)));
+  }
+}
+
+PASS void FluxesAlongRow(const Scheme *restrict scheme, const Tile *restrict tile, int j)
+{
+  const Workspace work  = tile->work;
+  const double   *row   = Row(tile, j);
+  const int       count = tile->region.count;
+  const Prefetch  ahead = PlanPrefetch(scheme, tile->patch, tile->stage, 0, tile->region.origin, j);
 
   ReconstructRow(scheme, 0, StencilAlong(tile, 0, j), -1, count + 1, work.x_edge);
   for (int i = 0; i <= count; i += LANES) {
-    PrefetchCells(scheme, tile->patch, tile->stage, tile->region.origin + i, j);
-    SolveFaces(scheme, 0, (SideRecords){row + i - 1, work.x_edge[UPPER] + i - 1, work.x_flux[UPPER] + i - 1},
-               (SideRecords){row + i, work.x_edge[LOWER] + i, work.x_flux[LOWER] + i});
+    PrefetchCells(scheme, tile->patch, 0, &ahead, i);
+    PutFluxes(scheme, 0, (SideRecords){row + i - 1, work.x_edge[UPPER] + i - 1, work.x_flux[UPPER] + i - 1},
+              (SideRecords){row + i, work.x_edge[LOWER] + i, work.x_flux[LOWER] + i});
   }
 }
 
@@ -91,17 +110,19 @@ static void ReconstructAcrossRows(const Tile *tile, int j)
 }
 
 /* Row j - 1 must have been reconstructed. */
-static void FluxesBelowRow(const Tile *tile, int j)
+PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict tile, int j)
 {
-  const Scheme *restrict scheme = tile->scheme;
-  const Workspace work          = tile->work;
-  const double   *below = Row(tile, j - 1), *above = Row(tile, j);
-  const int       count = tile->region.count, here = j & 1, south = 1 - here;
+  const Workspace  *work  = &tile->work;
+  const int         count = tile->region.count, here = j & 1, south = 1 - here;
+  const SideRecords below = {Row(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
+  const SideRecords above = {Row(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
+  const Prefetch    ahead = PlanPrefetch(scheme, tile->patch, tile->stage, 1, tile->region.origin, j - 1);
 
   ReconstructAcrossRows(tile, j);
   for (int i = 0; i < count; i += LANES) {
-    SolveFaces(scheme, 1, (SideRecords){below + i, work.y_edge[south][UPPER] + i, work.y_flux[south][UPPER] + i},
-               (SideRecords){above + i, work.y_edge[here][LOWER] + i, work.y_flux[here][LOWER] + i});
+    PrefetchCells(scheme, tile->patch, 1, &ahead, i);
+    PutFluxes(scheme, 1, (SideRecords){below.cell + i, below.edge + i, below.flux + i},
+              (SideRecords){above.cell + i, above.edge + i, above.flux + i});
   }
 }
 
@@ -117,33 +138,27 @@ INLINE void GetRecords(const Tile *tile, int j, AxisRecords records[2])
 }
 
 /* `follows` tells whether the row before was transported, which leaves the fluxes between the two in place. */
-static void TransportRow(const Tile *tile, int j, bool follows, Tally *tally)
+static void TransportRow(const Tile *tile, int j, bool follows, bool forced, const AxisRecords records[2], Tally *tally)
 {
-  const Scheme *restrict scheme = tile->scheme;
-  const double   dt             = tile->stage->dt;
-  const int      count          = tile->region.count;
-  double        *next           = tile->work.next;
-  const Forcing *forcing        = tile->stage->forcing;
-  AxisRecords    records[2];
+  const Scheme  *scheme  = tile->scheme;
+  const double   dt      = tile->stage->dt;
+  const int      count   = tile->region.count;
+  const Forcing *forcing = tile->stage->forcing;
 
   if (scheme->dimensions == 2) {
     if (!follows) ReconstructAcrossRows(tile, j - 1);
-    for (int row = j + follows; row <= j + 1; row++) FluxesBelowRow(tile, row);
+    for (int row = j + follows; row <= j + 1; row++) FluxesBelowRow(scheme, tile, row);
   }
-  FluxesAlongRow(tile, j);
-  GetRecords(tile, j, records);
-  if (forcing) {
-    const double rate = ForceFaces(scheme, tile->patch, forcing, &tile->region, j, records);
-
-    tally->rate = Max(Splat(rate), tally->rate);
-  }
-  for (int i = 0; i < count; i += LANES) TransportCells(scheme, records, dt, i, next + i);
-  if (forcing) AddSources(tile->patch, forcing, &tile->region, j, dt, next);
+  FluxesAlongRow(scheme, tile, j);
+  if (forced)
+    tally->rate = Max(Splat(ForceFaces(scheme, tile->patch, forcing, &tile->region, j, records)), tally->rate);
+  if (BalanceRow(scheme, records, dt, forced, count, tile->work.next)) TallyBoundary(scheme, records, count, tally);
+  if (forced) AddSources(tile->patch, forcing, &tile->region, j, dt, tile->work.next);
   for (int face = 0; tile->meter && face < 2 * scheme->dimensions; face++)
     tile->meter[face / 2][face % 2] = Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, 0), 0);
 }
 
-static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
+static void FinishRow(const Tile *tile, int j, bool wet, const AxisRecords records[2], Tally *tally)
 {
   const Scheme   *scheme = tile->scheme;
   const Stage    *stage  = tile->stage;
@@ -151,15 +166,15 @@ static void FinishRow(const Tile *tile, int j, bool wet, Tally *tally)
   const ptrdiff_t first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin;
   const ptrdiff_t block  = j / BLOCK * stage->activity->columns + tile->region.block_of_origin;
   double         *next   = tile->work.next;
-  AxisRecords     records[2];
 
-  GetRecords(tile, j, records);
+  if (stage->peaks) RaisePeaks(scheme, stage->peaks, stage->time, Row(tile, j), first, count);
   if (wet && scheme->friction != FRICTION_NONE && stage->friction != FRICTION_SKIPPED)
-    RelaxRow(scheme, stage, records[0].cells, records[1].cells, first, count, next);
-  for (int i = 0; stage->survey && IsConstrained(scheme) && i < count; i += LANES)
+    SlowRow(scheme, stage, &(FrictionRow){{records[0].cells, records[1].cells}, next, first, count, stage->dt});
+  for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, Row(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
-  if (wet && stage->transport) TallyTransport(scheme, stage, records, count, next, tally);
-  if (wet && stage->skip_idle) MarkStirred(scheme, stage, Row(tile, j), count, next, block);
+  if (wet && stage->transport) SettleRow(scheme, stage, Row(tile, j), count, next, block);
+  if (wet && stage->transport && stage->survey && !IsLevel(scheme))
+    TallyAcceleration(scheme, stage, records, count, next, tally);
   if (stage->survey) TallyState(scheme, stage, Row(tile, j), count, next, block, tally);
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
@@ -172,26 +187,30 @@ static double SweepTile(const Tile *tile, Tally *tally)
   const int     ahead       = scheme->dimensions == 2 ? tile->patch->width : 0;
   unsigned      wet_rows    = 0; /* one bit a row, the last one loaded lowest */
   bool          transported = false;
-  double        rows        = 0;
+  double        work        = 0;
+  AxisRecords   records[2];
 
   for (int j = tile->region.first - 2 * ahead; j < tile->region.last; j++) {
-    wet_rows = wet_rows << 1 | LoadRow(scheme, tile->patch, tile->stage, tile->region.origin, tile->region.count,
-                                       j + ahead, Row(tile, j + ahead));
-    rows += LOADED_ROW;
+    const int wet_cells = LoadRow(scheme, tile->patch, tile->stage, tile->region.origin, tile->region.count, j + ahead,
+                                  Row(tile, j + ahead));
+
+    wet_rows = wet_rows << 1 | (wet_cells > 0);
+    work += LOADED_CELL * (tile->region.count + ROW_ENDS);
+    if (j + ahead >= tile->region.first - 1 && j + ahead < tile->region.last) work += WET_CELL * wet_cells;
     if (j < tile->region.first) continue;
-    const bool wet = wet_rows & (7U << ahead >> 1) || IsRowForced(tile->patch, tile->stage->forcing, &tile->region, j);
-    const bool follows = transported;
+    const bool forced = IsRowForced(tile->patch, tile->stage->forcing, &tile->region, j);
+    const bool wet = wet_rows & (7U << ahead >> 1) || forced, follows = transported;
 
     transported = wet && tile->stage->transport;
-    if (transported) rows += follows ? WET_ROW : FIRST_WET_ROW;
-    if (transported) TransportRow(tile, j, follows, tally);
+    GetRecords(tile, j, records);
+    if (transported) TransportRow(tile, j, follows, forced, records, tally);
     else CopyRow(scheme, Row(tile, j), tile->region.count, tile->work.next);
-    FinishRow(tile, j, wet, tally);
+    FinishRow(tile, j, wet, records, tally);
   }
-  return rows * (tile->region.count + ROW_ENDS);
+  return work;
 }
 
-/* The precursor of a wave decays into subnormal numbers, which x86 handles a hundred times more slowly. */
+/* Products of small differences can be subnormal numbers, which x86 handles a hundred times more slowly. */
 static unsigned FlushSubnormals(void)
 {
 #if defined(__SSE2__)

@@ -48,9 +48,9 @@ INLINE Pair Turns(const AxisRecords *r, int i, int along)
              above = Less(Get(r->flux[UPPER] + i, FLUX_MASS), Splat(0));
   const Mask own   = IsResolved(&r->cells, 0, i);
   const Real lower = Where((below & IsResolved(&r->cells, -1, i)) | (Not(below) & own),
-                           CadaTorrilhonFace(Select(below, d[0], d[2]), d[1], FirstLanes(0), Splat(-0.25)));
+                           CadaTorrilhonFace(Select(below, d[0], d[2]), d[1], NoLanes(), Splat(-0.25)));
   const Real upper = Where((above & IsResolved(&r->cells, 1, i)) | (Not(above) & own),
-                           CadaTorrilhonFace(Select(above, d[3], d[1]), d[2], FirstLanes(0), Splat(-0.25)));
+                           CadaTorrilhonFace(Select(above, d[3], d[1]), d[2], NoLanes(), Splat(-0.25)));
 
   return (Pair){Select(below, d[1] - lower, lower), Select(above, d[2] - upper, upper)};
 }

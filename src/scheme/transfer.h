@@ -1,6 +1,7 @@
 /* Between the interleaved state in memory and the lines of the workspace. */
 #pragma once
 
+#include "base/transpose.h"
 #include "physics/constraint.h"
 #include "scheme/lines.h"
 
@@ -12,59 +13,96 @@ INLINE int StoredModes(const Scheme *scheme)
   return IsConstrained(scheme) ? LastLine(scheme) - 1 : LastLine(scheme) + 1;
 }
 
-INLINE void Deinterleave(int n, int modes, const double *restrict state, int count, double *restrict record)
+/* The line of the k-th value of a cell's state, in a record whose conserved profiles start at line `momentum` */
+INLINE int LineOfState(int n, int modes, int momentum, int k)
 {
-  for (int i = 0; i < count; i++, state += StateSize(modes)) {
-    record[CELL_DEPTH * LINE + i] = state[0];
-    UNROLL
-    for (int axis = 0; axis < 2; axis++) {
-      UNROLL
-      for (int m = 0; m < modes; m++)
-        record[ModeLine(CellMomentum(n), n, axis, NORMAL, m) * LINE + i] = state[StateIndex(modes, axis, m)];
+  return k == 0 ? 0 : momentum + k - 1 + (k > modes ? n + 1 - modes : 0);
+}
+_Static_assert(CELL_DEPTH == 0 && NEXT_DEPTH == 0, "the depth comes first");
+
+/* The vectors that cover the cells up to `last`, at least LANES of them: all but the first and the last are aligned. */
+INLINE int NextVector(int i, int last)
+{
+  const int aligned = (i + LANES) & -LANES;
+
+  return i + LANES >= last ? last : aligned < last - LANES ? aligned : last - LANES;
+}
+
+/* Cells first..last - 1 of the record; `state` is that of the first. */
+INLINE void Deinterleave(int n, int modes, const double *restrict state, int first, int last, double *restrict record)
+{
+  const int size = StateSize(modes);
+  Real      v[1 + 2 * MODES], scratch[1 + 2 * MODES];
+
+  if (last - first < LANES) {
+    for (int i = first; i < last; i++) {
+      for (int k = 0; k < size; k++) record[LineOfState(n, modes, CellMomentum(n), k) * LINE + i] = *state++;
     }
+    return;
+  }
+  for (int i = first; i < last; i = NextVector(i, last)) {
+    UNROLL
+    for (int k = 0; k < size; k++) v[k] = Load(state + (ptrdiff_t)(i - first) * size + (ptrdiff_t)k * LANES);
+    const Real *members = RecordsToMembers(size, v, scratch);
+    UNROLL
+    for (int k = 0; k < size; k++) Put(record + i, LineOfState(n, modes, CellMomentum(n), k), members[k]);
   }
 }
 
 INLINE void Interleave(int n, int modes, const double *restrict next, int count, double *restrict state)
 {
-  for (int i = 0; i < count; i++, state += StateSize(modes)) {
-    state[0] = next[NEXT_DEPTH * LINE + i];
-    UNROLL
-    for (int axis = 0; axis < 2; axis++) {
-      UNROLL
-      for (int m = 0; m < modes; m++)
-        state[StateIndex(modes, axis, m)] = next[ModeLine(NEXT_MOMENTUM, n, axis, NORMAL, m) * LINE + i];
+  const int size = StateSize(modes);
+  Real      v[1 + 2 * MODES], scratch[1 + 2 * MODES];
+
+  if (count < LANES) {
+    for (int i = 0; i < count; i++) {
+      for (int k = 0; k < size; k++) *state++ = next[LineOfState(n, modes, NEXT_MOMENTUM, k) * LINE + i];
     }
+    return;
+  }
+  for (int i = 0; i < count; i = NextVector(i, count)) {
+    UNROLL
+    for (int k = 0; k < size; k++) v[k] = Get(next + i, LineOfState(n, modes, NEXT_MOMENTUM, k));
+    const Real *records = MembersToRecords(size, v, scratch);
+    UNROLL
+    for (int k = 0; k < size; k++) Store(state + (ptrdiff_t)i * size + (ptrdiff_t)k * LANES, records[k]);
   }
 }
 
-/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
-   `origin`. */
-static inline void LoadRun(const Scheme *scheme, const Patch *patch, const Stage *stage, int origin, int j, int first,
-                           int last, double *restrict record)
+INLINE Real LoadKinds(const unsigned char *kind)
 {
-  if (first >= last) return;
-  const int        n = LastLine(scheme), count = last - first;
-  const StoredCell cell              = PatchCell(patch, StoredModes(scheme), stage->in, stage->halo, origin + first, j);
-  const double *restrict bed         = patch->bed + cell.index;
-  const unsigned char *restrict kind = patch->kind + cell.index;
+  static const unsigned char inside[LANES] = {CELL_INSIDE};
+  double                     lanes[LANES];
 
-  record += first;
-  for (int i = 0; i < count; i++) record[CELL_BED * LINE + i] = bed[i];
-  for (int i = 0; i < count; i++) record[CELL_KIND * LINE + i] = kind[i];
-  for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
-    memcpy(record + (ptrdiff_t)(CELL_SLOPE_X + axis) * LINE, scheme->slope[axis] + cell.index,
-           (size_t)count * sizeof(double));
-  if (IsGranular(scheme->friction)) {
-    const Parameter mu = scheme->friction_parameter[COULOMB_MU];
+  if (memcmp(kind, inside, LANES) == 0) return Splat(CELL_INSIDE);
+  for (int lane = 0; lane < LANES; lane++) lanes[lane] = kind[lane];
+  return Load(lanes);
+}
 
-    for (int i = 0; i < count; i++) record[CELL_MU * LINE + i] = ParameterAt(&mu, cell.index + i);
+/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
+   `origin`. All but the state is read by whole vectors, for which the arrays have room. */
+PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
+                  int first, int last, double *restrict record)
+{
+  const int        n    = LastLine(scheme);
+  const StoredCell cell = PatchCell(patch, StoredModes(scheme), stage->in, stage->halo, origin + first, j);
+
+  for (int i = first; i < last; i = (i + LANES) & -LANES) {
+    const ptrdiff_t k = cell.index + (i - first);
+
+    Put(record + i, CELL_KIND, LoadKinds(patch->kind + k));
+    if (!IsLevel(scheme)) Put(record + i, CELL_BED, Load(patch->bed + k));
+    if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_X, Load(scheme->slope[0] + k));
+    if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_Y, Load(scheme->slope[1] + k));
+    if (IsGranular(scheme->friction))
+      Put(record + i, CELL_MU, LoadParameter(&scheme->friction_parameter[COULOMB_MU], k));
   }
   if (IsConstrained(scheme)) {
-    for (int i = 0; i < count; i++) record[CELL_SLIP_LENGTH * LINE + i] = SlipLength(scheme, cell.index + i);
-    Deinterleave(n, n - 1, cell.state, count, record);
+    for (int i = first; i < last; i++)
+      record[CELL_SLIP_LENGTH * LINE + i] = SlipLength(scheme, cell.index + (i - first));
+    Deinterleave(n, n - 1, cell.state, first, last, record);
   } else {
-    Deinterleave(n, n + 1, cell.state, count, record);
+    Deinterleave(n, n + 1, cell.state, first, last, record);
   }
 }
 
@@ -82,24 +120,26 @@ INLINE void ConstrainLines(const Scheme *scheme, const double *cell, Real h, dou
 }
 
 /* Row j of the tile of `count` columns from `origin`, with its neighbours to the west and east if it is an owned row.
-   Tells whether any of these cells is wet. */
-static inline bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count,
-                           int j, double *record)
+   Returns the cells in those of its vectors that are not all dry. */
+PASS int LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
+                 double *record)
 {
   const int n     = LastLine(scheme);
   const int reach = j >= 0 && j < patch->ny ? patch->width : 0, first = -reach, last = count + reach;
   const int west = first > -origin ? first : -origin, east = last < patch->nx - origin ? last : patch->nx - origin;
 
-  LoadRun(scheme, patch, stage, origin, j, first, west, record);
+  if (first < west) LoadRun(scheme, patch, stage, origin, j, first, west, record);
   LoadRun(scheme, patch, stage, origin, j, west, east, record);
-  LoadRun(scheme, patch, stage, origin, j, east, last, record);
-  Mask any_wet = FirstLanes(0);
-  for (int i = reach ? -LANES * ((reach + LANES - 1) / LANES) : 0; i < last; i += LANES) {
+  if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, record);
+  Put(record + last, CELL_DEPTH, Splat(record[last - 1])); /* so that spare lanes take the same way as the last */
+  int wet_cells = 0;
+  for (int i = first; i < last; i = (i + LANES) & -LANES) {
     const Real h         = Get(record + i, CELL_DEPTH);
     const Mask wet       = IsWet(scheme, h);
     const Real inverse_h = Where(wet, 1 / h);
 
-    any_wet |= wet & FirstLanes(last - i);
+    wet_cells += Any(wet) ? LANES : 0;
+    Put(record + i, CELL_INVERSE_DEPTH, inverse_h);
     UNROLL
     for (int v = 0; v < 2 * (n + 1); v++)
       Put(record + i, CELL_VELOCITY + v, Get(record + i, CellMomentum(n) + v) * inverse_h);
@@ -109,44 +149,46 @@ static inline bool LoadRow(const Scheme *restrict scheme, const Patch *patch, co
       Put(record + i, CELL_FLATNESS,
           GroundOfSlope(Get(record + i, CELL_SLOPE_X), Get(record + i, CELL_SLOPE_Y)).flatness);
   }
-  return Any(any_wet);
+  return wet_cells;
 }
 
-/* The rows of a tile lie too far apart for the processor to foresee. This asks, one vector of cells at a time, for what
-   row j is about to write and for the next row to be loaded. */
-INLINE void PrefetchCells(const Scheme *scheme, const Patch *patch, const Stage *stage, int column, int j)
-{
-  const int ahead = j + patch->width + 1 < patch->ny ? patch->width + 1 : 0, size = StateSize(StoredModes(scheme));
-  const ptrdiff_t here = (ptrdiff_t)j * patch->nx + column, next = here + (ptrdiff_t)ahead * patch->nx;
+/* The rows of a tile lie too far apart for the processor to foresee. So the loops over faces, which wait for roots
+   anyway, ask for them a vector at a time: along row j for the next row to be loaded, and across it for what it is to
+   write. */
+typedef struct {
+  const double *state[2]; /* the second may be NULL */
+  ptrdiff_t     first;    /* the position of that row in the patch */
+} Prefetch;
 
-  __builtin_prefetch(patch->bed + next, 0, 2);
-  UNROLL
-  for (int k = 0; k < LANES * StateSize(LastLine(scheme) + 1); k += DOUBLES_IN_CACHE_LINE) {
-    __builtin_prefetch(stage->in + next * size + k, 0, 2);
-    if (stage->out) __builtin_prefetch(stage->out + here * size + k, 0, 2);
-    if (stage->base) __builtin_prefetch(stage->base + here * size + k, 0, 2);
-  }
+INLINE Prefetch PlanPrefetch(const Scheme *scheme, const Patch *patch, const Stage *stage, int axis, int origin, int j)
+{
+  const int       row   = axis == 0 ? j + patch->width + 1 : j;
+  const ptrdiff_t first = (ptrdiff_t)(row < 0 ? 0 : row < patch->ny ? row : patch->ny - 1) * patch->nx + origin;
+  const ptrdiff_t start = first * StateSize(StoredModes(scheme));
+
+  if (axis == 0 || !stage->out) return (Prefetch){{stage->in + start, NULL}, first};
+  return (Prefetch){{stage->out + start, stage->base ? stage->base + start : NULL}, first};
 }
 
-/* In place of transport: the state as it was, but for any momentum in dry cells */
-static inline void CopyRow(const Scheme *restrict scheme, const double *restrict cells, int count,
-                           double *restrict next)
+INLINE void PrefetchCells(const Scheme *scheme, const Patch *patch, int axis, const Prefetch *ahead, int i)
 {
-  const int n = LastLine(scheme);
+  const int size = StateSize(LastLine(scheme) + 1);
 
-  for (int i = 0; i < count; i += LANES) {
-    const Real h = Get(cells + i, CELL_DEPTH);
+  for (int array = 0; array <= (axis == 1 && ahead->state[1]); array++) {
+    const double *cells = ahead->state[array] + (ptrdiff_t)i * StateSize(StoredModes(scheme));
 
-    Put(next + i, NEXT_DEPTH, h);
     UNROLL
-    for (int v = 0; v < 2 * (n + 1); v++)
-      Put(next + i, NEXT_MOMENTUM + v, Where(IsWet(scheme, h), Get(cells + i, CellMomentum(n) + v)));
+    for (int k = 0; k < LANES * size; k += DOUBLES_IN_CACHE_LINE) __builtin_prefetch(cells + k, 0, 2);
   }
+  if (axis == 1) return;
+  __builtin_prefetch(patch->kind + ahead->first + i, 0, 2);
+  if (!IsLevel(scheme)) __builtin_prefetch(patch->bed + ahead->first + i, 0, 2);
+  for (int k = 0; IsTerrain(scheme) && k < 2; k++) __builtin_prefetch(scheme->slope[k] + ahead->first + i, 0, 2);
 }
 
 /* `first` is the position in the patch of the row's first cell. */
-static inline void StoreRow(const Scheme *scheme, const Stage *stage, const double *restrict next, ptrdiff_t first,
-                            int count)
+PASS void StoreRow(const Scheme *restrict scheme, const Stage *stage, const double *restrict next, ptrdiff_t first,
+                   int count)
 {
   const int n = LastLine(scheme), size = StateSize(StoredModes(scheme));
   double *restrict out = stage->out + first * size;

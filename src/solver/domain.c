@@ -141,8 +141,9 @@ static PetscErrorCode SampleTerrain(Case *c, const Box *box, double bed[], unsig
 
 PetscErrorCode DomainAllocate(Domain *domain, double **field)
 {
-  return ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(&domain->patch)) * sizeof **field,
-                       field);
+  const ptrdiff_t cells = BoxSize(&domain->box) + HaloSize(&domain->patch) + MOST_LANES;
+
+  return ArenaAllocate(&domain->arena, (size_t)cells * sizeof **field, field);
 }
 
 static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, const Partition *partition, Domain *domain,
@@ -151,7 +152,8 @@ static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, const Partition 
   PetscFunctionBegin;
   PetscCall(CreateDMDA(comm, c, partition, domain));
   PetscCall(DomainAllocate(domain, bed));
-  PetscCall(ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(&domain->patch)), kind));
+  PetscCall(
+      ArenaAllocate(&domain->arena, (size_t)(BoxSize(&domain->box) + HaloSize(&domain->patch) + MOST_LANES), kind));
   domain->patch.bed  = *bed;
   domain->patch.kind = *kind;
   domain->halo_kind  = *kind + BoxSize(&domain->box);

@@ -32,7 +32,7 @@ PetscErrorCode DomainMove(MPI_Comm comm, Case *c, const Domain *old, const Parti
                           Migration *migration);
 PetscErrorCode DomainDestroy(Domain *domain);
 
-/* Zeroed, for the patch and its halo */
+/* Zeroed, for the patch and its halo, and with room for the kernel to read a vector from the last cell */
 PetscErrorCode DomainAllocate(Domain *domain, double **field);
 
 /* Whether the halo of a side comes from other cells */

@@ -54,6 +54,8 @@ PetscErrorCode SolverFingerprint(Swme s, const double initial_state[])
 static uint64_t HashNode(const Node *node)
 {
   if (!node || (node->key && (!strcasecmp(node->key, "file") || !strcasecmp(node->key, "polygons")))) return 0;
+  if (node->key && !strcasecmp(node->key, "time_order") && !strcmp(node->text, "3"))
+    return 0; /* as if it were absent */
   uint64_t hash = node->kind == NODE_SCALAR ? HashText(0, node->text) : 0;
 
   for (const Node *child = node->first; child; child = child->next)

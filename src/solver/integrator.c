@@ -6,16 +6,18 @@
 
 static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
 {
+  Swme        s     = context;
   const Stage stage = {.time      = fused->time,
                        .dt        = fused->dt,
                        .keep      = 1,
                        .weight    = fused->weight,
                        .transport = true,
                        .friction  = FRICTION_CORRECTED,
-                       .survey    = fused->last,
-                       .skip_idle = ((Swme)context)->skip_idle};
+                       .survey    = fused->role == TSFUSED_TO_SOLUTION,
+                       .skip_idle = s->skip_idle,
+                       .peaks     = fused->role == TSFUSED_FROM_SOLUTION && s->c.maps ? &s->peaks : NULL};
 
-  return SolverStage(context, stage, fused->in, fused->base, fused->out);
+  return SolverStage(s, stage, fused->in, fused->base, fused->out);
 }
 
 /* (E(U) - U) / dt, with E an Euler step that the integrator can bear. Friction in it is never stiffer than 1 / dt. */
@@ -41,7 +43,9 @@ static PetscErrorCode DefaultType(const Case *c, TSType *type)
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_arkimex_type", &tableau));
-  *type = tableau || (c->model.type == MODEL_REFERENCE && c->friction == FRICTION_NEWTONIAN) ? TSARKIMEX : TSFUSED;
+  *type = tableau || (c->model.type == MODEL_REFERENCE && c->friction == FRICTION_NEWTONIAN && c->time_order == 3)
+              ? TSARKIMEX
+              : TSFUSED;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,6 +76,9 @@ static PetscErrorCode ReadOptions(Swme s)
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
   PetscCall(PetscStrInList(type, TSFUSED "," TSSSP "," TSRK "," TSARKIMEX, ',', &supported));
   CheckInput(supported, "-ts_type: expected " TSFUSED ", " TSSSP ", " TSRK " or " TSARKIMEX ", found '%s'", type);
+  CheckInput(s->c.time_order == 3 || !strcmp(type, TSFUSED),
+             "%s: only -ts_type " TSFUSED " has this choice, found '%s'",
+             NodeFind(NodeFind(s->c.tree, "numerics"), "time_order")->place, type);
   PetscCall(TSSetType(s->ts, type));
   if (!strcmp(type, TSARKIMEX)) PetscCall(TSARKIMEXSetType(s->ts, TSARKIMEXSSP543));
   PetscCall(TSGetAdapt(s->ts, &adapt));
@@ -97,16 +104,22 @@ PetscErrorCode SolverCreateIntegrator(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether the last stage of a step gives its result, and so can survey it and tell what has come to rest */
+bool SolverEndsOnStage(Swme s)
+{
+  return s->fused && s->c.time_order == 3;
+}
+
 /* The length of a step, in Euler steps. Any of PETSc's own methods can bear one. */
 int SolverEulerSteps(Swme s)
 {
-  return s->fused || s->implicit.own_tableau ? TSFUSED_EULER_STEPS : 1;
+  return s->fused || s->implicit.own_tableau ? TSFusedEulerSteps(s->c.time_order) : 1;
 }
 
 /* Exact for TSFUSED; the others depend on their tableau, and this is for their default ones. */
 int SolverVectors(Swme s)
 {
-  if (s->fused) return 3;
+  if (s->fused) return s->c.time_order == 4 ? 4 : 3;
   if (!strcmp(s->summary.integrator, TSSSP)) return 4;
   return strcmp(s->summary.integrator, TSRK) ? 26 : 10;
 }
@@ -117,7 +130,7 @@ PetscErrorCode SolverSetUpIntegrator(Swme s)
 
   PetscFunctionBegin;
   PetscCall(TSGetSolution(s->ts, &state));
-  PetscCall(TSFusedSetStageFunction(s->ts, FusedStage, s));
+  PetscCall(TSFusedSetMethod(s->ts, s->c.time_order, FusedStage, s));
   PetscCall(TSSetRHSFunction(s->ts, NULL, RightHandSide, s));
   if (!s->fused) PetscCall(VecDuplicate(state, &s->scratch));
   if (!strcmp(s->summary.integrator, TSARKIMEX)) PetscCall(SolverSetUpImplicit(s, state));

@@ -62,6 +62,25 @@ static PetscErrorCode SetUpFriction(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DescribeBed(Swme s)
+{
+  const Patch *patch      = &s->domain.patch;
+  Scheme      *scheme     = &s->scheme;
+  double       highest[2] = {-INFINITY, -INFINITY}; /* of the bed, and of its negative */
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < BoxSize(&s->domain.box); k++) {
+    if (patch->kind[k] != CELL_INSIDE) continue;
+    highest[0] = PetscMax(highest[0], patch->bed[k]);
+    highest[1] = PetscMax(highest[1], -patch->bed[k]);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, highest, 2, MPI_DOUBLE, MPI_MAX, s->comm));
+  for (int axis = 0; axis < 2; axis++)
+    scheme->tilt[axis] = scheme->gravity[axis] / scheme->gravity[2] * scheme->spacing[axis];
+  scheme->level = highest[0] == -highest[1] && scheme->tilt[0] == 0 && scheme->tilt[1] == 0 && !s->c.terrain;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* All that follows from the patch alone */
 static PetscErrorCode FitToPatch(Swme s)
 {
@@ -115,15 +134,16 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   scheme->density        = c->density;
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
   PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
+  PetscCall(DescribeBed(s));
   PetscCall(SetUpFriction(s));
   PetscCall(FitToPatch(s));
   s->skip_idle = PETSC_TRUE;
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-swme_skip_idle", &s->skip_idle, NULL));
-  if (!s->fused) s->skip_idle = PETSC_FALSE;
+  if (!SolverEndsOnStage(s)) s->skip_idle = PETSC_FALSE;
 
   PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(&c->model) + KERNEL_ALIGNMENT, &memory));
   s->workspace    = (double *)(memory + KERNEL_ALIGNMENT - (uintptr_t)memory % KERNEL_ALIGNMENT);
-  s->kernel       = KernelSelect(instruction_set, &c->model);
+  s->kernel       = KernelSelect(instruction_set, scheme);
   s->summary.simd = InstructionSets[instruction_set];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

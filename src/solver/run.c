@@ -78,6 +78,7 @@ static PetscErrorCode WriteMaps(Swme s)
 
   PetscFunctionBegin;
   if (!s->c.maps) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolverRaisePeaks(s));
   s->summary.reach.flow_depth = s->c.flow_depth;
   PetscCall(ReachMeasure(&layout, s->domain.patch.bed, s->peaks.arrival, &s->summary.reach));
   PetscCall(ArenaAllocate(&s->domain.arena, (size_t)BoxSize(layout.box) * sizeof *values, &values));

@@ -163,6 +163,7 @@ PetscErrorCode SolverVolume(Swme s, double *volume);
 /* integrator.c */
 PetscErrorCode SolverCreateIntegrator(Swme s);
 PetscErrorCode SolverSetUpIntegrator(Swme s);
+bool           SolverEndsOnStage(Swme s);
 int            SolverEulerSteps(Swme s);
 int            SolverVectors(Swme s);
 
@@ -172,6 +173,7 @@ PetscErrorCode SolverSetUpImplicit(Swme s, Vec state);
 /* survey.c */
 PetscErrorCode SolverCreateReduction(Swme s);
 PetscErrorCode SolverReduceSurvey(Swme s, Census *census);
+PetscErrorCode SolverRaisePeaks(Swme s);
 PetscErrorCode SolverAdoptSurvey(Swme s, const Census *census);
 PetscErrorCode SolverSurveyInitialState(Swme s);
 bool           SolverIsAtRest(Swme s);

@@ -126,7 +126,7 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
   stage.out      = cells.out;
   PetscCall(SweepPatch(s, &stage, &survey));
   PetscCall(RestoreOperands(&cells));
-  if (stage.survey && stage.skip_idle && IsGranular(s->c.friction))
+  if (stage.survey && stage.skip_idle)
     survey.extremes.max_rate = fmax(survey.extremes.max_rate, ActivityRestRate(&s->activity));
   if (stage.survey) s->local_survey = survey;
   if (stage.transport && out) {

@@ -9,7 +9,7 @@ enum { MAX_HALVINGS = 20 };
 /* numerics.cfl is that of the default integrator. */
 double SolverCourant(Swme s)
 {
-  return s->c.cfl * SolverEulerSteps(s) / TSFUSED_EULER_STEPS;
+  return s->c.cfl * SolverEulerSteps(s) / TSFusedEulerSteps(3);
 }
 
 /* Solves (rate + acceleration dt) dt = Courant number, for the waves as fast as gravity will have made them by the end
@@ -52,7 +52,7 @@ static PetscErrorCode Attempt(Swme s, double dt, Census *census, Fault *fault)
   PetscCall(TSSetTimeStep(s->ts, dt));
   PetscCall(TSRestartStep(s->ts)); /* the right-hand side depends on dt, so no stage carries over */
   PetscCall(TSStep(s->ts));
-  if (!s->fused) PetscCall(SolverLook(s, (Stage){.survey = true}));
+  if (!SolverEndsOnStage(s)) PetscCall(SolverLook(s, (Stage){.survey = true}));
   PetscCall(SolverReduceSurvey(s, census));
   if (!isfinite(census->extremes.max_rate)) *fault = FAULT_NOT_FINITE;
   else if (census->extremes.min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;

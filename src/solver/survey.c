@@ -68,16 +68,14 @@ PetscErrorCode SolverCreateReduction(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdatePeaks(Swme s)
+/* TSFUSED does this on its way, in the first stage of the next step. */
+PetscErrorCode SolverRaisePeaks(Swme s)
 {
-  Vec                cells;
-  const PetscScalar *state;
+  Vec state;
 
   PetscFunctionBegin;
-  PetscCall(SolverGetPart(s, PART_CELLS, &cells));
-  PetscCall(VecGetArrayRead(cells, &state));
-  PeaksUpdate(&s->peaks, &s->scheme, &s->domain.patch, &s->activity.awake, state, s->summary.time);
-  PetscCall(VecRestoreArrayRead(cells, &state));
+  PetscCall(TSGetSolution(s->ts, &state));
+  if (s->c.maps) PetscCall(SolverStage(s, (Stage){.time = s->summary.time, .peaks = &s->peaks}, state, NULL, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +88,7 @@ PetscErrorCode SolverAdoptSurvey(Swme s, const Census *census)
   s->summary.min_depth = fmin(s->summary.min_depth, census->extremes.min_depth);
   s->peak_momentum     = fmax(s->peak_momentum, census->momentum);
   if (census->momentum >= s->c.rest_fraction * s->peak_momentum) s->last_moving = s->summary.time;
-  if (s->peaks.h) PetscCall(UpdatePeaks(s));
+  if (!s->fused || s->summary.steps == 0) PetscCall(SolverRaisePeaks(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,4 @@
-/* TSFUSED: the four-stage, third-order SSP Runge-Kutta method, with each stage's vector updates left to the
+/* TSFUSED: SSP Runge-Kutta methods of third and fourth order, with each stage's vector updates left to the
    application, which fuses them with its own pass over memory. */
 #pragma once
 
@@ -6,14 +6,23 @@
 
 #define TSFUSED "fused"
 
-/* A step takes four Euler steps, and is as long as two. */
-enum { TSFUSED_STAGES = 4, TSFUSED_EULER_STEPS = 2 };
+/* Of the third order; the fourth has ten. */
+enum { TSFUSED_STAGES = 4 };
+
+/* The length of a step, in the Euler steps that are its stages */
+static inline int TSFusedEulerSteps(PetscInt order)
+{
+  return order == 4 ? 6 : 2;
+}
+
+/* Whether `in` is the old solution, or E the new one. At fourth order no stage has the second role. */
+typedef enum { TSFUSED_FROM_SOLUTION, TSFUSED_WITHIN, TSFUSED_TO_SOLUTION } TSFusedRole;
 
 /* With E the Euler step of length dt from `in`: out = base + weight (E - base), or E if there is no base. */
 typedef struct {
-  PetscReal time, dt, weight;
-  Vec       in, base, out;
-  PetscBool last;
+  PetscReal   time, dt, weight;
+  Vec         in, base, out;
+  TSFusedRole role;
 } TSFusedStage;
 
 typedef PetscErrorCode (*TSFusedStageFunction)(const TSFusedStage *, void *context);
@@ -22,4 +31,4 @@ PetscErrorCode TSFusedRegister(void);
 
 /* Does nothing to a TS of another type. A step exchanges the solution for a work vector rather than copy it, so get it
    anew with TSGetSolution(). */
-PetscErrorCode TSFusedSetStageFunction(TS ts, TSFusedStageFunction function, void *context);
+PetscErrorCode TSFusedSetMethod(TS ts, PetscInt order, TSFusedStageFunction function, void *context);

@@ -31,11 +31,16 @@ def test_directory_without_a_result(swme, name):
     assert process.returncode == 2 and "no snapshots" in process.stderr
 
 
-def test_benchmark_reports_a_ratio_for_each_order():
-    process = tool("benchmark.py", "--swme", BUILD / "swme", "--cells", 20, "--steps", 1, "--repeats", 1,
-                   "--orders", 0, 2, "--kernels", "baseline")
+def test_benchmark_sets_runs_against_a_peer(swme):
+    peer = "sleepy=sh -c 'echo seconds 1e4'"
+    process = tool("benchmark.py", swme.write(CASE), "--swme", BUILD / "swme", "--rounds", 1, "--clock", "stepping",
+                   "--run", "low=--set model.order=0", "--run", "scalar=--simd scalar", "--peer", peer)
     assert process.returncode == 0, process.stderr
-    assert [line.split()[1] for line in process.stdout.splitlines() if "(" in line and "|" in line] == ["0", "2"]
+    rows = {cells[1].strip(): cells[2:] for cells in (line.split("|") for line in process.stdout.splitlines()[3:])}
+    assert list(rows) == ["low", "scalar", "sleepy"] and float(rows["sleepy"][0]) == 1e4
+    assert float(rows["sleepy"][1].split()[0]) == pytest.approx(1e4 / float(rows["low"][0]), rel=0.02)
+    failed = tool("benchmark.py", swme.write(CASE), "--swme", BUILD / "swme", "--peer", "broken=false")
+    assert failed.returncode == 1 and "broken" in failed.stderr
 
 
 def orders(swme, case, *options):

@@ -40,12 +40,14 @@ static void Integrate(int i, int j, int k, double integrals[3])
 
 static double TensorEntry(const double *T, int i, int j, int k)
 {
-  double  a[MODES] = {0};
-  Profile p = {{{0}}}, sum = {{{0}}};
+  for (int row = 0; row < basis.order * basis.order; row++) {
+    const int own_i = 1 + row / basis.order, own_k = 1 + row % basis.order;
 
-  a[j] = p.mode[TANGENT][k] = 1;
-  AddContraction(basis.order, T, 1, a, &p, &sum);
-  return sum.mode[TANGENT][i];
+    for (int own_j = FirstCoupled(own_i, own_k); own_j <= LastCoupled(own_i, own_k, basis.order); own_j += 2, T++) {
+      if (own_i == i && own_j == j && own_k == k) return *T;
+    }
+  }
+  return 0;
 }
 
 static double Stiffness(int i, int j)
@@ -85,6 +87,38 @@ static void TensorsOfTheHighestOrderConserveEnergy(void **state)
     const int i = index[0], j = index[1], k = index[2];
     AssertClose((TensorEntry(basis.A, i, j, k) + TensorEntry(basis.B, i, j, k)) / (2 * i + 1),
                 -TensorEntry(basis.B, k, j, i) / (2 * k + 1), 1e-13);
+  }
+}
+
+/* Low orders take unrolled sums and high ones Gauss points; both must give the plain sum over the entries. */
+static void ContractionsEqualTheSumsOverTheEntries(void **state)
+{
+  (void)state;
+  for (int n = 1; n <= MAX_ORDER; n++) {
+    Profile p, other, by_A = {{{0}}}, by_B = {{{0}}}, expected_A = {{{0}}}, expected_B = {{{0}}};
+    int     entry = 0;
+
+    BasisInit(n, VARIANT_STANDARD, &basis);
+    for (int m = 0; m < 2 * MODES; m++) {
+      p.mode[m % 2][m / 2]     = Random();
+      other.mode[m % 2][m / 2] = Random();
+    }
+    AddContraction(&basis, TENSOR_A, p.mode[NORMAL], &p, &by_A);
+    AddContraction(&basis, TENSOR_MINUS_B, other.mode[NORMAL], &p, &by_B);
+    for (int row = 0; row < n * n; row++) {
+      const int i = 1 + row / n, k = 1 + row % n;
+
+      for (int j = FirstCoupled(i, k); j <= LastCoupled(i, k, n); j += 2, entry++) {
+        for (int c = 0; c < 2; c++) {
+          expected_A.mode[c][i] += basis.A[entry] * p.mode[NORMAL][j] * p.mode[c][k];
+          expected_B.mode[c][i] -= basis.B[entry] * other.mode[NORMAL][j] * p.mode[c][k];
+        }
+      }
+    }
+    for (int m = 0; m < 2 * MODES; m++) {
+      AssertClose(by_A.mode[m % 2][m / 2], expected_A.mode[m % 2][m / 2], 1e-11);
+      AssertClose(by_B.mode[m % 2][m / 2], expected_B.mode[m % 2][m / 2], 1e-11);
+    }
   }
 }
 
@@ -229,7 +263,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(TensorsEqualTheirIntegrals),
       cmocka_unit_test(TensorsOfTheHighestOrderConserveEnergy),
-      cmocka_unit_test(FluxAndExchangeEqualTheClosedForms),
+      cmocka_unit_test(ContractionsEqualTheSumsOverTheEntries), cmocka_unit_test(FluxAndExchangeEqualTheClosedForms),
       cmocka_unit_test(FrictionEqualsTheClosedForm),
       cmocka_unit_test(FrictionHoldsAtBothEndsOfTheSlipLength),
       cmocka_unit_test(SpeedsOfALinearProfileEqualTheClosedForms),
