@@ -2,7 +2,7 @@
 """Sets the operations and bytes of a cell and stage against what this core can do. Needs x86-64, cc and valgrind.
 
 The operations are counted as the AVX2 kernel executes them on a smooth wave that fills the grid. Arithmetic is every
-addition, multiplication, minimum, maximum and comparison; no multiply-add is fused, so the peak is that without them."""
+addition, multiplication, minimum, maximum and comparison. No multiply-add is fused, so the peak has none."""
 import argparse
 import collections
 import json
@@ -47,9 +47,10 @@ def count(arguments: argparse.Namespace, directory: Path, order: int) -> dict[st
         elif ours and line.startswith("0x") and not previous.startswith("calls="):
             executed[int(line.split()[0], 16)] += int(line.split()[1])
         previous = line
-    code = re.findall(r"^ *([0-9a-f]+):\t(\w+) .*%ymm", output_of("objdump", "-d", "--no-show-raw-insn", arguments.swme),
-                      re.MULTILINE)
-    return {kind: AVX2_LANES * sum(executed[int(place, 16)] for place, name in code if re.fullmatch(pattern, name)) / work
+    listing = output_of("objdump", "-d", "--no-show-raw-insn", arguments.swme)
+    code = [(executed[int(place, 16)], name)
+            for place, name in re.findall(r"^ *([0-9a-f]+):\t(\w+) .*%ymm", listing, re.MULTILINE)]
+    return {kind: AVX2_LANES * sum(times for times, name in code if times and re.fullmatch(pattern, name)) / work
             for kind, pattern in KINDS.items()}
 
 

@@ -1,5 +1,5 @@
-/* Which parts of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change by
-   themselves, so a block of cells sleeps until something stirs in it or beside it. The result is that of computing
+/* Which parts of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change
+   by themselves, so a block of cells sleeps until something stirs in it or beside it. The result is that of computing
    every cell, provided that all stages go through the same three buffers, as those of TSFUSED do at third order. */
 #pragma once
 

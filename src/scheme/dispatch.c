@@ -6,7 +6,8 @@ enum { ANY_ORDER = 5, LAYERS, COPIES };
 
 typedef void Sweep(const Scheme *, const Patch *, const Stage *, double *, Survey *);
 
-/* The kernel for each order in one frame, and then those of both frames. Where none is special, a general one serves. */
+/* The kernel for each order in one frame, and then those of both frames. Where none is special, a general one serves.
+ */
 #define BY_ORDER(name) name##_0, name##_1, name##_2, name##_3, name##_4, name##_any, name##_layers
 #define ANY_FOR_ALL(name) name##_any, name##_any, name##_any, name##_any, name##_any, name##_any, name##_layers
 #define GENERAL(set) ANY_FOR_ALL(Sweep_##set##_either), ANY_FOR_ALL(Sweep_##set##_either)

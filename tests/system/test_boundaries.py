@@ -22,9 +22,13 @@ def every(mapping):
     return pytest.mark.parametrize("model", mapping.values(), ids=mapping.keys())
 
 
+def write_hydrograph(swme):
+    np.savetxt(swme.directory / "flood.csv", HYDROGRAPH, delimiter=",", header="time,discharge", comments="")
+
+
 @pytest.fixture(autouse=True)
 def flood(swme):
-    np.savetxt(swme.directory / "flood.csv", HYDROGRAPH, delimiter=",", header="time,discharge", comments="")
+    write_hydrograph(swme)
 
 
 def balance(result):

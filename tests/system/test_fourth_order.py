@@ -4,7 +4,7 @@ import pytest
 
 import spectral
 from conftest import OTHER_MODELS, observed_orders
-from test_boundaries import EVERYTHING, balance
+from test_boundaries import EVERYTHING, balance, write_hydrograph
 from test_exact import SMOOTH_1D
 from test_invariance import flood
 
@@ -23,6 +23,7 @@ def test_order_in_time(swme, figure):
 
 @pytest.mark.parametrize("model", [{"order": 2}, OTHER_MODELS["reference"]], ids=str)
 def test_river_balances_on_any_ranks_and_across_a_restart(swme, model):
+    write_hydrograph(swme)
     settings = {"numerics__time_order": 4, "model": model}
     one = swme.run(EVERYTHING, **settings)
     assert balance(one) < 1e-13
@@ -40,6 +41,6 @@ def test_wetting_keeps_depth_and_volume_and_a_lake_stays_still(swme):
 
 
 def test_refusals(swme):
-    assert "numerics.time_order" in swme.refusal(SMOOTH_1D, "-ts_type", "rk", numerics__time_order=4)
-    assert "numerics.time_order" in swme.refusal(SMOOTH_1D, numerics__time_order=5)
-    assert "numerics.cfl" in swme.refusal(SMOOTH_1D, numerics={"time_order": 4, "cfl": 1.7})
+    assert "numerics.time_order" in swme.refusal(flood(), "-ts_type", "rk", numerics__time_order=4)
+    assert "numerics.time_order" in swme.refusal(flood(), numerics__time_order=5)
+    assert "numerics.cfl" in swme.refusal(flood(), numerics={"time_order": 4, "cfl": 1.7})

@@ -263,7 +263,8 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(TensorsEqualTheirIntegrals),
       cmocka_unit_test(TensorsOfTheHighestOrderConserveEnergy),
-      cmocka_unit_test(ContractionsEqualTheSumsOverTheEntries), cmocka_unit_test(FluxAndExchangeEqualTheClosedForms),
+      cmocka_unit_test(ContractionsEqualTheSumsOverTheEntries),
+      cmocka_unit_test(FluxAndExchangeEqualTheClosedForms),
       cmocka_unit_test(FrictionEqualsTheClosedForm),
       cmocka_unit_test(FrictionHoldsAtBothEndsOfTheSlipLength),
       cmocka_unit_test(SpeedsOfALinearProfileEqualTheClosedForms),
