@@ -5,6 +5,7 @@ option(SWME_WITH_GDAL "Read rasters and polygons, and write maps, through GDAL" 
 option(SWME_SPECIALISE "Compile a kernel for each low order and frame: faster runs, a slower build" ON)
 option(SWME_WERROR "Treat compiler warnings as errors" OFF)
 option(SWME_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(SWME_FUZZ "Build the fuzzers; needs Clang" OFF)
 option(SWME_BUILD_TESTS "Build the unit tests, if cmocka is found" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -16,6 +17,8 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # a cluster's libraries lie in places of their own
+include(GNUInstallDirs)
 
 # Without contraction into fused multiply-adds, every instruction set and every mirror image rounds alike.
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -ffp-contract=off -fno-math-errno)
@@ -30,49 +33,59 @@ endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Kernels.cmake)
+include(cmake/Starts.cmake)
 
-add_library(swme_objects OBJECT
+# The readers of input stand on their own, so that the fuzzers need no kernel.
+add_library(swme_input OBJECT
   src/base/arena.c src/base/error.c src/base/root.c
   src/case/average.c src/case/calendar.c src/case/case.c src/case/case_boundaries.c src/case/case_friction.c
   src/case/case_grid.c src/case/case_stations.c src/case/coverage.c src/case/csv.c src/case/field.c src/case/formula.c
-  src/case/heading.c src/case/initial.c src/case/node.c src/case/series.c src/case/table.c src/case/text.c
-  src/case/yaml_io.c
+  src/case/heading.c src/case/initial.c src/case/node.c src/case/series.c src/case/spelling.c src/case/table.c
+  src/case/text.c src/case/yaml_check.c src/case/yaml_io.c
+  src/physics/basis.c src/physics/layer_weights.c src/physics/model.c)
+target_include_directories(swme_input PUBLIC src)
+target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::YAML PkgConfig::MUPARSER m)
+
+add_library(swme_objects OBJECT
   src/output/bed_stress.c src/output/checkpoint.c src/output/directory.c src/output/file.c src/output/gauge.c
   src/output/gridded.c src/output/hyperbolicity.c src/output/json.c src/output/lock.c src/output/peaks.c
   src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c src/output/snapshot.c
   src/output/summary.c src/output/xdmf.c
-  src/physics/basis.c src/physics/layer_weights.c src/physics/model.c src/physics/wave_matrix.c
-  src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
+  src/physics/wave_matrix.c src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
   src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/identity.c
   src/solver/implicit.c src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/ledger.c
   src/solver/memory.c src/solver/migration.c src/solver/open_sides.c src/solver/partition.c src/solver/repartition.c
   src/solver/restart.c src/solver/result.c src/solver/run.c src/solver/slopes.c src/solver/stage.c src/solver/state.c
   src/solver/stations.c src/solver/stations_setup.c src/solver/step.c src/solver/survey.c src/solver/swme.c
   src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c src/solver/warnings.c src/solver/watch.c)
-target_include_directories(swme_objects PUBLIC include src)
+target_include_directories(swme_objects PUBLIC include)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
-target_link_libraries(swme_objects PUBLIC
-  PkgConfig::PETSC MPI::MPI_C swme_hdf5 PkgConfig::YAML PkgConfig::MUPARSER ${LAPACK_LIBRARIES} m)
+target_link_libraries(swme_objects PUBLIC swme_input swme_hdf5 ${LAPACK_LIBRARIES})
 if(SWME_WITH_GDAL)
-  target_sources(swme_objects PRIVATE
-    src/case/ascii_view.c src/case/dataset.c src/case/polygons.c src/case/raster.c src/output/geotiff.c)
-  target_link_libraries(swme_objects PUBLIC PkgConfig::GDAL)
+  target_sources(swme_input PRIVATE
+    src/case/ascii_check.c src/case/ascii_view.c src/case/dataset.c src/case/offline.c src/case/polygons.c
+    src/case/raster.c)
+  target_sources(swme_objects PRIVATE src/output/geotiff.c)
+  target_link_libraries(swme_input PUBLIC PkgConfig::GDAL)
 else()
-  target_sources(swme_objects PRIVATE src/case/no_gdal.c src/output/no_geotiff.c)
+  target_sources(swme_input PRIVATE src/case/no_gdal.c)
+  target_sources(swme_objects PRIVATE src/output/no_geotiff.c)
 endif()
 
 # The program and the unit tests take the objects whole; other programs link libswme, which shows only swme.h.
 add_library(swme_static STATIC ${SWME_KERNEL_OBJECTS})
-target_link_libraries(swme_static PUBLIC swme_objects)
+target_link_libraries(swme_static PUBLIC swme_objects swme_input)
 
 add_library(swme_library SHARED ${SWME_KERNEL_OBJECTS})
-set_target_properties(swme_library PROPERTIES OUTPUT_NAME swme VERSION ${PROJECT_VERSION} SOVERSION 0)
-target_include_directories(swme_library PUBLIC include)
-target_link_libraries(swme_library PRIVATE swme_objects PUBLIC PkgConfig::PETSC MPI::MPI_C)
+set_target_properties(swme_library PROPERTIES OUTPUT_NAME swme EXPORT_NAME swme VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_include_directories(swme_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(swme_library PRIVATE swme_objects swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C)
 add_library(swme::swme ALIAS swme_library)
 
-add_executable(swme src/cli/arguments.c src/cli/main.c
+add_executable(swme src/cli/arguments.c src/cli/init.c src/cli/main.c
   src/compare/coarse.c src/compare/compare.c src/compare/report.c src/compare/stored.c)
+target_include_directories(swme PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(swme PRIVATE swme_static)
 
 add_executable(ensemble examples/ensemble.c)
@@ -81,6 +94,8 @@ target_link_libraries(ensemble PRIVATE swme::swme)
 add_executable(limits tools/limits.c)
 target_include_directories(limits PRIVATE src)
 target_link_libraries(limits PRIVATE m)
+
+include(cmake/Install.cmake)
 
 if(SWME_BUILD_TESTS)
   enable_testing()

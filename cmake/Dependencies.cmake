@@ -20,7 +20,7 @@ endif()
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 if(SWME_WITH_GDAL)
-  pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal>=3)
+  pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal>=3.4)
 endif()
 
 # Debian's plain "hdf5" may be the serial library, and a cluster's HDF5 may have no pkg-config file at all.

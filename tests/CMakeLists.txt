@@ -1,3 +1,11 @@
+if(SWME_FUZZ)
+  target_compile_options(swme_input PUBLIC -fsanitize=fuzzer-no-link)
+  foreach(name case series)
+    add_executable(fuzz_${name} fuzz/fuzz_${name}.c)
+    target_link_libraries(fuzz_${name} PRIVATE swme_input -fsanitize=fuzzer)
+  endforeach()
+endif()
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
   return()

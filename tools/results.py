@@ -15,6 +15,8 @@ from numpy.polynomial import Legendre
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[1]
+# In a checkout, or else beside the share/swme in which this is installed
+PROGRAM = ROOT / "build/swme" if (ROOT / "CMakeLists.txt").exists() else ROOT.parent.parent / "bin/swme"
 FAILED_WHILE_RUNNING = 1
 
 Array = NDArray[np.float64]
@@ -103,7 +105,7 @@ class Run:
 
 
 def add_program_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--swme", type=Path, default=ROOT / "build/swme", help="the program")
+    parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
     parser.add_argument("--launcher", default="", help="what starts it, such as 'mpirun -n 8' or 'srun'")
 
 

@@ -17,7 +17,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from results import ROOT
+from results import PROGRAM, ROOT
 
 Row = dict[str, float]
 RUNS = "[0-9]*-ranks-[0-9]*"
@@ -157,7 +157,7 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--output", type=Path, default=Path("scaling.out"))
     parser.add_argument("--overwrite", action="store_true", help="remove the runs of an earlier study there")
-    parser.add_argument("--swme", type=Path, default=ROOT / "build/swme", help="the program")
+    parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
     parser.add_argument("--launcher", default="mpirun", help="what starts it here, before -n RANKS")
     parser.add_argument("--slurm", nargs="?", const="", metavar="OPTIONS",
                         help="submit a job for each run, as in --slurm='--time=10 --partition=short'")

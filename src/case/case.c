@@ -185,7 +185,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(const char *text, size_t length, const char *const overrides[], Case *c)
+static PetscErrorCode Parse(char *text, const char *const overrides[], Case *c)
 {
   char path[PETSC_MAX_PATH_LEN], directory[PATH_MAX];
 
@@ -194,7 +194,7 @@ static PetscErrorCode Parse(const char *text, size_t length, const char *const o
   CheckInput(realpath(dirname(path), directory), "%s: cannot find its directory: %s", c->file, strerror(errno));
   PetscCall(ArenaPrint(&c->arena, &c->directory, "%s", directory));
   PetscCall(NodeCreateRoot(&c->arena, c->file, &c->tree));
-  PetscCall(YamlParseFile(text, length, c->tree));
+  PetscCall(YamlParseFile(text, c->tree));
   CheckNode(c->tree->kind == NODE_MAP, c->tree, "a mapping with at least the keys grid, initial and time");
   for (int k = 0; overrides && overrides[k]; k++) PetscCall(YamlOverride(c->tree, c->file, overrides[k]));
   PetscCall(ReadSections(c));
@@ -214,7 +214,7 @@ PetscErrorCode CaseLoad(MPI_Comm comm, const char *file, const char *const overr
   PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
   if (!text) PetscCall(ArenaAllocate(&c->arena, (size_t)length + 1, &text));
   PetscCallMPI(MPI_Bcast(text, length, MPI_CHAR, 0, comm));
-  CallTogether(comm, Parse(text, (size_t)length, overrides, c));
+  CallTogether(comm, Parse(text, overrides, c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

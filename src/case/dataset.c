@@ -1,17 +1,7 @@
 #include "case/dataset.h"
 
-#include <cpl_conv.h>
-
 #include "case/ascii_view.h"
-
-/* Formats that hold their own data; a virtual one could point anywhere, the network included. */
-static const char *const raster_drivers[] = {"GTiff",   "AAIGrid", "GRASSASCIIGrid", "EHdr", "ENVI", "HFA",
-                                             "GSAG",    "GSBG",    "GS7BG",          "SAGA", "RST",  "XYZ",
-                                             "USGSDEM", "SRTMHGT", "GPKG",           NULL};
-static const char *const vector_drivers[] = {
-    "ESRI Shapefile", "GeoJSON", "GPKG", "FlatGeobuf", "KML",    "MapInfo File", "DXF",
-    "OpenFileGDB",    "CSV",     "GML",  "SQLite",     "LIBKML", "GeoJSONSeq",   "TopoJSON",
-    "ESRIJSON",       "OGR_GMT", "DGN",  "JML",        "CAD",    "Parquet",      NULL};
+#include "case/offline.h"
 
 PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
 {
@@ -21,12 +11,12 @@ PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
 
   PetscFunctionBegin;
   CPLPushErrorHandler(CPLQuietErrorHandler);
-  if (!GDALGetDriverByName("AAIGrid")) GDALAllRegister();
-  CPLSetThreadLocalConfigOption("GML_DOWNLOAD_WFS_SCHEMA", "NO");
+  OfflineBegin();
   CPLErrorReset();
-  *dataset = GDALOpenEx(raster ? AsciiViewOf(field->file) : field->file,
-                        GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),
-                        raster ? raster_drivers : vector_drivers, raster ? full_precision : no_schema_file, NULL);
+  *dataset =
+      GDALOpenEx(raster ? AsciiViewOf(field->file) : field->file,
+                 GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),
+                 raster ? LocalRasterDrivers : LocalVectorDrivers, raster ? full_precision : no_schema_file, NULL);
   CheckInput(*dataset, "%s: cannot read %s as %s: %s", field->place, field->file,
              raster ? "a raster, such as a GeoTIFF or an ESRI ASCII grid" : "polygons, such as a shapefile or GeoJSON",
              CPLGetLastErrorMsg());
@@ -36,5 +26,17 @@ PetscErrorCode DatasetOpen(const Field *field, GDALDatasetH *dataset)
 void DatasetClose(GDALDatasetH dataset)
 {
   if (dataset) GDALClose(dataset);
+  OfflineEnd();
   CPLPopErrorHandler();
+}
+
+OGRCoordinateTransformationH DatasetToGrid(OGRSpatialReferenceH crs, const Grid *grid)
+{
+  OGRSpatialReferenceH target = OSRNewSpatialReference(grid->crs);
+
+  if (!target) return NULL;
+  OSRSetAxisMappingStrategy(target, OAMS_TRADITIONAL_GIS_ORDER);
+  OGRCoordinateTransformationH transformation = OCTNewCoordinateTransformation(crs, target);
+  OSRRelease(target);
+  return transformation;
 }

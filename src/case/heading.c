@@ -47,13 +47,19 @@ double HeadingSeconds(const char *heading)
   return strpbrk(heading, "([") ? 0 : 1;
 }
 
+bool HeadingUnitIsNotSI(const char *unit)
+{
+  const char *per = strchr(unit, '/');
+
+  return HasWord(unit, "cfs cusecs ft foot feet cm mm km lps litres liters mgd gpm") ||
+         (per && (HasWord(unit, "l ml") || HasWord(per, "min h hr hour d day")));
+}
+
 /* A unit follows the name, so the first word, which may well be h, is none. */
 bool HeadingIsNotSI(const char *heading)
 {
   const char *bracket = strpbrk(heading, "(["), *unit = bracket ? bracket : heading + strcspn(heading, " _/");
-  const char *per = strchr(unit, '/');
 
   if (bracket && !strncasecmp(bracket + 1, "m ", 2)) return false; /* as in (m a.s.l.) */
-  return HasWord(unit, "cfs cusecs ft feet cm mm km lps litres liters mgd gpm") ||
-         (per && (HasWord(unit, "l ml") || HasWord(per, "min h hr hour d day"))) || HasWord(heading, "cfs");
+  return HeadingUnitIsNotSI(unit) || HasWord(heading, "cfs");
 }

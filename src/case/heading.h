@@ -10,3 +10,4 @@ double HeadingSeconds(const char *heading);
 
 /* Whether it names a unit of length or discharge other than metres and seconds */
 bool HeadingIsNotSI(const char *heading);
+bool HeadingUnitIsNotSI(const char *unit);

@@ -144,10 +144,12 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillState(Case *c, const Box *box, const double bed[], double values[], double state[])
+static PetscErrorCode FillState(Case *c, const Box *box, const double bed[], double values[], double state[],
+                                double released[2])
 {
   PetscFunctionBegin;
   PetscCall(FieldSample(&c->water, &c->grid, box, bed, -INFINITY, values));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) released[isnan(bed[k]) != 0] += fmax(values[k], 0);
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
@@ -157,14 +159,14 @@ static PetscErrorCode FillState(Case *c, const Box *box, const double bed[], dou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[])
+PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[], double released[2])
 {
   double *values;
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
   PetscCall(PetscMalloc1(BoxSize(box), &values));
-  const PetscErrorCode code = FillState(c, box, bed, values, state);
+  const PetscErrorCode code = FillState(c, box, bed, values, state, released);
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

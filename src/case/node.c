@@ -1,10 +1,10 @@
 #include "case/node.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "case/spelling.h"
 #include "case/yaml_io.h"
 
 PetscErrorCode NodeSetOrigin(Node *node, const char *origin)
@@ -58,6 +58,11 @@ int NodeLength(const Node *list)
   return length;
 }
 
+static bool HasDecimalComma(const char *text)
+{
+  return strchr(text, ',') && !text[strspn(text, "0123456789+-.,eE")];
+}
+
 const char *NodeDescribe(const Node *node)
 {
   const char *text = "a value";
@@ -65,7 +70,9 @@ const char *NodeDescribe(const Node *node)
   if (node->kind == NODE_NULL) return "nothing";
   if (node->kind == NODE_MAP) return "a mapping";
   if (node->kind == NODE_LIST) (void)ArenaPrint(node->arena, &text, "a list of %d", NodeLength(node));
-  else (void)ArenaPrint(node->arena, &text, "'%.80s'", node->text);
+  else
+    (void)ArenaPrint(node->arena, &text, "'%.80s'%s", node->text,
+                     HasDecimalComma(node->text) ? " (decimals take a point, not a comma)" : "");
   return text;
 }
 
@@ -115,6 +122,15 @@ static PetscErrorCode JoinNames(Arena *arena, const char *const names[], const c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* To end a message with */
+static const char *Suggestion(Arena *arena, const char *const names[], const char *word)
+{
+  const char *nearest = word ? NearestName(names, word) : NULL, *text = "";
+
+  if (nearest) (void)ArenaPrint(arena, &text, "; did you mean '%s'?", nearest);
+  return text;
+}
+
 PetscErrorCode NodeCheckKeys(const Node *map, const char *const keys[])
 {
   const char *known;
@@ -125,7 +141,7 @@ PetscErrorCode NodeCheckKeys(const Node *map, const char *const keys[])
              NodeDescribe(map));
   for (const Node *entry = map->first; entry; entry = entry->next) {
     CheckInput(FindName(keys, entry->key) >= 0, "%s: unknown key; expected %s%s", entry->place, known,
-               isdigit((unsigned char)entry->key[0]) ? " (decimals take a point, not a comma)" : "");
+               Suggestion(map->arena, keys, entry->key));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -145,7 +161,8 @@ PetscErrorCode NodeToChoice(Node *node, const char *const names[], int *choice)
   PetscFunctionBegin;
   PetscCall(JoinNames(node->arena, names, &expected));
   *choice = node->kind == NODE_SCALAR ? FindName(names, node->text) : -1;
-  CheckNode(*choice >= 0, node, expected);
+  CheckInput(*choice >= 0, "%s: expected %s, found %s%s", node->place, expected, NodeDescribe(node),
+             Suggestion(node->arena, names, node->text));
   node->text = names[*choice];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -179,8 +196,10 @@ PetscErrorCode NodeToPath(Node *node, const char *directory, const char **path)
 
   PetscFunctionBegin;
   CheckNode(node->kind == NODE_SCALAR && *node->text, node, "the path of a file");
+  CheckNode(!strstr(node->text, "://") && strncmp(node->text, "/vsi", 4) != 0, node, "the path of a local file");
   if (node->text[0] != '/') PetscCall(ArenaPrint(node->arena, &node->text, "%s/%s", directory, node->text));
-  CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s", node->place, node->text, strerror(errno));
+  CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s%s", node->place, node->text, strerror(errno),
+             strchr(node->text, '\\') ? "; write paths with '/'" : "");
   *path = node->text;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,4 @@
 #include <ogr_api.h>
-#include <ogr_srs_api.h>
 
 #include "case/coverage.h"
 #include "case/dataset.h"
@@ -16,11 +15,23 @@ typedef struct Shape {
 typedef struct {
   const Field                 *field;
   GDALDatasetH                 dataset;
-  OGRSpatialReferenceH         crs; /* of the grid */
   OGRCoordinateTransformationH to_grid;
   Shape                       *latest;
   Arena                        scratch;
 } Polygons;
+
+static PetscErrorCode ReportMissingAttribute(const Field *field, OGRFeatureH feature)
+{
+  char names[400] = "";
+
+  PetscFunctionBegin;
+  for (int k = 0; k < OGR_F_GetFieldCount(feature); k++) {
+    PetscCall(PetscStrlcat(names, k ? ", " : "", sizeof names));
+    PetscCall(PetscStrlcat(names, OGR_Fld_GetNameRef(OGR_F_GetFieldDefnRef(feature, k)), sizeof names));
+  }
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: %s has no attribute '%.80s'; it has %s", field->place,
+          field->file, field->attribute, *names ? names : "none");
+}
 
 static PetscErrorCode ReadValue(const Field *field, OGRFeatureH feature, int number, double *value)
 {
@@ -30,7 +41,7 @@ static PetscErrorCode ReadValue(const Field *field, OGRFeatureH feature, int num
   *value = field->value;
   if (!field->attribute) PetscFunctionReturn(PETSC_SUCCESS);
   const int column = OGR_F_GetFieldIndex(feature, field->attribute);
-  CheckInput(column >= 0, "%s: %s has no attribute '%s'", field->place, field->file, field->attribute);
+  if (column < 0) PetscCall(ReportMissingAttribute(field, feature));
   const char *text = OGR_F_GetFieldAsString(feature, column);
   *value           = strtod(text, &end);
   CheckInput(end != text && !*end && RangeHolds(field->range, *value),
@@ -76,9 +87,7 @@ static PetscErrorCode ReadShapes(Polygons *polygons, const Grid *grid)
              field->file, GDALDatasetGetLayerCount(polygons->dataset));
   OGRLayerH layer = GDALDatasetGetLayer(polygons->dataset, 0);
   if (grid->crs && OGR_L_GetSpatialRef(layer)) {
-    polygons->crs = OSRNewSpatialReference(grid->crs);
-    if (polygons->crs) OSRSetAxisMappingStrategy(polygons->crs, OAMS_TRADITIONAL_GIS_ORDER);
-    if (polygons->crs) polygons->to_grid = OCTNewCoordinateTransformation(OGR_L_GetSpatialRef(layer), polygons->crs);
+    polygons->to_grid = DatasetToGrid(OGR_L_GetSpatialRef(layer), grid);
     CheckInput(polygons->to_grid, "%s: cannot convert the CRS of %s to that of the bed: %s", field->place, field->file,
                CPLGetLastErrorMsg());
   }
@@ -195,7 +204,6 @@ PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *b
   if (!code) code = Paint(&polygons, grid, box, values);
   for (const Shape *shape = polygons.latest; shape; shape = shape->earlier) OGR_G_DestroyGeometry(shape->area);
   if (polygons.to_grid) OCTDestroyCoordinateTransformation(polygons.to_grid);
-  if (polygons.crs) OSRRelease(polygons.crs);
   DatasetClose(polygons.dataset);
   PetscCall(ArenaFree(&polygons.scratch));
   PetscCall(code);

@@ -1,7 +1,9 @@
-#include <ogr_srs_api.h>
+#include <float.h>
 
+#include "case/ascii_check.h"
 #include "case/dataset.h"
 #include "case/gis.h"
+#include "case/heading.h"
 
 typedef struct {
   const Field    *field;
@@ -37,6 +39,9 @@ static PetscErrorCode CheckUnits(const Raster *raster)
       "%s: the coordinates of %s are in units of %.6g m; expected metres: reproject it with gdalwarp, and convert "
       "its values too",
       field->place, field->file, OSRGetLinearUnits(crs, NULL));
+  const char *unit = GDALGetRasterUnitType(raster->band);
+  CheckInput(!HeadingUnitIsNotSI(unit), "%s: the values of %s are in '%.40s'; convert them to metres and seconds",
+             field->place, field->file, unit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,6 +132,13 @@ static void ForgetRowsAbove(const Raster *raster, int row)
   (void)GDALFlushRasterCache(GDALGetMaskBand(raster->band));
 }
 
+/* The marks that are in common use; no ground lies at these heights. */
+static bool LooksLikeNodata(double value)
+{
+  return value == -9999 || value == -99999 || value == -32767 || value == -32768 ||
+         (isfinite(value) && fabs(value) > 1e30);
+}
+
 /* Scaled values, with NaN for no data */
 static PetscErrorCode ReadPixels(const Raster *raster, int row, int first, int count, double pixels[], GByte valid[])
 {
@@ -139,7 +151,15 @@ static PetscErrorCode ReadPixels(const Raster *raster, int row, int first, int c
               CE_None,
       "%s: cannot read row %d of the %d in %s, which is cut short or damaged", raster->field->place, row + 1,
       raster->pixels.cells[1], raster->field->file);
-  for (int i = 0; i < count; i++) pixels[i] = valid[i] ? offset + scale * pixels[i] : NAN;
+  for (int i = 0; i < count; i++) {
+    if (pixels[i] == -DBL_MAX) valid[i] = 0; /* how GDAL reads the word null */
+    CheckInput(
+        !valid[i] || !LooksLikeNodata(pixels[i]),
+        "%s: %s has %.9g in row %d, column %d, which looks like no data but is not its nodata value; declare it, "
+        "as in 'gdal_translate -a_nodata %.17g IN OUT.tif'",
+        raster->field->place, raster->field->file, pixels[i], row + 1, first + i + 1, pixels[i]);
+    pixels[i] = valid[i] ? offset + scale * pixels[i] : NAN;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -216,13 +236,36 @@ static PetscErrorCode CheckOverlap(const Raster *raster, const Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One CRS goes by many names, so two are the same if a corner of the grid has the same coordinates in both. */
+static PetscErrorCode CheckSameCRS(const Raster *raster, const Grid *grid)
+{
+  OGRSpatialReferenceH own = GDALGetSpatialRef(raster->dataset);
+  const double         x = GridCoordinate(grid, 0, 0), y = GridCoordinate(grid, 1, 0);
+  double               moved[2] = {x, y};
+
+  PetscFunctionBegin;
+  if (!own || !grid->crs || !strcmp(grid->crs, GDALGetProjectionRef(raster->dataset)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  OGRCoordinateTransformationH to_grid = DatasetToGrid(own, grid);
+  const bool                   same    = !to_grid || (OCTTransform(to_grid, 1, &moved[0], &moved[1], NULL) &&
+                                 hypot(moved[0] - x, moved[1] - y) < 0.1 * grid->spacing[0]);
+  if (to_grid) OCTDestroyCoordinateTransformation(to_grid);
+  CheckInput(same,
+             "%s: %s is in the CRS '%.80s', and the bed in another; reproject it, as in 'gdalwarp -t_srs EPSG:<code of "
+             "the bed> -r bilinear IN OUT.tif'",
+             raster->field->place, raster->field->file, OSRGetName(own));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RasterSample(const Field *field, const Grid *grid, const Box *box, double values[])
 {
   Raster raster;
 
   PetscFunctionBegin;
   PetscErrorCode code = RasterOpen(field, &raster);
+  if (!code) code = CheckSameCRS(&raster, grid);
   if (!code) code = CheckOverlap(&raster, grid);
+  if (!code && box->start[0] == 0 && box->start[1] == 0) code = AsciiGridCheck(field, raster.dataset); /* one rank */
   if (!code) code = Resample(&raster, grid, box, values);
   PetscCall(RasterClose(&raster));
   PetscCall(code);

@@ -2,14 +2,14 @@
 
 #include <yaml.h>
 
-/* Far above real use; they bound the work that nested aliases can ask for. */
-enum { MAX_DEPTH = 16, MAX_NODES = 10000 };
+#include "case/yaml_check.h"
 
 typedef struct {
   yaml_document_t document;
   const char     *source;
   bool            numbered; /* whether origins carry a line */
   int             nodes;
+  size_t          bytes; /* of all their text */
 } Reader;
 
 static PetscErrorCode Origin(const Reader *reader, Arena *arena, size_t line, const char **origin)
@@ -56,6 +56,9 @@ static PetscErrorCode Convert(Reader *reader, const yaml_node_t *from, int depth
              "%s: expected at most %d levels of nesting and %d values, aliases included", node->origin, MAX_DEPTH,
              MAX_NODES);
   if (from->type == YAML_SCALAR_NODE) {
+    reader->bytes += from->data.scalar.length;
+    CheckInput(reader->bytes <= MAX_TEXT_BYTES, "%s: expected at most %d bytes of values, aliases included",
+               node->origin, MAX_TEXT_BYTES);
     PetscCall(ConvertScalar(from, node));
   } else if (from->type == YAML_SEQUENCE_NODE) {
     node->kind = NODE_LIST;
@@ -118,8 +121,12 @@ static PetscErrorCode Parse(const char *text, size_t length, bool numbered, Node
 {
   Reader        reader = {.source = node->origin, .numbered = numbered};
   yaml_parser_t parser;
+  size_t        line  = 0;
+  const char   *cause = YamlCheck(text, length, &line), *origin;
 
   PetscFunctionBegin;
+  if (cause) PetscCall(Origin(&reader, node->arena, line, &origin));
+  CheckInput(!cause, "%s: %s", origin, cause);
   node->kind  = NODE_NULL;
   node->first = NULL;
   PetscCheck(yaml_parser_initialize(&parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "cannot start the YAML parser");
@@ -131,12 +138,13 @@ static PetscErrorCode Parse(const char *text, size_t length, bool numbered, Node
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode YamlParseFile(const char *text, size_t length, Node *root)
+PetscErrorCode YamlParseFile(char *text, Node *root)
 {
   const char *origin;
 
   PetscFunctionBegin;
-  PetscCall(Parse(text, length, true, root));
+  YamlMendBlanks(text);
+  PetscCall(Parse(text, strlen(text), true, root));
   PetscCall(ArenaPrint(root->arena, &origin, "%s:1", root->origin));
   PetscCall(NodeSetOrigin(root, origin));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,11 +161,13 @@ PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment
 {
   const char *equals = strchr(assignment, '='), *origin, *key;
   Node       *parent = root, *node = root;
+  int         depth = 0;
 
   PetscFunctionBegin;
   PetscCall(ArenaPrint(root->arena, &origin, "%s, --set %.80s", file, assignment));
   CheckInput(equals, "%s: expected KEY=VALUE, such as model.order=3", origin);
   for (const char *start = assignment; start <= equals; start += strlen(key) + 1) {
+    CheckInput(++depth <= MAX_DEPTH, "%s: expected at most %d levels of nesting", origin, MAX_DEPTH);
     PetscCall(ArenaPrint(root->arena, &key, "%.*s", (int)strcspn(start, ".="), start));
     CheckInput(*key, "%s: expected KEY=VALUE, such as model.order=3", origin);
     if (node->kind != NODE_MAP) node->first = NULL;

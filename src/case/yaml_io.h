@@ -4,7 +4,7 @@
 #include "case/node.h"
 
 /* Both fill an existing node. Nodes from a file are placed by their line; those of a value share the node's origin. */
-PetscErrorCode YamlParseFile(const char *text, size_t length, Node *root);
+PetscErrorCode YamlParseFile(char *text, Node *root);
 PetscErrorCode YamlParseValue(const char *text, Node *node);
 
 /* Applies "section.key=VALUE"; an empty or null VALUE brings back the default. */

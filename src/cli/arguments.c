@@ -11,6 +11,7 @@ const char Usage[] =
     "vertical velocity profile u(zeta) = u_m + sum_j alpha_j phi_j(zeta), j = 1..N.\n"
     "\n"
     "Usage:\n"
+    "  swme init avalanche|channel [FILE]              write a commented case to start from\n"
     "  swme run CASE.yaml [options] [PETSc options]    run a case; on P ranks: mpirun -n P swme run ...\n"
     "  swme check CASE.yaml [options]                  read every input; print grid, memory and first time step\n"
     "  swme compare DIR_A DIR_B [--time T] [--json]    L1, L2 and maximum differences of two runs, at their end or at "
@@ -132,6 +133,17 @@ static void ParseComparison(char **argv, Arguments *a)
   if (!a->compared[1]) Refuse(a, "expected the output directories of two runs after", argv[1]);
 }
 
+static void ParseInit(char **argv, Arguments *a)
+{
+  for (int k = 2; argv[k]; k++) {
+    if (argv[k][0] == '-') Refuse(a, "unknown option", argv[k]);
+    else if (!a->kind) a->kind = argv[k];
+    else if (!a->case_file) a->case_file = argv[k];
+    else Refuse(a, "expected one file to write, found also", argv[k]);
+  }
+  if (!a->kind) Refuse(a, "expected avalanche or channel after", argv[1]);
+}
+
 static void NameOutput(Arguments *a)
 {
   const char *slash = strrchr(a->case_file, '/'), *name = slash ? slash + 1 : a->case_file, *dot = strrchr(name, '.');
@@ -139,6 +151,23 @@ static void NameOutput(Arguments *a)
 
   (void)snprintf(a->default_output, sizeof a->default_output, "%.*s.out", length, name);
   a->output = a->default_output;
+}
+
+static void ParseCommand(char **argv, Arguments *a)
+{
+  if (!strcmp(argv[1], "run") || !strcmp(argv[1], "check")) {
+    a->command = strcmp(argv[1], "run") == 0 ? COMMAND_RUN : COMMAND_CHECK;
+    ParseOptions(argv, a);
+    if (a->case_file && !a->output) NameOutput(a);
+  } else if (!strcmp(argv[1], "compare")) {
+    a->command = COMMAND_COMPARE;
+    ParseComparison(argv, a);
+  } else if (!strcmp(argv[1], "init")) {
+    a->command = COMMAND_INIT;
+    ParseInit(argv, a);
+  } else {
+    Refuse(a, "expected the command init, check, run or compare, found", argv[1]);
+  }
 }
 
 void ArgumentsParse(int argc, char **argv, Arguments *a)
@@ -153,19 +182,8 @@ void ArgumentsParse(int argc, char **argv, Arguments *a)
     if (!strcmp(argv[k], "--help") || !strcmp(argv[k], "-h")) a->command = COMMAND_HELP;
   }
   if (a->command != COMMAND_RUN) return;
-  if (argc >= 2 && !strcmp(argv[1], "compare")) {
-    a->command = COMMAND_COMPARE;
-    ParseComparison(argv, a);
-    return;
-  }
-  if (argc < 2 || (strcmp(argv[1], "run") != 0 && strcmp(argv[1], "check") != 0)) {
-    Refuse(a, argc < 2 ? "expected a command, as in" : "expected the command run, check or compare, found",
-           argc < 2 ? "swme run CASE.yaml" : argv[1]);
-    return;
-  }
-  if (!strcmp(argv[1], "check")) a->command = COMMAND_CHECK;
-  ParseOptions(argv, a);
-  if (a->case_file && !a->output) NameOutput(a);
+  if (argc < 2) Refuse(a, "expected a command, as in", "swme run CASE.yaml");
+  else ParseCommand(argv, a);
 }
 
 void ArgumentsFree(Arguments *arguments)

@@ -3,11 +3,12 @@
 
 #include <stdbool.h>
 
-typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK, COMMAND_COMPARE } Command;
+typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK, COMMAND_COMPARE, COMMAND_INIT } Command;
 
 typedef struct {
   Command      command;
   const char  *case_file, *output;
+  const char  *kind; /* of the case that init writes */
   bool         overwrite, restart;
   double       walltime;  /* in seconds; infinite if not given */
   const char **overrides; /* ended by NULL */

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "cli/arguments.h"
+#include "cli/init.h"
 #include "compare/compare.h"
 
 enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED };
@@ -109,6 +110,13 @@ static int CompareRuns(const Arguments *arguments)
   return fflush(stdout) ? EXIT_FAILED : EXIT_FINISHED;
 }
 
+static PetscErrorCode Init(const Arguments *arguments)
+{
+  PetscFunctionBegin;
+  CallOnRoot(PETSC_COMM_WORLD, WriteStartingCase(arguments->kind, arguments->case_file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckUsage(const Arguments *arguments)
 {
   PetscFunctionBegin;
@@ -125,8 +133,10 @@ static int Execute(Arguments *arguments)
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
   if (arguments->command == COMMAND_RUN) HoldSignals(false);
   (void)PetscPushErrorHandler(Report, NULL);
-  if (!CheckUsage(arguments))
-    status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments, deadline);
+  if (!CheckUsage(arguments)) {
+    if (arguments->command == COMMAND_INIT) status = Init(arguments) ? EXIT_BAD_INPUT : EXIT_FINISHED;
+    else status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments, deadline);
+  }
   if (PetscPopErrorHandler() || PetscFinalize()) return status ? status : EXIT_FAILED;
   return status;
 }

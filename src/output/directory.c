@@ -9,22 +9,32 @@
 
 static const char *const tables[] = {GAUGES_FILE, SECTIONS_FILE};
 
-/* In the order of their removal, so that one cut short leaves no summary or checkpoint that is untrue */
-static const char *const run_files[] = {SUMMARY_FILE, CHECKPOINT_FILE, XDMF_FILE, TERRAIN_FILE,
-                                        GAUGES_FILE,  SECTIONS_FILE,   CASE_FILE};
-enum { RUN_FILES = PETSC_STATIC_ARRAY_LENGTH(run_files) };
+typedef struct {
+  const char *name, *start; /* how a file of ours starts, if it is text */
+} RunFile;
 
-static const char *OurFile(int k)
+/* In the order of their removal, so that one cut short leaves no summary or checkpoint that is untrue. The maps follow,
+   then the snapshots, and last the case, which marks the directory as ours. */
+static const RunFile run_files[] = {{SUMMARY_FILE, "{\n  \"status\": "},
+                                    {CHECKPOINT_FILE, ""},
+                                    {XDMF_FILE, ""},
+                                    {TERRAIN_FILE, ""},
+                                    {GAUGES_FILE, "time,gauge,h,"},
+                                    {SECTIONS_FILE, "time,section,discharge\n"}};
+enum { RUN_FILES = PETSC_STATIC_ARRAY_LENGTH(run_files), CASE = RUN_FILES + MAPS };
+
+static RunFile OurFile(int k)
 {
-  return k < RUN_FILES ? run_files[k] : MapFiles[k - RUN_FILES];
+  if (k == CASE) return (RunFile){CASE_FILE, CASE_AS_RUN_HEADER};
+  return k < RUN_FILES ? run_files[k] : (RunFile){MapFiles[k - RUN_FILES], ""};
 }
 
 /* The length of the name of ours with which this one starts, or 0 */
 static size_t OurPrefix(const char *name, bool snapshot)
 {
   if (snapshot) return strspn(name, "0123456789") == 6 && !strncmp(name + 6, ".h5", 3) ? 9 : 0;
-  for (int k = 0; k < RUN_FILES + MAPS; k++) {
-    if (!strncmp(name, OurFile(k), strlen(OurFile(k)))) return strlen(OurFile(k));
+  for (int k = 0; k <= CASE; k++) {
+    if (!strncmp(name, OurFile(k).name, strlen(OurFile(k).name))) return strlen(OurFile(k).name);
   }
   return 0;
 }
@@ -103,17 +113,38 @@ PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckCaseIsOurs(const char *directory)
+static bool HoldsResult(const char *directory)
 {
-  const OutputPath path = OutputPathOf(directory, CASE_FILE);
-  FILE            *file = fopen(path.final, "r");
-  char             line[sizeof CASE_AS_RUN_HEADER];
+  struct dirent **entries = NULL;
+  const int       count   = scandir(OutputPathOf(directory, SNAPSHOT_DIRECTORY).final, &entries, IsWholeSnapshot, NULL);
+  bool            holds   = count > 0;
 
-  PetscFunctionBegin;
-  if (!file) PetscFunctionReturn(PETSC_SUCCESS);
-  const bool ours = fgets(line, sizeof line, file) && !strcmp(line, CASE_AS_RUN_HEADER);
+  for (int k = 0; k < count; k++) free(entries[k]);
+  free(entries);
+  for (int k = 0; k <= CASE; k++) holds |= DirectoryHas(directory, OurFile(k).name);
+  return holds;
+}
+
+/* A table may have been cut short in its first line. What cannot be read fails later, with its cause. */
+static bool StartsAsOurs(const char *directory, RunFile ours)
+{
+  FILE *file = fopen(OutputPathOf(directory, ours.name).final, "r");
+  char  start[sizeof CASE_AS_RUN_HEADER];
+
+  if (!file) return true;
+  const size_t length = fread(start, 1, strlen(ours.start), file);
   (void)fclose(file);
-  CheckInput(ours, "%s was not written by swme, and the run would replace it; choose another --output", path.final);
+  return !memcmp(start, ours.start, length);
+}
+
+static PetscErrorCode CheckNoneIsForeign(const char *directory)
+{
+  PetscFunctionBegin;
+  for (int k = CASE; k >= 0; k--) {
+    CheckInput(StartsAsOurs(directory, OurFile(k)),
+               "%s/%s was not written by swme, and the run would replace it; choose another --output", directory,
+               OurFile(k).name);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,21 +172,9 @@ PetscErrorCode DirectoryMake(const char *directory)
   PetscFunctionBegin;
   CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
              PETSC_MAX_PATH_LEN - 65);
-  PetscCall(CheckCaseIsOurs(directory));
+  PetscCall(CheckNoneIsForeign(directory));
   PetscCall(MakeDirectory(directory));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool HoldsResult(const char *directory)
-{
-  struct dirent **entries = NULL;
-  const int       count   = scandir(OutputPathOf(directory, SNAPSHOT_DIRECTORY).final, &entries, IsWholeSnapshot, NULL);
-  bool            holds   = count > 0;
-
-  for (int k = 0; k < count; k++) free(entries[k]);
-  free(entries);
-  for (int k = 0; k < RUN_FILES + MAPS; k++) holds |= DirectoryHas(directory, OurFile(k));
-  return holds;
 }
 
 static PetscErrorCode KeepSnapshots(const char *directory, int count)
@@ -170,12 +189,17 @@ static PetscErrorCode KeepSnapshots(const char *directory, int count)
 PetscErrorCode DirectoryClear(const char *directory, bool overwrite)
 {
   PetscFunctionBegin;
+  CheckInput(DirectoryHas(directory, CASE_FILE) || !HoldsResult(directory),
+             "%s holds files with the names of a result, but no " CASE_FILE
+             " to show that swme wrote them; remove them, or choose another --output",
+             directory);
   CheckInput(
       overwrite || !HoldsResult(directory),
       "%s already holds a result; continue it with --restart, replace it with --overwrite, or choose another --output",
       directory);
-  for (int k = 0; k < RUN_FILES + MAPS; k++) PetscCall(Remove(directory, OurFile(k)));
+  for (int k = 0; k < CASE; k++) PetscCall(Remove(directory, OurFile(k).name));
   PetscCall(KeepSnapshots(directory, 0));
+  PetscCall(Remove(directory, CASE_FILE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

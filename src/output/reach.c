@@ -1,24 +1,14 @@
 #include "output/reach.h"
 
-/* The largest value offered, and of equals the first cell in the grid's own order, so that the ranks do not matter */
-typedef struct {
-  double     value;
-  PetscInt64 cell;
-} Best;
-
-static void Offer(const Layout *layout, ptrdiff_t k, double value, Best *best)
-{
-  if (value > best->value) *best = (Best){value, GridIndex(layout->grid, layout->box, k)};
-}
+#include "base/best.h"
 
 static PetscErrorCode Elect(const Layout *layout, Best best, double *value, double position[2])
 {
   const Grid *grid = layout->grid;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(&best.value, value, 1, MPI_DOUBLE, MPI_MAX, layout->comm));
-  if (best.value < *value) best.cell = INT64_MAX;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &best.cell, 1, MPIU_INT64, MPI_MIN, layout->comm));
+  PetscCall(BestElect(layout->comm, &best));
+  *value                   = best.value;
   const PetscInt64 cell[2] = {best.cell % grid->cells[0], best.cell / grid->cells[0]};
   for (int axis = 0; axis < 2; axis++)
     position[axis] = isfinite(*value) ? GridCoordinate(grid, axis, (double)cell[axis] + 0.5) : NAN;
@@ -55,11 +45,11 @@ PetscErrorCode ReachMeasure(const Layout *layout, const double bed[], const doub
   for (ptrdiff_t k = 0; k < BoxSize(layout->box); k++) {
     if (isnan(arrival[k])) continue;
     cells++;
-    Offer(layout, k, -bed[k], &deepest);
-    Offer(layout, k,
-          hypot(BoxCentre(grid, layout->box, k, 0) - reach->start[0],
-                BoxCentre(grid, layout->box, k, 1) - reach->start[1]),
-          &farthest);
+    BestOffer(grid, layout->box, k, -bed[k], &deepest);
+    BestOffer(grid, layout->box, k,
+              hypot(BoxCentre(grid, layout->box, k, 0) - reach->start[0],
+                    BoxCentre(grid, layout->box, k, 1) - reach->start[1]),
+              &farthest);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPI_DOUBLE, MPI_SUM, layout->comm));
   PetscCall(Elect(layout, farthest, &reach->length, reach->end));

@@ -1,5 +1,6 @@
 /* Finds the cell behind a failed step. */
 #define SWME_SCALAR
+#include "base/best.h"
 #include "physics/speeds.h"
 #include "solver/solver.h"
 
@@ -22,30 +23,19 @@ static double Blame(const Scheme *scheme, Fault fault, const double cell[])
   return speed;
 }
 
-/* Of equals, the first in the grid's own order, so that the answer does not depend on the ranks */
-static PetscErrorCode FindWorst(Swme s, Fault fault, double *blame, PetscInt64 *index)
+static PetscErrorCode FindWorst(Swme s, Fault fault, Best *worst)
 {
   const Box         *box = &s->domain.box;
   Vec                cells;
   const PetscScalar *state;
-  ptrdiff_t          worst = 0;
-  double             local = -INFINITY;
 
   PetscFunctionBegin;
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayRead(cells, &state));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    const double value = Blame(&s->scheme, fault, state + k * CaseStateSize(&s->c));
-
-    if (value > local) {
-      local = value;
-      worst = k;
-    }
-  }
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++)
+    BestOffer(&s->c.grid, box, k, Blame(&s->scheme, fault, state + k * CaseStateSize(&s->c)), worst);
   PetscCall(VecRestoreArrayRead(cells, &state));
-  PetscCallMPI(MPI_Allreduce(&local, blame, 1, MPI_DOUBLE, MPI_MAX, s->comm));
-  *index = local < *blame ? INT64_MAX : GridIndex(&s->c.grid, box, worst);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, index, 1, MPIU_INT64, MPI_MIN, s->comm));
+  PetscCall(BestElect(s->comm, worst));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,14 +43,13 @@ PetscErrorCode SolverDescribeFault(Swme s, Fault fault, char text[], size_t size
 {
   const Grid *grid     = &s->c.grid;
   char        what[64] = "a value is not finite";
-  double      blame    = 0;
-  PetscInt64  index    = 0;
+  Best        worst    = {-INFINITY, 0};
 
   PetscFunctionBegin;
-  PetscCall(FindWorst(s, fault, &blame, &index));
-  const int i = (int)(index % grid->cells[0]), j = (int)(index / grid->cells[0]);
-  if (fault == FAULT_NEGATIVE_DEPTH) (void)snprintf(what, sizeof what, "the depth is negative, %.3g m,", -blame);
-  else if (isfinite(blame)) (void)snprintf(what, sizeof what, "waves reach %.3g m/s", blame);
+  PetscCall(FindWorst(s, fault, &worst));
+  const int i = (int)(worst.cell % grid->cells[0]), j = (int)(worst.cell / grid->cells[0]);
+  if (fault == FAULT_NEGATIVE_DEPTH) (void)snprintf(what, sizeof what, "the depth is negative, %.3g m,", -worst.value);
+  else if (isfinite(worst.value)) (void)snprintf(what, sizeof what, "waves reach %.3g m/s", worst.value);
   (void)snprintf(text, size, "%s in cell (%d, %d) at x = %.10g, y = %.10g", what, i, j,
                  GridCoordinate(grid, 0, i + 0.5), GridCoordinate(grid, 1, j + 0.5));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,4 +1,5 @@
 /* What a run needs of memory and of PETSc's indices, and whether it has that. */
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "solver/solver.h"
@@ -58,6 +59,20 @@ static double NodeMemory(void)
   return memory;
 }
 
+/* What `ulimit -v` or `-d` leaves each rank */
+static double ProcessMemory(void)
+{
+  static const int caps[] = {RLIMIT_AS, RLIMIT_DATA};
+  double           memory = INFINITY;
+  struct rlimit    limit;
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(caps); k++) {
+    if (getrlimit(caps[k], &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      memory = fmin(memory, (double)limit.rlim_cur);
+  }
+  return memory;
+}
+
 static PetscErrorCode CheckFit(Swme s, double needed, double memory)
 {
   const char  *place = NodeFind(s->c.tree, "grid")->place;
@@ -76,15 +91,14 @@ static PetscErrorCode CheckFit(Swme s, double needed, double memory)
 
 PetscErrorCode SolverCheckSize(Swme s)
 {
-  const double memory = NodeMemory();
-  MPI_Comm     node;
-  PetscMPIInt  here;
+  MPI_Comm    node;
+  PetscMPIInt here;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_split_type(s->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
   PetscCallMPI(MPI_Comm_size(node, &here));
   PetscCallMPI(MPI_Comm_free(&node));
-  const double needed = SolverBytes(s) * here / s->summary.ranks;
+  const double needed = SolverBytes(s) * here / s->summary.ranks, memory = fmin(NodeMemory(), here * ProcessMemory());
   CallTogether(s->comm, CheckFit(s, needed, memory));
 
   /* Half is kept free, as a move holds parts of two patches. */

@@ -1,6 +1,7 @@
 /* Takes a directory for a run, and settles what its snapshots hold. */
 #include <strings.h>
 
+#include "base/c_locale.h"
 #include "solver/solver.h"
 
 Layout SolverLayout(Swme s)
@@ -113,7 +114,7 @@ PetscErrorCode SwmeRestart(Swme s, const char directory[])
     CallOnRoot(s->comm, StartAfresh(directory));
     PetscFunctionReturn(SolverMakeRoomForTimes(s));
   }
-  PetscCall(SolverRestore(s, &holdings));
+  CallInCLocale(SolverRestore(s, &holdings));
   CallOnRoot(s->comm, DirectoryRewind(directory, &holdings, &complete));
   if (!complete)
     SolverWarn(s, "readings from before t = %g s are missing from the tables in %s", s->summary.time, directory);

@@ -1,4 +1,5 @@
 /* A whole run: from one output time to the next, with everything that gets written. */
+#include "base/c_locale.h"
 #include "case/yaml_io.h"
 #include "output/geotiff.h"
 #include "output/xdmf.h"
@@ -208,15 +209,12 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
           s->summary.snapshots - 1);
 }
 
-PetscErrorCode SwmeRun(Swme s)
+static PetscErrorCode RunToEnd(Swme s)
 {
   Run       run = {.s = s};
   HeldError held;
 
   PetscFunctionBegin;
-  PetscCheck(s->result.times && !s->result.started, s->comm, PETSC_ERR_ORDER,
-             "call SwmeSetOutput() or SwmeRestart(), then SwmeRun() once");
-  s->result.started = true;
   PetscCall(TSGetMaxSteps(s->ts, &run.max_steps));
   ProgressStart(&run.progress, IsRoot(s->comm) ? s->progress : PROGRESS_NONE, &s->summary, s->c.end_time);
   PetscCall(ErrorHold(&held));
@@ -230,5 +228,15 @@ PetscErrorCode SwmeRun(Swme s)
   if (s->summary.interrupted) WatchClearRequest();
   else SolverWarnOfResult(s);
   LockRelease(&s->result.lock);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeRun(Swme s)
+{
+  PetscFunctionBegin;
+  PetscCheck(s->result.times && !s->result.started, s->comm, PETSC_ERR_ORDER,
+             "call SwmeSetOutput() or SwmeRestart(), then SwmeRun() once");
+  s->result.started = true;
+  CallInCLocale(RunToEnd(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -101,6 +101,7 @@ struct SwmeSolver {
   Peaks        peaks;
   double       peak_momentum, last_moving; /* the last time at which the momentum was above its share of that */
   double       steep_share;
+  double       dropped_share; /* of a release, which lies outside the domain */
 
   Summary      summary;
   Result       result;

@@ -2,15 +2,32 @@
 #include "output/quantity.h"
 #include "solver/solver.h"
 
+/* A depth from a file is meant for the place where it lies. */
+static PetscErrorCode CheckRelease(Swme s, double released[2])
+{
+  const Field *water = &s->c.water;
+
+  PetscFunctionBegin;
+  if (FieldIsPointwise(water) || s->c.water_is_surface) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, released, 2, MPI_DOUBLE, MPI_SUM, s->comm));
+  PetscCheck(released[0] > 0 || released[1] == 0, s->comm, PETSC_ERR_USER_INPUT,
+             "%s: all of %s lies on cells that are solid, or where the bed has no data", water->place, water->file);
+  PetscCheck(released[0] > 0 || water->kind != FIELD_POLYGONS, s->comm, PETSC_ERR_USER_INPUT,
+             "%s: the polygons of %s miss the grid, or have no depth on it", water->place, water->file);
+  if (released[1] > 0) s->dropped_share = released[1] / (released[0] + released[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FillCells(Swme s)
 {
   Vec          cells;
   PetscScalar *state;
+  double       released[2] = {0, 0};
 
   PetscFunctionBegin;
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayWrite(cells, &state));
-  CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state));
+  CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state, released));
   for (ptrdiff_t k = 0; s->c.terrain && !s->c.water_is_surface && k < BoxSize(&s->domain.box); k++) {
     const double gamma = sqrt(Gamma2(&s->scheme, k));
 
@@ -20,6 +37,7 @@ static PetscErrorCode FillCells(Swme s)
   PetscCall(SolverFingerprint(s, state));
   PetscCall(DomainSealDrySides(&s->c, &s->domain, state));
   PetscCall(VecRestoreArrayWrite(cells, &state));
+  PetscCall(CheckRelease(s, released));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

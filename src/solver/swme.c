@@ -1,4 +1,5 @@
 /* The life of the public handle. */
+#include "base/c_locale.h"
 #include "solver/solver.h"
 
 _Static_assert(sizeof(PetscScalar) == sizeof(double) && !PetscDefined(USE_COMPLEX), "PETSc must use real doubles");
@@ -124,7 +125,9 @@ PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *con
   PetscCall(SolverCreateReduction(s));
   PetscCall(RegisterEvents(&s->events));
   PetscCall(PetscLogEventBegin(s->events.set_up, 0, 0, 0, 0));
-  const PetscErrorCode code = SetUp(s, case_file, overrides);
+  const locale_t       callers = UseCLocale();
+  const PetscErrorCode code    = SetUp(s, case_file, overrides);
+  (void)uselocale(callers);
   PetscCall(PetscLogEventEnd(s->events.set_up, 0, 0, 0, 0));
   if (code) PetscCall(SwmeDestroy(&s));
   PetscCall(code);

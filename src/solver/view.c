@@ -1,6 +1,7 @@
 /* What a user should know of a case before it runs. */
 #include <stdarg.h>
 
+#include "base/c_locale.h"
 #include "output/geotiff.h"
 #include "solver/solver.h"
 
@@ -94,6 +95,10 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   if (s->summary.volume[VOLUME_INITIAL] == 0 && !s->drive.any)
     PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
+  if (s->dropped_share > 0)
+    PetscCall(Line(viewer, "warning",
+                   "%s: %.3g%% of this lies on cells that are solid or have no data, and is left out", c->water.place,
+                   100 * s->dropped_share));
   if (s->steep_share >= (s->drive.any ? 0.5 : 0.1)) /* a river has steep banks, and does not run down them */
     PetscCall(Line(viewer, "warning",
                    "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
@@ -115,7 +120,7 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
+static PetscErrorCode View(Swme s, PetscViewer viewer)
 {
   const Case    *c       = &s->c;
   const Summary *summary = &s->summary;
@@ -125,7 +130,6 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
                                                        : SolverStableStep(s);
 
   PetscFunctionBegin;
-  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
   PetscCall(Line(viewer, "case", "%s%s%s", c->file, *c->title ? ": " : "", c->title));
   PetscCall(ViewModel(c, viewer));
   PetscCall(ViewGrid(&c->grid, viewer));
@@ -142,5 +146,13 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
         Line(viewer, "restart", "from t = %.10g s, after %" PetscInt64_FMT " steps", summary->time, summary->steps));
   PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", dt, c->dt > 0 ? "fixed" : "at first", c->end_time));
   PetscCall(ViewWarnings(s, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
+  CallInCLocale(View(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

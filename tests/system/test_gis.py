@@ -77,6 +77,70 @@ def test_unusable_ascii_grids(swme, name, cause):
     assert f"{name}.asc" in message and cause in message
 
 
+GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 5\nNODATA_value -9999\n1.5 2 3\n4 5 6.5\n"
+
+
+@pytest.mark.parametrize("nodata, gap", [
+    ("-9999", "-9999.0"), ("-9999", "nan"), ("-9999", "NaN"), ("-9999", "NAN"), ("nan", "nan"), ("-9999", "null"),
+    ("-3.4028235e+38", "-3.4028235e+38"), ("-3.4028234663852886e+38", "-3.4028234663852886e+38")])
+@pytest.mark.parametrize("first", [False, True])
+def test_no_data_anywhere_in_an_ascii_grid(swme, nodata, gap, first):
+    (swme.directory / "dem.asc").write_text(GRID.replace("-9999", nodata).replace("1.5" if first else "6.5", gap))
+    expected = [[4, 5, 6.5], [np.nan, 2, 3]] if first else [[4, 5, np.nan], [1.5, 2, 3]]
+    assert np.array_equal(swme.run(at_start({"file": "dem.asc"})).bed, expected, equal_nan=True)
+
+
+@pytest.mark.parametrize("right, wrong, cause", [
+    ("4 5", "4 #N/A", "dem.asc:8: expected a number"), ("4 5", "4 5m", "dem.asc:8: expected a number"),
+    ("1.5", "NA", "dem.asc:7: expected a number"), ("4 5", "4 \u22125", "dem.asc:8: expected a number"),
+    ("6.5", "1,006.5", "dem.asc:8: expected a number"), ("6.5", "6,5", "points from line 7 and commas from line 8"),
+    ("2 3", "2 3 7", "holds 7 values, more than the 3 x 2 of its header; line 7"), ("2 3", "3", "line 7 is the first"),
+    ("cellsize 5", "cellsize 5ft", "dem.asc:5: expected a number"),
+    ("-9999\n1.5", "-1\n-9999", "-9999 in row 1, column 1, which looks like no data")])
+def test_ascii_grid_that_gdal_would_misread(swme, right, wrong, cause):
+    (swme.directory / "dem.asc").write_text(GRID.replace(right, wrong), encoding="utf-8")
+    assert cause in swme.refusal(at_start({"file": "dem.asc"}), ranks=2)
+
+
+def test_ascii_grid_with_folded_rows_and_one_from_grass(swme):
+    (swme.directory / "folded.asc").write_text(GRID.replace("2 3\n", "2\n3 "))
+    (swme.directory / "grass.asc").write_text("north: 210\nsouth: 200\neast: 115\nwest: 100\nrows: 2\ncols: 3\n"
+                                              "type: double\n1.5 2 3\n4 5 6.5\n")
+    for name in ("folded.asc", "grass.asc"):
+        assert swme.run(at_start({"file": name})).bed.tolist() == [[4, 5, 6.5], [1.5, 2, 3]]
+
+
+def test_rotated_raster_and_heights_in_feet(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
+    raster = gdal.Open(str(swme.directory / "dem.tif"), gdal.GA_Update)
+    raster.GetRasterBand(1).SetUnitType("US survey foot")
+    raster.FlushCache()
+    assert "are in 'US survey foot'" in swme.refusal(at_start(bed))
+    raster.SetGeoTransform((0, 0.8, 0.6, 0, 0.6, -0.8))
+    raster.FlushCache()
+    assert "is rotated" in swme.refusal(at_start(bed))
+
+
+def test_second_raster_must_share_the_crs_if_not_its_name(swme):
+    place = (650000, 5240000, 10)
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 4)), *place, UTM)
+    european, next_zone = (write_raster(swme.directory / f"{epsg}.tif", np.full((4, 4), 2), *place, epsg)
+                           for epsg in (25832, UTM + 1))
+    assert np.all(swme.run(at_start(bed), initial__depth=european).first["h"] == 2)
+    assert "zone 33N', and the bed in another" in swme.refusal(at_start(bed), initial__depth=next_zone, ranks=2)
+
+
+def test_release_on_no_data(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.array([[np.nan, 0, 0, 0]] * 2))
+    wholly, partly = ({"polygons": write_polygons(swme.directory / f"{east}.geojson", ([rectangle(0, 0, east, 2)], {})),
+                       "value": 1} for east in (1, 4))
+    raster = write_raster(swme.directory / "release.tif", np.ones((2, 1)))
+    for release in (wholly, raster):
+        assert "where the bed has no data" in swme.refusal(at_start(bed), initial__depth=release, ranks=2)
+    assert "25% of this lies on cells that are solid or have no data" in swme.run(
+        at_start(bed), initial__depth=partly, ranks=2).stdout
+
+
 @pytest.mark.parametrize("epsg, cause", [(4326, "are in degrees"), (2263, "units of 0.3048")])
 def test_raster_in_other_units(swme, epsg, cause):
     assert cause in swme.refusal(at_start(write_raster(swme.directory / "dem.tif", np.ones((2, 2)), epsg=epsg)))
@@ -173,13 +237,14 @@ def test_polygons_move_into_the_crs_of_the_bed(swme):
 
 
 @pytest.mark.parametrize("feature, kind, cause", [
-    (([rectangle(0, 0, 1, 1)], {"depth": 1}), "Polygon", "no attribute 'thickness'"),
+    (([rectangle(0, 0, 1, 1)], {"depth": 1}), "Polygon", "no attribute 'thickness'; it has depth"),
     (([rectangle(0, 0, 1, 1)], {"thickness": None}), "Polygon", "feature 1"),
     (([rectangle(0, 0, 1, 1)], {"thickness": "1,5"}), "Polygon", "found '1,5'"),
     (([rectangle(70, 0, 71, 1)], {"thickness": 1}), "Polygon", "miss the grid"),
+    (([[[1.5, 3], [3, 3], [3, 1.5], [1.5, 3]]], {"thickness": 1}), "Polygon", "miss the grid"),
     (([[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]], {"thickness": 1}), "Polygon", "not a valid polygon"),
     (([1, 1], {"thickness": 1}), "Point", "expected a polygon"),
-], ids=["missing", "empty", "comma", "elsewhere", "crossed", "point"])
+], ids=["missing", "empty", "comma", "elsewhere", "past a corner", "crossed", "point"])
 def test_unusable_polygons(swme, feature, kind, cause):
     name = write_polygons(swme.directory / "release.geojson", feature, kind=kind)
     message = swme.refusal(at_start(0, grid={"x": [0, 2], "y": [0, 2], "cells": [2, 2]}),

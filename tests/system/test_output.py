@@ -83,6 +83,23 @@ def test_users_own_case_file_is_never_replaced(swme):
     assert yaml.safe_load(path.read_text()) == CASE
 
 
+@pytest.mark.parametrize("name", ["gauges.csv", "summary.json", "final_depth.tif", "terrain.h5", "fields/000000.h5"])
+@pytest.mark.parametrize("how", ["--overwrite", "--restart"])
+def test_users_files_with_our_names_are_never_removed(swme, name, how):
+    path = swme.directory / "mine" / name
+    path.parent.mkdir(parents=True)
+    path.write_text("time,level\n0,1\n")
+    assert "choose another --output" in swme.run(CASE, how, output=swme.directory / "mine", status=2).message
+    assert [file.read_text() for file in (swme.directory / "mine").rglob("*.*")] == ["time,level\n0,1\n"]
+
+
+def test_users_readings_beside_a_result_are_never_removed(swme):
+    first = swme.run(CASE)
+    (first.directory / "gauges.csv").write_text("date,level\n")
+    assert "gauges.csv was not written" in swme.run(CASE, "--overwrite", output=first.directory, status=2).message
+    assert (first.directory / "gauges.csv").read_text() == "date,level\n" and first.summary["status"] == "finished"
+
+
 def test_default_output_directory(swme):
     path = swme.write(CASE)
     assert swme.call("run", "-ts_monitor", path).status == 0

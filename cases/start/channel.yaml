@@ -1,0 +1,50 @@
+# This runs as it stands, on a made-up reach. Put in your own bed and hydrograph, and then:
+#   swme check THIS.yaml
+#   mpirun -n 2 swme run THIS.yaml
+# Units are SI, and paths are relative to this file. The manual's case-file.md has every key.
+title: A flood wave in a channel
+
+model:
+  order: 2              # degree of the velocity profile; 0 is plain shallow water
+
+# With an elevation model in metres, write
+#   bed: {file: dem.tif}
+# and leave out the grid, or keep it to crop and resample.
+bed: -0.001*x + 0.02*y^2
+grid:
+  x: [0, 200]
+  y: [-12, 12]
+  cell_size: 1
+
+# Piers and walls: a formula, a raster or polygons; cells above 0.5 are solid.
+solid: 0
+
+initial:
+  surface: 0.8 - 0.001*x  # the water level; or depth: 0 for a dry start
+
+friction:
+  law: manning          # or chezy, or newtonian
+  n: 0.03
+
+# Sides that are not named are walls. 'range: [lower, upper]' limits an inflow or outflow to part of its side.
+boundaries:
+  west:
+    type: inflow
+    # m^3/s. With a table of times and values, write
+    #   discharge: {file: hydrograph.csv}
+    discharge: 5 + 10*exp(-((t - 200)/80)^2)
+  east:
+    type: normal-depth  # or a water level: {type: level, surface: 0.6}
+    slope: 0.001
+
+time:
+  end: 600
+
+output:
+  interval: 30          # seconds between snapshots
+  gauge_interval: 2
+  gauges:               # points at which the level and the profile are read
+    upper: [50, 0]
+    lower: [150, 0]
+  sections:             # lines through which the discharge is read
+    outlet: [[200, -12], [200, 12]]

@@ -1,0 +1,50 @@
+# What `cmake --install` gives, and the Debian package of the same.
+include(CMakePackageConfigHelpers)
+set(shared ${CMAKE_INSTALL_DATADIR}/swme)
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/swme)
+
+install(TARGETS swme)
+install(TARGETS swme_library EXPORT swmeTargets)
+install(FILES include/swme.h TYPE INCLUDE)
+install(DIRECTORY cases examples jobs DESTINATION ${shared} USE_SOURCE_PERMISSIONS PATTERN "*.out" EXCLUDE)
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN swme.1 EXCLUDE)
+install(FILES docs/swme.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+# tools/plot.py becomes the command swme-plot.
+install(FILES tools/results.py DESTINATION ${shared}/tools)
+file(RELATIVE_PATH to_tools ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/swme/tools)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
+foreach(tool drape gauges maps orders plot scaling volume)
+  install(PROGRAMS tools/${tool}.py DESTINATION ${shared}/tools)
+  file(CREATE_LINK ${to_tools}/${tool}.py ${PROJECT_BINARY_DIR}/links/swme-${tool} SYMBOLIC)
+endforeach()
+install(DIRECTORY ${PROJECT_BINARY_DIR}/links/ TYPE BIN)
+
+# Both descriptions find their prefix from their own place, and name the PETSc that this was built with.
+pkg_get_variable(PETSC_PKG_CONFIG_DIRECTORY ${PETSC_MODULE_NAME} pcfiledir)
+file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+list(TRANSFORM MPI_C_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE mpi_includes)
+list(JOIN mpi_includes " " mpi_includes)
+list(JOIN MPI_C_LIBRARIES " " mpi_libraries)
+configure_file(cmake/swme.pc.in swme.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/swme.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+configure_file(cmake/swmeConfig.cmake.in swmeConfig.cmake @ONLY)
+write_basic_package_version_file(swmeConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/swmeConfig.cmake ${PROJECT_BINARY_DIR}/swmeConfigVersion.cmake
+  DESTINATION ${package_directory})
+install(EXPORT swmeTargets NAMESPACE swme:: DESTINATION ${package_directory})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The swme project")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Avalanche and river flow that keeps its vertical velocity profile, on MPI and PETSc.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+  "openmpi-bin, libpetsc-real-dev, pkg-config, python3-gdal, python3-h5py, python3-matplotlib, python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, xvfb")
+include(CPack)

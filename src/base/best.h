@@ -1,0 +1,27 @@
+/* The cell with the largest value; of equals, the first in the grid's own order, so that the ranks do not matter. */
+#pragma once
+
+#include "base/error.h"
+#include "base/grid.h"
+
+typedef struct {
+  double     value; /* starts at minus infinity */
+  PetscInt64 cell;  /* its GridIndex() */
+} Best;
+
+/* For the cells k of a box, in ascending order */
+static inline void BestOffer(const Grid *grid, const Box *box, ptrdiff_t k, double value, Best *best)
+{
+  if (value > best->value) *best = (Best){value, GridIndex(grid, box, k)};
+}
+
+static inline PetscErrorCode BestElect(MPI_Comm comm, Best *best)
+{
+  const double own = best->value;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(&own, &best->value, 1, MPI_DOUBLE, MPI_MAX, comm));
+  if (own < best->value) best->cell = INT64_MAX;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &best->cell, 1, MPIU_INT64, MPI_MIN, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

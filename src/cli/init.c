@@ -1,0 +1,42 @@
+#include "cli/init.h"
+
+#include <errno.h>
+#include <stdbool.h>
+#include <strings.h>
+
+/* The build turns the files of cases/start into lists of their bytes. */
+static const char avalanche[] = {
+#include "start/avalanche.inc"
+};
+static const char channel[] = {
+#include "start/channel.inc"
+};
+
+static const struct {
+  const char *kind, *file, *text;
+} starts[] = {{"avalanche", "avalanche.yaml", avalanche}, {"channel", "channel.yaml", channel}};
+
+static PetscErrorCode WriteNew(const char *file, const char *text)
+{
+  FILE *stream = fopen(file, "wx");
+
+  PetscFunctionBegin;
+  CheckInput(stream || errno != EEXIST, "%s exists already; give another name after the kind of case", file);
+  CheckInput(stream, "cannot write %s: %s", file, strerror(errno));
+  const bool put = fputs(text, stream) >= 0, written = fclose(stream) == 0 && put;
+  const int  cause = errno;
+  if (!written) (void)remove(file);
+  CheckInput(written, "cannot write %s: %s", file, strerror(cause));
+  printf("%-11s %s\n", "case", file);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WriteStartingCase(const char *kind, const char *file)
+{
+  PetscFunctionBegin;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(starts); k++) {
+    if (strcasecmp(kind, starts[k].kind) == 0)
+      PetscFunctionReturn(WriteNew(file ? file : starts[k].file, starts[k].text));
+  }
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "init: expected avalanche or channel, found '%.80s'", kind);
+}

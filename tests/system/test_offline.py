@@ -1,0 +1,76 @@
+"""No input makes GDAL open a connection. Each names a server of the test's own, which GDAL alone is shown to call."""
+import http.server
+import json
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+from conftest import ENVIRONMENT
+from test_gis import at_start, rectangle, write_polygons, write_raster
+
+READ = """import sys
+from osgeo import gdal
+dataset = gdal.OpenEx(sys.argv[1])
+if dataset.RasterCount:
+    dataset.GetRasterBand(1).GetOverviewCount()
+    dataset.GetRasterBand(1).GetMaskBand().ReadRaster()
+else:
+    dataset.GetLayer(0).GetSpatialRef()
+"""
+
+
+@pytest.fixture
+def server():
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def handle(self):
+            self.server.calls += 1
+            super().handle()
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as listening:
+        listening.calls, listening.url = 0, f"http://127.0.0.1:{listening.server_port}"
+        threading.Thread(target=listening.serve_forever, daemon=True).start()
+        yield listening
+        listening.shutdown()
+
+
+def virtual(source):
+    return ('<VRTDataset rasterXSize="2" rasterYSize="2"><Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI></Metadata>'
+            f'<VRTRasterBand dataType="Byte" band="1"><SimpleSource><SourceFilename>{source}</SourceFilename>'
+            '</SimpleSource></VRTRasterBand></VRTDataset>')
+
+
+def overviews(source):
+    return f'<PAMDataset><Metadata domain="OVERVIEWS"><MDI key="OVERVIEW_FILE">{source}</MDI></Metadata></PAMDataset>'
+
+
+def check_silence(swme, server, case, name):
+    result = swme.call("check", swme.write(case))
+    assert result.status in (0, 2) and server.calls == 0
+    subprocess.run([sys.executable, "-c", READ, swme.directory / name], env=ENVIRONMENT, capture_output=True)
+    assert server.calls > 0
+
+
+@pytest.fixture(autouse=True)
+def without_proxy(monkeypatch):
+    monkeypatch.setitem(ENVIRONMENT, "no_proxy", "*")
+
+
+@pytest.mark.parametrize("name, content, prefix", [
+    ("dem.tif", virtual, "/vsicurl/"), ("dem.tif.msk", virtual, "/vsicurl/"), ("dem.tif.aux.xml", overviews, ""),
+    ("dem.tif.aux.xml", overviews, "/vsicurl/"), ("dem.tif.aux.xml", overviews, "/vsicurl_streaming/"),
+    ("dem.tif.aux.xml", overviews, "/vsicurl?url="), ("dem.tif.aux.xml", overviews, "/vsigzip//vsicurl/")])
+def test_raster_that_names_a_url(swme, server, name, content, prefix):
+    bed = write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
+    (swme.directory / name).write_text(content(f"{prefix}{server.url}/a.tif"))
+    check_silence(swme, server, at_start(bed), "dem.tif")
+
+
+def test_polygons_whose_crs_is_a_link(swme, server):
+    path = swme.directory / write_polygons(swme.directory / "release.geojson", ([rectangle(0, 0, 1, 1)], {}))
+    path.write_text(json.dumps({**json.loads(path.read_text()),
+                                "crs": {"type": "link", "properties": {"href": f"{server.url}/crs"}}}))
+    case = at_start(0, grid={"x": [0, 2], "y": [0, 2], "cell_size": 1}, solid={"polygons": path.name, "value": 1})
+    check_silence(swme, server, case, path.name)
