@@ -1,0 +1,35 @@
+/* A case that is accepted must give a first cell, and be accepted again as it is written back. */
+#include "case/case.h"
+#include "case/yaml_io.h"
+#include "fuzz.h"
+
+static void FillFirstCell(Case *c)
+{
+  const Box box = {.count = {1, 1}};
+  double    bed, released[2] = {0, 0}, *state;
+
+  if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state)) abort();
+  if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed)) (void)CaseInitialState(c, &box, &bed, state, released);
+}
+
+static void ReadBack(const Case *c)
+{
+  FILE *file = fopen(c->file, "w");
+  Case  again;
+
+  if (!file || YamlWrite(c->tree, file) || fclose(file)) abort();
+  if (CaseLoad(PETSC_COMM_SELF, c->file, NULL, &again) || CaseFree(&again)) abort();
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
+{
+  const char *file = AsFile(bytes, length);
+  Case        c;
+
+  if (!CaseLoad(PETSC_COMM_SELF, file, NULL, &c)) {
+    if (!c.water.formula.parser || c.model.type != MODEL_REFERENCE) FillFirstCell(&c);
+    ReadBack(&c);
+  }
+  if (CaseFree(&c)) abort();
+  return 0;
+}

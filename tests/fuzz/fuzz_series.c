@@ -1,0 +1,24 @@
+/* A table that is accepted must have finite values at ascending times. */
+#include "case/table.h"
+#include "fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
+{
+  static const char *const columns[] = {NULL, "Q", "3"};
+  const char              *file      = AsFile(bytes, length);
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(columns); k++) {
+    Arena arena = NULL;
+    Table table = {0};
+
+    if (!TableRead(&arena, file, columns[k], ANY_FINITE, &table)) {
+      if (table.rows < 1) abort();
+      for (int row = 0; row < table.rows; row++) {
+        if (!isfinite(table.time[row]) || !isfinite(table.value[row])) abort();
+        if (row > 0 && table.time[row] <= table.time[row - 1]) abort();
+      }
+    }
+    if (ArenaFree(&arena)) abort();
+  }
+  return 0;
+}
