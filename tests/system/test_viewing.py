@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import matplotlib.image
 import numpy as np
 import pytest
 
@@ -36,6 +37,19 @@ def test_paraview_opens_a_moved_result(swme):
             assert np.array_equal(state["bed"], moved.bed.ravel())
             for name in (*snapshot.fields(), "unresolved", "nonhyperbolic"):
                 assert np.array_equal(state[name], snapshot[name].ravel()), name
+
+
+def test_draped_frames_show_the_flow_spreading(swme):
+    """The ground is grey, so the coloured pixels are the flow and the legend."""
+    run = swme.run({"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 1}, "bed": "0.1*y", "solid": "x < 3",
+                    "initial": {"depth": "(x - 20)^2 + (y - 20)^2 < 9"}, "time": {"end": 2},
+                    "output": {"interval": 1, "precision": "single", "compression": 3}})
+    process = tool("drape.py", run.directory, "--size", 400, 300)
+    assert process.returncode == 0, process.stderr
+    frames = [matplotlib.image.imread(path)[..., :3] for path in sorted((run.directory / "frames").iterdir())]
+    assert [frame.shape for frame in frames] == [(300, 400, 3)] * 3
+    assert np.all(np.diff([np.sum(np.ptp(frame, axis=2) > 0.15) for frame in frames]) > 300)
+    assert "lacks the field alpha7" in tool("drape.py", run.directory, "--field", "alpha7").stderr
 
 
 def volume(swme, case, **overrides):
