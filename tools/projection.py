@@ -32,7 +32,7 @@ def measure(program: Program, side: int, order: int, cell_steps: float) -> Step:
                 "time.end=1e9", "output={maps: false, checkpoints: false, fields: [h]}"]
     with tempfile.TemporaryDirectory() as directory:
         process = program.call("run", ROOT / "cases/dam-break.yaml", "--output", directory, "-log_view",
-                               "-ts_max_steps", steps, "-swme_balance_patience", "1e99",
+                               "-ts_max_steps", steps, "-swme_balance_patience", "1e99", "-swme_skip_idle", 0,
                                *(f"--set={item}" for item in settings))
         if process.returncode:
             program.give_up(process)
