@@ -126,10 +126,12 @@ INLINE Real SkewFlux(const Face *face, Across mass, Real u_L, Real u_R)
 INLINE Across WeighFace(const Face *face, Across mass)
 {
   const Real net = mass.left + mass.right, gross = Abs(mass.left) + Abs(mass.right);
-  const Real share    = Where(Greater(gross, Splat(0)), net / gross);
-  const Real upstream = Select(Greater(net, Splat(0)), face->flatness.left, face->flatness.right);
-  const Real sum      = face->flatness.left + face->flatness.right;
-  const Real gamma2   = Max(2 * upstream, 0.8 * ((share * share) * (share * share)) * sum) / (sum * upstream);
+  const Real share = Where(Greater(gross, Splat(0)), net / gross);
+  const Real sum   = face->flatness.left + face->flatness.right;
+  /* With no flow it cancels, but not in rounding, so it must favour neither side. */
+  const Real upstream =
+      Select(Greater(net, Splat(0)), face->flatness.left, Select(Less(net, Splat(0)), face->flatness.right, sum));
+  const Real gamma2 = Max(2 * upstream, 0.8 * ((share * share) * (share * share)) * sum) / (sum * upstream);
 
   return (Across){gamma2 * face->flatness.left, gamma2 * face->flatness.right};
 }
