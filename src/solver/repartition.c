@@ -24,12 +24,13 @@ void SolverWakeAll(Swme s)
   s->balance.unsettled = STAGES_AWAKE / TSFUSED_STAGES + 1;
 }
 
+/* A wait that no partition could shorten enough does not count, or it would start searches in vain. */
 void SolverNoteWork(Swme s, const Census *census)
 {
   s->summary.most_work += census->most_work;
   s->summary.mean_work += census->mean_work;
   if (s->balance.unsettled > 0) s->balance.unsettled--;
-  if (s->balance.unsettled == 0) s->balance.waited += census->most_work - census->mean_work;
+  if (s->balance.unsettled == 0) s->balance.waited += fmax((1 - LEAST_GAIN) * census->most_work - census->mean_work, 0);
 }
 
 static PetscErrorCode MovePeaks(Swme s, const Migration *migration)

@@ -35,7 +35,8 @@ def test_ranges_follow_an_avalanche(swme, figure):
 
 
 def test_even_work_stays_where_it_is(swme, cases):
-    summary = swme.run(cases / "dam-break.yaml", *EAGER, grid__cells=[90, 151], time__end=0.2, ranks=3).summary
+    summary = swme.run(cases / "wave.yaml", *EAGER, grid__cells=[90, 151], numerics={}, time__end=0.1, ranks=3,
+                       initial__depth="1 + 0.1*sin(pi*(x + y))").summary
     assert summary["repartitions"] == 0 and summary["imbalance"] < 1.05
 
 
