@@ -63,20 +63,20 @@ typedef struct {
   Field  bed, solid;
 
   Field water; /* the initial depth, or the surface */
-  bool  water_is_surface;
   Field velocity[2];
+  bool  water_is_surface;
 
+  bool        curvature;
   FrictionLaw friction;
   int         friction_parameters;
   Field       friction_parameter[MAX_FRICTION_PARAMETERS];
-  bool        curvature;
   double      density;
 
-  bool     periodic[2];
-  Stretch *stretches; /* which cover the other sides */
+  Stretch *stretches; /* which cover the sides that are not periodic */
   Source  *sources;
   int      stretch_count, source_count;
   Boundary nodata;
+  bool     periodic[2];
 
   Reconstruction reconstruction;
   int            time_order;

@@ -161,6 +161,7 @@ void ForcedFlux(const Scheme *scheme, const Patch *patch, const ForcedFace *face
     memcpy(inside.mode[c], inner->w[c], bytes);
   }
   if (site.flow.h <= 0 && flow.h <= 0) return;
+  if (site.n < 0 || (!site.layered && site.n != ORDER(&scheme->basis))) __builtin_unreachable(); /* for the analyser */
   ProfileOnFace(&site, flow, &inside, &outside);
   FluxOfProfile(&site, &(Face){.L.clear = site.flow.h, .R.clear = flow.h}, &inside, &outside, flux);
 

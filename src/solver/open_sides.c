@@ -41,7 +41,7 @@ static void SealSide(const Case *c, Domain *domain, const double state[], int ax
   const int      edge = side ? n - 1 : 0, inner = n > 1 ? edge - outward : edge;
   unsigned char *sealed = domain->sealed + (ptrdiff_t)axis * 2 * c->grid.cells[1] +
                           (ptrdiff_t)side * c->grid.cells[1 - axis] + box->start[1 - axis];
-  int local[2];
+  int local[2] = {0, 0};
 
   local[axis] = edge + outward - box->start[axis];
   if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
