@@ -81,7 +81,7 @@ GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 5\nNODATA_value
 
 
 @pytest.mark.parametrize("nodata, gap", [
-    ("-9999", "-9999.0"), ("-9999", "nan"), ("-9999", "NaN"), ("-9999", "NAN"), ("nan", "nan"), ("-9999", "null"),
+    ("-9999", "-9999.0"), ("-9999", "nan"), ("-9999", "NaN"), ("nan", "nan"), ("-9999", "null"),
     ("-3.4028235e+38", "-3.4028235e+38"), ("-3.4028234663852886e+38", "-3.4028234663852886e+38")])
 @pytest.mark.parametrize("first", [False, True])
 def test_no_data_anywhere_in_an_ascii_grid(swme, nodata, gap, first):
@@ -95,7 +95,7 @@ def test_no_data_anywhere_in_an_ascii_grid(swme, nodata, gap, first):
     ("1.5", "NA", "dem.asc:7: expected a number"), ("4 5", "4 \u22125", "dem.asc:8: expected a number"),
     ("6.5", "1,006.5", "dem.asc:8: expected a number"), ("6.5", "6,5", "points from line 7 and commas from line 8"),
     ("2 3", "2 3 7", "holds 7 values, more than the 3 x 2 of its header; line 7"), ("2 3", "3", "line 7 is the first"),
-    ("cellsize 5", "cellsize 5ft", "dem.asc:5: expected a number"),
+    ("cellsize 5", "cellsize 5ft", "dem.asc:5: expected a number"), ("6.5", "NAN", "or nan for no data, found 'NAN'"),
     ("-9999\n1.5", "-1\n-9999", "-9999 in row 1, column 1, which looks like no data")])
 def test_ascii_grid_that_gdal_would_misread(swme, right, wrong, cause):
     (swme.directory / "dem.asc").write_text(GRID.replace(right, wrong), encoding="utf-8")
