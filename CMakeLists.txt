@@ -83,10 +83,12 @@ target_include_directories(swme_library PUBLIC
 target_link_libraries(swme_library PRIVATE swme_objects swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C)
 add_library(swme::swme ALIAS swme_library)
 
-add_executable(swme src/cli/arguments.c src/cli/init.c src/cli/main.c
+add_library(swme_cli OBJECT src/cli/arguments.c src/cli/init.c src/cli/main.c
   src/compare/coarse.c src/compare/compare.c src/compare/report.c src/compare/stored.c)
-target_include_directories(swme PRIVATE ${PROJECT_BINARY_DIR})
-target_link_libraries(swme PRIVATE swme_static)
+target_include_directories(swme_cli PRIVATE ${PROJECT_BINARY_DIR})
+target_link_libraries(swme_cli PUBLIC swme_static)
+add_executable(swme)
+target_link_libraries(swme PRIVATE swme_cli)
 
 add_executable(ensemble examples/ensemble.c)
 target_link_libraries(ensemble PRIVATE swme::swme)

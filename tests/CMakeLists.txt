@@ -6,6 +6,12 @@ if(SWME_FUZZ)
   endforeach()
 endif()
 
+# For tests/system/fork_server.py. The sanitizers must be loaded first, so their runs start afresh.
+if(NOT SWME_SANITIZE)
+  add_library(program MODULE system/program_main.c)
+  target_link_libraries(program PRIVATE swme_cli)
+endif()
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
   return()

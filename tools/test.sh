@@ -1,9 +1,15 @@
 #!/usr/bin/env bash
-# Sets up and runs all tests. Arguments go to pytest. SWME_TEST_DATA may name a directory with paper/ and alr/.
+# Sets up and runs the tests. SWME_TEST_DATA may name a directory of published data: see docs/architecture.md.
+# Usage: tools/test.sh [--all] [arguments of pytest]    --all adds the long studies
 set -euo pipefail
 cd "$(dirname "$0")/.."
+marks="not study"
+if [[ ${1:-} == --all ]]; then
+  marks=
+  shift
+fi
 tools/setup.sh test
 
 (cd build && ctest --output-on-failure --no-tests=error)
 # Debian's packages are seen by Debian's interpreter alone.
-/usr/bin/python3 -m pytest --numprocesses "$(nproc)" "${@:-tests/system}"
+/usr/bin/python3 -m pytest --numprocesses "$(nproc)" -m "$marks" "$@"

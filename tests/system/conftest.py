@@ -1,4 +1,5 @@
 """Runs the program on cases that the tests write, and reads what it leaves."""
+import functools
 import itertools
 import json
 import os
@@ -125,17 +126,32 @@ class Result:
         assert self.summary | how == other.summary | how
 
 
+@functools.cache
+def fork_server():
+    """The command that stands in for the program, and its server, which ends when this process does"""
+    module = BUILD / "tests/libprogram.so"
+    if not module.exists():
+        return [str(BUILD / "swme")], None
+    client = [sys.executable, "-I", "-S", str(ROOT / "tests/system/fork_server.py"), f"{SESSIONS.name}/socket"]
+    server = subprocess.Popen([*client, "--serve", module], env=ENVIRONMENT, stdin=subprocess.PIPE,
+                              stdout=subprocess.PIPE)
+    assert server.stdout.readline() == b"ready\n"
+    return client, server
+
+
 class Program:
     def __init__(self, directory):
         self.directory = directory
         self.numbers = itertools.count()
 
-    def command(self, *arguments, ranks=1, program="swme"):
+    def command(self, *arguments, ranks=1, program="swme", forked=False):
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-        return [*launcher, str(BUILD / program), *map(str, arguments)]
+        start = fork_server()[0] if forked and program == "swme" else [str(BUILD / program)]
+        return [*launcher, *start, *map(str, arguments)]
 
     def call(self, *arguments, output=None, **how):
-        process = subprocess.run(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, timeout=900,
+        command = self.command(*arguments, forked=True, **how)
+        process = subprocess.run(command, cwd=self.directory, env=ENVIRONMENT, timeout=900,
                                  stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
         return Result(process, output)
 
@@ -212,6 +228,14 @@ def figure(record_property):
         record_property("figure", " ".join(f"{number:.3g}" for number in np.ravel(value)))
         return value
     return record
+
+
+def pytest_configure(config):
+    """Each worker keeps to one core. A rank that waits then yields to the other ranks of its job, and not to another
+    worker's run for a whole time slice."""
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, [cores[int(config.workerinput["workerid"][2:]) % len(cores)]])
 
 
 def pytest_terminal_summary(terminalreporter):
