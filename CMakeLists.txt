@@ -54,8 +54,9 @@ add_library(swme_objects OBJECT
   src/physics/wave_matrix.c src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
   src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/identity.c
   src/solver/implicit.c src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/ledger.c
-  src/solver/memory.c src/solver/migration.c src/solver/open_sides.c src/solver/partition.c src/solver/repartition.c
-  src/solver/restart.c src/solver/result.c src/solver/run.c src/solver/slopes.c src/solver/stage.c src/solver/state.c
+  src/solver/memory.c src/solver/migration.c src/solver/open_sides.c src/solver/origins.c src/solver/partition.c
+  src/solver/repartition.c src/solver/restart.c src/solver/result.c src/solver/run.c src/solver/runout.c
+  src/solver/slopes.c src/solver/stage.c src/solver/state.c
   src/solver/stations.c src/solver/stations_setup.c src/solver/step.c src/solver/survey.c src/solver/swme.c
   src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c src/solver/warnings.c src/solver/watch.c)
 target_include_directories(swme_objects PUBLIC include)

@@ -64,3 +64,11 @@ static inline double BoxCentre(const Grid *grid, const Box *box, ptrdiff_t k, in
 {
   return GridCoordinate(grid, axis, BoxCell(box, k, axis) + 0.5);
 }
+
+/* Of the cell with this GridIndex() */
+static inline double GridCentre(const Grid *grid, int64_t cell, int axis)
+{
+  const int64_t index = axis == 0 ? cell % grid->cells[0] : cell / grid->cells[0];
+
+  return GridCoordinate(grid, axis, (double)index + 0.5);
+}

@@ -99,6 +99,11 @@ static inline int CaseStateSize(const Case *c)
   return StateSize(ModelModes(&c->model));
 }
 
+static inline bool CaseNeedsPeaks(const Case *c)
+{
+  return c->maps || c->stop_at_rest;
+}
+
 /* Collective. `overrides` are "key=VALUE" and end with NULL. The case must not move afterwards, and must be freed even
    if this fails. */
 PetscErrorCode CaseLoad(MPI_Comm comm, const char *file, const char *const overrides[], Case *c);

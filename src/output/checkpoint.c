@@ -133,6 +133,11 @@ static bool ReadBlock(hid_t file, const char *name, int rank, const hsize_t star
   return read;
 }
 
+bool CheckpointLacks(const Checkpoint *checkpoint, const char *name)
+{
+  return checkpoint->reading && H5Lexists(checkpoint->file.id, name, H5P_DEFAULT) == 0;
+}
+
 PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int count, double values[])
 {
   uint64_t checksum = 0;

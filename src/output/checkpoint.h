@@ -29,6 +29,9 @@ void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOI
 /* Ends a group of attributes, none of which may be trusted before. */
 PetscErrorCode CheckpointSeal(Checkpoint *checkpoint, const char *name);
 
+/* Whether a checkpoint that is being read was written without this array */
+bool CheckpointLacks(const Checkpoint *checkpoint, const char *name);
+
 /* Both are collective, and raise any error on all ranks. */
 PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int count, double values[]);
 PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int components, double values[]);

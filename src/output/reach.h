@@ -1,16 +1,22 @@
-/* How far a flow came, from the times at which it arrived in each cell. */
+/* How far a flow came, from the peaks of each cell. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "output/layout.h"
+#include "scheme/scheme.h"
+
+/* All NaN if there was no flow */
+typedef struct {
+  const char *origin; /* "release", "source" or "inflow"; or NULL */
+  double      length, start[2], end[2];
+} Runout;
 
 typedef struct {
   bool   known; /* false if no peaks were kept */
-  double flow_depth, area;
-  double length, start[2], end[2]; /* these and the next are NaN if there was no flow */
-  double lowest, lowest_at[2];
+  double flow_depth, area, peak_speed;
+  double lowest, lowest_at[2]; /* NaN if there was no flow */
+  Runout longest, *runouts;
+  int    runout_count;
 } Reach;
 
-/* Collective. The release is where the arrival time is 0. */
-PetscErrorCode ReachMeasure(const Layout *layout, const double bed[], const double arrival[], Reach *reach);
+/* Collective. It leaves the run-outs alone. */
+PetscErrorCode ReachMeasure(const Layout *layout, const double bed[], const Peaks *peaks, Reach *reach);

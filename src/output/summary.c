@@ -12,12 +12,30 @@ static void PrintGroup(FILE *file, const char *key, const char *const names[], c
   JsonGroup(file, "  ", key, names, values, ",\n");
 }
 
+static void PrintRunout(FILE *file, const Runout *runout, const char *after)
+{
+  (void)fputs("{", file);
+  if (runout->origin) (void)fprintf(file, "\"origin\": \"%s\", ", runout->origin);
+  JsonNumber(file, "", "length", runout->length, ", ");
+  JsonNumber(file, "", "start_x", runout->start[0], ", ");
+  JsonNumber(file, "", "start_y", runout->start[1], ", ");
+  JsonNumber(file, "", "end_x", runout->end[0], ", ");
+  JsonNumber(file, "", "end_y", runout->end[1], after);
+}
+
 static void PrintReach(FILE *file, const Reach *reach)
 {
   PrintEntry(file, "flow_depth", reach->flow_depth);
   PrintEntry(file, "affected_area", reach->area);
-  PrintGroup(file, "runout", (const char *const[]){"length", "start_x", "start_y", "end_x", "end_y", NULL},
-             (const double[]){reach->length, reach->start[0], reach->start[1], reach->end[0], reach->end[1]});
+  PrintEntry(file, "peak_speed", reach->peak_speed);
+  (void)fputs("  \"runout\": ", file);
+  PrintRunout(file, &reach->longest, "},\n");
+  (void)fputs("  \"runouts\": [", file);
+  for (int k = 0; k < reach->runout_count; k++) {
+    (void)fputs("\n    ", file);
+    PrintRunout(file, &reach->runouts[k], k + 1 < reach->runout_count ? "}," : "}\n  ");
+  }
+  (void)fputs("],\n", file);
   PrintGroup(file, "lowest_point", (const char *const[]){"elevation", "x", "y", NULL},
              (const double[]){reach->lowest, reach->lowest_at[0], reach->lowest_at[1]});
 }

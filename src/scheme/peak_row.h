@@ -3,6 +3,12 @@
 
 #include "scheme/lines.h"
 
+/* A film has no force, and its speed depends on where the scheme calls a cell dry. */
+INLINE Mask IsFilm(const Peaks *peaks, const Ground *ground, Real h)
+{
+  return Less(h * h, (peaks->film_depth * peaks->film_depth) * ground->flatness);
+}
+
 /* `first` is the position in the patch of the row's first cell. Spare lanes write back what they read. */
 PASS void RaisePeaks(const Scheme *restrict scheme, const Peaks *restrict peaks, double time, const double *cells,
                      ptrdiff_t first, int count)
@@ -15,7 +21,8 @@ PASS void RaisePeaks(const Scheme *restrict scheme, const Peaks *restrict peaks,
 
     if (!Any(Greater(h, Splat(0)))) continue;
     Store(peaks->h + k, Max(h, before));
-    Store(peaks->speed2 + k, Max(Where(IsWet(scheme, h), TrueDot(&ground, u, v, u, v)), Load(peaks->speed2 + k)));
+    Store(peaks->speed2 + k,
+          Max(Where(Not(IsFilm(peaks, &ground, h)), TrueDot(&ground, u, v, u, v)), Load(peaks->speed2 + k)));
     if (!Any(Greater(h, before) & Less(before, Splat(peaks->flow_depth)))) continue;
     const Real *s = ground.slope, gamma = Sqrt(1 + (s[0] * s[0] + s[1] * s[1])), depth = Splat(peaks->flow_depth);
     Store(peaks->arrival + k,

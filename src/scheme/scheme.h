@@ -25,6 +25,15 @@ typedef struct {
   const double *cells; /* of the patch and its halo, or NULL where the constant serves */
 } Parameter;
 
+/* The extremes of each cell over every time step. The arrays have room for a vector beyond the patch. */
+typedef struct {
+  double *h, *speed2; /* the scheme's depth, and the square of the true mean speed */
+  double *arrival;    /* the time, or NaN */
+  double  flow_depth;
+  double  film_depth; /* the speed of anything thinner does not count */
+} Peaks;
+enum { MOST_LANES = 8 };
+
 typedef struct {
   Model          model;
   Basis          basis;
@@ -38,7 +47,7 @@ typedef struct {
   bool           curvature; /* whether it adds to the load on the bed */
   Reconstruction reconstruction;
   double         limiter_radius, dry_depth;
-  bool           sum_momentum; /* in a survey */
+  const Peaks   *rest_peaks; /* by which a survey tells whether the flow is at rest; NULL if nobody asks */
   FrictionLaw    friction;
   Parameter      friction_parameter[MAX_FRICTION_PARAMETERS];
 } Scheme;
@@ -170,14 +179,6 @@ typedef struct {
 /* The volume a second along each axis through a cell's [lower, upper] face */
 typedef double Meter[2][2];
 
-/* The extremes of each cell over every time step. The arrays have room for a vector beyond the patch. */
-typedef struct {
-  double *h, *speed2; /* the scheme's depth, and the square of the true mean speed */
-  double *arrival;    /* the time, or NaN */
-  double  flow_depth;
-} Peaks;
-enum { MOST_LANES = 8 };
-
 typedef struct Activity Activity;
 typedef struct Forcing  Forcing;
 
@@ -204,6 +205,7 @@ typedef struct {
   double max_rate;         /* sum of speed / spacing over the axes and zeta; infinite if a value is not finite */
   double max_acceleration; /* sum over the axes of gravity along the slope / spacing */
   double max_speed;
+  double max_froude2; /* V^2 / (g d), of the cells that move at a good part of their peak speed */
 } Extremes;
 
 /* What a stage with transport saw. The kernel adds to it. */

@@ -3,14 +3,18 @@
 
 #include "physics/speeds.h"
 #include "scheme/activity.h"
-#include "scheme/lines.h"
+#include "scheme/peak_row.h"
 
 /* m/s */
 static const double STILL = 1e-18;
 
-/* What is added to a Survey, lane by lane; `speed2` is squared. */
+/* The body of a flow passes a cell at more than this share of the cell's peak speed; the tail that drains after it
+   does not. */
+static const double BODY_SHARE = 0.5;
+
+/* What is added to a Survey, lane by lane; `speed2` and `froude2` are squared. */
 typedef struct {
-  Real    depth, rate, acceleration, speed2, momentum[EXACT_PARTS];
+  Real    depth, rate, acceleration, speed2, froude2, momentum[EXACT_PARTS];
   Survey *survey;
 } Tally;
 
@@ -91,8 +95,24 @@ INLINE void AddExactly(Real term, Real parts[EXACT_PARTS])
   }
 }
 
+/* For time.stop_at_rest. The total momentum cannot see a small flow beside a large one, so each cell is also compared
+   with its own past. `speed2` is 0 in lanes that do not count, and `k` is their position in the patch. */
+INLINE void TallyMotion(const Scheme *scheme, const Ground *ground, Real h, Real speed2, ptrdiff_t k, Tally *tally)
+{
+  const Peaks *peaks = scheme->rest_peaks;
+  const Mask   moves = Greater(speed2, Splat(0));
+
+  if (!Any(moves)) return;
+  const Mask body =
+      moves & Not(IsFilm(peaks, ground, h)) & Greater(speed2, (BODY_SHARE * BODY_SHARE) * Load(peaks->speed2 + k));
+
+  AddExactly(Where(moves, h * Sqrt(speed2) / ground->flatness), tally->momentum);
+  if (Any(body)) tally->froude2 = Max(Where(body, speed2 * Sqrt(ground->flatness) / (scheme->g * h)), tally->froude2);
+}
+
 /* Returns the rate of each cell. */
-INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *next, Mask counted, Tally *tally)
+INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *next, ptrdiff_t k, Mask counted,
+                       Tally *tally)
 {
   const int    n      = LastLine(scheme);
   const Ground ground = GetGround(scheme, cell);
@@ -119,16 +139,16 @@ INLINE Real TallyCells(const Scheme *scheme, const double *cell, const double *n
         Min(Select(counted, IsTerrain(scheme) ? h / Sqrt(ground.flatness) : h, Splat(INFINITY)), tally->depth);
   tally->rate   = Max(rate, tally->rate);
   tally->speed2 = Max(speed2, tally->speed2);
-  if (scheme->sum_momentum) AddExactly(Where(counted, h * Sqrt(speed2) / ground.flatness), tally->momentum);
+  if (scheme->rest_peaks) TallyMotion(scheme, &ground, h, speed2, k, tally);
   return rate;
 }
 
-/* `block` is that of the row's first cell. */
+/* `first` and `block` are the position in the patch and the block of the row's first cell. */
 PASS void TallyState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
-                     const double *next, ptrdiff_t block, Tally *restrict tally)
+                     const double *next, ptrdiff_t first, ptrdiff_t block, Tally *restrict tally)
 {
   for (int i = 0; i < count; i += LANES) {
-    const Real rate = TallyCells(scheme, cells + i, next + i, Counted(cells, i, count), tally);
+    const Real rate = TallyCells(scheme, cells + i, next + i, first + i, Counted(cells, i, count), tally);
 
     if (!stage->skip_idle) continue;
     const Real resting = Where(Not(IsActive(scheme, stage, next + i)), rate);
@@ -168,5 +188,6 @@ INLINE void CloseTally(const Tally *tally)
     extremes->max_rate         = fmax(extremes->max_rate, Lane(tally->rate, lane));
     extremes->max_acceleration = fmax(extremes->max_acceleration, Lane(tally->acceleration, lane));
     extremes->max_speed        = fmax(extremes->max_speed, sqrt(Lane(tally->speed2, lane)));
+    extremes->max_froude2      = fmax(extremes->max_froude2, Lane(tally->froude2, lane));
   }
 }

@@ -175,7 +175,7 @@ static void FinishRow(const Tile *tile, int j, bool wet, const AxisRecords recor
   if (wet && stage->transport) SettleRow(scheme, stage, Row(tile, j), count, next, block);
   if (wet && stage->transport && stage->survey && !IsLevel(scheme))
     TallyAcceleration(scheme, stage, records, count, next, tally);
-  if (stage->survey) TallyState(scheme, stage, Row(tile, j), count, next, block, tally);
+  if (stage->survey) TallyState(scheme, stage, Row(tile, j), count, next, first, block, tally);
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
 

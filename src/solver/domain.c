@@ -112,7 +112,7 @@ static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Broadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo)
+PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo)
 {
   PetscFunctionBegin;
   PetscCall(PetscSFBcastBegin(domain->halo_sf, type, owned, halo, MPI_REPLACE));
@@ -165,7 +165,7 @@ static PetscErrorCode FillTerrainHalo(Case *c, Domain *domain, double bed[])
 {
   PetscFunctionBegin;
   PetscCall(DomainFillHalo(domain, bed));
-  PetscCall(Broadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
+  PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
   for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
     if (c->periodic[axis]) DomainContinueSlope(c, domain, axis, bed);
   }
@@ -228,7 +228,7 @@ PetscErrorCode DomainDestroy(Domain *domain)
 
 PetscErrorCode DomainFillHalo(Domain *domain, double field[])
 {
-  return Broadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
+  return DomainBroadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
 }
 
 PetscErrorCode DomainExchangeBegin(Domain *domain, const double state[])

@@ -52,6 +52,9 @@ PetscErrorCode DomainSteepShare(const Case *c, const Domain *domain, const doubl
  */
 void DomainContinueSlope(Case *c, const Domain *domain, int axis, double bed[]);
 
+/* Fills in a halo of any type from the owned cells of every rank. */
+PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo);
+
 /* Fills in the halo that follows the owned cells of a scalar field. */
 PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
 

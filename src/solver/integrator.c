@@ -15,7 +15,7 @@ static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
                        .friction  = FRICTION_CORRECTED,
                        .survey    = fused->role == TSFUSED_TO_SOLUTION,
                        .skip_idle = s->skip_idle,
-                       .peaks     = fused->role == TSFUSED_FROM_SOLUTION && s->c.maps ? &s->peaks : NULL};
+                       .peaks     = fused->role == TSFUSED_FROM_SOLUTION && s->peaks.h ? &s->peaks : NULL};
 
   return SolverStage(s, stage, fused->in, fused->base, fused->out);
 }

@@ -19,7 +19,7 @@ double SolverBytes(Swme s)
   /* The bed, one field on its way in or out, the kind of each cell, and the DMDA's index maps */
   double bytes = 2 * sizeof(double) + 1 + 6 * sizeof(PetscInt);
 
-  bytes += ((c->terrain ? 2 : 0) + (c->maps ? 3 : 0)) * (double)sizeof(double); /* slopes and peaks */
+  bytes += ((c->terrain ? 2 : 0) + (CaseNeedsPeaks(c) ? 3 : 0)) * (double)sizeof(double); /* slopes and peaks */
   for (int p = 0; p < c->friction_parameters; p++)
     bytes += c->friction_parameter[p].kind == FIELD_NUMBER ? 0 : sizeof(double);
   return CellCount(&c->grid) * (bytes + (double)SolverVectors(s) * CaseStateSize(c) * sizeof(double));

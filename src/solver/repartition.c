@@ -56,7 +56,7 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
   PetscCall(SolverMoveKernel(s, &migration));
   PetscCall(SolverMoveDrive(s, &migration));
   PetscCall(SolverPlaceStations(s));
-  if (s->c.maps) PetscCall(MovePeaks(s, &migration));
+  if (s->peaks.h) PetscCall(MovePeaks(s, &migration));
   PetscCall(DomainDestroy(&old));
   s->summary.repartitions++;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -76,9 +76,11 @@ static PetscErrorCode TransferArrays(Swme s, Checkpoint *checkpoint)
   const PetscErrorCode code = CheckpointField(checkpoint, "state", CaseStateSize(&s->c), state);
   PetscCall(VecRestoreArray(cells, &state));
   PetscCall(code);
+  /* Without maps the peak speeds serve stop_at_rest, which a restart may switch on. They then count from there. */
+  if (s->c.maps || (s->c.stop_at_rest && !CheckpointLacks(checkpoint, "peak_speed_squared")))
+    PetscCall(CheckpointField(checkpoint, "peak_speed_squared", 1, s->peaks.speed2));
   if (!s->c.maps) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckpointField(checkpoint, "peak_h", 1, s->peaks.h));
-  PetscCall(CheckpointField(checkpoint, "peak_speed_squared", 1, s->peaks.speed2));
   PetscCall(CheckpointField(checkpoint, "arrival_time", 1, s->peaks.arrival));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,7 +101,7 @@ PetscErrorCode SolverSave(Swme s)
   memcpy(extras.seconds, s->summary.seconds, sizeof extras.seconds);
   extras.seconds[SECONDS_TOTAL] = start - s->started;
   PetscCallMPI(MPI_Bcast(&extras, sizeof extras, MPI_BYTE, 0, s->comm));
-  PetscCall(CheckpointCreate(&layout, CaseStateSize(&s->c) + (s->c.maps ? 3 : 0), &checkpoint));
+  PetscCall(CheckpointCreate(&layout, CaseStateSize(&s->c) + (s->c.maps ? 3 : s->c.stop_at_rest), &checkpoint));
   PetscCall(TransferAttributes(s, &checkpoint, &extras));
   PetscCall(TransferArrays(s, &checkpoint));
   PetscCall(CheckpointClose(&checkpoint));

@@ -80,8 +80,8 @@ static PetscErrorCode WriteMaps(Swme s)
   PetscFunctionBegin;
   if (!s->c.maps) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolverRaisePeaks(s));
-  s->summary.reach.flow_depth = s->c.flow_depth;
-  PetscCall(ReachMeasure(&layout, s->domain.patch.bed, s->peaks.arrival, &s->summary.reach));
+  PetscCall(ReachMeasure(&layout, s->domain.patch.bed, &s->peaks, &s->summary.reach));
+  PetscCall(SolverMeasureRunouts(s));
   PetscCall(ArenaAllocate(&s->domain.arena, (size_t)BoxSize(layout.box) * sizeof *values, &values));
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   for (int map = 0; map < MAPS && GeoTiffAvailable(); map++) {
@@ -224,7 +224,7 @@ static PetscErrorCode RunToEnd(Swme s)
   if (code && !ErrorIsCollective(held.comm, s->comm)) SETERRQ(PETSC_COMM_SELF, code, "%s", held.message);
   if (code) PetscCall(Salvage(&run, code, held.message));
   PetscCall(WriteSummary(&run));
-  ProgressReport(&run.progress, &s->summary, SolverIsRelease(s), s->result.directory);
+  ProgressReport(&run.progress, &s->summary, SolverIsRelease(s) || IsGranular(s->c.friction), s->result.directory);
   if (s->summary.interrupted) WatchClearRequest();
   else SolverWarnOfResult(s);
   LockRelease(&s->result.lock);

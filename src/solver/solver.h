@@ -99,7 +99,7 @@ struct SwmeSolver {
   MPI_Datatype survey_type;
   MPI_Op       survey_op;
   Peaks        peaks;
-  double       peak_momentum, last_moving; /* the last time at which the momentum was above its share of that */
+  double       peak_momentum, last_moving; /* the last time at which the flow was not nearly at rest */
   double       steep_share;
   double       dropped_share; /* of a release, which lies outside the domain */
 
@@ -134,6 +134,13 @@ PetscErrorCode SolverTransferIdentity(Swme s, Checkpoint *checkpoint, const char
 /* restart.c */
 PetscErrorCode SolverSave(Swme s);
 PetscErrorCode SolverRestore(Swme s, Holdings *holdings);
+
+/* runout.c */
+PetscErrorCode SolverMeasureRunouts(Swme s);
+
+/* open_sides.c */
+PetscErrorCode SolverCreateOpenSides(Swme s, const double initial_state[]);
+PetscErrorCode SolverPlaceOpenSides(Swme s);
 
 /* stage.c */
 PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out);

@@ -13,7 +13,7 @@ typedef struct {
   double is_sum, value[RECORD_VALUES];
 } Record;
 
-enum { MIN_DEPTH, MAX_RATE, MAX_ACCELERATION, MAX_SPEED, MAX_WORK, STOP, CHECKPOINT };
+enum { MIN_DEPTH, MAX_RATE, MAX_ACCELERATION, MAX_SPEED, MAX_FROUDE2, MAX_WORK, STOP, CHECKPOINT };
 enum { MOMENTUM, ALL_WORK = EXACT_PARTS };
 enum { MAXIMA, SUMS, LEDGER };
 
@@ -38,8 +38,8 @@ PetscErrorCode SolverReduceSurvey(Swme s, Census *census)
 
   PetscFunctionBegin;
   records[MAXIMA] = (Record){false,
-                             {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed, work,
-                              WatchSaysStop(&s->watch), WatchSaysCheckpoint(&s->watch)}};
+                             {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed,
+                              local->max_froude2, work, WatchSaysStop(&s->watch), WatchSaysCheckpoint(&s->watch)}};
   records[SUMS]   = (Record){true, {[ALL_WORK] = work}};
   memcpy(&records[SUMS].value[MOMENTUM], s->local_survey.momentum, sizeof s->local_survey.momentum);
   for (int k = 0; k < s->ledger.entries; k++) {
@@ -50,7 +50,8 @@ PetscErrorCode SolverReduceSurvey(Swme s, Census *census)
   s->summary.seconds[SECONDS_EXCHANGE] += MPI_Wtime() - start;
   for (int k = 0; k < s->ledger.entries; k++)
     memcpy(s->ledger.crossed[k], records[LEDGER + k].value, sizeof s->ledger.crossed[k]);
-  *census = (Census){.extremes   = {-maxima[MIN_DEPTH], maxima[MAX_RATE], maxima[MAX_ACCELERATION], maxima[MAX_SPEED]},
+  *census = (Census){.extremes   = {-maxima[MIN_DEPTH], maxima[MAX_RATE], maxima[MAX_ACCELERATION], maxima[MAX_SPEED],
+                                    maxima[MAX_FROUDE2]},
                      .momentum   = ExactTotal(sums + MOMENTUM),
                      .most_work  = maxima[MAX_WORK],
                      .mean_work  = sums[ALL_WORK] / s->summary.ranks,
@@ -75,7 +76,7 @@ PetscErrorCode SolverRaisePeaks(Swme s)
 
   PetscFunctionBegin;
   PetscCall(TSGetSolution(s->ts, &state));
-  if (s->c.maps) PetscCall(SolverStage(s, (Stage){.time = s->summary.time, .peaks = &s->peaks}, state, NULL, NULL));
+  if (s->peaks.h) PetscCall(SolverStage(s, (Stage){.time = s->summary.time, .peaks = &s->peaks}, state, NULL, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,7 +88,8 @@ PetscErrorCode SolverAdoptSurvey(Swme s, const Census *census)
   s->summary.max_speed = fmax(s->summary.max_speed, census->extremes.max_speed);
   s->summary.min_depth = fmin(s->summary.min_depth, census->extremes.min_depth);
   s->peak_momentum     = fmax(s->peak_momentum, census->momentum);
-  if (census->momentum >= s->c.rest_fraction * s->peak_momentum) s->last_moving = s->summary.time;
+  if (census->momentum >= s->c.rest_fraction * s->peak_momentum || census->extremes.max_froude2 >= s->c.rest_fraction)
+    s->last_moving = s->summary.time;
   if (!s->fused || s->summary.steps == 0) PetscCall(SolverRaisePeaks(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

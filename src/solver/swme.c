@@ -97,8 +97,8 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
   PetscCall(SolverCreateStations(s));
   PetscCall(SolverCreateState(s));
   PetscCall(SolverSetUpIntegrator(s));
-  s->peaks = (Peaks){.flow_depth = s->c.flow_depth};
-  if (s->c.maps) PetscCall(PeaksCreate(&s->domain.arena, BoxSize(&s->domain.box), &s->peaks));
+  s->peaks = (Peaks){.flow_depth = s->c.flow_depth, .film_depth = fmin(s->c.flow_depth, FILM_DEPTH)};
+  if (CaseNeedsPeaks(&s->c)) PetscCall(PeaksCreate(&s->domain.arena, BoxSize(&s->domain.box), &s->peaks));
   PetscCall(SolverSurveyInitialState(s));
   PetscCall(SolverVolume(s, &s->summary.volume[VOLUME_INITIAL]));
   s->summary.title   = s->c.title;

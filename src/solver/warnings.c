@@ -43,6 +43,9 @@ void SolverWarnOfResult(Swme s)
         s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; extend the grid",
         100 * lost / volume[VOLUME_INITIAL]);
   if (s->c.stop_at_rest && !s->summary.at_rest && s->summary.time > 0)
-    SolverWarn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum", s->summary.time,
-               100 * s->census.momentum / s->peak_momentum);
+    SolverWarn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s", s->summary.time,
+               100 * s->census.momentum / s->peak_momentum,
+               s->census.momentum < s->c.rest_fraction * s->peak_momentum
+                   ? ", but a part of it has not yet stopped for long"
+                   : "");
 }

@@ -52,7 +52,8 @@ def test_peaks_are_those_of_every_step(swme, slide, model):
     result, steps = swme.run(slide, ranks=4, **settings), swme.run(slide, output__interval=1 / 64, **settings).snapshots
     terrain = result.terrain
     h, u, v = (np.array([step[name] for step in steps]) for name in "huv")
-    speed = np.sqrt(u**2 + v**2 + (u * terrain["slope_x"] + v * terrain["slope_y"])**2).max(axis=0)
+    speeds = np.sqrt(u**2 + v**2 + (u * terrain["slope_x"] + v * terrain["slope_y"])**2)
+    speed = np.where(h >= 0.01, speeds, 0).max(axis=0)
     arrival = np.where(h.max(axis=0) >= 0.05, np.argmax(h >= 0.05, axis=0) / 64, -9999)
     for name, expected in zip(MAPS, (h.max(axis=0), speed, 250 * speed**2, arrival, h[-1])):
         expected = np.where(np.isnan(result.bed), -9999, expected)
@@ -60,10 +61,32 @@ def test_peaks_are_those_of_every_step(swme, slide, model):
 
     summary, reached, (x, y) = result.summary, arrival >= 0, result.last.mesh()
     top = np.unravel_index(np.argmax(np.where(arrival == 0, result.bed, 0)), x.shape)
-    assert summary["max_speed"] == pytest.approx(speed.max()) and summary["affected_area"] == 2 * reached.sum()
+    assert (summary["max_speed"], summary["peak_speed"]) == pytest.approx((speeds.max(), speed.max()))
+    assert summary["affected_area"] == 2 * reached.sum()
     assert summary["runout"]["length"] == pytest.approx(np.hypot(x - x[top], y - y[top])[reached].max())
     lowest = summary["lowest_point"]
     assert lowest["elevation"] == result.bed[reached].min() == result.bed[(x == lowest["x"]) & (y == lowest["y"])]
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_zones_of_pressure_do_not_depend_on_the_films(swme, figure, order):
+    case = {"model": {"order": order, "frame": "terrain"}, "grid": {"x": [0, 1500], "y": [0, 600], "cell_size": 10},
+            "bed": "0.7*max(1000 - x, 0) + 2*sin(x/40)*sin(y/30)", "friction": {"law": "coulomb", "mu": 0.55},
+            "initial": {"depth": "abs(x - 100) < 30 && abs(y - 300) < 30"}, "boundaries": {"all": "open"},
+            "time": {"end": 200, "stop_at_rest": True}, "output": {"flow_depth": 0.1}}
+    zones = []
+    for dry_depth in (1e-6, 1e-3):
+        directory = swme.run(case, numerics__dry_depth=dry_depth).directory
+        pressure, depth = (read_map(directory / f"peak_{name}.tif") for name in ("pressure", "depth"))
+        assert not pressure[depth < 0.01].any()
+        zones.append([np.sum(pressure > 1e3), np.sum(pressure > 1e4)])
+    assert figure(np.array(zones[0]) / 100).min() > 10
+    assert figure(np.abs(np.divide(*zones) - 1)).max() < 0.03
+
+
+def test_laboratory_flow_counts_from_its_own_flow_depth(swme, slide):
+    result = swme.run(slide, initial__depth=f"0.005*({slide['initial']['depth']})", output__flow_depth=1e-4)
+    assert result.summary["peak_speed"] > 1
 
 
 def test_volume_that_leaves_gets_a_warning(swme, slide):
