@@ -31,6 +31,43 @@ static inline Flow FlowAtDepth(double g, Flow inner, double h)
   return (Flow){h, fmax(u, -c)};
 }
 
+/* A body of water outside, whose surface stands `depth` above the bed */
+typedef struct {
+  double g, depth;
+  double speed;    /* at which it moves inward by itself */
+  double coriolis; /* the flux of kinetic energy over that of a plug */
+  Flow   inner;
+} Reservoir;
+
+static inline double HeadSurplus(const void *context, double h)
+{
+  const Reservoir *r = context;
+  const double     u = fmax(-FlowAtDepth(r->g, r->inner, h).u, r->speed);
+
+  return (h - r->depth) + r->coriolis * (u * u - r->speed * r->speed) / (2 * r->g);
+}
+
+/* Water that leaves meets the reservoir's level. Water that enters pays for its speed with its height, by Bernoulli's
+   equation: at the full level it would get its kinetic energy for nothing, and an eddy could feed on that. */
+static inline Flow FlowAtReservoir(const Reservoir *r)
+{
+  const Flow flow = FlowAtDepth(r->g, r->inner, r->depth);
+
+  return -flow.u > r->speed ? FlowAtDepth(r->g, r->inner, FindRoot(HeadSurplus, r, 0, r->depth)) : flow;
+}
+
+/* An open side continues the inner flow, as far as the water beyond it could: that has the depth h, and moves at most
+   `inward` or `outward`. The Riemann invariant u - 2 c that enters is held to that, but only so as to slow the flow,
+   and not against one that leaves supercritically. This is the part of u that is held back. */
+static inline double HeldByFarField(double g, Flow inner, double h, double inward, double outward)
+{
+  const double c = sqrt(g * inner.h), beyond = inner.u + 2 * (sqrt(g * h) - c);
+
+  if (inner.u < 0 && beyond < -inward) return fmax(0.5 * (beyond + inward), inner.u);
+  if (inner.u > 0 && beyond > outward && inner.u < c) return fmin(0.5 * (beyond - outward), fmin(inner.u, c - inner.u));
+  return 0;
+}
+
 typedef struct {
   double g, q;
   Flow   inner;

@@ -51,13 +51,41 @@ static double DepthAtLevel(const Site *site, const Patch *patch)
       inner->depth + (((site->face->value - patch->bed[inner->cell]) - inner->cell_depth) - (inner->rise + tilt)), 0);
 }
 
+/* What the shear of the face is multiplied by, for water that enters at a speed of 1 */
+static double ShearOfInflow(const Site *site, double h)
+{
+  const Scheme *scheme = site->scheme;
+
+  if (!site->face->uniform) return 1;
+  return UniformShear(scheme->friction, scheme->g, site->parameter, site->compliance, site->gamma * h);
+}
+
+/* A level that has just risen is the crest of a wave, and has the speed of that wave. The Coriolis coefficient is
+   1 + 3 times the variance of the profile; in the terrain frame it also turns the horizontal speed into the true one.
+ */
+static Flow FlowAtLevel(const Site *site, double depth)
+{
+  const double slope = SlopeAt(site->scheme, site->inner->axis, site->inner->cell), before = depth - site->face->wave;
+  const double shear    = depth > 0 ? ShearOfInflow(site, depth) : 0;
+  double       variance = 0;
+
+  for (int m = 0; m <= site->n; m++)
+    variance += site->face->shear[m] * site->face->shear[m] / (site->layered ? site->n + 1 : 2 * m + 1);
+  return FlowAtReservoir(&(Reservoir){
+      .g        = site->g,
+      .depth    = depth,
+      .speed    = before > 0 ? -VelocityBehind(site->g, (Flow){before, 0}, depth) : INFINITY,
+      .coriolis = (1 + 3 * shear * shear * variance) * (1 + slope * slope) * site->g / site->scheme->gravity[2],
+      .inner    = site->flow});
+}
+
 static Flow FlowOnFace(const Site *site, const Patch *patch)
 {
   const ForcedFace *face = site->face;
 
   if (face->kind == FACE_INFLOW)
     return FlowAtDischarge(site->g, site->flow, face->value > LEAST_DISCHARGE ? face->value : 0, face->depth);
-  if (face->kind == FACE_LEVEL) return FlowAtDepth(site->g, site->flow, DepthAtLevel(site, patch));
+  if (face->kind == FACE_LEVEL) return FlowAtLevel(site, DepthAtLevel(site, patch));
   if (site->flow.h <= 0 || UniformSurplus(site, 0) >= 0) return (Flow){0, 0};
   const Flow flow = FlowAtDepth(site->g, site->flow, FindRoot(UniformSurplus, site, 0, site->flow.h));
   return (Flow){flow.h, fmax(flow.u, 0)};
@@ -68,10 +96,8 @@ static void ProfileOnFace(const Site *site, Flow flow, const Profile *inner, Pro
 {
   const Scheme *scheme = site->scheme;
   const bool    enters = site->face->kind == FACE_INFLOW || flow.u < 0;
-  double        shear  = flow.u;
+  const double  shear  = flow.u < 0 ? flow.u * ShearOfInflow(site, flow.h) : flow.u;
 
-  if (flow.u < 0 && site->face->uniform)
-    shear *= UniformShear(scheme->friction, scheme->g, site->parameter, site->compliance, site->gamma * flow.h);
   for (int m = 0; m <= site->n; m++) {
     const double plug = site->layered || m == 0;
 

@@ -1,6 +1,7 @@
 /* Brings the forcing into row j of a region. */
 #pragma once
 
+#include "physics/wave_curve.h"
 #include "scheme/forcing.h"
 #include "scheme/lines.h"
 
@@ -72,6 +73,28 @@ static inline void PutOuterFlux(int n, double g, const InnerSide *inner, const O
   }
 }
 
+/* The face is a wall to the part of the flow that the far field holds back. The depth of the far field is that of the
+   cell's centre, and is carried to the face as the cell's own is. */
+static inline void HoldBackOpenFace(const Scheme *scheme, const FarField *far, double time, int axis,
+                                    const AxisRecords *r, int side, int i)
+{
+  const double *cell = Neighbour(&r->cells, 0, i);
+  double       *flux = r->flux[side] + i;
+  const double  mass = flux[(ptrdiff_t)FLUX_MASS * LINE], h = flux[(ptrdiff_t)FLUX_DEPTH * LINE];
+
+  if (mass == 0) return;
+  const Ground ground = GetGround(scheme, cell);
+  const double g = scheme->gravity[2] * Lane(MetricAlong(&ground, axis), 0), u = (side == LOWER ? -mass : mass) / h;
+  const double beyond = h + (far->depth - cell[(ptrdiff_t)CELL_DEPTH * LINE]);
+  const double inward = far->inward + far->acceleration * time;
+  const double held   = HeldByFarField(g, (Flow){h, u}, far->depth > 0 && beyond > 0 ? beyond : 0,
+                                     inward < far->terminal ? inward : far->terminal, far->outward);
+
+  if (held == 0) return;
+  for (int line = FLUX_MASS; line < FluxLines(LastLine(scheme)); line++) flux[(ptrdiff_t)line * LINE] *= 1 - held / u;
+  flux[(ptrdiff_t)FLUX_PRESSURE * LINE] += held * h * sqrt(h / g);
+}
+
 /* Replaces the fluxes through the row's forced faces, and returns their largest wave speed over the spacing. */
 __attribute__((noinline)) static double ForceFaces(const Scheme *scheme, const Patch *patch, const Forcing *forcing,
                                                    const Region *region, int j, const AxisRecords records[2])
@@ -90,7 +113,8 @@ __attribute__((noinline)) static double ForceFaces(const Scheme *scheme, const P
     for (int i = span.first; i < span.last; i++) {
       const ForcedFace *face = &forcing->face[axis][side][axis == 0 ? j : region->origin + i];
 
-      if (face->kind == FACE_UNFORCED) continue;
+      if (face->kind == FACE_OPEN) HoldBackOpenFace(scheme, face->far, forcing->time, axis, r, side, i);
+      if (face->kind == FACE_OPEN || face->kind == FACE_UNFORCED) continue;
       inner.cell = PatchIndex(patch, region->origin + i, j);
       GetInnerSide(LastLine(scheme), Neighbour(&r->cells, 0, i), r->edge[side] + i, &inner);
       ForcedFlux(scheme, patch, face, &inner, &outer);

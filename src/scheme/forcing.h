@@ -1,16 +1,25 @@
-/* What a stage is told from outside: the discharge, level or slope at faces on the grid's sides, and sources. */
+/* What a stage is told from outside: the discharge, level, slope or far field at the grid's sides, and sources. */
 #pragma once
 
 #include "scheme/scheme.h"
 
-typedef enum { FACE_UNFORCED, FACE_INFLOW, FACE_LEVEL, FACE_NORMAL_DEPTH } FaceKind;
+typedef enum { FACE_UNFORCED, FACE_INFLOW, FACE_LEVEL, FACE_NORMAL_DEPTH, FACE_OPEN } FaceKind;
+
+/* The water beyond an open face */
+typedef struct {
+  double depth;                  /* 0 if none can enter */
+  double inward, outward;        /* the most speed that it has at the start */
+  double acceleration, terminal; /* inward, down an endless slope */
+} FarField;
 
 typedef struct {
-  FaceKind      kind;
-  double        value;   /* the inward h u, the level, or the slope */
-  double        depth;   /* of an inflow, should that be supercritical; or 0 */
-  const double *shear;   /* of entering water: its moments or layers at a mean of 1, less those of a plug */
-  bool          uniform; /* whether that is to be scaled to the shear of uniform flow */
+  FaceKind        kind;
+  double          value;   /* the inward h u, the level, or the slope */
+  double          depth;   /* of an inflow, should that be supercritical; or 0 */
+  double          wave;    /* of a level: the part of it that is the height of an entering wave */
+  const FarField *far;     /* of an open face */
+  const double   *shear;   /* of entering water: its moments or layers at a mean of 1, less those of a plug */
+  bool            uniform; /* whether that is to be scaled to the shear of uniform flow */
 } ForcedFace;
 
 typedef struct {
@@ -24,7 +33,14 @@ struct Forcing {
   SourceCell   *source_cells; /* in the order of their cells */
   ptrdiff_t     source_cell_count;
   const double *discharge; /* of each source */
+  double        time;
 };
+
+static inline bool ForcingIsEmpty(const Forcing *forcing)
+{
+  return !forcing->face[0][0] && !forcing->face[0][1] && !forcing->face[1][0] && !forcing->face[1][1] &&
+         forcing->source_cell_count == 0;
+}
 
 /* The inner side of a forced face. Profiles are [normal, tangent][moment or layer], and the normal points outward. */
 typedef struct {

@@ -202,7 +202,6 @@ PetscErrorCode DomainMove(MPI_Comm comm, Case *c, const Domain *old, const Parti
   PetscCall(Migrate(migration, sizeof *bed, old->patch.bed, bed));
   PetscCall(Migrate(migration, sizeof *kind, old->patch.kind, kind));
   PetscCall(FillTerrainHalo(c, domain, bed));
-  PetscCall(DomainCopySeals(c, old, domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

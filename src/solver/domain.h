@@ -21,8 +21,7 @@ typedef struct {
   MPI_Datatype   cell_type;
   double        *halo;
   unsigned char *halo_kind;
-  unsigned char *sealed; /* along the west, east, south and north side of the whole grid */
-  Arena          arena;  /* for all that belongs to this patch */
+  Arena          arena; /* for all that belongs to this patch */
 } Domain;
 
 PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, Domain *domain);
@@ -37,10 +36,6 @@ PetscErrorCode DomainAllocate(Domain *domain, double **field);
 
 /* Whether the halo of a side comes from other cells */
 bool DomainIsJoined(const Case *c, const Domain *domain, int axis, int side);
-
-/* Lets nothing in through the parts of open sides that have no water beyond them. */
-PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[]);
-PetscErrorCode DomainCopySeals(const Case *c, const Domain *old, Domain *domain);
 
 /* slopes.c. Arrays are of the patch and its halo. */
 PetscErrorCode DomainCreateSlopes(const Grid *grid, Domain *domain, const double *slope[2]);

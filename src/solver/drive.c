@@ -27,6 +27,23 @@ static PetscErrorCode SpreadInflow(Swme s, DrivenStretch *driven, double time, d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The lowest level within the time that a wave takes to cross the grid. Any rise since then is a wave on its way in;
+   for a slow tide, the speed of that wave is the one that fills a basin of the grid's length. The samples are spaced
+   unevenly, so that no period can hide between them. */
+static double FindTrough(Swme s, const DrivenStretch *driven, double time)
+{
+  enum { SAMPLES = 16 };
+  const int    axis  = driven->stretch->axis;
+  const double depth = driven->trend.mean - driven->lowest_bed;
+  const double crossing =
+      depth > 0 ? s->c.grid.cells[axis] * s->c.grid.spacing[axis] / sqrt(s->scheme.gravity[2] * depth) : 0;
+  double trough = INFINITY;
+
+  for (int k = 0; k <= SAMPLES; k++)
+    trough = fmin(trough, SeriesAt(&driven->stretch->value, fmax(time - crossing * k * k / (SAMPLES * SAMPLES), 0)));
+  return trough;
+}
+
 /* For a step from the current state; or with dt = 0, for a look at that state */
 PetscErrorCode SolverPlanDrive(Swme s, double time, double dt)
 {
@@ -36,6 +53,7 @@ PetscErrorCode SolverPlanDrive(Swme s, double time, double dt)
   for (DrivenStretch *driven = drive->stretches; driven < drive->stretches + drive->stretch_count; driven++) {
     PetscCall(FitTrend(s, &driven->stretch->value, time, dt, &driven->trend));
     if (driven->stretch->type == BOUNDARY_INFLOW) PetscCall(SpreadInflow(s, driven, time, dt));
+    if (driven->stretch->type == BOUNDARY_LEVEL) driven->trough = FindTrough(s, driven, time);
   }
   for (int k = 0; k < s->c.source_count; k++)
     PetscCall(FitTrend(s, &s->c.sources[k].discharge, time, dt, &drive->sources[k].trend));
@@ -55,6 +73,7 @@ static void DriveFaces(Swme s, const DrivenStretch *driven, double time)
   for (const OwnedFace *owned = driven->faces; owned < driven->faces + driven->count; owned++) {
     owned->face->value = inflow ? value * driven->inlet.share[owned->along] : value;
     owned->face->depth = inflow ? driven->inlet.fast_depth[owned->along] : 0;
+    owned->face->wave  = driven->stretch->type == BOUNDARY_LEVEL ? fmax(value - driven->trough, 0) : 0;
     Stir(s, owned->cell);
   }
 }
@@ -65,6 +84,7 @@ double SolverDriveStage(Swme s, double time)
   Drive *drive = &s->drive;
   double total = 0;
 
+  drive->forcing.time = time;
   for (int k = 0; k < drive->stretch_count; k++) DriveFaces(s, &drive->stretches[k], time);
   for (int k = 0; k < s->c.source_count; k++) {
     drive->discharge[k] = fmax(TrendAt(&drive->sources[k].trend, time), 0);

@@ -7,8 +7,9 @@ typedef struct {
   Stretch   *stretch;
   OwnedFace *faces;
   int        count;
-  Inlet      inlet; /* of an inflow */
-  Trend      trend; /* over the step */
+  Inlet      inlet;              /* of an inflow */
+  Trend      trend;              /* over the step */
+  double     lowest_bed, trough; /* of a level: along the stretch, and its own lowest value of late */
 } DrivenStretch;
 
 typedef struct {
@@ -17,7 +18,9 @@ typedef struct {
 } DrivenSource;
 
 typedef struct {
-  bool           any; /* on any rank */
+  bool           any;          /* stretch or source, on any rank */
+  FarField      *far;          /* along the west, east, south and north side of the whole grid */
+  bool           loses_stream; /* which starts to enter through an open side */
   Forcing        forcing;
   DrivenStretch *stretches;
   int            stretch_count;

@@ -69,6 +69,7 @@ static PetscErrorCode FindFaces(Swme s, const double shear[], DrivenStretch *dri
                                                   .shear   = shear,
                                                   .uniform = !stretch->profile.parser};
     driven->faces[driven->count++] = (OwnedFace){*side + k, cell, along - stretch->first};
+    driven->lowest_bed             = fmin(driven->lowest_bed, s->domain.patch.bed[cell]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -78,14 +79,13 @@ static PetscErrorCode DriveStretch(Swme s, Stretch *stretch, DrivenStretch *driv
 {
   const bool named = strcmp(stretch->place, NodeFind(NodeFind(s->c.tree, "boundaries"), "all")->place) != 0;
   double    *shear = NULL;
-  int        found = 0;
 
   PetscFunctionBegin;
-  *driven = (DrivenStretch){.stretch = stretch};
+  *driven = (DrivenStretch){.stretch = stretch, .lowest_bed = INFINITY};
   CallTogether(s->comm, CreateShear(s, stretch, &shear));
   PetscCall(FindFaces(s, shear, driven));
-  PetscCallMPI(MPI_Allreduce(&driven->count, &found, 1, MPI_INT, MPI_MAX, s->comm));
-  PetscCheck(found || !named, s->comm, PETSC_ERR_USER_INPUT,
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &driven->lowest_bed, 1, MPI_DOUBLE, MPI_MIN, s->comm));
+  PetscCheck(isfinite(driven->lowest_bed) || !named, s->comm, PETSC_ERR_USER_INPUT,
              "%s: every cell along this stretch is solid, has no data or belongs to another%s", stretch->place,
              stretch->type == BOUNDARY_INFLOW ? "; to let water in away from the edge, use 'sources'" : "");
   if (stretch->type == BOUNDARY_INFLOW)

@@ -1,86 +1,203 @@
-/* An open side continues the flow beside it, so an inward flow there feeds itself. That is right at the edge of a lake
-   or a stream, but would make a spring wherever an avalanche grazes the edge of the map. */
+/* An open side continues the flow beside it, so an inward flow there would feed itself. What bounds it is the far
+   field: the water that stood at the side at the start, taken to go on beyond the grid. */
 #define SWME_SCALAR
 #include "physics/layers.h"
-#include "solver/domain.h"
+#include "physics/uniform_flow.h"
+#include "solver/solver.h"
 
-/* The cell at `index` along `axis` of the grid, in row or column `along` of the patch */
-static StoredCell CellAt(const Domain *domain, int modes, const double state[], int axis, int index, int along)
+/* What changes by less than this share, over this share of the grid's length, counts as uniform. */
+static const double UNIFORM_CHANGE = 0.05, UNIFORM_LENGTH = 0.1;
+
+/* The relative difference between two slopes of one plane, from rounding */
+static const double SAME_SLOPE = 1e-6;
+
+/* A cell of the initial state, on a line through one at the side */
+typedef struct {
+  bool   inside;
+  double h, u; /* along the line */
+  double bed;  /* with the tilt of gravity */
+} Column;
+
+static Column ColumnAt(Swme s, const double state[], const int at[2], int axis, int offset)
 {
-  int local[2] = {along, along};
+  const int        modes = ModelModes(&s->c.model);
+  const Patch     *patch = &s->domain.patch;
+  const StoredCell cell =
+      PatchCell(patch, modes, state, s->domain.halo, at[0] + (axis == 0) * offset, at[1] + (axis == 1) * offset);
+  const double h = cell.state[0],
+               q = ColumnMean(s->c.model.type == MODEL_REFERENCE, modes - 1, cell.state + StateIndex(modes, axis, 0));
 
-  local[axis] = index - domain->box.start[axis];
-  return PatchCell(&domain->patch, modes, state, domain->halo, local[0], local[1]);
+  return (Column){patch->kind[cell.index] == CELL_INSIDE, h, h > s->c.dry_depth ? q / h : 0,
+                  patch->bed[cell.index] - offset * s->scheme.tilt[axis]};
 }
 
-/* Not beyond dry ground, nor above a release on a map: water at rest whose surface falls away from the edge with the
-   bed. Formulas for both do go on beyond the grid. */
-static bool HasWaterBeyond(const Case *c, const double bed[], int axis, StoredCell edge, StoredCell inner)
+/* Whether the surface slopes with the bed from one cell to the next, as that of a lake or of ripples on it does not */
+static bool LiesOnSlope(Swme s, int axis, Column edge, Column next)
 {
-  const double bed_fall     = bed[edge.index] - bed[inner.index],
-               surface_fall = bed_fall + (edge.state[0] - inner.state[0]);
-  const int     modes       = ModelModes(&c->model);
-  const double *q           = edge.state + StateIndex(modes, axis, 0);
-  const bool    at_rest     = ColumnMean(c->model.type == MODEL_REFERENCE, modes - 1, q) == 0;
+  const double bed = edge.bed - next.bed, surface = bed + (edge.h - next.h);
 
-  const bool mapped = !FieldIsPointwise(&c->bed) || !FieldIsPointwise(&c->water);
-
-  return edge.state[0] > c->dry_depth && !(mapped && at_rest && bed_fall > 0 && surface_fall > 0.5 * bed_fall);
+  return next.inside && (bed > 0 || next.h > s->c.dry_depth) && surface * bed > 0.5 * bed * bed &&
+         fabs(surface) * s->c.grid.cells[axis] * UNIFORM_LENGTH > UNIFORM_CHANGE * UNIFORM_LENGTH * edge.h;
 }
 
-static size_t SealCount(const Grid *grid)
+/* Whether the three cells from the side inward hold a uniform flow on a straight bed */
+static bool IsUniform(Swme s, int axis, const Column line[3])
 {
-  return 2 * ((size_t)grid->cells[1] + (grid->dimensions == 2 ? (size_t)grid->cells[0] : 0));
+  const double cells = UNIFORM_LENGTH * s->c.grid.cells[axis];
+  const double bend  = line[2].inside ? (line[2].bed - line[1].bed) - (line[1].bed - line[0].bed) : 0;
+
+  return !line[1].inside ||
+         (cells * (fabs(line[1].h - line[0].h) + 0.5 * cells * fabs(bend)) <= UNIFORM_CHANGE * line[0].h &&
+          cells * fabs(line[1].u - line[0].u) <= UNIFORM_CHANGE * fabs(line[0].u));
 }
 
-/* Given the initial state, it decides; otherwise it follows domain->sealed. */
-static void SealSide(const Case *c, Domain *domain, const double state[], int axis, int side)
+/* Formulas go on beyond the grid, so a bed with one slope along an axis is an endless slope. */
+static PetscErrorCode FindEndlessSlopes(Swme s, bool endless[2])
 {
-  const Box     *box = &domain->box;
-  const int      n = c->grid.cells[axis], outward = side ? 1 : -1, modes = ModelModes(&c->model);
-  const int      edge = side ? n - 1 : 0, inner = n > 1 ? edge - outward : edge;
-  unsigned char *sealed = domain->sealed + (ptrdiff_t)axis * 2 * c->grid.cells[1] +
-                          (ptrdiff_t)side * c->grid.cells[1 - axis] + box->start[1 - axis];
-  int local[2] = {0, 0};
+  const Patch *patch         = &s->domain.patch;
+  double       largest[2][2] = {{-INFINITY, -INFINITY}, {-INFINITY, -INFINITY}}; /* of the rise, and of the fall */
 
-  local[axis] = edge + outward - box->start[axis];
-  if (local[axis] < -domain->patch.width || local[axis] >= box->count[axis] + domain->patch.width) return;
-  for (int along = 0; along < box->count[1 - axis]; along++) {
-    local[1 - axis]     = along;
-    unsigned char *kind = &domain->halo_kind[HaloIndex(&domain->patch, local[0], local[1])];
-
-    if (*kind != CELL_OPEN) continue;
-    if (state)
-      sealed[along] = !HasWaterBeyond(c, domain->patch.bed, axis, CellAt(domain, modes, state, axis, edge, along),
-                                      CellAt(domain, modes, state, axis, inner, along));
-    if (sealed[along]) *kind = CELL_OUTFALL;
-  }
-}
-
-static void SealSides(const Case *c, Domain *domain, const double state[])
-{
-  for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    for (int side = 0; side < 2 && !c->periodic[axis]; side++) SealSide(c, domain, state, axis, side);
-  }
-}
-
-PetscErrorCode DomainSealDrySides(const Case *c, Domain *domain, const double initial_state[])
-{
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&domain->arena, SealCount(&c->grid), &domain->sealed));
-  PetscCall(DomainExchangeBegin(domain, initial_state));
-  PetscCall(DomainExchangeEnd(domain, initial_state));
-  SealSides(c, domain, initial_state);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, domain->sealed, (int)SealCount(&c->grid), MPI_UNSIGNED_CHAR, MPI_MAX,
-                             PetscObjectComm((PetscObject)domain->da)));
+  endless[0] = endless[1] = false;
+  if (s->scheme.level || !FieldIsPointwise(&s->c.bed) || !FieldIsPointwise(&s->c.water))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (int j = 0; j < patch->ny; j++) {
+    for (int i = 0; i < patch->nx; i++) {
+      for (int axis = 0; axis < s->c.grid.dimensions; axis++) {
+        const ptrdiff_t cell = PatchIndex(patch, i, j), next = PatchIndex(patch, i + (axis == 0), j + (axis == 1));
+
+        if (patch->kind[cell] != CELL_INSIDE || patch->kind[next] != CELL_INSIDE) continue;
+        const double rise = (patch->bed[next] - patch->bed[cell]) - s->scheme.tilt[axis];
+        largest[axis][0]  = PetscMax(largest[axis][0], rise);
+        largest[axis][1]  = PetscMax(largest[axis][1], -rise);
+      }
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 4, MPI_DOUBLE, MPI_MAX, s->comm));
+  for (int axis = 0; axis < 2; axis++)
+    endless[axis] = largest[axis][0] + largest[axis][1] < SAME_SLOPE * fabs(largest[axis][0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainCopySeals(const Case *c, const Domain *old, Domain *domain)
+/* Without the Coulomb part of the friction, so it is a bound. */
+static double TerminalSpeed(Swme s, ptrdiff_t cell, double h, double acceleration)
+{
+  double parameter[MAX_FRICTION_PARAMETERS];
+
+  if (!HasUniformSpeed(s->c.friction)) return INFINITY;
+  ParametersAt(&s->scheme, cell, parameter);
+  return UniformSpeed(s->c.friction, s->c.g, parameter, ShearCompliance(s->c.model.order),
+                      sqrt(Gamma2(&s->scheme, cell)) * h, acceleration);
+}
+
+/* The far field is a stream if the flow starts uniform, and otherwise at rest. Water that lies on a slope holds nothing
+   back, and has nothing above it unless the slope is endless. */
+static FarField FarFieldOf(Swme s, const double state[], const int at[2], int axis, int side, bool endless)
+{
+  const int inward = side ? -1 : 1;
+  Column    line[3];
+
+  for (int k = 0; k < 3; k++) line[k] = ColumnAt(s, state, at, axis, inward * k);
+  if (!line[0].inside || line[0].h <= s->c.dry_depth) return (FarField){0};
+  const bool   uniform = IsUniform(s, axis, line);
+  const double u       = uniform ? inward * line[0].u : 0;
+  const double fall    = line[1].inside ? line[0].bed - line[1].bed : 0;
+  const bool   slides  = endless && uniform && fabs(line[1].h - line[0].h) < 0.5 * fabs(fall);
+  bool         sloping = slides || LiesOnSlope(s, axis, line[0], line[1]);
+  FarField     far     = {.depth = line[0].h, .inward = fmax(u, 0), .terminal = fmax(u, 0)};
+
+  for (int offset = -1; s->c.grid.dimensions == 2 && offset <= 1; offset += 2)
+    sloping |= LiesOnSlope(s, 1 - axis, line[0], ColumnAt(s, state, at, 1 - axis, offset));
+  far.outward = sloping ? INFINITY : fmax(-u, 0);
+  if (slides && fall > 0) {
+    far.acceleration = s->scheme.gravity[2] * fall / s->c.grid.spacing[axis];
+    far.terminal =
+        fmax(far.inward, TerminalSpeed(s, PatchIndex(&s->domain.patch, at[0], at[1]), far.depth, far.acceleration));
+  }
+  s->drive.loses_stream |= !uniform && inward * line[0].u > UNIFORM_CHANGE * sqrt(s->c.g * far.depth);
+  if (sloping && far.terminal == 0) return (FarField){.outward = fall > 0 ? 0 : INFINITY};
+  return far;
+}
+
+/* Of the cells of this patch along one side of the grid */
+static FarField *FarFieldsAlong(Swme s, int axis, int side)
+{
+  const int *cells = s->c.grid.cells;
+
+  return s->drive.far + (ptrdiff_t)axis * 2 * cells[1] + (ptrdiff_t)side * cells[1 - axis] +
+         s->domain.box.start[1 - axis];
+}
+
+/* The row or column of the grid's last cells on that side, counted from the patch's corner */
+static int EdgeOf(Swme s, int axis, int side)
+{
+  return (side ? s->c.grid.cells[axis] - 1 : 0) - s->domain.box.start[axis];
+}
+
+static bool IsOpenAt(Swme s, int axis, int side, int along)
+{
+  return !s->c.periodic[axis] &&
+         CaseStretchAt(&s->c, axis, side, s->domain.box.start[1 - axis] + along)->type == BOUNDARY_OPEN;
+}
+
+PetscErrorCode SolverCreateOpenSides(Swme s, const double initial_state[])
+{
+  const Grid  *grid  = &s->c.grid;
+  const Box   *box   = &s->domain.box;
+  const size_t count = 2 * ((size_t)grid->cells[1] + (grid->dimensions == 2 ? (size_t)grid->cells[0] : 0));
+  bool         endless[2];
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&s->arena, count * sizeof *s->drive.far, &s->drive.far));
+  PetscCall(DomainExchangeBegin(&s->domain, initial_state));
+  PetscCall(DomainExchangeEnd(&s->domain, initial_state));
+  PetscCall(FindEndlessSlopes(s, endless));
+  for (int k = 0; k < 2 * grid->dimensions; k++) {
+    const int axis = k / 2, side = k % 2;
+    int       at[2];
+
+    at[axis] = EdgeOf(s, axis, side);
+    for (int along = 0; at[axis] >= 0 && at[axis] < box->count[axis] && along < box->count[1 - axis]; along++) {
+      at[1 - axis] = along;
+      if (IsOpenAt(s, axis, side, along))
+        FarFieldsAlong(s, axis, side)[along] = FarFieldOf(s, initial_state, at, axis, side, endless[axis]);
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, s->drive.far, (int)(count * (sizeof(FarField) / sizeof(double))), MPI_DOUBLE,
+                             MPI_SUM, s->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &s->drive.loses_stream, 1, MPI_C_BOOL, MPI_LOR, s->comm));
+  PetscCall(SolverPlaceOpenSides(s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The cell beyond the side may be in the halo of a patch that does not reach the side itself. */
+static PetscErrorCode PlaceSide(Swme s, int axis, int side)
+{
+  Domain         *domain = &s->domain;
+  const int       edge = EdgeOf(s, axis, side), across = domain->box.count[axis], length = domain->box.count[1 - axis];
+  const FarField *far   = FarFieldsAlong(s, axis, side);
+  ForcedFace    **faces = &s->drive.forcing.face[axis][side];
+  int             beyond[2];
+
+  PetscFunctionBegin;
+  beyond[axis] = edge + (side ? 1 : -1);
+  if (beyond[axis] < -domain->patch.width || beyond[axis] >= across + domain->patch.width)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (int along = 0; along < length; along++) {
+    beyond[1 - axis] = along;
+    if (!IsOpenAt(s, axis, side, along)) continue;
+    const bool empty = far[along].depth == 0 && far[along].outward == 0;
+    if (empty) domain->halo_kind[HaloIndex(&domain->patch, beyond[0], beyond[1])] = CELL_OUTFALL;
+    if (empty || edge < 0 || edge >= across) continue;
+    if (!*faces) PetscCall(ArenaAllocate(&domain->arena, (size_t)length * sizeof **faces, faces));
+    (*faces)[along] = (ForcedFace){.kind = FACE_OPEN, .far = &far[along]};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverPlaceOpenSides(Swme s)
 {
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&domain->arena, SealCount(&c->grid), &domain->sealed));
-  memcpy(domain->sealed, old->sealed, SealCount(&c->grid));
-  SealSides(c, domain, NULL);
+  for (int k = 0; k < 2 * s->c.grid.dimensions; k++) PetscCall(PlaceSide(s, k / 2, k % 2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -55,6 +55,7 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
   PetscCall(SolverMoveState(s, &migration));
   PetscCall(SolverMoveKernel(s, &migration));
   PetscCall(SolverMoveDrive(s, &migration));
+  PetscCall(SolverPlaceOpenSides(s));
   PetscCall(SolverPlaceStations(s));
   if (s->peaks.h) PetscCall(MovePeaks(s, &migration));
   PetscCall(DomainDestroy(&old));

@@ -114,9 +114,9 @@ PetscErrorCode SolverStage(Swme s, Stage stage, Vec in, Vec base, Vec out)
   int      entry   = -1;
 
   PetscFunctionBegin;
-  if (stage.transport && s->drive.any) {
+  if (stage.transport) {
     welling       = SolverDriveStage(s, stage.time);
-    stage.forcing = &s->drive.forcing;
+    stage.forcing = ForcingIsEmpty(&s->drive.forcing) ? NULL : &s->drive.forcing;
   }
   PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
   stage.activity = &s->activity;

@@ -35,7 +35,7 @@ static PetscErrorCode FillCells(Swme s)
   }
   if (!s->c.terrain) PetscCall(DomainSteepShare(&s->c, &s->domain, state, &s->steep_share));
   PetscCall(SolverFingerprint(s, state));
-  PetscCall(DomainSealDrySides(&s->c, &s->domain, state));
+  PetscCall(SolverCreateOpenSides(s, state));
   PetscCall(VecRestoreArrayWrite(cells, &state));
   PetscCall(CheckRelease(s, released));
   PetscFunctionReturn(PETSC_SUCCESS);

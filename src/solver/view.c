@@ -104,6 +104,11 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
                    "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
                    "acceleration; consider model.frame: terrain",
                    c->bed.place));
+  if (s->drive.loses_stream)
+    PetscCall(Line(viewer, "warning",
+                   "%s: the flow that starts inward at an open side is not uniform, so nothing beyond that side keeps "
+                   "it up; to feed it, use type: inflow",
+                   NodeFind(c->tree, "boundaries")->place));
   for (const Field *field = c->friction_parameter; field < c->friction_parameter + c->friction_parameters; field++) {
     if (field->kind == FIELD_POLYGONS && !field->background_given && RangeHolds(field->range, 0))
       PetscCall(Line(viewer, "warning", "%s: this is 0 outside the polygons unless 'background' gives a value",

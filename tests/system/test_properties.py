@@ -8,6 +8,10 @@ import pytest
 from conftest import RECONSTRUCTIONS
 
 
+def seeds(count):
+    return pytest.mark.parametrize("seed", range(int(os.environ.get("SWME_TEST_SEEDS", count))))
+
+
 def waves(draw, height, length):
     terms = (f"{draw.uniform(0, height):.4f}*sin({draw.uniform(-9, 9) / length:.4f}*x + "
              f"{draw.uniform(-9, 9) / length:.4f}*y + {draw.uniform(0, 6):.2f})" for _ in range(2))
@@ -56,7 +60,7 @@ def draw_case(draw):
             "time": {"end": 0.2 * length / speed}, "output": {"interval": 0.1 * length / speed}}
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SWME_TEST_SEEDS", 40))))
+@seeds(40)
 def test_depth_volume_and_rank_count(swme, seed):
     draw = random.Random(seed)
     case = draw_case(draw)
