@@ -6,6 +6,9 @@
 #include "scheme/limiters.h"
 #include "scheme/lines.h"
 
+/* A change of slope from one cell to the next, summed over its two components, that the grid does not resolve */
+static const double KINK = 0.5;
+
 /* A neighbour outside the domain continues the cell's own plane. */
 INLINE Ground GroundBeside(const Scheme *scheme, const Stencil *stencil, int offset, int i)
 {
@@ -55,13 +58,41 @@ INLINE Pair Turns(const AxisRecords *r, int i, int along)
   return (Pair){Select(below, d[1] - lower, lower), Select(above, d[2] - upper, upper)};
 }
 
+INLINE Mask IsKink(const Stencil *stencil, int i, int side)
+{
+  const double *cell = Neighbour(stencil, 0, i), *beside = Neighbour(stencil, side == LOWER ? -1 : 1, i);
+
+  return Greater(Abs(Get(cell, CELL_SLOPE_X) - Get(beside, CELL_SLOPE_X)) +
+                     Abs(Get(cell, CELL_SLOPE_Y) - Get(beside, CELL_SLOPE_Y)),
+                 Splat(KINK));
+}
+
+/* The flux of momentum that the bed turns at a face. Waves and shear also carry a part of it against the mass. A kink
+   would turn that part the wrong way, and feed it until the run blows up; so there, only what the mass carries counts.
+ */
+INLINE Real TurnedFlux(int n, int axis, const AxisRecords *r, int i, int side, const Mask *kink, int c, int m)
+{
+  const Real flux = Get(r->flux[side] + i, ModeLine(FLUX_MOMENTUM, n, axis, c, m));
+
+  if (!kink) return flux;
+  const int  line = ModeLine(CELL_VELOCITY, n, axis, c, m);
+  const Real mass = Get(r->flux[side] + i, LAYERED ? LayerMassLine(n, m) : FLUX_MASS);
+
+  return Select(kink[side],
+                Positive(mass) * Get(Neighbour(&r->cells, side - 1, i), line) +
+                    Negative(mass) * Get(Neighbour(&r->cells, side, i), line),
+                flux);
+}
+
 /* The bed turns the water that crosses a face from the face's slope to the cell's. Summed over the faces, the flux of
    momentum times that change of slope is m w^T H w, already projected on each moment or layer. So a bend acts on just
    the mass that passes it, however sharp it is. */
 INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, Profile *rate)
 {
-  const int    n   = LastLine(scheme);
-  const Ground own = GetGround(scheme, Neighbour(&r->cells, 0, i));
+  const int    n       = LastLine(scheme);
+  const Ground own     = GetGround(scheme, Neighbour(&r->cells, 0, i));
+  const Mask   kink[2] = {IsKink(&r->cells, i, LOWER), IsKink(&r->cells, i, UPPER)};
+  const Mask  *kinks   = Any(kink[LOWER] | kink[UPPER]) ? kink : NULL;
   Pair         turn[2];
 
   for (int c = 0; c < 2; c++) {
@@ -72,11 +103,9 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, i
   for (int m = 0; m <= n; m++) {
     Real lift = Splat(0);
 
-    for (int c = 0; c < 2; c++) {
-      const int line = ModeLine(FLUX_MOMENTUM, n, axis, c, m);
-
-      lift += turn[c].lower * Get(r->flux[LOWER] + i, line) + turn[c].upper * Get(r->flux[UPPER] + i, line);
-    }
+    for (int c = 0; c < 2; c++)
+      lift += turn[c].lower * TurnedFlux(n, axis, r, i, LOWER, kinks, c, m) +
+              turn[c].upper * TurnedFlux(n, axis, r, i, UPPER, kinks, c, m);
     for (int c = 0; c < 2; c++) rate->mode[c][m] -= own.slope[axis ^ c] * own.flatness * lift;
   }
 }
