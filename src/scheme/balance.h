@@ -1,6 +1,7 @@
 /* A cell's balance along one axis: the fluxes through its two faces, and the terms that act between them. */
 #pragma once
 
+#include "scheme/deposit.h"
 #include "scheme/layer_exchange.h"
 #include "scheme/moment_exchange.h"
 #include "scheme/terrain.h"
@@ -91,6 +92,7 @@ INLINE void BalanceAlong(const Scheme *scheme, bool inner, int axis, const AxisR
   }
   if (!LAYERED && n > 0) AddCellExchange(scheme, axis, r, i, weight, &balance->momentum);
   Real force = PressureForce(scheme, r, i);
+  if (IsGranular(scheme->friction)) force = LimitForceNearRest(scheme, axis, &r->cells, i, force);
   if (IsTerrain(scheme)) {
     const Ground ground = GetGround(scheme, Neighbour(&r->cells, 0, i));
 
@@ -111,24 +113,6 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
   UNROLL
   for (int m = 0; m <= n; m++) balance->momentum.mode[NORMAL][m] = balance->momentum.mode[TANGENT][m] = Splat(0);
   AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
-}
-
-/* Grains that are pushed against a bank or a wall, with nothing coming up behind them, can never get over it. The bank
-   bears them; no flux would, and they would gain speed on the spot. `q` is their momentum along this axis. */
-INLINE void LeanOnBank(int n, const AxisRecords *r, int i, Real q[])
-{
-  const double *lower = r->flux[LOWER] + i, *upper = r->flux[UPPER] + i;
-  const Mask    closed = Not(Greater(Abs(Get(lower, FLUX_MASS)) + Abs(Get(upper, FLUX_MASS)), Splat(0)));
-
-  if (!Any(closed)) return;
-  const Real mean    = ColumnMean(LAYERED, n, q);
-  const Mask forward = Greater(mean, Splat(0)), back = Less(mean, Splat(0));
-  const Mask bank[2] = {
-      Not(Greater(Get(lower, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, -1, i), CELL_KIND)),
-      Not(Greater(Get(upper, FLUX_DEPTH), Splat(0))) | IsWall(Get(Neighbour(&r->cells, 1, i), CELL_KIND))};
-  const Mask leans = closed & ((back & bank[LOWER]) | (forward & bank[UPPER]));
-
-  for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
 }
 
 /* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit.
@@ -192,11 +176,11 @@ INLINE Real LargestAround(const AxisRecords records[2], int i, int line)
              Get(Neighbour(x, 0, i), line));
 }
 
-/* Tells whether any cell with water about it lies at the boundary. */
-PASS bool BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict records, double dt, bool forced,
-                     int count, double *next)
+/* Lists the vectors with water about them and a side that it may cross, and returns their number. */
+PASS int BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict records, double dt, bool forced,
+                    int count, double *next, int at_side[])
 {
-  bool bounded = false;
+  int listed = 0;
 
   for (int i = 0; i < count; i += LANES) {
     const double *cell = Neighbour(&records[0].cells, 0, i);
@@ -205,10 +189,12 @@ PASS bool BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict 
       CopyCells(scheme, cell, next + i);
     } else if (Any(IsOutside(LargestAround(records, i, CELL_KIND)))) {
       TransportCells(scheme, false, records, dt, i, next + i);
-      bounded = true;
+      if (Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)))) at_side[listed++] = i;
+    } else if (IsLevelFluid(scheme)) { // NOLINT(bugprone-branch-clone)
+      TransportCells(scheme, true, records, dt, i, next + i);
     } else {
       TransportCells(scheme, true, records, dt, i, next + i);
     }
   }
-  return bounded;
+  return listed;
 }

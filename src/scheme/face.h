@@ -2,10 +2,7 @@
    one belongs to the cell with the lower index. */
 #pragma once
 
-#include "scheme/lines.h"
-
-/* m/s. Integrators other than TSFUSED come to rest only to rounding. */
-static const double RESTING = 1e-12;
+#include "scheme/deposit.h"
 
 /* For one of the two cells of a face: its row, its values at the face, and the flux as it sees it */
 typedef struct {
@@ -17,6 +14,7 @@ typedef struct {
   Real h, slope;
   Real clear;         /* the depth above the sill */
   Real g;             /* times h, the square of the speed of gravity waves across the face */
+  Real thrust;        /* of a step on the flow that crosses it, over g */
   Mask outside, open; /* set only at a boundary */
   Mask rests;         /* under a granular law */
 } Side;
@@ -28,8 +26,10 @@ typedef struct {
 
 typedef struct {
   Side   L, R;
-  Real   ramp;
-  Real   skew; /* G_tn / G_nn in the terrain frame: the tangential part of what a jump in pressure drives */
+  Real   ramp, step; /* the two parts of the bed's rise from left to right; the step is 0 where nothing is wet */
+  Real   skew;       /* G_tn / G_nn in the terrain frame: the tangential part of what a jump in pressure drives */
+  Real   slump;      /* the height of a deposit that is to move from left to right */
+  bool   slumps;     /* whether it may be set, in any lane */
   Across flatness;
   bool   at_boundary; /* in any lane */
 } Face;
@@ -68,7 +68,7 @@ INLINE void CrossBed(const Scheme *scheme, int axis, Mask wet, SideRecords left,
   if (IsLevel(scheme)) {
     L->clear   = Where(wet, L->h);
     R->clear   = Where(wet, R->h);
-    face->ramp = Splat(0);
+    face->ramp = face->step = Splat(0);
     return;
   }
   const Real rise = Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE);
@@ -77,6 +77,7 @@ INLINE void CrossBed(const Scheme *scheme, int axis, Mask wet, SideRecords left,
   L->slope   = Get(left.edge, EDGE_SLOPE);
   R->slope   = Get(right.edge, EDGE_SLOPE);
   face->ramp = Where(wet, Ramp(jump, L, R));
+  face->step = Where(wet, (jump - face->ramp) - (R->h - L->h));
   ClearSill(scheme, jump - face->ramp, wet, L, R);
 }
 
@@ -92,18 +93,25 @@ INLINE void SetMetric(const Scheme *scheme, int axis, SideRecords left, SideReco
   face->skew     = (MetricAcross(&L) + MetricAcross(&R)) / (along_L + along_R);
 }
 
-/* A cell's own balance is blind to a spike, whose two sides cancel. So a step that is higher than friction can hold
-   over one cell counts as no deposit, and slumps. */
+/* A bank that is higher than friction can hold over one cell is no deposit, and collapses as a dam does. */
 INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
 {
-  const Real motion_L = Get(left.cell, CELL_MOTION), motion_R = Get(right.cell, CELL_MOTION);
+  Side      *L = &face->L, *R = &face->R;
+  const Mask rests_L = IsResting(left.cell), rests_R = IsResting(right.cell);
 
-  if (!Any(Less(Min(motion_L, motion_R), Splat(RESTING)))) return;
-  const Real highest = 0.5 * scheme->spacing[axis] * (Get(left.cell, CELL_MU) + Get(right.cell, CELL_MU));
-  const Mask stands  = Not(Greater(Abs(face->L.clear - face->R.clear), highest));
+  if (!Any(rests_L | rests_R)) return;
+  const Real repose = 0.5 * scheme->spacing[axis] * (Get(left.cell, CELL_MU) + Get(right.cell, CELL_MU));
+  const Real jump   = L->clear - R->clear;
+  const Mask stands = Not(Greater(Abs(jump), repose));
 
-  face->L.rests = stands & Less(Select(face->L.outside, motion_R, motion_L), Splat(RESTING));
-  face->R.rests = stands & Less(Select(face->R.outside, motion_L, motion_R), Splat(RESTING));
+  L->rests = stands & ((rests_L & Not(L->outside)) | (rests_R & L->outside));
+  R->rests = stands & ((rests_R & Not(R->outside)) | (rests_L & R->outside));
+  const Mask higher_rests =
+      (L->rests & Greater(jump, LEAST_SLUMP * repose)) | (R->rests & Less(jump, -LEAST_SLUMP * repose));
+
+  face->slumps = Any(higher_rests);
+  if (face->slumps)
+    face->slump = Where(higher_rests, Slump(-SurfaceRise(scheme, axis, left.cell, right.cell), repose, jump));
 }
 
 /* A side that lies outside the domain is the image of the other. `wet` promises that both cells are, in every lane. */
@@ -119,10 +127,11 @@ INLINE void GetFace(const Scheme *scheme, bool wet, int axis, SideRecords left, 
     L.h    = Select(L.outside, R.h, L.h);
     R.h    = Select(R.outside, L.h, R.h);
   }
-  face->L        = L;
-  face->R        = R;
-  face->skew     = Splat(0);
-  face->flatness = (Across){Splat(1), Splat(1)};
+  face->L    = L;
+  face->R    = R;
+  face->skew = face->slump = Splat(0);
+  face->slumps             = false;
+  face->flatness           = (Across){Splat(1), Splat(1)};
   CrossBed(scheme, axis, wet ? AllLanes() : IsWet(scheme, deeper), left, right, face);
   if (IsTerrain(scheme)) SetMetric(scheme, axis, left, right, face);
   if (IsGranular(scheme->friction)) FindDeposits(scheme, axis, left, right, face);

@@ -1,7 +1,7 @@
 /* The waves between the two sides of a face, and the parts of the flux that all models share. */
 #pragma once
 
-#include "scheme/face.h"
+#include "scheme/bed_step.h"
 
 /* The HLL flux is left F_L + right F_R - dissipation (V_R - V_L). */
 typedef struct {
@@ -67,10 +67,11 @@ INLINE void PassCritical(const Face *face, Waves L, Waves R, Mask rightward, Mas
 }
 
 /* No wave enters a deposit that friction holds, and none of HLL's diffusion may leave it or hinder what flows on to it.
-   Only the moving side feeds such a face, and the jump in pressure acts on the two depths alike. */
-INLINE void HoldDeposit(const Face *face, Real u_L, Real u_R, Real force, Fan *fan)
+   Such a face is fed by the moving side, and by what slumps; the jump in pressure acts on the two depths alike. */
+INLINE void HoldDeposit(const Face *face, Waves left, Waves right, Real force, Fan *fan)
 {
   const Side  *L = &face->L, *R = &face->R;
+  const Real   u_L = left.u, u_R = right.u;
   const Across mass = MassFlux(face, fan, u_L, u_R);
   const Mask   held = (L->rests & R->rests) |
                     (L->rests & (Not(Less(L->clear, R->clear)) | Greater(mass.left, -mass.right))) |
@@ -82,6 +83,13 @@ INLINE void HoldDeposit(const Face *face, Real u_L, Real u_R, Real force, Fan *f
   fan->right    = Select(held, Where(Not(R->rests) & Less(u_R, Splat(0)), Splat(1)), fan->right);
   fan->pressure = (Across){Select(held, -fan->share_left * force, fan->pressure.left),
                            Select(held, fan->share_right * force, fan->pressure.right)};
+  if (!face->slumps) return;
+  const Mask rightward = held & Greater(face->slump, Splat(0)), leftward = held & Less(face->slump, Splat(0));
+
+  fan->slowest = Select(rightward, u_L - 0.5 * left.c * face->slump / L->clear, fan->slowest);
+  fan->fastest = Select(leftward, u_R - 0.5 * right.c * face->slump / R->clear, fan->fastest);
+  fan->left    = Select(rightward, Splat(1), fan->left);
+  fan->right   = Select(leftward, Splat(1), fan->right);
 }
 
 INLINE Fan OpenFan(const Face *face, Waves L, Waves R)
@@ -102,7 +110,7 @@ INLINE Fan OpenFan(const Face *face, Waves L, Waves R)
   fan.pressure = (Across){-fan.right * force, fan.left * force};
   if (Any(rightward | leftward))
     PassCritical(face, L, R, rightward & SpansFace(L, R), leftward & SpansFace(Mirrored(R), Mirrored(L)), &fan);
-  if (Any(face->L.rests | face->R.rests)) HoldDeposit(face, L.u, R.u, force, &fan);
+  if (Any(face->L.rests | face->R.rests)) HoldDeposit(face, L, R, force, &fan);
   return fan;
 }
 
@@ -125,13 +133,20 @@ INLINE Real SkewFlux(const Face *face, Across mass, Real u_L, Real u_R)
    flow that only runs one way takes nearly that of the cell it leaves: less would hold it on a cliff, gaining speed. */
 INLINE Across WeighFace(const Face *face, Across mass)
 {
-  const Real net = mass.left + mass.right, gross = Abs(mass.left) + Abs(mass.right);
-  const Real share = Where(Greater(gross, Splat(0)), net / gross);
-  const Real sum   = face->flatness.left + face->flatness.right;
+  const Real net = mass.left + mass.right, sum = face->flatness.left + face->flatness.right;
+
+  if (!Any(Less(Min(face->flatness.left, face->flatness.right), 0.4 * sum))) {
+    const Real gamma2 = 2 / sum;
+
+    return (Across){gamma2 * face->flatness.left, gamma2 * face->flatness.right};
+  }
+  const Real gross = Abs(mass.left) + Abs(mass.right), share = Where(Greater(gross, Splat(0)), net / gross);
   /* With no flow it cancels, but not in rounding, so it must favour neither side. */
   const Real upstream =
       Select(Greater(net, Splat(0)), face->flatness.left, Select(Less(net, Splat(0)), face->flatness.right, sum));
-  const Real gamma2 = Max(2 * upstream, 0.8 * ((share * share) * (share * share)) * sum) / (sum * upstream);
+  const Real least  = ((share * share) * (share * share)) * (0.4 * sum);
+  const Mask held   = Less(upstream, least);
+  const Real gamma2 = Select(held, 2 * least, Splat(2)) / Select(held, sum * upstream, sum);
 
   return (Across){gamma2 * face->flatness.left, gamma2 * face->flatness.right};
 }
@@ -142,10 +157,11 @@ INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const Fan *fan, 
                         SideRecords left, SideRecords right)
 {
   const Across weight   = IsTerrain(scheme) ? WeighFace(face, feeds) : (Across){Splat(1), Splat(1)};
-  Across       pressure = {weight.left * fan->pressure.left, weight.right * fan->pressure.right};
+  Across       pressure = {fan->pressure.left, fan->pressure.right};
 
   if (!IsLevel(scheme))
-    pressure = (Across){pressure.left + 0.5 * face->ramp * face->L.h, pressure.right - 0.5 * face->ramp * face->R.h};
+    pressure = (Across){weight.left * (pressure.left + face->L.thrust) + 0.5 * face->ramp * face->L.h,
+                        weight.right * (pressure.right + face->R.thrust) - 0.5 * face->ramp * face->R.h};
   if (IsTerrain(scheme)) {
     Put(left.flux, FLUX_WEIGHT, weight.left);
     Put(right.flux, FLUX_WEIGHT, weight.right);

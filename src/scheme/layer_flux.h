@@ -26,6 +26,7 @@ INLINE void SolveLayerFaces(const Scheme *scheme, bool wet, int axis, SideRecord
 
   GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
+  CrossStep(scheme, n, &face, &L, &R);
   const Fan fan = OpenFan(&face, LayerWaves(n, &face.L, L.mode[NORMAL]), LayerWaves(n, &face.R, R.mode[NORMAL]));
 
   for (int k = 0; k <= n; k++) {

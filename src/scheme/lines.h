@@ -34,6 +34,13 @@ INLINE bool IsConstrained(const Scheme *scheme)
   return !LAYERED && ORDER(&scheme->basis) >= 2 && scheme->model.type == MODEL_CONSTRAINED;
 }
 
+/* A call that is repeated under this test is compiled without the terms of beds and grains, which even when skipped
+   would take up registers. */
+INLINE bool IsLevelFluid(const Scheme *scheme)
+{
+  return IsLevel(scheme) && !IsGranular(scheme->friction);
+}
+
 INLINE const double *Neighbour(const Stencil *stencil, int offset, int i)
 {
   return stencil->row[REACH + offset] + i;

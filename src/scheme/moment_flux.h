@@ -54,12 +54,13 @@ INLINE void JumpExchange(const Basis *basis, const Face *face, const Fan *fan, c
 INLINE void SolveMomentFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
   const Basis *basis = &scheme->basis;
-  const int    n     = ORDER(basis);
+  const int    n     = LastLine(scheme);
   Face         face;
   Profile      L, R, F, Q;
 
   GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
+  CrossStep(scheme, n, &face, &L, &R);
   const Real   spread_L = WaveSpread(basis, n, L.mode[NORMAL]), spread_R = WaveSpread(basis, n, R.mode[NORMAL]);
   const Real   u_L = L.mode[NORMAL][0], c_L = Celerity(face.L.g, face.L.clear, spread_L);
   const Real   u_R = R.mode[NORMAL][0], c_R = Celerity(face.R.g, face.R.clear, spread_R);

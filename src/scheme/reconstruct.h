@@ -4,6 +4,13 @@
 #include "scheme/limiters.h"
 #include "scheme/lines.h"
 
+/* A bend of the bed is sharp from this share of the cell's depth plus the gentler of its two rises, and fully so at
+   twice that. */
+static const double SHARP_BEND = 0.1;
+
+/* The square of the largest Froude number on the brink of a weir. At twice that, a flow has no use for first order. */
+static const double BRINK_FROUDE2 = 4;
+
 /* How a vector of cells sits among its neighbours */
 typedef struct {
   const double *cell[2 * REACH + 1];
@@ -20,7 +27,7 @@ typedef struct {
 /* Whether the surface rises with the bed or the depth, by more than the given share of that rise */
 INLINE Mask Follows(Real d_surface, Real rise, double share)
 {
-  return Greater(TimesSign(d_surface, rise), share * Abs(rise));
+  return Greater(d_surface * rise, share * (rise * rise));
 }
 
 /* The rise of the surface beyond an open face, given the inner neighbour's depth and the rises from it */
@@ -122,19 +129,31 @@ INLINE Pair DepthAtFaces(Reconstruction method, const Surroundings *s)
   return WenoWhere(s->wide, s->d_depth, outer, InverseDepthSquared(s), s->radius * s->radius, s->regular);
 }
 
-/* Reconstructing the surface keeps still water still. Where the surface follows the bed instead, the bed is
-   reconstructed and the depth added, which is exact on a plane. The threshold is the limiter's cap, so a dry bank
-   treated this way still ends above the water beside it. First order keeps only the slope that both share. */
+/* A layer whose surface follows the bed on both sides. The threshold is the limiter's cap, so a dry bank that is taken
+   for one still ends above the water beside it. */
+INLINE Mask IsSheet(const Surroundings *s)
+{
+  return Follows(s->d_surface.lower, s->d_bed.lower, LIMITER_CAP) &
+         Follows(s->d_surface.upper, s->d_bed.upper, LIMITER_CAP);
+}
+
+/* First order keeps only the slope that bed and surface share, so that a thin film still feels gravity. */
+INLINE Pair SharedSlope(const Surroundings *s)
+{
+  const Real half =
+      0.5 * Minmod(Minmod(s->d_surface.lower, s->d_surface.upper), Minmod(s->d_bed.lower, s->d_bed.upper));
+
+  return (Pair){-half, half};
+}
+
+/* Reconstructing the surface keeps still water still. Under a sheet the bed is reconstructed instead and the depth
+ * added, which is exact on a plane. */
 INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis, const Surroundings *s, Pair depth)
 {
   const Pair bed = s->d_bed, surface = s->d_surface;
 
-  if (method == RECONSTRUCTION_FIRST_ORDER) {
-    const Real half = 0.5 * Minmod(Minmod(surface.lower, surface.upper), Minmod(bed.lower, bed.upper));
-
-    return (Pair){-half, half};
-  }
-  const Mask sheet = Follows(surface.lower, bed.lower, LIMITER_CAP) & Follows(surface.upper, bed.upper, LIMITER_CAP);
+  if (method == RECONSTRUCTION_FIRST_ORDER) return SharedSlope(s);
+  const Mask sheet = IsSheet(s);
   const Pair d     = SelectPair(sheet, bed, surface);
   const Mask small = s->regular & IsSmall(d, s->h);
   Pair       rise;
@@ -210,18 +229,66 @@ INLINE void StretchAtFront(const Scheme *scheme, int axis, const Surroundings *s
   if (!Any(front)) return;
   const int    n      = LastLine(scheme);
   const Ground ground = GetGround(scheme, s->cell[REACH]);
-  const Real   g = scheme->gravity[2] * MetricAlong(&ground, axis), c = Sqrt(g * s->h);
-  const Pair   wave    = {2 * Abs(c - Sqrt(g * h.lower)), 2 * Abs(c - Sqrt(g * h.upper))};
+  const Real   g = scheme->gravity[2] * MetricAlong(&ground, axis), drop = h.upper - h.lower;
   const Mask   forward = Greater(s->depth.lower, s->depth.upper);
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
     const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
     const Real u    = Get(s->cell[REACH], line);
     const Real gain = Select(forward, u - Get(s->cell[REACH - 1], line), Get(s->cell[REACH + 1], line) - u);
-    const Mask use  = front & Greater(gain, 0.25 * (wave.lower + wave.upper));
+    /* A bound on the wave that needs no root rules out most cells. */
+    const Mask may = front & Greater(16 * (gain * Abs(gain)) * Max(h.lower, h.upper), g * (drop * drop));
+
+    if (!Any(may)) continue;
+    const Real c    = Sqrt(g * s->h);
+    const Pair wave = {2 * Abs(c - Sqrt(g * h.lower)), 2 * Abs(c - Sqrt(g * h.upper))};
+    const Mask use  = may & Greater(gain, 0.25 * (wave.lower + wave.upper));
 
     Put(lower, edge, Select(use, Min(u - wave.lower, Get(lower, edge)), Get(lower, edge)));
     Put(upper, edge, Select(use, Max(u + wave.upper, Get(upper, edge)), Get(upper, edge)));
+  }
+}
+
+INLINE void Blend(double *record, int line, Mask chosen, Real share, Real value)
+{
+  Put(record, line, Select(chosen, Get(record, line) + share * (value - Get(record, line)), Get(record, line)));
+}
+
+/* Beside a step or a sharp bend of the bed, the differences to the neighbours are jumps and not slopes. A limiter would
+   take them for slopes, and could choke the flow over a crest. So such a cell gives way to first order, which together
+   with bed_step.h is exact for steady flow. A hollow counts only if the surface spans it. And the flow must cross the
+   bend, so that its discharge changes less than its depth alone would make it; along a valley it changes more. */
+INLINE void FlattenAtBend(const Scheme *scheme, int axis, const Surroundings *s, double *lower, double *upper)
+{
+  const Real crest = s->d_bed.lower - s->d_bed.upper;
+  const Real most  = SHARP_BEND * (s->h + Min(Abs(s->d_bed.lower), Abs(s->d_bed.upper)));
+  const Real bend  = Max(crest, -crest - 2 * Positive(s->d_surface.upper - s->d_surface.lower));
+
+  if (!Any(Greater(bend, most))) return;
+  const double *cell = s->cell[REACH];
+  const Real    u = MeanVelocity(scheme, cell, axis), v = MeanVelocity(scheme, cell, 1 - axis), speed2 = u * u + v * v;
+  const Real    fastest  = (2 * BRINK_FROUDE2 * scheme->gravity[2]) * s->h;
+  const Real    by_depth = Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper)), whole = most * fastest * by_depth;
+  const Real    d_discharge = Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH - 1], axis) * s->depth.lower) +
+                           Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH + 1], axis) * s->depth.upper);
+  const Mask sharp = Greater(bend, most) & Less(speed2, fastest) & Less(d_discharge, by_depth) &
+                     Greater(whole, Splat(0)) & Not(IsSheet(s));
+
+  if (!Any(sharp)) return;
+  const int  n     = LastLine(scheme);
+  const Real share = Min(bend - most, most) * Min(2 * (fastest - speed2), fastest) *
+                     Min(2 * (by_depth - d_discharge), by_depth) / whole;
+  const Pair rise = SharedSlope(s);
+
+  for (int side = LOWER; side <= UPPER; side++) {
+    double *edge = side == LOWER ? lower : upper;
+
+    Blend(edge, EDGE_DEPTH, sharp, share, s->h);
+    Blend(edge, EDGE_RISE, sharp, share, side == LOWER ? rise.lower : rise.upper);
+    Blend(edge, EDGE_SLOPE, sharp, share, rise.upper - rise.lower);
+    for (int m = 0; m <= n; m++)
+      Blend(edge, ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m), sharp, share,
+            Get(cell, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m)));
   }
 }
 
@@ -272,6 +339,7 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool g
     }
   }
   if (!gentle && method != RECONSTRUCTION_FIRST_ORDER) StretchAtFront(scheme, axis, &s, h, lower, upper);
+  if (!IsLevel(scheme) && method != RECONSTRUCTION_FIRST_ORDER) FlattenAtBend(scheme, axis, &s, lower, upper);
 }
 
 /* Each vector takes the shortest way that gives all its lanes their result. */

@@ -61,9 +61,11 @@ INLINE Mask IsActive(const Scheme *scheme, const Stage *stage, const double *nex
   return Greater(Motion(next, NEXT_MOMENTUM, LastLine(scheme)), Splat(0));
 }
 
-PASS void TallyBoundary(const Scheme *restrict scheme, const AxisRecords records[2], int count, Tally *restrict tally)
+PASS void TallyBoundary(const Scheme *restrict scheme, const AxisRecords records[2], int count, int listed,
+                        const int at_side[], Tally *restrict tally)
 {
-  for (int i = 0; i < count; i += LANES) {
+  for (int k = 0; k < listed; k++) {
+    const int  i       = at_side[k];
     const Mask counted = Counted(Neighbour(&records[0].cells, 0, 0), i, count);
 
     TallyBoundaryFlux(scheme, 0, &records[0], i, counted, tally);

@@ -79,7 +79,9 @@ INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideReco
 {
   const Real h_L = Get(left.cell, CELL_DEPTH), h_R = Get(right.cell, CELL_DEPTH);
 
-  if (AreWet(scheme, Min(h_L, h_R))) {
+  if (AreWet(scheme, Min(h_L, h_R)) && IsLevelFluid(scheme)) { // NOLINT(bugprone-branch-clone)
+    SolveFaces(scheme, true, axis, left, right);
+  } else if (AreWet(scheme, Min(h_L, h_R))) {
     SolveFaces(scheme, true, axis, left, right);
   } else if (!AreDry(scheme, Max(h_L, h_R))) {
     SolveFaces(scheme, false, axis, left, right);
@@ -144,6 +146,7 @@ static void TransportRow(const Tile *tile, int j, bool follows, bool forced, con
   const double   dt      = tile->stage->dt;
   const int      count   = tile->region.count;
   const Forcing *forcing = tile->stage->forcing;
+  int            at_side[TILE];
 
   if (scheme->dimensions == 2) {
     if (!follows) ReconstructAcrossRows(tile, j - 1);
@@ -152,7 +155,8 @@ static void TransportRow(const Tile *tile, int j, bool follows, bool forced, con
   FluxesAlongRow(scheme, tile, j);
   if (forced)
     tally->rate = Max(Splat(ForceFaces(scheme, tile->patch, forcing, &tile->region, j, records)), tally->rate);
-  if (BalanceRow(scheme, records, dt, forced, count, tile->work.next)) TallyBoundary(scheme, records, count, tally);
+  const int listed = BalanceRow(scheme, records, dt, forced, count, tile->work.next, at_side);
+  if (listed > 0) TallyBoundary(scheme, records, count, listed, at_side, tally);
   if (forced) AddSources(tile->patch, forcing, &tile->region, j, dt, tile->work.next);
   for (int face = 0; tile->meter && face < 2 * scheme->dimensions; face++)
     tile->meter[face / 2][face % 2] = Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, 0), 0);

@@ -1,0 +1,92 @@
+"""Weirs, levees and steps in the bed, against Bernoulli's equation."""
+import numpy as np
+import pytest
+
+from test_boundaries import every, table
+from test_channels import G, depth_at_head
+
+MODELS = {"order0": {"order": 0}, "order2": {"order": 2}, "reference": {"type": "reference", "layers": 4}}
+HEIGHT, LEVEL = 2, 2.5
+
+
+def dyke(spacing, width, batter=0.0, offset=0.0, x="x"):
+    """Its crest begins `offset` cells past x = 30, and its sides run out by `batter` for each metre that they fall."""
+    start, end = 30 + offset * spacing, 30 + (offset + width) * spacing
+    beside = f"max(max({start} - {x}, {x} - {end}), 0)"
+    return f"max(0, {HEIGHT} - {beside}/{batter})" if batter else f"{beside} > 0 ? 0 : {HEIGHT}"
+
+
+def weir(spacing, width, tailwater, **shape):
+    return {"grid": {"x": [0, 60 + width * spacing], "cell_size": spacing}, "bed": dyke(spacing, width, **shape),
+            "initial": {"surface": f"x < 30 ? {LEVEL} : {tailwater}"}, "time": {"end": 500},
+            "boundaries": {"west": {"type": "level", "surface": LEVEL},
+                           "east": {"type": "level", "surface": tailwater}},
+            "output": {"gauge_interval": 1, "sections": {"crest": 30}}}
+
+
+def critical_discharge(head):
+    return (2 / 3)**1.5 * G**0.5 * head**1.5
+
+
+def late_discharges(result):
+    return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-60:]])
+
+
+@every(MODELS)
+@pytest.mark.parametrize("spacing, shape", [(5, {}), (5, {"batter": 2.5}), (5, {"batter": 2.5, "offset": 0.3}),
+                                            (1, {"batter": 2.5})], ids=str)
+def test_free_flow_is_critical_on_the_crest_and_steady(swme, figure, model, spacing, shape):
+    """The friction shears the profile, and takes under 1% of the head."""
+    errors, swings = [], []
+    for width, tailwater in ((1, 1), (2, -1), (2, 1), (3, -1), (20, 1)):
+        n = 0.008 / (width * spacing)**0.5
+        result = swme.run(weir(spacing, width, tailwater, **shape), model=model, friction={"law": "manning", "n": n})
+        share = late_discharges(result) / critical_discharge(LEVEL - result.bed.max())
+        errors.append(abs(share.mean() - 1))
+        swings.append(np.ptp(share))
+    assert figure(max(errors)) < 0.1 and figure(max(swings)) < 0.005
+
+
+@pytest.mark.parametrize("overrides", [{"model__frame": "terrain"}, {"numerics__reconstruction": "weno5"},
+                                       {"numerics__reconstruction": "first-order"}], ids=str)
+def test_free_flow_with_other_schemes(swme, figure, overrides):
+    share = late_discharges(swme.run(weir(5, 2, 1), **overrides)) / critical_discharge(LEVEL - HEIGHT)
+    assert figure(np.abs(share - 1).max()) < 0.1
+
+
+def test_weir_passes_the_same_flow_in_every_direction(swme):
+    def run(along, inlet, outlet):
+        axis = "x" if inlet in ("west", "east") else "y"
+        grid = {"x": [0, 10], "y": [0, 10], axis: [-70, 70], "cell_size": 5}
+        return swme.run({**weir(5, 2, 1), "grid": grid, "bed": dyke(5, 2, x=along), "output": {}, "time": {"end": 200},
+                         "initial": {"surface": f"{along} < 30 ? {LEVEL} : 1"},
+                         "boundaries": {inlet: {"type": "level", "surface": LEVEL},
+                                        outlet: {"type": "level", "surface": 1}}}).last
+    east, west, south = run("x", "west", "east"), run("(-x)", "east", "west"), run("(-y)", "north", "south")
+    assert east["u"].max() > 1.5
+    assert np.array_equal(east["u"], -west["u"][:, ::-1]) and np.array_equal(east["u"], -south["v"][::-1].T)
+
+
+@every(MODELS)
+@pytest.mark.parametrize("bed", ["x > 30 && x < 35 ? 1.2 : 0", "x > 30 && x < 50 ? 1.2 : 0", "x > 30 ? 1.2 : 0",
+                                 "x < 30 ? 1.2 : 0", dyke(5, 2, batter=2.5) + "*0.6"],
+                         ids=["narrow", "broad", "up", "down", "sloping"])
+def test_subcritical_flow_keeps_its_head(swme, figure, model, bed):
+    """The loss is a share of the largest velocity head, on the crest."""
+    q, level = 1.2, 2
+    case = {"model": model, "grid": {"x": [0, 80], "cell_size": 5}, "bed": bed, "initial": {"surface": level},
+            "boundaries": {"west": {"type": "inflow", "discharge": f"{q}*tanh(t/200)^2"},
+                           "east": {"type": "level", "surface": level}}, "time": {"end": 3000}}
+    result = swme.run(case)
+    bed, h, u = result.bed[0], result.last["h"][0], result.last["u"][0]
+    head = level + q * q / (2 * G * (level - bed[-1])**2)
+    exact = [depth_at_head(q, head - b, False) for b in bed]
+    assert figure(np.abs(bed + h + u * u / (2 * G) - head).max() / (u.max()**2 / (2 * G))) < 0.05
+    assert h == pytest.approx(exact, rel=0.01)
+
+
+@every(MODELS)
+def test_levee_above_the_head_stays_dry(swme, model):
+    case = {**weir(5, 1, -1), "initial": {"surface": "x < 30 ? 1.9 : -1", "u": "x < 30 ? 0.1 : 0"}, "boundaries": {}}
+    result = swme.run(case, model=model)
+    assert not result.last["h"][result.last.mesh()[0] > 30].any()
