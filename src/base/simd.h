@@ -50,8 +50,13 @@ INLINE Real TimesSign(Real a, Real b)      { return a * copysign(1, b); }
 typedef double    Real __attribute__((vector_size(8 * LANES)));
 typedef long long Bits __attribute__((vector_size(8 * LANES)));
 INLINE Real Splat(double a)                { return a - (Real){0}; }
+  #if defined(X86) /* as integers, GCC would build these constants anew in every loop */
+INLINE Real Abs(Real a)                    { return X86(andnot)(Splat(-0.0), a); }
+INLINE Real TimesSign(Real a, Real b)      { return X86(xor)(a, X86(and)(b, Splat(-0.0))); }
+  #else
 INLINE Real Abs(Real a)                    { return (Real)((Bits)a & ~(Bits)Splat(-0.0)); }
 INLINE Real TimesSign(Real a, Real b)      { return (Real)((Bits)a ^ ((Bits)b & (Bits)Splat(-0.0))); }
+  #endif
   #if LANES == 8
 typedef __mmask8 Mask;
 INLINE Mask Less(Real a, Real b)           { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
@@ -115,6 +120,19 @@ typedef Real Unaligned __attribute__((aligned(8)));
 INLINE Real Load(const double *p)
 {
   return *(const Unaligned *)p;
+}
+
+INLINE Real LoadBytes(const unsigned char *p)
+{
+#if LANES == 8
+  return _mm512_cvtepi64_pd(_mm512_cvtepu8_epi64(_mm_loadu_si64(p)));
+#elif LANES == 4
+  return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_loadu_si32(p)));
+#elif LANES == 2
+  return (Real){p[0], p[1]};
+#else
+  return *p;
+#endif
 }
 
 INLINE void Store(double *p, Real a)

@@ -69,16 +69,6 @@ INLINE void Interleave(int n, int modes, const double *restrict next, int count,
   }
 }
 
-INLINE Real LoadKinds(const unsigned char *kind)
-{
-  static const unsigned char inside[LANES] = {CELL_INSIDE};
-  double                     lanes[LANES];
-
-  if (memcmp(kind, inside, LANES) == 0) return Splat(CELL_INSIDE);
-  for (int lane = 0; lane < LANES; lane++) lanes[lane] = kind[lane];
-  return Load(lanes);
-}
-
 /* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
    `origin`. All but the state is read by whole vectors, for which the arrays have room. */
 PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
@@ -90,7 +80,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
   for (int i = first; i < last; i = (i + LANES) & -LANES) {
     const ptrdiff_t k = cell.index + (i - first);
 
-    Put(record + i, CELL_KIND, LoadKinds(patch->kind + k));
+    Put(record + i, CELL_KIND, LoadBytes(patch->kind + k));
     if (!IsLevel(scheme)) Put(record + i, CELL_BED, Load(patch->bed + k));
     if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_X, Load(scheme->slope[0] + k));
     if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_Y, Load(scheme->slope[1] + k));
