@@ -147,7 +147,7 @@ INLINE Pair SharedSlope(const Surroundings *s)
 }
 
 /* Reconstructing the surface keeps still water still. Under a sheet the bed is reconstructed instead and the depth
- * added, which is exact on a plane. */
+   added, which is exact on a plane. */
 INLINE Pair SurfaceAtFaces(const Scheme *scheme, Reconstruction method, int axis, const Surroundings *s, Pair depth)
 {
   const Pair bed = s->d_bed, surface = s->d_surface;

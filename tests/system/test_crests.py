@@ -67,6 +67,18 @@ def test_weir_passes_the_same_flow_in_every_direction(swme):
     assert np.array_equal(east["u"], -west["u"][:, ::-1]) and np.array_equal(east["u"], -south["v"][::-1].T)
 
 
+@pytest.mark.parametrize("degrees", [15, 27, 45])
+def test_levee_across_the_grid(swme, figure, degrees):
+    """It is a staircase, two to three cells wide, and passes the discharge of its true length."""
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    across = f"({cosine}*(x - 100) + {sine}*(y - 40))"
+    case = {**weir(5, 2, 1), "grid": {"x": [0, 200], "y": [0, 80], "cell_size": 5},
+            "bed": f"abs({across} - 0.1) < 6 ? {HEIGHT} : 0", "initial": {"surface": f"{across} < 0 ? {LEVEL} : 1"},
+            "output": {"gauge_interval": 1, "sections": {"outlet": [[180, 0], [180, 80]]}}}
+    share = np.abs(late_discharges(swme.run(case))) / (80 / cosine * critical_discharge(LEVEL - HEIGHT))
+    assert figure(share.mean()) == pytest.approx(1, abs=0.1)
+
+
 @every(MODELS)
 @pytest.mark.parametrize("bed", ["x > 30 && x < 35 ? 1.2 : 0", "x > 30 && x < 50 ? 1.2 : 0", "x > 30 ? 1.2 : 0",
                                  "x < 30 ? 1.2 : 0", dyke(5, 2, batter=2.5) + "*0.6"],

@@ -17,7 +17,8 @@ def test_iseesnow_beside_ramms_and_com1dfa(swme, data, figure, name):
                        "initial": {"depth": {"file": str(site / "release.tif")}}, "friction": ISEESNOW[name],
                        "numerics": {"dry_depth": 0.01}, "time": {"end": 400, "stop_at_rest": True},
                        "output": {"flow_depth": 0.5}})
-    ours, runout, (x, y) = read_map(result.directory / "peak_depth.tif") > 0.5, result.summary["runout"], result.last.mesh()
+    ours = read_map(result.directory / "peak_depth.tif") > 0.5
+    runout, (x, y) = result.summary["runout"], result.last.mesh()
     for code in ("ramms", "com1dfa"):
         theirs = read_map(site / f"{code}_peak_depth.tif") > 0.5
         length = np.hypot(x - runout["start_x"], y - runout["start_y"])[theirs].max()
@@ -50,7 +51,8 @@ def test_malpasset_at_its_flood_marks(swme, data, figure, order):
     site = data / "measured/malpasset"
     result = swme.run(site / "case.yaml", model={"order": order})
     levels = errors_at_marks(result, site, read_map(result.directory / "peak_depth.tif"))
-    arrivals, ours = np.loadtxt(site / "arrivals.csv", delimiter=",", skiprows=1), read_map(result.directory / "arrival_time.tif")
+    arrivals = np.loadtxt(site / "arrivals.csv", delimiter=",", skiprows=1)
+    ours = read_map(result.directory / "arrival_time.tif")
     times = at_nearest_wet_cell(result, ours, ours >= 0, arrivals[:, :2]) - arrivals[:, 2]
     assert figure(np.sqrt(np.mean(levels**2))) <= 3.1
     assert figure(np.sqrt(np.mean(times**2))) <= 0.1 * arrivals[:, 2].max()

@@ -49,7 +49,7 @@ def draw_case(draw):
     return {"model": model, "friction": draw_friction(draw, model),
             "grid": {"x": [0, length], "y": [0, length * draw.uniform(0.5, 1)],
                      "cells": [draw.randrange(6, 40), draw.randrange(6, 25)]},
-            "bed": waves(draw, draw.choice([0, 0.01, 0.05]) * length, length),
+            "bed": waves(draw, draw.choice([0, 0.01, 0.05, 0.3]) * length, length),
             "solid": f"(x/{length} - 0.5)^2 + (y/{length} - 0.25)^2 < {draw.choice([0, 0.01])}",
             "initial": {"depth": f"x < {0.2 * length} || {waves(draw, 1, length)} > 0.2 ? {depth} : "
                                  f"{draw.choice([0, 1e-4, 0.3]) * depth}",
