@@ -12,4 +12,4 @@ tools/setup.sh test
 
 (cd build && ctest --output-on-failure --no-tests=error)
 # Debian's packages are seen by Debian's interpreter alone.
-/usr/bin/python3 -m pytest --numprocesses "$(nproc)" -m "$marks" "$@"
+/usr/bin/python3 -m pytest --numprocesses "$(nproc)" -m "$marks" "${@:-tests/system}"
