@@ -56,6 +56,13 @@ static inline Flow FlowAtReservoir(const Reservoir *r)
   return -flow.u > r->speed ? FlowAtDepth(r->g, r->inner, FindRoot(HeadSurplus, r, 0, r->depth)) : flow;
 }
 
+/* Water that leaves at the mean speed u carries out the kinetic energy h (u^3 + 3 u var + skew) / 2, and the skew of
+   its profile is at least -spread var. So a roller could draw energy in, unless its shear is drained at this speed. */
+static inline double Backflow(double u, double spread)
+{
+  return fmax(spread - 3 * fabs(u), 0);
+}
+
 /* An open side continues the inner flow, as far as the water beyond it could: that has the depth h, and moves at most
    `inward` or `outward`. The Riemann invariant u - 2 c that enters is held to that, but only so as to slow the flow,
    and not against one that leaves supercritically. This is the part of u that is held back. */

@@ -34,25 +34,6 @@ INLINE void BrakeInPit(const Scheme *scheme, int axis, const AxisRecords *r, int
   }
 }
 
-/* An open face that is deeper than the cell's inner one would empty or fill the cell faster than the flow inside can
-   answer, and still water would be unstable. So it is narrowed to match, except for water that leaves fast. */
-INLINE void NarrowOpenFace(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, int side)
-{
-  const int  n = LastLine(scheme), outward = side == LOWER ? -1 : 1;
-  const Real kind = Get(Neighbour(&r->cells, outward, i), CELL_KIND);
-
-  if (!Any(Greater(kind, Splat(CELL_WALL)))) return;
-  const double *cell = Neighbour(&r->cells, 0, i);
-  const Real    h = Get(cell, CELL_DEPTH), leaving = outward * MeanVelocity(scheme, cell, axis);
-  const Real    inner = (side == LOWER ? weight.upper : weight.lower) * Get(r->flux[1 - side] + i, FLUX_DEPTH) / h,
-             froude   = leaving / Sqrt(scheme->gravity[2] * h);
-  const Real share    = Select(IsOpen(kind, leaving) & Not(IsForced(kind)) & IsWet(scheme, h),
-                               Min(Max(inner, froude), Splat(1)), Splat(1));
-
-  for (int line = FLUX_MASS; line < FluxLines(n); line++)
-    Put(r->flux[side] + i, line, share * Get(r->flux[side] + i, line));
-}
-
 /* A force that is uniform over the depth acts on the mean alone, or on every layer. */
 INLINE void AddBodyForce(int n, int component, Real force, Balance *balance)
 {
@@ -72,14 +53,12 @@ INLINE Real PressureForce(const Scheme *scheme, const AxisRecords *r, int i)
   return scheme->gravity[2] * (faces + ((h - half) * Get(lower, EDGE_RISE) - (h + half) * Get(upper, EDGE_RISE)));
 }
 
-INLINE void BalanceAlong(const Scheme *scheme, bool inner, int axis, const AxisRecords *r, int i, Balance *balance)
+INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, int i, Balance *balance)
 {
   const int     n  = LastLine(scheme);
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
   const Pair    weight = FaceWeights(scheme, r, i);
 
-  if (!inner) NarrowOpenFace(scheme, axis, r, i, weight, LOWER);
-  if (!inner) NarrowOpenFace(scheme, axis, r, i, weight, UPPER);
   balance->h = weight.lower * Get(in, FLUX_MASS) - weight.upper * Get(out, FLUX_MASS);
   UNROLL
   for (int c = 0; c < 2; c++) {
@@ -115,10 +94,8 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
   AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
 }
 
-/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit.
-   `inner` promises that the cells and their neighbours lie in the domain, in every lane. */
-INLINE void TransportCells(const Scheme *scheme, bool inner, const AxisRecords records[2], double dt, int i,
-                           double *next)
+/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit. */
+INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, int i, double *next)
 {
   const int     n    = LastLine(scheme);
   const double *cell = Neighbour(&records[0].cells, 0, i);
@@ -126,12 +103,11 @@ INLINE void TransportCells(const Scheme *scheme, bool inner, const AxisRecords r
   Balance       x, y;
   Profile       q;
 
-  BalanceAlong(scheme, inner, 0, &records[0], i, &x);
-  if (scheme->dimensions == 2) BalanceAlong(scheme, inner, 1, &records[1], i, &y);
+  BalanceAlong(scheme, 0, &records[0], i, &x);
+  if (scheme->dimensions == 2) BalanceAlong(scheme, 1, &records[1], i, &y);
   else BalanceAcrossLine(scheme, Get(cell, CELL_DEPTH), &y);
 
-  const Real h =
-      Where(inner ? AllLanes() : Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
+  const Real h = Where(Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -187,14 +163,11 @@ PASS int BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict r
 
     if (AreDry(scheme, Get(cell, CELL_DEPTH)) && !forced && AreDry(scheme, LargestAround(records, i, CELL_DEPTH))) {
       CopyCells(scheme, cell, next + i);
-    } else if (Any(IsOutside(LargestAround(records, i, CELL_KIND)))) {
-      TransportCells(scheme, false, records, dt, i, next + i);
-      if (Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)))) at_side[listed++] = i;
-    } else if (IsLevelFluid(scheme)) { // NOLINT(bugprone-branch-clone)
-      TransportCells(scheme, true, records, dt, i, next + i);
-    } else {
-      TransportCells(scheme, true, records, dt, i, next + i);
+      continue;
     }
+    if (IsLevelFluid(scheme)) TransportCells(scheme, records, dt, i, next + i); // NOLINT(bugprone-branch-clone)
+    else TransportCells(scheme, records, dt, i, next + i);
+    if (Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)))) at_side[listed++] = i;
   }
   return listed;
 }

@@ -139,8 +139,9 @@ static Waves WavesOf(const Site *site, double h, const double w[])
   return (Waves){w[0], Celerity(site->g, h, Spread(site->n, w)), Spread(site->n, w)};
 }
 
-/* A part of the inner column may move outward against entering water. At that `rate`, it takes its shear along. */
-static void LetShearLeave(const Site *site, double rate, const Profile *inner, const Profile *outer, OuterFlux *flux)
+/* Where parts of the column cross the face in opposite directions, the shear inside gives way to that outside, at this
+   `rate`. */
+static void ExchangeShear(const Site *site, double rate, const Profile *inner, const Profile *outer, OuterFlux *flux)
 {
   for (int c = 0; c < 2; c++) {
     const double mean =
@@ -193,8 +194,10 @@ void ForcedFlux(const Scheme *scheme, const Patch *patch, const ForcedFace *face
 
   const Waves within = WavesOf(&site, site.flow.h, inside.mode[NORMAL]),
               beyond = WavesOf(&site, flow.h, outside.mode[NORMAL]);
-  if (flow.u <= 0)
-    LetShearLeave(&site, fmin(site.flow.h, flow.h) * fmax(flow.u + within.spread, 0), &inside, &outside, flux);
+  const double depth = fmin(site.flow.h, flow.h);
+  if (flow.u <= 0) ExchangeShear(&site, depth * fmax(flow.u + within.spread, 0), &inside, &outside, flux);
+  else if (Backflow(flow.u, within.spread) > 0)
+    ExchangeShear(&site, depth * Backflow(flow.u, within.spread), &inside, &(Profile){0}, flux);
   flux->pressure = 0.5 * scheme->gravity[2] * ((flow.h + site.flow.h) * (flow.h - site.flow.h));
   flux->fastest  = fabs(beyond.u) + beyond.c;
 }

@@ -28,8 +28,8 @@ def critical_discharge(head):
     return (2 / 3)**1.5 * G**0.5 * head**1.5
 
 
-def late_discharges(result):
-    return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-60:]])
+def late_discharges(result, seconds=60):
+    return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-seconds:]])
 
 
 @every(MODELS)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from test_channels import G
+from test_crests import late_discharges, weir
 from test_properties import seeds, waves
 
 # The distance from each side of a bay 300 m long and 200 m wide, the distance along it, and the inward velocity
@@ -50,6 +51,26 @@ def test_forced_wave_enters_at_its_full_height(swme, figure, height, order):
     case = {"model": {"order": order}, "grid": {"x": [0, 200], "cells": 400}, "initial": {"depth": 1},
             "boundaries": {"west": {"type": "level", "surface": f"1 + {height}*sin(pi*t/30)^2"}}, "time": {"end": 22}}
     assert figure((swme.run(case).last["h"].max() - 1) / height) == pytest.approx(1, abs=0.005)
+
+
+@pytest.mark.parametrize("model", [{"order": 2}, {"order": 3}, {"type": "reference", "layers": 8}], ids=str)
+@pytest.mark.parametrize("width, batter, n", [(3, 8, 0.002), (1, 2.5, 0.0036)])
+def test_roller_of_a_jump_draws_no_energy_from_the_tailwater(swme, figure, model, width, batter, n):
+    """It reaches the outlet, where its lowest part flows inward. Fed there, it would grow and drown the weir."""
+    result = swme.run(weir(5, width, 1, batter=batter), model=model, friction={"law": "manning", "n": n}, time__end=800)
+    discharges = late_discharges(result, 400)
+    assert figure(np.ptp(discharges) / discharges.mean()) < 0.01
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_pond_at_an_open_side_does_not_dam_a_stream(swme, order):
+    """The bed falls outward. The lake beyond takes the discharge q once the pond stands q / sqrt(g h) above it."""
+    case = {"model": {"order": order}, "grid": {"x": [0, 50], "cells": 10}, "bed": "6 - x/8", "time": {"end": 600},
+            "initial": {"surface": 1.1}, "friction": {"law": "manning", "n": 0.02},
+            "boundaries": {"west": {"type": "inflow", "discharge": 0.6}, "east": "open"}}
+    result = swme.run(case)
+    before, after = result.first["h"][0, -1], result.last["h"][0, -1]
+    assert before < after < before + 0.6 / (G * before)**0.5
 
 
 def test_lake_spills_in_at_the_critical_discharge_of_its_head(swme):
