@@ -12,8 +12,9 @@ static const double RESTING = 1e-12;
 static const double CREEPING = 0.05;
 
 /* Of the fall that friction can hold over one cell. As in a real heap, a slope starts to slump only once it is a little
-   steeper than the one at which it stops. Without that, the least trickle would keep a whole deposit shifting. */
-static const double LEAST_SLUMP = 0.1;
+   steeper than the one at which it stops. Without that, the least trickle would keep a whole deposit shifting. The
+   second bounds the jump in depth, so that the last film does not slump for ever. */
+static const double LEAST_SLUMP = 0.08, LEAST_JUMP = 0.04;
 
 INLINE Mask IsResting(const double *cell)
 {
@@ -33,9 +34,9 @@ INLINE Mask Creeps(const Scheme *scheme, const double *cell, const double *other
    which in turn is blind to a spike. */
 INLINE Real Slump(Real fall, Real repose, Real jump)
 {
-  const Real excess = Min(TimesSign(fall, jump) - repose, Abs(jump));
+  const Real excess = TimesSign(fall, jump) - repose;
 
-  return Where(Greater(excess, LEAST_SLUMP * repose), TimesSign(excess, jump));
+  return Where(Greater(excess, LEAST_SLUMP * repose), TimesSign(Min(excess, Abs(jump)), jump));
 }
 
 /* How far the surface falls across one face of a cell in the direction of the force; or infinity if that face has no

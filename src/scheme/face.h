@@ -107,7 +107,7 @@ INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideR
   L->rests = stands & ((rests_L & Not(L->outside)) | (rests_R & L->outside));
   R->rests = stands & ((rests_R & Not(R->outside)) | (rests_L & R->outside));
   const Mask higher_rests =
-      (L->rests & Greater(jump, LEAST_SLUMP * repose)) | (R->rests & Less(jump, -LEAST_SLUMP * repose));
+      (L->rests & Greater(jump, LEAST_JUMP * repose)) | (R->rests & Less(jump, -LEAST_JUMP * repose));
 
   face->slumps = Any(higher_rests);
   if (face->slumps)

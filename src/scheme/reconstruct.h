@@ -254,10 +254,18 @@ INLINE void Blend(double *record, int line, Mask chosen, Real share, Real value)
   Put(record, line, Select(chosen, Get(record, line) + share * (value - Get(record, line)), Get(record, line)));
 }
 
+/* How much the discharge along the axis changes from a cell to its two neighbours */
+INLINE Real DischargeChange(const Scheme *scheme, int axis, const Surroundings *s, Real u)
+{
+  return Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH - 1], axis) * s->depth.lower) +
+         Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH + 1], axis) * s->depth.upper);
+}
+
 /* Beside a step or a sharp bend of the bed, the differences to the neighbours are jumps and not slopes. A limiter would
    take them for slopes, and could choke the flow over a crest. So such a cell gives way to first order, which together
-   with bed_step.h is exact for steady flow. A hollow counts only if the surface spans it. And the flow must cross the
-   bend, so that its discharge changes less than its depth alone would make it; along a valley it changes more. */
+   with bed_step.h is exact for steady flow. A hollow counts only if the surface spans it. The flow must cross the bend:
+   if it runs obliquely, its discharge must change less than its depth alone would make it, as along a valley it does
+   not. And its speed must matter more than the Coulomb friction over one cell. */
 INLINE void FlattenAtBend(const Scheme *scheme, int axis, const Surroundings *s, double *lower, double *upper)
 {
   const Real crest = s->d_bed.lower - s->d_bed.upper;
@@ -268,16 +276,17 @@ INLINE void FlattenAtBend(const Scheme *scheme, int axis, const Surroundings *s,
   const double *cell = s->cell[REACH];
   const Real    u = MeanVelocity(scheme, cell, axis), v = MeanVelocity(scheme, cell, 1 - axis), speed2 = u * u + v * v;
   const Real    fastest  = (2 * BRINK_FROUDE2 * scheme->gravity[2]) * s->h;
-  const Real    by_depth = Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper)), whole = most * fastest * by_depth;
-  const Real    d_discharge = Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH - 1], axis) * s->depth.lower) +
-                           Abs(u * s->h - MeanVelocity(scheme, s->cell[REACH + 1], axis) * s->depth.upper);
-  const Mask sharp = Greater(bend, most) & Less(speed2, fastest) & Less(d_discharge, by_depth) &
-                     Greater(whole, Splat(0)) & Not(IsSheet(s));
+  const Real    by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));
+  const Real    change = (2 * v * v) * DischargeChange(scheme, axis, s, u), whole = most * fastest * by_depth;
+  const Mask    sharp =
+      Greater(bend, most) & Less(speed2, fastest) & Less(change, by_depth) & Greater(whole, Splat(0)) & Not(IsSheet(s));
 
   if (!Any(sharp)) return;
-  const int  n     = LastLine(scheme);
-  const Real share = Min(bend - most, most) * Min(2 * (fastest - speed2), fastest) *
-                     Min(2 * (by_depth - d_discharge), by_depth) / whole;
+  const int n = LastLine(scheme);
+  Real      share =
+      Min(bend - most, most) * Min(2 * (fastest - speed2), fastest) * Min(2 * (by_depth - change), by_depth) / whole;
+  if (IsGranular(scheme->friction))
+    share *= speed2 / (speed2 + (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU));
   const Pair rise = SharedSlope(s);
 
   for (int side = LOWER; side <= UPPER; side++) {

@@ -45,13 +45,13 @@ def test_deposit_is_smooth_and_stays_as_it_is(swme, figure, frame, order, bed, d
             "numerics": {"dry_depth": 0.005}, "output": {"interval": 600}}
     first, settled, last = swme.run(case).snapshots
     assert np.abs(first["h"] - last["h"]).max() > 0.5
-    assert figure(odd_even_share(last["h"])) < 2e-3
+    assert figure(odd_even_share(last["h"])) < 1e-3
     assert np.array_equal(settled["h"], last["h"]) and not last["u"].any() and not last["v"].any()
 
 
 @pytest.mark.parametrize("frame", FRAMES)
 def test_sawtooth_slumps_to_the_angle_of_repose(swme, frame):
-    """A face starts to slump at a tenth above it."""
+    """A face starts to slump at 8% above it."""
     case = {"model": {"frame": frame}, "grid": {"x": [0, 400], "cells": 40}, "bed": f"-{SLOPE}*x", "friction": VOELLMY,
             "initial": {"depth": "sin(pi*x/10) > 0 ? 1.95 : 0.05"}, "time": {"end": 300}}
     result = swme.run(case)
