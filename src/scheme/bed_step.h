@@ -12,6 +12,10 @@ static const double LEAST_STEP = 0.02;
 /* The square of the Froude number from which the head is not kept at all: a fast flow meets a step as an impact. */
 static const double IMPACT_FROUDE2 = 2;
 
+/* The square of the Froude number on the step below which the correction fades. Hydrostatic reconstruction damps what
+   crosses a step, and without that, still water on a rough bed would be unstable. */
+static const double LEAST_FROUDE2 = 1e-3;
+
 /* The speed of a flow with the head g E and the discharge q = speed_at_head E: subcritical, or critical if the head
    cannot pass the discharge. With h / E = (2 + z) / 3 and r = (q / q_critical)^2, the equation of the head is
    z^2 (z + 3) = 4 (1 - r). The cubic in sqrt(1 - r) fits E / h within 0.09%, and exactly at both ends. */
@@ -45,7 +49,8 @@ INLINE void CrossStep(const Scheme *scheme, int n, Face *face, Profile *left, Pr
   const Real both = 1 / (c2 * head), inverse_c2 = both * head, inverse_head = both * c2;
   const Real speed = SpeedOnStep(head, inverse_head, (w * c2) * inverse_head);
   const Real share = Min(step * inverse_c2 * (1 / LEAST_STEP) - 1, Splat(1)) *
-                     Min((IMPACT_FROUDE2 - u2 * inverse_c2) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1));
+                     Min((IMPACT_FROUDE2 - u2 * inverse_c2) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1)) *
+                     Min((speed * speed) * inverse_head * (1 / LEAST_FROUDE2), Splat(1));
   const Real inverse_g = h * inverse_c2, still = Select(rises, L->clear, R->clear);
   const Real clear   = still + share * ((head - 0.5 * (speed * speed)) * inverse_g - still);
   const Real gain    = TimesSign(share * (speed - w), u);

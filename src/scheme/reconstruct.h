@@ -278,8 +278,8 @@ INLINE void FlattenAtBend(const Scheme *scheme, int axis, const Surroundings *s,
   const Real    fastest  = (2 * BRINK_FROUDE2 * scheme->gravity[2]) * s->h;
   const Real    by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));
   const Real    change = (2 * v * v) * DischargeChange(scheme, axis, s, u), whole = most * fastest * by_depth;
-  const Mask    sharp =
-      Greater(bend, most) & Less(speed2, fastest) & Less(change, by_depth) & Greater(whole, Splat(0)) & Not(IsSheet(s));
+  const Mask    sharp = Greater(bend, most) & Less(speed2, fastest) & Less(change, by_depth) &
+                     Greater(speed2, 1e-12 * fastest) /* more than rounding */ & Not(IsSheet(s));
 
   if (!Any(sharp)) return;
   const int n = LastLine(scheme);

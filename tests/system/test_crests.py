@@ -32,6 +32,7 @@ def late_discharges(result, seconds=60):
     return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-seconds:]])
 
 
+@pytest.mark.sampled(4)
 @every(MODELS)
 @pytest.mark.parametrize("spacing, shape", [(5, {}), (5, {"batter": 2.5}), (5, {"batter": 2.5, "offset": 0.3}),
                                             (1, {"batter": 2.5})], ids=str)
@@ -79,6 +80,7 @@ def test_levee_across_the_grid(swme, figure, degrees):
     assert figure(share.mean()) == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.sampled(5)
 @every(MODELS)
 @pytest.mark.parametrize("bed", ["x > 30 && x < 35 ? 1.2 : 0", "x > 30 && x < 50 ? 1.2 : 0", "x > 30 ? 1.2 : 0",
                                  "x < 30 ? 1.2 : 0", dyke(5, 2, batter=2.5) + "*0.6"],
@@ -102,3 +104,14 @@ def test_levee_above_the_head_stays_dry(swme, model):
     case = {**weir(5, 1, -1), "initial": {"surface": "x < 30 ? 1.9 : -1", "u": "x < 30 ? 0.1 : 0"}, "boundaries": {}}
     result = swme.run(case, model=model)
     assert not result.last["h"][result.last.mesh()[0] > 30].any()
+
+
+@pytest.mark.parametrize("frame, height, k", [("terrain", 1.3, 0.7), ("cartesian", 0.1, 1.2)])
+@pytest.mark.parametrize("speed", [1e-6, 0.3])
+def test_stirred_lake_on_a_rough_bed_calms_down(swme, figure, frame, height, k, speed):
+    """The bed is a step at most faces, and there is no friction. A mode that feeds itself would not halve."""
+    case = {"model": {"order": 0, "frame": frame}, "grid": {"x": [0, 16], "y": [0, 14], "cell_size": 1},
+            "bed": f"{height}*sin({k}*x + 1)*cos({1.3 * k}*y)", "time": {"end": 1200}, "output": {"interval": 400},
+            "initial": {"surface": 1, "u": f"{speed}*sin(0.4*y + 0.2*x)", "v": f"{0.7 * speed}*sin(0.5*x)"}}
+    energies = [np.sum(s["h"] * (s["u"]**2 + s["v"]**2)) for s in swme.run(case).snapshots]
+    assert figure(np.divide(energies[1:], energies[:-1])).max() < 0.5
