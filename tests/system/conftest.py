@@ -28,6 +28,7 @@ ENVIRONMENT = {
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_orte_tmpdir_base": SESSIONS.name,
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "HWLOC_COMPONENTS": "-linuxio,-pci,-opencl,-gl,-x86",  # each start would look for devices
     "OPENBLAS_NUM_THREADS": "1",
     **os.environ,
 }
@@ -236,6 +237,27 @@ def pytest_configure(config):
     if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
         cores = sorted(os.sched_getaffinity(0))
         os.sched_setaffinity(0, [cores[int(config.workerinput["workerid"][2:]) % len(cores)]])
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked sampled(n), all but n cases are studies. Those n cover as many values of its parameters as they
+    can; among equals, the first is taken."""
+    for _, cases in itertools.groupby(items, lambda item: item.function):
+        rest, covered = list(cases), set()
+        mark = rest[0].get_closest_marker("sampled")
+        if not mark:
+            continue
+        for _ in range(min(mark.args[0], len(rest))):
+            chosen = max(rest, key=lambda item: len(values_of(item) - covered))
+            covered |= values_of(chosen)
+            rest.remove(chosen)
+        for item in rest:
+            item.add_marker(pytest.mark.study)
+
+
+def values_of(item):
+    return {(name, repr(value)) for name, value in item.callspec.params.items()}
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -44,6 +44,7 @@ def table(result, name):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.sampled(2)
 @every(MODELS)
 def test_volume_let_in_is_that_of_the_hydrograph_on_any_rank_count(swme, figure, model):
     one = swme.run(RIVER, model=model)
@@ -87,6 +88,7 @@ EVERYTHING = {**RIVER, "time": {"end": 20}, "initial": {"surface": 0.1},
                          "sections": {"skew": [[3, -12], [9, 0], [27, 12]], "outlet": [[30, -9], [30, 9]]}}}
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [{}, {"model": MODELS["reference"]}, {"model__frame": "terrain"},
                                        {"numerics__reconstruction": "weno5"}], ids=str)
 def test_nothing_depends_on_ranks_instruction_sets_or_idle_cells(swme, overrides):
@@ -118,6 +120,7 @@ def test_every_side_does_the_same(swme, model):
         assert np.array_equal(east[name], sign * south[swapped][::-1].T)
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("overrides", [*({"numerics__reconstruction": name} for name in RECONSTRUCTIONS),
                                        {"model": MODELS["reference"]}, {"model__frame": "terrain"}], ids=str)
 @pytest.mark.parametrize("level", [0.3, 1500.3])
@@ -130,6 +133,7 @@ def test_still_water_stays_still_beside_levels_and_round_obstacles(swme, figure,
     assert figure(swme.run(case, **overrides).summary["max_speed"]) < 1e-11
 
 
+@pytest.mark.sampled(7)
 @every({**MODELS, **OTHER_MODELS})
 @pytest.mark.parametrize("speed", [0, 1.2])
 def test_small_pulse_leaves_through_open_sides(swme, figure, model, speed):

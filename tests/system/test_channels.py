@@ -31,6 +31,7 @@ def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
         assert last["alpha1"] == pytest.approx(last["alpha1"][0, -1], rel=1e-5)
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("friction, depth", [
     ({"law": "chezy", "c": 40}, (Q / 40 / SLOPE**0.5)**(2 / 3)),
     ({"law": "voellmy", "mu": 5e-4, "xi": 2000}, (Q / (2000 * (SLOPE - 5e-4))**0.5)**(2 / 3)),
@@ -65,6 +66,7 @@ def test_steep_chute_in_both_frames(swme, frame):
     assert last["h"] == pytest.approx(depth, rel=1e-9)
 
 
+@pytest.mark.sampled(5)
 @every(MODELS)
 @pytest.mark.parametrize("friction", [{"law": "manning", "n": MANNING}, {"law": "chezy", "c": 1.2**(1 / 6) / MANNING}],
                          ids=["manning", "chezy"])
@@ -119,6 +121,7 @@ def mean_error(last, exact):
     return np.abs(last["h"][0] - np.vectorize(exact)(last["x"][:, None] + half * nodes) @ weights / 2).mean()
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("q, level, order, bound",
                          [(4.42, 2, 1.5, 1e-4), (1.53, 0.66, 1.5, 1e-4), (0.18, 0.33, 0.9, 3e-4)],
                          ids=["subcritical", "transcritical", "shocked"])
@@ -149,6 +152,7 @@ def macdonald(kind):
                    "boundaries": {"west": inflow, "east": {"type": "level", "surface": float(bed(1000) + depth(1000))}}}
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("kind", ["subcritical", "supercritical"])
 def test_macdonald_channel(swme, figure, kind):
     depth, case = macdonald(kind)
@@ -167,6 +171,7 @@ def test_backwater_curve_behind_a_raised_level(swme, figure):
     assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.9
 
 
+@pytest.mark.study
 def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, figure):
     case = {**CHANNEL, "grid": {"x": [0, 200], "cells": 100}, "initial": {"depth": NORMAL_DEPTH, "u": Q / NORMAL_DEPTH},
             "time": {"end": 1500}}
@@ -244,6 +249,7 @@ def across_the_bend(last):
     return legendre.legval(-1, moments), legendre.legval(1, moments), 2 * middle - top - bottom
 
 
+@pytest.mark.study
 def test_helical_flow_in_a_bend(swme, cases, figure):
     """Its strength is the difference between surface and bed. That between the halves of the depth is only recorded."""
     strengths = []

@@ -12,6 +12,7 @@ SHAPES = {"ridge on a face": "-abs(x - 200)", "ridge in a cell": "-abs(y - 95)",
           "cone": "-sqrt((x - 200)^2 + (y - 100)^2)", "terrace": "max(min(x, 250), 120)", "plane": "0.6*x - 0.8*y"}
 
 
+@pytest.mark.sampled(10)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_slab_below_the_friction_angle_stays_at_rest_on_any_shape(swme, frame, shape):
@@ -33,6 +34,7 @@ def odd_even_share(h):
     return (teeth(h) + teeth(h.T)) / h.sum()
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("order", [0, 2])
 @pytest.mark.parametrize("bed, depth", [

@@ -154,6 +154,7 @@ def self_convergence(swme, grids, *options, **overrides):
     return np.array(orders)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("overrides", [
     {"model__order": 0}, {"model__order": 2}, {"model__order": 5}, {"friction__slip_length": 0},
     {"friction__viscosity": 0.5}, {"numerics__reconstruction": "weno5"}], ids=str)

@@ -5,10 +5,11 @@ import pytest
 from test_deposits import odd_even_share
 from test_maps import read_map
 
-ISEESNOW = {"wolfsgrube": {"law": "voellmy", "mu": 0.2, "xi": 2000},
-            "idealised": {"law": "voellmy", "mu": 0.4, "xi": 2000}, "coulomb": {"law": "coulomb", "mu": 0.4}}
+ISEESNOW = {"idealised": {"law": "voellmy", "mu": 0.4, "xi": 2000}, "coulomb": {"law": "coulomb", "mu": 0.4},
+            "wolfsgrube": {"law": "voellmy", "mu": 0.2, "xi": 2000}}
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", ISEESNOW)
 def test_iseesnow_beside_ramms_and_com1dfa(swme, data, figure, name):
     """The run-out of each code is taken from our start to its farthest cell with a peak depth above 0.5 m."""
@@ -38,6 +39,7 @@ def errors_at_marks(result, site, depth):
     return at_nearest_wet_cell(result, result.bed + depth, depth > 0.1, marks[:, :2]) - marks[:, 2]
 
 
+@pytest.mark.study
 def test_merewether_at_its_flood_marks(swme, data, figure):
     """The bound is the mean error of TUFLOW."""
     site = data / "measured/merewether"
@@ -45,7 +47,8 @@ def test_merewether_at_its_flood_marks(swme, data, figure):
     assert figure(np.abs(errors_at_marks(result, site, result.last["h"])).mean()) <= 0.16
 
 
-@pytest.mark.parametrize("order", [0, pytest.param(2, marks=pytest.mark.study)])
+@pytest.mark.study
+@pytest.mark.parametrize("order", [0, 2])
 def test_malpasset_at_its_flood_marks(swme, data, figure, order):
     """The bound on the levels is the error of GeoClaw; that on the times is a tenth of the last arrival."""
     site = data / "measured/malpasset"

@@ -9,6 +9,7 @@ from test_exact import SMOOTH_1D
 from test_invariance import flood
 
 
+@pytest.mark.study
 def test_wave_against_a_spectral_solution(swme, cases, figure):
     exact = spectral.depth_averages(lambda x, y: 1 + 0.1 * np.exp(-20 * (x * x + y * y)), 0.5, 200, steps=200)
     assert figure(np.abs(swme.run(cases / "wave.yaml").last["h"] - exact).mean()) < 5e-8
@@ -21,6 +22,7 @@ def test_order_in_time(swme, figure):
     assert figure(observed_orders(differences)).min() > 3.8
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 2}, OTHER_MODELS["reference"]], ids=str)
 def test_river_balances_on_any_ranks_and_across_a_restart(swme, model):
     write_hydrograph(swme)

@@ -17,6 +17,7 @@ def column(rows, name, **match):
     return np.array([float(row[name]) for row in rows if all(row[key] == value for key, value in match.items())])
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", [{"order": 0}, {"order": 3}, OTHER_MODELS["reference"],
                                    {"order": 2, "frame": "terrain"}], ids=str)
 def test_gauges_read_their_cells_and_leave_the_fields_alone(swme, model):

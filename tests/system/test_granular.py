@@ -35,6 +35,7 @@ def net_slope(degrees, mu):
     return np.sin(np.radians(degrees)) - mu * np.cos(np.radians(degrees))
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", MODELS)
 def test_coulomb_acceleration(swme, frame, model, figure):
@@ -43,6 +44,7 @@ def test_coulomb_acceleration(swme, frame, model, figure):
     assert figure(np.abs(speed / (12 * G * net_slope(30, 0.4)) - 1).max()) < 1e-9
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("depth, xi, cell", [(1, 2000, 10), (0.01, 100, 1000)], ids=["fine", "coarse"])
@@ -69,6 +71,7 @@ def test_voellmy_start_is_third_order_in_time(swme, figure):
     assert figure(observed_orders(figure(errors))) > 2.8
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", FEW_MODELS)
 @pytest.mark.parametrize("friction", [
@@ -170,6 +173,7 @@ LAWS = {"coulomb": {"law": "coulomb", "mu": 0.5}, "voellmy": {"law": "voellmy", 
         "mu-i": {**GRAINS, "grain_diameter": 0.1}}
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", FEW_MODELS)
 @pytest.mark.parametrize("law", LAWS)
@@ -194,6 +198,7 @@ def test_spike_one_cell_wide_slumps(swme):
     assert np.abs(np.diff(swme.run(case).last["h"])).max() < 1
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", FEW_MODELS)
 def test_grains_on_rough_steep_ground_come_to_rest_in_its_hollows(swme, frame, model):

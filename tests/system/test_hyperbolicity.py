@@ -23,6 +23,7 @@ def warnings(result):
     return [line for line in lines if line.startswith(("warning", "swme: warning"))]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("angle", [0, 0.4, 2])
 def test_flags_follow_the_characteristic_polynomial(swme, angle):
     """The plane is that of (alpha_1, alpha_2), with a dry strip, and the shear points along the angle."""
@@ -61,6 +62,7 @@ def test_warning_comes_once_and_the_summary_keeps_the_worst_share(swme):
     assert "100% of the wet cells" in warning and "--set model.variant=hyperbolic" in warning
 
 
+@pytest.mark.study
 def test_ill_posed_case_degrades_and_its_remedy_converges(swme, figure):
     def refine(variant):
         runs = [swme.run(UNSTABLE, model__variant=variant, grid__cells=cells) for cells in (200, 400, 800, 1600)]
@@ -108,6 +110,7 @@ def spectral_solution(variant, h, profiles, end):
     return solve_ivp(rate, (0, end), start, method="DOP853", rtol=1e-10, atol=1e-12).y[:, -1].reshape(-1, h.size)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("order", [3, 5])
 @pytest.mark.parametrize("variant", ["standard", "hyperbolic", "linearized"])
 @pytest.mark.parametrize("direction", [(1, 0), (1, 2)], ids=["along x", "oblique"])

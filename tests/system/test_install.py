@@ -47,6 +47,7 @@ def test_program_and_tools(prefix, tmp_path):
         assert path.name in call(path, "--help", cwd=tmp_path) and path.name in man
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("finder", ["cmake", "pkg-config"])
 def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path, finder):
     shutil.copytree(ROOT / "tests/outside", tmp_path / "project")
@@ -67,6 +68,7 @@ def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path,
         plain.assert_same_run(Result(subprocess.CompletedProcess([], 0), tmp_path / "theirs"))
 
 
+@pytest.mark.study
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
 def test_debian_package_names_what_it_needs(tmp_path):
     call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)

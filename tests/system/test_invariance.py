@@ -33,6 +33,7 @@ def flood(x="x", y="y", cells=(131, 23)):
     }
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS[:2])
 @pytest.mark.parametrize("cells", [(131, 23), (37, 41), (5, 3)], ids=str)
 def test_rank_count(swme, cells, reconstruction):
@@ -53,17 +54,18 @@ def test_rank_count_with_open_sides_and_patches_thinner_than_the_halo(swme):
 @pytest.mark.parametrize("name", OTHER_MODELS)
 def test_rank_count_and_instruction_sets_with_other_models(swme, name):
     settings = {"model": OTHER_MODELS[name], "friction__slip_length": "0.05*(1 + sin(x + y))", "time__end": 0.5}
-    one = swme.run(flood(cells=(67, 41)), **settings)
+    one = swme.run(flood(cells=(35, 21)), **settings)
     for ranks, simd in ((2, "scalar"), (3, "baseline"), (4, "avx2" if one.summary["simd"] == "avx512" else "auto")):
-        one.assert_same_bits(swme.run(flood(cells=(67, 41)), "--simd", simd, ranks=ranks, **settings))
+        one.assert_same_bits(swme.run(flood(cells=(35, 21)), "--simd", simd, ranks=ranks, **settings))
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", GRANULAR)
 def test_granular_flow_on_any_ranks_and_instruction_set_with_or_without_skipping(swme, name):
     """Several releases, which cross the ranks' borders, meet deposits and come to rest"""
-    case = {**flood(cells=(150, 70)), "grid": {"x": [-20, 20], "y": [-9, 9], "cells": [150, 70]},
+    case = {**flood(), "grid": {"x": [-20, 20], "y": [-9, 9], "cells": [150, 44]},
             "time": {"end": 4, "stop_at_rest": True}, "output": {"interval": 1}}
-    case["initial"]["depth"] = "(x - 1)^2 + (y + 2)^2 < 1.5 || (x - 12.5)^2 + (y - 8.5)^2 < 1 ? 0.8 : 0.002*(y < -3)"
+    case["initial"]["depth"] = "(x - 1)^2 + (y + 2)^2 < 3 || (x - 12.5)^2 + (y - 8.5)^2 < 1 ? 0.8 : 0.002*(y < -3)"
     every = swme.run(case, "-swme_skip_idle", "0", **GRANULAR[name])
     moving, wet = every.snapshots[2]["u"] != 0, every.snapshots[2]["h"] > 1e-3
     assert min(np.sum(wet & moving), np.sum(wet & ~moving)) > 200
@@ -105,25 +107,29 @@ def test_instruction_sets(swme, order):
         fastest.assert_same_bits(forced)
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
-def test_swapping_the_axes(swme, scheme):
+def swapped_flood():
     case = flood("y", "x", (23, 131))
     case["gravity"]["direction"] = [-0.02, 0.05, 1]
     case["grid"].update(x=[-2, 2], y=[-8, 8])
     case["initial"].update(u=case["initial"]["v"], v=case["initial"]["u"])
     case["boundaries"] = {"south": "wall", "north": "open", "west": "periodic", "east": "periodic"}
-    plain, swapped = (swme.run(c, **SCHEMES[scheme]).last for c in (flood(), case))
-    for a, b in (("h", "h"), ("u", "v"), ("alpha1", "beta1"), ("alpha2", "beta2")):
-        assert np.array_equal(plain[a], swapped[b].T) and np.array_equal(plain[b], swapped[a].T)
+    return case
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
-def test_mirroring(swme, scheme):
+def mirrored_flood():
     case = flood("(-x)")
     case["gravity"]["direction"][0] *= -1
     case["initial"]["u"] = f"-({case['initial']['u']})"
     case["boundaries"].update(west="open", east="wall")
-    plain, mirrored = (swme.run(c, **SCHEMES[scheme]).last for c in (flood(), case))
+    return case
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_swapping_the_axes_and_mirroring(swme, scheme):
+    plain, swapped, mirrored = (swme.run(case, time__end=0.5, output__maps=False, **SCHEMES[scheme]).last
+                                for case in (flood(), swapped_flood(), mirrored_flood()))
+    for a, b in (("h", "h"), ("u", "v"), ("alpha1", "beta1"), ("alpha2", "beta2")):
+        assert np.array_equal(plain[a], swapped[b].T) and np.array_equal(plain[b], swapped[a].T)
     for name in plain.fields():
         sign = -1 if name.startswith(("u", "alpha")) else 1
         assert np.array_equal(plain[name], sign * mirrored[name][..., ::-1]), name

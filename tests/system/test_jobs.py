@@ -84,6 +84,7 @@ def test_series_in_one_allocation(swme, submit):
         [rows[0]["stepping"] / (row["ranks"] * row["stepping"]) for row in rows])
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("options, cells", [(["--weak"], [360, 1440]), (["--slurm"], [360, 360])],
                          ids=["weak", "queue"])
 def test_study_in_one_command(swme, submit, options, cells):

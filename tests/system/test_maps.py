@@ -46,6 +46,7 @@ def test_maps_overlay_the_input(swme, slide):
         assert name == "arrival_time" or values[dem.ReadAsArray() != -1].min() == 0
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 4}], ids=["moments", "reference"])
 def test_peaks_are_those_of_every_step(swme, slide, model):
     settings = {"model": {**model, "frame": "terrain"}, "numerics__dt": 1 / 64, "time__end": 2}
@@ -112,6 +113,7 @@ def test_map_that_cannot_be_written(swme, slide):
     assert "peak_speed.tif" in result.message and result.summary["status"] == "failed" and len(result.snapshots) == 2
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("depth", [None, 0], ids=["release", "dry"])
 def test_picture_of_the_maps(swme, slide, depth):
     result = swme.run(slide, title="$\\costs$", **({} if depth is None else {"initial__depth": depth}))
@@ -141,6 +143,7 @@ def alplehner(data, order):
             "output": {"flow_depth": 0.1}}
 
 
+@pytest.mark.study
 def test_real_terrain_beside_mot_voellmy(swme, data, figure):
     """That code is first order and lacks some metric terms, so the bounds are wide."""
     result = swme.run(alplehner(data, 0))
@@ -152,6 +155,7 @@ def test_real_terrain_beside_mot_voellmy(swme, data, figure):
     assert figure(np.sum(ours & theirs) / np.sum(ours | theirs)) >= 0.75
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("order", [1, 3])
 def test_real_terrain_at_higher_orders_on_any_rank_count(swme, data, order, figure):
     one, three = (swme.run(alplehner(data, order), grid__cell_size=15, ranks=ranks) for ranks in (1, 3))

@@ -26,6 +26,7 @@ def top_speeds(result):
     return np.array([np.hypot(snapshot["u"], snapshot["v"]).max() for snapshot in result.snapshots])
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("order", [0, 2])
 @pytest.mark.parametrize("side", SIDES)
 @pytest.mark.parametrize("boundary", [{"type": "level", "surface": 0}, "open"], ids=["level", "open"])
@@ -34,6 +35,7 @@ def test_eddy_beside_a_lake_decays(swme, figure, boundary, side, order):
     assert np.all(np.diff(speeds) < 0) and figure(speeds[-1]) < 0.03
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("order", [0, 2])
 @pytest.mark.parametrize("side", SIDES)
 def test_slow_tide_fills_a_shelving_bay_gently(swme, figure, side, order):
@@ -53,6 +55,7 @@ def test_forced_wave_enters_at_its_full_height(swme, figure, height, order):
     assert figure((swme.run(case).last["h"].max() - 1) / height) == pytest.approx(1, abs=0.005)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", [{"order": 2}, {"order": 3}, {"type": "reference", "layers": 8}], ids=str)
 @pytest.mark.parametrize("width, batter, n", [(3, 8, 0.002), (1, 2.5, 0.0036)])
 def test_roller_of_a_jump_draws_no_energy_from_the_tailwater(swme, figure, model, width, batter, n):

@@ -9,7 +9,10 @@ from conftest import RECONSTRUCTIONS
 
 
 def seeds(count):
-    return pytest.mark.parametrize("seed", range(int(os.environ.get("SWME_TEST_SEEDS", count))))
+    """Without --all, a quarter of them"""
+    asked = int(os.environ.get("SWME_TEST_SEEDS", 0))
+    return pytest.mark.parametrize("seed", range(asked) or [
+        pytest.param(seed, marks=[pytest.mark.study] * (4 * seed >= count)) for seed in range(count)])
 
 
 def waves(draw, height, length):

@@ -15,6 +15,7 @@ def block_errors(snapshot, name):
     return errors
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("order", [0, 1, 2, 3, 6])
 def test_smooth_flow_in_2d(swme, cases, order, figure):
     errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, f"order{order}")
@@ -26,6 +27,7 @@ def test_smooth_flow_with_weno5(swme, cases, figure):
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("integrator", ["-ts_type ssp", "-ts_type ssp -ts_ssp_type rk104", "-ts_type rk",
                                         "-ts_type arkimex", "-ts_arkimex_type ars443", "-ts_arkimex_type 3"])
 def test_smooth_flow_with_petsc_integrators(swme, cases, integrator, figure):
@@ -39,6 +41,7 @@ def test_smooth_flow_of_the_constrained_system(swme, cases, figure):
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
+@pytest.mark.study
 def test_smooth_flow_of_the_reference_converges_in_the_layers(swme, cases, figure):
     runs = (swme.run(cases / "smooth.yaml", model={"type": "reference", "layers": layers}, grid__cells=[64, 64])
             for layers in (8, 16, 32, 64))
@@ -68,6 +71,7 @@ def differences(swme, cases, data, name, average=np.median, **overrides):
     }
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("model", [{"order": 10}, {"type": "reference", "layers": 80}], ids=["order 10", "reference"])
 @pytest.mark.parametrize("name", PAPER)
 def test_resolved_solution_of_the_paper(swme, cases, data, name, model, figure):

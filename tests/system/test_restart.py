@@ -45,6 +45,7 @@ def contents(directory):
     return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("case, options", [
     *((RIVER, ["--set", f"model={model}"]) for model in ({"order": 0}, {"order": 5}, *OTHER_MODELS.values())),
     (RIVER, ["--set", "friction.slip_length=0", "-ts_type", "rk"]),
@@ -104,6 +105,7 @@ def test_signal_during_the_start_is_not_lost(swme):
     assert_continues_unbroken(swme, finish(process, directory))
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_wall_time_stops_the_run_at_a_checkpoint(swme, ranks):
     assert_continues_unbroken(swme, swme.run(ENDLESS, "--walltime", "00:00:02", status=3, ranks=ranks))
@@ -116,17 +118,18 @@ def test_bad_options(swme, options):
     assert options.split()[0] in swme.refusal(RIVER, *options.split())
 
 
-def test_fifty_kills(swme, figure):
+@pytest.mark.parametrize("count", [10, pytest.param(50, marks=pytest.mark.study)])
+def test_kills(swme, figure, count):
     """Each is followed by a restart, and the run is begun again whenever it has finished. Every other kill waits for a
     file that is being written; all that bears its own name must then be whole."""
     case = swme.write({**RIVER, "output": {**RIVER["output"], "interval": 0.25, "checkpoint_interval": 0.01}})
     whole, directory = swme.run(case), swme.directory / "killed"
     chance, kills, torn, finished = random.Random(6), 0, 0, 0
-    while kills < 50 or directory.exists():
+    while kills < count or directory.exists():
         process = swme.start("run", case, "--output", directory, "--restart", ranks=chance.choice([1, 1, 2, 3]))
         process.stdout.readline()
         victims, moment = ranks_of(process), time.monotonic() + chance.uniform(0, 0.12)
-        while process.poll() is None and (kills == 50 or time.monotonic() < moment
+        while process.poll() is None and (kills == count or time.monotonic() < moment
                                           or (kills % 2 and not any(directory.rglob("*.partial")))):
             time.sleep(0.0005)
         subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
@@ -136,12 +139,12 @@ def test_fifty_kills(swme, figure):
             shutil.rmtree(directory)
             finished += 1
             continue
-        assert kills < 50 and result.status in (-9, 137), result.stderr
+        assert kills < count and result.status in (-9, 137), result.stderr
         kills += 1
         torn += any(directory.rglob("*.partial"))
         for path in (directory / "fields").glob("*.h5"):
             assert path.read_bytes() == (whole.directory / "fields" / path.name).read_bytes()
-    assert figure([torn, finished])[0] >= 5 and finished >= 1
+    assert figure([torn, finished])[0] >= count / 10 and finished >= 1
 
 
 def test_failure_of_one_rank_ends_the_job(swme):
@@ -251,6 +254,7 @@ def on_small_disk(swme, options, script):
     return Result(attempt(f"{script}; status=$?; cp -r disk kept; exit $status"), swme.directory / "kept")
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("name, options", [("fields/000002.h5", ["--set", "output.checkpoints=false"]),
                                            ("checkpoint.h5", ["--set", "output.checkpoint_interval=0"])])

@@ -15,6 +15,7 @@ def lake(datum=1500):
             "initial": {"surface": datum + 1.3}, "time": {"end": 200}}
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("datum, boundary", [(1500, "wall"), (1500, "open"), (0, "wall"), (0, "open")])
 def test_lake_with_islands_stays_still(swme, datum, boundary, reconstruction, figure):
@@ -36,6 +37,7 @@ def energy(result, snapshot):
     return np.nansum(h * (0.5 * (snapshot["u"]**2 + snapshot["v"]**2) + G * (result.bed + h / 2)))
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 def test_ripples_on_a_rough_lake_do_not_grow(swme, reconstruction, figure):
     result = swme.run(lake(0), initial__surface="1.3 + 1e-6*sin(x + y^2)", model__order=0, time__end=1000,
@@ -45,6 +47,7 @@ def test_ripples_on_a_rough_lake_do_not_grow(swme, reconstruction, figure):
     assert figure(kinetic[1] / potential) < 1 and figure(kinetic[-1] / kinetic[1]) < 1
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("options", [["--set", f"numerics.reconstruction={name}"] for name in RECONSTRUCTIONS] +
                          [["-ts_type", name] for name in ("ssp", "rk", "arkimex")], ids=lambda options: options[1])
 def test_volume_balance_with_wetting_and_drying(swme, options, figure):
@@ -70,6 +73,7 @@ def assert_plausible(result, fall, depth, figure):
     assert summary["steps"] + summary["rejected_steps"] <= 1.2 * summary["time"] * rate / 0.9
 
 
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("bed", ["x < 50 ? 20 : 0", "x < 50.5 ? 20 : 0", "x + 0.6*y < 56 ? 20 : 0",
                                  "10 - 10*tanh((x - 50)/2)"])
@@ -94,6 +98,7 @@ def test_film_on_a_steep_slope_accelerates_as_it_should(swme, reconstruction, fi
     assert_plausible(result, 200 * slope, 1e-4, figure)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("depth", [1e-4, 0.3])
 def test_layer_on_rough_steep_ground(swme, depth, reconstruction, figure):
@@ -111,6 +116,7 @@ def test_other_models_keep_a_lake_still(swme, name, figure):
     assert figure(result.summary["max_speed"]) < 1e-10
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", OTHER_MODELS)
 @pytest.mark.parametrize("friction", [{"law": "none"}, {"law": "newtonian", "viscosity": 1e-3, "slip_length": 0.01}],
                          ids=["frictionless", "newtonian"])

@@ -16,6 +16,7 @@ def lengths(result):
     return [runout["length"] for runout in result.summary["runouts"]]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("thickness", [1, 0.2])
 def test_small_avalanche_is_waited_for_and_measured_by_itself(swme, figure, thickness):
     both, small, large = (swme.run(TWO_PATHS, initial__depth=depth)

@@ -16,6 +16,7 @@ def work(result):
         return file.attrs["mean_work"] * result.summary["ranks"]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [
     {"model__order": 0}, {"bed": "x > 25 ? 1.5 : x > 15 ? -2 : 0", "friction": {"law": "manning", "n": 0.05}},
     {"numerics__reconstruction": "weno5", "friction": {"law": "newtonian", "viscosity": 0.01, "slip_length": 0.1}},
@@ -42,6 +43,7 @@ def test_level_bed_agrees_with_one_that_is_nearly_so(swme, reconstruction):
         assert level[name] == pytest.approx(nearly[name], abs=1e-9), name
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("order", [0, 2, 13])
 def test_level_bed_on_any_ranks_and_instruction_set(swme, order):
     case = {**flood(cells=(131, 13)), "gravity": {}, "bed": 3, "model": {"order": order}, "time": {"end": 0.3}}

@@ -8,6 +8,7 @@ from test_granular import FEW_MODELS, G, MODELS
 from test_robustness import ISLANDS, lake
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", FEW_MODELS)
 @pytest.mark.parametrize("aspect", [0, 0.6, 2.2])
 @pytest.mark.parametrize("friction", [{"law": "newtonian", "viscosity": 0.05, "slip_length": 0.2},
@@ -67,6 +68,7 @@ def point_mass(mu, curvature, end):
     return solve_ivp(rate, (0, end), [-20, 0, 0, 3], rtol=1e-10, atol=1e-10).y[:2, -1]
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("model, mu, curvature", [
     ("order 0", 0, True), ("order 0", 0.25, False), ("order 2", 0.25, True)])
 def test_small_mass_follows_the_point_mass_equation(swme, model, mu, curvature, figure):
@@ -105,6 +107,7 @@ def test_sheared_flow_over_a_wavy_bed_keeps_its_energy_and_agrees_with_the_refer
     assert figure(np.abs(moments.last["alpha1"] - layers["alpha1"]).max() / np.ptp(layers["alpha1"])) < 0.01
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("boundary", ["wall", "open"])
 def test_lake_stays_still_in_the_terrain_frame(swme, reconstruction, boundary, figure):
@@ -124,6 +127,7 @@ def test_eddy_on_a_steep_oblique_bed_does_not_grow(swme, figure):
     assert np.all(np.diff(speeds) < 0)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", FEW_MODELS)
 @pytest.mark.parametrize("bed", [f"{ISLANDS} - 0.84*x", "x + 0.6*y < 56 ? 20 : 0", "10 - 10*tanh((x - 50)/2) - 0.1*y"],
                          ids=["rough", "cliff", "steep"])

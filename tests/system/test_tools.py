@@ -14,6 +14,7 @@ def is_drawn(path):
     return matplotlib.image.imread(path)[..., :3].std() > 0.05
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("overrides", [
     {"solid": "x > 13 && y > -1", "title": "$\\costs$"}, {"grid": {"x": [0, 1], "cells": 9}},
     {"initial__depth": 0, "model__order": 0}, {"model__type": "reference"}, None],
@@ -52,6 +53,7 @@ FILM = {"gravity": {"direction": [0.1, 0, 1]}, "grid": {"x": [0, 1], "cells": 4}
         "friction": {"law": "newtonian", "viscosity": 1e-3, "slip_length": 0}, "output": {"interval": 10}}
 
 
+@pytest.mark.study
 def test_order_study_of_a_film(swme):
     """Without slip, order 0 stands still, order 1 has 3/4 of the discharge, and order 2 is exact."""
     process = orders(swme, FILM, "--max-order", 3, "--every-snapshot", "--launcher", "mpirun -n 2")
@@ -88,6 +90,7 @@ def test_order_study_of_a_bad_case(swme):
     assert process.returncode == 2 and "gird: unknown key" in process.stderr and not (swme.directory / "study").exists()
 
 
+@pytest.mark.study
 def test_figures_of_the_paper(swme, figure):
     process = tool("paper.py", "--swme", BUILD / "swme", "--output", swme.directory, "--rounds", 1, "--points", 40)
     assert process.returncode == 0, process.stderr
@@ -98,6 +101,7 @@ def test_figures_of_the_paper(swme, figure):
     assert figure(float(re.search(r"rank correlation (\S+)", process.stdout)[1])) > 0.5
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("stations", [
     {"gauges": {"$\\costs$": [11, -1], "=a": [12, -3]}, "sections": {"_s": [[12, -8], [12, 0]]}},
     {"gauges": {"a": [11, -1]}}, {"sections": {"s": [[12, -8], [12, 0]]}}], ids=["both", "gauges", "sections"])

@@ -60,6 +60,7 @@ def volume(swme, case, **overrides):
     return {name: np.array(values) for name, values in read_in_paraview(path, swme.directory).items()}
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference"}, {"frame": "terrain"}], ids=str)
 def test_volume_has_the_vertical_velocity_of_continuity(swme, model, figure):
     """u = x z and v = y z^2 are free of divergence with w = -z^2 / 2 - z^3 / 3 + c, and the bed fixes c."""
@@ -80,6 +81,7 @@ def test_volume_has_the_vertical_velocity_of_continuity(swme, model, figure):
     assert figure(observed_orders(figure(errors))) > 1.8
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("grid", [{"x": [0, 20], "y": [0, 3], "cells": [20, 3]}, {"x": [0, 20], "cells": 20}], ids=str)
 def test_volume_hides_dry_and_solid_ground(swme, grid):
     seen = volume(swme, {"grid": grid, "solid": "x < 2", "bed": "-0.1*x", "initial": {"depth": "x < 9", "u": 2},
