@@ -12,9 +12,11 @@ static const double RESTING = 1e-12;
 static const double CREEPING = 0.05;
 
 /* Of the fall that friction can hold over one cell. As in a real heap, a slope starts to slump only once it is a little
-   steeper than the one at which it stops. Without that, the least trickle would keep a whole deposit shifting. The
-   second bounds the jump in depth, so that the last film does not slump for ever. */
-static const double LEAST_SLUMP = 0.08, LEAST_JUMP = 0.04;
+   steeper than the one at which it stops. Without that, the least trickle would keep a whole deposit shifting. */
+static const double LEAST_SLUMP = 0.08;
+
+/* Of that fall plus the bed's. A smaller jump in depth is the error of the reconstruction, and would leak for long. */
+static const double LEAST_JUMP = 0.04;
 
 INLINE Mask IsResting(const double *cell)
 {

@@ -104,10 +104,10 @@ INLINE void FindDeposits(const Scheme *scheme, int axis, SideRecords left, SideR
   const Real jump   = L->clear - R->clear;
   const Mask stands = Not(Greater(Abs(jump), repose));
 
-  L->rests = stands & ((rests_L & Not(L->outside)) | (rests_R & L->outside));
-  R->rests = stands & ((rests_R & Not(R->outside)) | (rests_L & R->outside));
-  const Mask higher_rests =
-      (L->rests & Greater(jump, LEAST_JUMP * repose)) | (R->rests & Less(jump, -LEAST_JUMP * repose));
+  L->rests                = stands & ((rests_L & Not(L->outside)) | (rests_R & L->outside));
+  R->rests                = stands & ((rests_R & Not(R->outside)) | (rests_L & R->outside));
+  const Real least        = LEAST_JUMP * (repose + Abs(BedRise(scheme, axis, left.cell, right.cell)));
+  const Mask higher_rests = (L->rests & Greater(jump, least)) | (R->rests & Less(jump, -least));
 
   face->slumps = Any(higher_rests);
   if (face->slumps)

@@ -275,18 +275,21 @@ INLINE void FlattenAtBend(const Scheme *scheme, int axis, const Surroundings *s,
   if (!Any(Greater(bend, most))) return;
   const double *cell = s->cell[REACH];
   const Real    u = MeanVelocity(scheme, cell, axis), v = MeanVelocity(scheme, cell, 1 - axis), speed2 = u * u + v * v;
-  const Real    fastest  = (2 * BRINK_FROUDE2 * scheme->gravity[2]) * s->h;
-  const Real    by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));
-  const Real    change = (2 * v * v) * DischargeChange(scheme, axis, s, u), whole = most * fastest * by_depth;
-  const Mask    sharp = Greater(bend, most) & Less(speed2, fastest) & Less(change, by_depth) &
-                     Greater(speed2, 1e-12 * fastest) /* more than rounding */ & Not(IsSheet(s));
+  const Real    fastest = (2 * BRINK_FROUDE2 * scheme->gravity[2]) * s->h;
+  const Real    slowest =
+      IsGranular(scheme->friction) ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
+  const Mask moves =
+      Greater(bend, most) & Less(speed2, fastest) & Greater(speed2, slowest + 1e-12 * fastest); /* more than rounding */
+
+  if (!Any(moves)) return;
+  const Real by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));
+  const Real change   = (2 * v * v) * DischargeChange(scheme, axis, s, u);
+  const Mask sharp    = moves & Less(change, by_depth) & Not(IsSheet(s));
 
   if (!Any(sharp)) return;
-  const int n = LastLine(scheme);
-  Real      share =
-      Min(bend - most, most) * Min(2 * (fastest - speed2), fastest) * Min(2 * (by_depth - change), by_depth) / whole;
-  if (IsGranular(scheme->friction))
-    share *= speed2 / (speed2 + (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU));
+  const int  n     = LastLine(scheme);
+  const Real share = Min(bend - most, most) * Min(2 * (fastest - speed2), fastest) * (speed2 - slowest) *
+                     Min(2 * (by_depth - change), by_depth) / (most * fastest * speed2 * by_depth);
   const Pair rise = SharedSlope(s);
 
   for (int side = LOWER; side <= UPPER; side++) {
