@@ -6,8 +6,8 @@ if(SWME_FUZZ)
   endforeach()
 endif()
 
-# For tests/system/fork_server.py. The sanitizers must be loaded first, so their runs start afresh.
-if(NOT SWME_SANITIZE)
+# For tests/system/fork_server.py. Only GCC has the sanitizers in a library that can be loaded ahead of it.
+if(NOT SWME_SANITIZE OR CMAKE_C_COMPILER_ID STREQUAL GNU)
   add_library(program MODULE system/program_main.c)
   target_link_libraries(program PRIVATE swme_cli)
 endif()

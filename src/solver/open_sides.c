@@ -63,7 +63,7 @@ static PetscErrorCode FindEndlessSlopes(Swme s, bool endless[2])
     PetscFunctionReturn(PETSC_SUCCESS);
   for (int j = 0; j < patch->ny; j++) {
     for (int i = 0; i < patch->nx; i++) {
-      for (int axis = 0; axis < s->c.grid.dimensions; axis++) {
+      for (int axis = 0; axis < (s->c.grid.dimensions == 2 ? 2 : 1); axis++) {
         const ptrdiff_t cell = PatchIndex(patch, i, j), next = PatchIndex(patch, i + (axis == 0), j + (axis == 1));
 
         if (patch->kind[cell] != CELL_INSIDE || patch->kind[next] != CELL_INSIDE) continue;

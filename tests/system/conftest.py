@@ -3,6 +3,7 @@ import functools
 import itertools
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -134,8 +135,10 @@ def fork_server():
     if not module.exists():
         return [str(BUILD / "swme")], None
     client = [sys.executable, "-I", "-S", str(ROOT / "tests/system/fork_server.py"), f"{SESSIONS.name}/socket"]
-    server = subprocess.Popen([*client, "--serve", module], env=ENVIRONMENT, stdin=subprocess.PIPE,
-                              stdout=subprocess.PIPE)
+    libraries = subprocess.run(["ldd", module], capture_output=True, text=True).stdout
+    first = re.findall(r"/\S*lib(?:asan|stdc\+\+)\.so\S*", libraries)  # the sanitizer, and what it intercepts
+    server = subprocess.Popen([*client, "--serve", module], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                              env={**ENVIRONMENT, "LD_PRELOAD": " ".join(first)})
     assert server.stdout.readline() == b"ready\n"
     return client, server
 
