@@ -54,10 +54,11 @@ INLINE void JumpExchange(const Basis *basis, const Face *face, const Fan *fan, c
 INLINE void SolveMomentFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
   const Basis *basis = &scheme->basis;
-  const int    n     = LastLine(scheme);
+  const int    n     = ORDER(basis);
   Face         face;
   Profile      L, R, F, Q;
 
+  if (n < 0) __builtin_unreachable(); /* so that the compiler and the analyser know of the mean */
   GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
   CrossStep(scheme, n, &face, &L, &R);
