@@ -10,6 +10,6 @@ if [[ ${1:-} == --all ]]; then
 fi
 tools/setup.sh test
 
-(cd build && ctest --output-on-failure --no-tests=error)
+(cd build && ctest --parallel "$(nproc)" --output-on-failure --no-tests=error)
 # Debian's packages are seen by Debian's interpreter alone.
 /usr/bin/python3 -m pytest --numprocesses "$(nproc)" -m "$marks" "${@:-tests/system}"

@@ -20,6 +20,7 @@ def every(mapping):
     return pytest.mark.parametrize("model", mapping.values(), ids=mapping.keys())
 
 
+@pytest.mark.sampled(3)
 @every({**MODELS, "order6": {"order": 6}, "hyperbolic": {"order": 3, "variant": "hyperbolic"}})
 def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
     last = swme.run(CHANNEL, model=model).last
@@ -152,7 +153,7 @@ def macdonald(kind):
                    "boundaries": {"west": inflow, "east": {"type": "level", "surface": float(bed(1000) + depth(1000))}}}
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.study
 @pytest.mark.parametrize("kind", ["subcritical", "supercritical"])
 def test_macdonald_channel(swme, figure, kind):
     depth, case = macdonald(kind)
@@ -160,6 +161,7 @@ def test_macdonald_channel(swme, figure, kind):
     assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.8
 
 
+@pytest.mark.study
 def test_backwater_curve_behind_a_raised_level(swme, figure):
     """Here the depth changes right up to both ends, so this shows the order of the boundaries."""
     def gradient(x, h):
@@ -198,6 +200,7 @@ def test_jump_on_a_bump_comes_to_rest(swme, figure):
     assert figure(np.abs(last["h"] - before["h"]).max()) < 1e-8
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [0, 2])
 def test_drowned_inlet_gives_up_its_depth(swme, order):
     """The conjugate of the given depth is 0.67 m. Below it the jump is swept out, and above it pushed back."""

@@ -32,6 +32,7 @@ def dam_break_error(swme, cells, right, slope=0.0, **overrides):
     return np.abs(result.last["h"][0] - exact).mean()
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("right", [0.1, 0], ids=["stoker", "ritter"])
 def test_dam_break_converges(swme, right, reconstruction, figure):
@@ -45,6 +46,7 @@ def test_dam_break_on_a_slope_converges(swme, figure):
     assert observed_orders(errors).mean() > 0.9
 
 
+@pytest.mark.study
 def test_thacker_bowl_converges(swme, figure):
     """A plane surface circles in the paraboloid b = 0.1 r^2, for one period."""
     omega = np.sqrt(0.2 * G)

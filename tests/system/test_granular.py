@@ -150,6 +150,7 @@ def bagnold(swme, frame, model, cell=1.0):
     return abs(ours.mean() / mean - 1), np.sqrt(np.mean((ours / mean - exact)**2))
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("frame", FRAMES)
 def test_uniform_flow_of_grains_tends_to_bagnold(swme, frame, figure):
     means, profiles = np.transpose([bagnold(swme, frame, {"order": order}) for order in (0, 1, 2, 3, 5, 8)])

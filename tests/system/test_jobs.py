@@ -74,6 +74,7 @@ def study(directory):
         return [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
 
 
+@pytest.mark.study
 def test_series_in_one_allocation(swme, submit):
     assert submit(ROOT / "jobs/scaling.slurm", swme.write(RIVER), "series", "-ts_max_steps", 3,
                   SLURM_NTASKS=4).returncode == 0
@@ -84,7 +85,7 @@ def test_series_in_one_allocation(swme, submit):
         [rows[0]["stepping"] / (row["ranks"] * row["stepping"]) for row in rows])
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.study
 @pytest.mark.parametrize("options, cells", [(["--weak"], [360, 1440]), (["--slurm"], [360, 360])],
                          ids=["weak", "queue"])
 def test_study_in_one_command(swme, submit, options, cells):

@@ -30,6 +30,7 @@ def cap():
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("text, cause", BEYOND.values(), ids=BEYOND.keys())
 def test_refusal_under_a_cap(swme, text, cause):
     result = Result(subprocess.run([BUILD / "swme", "check", swme.write(text)], env=ENVIRONMENT, preexec_fn=cap,

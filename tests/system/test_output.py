@@ -200,7 +200,7 @@ def test_stored_result_of_format_1(swme):
     assert all(new[key] == pytest.approx(old[key]) for key in old)
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 3}], ids=["moments", "layers"])
 @pytest.mark.parametrize("ranks", [1, 3, 4])
 def test_smaller_snapshots(swme, model, ranks):

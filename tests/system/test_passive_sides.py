@@ -35,7 +35,7 @@ def test_eddy_beside_a_lake_decays(swme, figure, boundary, side, order):
     assert np.all(np.diff(speeds) < 0) and figure(speeds[-1]) < 0.03
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [0, 2])
 @pytest.mark.parametrize("side", SIDES)
 def test_slow_tide_fills_a_shelving_bay_gently(swme, figure, side, order):

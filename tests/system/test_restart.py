@@ -45,7 +45,7 @@ def contents(directory):
     return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("case, options", [
     *((RIVER, ["--set", f"model={model}"]) for model in ({"order": 0}, {"order": 5}, *OTHER_MODELS.values())),
     (RIVER, ["--set", "friction.slip_length=0", "-ts_type", "rk"]),
@@ -80,6 +80,7 @@ def assert_continues_unbroken(swme, stopped):
     swme.run(ENDLESS, "--restart", *limit, output=stopped.directory, ranks=2).assert_same_run(swme.run(ENDLESS, *limit))
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("ranks, receivers, number",
                          [(1, "all", signal.SIGTERM), (3, "all", signal.SIGTERM), (3, "last", signal.SIGTERM),
                                                       (2, "last", signal.SIGUSR1), (2, "mpirun", signal.SIGUSR1)],

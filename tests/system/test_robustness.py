@@ -15,7 +15,7 @@ def lake(datum=1500):
             "initial": {"surface": datum + 1.3}, "time": {"end": 200}}
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("datum, boundary", [(1500, "wall"), (1500, "open"), (0, "wall"), (0, "open")])
 def test_lake_with_islands_stays_still(swme, datum, boundary, reconstruction, figure):
@@ -109,6 +109,7 @@ def test_layer_on_rough_steep_ground(swme, depth, reconstruction, figure):
     assert_plausible(result, np.ptp(result.bed), depth, figure)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", OTHER_MODELS)
 def test_other_models_keep_a_lake_still(swme, name, figure):
     result = swme.run(lake(), model=OTHER_MODELS[name], time__end=40, boundaries__west="open",

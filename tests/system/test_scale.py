@@ -46,6 +46,7 @@ def test_32_ranks_give_the_result_of_one(swme):
     swme.run(WIDE, *EAGER, time__end=3, ranks=32).assert_same_run(swme.run(WIDE, time__end=3))
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", ["cada-torrilhon", "weno5"])
 def test_patches_of_several_tiles_are_swept_around_their_rims(swme, cases, reconstruction):
     overrides = {"grid__cells": [3 * 379, 2 * 19], "boundaries__all": "periodic", "time__end": 0.02,

@@ -34,6 +34,7 @@ def test_the_slowest_flow_that_matters_still_moves(swme):
     assert swme.run(case).last["u"] == pytest.approx(1e-15, rel=1e-6, abs=0)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", ["cada-torrilhon", "weno5", "first-order"])
 def test_level_bed_agrees_with_one_that_is_nearly_so(swme, reconstruction):
     case = {**flood(cells=(61, 23)), "gravity": {}, "numerics": {"reconstruction": reconstruction, "dt": 0.004}}

@@ -107,7 +107,7 @@ def test_sheared_flow_over_a_wavy_bed_keeps_its_energy_and_agrees_with_the_refer
     assert figure(np.abs(moments.last["alpha1"] - layers["alpha1"]).max() / np.ptp(layers["alpha1"])) < 0.01
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("boundary", ["wall", "open"])
 def test_lake_stays_still_in_the_terrain_frame(swme, reconstruction, boundary, figure):

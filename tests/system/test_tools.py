@@ -70,6 +70,7 @@ def test_order_study_of_a_film(swme):
     assert "no order up to 1 is within 20%" in again.stdout
 
 
+@pytest.mark.study
 def test_order_study_says_when_the_reference_is_too_coarse(swme):
     process = orders(swme, CASE, "--max-order=0", "--set=model.layers=2", "--tolerance=1e-7", "--measures", "discharge")
     assert "the reference is too coarse" in process.stdout
@@ -80,6 +81,7 @@ def test_order_study_of_still_water(swme):
     assert "order 0 is the cheapest" in process.stdout and not process.stderr
 
 
+@pytest.mark.study
 def test_order_study_of_a_flow_that_stops(swme, cases):
     process = orders(swme, cases / "chute.yaml", "--max-order=1", "--set=grid.cell_size=0.1", "--set=model.layers=4")
     assert process.returncode == 0 and 1 < float(re.search(r"errors at t = (\S+)", process.stdout)[1]) < 20

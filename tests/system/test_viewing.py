@@ -39,6 +39,7 @@ def test_paraview_opens_a_moved_result(swme):
                 assert np.array_equal(state[name], snapshot[name].ravel()), name
 
 
+@pytest.mark.study
 def test_draped_frames_show_the_flow_spreading(swme):
     """The ground is grey, so the coloured pixels are the flow and the legend."""
     run = swme.run({"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 1}, "bed": "0.1*y", "solid": "x < 3",
