@@ -144,7 +144,9 @@ PetscErrorCode OriginsFind(const Case *c, const Drive *drive, Arena *arena, Orig
 
 PetscErrorCode OriginsSpread(Origins *origins)
 {
+  const ptrdiff_t owned = BoxSize(&origins->domain->box);
+
   if (origins->count > 1) return Relax(origins, ALONG_THE_FLOW);
-  for (ptrdiff_t k = 0; origins->count == 1 && k < BoxSize(&origins->domain->box); k++) Claim(origins, k, 0);
-  return PETSC_SUCCESS;
+  for (ptrdiff_t k = 0; origins->count == 1 && k < owned; k++) Claim(origins, k, 0);
+  return DomainBroadcast(origins->domain, MPI_UINT64_T, origins->key, origins->key + owned);
 }

@@ -96,3 +96,9 @@ def test_winding_release_is_one_on_any_ranks(swme):
     one = swme.run(case)
     assert len(lengths(one)) == 1
     one.assert_same_run(swme.run(case, ranks=6))
+
+
+def test_release_that_ends_beside_a_rank_of_its_own(swme):
+    case = {**TERRAIN, "grid": {"x": [0, 40], "y": [0, 1], "cell_size": 1}, "bed": "-0.01*x", "time": {"end": 0},
+            "initial": {"depth": "x > 12 && x < 21"}}
+    assert lengths(swme.run(case, ranks=2)) == [8]
