@@ -54,11 +54,13 @@ INLINE void JumpExchange(const Basis *basis, const Face *face, const Fan *fan, c
 INLINE void SolveMomentFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
 {
   const Basis *basis = &scheme->basis;
-  const int    n     = ORDER(basis);
+  const int    n     = LastLine(scheme);
   Face         face;
   Profile      L, R, F, Q;
 
-  if (n < 0) __builtin_unreachable(); /* so that the compiler and the analyser know of the mean */
+#if defined(__clang_analyzer__)
+  if (ORDER(basis) < 0) __builtin_unreachable();
+#endif
   GetFace(scheme, wet, axis, left, right, &face);
   GetFaceProfiles(n, axis, &face, left, right, &L, &R);
   CrossStep(scheme, n, &face, &L, &R);
