@@ -5,7 +5,7 @@
 
 #include "scheme/face.h"
 
-/* Shares of the depth. Below the first, a step is the truncation error of a smooth bed, and the two reconstructions
+/* A share of the depth. Below it, a step is the truncation error of a smooth bed, and the two reconstructions
    agree; at twice that, the head is kept in full. */
 static const double LEAST_STEP = 0.02;
 
