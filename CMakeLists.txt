@@ -48,9 +48,9 @@ target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::Y
 
 add_library(swme_objects OBJECT
   src/output/bed_stress.c src/output/checkpoint.c src/output/directory.c src/output/file.c src/output/gauge.c
-  src/output/gridded.c src/output/hyperbolicity.c src/output/json.c src/output/lock.c src/output/peaks.c
-  src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c src/output/snapshot.c
-  src/output/summary.c src/output/xdmf.c
+  src/output/gridded.c src/output/hyperbolicity.c src/output/json.c src/output/lock.c src/output/mpi_path.c
+  src/output/peaks.c src/output/progress.c src/output/quantity.c src/output/reach.c src/output/readings.c
+  src/output/snapshot.c src/output/summary.c src/output/xdmf.c
   src/physics/wave_matrix.c src/scheme/activity.c src/scheme/dispatch.c src/scheme/forced_flux.c
   src/solver/domain.c src/solver/drive.c src/solver/drive_setup.c src/solver/fault.c src/solver/identity.c
   src/solver/implicit.c src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/ledger.c

@@ -19,6 +19,11 @@ SWME_EXTERN const char *SwmeVersion(void);
 SWME_EXTERN PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme);
 SWME_EXTERN PetscErrorCode SwmeDestroy(Swme *swme);
 
+/* The same for a program that has a TS of its own. With the prefix "flood_", the solver reads -flood_ts_type,
+   -flood_swme_simd and so on, and no option without it. NULL is no prefix. */
+SWME_EXTERN PetscErrorCode SwmeCreateWithPrefix(MPI_Comm comm, const char prefix[], const char case_file[],
+                                                const char *const overrides[], Swme *swme);
+
 /* Prints the model, the grid, the memory needed and the next time step; a NULL viewer is standard output. */
 SWME_EXTERN PetscErrorCode SwmeView(Swme swme, PetscViewer viewer);
 

@@ -2,17 +2,25 @@
 # A run that goes back into the queue, with the same job number and resources, until it is done:
 #   sbatch [--ntasks=N --time=T] resubmit.slurm CASE.yaml [options of swme run]
 #SBATCH --job-name=swme
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
 set -euo pipefail
 
-left=$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %L)
+# The time that the job has left. If neither source tells it, Slurm's SIGTERM at the limit still brings a checkpoint.
+if [[ ${SLURM_JOB_END_TIME:-} =~ ^[1-9][0-9]*$ ]]; then
+  seconds=$((SLURM_JOB_END_TIME - $(date +%s)))
+  left=$((seconds > 0 ? seconds / 60 : 0)):$((seconds > 0 ? seconds % 60 : 1))
+else
+  left=$(squeue --noheader --jobs "$SLURM_JOB_ID" --format %L) || left=
+fi
 [[ $left == *:* ]] || left=365-00:00:00
 status=0
 srun "${SWME:-swme}" run "$@" --restart --walltime "$left" || status=$?
 if ((status == 3 && ${SLURM_RESTART_COUNT:-0} < ${SWME_MOST_RESTARTS:-100})); then
-  scontrol requeue "$SLURM_JOB_ID"
+  for pause in 5 20 60 0; do # a busy controller may not answer
+    scontrol requeue "$SLURM_JOB_ID" && break
+    sleep "$pause"
+  done
 fi
 exit "$status"

@@ -3,15 +3,15 @@
 #   sbatch --ntasks=N [--time=T] scaling.slurm CASE.yaml DIR [options of swme run, such as -ts_max_steps 200]
 # Then "tools/scaling.py --output DIR" gives the table and the plot.
 #SBATCH --job-name=swme-scaling
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --exclusive
 set -euo pipefail
 
 case_file=${1:?expected a case file} directory=${2:?expected a directory for the series}
 shift 2
-for ((ranks = SLURM_NTASKS; ranks >= ${SWME_FEWEST_RANKS:-1} && ranks > 0; ranks /= 2)); do
-  nodes=$(((ranks * SLURM_JOB_NUM_NODES + SLURM_NTASKS - 1) / SLURM_NTASKS))
+most=${SLURM_NTASKS:-$SLURM_JOB_NUM_NODES}
+for ((ranks = most; ranks >= ${SWME_FEWEST_RANKS:-1} && ranks > 0; ranks /= 2)); do
+  nodes=$(((ranks * SLURM_JOB_NUM_NODES + most - 1) / most))
   srun --ntasks="$ranks" --nodes="$nodes" "${SWME:-swme}" run "$case_file" --output "$directory/$ranks-ranks-1" "$@" \
     --overwrite
 done

@@ -4,7 +4,6 @@
 # is text, never code. Submitting it again goes on with the runs that have not finished.
 #   sbatch --array=1-LINES [--ntasks=N --time=T] sweep.slurm CASE.yaml TABLE [options of swme run]
 #SBATCH --job-name=swme-sweep
-#SBATCH --ntasks=1
 #SBATCH --time=01:00:00
 set -euo pipefail
 
@@ -23,6 +22,12 @@ if ((${#overrides[@]} == 0)); then
   exit 2
 fi
 
-left=$(squeue --noheader --jobs "${SLURM_ARRAY_JOB_ID}_$task" --format %L)
+# The time that the job has left. If neither source tells it, Slurm's SIGTERM at the limit still brings a checkpoint.
+if [[ ${SLURM_JOB_END_TIME:-} =~ ^[1-9][0-9]*$ ]]; then
+  seconds=$((SLURM_JOB_END_TIME - $(date +%s)))
+  left=$((seconds > 0 ? seconds / 60 : 0)):$((seconds > 0 ? seconds % 60 : 1))
+else
+  left=$(squeue --noheader --jobs "${SLURM_ARRAY_JOB_ID}_$task" --format %L) || left=
+fi
 [[ $left == *:* ]] || left=365-00:00:00
 srun "${SWME:-swme}" run "$case_file" "${overrides[@]}" --output "$table.out/$task" "$@" --restart --walltime "$left"

@@ -12,6 +12,11 @@ if(NOT SWME_SANITIZE OR CMAKE_C_COMPILER_ID STREQUAL GNU)
   target_link_libraries(program PRIVATE swme_cli)
 endif()
 
+if(SWME_WITH_GDAL)
+  add_executable(host system/host.c)
+  target_link_libraries(host PRIVATE swme_static)
+endif()
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
   return()

@@ -62,17 +62,16 @@ static void RequestStop(int number)
   SwmeRequestStop();
 }
 
-/* PetscInitialize() sets a handler of its own for SIGTERM. So the signals are held back until ours is in place. */
-static void HoldSignals(bool hold)
+/* PETSc's own handler would replace ours in PetscInitialize(), and leave the default one in PetscFinalize(). A late
+   SIGTERM would then hide the exit status from the batch script. */
+static PetscErrorCode CatchSignals(void)
 {
   struct sigaction action = {.sa_handler = RequestStop, .sa_flags = SA_RESTART};
 
   (void)sigemptyset(&action.sa_mask);
-  (void)sigaddset(&action.sa_mask, SIGTERM);
-  (void)sigaddset(&action.sa_mask, SIGUSR1);
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);
-  (void)pthread_sigmask(hold ? SIG_BLOCK : SIG_UNBLOCK, &action.sa_mask, NULL);
+  return PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
 }
 
 static PetscErrorCode Prepare(const Arguments *arguments, double deadline, Swme *swme)
@@ -129,9 +128,8 @@ static int Execute(Arguments *arguments)
   const double deadline = Now() + arguments->walltime;
   int          status   = EXIT_BAD_INPUT;
 
-  if (arguments->command == COMMAND_RUN) HoldSignals(true);
+  if (arguments->command == COMMAND_RUN && CatchSignals()) return EXIT_FAILED;
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
-  if (arguments->command == COMMAND_RUN) HoldSignals(false);
   (void)PetscPushErrorHandler(Report, NULL);
   if (!CheckUsage(arguments)) {
     if (arguments->command == COMMAND_INIT) status = Init(arguments) ? EXIT_BAD_INPUT : EXIT_FINISHED;

@@ -1,8 +1,5 @@
 #include "compare/stored.h"
 
-#include <errno.h>
-#include <unistd.h>
-
 #include "output/directory.h"
 #include "output/snapshot.h"
 
@@ -22,8 +19,13 @@ static PetscErrorCode OpenFile(const char *path, hid_t *file)
 
   PetscFunctionBegin;
   (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  CheckInput(access(path, R_OK) == 0, "cannot read %s: %s", path, strerror(errno));
-  *file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+  PetscCall(CheckReadable(path));
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+  (void)H5Pset_file_locking(access, false, true); /* a lock that is refused would look like damage */
+#endif
+  *file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  (void)H5Pclose(access);
   CheckInput(*file > 0, "%s is damaged, or not an HDF5 file", path);
   CheckInput(ReadAttribute(*file, "format_version", &version), "%s was not written by swme: it has no format_version",
              path);

@@ -52,20 +52,37 @@ PetscErrorCode CheckpointCreate(const Layout *layout, int values, Checkpoint *ch
                      &checkpoint->file);
 }
 
+/* A file that the system or MPI will not open may well be sound. */
+static PetscErrorCode CheckOpens(const GriddedFile *file)
+{
+  char     cause[MPI_MAX_ERROR_STRING] = "";
+  int      length;
+  MPI_File handle;
+
+  PetscFunctionBegin;
+  PetscCall(CheckReadable(file->path.final));
+  const int code = MPI_File_open(MPI_COMM_SELF, file->mpi_path.name, MPI_MODE_RDONLY, MPI_INFO_NULL, &handle);
+  if (code == MPI_SUCCESS) PetscCallMPI(MPI_File_close(&handle));
+  else PetscCallMPI(MPI_Error_string(code, cause, &length));
+  CheckInput(code == MPI_SUCCESS, "MPI cannot open %s: %.*s", file->path.final, (int)strcspn(cause, "\n"), cause);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Through MPI-IO, since HDF5's own driver wants file locks that a parallel file system may lack */
 PetscErrorCode CheckpointOpen(const Layout *layout, Checkpoint *checkpoint)
 {
   GriddedFile *file    = &checkpoint->file;
-  const hid_t  access  = H5Pcreate(H5P_FILE_ACCESS);
   int          version = 0;
 
   PetscFunctionBegin;
-  *checkpoint = (Checkpoint){.reading = true,
-                             .file    = {.layout = layout, .path = OutputPathOf(layout->directory, CHECKPOINT_FILE)}};
-  (void)H5Eget_auto2(H5E_DEFAULT, &file->reporter, &file->reporter_data);
-  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  *checkpoint   = (Checkpoint){.reading = true, .file = {.layout = layout, .id = H5I_INVALID_HID}};
+  file->path    = OutputPathOf(layout->directory, CHECKPOINT_FILE);
+  file->handler = Hdf5Silence();
+  PetscCall(MpiPathOpen(file->path.final, &file->mpi_path));
+  PetscCall(CheckOpens(file));
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   (void)H5Pset_fapl_mpio(access, MPI_COMM_SELF, MPI_INFO_NULL);
-  file->id = H5Fopen(file->path.final, H5F_ACC_RDONLY, access);
+  file->id = H5Fopen(file->mpi_path.name, H5F_ACC_RDONLY, access);
   (void)H5Pclose(access);
   Expect(checkpoint, file->id >= 0, "its header");
   TransferAttribute(checkpoint, "format_version", H5T_NATIVE_INT, &version);
@@ -84,7 +101,8 @@ PetscErrorCode CheckpointClose(Checkpoint *checkpoint)
   if (!checkpoint->reading) return GriddedClose(file);
   if (file->id >= 0) (void)H5Fclose(file->id);
   /* HDF5 can lose track of a damaged record, and would complain of that at length as the program ends. */
-  if (!checkpoint->damaged_part) (void)H5Eset_auto2(H5E_DEFAULT, file->reporter, file->reporter_data);
+  if (!checkpoint->damaged_part) Hdf5Restore(&file->handler);
+  MpiPathClose(&file->mpi_path);
   return PETSC_SUCCESS;
 }
 

@@ -48,7 +48,7 @@ bool DirectoryHas(const char *directory, const char *name)
 {
   struct stat status;
 
-  return lstat(OutputPathOf(directory, name).final, &status) == 0;
+  return lstat(OutputPathOf(directory, name).final, &status) == 0 || errno != ENOENT;
 }
 
 bool DirectoryIsFinished(const char *directory)
@@ -68,6 +68,23 @@ static PetscErrorCode Remove(const char *directory, const char *name)
 
   PetscFunctionBegin;
   CheckInput(unlink(path.final) == 0 || errno == ENOENT, "cannot remove %s: %s", path.final, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A GIS leaves overviews, masks and statistics beside a map, and would show them in place of the next one. */
+static PetscErrorCode RemoveMaps(const char *directory)
+{
+  static const char *const endings[] = {
+      ".tif.ovr", ".tif.ovr.aux.xml", ".tif.aux.xml", ".tif.msk", ".tif.msk.ovr", ".tif.aux", ".aux", ".rrd", ".tif"};
+  char name[64];
+
+  PetscFunctionBegin;
+  for (int map = 0; map < MAPS; map++) {
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(endings); k++) {
+      (void)snprintf(name, sizeof name, "%.*s%s", (int)strcspn(MapFiles[map], "."), MapFiles[map], endings[k]);
+      PetscCall(Remove(directory, name));
+    }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,7 +214,8 @@ PetscErrorCode DirectoryClear(const char *directory, bool overwrite)
       overwrite || !HoldsResult(directory),
       "%s already holds a result; continue it with --restart, replace it with --overwrite, or choose another --output",
       directory);
-  for (int k = 0; k < CASE; k++) PetscCall(Remove(directory, OurFile(k).name));
+  for (int k = 0; k < RUN_FILES; k++) PetscCall(Remove(directory, run_files[k].name));
+  PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, 0));
   PetscCall(Remove(directory, CASE_FILE));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -243,7 +261,7 @@ PetscErrorCode DirectoryRewind(const char *directory, const Holdings *holdings, 
   PetscFunctionBegin;
   PetscCall(Remove(directory, SUMMARY_FILE));
   PetscCall(Remove(directory, XDMF_FILE));
-  for (int map = 0; map < MAPS; map++) PetscCall(Remove(directory, MapFiles[map]));
+  PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, holdings->snapshots));
   *complete = true;
   for (int k = 0; k < 2; k++) {

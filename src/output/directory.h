@@ -26,7 +26,9 @@ typedef struct {
 /* These are for one rank to call. */
 PetscErrorCode DirectoryMake(const char *directory);
 PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count);
-bool           DirectoryHas(const char *directory, const char *name);
+
+/* Also true if the file system fails to say, so that nothing is replaced on a guess */
+bool DirectoryHas(const char *directory, const char *name);
 
 /* Whether its summary tells of a run that reached its end */
 bool DirectoryIsFinished(const char *directory);

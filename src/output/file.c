@@ -44,12 +44,27 @@ static PetscErrorCode Reserve(const OutputPath *path, int flags, double bytes)
 
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes)
 {
-  return Reserve(path, O_CREAT | O_TRUNC, bytes);
+  PetscFunctionBegin;
+  PetscCall(Reserve(path, O_CREAT | O_TRUNC, bytes));
+  (void)unlink(path->partial);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode OutputReserve(const OutputPath *path, double bytes)
 {
   return Reserve(path, 0, bytes);
+}
+
+PetscErrorCode CheckReadable(const char *path)
+{
+  char      byte;
+  const int descriptor = open(path, O_RDONLY);
+  const int cause      = descriptor < 0 || read(descriptor, &byte, 1) < 0 ? errno : 0;
+
+  PetscFunctionBegin;
+  if (descriptor >= 0) (void)close(descriptor);
+  CheckInput(!cause, "cannot read %s: %s", path, strerror(cause));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 int SyncFile(const char *path)

@@ -13,7 +13,8 @@ typedef struct {
 
 OutputPath OutputPathOf(const char *directory, const char *name);
 
-/* Both set room aside for the partial file, and remove it if there is none. The first creates it. */
+/* The first tries whether a partial file of this size would fit, and leaves none. The second sets room aside for one
+   that exists, and removes it if there is none. */
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputReserve(const OutputPath *path, double bytes);
 
@@ -22,6 +23,9 @@ PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *ca
 
 /* The same for one that was written, giving back the room that it did not need */
 PetscErrorCode OutputCommitReserved(const OutputPath *path, bool durable);
+
+/* Raises the system's cause if the file cannot be opened and read. */
+PetscErrorCode CheckReadable(const char *path);
 
 /* Waits until a file or directory, if it exists, is on the disk. Returns 0, or the cause of a failure. */
 int SyncFile(const char *path);

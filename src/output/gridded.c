@@ -176,8 +176,8 @@ static double MostBytes(const Grid *grid, Storage storage, int values)
   return (storage.single ? 4 : 8) * (storage.compression ? 1.25 : 1) * values * nx * ny + 8 * (nx + ny) + headers;
 }
 
-/* Creating the file empties it, so its room is reserved anew; the first time shows a failure while all ranks can agree.
- */
+/* A trial shows a lack of room while all ranks can still agree. MPI then creates the file itself, since Lustre heeds
+   hints about striping only at that moment. */
 PetscErrorCode GriddedOpen(const Layout *layout, const char *name, int version, Storage storage, int values,
                            GriddedFile *file)
 {
@@ -191,12 +191,12 @@ PetscErrorCode GriddedOpen(const Layout *layout, const char *name, int version, 
                         .most_cells = BoxSize(layout->box)};
   CallOnRoot(layout->comm, OutputCheckRoom(&file->path, bytes));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &file->most_cells, 1, MPIU_INT64, MPI_MAX, layout->comm));
-  Note(file, H5Eget_auto2(H5E_DEFAULT, &file->reporter, &file->reporter_data));
-  Note(file, H5Eset_auto2(H5E_DEFAULT, NULL, NULL));
+  CallTogether(layout->comm, MpiPathOpen(file->path.partial, &file->mpi_path));
+  file->handler      = Hdf5Silence();
   const hid_t access = Note(file, H5Pcreate(H5P_FILE_ACCESS));
   Note(file, H5Pset_fapl_mpio(access, layout->comm, MPI_INFO_NULL));
   if (storage.guarded) Note(file, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-  file->id = Note(file, H5Fcreate(file->path.partial, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+  file->id = Note(file, H5Fcreate(file->mpi_path.name, H5F_ACC_TRUNC, H5P_DEFAULT, access));
   Note(file, H5Pclose(access));
   PetscCall(CheckWritten(file));
   if (IsRoot(layout->comm)) PetscCall(OutputReserve(&file->path, bytes));
@@ -212,7 +212,8 @@ PetscErrorCode GriddedClose(GriddedFile *file)
   PetscFunctionBegin;
   if (file->storage.guarded) Note(file, H5Fflush(file->id, H5F_SCOPE_GLOBAL));
   Note(file, H5Fclose(file->id));
-  Note(file, H5Eset_auto2(H5E_DEFAULT, file->reporter, file->reporter_data));
+  Hdf5Restore(&file->handler);
+  MpiPathClose(&file->mpi_path);
   PetscCall(CheckWritten(file));
   PetscCallMPI(MPI_Barrier(comm));
   CallOnRoot(comm, OutputCommitReserved(&file->path, file->storage.guarded));

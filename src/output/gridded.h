@@ -4,7 +4,9 @@
 #include <hdf5.h>
 
 #include "output/directory.h"
+#include "output/hdf5_handler.h"
 #include "output/layout.h"
+#include "output/mpi_path.h"
 
 #if !defined(H5_HAVE_PARALLEL)
   #error "swme needs an HDF5 built for MPI"
@@ -25,8 +27,8 @@ typedef struct {
   hid_t         id;
   bool          ok;
   PetscInt64    most_cells; /* of any rank */
-  H5E_auto2_t   reporter;   /* HDF5's own, which is switched off while the file is open */
-  void         *reporter_data;
+  MpiPath       mpi_path;
+  Hdf5Handler   handler;
 } GriddedFile;
 
 /* For so many values in each cell. Writes the format version and the cell centres. */

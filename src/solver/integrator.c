@@ -37,12 +37,13 @@ static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec U, Vec F, void *cont
 }
 
 /* Viscous layers diffuse through ARKIMEX, as does anything that is given one of its tableaux. */
-static PetscErrorCode DefaultType(const Case *c, TSType *type)
+static PetscErrorCode DefaultType(Swme s, TSType *type)
 {
-  PetscBool tableau;
+  const Case *c = &s->c;
+  PetscBool   tableau;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_arkimex_type", &tableau));
+  PetscCall(PetscOptionsHasName(NULL, s->prefix, "-ts_arkimex_type", &tableau));
   *type = tableau || (c->model.type == MODEL_REFERENCE && c->friction == FRICTION_NEWTONIAN && c->time_order == 3)
               ? TSARKIMEX
               : TSFUSED;
@@ -71,9 +72,9 @@ static PetscErrorCode ReadOptions(Swme s)
   TSAdapt   adapt;
 
   PetscFunctionBegin;
-  PetscCall(DefaultType(&s->c, &fallback));
+  PetscCall(DefaultType(s, &fallback));
   PetscCall(PetscStrncpy(type, fallback, sizeof type));
-  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
+  PetscCall(PetscOptionsGetString(NULL, s->prefix, "-ts_type", type, sizeof type, NULL));
   PetscCall(PetscStrInList(type, TSFUSED "," TSSSP "," TSRK "," TSARKIMEX, ',', &supported));
   CheckInput(supported, "-ts_type: expected " TSFUSED ", " TSSSP ", " TSRK " or " TSARKIMEX ", found '%s'", type);
   CheckInput(s->c.time_order == 3 || !strcmp(type, TSFUSED),
@@ -98,6 +99,7 @@ PetscErrorCode SolverCreateIntegrator(Swme s)
   PetscCall(TSFusedRegister());
   PetscCall(TableauRegister());
   PetscCall(TSCreate(s->comm, &s->ts));
+  PetscCall(TSSetOptionsPrefix(s->ts, s->prefix));
   CallTogether(s->comm, ReadOptions(s));
   PetscCall(TSGetType(s->ts, &s->summary.integrator));
   PetscCall(PetscObjectTypeCompare((PetscObject)s->ts, TSFUSED, &s->fused));

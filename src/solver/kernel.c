@@ -138,7 +138,7 @@ PetscErrorCode SolverCreateKernel(Swme s, int instruction_set)
   PetscCall(SetUpFriction(s));
   PetscCall(FitToPatch(s));
   s->skip_idle = PETSC_TRUE;
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-swme_skip_idle", &s->skip_idle, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, s->prefix, "-swme_skip_idle", &s->skip_idle, NULL));
   if (!SolverEndsOnStage(s)) s->skip_idle = PETSC_FALSE;
 
   PetscCall(ArenaAllocate(&s->arena, KernelWorkspaceSize(&c->model) + KERNEL_ALIGNMENT, &memory));

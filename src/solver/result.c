@@ -1,5 +1,6 @@
 /* Takes a directory for a run, and settles what its snapshots hold. */
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/c_locale.h"
 #include "solver/solver.h"
@@ -55,15 +56,19 @@ PetscErrorCode SolverMakeRoomForTimes(Swme s)
   return ArenaAllocate(&s->arena, most * sizeof *s->result.times, &s->result.times);
 }
 
-static PetscErrorCode CheckShared(const char *directory)
+/* Whether this rank sees the directory, and MPI can take the longest name in it */
+static PetscErrorCode CheckReachable(const char *directory)
 {
   char        host[MPI_MAX_PROCESSOR_NAME];
   PetscMPIInt length;
+  MpiPath     longest;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Get_processor_name(host, &length));
-  CheckInput(DirectoryHas(directory, "."), "a rank on %s does not see %s; choose an --output that all the nodes share",
+  CheckInput(access(directory, F_OK) == 0, "a rank on %s does not see %s; choose an --output that all the nodes share",
              host, directory);
+  PetscCall(MpiPathOpen(OutputPathOf(directory, SNAPSHOT_DIRECTORY "-000000.h5").partial, &longest));
+  MpiPathClose(&longest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,7 +79,7 @@ static PetscErrorCode Claim(Swme s, const char directory[])
   LockRelease(&s->result.lock);
   PetscCall(ArenaPrint(&s->arena, &s->result.directory, "%s", directory));
   CallOnRoot(s->comm, DirectoryMake(directory));
-  CallTogether(s->comm, CheckShared(directory));
+  CallTogether(s->comm, CheckReachable(directory));
   CallOnRoot(s->comm, LockAcquire(directory, &s->result.lock));
   if (!s->result.lock.enforced)
     SolverWarn(s, "the file system of %s has no locks, so nothing keeps a second job out of it", directory);

@@ -68,14 +68,15 @@ typedef struct {
 } Implicit;
 
 struct SwmeSolver {
-  MPI_Comm comm;
-  Case     c;
-  Domain   domain;
-  Scheme   scheme;
-  Drive    drive;
-  Observer observer;
-  Events   events;
-  Arena    arena;
+  MPI_Comm    comm;
+  const char *prefix; /* of its PETSc options, or NULL */
+  Case        c;
+  Domain      domain;
+  Scheme      scheme;
+  Drive       drive;
+  Observer    observer;
+  Events      events;
+  Arena       arena;
 
   Kernel    kernel;
   double   *workspace;

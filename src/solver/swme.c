@@ -23,13 +23,13 @@ static PetscErrorCode RegisterEvents(Events *events)
 }
 
 /* Leaves `choice` alone for "auto", or if the option is not given. */
-static PetscErrorCode GetChoice(const char *name, const char *const names[], int *choice)
+static PetscErrorCode GetChoice(Swme s, const char *name, const char *const names[], int *choice)
 {
   char option[32], value[64] = "auto", expected[128] = "auto";
 
   PetscFunctionBegin;
   PetscCall(PetscSNPrintf(option, sizeof option, "-swme_%s", name));
-  PetscCall(PetscOptionsGetString(NULL, NULL, option, value, sizeof value, NULL));
+  PetscCall(PetscOptionsGetString(NULL, s->prefix, option, value, sizeof value, NULL));
   bool known = !strcmp(value, "auto");
   for (int k = 0; names[k]; k++) {
     PetscCall(PetscStrlcat(expected, names[k + 1] ? ", " : " or ", sizeof expected));
@@ -48,13 +48,13 @@ static PetscErrorCode ReadOptions(Swme s, int *instruction_set)
 
   PetscFunctionBegin;
   *instruction_set = FastestInstructionSet();
-  PetscCall(GetChoice("simd", InstructionSets, instruction_set));
+  PetscCall(GetChoice(s, "simd", InstructionSets, instruction_set));
   CheckInput(InstructionSetSupported(*instruction_set), "--simd: this processor lacks %s; the best it has is %s",
              InstructionSets[*instruction_set], InstructionSets[FastestInstructionSet()]);
-  PetscCall(GetChoice("progress", ProgressModes, &progress));
+  PetscCall(GetChoice(s, "progress", ProgressModes, &progress));
   s->progress         = (ProgressMode)progress;
   s->balance.patience = 0.5;
-  PetscCall(PetscOptionsGetReal(NULL, NULL, "-swme_balance_patience", &s->balance.patience, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, s->prefix, "-swme_balance_patience", &s->balance.patience, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,18 +73,21 @@ static PetscErrorCode CollectOverrides(Swme s, const char *const given[], const 
     char      value[64];
     PetscBool found;
 
-    PetscCall(PetscOptionsGetString(NULL, NULL, keys[k][0], value, sizeof value, &found));
+    PetscCall(PetscOptionsGetString(NULL, s->prefix, keys[k][0], value, sizeof value, &found));
     if (found) PetscCall(ArenaPrint(&s->arena, &(*all)[count++], "%s=%s", keys[k][1], value));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const given[])
+static PetscErrorCode SetUp(Swme s, const char prefix[], const char case_file[], const char *const given[])
 {
   const char **overrides       = NULL;
   int          instruction_set = 0;
 
   PetscFunctionBegin;
+  PetscCheck(!prefix || *prefix != '-', s->comm, PETSC_ERR_ARG_WRONG, "expected a prefix without a hyphen, found '%s'",
+             prefix);
+  if (prefix && *prefix) PetscCall(ArenaPrint(&s->arena, &s->prefix, "%s", prefix));
   CallTogether(s->comm, ReadOptions(s, &instruction_set));
   PetscCall(CollectOverrides(s, given, &overrides));
   PetscCall(CaseLoad(s->comm, case_file, overrides, &s->c));
@@ -113,6 +116,12 @@ static PetscErrorCode SetUp(Swme s, const char case_file[], const char *const gi
 
 PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme)
 {
+  return SwmeCreateWithPrefix(comm, NULL, case_file, overrides, swme);
+}
+
+PetscErrorCode SwmeCreateWithPrefix(MPI_Comm comm, const char prefix[], const char case_file[],
+                                    const char *const overrides[], Swme *swme)
+{
   Swme s;
 
   PetscFunctionBegin;
@@ -126,7 +135,7 @@ PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *con
   PetscCall(RegisterEvents(&s->events));
   PetscCall(PetscLogEventBegin(s->events.set_up, 0, 0, 0, 0));
   const locale_t       callers = UseCLocale();
-  const PetscErrorCode code    = SetUp(s, case_file, overrides);
+  const PetscErrorCode code    = SetUp(s, prefix, case_file, overrides);
   (void)uselocale(callers);
   PetscCall(PetscLogEventEnd(s->events.set_up, 0, 0, 0, 0));
   if (code) PetscCall(SwmeDestroy(&s));

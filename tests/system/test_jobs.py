@@ -3,6 +3,7 @@ import csv
 import json
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -14,7 +15,7 @@ STAND_INS = {
     "srun": 'n=$SLURM_NTASKS; while [[ $1 == --* ]]; do [[ $1 == --ntasks=* ]] && n=${1#*=}; shift; done; '
             'exec mpirun -n "$n" "$@"',
     "sbatch": 'while [[ $1 == --* ]]; do [[ $1 == --ntasks=* ]] && export SLURM_NTASKS=${1#*=}; shift; done; exec "$@"',
-    "squeue": 'echo "$TIME_LEFT"', "scontrol": 'echo "$*" >>scontrol.log',
+    "squeue": '[[ $TIME_LEFT ]] && echo "$TIME_LEFT"', "scontrol": 'echo "$*" >>scontrol.log',
     "qstat": 'echo "Job Id: $2"; echo "    Resource_List.walltime = $TIME_LEFT"'}
 
 
@@ -35,10 +36,21 @@ def submit(swme):
     return run
 
 
-@pytest.mark.parametrize("left", ["2-00:00:00", "UNLIMITED"])
+@pytest.mark.parametrize("left", ["2-00:00:00", "UNLIMITED", ""], ids=["days", "unlimited", "squeue fails"])
 def test_single_run(swme, submit, left):
     process = submit(ROOT / "jobs/run.slurm", swme.write(RIVER), "--output", "a result", TIME_LEFT=left)
     Result(process, swme.directory / "a result").assert_same_run(swme.run(RIVER))
+
+
+def test_end_of_the_job_goes_before_the_queue(swme, submit):
+    process = submit(ROOT / "jobs/run.slurm", swme.write(ENDLESS), SLURM_JOB_END_TIME=int(time.time()) + 1)
+    assert process.returncode == 3
+
+
+def test_scripts_leave_the_ranks_to_the_user():
+    """Their --ntasks would override -N with --ntasks-per-node."""
+    scripts = list((ROOT / "jobs").glob("*.slurm"))
+    assert scripts and not any("#SBATCH --ntasks" in script.read_text() for script in scripts)
 
 
 def test_run_is_requeued_only_while_it_has_more_to_do(swme, submit):

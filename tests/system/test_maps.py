@@ -106,6 +106,18 @@ def test_maps_can_be_switched_off_and_old_ones_go(swme, slide):
     assert process.returncode == 2 and "holds no maps" in process.stderr
 
 
+@pytest.mark.parametrize("option", ["--overwrite", "--restart"])
+def test_what_a_gis_left_beside_a_map_goes_with_it(swme, slide, option):
+    directory = swme.run(slide, time__end=1).directory
+    picture = gdal.Open(str(directory / "peak_depth.tif"))
+    picture.BuildOverviews("AVERAGE", [2])
+    picture.GetRasterBand(1).ComputeStatistics(False)
+    del picture
+    assert len(list(directory.glob("peak_depth.*"))) >= 3
+    swme.run(slide, option, time__end=2, output=directory)
+    assert [path.name for path in directory.glob("peak_depth.*")] == ["peak_depth.tif"]
+
+
 def test_map_that_cannot_be_written(swme, slide):
     directory = swme.directory / "result"
     (directory / "peak_speed.tif.partial").mkdir(parents=True)
