@@ -40,8 +40,10 @@ add_library(swme_input OBJECT
   src/base/arena.c src/base/error.c src/base/root.c
   src/case/average.c src/case/calendar.c src/case/case.c src/case/case_boundaries.c src/case/case_friction.c
   src/case/case_grid.c src/case/case_stations.c src/case/coverage.c src/case/csv.c src/case/field.c src/case/formula.c
-  src/case/heading.c src/case/initial.c src/case/node.c src/case/series.c src/case/spelling.c src/case/table.c
-  src/case/text.c src/case/yaml_check.c src/case/yaml_io.c
+  src/case/heading.c src/case/initial.c src/case/losses.c src/case/node.c src/case/notes.c src/case/series.c
+  src/case/series_file.c
+  src/case/sheet.c src/case/sheet_columns.c src/case/sheet_units.c src/case/spelling.c src/case/table.c
+  src/case/text.c src/case/units.c src/case/unusual.c src/case/words.c src/case/yaml_check.c src/case/yaml_io.c
   src/physics/basis.c src/physics/layer_weights.c src/physics/model.c)
 target_include_directories(swme_input PUBLIC src)
 target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::YAML PkgConfig::MUPARSER m)
@@ -56,7 +58,8 @@ add_library(swme_objects OBJECT
   src/solver/implicit.c src/solver/inlet.c src/solver/integrator.c src/solver/kernel.c src/solver/ledger.c
   src/solver/memory.c src/solver/migration.c src/solver/open_sides.c src/solver/origins.c src/solver/partition.c
   src/solver/repartition.c src/solver/restart.c src/solver/result.c src/solver/run.c src/solver/runout.c
-  src/solver/slopes.c src/solver/stage.c src/solver/state.c
+  src/solver/groups.c src/solver/review.c src/solver/rim.c src/solver/slopes.c src/solver/stage.c src/solver/state.c
+  src/solver/voids.c
   src/solver/stations.c src/solver/stations_setup.c src/solver/step.c src/solver/survey.c src/solver/swme.c
   src/solver/tableau.c src/solver/ts_fused.c src/solver/view.c src/solver/warnings.c src/solver/watch.c)
 target_include_directories(swme_objects PUBLIC include)
@@ -64,8 +67,10 @@ target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}
 target_link_libraries(swme_objects PUBLIC swme_input swme_hdf5 ${LAPACK_LIBRARIES})
 if(SWME_WITH_GDAL)
   target_sources(swme_input PRIVATE
-    src/case/ascii_check.c src/case/ascii_view.c src/case/dataset.c src/case/offline.c src/case/polygons.c
-    src/case/raster.c)
+    src/case/ascii_check.c src/case/ascii_view.c src/case/crs.c src/case/dataset.c src/case/features.c
+    src/case/mosaic.c src/case/offline.c src/case/polygons.c src/case/raster.c src/case/raster_grid.c
+    src/case/raster_read.c src/case/raster_sample.c src/case/raster_units.c src/case/resample.c
+    src/case/truncation.c src/case/warp.c)
   target_sources(swme_objects PRIVATE src/output/geotiff.c)
   target_link_libraries(swme_input PUBLIC PkgConfig::GDAL)
 else()

@@ -15,6 +15,18 @@ static inline void BestOffer(const Grid *grid, const Box *box, ptrdiff_t k, doub
   if (value > best->value) *best = (Best){value, GridIndex(grid, box, k)};
 }
 
+/* The cells that have some fault, and the one that has most of it. It starts as zeros. */
+typedef struct {
+  double count;
+  Best   worst;
+} Tally;
+
+static inline void TallyAdd(const Grid *grid, const Box *box, ptrdiff_t k, double amount, Tally *tally)
+{
+  tally->count++;
+  BestOffer(grid, box, k, amount, &tally->worst);
+}
+
 static inline PetscErrorCode BestElect(MPI_Comm comm, Best *best)
 {
   const double own = best->value;

@@ -1,15 +1,18 @@
 /* The uniform grid of a run or of a raster. Cell (0, 0) is in the south-west. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* A 1D grid is one row, of unit width. */
 typedef struct {
   int         dimensions;
   int         cells[2];
   double      centre[2], spacing[2];
-  const char *crs; /* as WKT, or NULL */
+  const char *crs;     /* as WKT, or NULL */
+  const char *bed_crs; /* that of a raster bed, if it is another */
 } Grid;
 
 /* A rectangle of cells; its arrays are stored [count[1]][count[0]]. */
@@ -46,6 +49,35 @@ static inline Box BoxOverlap(const Box *a, const Box *b)
     both.count[axis] = end > both.start[axis] ? end - both.start[axis] : 0;
   }
   return both;
+}
+
+/* With a margin of so many cells, as far as that lies within another box */
+static inline Box BoxGrow(const Box *box, int margin, const Box *within)
+{
+  const Box grown = {{box->start[0] - margin, box->start[1] - margin},
+                     {box->count[0] + 2 * margin, box->count[1] + 2 * margin}};
+
+  return BoxOverlap(&grown, within);
+}
+
+static inline bool BoxHolds(const Box *box, int i, int j)
+{
+  return i >= box->start[0] && j >= box->start[1] && i - box->start[0] < box->count[0] &&
+         j - box->start[1] < box->count[1];
+}
+
+/* Of the grid's cell (i, j), in the box's arrays */
+static inline ptrdiff_t BoxIndex(const Box *box, int i, int j)
+{
+  return (ptrdiff_t)(j - box->start[1]) * box->count[0] + (i - box->start[0]);
+}
+
+/* From the array of a box to that of one within it */
+static inline void BoxCopy(const Box *outer, const double from[], const Box *box, double to[])
+{
+  for (int j = box->start[1]; j < box->start[1] + box->count[1]; j++)
+    memcpy(to + BoxIndex(box, box->start[0], j), from + BoxIndex(outer, box->start[0], j),
+           (size_t)box->count[0] * sizeof *to);
 }
 
 /* The grid index, along `axis`, of the box's k-th cell */

@@ -59,7 +59,7 @@ static PetscErrorCode CheckNumber(Reader *r, bool in_body)
   /* GDAL 3.10 reads any other spelling of these as 0. */
   if (!strcmp(r->word, "nan") || !strcmp(r->word, "NaN") || !strcmp(r->word, "null"))
     PetscFunctionReturn(PETSC_SUCCESS);
-  CheckInput((unsigned char)*r->word < 0x80 && CsvParseNumber(r->word, &number),
+  CheckInput((unsigned char)*r->word < 0x80 && CsvParseNumber(r->word, &number) && !number.grouped,
              "%s: %s:%d: expected a number, or nan for no data, found '%s'", r->field->place, r->field->file, r->line,
              r->word);
   if (in_body && number.mark && !r->marked[number.mark == ',']) r->marked[number.mark == ','] = r->line;

@@ -1,6 +1,7 @@
 #include "case/calendar.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -43,20 +44,32 @@ static bool TakeClock(const char **text, double *seconds)
   return minutes < 60 && whole < 60;
 }
 
-/* The seconds by which the clock is ahead of UTC */
-static double TakeZone(const char **text)
+static void TakeZone(const char **text, Instant *instant)
 {
+  static const struct {
+    const char *name;
+    int         hours;
+  } zones[] = {{"EST", -5}, {"EDT", -4}, {"CST", -6},  {"CDT", -5},  {"MST", -7},  {"MDT", -6},
+               {"PST", -8}, {"PDT", -7}, {"AKST", -9}, {"AKDT", -8}, {"HST", -10}, {"AST", -4},
+               {"CET", 1},  {"CEST", 2}, {"MEZ", 1},   {"MESZ", 2},  {"BST", 1}};
   int hours = 0, minutes = 0;
 
-  if (TakeWord(text, "Z") || TakeWord(text, "UTC")) return 0;
-  const int sign = TakeWord(text, "+") ? 1 : TakeWord(text, "-") ? -1 : 0;
+  for (size_t k = 0; k < sizeof zones / sizeof *zones; k++) {
+    if (!TakeWord(text, zones[k].name)) continue;
+    instant->zoned = ZONE_NAME;
+    instant->zone  = 3600.0 * zones[k].hours;
+    return;
+  }
+  const bool universal = TakeWord(text, "Z") || TakeWord(text, "UTC") || TakeWord(text, "GMT");
+  const int  sign      = TakeWord(text, "+") ? 1 : TakeWord(text, "-") ? -1 : 0;
   if (sign && TakeDigits(text, &hours) == 4) {
     minutes = hours % 100;
     hours /= 100;
   } else if (sign && TakeOneOf(text, ":")) {
     (void)TakeDigits(text, &minutes);
   }
-  return sign * (3600.0 * hours + 60.0 * minutes);
+  instant->zoned = universal || sign ? ZONE_OFFSET : ZONE_NONE;
+  instant->zone  = sign * (3600.0 * hours + 60.0 * minutes);
 }
 
 /* In the Gregorian calendar, with the year starting in March so that the leap day comes last */
@@ -90,7 +103,7 @@ bool ParseInstant(const char *text, Instant *instant)
   const char *rest  = text;
   double      clock = 0;
 
-  *instant = (Instant){INSTANT_CLOCK, 0};
+  *instant = (Instant){.kind = INSTANT_CLOCK};
   if (TakeClock(&rest, &instant->seconds)) return !*rest;
   rest = text;
   if (!TakeDate(&rest, instant)) return false;
@@ -98,6 +111,27 @@ bool ParseInstant(const char *text, Instant *instant)
   if (!TakeOneOf(&rest, "T ")) return false;
   rest += strspn(rest, " ");
   if (!TakeClock(&rest, &clock)) return false;
-  instant->seconds += clock - TakeZone(&rest);
+  TakeZone(&rest, instant);
+  instant->seconds += clock - instant->zone;
   return !*rest;
+}
+
+bool ParseStamp(const char *text, Instant *instant)
+{
+  const size_t digits  = strspn(text, "0123456789");
+  char         clock[] = "000000", spelt[96];
+
+  if (digits < 8 || digits > 14 || digits % 2 || strncmp(text, "1850", 4) < 0 || strncmp(text, "2200", 4) >= 0)
+    return false;
+  const char  *time   = text + 8 + (digits == 8 && text[8] && strchr("T _", text[8]));
+  const size_t length = strspn(time, "0123456789");
+  if (time[length] == ':') {
+    (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.60s", text, text + 4, text + 6, time);
+    return ParseInstant(spelt, instant);
+  }
+  if (length > 6 || length % 2) return false;
+  memcpy(clock, time, length);
+  (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.2s:%.2s:%.2s%.40s", text, text + 4, text + 6, clock, clock + 2,
+                 clock + 4, time + length);
+  return strncmp(clock, "24", 2) <= 0 && time[length] != '.' && time[length] != ',' && ParseInstant(spelt, instant);
 }

@@ -12,8 +12,13 @@ typedef enum {
 
 typedef struct {
   InstantKind kind;
-  double      seconds; /* from midnight, or from a fixed day */
+  double      seconds; /* from midnight, or from a fixed day in UTC */
+  double      zone;    /* the seconds by which the clock is ahead of UTC */
+  enum { ZONE_NONE, ZONE_OFFSET, ZONE_NAME } zoned;
 } Instant;
 
 /* Whether the whole text is one of the last three kinds */
 bool ParseInstant(const char *text, Instant *instant);
+
+/* A date in 8, 10, 12 or 14 digits, such as 202405310830, from the years 1850 to 2199. It could also be a number. */
+bool ParseStamp(const char *text, Instant *instant);

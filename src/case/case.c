@@ -59,8 +59,9 @@ static PetscErrorCode ReadGravity(Case *c)
 
 static PetscErrorCode ReadInitial(Case *c)
 {
-  static const FieldKey depth = {.key = "depth", .fallback = "1", .range = NON_NEGATIVE}, surface = {.key = "surface"};
-  Node                 *initial;
+  static const FieldKey depth   = {.key = "depth", .fallback = "1", .range = NON_NEGATIVE, .measure = MEASURE_DEPTH},
+                        surface = {.key = "surface", .measure = MEASURE_ELEVATION};
+  Node *initial;
 
   PetscFunctionBegin;
   PetscCall(NodeGet(c->tree, "initial", NULL, &initial));
@@ -70,7 +71,7 @@ static PetscErrorCode ReadInitial(Case *c)
              "%s: expected either 'depth' or 'surface', found both", initial->place);
   PetscCall(FieldRead(initial, c->water_is_surface ? surface : depth, c->directory, &c->water));
   for (int axis = 0; axis < 2; axis++) {
-    const FieldKey key = {.key = axis ? "v" : "u", .fallback = "0", .domain = OF_VOLUME};
+    const FieldKey key = {.key = axis ? "v" : "u", .fallback = "0", .domain = OF_VOLUME, .measure = MEASURE_SPEED};
 
     PetscCall(FieldRead(initial, key, c->directory, &c->velocity[axis]));
   }
@@ -171,8 +172,10 @@ static PetscErrorCode ReadSections(Case *c)
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
   PetscCall(ReadGravity(c));
-  PetscCall(FieldRead(c->tree, (FieldKey){.key = "bed", .fallback = "0"}, c->directory, &c->bed));
-  PetscCall(FieldRead(c->tree, (FieldKey){.key = "solid", .fallback = "0"}, c->directory, &c->solid));
+  PetscCall(FieldRead(c->tree, (FieldKey){.key = "bed", .fallback = "0", .measure = MEASURE_ELEVATION}, c->directory,
+                      &c->bed));
+  PetscCall(FieldRead(c->tree, (FieldKey){.key = "solid", .fallback = "0", .measure = MEASURE_WEIGHT}, c->directory,
+                      &c->solid));
   PetscCall(CaseReadGrid(c));
   PetscCall(ReadInitial(c));
   PetscCall(CaseReadFriction(c));

@@ -75,7 +75,7 @@ typedef struct {
   Stretch *stretches; /* which cover the sides that are not periodic */
   Source  *sources;
   int      stretch_count, source_count;
-  Boundary nodata;
+  Boundary all, nodata;
   bool     periodic[2];
 
   Reconstruction reconstruction;
@@ -119,6 +119,9 @@ PetscErrorCode CaseReadFriction(Case *c);
 PetscErrorCode CaseReadBoundaries(Case *c);
 PetscErrorCode CaseReadSources(Case *c);
 PetscErrorCode CaseReadStations(Case *c);
+
+/* unusual.c. Once the ranks have combined their findings. */
+PetscErrorCode CaseWarnOfUnusualValues(const Case *c);
 
 /* What holds at the cell `along` a side that is not periodic */
 const Stretch *CaseStretchAt(const Case *c, int axis, int side, int along);

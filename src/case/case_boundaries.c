@@ -16,9 +16,11 @@ static const char *const *const boundary_keys[] = {
     [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range"),
 };
 
-static PetscErrorCode ReadSeries(Case *c, Node *map, const char *key, Range range, Series *series)
+static PetscErrorCode ReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
 {
-  return SeriesRead(map, key, range, c->directory, NodeFind(c->tree, "time"), c->end_time, series);
+  if (dimension == DIMENSION_DISCHARGE && c->grid.dimensions == 1) dimension = DIMENSION_UNIT_DISCHARGE;
+  return SeriesRead(map, (SeriesKey){key, range, dimension}, c->directory, NodeFind(c->tree, "time"), c->end_time,
+                    series);
 }
 
 /* A name, or a mapping with that name as its type */
@@ -62,9 +64,9 @@ static PetscErrorCode ReadInflow(Case *c, Node *node, Stretch *stretch)
   const Node *profile = NodeFind(node, "profile");
 
   PetscFunctionBegin;
-  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, &stretch->value));
+  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, DIMENSION_DISCHARGE, &stretch->value));
   stretch->has_depth = NodeFind(node, "depth");
-  if (stretch->has_depth) PetscCall(ReadSeries(c, node, "depth", POSITIVE, &stretch->depth));
+  if (stretch->has_depth) PetscCall(ReadSeries(c, node, "depth", POSITIVE, DIMENSION_LENGTH, &stretch->depth));
   if (!profile) PetscFunctionReturn(PETSC_SUCCESS);
   CheckNode(profile->kind == NODE_SCALAR, profile, "a formula in zeta");
   PetscCall(FormulaCompile(profile->text, profile->place, OF_HEIGHT, &stretch->profile));
@@ -82,14 +84,15 @@ static PetscErrorCode ReadStretch(Case *c, Node *node, Stretch *stretch)
   stretch->has_range = range;
   if (range) PetscCall(ReadRange(&c->grid, range, stretch));
   if (stretch->type == BOUNDARY_INFLOW) PetscCall(ReadInflow(c, node, stretch));
-  if (stretch->type == BOUNDARY_LEVEL) PetscCall(ReadSeries(c, node, "surface", ANY_FINITE, &stretch->value));
+  if (stretch->type == BOUNDARY_LEVEL)
+    PetscCall(ReadSeries(c, node, "surface", ANY_FINITE, DIMENSION_LENGTH, &stretch->value));
   if (stretch->type != BOUNDARY_NORMAL_DEPTH) PetscFunctionReturn(PETSC_SUCCESS);
   CheckInput(
       HasUniformSpeed(c->friction),
       "%s: a normal depth needs the friction law manning, chezy, newtonian or voellmy; with %s, use an open side or "
       "a level",
       node->place, NodeFind(NodeFind(c->tree, "friction"), "law")->text);
-  PetscCall(ReadSeries(c, node, "slope", POSITIVE, &stretch->value));
+  PetscCall(ReadSeries(c, node, "slope", POSITIVE, DIMENSION_RATIO, &stretch->value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -155,20 +158,19 @@ static PetscErrorCode ReadAxis(Case *c, Node *section, Node *all, Boundary fallb
 
 PetscErrorCode CaseReadBoundaries(Case *c)
 {
-  Node    *section, *all, *nodata;
-  Boundary fallback;
-  size_t   most = 8;
+  Node  *section, *all, *nodata;
+  size_t most = 8;
 
   PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata"), &section));
   PetscCall(NodeGet(section, "all", c->bed.kind == FIELD_RASTER ? "open" : "wall", &all));
-  PetscCall(ReadType(all, BoundaryNames, &fallback));
-  CheckInput(fallback != BOUNDARY_INFLOW && !NodeFind(all, "range"), "%s: an inflow or a range belongs to a named side",
+  PetscCall(ReadType(all, BoundaryNames, &c->all));
+  CheckInput(c->all != BOUNDARY_INFLOW && !NodeFind(all, "range"), "%s: an inflow or a range belongs to a named side",
              all->place);
   for (const Node *entry = section->first; entry; entry = entry->next) most += (size_t)NodeLength(entry);
   PetscCall(ArenaAllocate(&c->arena, most * sizeof *c->stretches, &c->stretches));
-  for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(c, section, all, fallback, axis));
-  PetscCall(NodeGet(section, "nodata", fallback == BOUNDARY_OPEN ? "open" : "wall", &nodata));
+  for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(c, section, all, c->all, axis));
+  PetscCall(NodeGet(section, "nodata", c->all == BOUNDARY_OPEN ? "open" : "wall", &nodata));
   PetscCall(ReadType(nodata, NAMES("wall", "open"), &c->nodata));
   CheckInput(!NodeFind(nodata, "range"), "%s: a range belongs to a named side", nodata->place);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -191,11 +193,15 @@ static PetscErrorCode ReadSource(Case *c, Node *node, Source *source)
   Node *polygons = NodeFind(node, "polygons");
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("polygons", "area", "discharge")));
+  PetscCall(NodeCheckKeys(node, NAMES("polygons", "area", "discharge", "layer", "crs")));
   CheckInput(!polygons != !NodeFind(node, "area"), "%s: expected either 'polygons' or 'area'", node->place);
-  if (polygons) PetscCall(FieldOfPolygons(polygons, c->directory, 1, &source->area));
-  else PetscCall(FieldRead(node, (FieldKey){.key = "area", .range = NON_NEGATIVE}, c->directory, &source->area));
-  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, &source->discharge));
+  CheckInput(polygons || (!NodeFind(node, "layer") && !NodeFind(node, "crs")),
+             "%s: 'layer' and 'crs' belong beside 'polygons', or within 'area'", node->place);
+  if (polygons) PetscCall(FieldOfPolygons(node, c->directory, &source->area));
+  else
+    PetscCall(FieldRead(node, (FieldKey){.key = "area", .range = NON_NEGATIVE, .measure = MEASURE_WEIGHT}, c->directory,
+                        &source->area));
+  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, DIMENSION_DISCHARGE, &source->discharge));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

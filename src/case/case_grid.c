@@ -43,8 +43,10 @@ static PetscErrorCode Crop(const Request *r, int axis, double extent[2])
 
   PetscFunctionBegin;
   CheckInput(upper > 1e-6 && lower < pixels->cells[axis] - 1e-6,
-             "%s: expected a range within the bed raster, which covers %.10g to %.10g", r->extent[axis]->place,
-             GridCoordinate(pixels, axis, 0), GridCoordinate(pixels, axis, pixels->cells[axis]));
+             "%s: expected a range within the bed raster, which covers %.10g to %.10g%s%s", r->extent[axis]->place,
+             GridCoordinate(pixels, axis, 0), GridCoordinate(pixels, axis, pixels->cells[axis]),
+             pixels->bed_crs ? " once it is reprojected to " : "",
+             pixels->bed_crs ? NodeFind(r->section, "crs")->text : "");
   if (r->cells) PetscFunctionReturn(PETSC_SUCCESS);
   if (!r->cell_size) {
     lower = floor(lower + 1e-6);
@@ -109,6 +111,18 @@ static PetscErrorCode ReadAxis(const Request *r, int axis, Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadPixels(Field *bed, Node *section, const Request *r, Grid *pixels)
+{
+  double crop[2][2] = {{NAN, NAN}, {NAN, NAN}};
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < 2; axis++) {
+    if (r->extent[axis]) PetscCall(NodeToNumbers(r->extent[axis], 2, "a range [lower, upper]", crop[axis]));
+  }
+  PetscCall(RasterGetGrid(bed, section, (const double(*)[2])crop, pixels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseReadGrid(Case *c)
 {
   const bool raster = c->bed.kind == FIELD_RASTER;
@@ -117,17 +131,20 @@ PetscErrorCode CaseReadGrid(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeGet(c->tree, "grid", raster ? "{}" : NULL, &section));
-  PetscCall(NodeCheckKeys(section, NAMES("x", "y", "cells", "cell_size")));
-  if (raster) PetscCall(RasterGetGrid(&c->bed, &c->arena, &pixels));
+  PetscCall(NodeCheckKeys(section, NAMES("x", "y", "cells", "cell_size", "crs")));
 
   Request request = {.section = section, .pixels = raster ? &pixels : NULL};
   for (int axis = 0; axis < 2; axis++) request.extent[axis] = NodeFind(section, axis_names[axis]);
   request.cells     = NodeFind(section, "cells");
   request.cell_size = NodeFind(section, "cell_size");
 
+  if (raster) PetscCall(ReadPixels(&c->bed, section, &request, &pixels));
+
   const int dimensions = raster || request.extent[1] ? 2 : 1;
-  c->grid              = (Grid){.dimensions = dimensions, .cells = {1, 1}, .spacing = {1, 1}, .crs = pixels.crs};
+  c->grid              = (Grid){
+                   .dimensions = dimensions, .cells = {1, 1}, .spacing = {1, 1}, .crs = pixels.crs, .bed_crs = pixels.bed_crs};
   PetscCall(CheckRequest(&request, dimensions));
   for (int axis = 0; axis < dimensions; axis++) PetscCall(ReadAxis(&request, axis, &c->grid));
+  if (NodeFind(section, "crs")) PetscCall(GisSetGridCrs(NodeFind(section, "crs"), &c->arena, &c->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

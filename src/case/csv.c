@@ -56,7 +56,25 @@ bool CsvSplit(const char *line, char delimiter, CsvRow *row)
 
 const char *CsvCell(const CsvRow *row, int column)
 {
-  return column < row->count ? row->cell[column] : "";
+  return column >= 0 && column < row->count ? row->cell[column] : "";
+}
+
+/* Takes out the separators of thousands, if there are several, a decimal mark follows, or they could be nothing else.
+ */
+static bool Ungroup(char *digits, CsvNumber *number)
+{
+  const size_t whole     = strspn(digits, DIGITS);
+  const char   separator = digits[whole];
+  char        *rest      = digits + whole;
+  int          groups    = 0;
+
+  if (whole < 1 || whole > 3 || *digits == '0' || !separator || !strchr(".,' ", separator)) return false;
+  for (; *rest == separator && strspn(rest + 1, DIGITS) == 3; rest += 4) groups++;
+  if (groups == 0 || *rest == separator || (*rest && !strchr(".,", *rest))) return false;
+  if (strchr(".,", separator) && groups == 1 && !*rest) return false;
+  if (strchr(".,", separator)) number->mark = separator == ',' ? '.' : ',';
+  for (; groups > 0; groups--, rest -= 4) memmove(rest - 4, rest - 3, strlen(rest - 3) + 1);
+  return true;
 }
 
 bool CsvParseNumber(const char *cell, CsvNumber *number)
@@ -66,13 +84,15 @@ bool CsvParseNumber(const char *cell, CsvNumber *number)
 
   cell += minus ? 3 : 0;
   const size_t length = strlen(cell);
-  if (length >= sizeof text || strspn(cell, DIGITS "+-.,eE") != length) return false;
+  if (length >= sizeof text || strspn(cell, DIGITS "+-.,eE' ") != length) return false;
   memcpy(text, cell, length + 1);
-  const char  *digits = text + strspn(text, "+-");
-  const size_t whole  = strspn(digits, DIGITS);
-  char        *mark   = strpbrk(text, ".,");
+  char *digits = text + strspn(text, "+-");
 
-  *number = (CsvNumber){0};
+  *number         = (CsvNumber){0};
+  number->grouped = Ungroup(digits, number);
+
+  const size_t whole = strspn(digits, DIGITS);
+  char        *mark  = strpbrk(text, ".,");
   if (mark) {
     number->mark      = *mark;
     number->thousands = whole >= 1 && whole <= 3 && *digits != '0' && strspn(mark + 1, DIGITS) == 3 && !mark[4];

@@ -16,12 +16,14 @@ typedef struct {
    line is too long or has too many cells. */
 bool CsvSplit(const char *line, char delimiter, CsvRow *row);
 
+/* "" for a column that the row lacks, or for -1 */
 const char *CsvCell(const CsvRow *row, int column);
 
 typedef struct {
   double value;
   char   mark;      /* the decimal point or comma, or 0 */
   bool   thousands; /* whether that mark could as well separate thousands, as in 1,200 */
+  bool   grouped;   /* whether thousands are separated beyond doubt, as in 1,200.5 or 1'200 */
 } CsvNumber;
 
 /* Whether the whole cell is one finite number */

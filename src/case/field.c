@@ -1,12 +1,55 @@
 #include "case/field.h"
 
+#include <strings.h>
+
 #include "case/average.h"
 #include "case/gis.h"
+#include "case/losses.h"
 
-PetscErrorCode FieldOfPolygons(Node *path, const char *directory, double value, Field *field)
+static PetscErrorCode ReadFileKeys(Node *map, const char *key, const char *directory, Field *field)
 {
-  *field = (Field){.kind = FIELD_POLYGONS, .place = path->place, .value = value};
-  return NodeToPath(path, directory, &field->file);
+  const Node *layer = NodeFind(map, "layer"), *crs = NodeFind(map, "crs");
+  Node       *path;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(map, key, NULL, &path));
+  PetscCall(NodeToPath(path, directory, &field->file));
+  if (layer) {
+    CheckNode(layer->kind == NODE_SCALAR, layer, "the name of a layer");
+    field->layer = layer->text;
+  }
+  if (crs) {
+    CheckNode(crs->kind == NODE_SCALAR, crs, "a CRS such as EPSG:32632, or none");
+    field->crs         = crs;
+    field->crs_is_none = !strcasecmp(crs->text, "none");
+  }
+  PetscCall(NodeFindUnit(map, "unit", MeasureDimension(field->measure), &field->unit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field)
+{
+  *field = (Field){.kind    = FIELD_POLYGONS,
+                   .place   = NodeFind(map, "polygons")->place,
+                   .measure = MEASURE_WEIGHT,
+                   .value   = 1,
+                   .notes   = map->notes};
+  return ReadFileKeys(map, "polygons", directory, field);
+}
+
+static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field)
+{
+  const Node *nodata = NodeFind(node, "nodata"), *fill = NodeFind(node, "fill");
+
+  PetscFunctionBegin;
+  field->kind = FIELD_RASTER;
+  PetscCall(NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill")));
+  PetscCall(ReadFileKeys(node, "file", directory, field));
+  field->nodata_given = nodata;
+  if (nodata) PetscCall(NodeToNumber(nodata, ANY_FINITE, &field->nodata));
+  CheckInput(!fill || field->is_bed, "%s: only the voids of the bed can be filled", fill->place);
+  if (fill) PetscCall(NodeToNumber(fill, NON_NEGATIVE_OR_INFINITE, &field->fill));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *field)
@@ -15,8 +58,10 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
 
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
-  PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background")));
-  PetscCall(NodeToPath(NodeFind(node, "polygons"), directory, &field->file));
+  PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit")));
+  PetscCall(ReadFileKeys(node, "polygons", directory, field));
+  CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
+             node->place);
   CheckInput(!value != !attribute, "%s: expected either 'value' or 'attribute' beside 'polygons'", node->place);
   if (value) PetscCall(NodeToNumber(value, field->range, &field->value));
   if (attribute) {
@@ -30,13 +75,17 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
 
 PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *field)
 {
-  Node *node, *file;
+  Node *node;
 
   PetscFunctionBegin;
   PetscCall(NodeGet(map, key.key, key.fallback, &node));
   CheckNode(node->kind != NODE_LIST, node, "a number, a formula, {file: ...} or {polygons: ...}");
-  field->place = node->place;
-  field->range = key.range;
+  *field = (Field){.key     = key.key,
+                   .place   = node->place,
+                   .range   = key.range,
+                   .measure = key.measure,
+                   .is_bed  = !strcmp(key.key, "bed"),
+                   .notes   = node->notes};
   if (NodeIsNumber(node, &field->value)) {
     field->kind = FIELD_NUMBER;
     PetscCall(NodeToNumber(node, key.range, &field->value));
@@ -46,10 +95,7 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
   } else if (NodeFind(node, "polygons")) {
     PetscCall(ReadPolygons(node, directory, field));
   } else {
-    field->kind = FIELD_RASTER;
-    PetscCall(NodeCheckKeys(node, NAMES("file", "polygons")));
-    PetscCall(NodeGet(node, "file", NULL, &file));
-    PetscCall(NodeToPath(file, directory, &field->file));
+    PetscCall(ReadRaster(node, directory, field));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,8 +138,7 @@ PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
-                           double values[])
+static PetscErrorCode Sample(Field *field, const Grid *grid, const Box *box, double values[])
 {
   PetscFunctionBegin;
   switch (field->kind) {
@@ -104,9 +149,54 @@ PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const
   case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, values)); break;
   case FIELD_POLYGONS: PetscCall(PolygonsSample(field, grid, box, values)); break;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckCells(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                                 double values[])
+{
+  Findings *found = &field->found;
+
+  PetscFunctionBegin;
+  found->least = INFINITY;
+  found->most  = -INFINITY;
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (field->kind == FIELD_RASTER && isnan(values[k])) values[k] = nodata;
-    else if (!bed || !isnan(bed[k])) PetscCall(FieldCheck(field, grid, box, k, values[k]));
+    if (field->kind == FIELD_RASTER && isnan(values[k])) {
+      values[k] = nodata;
+    } else if (!bed || !isnan(bed[k])) {
+      PetscCall(FieldCheck(field, grid, box, k, values[k]));
+      found->least = PetscMin(found->least, values[k]);
+      found->most  = PetscMax(found->most, values[k]);
+    }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                           double values[])
+{
+  PetscFunctionBegin;
+  PetscCall(Sample(field, grid, box, values));
+  PetscCall(CheckCells(field, grid, box, bed, nodata, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldSampleSolid(Field *field, const Grid *grid, const Box *box, const double bed[], double values[])
+{
+  const Box wide = BoxGrow(box, LOSS_MARGIN, &(Box){.count = {grid->cells[0], grid->cells[1]}});
+  double   *solid;
+
+  PetscFunctionBegin;
+  if (field->kind == FIELD_NUMBER) PetscFunctionReturn(FieldSample(field, grid, box, bed, 0, values));
+  PetscCall(PetscMalloc1(BoxSize(&wide), &solid));
+  const PetscErrorCode code = Sample(field, grid, &wide, solid);
+  if (!code) {
+    BoxCopy(&wide, solid, box, values);
+    for (ptrdiff_t k = 0; k < BoxSize(&wide); k++) solid[k] = fmax(solid[k], 0);
+    FindLostSolids(grid, box, &wide, solid, &field->found.lost);
+  }
+  PetscCall(PetscFree(solid));
+  PetscCall(code);
+  PetscCall(CheckCells(field, grid, box, bed, 0, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,10 +3,15 @@
 
 #include "case/field.h"
 
-PetscErrorCode RasterGetGrid(const Field *field, Arena *arena, Grid *grid);
+/* The pixels of a raster bed, or cells like them in the CRS of the grid. `section` is the case's `grid`, and `crop` its
+   extents, with NaN for those that are not given. */
+PetscErrorCode RasterGetGrid(Field *field, Node *section, const double crop[2][2], Grid *cells);
+
+/* From the key grid.crs, once the grid has its place */
+PetscErrorCode GisSetGridCrs(const Node *node, Arena *arena, Grid *grid);
 
 /* Averages where the cells are coarser than the pixels and interpolates where they are finer; NaN for no data. */
-PetscErrorCode RasterSample(const Field *field, const Grid *grid, const Box *box, double values[]);
+PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, double values[]);
 
 /* Gives each cell its exact share. Where features overlap, the later one holds. */
-PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *box, double values[]);
+PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, double values[]);

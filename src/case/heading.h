@@ -1,13 +1,27 @@
-/* What the heading of a column says of it. */
+/* What the heading of a column, or a note above a table, says of it. */
 #pragma once
 
-#include <stdbool.h>
+#include "case/units.h"
 
 bool HeadingIsOfTime(const char *heading);
 
-/* The seconds in its unit: 1 if it names none, and 0 if that is not known */
-double HeadingSeconds(const char *heading);
+/* Whether the column holds the number of a station, a flag or the like */
+bool HeadingIsOfLabel(const char *heading);
 
-/* Whether it names a unit of length or discharge other than metres and seconds */
-bool HeadingIsNotSI(const char *heading);
-bool HeadingUnitIsNotSI(const char *unit);
+/* In ascending order of weight */
+typedef enum {
+  NAMES_NOTHING,
+  NAMES_PERHAPS, /* words in brackets that are more likely a name than a unit */
+  NAMES_UNKNOWN, /* a unit that is not understood */
+  NAMES_UNIT     /* which may be of another dimension than the wanted one */
+} Naming;
+
+/* Each sets the unit's name unless it names nothing. A label is a text that should be a unit and nothing else. */
+Naming LabelUnit(const char *label, Dimension wanted, Unit *unit);
+Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit);
+
+/* Of a line such as "Einheit: l/s" */
+Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit);
+
+/* Of a line such as "stage in feet". Only a unit that fits is found. */
+bool NoteMentionsUnit(const char *line, Dimension wanted, Unit *unit);

@@ -8,18 +8,25 @@ static PetscErrorCode Refuse(const Field *field)
           field->file);
 }
 
-PetscErrorCode RasterGetGrid(const Field *field, PETSC_UNUSED Arena *arena, PETSC_UNUSED Grid *grid)
+PetscErrorCode RasterGetGrid(Field *field, PETSC_UNUSED Node *section, PETSC_UNUSED const double crop[2][2],
+                             PETSC_UNUSED Grid *cells)
 {
   return Refuse(field);
 }
 
-PetscErrorCode RasterSample(const Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
+PetscErrorCode GisSetGridCrs(const Node *node, PETSC_UNUSED Arena *arena, PETSC_UNUSED Grid *grid)
+{
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: a CRS needs GDAL; build swme with -DSWME_WITH_GDAL=ON",
+          node->place);
+}
+
+PetscErrorCode RasterSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
                             PETSC_UNUSED double values[])
 {
   return Refuse(field);
 }
 
-PetscErrorCode PolygonsSample(const Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
+PetscErrorCode PolygonsSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
                               PETSC_UNUSED double values[])
 {
   return Refuse(field);

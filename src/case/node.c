@@ -19,8 +19,10 @@ PetscErrorCode NodeCreateRoot(Arena *arena, const char *origin, Node **root)
 {
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(arena, sizeof(Node), root));
-  (*root)->arena = arena;
-  (*root)->path  = "";
+  PetscCall(ArenaAllocate(arena, sizeof(Notes), &(*root)->notes));
+  (*root)->notes->arena = arena;
+  (*root)->arena        = arena;
+  (*root)->path         = "";
   PetscCall(NodeSetOrigin(*root, origin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -33,6 +35,7 @@ PetscErrorCode NodeAppend(Node *parent, const char *key, const char *origin, Nod
   while (*link) link = &(*link)->next;
   PetscCall(ArenaAllocate(parent->arena, sizeof(Node), &node));
   node->arena = parent->arena;
+  node->notes = parent->notes;
   node->key   = key;
   node->path  = parent->path;
   if (key)

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "base/arena.h"
+#include "case/notes.h"
 
 typedef enum { NODE_NULL, NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
 
@@ -18,6 +18,7 @@ struct Node {
   const char *place;  /* both, to start a message */
   Node       *first, *next;
   Arena      *arena;
+  Notes      *notes; /* of the whole case */
 };
 
 #define CheckNode(condition, node, expected)                                                                           \

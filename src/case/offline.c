@@ -1,13 +1,10 @@
 #include "case/offline.h"
 
+#include <cpl_conv.h>
 #include <cpl_http.h>
 #include <cpl_string.h>
-#include <cpl_vsi.h>
-#include <errno.h>
 #include <gdal.h>
 #include <ogr_srs_api.h>
-
-#include "case/ascii_view.h"
 
 const char *const LocalRasterDrivers[] = {"GTiff",   "AAIGrid", "GRASSASCIIGrid", "EHdr", "ENVI", "HFA",
                                           "GSAG",    "GSBG",    "GS7BG",          "SAGA", "RST",  "XYZ",
@@ -18,35 +15,22 @@ const char *const LocalVectorDrivers[] = {
     "ESRIJSON",       "OGR_GMT", "DGN",  "JML",        "CAD",    "Parquet",      NULL};
 
 /* What those build on: tiles of a GeoPackage, and copies in memory */
-static const char *const helper_drivers[]     = {"MEM", "Memory", "PNG", NULL};
-static const char *const local_file_systems[] = {"/vsimem/",     "/vsizip/",    "/vsigzip/",       "/vsitar/",
-                                                 "/vsisubfile/", "/vsistdout/", ASCII_VIEW_PREFIX, NULL};
+static const char *const helper_drivers[] = {"MEM", "Memory", "PNG", "JPEG", "WEBP", NULL};
+
+/* GDAL cannot take a file system away and put it back. So those of the network are left no name that they may open, and
+   what they would still send, such as a request for credentials, gets a proxy that libcurl rejects unsent. */
+static const char *const settings[][2] = {{"CPL_VSIL_CURL_ALLOWED_FILENAME", "none"},
+                                          {"CPL_VSIL_CURL_ALLOWED_EXTENSIONS", ".//"},
+                                          {"CPL_VSIL_CURL_SLOW_GET_SIZE", "NO"},
+                                          {"GDAL_DISABLE_READDIR_ON_OPEN", "TRUE"},
+                                          {"GDAL_HTTP_PROXY", "offline://"},
+                                          {"GDAL_HTTPS_PROXY", "offline://"},
+                                          {"GDAL_VRT_ENABLE_PYTHON", "NO"}};
 
 /* As they were before */
 static GDALDriverH *drivers;
 static int          driver_count, proj_was_online;
-
-static void *OpenNothing(void *unused, const char *path, const char *access)
-{
-  (void)unused, (void)path, (void)access;
-  errno = ENOENT;
-  return NULL;
-}
-
-static void CloseFileSystems(void)
-{
-  static char **prefixes; /* GDAL keeps pointers to them */
-
-  if (prefixes) return;
-  prefixes = CSLAddString(VSIGetFileSystemsPrefixes(), "/vsicurl?");
-
-  VSIFilesystemPluginCallbacksStruct *calls = VSIAllocFilesystemPluginCallbacksStruct();
-  calls->open                               = OpenNothing;
-  for (char **prefix = prefixes; *prefix; prefix++) {
-    if (CSLFindString((char **)local_file_systems, *prefix) < 0) (void)VSIInstallPluginHandler(*prefix, calls);
-  }
-  VSIFreeFilesystemPluginCallbacksStruct(calls);
-}
+static char       **own_settings;
 
 static CPLHTTPResult *FetchNothing(const char *url, CSLConstList options, GDALProgressFunc progress,
                                    void *progress_data, CPLHTTPFetchWriteFunc write, void *write_data, void *unused)
@@ -59,18 +43,20 @@ static CPLHTTPResult *FetchNothing(const char *url, CSLConstList options, GDALPr
   return result;
 }
 
-static int IsLocal(GDALDriverH driver)
+static int IsLocal(GDALDriverH driver, const char *further)
 {
   const char *name = GDALGetDriverShortName(driver);
 
-  return CSLFindString((char **)LocalRasterDrivers, name) >= 0 ||
+  return (further && !strcmp(name, further)) || CSLFindString((char **)LocalRasterDrivers, name) >= 0 ||
          CSLFindString((char **)LocalVectorDrivers, name) >= 0 || CSLFindString((char **)helper_drivers, name) >= 0;
 }
 
-void OfflineBegin(void)
+void OfflineBegin(const char *further)
 {
   if (!GDALGetDriverByName("AAIGrid")) GDALAllRegister();
-  CloseFileSystems();
+  own_settings = CPLGetThreadLocalConfigOptions();
+  for (size_t k = 0; k < sizeof settings / sizeof *settings; k++)
+    CPLSetThreadLocalConfigOption(settings[k][0], settings[k][1]);
   (void)CPLHTTPPushFetchCallback(FetchNothing, NULL);
   proj_was_online = OSRGetPROJEnableNetwork();
   OSRSetPROJEnableNetwork(0);
@@ -78,7 +64,7 @@ void OfflineBegin(void)
   drivers      = CPLCalloc((size_t)driver_count, sizeof *drivers);
   for (int k = driver_count - 1; k >= 0; k--) {
     drivers[k] = GDALGetDriver(k);
-    if (!IsLocal(drivers[k])) GDALDeregisterDriver(drivers[k]);
+    if (!IsLocal(drivers[k], further)) GDALDeregisterDriver(drivers[k]);
   }
 }
 
@@ -92,4 +78,6 @@ void OfflineEnd(void)
   CPLFree(drivers);
   OSRSetPROJEnableNetwork(proj_was_online);
   (void)CPLHTTPPopFetchCallback();
+  CPLSetThreadLocalConfigOptions((const char *const *)own_settings);
+  CSLDestroy(own_settings);
 }

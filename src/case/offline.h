@@ -4,7 +4,7 @@
 /* Formats that hold their own data; each list ends with NULL. */
 extern const char *const LocalRasterDrivers[], *const LocalVectorDrivers[];
 
-/* In between, GDAL has only those drivers, and fetches nothing. Its network file systems stay off for good, as it has
-   no way to put them back. */
-void OfflineBegin(void);
+/* In between, GDAL has only those drivers and `further`, if that is not NULL, and it fetches nothing. The calls do not
+   nest. */
+void OfflineBegin(const char *further);
 void OfflineEnd(void);

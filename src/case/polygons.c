@@ -1,211 +1,293 @@
-#include <ogr_api.h>
-
+/* The rings of a file's polygons in the grid's coordinates. A rank keeps those that touch its box. */
 #include "case/coverage.h"
-#include "case/dataset.h"
+#include "case/crs.h"
+#include "case/features.h"
 #include "case/gis.h"
 
-/* A feature's polygons, in the grid's coordinates */
-typedef struct Shape {
-  OGRGeometryH  area;
-  OGREnvelope   bounds;
-  double        value;
-  struct Shape *earlier;
-} Shape;
+/* By which the area inside a polygon may differ from that of its rings: the slips of a hand that traced it */
+static const double SMALL_LOOPS = 0.01;
 
 typedef struct {
-  const Field                 *field;
-  GDALDatasetH                 dataset;
+  Field                       *field;
+  const Grid                  *grid;
+  const Box                   *box;
+  Features                     features;
+  OGRSpatialReferenceH         crs, target;
   OGRCoordinateTransformationH to_grid;
-  Shape                       *latest;
-  Arena                        scratch;
+  Rings                        kept;
+  ptrdiff_t                    room[2];           /* for rings and for vertices */
+  bool                         measures_off_grid; /* and so keeps those that reach beyond it too */
+  int                          polygons;
+  bool                         meets_grid;
+  double                       bounds[2][2], first[2]; /* of all polygons, and a vertex of the first, in cells */
 } Polygons;
 
-static PetscErrorCode ReportMissingAttribute(const Field *field, OGRFeatureH feature)
-{
-  char names[400] = "";
+#define CheckFeature(condition, p, format, ...)                                                                        \
+  CheckInput(condition, "%s: feature %d of %s" format, (p)->field->place, (p)->features.number, (p)->field->file,      \
+             __VA_ARGS__)
 
-  PetscFunctionBegin;
-  for (int k = 0; k < OGR_F_GetFieldCount(feature); k++) {
-    PetscCall(PetscStrlcat(names, k ? ", " : "", sizeof names));
-    PetscCall(PetscStrlcat(names, OGR_Fld_GetNameRef(OGR_F_GetFieldDefnRef(feature, k)), sizeof names));
-  }
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: %s has no attribute '%.80s'; it has %s", field->place,
-          field->file, field->attribute, *names ? names : "none");
+static bool MayBeDegrees(const OGREnvelope *e)
+{
+  return fmax(fabs(e->MinX), fabs(e->MaxX)) <= 400 && fmax(fabs(e->MinY), fabs(e->MaxY)) <= 180;
 }
 
-static PetscErrorCode ReadValue(const Field *field, OGRFeatureH feature, int number, double *value)
+/* A file without a CRS is in the grid's, unless it is nearer to the grid if it is in the bed's own. */
+static void GuessCrs(Polygons *p, const double point[2])
 {
-  char *end;
+  const double *centre   = p->grid->centre;
+  double        moved[2] = {point[0], point[1]};
+
+  p->crs     = CrsFromText(p->grid->bed_crs);
+  p->to_grid = CrsTransformation(p->crs, p->target);
+  if (CrsTransform(p->to_grid, moved) &&
+      hypot(moved[0] - centre[0], moved[1] - centre[1]) < hypot(point[0] - centre[0], point[1] - centre[1]))
+    return;
+  if (p->to_grid) OCTDestroyCoordinateTransformation(p->to_grid);
+  p->to_grid = NULL;
+}
+
+/* GeoJSON that names no CRS counts as degrees, whatever its coordinates are. */
+static PetscErrorCode FindTransformation(Polygons *p, OGRGeometryH first)
+{
+  const Field *field = p->field;
+  OGREnvelope  bounds;
 
   PetscFunctionBegin;
-  *value = field->value;
-  if (!field->attribute) PetscFunctionReturn(PETSC_SUCCESS);
-  const int column = OGR_F_GetFieldIndex(feature, field->attribute);
-  if (column < 0) PetscCall(ReportMissingAttribute(field, feature));
-  const char *text = OGR_F_GetFieldAsString(feature, column);
-  *value           = strtod(text, &end);
-  CheckInput(end != text && !*end && RangeHolds(field->range, *value),
-             "%s: feature %d of %s: expected %s as '%s', found '%.80s'", field->place, number, field->file,
-             RangeDescribe(field->range), field->attribute, text);
-  *value = OGR_F_GetFieldAsDouble(feature, column);
+  OGR_G_GetEnvelope(first, &bounds);
+  const double point[2] = {bounds.MinX, bounds.MinY};
+  PetscCall(CrsOfField(field, OGR_L_GetSpatialRef(p->features.layer), &p->crs));
+  p->target = p->grid->crs ? CrsFromText(p->grid->crs) : NULL;
+  if (!CrsIsLocated(p->target)) {
+    if (p->crs && !OSRIsGeographic(p->crs)) PetscCall(CrsCheckUnconverted(field, p->crs, point));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!CrsIsLocated(p->crs) || (!field->crs && OSRIsGeographic(p->crs) && !MayBeDegrees(&bounds))) {
+    CrsRelease(p->crs);
+    p->crs = NULL;
+    if (p->grid->bed_crs && !field->crs_is_none) GuessCrs(p, point);
+    if (!field->crs_is_none)
+      PetscCall(NotesAdd(field->notes, NOTE, "%s: %s has no CRS, and is taken to be in '%.80s', as the %s is",
+                         field->place, field->file, CrsName(p->to_grid ? p->crs : p->target),
+                         p->to_grid ? "bed" : "grid"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (OSRIsSame(p->crs, p->target)) PetscFunctionReturn(PETSC_SUCCESS);
+  p->to_grid = CrsTransformation(p->crs, p->target);
+  CheckInput(p->to_grid, "%s: cannot convert %s from '%.80s' to '%.80s'", field->place, field->file, CrsName(p->crs),
+             CrsName(p->target));
+  if (p->box->start[0] > 0 || p->box->start[1] > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!CrsAgree(p->target, p->crs, p->grid->centre, 1e-3))
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: %s is in '%.80s', and is converted to '%.80s'", field->place,
+                       field->file, CrsName(p->crs), CrsName(p->target)));
+  PetscCall(CrsCheckDatum(field, p->crs, p->target, p->grid->centre));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadShape(Polygons *polygons, OGRFeatureH feature, int number)
+static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
 {
-  const Field *field    = polygons->field;
-  OGRGeometryH geometry = OGR_F_GetGeometryRef(feature);
-  Shape       *shape;
+  Rings    *kept  = &p->kept;
+  const int count = OGR_G_GetPointCount(line);
 
   PetscFunctionBegin;
-  if (!geometry || OGR_G_IsEmpty(geometry)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ArenaAllocate(&polygons->scratch, sizeof *shape, &shape));
-  shape->earlier   = polygons->latest;
-  polygons->latest = shape;
-  shape->area      = OGR_G_ForceToMultiPolygon(OGR_G_GetLinearGeometry(geometry, 0, NULL));
-  CheckInput(shape->area && wkbFlatten(OGR_G_GetGeometryType(shape->area)) == wkbMultiPolygon,
-             "%s: feature %d of %s: expected a polygon, found a %s", field->place, number, field->file,
-             OGR_G_GetGeometryName(geometry));
-  CheckInput(OGR_G_IsValid(shape->area), "%s: feature %d of %s is not a valid polygon: %s", field->place, number,
-             field->file, CPLGetLastErrorMsg());
-  CheckInput(!polygons->to_grid || OGR_G_Transform(shape->area, polygons->to_grid) == OGRERR_NONE,
-             "%s: feature %d of %s cannot be moved into the CRS of the bed: %s", field->place, number, field->file,
-             CPLGetLastErrorMsg());
-  OGR_G_GetEnvelope(shape->area, &shape->bounds);
-  PetscCall(ReadValue(field, feature, number, &shape->value));
+  if (kept->rings == p->room[0])
+    PetscCall(PetscRealloc((size_t)(p->room[0] = 2 * kept->rings + 16) * sizeof *kept->ring, &kept->ring));
+  if (kept->vertices + count >= p->room[1])
+    PetscCall(
+        PetscRealloc((size_t)(p->room[1] = 2 * (kept->vertices + count) + 16) * sizeof *kept->vertex, &kept->vertex));
+  kept->ring[kept->rings++] = (Ring){value, p->polygons, count};
+  for (int v = 0; v < count; v++) {
+    double *vertex = kept->vertex[kept->vertices++];
+
+    vertex[0] = GridPosition(p->grid, 0, OGR_G_GetX(line, v));
+    vertex[1] = GridPosition(p->grid, 1, OGR_G_GetY(line, v));
+    CheckFeature(fabs(vertex[0]) < 1e15 && fabs(vertex[1]) < 1e15, p,
+                 " is damaged: it has a vertex at x = %.6g, y = %.6g", OGR_G_GetX(line, v), OGR_G_GetY(line, v));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadShapes(Polygons *polygons, const Grid *grid)
+/* By the shoelace formula. A ring is simple if it is seen to turn one way, and once, from the mean of its vertices. */
+static double RingArea(const double (*vertex)[2], int count, bool *simple)
 {
-  const Field *field = polygons->field;
-  OGRFeatureH  feature;
+  double centre[2] = {0, 0}, area = 0, swept = 0;
+  int    crossings = 0;
+
+  for (int k = 0; k < 2 * count; k++) centre[k % 2] += vertex[k / 2][k % 2] / count;
+  for (int v = 0; v < count; v++) {
+    const double *p = vertex[v], *q = vertex[(v + 1) % count];
+    const double  twice = (p[0] - centre[0]) * (q[1] - centre[1]) - (q[0] - centre[0]) * (p[1] - centre[1]);
+
+    area += 0.5 * twice;
+    swept += 0.5 * fabs(twice);
+    crossings += (p[1] < centre[1]) != (q[1] < centre[1]);
+  }
+  *simple = crossings <= 2 && swept <= (1 + 1e-9) * fabs(area);
+  return fabs(area);
+}
+
+/* An outline that crosses itself, or a hole outside it, shows as a difference between two ways to find the area. */
+static PetscErrorCode CheckValid(const Polygons *p, Rings own, const double bounds[2][2])
+{
+  double area   = 0, inside;
+  bool   simple = false;
 
   PetscFunctionBegin;
-  PetscCall(DatasetOpen(field, &polygons->dataset));
-  CheckInput(GDALDatasetGetLayerCount(polygons->dataset) == 1, "%s: expected one layer in %s, found %d", field->place,
-             field->file, GDALDatasetGetLayerCount(polygons->dataset));
-  OGRLayerH layer = GDALDatasetGetLayer(polygons->dataset, 0);
-  if (grid->crs && OGR_L_GetSpatialRef(layer)) {
-    polygons->to_grid = DatasetToGrid(OGR_L_GetSpatialRef(layer), grid);
-    CheckInput(polygons->to_grid, "%s: cannot convert the CRS of %s to that of the bed: %s", field->place, field->file,
-               CPLGetLastErrorMsg());
-  }
-  for (int number = 1; (feature = OGR_L_GetNextFeature(layer)); number++) {
-    const PetscErrorCode code = ReadShape(polygons, feature, number);
+  for (ptrdiff_t r = 0, v = 0; r < own.rings; v += own.ring[r++].vertices)
+    area += (r ? -1 : 1) * RingArea((const double(*)[2])own.vertex + v, own.ring[r].vertices, &simple);
+  if (own.rings == 1 && simple) PetscFunctionReturn(PETSC_SUCCESS);
 
-    OGR_F_Destroy(feature);
+  const double value = own.ring[0].value;
+  for (ptrdiff_t r = 0; r < own.rings; r++) own.ring[r].value = 1;
+  PetscCall(CoverRectangle(&own, bounds, &inside));
+  for (ptrdiff_t r = 0; r < own.rings; r++) own.ring[r].value = value;
+  CheckFeature(fabs(inside - area) <= SMALL_LOOPS * inside + 1e-9, p,
+               " is not a valid polygon: near x = %.10g, y = %.10g it crosses itself, or has a hole outside it",
+               GridCoordinate(p->grid, 0, own.vertex[0][0]), GridCoordinate(p->grid, 1, own.vertex[0][1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool Touches(const double bounds[2][2], const Box *box)
+{
+  return bounds[0][1] > box->start[0] && bounds[0][0] < box->start[0] + box->count[0] && bounds[1][1] > box->start[1] &&
+         bounds[1][0] < box->start[1] + box->count[1];
+}
+
+/* Of a polygon, or of a closed line */
+static PetscErrorCode AddPolygon(Polygons *p, OGRGeometryH shape, double value)
+{
+  const Rings before       = p->kept;
+  const int  *cells        = p->grid->cells;
+  double      bounds[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+
+  PetscFunctionBegin;
+  if (OGR_G_GetDimension(shape) == 1) PetscCall(AddRing(p, shape, value));
+  for (int r = 0; r < OGR_G_GetGeometryCount(shape); r++) PetscCall(AddRing(p, OGR_G_GetGeometryRef(shape, r), value));
+  const Rings own = {p->kept.ring + before.rings, p->kept.vertex + before.vertices, p->kept.rings - before.rings,
+                     p->kept.vertices - before.vertices};
+  for (ptrdiff_t k = 0; k < 2 * own.vertices; k++) {
+    const double position = own.vertex[k / 2][k % 2];
+
+    bounds[k % 2][0]    = fmin(bounds[k % 2][0], position);
+    bounds[k % 2][1]    = fmax(bounds[k % 2][1], position);
+    p->bounds[k % 2][0] = fmin(p->bounds[k % 2][0], position);
+    p->bounds[k % 2][1] = fmax(p->bounds[k % 2][1], position);
+  }
+  for (int axis = 0; p->polygons == 0 && axis < 2; axis++) p->first[axis] = bounds[axis][0];
+  p->polygons++;
+
+  const bool on_grid = Touches((const double(*)[2])bounds, &(Box){.count = {cells[0], cells[1]}});
+  const bool beyond  = bounds[0][0] < 0 || bounds[0][1] > cells[0] || bounds[1][0] < 0 || bounds[1][1] > cells[1];
+  p->meets_grid |= on_grid;
+  if (Touches((const double(*)[2])bounds, p->box)) PetscFunctionReturn(CheckValid(p, own, (const double(*)[2])bounds));
+  if (beyond && p->measures_off_grid) PetscFunctionReturn(PETSC_SUCCESS);
+  p->kept.rings    = before.rings;
+  p->kept.vertices = before.vertices;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* To a thousandth of its length, since a drawing is often closed by eye */
+static bool IsClosed(OGRGeometryH line)
+{
+  const int last = OGR_G_GetPointCount(line) - 1;
+
+  return last >= 3 && hypot(OGR_G_GetX(line, last) - OGR_G_GetX(line, 0),
+                            OGR_G_GetY(line, last) - OGR_G_GetY(line, 0)) <= 1e-3 * OGR_G_Length(line);
+}
+
+/* Clipping in a GIS leaves stray points and lines in a collection, beside its polygons. */
+static PetscErrorCode AddShape(Polygons *p, OGRGeometryH shape, double value)
+{
+  const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(shape));
+
+  PetscFunctionBegin;
+  if (OGR_GT_IsSubClassOf(type, wkbGeometryCollection) || OGR_GT_IsSubClassOf(type, wkbPolyhedralSurface)) {
+    for (int k = 0; k < OGR_G_GetGeometryCount(shape); k++) {
+      OGRGeometryH part = OGR_G_GetGeometryRef(shape, k);
+
+      if (!OGR_G_IsEmpty(part) && OGR_G_GetDimension(part) == OGR_G_GetDimension(shape))
+        PetscCall(AddShape(p, part, value));
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  CheckFeature(OGR_GT_IsSubClassOf(type, wkbPolygon) || (type == wkbLineString && IsClosed(shape)), p,
+               ": expected a polygon or a closed line, found %s %s%s", type == wkbLineString ? "an open" : "a",
+               OGR_G_GetGeometryName(shape),
+               p->features.drawing && !p->field->layer ? "; if it is not meant, choose a 'layer' without it" : "");
+  PetscCall(AddPolygon(p, shape, value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddFeature(Polygons *p, OGRGeometryH geometry, double value)
+{
+  PetscFunctionBegin;
+  if (p->features.taken == 1) PetscCall(FindTransformation(p, geometry));
+  CheckFeature(!p->to_grid || OGR_G_Transform(geometry, p->to_grid) == OGRERR_NONE, p,
+               " cannot be converted from '%.80s' to the CRS of the grid: %s", CrsName(p->crs),
+               DatasetCause(&p->features.dataset));
+  PetscCall(AddShape(p, geometry, value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadPolygons(Polygons *p)
+{
+  const Grid  *grid = p->grid;
+  OGRGeometryH geometry;
+  double       value;
+
+  PetscFunctionBegin;
+  PetscCall(FeaturesOpen(p->field, &p->features));
+  for (;;) {
+    PetscCall(FeaturesNext(&p->features, &geometry, &value));
+    if (!geometry) break;
+    OGRGeometryH straight     = OGR_G_HasCurveGeometry(geometry, 0) ? OGR_G_GetLinearGeometry(geometry, 0, NULL) : NULL;
+    const PetscErrorCode code = AddFeature(p, straight ? straight : geometry, value);
+    if (straight) OGR_G_DestroyGeometry(straight);
     PetscCall(code);
   }
-  CheckInput(polygons->latest, "%s: %s holds no polygon", field->place, field->file);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool Overlap(const OGREnvelope *a, const OGREnvelope *b)
-{
-  return a->MinX < b->MaxX && b->MinX < a->MaxX && a->MinY < b->MaxY && b->MinY < a->MaxY;
-}
-
-static PetscErrorCode CheckOverlapsGrid(const Polygons *polygons, const Grid *grid)
-{
-  const OGREnvelope domain = {GridCoordinate(grid, 0, 0), GridCoordinate(grid, 0, grid->cells[0]),
-                              GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1])};
-  const Shape      *shape  = polygons->latest;
-
-  PetscFunctionBegin;
-  while (shape->earlier && !Overlap(&shape->bounds, &domain)) shape = shape->earlier;
   CheckInput(
-      Overlap(&shape->bounds, &domain),
+      p->meets_grid,
       "%s: the polygons of %s miss the grid: the first lies near x = %.10g, y = %.10g, the grid around x = %.10g, "
       "y = %.10g",
-      polygons->field->place, polygons->field->file, shape->bounds.MinX, shape->bounds.MinY, grid->centre[0],
-      grid->centre[1]);
+      p->field->place, p->field->file, GridCoordinate(grid, 0, p->first[0]), GridCoordinate(grid, 1, p->first[1]),
+      grid->centre[0], grid->centre[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Cuts each feature out of the earlier ones. */
-static PetscErrorCode RemoveOverlaps(const Polygons *polygons)
+/* In the strips to the west and the east of the grid, and to the south and the north between those */
+static PetscErrorCode MeasureOffGrid(const Polygons *p)
 {
+  const double(*all)[2] = p->bounds, nx = p->grid->cells[0], ny = p->grid->cells[1];
+  const double strips[4][2][2] = {{{all[0][0], 0}, {all[1][0], all[1][1]}},
+                                  {{nx, all[0][1]}, {all[1][0], all[1][1]}},
+                                  {{0, nx}, {all[1][0], 0}},
+                                  {{0, nx}, {ny, all[1][1]}}};
+
   PetscFunctionBegin;
-  for (const Shape *top = polygons->latest; top; top = top->earlier) {
-    for (Shape *below = top->earlier; below; below = below->earlier) {
-      if (!Overlap(&top->bounds, &below->bounds)) continue;
-      OGRGeometryH rest = OGR_G_Difference(below->area, top->area);
-      CheckInput(rest, "%s: cannot resolve the overlapping polygons of %s: %s", polygons->field->place,
-                 polygons->field->file, CPLGetLastErrorMsg());
-      OGR_G_DestroyGeometry(below->area);
-      below->area = OGR_G_ForceToMultiPolygon(rest);
-    }
+  for (int k = 0; k < 4; k++) {
+    double integral;
+
+    PetscCall(CoverRectangle(&p->kept, strips[k], &integral));
+    p->field->found.off_grid += integral * p->grid->spacing[0] * p->grid->spacing[1];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The outer ring counts, and the holes after it count against it. */
-static PetscErrorCode AddPolygon(OGRGeometryH polygon, const Grid *grid, const Box *box, double row[], double cover[])
+PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, double values[])
 {
-  PetscFunctionBegin;
-  for (int r = 0; r < OGR_G_GetGeometryCount(polygon); r++) {
-    OGRGeometryH ring     = OGR_G_GetGeometryRef(polygon, r);
-    const int    vertices = OGR_G_GetPointCount(ring);
-    double(*points)[2];
-
-    PetscCall(PetscMalloc1(vertices, &points));
-    for (int v = 0; v < vertices; v++) {
-      points[v][0] = GridPosition(grid, 0, OGR_G_GetX(ring, v));
-      points[v][1] = GridPosition(grid, 1, OGR_G_GetY(ring, v));
-    }
-    AddRingCoverage(vertices, (const double(*)[2])points, r == 0 ? 1 : -1, box, row, cover);
-    PetscCall(PetscFree(points));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Rounding must not leave a trace in an uncovered cell, nor a gap in a covered one. */
-static double Snap(double share)
-{
-  if (share < 1e-9) return 0;
-  return share > 1 - 1e-9 ? 1 : share;
-}
-
-static PetscErrorCode Paint(Polygons *polygons, const Grid *grid, const Box *box, double values[])
-{
-  const ptrdiff_t size = BoxSize(box);
-  double         *row, *cover, *total;
+  Polygons p = {.field = field, .grid = grid, .box = box};
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&polygons->scratch, (size_t)box->count[0] * sizeof(double), &row));
-  PetscCall(ArenaAllocate(&polygons->scratch, (size_t)size * sizeof(double), &cover));
-  PetscCall(ArenaAllocate(&polygons->scratch, (size_t)size * sizeof(double), &total));
-  PetscCall(PetscArrayzero(values, size));
-  for (const Shape *shape = polygons->latest; shape; shape = shape->earlier) {
-    for (int p = 0; p < OGR_G_GetGeometryCount(shape->area); p++)
-      PetscCall(AddPolygon(OGR_G_GetGeometryRef(shape->area, p), grid, box, row, cover));
-    if (shape->earlier && shape->earlier->value == shape->value) continue; /* one pass serves features of one value */
-    for (ptrdiff_t k = 0; k < size; k++) {
-      if (Snap(cover[k]) > 0) values[k] += Snap(cover[k]) * shape->value;
-      total[k] += cover[k];
-      cover[k] = 0;
-    }
-  }
-  for (ptrdiff_t k = 0; k < size; k++) {
-    if (Snap(total[k]) < 1) values[k] += (1 - Snap(total[k])) * polygons->field->background;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *box, double values[])
-{
-  Polygons polygons = {.field = field};
-
-  PetscFunctionBegin;
-  PetscErrorCode code = ReadShapes(&polygons, grid);
-  if (!code) code = CheckOverlapsGrid(&polygons, grid);
-  if (!code) code = RemoveOverlaps(&polygons);
-  if (!code) code = Paint(&polygons, grid, box, values);
-  for (const Shape *shape = polygons.latest; shape; shape = shape->earlier) OGR_G_DestroyGeometry(shape->area);
-  if (polygons.to_grid) OCTDestroyCoordinateTransformation(polygons.to_grid);
-  DatasetClose(polygons.dataset);
-  PetscCall(ArenaFree(&polygons.scratch));
+  p.measures_off_grid =
+      field->measure == MEASURE_DEPTH && grid->dimensions == 2 && box->start[0] == 0 && box->start[1] == 0;
+  PetscErrorCode code = ReadPolygons(&p);
+  if (p.to_grid) OCTDestroyCoordinateTransformation(p.to_grid);
+  CrsRelease(p.crs);
+  CrsRelease(p.target);
+  FeaturesClose(&p.features);
+  if (!code) code = CoverCells(&p.kept, grid->cells, box, field->background, values);
+  if (!code && p.measures_off_grid) code = MeasureOffGrid(&p);
+  PetscCall(PetscFree(p.kept.ring));
+  PetscCall(PetscFree(p.kept.vertex));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

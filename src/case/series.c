@@ -1,7 +1,6 @@
 #include "case/series.h"
 
 #include "case/average.h"
-#include "case/calendar.h"
 
 /* Shares of a formula's peak: sin(pi t / T) may end so far below zero, and so much must not fall between two steps. */
 static const double ROUNDING = 1e-12, NOTABLE = 1e-2;
@@ -115,75 +114,21 @@ static PetscErrorCode ReadFormula(const Node *node, double end, Series *series)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All dated tables count from time.start, which the first of them fills in if it is not given. */
-static PetscErrorCode CountFromStart(Node *times, Table *table)
-{
-  const char *fallback;
-  Node       *start;
-  Instant     origin;
-
-  PetscFunctionBegin;
-  PetscCall(ArenaPrint(times->arena, &fallback, "'%s'", table->first_date));
-  PetscCall(NodeGet(times, "start", fallback, &start));
-  CheckNode(start->kind == NODE_SCALAR && ParseInstant(start->text, &origin) && origin.kind == table->kind, start,
-            table->kind == INSTANT_CLOCK ? "a time of day such as 08:30, as the series has"
-                                         : "a date such as 2024-05-31 08:30, as the series has");
-  for (int row = 0; row < table->rows; row++) table->time[row] -= origin.seconds;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckSpan(const Series *series, const char *file, double end)
-{
-  const Table *table = &series->table;
-  const double first = table->time[0], last = table->time[table->rows - 1];
-
-  PetscFunctionBegin;
-  CheckInput(first <= 0,
-             "%s: %s starts at t = %.10g s, after the run does; add 'hold: true' to keep its first value until then",
-             series->place, file, first);
-  CheckInput(last >= end * (1 - 1e-12),
-             "%s: %s ends at t = %.10g s, before the run does at %.10g s; extend it, or add 'hold: true' to keep its "
-             "last value",
-             series->place, file, last, end);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadFile(Node *node, const char *directory, Node *times, double end, Series *series)
-{
-  const Node *column = NodeFind(node, "column");
-  Table      *table  = &series->table;
-  const char *file;
-  Node       *path;
-  bool        hold;
-
-  PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold")));
-  PetscCall(NodeGet(node, "file", NULL, &path));
-  PetscCall(NodeToPath(path, directory, &file));
-  PetscCall(NodeGetFlag(node, "hold", "false", &hold));
-  if (column) CheckNode(column->kind == NODE_SCALAR, column, "the name or the number of a column");
-  PetscCall(TableRead(node->arena, file, column ? column->text : NULL, series->range, table));
-  if (table->first_date) PetscCall(CountFromStart(times, table));
-  if (!hold) PetscCall(CheckSpan(series, file, end));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SeriesRead(Node *map, const char *key, Range range, const char *directory, Node *times, double end,
-                          Series *series)
+PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series)
 {
   Node  *node;
   double number;
 
   PetscFunctionBegin;
-  PetscCall(NodeGet(map, key, NULL, &node));
+  PetscCall(NodeGet(map, key.key, NULL, &node));
   CheckNode(node->kind != NODE_LIST, node, "a number, a formula in t, or {file: ...}");
   series->place = node->place;
-  series->range = range;
+  series->range = key.range;
   if (node->kind == NODE_MAP) {
-    PetscCall(ReadFile(node, directory, times, end, series));
+    PetscCall(SeriesReadFile(node, key, directory, times, end, series));
   } else if (NodeIsNumber(node, &number)) {
     PetscCall(TableCreate(node->arena, 1, &series->table));
-    PetscCall(NodeToNumber(node, range, series->table.value));
+    PetscCall(NodeToNumber(node, key.range, series->table.value));
     series->table.rows = 1;
   } else {
     PetscCall(ReadFormula(node, end, series));

@@ -9,14 +9,24 @@ typedef struct {
   const char *place; /* starts any message */
   Range       range;
   Formula     formula;
+  const char *file;    /* of a table, or NULL */
   Table       table;   /* of one row for a number, and of samples over the run for a formula */
   double      peak;    /* the largest magnitude of a formula */
   double      settled; /* the time from which it stays as it is at the end of the run */
 } Series;
 
+typedef struct {
+  const char *key;
+  Range       range;
+  Dimension   dimension;
+} SeriesKey;
+
 /* `times` is the case's section of that name, whose `start` is the date of t = 0. */
-PetscErrorCode SeriesRead(Node *map, const char *key, Range range, const char *directory, Node *times, double end,
-                          Series *series);
+PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series);
+
+/* series_file.c */
+PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Node *times, double end,
+                              Series *series);
 
 double SeriesAt(Series *series, double time);
 

@@ -121,21 +121,26 @@ PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const vo
 }
 
 /* The bed is NaN outside the domain; the scheme looks at a cell's kind before it uses its bed. */
-static PetscErrorCode SampleTerrain(Case *c, const Box *box, double bed[], unsigned char kind[])
+static PetscErrorCode SampleTerrain(MPI_Comm comm, Case *c, Domain *domain, double bed[], double solid[],
+                                    unsigned char kind[])
 {
-  double *solid;
+  const Box *box  = &domain->box;
+  int        gaps = 0;
 
   PetscFunctionBegin;
-  PetscCall(FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed));
-  PetscCall(PetscMalloc1(BoxSize(box), &solid));
-  const PetscErrorCode code = FieldSample(&c->solid, &c->grid, box, bed, 0, solid);
-  for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
+  CallTogether(comm, FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed));
+  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) gaps |= isnan(bed[k]) != 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, comm));
+  if (gaps) PetscCall(DomainMendVoids(comm, c, domain, bed, solid));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
+  }
+  if (gaps) PetscCall(DomainTreatRims(comm, c, box, bed, kind));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (solid[k] > 0.5) kind[k] = CELL_WALL;
     if (kind[k] != CELL_INSIDE) bed[k] = NAN;
   }
-  PetscCall(PetscFree(solid));
-  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,13 +180,16 @@ static PetscErrorCode FillTerrainHalo(Case *c, Domain *domain, double bed[])
 PetscErrorCode DomainCreate(MPI_Comm comm, Case *c, Domain *domain)
 {
   Partition      even = {.ranks = {1, 1}};
-  double        *bed;
+  double        *bed, *solid;
   unsigned char *kind;
 
   PetscFunctionBegin;
   PetscCall(ArrangeRanks(comm, c, even.ranks));
   PetscCall(CreatePatch(comm, c, &even, domain, &bed, &kind));
-  CallTogether(comm, SampleTerrain(c, &domain->box, bed, kind));
+  PetscCall(PetscMalloc1(BoxSize(&domain->box), &solid));
+  const PetscErrorCode code = SampleTerrain(comm, c, domain, bed, solid, kind);
+  PetscCall(PetscFree(solid));
+  PetscCall(code);
   int inside = memchr(kind, CELL_INSIDE, (size_t)BoxSize(&domain->box)) != NULL;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, comm));
   PetscCheck(inside, comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);

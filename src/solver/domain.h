@@ -37,6 +37,11 @@ PetscErrorCode DomainAllocate(Domain *domain, double **field);
 /* Whether the halo of a side comes from other cells */
 bool DomainIsJoined(const Case *c, const Domain *domain, int axis, int side);
 
+/* voids.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case asks for, and
+   warns of the others; the second sets the kind of the cells between the ground and a wall or an open side. */
+PetscErrorCode DomainMendVoids(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[]);
+PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
+
 /* slopes.c. Arrays are of the patch and its halo. */
 PetscErrorCode DomainCreateSlopes(const Grid *grid, Domain *domain, const double *slope[2]);
 

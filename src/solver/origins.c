@@ -5,13 +5,6 @@
 /* Going back by the whole length of the run costs as much as this many steps from cell to cell. */
 static const double WHOLE_RUN = 0x1p20;
 
-typedef enum { WITHIN_RELEASES, ALONG_THE_FLOW } Search;
-
-static MPI_Comm CommOf(const Origins *origins)
-{
-  return PetscObjectComm((PetscObject)origins->domain->da);
-}
-
 /* As a share of the run. A cell that never saw more than a film comes last. */
 static double Lateness(const Origins *origins, ptrdiff_t cell)
 {
@@ -29,88 +22,22 @@ static uint64_t StepCost(const Origins *origins, ptrdiff_t from, ptrdiff_t to)
 }
 
 /* Tells whether a neighbour offered a lower key. */
-static bool RelaxCell(Origins *origins, Search search, int i, int j)
+static bool RelaxCell(void *context, int i, int j)
 {
-  const Patch    *patch = &origins->domain->patch;
-  const ptrdiff_t cell  = PatchIndex(patch, i, j);
+  const Origins  *origins = context;
+  const Patch    *patch   = &origins->domain->patch;
+  const ptrdiff_t cell    = PatchIndex(patch, i, j);
   uint64_t       *key = origins->key, before = key[cell];
 
-  if (search == WITHIN_RELEASES ? before == UNREACHED : !(origins->peaks->h[cell] > 0)) return false;
+  if (!(origins->peaks->h[cell] > 0)) return false;
   for (int neighbour = 0; neighbour < 2 * origins->grid->dimensions; neighbour++) {
     const ptrdiff_t from = PatchNeighbour(patch, i, j, neighbour);
 
     if (key[from] >= key[cell]) continue;
-    const uint64_t offer = key[from] + (search == WITHIN_RELEASES ? 0 : StepCost(origins, from, cell));
+    const uint64_t offer = key[from] + StepCost(origins, from, cell);
     key[cell]            = PetscMin(key[cell], offer);
   }
   return key[cell] != before;
-}
-
-static bool SweepFromCorner(Origins *origins, Search search, int corner)
-{
-  const int nx = origins->domain->patch.nx, ny = origins->domain->patch.ny;
-  bool      changed = false;
-
-  for (int j = 0; j < ny; j++) {
-    for (int i = 0; i < nx; i++)
-      changed |= RelaxCell(origins, search, corner & 1 ? nx - 1 - i : i, corner & 2 ? ny - 1 - j : j);
-  }
-  return changed;
-}
-
-/* The fast sweeping method: from each corner in turn, until no key falls on any rank. */
-static PetscErrorCode Relax(Origins *origins, Search search)
-{
-  const Domain *domain = origins->domain;
-
-  PetscFunctionBegin;
-  for (int sweeps = 1; sweeps > 0;) {
-    PetscCall(DomainBroadcast(domain, MPI_UINT64_T, origins->key, origins->key + BoxSize(&domain->box)));
-    for (sweeps = 0; SweepFromCorner(origins, search, sweeps % 4);) sweeps++;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sweeps, 1, MPI_INT, MPI_MAX, CommOf(origins)));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static int CompareKeys(const void *a, const void *b)
-{
-  return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
-}
-
-static bool IsFirstOfRelease(const Origins *origins, ptrdiff_t cell)
-{
-  return origins->key[cell] != UNREACHED &&
-         origins->key[cell] == (uint64_t)GridIndex(origins->grid, &origins->domain->box, cell);
-}
-
-/* The cells of a release agree on the least of their indices in the grid. The releases are numbered in that order. */
-static PetscErrorCode NumberReleases(Arena *arena, Origins *origins)
-{
-  const Box *box = &origins->domain->box;
-  uint64_t  *key = origins->key, *firsts;
-  int        own = 0, end = 0;
-
-  PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (origins->peaks->arrival[k] == 0) key[k] = (uint64_t)GridIndex(origins->grid, box, k);
-  }
-  PetscCall(Relax(origins, WITHIN_RELEASES));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) own += IsFirstOfRelease(origins, k);
-  PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT, MPI_SUM, CommOf(origins)));
-  PetscCallMPI(MPI_Allreduce(&own, &origins->releases, 1, MPI_INT, MPI_SUM, CommOf(origins)));
-
-  const size_t count = (size_t)origins->releases;
-  PetscCall(ArenaAllocate(arena, count * sizeof *firsts, &firsts));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (IsFirstOfRelease(origins, k)) firsts[--end] = key[k];
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, firsts, origins->releases, MPI_UINT64_T, MPI_SUM, CommOf(origins)));
-  qsort(firsts, count, sizeof *firsts, CompareKeys);
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (key[k] != UNREACHED)
-      key[k] = (uint64_t)((uint64_t *)bsearch(key + k, firsts, count, sizeof *firsts, CompareKeys) - firsts);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void Claim(Origins *origins, ptrdiff_t cell, int origin)
@@ -128,8 +55,9 @@ PetscErrorCode OriginsFind(const Case *c, const Drive *drive, Arena *arena, Orig
   PetscCall(ArenaAllocate(arena, cells * sizeof *origins->key, &origins->key));
   PetscCall(ArenaAllocate(arena, halo * sizeof *origins->halo_arrival, &origins->halo_arrival));
   PetscCall(DomainBroadcast(domain, MPIU_REAL, origins->peaks->arrival, origins->halo_arrival));
-  for (size_t k = 0; k < cells; k++) origins->key[k] = UNREACHED;
-  PetscCall(NumberReleases(arena, origins));
+  for (size_t k = 0; k < cells; k++)
+    origins->key[k] = k < cells - halo && origins->peaks->arrival[k] == 0 ? 0 : UNREACHED;
+  PetscCall(DomainNumberGroups(origins->grid, domain, arena, origins->key, &origins->releases));
   for (ptrdiff_t k = 0; k < forcing->source_cell_count; k++)
     Claim(origins, forcing->source_cells[k].cell, origins->releases + forcing->source_cells[k].source);
   origins->sources = c->source_count;
@@ -146,7 +74,7 @@ PetscErrorCode OriginsSpread(Origins *origins)
 {
   const ptrdiff_t owned = BoxSize(&origins->domain->box);
 
-  if (origins->count > 1) return Relax(origins, ALONG_THE_FLOW);
+  if (origins->count > 1) return DomainRelax(origins->domain, origins->key, RelaxCell, origins);
   for (ptrdiff_t k = 0; origins->count == 1 && k < owned; k++) Claim(origins, k, 0);
   return DomainBroadcast(origins->domain, MPI_UINT64_T, origins->key, origins->key + owned);
 }

@@ -3,10 +3,10 @@
 
 #include "scheme/scheme.h"
 #include "solver/drive.h"
+#include "solver/groups.h"
 
 /* A cell's key is the cost of the best path to it, followed by the number of the origin at which that path starts. */
 enum { ORIGIN_BITS = 28 };
-static const uint64_t UNREACHED = UINT64_MAX;
 
 typedef struct {
   const Grid   *grid;
@@ -30,14 +30,6 @@ static inline double ArrivalAt(const Origins *origins, ptrdiff_t cell)
   const ptrdiff_t owned = BoxSize(&origins->domain->box);
 
   return cell < owned ? origins->peaks->arrival[cell] : origins->halo_arrival[cell - owned];
-}
-
-/* Of an owned cell: the neighbours 0 and 1 lie along x, and 2 and 3 along y. */
-static inline ptrdiff_t PatchNeighbour(const Patch *patch, int i, int j, int neighbour)
-{
-  const int step = neighbour % 2 ? 1 : -1;
-
-  return neighbour < 2 ? PatchIndex(patch, i + step, j) : PatchIndex(patch, i, j + step);
 }
 
 /* Both are collective. The first marks the cells of the origins themselves, once the first four members are set. A

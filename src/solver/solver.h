@@ -102,7 +102,7 @@ struct SwmeSolver {
   Peaks        peaks;
   double       peak_momentum, last_moving; /* the last time at which the flow was not nearly at rest */
   double       steep_share;
-  double       dropped_share; /* of a release, which lies outside the domain */
+  double       released[2]; /* the sums of the depths that a file gives inside the domain, and outside it */
 
   Summary      summary;
   Result       result;
@@ -127,6 +127,9 @@ PetscErrorCode SolverBalance(Swme s);
 PetscErrorCode SolverChooseFields(Swme s);
 PetscErrorCode SolverMakeRoomForTimes(Swme s);
 Layout         SolverLayout(Swme s);
+
+/* review.c */
+PetscErrorCode SolverReviewInput(Swme s);
 
 /* identity.c: what a restart must not change */
 PetscErrorCode SolverFingerprint(Swme s, const double initial_state[]);

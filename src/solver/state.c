@@ -14,7 +14,7 @@ static PetscErrorCode CheckRelease(Swme s, double released[2])
              "%s: all of %s lies on cells that are solid, or where the bed has no data", water->place, water->file);
   PetscCheck(released[0] > 0 || water->kind != FIELD_POLYGONS, s->comm, PETSC_ERR_USER_INPUT,
              "%s: the polygons of %s miss the grid, or have no depth on it", water->place, water->file);
-  if (released[1] > 0) s->dropped_share = released[1] / (released[0] + released[1]);
+  PetscCall(PetscArraycpy(s->released, released, 2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -99,6 +99,7 @@ static PetscErrorCode SetUp(Swme s, const char prefix[], const char case_file[],
   PetscCall(SolverCreateDrive(s));
   PetscCall(SolverCreateStations(s));
   PetscCall(SolverCreateState(s));
+  PetscCall(SolverReviewInput(s));
   PetscCall(SolverSetUpIntegrator(s));
   s->peaks = (Peaks){.flow_depth = s->c.flow_depth, .film_depth = fmin(s->c.flow_depth, FILM_DEPTH)};
   if (CaseNeedsPeaks(&s->c)) PetscCall(PeaksCreate(&s->domain.arena, BoxSize(&s->domain.box), &s->peaks));

@@ -8,7 +8,7 @@
 /* Formats with the C library: PETSc's own printf would print the number 1 as "1.". */
 PETSC_ATTRIBUTE_FORMAT(3, 4) static PetscErrorCode Line(PetscViewer viewer, const char *label, const char *format, ...)
 {
-  char    text[512];
+  char    text[MAX_NOTE];
   va_list arguments;
 
   va_start(arguments, format);
@@ -87,6 +87,15 @@ static PetscErrorCode ViewDrive(Swme s, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewNotes(const Notes *notes, NoteKind kind, PetscViewer viewer)
+{
+  PetscFunctionBegin;
+  for (const Note *note = notes->first; note; note = note->next) {
+    if (note->kind == kind) PetscCall(Line(viewer, kind == NOTE ? "note" : "warning", "%s", note->text));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
 {
   const Case  *c    = &s->c;
@@ -95,10 +104,6 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   if (s->summary.volume[VOLUME_INITIAL] == 0 && !s->drive.any)
     PetscCall(Line(viewer, "warning", "%s: there is no water in the domain", c->water.place));
-  if (s->dropped_share > 0)
-    PetscCall(Line(viewer, "warning",
-                   "%s: %.3g%% of this lies on cells that are solid or have no data, and is left out", c->water.place,
-                   100 * s->dropped_share));
   if (s->steep_share >= (s->drive.any ? 0.5 : 0.1)) /* a river has steep banks, and does not run down them */
     PetscCall(Line(viewer, "warning",
                    "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
@@ -150,6 +155,8 @@ static PetscErrorCode View(Swme s, PetscViewer viewer)
     PetscCall(
         Line(viewer, "restart", "from t = %.10g s, after %" PetscInt64_FMT " steps", summary->time, summary->steps));
   PetscCall(Line(viewer, "time step", "%.4g s %s, to t = %g s", dt, c->dt > 0 ? "fixed" : "at first", c->end_time));
+  PetscCall(ViewNotes(c->tree->notes, NOTE, viewer));
+  PetscCall(ViewNotes(c->tree->notes, WARNING, viewer));
   PetscCall(ViewWarnings(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

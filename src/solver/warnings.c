@@ -40,8 +40,11 @@ void SolverWarnOfResult(Swme s)
 
   if (SolverIsRelease(s) && lost > NOTABLE_LOSS * volume[VOLUME_INITIAL])
     SolverWarn(
-        s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; extend the grid",
-        100 * lost / volume[VOLUME_INITIAL]);
+        s, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; %s",
+        100 * lost / volume[VOLUME_INITIAL],
+        s->c.bed.found.voids > 0 && s->c.nodata == BOUNDARY_OPEN
+            ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
+            : "extend the grid");
   if (s->c.stop_at_rest && !s->summary.at_rest && s->summary.time > 0)
     SolverWarn(s, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s", s->summary.time,
                100 * s->census.momentum / s->peak_momentum,

@@ -8,10 +8,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
   const char              *file      = AsFile(bytes, length);
 
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(columns); k++) {
-    Arena arena = NULL;
-    Table table = {0};
+    Arena              arena   = NULL;
+    Table              table   = {0};
+    Notes              notes   = {.arena = &arena};
+    const TableRequest request = {.file      = file,
+                                  .column    = columns[k],
+                                  .dimension = k == 1 ? DIMENSION_LENGTH : DIMENSION_DISCHARGE,
+                                  .place     = "",
+                                  .notes     = &notes};
 
-    if (!TableRead(&arena, file, columns[k], ANY_FINITE, &table)) {
+    if (!TableRead(&arena, &request, &table)) {
       if (table.rows < 1) abort();
       for (int row = 0; row < table.rows; row++) {
         if (!isfinite(table.time[row]) || !isfinite(table.value[row])) abort();

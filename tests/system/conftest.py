@@ -143,6 +143,14 @@ def fork_server():
     return client, server
 
 
+def settings(overrides):
+    return sum((("--set", f"{key.replace('__', '.')}={json.dumps(value)}") for key, value in overrides.items()), ())
+
+
+def volume_of(report):
+    return float(re.search(r"^volume +(\S+)", report, re.M)[1])
+
+
 class Program:
     def __init__(self, directory):
         self.directory = directory
@@ -177,11 +185,16 @@ class Program:
     def run(self, case, *options, ranks=1, status=0, output=None, **overrides):
         """Overrides are written model__order=3."""
         output = output or self.directory / f"result{next(self.numbers)}"
-        for key, value in overrides.items():
-            options += ("--set", f"{key.replace('__', '.')}={json.dumps(value)}")
+        options += settings(overrides)
         result = self.call("run", self.write(case), "--output", output, *options, ranks=ranks, output=output)
         assert result.status == status, result.stdout + result.stderr
         return result
+
+    def check(self, case, ranks=1, **overrides):
+        """What `swme check` prints for a case that it accepts"""
+        result = self.call("check", self.write(case), *settings(overrides), ranks=ranks)
+        assert result.status == 0, result.stderr
+        return result.stdout
 
     def refusal(self, case, *options, **how):
         """The message for a case that must be refused before anything is written."""

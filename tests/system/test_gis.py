@@ -13,7 +13,8 @@ UTM = 32632
 gdal.UseExceptions()
 
 
-def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT_Float64, south_up=False, scale=1):
+def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT_Float64, south_up=False, scale=1,
+                 nodata=-9999, unit=""):
     """Row 0 of the values is the southernmost."""
     rows, columns = values.shape
     raster = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, kind)
@@ -21,7 +22,9 @@ def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT
     if epsg:
         raster.SetProjection(crs(epsg).ExportToWkt())
     band = raster.GetRasterBand(1)
-    band.SetNoDataValue(-9999)
+    if nodata:
+        band.SetNoDataValue(nodata)
+    band.SetUnitType(unit)
     band.SetScale(scale)
     band.WriteArray(np.nan_to_num(values if south_up else values[::-1], nan=-9999))
     return {"file": path.name}
@@ -29,7 +32,7 @@ def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT
 
 def crs(epsg):
     system = osr.SpatialReference()
-    system.ImportFromEPSG(epsg)
+    system.SetFromUserInput(epsg if str(epsg).startswith("+") else f"EPSG:{epsg}")
     system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return system
 
@@ -110,26 +113,6 @@ def test_ascii_grid_with_folded_rows_and_one_from_grass(swme):
         assert swme.run(at_start({"file": name})).bed.tolist() == [[4, 5, 6.5], [1.5, 2, 3]]
 
 
-def test_rotated_raster_and_heights_in_feet(swme):
-    bed = write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
-    raster = gdal.Open(str(swme.directory / "dem.tif"), gdal.GA_Update)
-    raster.GetRasterBand(1).SetUnitType("US survey foot")
-    raster.FlushCache()
-    assert "are in 'US survey foot'" in swme.refusal(at_start(bed))
-    raster.SetGeoTransform((0, 0.8, 0.6, 0, 0.6, -0.8))
-    raster.FlushCache()
-    assert "is rotated" in swme.refusal(at_start(bed))
-
-
-def test_second_raster_must_share_the_crs_if_not_its_name(swme):
-    place = (650000, 5240000, 10)
-    bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 4)), *place, UTM)
-    european, next_zone = (write_raster(swme.directory / f"{epsg}.tif", np.full((4, 4), 2), *place, epsg)
-                           for epsg in (25832, UTM + 1))
-    assert np.all(swme.run(at_start(bed), initial__depth=european).first["h"] == 2)
-    assert "zone 33N', and the bed in another" in swme.refusal(at_start(bed), initial__depth=next_zone, ranks=2)
-
-
 def test_release_on_no_data(swme):
     bed = write_raster(swme.directory / "dem.tif", np.array([[np.nan, 0, 0, 0]] * 2))
     wholly, partly = ({"polygons": write_polygons(swme.directory / f"{east}.geojson", ([rectangle(0, 0, east, 2)], {})),
@@ -141,21 +124,10 @@ def test_release_on_no_data(swme):
         at_start(bed), initial__depth=partly, ranks=2).stdout
 
 
-@pytest.mark.parametrize("epsg, cause", [(4326, "are in degrees"), (2263, "units of 0.3048")])
-def test_raster_in_other_units(swme, epsg, cause):
-    assert cause in swme.refusal(at_start(write_raster(swme.directory / "dem.tif", np.ones((2, 2)), epsg=epsg)))
-
-
 def test_grid_with_a_byte_order_mark_keeps_its_crs(swme):
     shutil.copy(AWKWARD / "windows.asc", swme.directory)
     (swme.directory / "windows.prj").write_text(crs(2263).ExportToWkt(["FORMAT=WKT1_ESRI"]))
-    assert "units of 0.3048" in swme.refusal(at_start({"file": "windows.asc"}))
-
-
-def test_virtual_raster_is_refused(swme):
-    write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
-    gdal.BuildVRT(str(swme.directory / "dem.vrt"), str(swme.directory / "dem.tif")).FlushCache()
-    assert "cannot read" in swme.refusal(at_start({"file": "dem.vrt"}))
+    assert "Long Island (ftUS)', and is reprojected" in swme.check(at_start({"file": "windows.asc"}))
 
 
 def test_south_up_scaled_integer_raster(swme):
@@ -239,12 +211,13 @@ def test_polygons_move_into_the_crs_of_the_bed(swme):
 @pytest.mark.parametrize("feature, kind, cause", [
     (([rectangle(0, 0, 1, 1)], {"depth": 1}), "Polygon", "no attribute 'thickness'; it has depth"),
     (([rectangle(0, 0, 1, 1)], {"thickness": None}), "Polygon", "feature 1"),
-    (([rectangle(0, 0, 1, 1)], {"thickness": "1,5"}), "Polygon", "found '1,5'"),
+    (([rectangle(0, 0, 1, 1)], {"thickness": "1,500"}), "Polygon", "decimals or thousands"),
     (([rectangle(70, 0, 71, 1)], {"thickness": 1}), "Polygon", "miss the grid"),
     (([[[1.5, 3], [3, 3], [3, 1.5], [1.5, 3]]], {"thickness": 1}), "Polygon", "miss the grid"),
     (([[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]], {"thickness": 1}), "Polygon", "not a valid polygon"),
     (([1, 1], {"thickness": 1}), "Point", "expected a polygon"),
-], ids=["missing", "empty", "comma", "elsewhere", "past a corner", "crossed", "point"])
+    ((rectangle(0, 0, 1, 1)[:4], {"thickness": 1}), "LineString", "found an open LINESTRING"),
+], ids=["missing", "empty", "comma", "elsewhere", "past a corner", "crossed", "point", "open"])
 def test_unusable_polygons(swme, feature, kind, cause):
     name = write_polygons(swme.directory / "release.geojson", feature, kind=kind)
     message = swme.refusal(at_start(0, grid={"x": [0, 2], "y": [0, 2], "cells": [2, 2]}),

@@ -17,6 +17,7 @@ dataset = gdal.OpenEx(sys.argv[1])
 if dataset.RasterCount:
     dataset.GetRasterBand(1).GetOverviewCount()
     dataset.GetRasterBand(1).GetMaskBand().ReadRaster()
+    dataset.ReadRaster()
 else:
     dataset.GetLayer(0).GetSpatialRef()
 """
@@ -29,6 +30,11 @@ def server():
             self.server.calls += 1
             super().handle()
 
+        def do_HEAD(self):
+            self.send_response(200 if self.path.endswith("a.tif") else 404)
+            self.send_header("Content-Length", "7")
+            self.end_headers()
+
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as listening:
         listening.calls, listening.url = 0, f"http://127.0.0.1:{listening.server_port}"
         threading.Thread(target=listening.serve_forever, daemon=True).start()
@@ -37,7 +43,8 @@ def server():
 
 
 def virtual(source):
-    return ('<VRTDataset rasterXSize="2" rasterYSize="2"><Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI></Metadata>'
+    return ('<VRTDataset rasterXSize="2" rasterYSize="2"><GeoTransform>0,1,0,2,0,-1</GeoTransform>'
+            '<Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2</MDI></Metadata>'
             f'<VRTRasterBand dataType="Byte" band="1"><SimpleSource><SourceFilename>{source}</SourceFilename>'
             '</SimpleSource></VRTRasterBand></VRTDataset>')
 
@@ -66,6 +73,23 @@ def test_raster_that_names_a_url(swme, server, name, content, prefix):
     bed = write_raster(swme.directory / "dem.tif", np.ones((2, 2)))
     (swme.directory / name).write_text(content(f"{prefix}{server.url}/a.tif"))
     check_silence(swme, server, at_start(bed), "dem.tif")
+
+
+@pytest.mark.sampled(3)
+@pytest.mark.parametrize("tile", [
+    "/vsis3/bucket/a.tif", "/vsicurl/{url}/a.tif", "{url}/a.tif", "/vsizip//vsicurl/{url}/a.zip/a.tif",
+    "/vsicurl_streaming/{url}/a.tif", "/vsis3_streaming/bucket/a.tif", "/vsiwebhdfs/{url}/a.tif",
+    "/vsigs/bucket/a.tif", "/vsiaz/bucket/a.tif", "/vsiswift/bucket/a.tif", 'NETCDF:"{url}/a.nc":z'])
+def test_mosaic_within_a_mosaic_that_names_a_url(swme, server, monkeypatch, tile):
+    for name, value in {
+            "AWS_S3_ENDPOINT": server.url[7:], "AWS_HTTPS": "NO", "AWS_VIRTUAL_HOSTING": "FALSE",
+            "AWS_NO_SIGN_REQUEST": "YES", "CPL_GS_ENDPOINT": f"{server.url}/", "GS_NO_SIGN_REQUEST": "YES",
+            "AZURE_STORAGE_CONNECTION_STRING": f"AccountName=a;AccountKey=AAAA;BlobEndpoint={server.url}/a;",
+            "SWIFT_AUTH_V1_URL": server.url, "SWIFT_USER": "a", "SWIFT_KEY": "a"}.items():
+        monkeypatch.setitem(ENVIRONMENT, name, value)
+    (swme.directory / "inner.vrt").write_text(virtual(tile.format(url=server.url)))
+    (swme.directory / "dem.vrt").write_text(virtual(swme.directory / "inner.vrt"))
+    check_silence(swme, server, at_start({"file": "dem.vrt"}), "dem.vrt")
 
 
 def test_polygons_whose_crs_is_a_link(swme, server):

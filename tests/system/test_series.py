@@ -25,6 +25,36 @@ SAME = {
     "summer time": "2024-03-31T01:00+01:00,0.5\n2024-03-31T01:30+01:00,2.25\n2024-03-31T04:00+02:00,1\n",
     "date and clock": "Datum;Uhrzeit;Q\n31.12.2023;23:00;0,5\n31.12.2023;23:30;2,25\n01.01.2024;01:00;1\n",
     "date and clock among blanks": "date Q\n2024/05/31 8:00 0.5\n2024/05/31 8:30 2.25\n2024/05/31 10:00 1\n",
+    "stamps": "202405312300 0.5\n202405312330 2.25\n202406010100 1\n",
+    "stamps with T": "time,Q\n20240531T230000Z,0.5\n20240531T233000Z,2.25\n20240601T010000Z,1\n",
+    "parts of a date": "Year,Month,Day,Hour,Minute,Q\n2024,5,31,23,0,0.5\n2024,5,31,23,30,2.25\n2024,6,1,1,0,1\n",
+    "gaps outside the run": "t,Q\n-90,NaN\n-60,1\n-30,-999\n0,0.5\n1800,2.25\n7200,1\n8000,\n9000,-3\n",
+    "litres": "t,Q (l/s)\n0,500\n1800,2250\n7200,1000\n", "suffix": "t_min,flow_l_s\n0,500\n30,2250\n120,1000\n",
+    "quoted thousands": 't,Q [L s-1]\n0,500.0\n"1,800","2,250.0"\n"7,200","1,000"\n',
+    "German thousands": "Zeit;Q in l/s\n0;500\n1.800;2.250,0\n7.200;1.000\n",
+    "Swiss thousands": "t;Q (l/s)\n0;500\n1'800;2'250\n7'200;1'000\n",
+    "notes": "# time in hours\n# peak of 2.25 m3/s\n# discharge in litres per second\n0,500\n0.5,2250\n2,1000\n",
+    "title among blanks": "Discharge of the brook in m3/h\n0 1800\n1800 8100\n7200 3600\n",
+    "qualifier": "time (UTC),Q (measured)\n0,0.5\n1800,2.25\n7200,1\n",
+    "level beside it": "t,W [cm],Q [m³/s]\n0,9,0.5\n1800,9,2.25\n7200,9,1\n",
+    "logger": '"TOA5","CR1000","7"\n"TIMESTAMP","RECORD","Flow"\n"TS","RN","l/s"\n"","","Avg"\n'
+              '"2024-05-31 08:00:00",0,500\n"2024-05-31 08:30:00",1,2250\n"2024-05-31 10:00:00",2,1000\n',
+    "USGS": "# Discharge, cubic feet per second\n# Gage height, feet\n"
+            "agency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\t8_00065\n5s\t15s\t20d\t6s\t14n\t10s\t14n\n"
+            + "".join(f"USGS\t00000001\t2024-11-03 {time}\t{q / 0.3048**3!r}\tP\t3.1\n" for time, q in (
+                ("01:00\tEDT", 0.5), ("01:30\tEDT", 2.25), ("02:00\tEST", 1))) + "USGS\t1\t2024-11-04 02:00\tEST\tIce\n",
+    "eHYD": "Messstelle:  ;Ort\nHZB-Nummer:  ;200000\nPegelnullpunkt:\n gültig seit:  ;Höhe [m ü.A.]\n"
+            "  01.01.1951 ;565,95\nEinheit:     ;m³/s\nWerte:\n31.12.2023 23:00:00;  0,500\n"
+            "31.12.2023 23:30:00;  2,250\n01.01.2024 01:00:00;  1,000\n01.01.2024 02:00:00;  Lücke\n".encode("cp1252"),
+    "GRDC": "# Field delimiter: ;\n# missing values are indicated by -999.000\n# Catchment area (km²): 12.0\n"
+            "# Unit of measure:  m³/s\n# DATA\nYYYY-MM-DD;hh:mm; Value\n2024-05-31;08:00;  0.500\n"
+            "2024-05-31;08:30;  2.250\n2024-05-31;10:00;  1.000\n2024-06-01;--:--; -999.000\n".encode("cp1252"),
+    "BAFU": "Stationsname;Stationsnummer;Parameter;Parametereinheit;Zeitstempel;Zeitpunkt_des_Auftretens;Wert;Status\n"
+            + "".join(f"Ort;9999;Abfluss;l/s;2024-05-31 {time}:00+01:00;;{q};Freigegeben\n" for time, q in (
+                ("08:00", "500.000"), ("08:30", "2250"), ("10:00", "1000"))),
+    "NRFA": "file,timestamp,2024-06-01T12:00:00\nstation,id,99999\ndataType,units,m3/s\ndata,first,2024-05-31\n"
+            "data,last,2024-05-31\n2024-05-31T08:00,0.5\n2024-05-31T08:30,2.25,E\n2024-05-31T10:00,1\n",
+    "TELEMAC": "# liquid boundaries\nT SL(1) Q(2)\ns m m3/s\n0 9 0.5\n1800. 9 2.25\n7200. 9 1\n",
     "clock": "time,Q\n11:30 AM,0.5\n12:00 PM,2.25\n1:30 PM,1\n"}
 
 
@@ -43,6 +73,45 @@ def test_choice_of_column(swme, column):
     write(swme, "time,Qmin,Q (m3/s)\n0,9,0.5\n1800,9,2.25\n7200,9,1\n")
     assert swme.run(CASE, boundaries__west__discharge__column=column).summary["volume"]["inflow"] == pytest.approx(
         VOLUME, rel=1e-13)
+
+
+@pytest.mark.sampled(6)
+@pytest.mark.parametrize("unit, factor", [
+    ("cfs", 0.3048**3), ("ft^3/s", 0.3048**3), ("cubic feet per second", 0.3048**3), ("m³ s⁻¹", 1), ("mÂ³/s", 1),
+    ("cumecs", 1), ("m3/day", 1 / 86400), ("ML/d", 1e3 / 86400), ("gpm", 231 * 0.0254**3 / 60), ("L/min", 1e-3 / 60),
+    ("1000 m3/d", 1e3 / 86400), ("MGD", 231e6 * 0.0254**3 / 86400)])
+def test_unit_of_a_discharge_in_any_place(swme, unit, factor):
+    rows = "0,2\n7200,2\n"
+    files = [f"t,Q ({unit})\n{rows}", f"t,Q\ns,{unit}\n{rows}", f"Units: {unit}\nt,Q\n{rows}", rows]
+    for number, text in enumerate(files):
+        write(swme, text, f"{number}.csv")
+    sources = [{"area": 1, "discharge": {"file": f"{number}.csv"}} for number in range(len(files))]
+    sources[-1]["discharge"]["unit"] = unit
+    report = swme.check({**CASE, "boundaries": {}, "sources": sources})
+    assert list(map(float, re.findall(r"^source .*: (\S+) m", report, re.M))) == pytest.approx([2 * factor] * 4)
+    assert report.count("are converted to") == (4 if factor != 1 else 0)
+
+
+def test_level_from_a_gauge(swme):
+    write(swme, "# Höhe des Nullpunkts [m ü.A.]\n# Wasserstand in cm\nt;W\n0;150\n7200;150\n")
+    case = {**CASE, "bed": 400, "boundaries": {"west": {"type": "level", "surface": {"file": "q.csv"}}}}
+    assert re.search("west: 1.5 m;.*never reaches the bed", swme.check(case), re.S)
+    report = swme.check(case, boundaries__west__surface__offset=399.5)
+    assert "west: 401 m;" in report and "warning" not in report
+    assert "found 'cfs'" in swme.refusal(case, boundaries__west__surface__unit="cfs")
+
+
+def test_keys_settle_what_a_file_leaves_open(swme):
+    write(swme, "t;Q (cfs)\n0;1.500\n2;1.500\n")
+    keys = {"file": "q.csv", "time_unit": "h", "unit": "l/s"}
+    for decimal, expected in (("point", 0.0015), ("comma", 1.5)):
+        report = swme.check(CASE, boundaries__west__discharge={**keys, "decimal": decimal})
+        assert f"west: {expected} m" in report and "to 7200 s" in report and "names the unit 'cfs'" in report
+
+
+def test_held_series_that_misses_the_run(swme):
+    write(swme, "1588334400,1\n1588341600,2\n")
+    assert "hardly anything but a held value" in swme.check(CASE, boundaries__west__discharge__hold=True)
 
 
 def test_ends_are_held_on_request(swme):
@@ -74,8 +143,16 @@ def test_dated_series_share_one_start(swme):
     ("0,1\n9,-2\n7200,1\n", "q.csv:2: .*0 or more"), ("0,1\n7200,1\ntotal,2\n", "q.csv:3: .*'total'"),
     ("t,Q\n0,1\n1800,2,25\n7200,1\n", "q.csv:3: .*semicolons"), ("t,Q\n0,0,5\n7200,1,0\n", "q.csv:2: .*semicolons"),
     ("0;0,5\n1.800;2\n7200;1\n", "q.csv:2: .*thousands"), ("0\t1\n7,200\t1\n", "q.csv:2: .*decimals or thousands"),
-    ("t,a,b\n0,1,2\n7200,1,2\n", "column: NAME"), ("t (weeks),Q\n0,1\n7200,1\n", "unit of time"),
-    ("t,Q (l/s)\n0,1\n7200,1\n", "metres and seconds"), ("t,flow_cfs\n0,1\n7200,1\n", "metres and seconds"),
+    ("t,a,b\n0,1,2\n7200,1,2\n", "column: NAME"), ("t (months),Q\n0,1\n7200,1\n", "unit of time"),
+    ("t,Q (bbl/d)\n0,1\n7200,1\n", "found 'bbl/d'"), ("t,Q_kg/s\n0,1\n7200,1\n", "unit of discharge"),
+    ("t,Q [TCM]\n0,1\n7200,1\n", "found 'TCM'"), ("t,Q (Mm3/d)\n0,1\n7200,1\n", "found 'Mm3/d'"),
+    ("Einheit: Eimer\nt,Q\n0,1\n7200,1\n", "q.csv:1: .*'Eimer'"), ("t,W (cm)\n0,1\n7200,1\n", "another quantity"),
+    ("t,q (l/s/km2)\n0,1\n7200,1\n", "another quantity"), ("t,Q\ns,slugs\n0,1\n7200,1\n", "found 'slugs'"),
+    ("# flow in cfs\n# formerly in l/s\n0,1\n7200,1\n", "q.csv:2: .*line 1 names 'cfs'"),
+    ("t,Q,unit\n0,1,l/s\n7200,1,cfs\n", "q.csv:3: the unit changes"),
+    ("1588334400,1\n1588341600,1\n", "after the run does; check that its times"),
+    ("0,1\n2,1\n", "before the run does at 7200 s; check that its times"),
+    ("t,Q\n-9,1\n-5,\n1,1\n7200,1\n", "q.csv:3: the value is missing"),
     ("01/02/2024,1\n02/02/2024,1\n", "q.csv:1: .*more than one way"),
     ("2023-02-28,1\n2023-02-29,1\n", "q.csv:2: expected a date"),
     ("0,1\n7199,1\n", "ends at t = 7199 s, before the run does at 7200 s"), ("5,1\n7200,1\n", "starts at t = 5 s")],

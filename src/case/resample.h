@@ -1,0 +1,19 @@
+/* From pixels to cells whose sides run the same way: the average where the cells are coarser, and linear interpolation
+   where they are finer. A cell's value does not depend on the box that it is in. */
+#pragma once
+
+#include "base/error.h"
+#include "base/grid.h"
+
+typedef struct {
+  Grid pixels;
+  bool reversed[2]; /* whether the pixels are numbered against the axis, as a file's are from north to south */
+  PetscErrorCode (*read)(void *context, const Box *window, double values[]); /* NaN for no data */
+  void *context;
+} PixelSource;
+
+/* A cell has no data, and is NaN, if the pixel under its centre has none. With `absent_is_zero`, such pixels count as 0
+   instead. `sill` may be NULL; otherwise it gets, for each axis, the least height that a straight path across the cell
+   must top. */
+PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *box, bool absent_is_zero,
+                        double values[], double (*sill)[2]);

@@ -1,0 +1,13 @@
+/* Words in headings and notes. A list of words is one string, with blanks between them; letter case never counts. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The bytes in the run of letters that starts the text. Those with accents take two in UTF-8. */
+size_t WordLength(const char *text);
+
+bool WordIsAmong(const char *word, size_t length, const char *words);
+
+/* The first of the words that stands in the text, or NULL */
+const char *FindWord(const char *text, const char *words);

@@ -1,0 +1,130 @@
+"""Rasters in other coordinates than the grid's. The ground is a known function of the UTM coordinates."""
+import numpy as np
+import pytest
+from osgeo import gdal, osr
+
+from conftest import volume_of
+from test_gis import UTM, at_start, crs, rectangle, write_polygons, write_raster
+
+SITE = np.array([690000.0, 5240000.0])
+MERCATOR, DEGREES = 3857, 4326
+FEET = "+proj=tmerc +lat_0=47 +lon_0=12 +datum=WGS84 +units=us-ft"
+
+
+def ground(x, y):
+    return 1500 - 0.5 * (x - SITE[0]) + 0.2 * (y - SITE[1]) + 10 * np.sin((y - SITE[1]) / 100)
+
+
+def convert(points, source, target):
+    return np.array(osr.CoordinateTransformation(crs(source), crs(target)).TransformPoints(points))[:, :2]
+
+
+def write_site(path, epsg, size, function=ground, shape=(40, 50), **how):
+    corner = convert([SITE], UTM, epsg)[0] - size * np.array(shape[::-1]) / 2
+    i, j = np.meshgrid(np.arange(shape[1]) + 0.5, np.arange(shape[0]) + 0.5)
+    x, y = convert(corner + size * np.column_stack([i.ravel(), j.ravel()]), epsg, UTM).T
+    return write_raster(path, function(x, y).reshape(shape), *corner, size, epsg, **how)
+
+
+def inner(values):
+    return values[3:-3, 3:-3]
+
+
+@pytest.mark.parametrize("epsg, size, how", [
+    (DEGREES, 1 / 9000, {}), (MERCATOR, 15, {}), (FEET, 30, {"scale": 3937 / 1200, "unit": "ftUS"}), (3034, 10, {})],
+    ids=["degrees", "Mercator", "feet", "conic"])
+def test_bed_is_the_ground_in_true_metres_on_any_ranks(swme, epsg, size, how):
+    case = at_start(write_site(swme.directory / "dem.tif", epsg, size, **how), model={"frame": "terrain"})
+    result = swme.run(case)
+    # Bilinear interpolation errs by up to an eighth of the curvature times the square of a pixel.
+    assert inner(result.bed) == pytest.approx(inner(ground(*result.first.mesh())), abs=1e-3 * 13**2 / 8)
+    assert "reprojected to 'WGS 84 / UTM zone 32N'" in result.stdout and "warning" not in result.stdout
+    assert 8 < result.summary["grid"]["dx"] == result.summary["grid"]["dy"] < 11
+    assert gdal.Open(str(result.directory / "peak_depth.tif")).GetSpatialRef().GetAuthorityCode(None) == str(UTM)
+    assert swme.run(result.directory / "case.yaml", ranks=3).bed.tobytes() == result.bed.tobytes()
+
+
+@pytest.mark.parametrize("cell_size", [2.5, 35])
+def test_cropped_grid_in_a_crs_of_the_case(swme, cell_size):
+    x, y = convert([SITE], UTM, 32633)[0].round().tolist()
+    grid = {"crs": 32633, "x": [x - 140, x + 140], "y": [y - 105, y + 105], "cell_size": cell_size}
+    case = at_start(write_site(swme.directory / "dem.tif", DEGREES, 1 / 9000, lambda x, y: 0.3 * x - 0.1 * y), grid=grid)
+    result = swme.run(case)
+    x, y = convert(np.column_stack([values.ravel() for values in result.first.mesh()]), 32633, UTM).T
+    assert result.bed.shape == (210 / cell_size, 280 / cell_size)
+    assert result.bed.ravel() == pytest.approx(0.3 * x - 0.1 * y, abs=1e-3)
+    assert swme.run(case, ranks=4).bed.tobytes() == result.bed.tobytes()
+
+
+def test_rotated_raster(swme):
+    i, j = np.meshgrid(np.arange(30) + 0.5, np.arange(20) + 0.5)
+    bed = write_raster(swme.directory / "dem.tif", (2 * (0.8 * i + 0.6 * j) + (0.6 * i - 0.8 * j))[::-1])
+    raster = gdal.Open(str(swme.directory / "dem.tif"), gdal.GA_Update)
+    raster.SetGeoTransform((0, 0.8, 0.6, 0, 0.6, -0.8))
+    del raster
+    result = swme.run(at_start(bed), ranks=2)
+    x, y = result.first.mesh()
+    within = (abs(0.8 * x + 0.6 * y - 15) < 14.5) & (abs(0.6 * x - 0.8 * y - 10) < 9.5)
+    assert result.bed[within] == pytest.approx((2 * x + y)[within], abs=1e-9)
+    assert np.isfinite(result.bed).sum() == pytest.approx(600, rel=0.02) and "is rotated" in result.stdout
+
+
+def test_release_in_another_crs_keeps_its_volume(swme):
+    case = at_start(write_site(swme.directory / "dem.tif", UTM, 10))
+    depth = write_site(swme.directory / "h.tif", DEGREES, 1e-4, lambda x, y: 2 + 0 * x, shape=(6, 9))
+    west, south = convert([SITE], UTM, DEGREES)[0] - [4.5e-4, 3e-4]
+    x, y = (convert(rectangle(west, south, west + 9e-4, south + 6e-4), DEGREES, UTM) - SITE).T
+    exact = abs(np.dot(x[:-1], y[1:]) - np.dot(x[1:], y[:-1]))
+    assert volume_of(swme.check(case, initial__depth=depth)) == pytest.approx(exact, rel=0.01)
+    assert "50% of this lies off the grid" in swme.check(case, initial__depth=depth, grid={"x": [SITE[0], 1e6]})
+
+
+def test_second_raster_whose_crs_only_has_another_name_is_not_moved(swme):
+    place, values = (650000, 5240000, 10), np.arange(16.0).reshape(4, 4)
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 4)), *place, UTM)
+    result = swme.run(at_start(bed), initial__depth=write_raster(swme.directory / "h.tif", values, *place, 25832))
+    assert np.array_equal(result.first["h"], values) and "warning" not in result.stdout
+
+
+@pytest.mark.parametrize("epsg", [UTM, MERCATOR])
+def test_polygons_without_a_crs_beside_a_reprojected_bed(swme, epsg):
+    case = at_start(write_site(swme.directory / "dem.tif", MERCATOR, 15))
+    ring = convert(SITE + rectangle(0, 0, 50, 40), UTM, epsg).tolist()
+    depth = {"polygons": write_polygons(swme.directory / "release.geojson", ([ring], {})), "value": 1}
+    assert volume_of(swme.check(case, initial__depth=depth)) == pytest.approx(2000)
+
+
+def test_crs_from_the_case(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((9, 9)), -78.44, -0.68, 1 / 3600)
+    assert "look like degrees" in swme.refusal(at_start(bed))
+    assert "zone 17S" in swme.check(at_start({**bed, "crs": "EPSG:4326"}))
+    assert "cells of 0.000277778" in swme.check(at_start({**bed, "crs": "none"}))
+    assert "expected a CRS" in swme.refusal(at_start({**bed, "crs": "EPSG:0"}))
+
+
+@pytest.mark.parametrize("target, cause", [(DEGREES, "a projected CRS in metres"), (MERCATOR, "such as EPSG:32632")])
+def test_grid_must_be_in_true_metres(swme, target, cause):
+    assert cause in swme.refusal(at_start(write_site(swme.directory / "dem.tif", UTM, 10), grid={"crs": target}), ranks=2)
+
+
+def test_longitudes_beyond_180(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.ones((20, 20)), 359.9, 51.5, 1e-4, DEGREES)
+    assert inner(swme.run(at_start(bed)).bed) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("epsg, words", [("+proj=tmerc +lon_0=12 +ellps=bessel", "no datum shift is known"), (25833, None)])
+def test_rough_datum_shift(swme, epsg, words):
+    depth = write_site(swme.directory / "h.tif", epsg, 10, lambda x, y: 1 + 0 * x, shape=(4, 4))
+    report = swme.check(at_start(write_site(swme.directory / "dem.tif", UTM, 10)), initial__depth=depth, ranks=2)
+    assert words in report if words else "datum shift" not in report
+
+
+def test_maps_have_no_vertical_datum(swme):
+    bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 4)), *SITE, 10, "25832+5783", gdal.GDT_Float32)
+    gdal.Translate(str(swme.directory / "dem.bil"), str(swme.directory / "dem.tif"), outputSRS="EPSG:25832+5783")
+    for name in (bed["file"], "dem.bil"):
+        with_heights = gdal.Open(str(swme.run(at_start({"file": name})).directory / "peak_depth.tif"))
+        gdal.SetConfigOption("GTIFF_REPORT_COMPD_CS", "YES")
+        system = with_heights.GetSpatialRef()
+        gdal.SetConfigOption("GTIFF_REPORT_COMPD_CS", None)
+        assert system.IsProjected() and not system.IsCompound()
