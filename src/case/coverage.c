@@ -129,19 +129,41 @@ static double EdgeAt(const Edge *edge, double y)
          (edge->upper[0] - edge->lower[0]) * ((y - edge->lower[1]) / (edge->upper[1] - edge->lower[1]));
 }
 
-/* The lowest height above y at which an edge starts, ends, or crosses another */
-static double NextBreak(const Edge edges[], int count, double y, double top)
+/* By x halfway up a strip, with those outside it last. Their order changes little from strip to strip. */
+static void SortEdges(Edge edges[], int count, double lower, double upper)
+{
+  for (int k = 0; k < count; k++) {
+    Edge edge = edges[k];
+    int  at   = k;
+
+    edge.middle = edge.lower[1] <= lower && edge.upper[1] >= upper ? EdgeAt(&edge, 0.5 * (lower + upper)) : INFINITY;
+    for (; at > 0 && edges[at - 1].middle > edge.middle; at--) edges[at] = edges[at - 1];
+    edges[at] = edge;
+  }
+}
+
+/* The height at which two edges cross, or NaN */
+static double Crossing(const Edge *a, const Edge *b)
+{
+  const double from = PetscMax(a->lower[1], b->lower[1]), to = PetscMin(a->upper[1], b->upper[1]);
+  const double below = EdgeAt(a, from) - EdgeAt(b, from), above = EdgeAt(a, to) - EdgeAt(b, to);
+
+  return below * above < 0 ? from + (to - from) * (below / (below - above)) : NAN;
+}
+
+/* The lowest height above y at which an edge starts, ends or crosses another; the edges are left in their order below
+   it. If any two cross within a strip, then two neighbours do. */
+static double NextBreak(Edge edges[], int count, double y, double top)
 {
   for (const Edge *a = edges; a < edges + count; a++) {
     if (a->lower[1] > y) top = PetscMin(top, a->lower[1]);
     if (a->upper[1] > y) top = PetscMin(top, a->upper[1]);
   }
-  for (const Edge *a = edges; a < edges + count; a++) {
-    for (const Edge *b = edges; b < a && a->lower[1] <= y && a->upper[1] > y; b++) {
-      if (b->lower[1] > y || b->upper[1] <= y) continue;
-      const double from = PetscMax(a->lower[1], b->lower[1]), to = PetscMin(a->upper[1], b->upper[1]);
-      const double below = EdgeAt(a, from) - EdgeAt(b, from), above = EdgeAt(a, to) - EdgeAt(b, to);
-      const double crossing = below * above < 0 ? from + (to - from) * (below / (below - above)) : y;
+  for (double before = INFINITY; top < before;) { // NOLINT(cert-flp30-c): it goes from crossing to crossing
+    before = top;
+    SortEdges(edges, count, y, top);
+    for (int k = 1; k < count && !isinf(edges[k].middle); k++) {
+      const double crossing = Crossing(&edges[k - 1], &edges[k]);
 
       if (crossing > y) top = PetscMin(top, crossing);
     }
@@ -150,26 +172,17 @@ static double NextBreak(const Edge edges[], int count, double y, double top)
 }
 
 /* Between two breaks the edges keep their order, and the width halfway up gives the area of a trapezoid. */
-static void AddStrip(const Part *part, Edge edges[], int count, const double value[], bool inside[], double lower,
-                     double upper, Sum *sum)
+static void AddStrip(const Part *part, const Edge edges[], int count, const double value[], bool inside[],
+                     double height, Sum *sum)
 {
-  const double y   = 0.5 * (lower + upper);
-  double       x   = part->bounds[0][0];
-  int          top = -1;
+  double x   = part->bounds[0][0];
+  int    top = -1;
 
-  for (int k = 0; k < count; k++) {
-    Edge edge = edges[k];
-    int  at   = k;
-
-    edge.middle = edge.lower[1] <= lower && edge.upper[1] >= upper ? EdgeAt(&edge, y) : INFINITY;
-    for (; at > 0 && edges[at - 1].middle > edge.middle; at--) edges[at] = edges[at - 1];
-    edges[at] = edge;
-  }
   for (int k = 0;; k++) {
     const bool   last = k == count || isinf(edges[k].middle);
     const double next = last ? part->bounds[0][1] : edges[k].middle;
 
-    if (top >= 0 || part->filled) Add(sum, (next - x) * (upper - lower), top >= 0 ? value[top] : part->floor);
+    if (top >= 0 || part->filled) Add(sum, (next - x) * height, top >= 0 ? value[top] : part->floor);
     if (last) break;
     x                        = next;
     inside[edges[k].polygon] = !inside[edges[k].polygon];
@@ -200,7 +213,7 @@ static PetscErrorCode AddTrapezoids(const Part *part, Sum *sum)
   for (double y = part->bounds[1][0]; y < part->bounds[1][1];) { // NOLINT(cert-flp30-c): it goes from break to break
     const double next = NextBreak(edges, count, y, part->bounds[1][1]);
 
-    AddStrip(part, edges, count, value, inside, y, next, sum);
+    AddStrip(part, edges, count, value, inside, next - y, sum);
     y = next;
   }
   PetscCall(PetscFree3(edges, value, inside));

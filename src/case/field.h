@@ -45,8 +45,9 @@ typedef struct {
   double      nodata;
   bool        nodata_given;
 
-  bool   is_bed, warped;
-  double fill; /* the area of the largest void that is filled */
+  bool   is_bed, warped, resampled;
+  bool   skips_nodata; /* in the mean of a depth, as for some checkpoints: see state.c */
+  double fill;         /* the area of the largest void that is filled */
 
   Notes   *notes;
   Findings found;

@@ -7,12 +7,15 @@
 
 #define TIME_WORDS "t time times date datetime timestamp zeit zeitstempel datum uhrzeit temps tempo tiempo fecha"
 #define LENGTH_WORDS                                                                                                   \
-  "level levels stage stages height heights depth depths elevation elevations surface tide value values data h w "     \
-  "wasserstand wasserstände pegelstand werte niveau hauteur"
+  "level levels stage stages height heights depth depths elevation elevations surface tide h w wasserstand "           \
+  "wasserstände pegelstand niveau hauteur"
+#define FLOW_WORDS "q flow flows discharge discharges inflow outflow streamflow abfluss abfluß durchfluss débit caudal"
+#define VALUE_WORDS "value values data werte unit units einheit measurement parameter"
 #define QUALIFIERS                                                                                                     \
   "measured observed obs simulated sim modelled modeled computed calculated estimated corrected raw mean average avg " \
   "max maximum peak total daily hourly instantaneous provisional upstream downstream left right north south east "     \
   "west inflow outflow inlet outlet design gemessen mittel t si metric utc gmt local"
+#define DATUMS "above a ü über datum msl amsl asl od aod lat cd navd ngvd nap nn nhn ahd ngf"
 
 bool HeadingIsOfTime(const char *heading)
 {
@@ -60,31 +63,67 @@ static const char *SkipBack(const char *text, const char *at)
   return at;
 }
 
-/* A unit among other words, best one that fits. Short words such as "in", "h" or "m" are too often something else, and
-   "574 l/s" or "km 12" states a fact, not the unit of a column. */
-static bool FindUnit(const char *text, Dimension wanted, Unit *unit)
+static bool FollowsOneOf(const char *text, const char *at, const char *words)
 {
-  bool found = false;
+  const char *end = SkipBack(text, at), *start = end;
+
+  while (start > text && (isalpha((unsigned char)start[-1]) || (unsigned char)start[-1] >= 0x80)) start--;
+  return WordIsAmong(start, (size_t)(end - start), words);
+}
+
+/* What a unit among other words does there, in ascending order of weight */
+typedef enum {
+  USE_NONE,     /* "574 l/s" and "height (ft): 400" state facts, and "in", "h" or "km" are mostly something else */
+  USE_DOUBTFUL, /* "Ft Collins", "converted from cfs" */
+  USE_DECLARES
+} Use;
+
+/* In a note a unit must be introduced, unless it could be no other word. */
+static Use UseOf(const char *text, const char *at, size_t length, const Unit *unit, bool note)
+{
+  const char *before = SkipBack(text, at), *after = at + length + strspn(at + length, " _.)]");
+  const bool  rate = memchr(at, '/', length) || memchr(at, ' ', length);
+
+  if (before > text && before < at && isdigit((unsigned char)before[-1])) return USE_NONE;
+  if (note && *after && strchr(":;=,\t", *after) && isdigit((unsigned char)after[1 + strspn(after + 1, " ;")]))
+    return USE_NONE;
+  if (WordIsAmong(at, length, "in km hm mod mc af kn")) return USE_NONE;
+  if (unit->dimension == DIMENSION_TIME) return USE_DECLARES;
+  if (length == 1 && at == text) return USE_NONE;
+
+  const bool ends       = !WordLength(after) || WordIsAmong(after, WordLength(after), QUALIFIERS " " DATUMS);
+  const bool introduced = before == text || strchr("#([:;,=\t\"", before[-1]) ||
+                          FollowsOneOf(text, at, "in en to as " LENGTH_WORDS " " FLOW_WORDS " " VALUE_WORDS);
+  if (FollowsOneOf(text, at, "from von aus")) return USE_DOUBTFUL;
+  if (rate || FollowsOneOf(text, at, "in")) return USE_DECLARES;
+  return (ends || (!note && at > text && unit->dimension != DIMENSION_LENGTH)) && (introduced || !note) ? USE_DECLARES
+                                                                                                        : USE_DOUBTFUL;
+}
+
+/* The first unit among other words that fits, or else one of another dimension */
+static Naming FindUnit(const char *text, Dimension wanted, bool note, Unit *unit)
+{
+  Naming naming = NAMES_NOTHING;
 
   for (const char *at = text; *at; at++) {
     Unit         next;
     const size_t length = IsWordStart(text, at) ? UnitAt(at, &next) : 0;
-    const char  *before = SkipBack(text, at);
 
     if (length == 0) continue;
-    const bool fits     = UnitFits(&next, wanted),
-               counted  = before > text && before < at && isdigit((unsigned char)before[-1]);
-    const bool doubtful = WordIsAmong(at, length, "in km hm mod mc ls") && !(fits && wanted >= DIMENSION_DISCHARGE);
-    const bool weak     = length == 1 || next.dimension <= DIMENSION_TIME;
+    const Use  use  = UseOf(text, at, length, &next, note);
+    const bool fits = UnitFits(&next, wanted), weak = note || length == 1 || next.dimension <= DIMENSION_TIME;
 
-    if (!doubtful && !counted && (fits ? length > 1 || at > text || wanted == DIMENSION_TIME : !weak && !found)) {
-      *unit = next;
-      found = true;
+    if (use == USE_DECLARES && (fits || (!weak && naming < NAMES_UNIT))) {
+      *unit  = next;
+      naming = NAMES_UNIT;
       if (fits) break;
+    } else if (use == USE_DOUBTFUL && fits && next.factor != 1 && naming == NAMES_NOTHING) {
+      *unit  = next;
+      naming = NAMES_PERHAPS;
     }
     at += length - 1;
   }
-  return found;
+  return naming;
 }
 
 static bool IsRate(const char *text)
@@ -101,17 +140,20 @@ static bool IsRate(const char *text)
 
 Naming LabelUnit(const char *label, Dimension wanted, Unit *unit)
 {
-  Unit any;
+  char text[128];
 
   label += strspn(label, " ([");
-  char text[128];
   (void)snprintf(text, sizeof text, "%.*s", (int)strcspn(label, "]"), label);
   if (UnitParseWithDatum(text, unit) && (unit->dimension != DIMENSION_TIME || wanted == DIMENSION_TIME))
     return NAMES_UNIT;
-  if (FindUnit(text, wanted, unit) && UnitFits(unit, wanted) && !isdigit((unsigned char)*text)) return NAMES_UNIT;
-  if (IsRate(text) || FindUnit(text, wanted, &any)) return Name(NAMES_UNKNOWN, text, unit);
-  if (!text[strspn(text, "0123456789-.) ")] || FindWord(text, QUALIFIERS " min")) return NAMES_NOTHING;
-  const bool name = strchr(text, ' ') || (isupper((unsigned char)text[0]) && !isupper((unsigned char)text[1]));
+
+  const Naming found = FindUnit(text, wanted, false, unit);
+  if (found == NAMES_UNIT && UnitFits(unit, wanted) && !isdigit((unsigned char)*text)) return NAMES_UNIT;
+  if (found || IsRate(text)) return Name(NAMES_UNKNOWN, text, unit);
+  if (!text[strspn(text, "0123456789-.) ")] || FindWord(text, QUALIFIERS " min hq")) return NAMES_NOTHING;
+  if (wanted == DIMENSION_LENGTH && FindWord(text, DATUMS)) return NAMES_NOTHING;
+  const bool name =
+      strpbrk(text, " 0123456789") || (isupper((unsigned char)text[0]) && !isupper((unsigned char)text[1]));
   return Name(name && wanted != DIMENSION_TIME ? NAMES_PERHAPS : NAMES_UNKNOWN, text, unit);
 }
 
@@ -130,6 +172,23 @@ static bool IsCoded(const char *heading, Unit *unit)
   return false;
 }
 
+/* Parts the words of "flowCFS" and "Qlps", and takes out the wide brackets of East Asian scripts. */
+static void PartWords(const char *heading, char text[], size_t size)
+{
+  size_t used = 0;
+
+  for (const char *c = heading; *c && used + 2 < size; c++) {
+    const bool wide = (unsigned char)*c == 0xef && (unsigned char)c[1] == 0xbc && c[2];
+
+    text[used++] = (char)(wide ? ' ' : *c);
+    if (wide) c += 2;
+    else if ((islower((unsigned char)*c) && isupper((unsigned char)c[1])) ||
+             (c == heading && *c == 'Q' && WordLength(c) > 3))
+      text[used++] = ' ';
+  }
+  text[used] = '\0';
+}
+
 Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit)
 {
   Naming naming = NAMES_NOTHING;
@@ -145,11 +204,15 @@ Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit)
     naming = PetscMax(naming, own);
   }
   if (naming == NAMES_UNIT || (naming == NAMES_UNKNOWN && strchr(unit->name, '/'))) return naming;
-  (void)snprintf(text, sizeof text, "%s", heading);
-  for (char *c = text; *c; c++) {
-    if ((unsigned char)*c == 0xef && (unsigned char)c[1] == 0xbc && c[2]) memset(c, ' ', 3); /* wide brackets */
-  }
-  if (FindUnit(text, wanted, unit) || IsCoded(heading, unit)) return NAMES_UNIT;
+  if (IsCoded(heading, unit)) return NAMES_UNIT;
+
+  Unit   loose;
+  Naming found = FindUnit(heading, wanted, false, &loose);
+  PartWords(heading, text, sizeof text);
+  if (!found) found = FindUnit(text, wanted, false, &loose);
+  if (found > naming) *unit = loose;
+  if (found == NAMES_UNIT) return found;
+  naming = PetscMax(naming, found);
   if (wanted == DIMENSION_TIME ? FindWord(text, "month months year years yr") != NULL : IsRate(text))
     return Name(NAMES_UNKNOWN, heading, unit);
   return naming;
@@ -174,20 +237,31 @@ Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit)
   const Naming naming = LabelUnit(text, wanted, unit);
   if (naming == NAMES_UNIT && UnitFits(unit, wanted)) return naming;
   if ((time && time < mark) != (wanted == DIMENSION_TIME)) return NAMES_NOTHING;
+  if (label && FollowsOneOf(line, label, "business hydrologic hydrological administrative")) return NAMES_NOTHING;
   return naming == NAMES_PERHAPS && !strchr(text, ' ') ? NAMES_UNKNOWN : naming;
 }
 
-bool NoteMentionsUnit(const char *line, Dimension wanted, Unit *unit)
+Naming NoteMentionedUnit(const char *line, Dimension wanted, Unit *unit)
 {
-  const char *subject = wanted == DIMENSION_TIME     ? FindWord(line, "t time times zeit")
-                        : wanted == DIMENSION_LENGTH ? FindWord(line, LENGTH_WORDS)
-                                                     : line;
+  line += strspn(line, "# ");
+  if (wanted == DIMENSION_TIME) {
+    const char *at = FindWord(line, "t time times zeit");
 
-  if (!subject || wanted == DIMENSION_RATIO) return false;
-  if (wanted != DIMENSION_TIME) return FindUnit(subject, wanted, unit) && UnitFits(unit, wanted);
-  subject += WordLength(subject);
-  subject += strspn(subject, " ([:");
-  if (!strncasecmp(subject, "is ", 3)) subject += 3;
-  if (!strncasecmp(subject, "in ", 3)) subject += 3;
-  return UnitParse(subject, WordLength(subject), unit) && UnitFits(unit, wanted);
+    if (!at) return NAMES_NOTHING;
+    at += WordLength(at);
+    at += strspn(at, " ([:");
+    if (!strncasecmp(at, "is ", 3)) at += 3;
+    if (!strncasecmp(at, "in ", 3)) at += 3;
+    return UnitParse(at, WordLength(at), unit) && UnitFits(unit, wanted) ? NAMES_UNIT : NAMES_NOTHING;
+  }
+  const char *subject = FindWord(line, wanted == DIMENSION_LENGTH ? LENGTH_WORDS " " VALUE_WORDS : FLOW_WORDS);
+  const bool  bare    = strchr("([", *line) || !strncasecmp(line, "in ", 3) || !line[WordLength(line)];
+  if (wanted == DIMENSION_RATIO || (wanted == DIMENSION_LENGTH && !subject && !bare)) return NAMES_NOTHING;
+
+  const Naming naming = FindUnit(wanted == DIMENSION_LENGTH && subject ? subject : line, wanted, true, unit);
+  if (naming || !subject || wanted == DIMENSION_LENGTH) return naming;
+  const char *rest = subject + WordLength(subject);
+  if (strncmp(rest, " in ", 4) != 0 && !strchr("([", rest[strspn(rest, " ")])) return NAMES_NOTHING;
+  rest += strncmp(rest, " in ", 4) ? strspn(rest, " ") : 4;
+  return IsRate(rest) && !FindUnit(rest, DIMENSION_SPEED, true, unit) ? Name(NAMES_UNKNOWN, rest, unit) : NAMES_NOTHING;
 }

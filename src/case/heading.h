@@ -23,5 +23,5 @@ Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit);
 /* Of a line such as "Einheit: l/s" */
 Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit);
 
-/* Of a line such as "stage in feet". Only a unit that fits is found. */
-bool NoteMentionsUnit(const char *line, Dimension wanted, Unit *unit);
+/* Of a line such as "stage in feet". A unit of another dimension is passed over. */
+Naming NoteMentionedUnit(const char *line, Dimension wanted, Unit *unit);

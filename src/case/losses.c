@@ -75,12 +75,26 @@ static bool IsThin(Probe solid)
   return true;
 }
 
-static bool WallGoesOn(Probe solid, int along)
+/* In cells, of the solid beside the cell on a line that is so many cells along */
+static double Thickness(Probe solid, int along)
 {
-  return At(solid, -1, along) != 0 || At(solid, 0, along) != 0 || At(solid, 1, along) != 0;
+  double sum = At(solid, 0, along);
+
+  for (int side = -1; side <= 1; side += 2) {
+    for (int step = 1; step <= LOSS_MARGIN && At(solid, side * step, along) > 0; step++)
+      sum += At(solid, side * step, along);
+  }
+  return sum;
 }
 
-/* The corner of a large solid is thin too, but only one way, and it goes on to one side alone. */
+/* The corner of a large solid is thin too, but it does not keep its thickness to both sides. */
+static bool IsThinWall(Probe solid)
+{
+  if (!IsThin(solid)) return false;
+  const double own = Thickness(solid, 0);
+  return !(fabs(Thickness(solid, -1) - own) > 0.3 * own || fabs(Thickness(solid, 1) - own) > 0.3 * own);
+}
+
 void FindLostSolids(const Grid *grid, const Box *box, const Box *wide, const double solid[], Tally *lost)
 {
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
@@ -89,8 +103,6 @@ void FindLostSolids(const Grid *grid, const Box *box, const Box *wide, const dou
     const double share = At(x, 0, 0);
 
     if (!(share > 0 && share <= 0.5)) continue;
-    if ((IsThin(x) && (IsThin(y) || (WallGoesOn(x, -1) && WallGoesOn(x, 1)))) ||
-        (IsThin(y) && WallGoesOn(y, -1) && WallGoesOn(y, 1)))
-      TallyAdd(grid, box, k, share, lost);
+    if (IsThinWall(x) || IsThinWall(y) || (IsThin(x) && IsThin(y))) TallyAdd(grid, box, k, share, lost);
   }
 }

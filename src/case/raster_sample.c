@@ -100,8 +100,7 @@ static PixelSource SourceOf(Sampling *s, int least)
   return WarpSource(&s->warp, s->grid, samples);
 }
 
-/* Cells that are finer than the pixels, or that are the pixels, lose nothing. */
-static bool MayLoseCrests(const Sampling *s)
+static bool CellsArePixels(const Sampling *s)
 {
   const Grid pixels = RasterPixels(&s->raster);
   bool       same   = !s->warped;
@@ -111,7 +110,7 @@ static bool MayLoseCrests(const Sampling *s)
 
     same &= fabs(s->grid->spacing[axis] / pixels.spacing[axis] - 1) < 1e-9 && fabs(edge - round(edge)) < 1e-6;
   }
-  return !same && s->grid->spacing[0] * s->grid->spacing[1] > 0.5 * s->area;
+  return same;
 }
 
 static PetscErrorCode SampleWithCrests(Sampling *s, const Box *box, double values[])
@@ -180,18 +179,21 @@ static PetscErrorCode MeasureOffGrid(Sampling *s, const Box *box)
 
 static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
 {
-  const Field *field      = s->raster.field;
-  const bool   first_rank = box->start[0] == 0 && box->start[1] == 0;
-  const bool   summed     = field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT;
+  Field     *field      = s->raster.field;
+  const bool first_rank = box->start[0] == 0 && box->start[1] == 0;
+  const bool summed     = (field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT) && !field->skips_nodata;
 
   PetscFunctionBegin;
   PetscCall(Place(s, first_rank));
   if (first_rank) PetscCall(AsciiGridCheck(field, s->raster.dataset.handle));
-  if (field->is_bed && MayLoseCrests(s)) PetscFunctionReturn(SampleWithCrests(s, box, values));
+  field->resampled = !CellsArePixels(s);
+  if (field->is_bed && field->resampled &&
+      s->grid->spacing[0] * s->grid->spacing[1] > 0.5 * s->area) /* finer cells lose nothing */
+    PetscFunctionReturn(SampleWithCrests(s, box, values));
 
   const PixelSource source = SourceOf(s, summed ? 4 : 1); /* so that the edge of a release keeps its volume */
   PetscCall(Resample(&source, s->grid, box, summed, values, NULL));
-  if (field->measure == MEASURE_DEPTH && s->grid->dimensions == 2) PetscCall(MeasureOffGrid(s, box));
+  if (field->measure == MEASURE_DEPTH && summed && s->grid->dimensions == 2) PetscCall(MeasureOffGrid(s, box));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

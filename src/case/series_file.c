@@ -41,7 +41,8 @@ static PetscErrorCode CheckGaps(const Table *table, double end)
   for (const Gap *gap = table->last_gap; gap; gap = gap->earlier) {
     if (gap->from < end && gap->to > 0) first = gap;
   }
-  CheckInput(!first, "%s, and the run needs it; put in the value, or one that you estimate", first->message);
+  CheckInput(!first, "%s, and the run needs it; put in a value%s", first->message,
+             table->first_date ? ", or set time.start and time.end so that the run misses it" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -65,7 +65,9 @@ static bool IsRowOfData(const Sheet *s)
   CsvRow        below;
 
   if (CountData(row) < 2) return false;
-  if (s->delimiter == ' ') return IsDatum(row->cell[0]) && IsDatum(row->cell[1]);
+  if (s->delimiter == ' ')
+    return IsDatum(row->cell[0]) && IsDatum(row->cell[1]) &&
+           (KindOf(row->cell[1]) != INSTANT_CLOCK || CountData(row) > 2);
   if (IsDatum(row->cell[0]) || 2 * CountData(row) >= row->count) return true;
   return DateColumn(row) >= 0 && next && CsvSplit(next, s->delimiter, &below) &&
          DateColumn(&below) == DateColumn(row) && !strcmp(below.cell[0], row->cell[0]);

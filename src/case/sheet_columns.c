@@ -35,6 +35,7 @@ static void FindTimeColumns(Sheet *s)
 {
   Instant instant;
   Unit    unit;
+  char    zoned[32];
 
   s->time = 0;
   for (int k = s->row.count - 1; k >= 0; k--) {
@@ -57,7 +58,9 @@ static void FindTimeColumns(Sheet *s)
     memmove(s->heading + s->clock, s->heading + s->time, moved);
     memmove(s->unit + s->clock, s->unit + s->time, moved);
   }
-  s->zone = dated ? ColumnHeaded(s, "tz_cd tz timezone time_zone zeitzone") : -1;
+  s->zone = ColumnHeaded(s, "tz_cd tz timezone time_zone zeitzone");
+  (void)snprintf(zoned, sizeof zoned, "2000-01-01 00:00 %.12s", CsvCell(&s->row, s->zone));
+  if (!dated || !ParseInstant(zoned, &instant) || !instant.zoned) s->zone = -1;
 }
 
 static bool IsOfTime(const Sheet *s, int column)
@@ -131,6 +134,7 @@ static PetscErrorCode FindValueColumn(Sheet *s)
   }
   CheckInput(!name || found == 1, "%s: expected one column of values that is named or numbered '%.80s', found %d",
              s->request->file, name, found);
+  CheckLine(found > 0, s, "%s", "expected a time and a value, found no value");
   CheckLine(found == 1 || fitting == 1, s, "expected a time and one value, found %d values; %s", found,
             s->delimiter == ',' && !s->header
                 ? "separate the columns by semicolons if decimals take a comma, or else choose one with 'column'"

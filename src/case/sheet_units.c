@@ -46,9 +46,9 @@ static PetscErrorCode ReadNotes(const Sheet *s, Dimension wanted, Finding *best)
     (void)snprintf(text, sizeof text, "%.*s", (int)strcspn(line, "\n"), line);
     next.naming = NoteLabelledUnit(text, wanted, &next.unit);
     int kind    = next.naming == NAMES_UNIT && UnitFits(&next.unit, wanted) ? 0 : 2;
-    if (next.naming == NAMES_NOTHING && NoteMentionsUnit(text, wanted, &next.unit)) {
-      next.naming = NAMES_UNIT;
-      kind        = 1;
+    if (next.naming == NAMES_NOTHING) {
+      next.naming = NoteMentionedUnit(text, wanted, &next.unit);
+      kind        = next.naming == NAMES_UNIT ? 1 : 2;
     }
     Prefer(&found[kind], next);
     if (kind < 2 && next.unit.factor != found[kind].unit.factor) rival[kind] = next;

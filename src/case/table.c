@@ -125,7 +125,7 @@ static PetscErrorCode ReadTime(Reader *r, Table *table, double *time)
             "the date '%s' can be read in more than one way; write it as 2024-05-31", text);
   CheckLine((ParseInstant(text, &instant) || ParseStamp(text, &instant)) && instant.kind == r->kind, s,
             "expected a %s, as in the first row, found '%s'", r->kind == INSTANT_CLOCK ? "time of day" : "date", text);
-  if (table->rows == 0) {
+  if (!table->first_date) {
     PetscCall(ArenaPrint(s->arena, &table->first_date, "%s", text));
     table->first = instant;
   }

@@ -1,11 +1,13 @@
 #include "case/units.h"
 
 #include <ctype.h>
+#include <strings.h>
 
 #include "case/words.h"
 
 #define US_GALLON 3.785411784e-3
 #define FEET "ft foot feet"
+#define GALLONS "gal gallon gallons"
 
 typedef struct {
   double factor;
@@ -28,12 +30,13 @@ static const struct {
              {"yd yard yards", {0.9144, 1, 0}},
              {"fathom fathoms", {1.8288, 1, 0}},
              {"l lt ltr litre litres liter liters litern litri litros", {1e-3, 3, 0}},
-             {"cbm mc kubikmeter", {1, 3, 0}},
+             {"cbm mc kl kubikmeter", {1, 3, 0}},
+             {"af acft", {1233.48183754752, 3, 0}},
              {"ml megalitre megalitres megaliter megaliters", {1e3, 3, 0}},
              {"cf cuft", {0.028316846592, 3, 0}},
-             {"gal gallon gallons", {US_GALLON, 3, 0}},
+             {GALLONS, {US_GALLON, 3, 0}},
              {"ms msec millisecond milliseconds", {1e-3, 0, 1}},
-             {"s sec secs sek seg second seconds sekunde sekunden seconde secondes", {1, 0, 1}},
+             {"s sec secs sek seg sn second seconds sekunde sekunden seconde secondes", {1, 0, 1}},
              {"min mins minute minutes minuten", {60, 0, 1}},
              {"h hr hrs hour hours std stunde stunden heure heures", {3600, 0, 1}},
              {"d day days tag tage tagen jour jours", {86400, 0, 1}},
@@ -53,26 +56,13 @@ static const struct {
              {"permille promille", {1e-3, 0, 0}}};
 
 /* Signs beyond ASCII, also as they come out when UTF-8 was taken for Windows-1252 or was lost */
-static const char *const spellings[][2] = {{"Â³", "3"},
-                                           {"Â²", "2"},
-                                           {"³", "3"},
-                                           {"²", "2"},
-                                           {"¹", "1"},
-                                           {"⁻", "-"},
-                                           {"−", "-"},
-                                           {"·", " "},
-                                           {"^", ""},
-                                           {"**", ""},
-                                           {"*", " "},
-                                           {"%", "percent"},
-                                           {"‰", "permille"},
-                                           {"_", " "},
-                                           {".", " "},
-                                           {"(", " "},
-                                           {")", " "},
-                                           {"?/", "3/"},
-                                           {"\xef\xbf\xbd/", "3/"},
-                                           {"ï¿½/", "3/"}};
+static const char *const spellings[][2] = {
+    {"м", "m"},    {"с", "s"},  {"л", "l"},       {"ℓ", "l"},        {"㎥", "m3"},
+    {"H2O", ""},   {"Â³", "3"}, {"Â²", "2"},      {"³", "3"},        {"²", "2"},
+    {"¹", "1"},    {"⁻", "-"},  {"−", "-"},       {"·", " "},        {"^", ""},
+    {"**", ""},    {"*", " "},  {"%", "percent"}, {"‰", "permille"}, {"_", " "},
+    {".", " "},    {"(", " "},  {")", " "},       {"?/", "3/"},      {"\xef\xbf\xbd/", "3/"},
+    {"ï¿½/", "3/"}};
 
 static bool Respell(const char *text, size_t length, char plain[], size_t room)
 {
@@ -112,6 +102,8 @@ static bool TakeTerm(const char **text, Term *term, int *exponent)
   bool survey = TakeWord(text, "us");
   survey |= TakeWord(text, "survey");
   (void)TakeWord(text, "international intl");
+
+  const bool  imperial = TakeWord(text, "imperial imp uk"), acre = TakeWord(text, "acre ac");
   const char *word = *text + strspn(*text, " -");
   size_t      k    = 0;
   while (k < PETSC_STATIC_ARRAY_LENGTH(terms) && !TakeWord(text, terms[k].words)) k++;
@@ -120,6 +112,8 @@ static bool TakeTerm(const char **text, Term *term, int *exponent)
     return false;
   *term = terms[k].term;
   if (!strcmp(terms[k].words, FEET) && (survey || TakeWord(text, "us"))) term->factor = US_SURVEY_FOOT;
+  if (imperial && WordIsAmong(word, WordLength(word), GALLONS " gpm mgd")) term->factor *= 4.54609e-3 / US_GALLON;
+  if (acre) *term = (Term){43560 * FOOT * FOOT * term->factor, term->length + 2, term->time};
 
   const int minus = **text == '-', digit = (*text)[minus] - '0';
   if (digit < 1 || digit > 3 || *exponent) return true;
@@ -143,6 +137,7 @@ static bool ParseTerms(const char *text, Term *whole)
   bool divides = false;
 
   *whole = (Term){1, 0, 0};
+  if (!strncasecmp(text, "in ", 3) && WordLength(text + 3)) return false; /* as in "time in hours" */
   for (int count = 0; *(text += strspn(text, " ")); count++) {
     Term term;
     int  exponent;
@@ -163,16 +158,36 @@ static bool ParseTerms(const char *text, Term *whole)
   return false;
 }
 
+/* As in "1000 m3/d", "x1000 cfs", "10^6 m3/d" or "million gallons per day"; 1 if there is none */
+static double TakeCount(const char **text)
+{
+  const char *digits = *text + (**text == 'x');
+  char       *end;
+
+  if (isdigit((unsigned char)*digits)) {
+    double count = strtod(digits, &end);
+
+    if (*end == '^') count = pow(count, strtod(end + 1, &end));
+    *text = end;
+    return count;
+  }
+  const double count = TakeWord(text, "thousand thousands tausend") ? 1e3
+                       : TakeWord(text, "million millions mio")     ? 1e6
+                                                                    : 1;
+  if (count > 1) (void)TakeWord(text, "of");
+  return count;
+}
+
 bool UnitParse(const char *text, size_t length, Unit *unit)
 {
-  char         plain[64], *end = NULL;
+  const char  *rest    = text;
+  const double count   = TakeCount(&rest);
+  const size_t skipped = (size_t)(rest - text);
+  char         plain[64];
   Term         term;
-  const bool   counted = length > 0 && isdigit((unsigned char)*text); /* as in "1000 m3/d" */
-  const double count   = counted ? strtod(text, &end) : 1;
-  const size_t skipped = counted ? (size_t)(end - text) : 0;
 
-  if (skipped > length || !Respell(text + skipped, length - skipped, plain, sizeof plain)) return false;
-  if (!ParseTerms(plain, &term) || (counted && DimensionOf(term) < DIMENSION_DISCHARGE)) return false;
+  if (skipped > length || !Respell(rest, length - skipped, plain, sizeof plain)) return false;
+  if (!ParseTerms(plain, &term) || (skipped && DimensionOf(term) < DIMENSION_DISCHARGE)) return false;
   if (!isnormal(count * term.factor)) return false;
   *unit = (Unit){.factor = count * term.factor, .dimension = DimensionOf(term)};
   (void)snprintf(unit->name, sizeof unit->name, "%.*s", (int)length, text);

@@ -121,6 +121,11 @@ static const Field *FieldOfPrint(const Case *c, int print)
 
 #define REMEDY "; restore the case, or start again with --overwrite or another --output"
 
+static bool Agree(Fingerprint a, Fingerprint b)
+{
+  return fabs(a.projection - b.projection) <= ROUNDING * fmax(a.scale, b.scale);
+}
+
 static PetscErrorCode ComparePrints(Swme s, const char *file, const Fingerprint stored[])
 {
   static const char *const names[] = {"bed", "solid or nodata", "initial state"};
@@ -128,10 +133,10 @@ static PetscErrorCode ComparePrints(Swme s, const char *file, const Fingerprint 
 
   PetscFunctionBegin;
   for (int k = 0; k < FINGERPRINTS; k++) {
-    const int          print = k < PRINT_FRICTION ? order[k] : k;
-    const Fingerprint *own   = &s->result.print[print];
+    const int print = k < PRINT_FRICTION ? order[k] : k;
 
-    CheckInput(fabs(own->projection - stored[print].projection) <= ROUNDING * fmax(own->scale, stored[print].scale),
+    CheckInput(Agree(s->result.print[print], stored[print]) ||
+                   (print == PRINT_INITIAL && Agree(s->result.print_without_nodata, stored[print])),
                "%s: the values differ from the %s of %s" REMEDY, FieldOfPrint(&s->c, print)->place,
                k < PRINT_FRICTION ? names[print] : "friction", file);
   }

@@ -141,6 +141,7 @@ PetscErrorCode SolverRestore(Swme s, Holdings *holdings)
   Checkpoint   checkpoint;
 
   PetscFunctionBegin;
+  PetscCall(SolverFingerprintWithoutNodata(s));
   const PetscErrorCode code = Read(s, &layout, &checkpoint, &extras);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);

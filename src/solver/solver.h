@@ -50,7 +50,7 @@ typedef struct {
   double      *times;   /* of the snapshots so far */
   int          secured; /* how many of them a checkpoint has brought to the disk */
   bool         started;
-  Fingerprint  print[FINGERPRINTS];
+  Fingerprint  print[FINGERPRINTS], print_without_nodata;
 } Result;
 
 typedef struct {
@@ -168,6 +168,7 @@ PetscErrorCode SolverWriteReadings(Swme s, bool last);
 
 /* state.c */
 PetscErrorCode SolverCreateState(Swme s);
+PetscErrorCode SolverFingerprintWithoutNodata(Swme s);
 PetscErrorCode SolverMoveState(Swme s, const Migration *migration);
 PetscErrorCode SolverGetPart(Swme s, int part, Vec *vector);
 PetscErrorCode SolverVolume(Swme s, double *volume);

@@ -18,6 +18,40 @@ static PetscErrorCode CheckRelease(Swme s, double released[2])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SampleState(Swme s, double state[], double released[2])
+{
+  PetscFunctionBegin;
+  CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state, released));
+  for (ptrdiff_t k = 0; s->c.terrain && !s->c.water_is_surface && k < BoxSize(&s->domain.box); k++) {
+    const double gamma = sqrt(Gamma2(&s->scheme, k));
+
+    for (int v = 0; v < CaseStateSize(&s->c); v++) state[k * CaseStateSize(&s->c) + v] /= gamma;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A checkpoint of format 1 may be of a run that left a release's nodata out of its means. It must still continue. */
+PetscErrorCode SolverFingerprintWithoutNodata(Swme s)
+{
+  Field *const      water = &s->c.water;
+  const Fingerprint own   = s->result.print[PRINT_INITIAL];
+  double           *state, released[2] = {0, 0};
+
+  PetscFunctionBegin;
+  s->result.print_without_nodata = own;
+  if (!water->resampled || s->c.water_is_surface) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(BoxSize(&s->domain.box) * CaseStateSize(&s->c), &state));
+  water->skips_nodata = true;
+  PetscErrorCode code = SampleState(s, state, released);
+  water->skips_nodata = false;
+  if (!code) code = SolverFingerprint(s, state);
+  PetscCall(PetscFree(state));
+  PetscCall(code);
+  s->result.print_without_nodata = s->result.print[PRINT_INITIAL];
+  s->result.print[PRINT_INITIAL] = own;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FillCells(Swme s)
 {
   Vec          cells;
@@ -27,12 +61,7 @@ static PetscErrorCode FillCells(Swme s)
   PetscFunctionBegin;
   PetscCall(SolverGetPart(s, PART_CELLS, &cells));
   PetscCall(VecGetArrayWrite(cells, &state));
-  CallTogether(s->comm, CaseInitialState(&s->c, &s->domain.box, s->domain.patch.bed, state, released));
-  for (ptrdiff_t k = 0; s->c.terrain && !s->c.water_is_surface && k < BoxSize(&s->domain.box); k++) {
-    const double gamma = sqrt(Gamma2(&s->scheme, k));
-
-    for (int v = 0; v < CaseStateSize(&s->c); v++) state[k * CaseStateSize(&s->c) + v] /= gamma;
-  }
+  PetscCall(SampleState(s, state, released));
   if (!s->c.terrain) PetscCall(DomainSteepShare(&s->c, &s->domain, state, &s->steep_share));
   PetscCall(SolverFingerprint(s, state));
   PetscCall(SolverCreateOpenSides(s, state));

@@ -287,3 +287,12 @@ def test_stored_checkpoint_of_format_1(swme):
     assert continued.summary["volume"] == pytest.approx(fresh.summary["volume"], rel=1e-3)
     assert all(np.abs(continued.last[name] - fresh.last[name]).max() < 1e-2 for name in fresh.last.fields())
     assert len((directory / "gauges.csv").read_text().splitlines()) == 6
+
+
+def test_stored_checkpoint_whose_release_left_nodata_out(swme):
+    """One pixel of 1 m^2 filled its cell of 4 m^2 then. The run keeps the volume that it had."""
+    directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-1-release", swme.directory / "stored"))
+    case = shutil.move(directory / "case.yaml", swme.directory)
+    shutil.move(directory / "h.asc", swme.directory)
+    assert swme.run(Path(case)).summary["volume"]["final"] == pytest.approx(1)
+    assert swme.run(Path(case), "--restart", output=directory, time__end=2).summary["volume"]["final"] == pytest.approx(4)

@@ -79,7 +79,8 @@ def test_choice_of_column(swme, column):
 @pytest.mark.parametrize("unit, factor", [
     ("cfs", 0.3048**3), ("ft^3/s", 0.3048**3), ("cubic feet per second", 0.3048**3), ("m³ s⁻¹", 1), ("mÂ³/s", 1),
     ("cumecs", 1), ("m3/day", 1 / 86400), ("ML/d", 1e3 / 86400), ("gpm", 231 * 0.0254**3 / 60), ("L/min", 1e-3 / 60),
-    ("1000 m3/d", 1e3 / 86400), ("MGD", 231e6 * 0.0254**3 / 86400)])
+    ("1000 m3/d", 1e3 / 86400), ("thousand acre-ft/day", 43560e3 * 0.3048**3 / 86400),
+    ("imperial gallons/min", 4.54609e-3 / 60), ("MGD", 231e6 * 0.0254**3 / 86400)])
 def test_unit_of_a_discharge_in_any_place(swme, unit, factor):
     rows = "0,2\n7200,2\n"
     files = [f"t,Q ({unit})\n{rows}", f"t,Q\ns,{unit}\n{rows}", f"Units: {unit}\nt,Q\n{rows}", rows]
@@ -90,6 +91,18 @@ def test_unit_of_a_discharge_in_any_place(swme, unit, factor):
     report = swme.check({**CASE, "boundaries": {}, "sources": sources})
     assert list(map(float, re.findall(r"^source .*: (\S+) m", report, re.M))) == pytest.approx([2 * factor] * 4)
     assert report.count("are converted to") == (4 if factor != 1 else 0)
+
+
+@pytest.mark.sampled(4)
+@pytest.mark.parametrize("top, warned", [
+    ("# at the foot of the weir\n# data of the Lake Yard gauge\nt,v", True), ("t,Ft Collins stage", True),
+    ("# Station elevation (ft): 400\nt,v", False), ("# level 12 km upstream\nt,Level (NAVD88)", False),
+    ("# level converted from feet to m\nt,v", False), ("Business unit: Hydrology\nt,W km 12", False),
+    ("t,Level (Rhine)", True)], ids=str)
+def test_words_that_only_look_like_a_unit(swme, top, warned):
+    write(swme, f"{top}\n0,2\n7200,2\n")
+    report = swme.check({**CASE, "boundaries": {"west": {"type": "level", "surface": {"file": "q.csv"}}}})
+    assert "west: 2 m;" in report and ("is not taken for a unit" in report) == warned
 
 
 def test_level_from_a_gauge(swme):
@@ -147,11 +160,13 @@ def test_dated_series_share_one_start(swme):
     ("t,Q (bbl/d)\n0,1\n7200,1\n", "found 'bbl/d'"), ("t,Q_kg/s\n0,1\n7200,1\n", "unit of discharge"),
     ("t,Q [TCM]\n0,1\n7200,1\n", "found 'TCM'"), ("t,Q (Mm3/d)\n0,1\n7200,1\n", "found 'Mm3/d'"),
     ("Einheit: Eimer\nt,Q\n0,1\n7200,1\n", "q.csv:1: .*'Eimer'"), ("t,W (cm)\n0,1\n7200,1\n", "another quantity"),
+    ("# flow in bbl/d\n0,1\n7200,1\n", "q.csv:1: .*'bbl/d'"),
     ("t,q (l/s/km2)\n0,1\n7200,1\n", "another quantity"), ("t,Q\ns,slugs\n0,1\n7200,1\n", "found 'slugs'"),
     ("# flow in cfs\n# formerly in l/s\n0,1\n7200,1\n", "q.csv:2: .*line 1 names 'cfs'"),
     ("t,Q,unit\n0,1,l/s\n7200,1,cfs\n", "q.csv:3: the unit changes"),
     ("1588334400,1\n1588341600,1\n", "after the run does; check that its times"),
     ("0,1\n2,1\n", "before the run does at 7200 s; check that its times"),
+    ("date,Q\n2024-05-31 08:00,\n2024-05-31 09:00,1\n2024-06-01 09:00,1\n", "q.csv:2: the value is missing"),
     ("t,Q\n-9,1\n-5,\n1,1\n7200,1\n", "q.csv:3: the value is missing"),
     ("01/02/2024,1\n02/02/2024,1\n", "q.csv:1: .*more than one way"),
     ("2023-02-28,1\n2023-02-29,1\n", "q.csv:2: expected a date"),
