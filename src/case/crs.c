@@ -25,7 +25,7 @@ static OGRSpatialReferenceH Flatten(OGRSpatialReferenceH crs)
   return crs;
 }
 
-OGRSpatialReferenceH CrsFromText(const char *text)
+OGRSpatialReferenceH CrsWithHeights(const char *text)
 {
   OGRSpatialReferenceH crs = OSRNewSpatialReference(NULL);
   OGRErr               error;
@@ -34,10 +34,17 @@ OGRSpatialReferenceH CrsFromText(const char *text)
   Quietly(error = OSRSetFromUserInput(crs, text));
   if (error == OGRERR_NONE) {
     OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
-    return Flatten(crs);
+    return crs;
   }
   OSRRelease(crs);
   return NULL;
+}
+
+OGRSpatialReferenceH CrsFromText(const char *text)
+{
+  OGRSpatialReferenceH crs = CrsWithHeights(text);
+
+  return crs ? Flatten(crs) : NULL;
 }
 
 PetscErrorCode CrsOfField(const Field *field, OGRSpatialReferenceH own, OGRSpatialReferenceH *crs)

@@ -10,6 +10,7 @@ static const double MOST_SCALE_ERROR = 0.01;
 
 /* NULL if the text names none. It may be an EPSG code, with or without "EPSG:", WKT, or a PROJ string. */
 OGRSpatialReferenceH CrsFromText(const char *text);
+OGRSpatialReferenceH CrsWithHeights(const char *text); /* which keeps a vertical part */
 
 /* The one that the field's key `crs` gives, or else the horizontal part of `own`. It may be NULL. */
 PetscErrorCode CrsOfField(const Field *field, OGRSpatialReferenceH own, OGRSpatialReferenceH *crs);

@@ -7,7 +7,7 @@
 #include "case/ascii_view.h"
 #include "case/offline.h"
 
-enum { MOST_WARNINGS = 3 };
+enum { MOST_WARNINGS = 3, MOST_SIBLINGS = 1000 };
 
 static const char *const full_precision[] = {"@DATATYPE=Float64", NULL}; /* text grids default to single */
 
@@ -115,6 +115,16 @@ static PetscErrorCode ChooseSubdataset(Dataset *dataset)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* GDAL may not list a directory while it is offline, but needs the list to find a dem.tfw beside a DEM.TIF. */
+static char **ListSiblings(const char *file)
+{
+  char **names = VSIReadDirEx(CPLGetPath(file), MOST_SIBLINGS);
+
+  if (CSLCount(names) <= MOST_SIBLINGS) return names;
+  CSLDestroy(names);
+  return NULL;
+}
+
 PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
 {
   static const char *const no_schema_file[] = {"@WRITE_GFS=NO", NULL}; /* GML would leave one beside the input */
@@ -128,16 +138,18 @@ PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
   dataset->held = 0;
   CPLSetThreadLocalConfigOption("GTIFF_REPORT_COMPD_CS", "YES");
   CPLSetThreadLocalConfigOption("OGR_SETFIELD_NUMERIC_WARNING", "YES");
-  if (further && !strcmp(further, "netCDF")) {
+
+  const bool alone = further && !strcmp(further, "netCDF");
+  if (alone) {
     CPLSetThreadLocalConfigOption("GDAL_DISABLE_READDIR_ON_OPEN", "EMPTY_DIR");
     CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO");
   }
-  if (raster)
-    dataset->handle = GDALOpenEx(AsciiViewOf(field->file), GDAL_OF_VERBOSE_ERROR | GDAL_OF_RASTER,
-                                 further ? only : LocalRasterDrivers, full_precision, NULL);
-  else
-    dataset->handle =
-        GDALOpenEx(field->file, GDAL_OF_VERBOSE_ERROR | GDAL_OF_VECTOR, LocalVectorDrivers, no_schema_file, NULL);
+  char             **siblings = alone ? NULL : ListSiblings(field->file);
+  const char *const *drivers  = further ? only : raster ? LocalRasterDrivers : LocalVectorDrivers;
+  dataset->handle             = GDALOpenEx(raster ? AsciiViewOf(field->file) : field->file,
+                               GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR), drivers,
+                               raster ? full_precision : no_schema_file, (const char *const *)siblings);
+  CSLDestroy(siblings);
   if (raster && dataset->handle && GDALGetRasterCount(dataset->handle) == 0) PetscCall(ChooseSubdataset(dataset));
   CheckInput(dataset->handle, "%s: cannot read %s as %s: %s", field->place, field->file,
              raster ? "a raster, such as a GeoTIFF or an ESRI ASCII grid" : "polygons, such as a shapefile or GeoJSON",

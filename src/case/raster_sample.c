@@ -4,7 +4,7 @@
 #include "case/losses.h"
 #include "case/warp.h"
 
-enum { MOST_SAMPLES = 1000, BAND_ROWS = 16 };
+enum { MOST_SAMPLES = 999, BAND_ROWS = 16 };
 
 typedef struct {
   Raster               raster;
@@ -83,7 +83,8 @@ static PetscErrorCode ReadPixels(void *raster, const Box *window, double values[
   return RasterRead(raster, window, true, values);
 }
 
-/* A warped raster is sampled about once a pixel, and at least `least` times along the side of a cell. */
+/* A warped raster is sampled about once a pixel, and at least `least` times along the side of a cell. An odd number
+ * puts a sample at the centre, so that rasters with one outline have data in the same cells. */
 static PixelSource SourceOf(Sampling *s, int least)
 {
   const Raster *raster = &s->raster;
@@ -93,7 +94,8 @@ static PixelSource SourceOf(Sampling *s, int least)
     return (PixelSource){
         RasterPixels(raster), {raster->transform[1] < 0, raster->transform[5] < 0}, ReadPixels, &s->raster};
   for (int axis = 0; axis < 2; axis++) {
-    const double wanted = fmax(round(s->grid->spacing[axis] / fmin(s->side[0], s->side[1])), least);
+    const double wanted =
+        fmax(2 * floor(0.5 * s->grid->spacing[axis] / fmin(s->side[0], s->side[1]) + 0.25) + 1, least);
 
     samples[axis] = (int)fmin(fmin(wanted, MOST_SAMPLES), fmax(floor(1e9 / s->grid->cells[axis]), 1));
   }

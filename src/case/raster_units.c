@@ -27,14 +27,21 @@ static void ReadKey(const char *file, const char *key, char value[], size_t size
   }
 }
 
-/* Of the band, of ENVI's header, or of the .prj of ArcInfo, which may give the units that make a metre */
+/* Of the band, of the header of ENVI, Erdas, SAGA or BIL, or of the .prj of ArcInfo, which may give the units that make
+   a metre */
 static void ReadUnitName(GDALDatasetH handle, char name[], size_t size)
 {
-  const char *file = GDALGetDescription(handle), *own = GDALGetRasterUnitType(GDALGetRasterBand(handle, 1));
-  const char *units = GDALGetMetadataItem(GDALGetRasterBand(handle, 1), "units", NULL);
+  GDALRasterBandH   band    = GDALGetRasterBand(handle, 1);
+  const char       *file    = GDALGetDescription(handle);
+  const char *const known[] = {GDALGetRasterUnitType(band), GDALGetMetadataItem(band, "units", NULL),
+                               GDALGetMetadataItem(band, "ELEVATION_UNITS", NULL),
+                               GDALGetMetadataItem(handle, "data_units", "ENVI")};
 
-  if (!*own && !units) units = GDALGetMetadataItem(handle, "data_units", "ENVI");
-  (void)snprintf(name, size, "%s", *own ? own : units ? units : "");
+  *name = '\0';
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(known) && !*name; k++)
+    (void)snprintf(name, size, "%s", known[k] ? known[k] : "");
+  if (!*name && DatasetIs(handle, "SAGA")) ReadKey(CPLResetExtension(file, "sgrd"), "UNIT", name, size);
+  if (!*name && DatasetIs(handle, "EHdr")) ReadKey(CPLResetExtension(file, "hdr"), "ZUNITS", name, size);
   if (*name) return;
   ReadKey(CPLResetExtension(file, "prj"), "Zunits", name, size);
   const double count = strtod(name, NULL);
@@ -47,11 +54,10 @@ static void ReadUnitName(GDALDatasetH handle, char name[], size_t size)
                                                  : "?");
 }
 
-static void ReadVerticalCrs(GDALDatasetH handle, Calibration *calibration)
+static void ReadVerticalCrs(OGRSpatialReferenceH crs, Calibration *calibration)
 {
-  OGRSpatialReferenceH crs  = GDALGetSpatialRef(handle);
-  OGRAxisOrientation   axis = OAO_Up;
-  char                *name = NULL;
+  OGRAxisOrientation axis = OAO_Up;
+  char              *name = NULL;
 
   if (!crs || !OSRIsVertical(crs)) return;
   calibration->unit = (Unit){.factor = OSRGetTargetLinearUnits(crs, "VERT_CS", &name), .dimension = DIMENSION_LENGTH};
@@ -74,7 +80,17 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
     ReadKey(GDALGetDescription(handle), "multiplier", text, sizeof text);
     if (*text) calibration->multiplier = CPLAtofM(text);
   }
-  if (wanted == DIMENSION_LENGTH) ReadVerticalCrs(handle, calibration);
+  if (DatasetIs(handle, "SAGA") && GDALGetRasterScale(band, NULL) == 1) {
+    ReadKey(CPLResetExtension(GDALGetDescription(handle), "sgrd"), "Z_FACTOR", text, sizeof text);
+    if (*text) calibration->multiplier = CPLAtofM(text);
+  }
+  if (wanted == DIMENSION_LENGTH) ReadVerticalCrs(GDALGetSpatialRef(handle), calibration);
+  if (wanted == DIMENSION_LENGTH && field->crs && !field->crs_is_none) {
+    OGRSpatialReferenceH given = CrsWithHeights(field->crs->text);
+
+    ReadVerticalCrs(given, calibration);
+    CrsRelease(given);
+  }
   if (positive) calibration->down = !strcasecmp(positive, "down");
   if (wanted == DIMENSION_OTHER && field->measure != MEASURE_OTHER) PetscFunctionReturn(PETSC_SUCCESS);
   ReadUnitName(handle, text, sizeof text);

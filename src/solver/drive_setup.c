@@ -87,7 +87,9 @@ static PetscErrorCode DriveStretch(Swme s, Stretch *stretch, DrivenStretch *driv
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &driven->lowest_bed, 1, MPI_DOUBLE, MPI_MIN, s->comm));
   PetscCheck(isfinite(driven->lowest_bed) || !named, s->comm, PETSC_ERR_USER_INPUT,
              "%s: every cell along this stretch is solid, has no data or belongs to another%s", stretch->place,
-             stretch->type == BOUNDARY_INFLOW ? "; to let water in away from the edge, use 'sources'" : "");
+             stretch->type == BOUNDARY_INFLOW
+                 ? "; crop the grid to the ground, or use 'sources' to let water in away from the edge"
+                 : "");
   if (stretch->type == BOUNDARY_INFLOW)
     PetscCall(InletCreate(s->comm, &s->scheme, &s->domain.patch, stretch, driven->faces, driven->count,
                           &s->domain.arena, &driven->inlet));

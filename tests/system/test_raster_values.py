@@ -1,4 +1,6 @@
 """What the numbers in a raster mean, in each format."""
+import re
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -33,6 +35,22 @@ def test_vertical_unit_in_a_prj_file_or_the_case(swme):
                  "Projection UTM\nZone 32\nDatum WGS84\nZunits FEET\nUnits METERS\nParameters\n"):
         (swme.directory / "dem.prj").write_text(text)
         assert swme.run(at_start({"file": "dem.asc"})).bed[0, 0] == pytest.approx(4 * US_FOOT, rel=1e-5)
+
+
+def test_headers_of_saga_and_a_crs_with_heights_in_the_case(swme):
+    plain = write_raster(swme.directory / "dem.tif", GROUND, *PLACE, UTM, gdal.GDT_Float32)
+    assert swme.run(at_start({**plain, "crs": "EPSG:25832+5715"})).bed == pytest.approx(-GROUND)
+    bed, header = translate(swme, plain, "dem.sdat"), swme.directory / "dem.sgrd"
+    header.write_text(re.sub("UNIT.*", "UNIT = ft", re.sub("Z_FACTOR.*", "Z_FACTOR = 0.1", header.read_text())))
+    assert swme.run(at_start(bed)).bed == pytest.approx(0.03048 * GROUND)
+
+
+def test_world_file_in_another_letter_case(swme):
+    plain = write_raster(swme.directory / "a.tif", GROUND, *PLACE)
+    bed = translate(swme, plain, "Dem.TIF", creationOptions=["PROFILE=BASELINE", "TFW=YES"])
+    (swme.directory / "Dem.TIF.aux.xml").unlink()
+    next(swme.directory.glob("Dem.[tT][fF][wW]")).rename(swme.directory / "dem.tfw")
+    assert "x from 650000 to 650040" in swme.check(at_start(bed))
 
 
 def test_units_that_are_in_doubt(swme):
