@@ -166,23 +166,36 @@ double CrsScaleError(OGRSpatialReferenceH crs, const double point[2])
   return isnan(mean) ? 0 : fmax(1 / sqrt(mean - spread) - 1, 1 - 1 / sqrt(mean + spread));
 }
 
-int CrsUtmCode(OGRSpatialReferenceH crs, const double point[2])
+/* Longitude and latitude on WGS 84 */
+static bool ToDegrees(OGRSpatialReferenceH crs, const double point[2], double degrees[2])
 {
-  OGRSpatialReferenceH wgs84      = CrsFromText("EPSG:4326");
-  double               degrees[2] = {point[0], point[1]};
-  const bool           found      = wgs84 && TransformOnce(crs, wgs84, degrees) && fabs(degrees[0]) <= 540;
+  OGRSpatialReferenceH wgs84 = CrsFromText("EPSG:4326");
 
+  memcpy(degrees, point, 2 * sizeof *point);
+  const bool found = wgs84 && TransformOnce(crs, wgs84, degrees);
+  degrees[0]       = remainder(degrees[0], 360);
   CrsRelease(wgs84);
-  return found ? (degrees[1] < 0 ? 32701 : 32601) + (int)floor((degrees[0] + 540) / 6) % 60 : 0;
+  return found;
 }
 
-/* Whether PROJ has more than a guess; an accuracy of 0 admits one that is not stated. */
+int CrsUtmCode(OGRSpatialReferenceH crs, const double point[2])
+{
+  double degrees[2];
+
+  if (!ToDegrees(crs, point, degrees)) return 0;
+  return (degrees[1] < 0 ? 32701 : 32601) + (int)floor((degrees[0] + 180) / 6) % 60;
+}
+
+/* Whether PROJ has more than a guess for that place; an accuracy of 0 admits one that is not stated. */
 static bool HasShift(OGRSpatialReferenceH from, OGRSpatialReferenceH to, const double point[2], double accuracy)
 {
   OGRCoordinateTransformationOptionsH options  = OCTNewCoordinateTransformationOptions();
-  double                              moved[2] = {point[0], point[1]};
+  double                              moved[2] = {point[0], point[1]}, at[2];
   OGRCoordinateTransformationH        transformation;
 
+  if (ToDegrees(from, point, at))
+    Quietly((void)OCTCoordinateTransformationOptionsSetAreaOfInterest(options, at[0] - 1e-3, at[1] - 1e-3, at[0] + 1e-3,
+                                                                      at[1] + 1e-3));
   (void)OCTCoordinateTransformationOptionsSetBallparkAllowed(options, 0);
   if (accuracy > 0) (void)OCTCoordinateTransformationOptionsSetDesiredAccuracy(options, accuracy);
   Quietly(transformation = OCTNewCoordinateTransformationEx(from, to, options));

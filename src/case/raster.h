@@ -48,7 +48,7 @@ PetscErrorCode RasterFindUnit(Raster *raster);
 
 /* raster_read.c. Values with NaN for no data. With `vetted`, an undeclared mark of no data is refused; without, it is
    no data. RasterForget() is for the end of a band of rows. */
-PetscErrorCode RasterRead(Raster *raster, const Box *window, bool vetted, double values[]);
+PetscErrorCode RasterRead(Raster *raster, const Box *box, bool vetted, double values[]);
 void           RasterForget(const Raster *raster);
 
 /* mosaic.c. The second checks the tiles under a window, and gives NaN to the pixels that have none. */

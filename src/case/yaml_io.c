@@ -39,7 +39,7 @@ static PetscErrorCode AppendEntry(const Reader *reader, const yaml_node_t *key, 
   PetscFunctionBegin;
   PetscCall(Origin(reader, map->arena, key->start_mark.line, &origin));
   CheckInput(key->type == YAML_SCALAR_NODE, "%s: expected a name as the key", origin);
-  PetscCall(ArenaPrint(map->arena, &name, "%.200s", (const char *)key->data.scalar.value));
+  PetscCall(ArenaPrint(map->arena, &name, "%s", (const char *)key->data.scalar.value));
   const Node *twin = NodeEntry(map, name);
   CheckInput(!twin, "%s: the key '%s' is repeated; it first stands at %s", origin, name, twin->origin);
   PetscCall(NodeAppend(map, name, origin, entry));

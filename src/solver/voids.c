@@ -49,7 +49,7 @@ static double AreaOf(const Voids *v, const Void *own)
 
 static bool IsFilled(const Voids *v, const Void *own)
 {
-  return !own->on_edge && AreaOf(v, own) <= v->c->bed.fill * (1 + 1e-9);
+  return own->on_edge == 0 && AreaOf(v, own) <= v->c->bed.fill * (1 + 1e-9);
 }
 
 /* Gives the largest change among the cells of one colour of the chessboard. */
@@ -133,7 +133,7 @@ static PetscErrorCode Mend(Voids *v, double bed[], const double solid[])
     if (IsFilled(v, own)) {
       filled++;
       most_filled = fmax(most_filled, own->cells);
-    } else if (!own->on_edge && own->not_solid > 0 && (left++ == 0 || own->cells > v->voids[largest].cells)) {
+    } else if (own->on_edge == 0 && own->not_solid > 0 && (left++ == 0 || own->cells > v->voids[largest].cells)) {
       largest = k;
     }
   }

@@ -126,3 +126,10 @@ def test_stress_on_the_bed_is_what_slows_the_flow(swme, model, friction):
 def test_refusals(swme, output, words):
     message = swme.refusal({**WAVE, "output": output}, ranks=2)
     assert all(word in message for word in words), message
+
+
+def test_long_name_stays_whole(swme):
+    name = "x" + "é" * 150
+    result = swme.run({"grid": {"x": [0, 1], "cells": 2}, "initial": {"depth": 1}, "time": {"end": 0},
+                       "output": {"gauges": {name: 0.5}}})
+    assert all(name in (result.directory / file).read_text(encoding="utf-8") for file in ("gauges.csv", "case.yaml"))

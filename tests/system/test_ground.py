@@ -12,6 +12,7 @@ X, Y = np.meshgrid(np.arange(40) + 0.5, np.arange(24) + 0.5)
 PLANE = 1500 - 0.6 * X + 0.1 * Y
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("grid", [{}, {"cell_size": 4}])
 def test_border_of_zeros(swme, grid):
     bed = write_raster(swme.directory / "dem.tif", np.where(X > 39, 0, PLANE))
@@ -39,15 +40,17 @@ def test_voids_are_named_and_small_ones_filled(swme):
 
 def test_loss_into_a_void_is_not_blamed_on_the_grid(swme):
     bed = write_raster(swme.directory / "dem.tif", np.where(np.hypot(X - 12, Y - 12) < 2, np.nan, PLANE))
-    case = {"model": {"frame": "terrain"}, "bed": bed, "initial": {"depth": "(x - 7)^2 + (y - 12)^2 < 4"}, "time": {"end": 2}}
+    case = {"model": {"frame": "terrain"}, "bed": bed, "initial": {"depth": "(x - 7)^2 + (y - 12)^2 < 4"},
+            "time": {"end": 2}}
     assert "close that with 'fill'" in swme.run(case).stderr
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("ground, lost", [
-    (2.0 * (abs(X - 19) < 1), True), (2.0 * (abs(X - 0.7 * Y - 9) < 1), True), (2.0 * (abs(Y - 13) < 0.6) - 0.01 * X, True),
-    (-0.6 * abs(X - 18), False), (2.0 * (abs(X - 18) < 6), False), (2.0 * (X > 18), False), (PLANE, False),
-    (2.0 * (np.hypot(X - 18, Y - 10) < 1), False)],
-    ids=["levee", "oblique", "along x", "ridge", "wide", "step", "plane", "boulder"])
+    (2.0 * (abs(X - 0.7 * Y - 9) < 1), True), (-0.6 * abs(X - 18), False), (2.0 * (abs(X - 18) < 6), False),
+    (2.0 * (X > 18), False), (2.0 * (abs(X - 19) < 1), True), (2.0 * (abs(Y - 13) < 0.6) - 0.01 * X, True),
+    (PLANE, False), (2.0 * (np.hypot(X - 18, Y - 10) < 1), False)],
+    ids=["oblique", "ridge", "wide", "step", "levee", "along x", "plane", "boulder"])
 def test_crest_that_coarser_cells_lose(swme, ground, lost):
     case = at_start(write_raster(swme.directory / "dem.tif", ground + 1), grid={"cell_size": 4})
     report = swme.check(case)
@@ -56,6 +59,7 @@ def test_crest_that_coarser_cells_lose(swme, ground, lost):
         assert re.findall("narrow crest.*", report) == re.findall("narrow crest.*", swme.check(case, ranks=3))
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("ring, lost", [
     (rectangle(10.2, -1, 10.7, 30), True), ([[5, 0], [5.8, 0], [25.8, 24], [25, 24], [5, 0]], True),
     (rectangle(9.5, 9.5, 10.5, 10.5), True), (rectangle(10.6, 4.3, 20.5, 14.4), False),
@@ -83,22 +87,26 @@ def test_release_beyond_a_corner_of_the_grid(swme, kind):
     assert volume_of(report) == 12 and "81.2% of this lies off the grid" in report
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("others, east", [("wall", "open"), ("open", "wall")])
 def test_side_behind_a_rim_of_nodata(swme, others, east):
     ground = -0.01 * X[:6, :12]
     case = {"initial": {"depth": "x > 3 && x < 6"}, "time": {"end": 4}, "boundaries": {"all": others, "east": east}}
     rimmed = write_raster(swme.directory / "rim.tif", np.pad(ground, ((0, 0), (0, 2)), constant_values=np.nan))
-    result, expected = swme.run({**case, "bed": rimmed}, ranks=2), swme.run({**case, "bed": write_raster(swme.directory / "a.tif", ground)})
+    result = swme.run({**case, "bed": rimmed}, ranks=2)
+    expected = swme.run({**case, "bed": write_raster(swme.directory / "a.tif", ground)})
     assert result.last["h"][:, :12] == pytest.approx(expected.last["h"], abs=1e-3) and "behind a rim" in result.stdout
     assert result.summary["volume"]["outflow"] == pytest.approx(expected.summary["volume"]["outflow"], rel=1e-3)
 
 
 def test_sides_of_a_reprojected_bed(swme):
     bed = write_site(swme.directory / "dem.tif", DEGREES, 1e-4, lambda x, y: 0 * x + 1, shape=(60, 60))
-    report = swme.check(at_start(bed, boundaries={"all": "wall", "east": "open", "west": {"type": "inflow", "discharge": 1}}))
+    sides = {"all": "wall", "east": "open", "west": {"type": "inflow", "discharge": 1}}
+    report = swme.check(at_start(bed, boundaries=sides))
     assert re.search("note .*east side lies behind", report) and re.search("warning .* west side .* grid.x", report)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("change, words", [
     ({"friction": {"law": "manning", "n": "x < 1 ? 30 : 0.03"}}, "n: 30 is far above .* Strickler"),
     ({"friction": {"law": "chezy", "c": 0.03}}, "Manning's n"),

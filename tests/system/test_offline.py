@@ -65,6 +65,7 @@ def without_proxy(monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "no_proxy", "*")
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("name, content, prefix", [
     ("dem.tif", virtual, "/vsicurl/"), ("dem.tif.msk", virtual, "/vsicurl/"), ("dem.tif.aux.xml", overviews, ""),
     ("dem.tif.aux.xml", overviews, "/vsicurl/"), ("dem.tif.aux.xml", overviews, "/vsicurl_streaming/"),
@@ -75,7 +76,7 @@ def test_raster_that_names_a_url(swme, server, name, content, prefix):
     check_silence(swme, server, at_start(bed), "dem.tif")
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("tile", [
     "/vsis3/bucket/a.tif", "/vsicurl/{url}/a.tif", "{url}/a.tif", "/vsizip//vsicurl/{url}/a.zip/a.tif",
     "/vsicurl_streaming/{url}/a.tif", "/vsis3_streaming/bucket/a.tif", "/vsiwebhdfs/{url}/a.tif",

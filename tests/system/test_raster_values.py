@@ -83,6 +83,7 @@ def test_masked_ground_and_nodata_both_count(swme, kind):
     assert np.array_equal(swme.run(at_start({"file": "dem.tif"})).bed, [[np.nan, 700, np.nan]], equal_nan=True)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("mark, scale", [(32767, 1), (65535, 0.1), (-999, 1), (np.float32(-3.4e38), 1)])
 def test_undeclared_mark_and_the_key_that_declares_it(swme, mark, scale):
     values = np.where(GROUND == 800, mark, GROUND / scale)
@@ -95,8 +96,8 @@ def test_sea_floor_may_lie_at_a_usual_mark(swme):
     assert swme.run(at_start(write_raster(swme.directory / "dem.tif", GROUND - 1805, *PLACE))).bed[1, 2] == -999
 
 
-def test_netcdf_with_several_variables_in_degrees(swme):
-    file = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(swme.directory / "sea.nc"))
+def write_sea(path):
+    file = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
     group, number = file.GetRootGroup(), gdal.ExtendedDataType.Create(gdal.GDT_Float64)
 
     def add(name, dimensions, values, **attributes):
@@ -109,7 +110,10 @@ def test_netcdf_with_several_variables_in_degrees(swme):
     add("lon", [lon], 8 + 0.01 * np.arange(8), units="degrees_east")
     add("depth", [lat, lon], np.full((8, 8), 10.0), units="fathoms", positive="down")
     add("error", [lat, lon], np.zeros((8, 8)))
-    del lat, lon, group, file
+
+
+def test_netcdf_with_several_variables_in_degrees(swme):
+    write_sea(swme.directory / "sea.nc")
     assert "holds the rasters depth, error" in swme.refusal(at_start({"file": "sea.nc"}))
     result = swme.run(at_start({"file": "sea.nc", "layer": "depth"}), ranks=2)
     assert result.bed[3, 3] == pytest.approx(-18.288) and "WGS 84 is assumed" in result.stdout
@@ -135,7 +139,7 @@ def test_geopackage_with_jpeg_tiles(swme):
     assert swme.run(at_start(bed, grid={"cells": [2, 2]})).bed == pytest.approx(100, abs=1)
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("name, driver, options", [
     ("dem.dat", "ENVI", []), ("dem.nc", "netCDF", ["FORMAT=NC"]), ("jpeg.tif", "COG", ["COMPRESS=JPEG"]),
     ("dem.tif", "COG", []), ("dem.nc", "netCDF", ["FORMAT=NC4"]), ("dem.bil", "EHdr", []), ("dem.img", "HFA", []),

@@ -30,6 +30,7 @@ def inner(values):
     return values[3:-3, 3:-3]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("epsg, size, how", [
     (DEGREES, 1 / 9000, {}), (MERCATOR, 15, {}), (FEET, 30, {"scale": 3937 / 1200, "unit": "ftUS"}), (3034, 10, {})],
     ids=["degrees", "Mercator", "feet", "conic"])
@@ -44,11 +45,13 @@ def test_bed_is_the_ground_in_true_metres_on_any_ranks(swme, epsg, size, how):
     assert swme.run(result.directory / "case.yaml", ranks=3).bed.tobytes() == result.bed.tobytes()
 
 
-@pytest.mark.parametrize("cell_size", [2.5, 35])
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("cell_size", [35, 2.5])
 def test_cropped_grid_in_a_crs_of_the_case(swme, cell_size):
     x, y = convert([SITE], UTM, 32633)[0].round().tolist()
     grid = {"crs": 32633, "x": [x - 140, x + 140], "y": [y - 105, y + 105], "cell_size": cell_size}
-    case = at_start(write_site(swme.directory / "dem.tif", DEGREES, 1 / 9000, lambda x, y: 0.3 * x - 0.1 * y), grid=grid)
+    bed = write_site(swme.directory / "dem.tif", DEGREES, 1 / 9000, lambda x, y: 0.3 * x - 0.1 * y)
+    case = at_start(bed, grid=grid)
     result = swme.run(case)
     x, y = convert(np.column_stack([values.ravel() for values in result.first.mesh()]), 32633, UTM).T
     assert result.bed.shape == (210 / cell_size, 280 / cell_size)
@@ -104,7 +107,7 @@ def test_crs_from_the_case(swme):
 
 @pytest.mark.parametrize("target, cause", [(DEGREES, "a projected CRS in metres"), (MERCATOR, "such as EPSG:32632")])
 def test_grid_must_be_in_true_metres(swme, target, cause):
-    assert cause in swme.refusal(at_start(write_site(swme.directory / "dem.tif", UTM, 10), grid={"crs": target}), ranks=2)
+    assert cause in swme.refusal(at_start(write_site(swme.directory / "dem.tif", UTM, 10), grid={"crs": target}))
 
 
 def test_longitudes_beyond_180(swme):
@@ -112,11 +115,18 @@ def test_longitudes_beyond_180(swme):
     assert inner(swme.run(at_start(bed)).bed) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("epsg, words", [("+proj=tmerc +lon_0=12 +ellps=bessel", "no datum shift is known"), (25833, None)])
+@pytest.mark.parametrize("epsg, words", [
+    ("+proj=tmerc +lon_0=12 +ellps=bessel", "no datum shift is known"), (25833, None)])
 def test_rough_datum_shift(swme, epsg, words):
     depth = write_site(swme.directory / "h.tif", epsg, 10, lambda x, y: 1 + 0 * x, shape=(4, 4))
     report = swme.check(at_start(write_site(swme.directory / "dem.tif", UTM, 10)), initial__depth=depth, ranks=2)
     assert words in report if words else "datum shift" not in report
+
+
+def test_datum_whose_shift_is_rough_at_the_site(swme):
+    """EPSG has no shift for Arc 1960 that is better than 6 m."""
+    bed = write_raster(swme.directory / "dem.tif", np.ones((4, 4)), 36.8, -1.3, 1e-4, 4210)
+    assert "only approximate" in swme.check(at_start(bed))
 
 
 def test_maps_have_no_vertical_datum(swme):

@@ -295,4 +295,5 @@ def test_stored_checkpoint_whose_release_left_nodata_out(swme):
     case = shutil.move(directory / "case.yaml", swme.directory)
     shutil.move(directory / "h.asc", swme.directory)
     assert swme.run(Path(case)).summary["volume"]["final"] == pytest.approx(1)
-    assert swme.run(Path(case), "--restart", output=directory, time__end=2).summary["volume"]["final"] == pytest.approx(4)
+    continued = swme.run(Path(case), "--restart", output=directory, time__end=2)
+    assert continued.summary["volume"]["final"] == pytest.approx(4)

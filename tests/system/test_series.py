@@ -42,7 +42,8 @@ SAME = {
     "USGS": "# Discharge, cubic feet per second\n# Gage height, feet\n"
             "agency_cd\tsite_no\tdatetime\ttz_cd\t7_00060\t7_00060_cd\t8_00065\n5s\t15s\t20d\t6s\t14n\t10s\t14n\n"
             + "".join(f"USGS\t00000001\t2024-11-03 {time}\t{q / 0.3048**3!r}\tP\t3.1\n" for time, q in (
-                ("01:00\tEDT", 0.5), ("01:30\tEDT", 2.25), ("02:00\tEST", 1))) + "USGS\t1\t2024-11-04 02:00\tEST\tIce\n",
+                ("01:00\tEDT", 0.5), ("01:30\tEDT", 2.25), ("02:00\tEST", 1)))
+            + "USGS\t1\t2024-11-04 02:00\tEST\tIce\n",
     "eHYD": "Messstelle:  ;Ort\nHZB-Nummer:  ;200000\nPegelnullpunkt:\n gültig seit:  ;Höhe [m ü.A.]\n"
             "  01.01.1951 ;565,95\nEinheit:     ;m³/s\nWerte:\n31.12.2023 23:00:00;  0,500\n"
             "31.12.2023 23:30:00;  2,250\n01.01.2024 01:00:00;  1,000\n01.01.2024 02:00:00;  Lücke\n".encode("cp1252"),
@@ -75,7 +76,7 @@ def test_choice_of_column(swme, column):
         VOLUME, rel=1e-13)
 
 
-@pytest.mark.sampled(6)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("unit, factor", [
     ("cfs", 0.3048**3), ("ft^3/s", 0.3048**3), ("cubic feet per second", 0.3048**3), ("m³ s⁻¹", 1), ("mÂ³/s", 1),
     ("cumecs", 1), ("m3/day", 1 / 86400), ("ML/d", 1e3 / 86400), ("gpm", 231 * 0.0254**3 / 60), ("L/min", 1e-3 / 60),

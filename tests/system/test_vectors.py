@@ -7,7 +7,8 @@ from conftest import volume_of
 from test_gis import at_start, rectangle, write_polygons
 
 CASE = at_start(0, grid={"x": [0, 40], "y": [0, 40], "cells": [8, 8]})
-SQUARES = [([rectangle(i, j, i + 1, j + 1)], {"d": 1.5, "name": "x" * 40}) for i in range(0, 40, 4) for j in range(0, 40, 4)]
+SQUARES = [([rectangle(i, j, i + 1, j + 1)], {"d": 1.5, "name": "x" * 40})
+           for i in range(0, 40, 4) for j in range(0, 40, 4)]
 
 
 def save(swme, name, features, **options):
@@ -21,8 +22,9 @@ def save(swme, name, features, **options):
     ("a.shp", "a.shp", {}), ("a.shp", "a.dbf", {}), ("a.shp", "a.shx", {}),
     ("a.csv", "a.csv", {"layerCreationOptions": ["GEOMETRY=AS_WKT"]}), ("a.gpkg", "a.gpkg", {}), ("a.fgb", "a.fgb", {}),
     ("a.geojson", "a.geojson", {}), ("a.geojsonl", "a.geojsonl", {}), ("a.gml", "a.gml", {}), ("a.kml", "a.kml", {}),
-    ("a.dxf", "a.dxf", {"selectFields": []}), ("a.sqlite", "a.sqlite", {}), ("a.tab", "a.map", {}), ("a.tab", "a.dat", {}),
-    ("a.mif", "a.mif", {}), ("a.mif", "a.mid", {}), ("a.jml", "a.jml", {}), ("a.gmt", "a.gmt", {})], ids=str)
+    ("a.dxf", "a.dxf", {"selectFields": []}), ("a.sqlite", "a.sqlite", {}), ("a.tab", "a.map", {}),
+    ("a.tab", "a.dat", {}), ("a.mif", "a.mif", {}), ("a.mif", "a.mid", {}), ("a.jml", "a.jml", {}),
+    ("a.gmt", "a.gmt", {})], ids=str)
 def test_file_that_is_cut_short(swme, name, cut, options):
     depth = save(swme, name, SQUARES, **options)
     if name == "a.dxf":
@@ -60,10 +62,12 @@ def test_layers_and_styles_of_a_geopackage(swme):
 
 def test_closed_polylines_of_a_drawing(swme):
     def polyline(layer, closed, points):
-        return f"0\nLWPOLYLINE\n8\n{layer}\n90\n{len(points)}\n70\n{closed}\n" + "".join(f"10\n{x}\n20\n{y}\n" for x, y in points)
+        vertices = "".join(f"10\n{x}\n20\n{y}\n" for x, y in points)
+        return f"0\nLWPOLYLINE\n8\n{layer}\n90\n{len(points)}\n70\n{closed}\n{vertices}"
     (swme.directory / "a.dxf").write_text(
-        "0\nSECTION\n2\nENTITIES\n" + polyline("release", 1, rectangle(1, 2, 11, 7)[:4]) + polyline("path", 0, [(0, 0), (9, 9)])
-        + "0\nTEXT\n8\nrelease\n10\n5\n20\n5\n40\n1\n1\nA1\n0\nENDSEC\n0\nEOF\n")
+        "0\nSECTION\n2\nENTITIES\n" + polyline("release", 1, rectangle(1, 2, 11, 7)[:4])
+        + polyline("path", 0, [(0, 0), (9, 9)]) + "0\nTEXT\n8\nrelease\n10\n5\n20\n5\n40\n1\n1\nA1\n"
+        "0\nENDSEC\n0\nEOF\n")
     depth = {"polygons": "a.dxf", "value": 2}
     assert "choose a 'layer'" in swme.refusal(CASE, initial__depth=depth)
     assert "it has release, path" in swme.refusal(CASE, initial__depth={**depth, "layer": "forest"})
@@ -82,12 +86,14 @@ def test_ring_that_touches_itself_and_a_collection(swme):
     (swme.directory / "a.csv").write_text(
         'WKT,d\n"POLYGON((0 0,9 0,9 9,0 9,0 5,4 7,4 3,0 5,0 0))",1\n'
         '"GEOMETRYCOLLECTION(POLYGON((20 0,22 0,22 1,20 1,20 0)),LINESTRING(22 1,30 1))",1\n')
-    assert volume_of(swme.check(CASE, initial__depth={"polygons": "a.csv", "attribute": "d"})) == pytest.approx(81 - 8 + 2)
+    report = swme.check(CASE, initial__depth={"polygons": "a.csv", "attribute": "d"})
+    assert volume_of(report) == pytest.approx(81 - 8 + 2)
 
 
 def test_many_overlapping_polygons_against_geos_on_any_ranks(swme):
     random = np.random.default_rng(2)
-    rings = [[*corners, corners[0]] for corners in (random.uniform(0, 34, (200, 1, 2)) + random.uniform(0, 6, (200, 3, 2))).tolist()]
+    triangles = random.uniform(0, 34, (200, 1, 2)) + random.uniform(0, 6, (200, 3, 2))
+    rings = [[*corners, corners[0]] for corners in triangles.tolist()]
     depths = random.uniform(1, 2, 200)
     covered, exact = ogr.Geometry(ogr.wkbPolygon), 0
     for ring, depth in zip(rings[::-1], depths[::-1]):
