@@ -91,8 +91,11 @@ static PixelSource SourceOf(Sampling *s, int least)
   int           samples[2];
 
   if (!s->warped)
-    return (PixelSource){
-        RasterPixels(raster), {raster->transform[1] < 0, raster->transform[5] < 0}, ReadPixels, &s->raster};
+    return (PixelSource){RasterPixels(raster),
+                         raster->all,
+                         {raster->transform[1] < 0, raster->transform[5] < 0},
+                         ReadPixels,
+                         &s->raster};
   for (int axis = 0; axis < 2; axis++) {
     const double wanted =
         fmax(2 * floor(0.5 * s->grid->spacing[axis] / fmin(s->side[0], s->side[1]) + 0.25) + 1, least);

@@ -40,14 +40,15 @@ static double PixelPosition(const PixelSource *source, int axis, double coordina
 static Footprint FootprintOf(const PixelSource *source, const Grid *grid, int axis, int cell)
 {
   const double centre = GridCoordinate(grid, axis, cell + 0.5), size = source->pixels.cells[axis];
+  const double start = source->extent.start[axis], end = start + source->extent.count[axis];
   const double half = 0.5 * fmax(grid->spacing[axis], source->pixels.spacing[axis]);
   const double a = PixelPosition(source, axis, centre - half), b = PixelPosition(source, axis, centre + half);
   Footprint    print = {.lower = fmin(a, b), .upper = fmax(a, b)};
 
   for (int side = 0; side < 2; side++)
     print.own[side != source->reversed[axis]] = PixelPosition(source, axis, GridCoordinate(grid, axis, cell + side));
-  print.first  = (int)fmin(fmax(floor(print.lower), 0), size);
-  print.last   = (int)fmin(fmax(ceil(print.upper), 0), size);
+  print.first  = (int)fmin(fmax(floor(print.lower), start), end);
+  print.last   = (int)fmin(fmax(ceil(print.upper), start), end);
   print.centre = (int)fmin(fmax(floor(PixelPosition(source, axis, centre)), -1), size);
   return print;
 }

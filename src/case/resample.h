@@ -7,6 +7,7 @@
 
 typedef struct {
   Grid pixels;
+  Box  extent;      /* no pixel beyond it has data */
   bool reversed[2]; /* whether the pixels are numbered against the axis, as a file's are from north to south */
   PetscErrorCode (*read)(void *context, const Box *window, double values[]); /* NaN for no data */
   void *context;

@@ -156,6 +156,35 @@ static PetscErrorCode ReadSamples(void *context, const Box *box, double values[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The samples that the raster may reach, so that a small and fine survey costs little on a large grid. The bounds of a
+   lattice of its points are widened by one step, for edges that bulge. */
+static Box Reach(const Warp *warp)
+{
+  enum { STEPS = 8 };
+  double lower[2] = {INFINITY, INFINITY}, upper[2] = {-INFINITY, -INFINITY};
+  Box    reach = {.count = {warp->samples.cells[0], warp->samples.cells[1]}};
+
+  for (int k = 0; k < (STEPS + 1) * (STEPS + 1); k++) {
+    const int step[2] = {k % (STEPS + 1), k / (STEPS + 1)};
+    double    point[2];
+
+    for (int axis = 0; axis < 2; axis++) point[axis] = warp->raster->all.count[axis] * ((double)step[axis] / STEPS);
+    WarpToGrid(warp, point);
+    if (!isfinite(point[0] + point[1])) return reach;
+    for (int axis = 0; axis < 2; axis++) {
+      lower[axis] = fmin(lower[axis], GridPosition(&warp->samples, axis, point[axis]));
+      upper[axis] = fmax(upper[axis], GridPosition(&warp->samples, axis, point[axis]));
+    }
+  }
+  for (int axis = 0; axis < 2; axis++) {
+    const double margin = (upper[axis] - lower[axis]) / STEPS + STRIDE, size = warp->samples.cells[axis];
+
+    reach.start[axis] = (int)fmin(fmax(lower[axis] - margin, 0), size);
+    reach.count[axis] = (int)fmin(fmax(upper[axis] + margin, 0), size) - reach.start[axis];
+  }
+  return reach;
+}
+
 PixelSource WarpSource(Warp *warp, const Grid *grid, const int samples[2])
 {
   warp->samples = *grid;
@@ -163,5 +192,5 @@ PixelSource WarpSource(Warp *warp, const Grid *grid, const int samples[2])
     warp->samples.cells[axis] *= samples[axis];
     warp->samples.spacing[axis] /= samples[axis];
   }
-  return (PixelSource){.pixels = warp->samples, .read = ReadSamples, .context = warp};
+  return (PixelSource){.pixels = warp->samples, .extent = Reach(warp), .read = ReadSamples, .context = warp};
 }

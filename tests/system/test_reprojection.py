@@ -82,6 +82,15 @@ def test_release_in_another_crs_keeps_its_volume(swme):
     assert "50% of this lies off the grid" in swme.check(case, initial__depth=depth, grid={"x": [SITE[0], 1e6]})
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fine_survey_on_a_vast_grid(swme, ranks):
+    """Sampled over the whole grid, it would need 1e11 points."""
+    case = at_start(write_site(swme.directory / "dem.tif", UTM, 100, shape=(400, 400)))
+    depth = write_site(swme.directory / "h.tif", 32633, 0.1, lambda x, y: 2 + 0 * x, shape=(200, 300))
+    result = swme.run(case, initial__depth=depth, ranks=ranks)
+    assert result.first["h"].sum() * 100**2 == pytest.approx(2 * 20 * 30, rel=0.005)
+
+
 def test_second_raster_whose_crs_only_has_another_name_is_not_moved(swme):
     place, values = (650000, 5240000, 10), np.arange(16.0).reshape(4, 4)
     bed = write_raster(swme.directory / "dem.tif", np.zeros((4, 4)), *place, UTM)
