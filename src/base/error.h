@@ -10,8 +10,10 @@
 /* PetscCheck() for what the user supplied. Write numbers with %.6g: PETSc adds a point to a bare %g. */
 #define CheckInput(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
 
+enum { MAX_MESSAGE = 2048 }; /* as in PetscError() */
+
 typedef struct {
-  char     message[2048];
+  char     message[MAX_MESSAGE];
   MPI_Comm comm; /* on which it was raised */
 } HeldError;
 

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "base/error.h"
+#include "base/text.h"
 #include "cli/arguments.h"
 #include "cli/init.h"
 #include "compare/compare.h"
@@ -15,13 +16,14 @@ static PetscErrorCode Report(MPI_Comm comm, int line, const char *function, cons
                              PetscErrorType type, const char *message, void *context)
 {
   const char *generic = "";
+  char        text[MAX_MESSAGE];
 
   (void)line, (void)function, (void)file, (void)context;
   if (type != PETSC_ERROR_INITIAL) return code;
   const bool shared = ErrorIsCollective(comm, PETSC_COMM_WORLD);
   (void)PetscErrorMessage(code, &generic, NULL);
-  if (!shared || IsRoot(PETSC_COMM_WORLD))
-    (void)fprintf(stderr, "swme: error: %s\n", message && message[0] && message[1] ? message : generic);
+  (void)snprintf(text, sizeof text, "%s", message && message[0] && message[1] ? message : generic);
+  if (!shared || IsRoot(PETSC_COMM_WORLD)) (void)fprintf(stderr, "swme: error: %s\n", OneLine(text));
   if (!shared) (void)MPI_Abort(PETSC_COMM_WORLD, EXIT_FAILED);
   return code;
 }

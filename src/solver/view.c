@@ -2,6 +2,7 @@
 #include <stdarg.h>
 
 #include "base/c_locale.h"
+#include "base/text.h"
 #include "output/geotiff.h"
 #include "solver/solver.h"
 
@@ -14,10 +15,7 @@ PETSC_ATTRIBUTE_FORMAT(3, 4) static PetscErrorCode Line(PetscViewer viewer, cons
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  for (char *c = text; *c; c++) {
-    if ((unsigned char)*c < ' ') *c = ' '; /* a title must not steer the terminal */
-  }
-  return PetscViewerASCIIPrintf(viewer, "%-11s %s\n", label, text);
+  return PetscViewerASCIIPrintf(viewer, "%-11s %s\n", label, OneLine(text));
 }
 
 static PetscErrorCode ViewModel(const Case *c, PetscViewer viewer)

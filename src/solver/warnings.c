@@ -1,6 +1,7 @@
 /* What a user should know of a result. */
 #include <stdarg.h>
 
+#include "base/text.h"
 #include "output/quantity.h"
 #include "solver/solver.h"
 
@@ -15,7 +16,7 @@ void SolverWarn(Swme s, const char *format, ...)
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  if (IsRoot(s->comm)) (void)fprintf(stderr, "swme: warning: %s\n", text);
+  if (IsRoot(s->comm)) (void)fprintf(stderr, "swme: warning: %s\n", OneLine(text));
 }
 
 /* Whether the case is of a mass that runs out, rather than of water that flows through */

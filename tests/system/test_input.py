@@ -103,6 +103,10 @@ def test_one_message_on_many_ranks(swme, depth):
     assert "initial.depth" in swme.refusal(CASE.replace("1 + 0.1*x", depth), ranks=4)
 
 
+def test_text_in_a_message_stays_on_its_line(swme):
+    assert "red [31m line: unknown key" in swme.refusal(CASE + '"red\\e[31m\\nline": 1\n')
+
+
 def test_more_ranks_than_the_grid_can_take(swme):
     assert "cannot be shared among 3 ranks" in swme.refusal(CASE, grid__cells=[2, 2], ranks=3)
 
