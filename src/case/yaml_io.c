@@ -208,6 +208,22 @@ static int AddNode(yaml_document_t *document, const Node *node)
   return parent;
 }
 
+PetscErrorCode YamlCheckWritable(const Node *node)
+{
+  yaml_document_t document;
+
+  PetscFunctionBegin;
+  for (const Node *child = node->first; child; child = child->next) PetscCall(YamlCheckWritable(child));
+  if (node->kind != NODE_SCALAR) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(yaml_document_initialize(&document, NULL, NULL, NULL, 1, 1), PETSC_COMM_SELF, PETSC_ERR_MEM,
+             "cannot start a YAML document");
+  const bool taken = AddNode(&document, node);
+  yaml_document_delete(&document);
+  CheckInput(taken, "%s: the path %s is not in UTF-8, so the result cannot record it; rename the directory",
+             node->place, node->text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode YamlWrite(const Node *root, FILE *file)
 {
   yaml_emitter_t  emitter;

@@ -10,4 +10,6 @@ PetscErrorCode YamlParseValue(const char *text, Node *node);
 /* Applies "section.key=VALUE"; an empty or null VALUE brings back the default. */
 PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment);
 
+/* YAML holds only UTF-8, and a path that was made absolute may be in another encoding. */
+PetscErrorCode YamlCheckWritable(const Node *node);
 PetscErrorCode YamlWrite(const Node *root, FILE *file);

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/c_locale.h"
+#include "case/yaml_io.h"
 #include "solver/solver.h"
 
 Layout SolverLayout(Swme s)
@@ -76,6 +77,7 @@ static PetscErrorCode Claim(Swme s, const char directory[])
 {
   PetscFunctionBegin;
   PetscCheck(!s->result.started, s->comm, PETSC_ERR_ORDER, "this solver has already run");
+  CallTogether(s->comm, YamlCheckWritable(s->c.tree));
   LockRelease(&s->result.lock);
   PetscCall(ArenaPrint(&s->arena, &s->result.directory, "%s", directory));
   CallOnRoot(s->comm, DirectoryMake(directory));

@@ -198,3 +198,11 @@ def test_title_in_a_code_page_and_paths_with_spaces_and_accents(swme):
     result = swme.run(folder / "côte 1.yaml", output=folder / "résultat 1", ranks=2)
     assert result.summary["title"] == "Süd – 5 €" and result.summary["volume"]["inflow"] == pytest.approx(0.2)
     result.assert_same_bits(swme.run(result.directory / "case.yaml"))
+
+
+def test_directory_named_in_a_code_page_is_refused_before_anything_is_written(swme):
+    folder = swme.directory / "S\udcf6lden"
+    folder.mkdir()
+    (folder / "q.csv").write_text("0,2\n1,2\n")
+    (folder / "case.yaml").write_text(CASE + "sources: {area: 1, discharge: {file: q.csv}}\n")
+    assert "q.csv is not in UTF-8" in swme.refusal(folder / "case.yaml", ranks=2)
