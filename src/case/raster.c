@@ -8,6 +8,11 @@
 
 static const double METRES_A_DEGREE = 111e3;
 
+double RasterUnit(OGRSpatialReferenceH crs)
+{
+  return !crs ? 1 : OSRIsGeographic(crs) ? METRES_A_DEGREE : OSRGetLinearUnits(crs, NULL);
+}
+
 void RasterLocate(const Raster *raster, double column, double row, double point[2])
 {
   GDALApplyGeoTransform((double *)raster->transform, column, row, &point[0], &point[1]);
@@ -96,7 +101,7 @@ static PetscErrorCode ReadPlace(Raster *raster)
       field->place, field->file);
 
   const bool   degrees = raster->crs && OSRIsGeographic(raster->crs);
-  const double metres  = degrees ? METRES_A_DEGREE : raster->crs ? OSRGetLinearUnits(raster->crs, NULL) : 1;
+  const double metres  = RasterUnit(raster->crs);
   RasterLocate(raster, 0.5 * raster->all.count[0], 0.5 * raster->all.count[1], centre);
   raster->pixel_size = metres * sqrt(fabs(t[1] * t[5] - t[2] * t[4]));
   CheckInput(

@@ -54,3 +54,6 @@ void           RasterForget(const Raster *raster);
 /* mosaic.c. The second checks the tiles under a window, and gives NaN to the pixels that have none. */
 PetscErrorCode MosaicList(Raster *raster);
 PetscErrorCode MosaicCheck(Raster *raster, const Box *window, double values[]);
+
+/* The unit of the coordinates in a CRS, roughly in metres; 1 for NULL */
+double RasterUnit(OGRSpatialReferenceH crs);

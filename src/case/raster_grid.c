@@ -3,10 +3,6 @@
 #include "case/offline.h"
 #include "case/warp.h"
 
-enum { OUTLINE_POINTS = 64 }; /* on each side */
-
-static const double WIDEST_RASTER = 2e6; /* m; no projection keeps a wider one true */
-
 static PetscErrorCode ReadGridCrs(const Node *node, OGRSpatialReferenceH *crs)
 {
   PetscFunctionBegin;
@@ -81,28 +77,6 @@ static PetscErrorCode ChooseCrs(const Raster *raster, Node *section, const doubl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The bounds of the raster's outline in the grid's coordinates; NaN if it is too large for any */
-static void FindBounds(const Warp *warp, double bounds[2][2])
-{
-  const Raster *raster = warp->raster;
-  bool          whole  = raster->pixel_size * PetscMax(raster->all.count[0], raster->all.count[1]) < WIDEST_RASTER;
-
-  for (int axis = 0; axis < 2; axis++) bounds[axis][0] = bounds[axis][1] = NAN;
-  for (int k = 0; whole && k < 4 * (OUTLINE_POINTS + 1); k++) {
-    const int step = k / 4, along = k % 2;
-    double    point[2];
-
-    point[along]     = (double)step / OUTLINE_POINTS * raster->all.count[along];
-    point[1 - along] = k & 2 ? raster->all.count[1 - along] : 0;
-    WarpToGrid(warp, point);
-    whole = !isnan(point[0]);
-    for (int axis = 0; axis < 2; axis++) {
-      bounds[axis][0] = whole ? fmin(bounds[axis][0], point[axis]) : NAN;
-      bounds[axis][1] = whole ? fmax(bounds[axis][1], point[axis]) : NAN;
-    }
-  }
-}
-
 /* Square cells with the area of a pixel, to three digits, round a centre that is rounded to a tenth of one */
 static PetscErrorCode CoverWithCells(const Warp *warp, const double crop[2][2], Grid *cells)
 {
@@ -110,7 +84,7 @@ static PetscErrorCode CoverWithCells(const Warp *warp, const double crop[2][2], 
   double       bounds[2][2], side[2], area;
 
   PetscFunctionBegin;
-  FindBounds(warp, bounds);
+  WarpBounds(warp, bounds);
   if (isnan(bounds[0][0])) memcpy(bounds, crop, sizeof bounds);
   for (int axis = 0; axis < 2; axis++) cells->centre[axis] = 0.5 * (bounds[axis][0] + bounds[axis][1]);
   WarpPixelSize(warp, cells->centre, side, &area);

@@ -4,13 +4,19 @@
    a distance L that errs by about L^2 / 8 R, with the earth's radius R: 5 mm for samples 30 m apart. */
 enum { STRIDE = 16, PIECE = 16 * STRIDE, MOST_PIXELS = 1 << 24 };
 
+enum { OUTLINE_POINTS = 64 }; /* on each side */
+
+static const double WIDEST_RASTER = 2e6; /* m; no projection keeps a wider one true */
+
 PetscErrorCode WarpCreate(Raster *raster, OGRSpatialReferenceH from, OGRSpatialReferenceH to, Warp *warp)
 {
   const Field *field = raster->field;
   double       centre[2];
 
   PetscFunctionBegin;
-  *warp = (Warp){.raster = raster, .middle = NAN};
+  *warp       = (Warp){.raster = raster, .middle = NAN};
+  warp->width = raster->pixel_size * PetscMax(raster->all.count[0], raster->all.count[1]);
+  if (!raster->crs) warp->width *= RasterUnit(from); /* it is only assumed to be in that CRS */
   CheckInput(GDALInvGeoTransform(raster->transform, warp->inverse), "%s: %s has no usable corner and cell size",
              field->place, field->file);
   if (!from || !to) PetscFunctionReturn(PETSC_SUCCESS);
@@ -43,6 +49,27 @@ void WarpToRaster(const Warp *warp, double point[2])
 
   const double x = point[0], y = point[1];
   GDALApplyGeoTransform((double *)warp->inverse, x, y, &point[0], &point[1]);
+}
+
+void WarpBounds(const Warp *warp, double bounds[2][2])
+{
+  const Raster *raster = warp->raster;
+  bool          whole  = warp->width < WIDEST_RASTER;
+
+  for (int axis = 0; axis < 2; axis++) bounds[axis][0] = bounds[axis][1] = NAN;
+  for (int k = 0; whole && k < 4 * (OUTLINE_POINTS + 1); k++) {
+    const int step = k / 4, along = k % 2;
+    double    point[2];
+
+    point[along]     = (double)step / OUTLINE_POINTS * raster->all.count[along];
+    point[1 - along] = k & 2 ? raster->all.count[1 - along] : 0;
+    WarpToGrid(warp, point);
+    whole = !isnan(point[0]);
+    for (int axis = 0; axis < 2; axis++) {
+      bounds[axis][0] = whole ? fmin(bounds[axis][0], point[axis]) : NAN;
+      bounds[axis][1] = whole ? fmax(bounds[axis][1], point[axis]) : NAN;
+    }
+  }
 }
 
 void WarpPixelSize(const Warp *warp, const double point[2], double side[2], double *area)
@@ -156,31 +183,21 @@ static PetscErrorCode ReadSamples(void *context, const Box *box, double values[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The samples that the raster may reach, so that a small and fine survey costs little on a large grid. The bounds of a
-   lattice of its points are widened by one step, for edges that bulge. */
+/* The samples that the raster may reach, so that a small and fine survey costs little on a large grid. Its bounds are
+   widened by one step of the outline, for edges that bulge. */
 static Box Reach(const Warp *warp)
 {
-  enum { STEPS = 8 };
-  double lower[2] = {INFINITY, INFINITY}, upper[2] = {-INFINITY, -INFINITY};
   Box    reach = {.count = {warp->samples.cells[0], warp->samples.cells[1]}};
+  double bounds[2][2];
 
-  for (int k = 0; k < (STEPS + 1) * (STEPS + 1); k++) {
-    const int step[2] = {k % (STEPS + 1), k / (STEPS + 1)};
-    double    point[2];
+  WarpBounds(warp, bounds);
+  for (int axis = 0; axis < 2 && !isnan(bounds[0][0]); axis++) {
+    const double lower  = GridPosition(&warp->samples, axis, bounds[axis][0]);
+    const double upper  = GridPosition(&warp->samples, axis, bounds[axis][1]);
+    const double margin = (upper - lower) / OUTLINE_POINTS + STRIDE, size = warp->samples.cells[axis];
 
-    for (int axis = 0; axis < 2; axis++) point[axis] = warp->raster->all.count[axis] * ((double)step[axis] / STEPS);
-    WarpToGrid(warp, point);
-    if (!isfinite(point[0] + point[1])) return reach;
-    for (int axis = 0; axis < 2; axis++) {
-      lower[axis] = fmin(lower[axis], GridPosition(&warp->samples, axis, point[axis]));
-      upper[axis] = fmax(upper[axis], GridPosition(&warp->samples, axis, point[axis]));
-    }
-  }
-  for (int axis = 0; axis < 2; axis++) {
-    const double margin = (upper[axis] - lower[axis]) / STEPS + STRIDE, size = warp->samples.cells[axis];
-
-    reach.start[axis] = (int)fmin(fmax(lower[axis] - margin, 0), size);
-    reach.count[axis] = (int)fmin(fmax(upper[axis] + margin, 0), size) - reach.start[axis];
+    reach.start[axis] = (int)fmin(fmax(lower - margin, 0), size);
+    reach.count[axis] = (int)fmin(fmax(upper + margin, 0), size) - reach.start[axis];
   }
   return reach;
 }

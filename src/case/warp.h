@@ -10,6 +10,7 @@ typedef struct {
   OGRCoordinateTransformationH to_grid, to_raster; /* NULL if the CRS is the same */
   double                       inverse[6];         /* from the raster's coordinates to its columns and rows */
   double                       middle;             /* its central longitude, if it is in degrees; else NaN */
+  double                       width;              /* its longer side, roughly in metres */
   Grid                         samples;
 } Warp;
 
@@ -20,6 +21,9 @@ void           WarpDestroy(Warp *warp);
 /* Between a column and row of the raster, and the grid's coordinates. Both give NaN for a point without an image. */
 void WarpToGrid(const Warp *warp, double point[2]);
 void WarpToRaster(const Warp *warp, double point[2]);
+
+/* The bounds of the raster's outline in the grid's coordinates; NaN if it is too large for any */
+void WarpBounds(const Warp *warp, double bounds[2][2]);
 
 /* The lengths of the two sides of a pixel and its area, at a point of the grid */
 void WarpPixelSize(const Warp *warp, const double point[2], double side[2], double *area);

@@ -147,3 +147,10 @@ def test_maps_have_no_vertical_datum(swme):
         system = with_heights.GetSpatialRef()
         gdal.SetConfigOption("GTIFF_REPORT_COMPD_CS", None)
         assert system.IsProjected() and not system.IsCompound()
+
+
+@pytest.mark.parametrize("west", [-180, 0])
+def test_global_raster_without_a_crs_beside_a_bed_in_degrees(swme, west):
+    case = at_start(write_site(swme.directory / "dem.tif", DEGREES, 1 / 9000))
+    depth = write_raster(swme.directory / "h.tif", np.ones((180, 360)), west, -90)
+    assert volume_of(swme.check(case, initial__depth=depth)) == volume_of(swme.check(case)) > 0
