@@ -142,4 +142,4 @@ PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *contex
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
  * stay empty. `released` gains the sums of the given depths inside the domain, and outside it. */
-PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[], double released[2]);
+PetscErrorCode CaseInitialState(Case *c, const Box *box, const Patch *patch, double state[], double released[2]);

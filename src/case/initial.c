@@ -3,6 +3,7 @@
 
 #include "case/average.h"
 #include "case/case.h"
+#include "scheme/cell.h"
 
 /* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31. Layers share as many, but
    have two at least, and are projected a batch at a time. */
@@ -65,7 +66,7 @@ static void EvaluateColumn(void *context, double x, double y, double values[])
   }
 }
 
-static PetscErrorCode Project(Projection *p, int axis, const Box *box, double state[])
+static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Patch *patch, double state[])
 {
   Case       *c       = p->c;
   const bool *uses    = p->velocity->formula.uses;
@@ -84,6 +85,7 @@ static PetscErrorCode Project(Projection *p, int axis, const Box *box, double st
     if (cell[0] <= c->dry_depth) continue;
     if (!uniform) CellAverage(&f, &c->grid, box, k, mean);
     for (int m = 0; mean[0] > 0 && m < p->modes; m++) {
+      if (!isfinite(mean[1 + m]) && IsCut(patch, k)) continue;
       PetscCall(FieldCheck(p->velocity, &c->grid, box, k, mean[1 + m]));
       cell[StateIndex(ModelModes(&c->model), axis, p->first + m)] = cell[0] * (mean[1 + m] / mean[0]);
     }
@@ -114,19 +116,19 @@ PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *contex
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, double state[])
+static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, const Patch *patch, double state[])
 {
   PetscFunctionBegin;
   for (int first = 0; first < ModelModes(&c->model); first += BATCH) {
     Projection p = {.c = c, .velocity = &c->velocity[axis], .first = first};
 
     PetscCall(ChoosePoints(&c->model, &p));
-    PetscCall(Project(&p, axis, box, state));
+    PetscCall(Project(&p, axis, box, patch, state));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const double bed[], double values[],
+static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const Patch *patch, double values[],
                                        double state[])
 {
   const int  modes   = ModelModes(&c->model);
@@ -134,7 +136,8 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   const bool formula = p.velocity->kind == FIELD_FORMULA;
 
   PetscFunctionBegin;
-  PetscCall(formula ? Project(&p, axis, box, state) : FieldSample(p.velocity, &c->grid, box, bed, 0, values));
+  PetscCall(formula ? Project(&p, axis, box, patch, state)
+                    : FieldSample(p.velocity, &c->grid, box, patch->bed, 0, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += CaseStateSize(c)) {
     double *q = state + StateIndex(modes, axis, 0);
 
@@ -160,31 +163,38 @@ static PetscErrorCode FillTurbulence(Case *c, const Box *box, const double bed[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillState(Case *c, const Box *box, const double bed[], double values[], double state[],
+/* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
+static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, double values[], double state[],
                                 double released[2])
 {
+  const double *bed = patch->bed;
+
   PetscFunctionBegin;
-  PetscCall(FieldSample(&c->water, &c->grid, box, bed, -INFINITY, values));
+  PetscCall(FieldSampleUnchecked(&c->water, &c->grid, box, NULL, values));
+  for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
+    if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
+  }
+  PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) released[isnan(bed[k]) != 0] += fmax(values[k], 0);
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
-    if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, state));
-    else PetscCall(FillPlugVelocity(c, axis, box, bed, values, state));
+    if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, patch, state));
+    else PetscCall(FillPlugVelocity(c, axis, box, patch, values, state));
   }
   if (c->turbulence == TURBULENCE_K_EPSILON && c->turbulence_is_given)
     PetscCall(FillTurbulence(c, box, bed, values, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CaseInitialState(Case *c, const Box *box, const double bed[], double state[], double released[2])
+PetscErrorCode CaseInitialState(Case *c, const Box *box, const Patch *patch, double state[], double released[2])
 {
   double *values;
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
   PetscCall(PetscMalloc1(BoxSize(box), &values));
-  const PetscErrorCode code = FillState(c, box, bed, values, state, released);
+  const PetscErrorCode code = FillState(c, box, patch, values, state, released);
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -183,16 +183,12 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
   }
 }
 
-void CountUnstableCells(const Scheme *scheme, const double state[], double duration, double *wet, double *unstable)
+bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], double duration)
 {
-  *wet = *unstable = 0;
-  for (ptrdiff_t k = 0; k < PatchSize(scheme->patch); k++, state += SchemeStateSize(scheme)) {
-    if (state[0] <= scheme->dry_depth) continue;
-    Profile p = {{{0}}};
-    for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, state, axis, p.mode[axis]);
-    *wet += 1;
-    *unstable += IsUnstable(scheme, k, state[0], p.mode[0], p.mode[1], TurbulenceOf(scheme, 2, k, state), duration);
-  }
+  Profile p = {{{0}}};
+
+  for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
+  return IsUnstable(scheme, k, cell[0], p.mode[0], p.mode[1], TurbulenceOf(scheme, 2, k, cell), duration);
 }
 
 void SetQuantityOfCell(const Scheme *scheme, Quantity quantity, ptrdiff_t k, double value, double cell[])

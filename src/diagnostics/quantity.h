@@ -33,8 +33,8 @@ QuantityName MomentName(int axis, int mode);
 void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, ptrdiff_t count, const double state[],
                      double values[]);
 
-/* Counts the wet cells of the patch, and those of them for which IsUnstable() holds. Not for the reference model. */
-void CountUnstableCells(const Scheme *scheme, const double state[], double duration, double *wet, double *unstable);
+/* IsUnstable(), for the patch's wet cell k of a moment model */
+bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], double duration);
 
 /* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, unresolved, and then
    nonhyperbolic, or for the reference model u_layers and v_layers */

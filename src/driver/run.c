@@ -15,20 +15,17 @@ typedef struct {
 
 static PetscErrorCode WriteState(Run *run)
 {
-  Swme   s     = run->s;
-  double share = 0;
+  Swme s = run->s;
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
   PetscCall(ResultWriteSnapshot(&s->result, s->stepper.clock.time, s->op.state->vec));
-  if (!run->unstable && s->result.nonhyperbolic_fraction > 0)
-    PetscCall(FindUnstableShare(s->comm, &s->scheme, s->op.state->vec, s->c.end_time, &share));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   s->wall.snapshot = fmax(s->wall.snapshot, s->timers.latest[TIMER_OUTPUT]);
-  if (share > 0) {
+  if (!run->unstable && s->result.unstable_fraction > 0) {
     run->unstable = true;
     ProgressStop(&run->progress);
-    WarnOfComplexSpeeds(s->comm, &s->c.model, s->stepper.clock.time, share);
+    WarnOfComplexSpeeds(s->comm, &s->c.model, s->stepper.clock.time, s->result.unstable_fraction);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

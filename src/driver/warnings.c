@@ -10,20 +10,6 @@ bool IsRelease(const Case *c, const Forcing *forcing)
   return !forcing->drives && (c->friction.granular || c->terrain || c->water.kind == FIELD_POLYGONS);
 }
 
-PetscErrorCode FindUnstableShare(MPI_Comm comm, const Scheme *scheme, Vec state, double duration, double *share)
-{
-  const PetscScalar *values;
-  double             count[2];
-
-  PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(state, &values));
-  CountUnstableCells(scheme, values, duration, &count[0], &count[1]);
-  PetscCall(VecRestoreArrayRead(state, &values));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 2, MPI_DOUBLE, MPI_SUM, comm));
-  *share = count[1] / fmax(count[0], 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double share)
 {
   Warn(comm,

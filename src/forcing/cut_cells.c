@@ -1,5 +1,6 @@
 /* Applies scheme/cut_cell.h. It rewrites the fluxes of each cut cell, as that cell sees them, so that the kernel's
    balance of a whole cell gives its own. It has to be the last term. */
+#include "forcing/cell_list.h"
 #include "forcing/term.h"
 #include "physics/vertical/layers.h"
 #include "physics/vertical/moments.h"
@@ -7,14 +8,14 @@
 #include "scheme/cut_cell.h"
 
 typedef struct {
-  int        column;
+  ptrdiff_t  cell;
   CutWeights weights;
 } CutCell;
 
 typedef struct {
   const TermSetting *on;
-  CutCell           *cells;     /* in the order of the patch */
-  ptrdiff_t         *row_start; /* among them, of each row and of the end */
+  CutCell           *cells; /* in the order of the patch */
+  ptrdiff_t          count;
 } Term;
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
@@ -63,37 +64,26 @@ static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
   PetscCall(MarkTapers(domain));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) count += IsCut(patch, k);
   PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *term->cells, &term->cells));
-  PetscCall(ArenaAllocate(&domain->arena, (size_t)(patch->ny + 1) * sizeof *term->row_start, &term->row_start));
-  count = 0;
+  term->count = 0;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     double aperture[2][2];
 
     for (int face = 0; face < 4; face++) aperture[face / 2][face % 2] = Aperture(patch, k, face / 2, face % 2);
     if (IsCut(patch, k))
-      term->cells[count++] = (CutCell){
-          (int)(k % patch->nx), CutWeightsOf(OpenShare(patch, k), (const double(*)[2])aperture, domain->grid->spacing)};
-    term->row_start[k / patch->nx + 1] = count;
+      term->cells[term->count++] =
+          (CutCell){k, CutWeightsOf(OpenShare(patch, k), (const double(*)[2])aperture, domain->grid->spacing)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first cut cell of row j that does not lie west of the column */
-static const CutCell *FirstFrom(const Term *term, int j, int column)
+static Entries CellsOfRow(const Term *term, const Region *region, int j)
 {
-  const CutCell *lower = term->cells + term->row_start[j], *upper = term->cells + term->row_start[j + 1];
-
-  while (lower < upper) {
-    const CutCell *middle = lower + (upper - lower) / 2;
-
-    if (middle->column < column) lower = middle + 1;
-    else upper = middle;
-  }
-  return lower;
+  return EntriesOfRow(term->cells, term->count, sizeof *term->cells, &term->on->domain->patch, region, j);
 }
 
 static bool ActsOn(const void *data, const Region *region, int j)
 {
-  return FirstFrom(data, j, region->origin) < FirstFrom(data, j, region->origin + region->count);
+  return HasEntries(CellsOfRow(data, region, j));
 }
 
 /* A cut cell before the stage */
@@ -103,19 +93,45 @@ typedef struct {
   int               i, n;
   bool              layered;
   double            h, w[2][MAX_LAYERS], mean[2];
-  double            damping;  /* h times the speed of the waves that the wall reflects */
-  double            reaction; /* h times FallIntoWall() */
+  double            towards;       /* the mean velocity towards the wall */
+  double            damping;       /* h times the speed of the gravity waves that the wall reflects, */
+  double            shear_damping; /* and of the waves that carry the rest of the profile */
+  double            reaction;      /* h times FallIntoWall() */
 } Column;
+
+/* Of a moment, or of a layer less the mean */
+static double ShearTowardsWall(const Column *c, int m)
+{
+  const double *normal = c->weights->normal;
+
+  if (c->layered) return (c->w[0][m] - c->mean[0]) * normal[0] + (c->w[1][m] - c->mean[1]) * normal[1];
+  return m > 0 ? c->w[0][m] * normal[0] + c->w[1][m] * normal[1] : 0;
+}
+
+static void SetDamping(const Scheme *scheme, Column *c)
+{
+  const double nu     = scheme->turbulence == TURBULENCE_NONE
+                            ? 0
+                            : c->row->cells[RowAt(c->row, CellTurbulence(c->n, TURBULENT_VISCOSITY), c->i)];
+  double       spread = 0;
+
+  for (int m = 0; m <= c->n; m++)
+    spread = c->layered ? fmax(spread, fabs(ShearTowardsWall(c, m))) : spread + fabs(ShearTowardsWall(c, m));
+  c->towards = c->mean[0] * c->weights->normal[0] + c->mean[1] * c->weights->normal[1];
+  c->damping = c->h * (fabs(c->towards) + sqrt(scheme->gravity[2] * c->h));
+  c->shear_damping =
+      fmin(c->h * ShearDamping(c->towards, spread, nu / fmin(scheme->spacing[0], scheme->spacing[1])), c->damping);
+}
 
 static void GetColumn(const Scheme *scheme, const Row *row, const CutCell *cell, Column *c)
 {
   const double *normal  = cell->weights.normal;
-  const Metric  metric  = MetricAt(scheme->patch, row->first + (cell->column - row->region->origin));
+  const Metric  metric  = MetricAt(scheme->patch, cell->cell);
   double        fall[2] = {0, 0};
 
   c->row     = row;
   c->weights = &cell->weights;
-  c->i       = cell->column - row->region->origin;
+  c->i       = (int)(cell->cell - row->first);
   c->n       = PetscMax(ModelHighestMode(&scheme->model), 0);
   c->layered = scheme->model.type == MODEL_REFERENCE;
   c->h       = fmax(row->cells[RowAt(row, CELL_DEPTH, c->i)], 0);
@@ -124,7 +140,7 @@ static void GetColumn(const Scheme *scheme, const Row *row, const CutCell *cell,
       c->w[axis][m] = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, c->n, axis, NORMAL, m), c->i)];
     c->mean[axis] = ColumnMean(c->layered, c->n, c->w[axis]);
   }
-  c->damping = c->h * (fabs(c->mean[0] * normal[0] + c->mean[1] * normal[1]) + sqrt(scheme->gravity[2] * c->h));
+  SetDamping(scheme, c);
   for (int axis = 0; !IsFlatBed(scheme) && axis < 2; axis++)
     fall[axis] = -row->edge[axis][0][RowAt(row, EDGE_SLOPE, c->i)] / scheme->spacing[axis];
   c->reaction = c->h * FallIntoWall(&metric, fall, normal, c->h / fmin(scheme->spacing[0], scheme->spacing[1]));
@@ -139,28 +155,37 @@ static double *FluxLine(const Column *c, int axis, int side, int line)
  * closed. */
 static double WallFlux(const Column *c, int axis, int side, int m)
 {
-  const double *half = c->weights->half[axis], *normal = c->weights->normal;
+  const double *half = c->weights->half[axis];
+  const double  mean = c->layered || m == 0 ? c->towards : 0;
 
   if (half[0] + half[1] == 0) return (side ? c->damping : -c->damping) * c->w[axis][m];
-  return 0.5 * (half[1 - side] - half[side]) * c->damping * (c->w[0][m] * normal[0] + c->w[1][m] * normal[1]);
+  return 0.5 * (half[1 - side] - half[side]) * (c->damping * mean + c->shear_damping * ShearTowardsWall(c, m));
 }
 
+/* The wall takes the place of a face, on which the profile has no shear towards it. */
 static void WeighMoments(const Basis *basis, const Column *c, int axis, const double mass[2], const double weighted[2])
 {
-  Profile own = {{{0}}}, shear = {{{0}}};
+  Profile own = {{{0}}}, at_wall = {{{0}}}, middle = {{{0}}}, change = {{{0}}}, shear = {{{0}}}, exchange = {{{0}}};
 
   for (int component = 0; component < 2; component++) {
-    for (int m = 0; m <= c->n; m++) own.mode[component][m] = c->w[axis ^ component][m];
+    for (int m = 0; m <= c->n; m++) {
+      own.mode[component][m]     = c->w[axis ^ component][m];
+      change.mode[component][m]  = -ShearTowardsWall(c, m) * c->weights->normal[axis ^ component];
+      at_wall.mode[component][m] = own.mode[component][m] + change.mode[component][m];
+      middle.mode[component][m]  = own.mode[component][m] + 0.5 * change.mode[component][m];
+    }
   }
-  ShearFlux(basis, &own, &shear);
+  ShearFlux(basis, &at_wall, &shear);
+  VerticalExchange(basis, &middle, &change, &exchange);
   for (int k = 0; k < 4; k++) {
     const int side = k / 2, component = k % 2;
 
     for (int m = 0; m <= c->n; m++) {
       double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, c->n, axis, component, m));
 
-      *flux = CutFlux(c->weights->half[axis][side], *flux, c->h * shear.mode[component][m], own.mode[component][m],
-                      mass[side], weighted[side]);
+      *flux =
+          CutFlux(c->weights->half[axis][side], *flux, c->h * (shear.mode[component][m] - exchange.mode[component][m]),
+                  own.mode[component][m], mass[side], weighted[side]);
     }
   }
 }
@@ -174,7 +199,9 @@ static void WeighLayers(const Column *c, int axis, const double mass[2], const d
       double      *layer_mass = FluxLine(c, axis, side, LayerMassLine(c->n, k));
       const double before     = *layer_mass;
 
-      *layer_mass = CutFlux(half, before, c->h * (c->w[axis][k] - c->mean[axis]), 1, mass[side], weighted[side]);
+      *layer_mass = CutFlux(
+          half, before, c->h * ((c->w[axis][k] - c->mean[axis]) - ShearTowardsWall(c, k) * c->weights->normal[axis]), 1,
+          mass[side], weighted[side]);
       for (int along = 0; along < 2; along++) {
         double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, c->n, along, NORMAL, k));
 
@@ -223,11 +250,11 @@ static void WeighFluxes(const Scheme *scheme, const Column *c, int axis)
 
 static double SetFluxes(const void *data, const Row *row)
 {
-  const Term    *term = data;
-  const CutCell *end  = FirstFrom(term, row->j, row->region->origin + row->region->count);
-  Column         column;
+  const Term   *term = data;
+  const Entries cut  = CellsOfRow(term, row->region, row->j);
+  Column        column;
 
-  for (const CutCell *cell = FirstFrom(term, row->j, row->region->origin); cell < end; cell++) {
+  for (const CutCell *cell = term->cells + cut.first; cell < term->cells + cut.last; cell++) {
     GetColumn(term->on->scheme, row, cell, &column);
     for (int axis = 0; axis < 2; axis++) WeighFluxes(term->on->scheme, &column, axis);
   }
@@ -249,12 +276,12 @@ static double Inflow(const Scheme *scheme, const Row *row, const CutWeights *wei
 
 static void LimitFilling(const void *data, const Row *row)
 {
-  const Term    *term   = data;
-  const Scheme  *scheme = term->on->scheme;
-  const CutCell *end    = FirstFrom(term, row->j, row->region->origin + row->region->count);
+  const Term   *term   = data;
+  const Scheme *scheme = term->on->scheme;
+  const Entries cut    = CellsOfRow(term, row->region, row->j);
 
-  for (const CutCell *cell = FirstFrom(term, row->j, row->region->origin); cell < end; cell++) {
-    const int    i = cell->column - row->region->origin;
+  for (const CutCell *cell = term->cells + cut.first; cell < term->cells + cut.last; cell++) {
+    const int    i = (int)(cell->cell - row->first);
     const double h = row->next[RowAt(row, NEXT_DEPTH, i)];
     const double share =
         FillingShare(h, Inflow(scheme, row, &cell->weights, 0, i) + Inflow(scheme, row, &cell->weights, 1, i));

@@ -1,6 +1,7 @@
 /* Sources: a discharge Q(t) wells up over an area with the weights w, and brings no momentum:
 
      V dh/dt = Q w / (dx dy sum w).  */
+#include "forcing/cell_list.h"
 #include "forcing/term.h"
 #include "scheme/cell.h"
 
@@ -160,34 +161,22 @@ static void BeginStage(void *data, double time, Activity *activity, Reduction *r
   }
 }
 
-/* The first of the source cells that does not come before `cell` */
-static ptrdiff_t FindCell(const Term *term, ptrdiff_t cell)
+static Entries CellsOfRow(const Term *term, const Region *region, int j)
 {
-  ptrdiff_t lower = 0, upper = term->cell_count;
-
-  while (lower < upper) {
-    const ptrdiff_t middle = (lower + upper) / 2;
-
-    if (term->cells[middle].cell < cell) lower = middle + 1;
-    else upper = middle;
-  }
-  return lower;
+  return EntriesOfRow(term->cells, term->cell_count, sizeof *term->cells, &term->on->domain->patch, region, j);
 }
 
 static bool ActsOn(const void *data, const Region *region, int j)
 {
-  const Term     *term  = data;
-  const ptrdiff_t first = PatchIndex(&term->on->domain->patch, region->origin, j), k = FindCell(term, first);
-
-  return k < term->cell_count && term->cells[k].cell < first + region->count;
+  return HasEntries(CellsOfRow(data, region, j));
 }
 
 static void AddSource(const void *data, const Row *row)
 {
-  const Term     *term = data;
-  const ptrdiff_t end  = FindCell(term, row->first + row->region->count);
+  const Term   *term = data;
+  const Entries fed  = CellsOfRow(term, row->region, row->j);
 
-  for (ptrdiff_t k = FindCell(term, row->first); k < end; k++) {
+  for (ptrdiff_t k = fed.first; k < fed.last; k++) {
     const SourceCell *s = &term->cells[k];
 
     row->next[RowAt(row, NEXT_DEPTH, (int)(s->cell - row->first))] +=

@@ -118,7 +118,7 @@ PetscErrorCode SampleInitialState(Case *c, const Domain *domain, const Scheme *s
                                   double released[2])
 {
   PetscFunctionBegin;
-  CallTogether(domain->comm, CaseInitialState(c, &domain->box, domain->patch.bed, state, released));
+  CallTogether(domain->comm, CaseInitialState(c, &domain->box, &domain->patch, state, released));
   for (ptrdiff_t k = 0; c->terrain && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
     const double gamma = GammaAt(&domain->patch, k);
 

@@ -148,17 +148,18 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state)
 {
   const Destination  to = ResultDestination(result);
   const PetscScalar *values;
-  double             nonhyperbolic = NAN;
+  ComplexSpeeds      speeds = {result->c->end_time, NAN, 0};
 
   PetscFunctionBegin;
   if (result->snapshots > 0 && result->times[result->snapshots - 1] == time) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(state, &values));
   const PetscErrorCode code =
-      SnapshotWrite(&to, &result->form, result->snapshots, time, result->scheme, values, &nonhyperbolic);
+      SnapshotWrite(&to, &result->form, result->snapshots, time, result->scheme, values, &speeds);
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCall(code);
   result->times[result->snapshots++] = time;
-  result->nonhyperbolic_fraction     = fmax(result->nonhyperbolic_fraction, nonhyperbolic);
+  result->nonhyperbolic_fraction     = fmax(result->nonhyperbolic_fraction, speeds.nonhyperbolic);
+  result->unstable_fraction          = speeds.unstable;
   CallOnRoot(to.comm, WriteIndex(result, result->snapshots > 1 ? 1 : -INFINITY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,6 +18,7 @@ typedef struct {
   double     *times;                  /* of those; NULL until there is a directory */
   double      indexed;                /* the wall-clock time at which they were last listed for ParaView */
   double      nonhyperbolic_fraction; /* the largest in any of them; NaN unless measured */
+  double      unstable_fraction;      /* in the last of them */
 } Result;
 
 /* Settles what the snapshots hold. */

@@ -1,17 +1,19 @@
 #include "output/snapshot.h"
 
 static PetscErrorCode ShareOfWetCells(const Destination *to, const Scheme *scheme, const double state[],
-                                      const double flags[], double *share)
+                                      const double flags[], ComplexSpeeds *speeds)
 {
-  double count[2] = {0, 0};
+  double count[3] = {0};
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(to->box); k++) {
-    count[0] += flags[k];
-    count[1] += state[k * SchemeStateSize(scheme)] > scheme->dry_depth;
+  for (ptrdiff_t k = 0; k < BoxSize(to->box); k++, state += SchemeStateSize(scheme)) {
+    count[0] += state[0] > scheme->dry_depth;
+    count[1] += flags[k];
+    count[2] += flags[k] > 0 && CellIsUnstable(scheme, k, state, speeds->duration);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 2, MPI_DOUBLE, MPI_SUM, to->comm));
-  *share = count[0] / fmax(count[1], 1);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 3, MPI_DOUBLE, MPI_SUM, to->comm));
+  speeds->nonhyperbolic = count[1] / fmax(count[0], 1);
+  speeds->unstable      = count[2] / fmax(count[0], 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -27,7 +29,7 @@ static PetscErrorCode WriteLayers(GriddedFile *file, const Scheme *scheme, Quant
 }
 
 static PetscErrorCode WriteFields(GriddedFile *file, const Quantities *chosen, const Scheme *scheme,
-                                  const double state[], double values[], double *nonhyperbolic)
+                                  const double state[], double values[], ComplexSpeeds *speeds)
 {
   const Quantities all = SnapshotQuantities(scheme);
 
@@ -40,14 +42,14 @@ static PetscErrorCode WriteFields(GriddedFile *file, const Quantities *chosen, c
     QuantityOfCells(scheme, *field, 0, BoxSize(file->to->box), state, values);
     if (wanted) PetscCall(GriddedField(file, NameOf(*field).text, 1, values));
     if (field->kind != QUANTITY_NONHYPERBOLIC) continue;
-    PetscCall(ShareOfWetCells(file->to, scheme, state, values, nonhyperbolic));
-    GriddedAttribute(file, "nonhyperbolic_fraction", H5T_NATIVE_DOUBLE, nonhyperbolic);
+    PetscCall(ShareOfWetCells(file->to, scheme, state, values, speeds));
+    GriddedAttribute(file, "nonhyperbolic_fraction", H5T_NATIVE_DOUBLE, &speeds->nonhyperbolic);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, int number, double time,
-                             const Scheme *scheme, const double state[], double *nonhyperbolic)
+                             const Scheme *scheme, const double state[], ComplexSpeeds *speeds)
 {
   char        name[32];
   int         planes = 0;
@@ -61,7 +63,7 @@ PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, in
   PetscCall(GriddedOpen(to, name, FORMAT_VERSION, form->storage, planes, &file));
   GriddedAttribute(&file, "time", H5T_NATIVE_DOUBLE, &time);
   PetscCall(PetscMalloc1(BoxSize(to->box), &values));
-  PetscCall(WriteFields(&file, &form->fields, scheme, state, values, nonhyperbolic));
+  PetscCall(WriteFields(&file, &form->fields, scheme, state, values, speeds));
   PetscCall(PetscFree(values));
   PetscCall(GriddedClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,7 +12,12 @@ typedef struct {
   Storage    storage;
 } SnapshotForm;
 
-/* Gives the share of the wet cells whose wave speeds are complex, if the model has that field, be it written or not. */
+/* The shares of the wet cells whose wave speeds are complex, and in which that makes waves grow within `duration` */
+typedef struct {
+  double duration, nonhyperbolic, unstable;
+} ComplexSpeeds;
+
+/* Fills in those shares if the model has the field of complex speeds, be it written or not. */
 PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, int number, double time,
-                             const Scheme *scheme, const double state[], double *nonhyperbolic);
+                             const Scheme *scheme, const double state[], ComplexSpeeds *speeds);
 PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, const Scheme *scheme, const double bed[]);

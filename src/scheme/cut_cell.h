@@ -35,13 +35,21 @@ static inline CutWeights CutWeightsOf(double open_share, const double aperture[2
 }
 
 /* The flux that gives that balance in a whole cell. `carried` is the cell's own velocity w, which the mass flux carries
-   before and after it is weighted, and `own` the rest of the cell's own flux. */
+   before and after it is weighted, and `own` the rest of the flux on the wall. */
 static inline double CutFlux(double half, double flux, double own, double carried, double mass, double weighted_mass)
 {
   return (own + carried * weighted_mass) + half * ((flux - own) - carried * mass);
 }
 
-/* The same for the pressure, which has the part `inner` within the half of the cell */
+/* The speed at which the wall damps the shear towards it, whose extent is `spread`. Gravity waves do not carry that
+   shear, and their speed would wipe out the helix of a bend in the cells beside its walls. A lateral viscosity adds the
+   normal stress across half a cell. */
+static inline double ShearDamping(double mean, double spread, double nu_over_dx)
+{
+  return fabs(mean) + spread + 4 * nu_over_dx;
+}
+
+/* CutFlux() for the pressure, which has the part `inner` within the half of the cell */
 static inline double CutPressure(double half, double pressure, double inner)
 {
   return half * pressure + (half - 1) * inner;

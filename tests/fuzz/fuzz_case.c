@@ -9,7 +9,9 @@ static void FillFirstCell(Case *c)
   double    bed, released[2] = {0, 0}, *state;
 
   if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state)) abort();
-  if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed)) (void)CaseInitialState(c, &box, &bed, state, released);
+  if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed))
+    (void)CaseInitialState(c, &box, &(Patch){.nx = 1, .ny = 1, .kind = &(unsigned char){CELL_INSIDE}, .bed = &bed},
+                           state, released);
 }
 
 static void ReadBack(const Case *c)

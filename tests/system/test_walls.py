@@ -141,13 +141,25 @@ def test_polygons_and_a_formula_give_the_same_walls(swme):
     assert drawn["u"] == pytest.approx(swme.run(case, solid="y < 0.2 + 0.3*x").last["u"], abs=0.01)
 
 
+@pytest.mark.parametrize("initial", [{"depth": "sqrt(25 - y^2)"}, {"depth": "5.2 - abs(y)"},
+                                     {"surface": "sqrt(25 - y^2)"}, {"u": "sqrt(25 - y^2)"},
+                                     {"v": "zeta*sqrt(25 - y^2)"}], ids=str)
+def test_initial_formula_may_end_at_a_wall(swme, initial):
+    case = {"grid": {"x": [0, 4], "y": [-8, 8], "cell_size": 1}, "initial": initial, "time": {"end": 0.1}}
+    assert swme.run(case, solid="abs(y) > 5.2").imbalance < 1e-13
+    assert "initial." in swme.refusal(case, solid="abs(y) > 7.2")
+
+
 @pytest.mark.parametrize("thickness", [0.1, 0.5, 0.9, 1.3])
 @pytest.mark.parametrize("degrees", [0, 20, 45])
-def test_thin_wall_is_watertight(swme, degrees, thickness):
+@pytest.mark.parametrize("drawn", [False, True])
+def test_thin_wall_is_watertight(swme, drawn, degrees, thickness):
     c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     across = f"({c}*x + {s}*y - 0.02)"
+    ring = [[c * n - s * t, s * n + c * t] for n, t in ((0.02 - thickness / 2, -30), (0.02 + thickness / 2, -30),
+                                                        (0.02 + thickness / 2, 30), (0.02 - thickness / 2, 30))]
     last = swme.run({"grid": {"x": [-12, 12], "y": [-8, 8], "cell_size": 1}, "turbulence": constant(0.1),
-                     "solid": f"abs({across}) < {thickness / 2}", "time": {"end": 5},
+                     "solid": polygons(swme, ring) if drawn else f"abs({across}) < {thickness / 2}", "time": {"end": 5},
                      "initial": {"depth": f"{across} < -2 ? 3 : 0"}}).last
     x, y = last.mesh()
     assert np.all(last["h"][c * x + s * y > 0.75] == 0) and last["h"][c * x + s * y > -2].max() > 1
@@ -197,15 +209,15 @@ def test_wall_along_the_grid_but_within_a_cell(swme, figure, wall):
 
 
 @pytest.mark.study
-@pytest.mark.parametrize("order", [0, 2])
-def test_fall_round_a_bend_between_walls(swme, cases, figure, order):
+@pytest.mark.parametrize("order, closure", [(0, "none"), (2, "none"), (2, "k-epsilon")])
+def test_fall_round_a_bend_between_walls(swme, cases, figure, order, closure):
     """It starts near its steady state, and the fall is the mean of the last 200 s."""
     falls, radius = [], "sqrt(x^2 + y^2)"
     for size in (2, 0.5):
         result = swme.run(cases / "bend.yaml", bed="-0.0004*(x < 0 ? sign(y)*(25*pi - x) : 50*atan2(y, x))",
                           solid=f"abs((x < 0 ? abs(y) : {radius}) - 50) > 10", model__order=order, grid__cell_size=size,
                           initial={"depth": 1.83, "u": f"x < 0 ? -sign(y) : -y/{radius}", "v": f"max(x, 0)/{radius}"},
-                          time__end=400)
+                          turbulence__model=closure, time__end=400)
         rows = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
         falls.append(np.subtract(*(rows["level"][(rows["gauge"] == name) & (rows["time"] > 200)].mean()
                                    for name in ("approach", "exit"))))

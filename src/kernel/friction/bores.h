@@ -52,7 +52,7 @@ INLINE Real MixInBores(const Scheme *scheme, const StencilRows along[2], int i, 
   for (int axis = 0; axis < 2; axis++) {
     const Pair h = GetBeside(&along[axis], 1, i, CELL_DEPTH);
 
-    steep |= Greater(Abs(h.upper - h.lower), BREAKING_HEIGHT * Min(h.lower, h.upper));
+    steep |= Greater(Abs(h.upper - h.lower), BREAKING_HEIGHT * DepthBeforeBore(&along[axis], i));
   }
   if (!Any(steep)) return least;
   const Real loss   = BoreLoss(scheme, along, i, true);

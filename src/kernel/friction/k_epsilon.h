@@ -35,24 +35,26 @@ INLINE Production BedProduction(const Scheme *scheme, const double *cell, double
   return ProductionOf(uniform, drag.eddy * speed * (Gamma(scheme, &metric, next) * Get(cell, CELL_DEPTH)));
 }
 
+INLINE void AddProductionWhere(Mask chosen, Production p, TurbulentSources *sources)
+{
+  AddProduction((Production){Where(chosen, p.power), Where(chosen, p.frequency)}, sources);
+}
+
 INLINE void AddBoreProduction(const Scheme *scheme, const FrictionRow *row, int i, Real inverse_d,
                               TurbulentSources *sources)
 {
   const Real loss = BoreLoss(scheme, row->along, i, false);
   const Mask bore = Greater(loss, Splat(CUT_OFF_ENERGY));
 
-  if (!Any(bore)) return;
-  const Production p = BoreProduction(loss, inverse_d);
-  AddProduction((Production){Where(bore, p.power), Where(bore, p.frequency)}, sources);
+  if (Any(bore)) AddProductionWhere(bore, BoreProduction(loss, inverse_d), sources);
 }
 
 INLINE void AddWallProduction(const Scheme *scheme, const FrictionRow *row, int i, TurbulentSources *sources)
 {
   const Wall wall = GetWall(scheme, row, i);
 
-  if (!Any(wall.beside)) return;
-  const Production p = WallProduction(Sqrt(wall.drag) * wall.speed, wall.density, wall.distance);
-  AddProduction((Production){Where(wall.beside, p.power), Where(wall.beside, p.frequency)}, sources);
+  if (Any(wall.beside))
+    AddProductionWhere(wall.beside, WallProduction(Sqrt(wall.drag) * wall.speed, wall.density, wall.distance), sources);
 }
 
 /* Water that enters the domain brings the turbulence of uniform flow. */

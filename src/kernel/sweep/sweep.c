@@ -164,7 +164,7 @@ PASS double ApplyTerms(const Tile *tile, int j, unsigned acting, bool fluxes, co
   return rate;
 }
 
-static void AddLateralStresses(const Tile *tile, int j, bool follows, const AxisRecords records[2])
+static void AddLateralStresses(const Tile *tile, int j, ptrdiff_t first, bool follows, const AxisRecords records[2])
 {
   const StencilRows *rows  = &records[1].cells;
   const int          count = tile->region.count;
@@ -172,12 +172,7 @@ static void AddLateralStresses(const Tile *tile, int j, bool follows, const Axis
 
   if (!follows) StressCorners(tile->scheme, Neighbour(rows, -1, 0), Neighbour(rows, 0, 0), count, south);
   StressCorners(tile->scheme, Neighbour(rows, 0, 0), Neighbour(rows, 1, 0), count, north);
-  StressRow(tile->scheme, &(LateralRow){records,
-                                        {south, north},
-                                        tile->work.next,
-                                        PatchIndex(tile->patch, tile->region.origin, j),
-                                        count,
-                                        tile->stage->dt});
+  StressRow(tile->scheme, &(LateralRow){records, {south, north}, tile->work.next, first, count, tile->stage->dt});
 }
 
 /* `follows` tells whether the row before was transported, which leaves the fluxes between the two in place. */
@@ -200,7 +195,7 @@ static void TransportRow(const Tile *tile, int j, bool follows, unsigned terms, 
   const int listed = BalanceRow(scheme, records, dt, BringWater(tile, terms), count, tile->work.next, at_side);
   if (listed > 0) ReduceBoundary(scheme, records, first, count, listed, at_side, lanes);
   if (terms) (void)ApplyTerms(tile, j, terms, false, records);
-  if (scheme->turbulence != TURBULENCE_NONE) AddLateralStresses(tile, j, follows, records);
+  if (scheme->turbulence != TURBULENCE_NONE) AddLateralStresses(tile, j, first, follows, records);
   for (int face = 0; tile->face_fluxes && face < 2 * scheme->dimensions; face++)
     tile->face_fluxes[face / 2][face % 2] =
         Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, first, 0), 0);
