@@ -167,9 +167,9 @@ static PetscErrorCode ReadSections(Case *c)
   const Node *title = NodeFind(c->tree, "title");
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(c->tree,
-                          NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction", "density",
-                                "turbulence", "walls", "boundaries", "sources", "numerics", "time", "output")));
+  PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
+                                         "density", "entrainment", "forest", "turbulence", "walls", "boundaries",
+                                         "sources", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -182,6 +182,7 @@ static PetscErrorCode ReadSections(Case *c)
   c->cut_cells = c->grid.dimensions == 2 && (c->solid.kind == FIELD_FORMULA || c->solid.kind == FIELD_POLYGONS);
   PetscCall(ReadInitial(c));
   PetscCall(CaseReadFriction(c));
+  PetscCall(CaseReadGround(c));
   PetscCall(CaseReadTurbulence(c));
   PetscCall(ReadNumerics(c));
   PetscCall(ReadTimes(c));
@@ -234,6 +235,11 @@ PetscErrorCode CaseFree(Case *c)
                            &c->water,
                            &c->velocity[0],
                            &c->velocity[1],
+                           &c->cohesion,
+                           &c->cover,
+                           &c->cover_resistance,
+                           &c->forest_drag,
+                           &c->forest_detrainment,
                            &c->viscosity,
                            &c->wall_roughness,
                            &c->initial_turbulence[0],

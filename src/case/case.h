@@ -1,8 +1,8 @@
 /* A case file, read and checked. docs/case-file.md describes the keys. */
 #pragma once
 
-#include "case/field.h"
-#include "case/series.h"
+#include "case/data/field.h"
+#include "case/data/series.h"
 #include "scheme/scheme.h"
 
 typedef enum {
@@ -14,7 +14,7 @@ typedef enum {
   BOUNDARY_NORMAL_DEPTH
 } Boundary;
 
-extern const char *const TurbulenceNames[], *const BoundaryNames[], *const SideNames[2][2];
+extern const char *const TurbulenceNames[], *const ErosionNames[], *const BoundaryNames[], *const SideNames[2][2];
 
 static inline bool IsForcedBoundary(Boundary type)
 {
@@ -72,8 +72,13 @@ typedef struct {
   bool     curvature;
   Friction friction;
   int      friction_parameters;
-  Field    friction_parameter[MAX_FRICTION_PARAMETERS];
+  Field    friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
   double   density;
+  bool     shows_stress; /* on the bed, in the output */
+
+  Entrainment entrainment; /* these two without their parameters, which follow */
+  Forest      forest;
+  Field       cover, cover_resistance, forest_drag, forest_detrainment;
 
   Turbulence   turbulence;
   WallFriction wall_friction;
@@ -103,7 +108,7 @@ typedef struct {
 
 static inline int CaseStateSize(const Case *c)
 {
-  return StateSize(ModelModes(&c->model), c->turbulence);
+  return StateSize(ModelModes(&c->model), c->turbulence, c->entrainment.law != EROSION_NONE || c->forest.detrains);
 }
 
 /* A case file; or the `text` of a case, with a name for messages and the directory of its files */
@@ -124,6 +129,9 @@ PetscErrorCode CaseReadFriction(Case *c);
 
 /* With the friction of walls, once that of the bed and the initial state have been read */
 PetscErrorCode CaseReadTurbulence(Case *c);
+
+/* The snow cover and the forest, once the friction has been read */
+PetscErrorCode CaseReadGround(Case *c);
 
 /* Once the grid, the friction and the times have been read */
 PetscErrorCode CaseReadBoundaries(Case *c);

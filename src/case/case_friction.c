@@ -1,11 +1,16 @@
 /* The friction law and its parameters. */
 #include "case/case.h"
 
+static bool TakesCohesion(const FrictionLaw *law)
+{
+  return law->yield && law->form != STRESS_SHEAR_THINNING;
+}
+
 static PetscErrorCode CheckKeys(Node *friction, FrictionId chosen, bool named)
 {
   const FrictionLaw *law = FrictionLaws[chosen];
   const bool         off = !HasFriction(FrictionOf(chosen)); /* "law: none" leaves the parameters of any law standing */
-  const char        *keys[FRICTION_LAW_COUNT * MAX_FRICTION_PARAMETERS + 3] = {"law", "curvature"};
+  const char        *keys[FRICTION_LAW_COUNT * MAX_FRICTION_PARAMETERS + 4] = {"law", "curvature"};
   int                count                                                  = 2;
 
   PetscFunctionBegin;
@@ -25,6 +30,12 @@ static PetscErrorCode CheckKeys(Node *friction, FrictionId chosen, bool named)
       if (!listed && (off || other == law)) keys[count++] = key;
     }
   }
+  CheckInput(!NodeFind(friction, "cohesion") || named, "%s: expected the key 'law' beside 'cohesion'", friction->place);
+  CheckInput(!NodeFind(friction, "cohesion") || off || TakesCohesion(law),
+             "%s: a cohesion adds to the yield stress of a law that slides on the bed, such as voellmy, and has no "
+             "meaning for %s",
+             NodeFind(friction, "cohesion")->place, law->name);
+  if (off || TakesCohesion(law)) keys[count] = "cohesion";
   PetscCall(NodeCheckKeys(friction, keys));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -49,11 +60,20 @@ PetscErrorCode CaseReadFriction(Case *c)
              "model.type: moments",
              NodeFind(friction, "law")->place, law->name);
   for (int p = 0; p < LawParameterCount(law); p++, c->friction_parameters++) {
-    const FieldKey key = {.key = law->parameter[p].key, .range = law->parameter[p].range};
+    const FieldKey key = {
+        .key = law->parameter[p].key, .fallback = law->parameter[p].fallback, .range = law->parameter[p].range};
 
     PetscCall(FieldRead(friction, key, c->directory, &c->friction_parameter[p]));
   }
+  c->friction.cohesive = c->friction.granular && NodeFind(friction, "cohesion");
+  if (c->friction.cohesive)
+    PetscCall(FieldRead(friction, (FieldKey){.key = "cohesion", .range = NON_NEGATIVE}, c->directory, &c->cohesion));
+  c->shows_stress = HasFriction(c->friction);
   PetscCall(NodeGetFlag(friction, "curvature", "true", &c->curvature));
-  PetscCall(NodeGetNumber(c->tree, "density", c->friction.granular ? "300" : "1000", POSITIVE, &c->density));
+  PetscCall(NodeGetNumber(c->tree, "density",
+                          law->density           ? law->density
+                          : c->friction.granular ? "300"
+                                                 : "1000",
+                          POSITIVE, &c->density));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

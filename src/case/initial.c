@@ -1,8 +1,8 @@
 /* The initial state: cell averages of h, and of h times the Legendre coefficients or layer means of the velocity. */
 #include <petscdt.h>
 
-#include "case/average.h"
 #include "case/case.h"
+#include "case/data/average.h"
 #include "scheme/cell.h"
 
 /* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31. Layers share as many, but

@@ -12,6 +12,13 @@ static const UsualRange usual_release   = {0, 30, "0.3 to 3 m for snow", NULL, "
 
 static const UsualRange usual_wall = {0, 1, "0.0001 to 0.1 m", NULL, "in millimetres, or Strickler's k?"};
 
+static const UsualRange usual_cohesion     = {1, 20000, "0 to 300 Pa", "in kPa?", "the strength of a soil?"};
+static const UsualRange usual_cover        = {0, 15, "0.1 to 2 m", NULL, "in centimetres, or a mass in kg/m^2?"};
+static const UsualRange usual_resistance[] = {
+    [EROSION_ENERGY]   = {20, INFINITY, "1000 to 10000 J/kg", "in kJ/kg?", NULL},
+    [EROSION_STRENGTH] = {10, INFINITY, "100 to 3000 Pa", "in kPa?", NULL}};
+static const UsualRange usual_forest = {0, 0.9, "0.01", NULL, "a mask, a number of trees or Voellmy's xi?"};
+
 static PetscErrorCode Check(const Case *c, const UsualRange *range, const char *place, double least, double most)
 {
   const bool high = most > range->most;
@@ -31,6 +38,21 @@ static PetscErrorCode CheckField(const Case *c, const UsualRange *range, const F
                field->found.most);
 }
 
+static PetscErrorCode CheckSnow(const Case *c)
+{
+  const Entrainment *cover = &c->entrainment;
+
+  PetscFunctionBegin;
+  if (c->friction.cohesive) PetscCall(CheckField(c, &usual_cohesion, &c->cohesion));
+  if (c->forest.drags) PetscCall(CheckField(c, &usual_forest, &c->forest_drag));
+  if (cover->law == EROSION_NONE) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckField(c, &usual_cover, &c->cover));
+  PetscCall(CheckField(c, &usual_resistance[cover->law], &c->cover_resistance));
+  PetscCall(Check(c, &usual_density, NodeFind(NodeFind(c->tree, "entrainment"), "density")->place, cover->density,
+                  cover->density));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
 {
   const LawParameter *parameter = FrictionLaws[c->friction.law]->parameter;
@@ -38,6 +60,7 @@ PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
   PetscFunctionBegin;
   for (int p = 0; p < c->friction_parameters; p++)
     PetscCall(CheckField(c, &parameter[p].usual, &c->friction_parameter[p]));
+  PetscCall(CheckSnow(c));
   if (c->wall_friction == WALL_ROUGH) PetscCall(CheckField(c, &usual_wall, &c->wall_roughness));
   if (c->friction.granular && !c->water_is_surface) PetscCall(CheckField(c, &usual_release, &c->water));
   PetscCall(Check(c, &usual_density, NodeFind(c->tree, "density")->place, c->density, c->density));

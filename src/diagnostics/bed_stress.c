@@ -1,65 +1,75 @@
 #include "diagnostics/bed_stress.h"
 
-#include "physics/friction/quadratic_drag.h"
 #include "physics/k_epsilon.h"
 #include "physics/shear.h"
 #include "scheme/cell.h"
+#include "scheme/curvature.h"
+#include "scheme/friction/bed_stress.h"
 
-/* nu u_b / lambda; without slip, or where the profile meets the condition exactly, (nu / d) du/dzeta. A straight
-   profile has the slope of mid-depth, where the stress is half that on the bed. */
-static double OfLinearStress(const Model *model, LinearStress law, double d, const double w[])
+/* The cell beyond a face, or the cell itself where that lies outside the domain */
+static ptrdiff_t Beside(const Scheme *scheme, ptrdiff_t k, int axis, int side)
 {
-  const double nu = law.viscosity, lambda = law.slip_length;
-  double       shear = 0;
+  const ptrdiff_t other = axis < scheme->dimensions ? PatchBeyond(scheme->patch, k, 2 * axis + side) : k;
 
-  if (model->type == MODEL_REFERENCE)
-    return nu * ColumnBottom(true, model->layers - 1, w) / (lambda + d / (3.0 * model->layers));
-  if (model->type == MODEL_MOMENTS && lambda > 0) return nu * ColumnBottom(false, model->order, w) / lambda;
-  for (int j = 1; j <= model->order; j++) shear -= j * (j + 1.0) * w[j];
-  return nu / d * (model->order == 1 ? 2 : 1) * shear;
+  return scheme->patch->kind[other] == CELL_INSIDE ? other : k;
 }
 
-static void OfQuadraticDrag(const Scheme *scheme, const Metric *metric, double c_f, double d, Eddies eddies,
-                            const double u[], const double v[], double stress[2])
+static double NormalLoad(const Scheme *scheme, ptrdiff_t k, Mean mean)
 {
-  const bool          layered   = scheme->model.type == MODEL_REFERENCE;
-  const int           n         = ModelHighestMode(&scheme->model);
-  const QuadraticDrag drag      = SplitDrag(c_f, ShearCompliance(scheme->model.order));
-  const double        bottom[2] = {ColumnBottom(layered, n, u), ColumnBottom(layered, n, v)};
-  const double        speed     = TrueSpeed(metric, bottom[0], bottom[1]);
-  double              slip      = speed;
+  double bend = 0;
 
-  if (layered) {
-    const double least = fmax(VerticalMixing(eddies.viscosity, eddies.k, 1 / d, c_f, drag.eddy),
-                              ShearMixing(c_f, 2, ProfileVariance(true, n, metric, u, v)));
+  for (int axis = 0; scheme->terrain && scheme->curvature && axis < 2; axis++) {
+    const ptrdiff_t lower = Beside(scheme, k, axis, 0), upper = Beside(scheme, k, axis, 1);
 
-    slip = SlipUnderLayers(n, &drag, Mixing(&drag, TrueSpeed(metric, LayerMean(n, u), LayerMean(n, v)), least), speed);
+    bend += Bend(axis, scheme->spacing[axis], MetricAt(scheme->patch, lower), MetricAt(scheme->patch, upper),
+                 lower == k || upper == k, mean.w);
   }
+  return fmax(scheme->gravity[2] + bend, 0) / GammaAt(scheme->patch, k);
+}
 
-  for (int axis = 0; axis < 2; axis++)
-    stress[axis] = speed > 0 ? scheme->density * drag.bed * slip * slip * (bottom[axis] / speed) : 0;
+/* Grains at rest press on the bed with their weight along it, as far as the yield stress goes. */
+static Mean StressAtRest(const Scheme *scheme, ptrdiff_t k, const BedColumn *c)
+{
+  const double *bed = scheme->patch->bed;
+  Mean          weight;
+
+  for (int axis = 0; axis < 2; axis++) {
+    const ptrdiff_t lower = Beside(scheme, k, axis, 0), upper = Beside(scheme, k, axis, 1);
+    const double    slope = scheme->terrain
+                                ? c->metric.slope[axis]
+                                : (bed[upper] - bed[lower]) / (scheme->spacing[axis] * (lower == k || upper == k ? 1 : 2));
+
+    weight.w[axis] = (scheme->gravity[axis] - scheme->gravity[2] * slope * c->metric.inverse_gamma2) * c->d;
+  }
+  const double size  = SpeedOf(&c->metric, weight),
+               yield = YieldStress(scheme->friction, c->parameter, c->cohesion, c->g_n * c->d, 0);
+  return ScaleMean(size > yield ? yield / size : 1, weight);
 }
 
 void BedStress(const Scheme *scheme, ptrdiff_t k, double h, Eddies eddies, const double u[], const double v[],
                double stress[3])
 {
-  const Friction friction = scheme->friction;
-  const Metric   metric   = MetricAt(scheme->patch, k);
-  const double   d        = h * GammaAt(scheme->patch, k);
-  double         parameter[MAX_FRICTION_PARAMETERS];
+  double    parameter[MAX_FRICTION_PARAMETERS];
+  BedColumn c = {.layered   = scheme->model.type == MODEL_REFERENCE,
+                 .n         = ModelHighestMode(&scheme->model),
+                 .w         = {u, v},
+                 .parameter = parameter,
+                 .metric    = MetricAt(scheme->patch, k),
+                 .d         = h * GammaAt(scheme->patch, k),
+                 .cohesion  = ParameterAt(&scheme->cohesion, k) / scheme->density};
 
   ParametersAt(scheme, k, parameter);
-  switch (friction.form) {
-  case STRESS_LINEAR:
-    for (int axis = 0; axis < 2; axis++)
-      stress[axis] =
-          scheme->density * OfLinearStress(&scheme->model, LinearStressOf(friction, parameter), d, axis ? v : u);
-    break;
-  case STRESS_QUADRATIC:
-    OfQuadraticDrag(scheme, &metric, DragCoefficient(friction, scheme->g, parameter, d), d, eddies, u, v, stress);
-    break;
-  case STRESS_SHEAR_THINNING:
-  case STRESS_NONE: stress[0] = stress[1] = NAN; break;
-  }
-  stress[2] = TrueSpeed(&metric, stress[0], stress[1]);
+  c.mean  = (Mean){{ColumnMean(c.layered, c.n, u), ColumnMean(c.layered, c.n, v)}};
+  c.speed = SpeedOf(&c.metric, c.mean);
+  if (scheme->friction.granular) c.g_n = NormalLoad(scheme, k, c.mean);
+  if (scheme->friction.form == STRESS_QUADRATIC) c.c_f = DragCoefficient(scheme->friction, scheme->g, parameter, c.d);
+  if (scheme->friction.form == STRESS_QUADRATIC && c.layered)
+    c.least =
+        fmax(VerticalMixing(eddies.viscosity, eddies.k, 1 / c.d, c.c_f, SplitDrag(c.c_f, ShearCompliance(2)).eddy),
+             ShearMixing(c.c_f, 2, ProfileVariance(true, c.n, &c.metric, u, v)));
+  const bool rests = scheme->friction.granular && c.speed < RESTING_SPEED;
+  const Mean tau   = ScaleMean(scheme->density, rests ? StressAtRest(scheme, k, &c) : BedFlowOf(scheme, &c).stress);
+  stress[0]        = tau.w[0];
+  stress[1]        = tau.w[1];
+  stress[2]        = SpeedOf(&c.metric, tau);
 }

@@ -4,18 +4,23 @@ enum { LEVEL_COLUMN = 3, PLAIN_COLUMNS = 8, STRESS_COLUMNS = 3 };
 
 int GaugeColumns(const Scheme *scheme)
 {
-  return PLAIN_COLUMNS + (HasBedStress(scheme) ? STRESS_COLUMNS : 0) + 2 * scheme->model.order;
+  return PLAIN_COLUMNS + (scheme->shows_stress ? STRESS_COLUMNS : 0) + 2 * scheme->model.order;
 }
 
+/* The stress comes before the moments, but under a granular law after them, where scripts do not expect another column.
+ */
 static Quantity Describe(const Scheme *scheme, int column)
 {
-  static const Quantity first[PLAIN_COLUMNS + STRESS_COLUMNS] = {
+  static const Quantity plain[PLAIN_COLUMNS] = {
       {QUANTITY_DEPTH, 0, 0},   {QUANTITY_MOMENT, 0, 0},  {QUANTITY_MOMENT, 1, 0}, {QUANTITY_DEPTH, 0, 0},
-      {QUANTITY_SURFACE, 0, 0}, {QUANTITY_SURFACE, 1, 0}, {QUANTITY_BED, 0, 0},    {QUANTITY_BED, 1, 0},
-      {QUANTITY_STRESS, 0, 0},  {QUANTITY_STRESS, 1, 0},  {QUANTITY_STRESS, 2, 0}};
-  const int order = scheme->model.order, moment = column - (GaugeColumns(scheme) - 2 * order);
+      {QUANTITY_SURFACE, 0, 0}, {QUANTITY_SURFACE, 1, 0}, {QUANTITY_BED, 0, 0},    {QUANTITY_BED, 1, 0}};
+  const int  order  = scheme->model.order;
+  const bool first  = scheme->shows_stress && !scheme->friction.granular;
+  const int  moment = column - PLAIN_COLUMNS - (first ? STRESS_COLUMNS : 0);
 
-  return moment < 0 || order == 0 ? first[column] : (Quantity){QUANTITY_MOMENT, moment / order, 1 + moment % order};
+  if (column < PLAIN_COLUMNS) return plain[column];
+  if (moment >= 0 && moment < 2 * order) return (Quantity){QUANTITY_MOMENT, moment / order, 1 + moment % order};
+  return (Quantity){QUANTITY_STRESS, first ? column - PLAIN_COLUMNS : moment - 2 * order, 0};
 }
 
 QuantityName GaugeColumnName(const Scheme *scheme, int column)

@@ -46,7 +46,9 @@ INLINE Real TimeWhile(Mask holds, Real time, Real before)
   ACCUMULATED(peak_unit_discharge, "m^2/s", peak_unit_discharge_squared, 0, Max((s->d * s->d) * s->speed2, before),    \
               sqrt(c->peak_unit_discharge_squared))                                                                    \
   ACCUMULATED(duration, "s", duration, 0, TimeWhile(s->deep, s->time, before),                                         \
-              signbit(c->duration) ? c->time + c->duration : c->duration)
+              signbit(c->duration) ? c->time + c->duration : c->duration)                                             \
+  DERIVED(eroded_depth, "m", state, c->eroded)                                                                         \
+  DERIVED(detrained_depth, "m", state, c->detrained)
 // clang-format on
 
 #define SKIP_MAP(...)
@@ -65,7 +67,7 @@ typedef struct {
 /* One cell at the end of the run */
 typedef struct {
   FOR_EACH_MAP(MAP_VALUE, SKIP_MAP)
-  double h, bed, gamma, density, time;
+  double h, eroded, detrained, bed, gamma, density, time;
 } MapCell;
 
 typedef struct {
@@ -75,6 +77,13 @@ typedef struct {
   double      initial;
 } Map;
 extern const Map Maps[MAPS];
+
+/* Whether a case with this scheme has the map */
+static inline bool HasMap(const Scheme *scheme, MapId map)
+{
+  return map == MAP_eroded_depth ? scheme->entrainment.law != EROSION_NONE
+                                 : map != MAP_detrained_depth || scheme->forest.detrains;
+}
 
 void MapOfPatch(MapId map, const Accumulators *kept, const Scheme *scheme, const double state[], double time,
                 double values[]);

@@ -19,10 +19,13 @@ Quantities SnapshotQuantities(const Scheme *scheme)
   for (int axis = 0; axis < 2; axis++) {
     for (int m = 0; m <= scheme->model.order; m++) fields.field[fields.count++] = (Quantity){QUANTITY_MOMENT, axis, m};
   }
-  for (int axis = 0; HasBedStress(scheme) && axis < 3; axis++)
+  for (int axis = 0; scheme->shows_stress && axis < 3; axis++)
     fields.field[fields.count++] = (Quantity){QUANTITY_STRESS, axis, 0};
   for (int axis = HasKEpsilon(scheme) ? 0 : 2; scheme->turbulence != TURBULENCE_NONE && axis < 3; axis++)
     fields.field[fields.count++] = (Quantity){QUANTITY_TURBULENCE, axis, 0};
+  if (scheme->entrainment.law != EROSION_NONE)
+    fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, GROUND_ERODED, 0};
+  if (scheme->forest.detrains) fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, GROUND_DETRAINED, 0};
   fields.field[fields.count++].kind = QUANTITY_UNRESOLVED;
   if (scheme->model.type != MODEL_REFERENCE) fields.field[fields.count++].kind = QUANTITY_NONHYPERBOLIC;
   for (int axis = 0; scheme->model.type == MODEL_REFERENCE && axis < 2; axis++)
@@ -46,6 +49,7 @@ QuantityName NameOf(Quantity quantity)
                                           [QUANTITY_BED]        = {{"u_bed"}, {"v_bed"}},
                                           [QUANTITY_STRESS]     = {{"bed_stress_x"}, {"bed_stress_y"}, {"bed_stress"}},
                                           [QUANTITY_TURBULENCE] = {{"k"}, {"epsilon"}, {"eddy_viscosity"}},
+                                          [QUANTITY_GROUND]     = {{"eroded_depth"}, {"detrained_depth"}},
                                           [QUANTITY_UNRESOLVED] = {{"unresolved"}},
                                           [QUANTITY_NONHYPERBOLIC] = {{NONHYPERBOLIC}}};
 
@@ -176,6 +180,7 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
     const double h = state[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
 
     if (quantity.kind == QUANTITY_DEPTH) *values++ = h * GammaAt(scheme->patch, k);
+    else if (quantity.kind == QUANTITY_GROUND) *values++ = GroundDepth(scheme, quantity.axis, k, state);
     else if (h <= scheme->dry_depth) *values++ = 0;
     else if (quantity.kind == QUANTITY_TURBULENCE) *values++ = TurbulenceOf(scheme, quantity.axis, k, state);
     else if (model->type == MODEL_REFERENCE) *values++ = OfLayers(scheme, quantity, weights, k, still, state);
@@ -201,7 +206,7 @@ void SetQuantityOfCell(const Scheme *scheme, Quantity quantity, ptrdiff_t k, dou
   if (quantity.kind == QUANTITY_DEPTH) {
     const double h = value / GammaAt(scheme->patch, k), scale = cell[0] > scheme->dry_depth ? h / cell[0] : 0;
 
-    for (int v = 1; v < SchemeStateSize(scheme); v++) cell[v] *= scale;
+    for (int v = 1; v < SchemeMovingSize(scheme); v++) cell[v] *= scale;
     cell[0] = h;
   } else if (scheme->model.type == MODEL_REFERENCE) {
     for (int layer = 0; layer < modes; layer++)

@@ -1,4 +1,4 @@
-/* The values that users see of a cell. A dry one has none but its depth. */
+/* The values that users see of a cell. A dry one has none but its depths. */
 #pragma once
 
 #include "diagnostics/bed_stress.h"
@@ -13,6 +13,7 @@ typedef enum {
   QUANTITY_BED,
   QUANTITY_STRESS,     /* its axis 2 is the magnitude */
   QUANTITY_TURBULENCE, /* its axes are k, epsilon and the lateral viscosity */
+  QUANTITY_GROUND,     /* its axes are those of GroundDepth() */
   QUANTITY_UNRESOLVED,
   QUANTITY_NONHYPERBOLIC
 } QuantityKind;
@@ -36,9 +37,9 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
 /* IsUnstable(), for the patch's wet cell k of a moment model */
 bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], double duration);
 
-/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, unresolved, and then
-   nonhyperbolic, or for the reference model u_layers and v_layers */
-enum { MAX_QUANTITIES = 2 * MAX_ORDER + 11 };
+/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, any eroded and
+   detrained depth, unresolved, and then nonhyperbolic, or for the reference model u_layers and v_layers */
+enum { MAX_QUANTITIES = 2 * MAX_ORDER + 13 };
 typedef struct {
   int      count;
   Quantity field[MAX_QUANTITIES];

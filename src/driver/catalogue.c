@@ -26,8 +26,10 @@ void CatalogueCreate(const Scheme *scheme, Registry *registry, bool maps, Catalo
                             .source     = OF_REGISTRY,
                             .field      = field};
   }
-  for (int map = 0; maps && map < MAPS; map++)
-    *next++ = (PublicField){.name = Maps[map].name, .components = 1, .source = OF_MAP, .map = (MapId)map};
+  for (int map = 0; maps && map < MAPS; map++) {
+    if (HasMap(scheme, (MapId)map) && !FindQuantity(&all, Maps[map].name))
+      *next++ = (PublicField){.name = Maps[map].name, .components = 1, .source = OF_MAP, .map = (MapId)map};
+  }
   catalogue->count = (int)(next - catalogue->entry);
 }
 

@@ -98,7 +98,7 @@ static PetscErrorCode PutState(const Scheme *scheme, const CellField *state, con
 
     if (field->source == OF_QUANTITY) SetQuantityOfCell(scheme, field->quantity, k, values[k], cell);
     else PetscCall(PetscArraycpy(cell, values + k * size, size));
-    if (cell[0] <= scheme->dry_depth) PetscCall(PetscArrayzero(cell + 1, size - 1));
+    if (cell[0] <= scheme->dry_depth) PetscCall(PetscArrayzero(cell + 1, SchemeMovingSize(scheme) - 1));
   }
   PetscCall(CellFieldRestoreArray(state, &cells));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,12 +139,12 @@ static PetscErrorCode Set(Swme s, const PublicField *field, Vec vector, double p
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differ, 1, MPI_INT, MPI_LOR, s->comm));
   if (!differ) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(OperatorAccumulate(&s->op, time));
-  PetscCall(GeometryVolume(&s->domain, s->op.state, &before));
+  PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &before));
   if (field->field && field->field->role == ROLE_PARAMETER)
     PetscCall(SetParameter(&s->c, &s->domain, &s->scheme, field->field, present, values));
   else PetscCall(PutState(&s->scheme, s->op.state, field, values));
   if (s->stepper.clock.steps == 0) PetscFunctionReturn(SolverStartFromState(s));
-  PetscCall(GeometryVolume(&s->domain, s->op.state, &after));
+  PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &after));
   VolumeBalanceAdd(&s->op.volume, after > before ? VOLUME_INFLOW : VOLUME_OUTFLOW, fabs(after - before));
   PetscCall(ForcingUpdate(&s->forcing, NULL));
   PetscCall(StepperTakeState(&s->stepper));

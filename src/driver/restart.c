@@ -3,7 +3,10 @@
 #include "driver/solver.h"
 #include "mesh/inputs.h"
 
-#define CUT_CELLS "cut_cells"
+/* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had neither. */
+typedef struct {
+  PetscInt64 cut_cells, granular_stress;
+} Features;
 
 /* What is kept in other forms while the run goes on, as the first rank has it */
 typedef struct {
@@ -54,6 +57,12 @@ static void TransferExtras(Checkpoint *checkpoint, Extras *extras)
   for (int k = 0; k < REPORTED_TIMERS; k++) TransferNamed(checkpoint, "seconds", TimerNames[k], &extras->seconds[k]);
   CheckpointNumber(checkpoint, "seconds_snapshot", &extras->snapshot_seconds);
   CheckpointNumber(checkpoint, "seconds_checkpoint", &extras->checkpoint_seconds);
+}
+
+static void TransferFeatures(Checkpoint *checkpoint, Features *features)
+{
+  CheckpointCount(checkpoint, "cut_cells", &features->cut_cells);
+  CheckpointCount(checkpoint, "granular_stress", &features->granular_stress);
 }
 
 static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
@@ -120,7 +129,7 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(CheckpointCreate(&to, StoredValues(&s->registry), &checkpoint));
   PetscCall(IdentityTransfer(&identity, &checkpoint, NULL));
   TransferNumbers(s, &checkpoint, &extras);
-  CheckpointCount(&checkpoint, CUT_CELLS, &(PetscInt64){s->c.cut_cells});
+  TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(TransferFields(&checkpoint, &s->registry, s->stepper.clock.time));
   PetscCall(CheckpointClose(&checkpoint));
@@ -180,40 +189,41 @@ static void WarnOfLateMaps(MPI_Comm comm, Registry *registry, double time)
     Warn(comm, "the checkpoint was written without these maps, so they count only from t = %g s: %s", time, late);
 }
 
-static PetscErrorCode ReadCutCells(const Destination *from, Checkpoint *checkpoint, PetscInt64 *cut)
+static PetscErrorCode ReadFeatures(MPI_Comm comm, const Destination *from, Checkpoint *checkpoint, Features *features)
 {
   PetscFunctionBegin;
-  PetscCall(CheckpointOpen(from, checkpoint));
-  CheckpointCount(checkpoint, CUT_CELLS, cut);
+  CallTogether(comm, CheckpointOpen(from, checkpoint));
+  TransferFeatures(checkpoint, features);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A run that began with walls as staircases goes on with them. Its input has been reviewed already. */
-static PetscErrorCode KeepStaircases(Swme s)
+/* A run goes on with the features that it began with. Its input has been reviewed already. */
+static PetscErrorCode KeepFeatures(Swme s)
 {
   const Destination from = ResultDestination(&s->result);
+  Case             *c    = &s->c;
   Checkpoint        checkpoint;
-  PetscInt64        cut = false;
-  HeldError         held;
+  Features          had = {0};
 
   PetscFunctionBegin;
-  if (!s->c.cut_cells) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ErrorHold(&held));
-  const PetscErrorCode code = ErrorShare(s->comm, ReadCutCells(&from, &checkpoint, &cut), &held);
+  if (!c->cut_cells && !c->friction.granular) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscErrorCode code = ReadFeatures(s->comm, &from, &checkpoint, &had);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
-  if (cut) PetscFunctionReturn(PETSC_SUCCESS);
-  const bool  differs     = s->domain.patch.open_share;
-  const Notes notes       = *s->c.tree->notes;
-  s->c.cut_cells          = false;
-  s->c.tree->notes->first = NULL;
+  const bool staircases = c->cut_cells && !had.cut_cells, no_stress = c->friction.granular && !had.granular_stress;
+  if (!staircases && !no_stress) PetscFunctionReturn(PETSC_SUCCESS);
+  const bool  differs = staircases && s->domain.patch.open_share;
+  const Notes notes   = *c->tree->notes;
+  c->cut_cells &= !staircases;
+  c->shows_stress &= !no_stress;
+  c->tree->notes->first = NULL;
   PetscCall(SolverTearDown(s));
   PetscCall(SolverSetUp(s));
-  *s->c.tree->notes = notes;
+  *c->tree->notes = notes;
   if (differs)
-    PetscCall(NotesAdd(s->c.tree->notes, NOTE,
+    PetscCall(NotesAdd(c->tree->notes, NOTE,
                        "%s: this run began with walls that follow the faces of the cells, and keeps them",
-                       s->c.solid.place));
+                       c->solid.place));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -272,7 +282,7 @@ PetscErrorCode SwmeRestart(Swme s, const char directory[])
     CallOnRoot(s->comm, StartAfresh(directory));
     PetscFunctionReturn(ResultMakeRoomForTimes(&s->result));
   }
-  CallInCLocale(KeepStaircases(s));
+  CallInCLocale(KeepFeatures(s));
   CallInCLocale(Restore(s, &manifest));
   CallOnRoot(s->comm, DirectoryRewind(directory, &manifest, &complete));
   if (!complete)

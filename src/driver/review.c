@@ -102,14 +102,15 @@ static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, bool dri
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReviewInput(Case *c, const Domain *domain, bool driven, const double initial_state[], double released[2])
+PetscErrorCode ReviewInput(Case *c, const Domain *domain, const Registry *registry, bool driven,
+                           const double initial_state[], double released[2])
 {
   PetscFunctionBegin;
-  PetscCall(Combine(domain->comm, &c->bed.found));
   PetscCall(Combine(domain->comm, &c->solid.found));
   PetscCall(Combine(domain->comm, &c->water.found));
-  PetscCall(Combine(domain->comm, &c->wall_roughness.found));
-  for (int p = 0; p < c->friction_parameters; p++) PetscCall(Combine(domain->comm, &c->friction_parameter[p].found));
+  for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
+    if (field->input) PetscCall(Combine(domain->comm, &field->input->found));
+  }
   PetscCall(ReviewZeros(&c->bed, domain));
   PetscCall(ReviewLosses(c));
   PetscCall(ReviewRelease(domain->comm, c, released));

@@ -43,7 +43,9 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
-  for (int map = 0; map < MAPS; map++) summary->maps_since[map] = RegistryFind(&s->registry, Maps[map].field)->since;
+  for (int map = 0; map < MAPS; map++)
+    summary->maps_since[map] =
+        HasMap(&s->scheme, (MapId)map) ? RegistryFind(&s->registry, Maps[map].field)->since : NAN;
   PetscCall(OperatorAccumulate(&s->op, time));
   PetscCall(ExtentMeasure(&s->domain, &s->accumulators, &summary->extent));
   PetscCall(ExtentMeasureRunouts(&s->domain, &s->accumulators, &s->forcing, time, &s->result.arena, &summary->extent));
@@ -154,7 +156,9 @@ static PetscErrorCode WriteSummary(Swme s, Summary *summary)
   summary->nonhyperbolic_fraction = s->result.nonhyperbolic_fraction;
   TimersRead(&s->timers, summary->seconds);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, summary->seconds, REPORTED_TIMERS, MPI_DOUBLE, MPI_MAX, s->comm));
-  PetscCall(GeometryVolume(&s->domain, s->op.state, &summary->final_volume));
+  PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &summary->final_volume));
+  for (int v = 0; ExchangesMass(&s->scheme) && v < GROUND_VALUES; v++)
+    PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + v, &summary->exchanged[v]));
   PetscCall(ResultWriteIndex(&s->result));
   CallOnRoot(s->comm, WriteText(s->result.directory, SUMMARY_FILE, SummaryPrint, summary));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -47,6 +47,33 @@ static PetscErrorCode ReadOptions(const char prefix[], Options *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DeclareParameters(Case *c, Registry *registry, Scheme *scheme)
+{
+  const bool erodes = c->entrainment.law != EROSION_NONE;
+  const struct {
+    bool        given;
+    const char *section;
+    Field      *input;
+    Parameter  *parameter;
+  } optional[] = {{c->friction.cohesive, "friction", &c->cohesion, &scheme->cohesion},
+                  {c->turbulence == TURBULENCE_CONSTANT, "turbulence", &c->viscosity, &scheme->viscosity},
+                  {c->wall_friction == WALL_ROUGH, "walls", &c->wall_roughness, &scheme->wall_roughness},
+                  {c->forest.drags, "forest", &c->forest_drag, &scheme->forest.drag},
+                  {c->forest.detrains, "forest", &c->forest_detrainment, &scheme->forest.detrainment},
+                  {erodes, "entrainment", &c->cover, &scheme->entrainment.depth},
+                  {erodes, "entrainment", &c->cover_resistance, &scheme->entrainment.resistance}};
+
+  PetscFunctionBegin;
+  for (int p = 0; p < c->friction_parameters; p++)
+    PetscCall(RegistryAddParameter(registry, "friction", &c->friction_parameter[p], &scheme->friction_parameter[p]));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(optional); k++) {
+    if (optional[k].given)
+      PetscCall(RegistryAddParameter(registry, optional[k].section, optional[k].input, optional[k].parameter));
+  }
+  if (erodes) registry->field[registry->count - 1].needed_where = &scheme->entrainment.depth;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* All but whether the bed is flat */
 static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *registry, Scheme *scheme)
 {
@@ -65,6 +92,9 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
                      .dry_depth      = c->dry_depth,
                      .courant        = c->cfl,
                      .friction       = c->friction,
+                     .shows_stress   = c->shows_stress,
+                     .entrainment    = c->entrainment,
+                     .forest         = c->forest,
                      .turbulence     = c->turbulence,
                      .wall_friction  = c->wall_friction};
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
@@ -76,12 +106,7 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
     BasisSetShearNodes(points, weights, &scheme->basis);
   }
   PetscCall(RegistryAdd(registry, "state", (CellField){.role = ROLE_EVOLVED, .components = CaseStateSize(c)}));
-  for (int p = 0; p < c->friction_parameters; p++)
-    PetscCall(RegistryAddParameter(registry, "friction", &c->friction_parameter[p], &scheme->friction_parameter[p]));
-  if (c->turbulence == TURBULENCE_CONSTANT)
-    PetscCall(RegistryAddParameter(registry, "turbulence", &c->viscosity, &scheme->viscosity));
-  if (c->wall_friction == WALL_ROUGH)
-    PetscCall(RegistryAddParameter(registry, "walls", &c->wall_roughness, &scheme->wall_roughness));
+  PetscCall(DeclareParameters(c, registry, scheme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -145,15 +170,16 @@ static PetscErrorCode SetUpOperator(Swme s, const Options *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetInitialState(Case *c, const Domain *domain, const Scheme *scheme, bool driven, Vec state)
+static PetscErrorCode SetInitialState(Swme s)
 {
+  Vec          state = s->op.state->vec;
   PetscScalar *values;
   double       released[2] = {0, 0};
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(SampleInitialState(c, domain, scheme, values, released));
-  PetscCall(ReviewInput(c, domain, driven, values, released));
+  PetscCall(SampleInitialState(&s->c, &s->domain, &s->scheme, values, released));
+  PetscCall(ReviewInput(&s->c, &s->domain, &s->registry, s->forcing.drives, values, released));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -168,7 +194,7 @@ PetscErrorCode SolverStartFromState(Swme s)
   PetscCall(FingerprintOfCells(&s->domain, state->components, values, &s->run.initial_state));
   PetscCall(ForcingUpdate(&s->forcing, values));
   PetscCall(VecRestoreArrayRead(state->vec, &values));
-  PetscCall(GeometryVolume(&s->domain, state, &s->op.volume.initial));
+  PetscCall(GeometryVolume(&s->domain, state, 0, &s->op.volume.initial));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
   PetscCall(StepperTakeState(&s->stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,9 +213,10 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(SetUpMesh(s));
   PetscCall(SetUpOperator(s, &options));
   if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
+  else CallTogether(s->comm, ResultChooseFields(&s->result));
   PetscCall(ForcingPlace(&s->forcing, NULL));
   PetscCall(ProbesCreate(&s->c, &s->op, &s->stepper.clock, &s->probes));
-  PetscCall(SetInitialState(&s->c, &s->domain, &s->scheme, s->forcing.drives, s->op.state->vec));
+  PetscCall(SetInitialState(s));
   PetscCall(SolverStartFromState(s));
   PetscCall(NotesGather(s->comm, s->c.tree->notes));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -30,6 +30,44 @@ static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
                   GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1]));
 }
 
+/* The sum over the domain of a parameter times the area of the bed; or with `covered`, of that area where it is above 0
+ */
+static PetscErrorCode SumOverBed(const Domain *domain, const Parameter *parameter, bool covered, double *sum)
+{
+  const Patch *patch = &domain->patch;
+
+  PetscFunctionBegin;
+  *sum = 0;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    const double value = patch->kind[k] == CELL_INSIDE ? ParameterAt(parameter, k) : 0;
+
+    if (value > 0) *sum += (covered ? 1 : value) * GammaAt(patch, k) * OpenShare(patch, k);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPI_DOUBLE, MPI_SUM, domain->comm));
+  *sum *= domain->grid->spacing[0] * domain->grid->spacing[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewGround(Swme s, PetscViewer viewer)
+{
+  const Entrainment *cover  = &s->scheme.entrainment;
+  const Forest      *forest = &s->scheme.forest;
+  const bool         line   = s->c.grid.dimensions == 1;
+  double             volume, areas[2];
+
+  PetscFunctionBegin;
+  if (cover->law != EROSION_NONE) {
+    PetscCall(SumOverBed(&s->domain, &cover->depth, false, &volume));
+    PetscCall(ViewLine(viewer, "snow cover", "%.6g %s, which would make %.6g of flow; %s", volume, line ? "m^2" : "m^3",
+                       volume * cover->density / s->c.density, ErosionNames[cover->law]));
+  }
+  if (!forest->drags && !forest->detrains) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SumOverBed(&s->domain, &forest->drag, true, &areas[0]));
+  PetscCall(SumOverBed(&s->domain, &forest->detrainment, true, &areas[1]));
+  PetscCall(ViewLine(viewer, "forest", "drag on %.6g %s, detrainment on %.6g", areas[0], line ? "m" : "m^2", areas[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ViewNotes(const Notes *notes, NoteKind kind, PetscViewer viewer)
 {
   PetscFunctionBegin;
@@ -78,6 +116,7 @@ static PetscErrorCode View(Swme s, PetscViewer viewer)
   if (c->turbulence != TURBULENCE_NONE) PetscCall(ViewLine(viewer, "turbulence", "%s", TurbulenceNames[c->turbulence]));
   PetscCall(ViewGrid(&c->grid, viewer));
   PetscCall(ViewLine(viewer, "volume", "%.10g %s", s->op.volume.initial, c->grid.dimensions == 1 ? "m^2" : "m^3"));
+  PetscCall(ViewGround(s, viewer));
   PetscCall(ForcingView(&s->forcing, viewer));
   PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
                      NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, s->integrator.type,

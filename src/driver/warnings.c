@@ -22,8 +22,9 @@ void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double 
 
 void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum)
 {
-  const Case   *c    = summary->c;
-  const double  peak = summary->history->peak_momentum, initial = summary->volume->initial;
+  const Case  *c       = summary->c;
+  const double peak    = summary->history->peak_momentum,
+               initial = summary->volume->initial + summary->exchanged[GROUND_ERODED];
   const double *volume = summary->volume->total, lost = volume[VOLUME_OUTFLOW] - volume[VOLUME_INFLOW];
 
   if (is_release && lost > NOTABLE_LOSS * initial)

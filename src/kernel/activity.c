@@ -83,8 +83,9 @@ static void ActivateAround(Activity *activity, ptrdiff_t first, ptrdiff_t last, 
 }
 
 /* Whether any of these cells of the halo moves, or has moved or changed since the last stage */
-static bool CellsChange(ptrdiff_t first, int count, int size, const double halo[], double before[])
+static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const double halo[], double before[])
 {
+  const int    size = SchemeStateSize(scheme), moving = SchemeMovingSize(scheme);
   const size_t bytes = (size_t)count * (size_t)size * sizeof *halo;
 
   halo += first * size;
@@ -94,16 +95,17 @@ static bool CellsChange(ptrdiff_t first, int count, int size, const double halo[
     return true;
   }
   for (int i = 0; i < count; i++, halo += size) {
-    for (int k = 1; k < size; k++) {
+    for (int k = 1; k < moving; k++) {
       if (halo[k] != 0) return true;
     }
   }
   return false;
 }
 
-void ActivityCheckHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[])
+void ActivityCheckHalo(Activity *activity, const Scheme *scheme, const double halo[], double before[])
 {
-  const int width = patch->width;
+  const Patch *patch = scheme->patch;
+  const int    width = patch->width;
 
   for (int side = 0; side < 2; side++) {
     for (int i = 0, count; activity->joined[1][side] && i < patch->nx; i += count) {
@@ -112,8 +114,8 @@ void ActivityCheckHalo(Activity *activity, const Patch *patch, int size, const d
       count           = Least(Least(BLOCK, activity->tile - i % activity->tile), patch->nx - i);
       const int first = i - (patch->corners && i == 0), last = i + count + (patch->corners && i + count == patch->nx);
       for (int depth = 0; depth < width; depth++)
-        changes |= CellsChange(HaloIndex(patch, first, side ? patch->ny + depth : -1 - depth), last - first, size, halo,
-                               before);
+        changes |= CellsChange(HaloIndex(patch, first, side ? patch->ny + depth : -1 - depth), last - first, scheme,
+                               halo, before);
       if (changes)
         ActivateAround(activity, BlockOfColumn(activity, i), BlockOfColumn(activity, i) + 1,
                        side ? activity->rows - 1 : 0);
@@ -122,7 +124,7 @@ void ActivityCheckHalo(Activity *activity, const Patch *patch, int size, const d
       bool changes = false;
 
       for (int j = row * BLOCK; j < Least((row + 1L) * BLOCK, patch->ny); j++)
-        changes |= CellsChange(HaloIndex(patch, side ? patch->nx : -width, j), width, size, halo, before);
+        changes |= CellsChange(HaloIndex(patch, side ? patch->nx : -width, j), width, scheme, halo, before);
       if (changes) ActivateAround(activity, side ? activity->columns - 1 : 0, side ? activity->columns : 1, row);
     }
   }

@@ -43,7 +43,7 @@ void ActivityMarkAll(Activity *activity);
 void ActivityMark(Activity *activity, int i, int j);
 
 /* Activates the blocks beside halo cells that move or differ from `before`, and brings that copy up to date. */
-void ActivityCheckHalo(Activity *activity, const Patch *patch, int size, const double halo[], double before[]);
+void ActivityCheckHalo(Activity *activity, const Scheme *scheme, const double halo[], double before[]);
 
 /* The regions of one part that the stage must compute. The inner part comes first. */
 Regions ActivityPlan(Activity *activity, const Patch *patch, const Stage *stage, PlanPart part);

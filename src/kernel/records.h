@@ -14,7 +14,7 @@ enum {
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,
   CELL_SLIP_LENGTH, /* in the constrained model */
-  CELL_MU,          /* these two under a granular law */
+  CELL_MU,          /* these two under a granular law; at rest, and with any cohesion over the load */
   CELL_MOTION,      /* the sum of the magnitudes of the velocities */
   CELL_VELOCITY
 };
@@ -51,11 +51,12 @@ enum {
   NEXT_MOMENTUM
 };
 
-/* Lines that follow the conserved profiles in a case with turbulence. The updated state has only the first two. */
+/* Lines that follow the conserved profiles. The first four hold the rest of the state, as scheme.h orders it, and are
+   all that the updated state has. */
 enum {
   TURBULENT_HK,
   TURBULENT_HEPSILON,
-  TURBULENT_K,
+  TURBULENT_K = 4,
   TURBULENT_EPSILON,
   TURBULENT_VISCOSITY,  /* 0 in a dry cell */
   TURBULENT_OPEN_SHARE, /* these three where the grid has cut cells; the apertures are of the lower faces */

@@ -204,7 +204,7 @@ PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, double *volume)
+PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int component, double *volume)
 {
   const PetscScalar *values;
   double             sum[EXACT_PARTS] = {0};
@@ -212,7 +212,7 @@ PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, doub
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(state->vec, &values));
   for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
-    const double h = values[k * state->components];
+    const double h = values[k * state->components + component];
 
     if (h != 0) ExactAdd(CellVolume(&domain->patch, k) * h, sum);
   }

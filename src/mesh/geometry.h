@@ -17,8 +17,8 @@ PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat);
 /* The share of steep cells among all, or among the wet ones, whichever is larger */
 PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const double state[], double *share);
 
-/* The volume of the flow, to the same bits on any ranks */
-PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, double *volume);
+/* The volume of a component of the state that is scaled as h is, to the same bits on any ranks */
+PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int component, double *volume);
 
 /* voids.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case asks for, and
    warns of the others; the second sets the kind of the cells between the ground and a wall or an open side. */

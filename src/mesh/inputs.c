@@ -41,11 +41,18 @@ static PetscErrorCode ExtendToWalls(Domain *domain, Range range, double values[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckParameter(Field *input, const Domain *domain, double values[])
+/* Where the raster of a depth or a weight has no data, there is none of it. Any other may have gaps only where it is
+ * not needed. */
+static PetscErrorCode CheckParameter(const CellField *field, const Domain *domain)
 {
+  Field     *input  = field->input;
+  double    *values = *field->values;
+  const bool amount = input->measure == MEASURE_DEPTH || input->measure == MEASURE_WEIGHT;
+
   PetscFunctionBegin;
-  PetscCall(FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, NAN, values));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) { /* a raster may not have gaps */
+  PetscCall(FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, amount ? 0 : NAN, values));
+  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+    if (isnan(values[k]) && field->needed_where && ParameterAt(field->needed_where, k) == 0) values[k] = 1;
     if (domain->patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(input, domain->grid, &domain->box, k, values[k]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -58,7 +65,7 @@ PetscErrorCode SampleParameters(Registry *registry, Domain *domain)
     if (!field->input || field->input->is_bed || field->uniform) continue;
     CallTogether(domain->comm, FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values));
     if (domain->patch.open_share) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
-    CallTogether(domain->comm, CheckParameter(field->input, domain, *field->values));
+    CallTogether(domain->comm, CheckParameter(field, domain));
     if (field->halo) PetscCall(DomainFillHalo(domain, *field->values));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,16 +11,17 @@ typedef enum {
 } FieldRole;
 
 typedef struct {
-  char      name[48];
-  FieldRole role;
-  int       components;
-  bool      halo;    /* whether the values of a halo follow those of the patch */
-  Field    *input;   /* of a parameter, unless it is derived from another */
-  bool      uniform; /* then it has no array, and `initial` serves every cell */
-  double    initial;
-  double    since;  /* the time from which an accumulated field counts */
-  double  **values; /* the pointer through which its owner sees it, which is kept up to date */
-  Vec       vec;    /* in place of that, for an evolved field */
+  char             name[48];
+  FieldRole        role;
+  int              components;
+  bool             halo;         /* whether the values of a halo follow those of the patch */
+  Field           *input;        /* of a parameter, unless it is derived from another */
+  bool             uniform;      /* then it has no array, and `initial` serves every cell */
+  const Parameter *needed_where; /* or NULL; its raster may have gaps where that earlier parameter is 0 */
+  double           initial;
+  double           since;  /* the time from which an accumulated field counts */
+  double         **values; /* the pointer through which its owner sees it, which is kept up to date */
+  Vec              vec;    /* in place of that, for an evolved field */
 } CellField;
 
 enum { MAX_CELL_FIELDS = 64 };

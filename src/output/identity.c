@@ -103,6 +103,20 @@ static void DescribeFields(const SnapshotForm *form, char text[CHECKPOINT_TEXT])
     length += snprintf(text + length, (size_t)(CHECKPOINT_TEXT - length), " %s", NameOf(form->fields.field[k]).text);
 }
 
+/* Adds to the text. */
+static void DescribeGround(const Case *c, char text[CHECKPOINT_TEXT])
+{
+  const Entrainment *cover  = &c->entrainment;
+  size_t             length = strlen(text);
+
+  length +=
+      (size_t)snprintf(text + length, CHECKPOINT_TEXT - length, "%s%s%s", c->friction.cohesive ? ", cohesion" : "",
+                       c->forest.drags ? ", forest drag" : "", c->forest.detrains ? ", detrainment" : "");
+  if (cover->law != EROSION_NONE)
+    (void)snprintf(text + length, CHECKPOINT_TEXT - length, ", %s of %.12g kg/m^3 from %.12g m and %.12g m/s",
+                   ErosionNames[cover->law], cover->density, cover->least_depth, cover->least_speed);
+}
+
 static void Describe(const Case *c, const SnapshotForm *form, const char *integrator,
                      char text[TRAITS][CHECKPOINT_TEXT])
 {
@@ -122,6 +136,7 @@ static void Describe(const Case *c, const SnapshotForm *form, const char *integr
   (void)snprintf(text[TRAIT_FRICTION], room, "%s%s, density %.12g%s",
                  NodeFind(NodeFind(c->tree, "friction"), "law")->text, c->curvature ? "" : " without curvature",
                  c->density, wall_frictions[c->wall_friction]);
+  DescribeGround(c, text[TRAIT_FRICTION]);
   DescribeFields(form, text[TRAIT_SNAPSHOTS]);
   (void)snprintf(text[TRAIT_MAPS], room, c->maps ? "from a depth of %.12g m" : "none", c->flow_depth);
   (void)snprintf(text[TRAIT_GAUGES], room, "%d gauges and %d sections, %016" PRIx64, c->gauges.count, c->sections.count,

@@ -58,10 +58,28 @@ void ProgressStop(Progress *progress)
   (void)fflush(stdout);
 }
 
+static void ReportVolume(const Summary *summary)
+{
+  const double *total = summary->volume->total;
+  const struct {
+    const char *name;
+    double      volume;
+  } others[] = {{"entrained", summary->exchanged[GROUND_ERODED]}, {"detrained", summary->exchanged[GROUND_DETRAINED]}};
+  char text[128] = "";
+
+  for (size_t k = 0, length = 0; k < PETSC_STATIC_ARRAY_LENGTH(others); k++, length = strlen(text)) {
+    if (others[k].volume > 0)
+      (void)snprintf(text + length, sizeof text - length, "%.6g %s, ", others[k].volume, others[k].name);
+  }
+  if (*text || total[VOLUME_INFLOW] > 0 || total[VOLUME_OUTFLOW] > 0)
+    printf("volume      %.6g at first, %s%.6g in, %.6g out, %.6g %s now\n", summary->volume->initial, text,
+           total[VOLUME_INFLOW], total[VOLUME_OUTFLOW], summary->final_volume,
+           summary->c->grid.dimensions == 1 ? "m^2" : "m^3");
+}
+
 void ProgressReport(const Progress *progress, const Summary *summary, bool runs_out, const char *directory)
 {
   const Extent *extent = &summary->extent;
-  const double *volume = summary->volume->total;
 
   if (progress->mode == PROGRESS_NONE) return;
   printf("%-11s t = %g s after %" PetscInt64_FMT " steps and %.3g s; top speed %.4g m/s\n",
@@ -75,10 +93,7 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
            extent->lowest + 0.0, extent->area, summary->c->grid.dimensions == 1 ? "m" : "m^2", extent->flow_depth);
   if (runs_out && extent->runout_count > 1)
     printf("            that is the longest of %d, which " SUMMARY_FILE " lists\n", extent->runout_count);
-  if (volume[VOLUME_INFLOW] > 0 || volume[VOLUME_OUTFLOW] > 0)
-    printf("volume      %.6g at first, %.6g in, %.6g out, %.6g %s now\n", summary->volume->initial,
-           volume[VOLUME_INFLOW], volume[VOLUME_OUTFLOW], summary->final_volume,
-           summary->c->grid.dimensions == 1 ? "m^2" : "m^3");
+  ReportVolume(summary);
   if (summary->ranks > 1 && !isnan(summary->imbalance))
     printf("imbalance   the busiest rank had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
            summary->imbalance, summary->repartitions);

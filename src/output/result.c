@@ -34,7 +34,7 @@ static PetscErrorCode CheckName(Arena *arena, const Quantities *all, const Node 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ChooseFields(Result *result)
+PetscErrorCode ResultChooseFields(Result *result)
 {
   const Case      *c     = result->c;
   const Quantities all   = SnapshotQuantities(result->scheme);
@@ -42,7 +42,8 @@ static PetscErrorCode ChooseFields(Result *result)
   SnapshotForm    *form  = &result->form;
 
   PetscFunctionBegin;
-  form->storage = (Storage){.single = c->single_precision, .compression = c->compression};
+  form->fields.count = 0;
+  form->storage      = (Storage){.single = c->single_precision, .compression = c->compression};
   for (const Node *name = names; name; name = name->next) PetscCall(CheckName(&result->arena, &all, name));
   for (int k = 0; k < all.count; k++) {
     bool chosen = !names;
@@ -57,7 +58,7 @@ PetscErrorCode ResultCreate(const Case *c, const Domain *domain, const Scheme *s
 {
   PetscFunctionBegin;
   *result = (Result){.c = c, .domain = domain, .scheme = scheme, .nonhyperbolic_fraction = NAN};
-  CallTogether(domain->comm, ChooseFields(result));
+  CallTogether(domain->comm, ResultChooseFields(result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,6 +178,7 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
   PetscCall(PetscMalloc1(BoxSize(to.box), &values));
   PetscCall(VecGetArrayRead(state, &cells));
   for (int map = 0; !code && map < MAPS; map++) {
+    if (!HasMap(result->scheme, (MapId)map)) continue;
     MapOfPatch((MapId)map, kept, result->scheme, cells, time, values);
     code = GeoTiffWrite(&to, Maps[map].file, since[map], values);
   }

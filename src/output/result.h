@@ -23,6 +23,8 @@ typedef struct {
 
 /* Settles what the snapshots hold. */
 PetscErrorCode ResultCreate(const Case *c, const Domain *domain, const Scheme *scheme, Result *result);
+/* Again, after the scheme has changed */
+PetscErrorCode ResultChooseFields(Result *result);
 PetscErrorCode ResultDestroy(Result *result);
 
 /* Makes the directory, and locks it. The second follows once the number of snapshots in it is known. */

@@ -40,23 +40,25 @@ static void PrintExtent(FILE *file, const Extent *extent)
              (const double[]){extent->lowest, extent->lowest_at[0], extent->lowest_at[1]});
 }
 
-static void PrintVolume(FILE *file, const VolumeBalance *volume, double final)
+static void PrintVolume(FILE *file, const Summary *s)
 {
-  JsonNumber(file, "  \"volume\": {", "initial", volume->initial, ", ");
-  JsonNumber(file, "", "final", final, "");
+  JsonNumber(file, "  \"volume\": {", "initial", s->volume->initial, ", ");
+  JsonNumber(file, "", "final", s->final_volume, "");
   for (int term = 0; term < VOLUME_TERMS; term++)
-    JsonNumber(file, ", ", VolumeTermNames[term], volume->total[term], "");
-  (void)fputs("},\n", file);
+    JsonNumber(file, ", ", VolumeTermNames[term], s->volume->total[term], "");
+  JsonNumber(file, ", ", "entrained", s->exchanged[GROUND_ERODED], "");
+  JsonNumber(file, ", ", "detrained", s->exchanged[GROUND_DETRAINED], "},\n");
 }
 
 static void PrintMaps(FILE *file, const double since[MAPS])
 {
-  (void)fputs("  \"maps\": {\n", file);
+  (void)fputs("  \"maps\": {", file);
   for (int map = 0; map < MAPS; map++) {
-    (void)fprintf(file, "    \"%s\": {\"unit\": \"%s\", ", Maps[map].name, Maps[map].unit);
-    JsonNumber(file, "", "counted_from", since[map], map + 1 < MAPS ? "},\n" : "}\n");
+    if (isnan(since[map])) continue;
+    (void)fprintf(file, "%s\n    \"%s\": {\"unit\": \"%s\", ", map ? "," : "", Maps[map].name, Maps[map].unit);
+    JsonNumber(file, "", "counted_from", since[map], "}");
   }
-  (void)fputs("  },\n", file);
+  (void)fputs("\n  },\n", file);
 }
 
 PetscErrorCode SummaryPrint(FILE *file, const void *summary)
@@ -94,7 +96,7 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintEntry(file, "restarts", (double)s->restarts);
   PrintEntry(file, "repartitions", (double)s->repartitions);
   PrintEntry(file, "imbalance", isnan(s->imbalance) ? 1 : s->imbalance);
-  PrintVolume(file, s->volume, s->final_volume);
+  PrintVolume(file, s);
   if (s->extent.known) PrintExtent(file, &s->extent);
   if (s->extent.known) PrintMaps(file, s->maps_since);
   PrintEntry(file, "max_speed", s->history->max_speed);

@@ -16,11 +16,11 @@ typedef struct {
   double               imbalance; /* the work of the busiest rank over the mean; NaN before any step */
   double               seconds[REPORTED_TIMERS];
   const VolumeBalance *volume;
-  double               final_volume;
+  double               final_volume, exchanged[GROUND_VALUES];
   const History       *history;
   double               nonhyperbolic_fraction; /* NaN unless measured */
   Extent               extent;
-  double               maps_since[MAPS]; /* if the extent is known */
+  double               maps_since[MAPS]; /* if the extent is known; NaN for a map that the case lacks */
 } Summary;
 
 PetscErrorCode SummaryPrint(FILE *file, const void *summary);

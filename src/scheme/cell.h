@@ -53,6 +53,18 @@ static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double par
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->friction_parameter[p], cell);
 }
 
+/* The depth of snow cover that the flow has taken from a cell with this state, or the depth of flow that it has left
+   there; normal to the bed */
+static inline double GroundDepth(const Scheme *scheme, int which, ptrdiff_t cell, const double state[])
+{
+  if (!ExchangesMass(scheme)) return 0;
+  const Entrainment *cover = &scheme->entrainment;
+  const double       d     = state[SchemeMovingSize(scheme) + which] * GammaAt(scheme->patch, cell);
+
+  if (which == GROUND_DETRAINED || cover->law == EROSION_NONE) return d;
+  return fmin(d * (scheme->density / cover->density), ParameterAt(&cover->depth, cell));
+}
+
 /* Scaled as h is */
 static inline double SlipLengthAt(const Scheme *scheme, ptrdiff_t cell)
 {

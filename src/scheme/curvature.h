@@ -35,3 +35,12 @@ INLINE Real FluxAtKink(Real mass, Real w_left, Real w_right)
 {
   return Positive(mass) * w_left + Negative(mass) * w_right;
 }
+
+/* w_axis times the change of w . slope along that axis, between the metrics to either side. Their sum over the axes is
+   w^T H w. At an `edge` of the domain one of the two is the cell's own. */
+INLINE Real Bend(int axis, double spacing, Metric lower, Metric upper, Mask edge, const Real w[2])
+{
+  const Real change = w[0] * (upper.slope[0] - lower.slope[0]) + w[1] * (upper.slope[1] - lower.slope[1]);
+
+  return w[axis] * change * Select(edge, Splat(1 / spacing), Splat(0.5 / spacing));
+}

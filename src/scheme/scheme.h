@@ -20,6 +20,21 @@ typedef struct {
   double *cells; /* of the patch and its halo, or NULL where the constant serves */
 } Parameter;
 
+typedef enum { EROSION_NONE, EROSION_ENERGY, EROSION_STRENGTH } ErosionLaw;
+
+/* See scheme/entrainment.h. */
+typedef struct {
+  ErosionLaw law;
+  double     density;                  /* of the snow cover */
+  double     least_depth, least_speed; /* of a flow that erodes */
+  Parameter  depth, resistance;        /* of the cover at the start; and its e_b or tau_c */
+} Entrainment;
+
+typedef struct {
+  bool      drags, detrains;
+  Parameter drag, detrainment;
+} Forest;
+
 typedef struct {
   Model          model;
   Basis          basis;
@@ -36,7 +51,11 @@ typedef struct {
   double         limiter_radius, dry_depth, courant;
 
   Friction  friction;
-  Parameter friction_parameter[MAX_FRICTION_PARAMETERS];
+  Parameter friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
+  bool      shows_stress; /* whether the output has the stress on the bed */
+
+  Entrainment entrainment;
+  Forest      forest;
 
   Turbulence   turbulence;
   Parameter    viscosity; /* the lateral one, if it is given */
@@ -82,21 +101,40 @@ INLINE bool HasKEpsilon(const Scheme *scheme)
   return scheme->turbulence == TURBULENCE_K_EPSILON;
 }
 
+/* Whether the flow takes mass from the ground, or leaves any on it */
+INLINE bool ExchangesMass(const Scheme *scheme)
+{
+  return scheme->entrainment.law != EROSION_NONE || scheme->forest.detrains;
+}
+
 /* A cell's state is h, then h times each of the ModelModes() unknowns of u, then the same for v. Any h k and h epsilon
-   follow, at FlowSize(). */
+   follow, at FlowSize(). If the flow ExchangesMass(), the h that it has gained and lost in this cell so far come last,
+   at MovingSize(). */
+enum { GROUND_ERODED, GROUND_DETRAINED, GROUND_VALUES };
+
 static inline int FlowSize(int modes)
 {
   return 1 + 2 * modes;
 }
 
-static inline int StateSize(int modes, Turbulence turbulence)
+static inline int MovingSize(int modes, Turbulence turbulence)
 {
   return FlowSize(modes) + (turbulence == TURBULENCE_K_EPSILON ? 2 : 0);
 }
 
+static inline int StateSize(int modes, Turbulence turbulence, bool exchanges_mass)
+{
+  return MovingSize(modes, turbulence) + (exchanges_mass ? GROUND_VALUES : 0);
+}
+
+static inline int SchemeMovingSize(const Scheme *scheme)
+{
+  return MovingSize(ModelModes(&scheme->model), scheme->turbulence);
+}
+
 static inline int SchemeStateSize(const Scheme *scheme)
 {
-  return StateSize(ModelModes(&scheme->model), scheme->turbulence);
+  return StateSize(ModelModes(&scheme->model), scheme->turbulence, ExchangesMass(scheme));
 }
 
 static inline int StateIndex(int modes, int axis, int mode)

@@ -138,8 +138,7 @@ static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reductio
     PetscCall(SweepWhileSending(op, *stage, reduction));
   }
   if (exchanges) PetscCall(Exchange(op, DomainExchangeEnd, stage->in));
-  if (stage->skip_idle)
-    ActivityCheckHalo(&op->activity, patch, op->state->components, op->domain->halo, op->halo_before);
+  if (stage->skip_idle) ActivityCheckHalo(&op->activity, op->scheme, op->domain->halo, op->halo_before);
   if (!stage->face_fluxes) stage->regions = ActivityPlan(&op->activity, patch, stage, PLAN_BORDER);
   PetscCall(Sweep(op, stage, reduction));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,5 @@
 /* Cell averages of formulas and polygons, against areas and integrals known exactly. */
-#include "case/average.h"
+#include "case/data/average.h"
 #include "io/gis/vector/coverage.h"
 #include "unit.h"
 

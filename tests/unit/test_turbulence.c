@@ -1,5 +1,5 @@
 /* The parts of turbulence and of cut cells, against closed forms. */
-#include "case/opening.h"
+#include "case/data/opening.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/lateral_stress.h"
 #include "physics/wall_law.h"

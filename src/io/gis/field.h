@@ -1,4 +1,5 @@
-/* A quantity given over the plane: a number, a formula, a raster or polygons. case/field.h reads and samples it. */
+/* A quantity given over the plane: a number, a formula, a raster or polygons. case/data/field.h reads and samples it.
+ */
 #pragma once
 
 #include "base/max_loc.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/friction/explicit.h"
-#include "kernel/friction/granular.h"
+#include "kernel/friction/forest.h"
 #include "kernel/friction/k_epsilon.h"
 #include "scheme/friction/drag.h"
 #include "scheme/friction/thinning.h"
@@ -72,14 +72,22 @@ PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, cons
   }
 }
 
-/* The yield stress comes first; a drag or a viscosity follows. */
+/* What the ground does to the flow beside friction belongs to the explicit part of any integrator. Of the friction, the
+   yield stress comes first; a drag or a viscosity follows. */
 INLINE void ApplyFriction(const Scheme *scheme, const Stage *stage, const FrictionRow *row)
 {
   const StressForm form            = scheme->friction.form;
+  const bool       on_ground       = stage->transport && (ExchangesMass(scheme) || scheme->forest.drags);
+  const bool       skipped         = !HasFriction(scheme->friction) || stage->friction == FRICTION_SKIPPED;
   const bool       may_be_explicit = !LAYERED && !IsConstrained(scheme) && stage->friction == FRICTION_CORRECTED &&
                                (form == STRESS_LINEAR || form == STRESS_QUADRATIC);
 
-  if (IsTerrain(scheme) || form != STRESS_LINEAR || scheme->friction.granular) PrepareFriction(scheme, row);
+  if (skipped && !on_ground) return;
+  if (IsTerrain(scheme) || NeedsOldSpeed(scheme)) PrepareFriction(scheme, row);
+  if (on_ground && scheme->entrainment.law != EROSION_NONE) ErodeRow(scheme, row);
+  if (on_ground && scheme->forest.drags) ForestDragRow(scheme, row);
+  if (on_ground && scheme->forest.detrains) DetrainRow(scheme, row);
+  if (skipped) return;
   if (HasKEpsilon(scheme)) KEpsilonRow(scheme, row);
   if (scheme->friction.granular) YieldRow(scheme, row);
   if (form != STRESS_NONE && (!may_be_explicit || ExplicitFriction(scheme, row)))

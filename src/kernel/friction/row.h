@@ -61,6 +61,21 @@ INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask ch
   }
 }
 
+/* Slows every mode alike in the chosen lanes, at the rate `decay` / dt: by forward Euler, and by backward Euler for any
+   decay beyond what that can bear */
+INLINE void DecayProfile(const Scheme *scheme, const FrictionRow *row, int i, Mask chosen, Real decay)
+{
+  const double *cell    = OldCells(row, i);
+  double       *next    = row->next + i;
+  const Real    h       = Get(next, NEXT_DEPTH);
+  const Real    forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
+  const Real    loss = forward * Min(Get(cell, CELL_DEPTH), h * (1 / FILLING_SHARE));
+
+  for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
+    Replace(next, NEXT_MOMENTUM + v, chosen & IsWet(scheme, h),
+            kept * (Get(next, NEXT_MOMENTUM + v) - loss * Get(cell, CELL_VELOCITY + v)));
+}
+
 INLINE Real MixingOfShear(const Scheme *scheme, const Metric *metric, const double *cell, Real c_f)
 {
   const int n = HighestMode(scheme);
@@ -68,6 +83,12 @@ INLINE Real MixingOfShear(const Scheme *scheme, const Metric *metric, const doub
 
   GetProfile(cell, CELL_VELOCITY, n, 0, &w);
   return ShearMixing(c_f, LAYERED ? 2 : n, ProfileVariance(LAYERED, n, metric, w.mode[0], w.mode[1]));
+}
+
+INLINE bool NeedsOldSpeed(const Scheme *scheme)
+{
+  return scheme->friction.form != STRESS_LINEAR || scheme->friction.granular || ExchangesMass(scheme) ||
+         scheme->forest.drags;
 }
 
 /* Takes the roots, whose long wait overlaps from vector to vector only in a short loop. */
@@ -81,8 +102,7 @@ PASS void PrepareFriction(const Scheme *restrict scheme, const FrictionRow *rest
 
     if (AreDry(scheme, Get(next, NEXT_DEPTH))) continue;
     if (IsTerrain(scheme)) Put(next, NEXT_INVERSE_GAMMA, Sqrt(metric.inverse_gamma2));
-    if (scheme->friction.form != STRESS_LINEAR || scheme->friction.granular)
-      Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, OldMean(scheme, cell)));
+    if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, OldMean(scheme, cell)));
     if (scheme->friction.form != STRESS_QUADRATIC) continue;
     LoadParameters(scheme, row->first + i, parameter);
     const Real d   = Gamma(scheme, &metric, next) * StressedDepth(Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH));

@@ -26,27 +26,16 @@ INLINE Wall GetWall(const Scheme *scheme, const FrictionRow *row, int i)
   return wall;
 }
 
-/* Forward Euler, and backward Euler for any decay beyond what that can bear */
 PASS void WallRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
-  const int n = HighestMode(scheme);
-
   for (int i = 0; i < row->count; i += LANES) {
-    const double *cell = OldCells(row, i);
-    double       *next = row->next + i;
-    const Wall    wall = GetWall(scheme, row, i);
+    const Wall wall = GetWall(scheme, row, i);
 
     if (!Any(wall.beside)) continue;
-    const Real h = Get(next, NEXT_DEPTH);
-    const Real decay =
-        row->dt * wall.density *
-        (scheme->wall_friction == WALL_ROUGH ? wall.drag * wall.speed
-                                             : GetTurbulence(scheme, cell, TURBULENT_VISCOSITY) / wall.distance);
-    const Real forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
-    const Real loss = forward * Min(Get(cell, CELL_DEPTH), h * (1 / FILLING_SHARE));
-
-    for (int v = 0; v < 2 * (n + 1); v++)
-      Replace(next, NEXT_MOMENTUM + v, wall.beside & IsWet(scheme, h),
-              kept * (Get(next, NEXT_MOMENTUM + v) - loss * Get(cell, CELL_VELOCITY + v)));
+    const Real decay = row->dt * wall.density *
+                       (scheme->wall_friction == WALL_ROUGH
+                            ? wall.drag * wall.speed
+                            : GetTurbulence(scheme, OldCells(row, i), TURBULENT_VISCOSITY) / wall.distance);
+    DecayProfile(scheme, row, i, wall.beside, decay);
   }
 }

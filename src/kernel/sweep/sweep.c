@@ -214,7 +214,8 @@ static void FinishRow(const Tile *tile, int j, bool wet, const AxisRecords recor
 
   if (stage->accumulate) AccumulateRow(scheme, stage, CellRow(tile, j), first, count);
   if (wet && stage->transport && scheme->wall_friction != WALL_FREE_SLIP) WallRow(scheme, &row);
-  if (wet && HasFriction(scheme->friction) && stage->friction != FRICTION_SKIPPED) ApplyFriction(scheme, stage, &row);
+  if (ExchangesMass(scheme)) CopyGround(scheme, CellRow(tile, j), count, next);
+  if (wet) ApplyFriction(scheme, stage, &row);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, CellRow(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (HasKEpsilon(scheme))

@@ -5,7 +5,7 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 
-enum { DOUBLES_IN_CACHE_LINE = 8, MOST_STATE = 3 + 2 * MODES };
+enum { DOUBLES_IN_CACHE_LINE = 8, MOST_STATE = 5 + 2 * MODES };
 
 /* ModelModes(), as one of two constants where the order is one */
 INLINE int StoredModes(const Scheme *scheme)
@@ -15,7 +15,7 @@ INLINE int StoredModes(const Scheme *scheme)
 
 INLINE int StoredSize(const Scheme *scheme)
 {
-  return StateSize(StoredModes(scheme), scheme->turbulence);
+  return StateSize(StoredModes(scheme), scheme->turbulence, ExchangesMass(scheme));
 }
 
 /* The line of the k-th value of a cell's state, in a record whose conserved profiles start at line `momentum` */
@@ -73,6 +73,16 @@ INLINE void Interleave(int n, int modes, int size, const double *restrict next, 
   }
 }
 
+/* Calls either with constants, for which the compiler unrolls the transposition. */
+#define WITH_SIZE_OF_STATE(scheme, transpose, ...)                                                                     \
+  do {                                                                                                                 \
+    const int n_ = HighestMode(scheme), flow_ = FlowSize(n_ + 1);                                                      \
+    if (IsConstrained(scheme)) transpose(n_, n_ - 1, FlowSize(n_ - 1), __VA_ARGS__);                                   \
+    else if (StoredSize(scheme) == flow_) transpose(n_, n_ + 1, flow_, __VA_ARGS__);                                   \
+    else if (StoredSize(scheme) == flow_ + 2) transpose(n_, n_ + 1, flow_ + 2, __VA_ARGS__);                           \
+    else transpose(n_, n_ + 1, flow_ + 4, __VA_ARGS__);                                                                \
+  } while (0)
+
 INLINE Real LoadYieldCoefficient(const Scheme *scheme, ptrdiff_t cell)
 {
   Real parameter[MAX_FRICTION_PARAMETERS];
@@ -93,12 +103,22 @@ INLINE Real LoadSlipLength(const Scheme *scheme, ptrdiff_t cell)
   return length / Sqrt(Gamma2(&metric));
 }
 
+/* The load at rest is rho g h in either frame. `index` is the position of the first cell in the patch's arrays. */
+PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first, int last, double *restrict record)
+{
+  for (int i = first; i < last; i += LANES) {
+    const Real h = Get(record + i, CELL_DEPTH), cohesion = LoadParameter(&scheme->cohesion, index + (i - first));
+
+    Put(record + i, CELL_MU,
+        Get(record + i, CELL_MU) + Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h)));
+  }
+}
+
 /* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
    `origin`. All but the state is read by whole vectors, for which the arrays have room. */
 PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
                   int first, int last, double *restrict record)
 {
-  const int        n    = HighestMode(scheme);
   const StoredCell cell = PatchCell(patch, StoredSize(scheme), stage->in, stage->halo, origin + first, j);
 
   for (int i = first; i < last; i = (i + LANES) & -LANES) {
@@ -115,10 +135,8 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
     Put(record + i, CELL_KIND,
         LoadBytes(patch->kind + cell.index + (i - first)) - LoadBytes(patch->tapers + cell.index + (i - first)));
   if (scheme->turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, record);
-  if (IsConstrained(scheme)) Deinterleave(n, n - 1, FlowSize(n - 1), cell.state, first, last, record);
-  else if (HasKEpsilon(scheme))
-    Deinterleave(n, n + 1, StateSize(n + 1, TURBULENCE_K_EPSILON), cell.state, first, last, record);
-  else Deinterleave(n, n + 1, FlowSize(n + 1), cell.state, first, last, record);
+  WITH_SIZE_OF_STATE(scheme, Deinterleave, cell.state, first, last, record);
+  if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, record);
 }
 
 /* Fills in the two moments that the constrained model does not store, in the profiles that start at line `first`. */
@@ -206,12 +224,10 @@ INLINE void PrefetchCells(const Scheme *scheme, const Patch *patch, int axis, co
 PASS void StoreRow(const Scheme *restrict scheme, const Stage *stage, const double *restrict next, ptrdiff_t first,
                    int count)
 {
-  const int n = HighestMode(scheme), size = StoredSize(scheme);
+  const int size       = StoredSize(scheme);
   double *restrict out = stage->out + first * size;
 
-  if (IsConstrained(scheme)) Interleave(n, n - 1, FlowSize(n - 1), next, count, out);
-  else if (HasKEpsilon(scheme)) Interleave(n, n + 1, StateSize(n + 1, TURBULENCE_K_EPSILON), next, count, out);
-  else Interleave(n, n + 1, FlowSize(n + 1), next, count, out);
+  WITH_SIZE_OF_STATE(scheme, Interleave, next, count, out);
   if (!stage->base) return;
 
   const double *restrict base = stage->base + first * size;

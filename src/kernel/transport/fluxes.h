@@ -52,7 +52,10 @@ INLINE void GetDeposits(const Scheme *scheme, int axis, SideRecords left, SideRe
   const Mask rests[2] = {IsResting(Get(left.cell, CELL_MOTION)), IsResting(Get(right.cell, CELL_MOTION))};
 
   if (!Any(rests[0] | rests[1])) return;
-  const Real repose = 0.5 * scheme->spacing[axis] * (Get(left.cell, CELL_MU) + Get(right.cell, CELL_MU));
+  const LeftRight mu     = GetSides(left.cell, right.cell, CELL_MU);
+  const Real      repose = 0.5 * scheme->spacing[axis] *
+                      (scheme->friction.cohesive ? TwiceCohesiveMu(mu, GetSides(left.cell, right.cell, CELL_DEPTH))
+                                                 : mu.left + mu.right);
   FindDeposits(rests, repose, BedRise(scheme, axis, left.cell, right.cell),
                SurfaceRise(scheme, axis, left.cell, right.cell), face);
 }

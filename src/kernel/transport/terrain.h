@@ -82,14 +82,12 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, i
   }
 }
 
-/* w_axis times the change of w . slope along that axis; one-sided beside the outside */
 INLINE Real BendAlong(const Scheme *scheme, int axis, const StencilRows *stencil, int i, const Real w[2])
 {
-  const Metric lower = MetricBeside(scheme, stencil, -1, i), upper = MetricBeside(scheme, stencil, 1, i);
-  const Mask edge = IsOutside(Max(Get(Neighbour(stencil, -1, i), CELL_KIND), Get(Neighbour(stencil, 1, i), CELL_KIND)));
-  const Real change = w[0] * (upper.slope[0] - lower.slope[0]) + w[1] * (upper.slope[1] - lower.slope[1]);
+  const Pair kind = GetBeside(stencil, 1, i, CELL_KIND);
 
-  return w[axis] * change * Select(edge, Splat(1 / scheme->spacing[axis]), Splat(0.5 / scheme->spacing[axis]));
+  return Bend(axis, scheme->spacing[axis], MetricBeside(scheme, stencil, -1, i), MetricBeside(scheme, stencil, 1, i),
+              IsOutside(Max(kind.lower, kind.upper)), w);
 }
 
 /* g_n = max(0, g + w^T H w) / gamma, which presses a flow of mean velocity w on the bed */

@@ -5,7 +5,10 @@ const FrictionLaw *const FrictionLaws[FRICTION_LAW_COUNT] = {FRICTION_LAWS(LAW_A
 
 Friction FrictionOf(FrictionId law)
 {
-  return (Friction){law, FrictionLaws[law]->form, FrictionLaws[law]->yield != NULL};
+  return (Friction){.law      = law,
+                    .form     = FrictionLaws[law]->form,
+                    .granular = FrictionLaws[law]->yield != NULL,
+                    .weakens  = FrictionLaws[law]->moving_yield != NULL};
 }
 
 int LawParameterCount(const FrictionLaw *law)

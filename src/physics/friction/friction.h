@@ -12,6 +12,8 @@ typedef struct {
   FrictionId law;
   StressForm form;
   bool       granular; /* whether it has a yield stress, which can hold a flow at rest */
+  bool       weakens;  /* whether that falls with the speed */
+  bool       cohesive; /* whether the case adds a cohesion to it */
 } Friction;
 
 /* With functions of doubles, and so not for the kernel */
@@ -41,6 +43,12 @@ static inline bool HasFriction(Friction friction)
 INLINE Real YieldCoefficient(Friction friction, const Real parameter[])
 {
   RETURN_FROM_LAW(friction, yield, (parameter));
+}
+
+INLINE Real MovingYieldCoefficient(Friction friction, const Real parameter[], Real g_n_d, Real speed)
+{
+  if (!friction.weakens) return YieldCoefficient(friction, parameter);
+  RETURN_FROM_LAW(friction, moving_yield, (parameter, g_n_d, speed));
 }
 
 INLINE LinearStress LinearStressOf(Friction friction, const Real parameter[])

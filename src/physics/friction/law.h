@@ -1,10 +1,10 @@
 /* What a friction law defines. The stress on the bed, over the density, is
 
-     tau_b = mu g_n d + (a stress that depends on the flow),
+     tau_b = tau_0 + mu g_n d + (a stress that depends on the flow),
 
-   with d the depth and g_n the acceleration normal to the bed. A law gives the yield coefficient mu, or has none, and
-   gives the rest in one of three forms. The kernel, the boundaries and the output all work from this one definition.
-   Each law is a file in laws/, and a line in laws/CMakeLists.txt. */
+   with d the depth, g_n the acceleration normal to the bed, and tau_0 any cohesion that the case adds. A law gives the
+   yield coefficient mu, or has none, and gives the rest in one of three forms. The kernel, the boundaries and the
+   output all work from this one definition. Each law is a file in laws/, and a line in laws/CMakeLists.txt. */
 #pragma once
 
 #include <stddef.h>
@@ -33,6 +33,7 @@ typedef struct {
   const char *key;
   Range       range;
   UsualRange  usual;
+  const char *fallback;           /* its default, or NULL */
   const char *at_least, *because; /* the key of another parameter that bounds it, or NULL */
 } LawParameter;
 
@@ -42,8 +43,10 @@ enum { MAX_FRICTION_PARAMETERS = 5 };
    values with Select(), Min() and Max(), and not with `if`. */
 typedef struct {
   const char *name;
-  Real (*yield)(const Real parameter[]); /* mu */
-  StressForm form;
+  Real (*yield)(const Real parameter[]);                                /* mu, at rest */
+  Real (*moving_yield)(const Real parameter[], Real g_n_d, Real speed); /* mu, if it falls with the speed; or NULL */
+  const char *density; /* for which it was calibrated, as the case's default; or NULL */
+  StressForm  form;
   LinearStress (*linear)(const Real parameter[]);
   Real (*drag)(double g, const Real parameter[], Real d); /* c_f, which must be above 0 */
   ShearThinning (*thinning)(const Real parameter[], Real g_n, Real d);
@@ -51,11 +54,13 @@ typedef struct {
 } FrictionLaw;
 
 /* `stress` is NO_STRESS, LINEAR_STRESS(f), QUADRATIC_DRAG(f) or SHEAR_THINNING(f), and the parameters follow. A law
-   that leaves out one of these does not compile. */
-#define FRICTION_LAW(name_in_case, yield_coefficient, stress, ...)                                                     \
+   that leaves out one of these does not compile. One with optional members lists them after LAW_MEMBERS(). */
+#define FRICTION_LAW(...)                                                                                              \
   {                                                                                                                    \
-    .name = (name_in_case), .yield = (yield_coefficient), FORM_##stress, .parameter = { __VA_ARGS__ }                  \
+    LAW_MEMBERS(__VA_ARGS__)                                                                                           \
   }
+#define LAW_MEMBERS(name_in_case, yield_coefficient, stress, ...)                                                      \
+  .name = (name_in_case), .yield = (yield_coefficient), FORM_##stress, .parameter = {__VA_ARGS__}
 #define NO_YIELD NULL
 #define FORM_NO_STRESS .form = STRESS_NONE
 #define FORM_LINEAR_STRESS(function) .form = STRESS_LINEAR, .linear = (function)

@@ -30,6 +30,21 @@ static inline double UniformSpeed(Friction friction, double g, const double para
   return INFINITY;
 }
 
+/* UniformSpeed() with the yield stress, where gravity is g_n normal to the plane and g_n `slope` along it. Of the two
+   speeds that a law which weakens may have, this is the faster and stable one. */
+static inline double UniformSpeedOnSlope(Friction friction, double g, const double parameter[], double S, double d,
+                                         double g_n, double slope)
+{
+  double speed = INFINITY;
+
+  for (int k = 0; k < (friction.weakens ? 32 : 1); k++) {
+    const double mu = friction.granular ? MovingYieldCoefficient(friction, parameter, g_n * d, speed) : 0;
+
+    speed = UniformSpeed(friction, g, parameter, S, d, g_n * fmax(slope - mu, 0));
+  }
+  return speed;
+}
+
 /* In proportion to the discharge at a given slope. Where the law sets no speed, it goes with d^(5/3). */
 static inline double Conveyance(Friction friction, double g, const double parameter[], double d)
 {

@@ -30,11 +30,10 @@ static double UniformSurplus(const void *context, double h)
   const BoundaryProblem *problem = context;
   const Scheme          *scheme  = problem->scheme;
   const double           slope = problem->face->value, cosine = IsTerrain(scheme) ? 1 / sqrt(1 + slope * slope) : 1;
-  const double           excess =
-      fmax(slope - (scheme->friction.granular ? YieldCoefficient(scheme->friction, problem->parameter) : 0), 0);
-  const double pull  = scheme->gravity[2] * cosine * excess;
-  const double speed = h > 0 ? UniformSpeed(scheme->friction, scheme->g, problem->parameter, problem->compliance,
-                                            problem->gamma * h, pull)
+  const double           g_n = scheme->gravity[2] * cosine, d = problem->gamma * h;
+  const double           cohesion = ParameterAt(&scheme->cohesion, problem->inner->cell) / scheme->density;
+  const double speed = h > 0 ? UniformSpeedOnSlope(scheme->friction, scheme->g, problem->parameter, problem->compliance,
+                                                   d, g_n, slope - cohesion / (g_n * d))
                              : 0;
 
   return cosine * speed - VelocityBehind(problem->g, problem->flow, h);

@@ -21,6 +21,16 @@ INLINE Mask Creeps(double g, Real h, Real motion)
   return Less(motion * motion, (CREEPING_FROUDE2 * g) * h);
 }
 
+/* Of a face. With a cohesion the mu of a film is huge, and must not hold up the deep cell beside it. */
+INLINE Real TwiceCohesiveMu(LeftRight mu, LeftRight h)
+{
+  const Real left = Positive(h.left), right = Positive(h.right);
+  const Real weighted =
+      Where(Greater(left, Splat(0)), mu.left * left) + Where(Greater(right, Splat(0)), mu.right * right);
+
+  return Where(Greater(left + right, Splat(0)), 2 * weighted / (left + right));
+}
+
 /* Slumping: the height by which a surface stands above the angle of repose across a face, positive if it falls to the
    right. It counts as far as the reconstruction leaves a `jump` of the depth there: a smooth slope is left to the
    pressure force, which is blind to a spike. As in a real heap, a slope starts to slump only once it is a little

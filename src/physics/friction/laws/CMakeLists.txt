@@ -8,6 +8,7 @@ set(laws
   nikuradse
   coulomb
   voellmy
+  samos_at
   mu_i
 )
 

@@ -1,6 +1,6 @@
 /* Samples `solid`: the share of each cell that it covers, and what it leaves open. */
-#include "case/average.h"
-#include "case/field.h"
+#include "case/data/average.h"
+#include "case/data/field.h"
 #include "io/gis/losses.h"
 
 /* The openings of the cells of a box */

@@ -1,6 +1,6 @@
 /* The solid is looked up on a lattice, and its edges between the points on a face are found by bisection. All positions
    are binary fractions, so mirror images give the same bits. */
-#include "case/opening.h"
+#include "case/data/opening.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* Places the table of a file in the time of the run. */
-#include "case/series.h"
+#include "case/data/series.h"
 
 /* All dated tables count from time.start, which the first of them fills in if it is not given. Without a zone it is
    local time to a table whose zones have names, and UTC to any other. */

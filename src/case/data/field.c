@@ -1,8 +1,8 @@
-#include "case/field.h"
+#include "case/data/field.h"
 
 #include <strings.h>
 
-#include "case/average.h"
+#include "case/data/average.h"
 #include "io/gis/gis.h"
 
 static PetscErrorCode ReadFileKeys(Node *map, const char *key, const char *directory, Field *field)

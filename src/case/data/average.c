@@ -1,4 +1,4 @@
-#include "case/average.h"
+#include "case/data/average.h"
 
 #include <math.h>
 #include <string.h>

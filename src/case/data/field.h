@@ -1,7 +1,7 @@
 /* Reads a FIELD of the case, and samples it on the grid. */
 #pragma once
 
-#include "case/opening.h"
+#include "case/data/opening.h"
 #include "io/gis/field.h"
 
 typedef struct {

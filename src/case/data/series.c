@@ -1,6 +1,6 @@
-#include "case/series.h"
+#include "case/data/series.h"
 
-#include "case/average.h"
+#include "case/data/average.h"
 
 /* Shares of a formula's peak: sin(pi t / T) may end so far below zero, and so much must not fall between two steps. */
 static const double ROUNDING = 1e-12, NOTABLE = 1e-2;

@@ -1,0 +1,89 @@
+/* Applies scheme/friction/entrainment.h to a row. */
+#pragma once
+
+#include "kernel/friction/granular.h"
+#include "scheme/friction/entrainment.h"
+
+/* The line of the updated state with GROUND_ERODED or GROUND_DETRAINED */
+INLINE int NextGround(const Scheme *scheme, int which)
+{
+  return NextTurbulence(HighestMode(scheme), (HasKEpsilon(scheme) ? 2 : 0) + which);
+}
+
+/* On any row, as the ground does not move */
+PASS void CopyGround(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
+{
+  const int to = NextGround(scheme, 0), from = to + CellMomentum(HighestMode(scheme)) - NEXT_MOMENTUM;
+
+  for (int i = 0; i < count; i += LANES) {
+    for (int v = 0; v < GROUND_VALUES; v++) Put(next + i, to + v, Get(cells + i, from + v));
+  }
+}
+
+/* The depth that a flow of the profile w would erode in the stage, normal to the bed, and the velocity of that snow */
+INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const Profile *w, Real d, Mean *entering)
+{
+  const Entrainment *cover = &scheme->entrainment;
+  const double      *cell = OldCells(row, i), *next = row->next + i;
+  const int          n    = HighestMode(scheme);
+  const bool         plug = !LAYERED && n == 0;
+  Real               parameter[MAX_FRICTION_PARAMETERS];
+
+  LoadParameters(scheme, row->first + i, parameter);
+  const BedColumn column   = {.layered   = LAYERED,
+                              .n         = n,
+                              .w         = {w->mode[0], w->mode[1]},
+                              .parameter = parameter,
+                              .metric    = GetMetric(scheme, cell),
+                              .mean      = MeanOf(n, w),
+                              .speed     = Get(next, NEXT_OLD_SPEED),
+                              .d         = d,
+                              .g_n       = scheme->friction.granular ? LoadOnBed(scheme, row, i) : Splat(0),
+                              .cohesion  = LoadCohesion(scheme, row->first + i),
+                              .c_f       = Get(next, NEXT_DRAG),
+                              .least     = Get(next, NEXT_MIXING)};
+  const BedFlow   bed      = BedFlowOf(scheme, &column);
+  const Mean      velocity = plug ? column.mean : ErodingVelocity(&column, bed.velocity);
+
+  *entering = cover->law == EROSION_STRENGTH ? velocity : (Mean){{Splat(0), Splat(0)}};
+  return row->dt * ErosionRate(cover->law, scheme->density, LoadParameter(&cover->resistance, row->first + i),
+                               SpeedOf(&column.metric, bed.stress),
+                               plug ? column.speed : SpeedOf(&column.metric, velocity));
+}
+
+PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
+{
+  const Entrainment *cover = &scheme->entrainment;
+  const int          n = HighestMode(scheme), line = NextGround(scheme, GROUND_ERODED);
+
+  for (int i = 0; i < row->count; i += LANES) {
+    const double *cell = OldCells(row, i);
+    double       *next = row->next + i;
+    const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH), eroded = Get(next, line);
+    const Mask    wet = IsWet(scheme, Min(old, h));
+
+    if (!Any(wet)) continue;
+    const Metric metric = GetMetric(scheme, cell);
+    const Real   d      = Gamma(scheme, &metric, next) * old;
+    const Real   most =
+        LoadParameter(&cover->depth, row->first + i) * (cover->density / scheme->density) * InverseGamma(scheme, next);
+    const Mask erodes = wet & Less(eroded, most) & Greater(d, Splat(cover->least_depth)) &
+                        Greater(Get(next, NEXT_OLD_SPEED), Splat(cover->least_speed));
+    Profile w, q;
+    Mean    entering;
+
+    if (!Any(erodes)) continue;
+    GetProfile(cell, CELL_VELOCITY, n, 0, &w);
+    const Real total = Min(eroded + Erosion(scheme, row, i, &w, d, &entering) * InverseGamma(scheme, next), most);
+
+    Replace(next, line, erodes, total);
+    Replace(next, NEXT_DEPTH, erodes, h + (total - eroded));
+    GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
+    UNROLL
+    for (int c = 0; c < 2; c++) {
+      AddAtBed(n, Min(old, h), total - eroded, entering.w[c], w.mode[c], q.mode[c]);
+      UNROLL
+      for (int m = 0; m <= n; m++) Replace(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), erodes, q.mode[c][m]);
+    }
+  }
+}
