@@ -147,8 +147,8 @@ static PetscErrorCode ReadOutput(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "output",
-                           NAMES("interval", "maps", "flow_depth", "gauges", "sections", "gauge_interval", "fields",
-                                 "precision", "compression", "checkpoints", "checkpoint_interval"),
+                           NAMES("interval", "maps", "flow_depth", "gauges", "sections", "path", "gauge_interval",
+                                 "fields", "precision", "compression", "checkpoints", "checkpoint_interval"),
                            &output));
   PetscCall(NodeGetFlag(output, "maps", "true", &c->maps));
   PetscCall(NodeGetNumber(output, "flow_depth", "0.01", POSITIVE, &c->flow_depth));
@@ -169,7 +169,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscFunctionBegin;
   PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
                                          "density", "entrainment", "forest", "turbulence", "walls", "boundaries",
-                                         "sources", "numerics", "time", "output")));
+                                         "sources", "releases", "barriers", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -189,6 +189,8 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(ReadOutput(c));
   PetscCall(CaseReadBoundaries(c));
   PetscCall(CaseReadSources(c));
+  PetscCall(CaseReadReleases(c));
+  PetscCall(CaseReadBarriers(c));
   PetscCall(CaseReadStations(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -256,5 +258,6 @@ PetscErrorCode CaseFree(Case *c)
     FormulaFree(&c->sources[k].area.formula);
     FormulaFree(&c->sources[k].discharge.formula);
   }
+  for (int k = 0; k < c->release_count; k++) FormulaFree(&c->releases[k].depth.formula);
   return ArenaFree(&c->arena);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "case/data/field.h"
+#include "case/data/lines.h"
 #include "case/data/series.h"
 #include "scheme/scheme.h"
 
@@ -38,6 +39,22 @@ typedef struct {
   Field  area; /* the weight of each cell */
   Series discharge;
 } Source;
+
+/* A further slab, which is set free at a time or by the arrival of the flow */
+typedef struct {
+  Field  depth;
+  double time;          /* NaN if the flow sets it off */
+  double trigger_depth; /* of a flow that does */
+} Release;
+
+/* A crest on the faces that its lines cross */
+typedef enum { CREST_ELEVATION, CREST_HEIGHT, CREST_ATTRIBUTE, CREST_OF_VERTICES } CrestKind;
+typedef struct {
+  const char *name, *place; /* the name may be empty */
+  Lines       lines;
+  CrestKind   kind;
+  double      crest; /* the elevation or the height */
+} Barrier;
 
 /* A gauge, which is one point, or a cross-section, which is a line through several; in 1D one point as well */
 typedef struct {
@@ -86,7 +103,9 @@ typedef struct {
 
   Segment *segments; /* which cover the sides that are not periodic */
   Source  *sources;
-  int      segment_count, source_count;
+  Release *releases;
+  Barrier *barriers;
+  int      segment_count, source_count, release_count, barrier_count;
   Boundary all, nodata;
   bool     periodic[2];
 
@@ -103,6 +122,7 @@ typedef struct {
   int            compression;
   double         checkpoint_interval;
   Stations       gauges, sections;
+  Lines          path;           /* one line, or none */
   double         gauge_interval; /* 0 for every step */
 } Case;
 
@@ -136,6 +156,8 @@ PetscErrorCode CaseReadGround(Case *c);
 /* Once the grid, the friction and the times have been read */
 PetscErrorCode CaseReadBoundaries(Case *c);
 PetscErrorCode CaseReadSources(Case *c);
+PetscErrorCode CaseReadReleases(Case *c);
+PetscErrorCode CaseReadBarriers(Case *c);
 PetscErrorCode CaseReadStations(Case *c);
 
 /* unusual.c. Once the ranks have combined their findings. */

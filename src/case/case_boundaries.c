@@ -221,10 +221,8 @@ PetscErrorCode CaseReadSources(Case *c)
   Node *node = NodeFind(c->tree, "sources");
 
   PetscFunctionBegin;
-  if (!node) PetscFunctionReturn(PETSC_SUCCESS);
-  const bool listed = node->kind == NODE_LIST;
-  PetscCall(ArenaAllocate(&c->arena, (size_t)(listed ? NodeLength(node) : 1) * sizeof *c->sources, &c->sources));
-  for (Node *entry = listed ? node->first : node; entry; entry = listed ? entry->next : NULL)
+  PetscCall(ArenaAllocate(&c->arena, (size_t)NodeItemCount(node) * sizeof *c->sources, &c->sources));
+  for (Node *entry = NodeFirstItem(node); entry; entry = NodeNextItem(node, entry))
     PetscCall(ReadSource(c, entry, &c->sources[c->source_count++]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

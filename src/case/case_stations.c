@@ -1,4 +1,4 @@
-/* The gauges and cross-sections of a case. */
+/* The gauges, the cross-sections and the path of a case. */
 #include "case/case.h"
 
 /* In 1D, x alone will do, and y counts for nothing. */
@@ -59,6 +59,26 @@ static PetscErrorCode ReadStations(Case *c, const Node *map, bool lines, Station
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadPath(Case *c, Node *output)
+{
+  const Node *node = NodeFind(output, "path");
+
+  PetscFunctionBegin;
+  if (!node) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(c->maps, "%s: the path is read from the maps, which output.maps switches off", node->place);
+  PetscCall(LinesRead(output, "path", NULL, c->directory, &c->grid, &c->path));
+  CheckInput(c->path.count == 1, "%s: expected one line, found %d", node->place, c->path.count);
+  const Line *line   = c->path.line;
+  double      length = 0;
+  for (int k = 0; k < line->count; k++) {
+    PetscCall(CheckNearGrid(&c->grid, node, line->vertex[k], 10));
+    if (k > 0) length += SegmentLength(line, k - 1);
+  }
+  CheckInput(length >= c->grid.spacing[0], "%s: expected a line that is a cell long at least, found %.6g m",
+             node->place, length);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseReadStations(Case *c)
 {
   Node *output = NodeFind(c->tree, "output");
@@ -66,6 +86,7 @@ PetscErrorCode CaseReadStations(Case *c)
   PetscFunctionBegin;
   PetscCall(ReadStations(c, NodeFind(output, "gauges"), false, &c->gauges));
   PetscCall(ReadStations(c, NodeFind(output, "sections"), c->grid.dimensions == 2, &c->sections));
+  PetscCall(ReadPath(c, output));
   c->gauge_interval = isfinite(c->output_interval) ? c->output_interval : 0;
   if (!NodeFind(output, "gauge_interval")) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NodeGetNumber(output, "gauge_interval", NULL, NON_NEGATIVE, &c->gauge_interval));

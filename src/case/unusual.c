@@ -44,6 +44,8 @@ static PetscErrorCode CheckSnow(const Case *c)
 
   PetscFunctionBegin;
   if (c->friction.cohesive) PetscCall(CheckField(c, &usual_cohesion, &c->cohesion));
+  for (int k = 0; c->friction.granular && k < c->release_count; k++)
+    PetscCall(CheckField(c, &usual_release, &c->releases[k].depth));
   if (c->forest.drags) PetscCall(CheckField(c, &usual_forest, &c->forest_drag));
   if (cover->law == EROSION_NONE) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckField(c, &usual_cover, &c->cover));

@@ -12,6 +12,7 @@ const char Usage[] =
     "\n"
     "Usage:\n"
     "  swme init avalanche|channel [FILE]              write a commented case to start from\n"
+    "  swme init avalanche --from DIR [FILE]           write the case for an AvaFrame project\n"
     "  swme run CASE.yaml [options] [PETSc options]    run a case; on P ranks: mpirun -n P swme run ...\n"
     "  swme check CASE.yaml [options]                  read every input; print grid, memory and first time step\n"
     "  swme compare DIR_A DIR_B [--time T] [--json]    L1, L2 and maximum differences of two runs, at their end or at "
@@ -136,7 +137,10 @@ static void ParseComparison(char **argv, Arguments *a)
 static void ParseInit(char **argv, Arguments *a)
 {
   for (int k = 2; argv[k]; k++) {
-    if (argv[k][0] == '-') Refuse(a, "unknown option", argv[k]);
+    if (!strncmp(argv[k], "--from=", 7)) a->from = argv[k] + 7;
+    else if (!strcmp(argv[k], "--from") && !argv[k + 1]) Refuse(a, "expected the folder of a project after", argv[k]);
+    else if (!strcmp(argv[k], "--from")) a->from = argv[++k];
+    else if (argv[k][0] == '-') Refuse(a, "unknown option", argv[k]);
     else if (!a->kind) a->kind = argv[k];
     else if (!a->case_file) a->case_file = argv[k];
     else Refuse(a, "expected one file to write, found also", argv[k]);

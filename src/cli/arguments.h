@@ -9,6 +9,7 @@ typedef struct {
   Command      command;
   const char  *case_file, *output;
   const char  *kind; /* of the case that init writes */
+  const char  *from; /* the project that it is for, or NULL */
   bool         overwrite, restart;
   double       walltime;  /* in seconds; infinite if not given */
   const char **overrides; /* ended by NULL */

@@ -4,6 +4,9 @@
 #include <stdbool.h>
 #include <strings.h>
 
+#include "base/c_locale.h"
+#include "cli/avaframe.h"
+
 /* The build turns the files of cases/start into lists of their bytes. */
 static const char avalanche[] = {
 #include "start/avalanche.inc"
@@ -31,9 +34,29 @@ static PetscErrorCode WriteNew(const char *file, const char *text)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WriteStartingCase(const char *kind, const char *file)
+static PetscErrorCode WriteForProject(const char *project, const char *file, Arena *arena)
 {
+  ProjectCase made;
+
   PetscFunctionBegin;
+  CallInCLocale(AvaFrameCase(project, file, arena, &made));
+  PetscCall(WriteNew(file, made.text));
+  (void)fputs(made.account, stdout);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode WriteStartingCase(const char *kind, const char *from, const char *file)
+{
+  Arena arena = NULL;
+
+  PetscFunctionBegin;
+  if (from) {
+    CheckInput(!strcasecmp(kind, "avalanche"),
+               "init: --from reads an AvaFrame project, so expected avalanche, found '%.80s'", kind);
+    const PetscErrorCode code = WriteForProject(from, file ? file : "avalanche.yaml", &arena);
+    PetscCall(ArenaFree(&arena));
+    PetscFunctionReturn(code);
+  }
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(starts); k++) {
     if (strcasecmp(kind, starts[k].kind) == 0)
       PetscFunctionReturn(WriteNew(file ? file : starts[k].file, starts[k].text));

@@ -114,7 +114,7 @@ static int CompareRuns(const Arguments *arguments)
 static PetscErrorCode Init(const Arguments *arguments)
 {
   PetscFunctionBegin;
-  CallOnRoot(PETSC_COMM_WORLD, WriteStartingCase(arguments->kind, arguments->case_file));
+  CallOnRoot(PETSC_COMM_WORLD, WriteStartingCase(arguments->kind, arguments->from, arguments->case_file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -131,6 +131,7 @@ PetscErrorCode SolverSave(Swme s)
   TransferNumbers(s, &checkpoint, &extras);
   TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
+  PetscCall(TrackTransfer(&s->track, &checkpoint));
   PetscCall(TransferFields(&checkpoint, &s->registry, s->stepper.clock.time));
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
@@ -170,6 +171,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
   s->result.snapshots = s->result.synced = extras->manifest.snapshots;
   PetscCall(ResultMakeRoomForTimes(&s->result));
   PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
+  PetscCall(TrackTransfer(&s->track, checkpoint));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
   PetscCall(TransferFields(checkpoint, &s->registry, s->stepper.clock.time));
   PetscFunctionReturn(PETSC_SUCCESS);

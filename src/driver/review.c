@@ -114,6 +114,11 @@ PetscErrorCode ReviewInput(Case *c, const Domain *domain, const Registry *regist
   PetscCall(ReviewZeros(&c->bed, domain));
   PetscCall(ReviewLosses(c));
   PetscCall(ReviewRelease(domain->comm, c, released));
+  for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
+    if (release->depth.found.off_grid > 1e-9)
+      PetscCall(NotesAdd(c->tree->notes, WARNING, "%s: %.3g m^3 of this lie off the grid, and are left out",
+                         release->depth.place, release->depth.found.off_grid));
+  }
   PetscCall(CaseWarnOfUnusualValues(c));
   PetscCall(ReviewSlopes(c, domain, driven, initial_state));
   PetscFunctionReturn(PETSC_SUCCESS);

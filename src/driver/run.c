@@ -49,6 +49,7 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
   PetscCall(OperatorAccumulate(&s->op, time));
   PetscCall(ExtentMeasure(&s->domain, &s->accumulators, &summary->extent));
   PetscCall(ExtentMeasureRunouts(&s->domain, &s->accumulators, &s->forcing, time, &s->result.arena, &summary->extent));
+  PetscCall(PathWrite(&s->c, &s->op, &s->track, &summary->extent.longest, s->result.directory, &summary->path));
   PetscCall(ResultWriteMaps(&s->result, &s->accumulators, summary->maps_since, time, s->op.state->vec));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,6 +89,7 @@ static PetscErrorCode Step(Run *run, double target)
   PetscCall(SolverBalanceLoad(s));
   if (HasProbes(&s->probes)) PetscCall(ProbesPrepare(&s->probes, StepperNextStep(&s->stepper, target)));
   PetscCall(SwmeStep(s, target));
+  if (PathIsTracked(&s->c, &s->forcing)) PetscCall(TrackRecord(&s->track, &s->op, s->stepper.clock.steps));
   if (s->c.stop_at_rest && StepperIsAtRest(&s->stepper)) s->run.status = RUN_AT_REST;
   ProgressUpdate(&run->progress, &s->stepper.clock);
   if (s->stepper.clock.time < target) PetscFunctionReturn(PETSC_SUCCESS);
@@ -133,6 +135,24 @@ static PetscErrorCode March(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The terms' own part of the summary, in the arena of the result */
+static PetscErrorCode ReportTerms(Swme s, Summary *summary)
+{
+  char  *text   = NULL;
+  size_t length = 0;
+  Report report = {open_memstream(&text, &length), summary->extent.known && !summary->error ? &s->accumulators : NULL,
+                   s->result.directory};
+
+  PetscFunctionBegin;
+  PetscCheck(report.summary, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory is left for the summary");
+  PetscErrorCode code = ForcingReport(&s->forcing, &report);
+  (void)fclose(report.summary);
+  if (!code) code = ArenaPrint(&s->result.arena, &summary->of_terms, "%s", text);
+  free(text);
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* All but the error, the extent and the maps, which are there already if the run has any */
 static PetscErrorCode WriteSummary(Swme s, Summary *summary)
 {
@@ -159,6 +179,7 @@ static PetscErrorCode WriteSummary(Swme s, Summary *summary)
   PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &summary->final_volume));
   for (int v = 0; ExchangesMass(&s->scheme) && v < GROUND_VALUES; v++)
     PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + v, &summary->exchanged[v]));
+  PetscCall(ReportTerms(s, summary));
   PetscCall(ResultWriteIndex(&s->result));
   CallOnRoot(s->comm, WriteText(s->result.directory, SUMMARY_FILE, SummaryPrint, summary));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -216,6 +216,7 @@ PetscErrorCode SolverSetUp(Swme s)
   else CallTogether(s->comm, ResultChooseFields(&s->result));
   PetscCall(ForcingPlace(&s->forcing, NULL));
   PetscCall(ProbesCreate(&s->c, &s->op, &s->stepper.clock, &s->probes));
+  PetscCall(PathCheck(&s->c, &s->domain));
   PetscCall(SetInitialState(s));
   PetscCall(SolverStartFromState(s));
   PetscCall(NotesGather(s->comm, s->c.tree->notes));
@@ -226,6 +227,7 @@ PetscErrorCode SolverTearDown(Swme s)
 {
   PetscFunctionBegin;
   PetscCall(ProbesDestroy(&s->probes));
+  PetscCall(TrackDestroy(&s->track));
   PetscCall(IntegratorDestroy(&s->integrator));
   PetscCall(OperatorDestroy(&s->op));
   PetscCall(ForcingDestroy(&s->forcing));

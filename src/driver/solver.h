@@ -35,6 +35,7 @@ struct SwmeSolver {
   Stepper      stepper;
   LoadBalance  balance;
   Probes       probes;
+  Track        track;
   Result       result;
   Timers       timers;
   WallClock    wall;

@@ -82,7 +82,7 @@ static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
   const Case *c = &s->c;
 
   PetscFunctionBegin;
-  if (s->op.volume.initial == 0 && !s->forcing.drives)
+  if (s->op.volume.initial == 0 && !s->forcing.drives && c->release_count == 0)
     PetscCall(ViewLine(viewer, "warning", "%s: there is no water in the domain", c->water.place));
   for (const Field *field = c->friction_parameter; field < c->friction_parameter + c->friction_parameters; field++) {
     if (field->kind == FIELD_POLYGONS && !field->background_given && RangeHolds(field->range, 0))

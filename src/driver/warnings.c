@@ -22,9 +22,10 @@ void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double 
 
 void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum)
 {
-  const Case  *c       = summary->c;
-  const double peak    = summary->history->peak_momentum,
-               initial = summary->volume->initial + summary->exchanged[GROUND_ERODED];
+  const Case  *c    = summary->c;
+  const double peak = summary->history->peak_momentum, initial = summary->volume->initial +
+                                                                 summary->volume->total[VOLUME_RELEASED] +
+                                                                 summary->exchanged[GROUND_ERODED];
   const double *volume = summary->volume->total, lost = volume[VOLUME_OUTFLOW] - volume[VOLUME_INFLOW];
 
   if (is_release && lost > NOTABLE_LOSS * initial)
@@ -33,6 +34,8 @@ void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double
          c->bed.found.voids > 0 && c->nodata == BOUNDARY_OPEN
              ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
              : "extend the grid");
+  if (summary->path.overrun)
+    Warn(comm, "the flow went beyond the end of output.path, so the run-out along it is cut short; extend the line");
   if (c->stop_at_rest && !summary->at_rest && summary->clock.time > 0)
     Warn(comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s", summary->clock.time,
          100 * momentum / peak,

@@ -1,6 +1,6 @@
 #include "forcing/forcing.h"
 
-static const TermType *const terms[] = {&BoundarySegments, &Sources, &OpenSides, &CutCells};
+static const TermType *const terms[] = {&BoundarySegments, &Sources, &Releases, &OpenSides, &Barriers, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
 PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
@@ -12,9 +12,9 @@ PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Regi
 
     PetscCall(terms[k]->create(&forcing->setting, registry, &data));
     if (!data) continue;
-    forcing->type[forcing->count]  = terms[k];
-    forcing->data[forcing->count]  = data;
-    forcing->row[forcing->count++] = (RowTerm){&terms[k]->row, data};
+    forcing->type[forcing->count]   = terms[k];
+    forcing->data[forcing->count++] = data;
+    if (terms[k]->row.acts_on) forcing->row[forcing->rows++] = (RowTerm){&terms[k]->row, data};
     forcing->drives |= terms[k]->goes_on != NULL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -64,6 +64,34 @@ void ForcingBeginStage(Forcing *forcing, double time, Activity *activity, Reduct
   }
 }
 
+void ForcingEndStep(Forcing *forcing, int evaluations, const double weights[])
+{
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->end_step) forcing->type[k]->end_step(forcing->data[k], evaluations, weights);
+  }
+}
+
+double ForcingNextEvent(const Forcing *forcing, double time)
+{
+  double next = INFINITY;
+
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->next_event) next = fmin(next, forcing->type[k]->next_event(forcing->data[k], time));
+  }
+  return next;
+}
+
+PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released)
+{
+  PetscFunctionBegin;
+  *released = 0;
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->apply_events)
+      PetscCall(forcing->type[k]->apply_events(forcing->data[k], time, state, released));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 double ForcingAddedCelerity(const Forcing *forcing, double time, double dt)
 {
   double celerity = 0;
@@ -88,6 +116,15 @@ PetscErrorCode ForcingView(const Forcing *forcing, PetscViewer viewer)
   PetscFunctionBegin;
   for (int k = 0; k < forcing->count; k++) {
     if (forcing->type[k]->view) PetscCall(forcing->type[k]->view(forcing->data[k], viewer));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ForcingReport(const Forcing *forcing, const Report *report)
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->report) PetscCall(forcing->type[k]->report(forcing->data[k], report));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

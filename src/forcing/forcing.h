@@ -8,10 +8,10 @@ enum { MAX_TERMS = 16 };
 typedef struct {
   TermSetting     setting;
   Arena           arena;
-  int             count;
+  int             count, rows;
   const TermType *type[MAX_TERMS];
   void           *data[MAX_TERMS];
-  RowTerm         row[MAX_TERMS]; /* as the kernel sees them */
+  RowTerm         row[MAX_TERMS]; /* those that act in the kernel */
   bool            drives;         /* whether any of them drives the flow */
 } Forcing;
 
@@ -21,6 +21,10 @@ PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);
 PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const double state[]);
 void           ForcingBeginStage(Forcing *forcing, double time, Activity *activity, Reduction *reduction);
+void           ForcingEndStep(Forcing *forcing, int evaluations, const double weights[]);
+double         ForcingNextEvent(const Forcing *forcing, double time);
+PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released);
 double         ForcingAddedCelerity(const Forcing *forcing, double time, double dt);
 bool           ForcingGoesOn(const Forcing *forcing, double time);
 PetscErrorCode ForcingView(const Forcing *forcing, PetscViewer viewer);
+PetscErrorCode ForcingReport(const Forcing *forcing, const Report *report);

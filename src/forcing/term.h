@@ -18,7 +18,14 @@ typedef struct {
 /* Gives a cell to the origin with this number */
 typedef void (*ClaimCell)(void *context, ptrdiff_t cell, int origin);
 
-/* Any of these may be NULL but `create` and `row.acts_on`. Those that return an error code are collective. */
+/* Where a term gives its account of a run */
+typedef struct {
+  FILE               *summary;   /* takes whole members of summary.json, each with its comma */
+  const Accumulators *kept;      /* NULL unless the run has ended, with maps */
+  const char         *directory; /* for any table, which it writes only then */
+} Report;
+
+/* Any of these may be NULL but `create`. Those that return an error code are collective. */
 typedef struct {
   /* Declares its fields. It leaves `data` NULL if the case has no such term. */
   PetscErrorCode (*create)(const TermSetting *setting, Registry *registry, void **data);
@@ -39,6 +46,14 @@ typedef struct {
   void (*begin_stage)(void *data, double time, Activity *activity, Reduction *reduction);
   RowOperations row;
 
+  /* After a step, with the weight that the integrator gave each of its evaluations */
+  void (*end_step)(void *data, int evaluations, const double weights[]);
+
+  /* Of a term that changes the state at an instant: the first such time that it knows of from `time` on, or infinity.
+     The second makes any change that is due before a step from `time`, and adds its volume to `released`. */
+  double (*next_event)(const void *data, double time);
+  PetscErrorCode (*apply_events)(void *data, double time, Vec state, double *released);
+
   /* Its bound on the step: the celerity of what it would add in dt, if all of that fell on dry ground in one cell */
   double (*added_celerity)(void *data, double time, double dt);
 
@@ -51,9 +66,10 @@ typedef struct {
   int (*claim_origins)(const void *data, int first, ClaimCell claim, void *context);
 
   PetscErrorCode (*view)(void *data, PetscViewer viewer);
+  PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-extern const TermType BoundarySegments, Sources, OpenSides, CutCells;
+extern const TermType BoundarySegments, Sources, Releases, OpenSides, Barriers, CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
    the same errors. */

@@ -20,6 +20,8 @@ typedef struct {
 /* The volume a second along each axis through a cell's [lower, upper] face */
 typedef double FaceFluxes[2][2];
 
+enum { MAX_EVALUATIONS = 64 }; /* of the transport terms, in a step */
+
 typedef struct Activity Activity;
 typedef struct RowTerm  RowTerm;
 
@@ -37,6 +39,7 @@ typedef struct {
   bool                skip_idle; /* keeps the activity up to date, as idle regions are left out */
   const RowTerm      *terms;     /* see term.h */
   int                 term_count;
+  int                 evaluation; /* its number within the step, from 1; or 0 if it advances nothing */
   const Accumulators *accumulators;
   bool                accumulate;  /* whether they take in `in`, which must then be the result of a whole step */
   bool                detect_rest; /* whether a reduction includes the momentum and max_froude2 */
@@ -53,7 +56,7 @@ typedef struct {
 } Extremes;
 
 /* The ways in which volume enters or leaves; time/volume_balance.c names them. */
-typedef enum { VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_TERMS } VolumeTerm;
+typedef enum { VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_RELEASED, VOLUME_TERMS } VolumeTerm;
 
 /* The sums and extremes of a stage with transport, over one rank's patch. The kernel adds to it. */
 typedef struct {

@@ -54,6 +54,19 @@ INLINE Pair GetBeside(const StencilRows *rows, int distance, int i, int line)
   return (Pair){Get(Neighbour(rows, -distance, i), line), Get(Neighbour(rows, distance, i), line)};
 }
 
+/* Whether one stands on the lower face of each cell, along the axis */
+INLINE Mask HasBarrier(const Scheme *scheme, const double *cell, int axis)
+{
+  return scheme->patch->barrier[0] && axis < scheme->dimensions ? Greater(Get(cell, CELL_BARRIER_X + axis), Splat(0))
+                                                                : NoLanes();
+}
+
+/* On either face */
+INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int axis, int i)
+{
+  return HasBarrier(scheme, Neighbour(rows, 0, i), axis) | HasBarrier(scheme, Neighbour(rows, 1, i), axis);
+}
+
 /* At the two faces of a cell */
 INLINE Pair GetEdges(const AxisRecords *r, int i, int line)
 {

@@ -10,6 +10,8 @@ enum {
   CELL_INVERSE_DEPTH, /* 0 in a dry cell */
   CELL_BED,
   CELL_KIND,
+  CELL_BARRIER_X, /* these two if the case has barriers */
+  CELL_BARRIER_Y,
   CELL_SLOPE_X, /* these three in the terrain frame */
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,

@@ -8,13 +8,15 @@
 
 /* Row j of a region, as the records of records.h. Pairs are [axis][lower, upper]. */
 typedef struct {
-  const Region *region;
-  int           j;
-  ptrdiff_t     first;  /* the position in the patch of its first cell */
-  ptrdiff_t     stride; /* from one line of a record to the next */
-  double        dt;
-  const double *cells, *edge[2][2];
-  double       *flux[2][2], *next;
+  const Region        *region;
+  int                  j;
+  ptrdiff_t            first;  /* the position in the patch of its first cell */
+  ptrdiff_t            stride; /* from one line of a record to the next */
+  double               dt;
+  int                  evaluation; /* that of the Stage */
+  const double        *cells, *edge[2][2];
+  const double *const *along[2]; /* the rows of cells at the offsets -2..2 along each axis, as along[axis][offset] */
+  double              *flux[2][2], *next;
 } Row;
 
 /* The position in a record of one line's value for the row's cell i */

@@ -24,7 +24,7 @@ typedef struct {
   Vec              vec;    /* in place of that, for an evolved field */
 } CellField;
 
-enum { MAX_CELL_FIELDS = 64 };
+enum { MAX_CELL_FIELDS = 96 };
 
 typedef struct {
   CellField field[MAX_CELL_FIELDS];

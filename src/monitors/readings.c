@@ -1,6 +1,7 @@
 #include "monitors/readings.h"
 
 #include "io/file.h"
+#include "io/text/csv.h"
 #include "io/text/number.h"
 
 enum { MOST_HELD = 64, MOST_VALUES = 1 << 16 };
@@ -46,7 +47,7 @@ static void PrintRow(FILE *file, double time, const char *name, int count, const
 {
   (void)fprintf(file, "%s,", ShortestNumber(time).text);
   PrintName(file, name);
-  for (int k = 0; k < count; k++) (void)fprintf(file, ",%s", ShortestNumber(values[k]).text);
+  CsvPrintNumbers(file, count, values);
   (void)fputc('\n', file);
 }
 

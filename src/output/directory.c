@@ -6,6 +6,8 @@
 #include <unistd.h>
 
 #include "diagnostics/maps.h"
+#include "forcing/barriers/barriers.h"
+#include "monitors/path.h"
 #include "monitors/readings.h"
 
 static const char *const tables[] = {GAUGES_FILE, SECTIONS_FILE};
@@ -20,6 +22,8 @@ static const RunFile run_files[] = {{SUMMARY_FILE, "{\n  \"status\": "},
                                     {CHECKPOINT_FILE, ""},
                                     {XDMF_FILE, ""},
                                     {TERRAIN_FILE, ""},
+                                    {PATH_FILE, PATH_HEADER},
+                                    {BARRIER_FILE, BARRIER_HEADER},
                                     {GAUGES_FILE, "time,gauge,h,"},
                                     {SECTIONS_FILE, "time,section,discharge\n"}};
 enum { RUN_FILES = PETSC_STATIC_ARRAY_LENGTH(run_files), CASE = RUN_FILES + MAPS };
@@ -262,6 +266,8 @@ PetscErrorCode DirectoryRewind(const char *directory, const Manifest *manifest, 
   PetscFunctionBegin;
   PetscCall(Remove(directory, SUMMARY_FILE));
   PetscCall(Remove(directory, XDMF_FILE));
+  PetscCall(Remove(directory, PATH_FILE));
+  PetscCall(Remove(directory, BARRIER_FILE));
   PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, manifest->snapshots));
   *complete = true;

@@ -70,6 +70,7 @@ static PetscErrorCode FingerprintOfField(const Domain *domain, const CellField *
 static uint64_t HashNode(const Node *node)
 {
   if (!node || (node->key && (!strcasecmp(node->key, "file") || !strcasecmp(node->key, "polygons")))) return 0;
+  if (node->key && !strcasecmp(node->key, "lines") && node->kind == NODE_SCALAR) return 0;
   if (node->key && !strcasecmp(node->key, "time_order") && !strcmp(node->text, "3"))
     return 0; /* as if it were absent */
   uint64_t hash = node->kind == NODE_SCALAR ? HashText(0, node->text) : 0;
@@ -142,7 +143,8 @@ static void Describe(const Case *c, const SnapshotForm *form, const char *integr
   (void)snprintf(text[TRAIT_GAUGES], room, "%d gauges and %d sections, %016" PRIx64, c->gauges.count, c->sections.count,
                  HashStations(HashStations(0, &c->gauges), &c->sections));
   (void)snprintf(text[TRAIT_BOUNDARIES], room, "%016" PRIx64,
-                 HashNode(NodeFind(c->tree, "boundaries")) + HashNode(NodeFind(c->tree, "sources")));
+                 HashNode(NodeFind(c->tree, "boundaries")) + HashNode(NodeFind(c->tree, "sources")) +
+                     HashNode(NodeFind(c->tree, "releases")) + HashNode(NodeFind(c->tree, "barriers")));
   (void)snprintf(text[TRAIT_NUMERICS], room, "%016" PRIx64,
                  HashText(HashNode(NodeFind(c->tree, "numerics")), integrator));
 }

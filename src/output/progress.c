@@ -64,7 +64,9 @@ static void ReportVolume(const Summary *summary)
   const struct {
     const char *name;
     double      volume;
-  } others[] = {{"entrained", summary->exchanged[GROUND_ERODED]}, {"detrained", summary->exchanged[GROUND_DETRAINED]}};
+  } others[]     = {{"released", total[VOLUME_RELEASED]},
+                    {"entrained", summary->exchanged[GROUND_ERODED]},
+                    {"detrained", summary->exchanged[GROUND_DETRAINED]}};
   char text[128] = "";
 
   for (size_t k = 0, length = 0; k < PETSC_STATIC_ARRAY_LENGTH(others); k++, length = strlen(text)) {
@@ -93,6 +95,9 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
            extent->lowest + 0.0, extent->area, summary->c->grid.dimensions == 1 ? "m" : "m^2", extent->flow_depth);
   if (runs_out && extent->runout_count > 1)
     printf("            that is the longest of %d, which " SUMMARY_FILE " lists\n", extent->runout_count);
+  if (summary->path.known && isfinite(summary->path.angle))
+    printf("path        %.5g m along %s, at an angle of %.3g degrees\n", summary->path.end - summary->path.start,
+           summary->path.given ? "the line" : "the track of the centre of mass", summary->path.angle);
   ReportVolume(summary);
   if (summary->ranks > 1 && !isnan(summary->imbalance))
     printf("imbalance   the busiest rank had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",

@@ -40,6 +40,18 @@ static void PrintExtent(FILE *file, const Extent *extent)
              (const double[]){extent->lowest, extent->lowest_at[0], extent->lowest_at[1]});
 }
 
+static void PrintPath(FILE *file, const PathRunout *path)
+{
+  (void)fprintf(file, "  \"path\": {\"line\": \"%s\", ", path->given ? "given" : "centre of mass");
+  JsonNumber(file, "", "start", path->start, ", ");
+  JsonNumber(file, "", "end", path->end, ", ");
+  JsonNumber(file, "", "runout", path->end - path->start, ", ");
+  JsonNumber(file, "", "drop", path->drop, ", ");
+  JsonNumber(file, "", "angle", path->angle, ", ");
+  JsonNumber(file, "", "end_x", path->end_at[0], ", ");
+  JsonNumber(file, "", "end_y", path->end_at[1], "},\n");
+}
+
 static void PrintVolume(FILE *file, const Summary *s)
 {
   JsonNumber(file, "  \"volume\": {", "initial", s->volume->initial, ", ");
@@ -98,6 +110,8 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   PrintEntry(file, "imbalance", isnan(s->imbalance) ? 1 : s->imbalance);
   PrintVolume(file, s);
   if (s->extent.known) PrintExtent(file, &s->extent);
+  if (s->path.known) PrintPath(file, &s->path);
+  (void)fputs(s->of_terms, file);
   if (s->extent.known) PrintMaps(file, s->maps_since);
   PrintEntry(file, "max_speed", s->history->max_speed);
   PrintEntry(file, "min_depth", s->history->min_depth);

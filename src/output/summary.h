@@ -1,7 +1,7 @@
 /* The account of a run, as summary.json and the last lines of its progress give it. */
 #pragma once
 
-#include "monitors/extent.h"
+#include "monitors/path.h"
 #include "time/stepper.h"
 
 typedef struct {
@@ -20,6 +20,8 @@ typedef struct {
   const History       *history;
   double               nonhyperbolic_fraction; /* NaN unless measured */
   Extent               extent;
+  PathRunout           path;
+  const char          *of_terms;         /* their members of the JSON object */
   double               maps_since[MAPS]; /* if the extent is known; NaN for a map that the case lacks */
 } Summary;
 

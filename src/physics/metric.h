@@ -60,6 +60,17 @@ INLINE Real MetricAcross(const Metric *metric)
   return -(metric->slope[0] * metric->slope[1]) * metric->inverse_gamma2;
 }
 
+/* One component of G n, and n^T G n */
+INLINE Real MetricTimes(const Metric *metric, const Real n[2], int axis)
+{
+  return MetricAlong(metric, axis) * n[axis] + MetricAcross(metric) * n[1 - axis];
+}
+
+INLINE Real MetricOfDirection(const Metric *metric, const Real n[2])
+{
+  return MetricTimes(metric, n, 0) * n[0] + MetricTimes(metric, n, 1) * n[1];
+}
+
 INLINE Metric SelectMetric(Mask m, Metric a, Metric b)
 {
   return (Metric){{Select(m, a.slope[0], b.slope[0]), Select(m, a.slope[1], b.slope[1])},

@@ -61,12 +61,10 @@ static inline double CutPressure(double half, double pressure, double inner)
    round a bend. */
 static inline double FallIntoWall(const Metric *metric, const double fall[2], const double n[2], double h_over_dx)
 {
-  const double turned[2] = {MetricAlong(metric, 0) * n[0] + MetricAcross(metric) * n[1],
-                            MetricAlong(metric, 1) * n[1] + MetricAcross(metric) * n[0]};
-  const double into      = turned[0] * fall[0] + turned[1] * fall[1];
+  const double into = MetricTimes(metric, n, 0) * fall[0] + MetricTimes(metric, n, 1) * fall[1];
 
   if (!(into > 0)) return 0;
-  return fmin(into / (RESOLVED_CHANGE * h_over_dx), 1) * into / (turned[0] * n[0] + turned[1] * n[1]);
+  return fmin(into / (RESOLVED_CHANGE * h_over_dx), 1) * into / MetricOfDirection(metric, n);
 }
 
 /* Filling limiter. The share that counts of a stage's change of velocity, in a cell that ends at the depth h. Without

@@ -5,7 +5,7 @@
    where V is its volume per unit of depth and A the area of a face. Both are gamma^2 in the terrain frame
    (physics/metric.h), and 1 otherwise. The scheme needs only A / V, which FaceWeights() in flux/hll.h gives, and the
    height of the sill in a face, which flux/face.h takes from the bed. A solid that cuts a cell leaves only a share of
-   each: see cut_cell.h. */
+   each: see cut_cell.h. A barrier raises the sill of a face: see flux/barrier.h. */
 #pragma once
 
 #include <stddef.h>
@@ -68,6 +68,9 @@ typedef struct {
   /* The open shares of each cell and of its faces [axis][lower, upper]; NULL if no cell of the grid is cut */
   double        *open_share, *aperture[2][2];
   unsigned char *tapers; /* a Taper for each cell; NULL with them */
+
+  /* 1 where a barrier stands on a cell's lower face along each axis; NULL if the case has none */
+  unsigned char *barrier[2];
 
   /* If walls have friction: their length over the open area of each cell, and their distance from its middle */
   double *wall_density, *wall_distance;

@@ -152,7 +152,7 @@ static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
   if (stage->transport) {
     ForcingBeginStage(op->forcing, stage->time, &op->activity, reduction);
     stage->terms      = op->forcing->row;
-    stage->term_count = op->forcing->count;
+    stage->term_count = op->forcing->rows;
   }
   stage->activity     = &op->activity;
   stage->halo         = op->domain->halo;
@@ -191,9 +191,10 @@ PetscErrorCode OperatorApply(Operator *op, Stage stage, Vec in, Vec base, Vec ou
 
   PetscFunctionBegin;
   PetscCall(GetOperands(PART_CELLS, in, base, out, &cells));
-  stage.in   = cells.in;
-  stage.base = cells.base;
-  stage.out  = cells.out;
+  stage.in         = cells.in;
+  stage.base       = cells.base;
+  stage.out        = cells.out;
+  stage.evaluation = stage.transport && op->volume.entries < MAX_EVALUATIONS ? op->volume.entries + 1 : 0;
   PetscCall(RunStage(op, &stage, &reduction));
   PetscCall(RestoreOperands(&cells));
   if (stage.transport) {

@@ -52,10 +52,16 @@ static double LimitToForcing(const Stepper *stepper, double dt)
   return dt;
 }
 
-/* Lands on the target. A free step shares the last stretch evenly rather than leave a sliver. */
+static double TargetOrEvent(const Stepper *stepper, double target)
+{
+  return fmin(target, ForcingNextEvent(stepper->op->forcing, nextafter(stepper->clock.time, INFINITY)));
+}
+
+/* Lands on the target, or on any event before it. A free step shares the last stretch evenly rather than leave a
+ * sliver. */
 double StepperNextStep(const Stepper *stepper, double target)
 {
-  const double fixed = stepper->c->dt, remaining = target - stepper->clock.time,
+  const double fixed = stepper->c->dt, remaining = TargetOrEvent(stepper, target) - stepper->clock.time,
                dt = fixed > 0 ? fixed : StepperStableStep(stepper);
 
   if (fixed > 0) return remaining <= dt * (1 + 1e-6) ? remaining : dt;
@@ -116,6 +122,20 @@ PetscErrorCode StepperTakeState(Stepper *stepper)
   stepper->history.longest_step = 0;
   OperatorActivateAll(stepper->op);
   return TakeState(stepper);
+}
+
+static PetscErrorCode ApplyEvents(Stepper *stepper)
+{
+  Operator *op = stepper->op;
+  double    released;
+
+  PetscFunctionBegin;
+  PetscCall(ForcingApplyEvents(op->forcing, stepper->clock.time, op->state->vec, &released));
+  if (released == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  VolumeBalanceAdd(&op->volume, VOLUME_RELEASED, released);
+  PetscCall(StepperTakeState(stepper));
+  stepper->history.last_moving = stepper->clock.time;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The first instant without slip takes the bed velocity to zero. Doing that ahead of the first stage keeps the order.
@@ -179,6 +199,7 @@ static PetscErrorCode Accept(Stepper *stepper, const StepStatistics *statistics,
   PetscCall(TSGetSolution(stepper->integrator->ts, &solution));
   PetscCall(VecNestGetSubVec(solution, PART_WEIGHTS, &part));
   PetscCall(VecGetArray(part, &weights));
+  ForcingEndStep(stepper->op->forcing, stepper->op->volume.entries, weights);
   VolumeBalanceEndStep(&stepper->op->volume, weights);
   PetscCall(VecRestoreArray(part, &weights));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -210,7 +231,9 @@ PetscErrorCode StepperStep(Stepper *stepper, double target)
   StepStatistics statistics;
 
   PetscFunctionBegin;
+  PetscCall(ApplyEvents(stepper));
   if (stepper->clock.steps == 0) PetscCall(EnforceNoSlip(stepper));
+  target           = TargetOrEvent(stepper, target);
   const double now = stepper->clock.time, stable = StepperStableStep(stepper);
   double       dt = StepperNextStep(stepper, target);
   if (!fixed && stable < ShortestStep(stepper)) PetscCall(Fail(stepper, FAULT_TOO_FAST, stable, false));
@@ -233,6 +256,7 @@ bool StepperIsAtRest(const Stepper *stepper)
   const Clock *clock = &stepper->clock;
 
   return clock->steps > 0 && !ForcingGoesOn(stepper->op->forcing, clock->time) &&
+         ForcingNextEvent(stepper->op->forcing, clock->time) >= stepper->c->end_time &&
          (stepper->statistics.extremes.max_speed < STILL_SPEED ||
           stepper->history.last_moving <= (1 - RESTING_SHARE) * clock->time);
 }

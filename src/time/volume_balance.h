@@ -1,4 +1,5 @@
-/* The volume balance,  final = initial + inflow - outflow.
+/* The volume balance,  final = initial + inflow - outflow + released + entrained - detrained. The last two are sums
+   over the state, and are not kept here.
 
    Each evaluation of the transport terms in a step is one entry. It is summed exactly over the ranks, and then weighted
    as the integrator weighted it, so the totals do not depend on the ranks. */
@@ -6,8 +7,6 @@
 
 #include "base/error.h"
 #include "kernel/kernel.h"
-
-enum { MAX_EVALUATIONS = 64 };
 
 extern const char *const VolumeTermNames[VOLUME_TERMS];
 

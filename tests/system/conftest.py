@@ -111,7 +111,7 @@ class Result:
         volume, area = summary["volume"], summary["grid"]["dx"] * summary["grid"]["dy"]
         initial, final = (np.sum(snapshot["h"] * self.volumes) * area for snapshot in (self.first, self.last))
         assert (volume["initial"], volume["final"]) == pytest.approx((initial, final), rel=1e-13)
-        gained = volume["inflow"] + volume["entrained"] + volume.get("released", 0)
+        gained = volume["inflow"] + volume["entrained"] + volume["released"]
         return abs(initial + gained - volume["outflow"] - volume["detrained"] - final) / initial
 
     def assert_same_bits(self, other):

@@ -120,7 +120,7 @@ def test_eroding_and_detraining_slab(swme, figure, frame, law, cover, detrainmen
     assert result.imbalance < 1e-13
 
 
-@pytest.mark.parametrize("cover", [ENERGY, STRENGTH], ids=["energy", "strength"])
+@pytest.mark.parametrize("cover", [{**ENERGY, "energy": 500}, {**STRENGTH, "strength": 1000}], ids=["energy", "strength"])
 @pytest.mark.parametrize("friction", [{"law": "voellmy", "mu": 0.2, "xi": 300},
                                       {"law": "newtonian", "viscosity": 0.5, "slip_length": 1}], ids=str)
 def test_eroding_moments_converge_to_the_reference_model(swme, figure, friction, cover):
@@ -136,7 +136,7 @@ def test_eroding_moments_converge_to_the_reference_model(swme, figure, friction,
 @pytest.mark.parametrize("model", [{"order": 8}, {"type": "reference", "layers": 64}], ids=str)
 def test_snow_enters_at_the_bed(swme, model):
     """Without viscosity the old flow slides as a plug on the new, which has gained speed only since it entered."""
-    friction, cover = {"law": "coulomb", "mu": 0.3}, {**ENERGY, "energy": 500, "depth": 0.2}
+    friction, cover = {"law": "coulomb", "mu": 0.3}, {**ENERGY, "energy": 100, "depth": 0.2}
     last = swme.run(snow_slab("cartesian", model, friction, speed=10, entrainment=cover), time__end=2,
                     numerics__dt=0.005, output__gauges={"a": [1, 1]})
     gauge = np.genfromtxt(last.directory / "gauges.csv", delimiter=",", names=True)[-1]
@@ -154,6 +154,9 @@ def hillside(**keys):
             "initial": {"depth": "(x - 30)^2 + (y - 45)^2 < 400 ? 1.5 : 0"}, "boundaries": {"all": "open"},
             "entrainment": {**ENERGY, "depth": "x > 60 ? 0.2 + 0.1*sin(y/9) : 0"},
             "forest": {"drag": "0.02*(x > 120 && y < 42)", "detrainment": "20*(x > 120 && y < 42)"},
+            "barriers": {"lines": [[170, 0], [175, 45], [185, 90]], "height": 1.5},
+            "releases": [{"depth": "0.4*(abs(x - 100) < 6)", "trigger": "flow"},
+                         {"depth": "x < 10 && y < 30", "trigger": 9.5}],
             "time": {"end": 15}, "output": {"interval": 5}, **keys}
 
 
@@ -173,6 +176,8 @@ def test_hillside_on_any_ranks_and_across_a_restart(swme, figure, name):
     whole.assert_same_run(swme.run(hillside(), "--restart", ranks=2, output=part.directory, **keys))
     last, volume, (x, y) = whole.last, whole.summary["volume"], whole.last.mesh()
     assert figure(whole.imbalance) < 1e-13 and min(volume["entrained"], volume["detrained"]) > 20
+    assert min(release["released"] for release in whole.summary["releases"]) > 100
+    assert whole.summary["barriers"][0]["volume"] > 1 and whole.summary["path"]["runout"] > 150
     assert np.all(last["eroded_depth"] <= 0.3 * (x > 60)) and last["eroded_depth"].min() == 0
     assert np.all(last["detrained_depth"][(x < 120) | (y > 42)] == 0)
     assert np.sum(last["eroded_depth"] * whole.volumes) * 6 * 120 / RHO == pytest.approx(volume["entrained"], rel=1e-12)
@@ -224,11 +229,11 @@ def test_likely_mix_up_is_named(swme, key, value, words):
 
 def test_normal_depth_lets_uniform_flow_pass(swme):
     friction = LAWS["cohesive samos-at"]
-    speed = brentq(lambda speed: stress(friction, 2, speed, 1) - RHO * G * 2 * 0.29, 2, 100)
-    case = {"model": {"order": 0}, "grid": {"x": [0, 200], "cell_size": 2}, "bed": "-0.29*x", "friction": friction,
+    speed = brentq(lambda speed: stress(friction, 2, speed, 1) - RHO * G * 2 * 0.35, 6, 100)
+    case = {"model": {"order": 0}, "grid": {"x": [0, 200], "cell_size": 2}, "bed": "-0.35*x", "friction": friction,
             "initial": {"depth": 2, "u": speed}, "time": {"end": 30},
             "boundaries": {"west": {"type": "inflow", "discharge": 2 * speed, "depth": 2},
-                           "east": {"type": "normal-depth", "slope": 0.29}}}
+                           "east": {"type": "normal-depth", "slope": 0.35}}}
     assert swme.run(case).last["h"] == pytest.approx(2, rel=5e-3)
 
 

@@ -5,7 +5,7 @@
 #include "case/data/average.h"
 #include "io/gis/gis.h"
 
-static PetscErrorCode ReadFileKeys(Node *map, const char *key, const char *directory, Field *field)
+PetscErrorCode FieldReadFileKeys(Node *map, const char *key, const char *directory, Field *field)
 {
   const Node *layer = NodeFind(map, "layer"), *crs = NodeFind(map, "crs");
   Node       *path;
@@ -33,7 +33,7 @@ PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field)
                    .measure = MEASURE_WEIGHT,
                    .value   = 1,
                    .notes   = map->notes};
-  return ReadFileKeys(map, "polygons", directory, field);
+  return FieldReadFileKeys(map, "polygons", directory, field);
 }
 
 static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field)
@@ -43,7 +43,7 @@ static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field
   PetscFunctionBegin;
   field->kind = FIELD_RASTER;
   PetscCall(NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill")));
-  PetscCall(ReadFileKeys(node, "file", directory, field));
+  PetscCall(FieldReadFileKeys(node, "file", directory, field));
   field->nodata_given = nodata;
   if (nodata) PetscCall(NodeToNumber(nodata, ANY_FINITE, &field->nodata));
   CheckInput(!fill || field->is_bed, "%s: only the voids of the bed can be filled", fill->place);
@@ -58,7 +58,7 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
   PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit")));
-  PetscCall(ReadFileKeys(node, "polygons", directory, field));
+  PetscCall(FieldReadFileKeys(node, "polygons", directory, field));
   CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
              node->place);
   CheckInput(!value != !attribute, "%s: expected either 'value' or 'attribute' beside 'polygons'", node->place);

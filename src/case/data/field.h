@@ -14,6 +14,9 @@ typedef struct {
 /* `directory` is that of the case file. */
 PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *field);
 
+/* The path under `key`, and any 'layer', 'crs' and 'unit' beside it */
+PetscErrorCode FieldReadFileKeys(Node *map, const char *key, const char *directory, Field *field);
+
 /* The field that is 1 inside the `polygons` of a mapping, and 0 elsewhere */
 PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field);
 

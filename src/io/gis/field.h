@@ -46,7 +46,7 @@ typedef struct {
   double      nodata;
   bool        nodata_given;
 
-  bool   is_bed, warped, resampled;
+  bool   is_bed, holds_lines, warped, resampled;
   bool   skips_nodata; /* in the mean of a depth, as for some checkpoints: see driver/restart.c */
   double fill;         /* the area of the largest void that is filled */
 

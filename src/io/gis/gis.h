@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/gis/field.h"
+#include "io/gis/lines.h"
 #include "io/gis/visitor.h"
 
 /* The pixels of a raster bed, or cells like them in the CRS of the grid. `section` is the case's `grid`, and `crop` its
@@ -17,3 +18,10 @@ PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, doub
 /* Gives each cell its exact share. Where features overlap, the later one holds. */
 PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
                               double values[]);
+
+/* Every rank reads all of them. The field's unit is that of its attribute and of z. */
+PetscErrorCode LinesOfFile(Field *file, const Grid *grid, Arena *arena, Lines *lines);
+
+/* Whether the file can be read, and all its features have a value in range as the field's attribute. Raises no error.
+ */
+bool FeaturesHaveAttribute(Field *field);

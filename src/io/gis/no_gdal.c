@@ -33,6 +33,17 @@ PetscErrorCode PolygonsSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC
   return Refuse(field);
 }
 
+PetscErrorCode LinesOfFile(Field *file, PETSC_UNUSED const Grid *grid, PETSC_UNUSED Arena *arena,
+                           PETSC_UNUSED Lines *lines)
+{
+  return Refuse(file);
+}
+
+bool FeaturesHaveAttribute(PETSC_UNUSED Field *field)
+{
+  return false;
+}
+
 bool GeoTiffAvailable(void)
 {
   return false;

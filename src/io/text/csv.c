@@ -1,5 +1,7 @@
 #include "io/text/csv.h"
 
+#include "io/text/number.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -100,4 +102,10 @@ bool CsvParseNumber(const char *cell, CsvNumber *number)
   }
   number->value = strtod(text, &end) * (minus ? -1 : 1);
   return end > text && !*end && isfinite(number->value);
+}
+
+void CsvPrintNumbers(FILE *file, int count, const double values[])
+{
+  for (int k = 0; k < count; k++)
+    (void)fprintf(file, ",%s", values[k] > -INFINITY ? ShortestNumber(values[k]).text : "");
 }

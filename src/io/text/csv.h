@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdio.h>
 
 enum { MAX_COLUMNS = 256, MAX_LINE = 8192 };
 
@@ -28,3 +29,6 @@ typedef struct {
 
 /* Whether the whole cell is one finite number */
 bool CsvParseNumber(const char *cell, CsvNumber *number);
+
+/* Each after a comma. NaN and -infinity stand for no value, and leave the cell empty. */
+void CsvPrintNumbers(FILE *file, int count, const double values[]);

@@ -15,9 +15,9 @@ static int SequenceLength(const unsigned char *c)
   return length;
 }
 
-void JsonString(FILE *file, const char *key, const char *text)
+void JsonQuote(FILE *file, const char *text)
 {
-  (void)fprintf(file, "  \"%s\": \"", key);
+  (void)fputc('"', file);
   for (const unsigned char *c = (const unsigned char *)text; *c;) {
     const int length = SequenceLength(c);
 
@@ -25,7 +25,14 @@ void JsonString(FILE *file, const char *key, const char *text)
     else (void)fprintf(file, "%s%.*s", *c == '"' || *c == '\\' ? "\\" : "", length, (const char *)c);
     c += length ? length : 1;
   }
-  (void)fputs("\",\n", file);
+  (void)fputc('"', file);
+}
+
+void JsonString(FILE *file, const char *key, const char *text)
+{
+  (void)fprintf(file, "  \"%s\": ", key);
+  JsonQuote(file, text);
+  (void)fputs(",\n", file);
 }
 
 /* JSON has no infinity. */

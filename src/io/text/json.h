@@ -3,6 +3,9 @@
 
 #include <stdio.h>
 
+/* The text alone, which is also a quoted scalar of YAML */
+void JsonQuote(FILE *file, const char *text);
+
 /* As a whole line, with its comma */
 void JsonString(FILE *file, const char *key, const char *text);
 

@@ -32,6 +32,22 @@ PetscErrorCode NodeSetOrigin(Node *node, const char *origin);
 const char    *NodeDescribe(const Node *node);
 int            NodeLength(const Node *list);
 
+/* The items of a key that holds a list of mappings, a single one, or nothing; after the last comes NULL. */
+static inline Node *NodeFirstItem(Node *items)
+{
+  return items && items->kind == NODE_LIST ? items->first : items;
+}
+
+static inline Node *NodeNextItem(const Node *items, const Node *item)
+{
+  return items->kind == NODE_LIST ? item->next : NULL;
+}
+
+static inline int NodeItemCount(const Node *items)
+{
+  return !items ? 0 : items->kind == NODE_LIST ? NodeLength(items) : 1;
+}
+
 /* NULL if the key is absent; NodeFind() takes an empty value as absent too. */
 Node *NodeEntry(const Node *map, const char *key);
 Node *NodeFind(const Node *map, const char *key);

@@ -36,8 +36,8 @@ INLINE Real BoreLoss(const Scheme *scheme, const StencilRows along[2], int i, bo
         MeanVelocity(scheme, Neighbour(rows, -1, i), axis) - MeanVelocity(scheme, Neighbour(rows, 1, i), axis);
     const Real loss = BoreDissipation(scheme->gravity[2] / scheme->spacing[axis], rise, slowing);
 
-    sum +=
-        Where(IsWet(scheme, depth), breaking ? BreakingShare(scheme->gravity[2], rise, slowing, depth) * loss : loss);
+    sum += Where(IsWet(scheme, depth) & Not(IsBesideBarrier(scheme, rows, axis, i)),
+                 breaking ? BreakingShare(scheme->gravity[2], rise, slowing, depth) * loss : loss);
   }
   return sum;
 }

@@ -61,21 +61,6 @@ INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask ch
   }
 }
 
-/* Slows every mode alike in the chosen lanes, at the rate `decay` / dt: by forward Euler, and by backward Euler for any
-   decay beyond what that can bear */
-INLINE void DecayProfile(const Scheme *scheme, const FrictionRow *row, int i, Mask chosen, Real decay)
-{
-  const double *cell    = OldCells(row, i);
-  double       *next    = row->next + i;
-  const Real    h       = Get(next, NEXT_DEPTH);
-  const Real    forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
-  const Real    loss = forward * Min(Get(cell, CELL_DEPTH), h * (1 / FILLING_SHARE));
-
-  for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
-    Replace(next, NEXT_MOMENTUM + v, chosen & IsWet(scheme, h),
-            kept * (Get(next, NEXT_MOMENTUM + v) - loss * Get(cell, CELL_VELOCITY + v)));
-}
-
 INLINE Real MixingOfShear(const Scheme *scheme, const Metric *metric, const double *cell, Real c_f)
 {
   const int n = HighestMode(scheme);

@@ -4,6 +4,7 @@
 #include "kernel/friction/row.h"
 #include "kernel/turbulence/viscosity.h"
 #include "physics/wall_law.h"
+#include "scheme/friction/non_stiff.h"
 
 typedef struct {
   Mask beside; /* the others are set only if any lane is */
@@ -29,13 +30,18 @@ INLINE Wall GetWall(const Scheme *scheme, const FrictionRow *row, int i)
 PASS void WallRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
   for (int i = 0; i < row->count; i += LANES) {
-    const Wall wall = GetWall(scheme, row, i);
+    const double *cell = OldCells(row, i);
+    double       *next = row->next + i;
+    const Wall    wall = GetWall(scheme, row, i);
 
     if (!Any(wall.beside)) continue;
-    const Real decay = row->dt * wall.density *
-                       (scheme->wall_friction == WALL_ROUGH
-                            ? wall.drag * wall.speed
-                            : GetTurbulence(scheme, OldCells(row, i), TURBULENT_VISCOSITY) / wall.distance);
-    DecayProfile(scheme, row, i, wall.beside, decay);
+    const Real h = Get(next, NEXT_DEPTH);
+    const Real decay =
+        row->dt * wall.density *
+        (scheme->wall_friction == WALL_ROUGH ? wall.drag * wall.speed
+                                             : GetTurbulence(scheme, cell, TURBULENT_VISCOSITY) / wall.distance);
+    for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
+      Replace(next, NEXT_MOMENTUM + v, wall.beside & IsWet(scheme, h),
+              Decayed(decay, Get(cell, CELL_DEPTH), h, Get(cell, CELL_VELOCITY + v), Get(next, NEXT_MOMENTUM + v)));
   }
 }

@@ -145,15 +145,17 @@ static bool BringWater(const Tile *tile, unsigned acting)
 /* Lets those terms set their fluxes, and returns their largest rate; or lets them add their sources. */
 PASS double ApplyTerms(const Tile *tile, int j, unsigned acting, bool fluxes, const AxisRecords r[2])
 {
-  const Row row  = {.region = &tile->region,
-                    .j      = j,
-                    .first  = PatchIndex(tile->patch, tile->region.origin, j),
-                    .stride = LINE,
-                    .dt     = tile->stage->dt,
-                    .cells  = CellRow(tile, j),
-                    .edge   = {{r[0].edge[LOWER], r[0].edge[UPPER]}, {r[1].edge[LOWER], r[1].edge[UPPER]}},
-                    .flux   = {{r[0].flux[LOWER], r[0].flux[UPPER]}, {r[1].flux[LOWER], r[1].flux[UPPER]}},
-                    .next   = tile->work.next};
+  const Row row  = {.region     = &tile->region,
+                    .j          = j,
+                    .first      = PatchIndex(tile->patch, tile->region.origin, j),
+                    .stride     = LINE,
+                    .dt         = tile->stage->dt,
+                    .evaluation = tile->stage->evaluation,
+                    .cells      = CellRow(tile, j),
+                    .along      = {r[0].cells.row + REACH, r[1].cells.row + REACH},
+                    .edge       = {{r[0].edge[LOWER], r[0].edge[UPPER]}, {r[1].edge[LOWER], r[1].edge[UPPER]}},
+                    .flux       = {{r[0].flux[LOWER], r[0].flux[UPPER]}, {r[1].flux[LOWER], r[1].flux[UPPER]}},
+                    .next       = tile->work.next};
   double    rate = 0;
 
   for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {

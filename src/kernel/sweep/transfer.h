@@ -134,6 +134,10 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
   for (int i = first; patch->tapers && i < last; i += LANES)
     Put(record + i, CELL_KIND,
         LoadBytes(patch->kind + cell.index + (i - first)) - LoadBytes(patch->tapers + cell.index + (i - first)));
+  for (int i = first; patch->barrier[0] && i < last; i += LANES) {
+    for (int axis = 0; axis < 2; axis++)
+      Put(record + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + cell.index + (i - first)));
+  }
   if (scheme->turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, record);
   WITH_SIZE_OF_STATE(scheme, Deinterleave, cell.state, first, last, record);
   if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, record);

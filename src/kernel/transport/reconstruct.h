@@ -6,10 +6,9 @@
 #include "scheme/wet_dry.h"
 
 INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, bool smooth, int axis,
-                             const StencilRows *rows, int i)
+                             const StencilRows *rows, int i, Pair kind)
 {
   const double *lower = Neighbour(rows, -1, i), *cell = Neighbour(rows, 0, i), *upper = Neighbour(rows, 1, i);
-  const Pair    kind = GetBeside(rows, 1, i, CELL_KIND);
   Stencil       s =
       StencilOf(Get(cell, CELL_DEPTH), GetBeside(rows, 1, i, CELL_DEPTH),
                 (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)}, scheme->limiter_radius);
@@ -100,7 +99,7 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool s
 {
   const int     n       = HighestMode(scheme);
   const bool    limited = method != RECONSTRUCTION_FIRST_ORDER;
-  const Stencil s       = GatherStencil(scheme, method, smooth, axis, rows, i);
+  const Stencil s       = GatherStencil(scheme, method, smooth, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
   Pair          depth = DepthAtFaces(method, &s), rise = depth;
 
   if (!IsFlatBed(scheme)) rise = SurfaceAtFaces(method, &s, OuterBedRises(scheme, axis, rows, i), depth);
@@ -153,25 +152,39 @@ INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axi
   }
 }
 
-PASS void FlattenCutCells(const Scheme *restrict scheme, int axis, const StencilRows *rows, int first, int last,
-                          double *const edge[2])
+/* The cells whose stencil reaches across a barrier */
+INLINE Mask SeesBarrier(const Scheme *scheme, int axis, const StencilRows *rows, int i)
+{
+  const Mask beside = IsBesideBarrier(scheme, rows, axis, i);
+
+  if (scheme->reconstruction != RECONSTRUCTION_WENO5) return beside;
+  return beside | HasBarrier(scheme, Neighbour(rows, -1, i), axis) | HasBarrier(scheme, Neighbour(rows, 2, i), axis);
+}
+
+/* Cut cells, and those that see a barrier, which hides what lies behind it as a cut does */
+PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const StencilRows *rows, int first, int last,
+                             double *const edge[2])
 {
   for (int i = first; i < last; i += LANES) {
-    const double *cell   = Neighbour(rows, 0, i);
-    const Mask    tapers = Tapers(Get(cell, CELL_KIND), axis) & IsWet(scheme, Get(cell, CELL_DEPTH));
+    const double *cell = Neighbour(rows, 0, i);
+    const Mask    flat = (Tapers(Get(cell, CELL_KIND), axis) & IsWet(scheme, Get(cell, CELL_DEPTH))) |
+                      SeesBarrier(scheme, axis, rows, i);
 
-    if (!Any(tapers)) continue;
-    const Stencil s    = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, false, axis, rows, i);
-    const Pair    rise = SlopeOfCutCell(&s);
+    if (!Any(flat)) continue;
+    const Pair    beside = GetBeside(rows, 1, i, CELL_KIND);
+    const Pair    kind   = {Select(HasBarrier(scheme, cell, axis), Splat(CELL_BEHIND_CUT), beside.lower),
+                            Select(HasBarrier(scheme, Neighbour(rows, 1, i), axis), Splat(CELL_BEHIND_CUT), beside.upper)};
+    const Stencil s      = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, false, axis, rows, i, kind);
+    const Pair    rise   = SlopeOfCutCell(&s);
 
     for (int side = LOWER; side <= UPPER; side++) {
       double *record = edge[side] + i;
 
-      Replace(record, EDGE_DEPTH, tapers, s.h);
-      Replace(record, EDGE_RISE, tapers, side == LOWER ? rise.lower : rise.upper);
-      Replace(record, EDGE_SLOPE, tapers, rise.upper - rise.lower);
+      Replace(record, EDGE_DEPTH, flat, s.h);
+      Replace(record, EDGE_RISE, flat, side == LOWER ? rise.lower : rise.upper);
+      Replace(record, EDGE_SLOPE, flat, rise.upper - rise.lower);
       for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
-        Replace(record, EDGE_VELOCITY + v, tapers, Get(cell, CELL_VELOCITY + v));
+        Replace(record, EDGE_VELOCITY + v, flat, Get(cell, CELL_VELOCITY + v));
     }
   }
 }
@@ -191,5 +204,5 @@ PASS void ReconstructRow(const Scheme *restrict scheme, int axis, StencilRows st
     ReconstructWith(scheme, RECONSTRUCTION_FIRST_ORDER, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
     break;
   }
-  if (scheme->patch->tapers) FlattenCutCells(scheme, axis, &stencil, first, last, edge);
+  if (scheme->patch->tapers || scheme->patch->barrier[0]) FlattenBesideWalls(scheme, axis, &stencil, first, last, edge);
 }

@@ -1,5 +1,5 @@
-/* The shear of physics/lateral_stress.h at a row of corners. Corner i lies between the cells i - 1 and i. A wall or a
-   dry cell leaves it free of stress, and at any other side of the domain the flow goes on unchanged. */
+/* The shear of physics/lateral_stress.h at a row of corners. Corner i lies between the cells i - 1 and i. A wall, a
+   barrier or a dry cell leaves it free of stress, and at any other side of the domain the flow goes on unchanged. */
 #pragma once
 
 #include "kernel/turbulence/viscosity.h"
@@ -38,6 +38,9 @@ INLINE Corner CornerOf(const Scheme *scheme, const double *south, const double *
   UNROLL
   for (int k = 0; k < 4; k++) wet[k / 2][k % 2] = IsWet(scheme, Get(corner.cell[k / 2][k % 2], CELL_DEPTH));
   for (int axis = 0; axis < 2; axis++) corner.weight[axis] = MeanOfOpen(AllLanes(), AllLanes(), scheme->spacing[axis]);
+  if (scheme->patch->barrier[0])
+    corner.stressed = Not(HasBarrier(scheme, south, 0) | HasBarrier(scheme, north, 0) |
+                          HasBarrier(scheme, north - 1, 1) | HasBarrier(scheme, north, 1));
   if (All(wet[0][0] & wet[0][1] & wet[1][0] & wet[1][1])) return corner;
   UNROLL
   for (int k = 0; k < 4; k++) {

@@ -13,7 +13,7 @@ typedef struct {
   double             dt;
 } LateralRow;
 
-/* H nu / dx^2 on one face of each cell. It is 0 at a dry cell and at a side of the domain. */
+/* H nu / dx^2 on one face of each cell. It is 0 at a dry cell, at a barrier and at a side of the domain. */
 typedef struct {
   Real between_cells;
   Real to_image; /* at a wall, for the velocity towards it: twice the cell's own */
@@ -31,9 +31,11 @@ INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, i
   const Real   mu = FaceViscosity(InverseMass(scheme, cell), InverseMass(scheme, other), nu,
                                   GetTurbulence(scheme, other, TURBULENT_VISCOSITY));
 
-  return (ViscousFace){Where(IsWet(scheme, Min(h, Get(other, CELL_DEPTH))), scale * mu),
-                       Where(IsWall(Get(other, CELL_KIND)), (2 * scale) * (nu * h * Gamma2(&own))),
-                       IsTerrain(scheme) ? 0.5 * (MetricAlong(&own, axis) + MetricAlong(&beside, axis)) : Splat(1)};
+  return (ViscousFace){
+      Where(IsWet(scheme, Min(h, Get(other, CELL_DEPTH))) & Not(HasBarrier(scheme, Neighbour(rows, side, i), axis)),
+            scale * mu),
+      Where(IsWall(Get(other, CELL_KIND)), (2 * scale) * (nu * h * Gamma2(&own))),
+      IsTerrain(scheme) ? 0.5 * (MetricAlong(&own, axis) + MetricAlong(&beside, axis)) : Splat(1)};
 }
 
 /* The difference along an axis of one line of the corners, over the spacing */

@@ -15,6 +15,15 @@ typedef struct {
   Real drag;      /* dt tau_b / (gamma u_b) */
 } Impulses;
 
+/* The momentum q of a mode that had the velocity w, after it has decayed at the rate `decay` / dt: by forward Euler,
+   and by backward Euler for any decay beyond what that can bear. The depths are those before the stage and after it. */
+INLINE Real Decayed(Real decay, Real old, Real h, Real w, Real q)
+{
+  const Real forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
+
+  return kept * (q - forward * Min(old, h * (1 / FILLING_SHARE)) * w);
+}
+
 /* From the depths before the stage and after it. A cell that is only now filling is always stiff. */
 INLINE Mask IsNonStiff(int n, Impulses impulses, Real old, Real h)
 {

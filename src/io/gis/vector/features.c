@@ -3,6 +3,7 @@
 #include <cpl_string.h>
 #include <strings.h>
 
+#include "io/gis/gis.h"
 #include "io/gis/truncation.h"
 #include "io/text/csv.h"
 
@@ -12,6 +13,11 @@ static PetscErrorCode AddName(char list[], size_t size, const char *name)
   PetscCall(PetscStrlcat(list, *list ? ", " : "", size));
   PetscCall(PetscStrlcat(list, name, size));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *Noun(const Field *field)
+{
+  return field->holds_lines ? "line" : "polygon";
 }
 
 /* Tables without geometry, such as those in which QGIS keeps its styles, do not count. */
@@ -32,7 +38,7 @@ static PetscErrorCode ChooseLayer(Features *f)
     f->layer = layer;
     found++;
   }
-  CheckInput(*names, "%s: %s holds no polygon%s%s", field->place, field->file, f->dataset.held ? ": " : "",
+  CheckInput(*names, "%s: %s holds no %s%s%s", field->place, field->file, Noun(field), f->dataset.held ? ": " : "",
              DatasetCause(&f->dataset));
   CheckInput(found == 1, "%s: %s holds the layer%s %s; choose one with 'layer'", field->place, field->file,
              strchr(names, ',') ? "s" : "", names);
@@ -143,8 +149,8 @@ static PetscErrorCode IsWanted(Features *f, bool *wanted)
   if (f->drawing && !strstr(f->layers, layer)) PetscCall(AddName(f->layers, sizeof f->layers, layer));
   if (f->drawing && field->layer && strcasecmp(field->layer, layer) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   CheckInput(geometry || !*TextOf(f->feature, "WKT"),
-             "%s: feature %d of %s is cut short or damaged: expected a polygon as WKT, found '%.200s'", field->place,
-             f->number, field->file, TextOf(f->feature, "WKT"));
+             "%s: feature %d of %s is cut short or damaged: expected a %s as WKT, found '%.200s'", field->place,
+             f->number, field->file, Noun(field), TextOf(f->feature, "WKT"));
   *wanted = geometry && !OGR_G_IsEmpty(geometry) && !(f->drawing && OGR_G_GetDimension(geometry) == 0);
   *(*wanted ? &f->taken : &f->left) += 1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +170,7 @@ static PetscErrorCode Conclude(Features *f)
                field->file, (long long)count, read);
   }
   PetscCall(CheckFeaturesAreWhole(&f->dataset, read));
-  CheckInput(f->taken > 0, "%s: %s holds no polygon%s%s", field->place, field->file,
+  CheckInput(f->taken > 0, "%s: %s holds no %s%s%s", field->place, field->file, Noun(field),
              f->drawing && field->layer ? " in that layer; it has " : "", f->drawing && field->layer ? f->layers : "");
   if (f->left > 0)
     PetscCall(NotesAdd(field->notes, f->drawing ? NOTE : WARNING,
@@ -195,4 +201,18 @@ PetscErrorCode FeaturesNext(Features *features, OGRGeometryH *geometry, double *
   PetscCall(ReadValue(features, recovered, value));
   *geometry = OGR_F_GetGeometryRef(features->feature);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool FeaturesHaveAttribute(Field *field)
+{
+  Features     features;
+  OGRGeometryH geometry = NULL;
+  double       value;
+
+  if (PetscPushErrorHandler(PetscReturnErrorHandler, NULL)) return false;
+  PetscErrorCode code = FeaturesOpen(field, &features);
+  for (bool first = true; !code && (first || geometry); first = false)
+    code = FeaturesNext(&features, &geometry, &value);
+  FeaturesClose(&features);
+  return !PetscPopErrorHandler() && !code;
 }

@@ -1,4 +1,4 @@
-/* The features of a file of polygons, one at a time. */
+/* The features of a file of polygons or lines, one at a time. */
 #pragma once
 
 #include <ogr_api.h>

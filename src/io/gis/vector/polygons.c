@@ -1,87 +1,23 @@
 /* The rings of a file's polygons in the grid's coordinates. A rank keeps those that touch its box. */
-#include "io/gis/crs.h"
 #include "io/gis/gis.h"
 #include "io/gis/vector/coverage.h"
-#include "io/gis/vector/features.h"
+#include "io/gis/vector/shapes.h"
 
 /* By which the area inside a polygon may differ from that of its rings: the slips of a hand that traced it */
 static const double SMALL_LOOPS = 0.01;
 
 typedef struct {
-  Field                       *field;
-  const Grid                  *grid;
-  const Box                   *box;
-  Features                     features;
-  OGRSpatialReferenceH         crs, target;
-  OGRCoordinateTransformationH to_grid;
-  Rings                        kept;
-  ptrdiff_t                    room[2];           /* for rings and for vertices */
-  bool                         measures_off_grid; /* and so keeps those that reach beyond it too */
-  int                          polygons;
-  bool                         meets_grid;
-  double                       bounds[2][2], first[2]; /* of all polygons, and a vertex of the first, in cells */
+  Field      *field;
+  const Grid *grid;
+  const Box  *box;
+  Shapes      shapes;
+  Rings       kept;
+  ptrdiff_t   room[2];           /* for rings and for vertices */
+  bool        measures_off_grid; /* and so keeps those that reach beyond it too */
+  int         polygons;
+  bool        meets_grid;
+  double      bounds[2][2], first[2]; /* of all polygons, and a vertex of the first, in cells */
 } Polygons;
-
-#define CheckFeature(condition, p, format, ...)                                                                        \
-  CheckInput(condition, "%s: feature %d of %s" format, (p)->field->place, (p)->features.number, (p)->field->file,      \
-             __VA_ARGS__)
-
-static bool MayBeDegrees(const OGREnvelope *e)
-{
-  return fmax(fabs(e->MinX), fabs(e->MaxX)) <= 400 && fmax(fabs(e->MinY), fabs(e->MaxY)) <= 180;
-}
-
-/* A file without a CRS is in the grid's, unless it is nearer to the grid if it is in the bed's own. */
-static void GuessCrs(Polygons *p, const double point[2])
-{
-  const double *centre   = p->grid->centre;
-  double        moved[2] = {point[0], point[1]};
-
-  p->crs     = CrsFromText(p->grid->bed_crs);
-  p->to_grid = CrsTransformation(p->crs, p->target);
-  if (CrsTransform(p->to_grid, moved) &&
-      hypot(moved[0] - centre[0], moved[1] - centre[1]) < hypot(point[0] - centre[0], point[1] - centre[1]))
-    return;
-  if (p->to_grid) OCTDestroyCoordinateTransformation(p->to_grid);
-  p->to_grid = NULL;
-}
-
-/* GeoJSON that names no CRS counts as degrees, whatever its coordinates are. */
-static PetscErrorCode FindTransformation(Polygons *p, OGRGeometryH first)
-{
-  const Field *field = p->field;
-  OGREnvelope  bounds;
-
-  PetscFunctionBegin;
-  OGR_G_GetEnvelope(first, &bounds);
-  const double point[2] = {bounds.MinX, bounds.MinY};
-  PetscCall(CrsOfField(field, OGR_L_GetSpatialRef(p->features.layer), &p->crs));
-  p->target = p->grid->crs ? CrsFromText(p->grid->crs) : NULL;
-  if (!CrsIsLocated(p->target)) {
-    if (p->crs && !OSRIsGeographic(p->crs)) PetscCall(CrsCheckUnconverted(field, p->crs, point));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!CrsIsLocated(p->crs) || (!field->crs && OSRIsGeographic(p->crs) && !MayBeDegrees(&bounds))) {
-    CrsRelease(p->crs);
-    p->crs = NULL;
-    if (p->grid->bed_crs && !field->crs_is_none) GuessCrs(p, point);
-    if (!field->crs_is_none)
-      PetscCall(NotesAdd(field->notes, NOTE, "%s: %s has no CRS, and is taken to be in '%.80s', as the %s is",
-                         field->place, field->file, CrsName(p->to_grid ? p->crs : p->target),
-                         p->to_grid ? "bed" : "grid"));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (OSRIsSame(p->crs, p->target)) PetscFunctionReturn(PETSC_SUCCESS);
-  p->to_grid = CrsTransformation(p->crs, p->target);
-  CheckInput(p->to_grid, "%s: cannot convert %s from '%.80s' to '%.80s'", field->place, field->file, CrsName(p->crs),
-             CrsName(p->target));
-  if (p->box->start[0] > 0 || p->box->start[1] > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!CrsAgree(p->target, p->crs, p->grid->centre, 1e-3))
-    PetscCall(NotesAdd(field->notes, NOTE, "%s: %s is in '%.80s', and is converted to '%.80s'", field->place,
-                       field->file, CrsName(p->crs), CrsName(p->target)));
-  PetscCall(CrsCheckDatum(field, p->crs, p->target, p->grid->centre));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
 {
@@ -100,8 +36,8 @@ static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
 
     vertex[0] = GridPosition(p->grid, 0, OGR_G_GetX(line, v));
     vertex[1] = GridPosition(p->grid, 1, OGR_G_GetY(line, v));
-    CheckFeature(fabs(vertex[0]) < 1e15 && fabs(vertex[1]) < 1e15, p,
-                 " is damaged: it has a vertex at x = %.6g, y = %.6g", OGR_G_GetX(line, v), OGR_G_GetY(line, v));
+    CheckShape(fabs(vertex[0]) < 1e15 && fabs(vertex[1]) < 1e15, &p->shapes,
+               " is damaged: it has a vertex at x = %.6g, y = %.6g", OGR_G_GetX(line, v), OGR_G_GetY(line, v));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,9 +76,9 @@ static PetscErrorCode CheckValid(const Polygons *p, Rings own, const double boun
   for (ptrdiff_t r = 0; r < own.rings; r++) own.ring[r].value = 1;
   PetscCall(CoverRectangle(&own, bounds, &inside));
   for (ptrdiff_t r = 0; r < own.rings; r++) own.ring[r].value = value;
-  CheckFeature(fabs(inside - area) <= SMALL_LOOPS * inside + 1e-9, p,
-               " is not a valid polygon: near x = %.10g, y = %.10g it crosses itself, or has a hole outside it",
-               GridCoordinate(p->grid, 0, own.vertex[0][0]), GridCoordinate(p->grid, 1, own.vertex[0][1]));
+  CheckShape(fabs(inside - area) <= SMALL_LOOPS * inside + 1e-9, &p->shapes,
+             " is not a valid polygon: near x = %.10g, y = %.10g it crosses itself, or has a hole outside it",
+             GridCoordinate(p->grid, 0, own.vertex[0][0]), GridCoordinate(p->grid, 1, own.vertex[0][1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -194,56 +130,31 @@ static bool IsClosed(OGRGeometryH line)
                             OGR_G_GetY(line, last) - OGR_G_GetY(line, 0)) <= 1e-3 * OGR_G_Length(line);
 }
 
-/* Clipping in a GIS leaves stray points and lines in a collection, beside its polygons. */
-static PetscErrorCode AddShape(Polygons *p, OGRGeometryH shape, double value)
+static PetscErrorCode AddShape(void *context, OGRGeometryH shape, double value)
 {
+  Polygons                *p    = context;
   const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(shape));
 
   PetscFunctionBegin;
-  if (OGR_GT_IsSubClassOf(type, wkbGeometryCollection) || OGR_GT_IsSubClassOf(type, wkbPolyhedralSurface)) {
-    for (int k = 0; k < OGR_G_GetGeometryCount(shape); k++) {
-      OGRGeometryH part = OGR_G_GetGeometryRef(shape, k);
-
-      if (!OGR_G_IsEmpty(part) && OGR_G_GetDimension(part) == OGR_G_GetDimension(shape))
-        PetscCall(AddShape(p, part, value));
-    }
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  CheckFeature(OGR_GT_IsSubClassOf(type, wkbPolygon) || (type == wkbLineString && IsClosed(shape)), p,
-               ": expected a polygon or a closed line, found %s %s%s", type == wkbLineString ? "an open" : "a",
-               OGR_G_GetGeometryName(shape),
-               p->features.drawing && !p->field->layer ? "; if it is not meant, choose a 'layer' without it" : "");
+  CheckShape(OGR_GT_IsSubClassOf(type, wkbPolygon) || (type == wkbLineString && IsClosed(shape)), &p->shapes,
+             ": expected a polygon or a closed line, found %s %s%s", type == wkbLineString ? "an open" : "a",
+             OGR_G_GetGeometryName(shape),
+             p->shapes.features.drawing && !p->field->layer ? "; if it is not meant, choose a 'layer' without it" : "");
   PetscCall(AddPolygon(p, shape, value));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode AddFeature(Polygons *p, OGRGeometryH geometry, double value)
-{
-  PetscFunctionBegin;
-  if (p->features.taken == 1) PetscCall(FindTransformation(p, geometry));
-  CheckFeature(!p->to_grid || OGR_G_Transform(geometry, p->to_grid) == OGRERR_NONE, p,
-               " cannot be converted from '%.80s' to the CRS of the grid: %s", CrsName(p->crs),
-               DatasetCause(&p->features.dataset));
-  PetscCall(AddShape(p, geometry, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadPolygons(Polygons *p)
 {
-  const Grid  *grid = p->grid;
-  OGRGeometryH geometry;
-  double       value;
+  const Grid *grid = p->grid;
 
   PetscFunctionBegin;
-  PetscCall(FeaturesOpen(p->field, &p->features));
-  for (;;) {
-    PetscCall(FeaturesNext(&p->features, &geometry, &value));
-    if (!geometry) break;
-    OGRGeometryH straight     = OGR_G_HasCurveGeometry(geometry, 0) ? OGR_G_GetLinearGeometry(geometry, 0, NULL) : NULL;
-    const PetscErrorCode code = AddFeature(p, straight ? straight : geometry, value);
-    if (straight) OGR_G_DestroyGeometry(straight);
-    PetscCall(code);
-  }
+  p->shapes = (Shapes){.field   = p->field,
+                       .grid    = grid,
+                       .quiet   = p->box->start[0] > 0 || p->box->start[1] > 0,
+                       .take    = AddShape,
+                       .context = p};
+  PetscCall(ShapesRead(&p->shapes));
   CheckInput(
       p->meets_grid,
       "%s: the polygons of %s miss the grid: the first lies near x = %.10g, y = %.10g, the grid around x = %.10g, "
@@ -281,10 +192,6 @@ PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, co
   p.measures_off_grid =
       field->measure == MEASURE_DEPTH && grid->dimensions == 2 && box->start[0] == 0 && box->start[1] == 0;
   PetscErrorCode code = ReadPolygons(&p);
-  if (p.to_grid) OCTDestroyCoordinateTransformation(p.to_grid);
-  CrsRelease(p.crs);
-  CrsRelease(p.target);
-  FeaturesClose(&p.features);
   if (!code) code = CoverCells(&p.kept, grid->cells, box, field->background, visitor, values);
   if (!code && p.measures_off_grid) code = MeasureOffGrid(&p);
   PetscCall(PetscFree(p.kept.ring));

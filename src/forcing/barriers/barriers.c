@@ -1,0 +1,225 @@
+/* Applies scheme/flux/barrier.h. Each of a face's two cells finds the same open share, and rewrites its own flux. */
+#include "forcing/barriers/barriers.h"
+
+#include "forcing/cell_list.h"
+#include "physics/vertical/layers.h"
+#include "scheme/cell.h"
+#include "scheme/flux/barrier.h"
+#include "scheme/friction/bed_stress.h"
+
+static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
+{
+  BarrierTerm *term;
+
+  PetscFunctionBegin;
+  if (setting->c->barrier_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
+  term->on = setting;
+  PetscCall(BarriersTrace(term));
+  for (int axis = 0; axis < setting->c->grid.dimensions; axis++)
+    PetscCall(RegistryAdd(registry, axis ? "barrier_volume_y" : "barrier_volume_x",
+                          (CellField){.role = ROLE_ACCUMULATED, .values = &term->volume[axis]}));
+  *data = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Entries FacesOfRow(const BarrierTerm *term, const Region *region, int j)
+{
+  return EntriesOfRow(term->faces, term->face_count, sizeof *term->faces, &term->on->domain->patch, region, j);
+}
+
+static bool ActsOn(const void *data, const Region *region, int j)
+{
+  return HasEntries(FacesOfRow(data, region, j));
+}
+
+/* A cell on the axis of a face */
+typedef struct {
+  double h, surface; /* the second above the crest */
+  double mean[2];
+  double loss; /* of head, from its centre to a face */
+  Metric metric;
+} Bank;
+
+/* A face of a row */
+typedef struct {
+  const Scheme      *scheme;
+  const Row         *row;
+  const BarrierFace *face;
+  int                i, axis;
+} FaceInRow;
+
+/* The record of the k-th cell from the face: 0 and 1 lie above it along the axis, and -1 and -2 below. */
+static const double *RecordOf(const FaceInRow *f, int k)
+{
+  return f->row->along[f->axis][k + f->face->side] + f->i;
+}
+
+/* Grains lose head to their yield stress, which also lets a deposit stand above the crest. */
+static double HeadLoss(const FaceInRow *f, ptrdiff_t cell, const Bank *bank)
+{
+  const Scheme *scheme = f->scheme;
+  const double  g_h    = scheme->gravity[2] * bank->h;
+  double        parameter[MAX_FRICTION_PARAMETERS];
+
+  if (!scheme->friction.granular || bank->h <= scheme->dry_depth) return 0;
+  ParametersAt(scheme, cell, parameter);
+  return 0.5 * scheme->spacing[f->axis] / g_h *
+         YieldStress(scheme->friction, parameter, ParameterAt(&scheme->cohesion, cell) / scheme->density, g_h,
+                     TrueSpeed(&bank->metric, bank->mean[0], bank->mean[1]));
+}
+
+/* A tilt of gravity counts as a slope of the bed. */
+static Bank GetBank(const FaceInRow *f, int k)
+{
+  const Scheme   *scheme = f->scheme;
+  const Row      *row    = f->row;
+  const double   *record = RecordOf(f, k);
+  const int       n = ModelHighestMode(&scheme->model), offset = k + f->face->side;
+  const ptrdiff_t cell = PatchIndex(scheme->patch, row->region->origin + f->i + (f->axis == 0 ? offset : 0),
+                                    row->j + (f->axis == 1 ? offset : 0));
+  Bank            bank = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
+  double          w[MAX_LAYERS];
+
+  bank.surface = bank.h + ((scheme->patch->bed[cell] - f->face->crest) - (k + 0.5) * scheme->tilt[f->axis]);
+  for (int axis = 0; axis < 2; axis++) {
+    w[0] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, 0), 0)];
+    for (int m = 1; m <= n; m++) w[m] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), 0)];
+    bank.mean[axis] = ColumnMean(scheme->model.type == MODEL_REFERENCE, n, w);
+  }
+  bank.loss = HeadLoss(f, cell, &bank);
+  return bank;
+}
+
+/* Of the flow in `from`, as it would be on the bed of `beside`, the cell at the face. `sign` is its direction along the
+ * axis. */
+static Approach ApproachOf(const FaceInRow *f, const Bank *from, const Bank *beside, const Bank *to, double sign)
+{
+  const double *n = f->face->passage->normal;
+
+  return (Approach){.h           = from->h,
+                    .surface     = (beside->surface + (from->h - beside->h)) - from->loss,
+                    .tailwater   = to->surface - from->loss,
+                    .across_line = copysign(1, sign * n[f->axis]) * (from->mean[0] * n[0] + from->mean[1] * n[1]),
+                    .across_face = sign * from->mean[f->axis],
+                    .cosine      = fabs(n[f->axis]),
+                    .metric      = MetricOfDirection(&from->metric, n),
+                    .gamma2      = 2 / (beside->metric.inverse_gamma2 + to->metric.inverse_gamma2)};
+}
+
+static double OpenShareOfFace(const FaceInRow *f, const Bank *lower, const Bank *upper, double mass)
+{
+  const bool     upward = mass != 0 ? mass > 0 : lower->surface > upper->surface;
+  const Bank    *from = upward ? lower : upper, *to = upward ? upper : lower;
+  const double   g = f->scheme->gravity[2], sign = upward ? 1 : -1;
+  const Approach near     = ApproachOf(f, from, from, to, sign);
+  const double   capacity = CrestCapacity(g, &near);
+
+  if (capacity > fabs(mass) || RecordOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
+      RecordOf(f, upward ? -1 : 1)[RowAt(f->row, CELL_BARRIER_X + f->axis, 0)] > 0)
+    return OpenShareOfCrest(capacity, mass);
+  const Bank     behind = GetBank(f, upward ? -2 : 1);
+  const Approach far    = ApproachOf(f, &behind, from, to, sign);
+  return OpenShareOfCrest(fmax(capacity, SweepingCapacity(g, &far)), mass);
+}
+
+/* F_wall along each axis, for a unit of a mode's velocity along the normal of the line. The wall pushes along that
+   normal alone, and with the face's share of its length, so a staircase of faces does not brake the flow along it. */
+static void WallFlux(const FaceInRow *f, const Bank *own, double flux[2])
+{
+  const double *n = f->face->passage->normal, outward = f->face->side ? 1 : -1,
+               metric  = MetricOfDirection(&own->metric, n);
+  const double towards = copysign(1, outward * n[f->axis]) * (own->mean[0] * n[0] + own->mean[1] * n[1]);
+  const double speed   = ReflectedSpeed(towards, sqrt(f->scheme->gravity[2] * metric * own->h));
+
+  for (int axis = 0; axis < 2; axis++)
+    flux[axis] = outward * fabs(n[f->axis]) * own->h * speed * (MetricTimes(&own->metric, n, axis) / metric);
+}
+
+static double *FluxLine(const FaceInRow *f, int line)
+{
+  return &f->row->flux[f->axis][f->face->side][RowAt(f->row, line, f->i)];
+}
+
+/* The cell's own flux is that of a plug, which carries each mode with the mass. */
+static void Narrow(const FaceInRow *f, const Bank *own, double open)
+{
+  const bool   layered = f->scheme->model.type == MODEL_REFERENCE;
+  const int    n       = ModelHighestMode(&f->scheme->model);
+  const double mass = *FluxLine(f, FLUX_MASS), discharge = own->h * own->mean[f->axis],
+               *normal     = f->face->passage->normal;
+  const FluxWeights weight = WeightsAtCrest(open, (f->face->side ? mass > 0 : mass < 0) ? discharge / mass : 0);
+  double            wall[2], w[2];
+
+  WallFlux(f, own, wall);
+  *FluxLine(f, FLUX_MASS) = open * mass;
+  for (int line = FLUX_DEPTH; line < FluxLines(layered, n); line++) *FluxLine(f, line) *= weight.face;
+  for (int m = 0; m <= n; m++) {
+    for (int axis = 0; axis < 2; axis++)
+      w[axis] = f->row->cells[RowAt(f->row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), f->i)];
+    for (int axis = 0; axis < 2; axis++)
+      *FluxLine(f, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, m)) +=
+          weight.own * discharge * w[axis] + weight.wall * wall[axis] * (w[0] * normal[0] + w[1] * normal[1]);
+    if (layered) *FluxLine(f, LayerMassLine(n, m)) += weight.own * discharge;
+  }
+}
+
+static double VolumeRate(const FaceInRow *f, const Bank *own)
+{
+  const double area = f->scheme->terrain ? *FluxLine(f, FLUX_WEIGHT) / own->metric.inverse_gamma2 : 1;
+
+  return f->scheme->spacing[1 - f->axis] * Aperture(f->scheme->patch, f->face->cell, f->axis, f->face->side) * area *
+         *FluxLine(f, FLUX_MASS);
+}
+
+static double SetFluxes(const void *data, const Row *row)
+{
+  const BarrierTerm *term   = data;
+  const Scheme      *scheme = term->on->scheme;
+  const Entries      faces  = FacesOfRow(term, row->region, row->j);
+
+  for (ptrdiff_t k = faces.first; k < faces.last; k++) {
+    const BarrierFace *face = &term->faces[k];
+    const FaceInRow    f    = {scheme, row, face, (int)(face->cell - row->first), face->passage->axis};
+
+    if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
+        scheme->dry_depth)
+      continue;
+    const Bank   lower = GetBank(&f, -1), upper = GetBank(&f, 0), *own = face->side ? &lower : &upper;
+    const double open = OpenShareOfFace(&f, &lower, &upper, *FluxLine(&f, FLUX_MASS));
+
+    if (open < 1) Narrow(&f, own, open);
+    if (row->evaluation > 0) term->rate[(row->evaluation - 1) * term->face_count + k] = VolumeRate(&f, own);
+  }
+  return 0;
+}
+
+/* Idle and dry faces set no rate. */
+static PetscErrorCode Plan(void *data, PETSC_UNUSED double time, double dt, PETSC_UNUSED const double state[])
+{
+  const BarrierTerm *term = data;
+
+  return dt > 0 ? PetscArrayzero(term->rate, (term->used > 0 ? term->used : MAX_EVALUATIONS) * term->face_count)
+                : PETSC_SUCCESS;
+}
+
+static void EndStep(void *data, int evaluations, const double weights[])
+{
+  BarrierTerm *term = data;
+
+  term->used = evaluations;
+  for (ptrdiff_t k = 0; k < term->face_count; k++) {
+    const BarrierFace *face = &term->faces[k];
+
+    for (int e = 0; face->side == 0 && e < evaluations; e++)
+      term->volume[face->passage->axis][face->cell] += weights[e] * term->rate[e * term->face_count + k];
+  }
+}
+
+const TermType Barriers = {.create   = Create,
+                           .place    = BarriersPlace,
+                           .plan     = Plan,
+                           .row      = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes},
+                           .end_step = EndStep,
+                           .view     = BarriersView,
+                           .report   = BarriersReport};

@@ -1,0 +1,138 @@
+/* Puts the barriers on this rank's faces, and gives each face its crest. */
+#include "forcing/barriers/barriers.h"
+
+/* A height counts from the bed on the face. On a slope that falls by more than that from cell to cell, the crest would
+   lie below the upper cell; it is then raised, so that this cell holds the wedge that the true barrier does. */
+static double CrestOfHeight(double height, const double bed[2])
+{
+  const double fall = fabs(bed[1] - bed[0]);
+
+  return fmax(bed[0], bed[1]) + (height >= fall ? height - 0.5 * fall : height * height / (2 * fall));
+}
+
+/* Tells whether the cell on this side of the face is this rank's, and has a neighbour in the domain. */
+static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
+{
+  const Domain *domain = on->domain;
+  const Patch  *patch  = &domain->patch;
+  const int     axis = passage->axis, i = passage->above[0] - (side && axis == 0),
+            j = passage->above[1] - (side && axis == 1);
+
+  if (!BoxHolds(&domain->box, i, j)) return false;
+  const ptrdiff_t cell = BoxIndex(&domain->box, i, j), other = PatchBeyond(patch, cell, 2 * axis + side);
+  if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
+  const double bed[2] = {patch->bed[cell], patch->bed[other]};
+  *face               = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
+                        on->c->barriers[passage->barrier].kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed)
+                                                                                             : passage->crest};
+  return true;
+}
+
+static int CompareFaces(const BarrierFace *a, const BarrierFace *b)
+{
+  if (a->cell != b->cell) return a->cell < b->cell ? -1 : 1;
+  return (2 * a->passage->axis + a->side) - (2 * b->passage->axis + b->side);
+}
+
+/* Of those on one face, the highest comes first. */
+static int InPatchOrder(const void *first, const void *second)
+{
+  const BarrierFace *a = first, *b = second;
+
+  if (CompareFaces(a, b)) return CompareFaces(a, b);
+  return a->crest != b->crest ? (a->crest < b->crest) - (a->crest > b->crest)
+                              : (a->passage > b->passage) - (a->passage < b->passage);
+}
+
+/* Of each barrier: its faces, those of them on which it stands above the bed, and those on which it is absurdly high */
+enum { ALL, STANDING, TOWERING, COUNTS };
+static const double TOWERING_HEIGHT = 300;
+
+static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
+{
+  const Case *c = on->c;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, COUNTS * c->barrier_count, MPI_INT, MPI_SUM, on->domain->comm));
+  for (int k = 0; k < c->barrier_count; k++) {
+    const Barrier *barrier = &c->barriers[k];
+    const double  *first   = barrier->lines.line[0].vertex[0];
+    const int      buried  = counts[k][ALL] - counts[k][STANDING];
+
+    PetscCheck(counts[k][ALL] > 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+               "%s: these lines pass between no two cells of the domain: the first starts at x = %.10g, y = %.10g, and "
+               "the grid lies around x = %.10g, y = %.10g",
+               barrier->place, first[0], first[1], c->grid.centre[0], c->grid.centre[1]);
+    PetscCheck(counts[k][STANDING] > 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+               "%s: the crest lies below the bed all along these lines. It is an elevation; give a height above the "
+               "bed as 'height'",
+               barrier->place);
+    if (buried > 0)
+      PetscCall(NotesAdd(c->tree->notes, 2 * buried > counts[k][ALL] ? WARNING : NOTE,
+                         "%s: the crest lies below the bed on %d of its %d faces", barrier->place, buried,
+                         counts[k][ALL]));
+    if (counts[k][TOWERING] > 0)
+      PetscCall(NotesAdd(c->tree->notes, WARNING,
+                         "%s: the crest stands more than %.0f m above the bed. Is it in feet, or an elevation that was "
+                         "given as 'height'?",
+                         barrier->place, TOWERING_HEIGHT));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
+{
+  ptrdiff_t count = 0;
+
+  for (const Passage *passage = term->passages; passage < term->passages + term->passage_count; passage++) {
+    for (int side = 0; side < 2; side++) {
+      BarrierFace *face = &term->faces[count];
+
+      if (!FindFace(term->on, passage, side, face)) continue;
+      count += face->crest > face->bed;
+      if (side) continue;
+      counts[passage->barrier][ALL]++;
+      counts[passage->barrier][STANDING] += face->crest > face->bed;
+      counts[passage->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
+    }
+  }
+  qsort(term->faces, (size_t)count, sizeof *term->faces, InPatchOrder);
+  term->face_count = 0;
+  for (ptrdiff_t k = 0; k < count; k++) {
+    if (term->face_count == 0 || CompareFaces(&term->faces[term->face_count - 1], &term->faces[k]))
+      term->faces[term->face_count++] = term->faces[k];
+  }
+}
+
+static PetscErrorCode MarkFaces(const BarrierTerm *term, Domain *domain)
+{
+  Patch *patch = &domain->patch;
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < 2; axis++) {
+    PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES),
+                            &patch->barrier[axis]));
+    for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++)
+      patch->barrier[axis][face->cell] |= face->side == 0 && face->passage->axis == axis;
+    PetscCall(
+        DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->barrier[axis], patch->barrier[axis] + PatchSize(patch)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BarriersPlace(void *data, const Migration *migration)
+{
+  BarrierTerm *term   = data;
+  Domain      *domain = term->on->domain;
+  int(*counts)[COUNTS];
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)term->on->c->barrier_count * sizeof *counts, &counts));
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(2 * term->passage_count + 1) * sizeof *term->faces, &term->faces));
+  ListFaces(term, counts);
+  PetscCall(
+      ArenaAllocate(&domain->arena, (size_t)(MAX_EVALUATIONS * term->face_count) * sizeof *term->rate, &term->rate));
+  PetscCall(MarkFaces(term, domain));
+  if (!migration) PetscCall(Review(term->on, counts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

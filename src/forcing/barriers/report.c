@@ -1,0 +1,181 @@
+/* What each barrier has met and let pass: a row of a table for each of its faces, and their totals in the summary. */
+#include "forcing/barriers/barriers.h"
+#include "io/file.h"
+#include "io/text/csv.h"
+#include "io/text/json.h"
+#include "scheme/cell.h"
+
+/* The cell beside a barrier is slowed by it as soon as the flow arrives, so the peaks take in the next one too. */
+enum { PEAK_REACH = 2 };
+
+/* Of each passage; all are -infinity if it has no face of its own. */
+enum { BED, CREST, PEAK_DEPTH, PEAK_LEVEL, PEAK_PRESSURE, VOLUME, COLUMNS };
+
+typedef struct {
+  const BarrierTerm *term;
+  double (*row)[COLUMNS];
+} BarrierTable;
+
+static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const double peak_h[],
+                         const double peak_speed2[], double row[COLUMNS])
+{
+  const Patch *patch = scheme->patch;
+  const int    i = (int)(face->cell % patch->nx), j = (int)(face->cell / patch->nx), axis = face->passage->axis;
+
+  for (int offset = -PEAK_REACH; offset < PEAK_REACH; offset++) {
+    const ptrdiff_t k = PatchIndex(patch, i + (axis == 0 ? offset : 0), j + (axis == 1 ? offset : 0));
+
+    if (patch->kind[k] != CELL_INSIDE) continue;
+    row[PEAK_PRESSURE] = fmax(row[PEAK_PRESSURE], scheme->density * peak_speed2[k]);
+    if (offset < -1 || offset > 0) continue;
+    row[PEAK_DEPTH] = fmax(row[PEAK_DEPTH], peak_h[k] * GammaAt(patch, k));
+    if (peak_h[k] > scheme->dry_depth) row[PEAK_LEVEL] = fmax(row[PEAK_LEVEL], patch->bed[k] + peak_h[k]);
+  }
+}
+
+static PetscErrorCode WithHalo(Domain *domain, const double field[], Arena *arena, double **copy)
+{
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(arena, (size_t)(PatchSize(&domain->patch) + HaloSize(&domain->patch)) * sizeof *field, copy));
+  PetscCall(PetscArraycpy(*copy, field, PatchSize(&domain->patch)));
+  PetscCall(DomainFillHalo(domain, *copy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `kept` may be NULL. */
+static PetscErrorCode MeasureFaces(const BarrierTerm *term, const Accumulators *kept, Arena *arena, BarrierTable *table)
+{
+  Domain *domain = term->on->domain;
+  double *peak_h = NULL, *peak_speed2 = NULL;
+
+  PetscFunctionBegin;
+  table->term = term;
+  PetscCall(ArenaAllocate(arena, (size_t)term->passage_count * sizeof *table->row, &table->row));
+  for (ptrdiff_t k = 0; k < COLUMNS * term->passage_count; k++) table->row[k / COLUMNS][k % COLUMNS] = -INFINITY;
+  if (kept) PetscCall(WithHalo(domain, kept->peak_h, arena, &peak_h));
+  if (kept) PetscCall(WithHalo(domain, kept->peak_speed_squared, arena, &peak_speed2));
+  for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
+    const Passage *passage = face->passage;
+    double        *row     = table->row[passage - term->passages];
+
+    if (face->side) continue;
+    row[BED]    = face->bed;
+    row[CREST]  = face->crest;
+    row[VOLUME] = copysign(1, passage->normal[passage->axis]) * term->volume[passage->axis][face->cell];
+    if (kept) MeasurePeaks(term->on->scheme, face, peak_h, peak_speed2, row);
+  }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, table->row, (int)(COLUMNS * term->passage_count), MPI_DOUBLE, MPI_MAX, domain->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  int    faces;
+  double heights[2], volume, peak_depth, peak_pressure;
+} Totals;
+
+/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each line adds its net volume,
+   whichever way it was drawn. */
+static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
+{
+  const Passage *passages = table->term->passages, *end = passages + table->term->passage_count,
+                *first = passages + *next;
+  Totals t             = {0, {INFINITY, -INFINITY}, 0, -INFINITY, -INFINITY};
+  double net           = 0;
+
+  for (const Passage *p = first; p < end && p->barrier == first->barrier; p++) {
+    const double *row = table->row[(*next)++];
+
+    if (isfinite(row[BED])) {
+      t.faces++;
+      t.heights[0]    = fmin(t.heights[0], row[CREST] - row[BED]);
+      t.heights[1]    = fmax(t.heights[1], row[CREST] - row[BED]);
+      t.peak_depth    = fmax(t.peak_depth, row[PEAK_DEPTH]);
+      t.peak_pressure = fmax(t.peak_pressure, row[PEAK_PRESSURE]);
+      net += row[VOLUME];
+    }
+    if (p + 1 < end && p[1].barrier == p->barrier && p[1].line == p->line) continue;
+    t.volume += fabs(net);
+    net = 0;
+  }
+  return t;
+}
+
+PetscErrorCode BarriersView(void *data, PetscViewer viewer)
+{
+  const BarrierTerm *term    = data;
+  Arena              scratch = NULL;
+  BarrierTable       table;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureFaces(term, NULL, &scratch, &table));
+  for (ptrdiff_t next = 0; next < term->passage_count;) {
+    const Barrier *barrier = &term->on->c->barriers[term->passages[next].barrier];
+    const Totals   t       = TotalsOf(&table, &next);
+
+    if (t.faces == 0)
+      PetscCall(
+          ViewLine(viewer, "barrier", "%s: lies under a higher one", *barrier->name ? barrier->name : barrier->place));
+    else
+      PetscCall(ViewLine(viewer, "barrier", "%s: on %d face%s, %.3g to %.3g m above the bed",
+                         *barrier->name ? barrier->name : barrier->place, t.faces, t.faces > 1 ? "s" : "", t.heights[0],
+                         t.heights[1]));
+  }
+  PetscCall(ArenaFree(&scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintTable(FILE *file, const void *data)
+{
+  const BarrierTable *table = data;
+
+  (void)fputs(BARRIER_HEADER "x,y,bed,crest,peak_depth,peak_level,peak_pressure,volume\n", file);
+  for (ptrdiff_t k = 0; k < table->term->passage_count; k++) {
+    const Passage *p = &table->term->passages[k];
+
+    if (!isfinite(table->row[k][BED])) continue;
+    (void)fprintf(file, "%d,%d", p->barrier + 1, p->line + 1);
+    CsvPrintNumbers(file, 3, (const double[]){p->distance, p->at[0], p->at[1]});
+    CsvPrintNumbers(file, COLUMNS, table->row[k]);
+    (void)fputc('\n', file);
+  }
+  return PETSC_SUCCESS;
+}
+
+static void PrintSummary(FILE *file, const BarrierTable *table)
+{
+  const BarrierTerm *term = table->term;
+
+  (void)fputs("  \"barriers\": [", file);
+  for (ptrdiff_t next = 0; next < term->passage_count;) {
+    (void)fputs(next ? ",\n    {\"name\": " : "\n    {\"name\": ", file);
+    JsonQuote(file, term->on->c->barriers[term->passages[next].barrier].name);
+    const Totals t = TotalsOf(table, &next);
+    JsonNumber(file, ", ", "volume", t.volume, "");
+    JsonNumber(file, ", ", "peak_depth", t.peak_depth, "");
+    JsonNumber(file, ", ", "peak_pressure", t.peak_pressure, "}");
+  }
+  (void)fputs("\n  ],\n", file);
+}
+
+static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena *scratch)
+{
+  BarrierTable table;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureFaces(term, report->kept, scratch, &table));
+  PrintSummary(report->summary, &table);
+  if (report->kept) CallOnRoot(term->on->domain->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BarriersReport(void *data, const Report *report)
+{
+  Arena scratch = NULL;
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = Write(data, report, &scratch);
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

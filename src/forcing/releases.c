@@ -1,0 +1,266 @@
+/* Further releases: a slab at rest joins the flow at an instant. A time sets off all of it. The flow sets off each
+   connected area by itself, as soon as it moves in one of its cells with the trigger depth. */
+#include "forcing/term.h"
+#include "io/text/json.h"
+#include "mesh/groups.h"
+#include "scheme/cell.h"
+
+typedef struct {
+  const Release *given;
+  Parameter      depth;
+  double        *time;  /* at which each cell was released; NaN until then */
+  ptrdiff_t     *cells; /* of the patch that have a depth */
+  ptrdiff_t      count;
+  bool           spent; /* whether it is known that no rank has any left */
+} Slab;
+
+typedef struct {
+  const TermSetting *on;
+  Slab              *slab;
+  int                count;
+} Term;
+
+static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
+{
+  Case *c = setting->c;
+  Term *term;
+  char  name[32];
+
+  PetscFunctionBegin;
+  if (c->release_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
+  *term = (Term){.on = setting, .count = c->release_count};
+  PetscCall(ArenaAllocate(setting->arena, (size_t)term->count * sizeof *term->slab, &term->slab));
+  for (int k = 0; k < term->count; k++) {
+    term->slab[k].given = &c->releases[k];
+    PetscCall(PetscSNPrintf(name, sizeof name, "releases.%d", k + 1));
+    PetscCall(RegistryAddParameter(registry, name, &c->releases[k].depth, &term->slab[k].depth));
+    PetscCall(PetscStrlcat(name, ".time", sizeof name));
+    PetscCall(RegistryAdd(registry, name,
+                          (CellField){.role = ROLE_ACCUMULATED, .initial = NAN, .values = &term->slab[k].time}));
+  }
+  *data = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool HasDepth(const Patch *patch, const Slab *slab, ptrdiff_t cell)
+{
+  return patch->kind[cell] == CELL_INSIDE && ParameterAt(&slab->depth, cell) > 0;
+}
+
+static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
+{
+  const Term  *term   = data;
+  Domain      *domain = term->on->domain;
+  const Patch *patch  = &domain->patch;
+
+  PetscFunctionBegin;
+  for (Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    slab->count = 0;
+    slab->spent = false;
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) slab->count += HasDepth(patch, slab, k);
+    PetscCall(ArenaAllocate(&domain->arena, (size_t)slab->count * sizeof *slab->cells, &slab->cells));
+    for (ptrdiff_t k = 0, listed = 0; k < PatchSize(patch); k++) {
+      if (HasDepth(patch, slab, k)) slab->cells[listed++] = k;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of the cells that were released from the time `since` on; or if that is NaN, of all */
+static PetscErrorCode Volume(const Domain *domain, const Slab *slab, double since, double *volume)
+{
+  double sum[EXACT_PARTS] = {0};
+
+  PetscFunctionBegin;
+  for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
+    if (isnan(since) || slab->time[*cell] >= since)
+      ExactAdd(CellVolume(&domain->patch, *cell) * (ParameterAt(&slab->depth, *cell) / GammaAt(&domain->patch, *cell)),
+               sum);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
+  *volume = ExactTotal(sum) * (domain->grid->spacing[0] * domain->grid->spacing[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A host program may have set other depths. */
+static PetscErrorCode Update(void *data, const double initial_state[])
+{
+  const Term *term = data;
+  double      volume;
+
+  PetscFunctionBegin;
+  PetscCall(Place(data, NULL));
+  for (const Slab *slab = term->slab; initial_state && slab < term->slab + term->count; slab++) {
+    PetscCall(Volume(term->on->domain, slab, NAN, &volume));
+    PetscCheck(volume > 0, term->on->domain->comm, PETSC_ERR_USER_INPUT,
+               "%s: this release has no depth in any cell of the domain", slab->given->depth.place);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double NextEvent(const void *data, double time)
+{
+  const Term *term = data;
+  double      next = INFINITY;
+
+  for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    if (slab->given->time >= time) next = fmin(next, slab->given->time);
+  }
+  return next;
+}
+
+/* Whether a cell that still waits is set off by itself */
+static bool IsSetOff(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
+{
+  const double *own   = state + cell * SchemeStateSize(scheme);
+  bool          moves = false;
+
+  if (!isnan(slab->given->time)) return true;
+  if (own[0] <= scheme->dry_depth) return false;
+  for (int v = 1; v < FlowSize(ModelModes(&scheme->model)); v++) moves |= own[v] != 0;
+  return moves && own[0] * GammaAt(scheme->patch, cell) >= slab->given->trigger_depth;
+}
+
+typedef struct {
+  const Domain *domain;
+  const Slab   *slab;
+  uint64_t     *key; /* 0 in the cells that are set off */
+} Fracture;
+
+static bool Spread(void *context, int i, int j)
+{
+  const Fracture *f     = context;
+  const Patch    *patch = &f->domain->patch;
+  const ptrdiff_t cell  = PatchIndex(patch, i, j);
+
+  if (f->key[cell] == 0 || !HasDepth(patch, f->slab, cell) || !isnan(f->slab->time[cell])) return false;
+  for (int neighbour = 0; neighbour < 2 * f->domain->grid->dimensions; neighbour++)
+    f->key[cell] = PetscMin(f->key[cell], f->key[PatchNeighbour(patch, i, j, neighbour)]);
+  return f->key[cell] == 0;
+}
+
+static PetscErrorCode SetOff(const TermSetting *on, const Slab *slab, double time, double state[])
+{
+  const Patch    *patch = &on->domain->patch;
+  const ptrdiff_t room  = PatchSize(patch) + HaloSize(patch);
+  Fracture        f     = {on->domain, slab, NULL};
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(room, &f.key));
+  for (ptrdiff_t k = 0; k < room; k++) f.key[k] = UNREACHED;
+  for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
+    if (isnan(slab->time[*cell]) && IsSetOff(on->scheme, slab, *cell, state)) f.key[*cell] = 0;
+  }
+  PetscCall(DomainRelax(on->domain, f.key, Spread, &f));
+  for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
+    if (f.key[*cell] != 0) continue;
+    state[*cell * SchemeStateSize(on->scheme)] += ParameterAt(&slab->depth, *cell) / GammaAt(patch, *cell);
+    slab->time[*cell] = time;
+  }
+  PetscCall(PetscFree(f.key));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode IsDue(const TermSetting *on, Slab *slab, Vec state, bool *due)
+{
+  const PetscScalar *values;
+  int                found[2] = {false, false}; /* a cell that waits, and one that is set off */
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(state, &values));
+  for (const ptrdiff_t *cell = slab->cells; !found[1] && cell < slab->cells + slab->count; cell++) {
+    if (!isnan(slab->time[*cell])) continue;
+    found[0] = true;
+    found[1] = IsSetOff(on->scheme, slab, *cell, values);
+  }
+  PetscCall(VecRestoreArrayRead(state, &values));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, on->domain->comm));
+  slab->spent = !found[0];
+  *due        = found[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyEvents(void *data, double time, Vec state, double *released)
+{
+  const Term  *term = data;
+  PetscScalar *values;
+  double       volume;
+  bool         due;
+
+  PetscFunctionBegin;
+  for (Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    if (slab->spent || slab->given->time > time) continue;
+    PetscCall(IsDue(term->on, slab, state, &due));
+    if (!due) continue;
+    PetscCall(VecGetArray(state, &values));
+    PetscCall(SetOff(term->on, slab, time, values));
+    PetscCall(VecRestoreArray(state, &values));
+    PetscCall(Volume(term->on->domain, slab, time, &volume));
+    *released += volume;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *context)
+{
+  const Term *term = data;
+
+  for (int k = 0; k < term->count; k++) {
+    const Slab *slab = &term->slab[k];
+
+    for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
+      if (!isnan(slab->time[*cell])) claim(context, *cell, first + k);
+    }
+  }
+  return term->count;
+}
+
+static PetscErrorCode View(void *data, PetscViewer viewer)
+{
+  const Term *term = data;
+  const char *unit = term->on->c->grid.dimensions == 1 ? "m^2" : "m^3";
+  double      volume;
+
+  PetscFunctionBegin;
+  for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    PetscCall(Volume(term->on->domain, slab, NAN, &volume));
+    if (isnan(slab->given->time))
+      PetscCall(ViewLine(viewer, "release", "%.10g %s, where the flow arrives with a depth of %g m", volume, unit,
+                         slab->given->trigger_depth));
+    else PetscCall(ViewLine(viewer, "release", "%.10g %s at t = %.10g s", volume, unit, slab->given->time));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteReport(void *data, const Report *report)
+{
+  const Term   *term   = data;
+  const Domain *domain = term->on->domain;
+
+  PetscFunctionBegin;
+  (void)fputs("  \"releases\": [", report->summary);
+  for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    double first = INFINITY, volume = 0, released = 0;
+
+    for (ptrdiff_t k = 0; k < slab->count; k++) first = fmin(first, slab->time[slab->cells[k]]);
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, domain->comm));
+    PetscCall(Volume(domain, slab, NAN, &volume));
+    PetscCall(Volume(domain, slab, 0, &released));
+    JsonNumber(report->summary, slab > term->slab ? ",\n    {" : "\n    {", "volume", volume, ", ");
+    JsonNumber(report->summary, "", "released", released, ", ");
+    JsonNumber(report->summary, "", "time", first, "}");
+  }
+  (void)fputs("\n  ],\n", report->summary);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const TermType Releases = {.create        = Create,
+                           .place         = Place,
+                           .update        = Update,
+                           .next_event    = NextEvent,
+                           .apply_events  = ApplyEvents,
+                           .origin        = "release",
+                           .claim_origins = ClaimOrigins,
+                           .view          = View,
+                           .report        = WriteReport};

@@ -1,0 +1,115 @@
+#include "io/gis/vector/shapes.h"
+
+static bool MayBeDegrees(const OGREnvelope *e)
+{
+  return fmax(fabs(e->MinX), fabs(e->MaxX)) <= 400 && fmax(fabs(e->MinY), fabs(e->MaxY)) <= 180;
+}
+
+/* A file without a CRS is in the grid's, unless it is nearer to the grid if it is in the bed's own. */
+static void GuessCrs(Shapes *s, const double point[2])
+{
+  const double *centre   = s->grid->centre;
+  double        moved[2] = {point[0], point[1]};
+
+  s->crs     = CrsFromText(s->grid->bed_crs);
+  s->to_grid = CrsTransformation(s->crs, s->target);
+  if (CrsTransform(s->to_grid, moved) &&
+      hypot(moved[0] - centre[0], moved[1] - centre[1]) < hypot(point[0] - centre[0], point[1] - centre[1]))
+    return;
+  if (s->to_grid) OCTDestroyCoordinateTransformation(s->to_grid);
+  s->to_grid = NULL;
+}
+
+/* GeoJSON that names no CRS counts as degrees, whatever its coordinates are. */
+static PetscErrorCode FindTransformation(Shapes *s, OGRGeometryH first)
+{
+  const Field *field = s->field;
+  OGREnvelope  bounds;
+
+  PetscFunctionBegin;
+  OGR_G_GetEnvelope(first, &bounds);
+  const double point[2] = {bounds.MinX, bounds.MinY};
+  PetscCall(CrsOfField(field, OGR_L_GetSpatialRef(s->features.layer), &s->crs));
+  s->target = s->grid->crs ? CrsFromText(s->grid->crs) : NULL;
+  if (!CrsIsLocated(s->target)) {
+    if (s->crs && !OSRIsGeographic(s->crs)) PetscCall(CrsCheckUnconverted(field, s->crs, point));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!CrsIsLocated(s->crs) || (!field->crs && OSRIsGeographic(s->crs) && !MayBeDegrees(&bounds))) {
+    CrsRelease(s->crs);
+    s->crs = NULL;
+    if (s->grid->bed_crs && !field->crs_is_none) GuessCrs(s, point);
+    if (!field->crs_is_none)
+      PetscCall(NotesAdd(field->notes, NOTE, "%s: %s has no CRS, and is taken to be in '%.80s', as the %s is",
+                         field->place, field->file, CrsName(s->to_grid ? s->crs : s->target),
+                         s->to_grid ? "bed" : "grid"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (OSRIsSame(s->crs, s->target)) PetscFunctionReturn(PETSC_SUCCESS);
+  s->to_grid = CrsTransformation(s->crs, s->target);
+  CheckInput(s->to_grid, "%s: cannot convert %s from '%.80s' to '%.80s'", field->place, field->file, CrsName(s->crs),
+             CrsName(s->target));
+  if (s->quiet) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!CrsAgree(s->target, s->crs, s->grid->centre, 1e-3))
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: %s is in '%.80s', and is converted to '%.80s'", field->place,
+                       field->file, CrsName(s->crs), CrsName(s->target)));
+  PetscCall(CrsCheckDatum(field, s->crs, s->target, s->grid->centre));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Clipping in a GIS leaves stray points and lines in a collection, beside its polygons. */
+static PetscErrorCode TakeParts(Shapes *s, OGRGeometryH shape, double value)
+{
+  const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(shape));
+
+  PetscFunctionBegin;
+  if (!OGR_GT_IsSubClassOf(type, wkbGeometryCollection) && !OGR_GT_IsSubClassOf(type, wkbPolyhedralSurface))
+    PetscFunctionReturn(s->take(s->context, shape, value));
+  for (int k = 0; k < OGR_G_GetGeometryCount(shape); k++) {
+    OGRGeometryH part = OGR_G_GetGeometryRef(shape, k);
+
+    if (!OGR_G_IsEmpty(part) && OGR_G_GetDimension(part) == OGR_G_GetDimension(shape))
+      PetscCall(TakeParts(s, part, value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeFeature(Shapes *s, OGRGeometryH geometry, double value)
+{
+  PetscFunctionBegin;
+  if (s->features.taken == 1) PetscCall(FindTransformation(s, geometry));
+  CheckShape(!s->to_grid || OGR_G_Transform(geometry, s->to_grid) == OGRERR_NONE, s,
+             " cannot be converted from '%.80s' to the CRS of the grid: %s", CrsName(s->crs),
+             DatasetCause(&s->features.dataset));
+  PetscCall(TakeParts(s, geometry, value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeFeatures(Shapes *s)
+{
+  OGRGeometryH geometry;
+  double       value;
+
+  PetscFunctionBegin;
+  PetscCall(FeaturesOpen(s->field, &s->features));
+  for (;;) {
+    PetscCall(FeaturesNext(&s->features, &geometry, &value));
+    if (!geometry) break;
+    OGRGeometryH straight     = OGR_G_HasCurveGeometry(geometry, 0) ? OGR_G_GetLinearGeometry(geometry, 0, NULL) : NULL;
+    const PetscErrorCode code = TakeFeature(s, straight ? straight : geometry, value);
+    if (straight) OGR_G_DestroyGeometry(straight);
+    PetscCall(code);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ShapesRead(Shapes *shapes)
+{
+  const PetscErrorCode code = TakeFeatures(shapes);
+
+  if (shapes->to_grid) OCTDestroyCoordinateTransformation(shapes->to_grid);
+  CrsRelease(shapes->crs);
+  CrsRelease(shapes->target);
+  FeaturesClose(&shapes->features);
+  return code;
+}
