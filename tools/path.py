@@ -75,7 +75,8 @@ def main() -> None:
     try:
         rows = read_table(table)
         summary = json.loads((arguments.result / "summary.json").read_text(encoding="utf-8"))
-        draw(rows, barriers_on_path(rows, read_table(faces)) if faces.exists() else [], summary).savefig(output, dpi=100)
+        barriers = barriers_on_path(rows, read_table(faces)) if faces.exists() else []
+        draw(rows, barriers, summary).savefig(output, dpi=100)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     print(f"picture     {output}")

@@ -49,12 +49,12 @@ def draw(terrain: Fields, zones: Array, limits: list[float]) -> Figure:
     axes = figure.subplots()
     colours = [COLOURS[0], *COLOURS[len(COLOURS) + 1 - len(limits):]] if len(limits) > 1 else COLOURS[-1:]
     draw_relief(axes, terrain)
-    axes.imshow(np.ma.masked_equal(zones[rows, columns], 0), extent=extent, origin="lower", interpolation="nearest",
-                cmap=ListedColormap(colours), vmin=0.5, vmax=len(limits) + 0.5, alpha=0.65)
+    axes.imshow(np.where(zones > 0, zones, np.nan)[rows, columns], extent=extent, origin="lower", alpha=0.65,
+                interpolation="nearest", cmap=ListedColormap(colours), vmin=0.5, vmax=len(limits) + 0.5)
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.locator_params(axis="x", nbins=3)
     axes.legend(handles=[Patch(color=colour, label=label) for colour, label in zip(colours, labels_of(limits))],
-                  title="peak pressure")
+                title="peak pressure")
     return figure
 
 

@@ -23,13 +23,19 @@ grid:
 initial:
   depth: "((x - 170)/70)^2 + ((y - 800)/50)^2 < 1 ? 1.2 : 0"
 
-# A parameter may also be a formula, a raster or polygons. For a forest:
-#   xi: {polygons: forest.shp, value: 400, background: 2000}
+# A parameter may also be a formula, a raster or polygons. For rougher ground:
+#   xi: {polygons: boulders.shp, value: 400, background: 2000}
 friction:
-  law: voellmy          # or coulomb, or mu-i
+  law: voellmy          # or samos-at, coulomb or mu-i
   mu: 0.25
   xi: 1500              # m/s^2
-density: 300            # kg/m^3, for the map of pressure
+density: 300            # kg/m^3
+
+# The manual's snow.md explains these:
+# entrainment: {depth: {polygons: snow.shp, value: 0.3}, density: 100, law: erosion-energy, energy: 5000}
+# forest: {drag: {polygons: forest.shp, value: 0.01}}
+# releases: [{depth: {polygons: secondary.shp, value: 1}, trigger: flow}]
+# barriers: [{lines: dam.shp, height: 8}]
 
 boundaries:
   all: open

@@ -87,11 +87,11 @@ typedef struct {
   bool  turbulence_is_given; /* or else it starts as that of uniform flow */
 
   bool     curvature;
+  bool     shows_stress; /* on the bed, in the output */
   Friction friction;
   int      friction_parameters;
   Field    friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
   double   density;
-  bool     shows_stress; /* on the bed, in the output */
 
   Entrainment entrainment; /* these two without their parameters, which follow */
   Forest      forest;
@@ -115,10 +115,9 @@ typedef struct {
   double         dt; /* 0 unless fixed */
   double         end_time;
   double         output_interval; /* infinite unless given */
-  bool           stop_at_rest, maps;
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */
-  bool           single_precision, checkpoints;
+  bool           stop_at_rest, maps, single_precision, checkpoints;
   int            compression;
   double         checkpoint_interval;
   Stations       gauges, sections;

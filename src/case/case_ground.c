@@ -53,6 +53,6 @@ PetscErrorCode CaseReadGround(Case *c)
   if (forest) PetscCall(ReadForest(c, forest));
   CheckInput(c->model.type != MODEL_CONSTRAINED || (c->entrainment.law == EROSION_NONE && !c->forest.detrains),
              "%s: the constrained model has no mass that enters or leaves its columns; use model.type: moments",
-             (c->forest.detrains ? forest : entrainment)->place);
+             c->forest.detrains ? c->forest_detrainment.place : c->cover.place);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

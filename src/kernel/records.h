@@ -43,8 +43,9 @@ enum {
 enum {
   NEXT_DEPTH,
   NEXT_VERTICAL_RATE, /* layers crossed a second */
-  NEXT_INVERSE_GAMMA, /* these five pass from one part of the friction to the next */
+  NEXT_INVERSE_GAMMA, /* these six pass from one part of the friction to the next */
   NEXT_OLD_SPEED,     /* of the mean, before the stage */
+  NEXT_LOAD,          /* g_n */
   NEXT_DRAG,          /* c_f */
   NEXT_MIXING,        /* the least nu / d, whatever the mean speed */
   NEXT_NON_STIFF,     /* 1 where an explicit step has served */

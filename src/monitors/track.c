@@ -56,7 +56,8 @@ PetscErrorCode TrackRecord(Track *track, const Operator *op, PetscInt64 steps)
           Distance(track->point[0], track->point[track->count - 1]) + LEAST_ADVANCE * grid->spacing[0])
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscRealloc((size_t)(track->count + 1) * sizeof *track->point, &track->point));
-  PetscCall(PetscArraycpy(track->point[track->count++], centre, 2));
+  PetscCall(PetscArraycpy(track->point[track->count], centre, 2));
+  track->count++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,7 +6,8 @@
    Its velocities follow the advective form of their equations. Along each axis the two halves of the cell count with
    the weights 2 a / (a_lower + a_upper). That is exact for uniform flow along a wall at any angle, makes the gradient
    of the pressure the adjoint of the divergence, as in summation by parts (Strand 1994), and never more than doubles a
-   rate. The wall damps the velocity towards it, as the Riemann solver does at a mirror image. The method is swme's own.
+   rate. The wall damps the mean velocity towards it, as the Riemann solver does at a mirror image. The method is swme's
+   own.
  */
 #pragma once
 

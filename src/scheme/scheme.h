@@ -45,14 +45,14 @@ typedef struct {
   bool           flat;          /* the Cartesian frame without tilt, and one height of the bed on the whole grid */
   double         density;
   const Patch   *patch;
-  bool           terrain;   /* the frame */
-  bool           curvature; /* whether it adds to the load on the bed */
+  bool           terrain;      /* the frame */
+  bool           curvature;    /* whether it adds to the load on the bed */
+  bool           shows_stress; /* whether the output has the stress on the bed */
   Reconstruction reconstruction;
   double         limiter_radius, dry_depth, courant;
 
   Friction  friction;
   Parameter friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
-  bool      shows_stress; /* whether the output has the stress on the bed */
 
   Entrainment entrainment;
   Forest      forest;

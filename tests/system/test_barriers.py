@@ -81,9 +81,9 @@ def test_free_overflow_follows_the_true_length(swme, figure, degrees, model):
 
 
 def test_deeply_drowned_barrier_hardly_slows_a_river(swme, figure):
-    case = {"grid": {"x": [0, 40], "y": [0, 20], "cell_size": 1}, "initial": {"depth": 3, "u": 1.5}, "time": {"end": 10},
+    case = {"grid": {"x": [0, 40], "y": [0, 20], "cell_size": 1}, "initial": {"depth": 3, "u": 1.5},
             "boundaries": {"all": "periodic"}, "barriers": {"lines": [[5, 2], [35, 17]], "height": 0.05},
-            "model": {"order": 0}}
+            "model": {"order": 0}, "time": {"end": 10}}
     assert figure(swme.run(case).last["u"].mean() / 1.5) > 0.95
 
 
@@ -107,7 +107,8 @@ def volume_beyond(result):
 @pytest.mark.parametrize("size", [10, 1])
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 def test_dam_holds_a_slow_flow_wholly(swme, size, model):
-    case = chute(size, 130, 12, model=MODELS[model])
+    """It arrives with a head of 9 m."""
+    case = chute(size, 170, 12, model=MODELS[model])
     held, free = swme.run(case), swme.run(case, barriers=None)
     assert volume_beyond(held) == 0 == passed(held) and volume_beyond(free) > 10
     assert held.summary["barriers"][0]["peak_depth"] > 1

@@ -31,7 +31,7 @@ def test_iseesnow_beside_ramms_and_com1dfa(swme, data, figure, name):
 
 def beside(result, reference, figure):
     """The overlap of the areas deeper than 0.1 m, and the ratio of the peak speeds"""
-    ours, theirs = (read_map(path) > 0.1 for path in (result.directory / "peak_depth.tif", f"{reference}_peak_depth.tif"))
+    ours, theirs = read_map(result.directory / "peak_depth.tif") > 0.1, read_map(f"{reference}_peak_depth.tif") > 0.1
     assert result.imbalance < 1e-11
     return figure([np.sum(ours & theirs) / np.sum(ours | theirs),
                    result.summary["peak_speed"] / read_map(f"{reference}_peak_speed.tif").max()])
@@ -42,13 +42,15 @@ def beside(result, reference, figure):
 def test_alplehner_beside_com1dfa(swme, data, figure, entrains):
     """docs/validation.md explains why the overlap falls short."""
     site = data / "alr"
-    cover = {"depth": {"polygons": str(site / "entrainment.shp"), "value": 0.3}, "law": "erosion-energy", "energy": 5000}
+    cover = {"depth": {"polygons": str(site / "entrainment.shp"), "value": 0.3},
+             "law": "erosion-energy", "energy": 5000}
     result = swme.run({"model": {"order": 0, "frame": "terrain"}, "bed": {"file": str(site / "dem.tif")},
                        "initial": {"depth": {"polygons": str(site / "release.shp"), "attribute": "thickness"}},
                        "friction": {"law": "samos-at", "mu": 0.17}, "entrainment": cover if entrains else None,
                        "time": {"end": 400}, "output": {"flow_depth": 0.1, "path": str(site / "path.shp")}})
     overlap, speed = beside(result, site / ("com1dfa_entraining" if entrains else "com1dfa"), figure)
-    assert abs(speed - 1) < 0.1 and figure(result.summary["volume"]["entrained"]) == pytest.approx(13790 * entrains, rel=0.1)
+    assert abs(speed - 1) < 0.1
+    assert figure(result.summary["volume"]["entrained"]) == pytest.approx(13790 * entrains, rel=0.1)
     if 0.75 < overlap < 0.85:
         pytest.xfail("the goal of 0.85 is not reached")
     assert overlap >= 0.85
@@ -56,7 +58,8 @@ def test_alplehner_beside_com1dfa(swme, data, figure, entrains):
 
 @pytest.mark.study
 def test_ryggfonn_beside_mot_voellmy(swme, data, figure):
-    raster = {name: {"file": str(data / f"ryggfonn/{name}.tif")} for name in ("dem", "release", "snow_depth", "snow_strength")}
+    raster = {name: {"file": str(data / f"ryggfonn/{name}.tif")}
+              for name in ("dem", "release", "snow_depth", "snow_strength")}
     result = swme.run({"model": {"order": 0, "frame": "terrain"}, "bed": raster["dem"], "time": {"end": 200},
                        "initial": {"depth": raster["release"]}, "friction": {"law": "voellmy", "mu": 0.3, "xi": 2000},
                        "density": 250, "entrainment": {"depth": raster["snow_depth"], "density": 140,

@@ -30,7 +30,8 @@ def test_every_key_is_in_the_reference(swme):
 
 @pytest.mark.parametrize("key, value", [
     *(("boundaries.west", {"type": kind}) for kind in ("wall", "inflow", "level", "normal-depth")),
-    ("sources", {}), ("initial.depth", {"polygons": "a"}), ("initial.depth", {"file": "a"}),
+    ("sources", {}), ("releases", {}), ("barriers", {}), ("entrainment", {}), ("forest", {}),
+    ("initial.depth", {"polygons": "a"}), ("initial.depth", {"file": "a"}),
     ("sources", {"area": 1, "discharge": {"file": "a", "unknown": 1}})], ids=str)
 def test_every_inner_key_is_in_the_reference(swme, key, value):
     page = (ROOT / "docs/case-file.md").read_text()

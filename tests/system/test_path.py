@@ -33,7 +33,8 @@ def test_table_reads_the_maps_on_the_line_and_across_it(swme):
     for column, name in (("peak_depth",) * 2, ("peak_speed",) * 2, ("peak_pressure",) * 2, ("deposit", "final_depth")):
         values = read_map(result.directory / f"{name}.tif")
         assert rows[column] == pytest.approx(values[27], rel=1e-6)
-        assert rows[column + "_across"] == pytest.approx(np.maximum((values * reached).max(axis=0), values[27]), rel=1e-6)
+        across = np.maximum((values * reached).max(axis=0), values[27])
+        assert rows[column + "_across"] == pytest.approx(across, rel=1e-6)
     assert result.summary["path"]["runout"] > 300 and rows["peak_depth"].max() == 0
 
 
@@ -48,7 +49,8 @@ def test_path_in_1d(swme):
 
 
 @pytest.mark.parametrize("keys, words", [
-    ({"output__path": [[0, 100], [500, 100]]}, "misses the domain"), ({"output__path": [[0, 0], [0, 0]]}, "a cell long"),
+    ({"output__path": [[0, 100], [500, 100]]}, "misses the domain"),
+    ({"output__path": [[0, 0], [0, 0]]}, "a cell long"),
     ({"output__path": [[[0, 0], [9, 0]], [[9, 9], [20, 9]]]}, "one line, found 2"),
     ({"output__path": [[0, 0], [1e9, 0]]}, "outside the grid"),
     ({"output__path": [[0, 0], [500, 0]], "output__maps": False}, "output.maps")], ids=str)

@@ -40,7 +40,8 @@ def project(swme):
     write_shapes(inputs / "LINES/path_aimec.shp", [("LINESTRING (1000 1100, 1700 1100)", None)])
     write_shapes(inputs / "POINTS/split.shp", [("POINT (1400 1100)", None)])
     row = " ".join(str(800 + 0.75 * max(1400 - x, 0)) for x in np.arange(1005, 1700, 10))
-    (inputs / "dem.asc").write_text("ncols 70\nnrows 20\nxllcorner 1000\nyllcorner 1000\ncellsize 10\n" + f"{row}\n" * 20)
+    header = "ncols 70\nnrows 20\nxllcorner 1000\nyllcorner 1000\ncellsize 10\n"
+    (inputs / "dem.asc").write_text(header + f"{row}\n" * 20)
     return inputs.parent
 
 

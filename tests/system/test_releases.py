@@ -50,10 +50,16 @@ def test_small_release_after_a_large_one_runs_out(swme):
 @pytest.mark.parametrize("release, words", [
     ({"depth": 1}, "trigger"), ({"depth": 1, "trigger": "flood"}, "'flow', or a time"), ({"trigger": 1}, "depth"),
     ({"depth": 1, "trigger": -1}, "0 or more"), ({"depth": "x > 900", "trigger": 1}, "no depth in any cell"),
-    ({"depth": 1, "trigger": 1, "trigger_depth": 1}, "belongs to"), ({"depth": "-x", "trigger": 1}, "0 or more")], ids=str)
+    ({"depth": 1, "trigger": 1, "trigger_depth": 1}, "belongs to"),
+    ({"depth": "-x", "trigger": 1}, "0 or more")], ids=str)
 def test_bad_release(swme, release, words):
     assert words in swme.refusal(SLOPE, releases=[release])
 
 
 def test_release_after_the_end_gets_a_warning(swme):
     assert "ends before this release" in swme.check(SLOPE, releases={"depth": 1, "trigger": 100})
+
+
+def test_release_that_feeds_itself_through_an_open_side_gets_a_warning(swme):
+    case = {**SLOPE, "boundaries": {"all": "open"}, "time": {"end": 10}}
+    assert "through an open side" in swme.run(case, initial__depth="x < 40").stderr and not swme.run(case).stderr

@@ -24,8 +24,9 @@ static PetscErrorCode ReadLine(const Grid *grid, Node *node, Lines *lines)
   int k = 0;
 
   PetscFunctionBegin;
-  CheckNode(NodeItemCount(node) >= grid->dimensions && (grid->dimensions == 1 || node->first->kind == NODE_LIST), node,
-            EXPECTED);
+  CheckNode(NodeItemCount(node) >= grid->dimensions &&
+                (grid->dimensions == 1 || (node->first && node->first->kind == NODE_LIST)),
+            node, EXPECTED);
   PetscCall(LinesAppend(node->arena, NodeItemCount(node), NAN, lines));
   for (Node *point = NodeFirstItem(node); point; point = NodeNextItem(node, point))
     PetscCall(ReadVertex(grid, point, lines->line[lines->count - 1].vertex[k++]));

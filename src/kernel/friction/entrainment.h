@@ -25,8 +25,7 @@ INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const P
 {
   const Entrainment *cover = &scheme->entrainment;
   const double      *cell = OldCells(row, i), *next = row->next + i;
-  const int          n    = HighestMode(scheme);
-  const bool         plug = !LAYERED && n == 0;
+  const int          n = HighestMode(scheme);
   Real               parameter[MAX_FRICTION_PARAMETERS];
 
   LoadParameters(scheme, row->first + i, parameter);
@@ -38,17 +37,25 @@ INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const P
                               .mean      = MeanOf(n, w),
                               .speed     = Get(next, NEXT_OLD_SPEED),
                               .d         = d,
-                              .g_n       = scheme->friction.granular ? LoadOnBed(scheme, row, i) : Splat(0),
+                              .g_n       = Get(next, NEXT_LOAD),
                               .cohesion  = LoadCohesion(scheme, row->first + i),
                               .c_f       = Get(next, NEXT_DRAG),
                               .least     = Get(next, NEXT_MIXING)};
-  const BedFlow   bed      = BedFlowOf(scheme, &column);
-  const Mean      velocity = plug ? column.mean : ErodingVelocity(&column, bed.velocity);
+  Mean            velocity = column.mean;
+  Real            speed    = column.speed, stress;
 
+  if (LAYERED || n > 0) {
+    const BedFlow bed = BedFlowOf(scheme, &column);
+
+    velocity = ErodingVelocity(&column, bed.velocity);
+    speed    = SpeedOf(&column.metric, velocity);
+    stress   = SpeedOf(&column.metric, bed.stress);
+  } else {
+    stress = StressOfPlug(scheme, column);
+  }
   *entering = cover->law == EROSION_STRENGTH ? velocity : (Mean){{Splat(0), Splat(0)}};
-  return row->dt * ErosionRate(cover->law, scheme->density, LoadParameter(&cover->resistance, row->first + i),
-                               SpeedOf(&column.metric, bed.stress),
-                               plug ? column.speed : SpeedOf(&column.metric, velocity));
+  return row->dt *
+         ErosionRate(cover->law, scheme->density, LoadParameter(&cover->resistance, row->first + i), stress, speed);
 }
 
 PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict row)

@@ -28,7 +28,7 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const FrictionRow *restri
     GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
     for (int axis = 0; axis < 2; axis++) {
       const Real mean   = ColumnMean(LAYERED, n, q.mode[axis]),
-                 change = Decayed(decay, old, h, MeanVelocity(scheme, cell, axis), mean) - mean;
+                 change = AfterDecay(decay, old, h, MeanVelocity(scheme, cell, axis), mean) - mean;
 
       for (int m = 0; m <= (LAYERED ? n : 0); m++)
         Replace(next, ModeLine(NEXT_MOMENTUM, n, 0, axis, m), wooded, q.mode[axis][m] + change);

@@ -64,7 +64,7 @@ PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, cons
     case STRESS_QUADRATIC:
       QuadraticFriction(scheme, stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED), Get(next, NEXT_MIXING), &cells);
       break;
-    case STRESS_SHEAR_THINNING: ThinningFriction(scheme, stage, parameter, LoadOnBed(scheme, row, i), &cells); break;
+    case STRESS_SHEAR_THINNING: ThinningFriction(scheme, stage, parameter, Get(next, NEXT_LOAD), &cells); break;
     case STRESS_NONE: break;
     }
     ScaleProfile(HighestMode(scheme), Get(next, NEXT_DEPTH), &cells.after);

@@ -2,16 +2,8 @@
 #pragma once
 
 #include "kernel/friction/row.h"
-#include "kernel/transport/terrain.h"
 #include "scheme/friction/bed_stress.h"
 #include "scheme/friction/yield.h"
-
-INLINE Real LoadOnBed(const Scheme *scheme, const FrictionRow *row, int i)
-{
-  const Mean old = OldMean(scheme, OldCells(row, i));
-
-  return NormalLoad(scheme, &row->along[0], &row->along[1], i, old.w, InverseGamma(scheme, row->next + i));
-}
 
 /* Over the density */
 INLINE Real LoadCohesion(const Scheme *scheme, ptrdiff_t cell)
@@ -24,7 +16,7 @@ INLINE Real LoadCohesion(const Scheme *scheme, ptrdiff_t cell)
 INLINE Real YieldLoss(const Scheme *scheme, const FrictionRow *row, int i, const Metric *metric)
 {
   const double *cell = OldCells(row, i), *next = row->next + i;
-  const Real    g_n = LoadOnBed(scheme, row, i), h = Positive(Get(cell, CELL_DEPTH));
+  const Real    g_n = Get(next, NEXT_LOAD), h = Positive(Get(cell, CELL_DEPTH));
   Real          parameter[MAX_FRICTION_PARAMETERS];
 
   if (!scheme->friction.weakens && !scheme->friction.cohesive) return row->dt * Get(cell, CELL_MU) * g_n * h;

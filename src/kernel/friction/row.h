@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/friction/bores.h"
+#include "kernel/transport/terrain.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/shear.h"
 #include "scheme/friction/columns.h"
@@ -88,6 +89,9 @@ PASS void PrepareFriction(const Scheme *restrict scheme, const FrictionRow *rest
     if (AreDry(scheme, Get(next, NEXT_DEPTH))) continue;
     if (IsTerrain(scheme)) Put(next, NEXT_INVERSE_GAMMA, Sqrt(metric.inverse_gamma2));
     if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, OldMean(scheme, cell)));
+    if (scheme->friction.granular)
+      Put(next, NEXT_LOAD,
+          NormalLoad(scheme, &row->along[0], &row->along[1], i, OldMean(scheme, cell).w, InverseGamma(scheme, next)));
     if (scheme->friction.form != STRESS_QUADRATIC) continue;
     LoadParameters(scheme, row->first + i, parameter);
     const Real d   = Gamma(scheme, &metric, next) * StressedDepth(Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH));

@@ -42,6 +42,6 @@ PASS void WallRow(const Scheme *restrict scheme, const FrictionRow *restrict row
                                              : GetTurbulence(scheme, cell, TURBULENT_VISCOSITY) / wall.distance);
     for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
       Replace(next, NEXT_MOMENTUM + v, wall.beside & IsWet(scheme, h),
-              Decayed(decay, Get(cell, CELL_DEPTH), h, Get(cell, CELL_VELOCITY + v), Get(next, NEXT_MOMENTUM + v)));
+              AfterDecay(decay, Get(cell, CELL_DEPTH), h, Get(cell, CELL_VELOCITY + v), Get(next, NEXT_MOMENTUM + v)));
   }
 }

@@ -85,7 +85,7 @@ INLINE void OfShearThinning(const Scheme *scheme, const BedColumn *c, BedFlow *b
   if (c->layered) bed->velocity = (Mean){{Splat(0), Splat(0)}};
 }
 
-INLINE BedFlow BedFlowOf(const Scheme *scheme, const BedColumn *c)
+INLINE BedFlow WithoutYield(const Scheme *scheme, const BedColumn *c)
 {
   BedFlow bed = {.velocity = {{ColumnBottom(c->layered, c->n, c->w[0]), ColumnBottom(c->layered, c->n, c->w[1])}}};
 
@@ -95,9 +95,31 @@ INLINE BedFlow BedFlowOf(const Scheme *scheme, const BedColumn *c)
   case STRESS_SHEAR_THINNING: OfShearThinning(scheme, c, &bed); break;
   case STRESS_NONE: break;
   }
+  return bed;
+}
+
+INLINE Real YieldOfColumn(Friction friction, const BedColumn *c)
+{
+  return friction.granular ? YieldStress(friction, c->parameter, c->cohesion, c->g_n * c->d, c->speed) : Splat(0);
+}
+
+INLINE BedFlow BedFlowOf(const Scheme *scheme, const BedColumn *c)
+{
+  BedFlow bed = WithoutYield(scheme, c);
+
   if (!scheme->friction.granular) return bed;
-  const Real yield = YieldStress(scheme->friction, c->parameter, c->cohesion, c->g_n * c->d, c->speed);
-  const Real share = Where(Greater(c->speed, Splat(0)), yield / c->speed);
+  const Real share = Where(Greater(c->speed, Splat(0)), YieldOfColumn(scheme->friction, c) / c->speed);
   for (int axis = 0; axis < 2; axis++) bed.stress.w[axis] += share * c->mean.w[axis];
   return bed;
+}
+
+/* The size of the stress at order 0, where all its parts point one way, and so it needs no root */
+INLINE Real StressOfPlug(const Scheme *scheme, BedColumn c)
+{
+  const Real across = Splat(0);
+
+  c.metric = CartesianMetric();
+  c.w[0]   = &c.speed;
+  c.w[1]   = &across;
+  return WithoutYield(scheme, &c).stress.w[0] + YieldOfColumn(scheme->friction, &c);
 }

@@ -1,6 +1,6 @@
 /* Entrainment of a snow cover. With the stress tau_b and the speed V_b at the bed, the flow gains the mass
 
-     q = tau_b V_b / e_b  (Sampl 2007),    or    q = max(0, tau_b - tau_c) / V_b  (Issler and Pastor Perez 2011)
+     q = tau_b V_b / e_b  (Sampl 2007),    or    q = max(0, tau_b - tau_c) / V_b  (the tangential jump of MoT-Voellmy)
 
    a second on a unit of area. Under the first law the snow enters at rest. Under the second the cover bears only tau_c,
    and the rest of the stress brings the snow to the velocity at the bed. Either way it enters at zeta = 0 with some

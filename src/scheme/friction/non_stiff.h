@@ -17,7 +17,7 @@ typedef struct {
 
 /* The momentum q of a mode that had the velocity w, after it has decayed at the rate `decay` / dt: by forward Euler,
    and by backward Euler for any decay beyond what that can bear. The depths are those before the stage and after it. */
-INLINE Real Decayed(Real decay, Real old, Real h, Real w, Real q)
+INLINE Real AfterDecay(Real decay, Real old, Real h, Real w, Real q)
 {
   const Real forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
 
