@@ -34,11 +34,6 @@ void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double
          c->bed.found.voids > 0 && c->nodata == BOUNDARY_OPEN
              ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
              : "extend the grid");
-  if (is_release && -lost > NOTABLE_LOSS * initial)
-    Warn(comm,
-         "the flow gained %.3g%% of the released volume through an open side, which continues a release that touches "
-         "it without end; extend the grid, or make that side a wall",
-         -100 * lost / initial);
   if (summary->path.overrun)
     Warn(comm, "the flow went beyond the end of output.path, so the run-out along it is cut short; extend the line");
   if (c->stop_at_rest && !summary->at_rest && summary->clock.time > 0)

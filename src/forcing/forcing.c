@@ -81,6 +81,16 @@ double ForcingNextEvent(const Forcing *forcing, double time)
   return next;
 }
 
+PetscErrorCode ForcingFindEvents(Forcing *forcing, double time, Vec state, bool *due)
+{
+  PetscFunctionBegin;
+  *due = false;
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->find_events) PetscCall(forcing->type[k]->find_events(forcing->data[k], time, state, due));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released)
 {
   PetscFunctionBegin;

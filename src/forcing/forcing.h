@@ -23,6 +23,7 @@ PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const doubl
 void           ForcingBeginStage(Forcing *forcing, double time, Activity *activity, Reduction *reduction);
 void           ForcingEndStep(Forcing *forcing, int evaluations, const double weights[]);
 double         ForcingNextEvent(const Forcing *forcing, double time);
+PetscErrorCode ForcingFindEvents(Forcing *forcing, double time, Vec state, bool *due);
 PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released);
 double         ForcingAddedCelerity(const Forcing *forcing, double time, double dt);
 bool           ForcingGoesOn(const Forcing *forcing, double time);

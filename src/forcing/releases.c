@@ -12,6 +12,7 @@ typedef struct {
   ptrdiff_t     *cells; /* of the patch that have a depth */
   ptrdiff_t      count;
   bool           spent; /* whether it is known that no rank has any left */
+  bool           due;   /* whether any of it is set off before this step */
 } Slab;
 
 typedef struct {
@@ -43,6 +44,15 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Destroy(void *data)
+{
+  const Term *term = data;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < term->count; k++) PetscCall(PetscFree(term->slab[k].cells));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static bool HasDepth(const Patch *patch, const Slab *slab, ptrdiff_t cell)
 {
   return patch->kind[cell] == CELL_INSIDE && ParameterAt(&slab->depth, cell) > 0;
@@ -50,16 +60,15 @@ static bool HasDepth(const Patch *patch, const Slab *slab, ptrdiff_t cell)
 
 static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
 {
-  const Term  *term   = data;
-  Domain      *domain = term->on->domain;
-  const Patch *patch  = &domain->patch;
+  const Term  *term  = data;
+  const Patch *patch = &term->on->domain->patch;
 
   PetscFunctionBegin;
   for (Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
     slab->count = 0;
     slab->spent = false;
     for (ptrdiff_t k = 0; k < PatchSize(patch); k++) slab->count += HasDepth(patch, slab, k);
-    PetscCall(ArenaAllocate(&domain->arena, (size_t)slab->count * sizeof *slab->cells, &slab->cells));
+    PetscCall(PetscRealloc((size_t)(slab->count + 1) * sizeof *slab->cells, &slab->cells));
     for (ptrdiff_t k = 0, listed = 0; k < PatchSize(patch); k++) {
       if (HasDepth(patch, slab, k)) slab->cells[listed++] = k;
     }
@@ -162,22 +171,29 @@ static PetscErrorCode SetOff(const TermSetting *on, const Slab *slab, double tim
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode IsDue(const TermSetting *on, Slab *slab, Vec state, bool *due)
+static PetscErrorCode FindEvents(void *data, double time, Vec state, bool *due)
 {
+  const Term        *term = data;
   const PetscScalar *values;
-  int                found[2] = {false, false}; /* a cell that waits, and one that is set off */
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(state, &values));
-  for (const ptrdiff_t *cell = slab->cells; !found[1] && cell < slab->cells + slab->count; cell++) {
-    if (!isnan(slab->time[*cell])) continue;
-    found[0] = true;
-    found[1] = IsSetOff(on->scheme, slab, *cell, values);
+  for (Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    int found[2] = {false, false}; /* a cell that waits, and one that is set off */
+
+    slab->due = false;
+    if (slab->spent || slab->given->time > time) continue;
+    for (const ptrdiff_t *cell = slab->cells; !found[1] && cell < slab->cells + slab->count; cell++) {
+      if (!isnan(slab->time[*cell])) continue;
+      found[0] = true;
+      found[1] = IsSetOff(term->on->scheme, slab, *cell, values);
+    }
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, term->on->domain->comm));
+    slab->spent = !found[0];
+    slab->due   = found[1];
+    *due |= slab->due;
   }
   PetscCall(VecRestoreArrayRead(state, &values));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, on->domain->comm));
-  slab->spent = !found[0];
-  *due        = found[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -186,13 +202,10 @@ static PetscErrorCode ApplyEvents(void *data, double time, Vec state, double *re
   const Term  *term = data;
   PetscScalar *values;
   double       volume;
-  bool         due;
 
   PetscFunctionBegin;
-  for (Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
-    if (slab->spent || slab->given->time > time) continue;
-    PetscCall(IsDue(term->on, slab, state, &due));
-    if (!due) continue;
+  for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    if (!slab->due) continue;
     PetscCall(VecGetArray(state, &values));
     PetscCall(SetOff(term->on, slab, time, values));
     PetscCall(VecRestoreArray(state, &values));
@@ -256,9 +269,11 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
 }
 
 const TermType Releases = {.create        = Create,
+                           .destroy       = Destroy,
                            .place         = Place,
                            .update        = Update,
                            .next_event    = NextEvent,
+                           .find_events   = FindEvents,
                            .apply_events  = ApplyEvents,
                            .origin        = "release",
                            .claim_origins = ClaimOrigins,

@@ -50,8 +50,10 @@ typedef struct {
   void (*end_step)(void *data, int evaluations, const double weights[]);
 
   /* Of a term that changes the state at an instant: the first such time that it knows of from `time` on, or infinity.
-     The second makes any change that is due before a step from `time`, and adds its volume to `released`. */
+     The second sets `due` if it has a change to make before a step from `time`. The third then makes that, and adds its
+     volume to `released`. */
   double (*next_event)(const void *data, double time);
+  PetscErrorCode (*find_events)(void *data, double time, Vec state, bool *due);
   PetscErrorCode (*apply_events)(void *data, double time, Vec state, double *released);
 
   /* Its bound on the step: the celerity of what it would add in dt, if all of that fell on dry ground in one cell */

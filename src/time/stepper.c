@@ -124,14 +124,18 @@ PetscErrorCode StepperTakeState(Stepper *stepper)
   return TakeState(stepper);
 }
 
+/* The maps take in the state before the event, as they would at a restart from here. */
 static PetscErrorCode ApplyEvents(Stepper *stepper)
 {
   Operator *op = stepper->op;
   double    released;
+  bool      due;
 
   PetscFunctionBegin;
+  PetscCall(ForcingFindEvents(op->forcing, stepper->clock.time, op->state->vec, &due));
+  if (!due) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(OperatorAccumulate(op, stepper->clock.time));
   PetscCall(ForcingApplyEvents(op->forcing, stepper->clock.time, op->state->vec, &released));
-  if (released == 0) PetscFunctionReturn(PETSC_SUCCESS);
   VolumeBalanceAdd(&op->volume, VOLUME_RELEASED, released);
   PetscCall(StepperTakeState(stepper));
   stepper->history.last_moving = stepper->clock.time;

@@ -121,9 +121,25 @@ def test_fast_flow_carries_as_much_over_as_over_a_dam_in_the_bed(swme, figure, h
     results = [swme.run(chute(size, 10, height, model=MODELS[model])) for size in (4, 2, 1, 0.5, 0.25)]
     volumes = figure([passed(result) for result in results])
     assert volumes == pytest.approx([volume_beyond(result) for result in results], rel=1e-12)
-    assert abs(volumes[4] - volumes[3]) < max(0.5 * abs(volumes[1] - volumes[0]), 0.002 * volumes[4])
     resolved = figure(volume_beyond(swme.run(chute(0.25, 10, height, True, MODELS[model]))))
     assert volumes[1:] == pytest.approx([resolved] * 4, rel=0.2)
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("model", ["order 0", "order 2"])
+def test_volume_that_passes_converges(swme, figure, model):
+    """Slowly: it depends on the instant at which the slowing tail chokes the crest."""
+    changes = np.abs(np.diff(figure([passed(swme.run(chute(size, 10, 8, model=MODELS[model]), time__end=50,
+                                                     grid__x=[0, 400])) for size in (0.5, 0.25, 0.125, 0.0625)])))
+    assert changes[0] > changes[1] > changes[2]
+
+
+def test_flow_that_runs_uphill_to_a_barrier_needs_the_head_for_that_too(swme):
+    """At the start its head ends 3.4 m above the bed of the barrier's face."""
+    case = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 100], "cell_size": 5}, "bed": "0.5*(x - 50)",
+            "initial": {"depth": "0.05*(x > 25 && x < 45)", "u": "sqrt(2*9.81*(3.4 - 0.5*(min(x, 50) - 50))/1.25)"},
+            "time": {"end": 4}, "barriers": {"lines": 50, "crest": 4}}
+    assert passed(swme.run(case)) == 0 and passed(swme.run(case, barriers__crest=2)) > 0.1
 
 
 @pytest.mark.parametrize("size", [5, 1])

@@ -36,7 +36,7 @@ def test_every_key_is_in_the_reference(swme):
 def test_every_inner_key_is_in_the_reference(swme, key, value):
     page = (ROOT / "docs/case-file.md").read_text()
     for name in known_keys(swme, **{key: value if "discharge" in value else {**value, "unknown": 1}}):
-        assert re.search(rf"[`{{ ]{name}[`:]", page), name
+        assert re.search(rf"[`{{ .]{name}[`:]", page), name
 
 
 def test_every_option_is_in_the_manual_and_the_man_page(swme):

@@ -41,6 +41,14 @@ def test_release_at_a_time_runs_as_an_initial_one_does(swme):
     assert at_once.last["h"] == pytest.approx(first.last["h"], abs=1e-12)
 
 
+def test_restart_at_the_instant_of_a_release(swme):
+    """The slab falls on the flow while that still gains speed."""
+    case = {**SLOPE, "releases": {"depth": "5*(x < 100)", "trigger": 3}, "time": {"end": 3.5},
+            "output": {"interval": 3}}
+    first = swme.run(case, time__end=3)
+    swme.run(case).assert_same_bits(swme.run(case, "--restart", output=first.directory, ranks=2))
+
+
 def test_small_release_after_a_large_one_runs_out(swme):
     result = swme.run(SLOPE, time__end=1000, releases={"depth": "0.3*(x < 10 && y > 110)", "trigger": 400})
     assert result.summary["status"] == "at_rest" and result.summary["runouts"][1]["length"] > 30
@@ -58,8 +66,3 @@ def test_bad_release(swme, release, words):
 
 def test_release_after_the_end_gets_a_warning(swme):
     assert "ends before this release" in swme.check(SLOPE, releases={"depth": 1, "trigger": 100})
-
-
-def test_release_that_feeds_itself_through_an_open_side_gets_a_warning(swme):
-    case = {**SLOPE, "boundaries": {"all": "open"}, "time": {"end": 10}}
-    assert "through an open side" in swme.run(case, initial__depth="x < 40").stderr and not swme.run(case).stderr

@@ -172,8 +172,8 @@ VARIANTS = {"order 2": {}, "strength": {"entrainment__law": "shear-strength", "e
 def test_hillside_on_any_ranks_and_across_a_restart(swme, figure, name):
     keys = {**VARIANTS[name], "output__checkpoint_interval": 1e9}
     whole = swme.run(hillside(), "-swme_skip_idle", "0", **keys)
-    part = swme.run(hillside(), "--simd", "scalar", "-ts_max_steps", "70", "-swme_balance_patience", "0", ranks=3,
-                    **keys)
+    part = swme.run(hillside(), "--simd", "scalar", "-ts_max_steps", whole.summary["steps"] // 2,
+                    "-swme_balance_patience", "0", ranks=3, **keys)
     assert part.summary["time"] < 15
     whole.assert_same_run(swme.run(hillside(), "--restart", ranks=2, output=part.directory, **keys))
     last, volume, (x, y) = whole.last, whole.summary["volume"], whole.last.mesh()

@@ -91,14 +91,13 @@ static Bank GetBank(const FaceInRow *f, int k)
   return bank;
 }
 
-/* Of the flow in `from`, as it would be on the bed of `beside`, the cell at the face. `sign` is its direction along the
- * axis. */
+/* Of the flow in `from`, which gains no head from a fall to `beside`, the cell at the face. `sign` is its direction. */
 static Approach ApproachOf(const FaceInRow *f, const Bank *from, const Bank *beside, const Bank *to, double sign)
 {
   const double *n = f->face->passage->normal;
 
   return (Approach){.h           = from->h,
-                    .surface     = (beside->surface + (from->h - beside->h)) - from->loss,
+                    .surface     = fmin(beside->surface + (from->h - beside->h), from->surface) - from->loss,
                     .tailwater   = to->surface - from->loss,
                     .across_line = copysign(1, sign * n[f->axis]) * (from->mean[0] * n[0] + from->mean[1] * n[1]),
                     .across_face = sign * from->mean[f->axis],
