@@ -122,13 +122,11 @@ static double NextEvent(const void *data, double time)
 /* Whether a cell that still waits is set off by itself */
 static bool IsSetOff(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
 {
-  const double *own   = state + cell * SchemeStateSize(scheme);
-  bool          moves = false;
+  const double *own = state + cell * SchemeStateSize(scheme);
 
   if (!isnan(slab->given->time)) return true;
   if (own[0] <= scheme->dry_depth) return false;
-  for (int v = 1; v < FlowSize(ModelModes(&scheme->model)); v++) moves |= own[v] != 0;
-  return moves && own[0] * GammaAt(scheme->patch, cell) >= slab->given->trigger_depth;
+  return HasMomentum(scheme, own) && own[0] * GammaAt(scheme->patch, cell) >= slab->given->trigger_depth;
 }
 
 typedef struct {

@@ -10,17 +10,15 @@ static void SumMovingCells(const Operator *op, const double state[], double sums
 {
   const Box    *box    = &op->domain->box;
   const Regions active = op->activity.active;
-  const int     size = op->state->components, flow = FlowSize(ModelModes(&op->scheme->model));
+  const int     size   = op->state->components;
 
   for (const Region *region = active.region; region < active.region + active.count; region++) {
     for (int j = region->first; j < region->last; j++) {
       for (int i = region->origin; i < region->origin + region->count; i++) {
-        const ptrdiff_t k     = PatchIndex(&op->domain->patch, i, j);
-        const double   *cell  = state + k * size;
-        bool            moves = false;
+        const ptrdiff_t k    = PatchIndex(&op->domain->patch, i, j);
+        const double   *cell = state + k * size;
 
-        for (int v = 1; v < flow; v++) moves |= cell[v] != 0;
-        if (!moves) continue;
+        if (!HasMomentum(op->scheme, cell)) continue;
         const double volume = cell[0] * CellVolume(&op->domain->patch, k);
         ExactAdd(volume * (box->start[0] + i + 0.5), sums[0]);
         ExactAdd(volume * (box->start[1] + j + 0.5), sums[1]);

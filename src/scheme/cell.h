@@ -53,6 +53,15 @@ static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double par
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->friction_parameter[p], cell);
 }
 
+/* Whether a cell with this state has momentum, in any moment or layer */
+static inline bool HasMomentum(const Scheme *scheme, const double state[])
+{
+  for (int v = 1; v < FlowSize(ModelModes(&scheme->model)); v++) {
+    if (state[v] != 0) return true;
+  }
+  return false;
+}
+
 /* The depth of snow cover that the flow has taken from a cell with this state, or the depth of flow that it has left
    there; normal to the bed */
 static inline double GroundDepth(const Scheme *scheme, int which, ptrdiff_t cell, const double state[])
