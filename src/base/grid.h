@@ -104,3 +104,14 @@ static inline double GridCentre(const Grid *grid, int64_t cell, int axis)
 
   return GridCoordinate(grid, axis, (double)index + 0.5);
 }
+
+/* For messages */
+static inline const char *AreaUnit(const Grid *grid)
+{
+  return grid->dimensions == 1 ? "m" : "m^2";
+}
+
+static inline const char *VolumeUnit(const Grid *grid)
+{
+  return grid->dimensions == 1 ? "m^2" : "m^3";
+}

@@ -167,9 +167,10 @@ static PetscErrorCode ReadSections(Case *c)
   const Node *title = NodeFind(c->tree, "title");
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
-                                         "density", "entrainment", "forest", "turbulence", "walls", "boundaries",
-                                         "sources", "releases", "barriers", "numerics", "time", "output")));
+  PetscCall(NodeCheckKeys(c->tree,
+                          NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction", "density",
+                                "entrainment", "forest", "turbulence", "walls", "boundaries", "sources", "sinks",
+                                "rain", "infiltration", "releases", "barriers", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -242,6 +243,10 @@ PetscErrorCode CaseFree(Case *c)
                            &c->cover_resistance,
                            &c->forest_drag,
                            &c->forest_detrainment,
+                           &c->rain_factor,
+                           &c->conductivity,
+                           &c->suction,
+                           &c->deficit,
                            &c->viscosity,
                            &c->wall_roughness,
                            &c->initial_turbulence[0],
@@ -254,10 +259,13 @@ PetscErrorCode CaseFree(Case *c)
     FormulaFree(&c->segments[k].depth.formula);
     FormulaFree(&c->segments[k].profile);
   }
-  for (int k = 0; k < c->source_count; k++) {
-    FormulaFree(&c->sources[k].area.formula);
-    FormulaFree(&c->sources[k].discharge.formula);
+  for (int k = 0; k < c->source_count + c->sink_count; k++) {
+    Source *source = k < c->source_count ? &c->sources[k] : &c->sinks[k - c->source_count];
+
+    FormulaFree(&source->area.formula);
+    FormulaFree(&source->discharge.formula);
   }
+  FormulaFree(&c->rain.formula);
   for (int k = 0; k < c->release_count; k++) FormulaFree(&c->releases[k].depth.formula);
   return ArenaFree(&c->arena);
 }

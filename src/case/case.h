@@ -15,7 +15,8 @@ typedef enum {
   BOUNDARY_NORMAL_DEPTH
 } Boundary;
 
-extern const char *const TurbulenceNames[], *const ErosionNames[], *const BoundaryNames[], *const SideNames[2][2];
+extern const char *const TurbulenceNames[], *const ErosionNames[], *const InfiltrationNames[],
+                                                                       *const BoundaryNames[], *const SideNames[2][2];
 
 static inline bool IsForcedBoundary(Boundary type)
 {
@@ -34,7 +35,7 @@ typedef struct {
   Formula     profile; /* of an inflow, if given */
 } Segment;
 
-/* Water that wells up inside the domain */
+/* Water that wells up inside the domain, or is drawn from it */
 typedef struct {
   Field  area; /* the weight of each cell */
   Series discharge;
@@ -97,15 +98,20 @@ typedef struct {
   Forest      forest;
   Field       cover, cover_resistance, forest_drag, forest_detrainment;
 
+  bool            rains;
+  Series          rain; /* in mm/h */
+  InfiltrationLaw infiltration;
+  Field           rain_factor, conductivity, suction, deficit;
+
   Turbulence   turbulence;
   WallFriction wall_friction;
   Field        viscosity, wall_roughness;
 
   Segment *segments; /* which cover the sides that are not periodic */
-  Source  *sources;
+  Source  *sources, *sinks;
   Release *releases;
   Barrier *barriers;
-  int      segment_count, source_count, release_count, barrier_count;
+  int      segment_count, source_count, sink_count, release_count, barrier_count;
   Boundary all, nodata;
   bool     periodic[2];
 
@@ -127,7 +133,8 @@ typedef struct {
 
 static inline int CaseStateSize(const Case *c)
 {
-  return StateSize(ModelModes(&c->model), c->turbulence, c->entrainment.law != EROSION_NONE || c->forest.detrains);
+  return MovingSize(ModelModes(&c->model), c->turbulence) +
+         GroundSize(c->entrainment.law != EROSION_NONE || c->forest.detrains, c->infiltration != INFILTRATION_NONE);
 }
 
 /* A case file; or the `text` of a case, with a name for messages and the directory of its files */
@@ -158,6 +165,9 @@ PetscErrorCode CaseReadSources(Case *c);
 PetscErrorCode CaseReadReleases(Case *c);
 PetscErrorCode CaseReadBarriers(Case *c);
 PetscErrorCode CaseReadStations(Case *c);
+
+/* Over the time of the run. A discharge in 1D is that of a unit of width. */
+PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series);
 
 /* unusual.c. Once the ranks have combined their findings. */
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c);

@@ -1,4 +1,4 @@
-/* The boundaries of a case, and its sources. */
+/* The boundaries of a case. */
 #include "case/case.h"
 
 #include "physics/friction/uniform_flow.h"
@@ -15,7 +15,7 @@ static const char *const *const boundary_keys[] = {
     [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range"),
 };
 
-static PetscErrorCode ReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
+PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
 {
   if (dimension == DIMENSION_DISCHARGE && c->grid.dimensions == 1) dimension = DIMENSION_UNIT_DISCHARGE;
   return SeriesRead(map, (SeriesKey){key, range, dimension}, c->directory, NodeFind(c->tree, "time"), c->end_time,
@@ -63,9 +63,9 @@ static PetscErrorCode ReadInflow(Case *c, Node *node, Segment *segment)
   const Node *profile = NodeFind(node, "profile");
 
   PetscFunctionBegin;
-  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, DIMENSION_DISCHARGE, &segment->value));
+  PetscCall(CaseReadSeries(c, node, "discharge", NON_NEGATIVE, DIMENSION_DISCHARGE, &segment->value));
   segment->has_depth = NodeFind(node, "depth");
-  if (segment->has_depth) PetscCall(ReadSeries(c, node, "depth", POSITIVE, DIMENSION_LENGTH, &segment->depth));
+  if (segment->has_depth) PetscCall(CaseReadSeries(c, node, "depth", POSITIVE, DIMENSION_LENGTH, &segment->depth));
   if (!profile) PetscFunctionReturn(PETSC_SUCCESS);
   CheckNode(profile->kind == NODE_SCALAR, profile, "a formula in zeta");
   PetscCall(FormulaCompile(profile->text, profile->place, OF_HEIGHT, &segment->profile));
@@ -100,10 +100,10 @@ static PetscErrorCode ReadSegment(Case *c, Node *node, Segment *segment)
   if (range) PetscCall(ReadRange(&c->grid, range, segment));
   if (segment->type == BOUNDARY_INFLOW) PetscCall(ReadInflow(c, node, segment));
   if (segment->type == BOUNDARY_LEVEL)
-    PetscCall(ReadSeries(c, node, "surface", ANY_FINITE, DIMENSION_LENGTH, &segment->value));
+    PetscCall(CaseReadSeries(c, node, "surface", ANY_FINITE, DIMENSION_LENGTH, &segment->value));
   if (segment->type != BOUNDARY_NORMAL_DEPTH) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckNormalDepth(c, node));
-  PetscCall(ReadSeries(c, node, "slope", POSITIVE, DIMENSION_RATIO, &segment->value));
+  PetscCall(CaseReadSeries(c, node, "slope", POSITIVE, DIMENSION_RATIO, &segment->value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,32 +197,4 @@ const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
     rest = s;
   }
   return rest;
-}
-
-static PetscErrorCode ReadSource(Case *c, Node *node, Source *source)
-{
-  Node *polygons = NodeFind(node, "polygons");
-
-  PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("polygons", "area", "discharge", "layer", "crs")));
-  CheckInput(!polygons != !NodeFind(node, "area"), "%s: expected either 'polygons' or 'area'", node->place);
-  CheckInput(polygons || (!NodeFind(node, "layer") && !NodeFind(node, "crs")),
-             "%s: 'layer' and 'crs' belong beside 'polygons', or within 'area'", node->place);
-  if (polygons) PetscCall(FieldOfPolygons(node, c->directory, &source->area));
-  else
-    PetscCall(FieldRead(node, (FieldKey){.key = "area", .range = NON_NEGATIVE, .measure = MEASURE_WEIGHT}, c->directory,
-                        &source->area));
-  PetscCall(ReadSeries(c, node, "discharge", NON_NEGATIVE, DIMENSION_DISCHARGE, &source->discharge));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode CaseReadSources(Case *c)
-{
-  Node *node = NodeFind(c->tree, "sources");
-
-  PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&c->arena, (size_t)NodeItemCount(node) * sizeof *c->sources, &c->sources));
-  for (Node *entry = NodeFirstItem(node); entry; entry = NodeNextItem(node, entry))
-    PetscCall(ReadSource(c, entry, &c->sources[c->source_count++]));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

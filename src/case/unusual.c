@@ -19,6 +19,10 @@ static const UsualRange usual_resistance[] = {
     [EROSION_STRENGTH] = {10, INFINITY, "100 to 3000 Pa", "in kPa?", NULL}};
 static const UsualRange usual_forest = {0, 0.9, "0.01", NULL, "a mask, a number of trees or Voellmy's xi?"};
 
+static const UsualRange usual_rain         = {1e-3, 1500, "1 to 200 mm/h", "in m/s?", "a depth in a day or a year?"};
+static const UsualRange usual_conductivity = {0, 5e-3, "1e-7 to 1e-4 m/s", NULL, "in mm/h, which is 2.78e-7 m/s?"};
+static const UsualRange usual_suction      = {0, 4, "0.05 to 0.3 m", NULL, "in centimetres or millimetres?"};
+
 static PetscErrorCode Check(const Case *c, const UsualRange *range, const char *place, double least, double most)
 {
   const bool high = most > range->most;
@@ -55,6 +59,18 @@ static PetscErrorCode CheckSnow(const Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckRain(const Case *c)
+{
+  double peak = 0;
+
+  PetscFunctionBegin;
+  for (int row = 0; row < c->rain.table.rows; row++) peak = fmax(peak, c->rain.table.value[row]);
+  if (c->rains) PetscCall(Check(c, &usual_rain, c->rain.place, peak, peak));
+  if (c->infiltration != INFILTRATION_NONE) PetscCall(CheckField(c, &usual_conductivity, &c->conductivity));
+  if (c->infiltration == INFILTRATION_GREEN_AMPT) PetscCall(CheckField(c, &usual_suction, &c->suction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
 {
   const LawParameter *parameter = FrictionLaws[c->friction.law]->parameter;
@@ -63,6 +79,7 @@ PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
   for (int p = 0; p < c->friction_parameters; p++)
     PetscCall(CheckField(c, &parameter[p].usual, &c->friction_parameter[p]));
   PetscCall(CheckSnow(c));
+  PetscCall(CheckRain(c));
   if (c->wall_friction == WALL_ROUGH) PetscCall(CheckField(c, &usual_wall, &c->wall_roughness));
   if (c->friction.granular && !c->water_is_surface) PetscCall(CheckField(c, &usual_release, &c->water));
   PetscCall(Check(c, &usual_density, NodeFind(c->tree, "density")->place, c->density, c->density));

@@ -27,15 +27,14 @@ void MapOfPatch(MapId map, const Accumulators *kept, const Scheme *scheme, const
   const Patch *patch = scheme->patch;
 
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++, state += SchemeStateSize(scheme)) {
-    const MapCell cell = {.h         = state[0],
-                          .eroded    = GroundDepth(scheme, GROUND_ERODED, k, state),
-                          .detrained = GroundDepth(scheme, GROUND_DETRAINED, k, state),
-                          .bed       = patch->bed[k],
-                          .gamma     = GammaAt(patch, k),
-                          .density   = scheme->density,
-                          .time      = time,
-                          FOR_EACH_MAP(LOAD_FIELD, SKIP_MAP)};
+    MapCell cell = {.h       = state[0],
+                    .bed     = patch->bed[k],
+                    .gamma   = GammaAt(patch, k),
+                    .density = scheme->density,
+                    .time    = time,
+                    FOR_EACH_MAP(LOAD_FIELD, SKIP_MAP)};
 
+    for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) cell.ground[kind] = GroundDepth(scheme, kind, k, state);
     values[k] = patch->kind[k] == CELL_INSIDE ? MapValue(map, &cell) : NAN;
   }
 }

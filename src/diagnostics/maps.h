@@ -46,9 +46,10 @@ INLINE Real TimeWhile(Mask holds, Real time, Real before)
   ACCUMULATED(peak_unit_discharge, "m^2/s", peak_unit_discharge_squared, 0, Max((s->d * s->d) * s->speed2, before),    \
               sqrt(c->peak_unit_discharge_squared))                                                                    \
   ACCUMULATED(duration, "s", duration, 0, TimeWhile(s->deep, s->time, before),                                         \
-              signbit(c->duration) ? c->time + c->duration : c->duration)                                             \
-  DERIVED(eroded_depth, "m", state, c->eroded)                                                                         \
-  DERIVED(detrained_depth, "m", state, c->detrained)
+              signbit(c->duration) ? c->time + c->duration : c->duration)                                              \
+  DERIVED(eroded_depth, "m", state, c->ground[GROUND_ERODED])                                                          \
+  DERIVED(detrained_depth, "m", state, c->ground[GROUND_DETRAINED])                                                    \
+  DERIVED(infiltrated_depth, "m", state, c->ground[GROUND_INFILTRATED])
 // clang-format on
 
 #define SKIP_MAP(...)
@@ -67,7 +68,7 @@ typedef struct {
 /* One cell at the end of the run */
 typedef struct {
   FOR_EACH_MAP(MAP_VALUE, SKIP_MAP)
-  double h, eroded, detrained, bed, gamma, density, time;
+  double h, ground[GROUND_KINDS], bed, gamma, density, time;
 } MapCell;
 
 typedef struct {
@@ -78,11 +79,10 @@ typedef struct {
 } Map;
 extern const Map Maps[MAPS];
 
-/* Whether a case with this scheme has the map */
+/* Whether a case with this scheme has the map. Those of the ground come last, in the order of GroundKind. */
 static inline bool HasMap(const Scheme *scheme, MapId map)
 {
-  return map == MAP_eroded_depth ? scheme->entrainment.law != EROSION_NONE
-                                 : map != MAP_detrained_depth || scheme->forest.detrains;
+  return map < MAP_eroded_depth || HasGround(scheme, (GroundKind)(map - MAP_eroded_depth));
 }
 
 void MapOfPatch(MapId map, const Accumulators *kept, const Scheme *scheme, const double state[], double time,

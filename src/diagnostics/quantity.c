@@ -23,9 +23,9 @@ Quantities SnapshotQuantities(const Scheme *scheme)
     fields.field[fields.count++] = (Quantity){QUANTITY_STRESS, axis, 0};
   for (int axis = HasKEpsilon(scheme) ? 0 : 2; scheme->turbulence != TURBULENCE_NONE && axis < 3; axis++)
     fields.field[fields.count++] = (Quantity){QUANTITY_TURBULENCE, axis, 0};
-  if (scheme->entrainment.law != EROSION_NONE)
-    fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, GROUND_ERODED, 0};
-  if (scheme->forest.detrains) fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, GROUND_DETRAINED, 0};
+  for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
+    if (HasGround(scheme, kind)) fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, (int)kind, 0};
+  }
   fields.field[fields.count++].kind = QUANTITY_UNRESOLVED;
   if (scheme->model.type != MODEL_REFERENCE) fields.field[fields.count++].kind = QUANTITY_NONHYPERBOLIC;
   for (int axis = 0; scheme->model.type == MODEL_REFERENCE && axis < 2; axis++)
@@ -43,15 +43,16 @@ QuantityName MomentName(int axis, int mode)
 
 QuantityName NameOf(Quantity quantity)
 {
-  static const QuantityName names[][3] = {[QUANTITY_DEPTH]      = {{"h"}},
-                                          [QUANTITY_LAYER]      = {{"u_layers"}, {"v_layers"}},
-                                          [QUANTITY_SURFACE]    = {{"u_surface"}, {"v_surface"}},
-                                          [QUANTITY_BED]        = {{"u_bed"}, {"v_bed"}},
-                                          [QUANTITY_STRESS]     = {{"bed_stress_x"}, {"bed_stress_y"}, {"bed_stress"}},
-                                          [QUANTITY_TURBULENCE] = {{"k"}, {"epsilon"}, {"eddy_viscosity"}},
-                                          [QUANTITY_GROUND]     = {{"eroded_depth"}, {"detrained_depth"}},
-                                          [QUANTITY_UNRESOLVED] = {{"unresolved"}},
-                                          [QUANTITY_NONHYPERBOLIC] = {{NONHYPERBOLIC}}};
+  static const QuantityName names[][3] = {
+      [QUANTITY_DEPTH]         = {{"h"}},
+      [QUANTITY_LAYER]         = {{"u_layers"}, {"v_layers"}},
+      [QUANTITY_SURFACE]       = {{"u_surface"}, {"v_surface"}},
+      [QUANTITY_BED]           = {{"u_bed"}, {"v_bed"}},
+      [QUANTITY_STRESS]        = {{"bed_stress_x"}, {"bed_stress_y"}, {"bed_stress"}},
+      [QUANTITY_TURBULENCE]    = {{"k"}, {"epsilon"}, {"eddy_viscosity"}},
+      [QUANTITY_GROUND]        = {{"eroded_depth"}, {"detrained_depth"}, {"infiltrated_depth"}},
+      [QUANTITY_UNRESOLVED]    = {{"unresolved"}},
+      [QUANTITY_NONHYPERBOLIC] = {{NONHYPERBOLIC}}};
 
   return quantity.kind == QUANTITY_MOMENT ? MomentName(quantity.axis, quantity.mode)
                                           : names[quantity.kind][quantity.axis];
@@ -180,7 +181,7 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
     const double h = state[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
 
     if (quantity.kind == QUANTITY_DEPTH) *values++ = h * GammaAt(scheme->patch, k);
-    else if (quantity.kind == QUANTITY_GROUND) *values++ = GroundDepth(scheme, quantity.axis, k, state);
+    else if (quantity.kind == QUANTITY_GROUND) *values++ = GroundDepth(scheme, (GroundKind)quantity.axis, k, state);
     else if (h <= scheme->dry_depth) *values++ = 0;
     else if (quantity.kind == QUANTITY_TURBULENCE) *values++ = TurbulenceOf(scheme, quantity.axis, k, state);
     else if (model->type == MODEL_REFERENCE) *values++ = OfLayers(scheme, quantity, weights, k, still, state);

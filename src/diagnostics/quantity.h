@@ -37,9 +37,9 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
 /* IsUnstable(), for the patch's wet cell k of a moment model */
 bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], double duration);
 
-/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, any eroded and
-   detrained depth, unresolved, and then nonhyperbolic, or for the reference model u_layers and v_layers */
-enum { MAX_QUANTITIES = 2 * MAX_ORDER + 13 };
+/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, any depths of the
+   ground, unresolved, and then nonhyperbolic, or for the reference model u_layers and v_layers */
+enum { MAX_QUANTITIES = 2 * MAX_ORDER + 16 };
 typedef struct {
   int      count;
   Quantity field[MAX_QUANTITIES];

@@ -177,8 +177,11 @@ static PetscErrorCode WriteSummary(Swme s, Summary *summary)
   TimersRead(&s->timers, summary->seconds);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, summary->seconds, REPORTED_TIMERS, MPI_DOUBLE, MPI_MAX, s->comm));
   PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &summary->final_volume));
-  for (int v = 0; ExchangesMass(&s->scheme) && v < GROUND_VALUES; v++)
-    PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + v, &summary->exchanged[v]));
+  for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
+    if (HasGround(&s->scheme, kind))
+      PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + GroundIndex(&s->scheme, kind),
+                               &summary->exchanged[kind]));
+  }
   PetscCall(ReportTerms(s, summary));
   PetscCall(ResultWriteIndex(&s->result));
   CallOnRoot(s->comm, WriteText(s->result.directory, SUMMARY_FILE, SummaryPrint, summary));

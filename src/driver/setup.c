@@ -49,19 +49,24 @@ static PetscErrorCode ReadOptions(const char prefix[], Options *options)
 
 static PetscErrorCode DeclareParameters(Case *c, Registry *registry, Scheme *scheme)
 {
-  const bool erodes = c->entrainment.law != EROSION_NONE;
+  const bool erodes = c->entrainment.law != EROSION_NONE, sucks = c->infiltration == INFILTRATION_GREEN_AMPT;
   const struct {
     bool        given;
     const char *section;
     Field      *input;
     Parameter  *parameter;
-  } optional[] = {{c->friction.cohesive, "friction", &c->cohesion, &scheme->cohesion},
-                  {c->turbulence == TURBULENCE_CONSTANT, "turbulence", &c->viscosity, &scheme->viscosity},
-                  {c->wall_friction == WALL_ROUGH, "walls", &c->wall_roughness, &scheme->wall_roughness},
-                  {c->forest.drags, "forest", &c->forest_drag, &scheme->forest.drag},
-                  {c->forest.detrains, "forest", &c->forest_detrainment, &scheme->forest.detrainment},
-                  {erodes, "entrainment", &c->cover, &scheme->entrainment.depth},
-                  {erodes, "entrainment", &c->cover_resistance, &scheme->entrainment.resistance}};
+  } optional[] = {
+      {c->friction.cohesive, "friction", &c->cohesion, &scheme->cohesion},
+      {c->turbulence == TURBULENCE_CONSTANT, "turbulence", &c->viscosity, &scheme->viscosity},
+      {c->wall_friction == WALL_ROUGH, "walls", &c->wall_roughness, &scheme->wall_roughness},
+      {c->forest.drags, "forest", &c->forest_drag, &scheme->forest.drag},
+      {c->forest.detrains, "forest", &c->forest_detrainment, &scheme->forest.detrainment},
+      {c->rains, "rain", &c->rain_factor, &scheme->rain_factor},
+      {c->infiltration != INFILTRATION_NONE, "infiltration", &c->conductivity, &scheme->infiltration.conductivity},
+      {sucks, "infiltration", &c->suction, &scheme->infiltration.suction},
+      {sucks, "infiltration", &c->deficit, &scheme->infiltration.deficit},
+      {erodes, "entrainment", &c->cover, &scheme->entrainment.depth},
+      {erodes, "entrainment", &c->cover_resistance, &scheme->entrainment.resistance}};
 
   PetscFunctionBegin;
   for (int p = 0; p < c->friction_parameters; p++)
@@ -95,6 +100,7 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
                      .shows_stress   = c->shows_stress,
                      .entrainment    = c->entrainment,
                      .forest         = c->forest,
+                     .infiltration   = {.law = c->infiltration},
                      .turbulence     = c->turbulence,
                      .wall_friction  = c->wall_friction};
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));

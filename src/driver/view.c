@@ -52,19 +52,26 @@ static PetscErrorCode ViewGround(Swme s, PetscViewer viewer)
 {
   const Entrainment *cover  = &s->scheme.entrainment;
   const Forest      *forest = &s->scheme.forest;
-  const bool         line   = s->c.grid.dimensions == 1;
   double             volume, areas[2];
 
   PetscFunctionBegin;
   if (cover->law != EROSION_NONE) {
     PetscCall(SumOverBed(&s->domain, &cover->depth, false, &volume));
-    PetscCall(ViewLine(viewer, "snow cover", "%.6g %s, which would make %.6g of flow; %s", volume, line ? "m^2" : "m^3",
-                       volume * cover->density / s->c.density, ErosionNames[cover->law]));
+    PetscCall(ViewLine(viewer, "snow cover", "%.6g %s, which would make %.6g of flow; %s", volume,
+                       VolumeUnit(&s->c.grid), volume * cover->density / s->c.density, ErosionNames[cover->law]));
+  }
+  if (Infiltrates(&s->scheme)) {
+    PetscCall(SumOverBed(&s->domain, &s->scheme.infiltration.conductivity, true, &areas[0]));
+    PetscCall(SumOverBed(&s->domain, &s->scheme.infiltration.conductivity, false, &volume));
+    PetscCall(ViewLine(viewer, "soil", "%s infiltration on %.6g %s, at a mean of %.6g mm/h once it is soaked",
+                       InfiltrationNames[s->scheme.infiltration.law], areas[0], AreaUnit(&s->c.grid),
+                       areas[0] > 0 ? 3.6e6 * volume / areas[0] : 0));
   }
   if (!forest->drags && !forest->detrains) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SumOverBed(&s->domain, &forest->drag, true, &areas[0]));
   PetscCall(SumOverBed(&s->domain, &forest->detrainment, true, &areas[1]));
-  PetscCall(ViewLine(viewer, "forest", "drag on %.6g %s, detrainment on %.6g", areas[0], line ? "m" : "m^2", areas[1]));
+  PetscCall(
+      ViewLine(viewer, "forest", "drag on %.6g %s, detrainment on %.6g", areas[0], AreaUnit(&s->c.grid), areas[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +122,7 @@ static PetscErrorCode View(Swme s, PetscViewer viewer)
   PetscCall(ViewModel(c, viewer));
   if (c->turbulence != TURBULENCE_NONE) PetscCall(ViewLine(viewer, "turbulence", "%s", TurbulenceNames[c->turbulence]));
   PetscCall(ViewGrid(&c->grid, viewer));
-  PetscCall(ViewLine(viewer, "volume", "%.10g %s", s->op.volume.initial, c->grid.dimensions == 1 ? "m^2" : "m^3"));
+  PetscCall(ViewLine(viewer, "volume", "%.10g %s", s->op.volume.initial, VolumeUnit(&c->grid)));
   PetscCall(ViewGround(s, viewer));
   PetscCall(ForcingView(&s->forcing, viewer));
   PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",

@@ -1,6 +1,7 @@
 #include "forcing/forcing.h"
 
-static const TermType *const terms[] = {&BoundarySegments, &Sources, &Releases, &OpenSides, &Barriers, &CutCells};
+static const TermType *const terms[] = {&BoundarySegments, &Sources,   &Sinks,    &Rain,
+                                        &Releases,         &OpenSides, &Barriers, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
 PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
@@ -57,10 +58,10 @@ PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const doubl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void ForcingBeginStage(Forcing *forcing, double time, Activity *activity, Reduction *reduction)
+void ForcingBeginStage(Forcing *forcing, Stage *stage, Reduction *reduction)
 {
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->begin_stage) forcing->type[k]->begin_stage(forcing->data[k], time, activity, reduction);
+    if (forcing->type[k]->begin_stage) forcing->type[k]->begin_stage(forcing->data[k], stage, reduction);
   }
 }
 

@@ -20,7 +20,7 @@ PetscErrorCode ForcingDestroy(Forcing *forcing);
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);
 PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const double state[]);
-void           ForcingBeginStage(Forcing *forcing, double time, Activity *activity, Reduction *reduction);
+void           ForcingBeginStage(Forcing *forcing, Stage *stage, Reduction *reduction);
 void           ForcingEndStep(Forcing *forcing, int evaluations, const double weights[]);
 double         ForcingNextEvent(const Forcing *forcing, double time);
 PetscErrorCode ForcingFindEvents(Forcing *forcing, double time, Vec state, bool *due);

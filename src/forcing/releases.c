@@ -230,7 +230,7 @@ static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *cont
 static PetscErrorCode View(void *data, PetscViewer viewer)
 {
   const Term *term = data;
-  const char *unit = term->on->c->grid.dimensions == 1 ? "m^2" : "m^3";
+  const char *unit = VolumeUnit(&term->on->c->grid);
   double      volume;
 
   PetscFunctionBegin;

@@ -1,6 +1,8 @@
-/* Sources: a discharge Q(t) wells up over an area with the weights w, and brings no momentum:
+/* Sources and sinks. A discharge Q(t) wells up over an area with the weights w, and brings no momentum:
 
-     V dh/dt = Q w / (dx dy sum w).  */
+     V dh/dt = Q w / (dx dy sum w).
+
+   A sink draws on its cells in proportion to w h at the start of the step, and takes no more than each of them has. */
 #include "forcing/cell_list.h"
 #include "forcing/term.h"
 #include "scheme/cell.h"
@@ -8,7 +10,8 @@
 typedef struct {
   ptrdiff_t cell; /* of the patch */
   int       source;
-  double    rise; /* of h, for each unit of the source's volume */
+  double    rise;  /* of h, for each unit of the source's volume */
+  double    drawn; /* of a sink: its fall in this step, for each unit of volume */
 } SourceCell;
 
 typedef struct {
@@ -19,22 +22,36 @@ typedef struct {
 
 typedef struct {
   const TermSetting *on;
-  SourceState       *source;
-  SourceCell        *cells; /* of all sources, in the order of the patch */
-  ptrdiff_t          cell_count;
+  Source            *given;
+  int                count;
+  double (*held)[EXACT_PARTS]; /* of each sink: the mean of h under its weights */
+  SourceState *source;
+  SourceCell  *cells; /* of all sources, in the order of the patch */
+  ptrdiff_t    cell_count;
 } Term;
 
-static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+static PetscErrorCode Create(const TermSetting *setting, Source given[], int count, void **data)
 {
   Term *term;
 
   PetscFunctionBegin;
-  if (setting->c->source_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
-  PetscCall(ArenaAllocate(setting->arena, (size_t)setting->c->source_count * sizeof *term->source, &term->source));
-  term->on = setting;
-  *data    = term;
+  *term = (Term){.on = setting, .given = given, .count = count};
+  PetscCall(ArenaAllocate(setting->arena, (size_t)count * sizeof *term->source, &term->source));
+  PetscCall(ArenaAllocate(setting->arena, (size_t)count * sizeof *term->held, &term->held));
+  *data = term;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSources(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+{
+  return Create(setting, setting->c->sources, setting->c->source_count, data);
+}
+
+static PetscErrorCode CreateSinks(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+{
+  return Create(setting, setting->c->sinks, setting->c->sink_count, data);
 }
 
 static PetscErrorCode Destroy(void *data)
@@ -75,7 +92,7 @@ static PetscErrorCode AddCells(Term *term, int source, ptrdiff_t size, const dou
   PetscCall(PetscRealloc((size_t)(count + 1) * sizeof *term->cells, &term->cells));
   term->cell_count = count;
   for (ptrdiff_t k = size - 1; k >= 0; k--) {
-    if (rise[k] > 0) term->cells[--count] = (SourceCell){k, source, rise[k]};
+    if (rise[k] > 0) term->cells[--count] = (SourceCell){k, source, rise[k], 0};
     while (old > 0 && term->cells[old - 1].cell == k) term->cells[--count] = term->cells[--old];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -86,8 +103,8 @@ static PetscErrorCode Sample(Term *term, double weight[])
   const Domain *domain = term->on->domain;
 
   PetscFunctionBegin;
-  for (int k = 0; k < term->on->c->source_count; k++) {
-    Source *source = &term->on->c->sources[k];
+  for (int k = 0; k < term->count; k++) {
+    Source *source = &term->given[k];
 
     CallTogether(domain->comm, FieldSample(&source->area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
     PetscCall(Normalise(domain, source, weight, &term->source[k].highest_rise));
@@ -98,7 +115,6 @@ static PetscErrorCode Sample(Term *term, double weight[])
 
 static PetscErrorCode Move(Term *term, const Migration *migration)
 {
-
   SourceCell     *old   = term->cells;
   const ptrdiff_t count = term->cell_count;
   double         *from, *to;
@@ -107,7 +123,7 @@ static PetscErrorCode Move(Term *term, const Migration *migration)
   term->cells      = NULL;
   term->cell_count = 0;
   PetscCall(PetscMalloc2(BoxSize(&migration->from), &from, BoxSize(&migration->to), &to));
-  for (int source = 0; source < term->on->c->source_count; source++) {
+  for (int source = 0; source < term->count; source++) {
     PetscCall(PetscArrayzero(from, BoxSize(&migration->from)));
     for (const SourceCell *cell = old; cell < old + count; cell++) {
       if (cell->source == source) from[cell->cell] = cell->rise;
@@ -137,28 +153,56 @@ static PetscErrorCode Place(void *data, const Migration *migration)
 static PetscErrorCode Plan(void *data, double time, double dt, PETSC_UNUSED const double state[])
 {
   const Term *term = data;
-  Case       *c    = term->on->c;
 
   PetscFunctionBegin;
-  for (int k = 0; k < c->source_count; k++)
-    PetscCall(TermFitSeries(term->on->domain->comm, &c->sources[k].discharge, time, dt, &term->source[k].fit));
+  for (int k = 0; k < term->count; k++)
+    PetscCall(TermFitSeries(term->on->domain->comm, &term->given[k].discharge, time, dt, &term->source[k].fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every rank knows the whole discharge, so the first one counts it. */
-static void BeginStage(void *data, double time, Activity *activity, Reduction *reduction)
+static PetscErrorCode PlanSinks(void *data, double time, double dt, const double state[])
 {
-  const Term *term   = data;
-  const bool  counts = IsRoot(term->on->domain->comm);
+  const Term   *term   = data;
+  const Domain *domain = term->on->domain;
+  const double  area   = domain->grid->spacing[0] * domain->grid->spacing[1];
 
-  for (SourceState *source = term->source; source < term->source + term->on->c->source_count; source++) {
-    source->discharge = fmax(LinearFitAt(&source->fit, time), 0);
-    if (counts) ExactAdd(source->discharge, reduction->volume_rate[VOLUME_INFLOW]);
+  PetscFunctionBegin;
+  if (dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Plan(data, time, dt, state));
+  PetscCall(PetscArrayzero(term->held, term->count));
+  for (SourceCell *s = term->cells; s < term->cells + term->cell_count; s++) {
+    s->drawn = s->rise * state[s->cell * SchemeStateSize(term->on->scheme)];
+    ExactAdd(s->drawn * (CellVolume(&domain->patch, s->cell) * area), term->held[s->source]);
   }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->held, term->count * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
+  for (SourceCell *s = term->cells; s < term->cells + term->cell_count; s++) {
+    const double held = ExactTotal(term->held[s->source]);
+
+    s->drawn = held > 0 ? s->drawn / held : s->rise;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduction)
+{
+  const Term *term = data;
+
+  for (SourceState *source = term->source; source < term->source + term->count; source++)
+    source->discharge = stage->dt > 0 ? fmax(LinearFitAt(&source->fit, stage->time), 0) : 0;
   for (ptrdiff_t k = 0; k < term->cell_count; k++) {
     if (term->source[term->cells[k].source].discharge > 0)
-      MarkCell(activity, &term->on->domain->patch, term->cells[k].cell);
+      MarkCell(stage->activity, &term->on->domain->patch, term->cells[k].cell);
   }
+}
+
+/* Every rank knows the whole discharge, so the first one counts it. */
+static void BeginStageOfSources(void *data, Stage *stage, Reduction *reduction)
+{
+  const Term *term = data;
+
+  BeginStage(data, stage, reduction);
+  for (int k = 0; IsRoot(term->on->domain->comm) && k < term->count; k++)
+    ExactAdd(term->source[k].discharge, reduction->volume_rate[VOLUME_INFLOW]);
 }
 
 static Entries CellsOfRow(const Term *term, const Region *region, int j)
@@ -184,14 +228,29 @@ static void AddSource(const void *data, const Row *row)
   }
 }
 
+static void AddSink(const void *data, const Row *row)
+{
+  const Term   *term    = data;
+  const Scheme *scheme  = term->on->scheme;
+  const Entries drained = CellsOfRow(term, row->region, row->j);
+
+  for (const SourceCell *s = term->cells + drained.first; row->dt > 0 && s < term->cells + drained.last; s++) {
+    const double taken =
+        RowWithdraw(scheme, row, (int)(s->cell - row->first), row->dt * (s->drawn * term->source[s->source].discharge));
+
+    ExactAdd(taken / row->dt * (CellVolume(scheme->patch, s->cell) * (scheme->spacing[0] * scheme->spacing[1])),
+             row->reduction->volume_rate[VOLUME_OUTFLOW]);
+  }
+}
+
 static double AddedCelerity(void *data, double time, double dt)
 {
   const Term  *term     = data;
   const double g        = term->on->scheme->gravity[2];
   double       celerity = 0;
 
-  for (int k = 0; k < term->on->c->source_count; k++) {
-    Series *discharge = &term->on->c->sources[k].discharge;
+  for (int k = 0; k < term->count; k++) {
+    Series *discharge = &term->given[k].discharge;
 
     if (SeriesIsOverstepped(discharge, time, dt)) return INFINITY;
     celerity = fmax(celerity, sqrt(g * term->source[k].highest_rise * SeriesFit(discharge, time, dt).mean * dt));
@@ -201,10 +260,10 @@ static double AddedCelerity(void *data, double time, double dt)
 
 static bool GoesOn(void *data, double time)
 {
-  Case *c = ((Term *)data)->on->c;
+  const Term *term = data;
 
-  for (int k = 0; k < c->source_count; k++) {
-    if (time < c->sources[k].discharge.settled || SeriesAt(&c->sources[k].discharge, time) > 0) return true;
+  for (int k = 0; k < term->count; k++) {
+    if (SeriesGoesOn(&term->given[k].discharge, time)) return true;
   }
   return false;
 }
@@ -214,7 +273,7 @@ static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *cont
   const Term *term = data;
 
   for (ptrdiff_t k = 0; k < term->cell_count; k++) claim(context, term->cells[k].cell, first + term->cells[k].source);
-  return term->on->c->source_count;
+  return term->count;
 }
 
 static PetscErrorCode View(void *data, PetscViewer viewer)
@@ -224,22 +283,30 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   char        where[64];
 
   PetscFunctionBegin;
-  for (int k = 0; k < c->source_count; k++) {
-    (void)snprintf(where, sizeof where, "over %.6g %s", 1 / term->source[k].highest_rise,
-                   c->grid.dimensions == 1 ? "m" : "m^2");
-    PetscCall(TermViewSeries(viewer, "source", where, &c->sources[k].discharge, DischargeUnit(&c->grid), c->end_time));
+  for (int k = 0; k < term->count; k++) {
+    (void)snprintf(where, sizeof where, "over %.6g %s", 1 / term->source[k].highest_rise, AreaUnit(&c->grid));
+    PetscCall(TermViewSeries(viewer, term->given == c->sinks ? "sink" : "source", where, &term->given[k].discharge,
+                             DischargeUnit(&c->grid), c->end_time));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Sources = {.create         = Create,
+const TermType Sources = {.create         = CreateSources,
                           .destroy        = Destroy,
                           .place          = Place,
                           .plan           = Plan,
-                          .begin_stage    = BeginStage,
+                          .begin_stage    = BeginStageOfSources,
                           .row            = {.acts_on = ActsOn, .add_source = AddSource},
                           .added_celerity = AddedCelerity,
                           .goes_on        = GoesOn,
                           .origin         = "source",
                           .claim_origins  = ClaimOrigins,
                           .view           = View};
+
+const TermType Sinks = {.create      = CreateSinks,
+                        .destroy     = Destroy,
+                        .place       = Place,
+                        .plan        = PlanSinks,
+                        .begin_stage = BeginStage,
+                        .row         = {.acts_on = ActsOn, .add_sink = AddSink},
+                        .view        = View};

@@ -23,3 +23,18 @@ PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char 
   return ViewLine(viewer, label, "%s: %.10g%s at first, %.10g on average, %.10g at the end%s", where,
                   SeriesAt(series, 0), unit, SeriesFit(series, 0, end_time).mean, SeriesAt(series, end_time), rows);
 }
+
+double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted)
+{
+  const int    last = NextTurbulence(ModelHighestMode(&scheme->model), HasKEpsilon(scheme) ? 2 : 0);
+  const double h = row->next[RowAt(row, NEXT_DEPTH, i)], taken = fmin(wanted, h), left = h - taken;
+
+  if (!(taken > 0)) return 0;
+  row->next[RowAt(row, NEXT_DEPTH, i)] = left;
+  for (int line = NEXT_MOMENTUM; line < last; line++) {
+    double *q = &row->next[RowAt(row, line, i)];
+
+    *q = left > scheme->dry_depth ? *q * (left / h) : 0;
+  }
+  return taken;
+}

@@ -43,7 +43,7 @@ typedef struct {
 
   /* Sets its values for a stage of that step, marks the cells that it will change, and adds the volume a second that it
      moves. The kernel counts what crosses the domain's boundary. */
-  void (*begin_stage)(void *data, double time, Activity *activity, Reduction *reduction);
+  void (*begin_stage)(void *data, Stage *stage, Reduction *reduction);
   RowOperations row;
 
   /* After a step, with the weight that the integrator gave each of its evaluations */
@@ -71,7 +71,7 @@ typedef struct {
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-extern const TermType BoundarySegments, Sources, Releases, OpenSides, Barriers, CutCells;
+extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
    the same errors. */
@@ -110,3 +110,7 @@ static inline int AlongSide(const Row *row, int axis, int i)
 {
   return axis == 0 ? row->j : row->region->origin + i;
 }
+
+/* For add_sink: takes up to this much of h from the row's cell i, and returns what it took. The rest keeps its
+   velocities and its turbulence. */
+double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted);

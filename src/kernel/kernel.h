@@ -32,6 +32,7 @@ typedef struct {
   double             *out;
   double              time, dt, keep, weight;
   bool                transport;
+  double              rain; /* in m/s, before its factor */
   FrictionStep        friction;
   bool                reduce; /* whether the extremes are wanted */
   Regions             regions;
@@ -56,7 +57,7 @@ typedef struct {
 } Extremes;
 
 /* The ways in which volume enters or leaves; time/volume_balance.c names them. */
-typedef enum { VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_RELEASED, VOLUME_TERMS } VolumeTerm;
+typedef enum { VOLUME_INFLOW, VOLUME_OUTFLOW, VOLUME_RELEASED, VOLUME_RAIN, VOLUME_TERMS } VolumeTerm;
 
 /* The sums and extremes of a stage with transport, over one rank's patch. The kernel adds to it. */
 typedef struct {

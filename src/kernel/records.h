@@ -54,12 +54,12 @@ enum {
   NEXT_MOMENTUM
 };
 
-/* Lines that follow the conserved profiles. The first four hold the rest of the state, as scheme.h orders it, and are
+/* Lines that follow the conserved profiles. The first six hold the rest of the state, as scheme.h orders it, and are
    all that the updated state has. */
 enum {
   TURBULENT_HK,
   TURBULENT_HEPSILON,
-  TURBULENT_K = 4,
+  TURBULENT_K = 6,
   TURBULENT_EPSILON,
   TURBULENT_VISCOSITY,  /* 0 in a dry cell */
   TURBULENT_OPEN_SHARE, /* these three where the grid has cut cells; the apertures are of the lower faces */

@@ -17,6 +17,7 @@ typedef struct {
   const double        *cells, *edge[2][2];
   const double *const *along[2]; /* the rows of cells at the offsets -2..2 along each axis, as along[axis][offset] */
   double              *flux[2][2], *next;
+  Reduction           *reduction;
 } Row;
 
 /* The position in a record of one line's value for the row's cell i */
@@ -30,10 +31,11 @@ typedef struct {
   bool (*acts_on)(const void *data, const Region *region, int j);
   bool needs_water;
 
-  /* Either may be NULL. The first changes the fluxes, and returns the largest wave speed over spacing that it adds. The
-     second changes the state after transport, before friction. */
+  /* Any may be NULL. The first changes the fluxes, and returns the largest wave speed over spacing that it adds. The
+     second changes the state after transport. The third follows the lateral stresses, and so also has k and epsilon. */
   double (*set_fluxes)(const void *data, const Row *row);
   void (*add_source)(const void *data, const Row *row);
+  void (*add_sink)(const void *data, const Row *row);
 } RowOperations;
 
 struct RowTerm {

@@ -80,6 +80,17 @@ static uint64_t HashNode(const Node *node)
   return HashText(hash, node->key ? node->key : "");
 }
 
+static uint64_t HashForcing(const Node *tree)
+{
+  uint64_t hash = 0;
+
+  for (const char *const *key =
+           NAMES("boundaries", "sources", "sinks", "rain", "releases", "barriers", "culverts", "pumps");
+       *key; key++)
+    hash += HashNode(NodeFind(tree, *key));
+  return hash;
+}
+
 static uint64_t HashStations(uint64_t hash, const Stations *stations)
 {
   for (const Station *station = stations->station; station < stations->station + stations->count; station++) {
@@ -108,11 +119,13 @@ static void DescribeFields(const SnapshotForm *form, char text[CHECKPOINT_TEXT])
 static void DescribeGround(const Case *c, char text[CHECKPOINT_TEXT])
 {
   const Entrainment *cover  = &c->entrainment;
+  const bool         soaks  = c->infiltration != INFILTRATION_NONE;
   size_t             length = strlen(text);
 
   length +=
-      (size_t)snprintf(text + length, CHECKPOINT_TEXT - length, "%s%s%s", c->friction.cohesive ? ", cohesion" : "",
-                       c->forest.drags ? ", forest drag" : "", c->forest.detrains ? ", detrainment" : "");
+      (size_t)snprintf(text + length, CHECKPOINT_TEXT - length, "%s%s%s%s%s", c->friction.cohesive ? ", cohesion" : "",
+                       c->forest.drags ? ", forest drag" : "", c->forest.detrains ? ", detrainment" : "",
+                       soaks ? ", infiltration " : "", soaks ? InfiltrationNames[c->infiltration] : "");
   if (cover->law != EROSION_NONE)
     (void)snprintf(text + length, CHECKPOINT_TEXT - length, ", %s of %.12g kg/m^3 from %.12g m and %.12g m/s",
                    ErosionNames[cover->law], cover->density, cover->least_depth, cover->least_speed);
@@ -142,9 +155,7 @@ static void Describe(const Case *c, const SnapshotForm *form, const char *integr
   (void)snprintf(text[TRAIT_MAPS], room, c->maps ? "from a depth of %.12g m" : "none", c->flow_depth);
   (void)snprintf(text[TRAIT_GAUGES], room, "%d gauges and %d sections, %016" PRIx64, c->gauges.count, c->sections.count,
                  HashStations(HashStations(0, &c->gauges), &c->sections));
-  (void)snprintf(text[TRAIT_BOUNDARIES], room, "%016" PRIx64,
-                 HashNode(NodeFind(c->tree, "boundaries")) + HashNode(NodeFind(c->tree, "sources")) +
-                     HashNode(NodeFind(c->tree, "releases")) + HashNode(NodeFind(c->tree, "barriers")));
+  (void)snprintf(text[TRAIT_BOUNDARIES], room, "%016" PRIx64, HashForcing(c->tree));
   (void)snprintf(text[TRAIT_NUMERICS], room, "%016" PRIx64,
                  HashText(HashNode(NodeFind(c->tree, "numerics")), integrator));
 }

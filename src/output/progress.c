@@ -66,8 +66,10 @@ static void ReportVolume(const Summary *summary)
     double      volume;
   } others[]     = {{"released", total[VOLUME_RELEASED]},
                     {"entrained", summary->exchanged[GROUND_ERODED]},
-                    {"detrained", summary->exchanged[GROUND_DETRAINED]}};
-  char text[128] = "";
+                    {"detrained", summary->exchanged[GROUND_DETRAINED]},
+                    {"of rain", total[VOLUME_RAIN]},
+                    {"infiltrated", summary->exchanged[GROUND_INFILTRATED]}};
+  char text[192] = "";
 
   for (size_t k = 0, length = 0; k < PETSC_STATIC_ARRAY_LENGTH(others); k++, length = strlen(text)) {
     if (others[k].volume > 0)
@@ -75,8 +77,7 @@ static void ReportVolume(const Summary *summary)
   }
   if (*text || total[VOLUME_INFLOW] > 0 || total[VOLUME_OUTFLOW] > 0)
     printf("volume      %.6g at first, %s%.6g in, %.6g out, %.6g %s now\n", summary->volume->initial, text,
-           total[VOLUME_INFLOW], total[VOLUME_OUTFLOW], summary->final_volume,
-           summary->c->grid.dimensions == 1 ? "m^2" : "m^3");
+           total[VOLUME_INFLOW], total[VOLUME_OUTFLOW], summary->final_volume, VolumeUnit(&summary->c->grid));
 }
 
 void ProgressReport(const Progress *progress, const Summary *summary, bool runs_out, const char *directory)
@@ -92,7 +93,7 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
          extent->peak_speed > 0 ? extent->peak_speed : summary->history->max_speed);
   if (runs_out && extent->known && isfinite(extent->longest.length))
     printf("run-out     %.5g m, down to %.6g m; %.6g %s saw a depth of %g m or more\n", extent->longest.length,
-           extent->lowest + 0.0, extent->area, summary->c->grid.dimensions == 1 ? "m" : "m^2", extent->flow_depth);
+           extent->lowest + 0.0, extent->area, AreaUnit(&summary->c->grid), extent->flow_depth);
   if (runs_out && extent->runout_count > 1)
     printf("            that is the longest of %d, which " SUMMARY_FILE " lists\n", extent->runout_count);
   if (summary->path.known && isfinite(summary->path.angle))

@@ -59,7 +59,8 @@ static void PrintVolume(FILE *file, const Summary *s)
   for (int term = 0; term < VOLUME_TERMS; term++)
     JsonNumber(file, ", ", VolumeTermNames[term], s->volume->total[term], "");
   JsonNumber(file, ", ", "entrained", s->exchanged[GROUND_ERODED], "");
-  JsonNumber(file, ", ", "detrained", s->exchanged[GROUND_DETRAINED], "},\n");
+  JsonNumber(file, ", ", "detrained", s->exchanged[GROUND_DETRAINED], "");
+  JsonNumber(file, ", ", "infiltrated", s->exchanged[GROUND_INFILTRATED], "},\n");
 }
 
 static void PrintMaps(FILE *file, const double since[MAPS])

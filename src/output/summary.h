@@ -16,7 +16,7 @@ typedef struct {
   double               imbalance; /* the work of the busiest rank over the mean; NaN before any step */
   double               seconds[REPORTED_TIMERS];
   const VolumeBalance *volume;
-  double               final_volume, exchanged[GROUND_VALUES];
+  double               final_volume, exchanged[GROUND_KINDS];
   const History       *history;
   double               nonhyperbolic_fraction; /* NaN unless measured */
   Extent               extent;

@@ -62,16 +62,15 @@ static inline bool HasMomentum(const Scheme *scheme, const double state[])
   return false;
 }
 
-/* The depth of snow cover that the flow has taken from a cell with this state, or the depth of flow that it has left
-   there; normal to the bed */
-static inline double GroundDepth(const Scheme *scheme, int which, ptrdiff_t cell, const double state[])
+/* The depth of snow cover that the flow has taken from a cell with this state, or the depth of flow that it has left on
+   or in the ground there; normal to the bed */
+static inline double GroundDepth(const Scheme *scheme, GroundKind kind, ptrdiff_t cell, const double state[])
 {
-  if (!ExchangesMass(scheme)) return 0;
+  if (!HasGround(scheme, kind)) return 0;
   const Entrainment *cover = &scheme->entrainment;
-  const double       d     = state[SchemeMovingSize(scheme) + which] * GammaAt(scheme->patch, cell);
+  const double       d     = state[SchemeMovingSize(scheme) + GroundIndex(scheme, kind)] * GammaAt(scheme->patch, cell);
 
-  if (which == GROUND_DETRAINED || cover->law == EROSION_NONE) return d;
-  return fmin(d * (scheme->density / cover->density), ParameterAt(&cover->depth, cell));
+  return kind == GROUND_ERODED ? fmin(d * (scheme->density / cover->density), ParameterAt(&cover->depth, cell)) : d;
 }
 
 /* Scaled as h is */

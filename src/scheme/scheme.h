@@ -35,6 +35,14 @@ typedef struct {
   Parameter drag, detrainment;
 } Forest;
 
+typedef enum { INFILTRATION_NONE, INFILTRATION_CONSTANT, INFILTRATION_GREEN_AMPT } InfiltrationLaw;
+
+/* See scheme/friction/rain.h. A constant rate is a conductivity without suction. */
+typedef struct {
+  InfiltrationLaw law;
+  Parameter       conductivity, suction, deficit;
+} Infiltration;
+
 typedef struct {
   Model          model;
   Basis          basis;
@@ -54,8 +62,10 @@ typedef struct {
   Friction  friction;
   Parameter friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
 
-  Entrainment entrainment;
-  Forest      forest;
+  Entrainment  entrainment;
+  Forest       forest;
+  Parameter    rain_factor;
+  Infiltration infiltration;
 
   Turbulence   turbulence;
   Parameter    viscosity; /* the lateral one, if it is given */
@@ -101,16 +111,43 @@ INLINE bool HasKEpsilon(const Scheme *scheme)
   return scheme->turbulence == TURBULENCE_K_EPSILON;
 }
 
-/* Whether the flow takes mass from the ground, or leaves any on it */
-INLINE bool ExchangesMass(const Scheme *scheme)
+/* Whether the flow takes snow from the ground, or leaves any on it */
+INLINE bool ExchangesSnow(const Scheme *scheme)
 {
   return scheme->entrainment.law != EROSION_NONE || scheme->forest.detrains;
 }
 
+INLINE bool Infiltrates(const Scheme *scheme)
+{
+  return scheme->infiltration.law != INFILTRATION_NONE;
+}
+
 /* A cell's state is h, then h times each of the ModelModes() unknowns of u, then the same for v. Any h k and h epsilon
-   follow, at FlowSize(). If the flow ExchangesMass(), the h that it has gained and lost in this cell so far come last,
-   at MovingSize(). */
-enum { GROUND_ERODED, GROUND_DETRAINED, GROUND_VALUES };
+   follow, at FlowSize(). The h that the flow has exchanged with the ground of this cell so far comes last, at
+   MovingSize(): a pair of values for snow, and a pair for infiltration, of which the second only keeps the size odd. */
+typedef enum { GROUND_ERODED, GROUND_DETRAINED, GROUND_INFILTRATED, GROUND_KINDS } GroundKind;
+
+INLINE int GroundSize(bool snow, bool infiltration)
+{
+  return 2 * (snow + infiltration);
+}
+
+INLINE int SchemeGroundSize(const Scheme *scheme)
+{
+  return GroundSize(ExchangesSnow(scheme), Infiltrates(scheme));
+}
+
+INLINE bool HasGround(const Scheme *scheme, GroundKind kind)
+{
+  if (kind == GROUND_INFILTRATED) return Infiltrates(scheme);
+  return kind == GROUND_ERODED ? scheme->entrainment.law != EROSION_NONE : scheme->forest.detrains;
+}
+
+/* Counted from MovingSize() */
+INLINE int GroundIndex(const Scheme *scheme, GroundKind kind)
+{
+  return kind == GROUND_INFILTRATED ? GroundSize(ExchangesSnow(scheme), false) : (int)kind;
+}
 
 static inline int FlowSize(int modes)
 {
@@ -122,11 +159,6 @@ static inline int MovingSize(int modes, Turbulence turbulence)
   return FlowSize(modes) + (turbulence == TURBULENCE_K_EPSILON ? 2 : 0);
 }
 
-static inline int StateSize(int modes, Turbulence turbulence, bool exchanges_mass)
-{
-  return MovingSize(modes, turbulence) + (exchanges_mass ? GROUND_VALUES : 0);
-}
-
 static inline int SchemeMovingSize(const Scheme *scheme)
 {
   return MovingSize(ModelModes(&scheme->model), scheme->turbulence);
@@ -134,7 +166,7 @@ static inline int SchemeMovingSize(const Scheme *scheme)
 
 static inline int SchemeStateSize(const Scheme *scheme)
 {
-  return StateSize(ModelModes(&scheme->model), scheme->turbulence, ExchangesMass(scheme));
+  return SchemeMovingSize(scheme) + SchemeGroundSize(scheme);
 }
 
 static inline int StateIndex(int modes, int axis, int mode)

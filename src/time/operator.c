@@ -148,13 +148,13 @@ static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reductio
 static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
 {
   PetscFunctionBegin;
-  *reduction = (Reduction){.extremes.min_depth = INFINITY};
+  *reduction      = (Reduction){.extremes.min_depth = INFINITY};
+  stage->activity = &op->activity;
   if (stage->transport) {
-    ForcingBeginStage(op->forcing, stage->time, &op->activity, reduction);
+    ForcingBeginStage(op->forcing, stage, reduction);
     stage->terms      = op->forcing->row;
     stage->term_count = op->forcing->rows;
   }
-  stage->activity     = &op->activity;
   stage->halo         = op->domain->halo;
   stage->accumulators = op->accumulators;
   stage->accumulate &= op->accumulators != NULL;

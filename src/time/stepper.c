@@ -161,6 +161,14 @@ static PetscErrorCode EnforceNoSlip(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* By the state at its end. A step from a dry domain knew nothing of the slopes on which its water would fall. */
+static bool WasTooLong(const Stepper *stepper, const Extremes *after, double dt)
+{
+  const bool was_dry = stepper->statistics.extremes.max_rate == 0;
+
+  return (after->max_rate + (was_dry ? after->max_acceleration * dt : 0)) * dt > 2 * Courant(stepper);
+}
+
 static PetscErrorCode Attempt(Stepper *stepper, double dt, StepStatistics *statistics, Fault *fault)
 {
   const double now = stepper->clock.time;
@@ -174,7 +182,7 @@ static PetscErrorCode Attempt(Stepper *stepper, double dt, StepStatistics *stati
   PetscCall(Reduce(stepper, statistics));
   if (!isfinite(statistics->extremes.max_rate)) *fault = FAULT_NOT_FINITE;
   else if (statistics->extremes.min_depth < 0) *fault = FAULT_NEGATIVE_DEPTH;
-  else if (stepper->c->dt == 0 && statistics->extremes.max_rate * dt > 2 * Courant(stepper)) *fault = FAULT_TOO_FAST;
+  else if (stepper->c->dt == 0 && WasTooLong(stepper, &statistics->extremes, dt)) *fault = FAULT_TOO_FAST;
   else *fault = FAULT_NONE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

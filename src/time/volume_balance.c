@@ -1,7 +1,7 @@
 #include "time/volume_balance.h"
 
 const char *const VolumeTermNames[VOLUME_TERMS] = {
-    [VOLUME_INFLOW] = "inflow", [VOLUME_OUTFLOW] = "outflow", [VOLUME_RELEASED] = "released"};
+    [VOLUME_INFLOW] = "inflow", [VOLUME_OUTFLOW] = "outflow", [VOLUME_RELEASED] = "released", [VOLUME_RAIN] = "rain"};
 
 PetscErrorCode VolumeBalanceEnter(VolumeBalance *balance, MPI_Comm comm, const Reduction *reduction, int *entry)
 {

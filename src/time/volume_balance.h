@@ -1,5 +1,8 @@
-/* The volume balance,  final = initial + inflow - outflow + released + entrained - detrained. The last two are sums
-   over the state, and are not kept here.
+/* The volume balance,
+
+     final = initial + inflow - outflow + released + rain + entrained - detrained - infiltrated.
+
+   The last three are sums over the state, and are not kept here.
 
    Each evaluation of the transport terms in a step is one entry. It is summed exactly over the ranks, and then weighted
    as the integrator weighted it, so the totals do not depend on the ranks. */

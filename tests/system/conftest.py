@@ -1,4 +1,5 @@
 """Runs the program on cases that the tests write, and reads what it leaves."""
+import csv
 import functools
 import itertools
 import json
@@ -106,13 +107,20 @@ class Result:
 
     @property
     def imbalance(self):
-        """The volume unaccounted for, as a share of the initial one; the last snapshot is the witness."""
+        """The volume unaccounted for, as a share of the initial one, or of what came if the domain was dry; the last
+        snapshot is the witness."""
         summary = self.summary
         volume, area = summary["volume"], summary["grid"]["dx"] * summary["grid"]["dy"]
         initial, final = (np.sum(snapshot["h"] * self.volumes) * area for snapshot in (self.first, self.last))
         assert (volume["initial"], volume["final"]) == pytest.approx((initial, final), rel=1e-13)
-        gained = volume["inflow"] + volume["entrained"] + volume["released"]
-        return abs(initial + gained - volume["outflow"] - volume["detrained"] - final) / initial
+        gained = volume["inflow"] + volume["entrained"] + volume["released"] + volume["rain"]
+        lost = volume["outflow"] + volume["detrained"] + volume["infiltrated"]
+        return abs(initial + gained - lost - final) / (initial or gained)
+
+    def hydrograph(self, name):
+        """The times and discharges of a section or a structure"""
+        with open(self.directory / "sections.csv", encoding="utf-8") as file:
+            return np.array([(float(time), float(q)) for time, own, q in list(csv.reader(file))[1:] if own == name]).T
 
     def assert_same_bits(self, other):
         ours, theirs = self.snapshots, other.snapshots

@@ -45,3 +45,9 @@ static inline double LinearFitAt(const LinearFit *trend, double time)
 {
   return trend->mean + trend->slope * (time - trend->middle);
 }
+
+/* Of a series that lets water in: whether it will still do so, or change */
+static inline bool SeriesGoesOn(Series *series, double time)
+{
+  return time < series->settled || SeriesAt(series, time) > 0;
+}

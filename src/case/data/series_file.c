@@ -67,6 +67,21 @@ static PetscErrorCode CheckSpan(const Series *series, bool hold, double end, Not
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each value holds until the last instant before the next row. */
+static PetscErrorCode MakeSteps(Arena *arena, Table *table)
+{
+  const Table given = *table;
+
+  PetscFunctionBegin;
+  PetscCall(TableCreate(arena, 2 * (size_t)given.rows, table));
+  table->rows = 2 * given.rows - 1;
+  for (int row = 0; row < table->rows; row++) {
+    table->time[row]  = row % 2 ? nextafter(given.time[row / 2 + 1], -INFINITY) : given.time[row / 2];
+    table->value[row] = given.value[row / 2];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadRequest(Node *node, const char *directory, TableRequest *request)
 {
   const Node *column = NodeFind(node, "column");
@@ -95,10 +110,10 @@ PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, 
   const Node  *offset  = NodeFind(node, "offset");
   Table       *table   = &series->table;
   double       zero    = 0;
-  bool         hold;
+  bool         hold, steps = false;
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold", "unit", "time_unit", "decimal", "offset")));
+  PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold", "unit", "time_unit", "decimal", "offset", "steps")));
   PetscCall(ReadRequest(node, directory, &request));
   PetscCall(NodeGetFlag(node, "hold", "false", &hold));
   CheckInput(!offset || key.range == ANY_FINITE, "%s: only the surface of a level has an offset", offset->place);
@@ -109,5 +124,7 @@ PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, 
   if (table->first_date) PetscCall(CountFromStart(times, series));
   PetscCall(CheckGaps(table, end));
   PetscCall(CheckSpan(series, hold, end, node->notes));
+  if (NodeFind(node, "steps")) PetscCall(NodeGetFlag(node, "steps", NULL, &steps));
+  if (steps) PetscCall(MakeSteps(node->arena, table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -95,7 +95,7 @@ PetscErrorCode SheetFindUnit(Sheet *sheet, bool of_time, double *factor)
   CheckInput(found.naming != NAMES_UNIT || UnitFits(&found.unit, wanted),
              "%s%s: expected %s, found '%s', so these %s are of another quantity", request->file, where,
              DimensionDescribe(wanted), found.unit.name, what);
-  *factor = found.naming == NAMES_UNIT ? found.unit.factor : 1;
+  *factor = found.naming == NAMES_UNIT ? UnitFactor(&found.unit, wanted) : 1;
   if (found.naming == NAMES_PERHAPS)
     PetscCall(NotesAdd(request->notes, WARNING, "%s: '%s' in %s%s is not taken for a unit; the %s are read as %s",
                        request->place, found.unit.name, request->file, where, what, DimensionUnit(wanted)));

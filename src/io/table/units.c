@@ -210,7 +210,13 @@ bool UnitParseWithDatum(const char *text, Unit *unit)
 
 bool UnitFits(const Unit *unit, Dimension wanted)
 {
-  return unit->dimension == wanted || (wanted == DIMENSION_UNIT_DISCHARGE && unit->dimension == DIMENSION_DISCHARGE);
+  return unit->dimension == wanted || (wanted == DIMENSION_UNIT_DISCHARGE && unit->dimension == DIMENSION_DISCHARGE) ||
+         (wanted == DIMENSION_INTENSITY && unit->dimension == DIMENSION_SPEED);
+}
+
+double UnitFactor(const Unit *unit, Dimension wanted)
+{
+  return wanted == DIMENSION_INTENSITY ? unit->factor / (1e-3 / 3600) : unit->factor;
 }
 
 static const char *const dimension_texts[][2] = {
@@ -220,7 +226,8 @@ static const char *const dimension_texts[][2] = {
     [DIMENSION_LENGTH]         = {"a unit of length, such as m, cm or ft", "m"},
     [DIMENSION_SPEED]          = {"a unit of speed, such as m/s or ft/s", "m/s"},
     [DIMENSION_DISCHARGE]      = {"a unit of discharge, such as m3/s, l/s or cfs", "m^3/s"},
-    [DIMENSION_UNIT_DISCHARGE] = {"a unit of discharge, such as m2/s, l/s or cfs", "m^2/s"}};
+    [DIMENSION_UNIT_DISCHARGE] = {"a unit of discharge, such as m2/s, l/s or cfs", "m^2/s"},
+    [DIMENSION_INTENSITY]      = {"a unit of intensity, such as mm/h or in/h", "mm/h"}};
 
 const char *DimensionDescribe(Dimension dimension)
 {

@@ -12,7 +12,8 @@ typedef enum {
   DIMENSION_LENGTH,
   DIMENSION_SPEED,
   DIMENSION_DISCHARGE,
-  DIMENSION_UNIT_DISCHARGE /* m^2/s */
+  DIMENSION_UNIT_DISCHARGE, /* m^2/s */
+  DIMENSION_INTENSITY       /* of rain: a speed, but kept in mm/h */
 } Dimension;
 
 typedef struct {
@@ -31,6 +32,9 @@ bool UnitParseWithDatum(const char *text, Unit *unit);
 
 /* A 1D grid is one metre wide, so that its discharges may be given in either way. */
 bool UnitFits(const Unit *unit, Dimension wanted);
+
+/* From a unit that fits to DimensionUnit() */
+double UnitFactor(const Unit *unit, Dimension wanted);
 
 /* For messages: "a length, such as m, cm or ft", and "m" */
 const char *DimensionDescribe(Dimension dimension);

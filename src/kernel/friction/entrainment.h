@@ -4,19 +4,19 @@
 #include "kernel/friction/granular.h"
 #include "scheme/friction/entrainment.h"
 
-/* The line of the updated state with GROUND_ERODED or GROUND_DETRAINED */
-INLINE int NextGround(const Scheme *scheme, int which)
+/* Its line of the updated state */
+INLINE int NextGround(const Scheme *scheme, GroundKind kind)
 {
-  return NextTurbulence(HighestMode(scheme), (HasKEpsilon(scheme) ? 2 : 0) + which);
+  return NextTurbulence(HighestMode(scheme), (HasKEpsilon(scheme) ? 2 : 0) + GroundIndex(scheme, kind));
 }
 
 /* On any row, as the ground does not move */
 PASS void CopyGround(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
 {
-  const int to = NextGround(scheme, 0), from = to + CellMomentum(HighestMode(scheme)) - NEXT_MOMENTUM;
+  const int to = NextGround(scheme, GROUND_ERODED), from = to + CellMomentum(HighestMode(scheme)) - NEXT_MOMENTUM;
 
-  for (int i = 0; i < count; i += LANES) {
-    for (int v = 0; v < GROUND_VALUES; v++) Put(next + i, to + v, Get(cells + i, from + v));
+  for (int v = 0; v < SchemeGroundSize(scheme); v++) {
+    for (int i = 0; i < count; i += LANES) Put(next + i, to + v, Get(cells + i, from + v));
   }
 }
 

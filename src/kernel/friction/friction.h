@@ -77,7 +77,7 @@ PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, cons
 INLINE void ApplyFriction(const Scheme *scheme, const Stage *stage, const FrictionRow *row)
 {
   const StressForm form            = scheme->friction.form;
-  const bool       on_ground       = stage->transport && (ExchangesMass(scheme) || scheme->forest.drags);
+  const bool       on_ground       = stage->transport && (ExchangesSnow(scheme) || scheme->forest.drags);
   const bool       skipped         = !HasFriction(scheme->friction) || stage->friction == FRICTION_SKIPPED;
   const bool       may_be_explicit = !LAYERED && !IsConstrained(scheme) && stage->friction == FRICTION_CORRECTED &&
                                (form == STRESS_LINEAR || form == STRESS_QUADRATIC);

@@ -73,7 +73,7 @@ INLINE Real MixingOfShear(const Scheme *scheme, const Metric *metric, const doub
 
 INLINE bool NeedsOldSpeed(const Scheme *scheme)
 {
-  return scheme->friction.form != STRESS_LINEAR || scheme->friction.granular || ExchangesMass(scheme) ||
+  return scheme->friction.form != STRESS_LINEAR || scheme->friction.granular || ExchangesSnow(scheme) ||
          scheme->forest.drags;
 }
 

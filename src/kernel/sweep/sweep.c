@@ -1,6 +1,7 @@
 /* One stage in one pass over memory. The build compiles this file for each instruction set, for each frame, and for
    each low order, for any order and for layers, and names each copy through SWME_KERNEL. */
 #include "kernel/friction/friction.h"
+#include "kernel/friction/rain.h"
 #include "kernel/sweep/accumulate.h"
 #include "kernel/sweep/reduction.h"
 #include "kernel/sweep/transfer.h"
@@ -23,6 +24,7 @@ typedef struct {
   const Scheme *scheme;
   const Patch  *patch;
   const Stage  *stage;
+  Reduction    *reduction;
   Workspace     work;
   Region        region;
   double (*face_fluxes)[2]; /* of a region of one cell, or NULL */
@@ -142,8 +144,10 @@ static bool BringWater(const Tile *tile, unsigned acting)
   return false;
 }
 
-/* Lets those terms set their fluxes, and returns their largest rate; or lets them add their sources. */
-PASS double ApplyTerms(const Tile *tile, int j, unsigned acting, bool fluxes, const AxisRecords r[2])
+typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowPhase;
+
+/* Calls one of the operations of those terms. Returns the largest rate of their fluxes. */
+PASS double ApplyTerms(const Tile *tile, int j, unsigned acting, RowPhase phase, const AxisRecords r[2])
 {
   const Row row  = {.region     = &tile->region,
                     .j          = j,
@@ -155,13 +159,16 @@ PASS double ApplyTerms(const Tile *tile, int j, unsigned acting, bool fluxes, co
                     .along      = {r[0].cells.row + REACH, r[1].cells.row + REACH},
                     .edge       = {{r[0].edge[LOWER], r[0].edge[UPPER]}, {r[1].edge[LOWER], r[1].edge[UPPER]}},
                     .flux       = {{r[0].flux[LOWER], r[0].flux[UPPER]}, {r[1].flux[LOWER], r[1].flux[UPPER]}},
-                    .next       = tile->work.next};
+                    .next       = tile->work.next,
+                    .reduction  = tile->reduction};
   double    rate = 0;
 
   for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {
     if (!(acting & 1)) continue;
-    if (fluxes && term->operations->set_fluxes) rate = fmax(rate, term->operations->set_fluxes(term->data, &row));
-    if (!fluxes && term->operations->add_source) term->operations->add_source(term->data, &row);
+    if (phase == SET_FLUXES && term->operations->set_fluxes)
+      rate = fmax(rate, term->operations->set_fluxes(term->data, &row));
+    if (phase == ADD_SOURCES && term->operations->add_source) term->operations->add_source(term->data, &row);
+    if (phase == ADD_SINKS && term->operations->add_sink) term->operations->add_sink(term->data, &row);
   }
   return rate;
 }
@@ -193,11 +200,13 @@ static void TransportRow(const Tile *tile, int j, bool follows, unsigned terms, 
     for (int row = j + follows; row <= j + 1; row++) FluxesBelowRow(scheme, tile, row);
   }
   FluxesAlongRow(scheme, tile, j);
-  if (terms) lanes->rate = Max(Splat(ApplyTerms(tile, j, terms, true, records)), lanes->rate);
+  if (terms) lanes->rate = Max(Splat(ApplyTerms(tile, j, terms, SET_FLUXES, records)), lanes->rate);
   const int listed = BalanceRow(scheme, records, dt, BringWater(tile, terms), count, tile->work.next, at_side);
   if (listed > 0) ReduceBoundary(scheme, records, first, count, listed, at_side, lanes);
-  if (terms) (void)ApplyTerms(tile, j, terms, false, records);
+  if (terms) (void)ApplyTerms(tile, j, terms, ADD_SOURCES, records);
+  if (tile->stage->rain > 0) RainRow(scheme, CellRow(tile, j), first, count, tile->stage->rain * dt, tile->work.next);
   if (scheme->turbulence != TURBULENCE_NONE) AddLateralStresses(tile, j, first, follows, records);
+  if (terms) (void)ApplyTerms(tile, j, terms, ADD_SINKS, records);
   for (int face = 0; tile->face_fluxes && face < 2 * scheme->dimensions; face++)
     tile->face_fluxes[face / 2][face % 2] =
         Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, first, 0), 0);
@@ -205,23 +214,24 @@ static void TransportRow(const Tile *tile, int j, bool follows, unsigned terms, 
 
 static void FinishRow(const Tile *tile, int j, bool wet, const AxisRecords records[2], LaneReduction *lanes)
 {
-  const Scheme   *scheme = tile->scheme;
-  const Stage    *stage  = tile->stage;
-  const int       count  = tile->region.count;
-  const ptrdiff_t first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin;
-  const ptrdiff_t block  = j / BLOCK * stage->activity->columns + tile->region.block_of_origin;
-  double         *next   = tile->work.next;
+  const Scheme   *scheme  = tile->scheme;
+  const Stage    *stage   = tile->stage;
+  const int       count   = tile->region.count;
+  const ptrdiff_t first   = (ptrdiff_t)j * tile->patch->nx + tile->region.origin;
+  const ptrdiff_t block   = j / BLOCK * stage->activity->columns + tile->region.block_of_origin;
+  double         *next    = tile->work.next;
+  unsigned char  *changed = stage->skip_idle ? stage->activity->changed + block : NULL;
 
   const FrictionRow row = {{records[0].cells, records[1].cells}, next, first, count, stage->dt};
 
   if (stage->accumulate) AccumulateRow(scheme, stage, CellRow(tile, j), first, count);
   if (wet && stage->transport && scheme->wall_friction != WALL_FREE_SLIP) WallRow(scheme, &row);
-  if (ExchangesMass(scheme)) CopyGround(scheme, CellRow(tile, j), count, next);
+  if (SchemeGroundSize(scheme) > 0) CopyGround(scheme, CellRow(tile, j), count, next);
+  if (Infiltrates(scheme) && stage->transport) InfiltrateRow(scheme, &row, changed);
   if (wet) ApplyFriction(scheme, stage, &row);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, CellRow(tile, j) + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
-  if (HasKEpsilon(scheme))
-    FinishKEpsilon(scheme, CellRow(tile, j), count, next, stage->skip_idle ? stage->activity->changed + block : NULL);
+  if (HasKEpsilon(scheme)) FinishKEpsilon(scheme, CellRow(tile, j), count, next, changed);
   if (wet && stage->transport) CutOffRow(scheme, stage, CellRow(tile, j), count, next, block);
   if (wet && stage->transport && stage->reduce && !IsFlatBed(scheme))
     ReduceAcceleration(scheme, stage, records, count, next, lanes);
@@ -229,8 +239,8 @@ static void FinishRow(const Tile *tile, int j, bool wet, const AxisRecords recor
   if (stage->out) StoreRow(scheme, stage, next, first, count);
 }
 
-/* Nothing crosses a face between dry cells, so a row with no term and no wet cell in or beside it is only copied.
-   Returns the work. */
+/* Nothing crosses a face between dry cells, so a row with no term, no rain and no wet cell in or beside it is only
+   copied. Returns the work. */
 static double SweepTile(const Tile *tile, LaneReduction *lanes)
 {
   const Scheme *scheme      = tile->scheme;
@@ -249,7 +259,8 @@ static double SweepTile(const Tile *tile, LaneReduction *lanes)
     if (j + ahead >= tile->region.first - 1 && j + ahead < tile->region.last) work += WET_CELL * wet_cells;
     if (j < tile->region.first) continue;
     const unsigned terms = ActingTerms(tile, j);
-    const bool     wet = wet_rows & (7U << ahead >> 1) || BringWater(tile, terms), follows = transported;
+    const bool     wet   = wet_rows & (7U << ahead >> 1) || BringWater(tile, terms) || tile->stage->rain > 0,
+               follows   = transported;
 
     transported = wet && tile->stage->transport;
     GetRecords(tile, j, records);
@@ -285,7 +296,7 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Patch *patch, const Stage *stage, double *workspace, Reduction *reduction)
 {
   const unsigned mode  = FlushSubnormals();
-  Tile           tile  = {scheme, patch, stage, DivideWorkspace(HighestMode(scheme), workspace), {0}, NULL};
+  Tile           tile  = {scheme, patch, stage, reduction, DivideWorkspace(HighestMode(scheme), workspace), {0}, NULL};
   LaneReduction  lanes = {.depth = Splat(INFINITY), .reduction = reduction};
 
   for (ptrdiff_t k = 0; k < stage->regions.count; k++) {

@@ -5,7 +5,7 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 
-enum { DOUBLES_IN_CACHE_LINE = 8, MOST_STATE = 5 + 2 * MODES };
+enum { DOUBLES_IN_CACHE_LINE = 8, MOST_STATE = 7 + 2 * MODES };
 
 /* ModelModes(), as one of two constants where the order is one */
 INLINE int StoredModes(const Scheme *scheme)
@@ -15,13 +15,13 @@ INLINE int StoredModes(const Scheme *scheme)
 
 INLINE int StoredSize(const Scheme *scheme)
 {
-  return StateSize(StoredModes(scheme), scheme->turbulence, ExchangesMass(scheme));
+  return MovingSize(StoredModes(scheme), scheme->turbulence) + SchemeGroundSize(scheme);
 }
 
 /* The line of the k-th value of a cell's state, in a record whose conserved profiles start at line `momentum` */
 INLINE int LineOfState(int n, int modes, int momentum, int k)
 {
-  return k == 0 ? 0 : momentum + k - 1 + (k > modes ? n + 1 - modes : 0);
+  return k == 0 ? 0 : momentum + k - 1 + ((k > modes) + (k > 2 * modes)) * (n + 1 - modes);
 }
 _Static_assert(CELL_DEPTH == 0 && NEXT_DEPTH == 0, "the depth comes first");
 
@@ -33,13 +33,13 @@ INLINE int NextVector(int i, int last)
   return i + LANES >= last ? last : aligned < last - LANES ? aligned : last - LANES;
 }
 
-/* Cells first..last - 1 of the record; `state` is that of the first. */
-INLINE void Deinterleave(int n, int modes, int size, const double *restrict state, int first, int last,
+/* Cells first..last - 1 of the record; `state` is that of the first. `singly` takes one cell at a time. */
+INLINE void Deinterleave(bool singly, int n, int modes, int size, const double *restrict state, int first, int last,
                          double *restrict record)
 {
   Real v[MOST_STATE], scratch[MOST_STATE];
 
-  if (last - first < LANES) {
+  if (singly || last - first < LANES) {
     for (int i = first; i < last; i++) {
       for (int k = 0; k < size; k++) record[LineOfState(n, modes, CellMomentum(n), k) * LINE + i] = *state++;
     }
@@ -54,11 +54,12 @@ INLINE void Deinterleave(int n, int modes, int size, const double *restrict stat
   }
 }
 
-INLINE void Interleave(int n, int modes, int size, const double *restrict next, int count, double *restrict state)
+INLINE void Interleave(bool singly, int n, int modes, int size, const double *restrict next, int count,
+                       double *restrict state)
 {
   Real v[MOST_STATE], scratch[MOST_STATE];
 
-  if (count < LANES) {
+  if (singly || count < LANES) {
     for (int i = 0; i < count; i++) {
       for (int k = 0; k < size; k++) *state++ = next[LineOfState(n, modes, NEXT_MOMENTUM, k) * LINE + i];
     }
@@ -73,14 +74,17 @@ INLINE void Interleave(int n, int modes, int size, const double *restrict next, 
   }
 }
 
-/* Calls either with constants, for which the compiler unrolls the transposition. */
+/* Calls either with constants, for which the compiler unrolls the transposition; but for the rarest sizes. */
 #define WITH_SIZE_OF_STATE(scheme, transpose, ...)                                                                     \
   do {                                                                                                                 \
-    const int n_ = HighestMode(scheme), flow_ = FlowSize(n_ + 1);                                                      \
-    if (IsConstrained(scheme)) transpose(n_, n_ - 1, FlowSize(n_ - 1), __VA_ARGS__);                                   \
-    else if (StoredSize(scheme) == flow_) transpose(n_, n_ + 1, flow_, __VA_ARGS__);                                   \
-    else if (StoredSize(scheme) == flow_ + 2) transpose(n_, n_ + 1, flow_ + 2, __VA_ARGS__);                           \
-    else transpose(n_, n_ + 1, flow_ + 4, __VA_ARGS__);                                                                \
+    const int n_ = HighestMode(scheme), flow_ = FlowSize(n_ + 1),                                                      \
+              more_ = StoredSize(scheme) - FlowSize(StoredModes(scheme));                                              \
+    if (more_ > (IsConstrained(scheme) ? 0 : 4))                                                                       \
+      transpose(true, n_, StoredModes(scheme), StoredSize(scheme), __VA_ARGS__);                                       \
+    else if (IsConstrained(scheme)) transpose(false, n_, n_ - 1, FlowSize(n_ - 1), __VA_ARGS__);                       \
+    else if (more_ == 0) transpose(false, n_, n_ + 1, flow_, __VA_ARGS__);                                             \
+    else if (more_ == 2) transpose(false, n_, n_ + 1, flow_ + 2, __VA_ARGS__);                                         \
+    else transpose(false, n_, n_ + 1, flow_ + 4, __VA_ARGS__);                                                         \
   } while (0)
 
 INLINE Real LoadYieldCoefficient(const Scheme *scheme, ptrdiff_t cell)

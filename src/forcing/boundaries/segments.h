@@ -2,7 +2,7 @@
    in time, segments_place.c finds their faces, and segments_row.c sets the fluxes through those. */
 #pragma once
 
-#include "forcing/inlet.h"
+#include "forcing/boundaries/inlet.h"
 #include "forcing/term.h"
 
 typedef struct {

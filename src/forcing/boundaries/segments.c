@@ -1,4 +1,4 @@
-#include "forcing/segments.h"
+#include "forcing/boundaries/segments.h"
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
@@ -73,13 +73,13 @@ static PetscErrorCode Plan(void *data, double time, double dt, const double stat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void BeginStage(void *data, double time, Activity *activity, PETSC_UNUSED Reduction *reduction)
+static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduction)
 {
   const Segments *term = data;
 
   for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
     const bool   inflow = forced->segment->type == BOUNDARY_INFLOW;
-    const double value  = LinearFitAt(&forced->fit, time);
+    const double value  = LinearFitAt(&forced->fit, stage->time);
 
     for (int k = 0; k < forced->count; k++) {
       const OwnedFace *owned = &forced->faces[k];
@@ -87,7 +87,7 @@ static void BeginStage(void *data, double time, Activity *activity, PETSC_UNUSED
       owned->face->value = inflow ? value * forced->inlet.share[owned->along] : value;
       owned->face->depth = inflow ? forced->inlet.fast_depth[owned->along] : 0;
       owned->face->wave  = forced->segment->type == BOUNDARY_LEVEL ? fmax(value - forced->trough, 0) : 0;
-      MarkCell(activity, &term->on->domain->patch, owned->cell);
+      MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
     }
   }
 }

@@ -1,4 +1,4 @@
-#include "forcing/far_field.h"
+#include "forcing/boundaries/far_field.h"
 
 #include "physics/friction/uniform_flow.h"
 #include "physics/vertical/layers.h"

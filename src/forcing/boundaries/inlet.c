@@ -1,6 +1,6 @@
 /* The section has one level, and each cell takes its conveyance below that. By its own depth, a cell that got more
    would be given more still. */
-#include "forcing/inlet.h"
+#include "forcing/boundaries/inlet.h"
 
 #include "base/root.h"
 #include "physics/friction/uniform_flow.h"

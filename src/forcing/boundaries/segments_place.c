@@ -1,5 +1,5 @@
 /* Finds the faces of this rank that belong to each boundary segment. */
-#include "forcing/segments.h"
+#include "forcing/boundaries/segments.h"
 #include "physics/friction/uniform_flow.h"
 #include "physics/vertical/layers.h"
 #include "scheme/cell.h"

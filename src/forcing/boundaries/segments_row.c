@@ -1,5 +1,5 @@
 /* Applies scheme/flux/boundary_flux.h to the faces of a row that belong to a boundary segment. */
-#include "forcing/segments.h"
+#include "forcing/boundaries/segments.h"
 
 static void GetInnerSide(const Row *row, int n, int side, int i, InnerSide *inner)
 {

@@ -4,7 +4,7 @@
      u - 2 sqrt(g h)  for an outward u,
 
    is therefore bounded by that of the far field (physics/wave_curve.h). */
-#include "forcing/far_field.h"
+#include "forcing/boundaries/far_field.h"
 #include "physics/wave_curve.h"
 #include "scheme/cell.h"
 
@@ -128,9 +128,9 @@ static PetscErrorCode Update(void *data, const double initial_state[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void BeginStage(void *data, double time, PETSC_UNUSED Activity *activity, PETSC_UNUSED Reduction *reduction)
+static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduction)
 {
-  ((Term *)data)->time = time;
+  ((Term *)data)->time = stage->time;
 }
 
 static bool ActsOn(const void *data, const Region *region, int j)

@@ -1,0 +1,95 @@
+/* Rain of the intensity r(t), times a factor in each cell. The kernel adds it to every cell (kernel/friction/rain.h);
+   this term follows it in time, and counts its volume. */
+#include "forcing/term.h"
+#include "scheme/cell.h"
+
+static const double MM_PER_HOUR = 1e-3 / 3600;
+
+typedef struct {
+  const TermSetting *on;
+  Series            *intensity;
+  double             area, largest; /* the integral of the factor over the domain, and its largest value */
+  LinearFit          fit;           /* over the step */
+} Term;
+
+static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+{
+  Term *term;
+
+  PetscFunctionBegin;
+  if (!setting->c->rains) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
+  *term = (Term){.on = setting, .intensity = &setting->c->rain};
+  *data = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Update(void *data, PETSC_UNUSED const double initial_state[])
+{
+  Term         *term             = data;
+  const Domain *domain           = term->on->domain;
+  double        sum[EXACT_PARTS] = {0};
+
+  PetscFunctionBegin;
+  term->largest = 0;
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
+    const double factor = domain->patch.kind[k] == CELL_INSIDE ? ParameterAt(&term->on->scheme->rain_factor, k) : 0;
+
+    ExactAdd(factor * OpenShare(&domain->patch, k), sum);
+    term->largest = fmax(term->largest, factor);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &term->largest, 1, MPI_DOUBLE, MPI_MAX, domain->comm));
+  term->area = ExactTotal(sum) * (domain->grid->spacing[0] * domain->grid->spacing[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Plan(void *data, double time, double dt, PETSC_UNUSED const double state[])
+{
+  Term *term = data;
+
+  return TermFitSeries(term->on->domain->comm, term->intensity, time, dt, &term->fit);
+}
+
+static void BeginStage(void *data, Stage *stage, Reduction *reduction)
+{
+  const Term *term = data;
+
+  if (stage->dt == 0) return;
+  stage->rain = MM_PER_HOUR * fmax(LinearFitAt(&term->fit, stage->time), 0);
+  if (stage->rain > 0) ActivityMarkAll(stage->activity);
+  if (IsRoot(term->on->domain->comm)) ExactAdd(stage->rain * term->area, reduction->volume_rate[VOLUME_RAIN]);
+}
+
+static double AddedCelerity(void *data, double time, double dt)
+{
+  const Term *term = data;
+
+  if (SeriesIsOverstepped(term->intensity, time, dt)) return INFINITY;
+  return sqrt(term->on->scheme->gravity[2] * term->largest * MM_PER_HOUR * SeriesFit(term->intensity, time, dt).mean *
+              dt);
+}
+
+static bool GoesOn(void *data, double time)
+{
+  return SeriesGoesOn(((Term *)data)->intensity, time);
+}
+
+static PetscErrorCode View(void *data, PetscViewer viewer)
+{
+  const Term *term = data;
+  const Case *c    = term->on->c;
+  char        where[96];
+
+  (void)snprintf(where, sizeof where, "%.6g mm in all, on %.6g %s",
+                 SeriesFit(term->intensity, 0, c->end_time).mean * c->end_time / 3600, term->area, AreaUnit(&c->grid));
+  return TermViewSeries(viewer, "rain", where, term->intensity, " mm/h", c->end_time);
+}
+
+const TermType Rain = {.create         = Create,
+                       .update         = Update,
+                       .plan           = Plan,
+                       .begin_stage    = BeginStage,
+                       .added_celerity = AddedCelerity,
+                       .goes_on        = GoesOn,
+                       .view           = View};
