@@ -3,7 +3,7 @@
 
 #include "case/data/field.h"
 #include "case/data/lines.h"
-#include "case/data/series.h"
+#include "case/data/rating.h"
 #include "scheme/scheme.h"
 
 typedef enum {
@@ -12,7 +12,8 @@ typedef enum {
   BOUNDARY_PERIODIC,
   BOUNDARY_INFLOW,
   BOUNDARY_LEVEL,
-  BOUNDARY_NORMAL_DEPTH
+  BOUNDARY_NORMAL_DEPTH,
+  BOUNDARY_RATING
 } Boundary;
 
 extern const char *const TurbulenceNames[], *const ErosionNames[], *const InfiltrationNames[],
@@ -23,7 +24,13 @@ static inline bool IsForcedBoundary(Boundary type)
   return type >= BOUNDARY_INFLOW;
 }
 
-/* A part of a side of the grid */
+/* A face between a cell of the domain and one outside it */
+typedef struct {
+  int    cell[2], axis, side;
+  double normal[2]; /* outward, of the side or the line to which it belongs */
+} EdgeFace;
+
+/* A part of a side of the grid, or the edge of the domain along lines */
 typedef struct {
   Boundary    type;
   const char *place;
@@ -33,7 +40,27 @@ typedef struct {
   Series      value;   /* the discharge, the level or the slope */
   Series      depth;   /* of a supercritical inflow */
   Formula     profile; /* of an inflow, if given */
+  Curve       rating;
+  Lines       lines;
+  EdgeFace   *faces; /* in their order; mesh/edge_lines.c finds them, and counts them in `last` */
 } Segment;
+
+static inline EdgeFace SegmentFace(const Grid *grid, const Segment *segment, int k)
+{
+  EdgeFace face = {.axis = segment->axis, .side = segment->side};
+
+  if (segment->faces) return segment->faces[k];
+  face.cell[face.axis]     = face.side ? grid->cells[face.axis] - 1 : 0;
+  face.cell[1 - face.axis] = segment->first + k;
+  face.normal[face.axis]   = face.side ? 1 : -1;
+  return face;
+}
+
+/* Between the face and its side or line */
+static inline double FaceCosine(const EdgeFace *face)
+{
+  return face->side ? face->normal[face->axis] : -face->normal[face->axis];
+}
 
 /* Water that wells up inside the domain, or is drawn from it */
 typedef struct {
@@ -107,13 +134,14 @@ typedef struct {
   WallFriction wall_friction;
   Field        viscosity, wall_roughness;
 
-  Segment *segments; /* which cover the sides that are not periodic */
-  Source  *sources, *sinks;
-  Release *releases;
-  Barrier *barriers;
-  int      segment_count, source_count, sink_count, release_count, barrier_count;
-  Boundary all, nodata;
-  bool     periodic[2];
+  Segment        *segments;      /* which cover the sides that are not periodic; those along lines come last */
+  const Segment **line_at[2][2]; /* for each cell along a side, any of those that has taken its face; or NULL */
+  Source         *sources, *sinks;
+  Release        *releases;
+  Barrier        *barriers;
+  int             segment_count, source_count, sink_count, release_count, barrier_count;
+  Boundary        all, nodata;
+  bool            periodic[2];
 
   Reconstruction reconstruction;
   int            time_order;
@@ -168,6 +196,7 @@ PetscErrorCode CaseReadStations(Case *c);
 
 /* Over the time of the run. A discharge in 1D is that of a unit of width. */
 PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series);
+PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool falls, Curve *rating);
 
 /* unusual.c. Once the ranks have combined their findings. */
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c);

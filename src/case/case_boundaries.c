@@ -3,23 +3,33 @@
 
 #include "physics/friction/uniform_flow.h"
 
-const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", NULL};
+const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", "rating", NULL};
 const char *const SideNames[2][2] = {{"west", "east"}, {"south", "north"}};
 
 static const char *const *const boundary_keys[] = {
-    [BOUNDARY_WALL]         = NAMES("type", "range"),
-    [BOUNDARY_OPEN]         = NAMES("type", "range"),
+    [BOUNDARY_WALL]         = NAMES("type", "range", "lines"),
+    [BOUNDARY_OPEN]         = NAMES("type", "range", "lines"),
     [BOUNDARY_PERIODIC]     = NAMES("type"),
-    [BOUNDARY_INFLOW]       = NAMES("type", "discharge", "depth", "profile", "range"),
-    [BOUNDARY_LEVEL]        = NAMES("type", "surface", "range"),
-    [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range"),
+    [BOUNDARY_INFLOW]       = NAMES("type", "discharge", "depth", "profile", "range", "lines"),
+    [BOUNDARY_LEVEL]        = NAMES("type", "surface", "range", "lines"),
+    [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range", "lines"),
+    [BOUNDARY_RATING]       = NAMES("type", "table", "file", "range", "lines"),
 };
+
+static Dimension InCase(const Case *c, Dimension dimension)
+{
+  return dimension == DIMENSION_DISCHARGE && c->grid.dimensions == 1 ? DIMENSION_UNIT_DISCHARGE : dimension;
+}
+
+PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool falls, Curve *rating)
+{
+  return RatingRead(map, (RatingKey){argument, InCase(c, DIMENSION_DISCHARGE), falls}, c->directory, rating);
+}
 
 PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
 {
-  if (dimension == DIMENSION_DISCHARGE && c->grid.dimensions == 1) dimension = DIMENSION_UNIT_DISCHARGE;
-  return SeriesRead(map, (SeriesKey){key, range, dimension}, c->directory, NodeFind(c->tree, "time"), c->end_time,
-                    series);
+  return SeriesRead(map, (SeriesKey){key, range, InCase(c, dimension)}, c->directory, NodeFind(c->tree, "time"),
+                    c->end_time, series);
 }
 
 /* A name, or a mapping with that name as its type */
@@ -94,13 +104,16 @@ static PetscErrorCode ReadSegment(Case *c, Node *node, Segment *segment)
 
   PetscFunctionBegin;
   PetscCall(ReadType(node, BoundaryNames, &segment->type));
-  segment->place     = node->place;
-  segment->last      = c->grid.cells[1 - segment->axis];
+  segment->place = node->place;
+  segment->last  = c->grid.cells[1 - segment->axis];
+  CheckInput(segment->lines.count > 0 || !NodeFind(node, "lines"),
+             "%s: a boundary along lines belongs in the list boundaries.lines", node->place);
   segment->has_range = range;
   if (range) PetscCall(ReadRange(&c->grid, range, segment));
   if (segment->type == BOUNDARY_INFLOW) PetscCall(ReadInflow(c, node, segment));
   if (segment->type == BOUNDARY_LEVEL)
     PetscCall(CaseReadSeries(c, node, "surface", ANY_FINITE, DIMENSION_LENGTH, &segment->value));
+  if (segment->type == BOUNDARY_RATING) PetscCall(CaseReadRating(c, node, "level", false, &segment->rating));
   if (segment->type != BOUNDARY_NORMAL_DEPTH) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckNormalDepth(c, node));
   PetscCall(CaseReadSeries(c, node, "slope", POSITIVE, DIMENSION_RATIO, &segment->value));
@@ -167,23 +180,44 @@ static PetscErrorCode ReadAxis(Case *c, Node *section, Node *all, Boundary fallb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadAlongLines(Case *c, Node *node)
+{
+  Segment *segment = AddSegment(c, 0, 0);
+
+  PetscFunctionBegin;
+  CheckNode(node->kind == NODE_MAP, node, "a mapping such as {lines: inlet.shp, type: inflow, discharge: 10}");
+  CheckInput(c->grid.dimensions == 2, "%s: a 1D grid has only a west and an east side", node->place);
+  PetscCall(ReadType(node, BoundaryNames, &segment->type));
+  CheckInput(segment->type != BOUNDARY_PERIODIC && !NodeFind(node, "range"),
+             "%s: only a side can be periodic, or have a range", node->place);
+  PetscCall(LinesRead(node, "lines", NULL, c->directory, &c->grid, &segment->lines));
+  PetscCall(ReadSegment(c, node, segment));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseReadBoundaries(Case *c)
 {
   Node  *section, *all, *nodata;
-  size_t most = 8;
+  size_t most = 9;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata"), &section));
+  PetscCall(NodeGetSection(c->tree, "boundaries", NAMES("all", "west", "east", "south", "north", "nodata", "lines"),
+                           &section));
   PetscCall(NodeGet(section, "all", c->bed.kind == FIELD_RASTER ? "open" : "wall", &all));
   PetscCall(ReadType(all, BoundaryNames, &c->all));
-  CheckInput(c->all != BOUNDARY_INFLOW && !NodeFind(all, "range"), "%s: an inflow or a range belongs to a named side",
-             all->place);
+  CheckInput(c->all != BOUNDARY_INFLOW && c->all != BOUNDARY_RATING && !NodeFind(all, "range"),
+             "%s: a rating, an inflow or a range belongs to a named side", all->place);
   for (const Node *entry = section->first; entry; entry = entry->next) most += (size_t)NodeLength(entry);
   PetscCall(ArenaAllocate(&c->arena, most * sizeof *c->segments, &c->segments));
   for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(c, section, all, c->all, axis));
   PetscCall(NodeGet(section, "nodata", c->all == BOUNDARY_OPEN ? "open" : "wall", &nodata));
   PetscCall(ReadType(nodata, NAMES("wall", "open"), &c->nodata));
   CheckInput(!NodeFind(nodata, "range"), "%s: a range belongs to a named side", nodata->place);
+  CheckInput(!NodeFind(nodata, "lines"), "%s: a boundary along lines belongs in the list boundaries.lines",
+             nodata->place);
+  Node *lines = NodeFind(section, "lines");
+  for (Node *entry = NodeFirstItem(lines); entry; entry = NodeNextItem(lines, entry))
+    PetscCall(ReadAlongLines(c, entry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,8 +225,9 @@ const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
 {
   const Segment *rest = NULL;
 
+  if (c->line_at[axis][side] && c->line_at[axis][side][along]) return c->line_at[axis][side][along];
   for (const Segment *s = c->segments; s < c->segments + c->segment_count; s++) {
-    if (s->axis != axis || s->side != side || along < s->first || along >= s->last) continue;
+    if (s->lines.count > 0 || s->axis != axis || s->side != side || along < s->first || along >= s->last) continue;
     if (s->has_range) return s;
     rest = s;
   }

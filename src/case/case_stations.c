@@ -68,12 +68,9 @@ static PetscErrorCode ReadPath(Case *c, Node *output)
   CheckInput(c->maps, "%s: the path is read from the maps, which output.maps switches off", node->place);
   PetscCall(LinesRead(output, "path", NULL, c->directory, &c->grid, &c->path));
   CheckInput(c->path.count == 1, "%s: expected one line, found %d", node->place, c->path.count);
-  const Line *line   = c->path.line;
-  double      length = 0;
-  for (int k = 0; k < line->count; k++) {
-    PetscCall(CheckNearGrid(&c->grid, node, line->vertex[k], 10));
-    if (k > 0) length += SegmentLength(line, k - 1);
-  }
+  const Line  *line   = c->path.line;
+  const double length = LineLength(line);
+  for (int k = 0; k < line->count; k++) PetscCall(CheckNearGrid(&c->grid, node, line->vertex[k], 10));
   CheckInput(length >= c->grid.spacing[0], "%s: expected a line that is a cell long at least, found %.6g m",
              node->place, length);
   PetscFunctionReturn(PETSC_SUCCESS);

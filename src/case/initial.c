@@ -163,6 +163,38 @@ static PetscErrorCode FillTurbulence(Case *c, const Box *box, const double bed[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A wall or a barrier through the cell is the edge of its water, wherever the polygon's own lies. */
+static double WetShare(const Patch *patch, ptrdiff_t k, double covered)
+{
+  bool bounded = IsCut(patch, k);
+
+  for (int axis = 0; patch->barrier[0] && axis < 2; axis++)
+    bounded |= patch->barrier[axis][k] || patch->barrier[axis][PatchBeyond(patch, k, 2 * axis + 1)];
+  return bounded ? covered > 0.5 * OpenShare(patch, k) : fmin(covered, 1);
+}
+
+/* From the means of a surface that is 0 outside its polygons, to a surface that lies on the bed there */
+static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const Patch *patch, double surface[])
+{
+  Field   outline = c->water;
+  double *covered;
+
+  PetscFunctionBegin;
+  outline.value     = 1;
+  outline.attribute = NULL;
+  PetscCall(PetscMalloc1(BoxSize(box), &covered));
+  const PetscErrorCode code = FieldSampleUnchecked(&outline, &c->grid, box, NULL, covered);
+  for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
+    const double bed = patch->bed[k], wet = WetShare(patch, k, covered[k]);
+    const double level = !(covered[k] > 1e-9) ? bed : c->water.attribute ? surface[k] / covered[k] : c->water.value;
+
+    surface[k] = wet == 1 ? level : bed + wet * (level - bed);
+  }
+  PetscCall(PetscFree(covered));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
 static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, double values[], double state[],
                                 double released[2])
@@ -171,6 +203,8 @@ static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, dou
 
   PetscFunctionBegin;
   PetscCall(FieldSampleUnchecked(&c->water, &c->grid, box, NULL, values));
+  if (c->water_is_surface && c->water.kind == FIELD_POLYGONS && !c->water.background_given && !c->water.as_in_format_1)
+    PetscCall(DrainOutsidePolygons(c, box, patch, values));
   for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }

@@ -141,17 +141,18 @@ PetscErrorCode SolverSave(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A checkpoint of format 1 may be of a run that left a release's nodata out of its means. It must still continue. */
-static PetscErrorCode FingerprintWithoutNodata(Case *c, const Domain *domain, const Scheme *scheme, Fingerprint *print)
+/* A checkpoint of format 1 may be of a run that left a release's nodata out of its means, or whose surface was 0
+   outside its polygons. It must still continue. */
+static PetscErrorCode FingerprintAsInFormat1(Case *c, const Domain *domain, const Scheme *scheme, Fingerprint *print)
 {
   double *state, released[2] = {0, 0};
 
   PetscFunctionBegin;
-  if (!c->water.resampled || c->water_is_surface) PetscFunctionReturn(PETSC_SUCCESS);
+  if (c->water_is_surface ? c->water.kind != FIELD_POLYGONS : !c->water.resampled) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(BoxSize(&domain->box) * CaseStateSize(c), &state));
-  c->water.skips_nodata = true;
-  PetscErrorCode code   = SampleInitialState(c, domain, scheme, state, released);
-  c->water.skips_nodata = false;
+  c->water.as_in_format_1 = true;
+  PetscErrorCode code     = SampleInitialState(c, domain, scheme, state, released);
+  c->water.as_in_format_1 = false;
   if (!code) code = FingerprintOfCells(domain, CaseStateSize(c), state, print);
   PetscCall(PetscFree(state));
   PetscCall(code);
@@ -240,7 +241,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   Identity          identity;
 
   PetscFunctionBegin;
-  PetscCall(FingerprintWithoutNodata(&s->c, &s->domain, &s->scheme, &initial[1]));
+  PetscCall(FingerprintAsInFormat1(&s->c, &s->domain, &s->scheme, &initial[1]));
   PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
   const PetscErrorCode code = Read(s, &identity, &from, &checkpoint, &extras, &changed);
   PetscCall(CheckpointClose(&checkpoint));

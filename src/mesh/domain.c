@@ -66,7 +66,7 @@ typedef struct {
   PetscSFNode *owner;
 } Leaves;
 
-/* A halo cell beyond a side of the grid is no leaf; it takes the kind of its segment. */
+/* A halo cell beyond a side of the grid is no leaf; it takes the kind of its segment. `leaves` may be NULL. */
 static PetscErrorCode AddHaloCell(const Case *c, Domain *domain, const int local[2], Leaves *leaves)
 {
   const PetscInt index = (PetscInt)HaloIndex(&domain->patch, local[0], local[1]);
@@ -86,7 +86,7 @@ static PetscErrorCode AddHaloCell(const Case *c, Domain *domain, const int local
     const Boundary type = beyond[1 - axis] ? BOUNDARY_WALL : CaseSegmentAt(c, axis, at[axis] > 0, at[1 - axis])->type;
 
     domain->halo_kind[index] = IsForcedBoundary(type) ? CELL_FORCED : type == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
-  } else {
+  } else if (leaves) {
     leaves->index[leaves->count] = index;
     PetscCall(FindOwner(domain->da, at, &leaves->owner[leaves->count++]));
   }
@@ -106,6 +106,14 @@ static PetscErrorCode AddHaloStrip(const Case *c, Domain *domain, int axis, int 
       PetscCall(AddHaloCell(c, domain, local, leaves));
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain)
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < 2 * c->grid.dimensions; k++) PetscCall(AddHaloStrip(c, domain, k / 2, k % 2, NULL));
+  PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -38,6 +38,9 @@ PetscErrorCode DomainMove(const Case *c, const Domain *old, const Partition *par
                           Migration *migration);
 PetscErrorCode DomainDestroy(Domain *domain);
 
+/* Those of the halo, after the kinds of cells or the segments of the sides have changed */
+PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain);
+
 /* Fills in a halo of any type from the owned cells of every rank. */
 PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo);
 

@@ -164,6 +164,7 @@ static PetscErrorCode SetKinds(Case *c, Domain *domain, Registry *registry, doub
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, domain->comm));
   PetscCheck(inside, domain->comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
   PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->kind, domain->halo_kind));
+  PetscCall(DomainPlaceEdgeLines(c, domain, openings));
   if (openings) PetscCall(WallsCutCells(domain, registry, openings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

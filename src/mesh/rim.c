@@ -73,7 +73,7 @@ PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, con
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(PetscMax(c->grid.cells[0], c->grid.cells[1]), &width));
   for (const Segment *segment = c->segments; segment < c->segments + c->segment_count; segment++) {
-    if (segment->type == c->nodata || segment->type == BOUNDARY_PERIODIC ||
+    if (segment->lines.count > 0 || segment->type == c->nodata || segment->type == BOUNDARY_PERIODIC ||
         (segment->type == c->all && c->all == BOUNDARY_WALL))
       continue;
     PetscCall(MeasureRim(comm, c, segment, box, bed, width));

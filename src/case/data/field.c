@@ -36,13 +36,43 @@ PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field)
   return FieldReadFileKeys(map, "polygons", directory, field);
 }
 
+static PetscErrorCode ReadClasses(Node *node, Field *field)
+{
+  const Node *table = NodeFind(node, "table"), *fallback = NodeFind(node, "default");
+  Classes    *classes = &field->classes;
+
+  PetscFunctionBegin;
+  CheckInput(table || !fallback, "%s: 'default' belongs beside a 'table' of classes", fallback->place);
+  if (!table) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckNode(table->kind == NODE_MAP && table->first, table, "a value for each class, such as {1: 0.03, 2: 0.1}");
+  CheckInput(field->unit.factor == 0, "%s: classes have no 'unit'; give the values of the table in SI units",
+             node->place);
+  CheckInput(field->kind == FIELD_RASTER || field->attribute, "%s: expected the 'attribute' that holds the classes",
+             node->place);
+  PetscCall(ArenaAllocate(node->arena, (size_t)NodeLength(table) * sizeof *classes->entry, &classes->entry));
+  classes->fallback = NAN;
+  for (const Node *row = table->first; row; row = row->next) {
+    Class entry = {.name = row->key};
+
+    if (!NodeIsNumber(&(Node){.kind = NODE_SCALAR, .text = row->key}, &entry.code)) entry.code = NAN;
+    CheckInput(field->kind != FIELD_RASTER || !isnan(entry.code), "%s: the classes of a raster are numbers",
+               row->place);
+    CheckInput(isnan(ClassValue(classes, entry.code, NULL)), "%s: the table has this class already", row->place);
+    PetscCall(NodeToNumber(row, field->range, &entry.value));
+    classes->entry[classes->count++] = entry;
+  }
+  if (fallback) PetscCall(NodeToNumber(fallback, field->range, &classes->fallback));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field)
 {
   const Node *nodata = NodeFind(node, "nodata"), *fill = NodeFind(node, "fill");
 
   PetscFunctionBegin;
   field->kind = FIELD_RASTER;
-  PetscCall(NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill")));
+  PetscCall(
+      NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default")));
   PetscCall(FieldReadFileKeys(node, "file", directory, field));
   field->nodata_given = nodata;
   if (nodata) PetscCall(NodeToNumber(nodata, ANY_FINITE, &field->nodata));
@@ -57,7 +87,8 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
 
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
-  PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit")));
+  PetscCall(NodeCheckKeys(
+      node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit", "table", "default")));
   PetscCall(FieldReadFileKeys(node, "polygons", directory, field));
   CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
              node->place);
@@ -96,6 +127,7 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
   } else {
     PetscCall(ReadRaster(node, directory, field));
   }
+  if (node->kind == NODE_MAP) PetscCall(ReadClasses(node, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 #include "case/data/series.h"
 
+#include "base/curve.h"
 #include "case/data/average.h"
 
 /* Shares of a formula's peak: sin(pi t / T) may end so far below zero, and so much must not fall between two steps. */
@@ -10,15 +11,7 @@ enum { FORMULA_SAMPLES = 2000 };
 /* The last row at or before `time`, or else the first */
 static int RowAt(const Table *table, double time)
 {
-  int lower = 0, upper = table->rows;
-
-  while (upper - lower > 1) {
-    const int middle = lower + (upper - lower) / 2;
-
-    if (table->time[middle] <= time) lower = middle;
-    else upper = middle;
-  }
-  return lower;
+  return RowBelow(table->rows, table->time, time);
 }
 
 static double Interpolate(const Table *table, double time)

@@ -24,7 +24,8 @@ typedef struct {
 /* `times` is the case's section of that name, whose `start` is the date of t = 0. */
 PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series);
 
-/* series_file.c */
+/* series_file.c. The first takes the keys that say how to read the file. */
+PetscErrorCode SeriesReadRequest(Node *node, const char *directory, TableRequest *request);
 PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Node *times, double end,
                               Series *series);
 

@@ -82,7 +82,7 @@ static PetscErrorCode MakeSteps(Arena *arena, Table *table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadRequest(Node *node, const char *directory, TableRequest *request)
+PetscErrorCode SeriesReadRequest(Node *node, const char *directory, TableRequest *request)
 {
   const Node *column = NodeFind(node, "column");
   Node       *path, *decimal = NodeFind(node, "decimal");
@@ -114,7 +114,7 @@ PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, 
 
   PetscFunctionBegin;
   PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold", "unit", "time_unit", "decimal", "offset", "steps")));
-  PetscCall(ReadRequest(node, directory, &request));
+  PetscCall(SeriesReadRequest(node, directory, &request));
   PetscCall(NodeGetFlag(node, "hold", "false", &hold));
   CheckInput(!offset || key.range == ANY_FINITE, "%s: only the surface of a level has an offset", offset->place);
   if (offset) PetscCall(NodeToNumber(offset, ANY_FINITE, &zero));

@@ -16,27 +16,32 @@ typedef struct {
   double           target;
 } Section;
 
-static InletCell DescribeCell(const Scheme *scheme, const Segment *segment, const OwnedFace *face)
+/* A tilt of gravity counts as a slope of the bed, about the middle of the segment. */
+static InletCell DescribeCell(const Inlet *inlet, const Grid *grid, const Scheme *scheme, const Segment *segment,
+                              const OwnedFace *face)
 {
-  const int    along  = 1 - segment->axis;
-  const double offset = (face->along - 0.5 * (segment->last - segment->first - 1)) * scheme->spacing[along];
-  const Metric metric = MetricAt(scheme->patch, face->cell);
-  InletCell    cell   = {.aperture = Aperture(scheme->patch, face->cell, segment->axis, segment->side),
-                         .bed    = scheme->patch->bed[face->cell] - scheme->gravity[along] / scheme->gravity[2] * offset,
-                         .gamma2 = Gamma2(&metric),
-                         .g      = scheme->gravity[2] * MetricAlong(&metric, segment->axis)};
+  const EdgeFace *edge   = &face->edge,
+                 ends[2] = {SegmentFace(grid, segment, 0), SegmentFace(grid, segment, inlet->cells - 1)};
+  const Metric metric    = MetricAt(scheme->patch, face->cell);
+  InletCell    cell      = {.aperture = Aperture(scheme->patch, face->cell, edge->axis, edge->side) * FaceCosine(edge) *
+                                        (scheme->spacing[1 - edge->axis] / inlet->width),
+                            .bed    = scheme->patch->bed[face->cell],
+                            .gamma2 = Gamma2(&metric),
+                            .g      = scheme->gravity[2] * MetricOfDirection(&metric, edge->normal)};
 
+  for (int axis = 0; axis < 2; axis++)
+    cell.bed -= scheme->tilt[axis] * (edge->cell[axis] - 0.5 * (ends[0].cell[axis] + ends[1].cell[axis]));
   ParametersAt(scheme, face->cell, cell.parameter);
   return cell;
 }
 
-PetscErrorCode InletCreate(MPI_Comm comm, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
+PetscErrorCode InletCreate(const Domain *domain, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
                            int count, Arena *arena, Inlet *inlet)
 {
   const size_t cells = (size_t)(segment->last - segment->first);
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_split(comm, count > 0 ? 0 : MPI_UNDEFINED, 0, &inlet->comm));
+  PetscCallMPI(MPI_Comm_split(domain->comm, count > 0 ? 0 : MPI_UNDEFINED, 0, &inlet->comm));
   if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   inlet->cells = (int)cells;
   inlet->width = scheme->spacing[1 - segment->axis];
@@ -46,17 +51,17 @@ PetscErrorCode InletCreate(MPI_Comm comm, const Scheme *scheme, const Segment *s
   inlet->terms      = inlet->depth + cells;
   inlet->share      = inlet->terms + cells;
   inlet->fast_depth = inlet->share + cells;
-  PetscCall(InletUpdate(inlet, scheme, segment, faces, count));
+  PetscCall(InletUpdate(inlet, domain->grid, scheme, segment, faces, count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode InletUpdate(Inlet *inlet, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
-                           int count)
+PetscErrorCode InletUpdate(Inlet *inlet, const Grid *grid, const Scheme *scheme, const Segment *segment,
+                           const OwnedFace faces[], int count)
 {
   PetscFunctionBegin;
   if (inlet->cells == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(inlet->cell, inlet->cells));
-  for (int k = 0; k < count; k++) inlet->cell[faces[k].along] = DescribeCell(scheme, segment, &faces[k]);
+  for (int k = 0; k < count; k++) inlet->cell[faces[k].along] = DescribeCell(inlet, grid, scheme, segment, &faces[k]);
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, inlet->cell, inlet->cells * DOUBLES_IN_CELL, MPI_DOUBLE, MPI_SUM, inlet->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -196,5 +201,6 @@ PetscErrorCode InletSpread(Inlet *inlet, const Scheme *scheme, const OwnedFace f
   double height = FindHeight(&section, discharge, depth, &fast);
   if (Flood(&section, height)) height = FindHeight(&section, discharge, depth, &fast);
   Share(&section, scheme, height, fast);
+  inlet->level = section.lowest->bed + height;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
-/* Spreads the discharge Q of an inflow over its section, in proportion to the conveyance K of each cell (Chow 1959):
+/* Spreads the discharge Q of an inflow or a rating over its section, in proportion to the conveyance K of each cell
+   (Chow 1959):
 
      q_i = Q K_i / (dx sum K).
 
@@ -11,7 +12,8 @@
 
 /* All zero for a cell that takes no part */
 typedef struct {
-  double aperture, bed, gamma2, g, parameter[MAX_FRICTION_PARAMETERS];
+  double aperture; /* as seen along the normal of the segment, in widths */
+  double bed, gamma2, g, parameter[MAX_FRICTION_PARAMETERS];
 } InletCell;
 
 typedef struct {
@@ -22,24 +24,26 @@ typedef struct {
   double    *depth, *terms;
   bool      *fed;
 
+  double  level;      /* under which it was shared */
   double *share;      /* the h u of each face, for a unit of discharge */
   double *fast_depth; /* its depth if supercritical, or 0 */
 } Inlet;
 
 /* A forced face of this rank */
 typedef struct {
-  ForcedFace *face;
-  ptrdiff_t   cell;
-  int         along; /* from the start of its segment */
+  ptrdiff_t  cell;
+  EdgeFace   edge;
+  ForcedFace face;
+  int        along; /* from the start of its segment */
 } OwnedFace;
 
-PetscErrorCode InletCreate(MPI_Comm comm, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
+PetscErrorCode InletCreate(const Domain *domain, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
                            int count, Arena *arena, Inlet *inlet);
 PetscErrorCode InletDestroy(Inlet *inlet);
 
 /* Takes in the bed and the friction of its cells. */
-PetscErrorCode InletUpdate(Inlet *inlet, const Scheme *scheme, const Segment *segment, const OwnedFace faces[],
-                           int count);
+PetscErrorCode InletUpdate(Inlet *inlet, const Grid *grid, const Scheme *scheme, const Segment *segment,
+                           const OwnedFace faces[], int count);
 
 /* `depth` is the one given for a supercritical inflow, or 0. */
 PetscErrorCode InletSpread(Inlet *inlet, const Scheme *scheme, const OwnedFace faces[], int count, const double state[],

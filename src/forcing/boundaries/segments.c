@@ -32,7 +32,8 @@ static PetscErrorCode Update(void *data, PETSC_UNUSED const double initial_state
 
   PetscFunctionBegin;
   for (ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++)
-    PetscCall(InletUpdate(&forced->inlet, term->on->scheme, forced->segment, forced->faces, forced->count));
+    PetscCall(InletUpdate(&forced->inlet, &term->on->c->grid, term->on->scheme, forced->segment, forced->faces,
+                          forced->count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,6 +54,21 @@ static double FindTrough(const TermSetting *on, const ForcedSegment *forced, dou
   return trough;
 }
 
+static PetscErrorCode PlanRating(const TermSetting *on, ForcedSegment *forced, double time, const double state[])
+{
+  const double top = forced->rating.x[forced->rating.rows - 1];
+
+  PetscFunctionBegin;
+  PetscCall(InletSpread(&forced->inlet, on->scheme, forced->faces, forced->count, state, 0, 0));
+  if (forced->count == 0 || forced->warned || !(forced->inlet.level > top)) PetscFunctionReturn(PETSC_SUCCESS);
+  forced->warned = true;
+  Warn(forced->inlet.comm,
+       "%s: at t = %g s the level is above the last row of the rating, %.10g m, so its last two rows are continued in "
+       "a straight line",
+       forced->segment->place, time, top);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Plan(void *data, double time, double dt, const double state[])
 {
   const Segments *term = data;
@@ -63,7 +79,8 @@ static PetscErrorCode Plan(void *data, double time, double dt, const double stat
     Segment  *segment = forced->segment;
     LinearFit depth   = {0};
 
-    PetscCall(TermFitSeries(comm, &segment->value, time, dt, &forced->fit));
+    PetscCall(segment->type == BOUNDARY_RATING ? PlanRating(term->on, forced, time, state)
+                                               : TermFitSeries(comm, &segment->value, time, dt, &forced->fit));
     if (segment->has_depth) PetscCall(TermFitSeries(comm, &segment->depth, time, dt, &depth));
     if (segment->type == BOUNDARY_INFLOW)
       PetscCall(InletSpread(&forced->inlet, term->on->scheme, forced->faces, forced->count, state, forced->fit.mean,
@@ -79,14 +96,15 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
 
   for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
     const bool   inflow = forced->segment->type == BOUNDARY_INFLOW;
-    const double value  = LinearFitAt(&forced->fit, stage->time);
+    const bool   rated  = forced->segment->type == BOUNDARY_RATING;
+    const double value  = rated ? 1 : LinearFitAt(&forced->fit, stage->time);
 
     for (int k = 0; k < forced->count; k++) {
-      const OwnedFace *owned = &forced->faces[k];
+      OwnedFace *owned = &forced->faces[k];
 
-      owned->face->value = inflow ? value * forced->inlet.share[owned->along] : value;
-      owned->face->depth = inflow ? forced->inlet.fast_depth[owned->along] : 0;
-      owned->face->wave  = forced->segment->type == BOUNDARY_LEVEL ? fmax(value - forced->trough, 0) : 0;
+      owned->face.value = inflow || rated ? value * forced->inlet.share[owned->along] : value;
+      owned->face.depth = inflow ? forced->inlet.fast_depth[owned->along] : 0;
+      owned->face.wave  = forced->segment->type == BOUNDARY_LEVEL ? fmax(value - forced->trough, 0) : 0;
       MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
     }
   }
@@ -99,8 +117,10 @@ static double AddedCelerity(void *data, double time, double dt)
   double          celerity = 0;
 
   for (int k = 0; k < term->count; k++) {
-    Segment     *segment = term->forced[k].segment;
-    const double change  = 2 * fabs(SeriesFit(&segment->value, time, dt).mean - SeriesAt(&segment->value, time));
+    Segment *segment = term->forced[k].segment;
+
+    if (segment->type == BOUNDARY_RATING) continue;
+    const double change = 2 * fabs(SeriesFit(&segment->value, time, dt).mean - SeriesAt(&segment->value, time));
 
     if (SeriesIsOverstepped(&segment->value, time, dt)) return INFINITY;
     if (segment->type == BOUNDARY_INFLOW)
@@ -136,6 +156,24 @@ static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *cont
   return inflows;
 }
 
+static void DescribePlace(const Grid *grid, const Segment *segment, char text[], size_t size)
+{
+  const int along  = 1 - segment->axis;
+  double    length = 0;
+
+  if (!segment->faces) {
+    (void)snprintf(text, size, segment->has_range ? "%s, %s from %.10g to %.10g" : "%s",
+                   SideNames[segment->axis][segment->side], along ? "y" : "x",
+                   GridCoordinate(grid, along, segment->first), GridCoordinate(grid, along, segment->last));
+    return;
+  }
+  for (const EdgeFace *face = segment->faces; face < segment->faces + segment->last; face++)
+    length += FaceCosine(face) * grid->spacing[1 - face->axis];
+  const int *middle = segment->faces[segment->last / 2].cell;
+  (void)snprintf(text, size, "%.4g m of the edge about x = %.10g, y = %.10g", length,
+                 GridCoordinate(grid, 0, middle[0] + 0.5), GridCoordinate(grid, 1, middle[1] + 0.5));
+}
+
 static PetscErrorCode View(void *data, PetscViewer viewer)
 {
   const Segments *term = data;
@@ -144,16 +182,19 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (int k = 0; k < term->count; k++) {
-    Segment    *segment = term->forced[k].segment;
-    const int   along   = 1 - segment->axis;
-    const bool  outflow = segment->type == BOUNDARY_NORMAL_DEPTH;
-    const char *unit    = outflow ? " as the slope" : segment->type == BOUNDARY_LEVEL ? " m" : DischargeUnit(&c->grid);
+    Segment     *segment = term->forced[k].segment;
+    const Curve *rating  = &segment->rating;
+    const bool   outflow = segment->type == BOUNDARY_NORMAL_DEPTH;
+    const char  *unit    = outflow ? " as the slope" : segment->type == BOUNDARY_LEVEL ? " m" : DischargeUnit(&c->grid);
 
-    (void)snprintf(where, sizeof where, segment->has_range ? "%s, %s from %.10g to %.10g" : "%s",
-                   SideNames[segment->axis][segment->side], along ? "y" : "x",
-                   GridCoordinate(&c->grid, along, segment->first), GridCoordinate(&c->grid, along, segment->last));
-    PetscCall(TermViewSeries(viewer, outflow ? "outflow" : BoundaryNames[segment->type], where, &segment->value, unit,
-                             c->end_time));
+    DescribePlace(&c->grid, segment, where, sizeof where);
+    if (segment->type == BOUNDARY_RATING)
+      PetscCall(ViewLine(viewer, "rating", "%s: %.6g%s at %.10g m to %.6g at %.10g m, over a bed at %.6g m", where,
+                         rating->y[0], unit, rating->x[0], rating->y[rating->rows - 1], rating->x[rating->rows - 1],
+                         term->forced[k].lowest_bed));
+    else
+      PetscCall(TermViewSeries(viewer, outflow ? "outflow" : BoundaryNames[segment->type], where, &segment->value, unit,
+                               c->end_time));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

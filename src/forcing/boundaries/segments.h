@@ -1,8 +1,9 @@
-/* The boundary segments that have an inflow, a level or a normal depth, as this rank has them. segments.c follows them
-   in time, segments_place.c finds their faces, and segments_row.c sets the fluxes through those. */
+/* The boundary segments that have an inflow, a level, a normal depth or a rating, as this rank has them. segments.c
+   follows them in time, segments_place.c finds their faces, and segments_row.c sets the fluxes through those. */
 #pragma once
 
 #include "forcing/boundaries/inlet.h"
+#include "forcing/cell_list.h"
 #include "forcing/term.h"
 
 typedef struct {
@@ -10,16 +11,24 @@ typedef struct {
   double    *shear, variance; /* as in ForcedFace */
   OwnedFace *faces;
   int        count;
-  Inlet      inlet;              /* of an inflow */
+  Inlet      inlet; /* of an inflow or a rating */
+  Curve      rating;
+  bool       warned;             /* of a level beyond that */
   LinearFit  fit;                /* over the step */
   double     lowest_bed, trough; /* of a level: along the segment, and its own lowest value of late */
 } ForcedSegment;
 
 typedef struct {
+  ptrdiff_t        cell;
+  const OwnedFace *owned;
+} ListedFace;
+
+typedef struct {
   const TermSetting *on;
   ForcedSegment     *forced;
   int                count;
-  ForcedFace        *face[2][2]; /* as [axis][lower, upper][along that side of the patch]; NULL for a side with none */
+  ListedFace        *listed; /* every face to a forced cell, in the order of the patch */
+  ptrdiff_t          listed_count;
 } Segments;
 
 PetscErrorCode SegmentsPlace(void *data, const Migration *migration);

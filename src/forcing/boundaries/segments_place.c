@@ -1,5 +1,6 @@
 /* Finds the faces of this rank that belong to each boundary segment. */
 #include "forcing/boundaries/segments.h"
+#include "mesh/groups.h"
 #include "physics/friction/uniform_flow.h"
 #include "physics/vertical/layers.h"
 #include "scheme/cell.h"
@@ -44,39 +45,38 @@ static PetscErrorCode CreateShear(const TermSetting *on, ForcedSegment *forced)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindFaces(Segments *term, ForcedSegment *forced)
+/* The position in the patch of the cell with this face, or -1 if the face is closed, or another rank's or segment's */
+static ptrdiff_t CellOfFace(const TermSetting *on, const Segment *segment, const EdgeFace *edge)
 {
-  Domain        *domain  = term->on->domain;
-  const Segment *segment = forced->segment;
-  const Box     *box     = &domain->box;
-  const int      axis = segment->axis, length = box->count[1 - axis];
-  ForcedFace   **side = &term->face[axis][segment->side];
-  int            at[2];
+  const Domain *domain = on->domain;
 
-  PetscFunctionBegin;
-  at[axis] = segment->side ? domain->grid->cells[axis] - 1 - box->start[axis] : -box->start[axis];
-  if (at[axis] < 0 || at[axis] >= box->count[axis]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ArenaAllocate(&domain->arena,
-                          (size_t)PetscMin(length, segment->last - segment->first) * sizeof *forced->faces,
-                          &forced->faces));
-  for (int k = PetscMax(segment->first - box->start[1 - axis], 0);
-       k < PetscMin(segment->last - box->start[1 - axis], length); k++) {
-    at[1 - axis]          = k;
-    const ptrdiff_t cell  = PatchIndex(&domain->patch, at[0], at[1]);
-    const int       along = box->start[1 - axis] + k;
+  if (!BoxHolds(&domain->box, edge->cell[0], edge->cell[1])) return -1;
+  const ptrdiff_t cell = BoxIndex(&domain->box, edge->cell[0], edge->cell[1]);
+  if (domain->patch.kind[cell] != CELL_INSIDE || Aperture(&domain->patch, cell, edge->axis, edge->side) == 0) return -1;
+  return segment->faces || CaseSegmentAt(on->c, edge->axis, edge->side, edge->cell[1 - edge->axis]) == segment ? cell
+                                                                                                               : -1;
+}
 
-    if (domain->patch.kind[cell] != CELL_INSIDE || Aperture(&domain->patch, cell, axis, segment->side) == 0 ||
-        CaseSegmentAt(term->on->c, axis, segment->side, along) != segment)
-      continue;
-    if (!*side) PetscCall(ArenaAllocate(&domain->arena, (size_t)length * sizeof **side, side));
-    (*side)[k]                     = (ForcedFace){.kind     = (FaceKind)(FACE_INFLOW + (segment->type - BOUNDARY_INFLOW)),
-                                                  .shear    = forced->shear,
-                                                  .variance = forced->variance,
-                                                  .uniform  = !segment->profile.parser};
-    forced->faces[forced->count++] = (OwnedFace){*side + k, cell, along - segment->first};
-    forced->lowest_bed             = fmin(forced->lowest_bed, domain->patch.bed[cell]);
+/* Only counts, until there is room. */
+static void FindFaces(const TermSetting *on, ForcedSegment *forced)
+{
+  const Segment   *segment = forced->segment;
+  const ForcedFace face    = {.kind     = (FaceKind)(FACE_INFLOW + (segment->type - BOUNDARY_INFLOW)),
+                              .rating   = &forced->rating,
+                              .shear    = forced->shear,
+                              .variance = forced->variance,
+                              .uniform  = !segment->profile.parser};
+
+  forced->count = 0;
+  for (int k = 0; k < segment->last - segment->first; k++) {
+    const EdgeFace  edge = SegmentFace(&on->c->grid, segment, k);
+    const ptrdiff_t cell = CellOfFace(on, segment, &edge);
+
+    if (cell < 0) continue;
+    if (forced->faces) forced->faces[forced->count] = (OwnedFace){cell, edge, face, k};
+    forced->count++;
+    forced->lowest_bed = fmin(forced->lowest_bed, on->domain->patch.bed[cell]);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* What `all` stands for may miss the domain on some sides. */
@@ -89,18 +89,19 @@ static PetscErrorCode PlaceSegment(Segments *term, ForcedSegment *forced)
   PetscFunctionBegin;
   PetscCall(InletDestroy(&forced->inlet));
   forced->faces      = NULL;
-  forced->count      = 0;
   forced->lowest_bed = INFINITY;
-  PetscCall(FindFaces(term, forced));
+  FindFaces(term->on, forced);
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)forced->count * sizeof *forced->faces, &forced->faces));
+  FindFaces(term->on, forced);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &forced->lowest_bed, 1, MPI_DOUBLE, MPI_MIN, domain->comm));
   PetscCheck(isfinite(forced->lowest_bed) || !named, domain->comm, PETSC_ERR_USER_INPUT,
              "%s: every cell along this segment is solid, has no data or belongs to another%s", segment->place,
-             segment->type == BOUNDARY_INFLOW
-                 ? "; crop the grid to the ground, or use 'sources' to let water in away from the edge"
-                 : "");
-  if (segment->type == BOUNDARY_INFLOW)
-    PetscCall(InletCreate(domain->comm, term->on->scheme, segment, forced->faces, forced->count, &domain->arena,
-                          &forced->inlet));
+             segment->type == BOUNDARY_INFLOW ? "; crop the grid to the ground, draw the inflow in boundaries.lines, "
+                                                "or use 'sources' to let water in away from the edge"
+                                              : "");
+  if (segment->type == BOUNDARY_INFLOW || segment->type == BOUNDARY_RATING)
+    PetscCall(
+        InletCreate(domain, term->on->scheme, segment, forced->faces, forced->count, &domain->arena, &forced->inlet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,17 +122,93 @@ static PetscErrorCode WarnOfLowLevel(const ForcedSegment *forced, Notes *notes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One that starts above the bed with a discharge rises from the bed. */
+static PetscErrorCode FitRatingToBed(const TermSetting *on, ForcedSegment *forced)
+{
+  const Curve *given = &forced->segment->rating;
+  const double bed = forced->lowest_bed, top = given->x[given->rows - 1];
+
+  PetscFunctionBegin;
+  PetscCheck(top > bed, on->domain->comm, PETSC_ERR_USER_INPUT,
+             "%s: the levels of this rating end at %.10g m, below the bed at %.6g m. They are elevations; if those of "
+             "a file count from the zero of a gauge, give that as 'offset'",
+             forced->segment->place, top, bed);
+  if (given->x[0] - bed > top - given->x[0])
+    PetscCall(NotesAdd(on->c->tree->notes, WARNING,
+                       "%s: this rating starts %.3g m above the bed. Are its levels elevations in metres?",
+                       forced->segment->place, given->x[0] - bed));
+  forced->rating = *given;
+  PetscCall(RatingStartAt(on->arena, bed, &forced->rating));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int InPatchOrder(const void *first, const void *second)
+{
+  const ListedFace *a = first, *b = second;
+
+  if (a->cell != b->cell) return a->cell < b->cell ? -1 : 1;
+  return (2 * a->owned->edge.axis + a->owned->edge.side) - (2 * b->owned->edge.axis + b->owned->edge.side);
+}
+
+/* Only counts, until there is room. Each face starts as a wall, which is an inflow of nothing: a cell beyond a line may
+   have further faces to the domain, which no segment takes. */
+static void ListFaces(Segments *term, OwnedFace walls[])
+{
+  const Patch *patch = &term->on->domain->patch;
+
+  term->listed_count = 0;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    const int i = (int)(k % patch->nx), j = (int)(k / patch->nx);
+
+    for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * term->on->c->grid.dimensions; face++) {
+      if (patch->kind[PatchNeighbour(patch, i, j, face)] != CELL_FORCED || Aperture(patch, k, face / 2, face % 2) == 0)
+        continue;
+      const ptrdiff_t next = term->listed_count++;
+
+      if (!walls) continue;
+      walls[next] =
+          (OwnedFace){k, {.axis = face / 2, .side = face % 2}, {.kind = FACE_INFLOW, .shear = term->forced->shear}, 0};
+      walls[next].edge.normal[face / 2] = face % 2 ? 1 : -1;
+      term->listed[next]                = (ListedFace){k, &walls[next]};
+    }
+  }
+}
+
+static PetscErrorCode ListInPatchOrder(Segments *term)
+{
+  Arena     *arena = &term->on->domain->arena;
+  OwnedFace *walls;
+
+  PetscFunctionBegin;
+  ListFaces(term, NULL);
+  PetscCall(ArenaAllocate(arena, (size_t)term->listed_count * sizeof *walls, &walls));
+  PetscCall(ArenaAllocate(arena, (size_t)term->listed_count * sizeof *term->listed, &term->listed));
+  ListFaces(term, walls);
+  for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
+    for (const OwnedFace *owned = forced->faces; owned < forced->faces + forced->count; owned++) {
+      ListedFace *entry = bsearch(&(ListedFace){owned->cell, owned}, term->listed, (size_t)term->listed_count,
+                                  sizeof *entry, InPatchOrder);
+
+      PetscCheck(entry, PETSC_COMM_SELF, PETSC_ERR_PLIB, "a face of %s leads to no forced cell",
+                 forced->segment->place);
+      entry->owned = owned;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SegmentsPlace(void *data, const Migration *migration)
 {
   Segments *term = data;
 
   PetscFunctionBegin;
-  memset(term->face, 0, sizeof term->face);
   for (ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
     if (!migration) CallTogether(term->on->domain->comm, CreateShear(term->on, forced));
     PetscCall(PlaceSegment(term, forced));
     if (!migration && forced->segment->type == BOUNDARY_LEVEL)
       PetscCall(WarnOfLowLevel(forced, term->on->c->tree->notes));
+    if (!migration && forced->segment->type == BOUNDARY_RATING) PetscCall(FitRatingToBed(term->on, forced));
   }
+  PetscCall(ListInPatchOrder(term));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,75 +1,83 @@
-/* Applies scheme/flux/boundary_flux.h to the faces of a row that belong to a boundary segment. */
+/* Applies scheme/flux/boundary_flux.h to the faces of a row that belong to a boundary segment. A face takes the flux
+   along the normal of its segment, times the cosine between the two. So a staircase of faces passes what the line does,
+   and a uniform flow that crosses the line at a right angle is not disturbed. */
 #include "forcing/boundaries/segments.h"
+#include "scheme/cell.h"
 
-static void GetInnerSide(const Row *row, int n, int side, int i, InnerSide *inner)
+static void GetInnerSide(const Row *row, int n, const OwnedFace *owned, InnerSide *inner)
 {
-  const double *edge = row->edge[inner->axis][side];
+  const int     axis = owned->edge.axis, outward = owned->edge.side ? 1 : -1, i = (int)(owned->cell - row->first);
+  const double *edge = row->edge[axis][owned->edge.side], *normal = owned->edge.normal;
 
-  inner->outward    = side ? 1 : -1;
-  inner->cell       = row->first + i;
-  inner->cell_depth = row->cells[RowAt(row, CELL_DEPTH, i)];
-  inner->depth      = edge[RowAt(row, EDGE_DEPTH, i)];
-  inner->rise       = edge[RowAt(row, EDGE_RISE, i)];
-  for (int c = 0; c < 2; c++) {
-    for (int m = 0; m <= n; m++)
-      inner->w[c][m] =
-          (c == NORMAL ? inner->outward : 1) * edge[RowAt(row, ModeLine(EDGE_VELOCITY, n, inner->axis, c, m), i)];
+  inner->axis              = axis;
+  inner->outward           = outward;
+  inner->cell              = owned->cell;
+  inner->cell_depth        = row->cells[RowAt(row, CELL_DEPTH, i)];
+  inner->depth             = edge[RowAt(row, EDGE_DEPTH, i)];
+  inner->rise              = edge[RowAt(row, EDGE_RISE, i)];
+  inner->tangent[axis]     = -outward * normal[1 - axis];
+  inner->tangent[1 - axis] = outward * normal[axis];
+  memcpy(inner->normal, normal, sizeof inner->normal);
+  for (int m = 0; m <= n; m++) {
+    const double u = edge[RowAt(row, ModeLine(EDGE_VELOCITY, n, 0, 0, m), i)],
+                 v = edge[RowAt(row, ModeLine(EDGE_VELOCITY, n, 0, 1, m), i)];
+
+    inner->w[NORMAL][m]  = u * normal[0] + v * normal[1];
+    inner->w[TANGENT][m] = u * inner->tangent[0] + v * inner->tangent[1];
   }
 }
 
-static void PutOuterFlux(const Scheme *scheme, const Row *row, int side, int i, const InnerSide *inner,
-                         const OuterFlux *outer)
+/* The kernel turns a pressure along the face's own axis into a force. The part across that joins the momentum here. */
+static void PutOuterFlux(const Scheme *scheme, const Row *row, const InnerSide *inner, const OuterFlux *outer)
 {
-  const bool layered = scheme->model.type == MODEL_REFERENCE;
-  const int  n       = ModelHighestMode(&scheme->model);
-  double    *flux    = row->flux[inner->axis][side];
+  const bool    layered = scheme->model.type == MODEL_REFERENCE;
+  const int     n = ModelHighestMode(&scheme->model), axis = inner->axis;
+  const double *normal = inner->normal, share = normal[axis];
+  const Metric  metric = MetricAt(scheme->patch, inner->cell);
+  double       *flux   = row->flux[axis][inner->outward > 0] + (inner->cell - row->first);
 
-  flux[RowAt(row, FLUX_WEIGHT, i)] = 1;
-  flux[RowAt(row, FLUX_MASS, i)]   = inner->outward * outer->mass;
-  flux[RowAt(row, FLUX_DEPTH, i)] =
+  flux[RowAt(row, FLUX_WEIGHT, 0)] = 1;
+  flux[RowAt(row, FLUX_MASS, 0)]   = share * outer->mass;
+  flux[RowAt(row, FLUX_DEPTH, 0)] =
       layered ? fmax(inner->depth, outer->depth) : inner->depth; /* moments: where the face's path begins */
-  flux[RowAt(row, FLUX_PRESSURE, i)] = outer->pressure / scheme->gravity[2];
+  flux[RowAt(row, FLUX_PRESSURE, 0)] = share * share * outer->pressure / scheme->gravity[2];
   for (int m = 0; m <= n; m++) {
-    for (int c = 0; c < 2; c++)
-      flux[RowAt(row, ModeLine(FLUX_MOMENTUM, n, inner->axis, c, m), i)] =
-          (c == NORMAL ? 1 : inner->outward) * outer->momentum[c][m];
-    if (layered) flux[RowAt(row, LayerMassLine(n, m), i)] = inner->outward * outer->layer_mass[m];
+    const double across = layered || m == 0 ? normal[1 - axis] * outer->pressure : 0;
+
+    for (int a = 0; a < 2; a++)
+      flux[RowAt(row, ModeLine(FLUX_MOMENTUM, n, 0, a, m), 0)] =
+          share * ((outer->momentum[NORMAL][m] * normal[a] + outer->momentum[TANGENT][m] * inner->tangent[a]) +
+                   across * (a == axis ? MetricAcross(&metric) : MetricAlong(&metric, a)));
+    if (layered) flux[RowAt(row, LayerMassLine(n, m), 0)] = share * outer->layer_mass[m];
   }
+}
+
+static Entries FacesOfRow(const Segments *term, const Region *region, int j)
+{
+  return EntriesOfRow(term->listed, term->listed_count, sizeof *term->listed, &term->on->domain->patch, region, j);
 }
 
 bool SegmentsActOn(const void *data, const Region *region, int j)
 {
-  const Segments *term = data;
-
-  for (int k = 0; k < 4; k++) {
-    if (term->face[k / 2][k % 2] && SpanAlongSide(&term->on->domain->patch, region, j, k / 2, k % 2).last > 0)
-      return true;
-  }
-  return false;
+  return HasEntries(FacesOfRow(data, region, j));
 }
 
 double SegmentsSetFluxes(const void *data, const Row *row)
 {
   const Segments *term   = data;
   const Scheme   *scheme = term->on->scheme;
+  const Entries   faces  = FacesOfRow(term, row->region, row->j);
   double          rate   = 0;
   InnerSide       inner;
   OuterFlux       outer;
 
-  for (int k = 0; k < 4; k++) {
-    const int  axis = k / 2, side = k % 2;
-    const Span span = SpanAlongSide(scheme->patch, row->region, row->j, axis, side);
+  for (ptrdiff_t k = faces.first; k < faces.last; k++) {
+    const OwnedFace *owned = term->listed[k].owned;
 
-    inner.axis = axis;
-    for (int i = span.first; term->face[axis][side] && i < span.last; i++) {
-      const ForcedFace *face = &term->face[axis][side][AlongSide(row, axis, i)];
-
-      if (face->kind == FACE_UNFORCED) continue;
-      GetInnerSide(row, ModelHighestMode(&scheme->model), side, i, &inner);
-      BoundaryFlux(scheme, face, &inner, &outer);
-      PutOuterFlux(scheme, row, side, i, &inner, &outer);
-      rate = fmax(rate, outer.fastest / scheme->spacing[axis]);
-    }
+    GetInnerSide(row, ModelHighestMode(&scheme->model), owned, &inner);
+    BoundaryFlux(scheme, &owned->face, &inner, &outer);
+    PutOuterFlux(scheme, row, &inner, &outer);
+    rate = fmax(rate, outer.fastest / scheme->spacing[inner.axis]);
   }
   return rate;
 }

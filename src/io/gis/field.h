@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/max_loc.h"
+#include "io/gis/classes.h"
 #include "io/table/units.h"
 #include "io/text/formula.h"
 
@@ -39,6 +40,7 @@ typedef struct {
   bool        background_given;
   Formula     formula;
 
+  Classes     classes;
   const char *file, *layer, *attribute;
   const Node *crs; /* this and the next four go before what the file says */
   bool        crs_is_none;
@@ -47,8 +49,8 @@ typedef struct {
   bool        nodata_given;
 
   bool   is_bed, holds_lines, warped, resampled;
-  bool   skips_nodata; /* in the mean of a depth, as for some checkpoints: see driver/restart.c */
-  double fill;         /* the area of the largest void that is filled */
+  bool   as_in_format_1; /* of checkpoints: see driver/restart.c */
+  double fill;           /* the area of the largest void that is filled */
 
   Notes   *notes;
   Findings found;

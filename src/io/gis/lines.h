@@ -1,6 +1,8 @@
 /* Lines in the coordinates of the grid. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "base/arena.h"
 
 typedef struct {
@@ -34,4 +36,23 @@ static inline PetscErrorCode LinesAppend(Arena *arena, int vertices, double valu
 static inline double SegmentLength(const Line *line, int k)
 {
   return hypot(line->vertex[k + 1][0] - line->vertex[k][0], line->vertex[k + 1][1] - line->vertex[k][1]);
+}
+
+static inline double LineLength(const Line *line)
+{
+  double length = 0;
+
+  for (int k = 0; k + 1 < line->count; k++) length += SegmentLength(line, k);
+  return length;
+}
+
+/* Whether the segment k passes between two points */
+static inline bool SegmentSeparates(const Line *line, int k, const double a[2], const double b[2])
+{
+  const double *p = line->vertex[k], *q = line->vertex[k + 1];
+
+#define IS_LEFT(from, to, point)                                                                                       \
+  (((to)[0] - (from)[0]) * ((point)[1] - (from)[1]) > ((to)[1] - (from)[1]) * ((point)[0] - (from)[0]))
+  return IS_LEFT(p, q, a) != IS_LEFT(p, q, b) && IS_LEFT(a, b, p) != IS_LEFT(a, b, q);
+#undef IS_LEFT
 }

@@ -22,6 +22,19 @@ bool HeadingIsOfTime(const char *heading)
   return FindWord(heading, TIME_WORDS " seconds minutes hour hours day days");
 }
 
+bool HeadingIsOfDischarge(const char *heading)
+{
+  Unit unit;
+
+  return FindWord(heading, FLOW_WORDS) ||
+         (HeadingUnit(heading, DIMENSION_DISCHARGE, &unit) == NAMES_UNIT && unit.dimension == DIMENSION_DISCHARGE);
+}
+
+bool HeadingIsOfLevel(const char *heading)
+{
+  return FindWord(heading, LENGTH_WORDS " head lift wse wsel z") && !HeadingIsOfDischarge(heading);
+}
+
 bool HeadingIsOfLabel(const char *heading)
 {
   const size_t length = strlen(heading);

@@ -4,6 +4,8 @@
 #include "io/table/units.h"
 
 bool HeadingIsOfTime(const char *heading);
+bool HeadingIsOfLevel(const char *heading);
+bool HeadingIsOfDischarge(const char *heading);
 
 /* Whether the column holds the number of a station, a flag or the like */
 bool HeadingIsOfLabel(const char *heading);

@@ -39,6 +39,16 @@ const char *SheetHeading(const Sheet *sheet, int column)
   return sheet->header && column < sheet->columns && sheet->heading[column] ? sheet->heading[column] : "";
 }
 
+const char *SheetArgument(const Sheet *sheet)
+{
+  return sheet->request->argument ? sheet->request->argument : "time";
+}
+
+bool HeadingIsOfArgument(const Sheet *sheet, const char *heading)
+{
+  return sheet->request->argument ? HeadingIsOfLevel(heading) : HeadingIsOfTime(heading);
+}
+
 static int CountData(const CsvRow *row)
 {
   int count = 0;
@@ -102,8 +112,8 @@ static PetscErrorCode FindData(Sheet *s)
     }
   }
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-          "%s: expected rows with a time and a value, such as '60, 2.5' or '2024-05-31 08:30, 2.5', and found none",
-          s->request->file);
+          "%s: expected rows with a %s and a value, such as '60, 2.5'%s, and found none", s->request->file,
+          SheetArgument(s), s->request->argument ? "" : " or '2024-05-31 08:30, 2.5'");
 }
 
 /* The data start earlier if the rows just above have a time and no value. */
@@ -157,7 +167,7 @@ static bool IsRowOfUnits(const Sheet *s, bool comment)
   bool timed = false, any = false, all = true;
 
   if (!s->header || s->row.count > s->columns) return false;
-  for (int k = 0; k < s->columns; k++) timed |= HeadingIsOfTime(s->heading[k]);
+  for (int k = 0; k < s->columns; k++) timed |= HeadingIsOfArgument(s, s->heading[k]);
   for (int k = 0; k < s->row.count; k++) {
     Unit       unit;
     const bool parsed = UnitParseWithDatum(s->row.cell[k] + (*s->row.cell[k] == '['), &unit) ||
@@ -182,22 +192,23 @@ static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number)
 
     if (!CsvSplit(line + comment, s->delimiter, &s->row) || s->row.count == 0) continue;
     CheckInput(comment || !IsDatum(s->row.cell[0]) || (s->delimiter == ' ' && s->row.count > 2),
-               "%s:%d: expected a number beside the time, found '%.40s'", s->request->file, number,
+               "%s:%d: expected a number beside the %s, found '%.40s'", s->request->file, number, SheetArgument(s),
                CsvCell(&s->row, 1));
     if (s->row.count < 2 || IsRowOfFormats(&s->row)) continue;
     if (IsRowOfUnits(s, comment)) {
       for (int k = 0; !s->unit_row && k < s->row.count; k++)
         PetscCall(ArenaPrint(s->arena, &s->unit[k], "%s", s->row.cell[k]));
       if (!s->unit_row) s->unit_row = line;
-    } else if (!comment || (!s->header && HeadingIsOfTime(s->row.cell[0]))) {
+    } else if (!comment || (!s->header && HeadingIsOfArgument(s, s->row.cell[0]))) {
       PetscCall(TakeHeadings(s));
       PetscCall(PetscArrayzero(s->unit, MAX_COLUMNS));
       s->header   = line;
       s->unit_row = NULL;
     } else continue;
-    spoilt = s->delimiter != ' ' && !HeadingIsOfTime(s->row.cell[0]) && IsDatum(s->row.cell[1]) ? number : 0;
+    spoilt = s->delimiter != ' ' && !HeadingIsOfArgument(s, s->row.cell[0]) && IsDatum(s->row.cell[1]) ? number : 0;
   }
-  CheckInput(!spoilt, "%s:%d: expected a header, or else a time beside this value", s->request->file, spoilt);
+  CheckInput(!spoilt, "%s:%d: expected a header, or else a %s beside this value", s->request->file, spoilt,
+             SheetArgument(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -206,7 +217,7 @@ PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet
   char *text;
 
   PetscFunctionBegin;
-  PetscCall(TextRead(arena, request->file, "series", MAX_TABLE_BYTES, &text));
+  PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &text));
   *sheet = (Sheet){.arena = arena, .request = request, .text = text, .line = text, .number = 1};
   SkipAgencyNotes(sheet);
 

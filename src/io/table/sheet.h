@@ -27,11 +27,14 @@ typedef struct {
   CheckInput(condition, "%s:%d: " format, (sheet)->request->file, (sheet)->number, __VA_ARGS__)
 
 /* sheet.c. NULL after the last line. */
-const char    *NextLine(const char *line);
-bool           IsBlankOrComment(const char *line);
-bool           IsDatum(const char *cell);
-InstantKind    KindOf(const char *cell);
-const char    *SheetHeading(const Sheet *sheet, int column);
+const char *NextLine(const char *line);
+bool        IsBlankOrComment(const char *line);
+bool        IsDatum(const char *cell);
+InstantKind KindOf(const char *cell);
+const char *SheetHeading(const Sheet *sheet, int column);
+/* "time" or the argument of a rating; and whether a heading is of that */
+const char    *SheetArgument(const Sheet *sheet);
+bool           HeadingIsOfArgument(const Sheet *sheet, const char *heading);
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet);
 
 /* sheet_columns.c */

@@ -37,11 +37,13 @@ static void FindTimeColumns(Sheet *s)
   Unit    unit;
   char    zoned[32];
 
-  s->time = 0;
+  s->time = s->request->argument && HeadingIsOfDischarge(SheetHeading(s, 0));
   for (int k = s->row.count - 1; k >= 0; k--) {
     const char *cell = s->row.cell[k];
 
-    if (KindOf(cell) != INSTANT_NUMBER || (HeadingIsOfTime(SheetHeading(s, k)) && IsDatum(cell))) s->time = k;
+    if ((!s->request->argument && KindOf(cell) != INSTANT_NUMBER) ||
+        (HeadingIsOfArgument(s, SheetHeading(s, k)) && IsDatum(cell)))
+      s->time = k;
   }
   if (FindDateParts(s)) s->time = s->part[0];
   s->stamped = ParseStamp(CsvCell(&s->row, s->time), &instant) && s->request->time_unit.factor == 0 &&
@@ -134,8 +136,8 @@ static PetscErrorCode FindValueColumn(Sheet *s)
   }
   CheckInput(!name || found == 1, "%s: expected one column of values in %s that is named or numbered '%.80s', found %d",
              s->request->place, s->request->file, name, found);
-  CheckLine(found > 0, s, "%s", "expected a time and a value, found no value");
-  CheckLine(found == 1 || fitting == 1, s, "expected a time and one value, found %d values; %s", found,
+  CheckLine(found > 0, s, "expected a %s and a value, found no value", SheetArgument(s));
+  CheckLine(found == 1 || fitting == 1, s, "expected a %s and one value, found %d values; %s", SheetArgument(s), found,
             s->delimiter == ',' && !s->header
                 ? "separate the columns by semicolons if decimals take a comma, or else choose one with 'column'"
                 : "choose one with 'column: NAME'");
@@ -156,8 +158,8 @@ PetscErrorCode SheetFindColumns(Sheet *sheet)
   }
   if (!sheet->header || sheet->delimiter == ' ')
     sheet->columns = PetscMin(sheet->header ? sheet->columns : MAX_COLUMNS, sheet->row.count);
-  CheckLine(sheet->delimiter != ',' || sheet->row.count <= sheet->columns || !HeadingIsOfTime(SheetHeading(sheet, 0)) ||
-                !IsDatum(sheet->row.cell[sheet->row.count - 1]),
+  CheckLine(sheet->delimiter != ',' || sheet->row.count <= sheet->columns ||
+                !HeadingIsOfArgument(sheet, SheetHeading(sheet, 0)) || !IsDatum(sheet->row.cell[sheet->row.count - 1]),
             sheet, "expected %d columns, found %d; separate them by semicolons if decimals take a comma",
             sheet->columns, sheet->row.count);
   sheet->unit_column = ColumnHeaded(sheet, "unit units uom einheit Parametereinheit unité unit_of_measure");

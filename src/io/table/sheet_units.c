@@ -30,10 +30,15 @@ bool SheetColumnUnit(const Sheet *sheet, int column, Unit *unit)
   return found.naming == NAMES_UNIT;
 }
 
+static const char *UnitKey(const Sheet *s, Dimension wanted)
+{
+  return wanted == s->request->dimension ? "unit" : s->request->argument ? "level_unit" : "time_unit";
+}
+
 /* A unit that fits goes before one that does not, which may be that of another column. */
 static PetscErrorCode ReadNotes(const Sheet *s, Dimension wanted, Finding *best)
 {
-  const bool true_header = HeadingIsOfTime(SheetHeading(s, s->time));
+  const bool true_header = HeadingIsOfArgument(s, SheetHeading(s, s->time));
   Finding    found[3] = {{0}}, rival[2] = {{0}}; /* labelled, mentioned, and labelled as something else */
   int        number = 1;
 
@@ -56,8 +61,7 @@ static PetscErrorCode ReadNotes(const Sheet *s, Dimension wanted, Finding *best)
   const int kind = found[0].naming ? 0 : found[1].naming && found[2].naming != NAMES_UNKNOWN ? 1 : 2;
   CheckInput(kind == 2 || !rival[kind].naming,
              "%s:%d: this names the unit '%s', and line %d names '%s'; choose with '%s'", s->request->file,
-             rival[kind].line, rival[kind].unit.name, found[kind].line, found[kind].unit.name,
-             wanted == DIMENSION_TIME ? "time_unit" : "unit");
+             rival[kind].line, rival[kind].unit.name, found[kind].line, found[kind].unit.name, UnitKey(s, wanted));
   Prefer(best, found[kind]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,11 +78,11 @@ static PetscErrorCode Overrule(const TableRequest *request, const Unit *given, c
 PetscErrorCode SheetFindUnit(Sheet *sheet, bool of_time, double *factor)
 {
   const TableRequest *request = sheet->request;
-  const Dimension     wanted  = of_time ? DIMENSION_TIME : request->dimension;
+  const Dimension     wanted  = !of_time ? request->dimension : request->argument ? DIMENSION_LENGTH : DIMENSION_TIME;
   const Unit         *given   = of_time ? &request->time_unit : &request->unit;
-  const char         *key = of_time ? "time_unit" : "unit", *what = of_time ? "times" : "values";
-  Finding             found = OfColumn(sheet, of_time ? sheet->time : sheet->value, wanted), cell = {0};
-  char                where[16] = "";
+  const char *key = UnitKey(sheet, wanted), *what = !of_time ? "values" : request->argument ? "levels" : "times";
+  Finding     found = OfColumn(sheet, of_time ? sheet->time : sheet->value, wanted), cell = {0};
+  char        where[16] = "";
 
   PetscFunctionBegin;
   if (!of_time && sheet->unit_column >= 0)

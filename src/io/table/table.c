@@ -115,10 +115,10 @@ static PetscErrorCode ReadTime(Reader *r, Table *table, double *time)
   PetscFunctionBegin;
   WriteTime(s, text, sizeof text);
   if (r->kind == INSTANT_NUMBER) {
-    CheckLine(*text, s, "%s", "the time is missing");
-    CheckLine(ReadNumber(r, s->time, time), s, "expected a number as the time, found '%.40s'", text);
+    CheckLine(*text, s, "the %s is missing", SheetArgument(s));
+    CheckLine(ReadNumber(r, s->time, time), s, "expected a number as the %s, found '%.40s'", SheetArgument(s), text);
     *time *= r->time_unit;
-    CheckLine(isfinite(*time), s, "expected a finite time, found '%s'", text);
+    CheckLine(isfinite(*time), s, "expected a finite %s, found '%s'", SheetArgument(s), text);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   CheckLine(KindOf(text) != INSTANT_AMBIGUOUS, s,
@@ -167,8 +167,8 @@ static PetscErrorCode ReadRow(Reader *r, Table *table)
   PetscFunctionBegin;
   PetscCall(SplitRow(s));
   PetscCall(ReadTime(r, table, &time));
-  CheckLine(time > r->latest, s, "expected a later time than in the row before, found '%.40s'",
-            CsvCell(&s->row, s->time));
+  CheckLine(time > r->latest, s, "expected a %s %s than in the row before, found '%.40s'",
+            s->request->argument ? "higher" : "later", SheetArgument(s), CsvCell(&s->row, s->time));
   r->latest = time;
 
   const bool in_gap = table->last_gap && isinf(table->last_gap->to);
@@ -205,6 +205,7 @@ PetscErrorCode TableRead(Arena *arena, const TableRequest *request, Table *table
   PetscCall(SheetOpen(arena, request, s));
   WriteTime(s, first, sizeof first);
   reader.kind = s->stamped || s->part[0] >= 0 || s->zone >= 0 ? INSTANT_DATE : KindOf(first);
+  if (request->argument) reader.kind = INSTANT_NUMBER;
   if (reader.kind == INSTANT_NUMBER) PetscCall(SheetFindUnit(s, true, &reader.time_unit));
   if (s->stamped)
     PetscCall(NotesAdd(request->notes, NOTE, "%s: times such as %s in %s are read as dates", request->place, first,

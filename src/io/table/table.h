@@ -1,4 +1,4 @@
-/* A column of values against time, from a CSV file. */
+/* A column of values against time, from a CSV file. In a rating, a length takes the place of the time. */
 #pragma once
 
 #include "io/table/units.h"
@@ -7,7 +7,8 @@
 /* What the case says of the file */
 typedef struct {
   const char *file;
-  const char *column; /* its name or number, or NULL if the file leaves no doubt */
+  const char *column;   /* its name or number, or NULL if the file leaves no doubt */
+  const char *argument; /* the name of that length, or NULL */
   Range       range;
   Dimension   dimension;
   Unit        unit, time_unit; /* these go before the file's own */

@@ -39,18 +39,43 @@ static double UniformSurplus(const void *context, double h)
   return cosine * speed - VelocityBehind(problem->g, problem->flow, h);
 }
 
-/* In differences, as everywhere, so that still water is given its own depth back. The reconstructed surface counts a
-   tilt of gravity as a slope, which a level in the case's frame does not. */
-static double DepthAtLevel(const BoundaryProblem *problem)
+/* How far a level lies above the inner surface at the face; in differences, as everywhere, so that still water is given
+   its own depth back. The reconstructed surface counts a tilt of gravity as a slope, which a level in the case's frame
+   does not. */
+static double HeightAboveSurface(const BoundaryProblem *problem, double level)
 {
   const Scheme    *scheme = problem->scheme;
   const InnerSide *inner  = problem->inner;
   const double     tilt =
       0.5 * inner->outward * scheme->gravity[inner->axis] / scheme->gravity[2] * scheme->spacing[inner->axis];
 
-  return fmax(inner->depth + (((problem->face->value - scheme->patch->bed[inner->cell]) - inner->cell_depth) -
-                              (inner->rise + tilt)),
-              0);
+  return ((level - scheme->patch->bed[inner->cell]) - inner->cell_depth) - (inner->rise + tilt);
+}
+
+/* The face's share of it */
+static double RatedDischarge(const BoundaryProblem *problem, double h)
+{
+  return problem->face->value *
+         CurveAt(problem->face->rating, (h - problem->inner->depth) - HeightAboveSurface(problem, 0));
+}
+
+/* How much more the rating would let out at this depth than the inner flow brings */
+static double RatedSurplus(const void *context, double h)
+{
+  const BoundaryProblem *problem = context;
+
+  return RatedDischarge(problem, h) - h * VelocityBehind(problem->g, problem->flow, h);
+}
+
+/* A rating that asks for more than can come acts as a free overfall. */
+static Flow FlowAtRating(const BoundaryProblem *problem)
+{
+  const Flow free = FlowAtDepth(problem->g, problem->flow, 0);
+
+  if (free.u <= 0) return (Flow){0, 0};
+  if (RatedSurplus(problem, free.h) >= 0) return free;
+  const double h = FindRoot(RatedSurplus, problem, free.h, problem->flow.h);
+  return (Flow){h, RatedDischarge(problem, h) / h};
 }
 
 /* What the shear of the face is multiplied by, for water that enters at a speed of 1 */
@@ -67,7 +92,8 @@ static double ShearOfInflow(const BoundaryProblem *problem, double h)
  */
 static Flow FlowAtLevel(const BoundaryProblem *problem, double depth)
 {
-  const double slope    = MetricAt(problem->scheme->patch, problem->inner->cell).slope[problem->inner->axis],
+  const Metric metric   = MetricAt(problem->scheme->patch, problem->inner->cell);
+  const double slope    = metric.slope[0] * problem->inner->normal[0] + metric.slope[1] * problem->inner->normal[1],
                before   = depth - problem->face->wave;
   const double shear    = depth > 0 ? ShearOfInflow(problem, depth) : 0;
   const double variance = problem->face->variance;
@@ -86,7 +112,9 @@ static Flow FlowOnFace(const BoundaryProblem *problem)
 
   if (face->kind == FACE_INFLOW)
     return FlowAtDischarge(problem->g, problem->flow, face->value > LEAST_DISCHARGE ? face->value : 0, face->depth);
-  if (face->kind == FACE_LEVEL) return FlowAtLevel(problem, DepthAtLevel(problem));
+  if (face->kind == FACE_LEVEL)
+    return FlowAtLevel(problem, fmax(problem->inner->depth + HeightAboveSurface(problem, face->value), 0));
+  if (face->kind == FACE_RATING) return FlowAtRating(problem);
   if (problem->flow.h <= 0 || UniformSurplus(problem, 0) >= 0) return (Flow){0, 0};
   const Flow flow = FlowAtDepth(problem->g, problem->flow, FindRoot(UniformSurplus, problem, 0, problem->flow.h));
   return (Flow){flow.h, fmax(flow.u, 0)};
@@ -156,16 +184,17 @@ static void ExchangeShear(const BoundaryProblem *problem, double rate, const Pro
 
 static BoundaryProblem BoundaryProblemOf(const Scheme *scheme, const ForcedFace *face, const InnerSide *inner)
 {
-  const Metric    metric  = MetricAt(scheme->patch, inner->cell);
+  const Metric    metric = MetricAt(scheme->patch, inner->cell);
+  const double   *n = inner->normal, *t = inner->tangent, along = MetricOfDirection(&metric, n);
   const bool      layered = scheme->model.type == MODEL_REFERENCE;
-  BoundaryProblem problem = {.scheme     = scheme,
-                             .face       = face,
-                             .inner      = inner,
-                             .layered    = layered,
-                             .n          = ModelHighestMode(&scheme->model),
-                             .g          = scheme->gravity[2] * MetricAlong(&metric, inner->axis),
-                             .skew       = inner->outward * MetricAcross(&metric) / MetricAlong(&metric, inner->axis),
-                             .gamma      = GammaAt(scheme->patch, inner->cell),
+  BoundaryProblem problem = {.scheme  = scheme,
+                             .face    = face,
+                             .inner   = inner,
+                             .layered = layered,
+                             .n       = ModelHighestMode(&scheme->model),
+                             .g       = scheme->gravity[2] * along,
+                             .skew    = (t[0] * MetricTimes(&metric, n, 0) + t[1] * MetricTimes(&metric, n, 1)) / along,
+                             .gamma   = GammaAt(scheme->patch, inner->cell),
                              .compliance = ShearCompliance(scheme->model.order)};
 
   ParametersAt(scheme, inner->cell, problem.parameter);

@@ -134,6 +134,30 @@ static PetscErrorCode Convert(const Raster *raster, const Window *window, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Before any resampling, so that values are averaged and not codes */
+static PetscErrorCode Classify(const Raster *raster, const Window *window, const Box *box, bool vetted, double values[])
+{
+  const Field *field = raster->field;
+  double       code = NAN, value = NAN;
+
+  PetscFunctionBegin;
+  for (int row = box->start[1]; row < box->start[1] + box->count[1]; row++) {
+    for (int column = box->start[0]; column < box->start[0] + box->count[0]; column++) {
+      const double own = ValueOf(raster, window->stored[BoxIndex(&window->box, column, row)]);
+
+      if (own != code) value = isnan(own) ? NAN : ClassValue(&field->classes, own, NULL);
+      code = own;
+      CheckInput(!vetted || isnan(code) || !isnan(value),
+                 "%s: the table lacks the class %.10g, which %s has in row %d, column %d; %s", field->place, code,
+                 field->file, row + 1, column + 1,
+                 code == round(code) ? "add it, or give a 'default'"
+                                     : "a map of classes must be resampled by nearest neighbour");
+      *values++ = value;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RasterRead(Raster *raster, const Box *box, bool vetted, double values[])
 {
   Window window = {.box = BoxGrow(box, 1, &raster->all)};
@@ -142,7 +166,7 @@ PetscErrorCode RasterRead(Raster *raster, const Box *box, bool vetted, double va
   const ptrdiff_t size = BoxSize(&window.box);
   PetscCall(PetscMalloc3(size, &window.stored, raster->alpha ? size : 0, &window.alpha, size, &window.mask));
   PetscErrorCode code = ReadStored(raster, &window);
-  if (!code) code = Convert(raster, &window, box, vetted, values);
+  if (!code) code = (raster->field->classes.entry ? Classify : Convert)(raster, &window, box, vetted, values);
   PetscCall(PetscFree3(window.stored, window.alpha, window.mask));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

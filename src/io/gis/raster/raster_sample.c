@@ -186,7 +186,7 @@ static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
 {
   Field     *field      = s->raster.field;
   const bool first_rank = box->start[0] == 0 && box->start[1] == 0;
-  const bool summed     = (field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT) && !field->skips_nodata;
+  const bool summed = (field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT) && !field->as_in_format_1;
 
   PetscFunctionBegin;
   PetscCall(Place(s, first_rank));

@@ -76,6 +76,7 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
 
   PetscFunctionBegin;
   *calibration = (Calibration){.multiplier = 1};
+  if (field->classes.entry) PetscFunctionReturn(PETSC_SUCCESS);
   if (DatasetIs(handle, "GRASSASCIIGrid")) {
     ReadKey(GDALGetDescription(handle), "multiplier", text, sizeof text);
     if (*text) calibration->multiplier = CPLAtofM(text);
@@ -121,7 +122,8 @@ static PetscErrorCode AssumeUnit(const Raster *raster, Unit *unit)
 
   PetscFunctionBegin;
   *unit = (Unit){.factor = 1};
-  if (MeasureDimension(field->measure) != DIMENSION_LENGTH || !raster->crs || !OSRIsProjected(raster->crs))
+  if (field->classes.entry || MeasureDimension(field->measure) != DIMENSION_LENGTH || !raster->crs ||
+      !OSRIsProjected(raster->crs))
     PetscFunctionReturn(PETSC_SUCCESS);
   const double factor = OSRGetLinearUnits(raster->crs, &name);
   if (fabs(factor / FOOT - 1) > 1e-3) PetscFunctionReturn(PETSC_SUCCESS);

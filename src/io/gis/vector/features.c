@@ -98,6 +98,22 @@ static void RecoverText(Features *f, char text[], size_t size)
   }
 }
 
+static PetscErrorCode ReadClass(const Features *f, double *value)
+{
+  const Field *field = f->dataset.field;
+  CsvRow       cell;
+  CsvNumber    number;
+
+  PetscFunctionBegin;
+  const char *text = OGR_F_GetFieldAsString(f->feature, f->column);
+  const char *name = CsvSplit(text, '\n', &cell) ? CsvCell(&cell, 0) : text;
+  *value           = ClassValue(&field->classes, CsvParseNumber(name, &number) ? number.value : NAN, name);
+  CheckInput(!isnan(*value),
+             "%s: the table lacks the class '%.80s', which feature %d of %s has as '%s'; add it, or give a 'default'",
+             field->place, name, f->number, field->file, field->attribute);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadValue(Features *f, const char *recovered, double *value)
 {
   const Field *field = f->dataset.field;
@@ -107,6 +123,7 @@ static PetscErrorCode ReadValue(Features *f, const char *recovered, double *valu
   PetscFunctionBegin;
   *value = field->value;
   if (f->column < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (field->classes.entry) PetscFunctionReturn(ReadClass(f, value));
   const char *text    = *recovered ? recovered : OGR_F_GetFieldAsString(f->feature, f->column);
   const bool  written = *recovered || OGR_Fld_GetType(OGR_F_GetFieldDefnRef(f->feature, f->column)) == OFTString;
   bool        parsed  = CsvSplit(text, '\n', &cell) && CsvParseNumber(CsvCell(&cell, 0), &number);
