@@ -58,6 +58,21 @@ static PetscErrorCode ReadGravity(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadHotStart(Case *c, Node *initial)
+{
+  Node       *result = NodeFind(initial, "result");
+  const Node *time   = NodeFind(initial, "time");
+
+  PetscFunctionBegin;
+  for (const Node *key = initial->first; key; key = key->next)
+    CheckInput(key == result || key == time || key->kind == NODE_NULL,
+               "%s: a start from a 'result' takes all of the flow from there, so leave this out", key->place);
+  if (time) PetscCall(NodeToNumber(time, NON_NEGATIVE, &(double){0}));
+  PetscCall(NodeToPath(result, c->directory, &c->result));
+  c->water = (Field){.kind = FIELD_RASTER, .place = result->place, .file = c->result, .notes = result->notes};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadInitial(Case *c)
 {
   static const FieldKey depth   = {.key = "depth", .fallback = "1", .range = NON_NEGATIVE, .measure = MEASURE_DEPTH},
@@ -66,7 +81,10 @@ static PetscErrorCode ReadInitial(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeGet(c->tree, "initial", NULL, &initial));
-  PetscCall(NodeCheckKeys(initial, NAMES("depth", "surface", "u", "v", "k", "epsilon")));
+  PetscCall(NodeCheckKeys(initial, NAMES("depth", "surface", "u", "v", "k", "epsilon", "result", "time")));
+  if (NodeFind(initial, "result")) PetscFunctionReturn(ReadHotStart(c, initial));
+  CheckInput(!NodeFind(initial, "time"), "%s: 'time' chooses the snapshot of a 'result'; a run starts at t = 0",
+             initial->place);
   c->water_is_surface = NodeFind(initial, "surface");
   CheckInput(!c->water_is_surface || !NodeFind(initial, "depth"),
              "%s: expected either 'depth' or 'surface', found both", initial->place);
@@ -136,6 +154,7 @@ static PetscErrorCode ReadStorage(Case *c, Node *output)
   c->single_precision = precision == 1;
   PetscCall(NodeGet(output, "compression", "0", &compression));
   PetscCall(NodeToInteger(compression, 0, 9, &c->compression));
+  PetscCall(NodeGetFlag(output, "netcdf", "false", &c->netcdf));
   PetscCall(NodeGetFlag(output, "checkpoints", "true", &c->checkpoints));
   PetscCall(NodeGetNumber(output, "checkpoint_interval", "1800", NON_NEGATIVE_OR_INFINITE, &c->checkpoint_interval));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,7 +167,7 @@ static PetscErrorCode ReadOutput(Case *c)
   PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "output",
                            NAMES("interval", "maps", "flow_depth", "gauges", "sections", "path", "gauge_interval",
-                                 "fields", "precision", "compression", "checkpoints", "checkpoint_interval"),
+                                 "fields", "precision", "compression", "netcdf", "checkpoints", "checkpoint_interval"),
                            &output));
   PetscCall(NodeGetFlag(output, "maps", "true", &c->maps));
   PetscCall(NodeGetNumber(output, "flow_depth", "0.01", POSITIVE, &c->flow_depth));
@@ -167,10 +186,10 @@ static PetscErrorCode ReadSections(Case *c)
   const Node *title = NodeFind(c->tree, "title");
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(c->tree,
-                          NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction", "density",
-                                "entrainment", "forest", "turbulence", "walls", "boundaries", "sources", "sinks",
-                                "rain", "infiltration", "releases", "barriers", "numerics", "time", "output")));
+  PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
+                                         "density", "entrainment", "forest", "turbulence", "walls", "boundaries",
+                                         "sources", "sinks", "rain", "infiltration", "releases", "barriers", "culverts",
+                                         "pumps", "numerics", "time", "output")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -192,6 +211,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(CaseReadSources(c));
   PetscCall(CaseReadReleases(c));
   PetscCall(CaseReadBarriers(c));
+  PetscCall(CaseReadCulverts(c));
   PetscCall(CaseReadStations(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -265,6 +285,7 @@ PetscErrorCode CaseFree(Case *c)
     FormulaFree(&source->area.formula);
     FormulaFree(&source->discharge.formula);
   }
+  for (int k = 0; k < c->culvert_count; k++) FormulaFree(&c->culverts[k].discharge.formula);
   FormulaFree(&c->rain.formula);
   for (int k = 0; k < c->release_count; k++) FormulaFree(&c->releases[k].depth.formula);
   return ArenaFree(&c->arena);

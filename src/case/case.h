@@ -4,6 +4,7 @@
 #include "case/data/field.h"
 #include "case/data/lines.h"
 #include "case/data/rating.h"
+#include "physics/culvert.h"
 #include "scheme/scheme.h"
 
 typedef enum {
@@ -75,14 +76,40 @@ typedef struct {
   double trigger_depth; /* of a flow that does */
 } Release;
 
+/* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
+typedef struct {
+  const char *place;
+  double      at[2];
+  double      time, level; /* one of them is infinite */
+  double      width, duration;
+  double      bottom; /* -infinity for the bed */
+} Breach;
+
 /* A crest on the faces that its lines cross */
 typedef enum { CREST_ELEVATION, CREST_HEIGHT, CREST_ATTRIBUTE, CREST_OF_VERTICES } CrestKind;
 typedef struct {
-  const char *name, *place; /* the name may be empty */
+  const char *name, *place;
   Lines       lines;
   CrestKind   kind;
-  double      crest; /* the elevation or the height */
+  double      crest;      /* the elevation or the height */
+  double      efficiency; /* its weir coefficient over that of critical flow */
+  Breach     *breaches;
+  int         breach_count;
 } Barrier;
+
+/* A culvert or a pump, which carries water between two points. It has a rating, or else a barrel or a discharge. */
+typedef struct {
+  const char *name, *place;
+  bool        is_pump;
+  double      end[2][2];
+  Curve       rating; /* against the head, or the lift of a pump */
+  Barrel      barrel;
+  int         barrels;
+  double      invert[2]; /* NaN for the bed */
+  bool        flap;      /* which lets no water back */
+  Series      discharge;
+  double      start, stop; /* the levels at its intake at which a pump does so */
+} Culvert;
 
 /* A gauge, which is one point, or a cross-section, which is a line through several; in 1D one point as well */
 typedef struct {
@@ -108,11 +135,12 @@ typedef struct {
   Grid   grid;
   Field  bed, solid;
 
-  Field water; /* the initial depth, or the surface */
-  Field velocity[2];
-  Field initial_turbulence[2]; /* k and epsilon */
-  bool  water_is_surface;
-  bool  turbulence_is_given; /* or else it starts as that of uniform flow */
+  const char *result; /* the directory of a hot start, or NULL */
+  Field       water;  /* the initial depth, or the surface; a hot start counts as a raster */
+  Field       velocity[2];
+  Field       initial_turbulence[2]; /* k and epsilon */
+  bool        water_is_surface;
+  bool        turbulence_is_given; /* or else it starts as that of uniform flow */
 
   bool     curvature;
   bool     shows_stress; /* on the bed, in the output */
@@ -139,7 +167,8 @@ typedef struct {
   Source         *sources, *sinks;
   Release        *releases;
   Barrier        *barriers;
-  int             segment_count, source_count, sink_count, release_count, barrier_count;
+  Culvert        *culverts; /* and then the pumps */
+  int             segment_count, source_count, sink_count, release_count, barrier_count, culvert_count;
   Boundary        all, nodata;
   bool            periodic[2];
 
@@ -151,7 +180,7 @@ typedef struct {
   double         output_interval; /* infinite unless given */
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */
-  bool           stop_at_rest, maps, single_precision, checkpoints;
+  bool           stop_at_rest, maps, netcdf, single_precision, checkpoints;
   int            compression;
   double         checkpoint_interval;
   Stations       gauges, sections;
@@ -192,7 +221,12 @@ PetscErrorCode CaseReadBoundaries(Case *c);
 PetscErrorCode CaseReadSources(Case *c);
 PetscErrorCode CaseReadReleases(Case *c);
 PetscErrorCode CaseReadBarriers(Case *c);
+PetscErrorCode CaseReadCulverts(Case *c);
 PetscErrorCode CaseReadStations(Case *c);
+
+/* case_stations.c. The key 'name' of a structure, or else its kind and its number; and a point within the grid */
+PetscErrorCode CaseReadName(Case *c, const Node *map, const char *kind, int number, const char **name);
+PetscErrorCode CaseReadPoint(const Case *c, Node *map, const char *key, double point[2]);
 
 /* Over the time of the run. A discharge in 1D is that of a unit of width. */
 PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series);
@@ -201,12 +235,16 @@ PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool fal
 /* unusual.c. Once the ranks have combined their findings. */
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c);
 
+/* Whether any of the lines, or of those of the barriers, passes between two points */
+bool LinesSeparate(const Grid *grid, const Lines *lines, const double a[2], const double b[2]);
+bool CaseBarrierBetween(const Case *c, const double a[2], const double b[2]);
+
 /* What holds at the cell `along` a side that is not periodic */
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along);
 
-/* The ModelModes() moments or layer means of a function of zeta */
-PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
-                              double w[]);
+/* The moments up to the order, or the layers, of a profile at a mean of 1, less those of a plug. It is the given
+   formula in zeta, or if that is NULL, the profile of uniform flow without slip. */
+PetscErrorCode ProjectShear(Case *c, Model model, Formula *given, const char *place, double w[]);
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
  * stay empty. `released` gains the sums of the given depths inside the domain, and outside it. */

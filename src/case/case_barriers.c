@@ -1,5 +1,6 @@
-/* Dams, levees and thin walls: their lines and their crests. */
+/* Dams, levees and thin walls: their lines, their crests and their breaches. */
 #include "case/case.h"
+#include "scheme/flux/barrier.h"
 
 static PetscErrorCode CheckVertices(const Barrier *barrier)
 {
@@ -12,28 +13,64 @@ static PetscErrorCode CheckVertices(const Barrier *barrier)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadBreach(Case *c, Node *node, Breach *breach)
+{
+  PetscFunctionBegin;
+  PetscCall(NodeCheckKeys(node, NAMES("at", "time", "level", "width", "duration", "bottom")));
+  *breach = (Breach){.place = node->place, .time = INFINITY, .level = INFINITY, .bottom = -INFINITY};
+  PetscCall(CaseReadPoint(c, node, "at", breach->at));
+  CheckInput(!NodeFind(node, "time") != !NodeFind(node, "level"),
+             "%s: expected either the 'time' or the 'level' at which it opens", node->place);
+  if (NodeFind(node, "time")) PetscCall(NodeGetNumber(node, "time", NULL, NON_NEGATIVE, &breach->time));
+  else PetscCall(NodeGetNumber(node, "level", NULL, ANY_FINITE, &breach->level));
+  PetscCall(NodeGetNumber(node, "width", NULL, POSITIVE, &breach->width));
+  PetscCall(NodeGetNumber(node, "duration", "0", NON_NEGATIVE, &breach->duration));
+  if (NodeFind(node, "bottom")) PetscCall(NodeGetNumber(node, "bottom", NULL, ANY_FINITE, &breach->bottom));
+  if (isfinite(breach->time) && breach->time >= c->end_time)
+    PetscCall(NotesAdd(node->notes, WARNING, "%s: the run ends before this breach, at t = %.10g s", node->place,
+                       c->end_time));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadWeir(Case *c, Node *node, Barrier *barrier)
+{
+  Node  *breaches = NodeFind(node, "breach");
+  double coefficient;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&c->arena, (size_t)NodeItemCount(breaches) * sizeof *barrier->breaches, &barrier->breaches));
+  for (Node *entry = NodeFirstItem(breaches); entry; entry = NodeNextItem(breaches, entry))
+    PetscCall(ReadBreach(c, entry, &barrier->breaches[barrier->breach_count++]));
+  if (!NodeFind(node, "coefficient")) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(NodeGetNumber(node, "coefficient", NULL, POSITIVE, &coefficient));
+  barrier->efficiency = coefficient / CriticalWeirCoefficient(c->gravity[2]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
 {
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("lines", "crest", "height", "attribute", "name", "layer", "crs", "unit")));
+  PetscCall(NodeCheckKeys(
+      node, NAMES("lines", "crest", "height", "attribute", "coefficient", "breach", "name", "layer", "crs", "unit")));
   const Node *crest = NodeFind(node, "crest"), *height = NodeFind(node, "height");
-  const Node *attribute = NodeFind(node, "attribute"), *name = NodeFind(node, "name");
+  const Node *attribute = NodeFind(node, "attribute");
   CheckInput(!!crest + !!height + !!attribute <= 1, "%s: expected only one of 'crest', 'height' and 'attribute'",
              node->place);
-  if (name) CheckNode(name->kind == NODE_SCALAR, name, "text");
   if (attribute) CheckNode(attribute->kind == NODE_SCALAR, attribute, "the name of an attribute");
-  *barrier = (Barrier){.name  = name ? name->text : "",
-                       .place = node->place,
-                       .kind  = crest       ? CREST_ELEVATION
-                                : height    ? CREST_HEIGHT
-                                : attribute ? CREST_ATTRIBUTE
-                                            : CREST_OF_VERTICES};
+  *barrier = (Barrier){.place      = node->place,
+                       .efficiency = 1,
+                       .kind       = crest       ? CREST_ELEVATION
+                                     : height    ? CREST_HEIGHT
+                                     : attribute ? CREST_ATTRIBUTE
+                                                 : CREST_OF_VERTICES};
   if (crest)
     CheckNode(NodeIsNumber(crest, &barrier->crest) && barrier->crest > -INFINITY, crest, "an elevation, or .inf");
   if (height)
     CheckNode(NodeIsNumber(height, &barrier->crest) && barrier->crest > 0, height, "a number above 0, or .inf");
   PetscCall(LinesRead(node, "lines", attribute ? attribute->text : NULL, c->directory, &c->grid, &barrier->lines));
   if (barrier->kind == CREST_OF_VERTICES) PetscCall(CheckVertices(barrier));
+  PetscCall(CaseReadName(c, node, "barrier", c->barrier_count, &barrier->name));
+  PetscCall(ReadWeir(c, node, barrier));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,4 +83,24 @@ PetscErrorCode CaseReadBarriers(Case *c)
   for (Node *entry = NodeFirstItem(node); entry; entry = NodeNextItem(node, entry))
     PetscCall(ReadBarrier(c, entry, &c->barriers[c->barrier_count++]));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In 1D a line stands across the row, at its first point. */
+bool LinesSeparate(const Grid *grid, const Lines *lines, const double a[2], const double b[2])
+{
+  for (const Line *line = lines->line; line < lines->line + lines->count; line++) {
+    if (grid->dimensions == 1 && (a[0] > line->vertex[0][0]) != (b[0] > line->vertex[0][0])) return true;
+    for (int k = 0; grid->dimensions == 2 && k + 1 < line->count; k++) {
+      if (SegmentSeparates(line, k, a, b)) return true;
+    }
+  }
+  return false;
+}
+
+bool CaseBarrierBetween(const Case *c, const double a[2], const double b[2])
+{
+  for (int k = 0; k < c->barrier_count; k++) {
+    if (LinesSeparate(&c->grid, &c->barriers[k].lines, a, b)) return true;
+  }
+  return false;
 }

@@ -29,6 +29,36 @@ static PetscErrorCode CheckNearGrid(const Grid *grid, const Node *node, const do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode CaseReadPoint(const Case *c, Node *map, const char *key, double point[2])
+{
+  Node *node;
+
+  PetscFunctionBegin;
+  PetscCall(NodeGet(map, key, NULL, &node));
+  PetscCall(ReadPoint(&c->grid, node, point));
+  PetscCall(CheckNearGrid(&c->grid, node, point, 1e-12));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sections and structures share a table of discharges. */
+PetscErrorCode CaseReadName(Case *c, const Node *map, const char *kind, int number, const char **name)
+{
+  const Node *node = NodeFind(map, "name"), *sections = NodeFind(NodeFind(c->tree, "output"), "sections");
+  const char *own;
+  bool        taken = false;
+
+  PetscFunctionBegin;
+  if (node) CheckNode(node->kind == NODE_SCALAR, node, "text");
+  PetscCall(node ? ArenaPrint(&c->arena, &own, "%s", node->text) : ArenaPrint(&c->arena, &own, "%s %d", kind, number));
+  for (const Node *other = sections ? sections->first : NULL; other; other = other->next)
+    taken |= other->key && !strcmp(other->key, own);
+  for (int k = 0; k < c->barrier_count; k++) taken |= c->barriers[k].name && !strcmp(c->barriers[k].name, own);
+  for (int k = 0; k < c->culvert_count; k++) taken |= c->culverts[k].name && !strcmp(c->culverts[k].name, own);
+  CheckInput(!taken, "%s: another section or structure has the name '%.80s'", (node ? node : map)->place, own);
+  *name = own;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A line may reach beyond the grid, so as to be sure of its banks. */
 static PetscErrorCode ReadStation(Case *c, const Node *node, bool line, Station *station)
 {

@@ -3,6 +3,8 @@
 
 #include "case/case.h"
 #include "case/data/average.h"
+#include "physics/friction/uniform_flow.h"
+#include "physics/vertical/layers.h"
 #include "scheme/cell.h"
 
 /* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31. Layers share as many, but
@@ -98,8 +100,8 @@ static PetscErrorCode ChoosePoints(const Model *model, Projection *p)
   return model->type == MODEL_REFERENCE ? ProjectOnLayers(model->layers, p) : ProjectOnMoments(model, p);
 }
 
-PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
-                              double w[])
+static PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
+                                     double w[])
 {
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(w, ModelModes(model)));
@@ -113,6 +115,41 @@ PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *contex
       for (int m = 0; m < p.modes; m++) w[first + m] += p.weight[q][m] * value;
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double GivenProfile(void *formula, double zeta)
+{
+  return FormulaEvaluate(formula, 0, 0, zeta);
+}
+
+static double ProfileOfLaw(void *law, double zeta)
+{
+  return UniformProfile(*(const Friction *)law, zeta);
+}
+
+/* That of uniform flow has no slip, which a polynomial of low degree must be stretched for. */
+PetscErrorCode ProjectShear(Case *c, Model model, Formula *given, const char *place, double w[])
+{
+  const bool layered = model.type == MODEL_REFERENCE;
+  double     size    = 0;
+
+  PetscFunctionBegin;
+  if (!layered) model.type = MODEL_MOMENTS;
+  const int n = ModelModes(&model) - 1;
+  PetscCall(given ? ProjectProfile(&model, GivenProfile, given, w)
+                  : ProjectProfile(&model, ProfileOfLaw, &c->friction, w));
+  const double mean = ColumnMean(layered, n, w);
+  for (int m = 0; m <= n; m++) size = fmax(size, isnan(w[m]) ? INFINITY : fabs(w[m]));
+  CheckInput(isfinite(size) && mean > 1e-6 * size,
+             "%s: expected a profile that is finite and has a mean above 0, found the mean %.6g", place,
+             isnan(mean)                ? NAN
+             : fabs(mean) > 1e-6 * size ? mean
+                                        : 0);
+  for (int m = 0; m <= n; m++) w[m] = w[m] / mean - (layered || m == 0);
+
+  const double at_bed = ColumnBottom(false, n, w);
+  for (int m = 1; !given && !layered && m <= n; m++) w[m] /= -at_bed;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 /* Warns of values far outside their usual range, and names the likely mix-up. */
 #include "case/case.h"
+#include "scheme/flux/barrier.h"
 
 static const UsualRange usual_density = {20, 6000, "100 to 2500 kg/m^3", "in g/cm^3 or t/m^3?", "a weight in N/m^3?"};
 static const UsualRange usual_g       = {0, 25, "9.81 m/s^2", NULL, "in ft/s^2 or cm/s^2? All of a case is in metres"};
@@ -22,6 +23,12 @@ static const UsualRange usual_forest = {0, 0.9, "0.01", NULL, "a mask, a number 
 static const UsualRange usual_rain         = {1e-3, 1500, "1 to 200 mm/h", "in m/s?", "a depth in a day or a year?"};
 static const UsualRange usual_conductivity = {0, 5e-3, "1e-7 to 1e-4 m/s", NULL, "in mm/h, which is 2.78e-7 m/s?"};
 static const UsualRange usual_suction      = {0, 4, "0.05 to 0.3 m", NULL, "in centimetres or millimetres?"};
+
+static const UsualRange usual_weir     = {1.05, 2.3, "1.3 to 2.2 m^(1/2)/s",
+                                          "a pure number? Give the C of q = C H^(3/2), which is 1.705 for critical flow",
+                                          "in feet, and so 1.81 times too large?"};
+static const UsualRange usual_barrel   = {0, 20, "0.3 to 5 m", NULL, "in millimetres or inches?"};
+static const UsualRange usual_barrel_n = {0, 0.2, "0.01 to 0.03", NULL, "Strickler's k?"};
 
 static PetscErrorCode Check(const Case *c, const UsualRange *range, const char *place, double least, double most)
 {
@@ -71,6 +78,21 @@ static PetscErrorCode CheckRain(const Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckStructures(const Case *c)
+{
+  PetscFunctionBegin;
+  for (const Barrier *barrier = c->barriers; barrier < c->barriers + c->barrier_count; barrier++) {
+    const double coefficient = barrier->efficiency * CriticalWeirCoefficient(9.81);
+
+    PetscCall(Check(c, &usual_weir, barrier->place, coefficient, coefficient));
+  }
+  for (const Culvert *culvert = c->culverts; culvert < c->culverts + c->culvert_count; culvert++) {
+    PetscCall(Check(c, &usual_barrel, culvert->place, 0, culvert->barrel.height));
+    PetscCall(Check(c, &usual_barrel_n, culvert->place, 0, culvert->barrel.n));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
 {
   const LawParameter *parameter = FrictionLaws[c->friction.law]->parameter;
@@ -80,6 +102,7 @@ PetscErrorCode CaseWarnOfUnusualValues(const Case *c)
     PetscCall(CheckField(c, &parameter[p].usual, &c->friction_parameter[p]));
   PetscCall(CheckSnow(c));
   PetscCall(CheckRain(c));
+  PetscCall(CheckStructures(c));
   if (c->wall_friction == WALL_ROUGH) PetscCall(CheckField(c, &usual_wall, &c->wall_roughness));
   if (c->friction.granular && !c->water_is_surface) PetscCall(CheckField(c, &usual_release, &c->water));
   PetscCall(Check(c, &usual_density, NodeFind(c->tree, "density")->place, c->density, c->density));

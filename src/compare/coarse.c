@@ -56,7 +56,8 @@ static ptrdiff_t FineCells(const Coarse *run)
 
 static PetscErrorCode ReadRows(Coarse *run, const char *name, bool layered, double values[])
 {
-  return StoredRead(&run->stored, name, layered, run->row * run->factor[1], run->factor[1], values);
+  return StoredRead(&run->stored, name, layered,
+                    &(Box){{0, run->row * run->factor[1]}, {run->stored.cells[0], run->factor[1]}}, values);
 }
 
 static void Average(const Coarse *run, const double fine[], const double weight[], double values[])

@@ -1,7 +1,7 @@
 /* A stored run as it appears on a coarser grid, one row at a time. */
 #pragma once
 
-#include "compare/stored.h"
+#include "stored/stored.h"
 
 typedef struct {
   Stored  stored;

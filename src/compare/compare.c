@@ -49,7 +49,13 @@ static PetscErrorCode Open(const char *const directories[2], double time, Walk *
   PetscFunctionBegin;
   for (int r = 0; r < 2; r++) PetscCall(StoredLastTime(directories[r], &last[r]));
   walk->sums->time = isnan(time) ? fmin(last[0], last[1]) : time;
-  for (int r = 0; r < 2; r++) PetscCall(StoredOpen(directories[r], walk->sums->time, &walk->run[r].stored));
+  for (int r = 0; r < 2; r++) {
+    PetscCall(StoredOpen(directories[r], walk->sums->time, &walk->run[r].stored));
+    CheckInput(
+        StoredIsAt(&walk->run[r].stored, walk->sums->time),
+        "%s has no snapshot at t = %.10g s; its nearest is at %.10g s. Choose a time that both runs have with --time",
+        directories[r], walk->sums->time, walk->run[r].stored.time);
+  }
   for (int axis = 0; axis < 2; axis++) PetscCall(MatchAxis(a, b, axis, &walk->sums->cells[axis]));
   walk->order = PetscMin(a->order, b->order);
   walk->bands = a->layers && b->layers ? PetscMin(a->layers, b->layers) : PetscMax(a->layers, b->layers);

@@ -132,6 +132,7 @@ PetscErrorCode SolverSave(Swme s)
   TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(TrackTransfer(&s->track, &checkpoint));
+  PetscCall(ForcingTransfer(&s->forcing, &checkpoint));
   PetscCall(TransferFields(&checkpoint, &s->registry, s->stepper.clock.time));
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
@@ -173,6 +174,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
   PetscCall(ResultMakeRoomForTimes(&s->result));
   PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(TrackTransfer(&s->track, checkpoint));
+  PetscCall(ForcingTransfer(&s->forcing, checkpoint));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
   PetscCall(TransferFields(checkpoint, &s->registry, s->stepper.clock.time));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,7 @@
 #include "driver/warnings.h"
 #include "io/text/number.h"
 #include "mesh/geometry.h"
+#include "stored/export.h"
 
 typedef struct {
   Swme     s;
@@ -51,6 +52,15 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
   PetscCall(ExtentMeasureRunouts(&s->domain, &s->accumulators, &s->forcing, time, &s->result.arena, &summary->extent));
   PetscCall(PathWrite(&s->c, &s->op, &s->track, &summary->extent.longest, s->result.directory, &summary->path));
   PetscCall(ResultWriteMaps(&s->result, &s->accumulators, summary->maps_since, time, s->op.state->vec));
+  PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteNetCdf(Swme s)
+{
+  PetscFunctionBegin;
+  PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
+  CallOnRoot(s->comm, ExportNetCdf(&s->result, SwmeVersion()));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -110,6 +120,7 @@ static PetscErrorCode End(Run *run)
   PetscCall(WriteState(run));
   PetscCall(ProbesWrite(&s->probes, s->result.directory, true));
   if (s->c.maps) PetscCall(WriteMaps(s, &run->summary));
+  if (s->c.netcdf) PetscCall(WriteNetCdf(s));
   PetscCall(TSGetTimeStep(s->integrator.ts, &dt));
   PetscCall(StepperMonitor(&s->stepper, dt));
   PetscCall(TSViewFromOptions(s->integrator.ts, NULL, "-ts_view"));

@@ -6,6 +6,8 @@
 #include "driver/solver.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
+#include "stored/export.h"
+#include "stored/hot_start.h"
 
 typedef struct {
   int       instruction_set, progress;
@@ -184,7 +186,8 @@ static PetscErrorCode SetInitialState(Swme s)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(SampleInitialState(&s->c, &s->domain, &s->scheme, values, released));
+  PetscCall(s->c.result ? HotStart(&s->c, &s->domain, &s->scheme, values)
+                        : SampleInitialState(&s->c, &s->domain, &s->scheme, values, released));
   PetscCall(ReviewInput(&s->c, &s->domain, &s->registry, s->forcing.drives, values, released));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -215,6 +218,7 @@ PetscErrorCode SolverSetUp(Swme s)
   s->run.progress     = (ProgressMode)options.progress;
   s->balance.patience = options.patience;
   PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
+  if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
   PetscCall(DeclareFields(s));
   PetscCall(SetUpMesh(s));
   PetscCall(SetUpOperator(s, &options));

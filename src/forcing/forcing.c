@@ -1,7 +1,7 @@
 #include "forcing/forcing.h"
 
-static const TermType *const terms[] = {&BoundarySegments, &Sources,   &Sinks,    &Rain,
-                                        &Releases,         &OpenSides, &Barriers, &CutCells};
+static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,    &Rain,    &Releases,
+                                        &OpenSides,        &Barriers, &Culverts, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
 PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
@@ -120,6 +120,37 @@ bool ForcingGoesOn(const Forcing *forcing, double time)
     if (forcing->type[k]->goes_on && forcing->type[k]->goes_on(forcing->data[k], time)) return true;
   }
   return false;
+}
+
+int ForcingListStructures(const Forcing *forcing, const char *names[])
+{
+  int count = 0;
+
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->list_structures)
+      count += forcing->type[k]->list_structures(forcing->data[k], names ? names + count : NULL);
+  }
+  return count;
+}
+
+PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[])
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < forcing->count; k++) {
+    if (!forcing->type[k]->list_structures) continue;
+    PetscCall(forcing->type[k]->read_discharges(forcing->data[k], discharge));
+    discharge += forcing->type[k]->list_structures(forcing->data[k], NULL);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ForcingTransfer(Forcing *forcing, Checkpoint *checkpoint)
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->transfer) PetscCall(forcing->type[k]->transfer(forcing->data[k], checkpoint));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ForcingView(const Forcing *forcing, PetscViewer viewer)

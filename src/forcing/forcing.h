@@ -27,5 +27,8 @@ PetscErrorCode ForcingFindEvents(Forcing *forcing, double time, Vec state, bool 
 PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released);
 double         ForcingAddedCelerity(const Forcing *forcing, double time, double dt);
 bool           ForcingGoesOn(const Forcing *forcing, double time);
+int            ForcingListStructures(const Forcing *forcing, const char *names[]);
+PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[]);
+PetscErrorCode ForcingTransfer(Forcing *forcing, Checkpoint *checkpoint);
 PetscErrorCode ForcingView(const Forcing *forcing, PetscViewer viewer);
 PetscErrorCode ForcingReport(const Forcing *forcing, const Report *report);

@@ -10,6 +10,14 @@ PetscErrorCode TermFitSeries(MPI_Comm comm, Series *series, double time, double 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value)
+{
+  char name[64];
+
+  (void)snprintf(name, sizeof name, "%s_%d_%s", kind, k + 1, what);
+  CheckpointNumber(checkpoint, name, value);
+}
+
 PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, Series *series,
                               const char *unit, double end_time)
 {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/message.h"
+#include "io/hdf5/checkpoint.h"
 #include "kernel/activity.h"
 #include "kernel/term.h"
 #include "mesh/registry.h"
@@ -67,15 +68,26 @@ typedef struct {
   const char *origin;
   int (*claim_origins)(const void *data, int first, ClaimCell claim, void *context);
 
+  /* Of a term with structures, whose discharges are recorded as those of sections are. The first returns their number,
+     and gives their names unless `names` is NULL. The second gives every rank their means over the last step. */
+  int (*list_structures)(const void *data, const char *names[]);
+  PetscErrorCode (*read_discharges)(void *data, double discharge[]);
+
+  /* Writes or reads whatever else the rest of the run depends on, beside its fields. */
+  PetscErrorCode (*transfer)(void *data, Checkpoint *checkpoint);
+
   PetscErrorCode (*view)(void *data, PetscViewer viewer);
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, CutCells;
+extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, Culverts, CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
    the same errors. */
 PetscErrorCode TermFitSeries(MPI_Comm comm, Series *series, double time, double dt, LinearFit *fit);
+
+/* For `transfer`: one value of the k-th of a kind, counted from 0 */
+void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value);
 
 /* Shows what a series was read as: a wrong unit or column shows here. */
 PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, Series *series,

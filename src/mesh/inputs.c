@@ -99,8 +99,7 @@ PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Pa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* That of uniform flow at the cell's mean speed */
-static void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[])
+void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[])
 {
   const bool   layered = scheme->model.type == MODEL_REFERENCE;
   const int    modes   = ModelModes(&scheme->model);

@@ -13,3 +13,6 @@ PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Pa
 /* `released` is as for CaseInitialState(), of this rank. */
 PetscErrorCode SampleInitialState(Case *c, const Domain *domain, const Scheme *scheme, double state[],
                                   double released[2]);
+
+/* Gives the patch's cell k the k and epsilon of uniform flow at its mean speed. */
+void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[]);

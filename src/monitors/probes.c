@@ -49,6 +49,8 @@ static PetscErrorCode TakeSample(Probes *probes)
   PetscCall(ReadGauges(probes, spare.values));
   if (probes->c->sections.count > 0)
     PetscCall(ReadSections(probes, spare.values + ReadingsGaugeValues(&probes->readings)));
+  PetscCall(ForcingReadDischarges(probes->op->forcing,
+                                  spare.values + ReadingsGaugeValues(&probes->readings) + probes->crossed.count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,6 +75,9 @@ static PetscErrorCode Record(Probes *probes, const char *directory, double time)
   for (ptrdiff_t k = 0; k < probes->crossed.count; k++)
     ExactAdd(Interpolate(probes, gauged + k, time),
              row + gauged + (ptrdiff_t)EXACT_PARTS * probes->crossings[k].section);
+  for (int k = 0; IsRoot(probes->op->domain->comm) && k < probes->structures; k++)
+    ExactAdd(Interpolate(probes, gauged + probes->crossed.count + k, time),
+             row + gauged + (ptrdiff_t)EXACT_PARTS * (probes->c->sections.count + k));
   probes->last_time = time;
   if (readings->held == readings->room) PetscCall(ReadingsWrite(readings, probes->op->domain->comm, directory));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,5 @@
-/* The gauges and cross-sections on this rank. They never shorten a step: a reading between two states is linear in
-   time, so the fields are the same with and without them. */
+/* The gauges and cross-sections on this rank, and the discharges of structures. They never shorten a step: a reading
+   between two states is linear in time, so the fields are the same with and without them. */
 #pragma once
 
 #include "monitors/readings.h"
@@ -12,7 +12,8 @@ typedef struct {
   int sign; /* of a flux along the axis */
 } Crossing;
 
-/* Of one state: the columns of every gauge, zero for those of other ranks, then the flux of each crossing */
+/* Of one state: the columns of every gauge, zero for those of other ranks, then the flux of each crossing, and the
+ * discharge of each structure */
 typedef struct {
   double time, *values;
 } Sample;
@@ -27,6 +28,7 @@ typedef struct {
   Regions     crossed;    /* one cell for each crossing */
   FaceFluxes *face_fluxes;
   Crossing   *crossings;
+  int         structures;
   Sample      older, newer;
   PetscInt64  taken;     /* readings at the interval so far */
   double      last_time; /* of any reading */
@@ -40,7 +42,7 @@ PetscErrorCode ProbesDestroy(Probes *probes);
 
 static inline bool HasProbes(const Probes *probes)
 {
-  return probes->c->gauges.count + probes->c->sections.count > 0;
+  return probes->c->gauges.count + probes->c->sections.count + probes->structures > 0;
 }
 
 /* Records all readings that are due up to the present state. Their tables are in the directory. */

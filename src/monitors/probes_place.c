@@ -132,11 +132,12 @@ static PetscErrorCode PlaceSections(Probes *probes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ListNames(Arena *arena, const Stations *stations, Names *names)
+/* With room for so many more */
+static PetscErrorCode ListNames(Arena *arena, const Stations *stations, int more, Names *names)
 {
   PetscFunctionBegin;
-  names->count = stations->count;
-  PetscCall(ArenaAllocate(arena, (size_t)stations->count * sizeof *names->name, &names->name));
+  names->count = stations->count + more;
+  PetscCall(ArenaAllocate(arena, (size_t)names->count * sizeof *names->name, &names->name));
   for (int k = 0; k < stations->count; k++) names->name[k] = stations->station[k].name;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,7 +150,8 @@ PetscErrorCode ProbesPlace(Probes *probes)
   if (!HasProbes(probes)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PlaceGauges(probes));
   PetscCall(PlaceSections(probes));
-  const size_t bytes = (size_t)(ReadingsGaugeValues(&probes->readings) + probes->crossed.count) * sizeof(double);
+  const size_t bytes =
+      (size_t)(ReadingsGaugeValues(&probes->readings) + probes->crossed.count + probes->structures) * sizeof(double);
   PetscCall(ArenaAllocate(&domain->arena, bytes, &probes->older.values));
   PetscCall(ArenaAllocate(&domain->arena, bytes, &probes->newer.values));
   probes->newer.time = -INFINITY;
@@ -161,10 +163,12 @@ PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Clock *clock, Pro
   Readings *readings = &probes->readings;
 
   PetscFunctionBegin;
-  *probes = (Probes){.c = c, .op = op, .clock = clock, .last_time = -INFINITY};
+  *probes = (Probes){
+      .c = c, .op = op, .clock = clock, .structures = ForcingListStructures(op->forcing, NULL), .last_time = -INFINITY};
   if (!HasProbes(probes)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ListNames(&probes->arena, &probes->c->gauges, &readings->gauges));
-  PetscCall(ListNames(&probes->arena, &probes->c->sections, &readings->sections));
+  PetscCall(ListNames(&probes->arena, &probes->c->gauges, 0, &readings->gauges));
+  PetscCall(ListNames(&probes->arena, &probes->c->sections, probes->structures, &readings->sections));
+  (void)ForcingListStructures(op->forcing, readings->sections.name + c->sections.count);
   PetscCall(ReadingsCreate(&probes->arena, op->scheme, readings));
   PetscCall(ProbesPlace(probes));
   PetscFunctionReturn(PETSC_SUCCESS);

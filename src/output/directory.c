@@ -22,6 +22,8 @@ static const RunFile run_files[] = {{SUMMARY_FILE, "{\n  \"status\": "},
                                     {CHECKPOINT_FILE, ""},
                                     {XDMF_FILE, ""},
                                     {TERRAIN_FILE, ""},
+                                    {NETCDF_FILE, ""},
+                                    {NETCDF_FILE ".aux.xml", ""},
                                     {PATH_FILE, PATH_HEADER},
                                     {BARRIER_FILE, BARRIER_HEADER},
                                     {GAUGES_FILE, "time,gauge,h,"},
@@ -266,6 +268,8 @@ PetscErrorCode DirectoryRewind(const char *directory, const Manifest *manifest, 
   PetscFunctionBegin;
   PetscCall(Remove(directory, SUMMARY_FILE));
   PetscCall(Remove(directory, XDMF_FILE));
+  PetscCall(Remove(directory, NETCDF_FILE));
+  PetscCall(Remove(directory, NETCDF_FILE ".aux.xml"));
   PetscCall(Remove(directory, PATH_FILE));
   PetscCall(Remove(directory, BARRIER_FILE));
   PetscCall(RemoveMaps(directory));

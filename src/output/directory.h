@@ -9,6 +9,7 @@
 #define SUMMARY_FILE "summary.json"
 #define TERRAIN_FILE "terrain.h5"
 #define XDMF_FILE "solution.xdmf"
+#define NETCDF_FILE "solution.nc"
 #define SNAPSHOT_DIRECTORY "fields"
 #define SNAPSHOT_FILE SNAPSHOT_DIRECTORY "/%06d.h5"
 

@@ -1,6 +1,7 @@
 #include "output/result.h"
 
 #include <strings.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/message.h"
@@ -91,12 +92,23 @@ static PetscErrorCode CheckReachable(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckIsNotTheStart(const Case *c, const char *directory)
+{
+  struct stat start, own;
+
+  PetscFunctionBegin;
+  CheckInput(!c->result || stat(c->result, &start) != 0 || stat(directory, &own) != 0 || start.st_dev != own.st_dev ||
+                 start.st_ino != own.st_ino,
+             "%s: the run would replace the result that it starts from; choose another --output", c->water.place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ResultClaim(Result *result, const char directory[])
 {
   MPI_Comm comm = result->domain->comm;
 
   PetscFunctionBegin;
-
+  CallOnRoot(comm, CheckIsNotTheStart(result->c, directory));
   CallTogether(comm, YamlCheckWritable(result->c->tree));
   LockRelease(&result->lock);
   PetscCall(ArenaPrint(&result->arena, &result->directory, "%s", directory));

@@ -16,6 +16,10 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
   term->on = setting;
   PetscCall(BarriersTrace(term));
+  PetscCall(BreachesLocate(term));
+  PetscCall(ArenaAllocate(setting->arena, (size_t)setting->c->barrier_count * sizeof *term->flow, &term->flow));
+  PetscCall(
+      ArenaAllocate(setting->arena, (size_t)setting->c->barrier_count * sizeof *term->discharge, &term->discharge));
   for (int axis = 0; axis < setting->c->grid.dimensions; axis++)
     PetscCall(RegistryAdd(registry, axis ? "barrier_volume_y" : "barrier_volume_x",
                           (CellField){.role = ROLE_ACCUMULATED, .values = &term->volume[axis]}));
@@ -47,6 +51,7 @@ typedef struct {
   const Row         *row;
   const BarrierFace *face;
   int                i, axis;
+  double             crest, efficiency;
 } FaceInRow;
 
 /* The record of the k-th cell from the face: 0 and 1 lie above it along the axis, and -1 and -2 below. */
@@ -81,7 +86,7 @@ static Bank GetBank(const FaceInRow *f, int k)
   Bank            bank = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
   double          w[MAX_LAYERS];
 
-  bank.surface = bank.h + ((scheme->patch->bed[cell] - f->face->crest) - (k + 0.5) * scheme->tilt[f->axis]);
+  bank.surface = bank.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
   for (int axis = 0; axis < 2; axis++) {
     w[0] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, 0), 0)];
     for (int m = 1; m <= n; m++) w[m] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), 0)];
@@ -106,20 +111,38 @@ static Approach ApproachOf(const FaceInRow *f, const Bank *from, const Bank *bes
                     .gamma2      = 2 / (beside->metric.inverse_gamma2 + to->metric.inverse_gamma2)};
 }
 
-static double OpenShareOfFace(const FaceInRow *f, const Bank *lower, const Bank *upper, double mass)
+/* With `enough`, a capacity that passes all of the mass need not be the whole one. */
+static double Capacity(const FaceInRow *f, const Bank *lower, const Bank *upper, double mass, bool enough)
 {
   const bool     upward = mass != 0 ? mass > 0 : lower->surface > upper->surface;
   const Bank    *from = upward ? lower : upper, *to = upward ? upper : lower;
   const double   g = f->scheme->gravity[2], sign = upward ? 1 : -1;
   const Approach near     = ApproachOf(f, from, from, to, sign);
-  const double   capacity = CrestCapacity(g, &near);
+  const double   capacity = f->efficiency * CrestCapacity(g, &near);
 
-  if (capacity > fabs(mass) || RecordOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
+  if ((enough && capacity > fabs(mass)) ||
+      RecordOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
       RecordOf(f, upward ? -1 : 1)[RowAt(f->row, CELL_BARRIER_X + f->axis, 0)] > 0)
-    return OpenShareOfCrest(capacity, mass);
+    return capacity;
   const Bank     behind = GetBank(f, upward ? -2 : 1);
   const Approach far    = ApproachOf(f, &behind, from, to, sign);
-  return OpenShareOfCrest(fmax(capacity, SweepingCapacity(g, &far)), mass);
+  return fmax(capacity, f->efficiency * SweepingCapacity(g, &far));
+}
+
+/* The part of a face that lies in a breach has the bottom of that as its crest. */
+static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const Bank *lower, const Bank *upper, double mass)
+{
+  const Passage *passage = f->face->passage;
+  const double   breached =
+      passage->breach ? BreachedShare(passage->breach->width, passage->from_breach, PassageLength(grid, passage)) : 0;
+  const double capacity = Capacity(f, lower, upper, mass, breached == 0);
+
+  if (breached == 0) return OpenShareOfCrest(capacity, mass);
+  FaceInRow gap       = *f;
+  gap.crest           = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
+  const Bank banks[2] = {GetBank(&gap, -1), GetBank(&gap, 0)};
+  return OpenShareOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &banks[0], &banks[1], mass, false),
+                          mass);
 }
 
 /* F_wall along each axis, for a unit of a mode's velocity along the normal of the line. The wall pushes along that
@@ -179,13 +202,19 @@ static double SetFluxes(const void *data, const Row *row)
 
   for (ptrdiff_t k = faces.first; k < faces.last; k++) {
     const BarrierFace *face = &term->faces[k];
-    const FaceInRow    f    = {scheme, row, face, (int)(face->cell - row->first), face->passage->axis};
+    const FaceInRow    f    = {scheme,
+                               row,
+                               face,
+                               (int)(face->cell - row->first),
+                               face->passage->axis,
+                               face->crest,
+                               term->on->c->barriers[face->passage->barrier].efficiency};
 
     if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
         scheme->dry_depth)
       continue;
     const Bank   lower = GetBank(&f, -1), upper = GetBank(&f, 0), *own = face->side ? &lower : &upper;
-    const double open = OpenShareOfFace(&f, &lower, &upper, *FluxLine(&f, FLUX_MASS));
+    const double open = OpenShareOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxLine(&f, FLUX_MASS));
 
     if (open < 1) Narrow(&f, own, open);
     if (row->evaluation > 0) term->rate[(row->evaluation - 1) * term->face_count + k] = VolumeRate(&f, own);
@@ -205,20 +234,35 @@ static PetscErrorCode Plan(void *data, PETSC_UNUSED double time, double dt, PETS
 static void EndStep(void *data, int evaluations, const double weights[])
 {
   BarrierTerm *term = data;
+  double       dt   = 0;
 
-  term->used = evaluations;
+  term->used     = evaluations;
+  term->gathered = false;
+  memset(term->flow, 0, (size_t)term->on->c->barrier_count * sizeof *term->flow);
+  for (int e = 0; e < evaluations; e++) dt += weights[e];
   for (ptrdiff_t k = 0; k < term->face_count; k++) {
-    const BarrierFace *face = &term->faces[k];
+    const BarrierFace *face    = &term->faces[k];
+    const Passage     *passage = face->passage;
+    double             volume  = 0;
 
     for (int e = 0; face->side == 0 && e < evaluations; e++)
-      term->volume[face->passage->axis][face->cell] += weights[e] * term->rate[e * term->face_count + k];
+      volume += weights[e] * term->rate[e * term->face_count + k];
+    if (volume == 0) continue;
+    term->volume[passage->axis][face->cell] += volume;
+    ExactAdd(copysign(1, passage->normal[passage->axis]) * volume / dt, term->flow[passage->barrier]);
   }
 }
 
-const TermType Barriers = {.create   = Create,
-                           .place    = BarriersPlace,
-                           .plan     = Plan,
-                           .row      = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes},
-                           .end_step = EndStep,
-                           .view     = BarriersView,
-                           .report   = BarriersReport};
+const TermType Barriers = {.create          = Create,
+                           .place           = BarriersPlace,
+                           .plan            = Plan,
+                           .row             = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes},
+                           .begin_stage     = BreachesBeginStage,
+                           .end_step        = EndStep,
+                           .next_event      = BreachesNextEvent,
+                           .find_events     = BreachesFindEvents,
+                           .list_structures = BarriersList,
+                           .read_discharges = BarriersReadDischarges,
+                           .transfer        = BarriersTransfer,
+                           .view            = BarriersView,
+                           .report          = BarriersReport};

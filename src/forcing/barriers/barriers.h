@@ -6,13 +6,22 @@
 #define BARRIER_FILE "barrier_profile.csv"
 #define BARRIER_HEADER "barrier,line,distance,"
 
+typedef struct {
+  const Breach *given;
+  int           barrier;
+  ptrdiff_t     middle;       /* the passage that is nearest to it */
+  double        start, width; /* the time at which it opened, or infinity; and its width at the stage */
+} BreachState;
+
 /* A line passes between the centres of two cells. Every rank knows all of these, in the order of the lines. */
 typedef struct {
-  int    barrier, line;
-  int    axis, above[2];  /* the face is the lower one of that cell of the grid */
-  double distance, at[2]; /* along the line, and the place */
-  double crest;           /* the elevation, or the height */
-  double normal[2];       /* to the right of the line */
+  int                barrier, line;
+  int                axis, above[2];  /* the face is the lower one of that cell of the grid */
+  double             distance, at[2]; /* along the line, and the place */
+  double             crest;           /* the elevation, or the height */
+  double             normal[2];       /* to the right of the line */
+  const BreachState *breach;          /* the nearest that may reach it, or NULL */
+  double             from_breach;     /* along the line, from the middle of that to the middle of the face */
 } Passage;
 
 /* A face with a barrier, as one of its two cells sees it */
@@ -32,7 +41,20 @@ typedef struct {
   double            *rate;      /* the volume a second through each of those, [evaluation][face] */
   int                used;      /* the evaluations for which that may hold any */
   double            *volume[2]; /* that has passed through each cell's lower face, along each axis */
+  BreachState       *breaches;
+  int                breach_count;
+  double            *levels; /* room for one at each of those */
+
+  /* Of each barrier, over the last step: this rank's part, and the total if that has been `gathered` */
+  double (*flow)[EXACT_PARTS], *discharge;
+  bool gathered;
 } BarrierTerm;
+
+/* The length of line for which its face stands */
+static inline double PassageLength(const Grid *grid, const Passage *passage)
+{
+  return grid->spacing[1 - passage->axis] * fabs(passage->normal[passage->axis]);
+}
 
 /* trace.c */
 PetscErrorCode BarriersTrace(BarrierTerm *term);
@@ -40,6 +62,15 @@ PetscErrorCode BarriersTrace(BarrierTerm *term);
 /* place.c */
 PetscErrorCode BarriersPlace(void *data, const Migration *migration);
 
+/* breaches.c */
+PetscErrorCode BreachesLocate(BarrierTerm *term);
+double         BreachesNextEvent(const void *data, double time);
+PetscErrorCode BreachesFindEvents(void *data, double time, Vec state, bool *due);
+void           BreachesBeginStage(void *data, Stage *stage, Reduction *reduction);
+
 /* report.c */
+int            BarriersList(const void *data, const char *names[]);
+PetscErrorCode BarriersReadDischarges(void *data, double discharge[]);
+PetscErrorCode BarriersTransfer(void *data, Checkpoint *checkpoint);
 PetscErrorCode BarriersView(void *data, PetscViewer viewer);
 PetscErrorCode BarriersReport(void *data, const Report *report);

@@ -1,4 +1,5 @@
-/* What each barrier has met and let pass: a row of a table for each of its faces, and their totals in the summary. */
+/* What each barrier has met and let pass: its discharge, a row of a table for each of its faces, and their totals in
+ * the summary. */
 #include "forcing/barriers/barriers.h"
 #include "io/file.h"
 #include "io/text/csv.h"
@@ -15,6 +16,50 @@ typedef struct {
   const BarrierTerm *term;
   double (*row)[COLUMNS];
 } BarrierTable;
+
+int BarriersList(const void *data, const char *names[])
+{
+  const Case *c = ((const BarrierTerm *)data)->on->c;
+
+  for (int k = 0; names && k < c->barrier_count; k++) names[k] = c->barriers[k].name;
+  return c->barrier_count;
+}
+
+static PetscErrorCode GatherDischarges(BarrierTerm *term)
+{
+  const int count = term->on->c->barrier_count;
+
+  PetscFunctionBegin;
+  if (term->gathered) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, term->flow, count * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, term->on->domain->comm));
+  for (int k = 0; k < count; k++) term->discharge[k] = ExactTotal(term->flow[k]);
+  term->gathered = true;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BarriersReadDischarges(void *data, double discharge[])
+{
+  BarrierTerm *term = data;
+
+  PetscFunctionBegin;
+  PetscCall(GatherDischarges(term));
+  PetscCall(PetscArraycpy(discharge, term->discharge, term->on->c->barrier_count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BarriersTransfer(void *data, Checkpoint *checkpoint)
+{
+  BarrierTerm *term = data;
+
+  PetscFunctionBegin;
+  PetscCall(GatherDischarges(term));
+  for (int k = 0; k < term->on->c->barrier_count; k++)
+    TermTransferNumber(checkpoint, "barrier", k, "discharge", &term->discharge[k]);
+  for (int k = 0; k < term->breach_count; k++)
+    TermTransferNumber(checkpoint, "breach", k, "start", &term->breaches[k].start);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const double peak_h[],
                          const double peak_speed2[], double row[COLUMNS])
@@ -113,13 +158,22 @@ PetscErrorCode BarriersView(void *data, PetscViewer viewer)
     const Barrier *barrier = &term->on->c->barriers[term->passages[next].barrier];
     const Totals   t       = TotalsOf(&table, &next);
 
-    if (t.faces == 0)
-      PetscCall(
-          ViewLine(viewer, "barrier", "%s: lies under a higher one", *barrier->name ? barrier->name : barrier->place));
+    if (t.faces == 0) PetscCall(ViewLine(viewer, "barrier", "%s: lies under a higher one", barrier->name));
     else
-      PetscCall(ViewLine(viewer, "barrier", "%s: on %d face%s, %.3g to %.3g m above the bed",
-                         *barrier->name ? barrier->name : barrier->place, t.faces, t.faces > 1 ? "s" : "", t.heights[0],
-                         t.heights[1]));
+      PetscCall(ViewLine(viewer, "barrier", "%s: on %d face%s, %.3g to %.3g m above the bed", barrier->name, t.faces,
+                         t.faces > 1 ? "s" : "", t.heights[0], t.heights[1]));
+  }
+  for (const BreachState *breach = term->breaches; breach < term->breaches + term->breach_count; breach++) {
+    const Breach *given = breach->given;
+    const double *row   = table.row[breach->middle];
+
+    PetscCall(ViewLine(
+        viewer, "breach", "of %s, from %s %.10g %s: %.6g m wide after %.6g s, from the crest at %.6g m down to %.6g m",
+        term->on->c->barriers[breach->barrier].name,
+        isinf(given->time) ? "a level of" : "t =", fmin(given->time, given->level), isinf(given->time) ? "m" : "s",
+        given->width, given->duration, row[CREST], fmax(given->bottom, row[BED])));
+    if (given->bottom >= row[CREST])
+      PetscCall(ViewLine(viewer, "warning", "%s: this breach is no lower than its barrier", given->place));
   }
   PetscCall(ArenaFree(&scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,6 +210,11 @@ static void PrintSummary(FILE *file, const BarrierTable *table)
     JsonNumber(file, ", ", "peak_pressure", t.peak_pressure, "}");
   }
   (void)fputs("\n  ],\n", file);
+  for (int k = 0; k < term->breach_count; k++) {
+    (void)fputs(k ? ",\n    {\"barrier\": " : "  \"breaches\": [\n    {\"barrier\": ", file);
+    JsonQuote(file, term->on->c->barriers[term->breaches[k].barrier].name);
+    JsonNumber(file, ", ", "time", term->breaches[k].start, k + 1 < term->breach_count ? "}" : "}\n  ],\n");
+  }
 }
 
 static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena *scratch)

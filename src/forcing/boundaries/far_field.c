@@ -88,8 +88,8 @@ static double TerminalSpeed(const TermSetting *on, ptrdiff_t cell, double h, dou
                       GammaAt(&on->domain->patch, cell) * h, acceleration);
 }
 
-/* The far field is a stream if the flow starts uniform, and otherwise at rest. Water that lies on a slope holds nothing
-   back, and has nothing above it unless the slope is endless. */
+/* The far field is a stream if the flow starts uniform or leaves in a hot start, and otherwise at rest. Water that lies
+   on a slope holds nothing back, and has nothing above it unless the slope is endless. */
 FarField FarFieldOf(const TermSetting *on, const double state[], const int at[2], int axis, int side, bool endless,
                     bool *loses_stream)
 {
@@ -98,7 +98,7 @@ FarField FarFieldOf(const TermSetting *on, const double state[], const int at[2]
 
   for (int k = 0; k < 3; k++) line[k] = ColumnAt(on, state, at, axis, inward * k);
   if (!line[0].inside || line[0].h <= on->c->dry_depth) return (FarField){0};
-  const bool   uniform = IsUniform(on, axis, line);
+  const bool   uniform = IsUniform(on, axis, line) || (on->c->result && inward * line[0].u < 0);
   const double u       = uniform ? inward * line[0].u : 0;
   const double fall    = line[1].inside ? line[0].bed - line[1].bed : 0;
   const bool   slides  = endless && uniform && fabs(line[1].h - line[0].h) < 0.5 * fabs(fall);

@@ -1,47 +1,19 @@
 /* Finds the faces of this rank that belong to each boundary segment. */
 #include "forcing/boundaries/segments.h"
 #include "mesh/groups.h"
-#include "physics/friction/uniform_flow.h"
-#include "physics/vertical/layers.h"
 #include "scheme/cell.h"
 
-static double GivenProfile(void *formula, double zeta)
-{
-  return FormulaEvaluate(formula, 0, 0, zeta);
-}
-
-static double ProfileOfLaw(void *law, double zeta)
-{
-  return UniformProfile(*(const Friction *)law, zeta);
-}
-
-/* ForcedFace.shear. That of uniform flow has no slip, which a polynomial of low degree must be stretched for. */
 static PetscErrorCode CreateShear(const TermSetting *on, ForcedSegment *forced)
 {
   Segment   *segment = forced->segment;
-  Model      model   = on->c->model;
-  const bool layered = model.type == MODEL_REFERENCE, given = segment->profile.parser;
-  double     size = 0;
+  const bool layered = on->c->model.type == MODEL_REFERENCE;
+  const int  n       = ModelHighestMode(&on->c->model);
 
   PetscFunctionBegin;
-  if (!layered) model.type = MODEL_MOMENTS;
-  const int n = ModelModes(&model) - 1;
   PetscCall(ArenaAllocate(on->arena, (size_t)(n + 1) * sizeof *forced->shear, &forced->shear));
-  double *w = forced->shear;
-  PetscCall(given ? ProjectProfile(&model, GivenProfile, &segment->profile, w)
-                  : ProjectProfile(&model, ProfileOfLaw, &on->c->friction, w));
-  const double mean = ColumnMean(layered, n, w);
-  for (int m = 0; m <= n; m++) size = fmax(size, isnan(w[m]) ? INFINITY : fabs(w[m]));
-  CheckInput(isfinite(size) && mean > 1e-6 * size,
-             "%s: expected a profile that is finite and has a mean above 0, found the mean %.6g", segment->place,
-             isnan(mean)                ? NAN
-             : fabs(mean) > 1e-6 * size ? mean
-                                        : 0);
-  for (int m = 0; m <= n; m++) w[m] = w[m] / mean - (layered || m == 0);
-
-  const double at_bed = ColumnBottom(false, n, w);
-  for (int m = 1; !given && !layered && m <= n; m++) w[m] /= -at_bed;
-  for (int m = 0; m <= n; m++) forced->variance += w[m] * w[m] / (layered ? n + 1 : 2 * m + 1);
+  PetscCall(ProjectShear(on->c, on->c->model, segment->profile.parser ? &segment->profile : NULL, segment->place,
+                         forced->shear));
+  for (int m = 0; m <= n; m++) forced->variance += forced->shear[m] * forced->shear[m] / (layered ? n + 1 : 2 * m + 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,7 @@
-/* gis.h and geotiff.h for a build without GDAL */
+/* gis.h, geotiff.h and netcdf.h for a build without GDAL */
 #include "io/gis/geotiff.h"
 #include "io/gis/gis.h"
+#include "io/gis/netcdf.h"
 
 static PetscErrorCode Refuse(const Field *field)
 {
@@ -53,4 +54,28 @@ PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSE
                             PETSC_UNUSED const double values[])
 {
   SETERRQ(to->comm, PETSC_ERR_SUP, "cannot write %s without GDAL", name);
+}
+
+bool NetCdfAvailable(void)
+{
+  return false;
+}
+
+PetscErrorCode NetCdfCreate(PETSC_UNUSED const char *directory, const char *name,
+                            PETSC_UNUSED const NetCdfHeader *header, PETSC_UNUSED int count,
+                            PETSC_UNUSED const NetCdfVariable variables[], PETSC_UNUSED NetCdf **file)
+{
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "cannot write %s without GDAL", name);
+}
+
+void NetCdfWriteTime(PETSC_UNUSED NetCdf *file, PETSC_UNUSED int k, PETSC_UNUSED double time) {}
+
+void NetCdfWriteRows(PETSC_UNUSED NetCdf *file, PETSC_UNUSED int variable, PETSC_UNUSED int k,
+                     PETSC_UNUSED const Box *band, PETSC_UNUSED double values[])
+{
+}
+
+PetscErrorCode NetCdfClose(PETSC_UNUSED NetCdf *file, PETSC_UNUSED bool keep)
+{
+  return PETSC_SUCCESS;
 }

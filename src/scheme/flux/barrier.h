@@ -12,6 +12,21 @@
 
 #include <math.h>
 
+/* The C of free flow, q = C H^(3/2) */
+static inline double CriticalWeirCoefficient(double g)
+{
+  return 2.0 / 3 * sqrt(2 * g / 3);
+}
+
+/* The share of a face that lies within a breach. The face covers `length` of the line, about a point at `distance` from
+   the middle of the breach. */
+static inline double BreachedShare(double width, double distance, double length)
+{
+  const double overlap = fmin(distance + 0.5 * length, 0.5 * width) - fmax(distance - 0.5 * length, -0.5 * width);
+
+  return overlap > 0 ? fmin(overlap / length, 1) : 0;
+}
+
 /* The flow that comes up to a crest. Heights count from the crest, and velocities towards it. */
 typedef struct {
   double h, surface, tailwater;

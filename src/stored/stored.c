@@ -1,4 +1,4 @@
-#include "compare/stored.h"
+#include "stored/stored.h"
 
 #include "io/hdf5/read.h"
 #include "output/directory.h"
@@ -25,36 +25,37 @@ static PetscErrorCode OpenFile(const char *path, hid_t *file)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode OpenSnapshot(Stored *stored, int number)
+PetscErrorCode StoredSelect(Stored *stored, int k)
 {
   PetscFunctionBegin;
   if (stored->snapshot > 0) (void)H5Fclose(stored->snapshot);
   stored->snapshot = 0;
-  PetscCall(PetscSNPrintf(stored->path, sizeof stored->path, "%s/" SNAPSHOT_FILE, stored->directory, number));
+  PetscCall(
+      PetscSNPrintf(stored->path, sizeof stored->path, "%s/" SNAPSHOT_FILE, stored->directory, stored->numbers[k]));
   PetscCall(OpenFile(stored->path, &stored->snapshot));
   CheckInput(Hdf5ReadAttribute(stored->snapshot, "time", H5T_NATIVE_DOUBLE, &stored->time),
              "%s is not a snapshot: it has no time", stored->path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Opens the snapshot nearest to the time. Users delete snapshots to save space, so the numbers may have gaps. */
+/* Opens the snapshot nearest to the time. */
 static PetscErrorCode Seek(Stored *stored, double time)
 {
-  int *numbers = NULL, count = 0, low = 0;
+  int low = 0;
 
   PetscFunctionBegin;
-  PetscCall(DirectoryListSnapshots(stored->directory, &stored->arena, &numbers, &count));
-  for (int high = count - 1; low < high;) { /* to the first that is not earlier, or the last */
+  PetscCall(DirectoryListSnapshots(stored->directory, &stored->arena, &stored->numbers, &stored->count));
+  for (int high = stored->count - 1; low < high;) { /* to the first that is not earlier, or the last */
     const int middle = (low + high) / 2;
 
-    PetscCall(OpenSnapshot(stored, numbers[middle]));
+    PetscCall(StoredSelect(stored, middle));
     if (stored->time < time) low = middle + 1;
     else high = middle;
   }
-  PetscCall(OpenSnapshot(stored, numbers[PetscMax(low - 1, 0)]));
+  PetscCall(StoredSelect(stored, PetscMax(low - 1, 0)));
   const double before = stored->time;
-  PetscCall(OpenSnapshot(stored, numbers[low]));
-  if (low > 0 && time - before < stored->time - time) PetscCall(OpenSnapshot(stored, numbers[low - 1]));
+  PetscCall(StoredSelect(stored, low));
+  if (low > 0 && time - before < stored->time - time) PetscCall(StoredSelect(stored, low - 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,10 +109,6 @@ PetscErrorCode StoredOpen(const char *directory, double time, Stored *stored)
   PetscFunctionBegin;
   *stored = (Stored){.directory = directory};
   PetscCall(Seek(stored, time));
-  CheckInput(
-      fabs(stored->time - time) <= 1e-9 * time,
-      "%s has no snapshot at t = %.10g s; its nearest is at %.10g s. Choose a time that both runs have with --time",
-      directory, time, stored->time);
   for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(stored, axis));
   PetscCall(ReadModel(stored));
   PetscCall(OpenFile(terrain.final, &stored->terrain));
@@ -126,14 +123,24 @@ PetscErrorCode StoredClose(Stored *stored)
   return ArenaFree(&stored->arena);
 }
 
-PetscErrorCode StoredRead(const Stored *stored, const char *name, bool layered, int first_row, int rows,
-                          double values[])
+static bool IsOfTerrain(const char *name)
 {
-  const bool       bed     = !strcmp(name, "bed");
+  return !strcmp(name, "bed") || !strncmp(name, "slope_", 6);
+}
+
+bool StoredHas(const Stored *stored, const char *name)
+{
+  return H5Lexists(IsOfTerrain(name) ? stored->terrain : stored->snapshot, name, H5P_DEFAULT) > 0;
+}
+
+PetscErrorCode StoredRead(const Stored *stored, const char *name, bool layered, const Box *box, double values[])
+{
+  const bool       bed     = IsOfTerrain(name);
   const OutputPath terrain = OutputPathOf(stored->directory, TERRAIN_FILE);
   const hsize_t    size[]  = {(hsize_t)stored->layers, (hsize_t)stored->cells[1], (hsize_t)stored->cells[0]};
-  const hsize_t    start[] = {0, (hsize_t)first_row, 0}, count[] = {size[0], (hsize_t)rows, size[2]};
-  const int        skip = !layered;
+  const hsize_t    start[] = {0, (hsize_t)box->start[1], (hsize_t)box->start[0]},
+                count[]    = {size[0], (hsize_t)box->count[1], (hsize_t)box->count[0]};
+  const int skip           = !layered;
 
   PetscFunctionBegin;
   CheckInput(Hdf5ReadBlock(bed ? stored->terrain : stored->snapshot, name, 3 - skip, size + skip, start + skip,

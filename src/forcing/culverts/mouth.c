@@ -1,0 +1,178 @@
+#include "forcing/culverts/mouth.h"
+
+#include "scheme/cell.h"
+
+/* In cells: the least radius of a mouth, within which it also looks for the lowest ground, and the largest */
+static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 16;
+
+/* The cells of the grid about the point; those that cannot belong to the mouth have no area. */
+typedef struct {
+  const Case   *c;
+  const double *point, *other;
+  Box           box;
+  MouthCell    *cell;
+} Window;
+
+/* The size of its opening, or the length that goes with its largest discharge */
+static double SizeOf(const Culvert *culvert, double g)
+{
+  const Table *series = &culvert->discharge.table;
+  double       most   = 0;
+
+  for (int row = 0; row < culvert->rating.rows; row++)
+    most = fmax(most, culvert->rating.y[row] * PetscMax(culvert->barrels, 1));
+  for (int row = 0; row < series->rows; row++) most = fmax(most, series->value[row]);
+  return fmax(pow(most * most / g, 0.2), fmax(culvert->barrels * culvert->barrel.width, culvert->barrel.height));
+}
+
+static double DistanceFrom(const Window *w, ptrdiff_t k, const double point[2])
+{
+  const Grid *grid = &w->c->grid;
+
+  return hypot(BoxCentre(grid, &w->box, k, 0) - point[0],
+               grid->dimensions == 2 ? BoxCentre(grid, &w->box, k, 1) - point[1] : 0);
+}
+
+/* Those within the radius that lie on this side of any barrier, and nearer to this end than to the other */
+static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w)
+{
+  const Grid *grid = domain->grid;
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < BoxSize(&w->box); k++) {
+    const int    i = BoxCell(&w->box, k, 0), j = BoxCell(&w->box, k, 1);
+    const double centre[2] = {BoxCentre(grid, &w->box, k, 0), BoxCentre(grid, &w->box, k, 1)},
+                 distance  = DistanceFrom(w, k, w->point);
+
+    if (!BoxHolds(&domain->box, i, j) || distance > radius || distance >= DistanceFrom(w, k, w->other)) continue;
+    const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
+    if (domain->patch.kind[cell] != CELL_INSIDE || CaseBarrierBetween(w->c, w->point, centre)) continue;
+    w->cell[k] = (MouthCell){{i, j},
+                             CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
+                             domain->patch.bed[cell],
+                             INFINITY};
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
+                             MPI_BOR, domain->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cell's sill is the highest bed on the lowest way to it. */
+static void FindSills(Window *w)
+{
+  for (bool lowered = true; lowered;) {
+    lowered = false;
+    for (ptrdiff_t k = 0; k < BoxSize(&w->box); k++) {
+      MouthCell *own = &w->cell[k];
+
+      for (int face = 0; own->area > 0 && face < 4; face++) {
+        int at[2] = {own->cell[0], own->cell[1]};
+
+        at[face / 2] += face % 2 ? 1 : -1;
+        const MouthCell *other = BoxHolds(&w->box, at[0], at[1]) ? &w->cell[BoxIndex(&w->box, at[0], at[1])] : own;
+        if (other->area == 0 || fmax(other->sill, own->bed) >= own->sill) continue;
+        own->sill = fmax(other->sill, own->bed);
+        lowered   = true;
+      }
+    }
+  }
+}
+
+static int BySill(const void *first, const void *second)
+{
+  const MouthCell *a = first, *b = second;
+
+  if (a->sill != b->sill) return a->sill < b->sill ? -1 : 1;
+  return a->cell[1] != b->cell[1] ? a->cell[1] - b->cell[1] : a->cell[0] - b->cell[0];
+}
+
+PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, Mouth *mouth)
+{
+  const Grid  *grid    = &on->c->grid;
+  const double size    = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+  const double radius  = fmin(fmax(SizeOf(culvert, on->c->g), LEAST_RADIUS * size), MOST_RADIUS * size);
+  Window       w       = {on->c, culvert->end[end], culvert->end[1 - end], {.count = {1, 1}}, NULL};
+  ptrdiff_t    nearest = -1, lowest = -1;
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < grid->dimensions; axis++) w.box.start[axis] = (int)GridPosition(grid, axis, w.point[axis]);
+  w.box = BoxGrow(&w.box, (int)(radius / fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1])) + 1,
+                  &(Box){.count = {grid->cells[0], grid->cells[1]}});
+  PetscCall(ArenaAllocate(on->arena, (size_t)BoxSize(&w.box) * sizeof *w.cell, &w.cell));
+  PetscCall(GatherCells(on->domain, radius, &w));
+  for (ptrdiff_t k = 0; k < BoxSize(&w.box); k++) {
+    if (w.cell[k].area == 0 || DistanceFrom(&w, k, w.point) > LEAST_RADIUS * size) continue;
+    if (nearest < 0 || DistanceFrom(&w, k, w.point) < DistanceFrom(&w, nearest, w.point)) nearest = k;
+    if (lowest < 0 || w.cell[k].bed < w.cell[lowest].bed) lowest = k;
+  }
+  PetscCheck(
+      nearest >= 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+      "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, or the two ends are too close",
+      culvert->place, end ? "to" : "from");
+  *mouth               = (Mouth){.cell = w.cell, .bed = w.cell[nearest].bed};
+  w.cell[nearest].sill = w.cell[nearest].bed;
+  FindSills(&w);
+  if (isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
+  FindSills(&w);
+  for (ptrdiff_t k = 0; k < BoxSize(&w.box); k++) {
+    if (w.cell[k].area > 0 && isfinite(w.cell[k].sill)) mouth->cell[mouth->count++] = w.cell[k];
+  }
+  qsort(mouth->cell, (size_t)mouth->count, sizeof *mouth->cell, BySill);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double DepthOverSill(const Mouth *mouth, int k)
+{
+  return fmax(mouth->depth[k] - (mouth->cell[k].sill - mouth->cell[k].bed), 0);
+}
+
+/* By the volume, so that a film on a bank hardly counts */
+void MouthFindLevel(Mouth *mouth)
+{
+  const MouthCell *cell   = mouth->cell;
+  double           volume = 0, area = cell[0].area;
+  int              k;
+
+  for (k = 0; k < mouth->count; k++) volume += cell[k].area * DepthOverSill(mouth, k);
+  for (k = 1; k < mouth->count && volume > area * (cell[k].sill - cell[k - 1].sill); k++) {
+    volume -= area * (cell[k].sill - cell[k - 1].sill);
+    area += cell[k].area;
+  }
+  mouth->level = cell[k - 1].sill + volume / area;
+}
+
+double MouthArea(const Mouth *mouth, double level)
+{
+  double area = mouth->cell[0].area;
+
+  for (int k = 1; k < mouth->count && mouth->cell[k].sill < level; k++) area += mouth->cell[k].area;
+  return area;
+}
+
+static double DepthToDraw(const Mouth *mouth, int k)
+{
+  return fmax(fmin(DepthOverSill(mouth, k), mouth->level - mouth->cell[k].sill), 0);
+}
+
+double MouthVolume(const Mouth *mouth)
+{
+  double volume = 0;
+
+  for (int k = 0; k < mouth->count; k++) volume += mouth->cell[k].area * DepthToDraw(mouth, k);
+  return volume;
+}
+
+/* In proportion to the depth. Where water arrives, that is at least the critical depth at which it would run off. */
+void MouthSpread(const Mouth *mouth, double g, double discharge)
+{
+  const double lowest = mouth->cell[0].sill;
+  const double depth =
+      discharge > 0 ? fmax(mouth->level - lowest, cbrt(discharge * discharge / (g * MouthArea(mouth, INFINITY)))) : 0;
+  double volume = 0;
+
+  for (int k = 0; k < mouth->count; k++) {
+    mouth->rise[k] = discharge > 0 ? fmax(depth - (mouth->cell[k].sill - lowest), 0) : DepthToDraw(mouth, k);
+    volume += mouth->cell[k].area * mouth->rise[k];
+  }
+  for (int k = 0; k < mouth->count; k++) mouth->rise[k] = volume > 0 ? discharge * (mouth->rise[k] / volume) : 0;
+}

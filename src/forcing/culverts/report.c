@@ -1,0 +1,95 @@
+/* What the culverts and pumps are, and what they have carried. */
+#include "forcing/culverts/culverts.h"
+#include "io/text/json.h"
+
+/* m; for the warnings about a culvert with a rating, which has no height */
+static const double USUAL_HEIGHT = 3;
+
+int CulvertsList(const void *data, const char *names[])
+{
+  const CulvertTerm *term = data;
+
+  for (int k = 0; names && k < term->count; k++) names[k] = term->culverts[k].given->name;
+  return term->count;
+}
+
+PetscErrorCode CulvertsReadDischarges(void *data, double discharge[])
+{
+  const CulvertTerm *term = data;
+
+  for (int k = 0; k < term->count; k++) discharge[k] = term->culverts[k].discharge;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint)
+{
+  const CulvertTerm *term      = data;
+  int                number[2] = {0, 0};
+
+  for (CulvertState *culvert = term->culverts; culvert < term->culverts + term->count; culvert++) {
+    const char *kind = culvert->given->is_pump ? "pump" : "culvert";
+    const int   k    = number[culvert->given->is_pump]++;
+
+    TermTransferNumber(checkpoint, kind, k, "discharge", &culvert->discharge);
+    TermTransferNumber(checkpoint, kind, k, "peak", &culvert->peak);
+    TermTransferNumber(checkpoint, kind, k, "volume", &culvert->volume);
+    if (culvert->given->is_pump) TermTransferNumber(checkpoint, kind, k, "running", &culvert->running);
+  }
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ViewCulvert(const CulvertState *culvert, PetscViewer viewer)
+{
+  const Culvert *given = culvert->given;
+  const Mouth   *mouth = culvert->mouth;
+
+  PetscFunctionBegin;
+  if (given->is_pump)
+    PetscFunctionReturn(
+        ViewLine(viewer, "pump", "%s: from a bed at %.6g m to one at %.6g m", given->name, mouth[0].bed, mouth[1].bed));
+  PetscCall(ViewLine(viewer, "culvert", "%s: inverts at %.6g and %.6g m, over beds at %.6g and %.6g m", given->name,
+                     culvert->invert[0], culvert->invert[1], mouth[0].bed, mouth[1].bed));
+  for (int end = 0; end < 2; end++) {
+    const double lowest = mouth[end].cell[0].sill,
+                 height = given->rating.rows > 0 ? USUAL_HEIGHT : given->barrel.height;
+
+    if (culvert->invert[end] + height < lowest)
+      PetscCall(ViewLine(viewer, "warning",
+                         "%s: at '%s' it lies buried, %.3g m below the bed; 'invert' is an elevation", given->place,
+                         end ? "to" : "from", lowest - culvert->invert[end]));
+    if (isnan(given->invert[end]) && culvert->invert[end] > lowest + 0.5 * height)
+      PetscCall(ViewLine(viewer, "warning",
+                         "%s: '%s' lies on a bank, %.3g m above the ground beside it; move it, or give the 'invert'",
+                         given->place, end ? "to" : "from", culvert->invert[end] - lowest));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CulvertsView(void *data, PetscViewer viewer)
+{
+  const CulvertTerm *term = data;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < term->count; k++) PetscCall(ViewCulvert(&term->culverts[k], viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CulvertsReport(void *data, const Report *report)
+{
+  const CulvertTerm  *term = data;
+  const CulvertState *end  = term->culverts + term->count;
+  FILE               *file = report->summary;
+
+  for (const CulvertState *culvert = term->culverts; culvert < end; culvert++) {
+    const bool is_pump = culvert->given->is_pump;
+
+    if (culvert == term->culverts || culvert[-1].given->is_pump != is_pump)
+      (void)fprintf(file, "  \"%s\": [", is_pump ? "pumps" : "culverts");
+    (void)fputs("\n    {\"name\": ", file);
+    JsonQuote(file, culvert->given->name);
+    JsonNumber(file, ", ", "volume", culvert->volume, "");
+    JsonNumber(file, ", ", "peak_discharge", culvert->peak,
+               culvert + 1 < end && culvert[1].given->is_pump == is_pump ? "}," : "}\n  ],\n");
+  }
+  return PETSC_SUCCESS;
+}

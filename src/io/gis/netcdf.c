@@ -1,0 +1,164 @@
+#include "io/gis/netcdf.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <gdal.h>
+
+#include "io/gis/crs.h"
+
+static const double NODATA = -9999;
+enum { TIME, Y, X, DIMENSIONS };
+
+struct NetCdf {
+  OutputPath            path;
+  GDALDatasetH          dataset;
+  GDALGroupH            root;
+  GDALExtendedDataTypeH type[2], text; /* double and single */
+  GDALDimensionH        dimension[DIMENSIONS];
+  GDALMDArrayH          axis[DIMENSIONS];
+  bool                  ok;
+  int                   count;
+  GDALMDArrayH          variable[];
+};
+
+static GDALDriverH Driver(void)
+{
+  if (!GDALGetDriverByName("netCDF")) GDALAllRegister();
+  return GDALGetDriverByName("netCDF");
+}
+
+bool NetCdfAvailable(void)
+{
+  return Driver() && GDALGetMetadataItem(Driver(), GDAL_DCAP_CREATE_MULTIDIMENSIONAL, NULL);
+}
+
+/* Of an array, or of the file if that is NULL */
+static void SetText(NetCdf *file, GDALMDArrayH array, const char *name, const char *text)
+{
+  GDALAttributeH attribute = array ? GDALMDArrayCreateAttribute(array, name, 0, NULL, file->text, NULL)
+                                   : GDALGroupCreateAttribute(file->root, name, 0, NULL, file->text, NULL);
+
+  file->ok &= attribute && GDALAttributeWriteString(attribute, text);
+  if (attribute) GDALAttributeRelease(attribute);
+}
+
+static void Write(NetCdf *file, GDALMDArrayH array, const GUInt64 start[], const size_t count[], const double values[])
+{
+  file->ok = file->ok && GDALMDArrayWrite(array, start, count, NULL, NULL, file->type[0], values, NULL, 0);
+}
+
+static void AddAxis(NetCdf *file, int k, int size, const char *unit)
+{
+  static const char *const texts[DIMENSIONS][4] = {
+      {"time", "T", "time", "time"},
+      {"y", "Y", "projection_y_coordinate", "northing of the centre of the cell"},
+      {"x", "X", "projection_x_coordinate", "easting of the centre of the cell"}};
+
+  file->dimension[k] = GDALGroupCreateDimension(file->root, texts[k][0], NULL, NULL, (GUInt64)size, NULL);
+  if (file->dimension[k])
+    file->axis[k] = GDALGroupCreateMDArray(file->root, texts[k][0], 1, &file->dimension[k], file->type[0], NULL);
+  file->ok &= file->axis[k] != NULL;
+  if (!file->ok) return;
+  SetText(file, file->axis[k], "axis", texts[k][1]);
+  SetText(file, file->axis[k], "standard_name", texts[k][2]);
+  SetText(file, file->axis[k], "long_name", texts[k][3]);
+  SetText(file, file->axis[k], "units", unit);
+  if (k == TIME) SetText(file, file->axis[k], "calendar", "standard");
+}
+
+static void WriteCentres(NetCdf *file, const Grid *grid, int axis)
+{
+  double *centres = CPLMalloc((size_t)grid->cells[axis] * sizeof *centres);
+
+  for (int k = 0; k < grid->cells[axis]; k++) centres[k] = GridCoordinate(grid, axis, k + 0.5);
+  Write(file, file->axis[X - axis], (GUInt64[]){0}, (size_t[]){(size_t)grid->cells[axis]}, centres);
+  CPLFree(centres);
+}
+
+/* GDAL describes the CRS in the terms of CF, in a variable to which the others refer. */
+static void AddVariable(NetCdf *file, const NetCdfHeader *header, const NetCdfVariable *variable)
+{
+  const int *cells   = header->grid->cells;
+  char     **options = CSLAddString(NULL, "COMPRESS=DEFLATE");
+
+  options = CSLSetNameValue(options, "ZLEVEL", CPLSPrintf("%d", PetscMax(header->compression, 1)));
+  options = CSLSetNameValue(options, "BLOCKSIZE",
+                            CPLSPrintf("%s%d,%d", variable->timed ? "1," : "", PetscMin(cells[1], NETCDF_BAND),
+                                       PetscMin(cells[0], NETCDF_BAND)));
+  GDALMDArrayH array =
+      GDALGroupCreateMDArray(file->root, variable->name, 2 + variable->timed, file->dimension + !variable->timed,
+                             file->type[variable->single], options);
+  CSLDestroy(options);
+  file->ok &= array && GDALMDArraySetNoDataValueAsDouble(array, NODATA);
+  if (!array) return;
+  file->variable[file->count++] = array;
+  SetText(file, array, "long_name", variable->meaning);
+  SetText(file, array, "units", variable->unit);
+  OGRSpatialReferenceH crs = header->grid->crs ? CrsFromText(header->grid->crs) : NULL;
+  if (CrsIsLocated(crs)) file->ok &= GDALMDArraySetSpatialRef(array, crs) != 0;
+  CrsRelease(crs);
+}
+
+PetscErrorCode NetCdfCreate(const char *directory, const char *name, const NetCdfHeader *header, int count,
+                            const NetCdfVariable variables[], NetCdf **created)
+{
+  NetCdf *file;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc(sizeof *file + (size_t)count * sizeof(GDALMDArrayH), &file));
+  *created   = file;
+  file->path = OutputPathOf(directory, name);
+  CPLPushErrorHandler(CPLQuietErrorHandler);
+  CPLErrorReset();
+  file->type[0] = GDALExtendedDataTypeCreate(GDT_Float64);
+  file->type[1] = GDALExtendedDataTypeCreate(GDT_Float32);
+  file->text    = GDALExtendedDataTypeCreateString(0);
+  file->dataset =
+      GDALCreateMultiDimensional(Driver(), file->path.partial, NULL, (char *[]){"CONVENTIONS=CF-1.8", NULL});
+  file->root = file->dataset ? GDALDatasetGetRootGroup(file->dataset) : NULL;
+  file->ok   = file->root;
+  if (file->ok) SetText(file, NULL, "title", header->title);
+  if (file->ok) SetText(file, NULL, "source", header->source);
+  if (file->ok) SetText(file, NULL, "history", "written from the snapshots of the run");
+  for (int k = 0; file->ok && k < DIMENSIONS; k++)
+    AddAxis(file, k, k == TIME ? header->times : header->grid->cells[X - k], k == TIME ? header->time_unit : "m");
+  for (int k = 0; file->ok && k < count; k++) AddVariable(file, header, &variables[k]);
+  for (int axis = 0; axis < 2; axis++) WriteCentres(file, header->grid, axis);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void NetCdfWriteTime(NetCdf *file, int k, double time)
+{
+  Write(file, file->axis[TIME], (GUInt64[]){(GUInt64)k}, (size_t[]){1}, &time);
+}
+
+void NetCdfWriteRows(NetCdf *file, int variable, int k, const Box *band, double values[])
+{
+  const GUInt64 start[] = {(GUInt64)k, (GUInt64)band->start[1], 0};
+  const size_t  count[] = {1, (size_t)band->count[1], (size_t)band->count[0]};
+
+  if (!file->ok) return;
+  const size_t skip = DIMENSIONS - GDALMDArrayGetDimensionCount(file->variable[variable]);
+  for (ptrdiff_t cell = 0; cell < BoxSize(band); cell++) values[cell] = isnan(values[cell]) ? NODATA : values[cell];
+  Write(file, file->variable[variable], start + skip, count + skip, values);
+}
+
+PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
+{
+  const NetCdf all = *file;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < all.count; k++) GDALMDArrayRelease(file->variable[k]);
+  for (int k = 0; k < DIMENSIONS; k++) {
+    GDALMDArrayRelease(all.axis[k]);
+    GDALDimensionRelease(all.dimension[k]);
+  }
+  GDALGroupRelease(all.root);
+  if (all.dataset) GDALClose(all.dataset);
+  for (int k = 0; k < 3; k++) GDALExtendedDataTypeRelease(k < 2 ? all.type[k] : all.text);
+  CPLPopErrorHandler();
+  PetscCall(PetscFree(file));
+  if (keep) PetscCall(OutputCommit(&all.path, all.ok && CPLGetLastErrorType() < CE_Failure, CPLGetLastErrorMsg()));
+  else (void)remove(all.path.partial);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
