@@ -139,7 +139,7 @@ static PetscErrorCode DeclareFields(Swme s)
   PetscCall(GeometryDeclare(&s->c, &s->domain.patch, &s->registry));
   PetscCall(DeclareScheme(&s->c, &s->domain.patch, &s->registry, &s->scheme));
   PetscCall(DeclareAccumulators(&s->c, &s->registry, &s->accumulators));
-  PetscCall(ForcingCreate(&s->c, &s->domain, &s->scheme, &s->registry, &s->forcing));
+  PetscCall(ForcingCreate(s->comm, &s->c, &s->domain, &s->scheme, &s->registry, &s->forcing));
   CatalogueCreate(&s->scheme, &s->registry, s->c.maps, &s->catalogue);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,10 +4,11 @@ static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,   
                                         &OpenSides,        &Barriers, &Culverts, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
-PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
+PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,
+                             Forcing *forcing)
 {
   PetscFunctionBegin;
-  *forcing = (Forcing){.setting = {c, domain, scheme, &forcing->arena}};
+  *forcing = (Forcing){.setting = {comm, c, domain, scheme, &forcing->arena}};
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(terms); k++) {
     void *data = NULL;
 

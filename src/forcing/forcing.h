@@ -15,7 +15,8 @@ typedef struct {
   bool            drives;         /* whether any of them drives the flow */
 } Forcing;
 
-PetscErrorCode ForcingCreate(Case *c, Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing);
+PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,
+                             Forcing *forcing);
 PetscErrorCode ForcingDestroy(Forcing *forcing);
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);

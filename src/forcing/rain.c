@@ -48,7 +48,7 @@ static PetscErrorCode Plan(void *data, double time, double dt, PETSC_UNUSED cons
 {
   Term *term = data;
 
-  return TermFitSeries(term->on->domain->comm, term->intensity, time, dt, &term->fit);
+  return TermFitSeries(term->on->comm, term->intensity, time, dt, &term->fit);
 }
 
 static void BeginStage(void *data, Stage *stage, Reduction *reduction)
@@ -58,7 +58,7 @@ static void BeginStage(void *data, Stage *stage, Reduction *reduction)
   if (stage->dt == 0) return;
   stage->rain = MM_PER_HOUR * fmax(LinearFitAt(&term->fit, stage->time), 0);
   if (stage->rain > 0) ActivityMarkAll(stage->activity);
-  if (IsRoot(term->on->domain->comm)) ExactAdd(stage->rain * term->area, reduction->volume_rate[VOLUME_RAIN]);
+  if (IsRoot(term->on->comm)) ExactAdd(stage->rain * term->area, reduction->volume_rate[VOLUME_RAIN]);
 }
 
 static double AddedCelerity(void *data, double time, double dt)

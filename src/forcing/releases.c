@@ -102,7 +102,7 @@ static PetscErrorCode Update(void *data, const double initial_state[])
   PetscCall(Place(data, NULL));
   for (const Slab *slab = term->slab; initial_state && slab < term->slab + term->count; slab++) {
     PetscCall(Volume(term->on->domain, slab, NAN, &volume));
-    PetscCheck(volume > 0, term->on->domain->comm, PETSC_ERR_USER_INPUT,
+    PetscCheck(volume > 0, term->on->comm, PETSC_ERR_USER_INPUT,
                "%s: this release has no depth in any cell of the domain", slab->given->depth.place);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -186,7 +186,7 @@ static PetscErrorCode FindEvents(void *data, double time, Vec state, bool *due)
       found[0] = true;
       found[1] = IsSetOff(term->on->scheme, slab, *cell, values);
     }
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, term->on->domain->comm));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, term->on->comm));
     slab->spent = !found[0];
     slab->due   = found[1];
     *due |= slab->due;

@@ -156,7 +156,7 @@ static PetscErrorCode Plan(void *data, double time, double dt, PETSC_UNUSED cons
 
   PetscFunctionBegin;
   for (int k = 0; k < term->count; k++)
-    PetscCall(TermFitSeries(term->on->domain->comm, &term->given[k].discharge, time, dt, &term->source[k].fit));
+    PetscCall(TermFitSeries(term->on->comm, &term->given[k].discharge, time, dt, &term->source[k].fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -201,7 +201,7 @@ static void BeginStageOfSources(void *data, Stage *stage, Reduction *reduction)
   const Term *term = data;
 
   BeginStage(data, stage, reduction);
-  for (int k = 0; IsRoot(term->on->domain->comm) && k < term->count; k++)
+  for (int k = 0; IsRoot(term->on->comm) && k < term->count; k++)
     ExactAdd(term->source[k].discharge, reduction->volume_rate[VOLUME_INFLOW]);
 }
 

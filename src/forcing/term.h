@@ -10,6 +10,7 @@
 
 /* What a term works on. The domain and the scheme are set up only after it has been created. */
 typedef struct {
+  MPI_Comm      comm;
   Case         *c;
   Domain       *domain;
   const Scheme *scheme;

@@ -163,14 +163,15 @@ static double *FluxLine(const FaceInRow *f, int line)
   return &f->row->flux[f->axis][f->face->side][RowAt(f->row, line, f->i)];
 }
 
-/* The cell's own flux is that of a plug, which carries each mode with the mass. */
+/* The cell's own flux is that of a plug, which carries each mode with the mass. It is the face's share of what the
+   cell carries across the line. */
 static void Narrow(const FaceInRow *f, const Bank *own, double open)
 {
-  const bool   layered = f->scheme->model.type == MODEL_REFERENCE;
-  const int    n       = ModelHighestMode(&f->scheme->model);
-  const double mass = *FluxLine(f, FLUX_MASS), discharge = own->h * own->mean[f->axis],
-               *normal     = f->face->passage->normal;
-  const FluxWeights weight = WeightsAtCrest(open, (f->face->side ? mass > 0 : mass < 0) ? discharge / mass : 0);
+  const bool        layered = f->scheme->model.type == MODEL_REFERENCE;
+  const int         n       = ModelHighestMode(&f->scheme->model);
+  const double      mass = *FluxLine(f, FLUX_MASS), *normal = f->face->passage->normal;
+  const double      discharge = own->h * (own->mean[0] * normal[0] + own->mean[1] * normal[1]) * normal[f->axis];
+  const FluxWeights weight    = WeightsAtCrest(open, (f->face->side ? mass > 0 : mass < 0) ? discharge / mass : 0);
   double            wall[2], w[2];
 
   WallFlux(f, own, wall);

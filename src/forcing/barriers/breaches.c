@@ -59,7 +59,7 @@ static PetscErrorCode FindMiddle(const BarrierTerm *term, double cell, BreachSta
     least          = distance;
     breach->middle = p - term->passages;
   }
-  PetscCheck(least <= NEAR_CELLS * cell + 0.5 * given->width, term->on->domain->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(least <= NEAR_CELLS * cell + 0.5 * given->width, term->on->comm, PETSC_ERR_USER_INPUT,
              "%s: this breach lies %.4g m from the nearest part of its barrier on the grid", given->place, least);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -159,8 +159,7 @@ PetscErrorCode BreachesFindEvents(void *data, double time, Vec state, PETSC_UNUS
   }
   PetscCall(VecRestoreArrayRead(state, &values));
   if (watches)
-    PetscCallMPI(
-        MPI_Allreduce(MPI_IN_PLACE, term->levels, term->breach_count, MPI_DOUBLE, MPI_MAX, term->on->domain->comm));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->levels, term->breach_count, MPI_DOUBLE, MPI_MAX, term->on->comm));
   for (int k = 0; k < term->breach_count; k++) {
     BreachState *breach = &term->breaches[k];
 

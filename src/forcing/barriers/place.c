@@ -53,17 +53,17 @@ static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
   const Case *c = on->c;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, COUNTS * c->barrier_count, MPI_INT, MPI_SUM, on->domain->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, COUNTS * c->barrier_count, MPI_INT, MPI_SUM, on->comm));
   for (int k = 0; k < c->barrier_count; k++) {
     const Barrier *barrier = &c->barriers[k];
     const double  *first   = barrier->lines.line[0].vertex[0];
     const int      buried  = counts[k][ALL] - counts[k][STANDING];
 
-    PetscCheck(counts[k][ALL] > 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+    PetscCheck(counts[k][ALL] > 0, on->comm, PETSC_ERR_USER_INPUT,
                "%s: these lines pass between no two cells of the domain: the first starts at x = %.10g, y = %.10g, and "
                "the grid lies around x = %.10g, y = %.10g",
                barrier->place, first[0], first[1], c->grid.centre[0], c->grid.centre[1]);
-    PetscCheck(counts[k][STANDING] > 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+    PetscCheck(counts[k][STANDING] > 0, on->comm, PETSC_ERR_USER_INPUT,
                "%s: the crest lies below the bed all along these lines. It is an elevation; give a height above the "
                "bed as 'height'",
                barrier->place);

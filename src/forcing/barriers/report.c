@@ -31,8 +31,7 @@ static PetscErrorCode GatherDischarges(BarrierTerm *term)
 
   PetscFunctionBegin;
   if (term->gathered) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, term->flow, count * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, term->on->domain->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->flow, count * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, term->on->comm));
   for (int k = 0; k < count; k++) term->discharge[k] = ExactTotal(term->flow[k]);
   term->gathered = true;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -224,7 +223,7 @@ static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena
   PetscFunctionBegin;
   PetscCall(MeasureFaces(term, report->kept, scratch, &table));
   PrintSummary(report->summary, &table);
-  if (report->kept) CallOnRoot(term->on->domain->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));
+  if (report->kept) CallOnRoot(term->on->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

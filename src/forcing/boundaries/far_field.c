@@ -72,7 +72,7 @@ PetscErrorCode FindEndlessSlopes(const TermSetting *on, bool endless[2])
       }
     }
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 4, MPI_DOUBLE, MPI_MAX, on->domain->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 4, MPI_DOUBLE, MPI_MAX, on->comm));
   for (int axis = 0; axis < 2; axis++)
     endless[axis] = largest[axis][0] + largest[axis][1] < SAME_SLOPE * fabs(largest[axis][0]);
   PetscFunctionReturn(PETSC_SUCCESS);

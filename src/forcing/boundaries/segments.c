@@ -72,7 +72,7 @@ static PetscErrorCode PlanRating(const TermSetting *on, ForcedSegment *forced, d
 static PetscErrorCode Plan(void *data, double time, double dt, const double state[])
 {
   const Segments *term = data;
-  MPI_Comm        comm = term->on->domain->comm;
+  MPI_Comm        comm = term->on->comm;
 
   PetscFunctionBegin;
   for (ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {

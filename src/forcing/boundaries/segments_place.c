@@ -101,7 +101,7 @@ static PetscErrorCode FitRatingToBed(const TermSetting *on, ForcedSegment *force
   const double bed = forced->lowest_bed, top = given->x[given->rows - 1];
 
   PetscFunctionBegin;
-  PetscCheck(top > bed, on->domain->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(top > bed, on->comm, PETSC_ERR_USER_INPUT,
              "%s: the levels of this rating end at %.10g m, below the bed at %.6g m. They are elevations; if those of "
              "a file count from the zero of a gauge, give that as 'offset'",
              forced->segment->place, top, bed);
@@ -175,7 +175,7 @@ PetscErrorCode SegmentsPlace(void *data, const Migration *migration)
 
   PetscFunctionBegin;
   for (ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
-    if (!migration) CallTogether(term->on->domain->comm, CreateShear(term->on, forced));
+    if (!migration) CallTogether(term->on->comm, CreateShear(term->on, forced));
     PetscCall(PlaceSegment(term, forced));
     if (!migration && forced->segment->type == BOUNDARY_LEVEL)
       PetscCall(WarnOfLowLevel(forced, term->on->c->tree->notes));

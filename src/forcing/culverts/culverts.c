@@ -118,7 +118,7 @@ static PetscErrorCode PlanCulvert(const TermSetting *on, CulvertState *culvert, 
   PetscFunctionBegin;
   for (int end = 0; end < 2; end++) MouthFindLevel(&mouth[end]);
   const int upper = !culvert->given->is_pump && mouth[1].level > mouth[0].level;
-  if (culvert->given->is_pump) PetscCall(PumpedFlow(on->domain->comm, culvert, time, dt, &discharge));
+  if (culvert->given->is_pump) PetscCall(PumpedFlow(on->comm, culvert, time, dt, &discharge));
   else discharge = GravityFlow(on->scheme, culvert, upper, dt);
   discharge = fmin(discharge, MOST_DRAWN * MouthVolume(&mouth[upper]) / CrossingTime(on->scheme, &mouth[upper], dt));
   MouthSpread(&mouth[upper], on->scheme->g, -discharge);
@@ -140,7 +140,7 @@ static PetscErrorCode Plan(void *data, double time, double dt, const double stat
 
     if (h > scheme->dry_depth) term->depth[owned->index] = h;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->depth, term->cell_count, MPI_DOUBLE, MPI_SUM, term->on->domain->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->depth, term->cell_count, MPI_DOUBLE, MPI_SUM, term->on->comm));
   for (int k = 0; k < term->count; k++) PetscCall(PlanCulvert(term->on, &term->culverts[k], time, dt));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

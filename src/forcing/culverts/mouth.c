@@ -106,7 +106,7 @@ PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int en
     if (lowest < 0 || w.cell[k].bed < w.cell[lowest].bed) lowest = k;
   }
   PetscCheck(
-      nearest >= 0, on->domain->comm, PETSC_ERR_USER_INPUT,
+      nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
       "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, or the two ends are too close",
       culvert->place, end ? "to" : "from");
   *mouth               = (Mouth){.cell = w.cell, .bed = w.cell[nearest].bed};
