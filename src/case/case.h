@@ -1,6 +1,7 @@
 /* A case file, read and checked. docs/case-file.md describes the keys. */
 #pragma once
 
+#include "case/data/edge.h"
 #include "case/data/field.h"
 #include "case/data/lines.h"
 #include "case/data/rating.h"
@@ -25,12 +26,6 @@ static inline bool IsForcedBoundary(Boundary type)
   return type >= BOUNDARY_INFLOW;
 }
 
-/* A face between a cell of the domain and one outside it */
-typedef struct {
-  int    cell[2], axis, side;
-  double normal[2]; /* outward, of the side or the line to which it belongs */
-} EdgeFace;
-
 /* A part of a side of the grid, or the edge of the domain along lines */
 typedef struct {
   Boundary    type;
@@ -43,12 +38,12 @@ typedef struct {
   Formula     profile; /* of an inflow, if given */
   Curve       rating;
   Lines       lines;
-  EdgeFace   *faces; /* in their order; mesh/edge_lines.c finds them, and counts them in `last` */
+  EdgeFace   *faces; /* in their order; mesh/edge/lines.c finds them, and counts them in `last` */
 } Segment;
 
 static inline EdgeFace SegmentFace(const Grid *grid, const Segment *segment, int k)
 {
-  EdgeFace face = {.axis = segment->axis, .side = segment->side};
+  EdgeFace face = {.axis = segment->axis, .side = segment->side, .share = 1};
 
   if (segment->faces) return segment->faces[k];
   face.cell[face.axis]     = face.side ? grid->cells[face.axis] - 1 : 0;
@@ -57,11 +52,8 @@ static inline EdgeFace SegmentFace(const Grid *grid, const Segment *segment, int
   return face;
 }
 
-/* Between the face and its side or line */
-static inline double FaceCosine(const EdgeFace *face)
-{
-  return face->side ? face->normal[face->axis] : -face->normal[face->axis];
-}
+/* Whether a segment along lines has this face */
+bool SegmentHasFace(const Segment *segment, const EdgeFace *face);
 
 /* Water that wells up inside the domain, or is drawn from it */
 typedef struct {
@@ -128,12 +120,13 @@ typedef struct {
   Node       *tree; /* with overrides and defaults filled in */
   const char *file, *directory, *title;
 
-  Model  model;
-  bool   terrain;       /* the frame */
-  bool   cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
-  double g, gravity[3]; /* g (e_x, e_y, e_z) */
-  Grid   grid;
-  Field  bed, solid;
+  Model   model;
+  bool    terrain;       /* the frame */
+  bool    cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
+  double  g, gravity[3]; /* g (e_x, e_y, e_z) */
+  Grid    grid;
+  Field   bed, solid;
+  Outline outline; /* mesh/edge/outline.c finds it */
 
   const char *result; /* the directory of a hot start, or NULL */
   Field       water;  /* the initial depth, or the surface; a hot start counts as a raster */
@@ -187,6 +180,11 @@ typedef struct {
   Lines          path;           /* one line, or none */
   double         gauge_interval; /* 0 for every step */
 } Case;
+
+static inline bool MayHaveStaircases(const Case *c)
+{
+  return c->grid.dimensions == 2 && (c->bed.kind == FIELD_RASTER || c->solid.kind == FIELD_RASTER);
+}
 
 static inline int CaseStateSize(const Case *c)
 {

@@ -1,7 +1,7 @@
 #include "forcing/forcing.h"
 
-static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,    &Rain,    &Releases,
-                                        &OpenSides,        &Barriers, &Culverts, &CutCells};
+static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Releases,
+                                        &OpenSides,        &Barriers, &Staircases, &Culverts, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
 PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,

@@ -81,7 +81,8 @@ typedef struct {
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, Culverts, CutCells;
+extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, Staircases, Culverts,
+    CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
    the same errors. */

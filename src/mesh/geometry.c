@@ -166,6 +166,7 @@ static PetscErrorCode SetKinds(Case *c, Domain *domain, Registry *registry, doub
   PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->kind, domain->halo_kind));
   PetscCall(DomainPlaceEdgeLines(c, domain, openings));
   if (openings) PetscCall(WallsCutCells(domain, registry, openings));
+  if (MayHaveStaircases(c)) PetscCall(DomainSmoothStaircases(c, domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -25,6 +25,9 @@ PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int 
 PetscErrorCode DomainMendVoids(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[]);
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
 
-/* edge_lines.c: finds the faces of the boundaries along lines, and sets the kind of the cells beyond them. `openings`
+/* edge/lines.c: finds the faces of the boundaries along lines, and sets the kind of the cells beyond them. `openings`
    is NULL, or has those of the patch's cells. */
 PetscErrorCode DomainPlaceEdgeLines(Case *c, Domain *domain, const Opening openings[]);
+
+/* edge/outline.c: fills in c->outline, once the cells have their kinds and apertures. */
+PetscErrorCode DomainSmoothStaircases(Case *c, Domain *domain);

@@ -15,7 +15,7 @@
 /* What a cell is to its neighbours. All but the first lie outside the domain and hold no water. */
 typedef enum {
   CELL_INSIDE,
-  CELL_BEHIND_CUT, /* a wall that a cut cell does not reach */
+  CELL_BEHIND_CUT, /* a wall that a cut cell does not reach, or a step of an oblique one */
   CELL_WALL,       /* reflects */
   CELL_OUTFALL,    /* open to water that leaves, a wall to water that would enter */
   CELL_OPEN,       /* continues the flow */

@@ -1,8 +1,6 @@
 /* Applies scheme/flux/barrier.h. Each of a face's two cells finds the same open share, and rewrites its own flux. */
 #include "forcing/barriers/barriers.h"
 
-#include "forcing/cell_list.h"
-#include "physics/vertical/layers.h"
 #include "scheme/cell.h"
 #include "scheme/flux/barrier.h"
 #include "scheme/friction/bed_stress.h"
@@ -34,7 +32,10 @@ static Entries FacesOfRow(const BarrierTerm *term, const Region *region, int j)
 
 static bool ActsOn(const void *data, const Region *region, int j)
 {
-  return HasEntries(FacesOfRow(data, region, j));
+  const BarrierTerm *term = data;
+
+  return HasEntries(FacesOfRow(term, region, j)) ||
+         HasEntries(SlipFacesOfRow(&term->slip, &term->on->domain->patch, region, j));
 }
 
 /* A cell on the axis of a face */
@@ -80,18 +81,13 @@ static Bank GetBank(const FaceInRow *f, int k)
   const Scheme   *scheme = f->scheme;
   const Row      *row    = f->row;
   const double   *record = RecordOf(f, k);
-  const int       n = ModelHighestMode(&scheme->model), offset = k + f->face->side;
-  const ptrdiff_t cell = PatchIndex(scheme->patch, row->region->origin + f->i + (f->axis == 0 ? offset : 0),
-                                    row->j + (f->axis == 1 ? offset : 0));
-  Bank            bank = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
-  double          w[MAX_LAYERS];
+  const int       offset = k + f->face->side;
+  const ptrdiff_t cell   = PatchIndex(scheme->patch, row->region->origin + f->i + (f->axis == 0 ? offset : 0),
+                                      row->j + (f->axis == 1 ? offset : 0));
+  Bank            bank   = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
 
   bank.surface = bank.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
-  for (int axis = 0; axis < 2; axis++) {
-    w[0] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, 0), 0)];
-    for (int m = 1; m <= n; m++) w[m] = record[RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), 0)];
-    bank.mean[axis] = ColumnMean(scheme->model.type == MODEL_REFERENCE, n, w);
-  }
+  for (int axis = 0; axis < 2; axis++) bank.mean[axis] = RecordVelocity(scheme, row, record, axis);
   bank.loss = HeadLoss(f, cell, &bank);
   return bank;
 }
@@ -145,19 +141,6 @@ static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const Bank *
                           mass);
 }
 
-/* F_wall along each axis, for a unit of a mode's velocity along the normal of the line. The wall pushes along that
-   normal alone, and with the face's share of its length, so a staircase of faces does not brake the flow along it. */
-static void WallFlux(const FaceInRow *f, const Bank *own, double flux[2])
-{
-  const double *n = f->face->passage->normal, outward = f->face->side ? 1 : -1,
-               metric  = MetricOfDirection(&own->metric, n);
-  const double towards = copysign(1, outward * n[f->axis]) * (own->mean[0] * n[0] + own->mean[1] * n[1]);
-  const double speed   = ReflectedSpeed(towards, sqrt(f->scheme->gravity[2] * metric * own->h));
-
-  for (int axis = 0; axis < 2; axis++)
-    flux[axis] = outward * fabs(n[f->axis]) * own->h * speed * (MetricTimes(&own->metric, n, axis) / metric);
-}
-
 static double *FluxLine(const FaceInRow *f, int line)
 {
   return &f->row->flux[f->axis][f->face->side][RowAt(f->row, line, f->i)];
@@ -172,19 +155,13 @@ static void Narrow(const FaceInRow *f, const Bank *own, double open)
   const double      mass = *FluxLine(f, FLUX_MASS), *normal = f->face->passage->normal;
   const double      discharge = own->h * (own->mean[0] * normal[0] + own->mean[1] * normal[1]) * normal[f->axis];
   const FluxWeights weight    = WeightsAtCrest(open, (f->face->side ? mass > 0 : mass < 0) ? discharge / mass : 0);
-  double            wall[2], w[2];
 
-  WallFlux(f, own, wall);
   *FluxLine(f, FLUX_MASS) = open * mass;
   for (int line = FLUX_DEPTH; line < FluxLines(layered, n); line++) *FluxLine(f, line) *= weight.face;
-  for (int m = 0; m <= n; m++) {
-    for (int axis = 0; axis < 2; axis++)
-      w[axis] = f->row->cells[RowAt(f->row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), f->i)];
-    for (int axis = 0; axis < 2; axis++)
-      *FluxLine(f, ModeLine(FLUX_MOMENTUM, n, axis, NORMAL, m)) +=
-          weight.own * discharge * w[axis] + weight.wall * wall[axis] * (w[0] * normal[0] + w[1] * normal[1]);
-    if (layered) *FluxLine(f, LayerMassLine(n, m)) += weight.own * discharge;
-  }
+  for (int v = 0; v < 2 * (n + 1); v++)
+    *FluxLine(f, FLUX_MOMENTUM + v) += weight.own * discharge * f->row->cells[RowAt(f->row, CELL_VELOCITY + v, f->i)];
+  for (int m = 0; layered && m <= n; m++) *FluxLine(f, LayerMassLine(n, m)) += weight.own * discharge;
+  AddWallFlux(f->scheme, f->row, f->i, f->axis, f->face->side, normal, weight.wall);
 }
 
 static double VolumeRate(const FaceInRow *f, const Bank *own)
@@ -220,6 +197,7 @@ static double SetFluxes(const void *data, const Row *row)
     if (open < 1) Narrow(&f, own, open);
     if (row->evaluation > 0) term->rate[(row->evaluation - 1) * term->face_count + k] = VolumeRate(&f, own);
   }
+  SlipAddFluxes(scheme, &term->slip, row);
   return 0;
 }
 

@@ -1,7 +1,7 @@
 /* What the parts of the barriers' term share. */
 #pragma once
 
-#include "forcing/term.h"
+#include "forcing/slip.h"
 
 #define BARRIER_FILE "barrier_profile.csv"
 #define BARRIER_HEADER "barrier,line,distance,"
@@ -41,6 +41,8 @@ typedef struct {
   double            *rate;      /* the volume a second through each of those, [evaluation][face] */
   int                used;      /* the evaluations for which that may hold any */
   double            *volume[2]; /* that has passed through each cell's lower face, along each axis */
+  SlipCorner        *corners;   /* the two of each passage */
+  Slip               slip;
   BreachState       *breaches;
   int                breach_count;
   double            *levels; /* room for one at each of those */

@@ -179,10 +179,17 @@ void BreachesBeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduct
     const double age = stage->time - breach->start, duration = breach->given->duration;
 
     breach->width = breach->given->width * (age < 0 ? 0 : age < duration ? age / duration : 1);
-    any |= breach->width > 0;
+    any |= isfinite(breach->start);
   }
   for (const BarrierFace *face = term->faces; any && face < term->faces + term->face_count; face++) {
     if (face->passage->breach && face->passage->breach->width > 0)
       MarkCell(stage->activity, &term->on->domain->patch, face->cell);
+  }
+  for (ptrdiff_t k = 0; any && k < 2 * term->passage_count; k++) {
+    const Passage *passage = &term->passages[k / 2];
+
+    if (passage->breach)
+      term->corners[k].lowered =
+          2 * passage->from_breach < passage->breach->width ? passage->breach->given->bottom : INFINITY;
   }
 }

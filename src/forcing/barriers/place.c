@@ -133,6 +133,8 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   PetscCall(
       ArenaAllocate(&domain->arena, (size_t)(MAX_EVALUATIONS * term->face_count) * sizeof *term->rate, &term->rate));
   PetscCall(MarkFaces(term, domain));
+  PetscCall(
+      SlipPlace(term->on, term->corners, term->on->c->grid.dimensions == 2 ? 2 * term->passage_count : 0, &term->slip));
   if (!migration) PetscCall(Review(term->on, counts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -92,6 +92,24 @@ static int AlongLines(const void *first, const void *second)
   return a->distance != b->distance ? (a->distance > b->distance) - (a->distance < b->distance) : a->axis - b->axis;
 }
 
+/* Those of a line along the grid need no shift. */
+static void SetCorners(const BarrierTerm *term, const Passage *passage, SlipCorner corners[2])
+{
+  const Case   *c          = term->on->c;
+  const double *n          = passage->normal;
+  const bool    has_height = c->barriers[passage->barrier].kind == CREST_HEIGHT;
+
+  for (int end = 0; end < 2; end++) {
+    const int    at[2]    = {passage->above[0] + end * passage->axis, passage->above[1] + end * (1 - passage->axis)};
+    const double distance = (GridCoordinate(&c->grid, 0, at[0]) - passage->at[0]) * n[0] +
+                            (GridCoordinate(&c->grid, 1, at[1]) - passage->at[1]) * n[1];
+
+    corners[end] =
+        (SlipCorner){StairCornerOf(at, n, n[0] * n[1] != 0 ? distance : 0), has_height ? INFINITY : passage->crest,
+                     has_height ? passage->crest : INFINITY, INFINITY};
+  }
+}
+
 PetscErrorCode BarriersTrace(BarrierTerm *term)
 {
   const Case *c = term->on->c;
@@ -106,5 +124,7 @@ PetscErrorCode BarriersTrace(BarrierTerm *term)
     }
   }
   qsort(term->passages, (size_t)term->passage_count, sizeof *term->passages, AlongLines);
+  PetscCall(ArenaAllocate(term->on->arena, 2 * (size_t)term->passage_count * sizeof *term->corners, &term->corners));
+  for (ptrdiff_t k = 0; k < term->passage_count; k++) SetCorners(term, &term->passages[k], &term->corners[2 * k]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

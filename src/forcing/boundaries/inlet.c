@@ -23,7 +23,7 @@ static InletCell DescribeCell(const Inlet *inlet, const Grid *grid, const Scheme
   const EdgeFace *edge   = &face->edge,
                  ends[2] = {SegmentFace(grid, segment, 0), SegmentFace(grid, segment, inlet->cells - 1)};
   const Metric metric    = MetricAt(scheme->patch, face->cell);
-  InletCell    cell      = {.aperture = Aperture(scheme->patch, face->cell, edge->axis, edge->side) * FaceCosine(edge) *
+  InletCell    cell      = {.aperture = Aperture(scheme->patch, face->cell, edge->axis, edge->side) * edge->share *
                                         (scheme->spacing[1 - edge->axis] / inlet->width),
                             .bed    = scheme->patch->bed[face->cell],
                             .gamma2 = Gamma2(&metric),

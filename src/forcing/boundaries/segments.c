@@ -168,7 +168,7 @@ static void DescribePlace(const Grid *grid, const Segment *segment, char text[],
     return;
   }
   for (const EdgeFace *face = segment->faces; face < segment->faces + segment->last; face++)
-    length += FaceCosine(face) * grid->spacing[1 - face->axis];
+    length += face->share * grid->spacing[1 - face->axis];
   const int *middle = segment->faces[segment->last / 2].cell;
   (void)snprintf(text, size, "%.4g m of the edge about x = %.10g, y = %.10g", length,
                  GridCoordinate(grid, 0, middle[0] + 0.5), GridCoordinate(grid, 1, middle[1] + 0.5));

@@ -138,8 +138,8 @@ static void ListFaces(Segments *term, OwnedFace walls[])
       const ptrdiff_t next = term->listed_count++;
 
       if (!walls) continue;
-      walls[next] =
-          (OwnedFace){k, {.axis = face / 2, .side = face % 2}, {.kind = FACE_INFLOW, .shear = term->forced->shear}, 0};
+      walls[next] = (OwnedFace){
+          k, {.axis = face / 2, .side = face % 2, .share = 1}, {.kind = FACE_INFLOW, .shear = term->forced->shear}, 0};
       walls[next].edge.normal[face / 2] = face % 2 ? 1 : -1;
       term->listed[next]                = (ListedFace){k, &walls[next]};
     }

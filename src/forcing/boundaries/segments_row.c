@@ -1,6 +1,6 @@
 /* Applies scheme/flux/boundary_flux.h to the faces of a row that belong to a boundary segment. A face takes the flux
-   along the normal of its segment, times the cosine between the two. So a staircase of faces passes what the line does,
-   and a uniform flow that crosses the line at a right angle is not disturbed. */
+   along the normal of its segment, times its share, which is the cosine between the two. So a staircase of faces passes
+   what the line does, and a uniform flow that crosses the line at a right angle is not disturbed. */
 #include "forcing/boundaries/segments.h"
 #include "scheme/cell.h"
 
@@ -28,11 +28,12 @@ static void GetInnerSide(const Row *row, int n, const OwnedFace *owned, InnerSid
 }
 
 /* The kernel turns a pressure along the face's own axis into a force. The part across that joins the momentum here. */
-static void PutOuterFlux(const Scheme *scheme, const Row *row, const InnerSide *inner, const OuterFlux *outer)
+static void PutOuterFlux(const Scheme *scheme, const Row *row, double length, const InnerSide *inner,
+                         const OuterFlux *outer)
 {
   const bool    layered = scheme->model.type == MODEL_REFERENCE;
   const int     n = ModelHighestMode(&scheme->model), axis = inner->axis;
-  const double *normal = inner->normal, share = normal[axis];
+  const double *normal = inner->normal, share = inner->outward * length;
   const Metric  metric = MetricAt(scheme->patch, inner->cell);
   double       *flux   = row->flux[axis][inner->outward > 0] + (inner->cell - row->first);
 
@@ -40,7 +41,7 @@ static void PutOuterFlux(const Scheme *scheme, const Row *row, const InnerSide *
   flux[RowAt(row, FLUX_MASS, 0)]   = share * outer->mass;
   flux[RowAt(row, FLUX_DEPTH, 0)] =
       layered ? fmax(inner->depth, outer->depth) : inner->depth; /* moments: where the face's path begins */
-  flux[RowAt(row, FLUX_PRESSURE, 0)] = share * share * outer->pressure / scheme->gravity[2];
+  flux[RowAt(row, FLUX_PRESSURE, 0)] = share * normal[axis] * outer->pressure / scheme->gravity[2];
   for (int m = 0; m <= n; m++) {
     const double across = layered || m == 0 ? normal[1 - axis] * outer->pressure : 0;
 
@@ -76,7 +77,7 @@ double SegmentsSetFluxes(const void *data, const Row *row)
 
     GetInnerSide(row, ModelHighestMode(&scheme->model), owned, &inner);
     BoundaryFlux(scheme, &owned->face, &inner, &outer);
-    PutOuterFlux(scheme, row, &inner, &outer);
+    PutOuterFlux(scheme, row, owned->edge.share, &inner, &outer);
     rate = fmax(rate, outer.fastest / scheme->spacing[inner.axis]);
   }
   return rate;

@@ -16,7 +16,7 @@ typedef struct {
 /* H nu / dx^2 on one face of each cell. It is 0 at a dry cell, at a barrier and at a side of the domain. */
 typedef struct {
   Real between_cells;
-  Real to_image; /* at a wall, for the velocity towards it: twice the cell's own */
+  Real to_image; /* at a wall along the face, for the velocity towards it: twice the cell's own */
   Real metric;   /* G along the axis */
 } ViscousFace;
 
@@ -34,7 +34,8 @@ INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, i
   return (ViscousFace){
       Where(IsWet(scheme, Min(h, Get(other, CELL_DEPTH))) & Not(HasBarrier(scheme, Neighbour(rows, side, i), axis)),
             scale * mu),
-      Where(IsWall(Get(other, CELL_KIND)), (2 * scale) * (nu * h * Gamma2(&own))),
+      Where(IsWall(Get(other, CELL_KIND)) & Not(IsBehindCut(Get(other, CELL_KIND))),
+            (2 * scale) * (nu * h * Gamma2(&own))),
       IsTerrain(scheme) ? 0.5 * (MetricAlong(&own, axis) + MetricAlong(&beside, axis)) : Splat(1)};
 }
 

@@ -1,6 +1,6 @@
 /* Boundaries along lines. Each takes faces between whole cells and the outside, so the cells that a solid cuts along it
    leave the domain. */
-#include "mesh/contour.h"
+#include "mesh/edge/along_line.h"
 #include "mesh/geometry.h"
 
 /* A line may lie so many cells from the edge, or this share of its length. */
@@ -25,7 +25,7 @@ static PetscErrorCode FindFaces(Edges *e, const Segment *segment, const Line *li
   double      distance;
 
   PetscFunctionBegin;
-  PetscCall(ContourAlongLine(e->domain, line, &e->scratch, faces, count, &distance));
+  PetscCall(EdgeAlongLine(e->domain, line, &e->scratch, faces, count, &distance));
   PetscCheck(distance <= fmax(NEAR_CELLS * fmax(grid->spacing[0], grid->spacing[1]), NEAR_SHARE * LineLength(line)),
              e->domain->comm, PETSC_ERR_USER_INPUT,
              "%s: the line from x = %.10g, y = %.10g runs along no edge of the domain. Draw it along a side of the "
@@ -72,16 +72,6 @@ static PetscErrorCode OpenWalls(Edges *e, const Segment *segment)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool HasFace(const Segment *segment, const EdgeFace *face)
-{
-  for (const EdgeFace *own = segment->faces; own && own < segment->faces + segment->last; own++) {
-    if (own->cell[0] == face->cell[0] && own->cell[1] == face->cell[1] && own->axis == face->axis &&
-        own->side == face->side)
-      return true;
-  }
-  return false;
-}
-
 /* Sets the kind of the cell beyond the face. Between two lines, one that is forced keeps that. */
 static PetscErrorCode Claim(Edges *e, const Segment *segment, const EdgeFace *face)
 {
@@ -119,12 +109,12 @@ static PetscErrorCode AddLine(Edges *e, Segment *segment, const Line *line)
   for (const EdgeFace *face = faces; face < faces + count; face++) {
     const Segment *owner = e->c->segments;
 
-    while (owner <= segment && !HasFace(owner, face)) owner++;
+    while (owner <= segment && !SegmentHasFace(owner, face)) owner++;
     if (owner < segment) rival = owner;
     shared += owner < segment;
     if (owner <= segment) continue;
     PetscCall(Claim(e, segment, face));
-    if (FaceCosine(face) > 1e-9) segment->faces[segment->last++] = *face;
+    if (face->share > 1e-9) segment->faces[segment->last++] = *face;
   }
   PetscCheck(shared <= SHARED_FACES && segment->last > 0, e->domain->comm, PETSC_ERR_USER_INPUT,
              "%s: these lines take the same part of the edge as those at %s", segment->place, rival->place);

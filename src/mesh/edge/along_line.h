@@ -1,4 +1,4 @@
-/* The stretch of the domain's edge that a line stands for. The edge is a contour of faces. A line takes the nearest
+/* The stretch of the domain's edge that a line stands for. A line takes the nearest
    pieces of it that run along it, as far as they lie abreast of it; so it may be drawn roughly, and beyond the banks.
  */
 #pragma once
@@ -7,5 +7,5 @@
 
 /* Collective. Every rank gets the faces in their order along the line, and their least distance from it, which is
    infinite if there are none. */
-PetscErrorCode ContourAlongLine(const Domain *domain, const Line *line, Arena *arena, EdgeFace **faces, int *count,
-                                double *distance);
+PetscErrorCode EdgeAlongLine(const Domain *domain, const Line *line, Arena *arena, EdgeFace **faces, int *count,
+                             double *distance);

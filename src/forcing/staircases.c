@@ -1,0 +1,99 @@
+/* Applies slip.h to the oblique walls that a raster gives. */
+#include "forcing/slip.h"
+
+typedef struct {
+  ptrdiff_t       cell;
+  const EdgeFace *edge;
+} WallFace;
+
+typedef struct {
+  const TermSetting *on;
+  SlipCorner        *corners;
+  Slip               slip;
+  WallFace          *faces; /* in the order of the patch */
+  ptrdiff_t          count;
+} Term;
+
+static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+{
+  Term *term;
+
+  PetscFunctionBegin;
+  if (!MayHaveStaircases(setting->c)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
+  term->on = setting;
+  *data    = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeOutline(Term *term)
+{
+  const Outline *outline = &term->on->c->outline;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(term->on->arena, (size_t)outline->corners * sizeof *term->corners, &term->corners));
+  PetscCall(ArenaAllocate(term->on->arena, (size_t)outline->faces * sizeof *term->faces, &term->faces));
+  for (int k = 0; k < outline->corners; k++)
+    term->corners[k] = (SlipCorner){outline->corner[k], INFINITY, INFINITY, INFINITY};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int InPatchOrder(const void *first, const void *second)
+{
+  const WallFace *a = first, *b = second;
+
+  return (a->cell > b->cell) - (a->cell < b->cell);
+}
+
+static PetscErrorCode Place(void *data, const Migration *migration)
+{
+  Term          *term    = data;
+  const Outline *outline = &term->on->c->outline;
+  const Box     *box     = &term->on->domain->box;
+
+  PetscFunctionBegin;
+  if (!migration) PetscCall(TakeOutline(term));
+  PetscCall(SlipPlace(term->on, term->corners, outline->corners, &term->slip));
+  term->count = 0;
+  for (const EdgeFace *face = outline->face; face < outline->face + outline->faces; face++) {
+    if (BoxHolds(box, face->cell[0], face->cell[1]))
+      term->faces[term->count++] = (WallFace){BoxIndex(box, face->cell[0], face->cell[1]), face};
+  }
+  qsort(term->faces, (size_t)term->count, sizeof *term->faces, InPatchOrder);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static Entries FacesOfRow(const Term *term, const Region *region, int j)
+{
+  return EntriesOfRow(term->faces, term->count, sizeof *term->faces, &term->on->domain->patch, region, j);
+}
+
+static bool ActsOn(const void *data, const Region *region, int j)
+{
+  const Term *term = data;
+
+  return term->on->c->outline.corners > 0 &&
+         (HasEntries(FacesOfRow(term, region, j)) ||
+          HasEntries(SlipFacesOfRow(&term->slip, &term->on->domain->patch, region, j)));
+}
+
+static double SetFluxes(const void *data, const Row *row)
+{
+  const Term   *term   = data;
+  const Scheme *scheme = term->on->scheme;
+  const Entries walls  = FacesOfRow(term, row->region, row->j);
+  const int     lines  = FluxLines(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model));
+
+  for (const WallFace *face = term->faces + walls.first; face < term->faces + walls.last; face++) {
+    const int i = (int)(face->cell - row->first), axis = face->edge->axis, side = face->edge->side;
+
+    if (row->cells[RowAt(row, CELL_DEPTH, i)] <= scheme->dry_depth) continue;
+    for (int line = FLUX_MASS; line < lines; line++) row->flux[axis][side][RowAt(row, line, i)] = 0;
+    AddWallFlux(scheme, row, i, axis, side, face->edge->normal, 1);
+  }
+  SlipAddFluxes(scheme, &term->slip, row);
+  return 0;
+}
+
+const TermType Staircases = {
+    .create = Create, .place = Place, .row = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes}};

@@ -1,0 +1,86 @@
+#include "mesh/edge/contour.h"
+
+#include "mesh/groups.h"
+
+static Link LinkOf(const Grid *grid, const EdgeFace *face)
+{
+  static const int ends[4][2][2] = {{{0, 1}, {0, 0}}, {{1, 0}, {1, 1}}, {{0, 0}, {1, 0}}, {{1, 1}, {0, 1}}};
+  Link             link          = {.face = *face};
+
+  for (int end = 0; end < 2; end++) {
+    const int *offset = ends[2 * face->axis + face->side][end];
+
+    link.corner[end] = (face->cell[1] + offset[1]) * (grid->cells[0] + (int64_t)1) + face->cell[0] + offset[0];
+  }
+  return link;
+}
+
+/* Those of this rank. Only counts if `links` is NULL. */
+static int FindLinks(const Domain *domain, FaceFilter wanted, const void *context, Link links[])
+{
+  const Patch *patch = &domain->patch;
+  int          count = 0;
+
+  for (int j = 0; j < patch->ny; j++) {
+    for (int i = 0; i < patch->nx; i++) {
+      const ptrdiff_t k = PatchIndex(patch, i, j);
+
+      for (int f = 0; patch->kind[k] == CELL_INSIDE && f < 4; f++) {
+        if (patch->kind[PatchNeighbour(patch, i, j, f)] == CELL_INSIDE) continue;
+        const EdgeFace face = {{domain->box.start[0] + i, domain->box.start[1] + j}, f / 2, f % 2, {0, 0}, 0};
+
+        if (!wanted(context, k, &face)) continue;
+        if (links) links[count] = LinkOf(domain->grid, &face);
+        count++;
+      }
+    }
+  }
+  return count;
+}
+
+static int ByFirstCorner(const void *a, const void *b)
+{
+  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+static int ByCorners(const void *a, const void *b)
+{
+  return ByFirstCorner(a, b) ? ByFirstCorner(a, b) : ByFirstCorner((const int64_t *)a + 1, (const int64_t *)b + 1);
+}
+
+/* Where two cells of the domain touch only at a corner, two faces start there, and each chain stays with its cell. */
+static void Join(const Contour *contour)
+{
+  Link *first = contour->link, *end = first + contour->count;
+
+  for (Link *link = first; link < end; link++) {
+    Link *found = bsearch(&link->corner[1], first, (size_t)contour->count, sizeof *first, ByFirstCorner), *next = found;
+
+    for (int step = -1; found && step <= 1; step += 2) {
+      if ((step < 0 ? found > first : found + 1 < end) && found[step].corner[0] == found->corner[0] &&
+          !memcmp(found[step].face.cell, link->face.cell, sizeof link->face.cell))
+        next = found + step;
+    }
+    if (!next || next->beside[0]) continue;
+    link->beside[1] = next;
+    next->beside[0] = link;
+  }
+}
+
+PetscErrorCode ContourGather(const Domain *domain, FaceFilter wanted, const void *context, Arena *arena,
+                             Contour *contour)
+{
+  int own = FindLinks(domain, wanted, context, NULL), end;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT, MPI_SUM, domain->comm));
+  PetscCallMPI(MPI_Allreduce(&own, &contour->count, 1, MPI_INT, MPI_SUM, domain->comm));
+  const size_t bytes = (size_t)contour->count * sizeof *contour->link;
+  PetscCall(ArenaAllocate(arena, bytes, &contour->link));
+  if (own > 0) (void)FindLinks(domain, wanted, context, contour->link + (end - own));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, contour->link, (int)(bytes / sizeof(uint64_t)), MPI_UINT64_T, MPI_BOR, domain->comm));
+  qsort(contour->link, (size_t)contour->count, sizeof *contour->link, ByCorners);
+  Join(contour);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

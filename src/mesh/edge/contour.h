@@ -1,0 +1,22 @@
+/* A part of the edge of the domain, as chains of faces. Every rank holds all of it, in the same order. */
+#pragma once
+
+#include "mesh/domain.h"
+
+typedef struct Link {
+  int64_t      corner[2]; /* at which the face starts and ends, with the domain on its left; counted row by row */
+  EdgeFace     face;      /* its normal is 0 */
+  struct Link *beside[2]; /* the one before and the one after, or NULL */
+} Link;
+
+typedef struct {
+  Link *link;
+  int   count;
+} Contour;
+
+/* Whether a face of the patch's cell k is wanted */
+typedef bool (*FaceFilter)(const void *context, ptrdiff_t k, const EdgeFace *face);
+
+/* Collective */
+PetscErrorCode ContourGather(const Domain *domain, FaceFilter wanted, const void *context, Arena *arena,
+                             Contour *contour);
