@@ -82,7 +82,7 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   char        where[96];
 
   (void)snprintf(where, sizeof where, "%.6g mm in all, on %.6g %s",
-                 SeriesFit(term->intensity, 0, c->end_time).mean * c->end_time / 3600, term->area, AreaUnit(&c->grid));
+                 SeriesMeanOfRun(term->intensity, c->end_time) * c->end_time / 3600, term->area, AreaUnit(&c->grid));
   return TermViewSeries(viewer, "rain", where, term->intensity, " mm/h", c->end_time);
 }
 

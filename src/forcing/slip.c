@@ -83,22 +83,33 @@ double RecordVelocity(const Scheme *scheme, const Row *row, const double *record
   return ColumnMean(true, n, w);
 }
 
-/* What the two cells [lower, upper] send through one sliver. Each sends what moves towards the other, over the depth
-   that they share below the crest. A rise of the bed blocks only as far as the surface does not follow it. */
-static void SliverFlux(const Scheme *scheme, const SlipFace *face, const double h[2], const double u[2][2],
-                       double mass[2])
+typedef struct {
+  double mass[2];     /* that the cells [lower, upper] send */
+  double pressure[2]; /* over g, on the cell that sees the face, along either axis */
+} Sliver;
+
+/* Each cell sends what moves towards the other, over the depth that they share below the crest. A rise of the bed
+   blocks only as far as the surface does not follow it. The sender does the work of lifting that water, or a
+   circulation would grow from nothing. An even layer on a slope is exempt, since friction holds it. */
+static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const double h[2], const double u[2][2])
 {
   const double *bed = scheme->patch->bed, lower = bed[face->side ? face->cell : face->other],
                upper = bed[face->side ? face->other : face->cell];
-  const double slope = (upper - lower) - scheme->tilt[face->axis], rise = slope - Minmod(slope, slope + (h[1] - h[0]));
-  const double top   = Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height);
-  const double depth = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
+  const double slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
+  const double rise   = slope - Minmod(slope, d_surface),
+               lift   = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
+  const double top    = Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height);
+  const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
+  Sliver       sliver = {0};
 
-  for (int k = 0; k < 2; k++) {
+  for (int k = 0; depth > scheme->dry_depth && k < 2; k++) {
     const double speed = u[k][0] * face->shift[0] + u[k][1] * face->shift[1];
 
-    mass[k] = depth > scheme->dry_depth ? depth * (k ? Negative(speed) : Positive(speed)) : 0;
+    sliver.mass[k] = depth * (k ? Negative(speed) : Positive(speed));
   }
+  for (int a = 0; sliver.mass[1 - face->side] != 0 && a < 2; a++)
+    sliver.pressure[a] = (face->side ? depth : -depth) * lift * face->shift[a];
+  return sliver;
 }
 
 /* A face may have a corner at both ends. They are summed first, so that a mirror image gives the same bits. */
@@ -107,25 +118,33 @@ void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
   const Entries   entries = SlipFacesOfRow(slip, scheme->patch, row->region, row->j);
   const SlipFace *end     = slip->face + entries.last;
   const int       n       = ModelHighestMode(&scheme->model);
+  const bool      layered = scheme->model.type == MODEL_REFERENCE;
 
   for (const SlipFace *face = slip->face + entries.first; face < end; face++) {
     const int     i = (int)(face->cell - row->first), axis = face->axis, side = face->side;
     const double *cell[2] = {row->along[axis][side - 1] + i, row->along[axis][side] + i};
     const double  h[2]    = {cell[0][RowAt(row, CELL_DEPTH, 0)], cell[1][RowAt(row, CELL_DEPTH, 0)]};
-    double       *flux = row->flux[axis][side] + i, u[2][2], mass[2], more[2] = {0, 0};
+    double       *flux    = row->flux[axis][side] + i, u[2][2];
 
     if (Min(h[0], h[1]) <= scheme->dry_depth) continue;
     for (int k = 0; k < 4; k++) u[k / 2][k % 2] = RecordVelocity(scheme, row, cell[k / 2], k % 2);
-    SliverFlux(scheme, face, h, (const double(*)[2])u, mass);
-    if (face + 1 < end && face[1].cell == face->cell && face[1].axis == axis && face[1].side == side)
-      SliverFlux(scheme, ++face, h, (const double(*)[2])u, more);
-    for (int k = 0; k < 2; k++) mass[k] += more[k];
+    const Metric metric  = MetricAt(scheme->patch, face->cell);
+    const bool   both    = face + 1 < end && face[1].cell == face->cell && face[1].axis == axis && face[1].side == side;
+    const Sliver first   = SliverFlux(scheme, face, h, (const double(*)[2])u),
+                 second  = both ? SliverFlux(scheme, ++face, h, (const double(*)[2])u) : (Sliver){0};
+    const double mass[2] = {first.mass[0] + second.mass[0], first.mass[1] + second.mass[1]};
+    const double pressure[2] = {first.pressure[0] + second.pressure[0], first.pressure[1] + second.pressure[1]};
+
     flux[RowAt(row, FLUX_MASS, 0)] += mass[0] + mass[1];
     for (int v = 0; v < 2 * (n + 1); v++)
       flux[RowAt(row, FLUX_MOMENTUM + v, 0)] +=
           mass[0] * cell[0][RowAt(row, CELL_VELOCITY + v, 0)] + mass[1] * cell[1][RowAt(row, CELL_VELOCITY + v, 0)];
-    for (int m = 0; scheme->model.type == MODEL_REFERENCE && m <= n; m++)
-      flux[RowAt(row, LayerMassLine(n, m), 0)] += mass[0] + mass[1];
+    for (int m = 0; m <= (layered ? n : 0); m++) {
+      for (int a = 0; a < 2; a++)
+        flux[RowAt(row, ModeLine(FLUX_MOMENTUM, n, 0, a, m), 0)] +=
+            scheme->gravity[2] * MetricTimes(&metric, pressure, a);
+      if (layered) flux[RowAt(row, LayerMassLine(n, m), 0)] += mass[0] + mass[1];
+    }
   }
 }
 

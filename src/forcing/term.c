@@ -29,7 +29,7 @@ PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char 
                    table->time[table->rows - 1]);
   if (series->settled == 0) return ViewLine(viewer, label, "%s: %.10g%s%s", where, SeriesAt(series, 0), unit, rows);
   return ViewLine(viewer, label, "%s: %.10g%s at first, %.10g on average, %.10g at the end%s", where,
-                  SeriesAt(series, 0), unit, SeriesFit(series, 0, end_time).mean, SeriesAt(series, end_time), rows);
+                  SeriesAt(series, 0), unit, SeriesMeanOfRun(series, end_time), SeriesAt(series, end_time), rows);
 }
 
 double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted)

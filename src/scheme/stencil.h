@@ -52,6 +52,12 @@ INLINE Real RiseBeyond(double dry_depth, Real depth, Real d_surface, Real d_bed)
   return Where(Greater(depth, Splat(dry_depth)) & Follows(d_surface, d_bed, FOLLOWS_BED), Minmod(d_surface, d_bed));
 }
 
+/* Only an even layer goes on sloping behind an oblique wall. A pool against it would never come to rest. */
+INLINE Mask IsPoolAtWall(Real kind, Real h, Real d_depth)
+{
+  return IsBehindCut(kind) & Greater(Abs(d_depth), RESOLVED_CHANGE * h);
+}
+
 /* Beyond an inflow, a level or a normal depth, a smooth flow goes on in a straight line. A copy would leave the cell
    beside the boundary of first order. */
 INLINE void ExtrapolatePastForcedFace(Pair kind, Stencil *s)
@@ -73,8 +79,10 @@ INLINE void SetGhostCells(double dry_depth, Pair kind, Real u, Stencil *s)
   const Mask open_lower = IsOpen(kind.lower, -u) | IsBehindCut(kind.lower),
              open_upper = IsOpen(kind.upper, u) | IsBehindCut(kind.upper);
   const Mask lower = IsOutside(kind.lower), upper = IsOutside(kind.upper);
-  const Real from_upper = Where(open_lower, RiseBeyond(dry_depth, s->depth.upper, s->d_surface.upper, s->d_bed.upper));
-  const Real from_lower = Where(open_upper, RiseBeyond(dry_depth, s->depth.lower, s->d_surface.lower, s->d_bed.lower));
+  const Mask goes_lower = open_lower & Not(IsPoolAtWall(kind.lower, s->h, s->d_depth.upper)),
+             goes_upper = open_upper & Not(IsPoolAtWall(kind.upper, s->h, s->d_depth.lower));
+  const Real from_upper = Where(goes_lower, RiseBeyond(dry_depth, s->depth.upper, s->d_surface.upper, s->d_bed.upper));
+  const Real from_lower = Where(goes_upper, RiseBeyond(dry_depth, s->depth.lower, s->d_surface.lower, s->d_bed.lower));
 
   s->at_boundary    = true;
   s->outside[LOWER] = lower;

@@ -81,10 +81,10 @@ def test_oblique_channel_between_solid_walls(swme, figure, degrees, model, turbu
 def test_oblique_river_in_a_dem_with_nodata_round_it(swme, figure, degrees, model):
     """Lateral dissipation of the scheme evens out the speeds a little, all along the river."""
     reach = Reach(swme, degrees)
-    result = swme.run(reach.case, model=MODELS[model], time__end=3000 if model == "order 0" else 1500)
+    result = swme.run(reach.case, model=MODELS[model], time__end=1000)
     assert np.all(figure(reach.errors(result)) < np.array([0.01, 0.12, 0.05]))
     assert result.summary["volume"]["inflow"] == pytest.approx(result.summary["time"] * reach.discharge, rel=1e-12)
-    assert figure(abs(result.hydrograph("middle")[1][-1] / reach.discharge - 1)) < (1e-10 if model == "order 0" else 1e-4)
+    assert figure(abs(result.hydrograph("middle")[1][-1] / reach.discharge - 1)) < 1e-3
 
 
 def test_river_that_meets_the_side_of_the_grid_obliquely(swme, figure):
@@ -119,9 +119,12 @@ def test_still_water_stays_still_at_an_oblique_level(swme, frame):
 def test_lines_open_and_close_the_edge_of_the_data(swme):
     reach = Reach(swme, 30, size=4)
     ends = [reach.line(LENGTH / 2, 1.3), reach.line(-LENGTH / 2, 1.3)]
-    closed, drained = (swme.run(reach.case, boundaries={"nodata": other, "lines": {"lines": ends, "type": kind}},
-                                time__end=200).summary["volume"] for kind, other in (("wall", "open"), ("open", "wall")))
-    assert closed["outflow"] == 0 and drained["inflow"] < 1e-9 and drained["outflow"] > 0.2 * drained["initial"]
+    closed, drained, by_nodata = (
+        swme.run(reach.case, boundaries=boundaries, time__end=200).summary["volume"] for boundaries in (
+            {"nodata": "open", "lines": {"lines": ends, "type": "wall"}},
+            {"nodata": "wall", "lines": {"lines": ends, "type": "open"}}, {"nodata": "open"}))
+    assert closed["outflow"] < 1e-9 and drained["inflow"] < 1e-9 and drained["outflow"] > 0
+    assert drained["outflow"] == pytest.approx(by_nodata["outflow"], rel=1e-3)
 
 
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])

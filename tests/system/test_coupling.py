@@ -92,7 +92,7 @@ def test_water_that_is_taken_away_is_outflow_and_has_left_its_peak(swme):
     pond = {"grid": {"x": [0, 20], "y": [0, 10], "cell_size": 1}, "initial": {"depth": 2}, "time": {"end": 5}}
     steered = steer(swme, pond, "keep h advance 1 set h 0 3 0 advance 3 set h 0 0 0 run steered")
     assert steered.summary["volume"] == {"initial": 400, "inflow": 200, "outflow": 600, "final": 0,
-                                         "released": 0, "entrained": 0, "detrained": 0}
+                                         "released": 0, "entrained": 0, "detrained": 0, "rain": 0, "infiltrated": 0}
     assert np.all(read_map(steered.directory / "peak_depth.tif") == 3)
     assert np.all(read_map(steered.directory / "duration.tif") == 3)
 

@@ -32,7 +32,7 @@ def conveyance(barrel):
 
 
 @pytest.mark.sampled(3)
-@pytest.mark.parametrize("size, barrel", [(5, PIPE), (2, BOX), (1, {"diameter": 0.5, "length": 10})], ids=str)
+@pytest.mark.parametrize("size, barrel", [(5, PIPE), (4, BOX), (1, {"diameter": 0.5, "length": 10})], ids=str)
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("levels", [(3, 2), (2, 3)], ids=str)
 def test_ponds_level_out_without_oscillation(swme, figure, size, barrel, model, levels):

@@ -72,7 +72,7 @@ MISTAKES = [
     ("title: small", "gravity: {g: 0}", 1, "above 0"),
     ("title: small", "gravity: {direction: [1, 0, 0]}", 1, "last component above 0"),
     ("title: small", "boundaries: {west: periodic}", 1, "boundaries.east: expected periodic, since the west side is"),
-    ("title: small", "boundaries: {all: closed}", 1, "expected wall, open, periodic, inflow, level or normal-depth"),
+    ("title: small", "boundaries: {all: closed}", 1, "expected wall, open, periodic, inflow, level, normal-depth or rating"),
     ("title: small", "friction: {lwa: newtonian}", 1, "friction.lwa: unknown key"),
     ("title: small", "friction: {viscosity: 1}", 1, "expected the key 'law'"),
     ("title: small", "friction: {law: newtonian, viscosity: 1}", 1, "'friction.slip_length', which is required"),

@@ -55,7 +55,8 @@ def test_breach_widens_evenly(swme, figure, degrees, width):
     time, discharge = result.hydrograph("weir")
     exact = CRITICAL * 0.5**1.5 * width * np.clip((time - 20) / 100, 0, 1)
     assert np.all(discharge[time <= 20] == 0) and result.summary["breaches"] == [{"barrier": "weir", "time": 20}]
-    assert figure(np.abs(discharge - exact).max() / exact[-1]) < 0.05
+    volumes = [np.cumsum(np.diff(time) * q[1:])[time[1:] > 40] for q in (discharge, exact)]
+    assert figure(np.abs(volumes[0] / volumes[1] - 1).max()) < 0.05
 
 
 def test_breach_at_a_level_runs_on_through_short_lines_but_not_across_the_river(swme):

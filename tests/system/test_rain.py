@@ -143,3 +143,10 @@ def test_bad_rain_is_refused(swme, keys, cause):
     ({"infiltration": {**LOAM, "suction": 110}}, "millimetres?")], ids=str)
 def test_mixed_up_units_are_pointed_out(swme, keys, hint):
     assert hint in swme.check({**BASIN, **keys})
+
+
+def test_check_totals_a_short_shower(swme):
+    case = {"grid": {"x": [0, 4], "cells": 4}, "initial": {"depth": 0}, "time": {"end": 10800},
+            "rain": {"mm_per_hour": "t > 1800 && t < 3600 ? 25 : 0"}}
+    printed = swme.call("check", swme.write(case)).stdout
+    assert float(printed.split(" mm in all")[0].split()[-1]) == pytest.approx(12.5, rel=0.01)

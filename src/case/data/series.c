@@ -73,6 +73,11 @@ LinearFit SeriesFit(Series *series, double time, double dt)
                      before * after > 0 ? 2 * (fabs(before) < fabs(after) ? before : after) / dt : 0};
 }
 
+double SeriesMeanOfRun(Series *series, double end)
+{
+  return end > 0 && series->table.rows > 1 ? TableMean(&series->table, 0, end) : SeriesAt(series, 0);
+}
+
 bool SeriesIsOverstepped(Series *series, double time, double dt)
 {
   const Table *samples = &series->table;

@@ -39,6 +39,9 @@ typedef struct {
 /* It has the series' own mean, so that every integrator of second order or more lets in the exact volume. */
 LinearFit SeriesFit(Series *series, double time, double dt);
 
+/* From t = 0. That of a formula comes from its samples, since the rule for one step would miss a pulse. */
+double SeriesMeanOfRun(Series *series, double end);
+
 /* Whether a step is so long that its trend would overlook something that the samples of a formula show */
 bool SeriesIsOverstepped(Series *series, double time, double dt);
 

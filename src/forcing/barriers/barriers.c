@@ -146,6 +146,25 @@ static double *FluxLine(const FaceInRow *f, int line)
   return &f->row->flux[f->axis][f->face->side][RowAt(f->row, line, f->i)];
 }
 
+/* Behind the crest, the pressure of F_face pushes along the axis, and F_wall holds back along the normal of the line.
+   In a steady flow the two must cancel. So for the discharge that is fed to the cell and moves on, F_wall is turned. */
+static void TurnWallFlux(const FaceInRow *f, const Bank *own, double fed)
+{
+  const int     n      = ModelHighestMode(&f->scheme->model);
+  const double *normal = f->face->passage->normal, axis[2] = {f->axis == 0, f->axis == 1};
+  const double  force  = fed * sqrt(f->scheme->gravity[2] * own->h);
+  const double  across = copysign(1, normal[f->axis]) / sqrt(MetricOfDirection(&own->metric, normal)),
+               along   = 1 / sqrt(MetricOfDirection(&own->metric, axis));
+
+  for (int a = 0; a < 2; a++) {
+    const double turned =
+        force * (across * MetricTimes(&own->metric, normal, a) - along * MetricTimes(&own->metric, axis, a));
+
+    for (int m = 0; m <= (f->scheme->model.type == MODEL_REFERENCE ? n : 0); m++)
+      *FluxLine(f, ModeLine(FLUX_MOMENTUM, n, 0, a, m)) += turned;
+  }
+}
+
 /* The cell's own flux is that of a plug, which carries each mode with the mass. It is the face's share of what the
    cell carries across the line. */
 static void Narrow(const FaceInRow *f, const Bank *own, double open)
@@ -162,6 +181,8 @@ static void Narrow(const FaceInRow *f, const Bank *own, double open)
     *FluxLine(f, FLUX_MOMENTUM + v) += weight.own * discharge * f->row->cells[RowAt(f->row, CELL_VELOCITY + v, f->i)];
   for (int m = 0; layered && m <= n; m++) *FluxLine(f, LayerMassLine(n, m)) += weight.own * discharge;
   AddWallFlux(f->scheme, f->row, f->i, f->axis, f->face->side, normal, weight.wall);
+  const double inward = f->face->side ? -1 : 1, fed = fmin(inward * open * mass, inward * discharge);
+  if (fed > 0) TurnWallFlux(f, own, weight.wall * fed);
 }
 
 static double VolumeRate(const FaceInRow *f, const Bank *own)
@@ -186,7 +207,7 @@ static double SetFluxes(const void *data, const Row *row)
                                (int)(face->cell - row->first),
                                face->passage->axis,
                                face->crest,
-                               term->on->c->barriers[face->passage->barrier].efficiency};
+                               term->on->c->barriers[face->passage->barrier].efficiency * face->passage->stretch};
 
     if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
         scheme->dry_depth)

@@ -20,6 +20,7 @@ typedef struct {
   double             distance, at[2]; /* along the line, and the place */
   double             crest;           /* the elevation, or the height */
   double             normal[2];       /* to the right of the line */
+  double             stretch;         /* the length of line that it stands for, over its own share */
   const BreachState *breach;          /* the nearest that may reach it, or NULL */
   double             from_breach;     /* along the line, from the middle of that to the middle of the face */
 } Passage;

@@ -26,6 +26,25 @@ static double Position(const Grid *grid, int axis, double coordinate)
   return GridPosition(grid, axis, coordinate) - (0.5 + OFF_CENTRE[axis]);
 }
 
+/* Between the outermost centres and the side of the grid there are no links, so the last face takes the share of one
+   that the segment would cross there. */
+static double StretchAtSide(const Grid *grid, const Passage *passage, const double p[2], const double q[2])
+{
+  const int axis = passage->axis, other = 1 - axis;
+  double    stretch = 1;
+
+  for (int side = 0; side < 2; side++) {
+    if (passage->above[other] != (side ? grid->cells[other] - 1 : 0)) continue;
+    const double share = (GridCoordinate(grid, other, side * grid->cells[other]) - p[other]) / (q[other] - p[other]);
+    const double above = ceil(Position(grid, axis, p[axis] + fmin(fmax(share, 0), 1) * (q[axis] - p[axis])));
+
+    if (above != passage->above[axis])
+      stretch +=
+          fmin(fabs(passage->normal[other] * grid->spacing[axis] / (passage->normal[axis] * grid->spacing[other])), 1);
+  }
+  return stretch;
+}
+
 /* The links along `axis` that the segment k crosses. `start` has the numbers of the line, and the distance so far. */
 static void TraceSegment(BarrierTerm *term, const Passage *start, int k, int axis)
 {
@@ -51,6 +70,7 @@ static void TraceSegment(BarrierTerm *term, const Passage *start, int k, int axi
     here.crest     = CrestAt(barrier, line, k, share);
     here.normal[0] = (q[1] - p[1]) / length;
     here.normal[1] = (p[0] - q[0]) / length;
+    here.stretch   = StretchAtSide(grid, &here, p, q);
     Add(term, &here);
   }
 }
@@ -74,7 +94,7 @@ static void TracePoint(BarrierTerm *term, Passage here)
 static void TraceLine(BarrierTerm *term, int barrier, int number)
 {
   const Line *line  = &term->on->c->barriers[barrier].lines.line[number];
-  Passage     start = {.barrier = barrier, .line = number};
+  Passage     start = {.barrier = barrier, .line = number, .stretch = 1};
 
   if (term->on->c->grid.dimensions == 1) TracePoint(term, start);
   for (int k = 0; term->on->c->grid.dimensions == 2 && k + 1 < line->count; k++) {

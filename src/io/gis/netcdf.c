@@ -16,7 +16,7 @@ struct NetCdf {
   GDALExtendedDataTypeH type[2], text; /* double and single */
   GDALDimensionH        dimension[DIMENSIONS];
   GDALMDArrayH          axis[DIMENSIONS];
-  bool                  ok;
+  bool                  ok, own_mapping;
   int                   count;
   GDALMDArrayH          variable[];
 };
@@ -75,7 +75,49 @@ static void WriteCentres(NetCdf *file, const Grid *grid, int axis)
   CPLFree(centres);
 }
 
-/* GDAL describes the CRS in the terms of CF, in a variable to which the others refer. */
+static void SetNumber(NetCdf *file, GDALMDArrayH array, const char *name, double value)
+{
+  GDALAttributeH attribute = GDALMDArrayCreateAttribute(array, name, 0, NULL, file->type[0], NULL);
+
+  file->ok &= attribute && GDALAttributeWriteDouble(attribute, value);
+  if (attribute) GDALAttributeRelease(attribute);
+}
+
+/* For a projection that GDAL cannot put in the terms of CF. CF has terms for the Swiss one; any other has only its WKT.
+ */
+static void AddOwnMapping(NetCdf *file, OGRSpatialReferenceH crs, const char *wkt)
+{
+  static const char *const terms[][2] = {{"azimuth_of_central_line", SRS_PP_AZIMUTH},
+                                         {"latitude_of_projection_origin", SRS_PP_LATITUDE_OF_CENTER},
+                                         {"longitude_of_projection_origin", SRS_PP_LONGITUDE_OF_CENTER},
+                                         {"scale_factor_at_projection_origin", SRS_PP_SCALE_FACTOR},
+                                         {"false_easting", SRS_PP_FALSE_EASTING},
+                                         {"false_northing", SRS_PP_FALSE_NORTHING}};
+  const char              *projection = OSRGetAttrValue(crs, "PROJECTION", 0);
+  const bool               oblique = projection && !strcmp(projection, SRS_PT_HOTINE_OBLIQUE_MERCATOR_AZIMUTH_CENTER);
+  GDALMDArrayH             mapping = GDALGroupCreateMDArray(file->root, "crs", 0, NULL, file->type[1], NULL);
+
+  file->own_mapping = true;
+  file->ok &= mapping != NULL;
+  if (!mapping) return;
+  SetText(file, mapping, "crs_wkt", wkt);
+  SetText(file, mapping, "spatial_ref", wkt);
+  if (oblique) SetText(file, mapping, "grid_mapping_name", "oblique_mercator");
+  for (size_t k = 0; oblique && k < PETSC_STATIC_ARRAY_LENGTH(terms); k++)
+    SetNumber(file, mapping, terms[k][0], OSRGetNormProjParm(crs, terms[k][1], 0, NULL));
+  GDALMDArrayRelease(mapping);
+}
+
+/* The CRS is a variable to which the others refer. */
+static void SetCrs(NetCdf *file, GDALMDArrayH array, const char *wkt)
+{
+  OGRSpatialReferenceH crs = CrsFromText(wkt);
+
+  if (CrsIsLocated(crs) && !file->own_mapping && !GDALMDArraySetSpatialRef(array, crs)) AddOwnMapping(file, crs, wkt);
+  if (file->own_mapping) SetText(file, array, "grid_mapping", "crs");
+  CrsRelease(crs);
+}
+
 static void AddVariable(NetCdf *file, const NetCdfHeader *header, const NetCdfVariable *variable)
 {
   const int *cells   = header->grid->cells;
@@ -94,9 +136,7 @@ static void AddVariable(NetCdf *file, const NetCdfHeader *header, const NetCdfVa
   file->variable[file->count++] = array;
   SetText(file, array, "long_name", variable->meaning);
   SetText(file, array, "units", variable->unit);
-  OGRSpatialReferenceH crs = header->grid->crs ? CrsFromText(header->grid->crs) : NULL;
-  if (CrsIsLocated(crs)) file->ok &= GDALMDArraySetSpatialRef(array, crs) != 0;
-  CrsRelease(crs);
+  if (header->grid->crs) SetCrs(file, array, header->grid->crs);
 }
 
 PetscErrorCode NetCdfCreate(const char *directory, const char *name, const NetCdfHeader *header, int count,
