@@ -54,15 +54,15 @@ static inline double CriticalHeadSurplus(const void *context, double y)
   return (y - inlet->head) * section.top_width + 0.5 * section.area;
 }
 
-/* That of a circle lies above that of a box. The orifice takes over once the inlet is submerged. */
+/* The orifice takes over once the inlet is submerged. */
 static inline double InletControl(const Barrel *b, double g, double head)
 {
   const double D = b->height, orifice = b->contraction * SectionAtDepth(b, D).area *
                                         sqrt(2 * g * (fmax(head, D) - b->contraction * D));
   double y = 2 * head / 3;
 
-  if (b->round && y < D && head > 1e-4 * D)
-    y = FindRoot(CriticalHeadSurplus, &(CriticalInlet){b, head}, y, fmin(head, D));
+  if (b->round && head > 1e-4 * D)
+    y = FindRoot(CriticalHeadSurplus, &(CriticalInlet){b, head}, 0.5 * fmin(head, D), fmin(head, D));
   y = fmin(y, D);
   return fmin(SIDE_CONTRACTION * SectionAtDepth(b, y).area * sqrt(2 * g * (head - y)), orifice);
 }

@@ -29,7 +29,8 @@ def test_every_key_is_in_the_reference(swme):
 
 
 @pytest.mark.parametrize("key, value", [
-    *(("boundaries.west", {"type": kind}) for kind in ("wall", "inflow", "level", "normal-depth")),
+    *(("boundaries.west", {"type": kind}) for kind in ("wall", "inflow", "level", "normal-depth", "rating")),
+    ("sinks", {}), ("rain", {}), ("infiltration", {}), ("culverts", {}), ("pumps", {}),
     ("sources", {}), ("releases", {}), ("barriers", {}), ("entrainment", {}), ("forest", {}),
     ("initial.depth", {"polygons": "a"}), ("initial.depth", {"file": "a"}),
     ("sources", {"area": 1, "discharge": {"file": "a", "unknown": 1}})], ids=str)

@@ -326,6 +326,15 @@ def test_maps_that_a_checkpoint_lacks_count_from_its_time(swme, version):
     assert set(duration.ReadAsArray().ravel()) == {2, -9999}
 
 
+def test_stored_checkpoint_whose_lake_had_a_sea_round_it(swme):
+    """The level was 0 outside the polygons then, over a bed at -1 m. The run keeps the volume that it had."""
+    directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-2-surface", swme.directory / "stored"))
+    case = shutil.move(directory / "case.yaml", swme.directory)
+    shutil.move(directory / "lake.csv", swme.directory)
+    assert swme.run(Path(case)).summary["volume"]["final"] == pytest.approx(8)
+    assert swme.run(Path(case), "--restart", output=directory, time__end=1).summary["volume"]["final"] == pytest.approx(12)
+
+
 def test_stored_checkpoint_whose_release_left_nodata_out(swme):
     """One pixel of 1 m^2 filled its cell of 4 m^2 then. The run keeps the volume that it had."""
     directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-1-release", swme.directory / "stored"))

@@ -7,3 +7,4 @@ def test_formulas_work_and_rasters_are_refused(swme, cases):
     avalanche = swme.run(cases / "avalanche.yaml", time__end=0.1)
     assert "will write no maps" in avalanche.stdout and avalanche.summary["affected_area"] > 0
     assert "need GDAL" in swme.refusal(cases / "gully.yaml", bed={"file": str(ROOT / "tests/data/awkward/clean.asc")})
+    assert "GDAL" in swme.refusal(cases / "gully.yaml", output__netcdf=True)
