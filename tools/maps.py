@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from osgeo import gdal
 
@@ -52,7 +53,8 @@ def draw(terrain: Fields, maps: Fields, names: list[str], summary: dict[str, Any
         shown = maps["final_depth" if name == "final_depth" else "peak_depth"] >= summary["flow_depth"]
         draw_relief(axes, terrain)
         image = axes.imshow(np.where(shown, maps[name] / unit, np.nan), extent=extent, origin="lower", cmap=colours,
-                            interpolation="nearest", vmin=None if name == "peak_level" else 0)
+                            interpolation="nearest", norm=PowerNorm(0.5 if name == "peak_unit_discharge" else 1,
+                                                                    vmin=None if name == "peak_level" else 0))
         if released.any() and not released.all():
             axes.contour(terrain["x"], terrain["y"], released, [0.5], colors="white", linewidths=0.8)
         figure.colorbar(image, ax=axes, label=label, location="bottom", pad=0.01, aspect=16 if tall else 30)

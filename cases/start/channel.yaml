@@ -16,7 +16,7 @@ grid:
   y: [-12, 12]
   cell_size: 1
 
-# Piers and walls: where this exceeds 0.5. A formula or polygons give them their true shape, and a raster a staircase.
+# Piers and walls: where this exceeds 0.5. A formula or polygons give them their true shape; a raster fills whole cells.
 solid: 0
 
 initial:

@@ -139,7 +139,8 @@ def test_rating_holds_its_level(swme, figure, model, table, level):
 
 
 def test_rating_that_asks_too_much_is_a_free_overfall_and_one_that_ends_too_low_is_reported(swme):
-    case = {"grid": {"x": [0, 100], "cell_size": 1}, "initial": {"depth": 1}, "time": {"end": 10}, "model": {"order": 0}}
+    case = {"grid": {"x": [0, 100], "cell_size": 1}, "initial": {"depth": 1}, "time": {"end": 10},
+            "model": {"order": 0}}
     result = swme.run(case, boundaries__east={"type": "rating", "table": [[0, 0], [0.1, 50]]})
     assert result.summary["volume"]["outflow"] == pytest.approx(10 * 8 / 27 * np.sqrt(G), rel=0.01)
     assert result.stderr.count("above the last row of the rating") == 1

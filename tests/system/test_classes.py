@@ -24,7 +24,8 @@ def test_reprojected_classes_stay_within_their_values(swme):
     codes = 1 + 39 * (np.indices((60, 60)).sum(axis=0) % 2)
     use = write_raster(swme.directory / "use.tif", codes, 8.997, 46.997, 1e-4, 4326, gdal.GDT_Byte, nodata=None)
     grid = {"x": [499900, 500100], "y": [5205100, 5205300], "cell_size": 50, "crs": "EPSG:32632"}
-    assert swme.run(GRID, grid=grid, initial__depth={**use, "table": TABLE}).first["h"] == pytest.approx(3.515, rel=0.03)
+    first = swme.run(GRID, grid=grid, initial__depth={**use, "table": TABLE}).first
+    assert first["h"] == pytest.approx(3.515, rel=0.03)
 
 
 def test_classes_of_an_attribute_are_names_or_numbers(swme):
@@ -39,8 +40,10 @@ def test_classes_of_an_attribute_are_names_or_numbers(swme):
 
 
 @pytest.mark.parametrize("keys, cause", [
-    ({"table": {1: 0.03, 2: 0.1}}, "the table lacks the class 255, which"), ({"table": [1, 2]}, "a value for each class"),
-    ({"table": {"forest": 1}}, "the classes of a raster are numbers"), ({"table": {1: -1}}, "table.1: expected a finite"),
+    ({"table": {1: 0.03, 2: 0.1}}, "the table lacks the class 255, which"),
+    ({"table": [1, 2]}, "a value for each class"),
+    ({"table": {"forest": 1}}, "the classes of a raster are numbers"),
+    ({"table": {1: -1}}, "table.1: expected a finite"),
     ({"table": {1: 1, "1.0": 2}}, "has this class already"), ({"table": None, "default": 1}, "")], ids=str)
 def test_bad_table_is_refused(swme, keys, cause):
     field = {key: value for key, value in land_use(swme, **keys).items() if value is not None}

@@ -115,13 +115,15 @@ def test_pump_keeps_a_sump_between_two_levels(swme):
 
 @pytest.mark.parametrize("case, cause", [
     (ponds((1, 1)), "expected either a 'diameter', or a 'width' and a 'height', or a 'table'"),
-    (ponds((1, 1), width=1), "height"), (ponds((1, 1), **PIPE, to=[500, 0]), "culverts.to: x = 500 lies outside the grid"),
+    (ponds((1, 1), width=1), "height"),
+    (ponds((1, 1), **PIPE, to=[500, 0]), "culverts.to: x = 500 lies outside the grid"),
     ({**ponds((1, 1), **PIPE), "solid": "x > 0 && x < 20", "barriers": []}, "no cell of the domain lies at 'to'"),
     (ponds((1, 1), **PIPE, to=[-3, 0.1]), "the two ends are too close"),
     (ponds((1, 1), table=[[0, 1], [1, 2]]), "expected no discharge without a head"),
     (ponds((1, 1), table=[[0, 0], [1, 2]], diameter=1), "diameter: unknown key"),
     (pumped(table=[[0, 1], [1, 2]]), "the discharge must not rise as the lift rises"),
-    (pumped(discharge=1, start=1, stop=2), "expected a level below that of 'start'"), (pumped(), "either a 'discharge'")],
+    (pumped(discharge=1, start=1, stop=2), "expected a level below that of 'start'"),
+    (pumped(), "either a 'discharge'")],
     ids=lambda value: value if isinstance(value, str) else "")
 def test_bad_culvert_is_refused(swme, case, cause):
     assert cause in swme.refusal(case, time__end=1, ranks=2 if "solid" in case else 1)

@@ -105,7 +105,8 @@ def test_bad_start_is_refused(swme):
     lean = swme.run(REACH, time__end=0, output__fields=["h"])
     for keys, cause in [({"initial": start(cold, time=0.7)}, "no snapshot at t = 0.7 s; its nearest is at 1 s"),
                         ({"initial": start(cold, depth=1)}, "initial.depth: a start from a 'result' takes all"),
-                        ({"initial": start(lean)}, "lacks the field 'u'"), ({"initial": {"result": "."}}, "cannot read"),
+                        ({"initial": start(lean)}, "lacks the field 'u'"),
+                        ({"initial": {"result": "."}}, "cannot read"),
                         ({"initial": {"result": "none"}}, "cannot open"), ({"initial__time": 1}, "of a 'result'"),
                         ({"initial": start(cold), "grid__x": [1000, 1400], "ranks": 2}, "misses the domain")]:
         assert cause in swme.refusal(REACH, **keys)

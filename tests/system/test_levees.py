@@ -63,7 +63,8 @@ def test_breach_at_a_level_runs_on_through_short_lines_but_not_across_the_river(
     bank = [[[x, 10], [x + 2, 10]][::1 if x % 4 else -1] for x in range(0, 60, 2)]
     case = {"grid": {"x": [0, 60], "y": [0, 30], "cell_size": 1}, "initial": {"depth": "y > 6 && y < 10"},
             "sources": {"area": "y > 6 && y < 10", "discharge": 2.4}, "time": {"end": 60},
-            "barriers": {"lines": [*bank, [[0, 6], [60, 6]]], "height": 3, "breach": {"at": [31, 11], "level": 1.5, "width": 14}}}
+            "barriers": {"lines": [*bank, [[0, 6], [60, 6]]], "height": 3,
+                         "breach": {"at": [31, 11], "level": 1.5, "width": 14}}}
     result = swme.run(case)
     assert result.summary["breaches"][0]["time"] == pytest.approx(50, abs=0.2)
     faces = table(result)
@@ -75,7 +76,8 @@ def test_breach_at_a_level_runs_on_through_short_lines_but_not_across_the_river(
 @pytest.mark.parametrize("keys, cause", [
     ({"breach": {"at": [0, 0], "width": 5}}, "expected either the 'time' or the 'level'"),
     ({"breach": {"at": [12, 0], "width": 5, "time": 1}}, "this breach lies 12.01 m from"),
-    ({"breach": {"at": [0, 0], "time": 1}}, "width"), ({"coefficient": 0}, "coefficient: expected a finite number above"),
+    ({"breach": {"at": [0, 0], "time": 1}}, "width"),
+    ({"coefficient": 0}, "coefficient: expected a finite number above"),
     ({"name": "below"}, "another section or structure has the name 'below'")], ids=str)
 def test_bad_levee_is_refused(swme, keys, cause):
     assert cause in swme.refusal(weir(0, 0, **keys)[0])

@@ -332,7 +332,8 @@ def test_stored_checkpoint_whose_lake_had_a_sea_round_it(swme):
     case = shutil.move(directory / "case.yaml", swme.directory)
     shutil.move(directory / "lake.csv", swme.directory)
     assert swme.run(Path(case)).summary["volume"]["final"] == pytest.approx(8)
-    assert swme.run(Path(case), "--restart", output=directory, time__end=1).summary["volume"]["final"] == pytest.approx(12)
+    continued = swme.run(Path(case), "--restart", output=directory, time__end=1)
+    assert continued.summary["volume"]["final"] == pytest.approx(12)
 
 
 def test_stored_checkpoint_whose_release_left_nodata_out(swme):

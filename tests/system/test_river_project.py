@@ -1,5 +1,4 @@
 """Everything that a river project uses, in one case."""
-import numpy as np
 import pytest
 
 from test_boundary_lines import Reach
@@ -14,7 +13,8 @@ def project(swme):
         return [reach.c * along - reach.s * across, reach.s * along + reach.c * across]
 
     (swme.directory / "use.csv").write_text('WKT,use\n"POLYGON ((0 -99, 99 -99, 99 99, 9 99, 0 -99))",forest\n')
-    return {**reach.case, "time": {"end": 40}, "output": {"interval": 15, "gauge_interval": 2, "checkpoint_interval": 1e9},
+    return {**reach.case, "time": {"end": 40},
+            "output": {"interval": 15, "gauge_interval": 2, "checkpoint_interval": 1e9},
             "initial": {"surface": f"{reach.c}*y - {reach.s}*x < 5 ? 0.8 : -1"},
             "friction": {"law": "manning", "n": {"polygons": "use.csv", "attribute": "use", "table": {"forest": 0.08},
                                                  "background": 0.03}},
