@@ -183,3 +183,10 @@ def test_refusals(swme, text, pattern):
     write(swme, text)
     message = swme.refusal(CASE)
     assert re.search(pattern, message), message
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?"])
+@pytest.mark.parametrize("time, line", [("0", 2), ("1800", 3)])
+def test_error_of_a_spreadsheet_is_no_comment(swme, error, time, line):
+    write(swme, PLAIN.replace(f"\n{time},", f"\n{error},"))
+    assert f"q.csv:{line}:" in swme.refusal(CASE)

@@ -13,10 +13,20 @@ const char *NextLine(const char *line)
   return *line ? line + 1 : NULL;
 }
 
+/* A spreadsheet's error, such as #N/A or #DIV/0!, is a cell. */
+static bool IsComment(const char *line)
+{
+  if (*line != '#') return false;
+  const char *end = line + 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+
+  return strncmp(line, "#N/A", 4) != 0 &&
+         !(end - line > 3 && (*end == '!' || *end == '?') && strchr("\t,;|\"", end[1]));
+}
+
 bool IsBlankOrComment(const char *line)
 {
   line += strspn(line, " \t,;|\"");
-  return !*line || strchr("\n#\x1a", *line);
+  return !*line || strchr("\n\x1a", *line) || IsComment(line);
 }
 
 InstantKind KindOf(const char *cell)
@@ -188,7 +198,7 @@ static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number)
 
   PetscFunctionBegin;
   for (const char *line = top; line < s->line; line = NextLine(line), number++) {
-    const bool comment = *line == '#';
+    const bool comment = IsComment(line);
 
     if (!CsvSplit(line + comment, s->delimiter, &s->row) || s->row.count == 0) continue;
     CheckInput(comment || !IsDatum(s->row.cell[0]) || (s->delimiter == ' ' && s->row.count > 2),
