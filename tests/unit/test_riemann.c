@@ -144,8 +144,10 @@ static OuterFlux AtBoundary(FaceKind kind, double value, double u, double s)
   static OuterFlux   flux;
 
   BasisInit(1, VARIANT_STANDARD, &scheme.basis);
-  BoundaryFlux(&scheme, &(ForcedFace){.kind = kind, .value = value, .shear = no_shear},
-               &(InnerSide){.outward = 1, .cell_depth = 1, .depth = 1, .w = {{u, s}}}, &flux);
+  BoundaryFlux(
+      &scheme, &(ForcedFace){.kind = kind, .value = value, .shear = no_shear},
+      &(InnerSide){.outward = 1, .normal = {1, 0}, .tangent = {0, 1}, .cell_depth = 1, .depth = 1, .w = {{u, s}}},
+      &flux);
   return flux;
 }
 
