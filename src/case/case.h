@@ -146,8 +146,8 @@ typedef struct {
   Forest      forest;
   Field       cover, cover_resistance, forest_drag, forest_detrainment;
 
-  bool            rains;
   Series          rain; /* in mm/h */
+  bool            rains;
   InfiltrationLaw infiltration;
   Field           rain_factor, conductivity, suction, deficit;
 

@@ -133,7 +133,7 @@ static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const Bank *
       passage->breach ? BreachedShare(passage->breach->width, passage->from_breach, PassageLength(grid, passage)) : 0;
   const double capacity = Capacity(f, lower, upper, mass, breached == 0);
 
-  if (breached == 0) return OpenShareOfCrest(capacity, mass);
+  if (!passage->breach || breached == 0) return OpenShareOfCrest(capacity, mass);
   FaceInRow gap       = *f;
   gap.crest           = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
   const Bank banks[2] = {GetBank(&gap, -1), GetBank(&gap, 0)};

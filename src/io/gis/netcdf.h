@@ -25,7 +25,7 @@ bool NetCdfAvailable(void);
 
 /* A failure of any of these shows when the file is closed, which must be done if this succeeds. */
 PetscErrorCode NetCdfCreate(const char *directory, const char *name, const NetCdfHeader *header, int count,
-                            const NetCdfVariable variables[], NetCdf **file);
+                            const NetCdfVariable variables[], NetCdf **created);
 void           NetCdfWriteTime(NetCdf *file, int k, double time);
 
 /* Of whole rows, at the k-th time. NaN is no data, and is replaced. */

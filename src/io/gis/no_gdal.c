@@ -63,7 +63,7 @@ bool NetCdfAvailable(void)
 
 PetscErrorCode NetCdfCreate(PETSC_UNUSED const char *directory, const char *name,
                             PETSC_UNUSED const NetCdfHeader *header, PETSC_UNUSED int count,
-                            PETSC_UNUSED const NetCdfVariable variables[], PETSC_UNUSED NetCdf **file)
+                            PETSC_UNUSED const NetCdfVariable variables[], PETSC_UNUSED NetCdf **created)
 {
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "cannot write %s without GDAL", name);
 }

@@ -34,7 +34,7 @@ static Place PlaceOf(const Search *s, const EdgeFace *face)
 
   for (int axis = 0; axis < 2; axis++)
     centre[axis] = GridCoordinate(s->grid, axis, face->cell[axis] + (axis == face->axis ? face->side : 0.5));
-  for (int k = 0; k + 1 < line->count; start += SegmentLength(line, k++)) {
+  for (int k = 0; k + 1 < line->count; k++) {
     const double *p = line->vertex[k], *q = line->vertex[k + 1], size = SegmentLength(line, k);
 
     if (size == 0) continue;
@@ -44,6 +44,7 @@ static Place PlaceOf(const Search *s, const EdgeFace *face)
 
     if (distance < place.distance)
       place = (Place){.along = start + foot, .distance = distance, .normal = {t[1], -t[0]}};
+    start += size;
   }
   const double half = 0.5 * (1 - 1e-6) * s->grid->spacing[1 - face->axis] * fabs(place.normal[face->axis]);
   place.abreast =
