@@ -65,7 +65,7 @@ list(REMOVE_ITEM solver src/kernel/sweep/sweep.c)
 add_library(swme_objects OBJECT ${solver})
 target_include_directories(swme_objects PUBLIC include)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
-target_link_libraries(swme_objects PUBLIC swme_input swme_hdf5 ${LAPACK_LIBRARIES})
+target_link_libraries(swme_objects PUBLIC swme_input swme_hdf5 OpenMP::OpenMP_C ${LAPACK_LIBRARIES})
 
 # The program and the unit tests take the objects whole; other programs link libswme, which shows only swme.h.
 add_library(swme_static STATIC ${SWME_KERNEL_OBJECTS})

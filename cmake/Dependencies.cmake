@@ -1,5 +1,6 @@
-# Everything but MPI and LAPACK is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
+# Everything but MPI, OpenMP and LAPACK is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
 find_package(MPI REQUIRED COMPONENTS C)
+find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 
 if(DEFINED ENV{PETSC_DIR})

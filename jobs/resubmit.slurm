@@ -7,6 +7,10 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
+# A thread for each CPU of a task, which stays on it
+threads=${SLURM_CPUS_PER_TASK:-1}
+((threads == 1)) || export SRUN_CPUS_PER_TASK=$threads SLURM_CPU_BIND=cores OMP_PROC_BIND=${OMP_PROC_BIND:-close}
+
 # The time that the job has left. If neither source tells it, Slurm's SIGTERM at the limit still brings a checkpoint.
 if [[ ${SLURM_JOB_END_TIME:-} =~ ^[1-9][0-9]*$ ]]; then
   seconds=$((SLURM_JOB_END_TIME - $(date +%s)))
@@ -16,7 +20,7 @@ else
 fi
 [[ $left == *:* ]] || left=365-00:00:00
 status=0
-srun "${SWME:-swme}" run "$@" --restart --walltime "$left" || status=$?
+srun "${SWME:-swme}" run --threads "$threads" "$@" --restart --walltime "$left" || status=$?
 if ((status == 3 && ${SLURM_RESTART_COUNT:-0} < ${SWME_MOST_RESTARTS:-100})); then
   for pause in 5 20 60 0; do # a busy controller may not answer
     scontrol requeue "$SLURM_JOB_ID" && break

@@ -7,6 +7,10 @@
 #SBATCH --time=01:00:00
 set -euo pipefail
 
+# A thread for each CPU of a task, which stays on it
+threads=${SLURM_CPUS_PER_TASK:-1}
+((threads == 1)) || export SRUN_CPUS_PER_TASK=$threads SLURM_CPU_BIND=cores OMP_PROC_BIND=${OMP_PROC_BIND:-close}
+
 case_file=${1:?expected a case file} table=${2:?expected a table of overrides}
 task=${SLURM_ARRAY_TASK_ID:?submit this with --array=1-LINES}
 shift 2
@@ -30,4 +34,5 @@ else
   left=$(squeue --noheader --jobs "${SLURM_ARRAY_JOB_ID}_$task" --format %L) || left=
 fi
 [[ $left == *:* ]] || left=365-00:00:00
-srun "${SWME:-swme}" run "$case_file" "${overrides[@]}" --output "$table.out/$task" "$@" --restart --walltime "$left"
+srun "${SWME:-swme}" run "$case_file" "${overrides[@]}" --output "$table.out/$task" --threads "$threads" "$@" \
+  --restart --walltime "$left"

@@ -8,7 +8,7 @@ run=(gcc libc6-dev make cmake pkg-config libpetsc-real-dev libopenmpi-dev openmp
      liblapack-dev libmuparser-dev libgdal-dev python3-gdal python3-h5py python3-matplotlib python3-numpy)
 test=(libcmocka-dev python3-pytest python3-pytest-xdist python3-scipy python3-yaml python3-xarray python3-netcdf4
       paraview python3-paraview xvfb xauth libgl1-mesa-dri dpkg-dev file locales)
-lint=(clang libclang-rt-dev clang-format clang-tidy flake8 mypy shellcheck git)
+lint=(clang libclang-rt-dev libomp-dev clang-format clang-tidy flake8 mypy shellcheck git)
 [[ $(uname -m) != x86_64 ]] || lint+=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
 case "${1:-run}" in
   run) wanted=("${run[@]}") ;;

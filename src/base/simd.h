@@ -27,6 +27,9 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+/* The compiler then keeps its registers for this case. */
+#define LIKELY(condition) __builtin_expect(condition, 1)
+
 /* For the loops over a profile, whose length is a constant in a file that is compiled for one order */
 #if defined(SWME_ORDER)
   #define UNROLL _Pragma("GCC unroll 16")
@@ -196,6 +199,34 @@ INLINE Real Log(Real a)
 #pragma GCC unroll 16
   for (int k = 21; k >= 1; k -= 2) series = series * (s * s) + 2.0 / k;
   return (e - (0x1p52 + 1023)) * 0.6931471805599453 + s * series;
+}
+
+/* One bit for each lane, the first lowest */
+INLINE unsigned LaneBits(Mask m)
+{
+#if LANES == 1 || LANES == 8
+  return m;
+#elif defined(X86)
+  return X86(movemask)((Real)m);
+#else
+  return (m[0] & 1) | (m[1] & 2);
+#endif
+}
+
+/* These two touch no memory beyond the first `count` lanes, which another thread may own. */
+INLINE Real LoadFirst(const double *p, int count)
+{
+  double lanes[LANES] = {0};
+
+  if (count >= LANES) return Load(p);
+  for (int k = 0; k < count; k++) lanes[k] = p[k];
+  return Load(lanes);
+}
+
+INLINE void StoreFirst(double *p, int count, Real a)
+{
+  if (count >= LANES) Store(p, a);
+  for (int k = 0; count < LANES && k < count; k++) p[k] = Lane(a, k);
 }
 
 /* True in the first `count` lanes. */

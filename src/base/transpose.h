@@ -81,3 +81,26 @@ INLINE const Real *MembersToRecords(int size, Real *from, Real *to)
   }
   return from;
 }
+
+/* Of LANES vectors, in place. For records at least that long it needs fewer shuffles, and simpler ones. */
+INLINE void TransposeSquare(Real v[LANES])
+{
+#pragma GCC unroll 16
+  for (int stride = 1; stride < LANES; stride *= 2) {
+    long long lower[LANES], upper[LANES];
+
+#pragma GCC unroll 16
+    for (int k = 0; k < LANES; k++) {
+      lower[k] = k & stride ? LANES + k - stride : k;
+      upper[k] = lower[k] + stride;
+    }
+#pragma GCC unroll 16
+    for (int k = 0; k < LANES; k++) {
+      if (k & stride) continue;
+      const Real a = v[k], b = v[k + stride];
+
+      v[k]          = Shuffle(a, b, lower);
+      v[k + stride] = Shuffle(a, b, upper);
+    }
+  }
+}

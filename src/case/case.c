@@ -97,6 +97,9 @@ static PetscErrorCode ReadInitial(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Grains that are thinner than this share of the flow's scale, which is at most so many metres, are a film. */
+static const double FILM_SHARE = 2e-3, LARGEST_SCALE = 1;
+
 static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallback, double least, double most,
                                  double *value)
 {
@@ -109,6 +112,8 @@ static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallbac
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The error in time grows with the Courant number of a wave along its own direction. In 2D that is well below `cfl`,
+   which is a sum over the axes. */
 static PetscErrorCode ReadNumerics(Case *c)
 {
   Node *numerics, *time_order;
@@ -123,10 +128,26 @@ static PetscErrorCode ReadNumerics(Case *c)
   c->reconstruction = (Reconstruction)choice;
   PetscCall(NodeGet(numerics, "time_order", "3", &time_order));
   PetscCall(NodeToInteger(time_order, 3, 4, &c->time_order));
-  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, c->time_order == 4 ? 1.4 : MOST_COURANT, &c->cfl));
+  PetscCall(GetBounded(numerics, "cfl", c->grid.dimensions == 2 && c->time_order == 3 ? "1.7" : "0.9", 1e-4,
+                       c->time_order == 4 ? 1.4 : MOST_COURANT, &c->cfl));
+  c->scales_dry_depth =
+      !NodeFind(numerics, "dry_depth") && c->friction.granular && c->friction.form == STRESS_QUADRATIC && !c->rains;
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));
   PetscCall(GetBounded(numerics, "limiter_radius", "0.005", 0, 0.5, &c->limiter_radius));
   if (NodeFind(numerics, "dt")) PetscCall(NodeGetNumber(numerics, "dt", NULL, POSITIVE, &c->dt));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseScaleDryDepth(Case *c, double deepest)
+{
+  const Grid  *grid  = &c->grid;
+  const double scale = fmin(fmin(deepest, LARGEST_SCALE), fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
+  Node        *node  = NodeFind(NodeFind(c->tree, "numerics"), "dry_depth");
+
+  PetscFunctionBegin;
+  if (FILM_SHARE * scale <= c->dry_depth) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaPrint(&c->arena, &node->text, "%.1e", FILM_SHARE * scale));
+  PetscCall(NodeToNumber(node, POSITIVE, &c->dry_depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -204,11 +225,11 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(CaseReadFriction(c));
   PetscCall(CaseReadGround(c));
   PetscCall(CaseReadTurbulence(c));
-  PetscCall(ReadNumerics(c));
   PetscCall(ReadTimes(c));
   PetscCall(ReadOutput(c));
   PetscCall(CaseReadBoundaries(c));
   PetscCall(CaseReadSources(c));
+  PetscCall(ReadNumerics(c));
   PetscCall(CaseReadReleases(c));
   PetscCall(CaseReadBarriers(c));
   PetscCall(CaseReadCulverts(c));

@@ -173,6 +173,7 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   const bool formula = p.velocity->kind == FIELD_FORMULA;
 
   PetscFunctionBegin;
+  if (p.velocity->kind == FIELD_NUMBER && p.velocity->value == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(formula ? Project(&p, axis, box, patch, state)
                     : FieldSample(p.velocity, &c->grid, box, patch->bed, 0, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += CaseStateSize(c)) {
@@ -246,7 +247,7 @@ static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, dou
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }
   PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) released[isnan(bed[k]) != 0] += fmax(values[k], 0);
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) released[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {

@@ -26,6 +26,7 @@ const char Usage[] =
     "  --walltime H:MM:SS write a checkpoint and stop before this much time has passed; SIGTERM and SIGUSR1 do so at "
     "once\n"
     "  --set KEY=VALUE    override a key of the case, as in --set model.order=3; VALUE is YAML\n"
+    "  --threads N        threads on each rank, 1 by default; any number gives the same bits\n"
     "  --simd SET         force a kernel: avx512, avx2, baseline or scalar; all give the same bits\n"
     "  --progress MODE    live, plain or none; by default live on a terminal and plain in a log\n"
     "\n"
@@ -94,7 +95,7 @@ static void ParseWallTime(const char *text, Arguments *a)
 
 static void ParseOptions(char **argv, Arguments *a)
 {
-  static char simd[] = "-swme_simd", progress[] = "-swme_progress";
+  static char simd[] = "-swme_simd", progress[] = "-swme_progress", threads[] = "-swme_threads";
   int         overrides = 0;
   char       *value;
 
@@ -104,6 +105,7 @@ static void ParseOptions(char **argv, Arguments *a)
     if (TakeValue(argv, &k, "--output", a, &value)) a->output = value;
     else if (TakeValue(argv, &k, "--set", a, &value)) a->overrides[overrides++] = value;
     else if (TakeValue(argv, &k, "--simd", a, &value)) PassToPetsc(a, simd, value);
+    else if (TakeValue(argv, &k, "--threads", a, &value)) PassToPetsc(a, threads, value);
     else if (TakeValue(argv, &k, "--progress", a, &value)) PassToPetsc(a, progress, value);
     else if (!strcmp(word, "--overwrite")) a->overwrite = true;
     else if (!strcmp(word, "--restart")) a->restart = true;

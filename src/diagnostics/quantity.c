@@ -142,7 +142,6 @@ static double OfLayers(const Scheme *scheme, Quantity q, const double weights[],
   const int layers = scheme->model.layers;
   double    w[2][MAX_LAYERS];
 
-  if (q.kind == QUANTITY_LAYER) return cell[StateIndex(layers, q.axis, q.mode)] / cell[0];
   if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedLayers(layers, still, cell);
   if (q.kind == QUANTITY_MOMENT)
     return MomentOfLayers(layers, q.mode, weights, cell + StateIndex(layers, q.axis, 0)) / cell[0];
@@ -155,11 +154,10 @@ static double OfLayers(const Scheme *scheme, Quantity q, const double weights[],
 
 static double OfMoments(const Scheme *scheme, Quantity q, ptrdiff_t k, double still, const double cell[])
 {
-  const int n = scheme->model.order, modes = ModelModes(&scheme->model);
+  const int n = scheme->model.order;
+  Profile   p;
 
-  if (q.kind == QUANTITY_MOMENT && q.mode < modes) return cell[StateIndex(modes, q.axis, q.mode)] / cell[0];
-
-  Profile p = {{{0}}};
+  p.mode[0][0] = p.mode[1][0] = 0;
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
   if (q.kind == QUANTITY_STRESS) return StressOf(scheme, q.axis, k, cell, p.mode[0], p.mode[1]);
@@ -169,12 +167,27 @@ static double OfMoments(const Scheme *scheme, Quantity q, ptrdiff_t k, double st
   return ColumnBottom(false, n, p.mode[q.axis]);
 }
 
+/* Most fields are no more than a component of the state over h. */
+static void DivideByDepth(const Scheme *scheme, int component, ptrdiff_t count, const double state[],
+                          double *restrict values)
+{
+  const ptrdiff_t size = SchemeStateSize(scheme);
+
+  for (ptrdiff_t k = 0; k < count; k++, state += size)
+    values[k] = state[0] > scheme->dry_depth ? state[component] / state[0] : 0;
+}
+
 void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, ptrdiff_t count, const double state[],
                      double values[])
 {
   const Model *model               = &scheme->model;
   double       weights[MAX_LAYERS] = {0};
 
+  if (quantity.kind == (model->type == MODEL_REFERENCE ? QUANTITY_LAYER : QUANTITY_MOMENT) &&
+      quantity.mode < ModelModes(model)) {
+    DivideByDepth(scheme, StateIndex(ModelModes(model), quantity.axis, quantity.mode), count, state, values);
+    return;
+  }
   if (model->type == MODEL_REFERENCE && quantity.kind == QUANTITY_MOMENT)
     LayerWeights(model->layers, quantity.mode, 0, 1, weights);
   for (ptrdiff_t k = first; k < first + count; k++, state += SchemeStateSize(scheme)) {

@@ -6,7 +6,7 @@
 #include "time/volume_balance.h"
 
 /* A rank may come to own so many times its even share of the cells, if its node has the room. */
-static const double MOST_SHARES = 4;
+static const double MOST_SHARES = 16;
 
 static double CellsOf(const Grid *grid)
 {
@@ -15,8 +15,8 @@ static double CellsOf(const Grid *grid)
 
 double MemoryEstimate(const Grid *grid, const Registry *registry, int copies)
 {
-  /* One field on its way in or out, the kind of each cell, and the DMDA's index maps */
-  const double others = sizeof(double) + 1 + 6 * sizeof(PetscInt);
+  /* One field on its way in or out, the kind and the activity of each cell, and the DMDA's index maps */
+  const double others = sizeof(double) + 4 + 6 * sizeof(PetscInt);
 
   return CellsOf(grid) * (RegistryBytes(registry, copies) + others);
 }

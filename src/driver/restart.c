@@ -251,7 +251,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   if (changed) Warn(s->comm, "the run goes on from t = %g s with other %s than it had so far", clock->time, changed);
   if (s->c.maps) WarnOfLateMaps(s->comm, &s->registry, clock->time);
   PetscCall(IntegratorSetClock(&s->integrator, clock));
-  OperatorActivateAll(&s->op);
+  PetscCall(OperatorActivate(&s->op));
   PetscCall(OperatorAccumulate(&s->op, clock->time));
   memcpy(s->timers.seconds, extras.seconds, sizeof extras.seconds);
   s->wall.snapshot   = extras.snapshot_seconds;

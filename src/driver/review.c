@@ -93,7 +93,7 @@ static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, bool dri
   double steep = 0;
 
   PetscFunctionBegin;
-  if (!c->terrain) PetscCall(GeometrySteepShare(c, domain, state, &steep));
+  if (!c->terrain && c->bed.kind != FIELD_NUMBER) PetscCall(GeometrySteepShare(c, domain, state, &steep));
   if (steep >= (driven ? 0.5 : 0.1))
     PetscCall(NotesAdd(c->bed.notes, WARNING,
                        "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "

@@ -176,6 +176,7 @@ static PetscErrorCode WriteSummary(Swme s, Summary *summary)
   summary->at_rest                = s->run.status == RUN_AT_REST;
   summary->interrupted            = s->run.status == RUN_INTERRUPTED;
   summary->ranks                  = s->domain.ranks;
+  summary->threads                = s->op.threads.count;
   summary->snapshots              = s->result.snapshots;
   summary->clock                  = s->stepper.clock;
   summary->stages                 = s->op.stages;

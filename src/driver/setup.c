@@ -4,13 +4,15 @@
 #include "driver/memory.h"
 #include "driver/review.h"
 #include "driver/solver.h"
+#include "driver/warnings.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
+#include "scheme/cell.h"
 #include "stored/export.h"
 #include "stored/hot_start.h"
 
 typedef struct {
-  int       instruction_set, progress;
+  int       instruction_set, progress, threads;
   PetscBool skip_idle;
   PetscReal patience;
 } Options;
@@ -35,15 +37,33 @@ static PetscErrorCode GetChoice(const char prefix[], const char *name, const cha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode GetThreads(const char prefix[], int *threads)
+{
+  char        value[64] = "1", *end;
+  PetscMPIInt support;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-swme_threads", value, sizeof value, NULL));
+  const long count = strtol(value, &end, 10);
+  CheckInput(!*end && count >= 1 && count <= MAX_THREADS, "--threads: expected a whole number from 1 to %d, found '%s'",
+             MAX_THREADS, value);
+  PetscCallMPI(MPI_Query_thread(&support));
+  CheckInput(count == 1 || support >= MPI_THREAD_FUNNELED,
+             "--threads: MPI was started without threads; call MPI_Init_thread() with MPI_THREAD_FUNNELED");
+  *threads = (int)count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadOptions(const char prefix[], Options *options)
 {
   PetscFunctionBegin;
-  *options = (Options){FastestInstructionSet(), (int)ProgressDefault(), PETSC_TRUE, 0.5};
+  *options = (Options){FastestInstructionSet(), (int)ProgressDefault(), 1, PETSC_TRUE, 0.1};
   PetscCall(GetChoice(prefix, "simd", InstructionSets, &options->instruction_set));
   CheckInput(InstructionSetSupported(options->instruction_set),
              "--simd: this processor lacks %s; the best it has is %s", InstructionSets[options->instruction_set],
              InstructionSets[FastestInstructionSet()]);
   PetscCall(GetChoice(prefix, "progress", ProgressModes, &options->progress));
+  PetscCall(GetThreads(prefix, &options->threads));
   PetscCall(PetscOptionsGetBool(NULL, prefix, "-swme_skip_idle", &options->skip_idle, NULL));
   PetscCall(PetscOptionsGetReal(NULL, prefix, "-swme_balance_patience", &options->patience, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -173,8 +193,25 @@ static PetscErrorCode SetUpOperator(Swme s, const Options *options)
                      .timers       = &s->timers,
                      .skip_idle    = options->skip_idle && IntegratorEndsOnStage(&s->integrator),
                      .detect_rest  = s->c.stop_at_rest};
-  PetscCall(OperatorSetUp(&s->op, options->instruction_set));
+  PetscCall(OperatorSetUp(&s->op, options->instruction_set, options->threads));
   PetscCall(IntegratorSetUp(&s->integrator, &s->op, state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ScaleDryDepth(Swme s, const double state[])
+{
+  const Patch *patch   = &s->domain.patch;
+  double       deepest = 0;
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++, state += s->op.state->components) {
+    if (*state > 0) deepest = fmax(deepest, *state * GammaAt(patch, k));
+  }
+  for (const Release *release = s->c.releases; release < s->c.releases + s->c.release_count; release++)
+    deepest = fmax(deepest, release->depth.kind == FIELD_NUMBER ? release->depth.value : release->depth.found.most);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deepest, 1, MPI_DOUBLE, MPI_MAX, s->comm));
+  PetscCall(CaseScaleDryDepth(&s->c, deepest));
+  s->scheme.dry_depth = s->c.dry_depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,6 +225,7 @@ static PetscErrorCode SetInitialState(Swme s)
   PetscCall(VecGetArrayWrite(state, &values));
   PetscCall(s->c.result ? HotStart(&s->c, &s->domain, &s->scheme, values)
                         : SampleInitialState(&s->c, &s->domain, &s->scheme, values, released));
+  if (s->c.scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
   PetscCall(ReviewInput(&s->c, &s->domain, &s->registry, s->forcing.drives, values, released));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -217,11 +255,13 @@ PetscErrorCode SolverSetUp(Swme s)
   CallTogether(s->comm, ReadOptions(s->prefix, &options));
   s->run.progress     = (ProgressMode)options.progress;
   s->balance.patience = options.patience;
+  s->balance.waited   = (double)s->c.grid.cells[0] * s->c.grid.cells[1]; /* so that the first step is balanced too */
   PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
   if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
   PetscCall(DeclareFields(s));
   PetscCall(SetUpMesh(s));
   PetscCall(SetUpOperator(s, &options));
+  PetscCall(WarnOfSharedCores(s->comm, options.threads));
   if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
   PetscCall(ForcingPlace(&s->forcing, NULL));

@@ -4,10 +4,13 @@
 
 static PetscErrorCode Repartition(Swme s, const Partition *partition)
 {
-  Domain    old = s->domain;
-  Migration migration;
+  Domain         old = s->domain;
+  Migration      migration;
+  unsigned char *active;
 
   PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&old.arena, (size_t)PatchSize(&old.patch), &active));
+  PetscCall(OperatorGetActivity(&s->op, active));
   PetscCall(IntegratorRelease(&s->integrator));
   PetscCall(DomainMove(&s->c, &old, partition, &s->domain, &migration));
   PetscCall(RegistryMigrate(&s->registry, &s->domain, &migration));
@@ -16,6 +19,7 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
   PetscCall(OperatorFitToPatch(&s->op));
   PetscCall(ForcingPlace(&s->forcing, &migration));
   PetscCall(ProbesPlace(&s->probes));
+  PetscCall(OperatorMoveActivity(&s->op, &migration, active, s->stepper.clock.time));
   PetscCall(DomainDestroy(&old));
   s->balance.repartitions++;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -23,17 +27,18 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
 
 PetscErrorCode SolverBalanceLoad(Swme s)
 {
-  Arena     scratch   = NULL;
-  Partition partition = {0};
-  bool      better    = false;
+  const StepStatistics *now       = &s->stepper.statistics;
+  Arena                 scratch   = NULL;
+  Partition             partition = {0};
+  bool                  better    = false;
 
   PetscFunctionBegin;
-  if (!s->op.skip_idle || !OperatorHasSettled(&s->op) || !LoadBalanceIsDue(&s->balance, &s->domain))
+  if (!s->op.skip_idle || !LoadBalanceIsDue(&s->balance, &s->domain, now->most_work.rank, now->mean_work))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TimerBegin(&s->timers, TIMER_STEPPING));
   PetscCall(TimerBegin(&s->timers, TIMER_BALANCE));
-  PetscCall(LoadBalanceSearch(&s->balance, &s->domain, &s->op.activity.active, s->stepper.statistics.most_work,
-                              &scratch, &partition, &better));
+  PetscCall(
+      LoadBalanceSearch(&s->balance, &s->domain, &s->op.activity, now->most_work.rank, &scratch, &partition, &better));
   if (better) PetscCall(Repartition(s, &partition));
   PetscCall(ArenaFree(&scratch));
   PetscCall(TimerEnd(&s->timers, TIMER_BALANCE));
@@ -54,7 +59,7 @@ PetscErrorCode SwmeStep(Swme s, PetscReal time)
   PetscCall(TimerBegin(&s->timers, TIMER_STEPPING));
   PetscCall(StepperStep(&s->stepper, time));
   PetscCall(TimerEnd(&s->timers, TIMER_STEPPING));
-  LoadBalanceRecord(&s->balance, statistics->most_work, statistics->mean_work, OperatorHasSettled(&s->op));
+  LoadBalanceRecord(&s->balance, statistics->most_work.rank, statistics->most_work.threads, statistics->mean_work);
   s->wall.step = fmax(s->wall.step, s->timers.latest[TIMER_STEPPING]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 #include "driver/warnings.h"
 
 #include "diagnostics/quantity.h"
+#include "time/threads.h"
 
 /* Of the released volume; a smaller loss hardly changes the maps. */
 static const double NOTABLE_LOSS = 1e-3;
@@ -40,4 +41,18 @@ void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double
     Warn(comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s", summary->clock.time,
          100 * momentum / peak,
          momentum < c->rest_fraction * peak ? ", but a part of it has not yet stopped for long" : "");
+}
+
+PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads)
+{
+  int cores = ThreadsCores();
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cores, 1, MPI_INT, MPI_MIN, comm));
+  if (cores < threads)
+    Warn(comm,
+         "--threads: a rank has %d threads but may use only %d core%s; give it more with mpirun --map-by slot:PE=%d or "
+         "srun --cpus-per-task=%d, or use fewer threads",
+         threads, cores, cores > 1 ? "s" : "", threads, threads);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

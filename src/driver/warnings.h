@@ -11,3 +11,6 @@ void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double 
 
 /* `momentum` is that at the end. */
 void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum);
+
+/* Collective. A launcher often binds each rank to a single core, unless it is told of the threads. */
+PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads);

@@ -105,12 +105,7 @@ static inline void MarkCell(Activity *activity, const Patch *patch, ptrdiff_t ce
   ActivityMark(activity, (int)(cell % patch->nx), (int)(cell / patch->nx));
 }
 
-/* The cells first..last - 1 of a row, counted from its region's origin */
-typedef struct {
-  int first, last;
-} Span;
-
-/* Those that lie along one side of the patch */
+/* The cells of a row that lie along one side of the patch */
 static inline Span SpanAlongSide(const Patch *patch, const Region *region, int j, int axis, int side)
 {
   const int column = (side ? patch->nx - 1 : 0) - region->origin;

@@ -4,82 +4,159 @@
 
 #include "kernel/layout.h"
 
-static ptrdiff_t Groups(ptrdiff_t count, int size)
+/* Guided self-scheduling (Polychronopoulos and Kuck 1987): a region has this share of what is left for each thread, but
+   at least the second share of all that a thread has. Each region repeats some work on the rows beside it. */
+static const double GUIDED_SHARE = 0.7, LEAST_SHARE = 0.08;
+
+static int Least(int a, int b)
 {
-  return (count + size - 1) / size;
+  return a < b ? a : b;
 }
 
-static int Least(ptrdiff_t a, ptrdiff_t b)
+static ptrdiff_t Rows(const Activity *activity)
 {
-  return (int)(a < b ? a : b);
+  return (ptrdiff_t)activity->tiles * activity->patch->ny;
 }
 
-static ptrdiff_t BlockOfColumn(const Activity *activity, int i)
+static int WidthOfTile(const Activity *activity, int tile)
 {
-  return i / activity->tile * Groups(activity->tile, BLOCK) + i % activity->tile / BLOCK;
+  return Least(activity->tile, activity->patch->nx - tile * activity->tile);
 }
 
-/* A narrow strip is dear to sweep, so the border takes whole tiles where that leaves some. */
-static Blocks InnerBlocks(const Activity *activity, const Patch *patch)
-{
-  const int  east = patch->nx - Least(patch->width, patch->nx), north = patch->ny - Least(patch->width, patch->ny);
-  const int  tile  = activity->tile;
-  const bool wide  = east >= (activity->joined[0][0] + 1) * tile;
-  Blocks     inner = {{0, activity->joined[1][0]},
-                      {activity->columns, activity->joined[1][1] ? north / BLOCK : activity->rows}};
-
-  if (activity->joined[0][0]) inner.first[0] = wide ? BlockOfColumn(activity, tile) : 1;
-  if (activity->joined[0][1]) inner.last[0] = BlockOfColumn(activity, wide ? east / tile * tile : east);
-  return inner.first[0] < inner.last[0] && inner.first[1] < inner.last[1] ? inner : (Blocks){{0}, {0}};
-}
-
+/* A narrow strip is dear to sweep, so along x the border takes whole tiles. A small patch is all border. */
 void ActivityInit(const Model *model, const Patch *patch, bool overlap, Activity *activity)
 {
-  activity->tile    = model->type == MODEL_REFERENCE ? LAYER_TILE : MOMENT_TILE;
-  activity->columns = BlockOfColumn(activity, patch->nx - 1) + 1;
-  activity->rows    = Groups(patch->ny, BLOCK);
-  activity->inner   = overlap ? InnerBlocks(activity, patch) : (Blocks){{0}, {0}};
+  const int  tile = model->type == MODEL_REFERENCE ? LAYER_TILE : MOMENT_TILE, tiles = (patch->nx - 1) / tile + 1;
+  const Span x = {activity->joined[0][0], activity->joined[0][1] ? (patch->nx - patch->width) / tile : tiles};
+  const Span y = {activity->joined[1][0] * patch->width, patch->ny - activity->joined[1][1] * patch->width};
+
+  overlap &= x.first < x.last && y.last - y.first > 8 * patch->width * activity->threads;
+  activity->patch    = patch;
+  activity->tile     = tile;
+  activity->tiles    = tiles;
+  activity->inner[0] = overlap ? x : (Span){0, 0};
+  activity->inner[1] = overlap ? y : (Span){0, 0};
 }
 
-/* Runs of active blocks are a block apart at least, unless a tile or the border divides them. */
-static ptrdiff_t MostRegions(const Activity *activity, const Patch *patch)
+size_t ActivityBytes(const Activity *activity)
 {
-  return (activity->columns / 2 + Groups(patch->nx, activity->tile) + 2) * activity->rows;
+  return (size_t)Rows(activity) * (sizeof(Region) + 3 * sizeof(CellMask) + 2 * sizeof(double)) +
+         (size_t)ActivityGroup(activity, 0, activity->patch->ny) * sizeof(double);
 }
 
-size_t ActivityBytes(const Activity *activity, const Patch *patch)
+void ActivityPlace(Activity *activity, void *memory)
 {
-  return (size_t)MostRegions(activity, patch) * sizeof(Region) +
-         (size_t)(activity->columns * activity->rows) * (sizeof(double) + 2);
+  const ptrdiff_t rows = Rows(activity);
+
+  activity->part[PLAN_INNER] = activity->part[PLAN_BORDER] = (Regions){memory, 0};
+  activity->changed                                        = (CellMask *)((Region *)memory + rows);
+  activity->reached                                        = activity->changed + rows;
+  activity->active                                         = activity->reached + rows;
+  activity->row_rate                                       = (double *)(activity->active + rows);
+  activity->row_work                                       = activity->row_rate + rows;
+  activity->group_rate                                     = activity->row_work + rows;
 }
 
-void ActivityPlace(Activity *activity, const Patch *patch, void *memory)
+/* With the whole of each group that they touch. Those outside the patch are ignored. */
+static inline void Activate(Activity *activity, int tile, int j, CellMask cells)
 {
-  const ptrdiff_t blocks = activity->columns * activity->rows;
+  const CellMask group_starts = ~(CellMask)0 / FirstCells(GROUP);
 
-  activity->active      = (Regions){memory, 0};
-  activity->rest_rate   = (double *)(activity->active.region + MostRegions(activity, patch));
-  activity->changed     = (unsigned char *)(activity->rest_rate + blocks);
-  activity->stages_left = activity->changed + blocks;
+  if (!cells || tile < 0 || tile >= activity->tiles || j < 0 || j >= activity->patch->ny) return;
+  const ptrdiff_t row = (ptrdiff_t)tile * activity->patch->ny + j;
+  if (!(cells & ~activity->reached[row])) return;
+  for (int shift = 1; shift < GROUP; shift *= 2) cells |= cells >> shift;
+  cells = (cells & group_starts) * FirstCells(GROUP) & FirstCells(WidthOfTile(activity, tile));
+  activity->reached[row] |= cells;
+  activity->active[row] |= cells;
 }
 
 void ActivityMarkAll(Activity *activity)
 {
-  memset(activity->stages_left, ACTIVE_STAGES, (size_t)(activity->columns * activity->rows));
+  for (int tile = 0; tile < activity->tiles; tile++) {
+    for (int j = 0; j < activity->patch->ny; j++) Activate(activity, tile, j, ~(CellMask)0);
+  }
 }
 
 void ActivityMark(Activity *activity, int i, int j)
 {
-  activity->changed[j / BLOCK * activity->columns + BlockOfColumn(activity, i)] = true;
+  activity->changed[ActivityRow(activity, i, j)] |= (CellMask)1 << i % activity->tile;
 }
 
-/* Around the blocks first..last - 1 of a row */
-static void ActivateAround(Activity *activity, ptrdiff_t first, ptrdiff_t last, ptrdiff_t row)
+static inline void ActivateAlongRow(Activity *activity, int tile, int j, CellMask cells, int reach)
 {
-  first -= first > 0;
-  last += last < activity->columns;
-  for (ptrdiff_t j = row - (row > 0); j <= row + (row + 1 < activity->rows); j++)
-    memset(activity->stages_left + j * activity->columns + first, ACTIVE_STAGES, (size_t)(last - first));
+  CellMask own = cells;
+
+  for (int k = 0; k < reach; k++) own |= own << 1 | own >> 1;
+  Activate(activity, tile, j, own);
+  if ((int)cells & ((1 << reach) - 1)) Activate(activity, tile - 1, j, (CellMask)1 << (activity->tile - 1));
+  if (cells >> (activity->tile - reach)) Activate(activity, tile + 1, j, 1);
+}
+
+/* The stencil has the shape of the halo: a cross, with any corners. */
+void ActivityBeginStage(Activity *activity, bool new_step)
+{
+  const Patch *patch   = activity->patch;
+  CellMask    *changed = activity->changed;
+
+  for (int tile = 0; tile < activity->tiles; tile++) {
+    for (int j = 0; j < patch->ny; j++, changed++) {
+      if (!*changed) continue;
+      ActivateAlongRow(activity, tile, j, *changed, patch->width);
+      for (int side = -1; side <= 1; side += 2) {
+        for (int k = 1; k <= patch->width; k++) Activate(activity, tile, j + side * k, *changed);
+        if (patch->corners) ActivateAlongRow(activity, tile, j + side, *changed, 1);
+      }
+      *changed = 0;
+    }
+  }
+  if (!new_step) return;
+  memcpy(activity->active, activity->reached, (size_t)Rows(activity) * sizeof(CellMask));
+  memset(activity->reached, 0, (size_t)Rows(activity) * sizeof(CellMask));
+}
+
+void ActivityMarkWater(Activity *activity, int size, const double state[])
+{
+  for (int j = 0; j < activity->patch->ny; j++) {
+    for (int tile = 0; tile < activity->tiles; tile++) {
+      CellMask *changed = &activity->changed[ActivityRow(activity, tile * activity->tile, j)];
+
+      for (int i = 0; i < WidthOfTile(activity, tile); i++, state += size) {
+        int k = 0;
+
+        while (k < size && state[k] == 0) k++;
+        if (k < size) *changed |= (CellMask)1 << i;
+      }
+    }
+  }
+  ActivityBeginStage(activity, false);
+}
+
+void ActivityRepeatStep(Activity *activity)
+{
+  memcpy(activity->reached, activity->active, (size_t)Rows(activity) * sizeof(CellMask));
+}
+
+void ActivityGetCells(Activity *activity, unsigned char active[])
+{
+  const Patch *patch = activity->patch;
+
+  ActivityBeginStage(activity, false);
+  for (int j = 0; j < patch->ny; j++) {
+    for (int i = 0; i < patch->nx; i += activity->tile) {
+      for (CellMask cells = activity->reached[ActivityRow(activity, i, j)]; cells; cells &= cells - 1)
+        active[PatchIndex(patch, i + FirstCell(cells), j)] = true;
+    }
+  }
+}
+
+void ActivitySetCells(Activity *activity, const unsigned char active[])
+{
+  for (int j = 0; j < activity->patch->ny; j++) {
+    for (int i = 0; i < activity->patch->nx; i++) {
+      if (*active++) Activate(activity, i / activity->tile, j, (CellMask)1 << i % activity->tile);
+    }
+  }
 }
 
 /* Whether any of these cells of the halo moves, or has moved or changed since the last stage */
@@ -102,118 +179,103 @@ static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const 
   return false;
 }
 
+/* The groups of the patch that hold any of these columns and rows */
+static void ActivateBox(Activity *activity, Span x, Span y)
+{
+  for (int j = y.first; j < y.last; j++) {
+    for (int i = x.first > 0 ? x.first : 0; i < Least(x.last, activity->patch->nx); i += GROUP - i % GROUP)
+      Activate(activity, i / activity->tile, j, (CellMask)1 << i % activity->tile);
+  }
+}
+
 void ActivityCheckHalo(Activity *activity, const Scheme *scheme, const double halo[], double before[])
 {
-  const Patch *patch = scheme->patch;
-  const int    width = patch->width;
+  const Patch *patch = activity->patch;
+  const int    width = patch->width, corners = patch->corners, nx = patch->nx, ny = patch->ny;
 
   for (int side = 0; side < 2; side++) {
-    for (int i = 0, count; activity->joined[1][side] && i < patch->nx; i += count) {
-      bool changes = false;
+    const Span rows    = side ? (Span){ny - width, ny} : (Span){0, width};
+    const Span columns = side ? (Span){nx - width, nx} : (Span){0, width};
 
-      count           = Least(Least(BLOCK, activity->tile - i % activity->tile), patch->nx - i);
-      const int first = i - (patch->corners && i == 0), last = i + count + (patch->corners && i + count == patch->nx);
+    for (int i = 0; activity->joined[1][side] && i < nx; i += GROUP) {
+      const int first = i - (corners && i == 0), last = i + GROUP < nx ? i + GROUP : nx + corners;
+      bool      changes = false;
+
       for (int depth = 0; depth < width; depth++)
-        changes |= CellsChange(HaloIndex(patch, first, side ? patch->ny + depth : -1 - depth), last - first, scheme,
-                               halo, before);
-      if (changes)
-        ActivateAround(activity, BlockOfColumn(activity, i), BlockOfColumn(activity, i) + 1,
-                       side ? activity->rows - 1 : 0);
+        changes |=
+            CellsChange(HaloIndex(patch, first, side ? ny + depth : -1 - depth), last - first, scheme, halo, before);
+      if (changes) ActivateBox(activity, (Span){i - corners, i + GROUP + corners}, rows);
     }
-    for (int row = 0; activity->joined[0][side] && row < activity->rows; row++) {
-      bool changes = false;
-
-      for (int j = row * BLOCK; j < Least((row + 1L) * BLOCK, patch->ny); j++)
-        changes |= CellsChange(HaloIndex(patch, side ? patch->nx : -width, j), width, scheme, halo, before);
-      if (changes) ActivateAround(activity, side ? activity->columns - 1 : 0, side ? activity->columns : 1, row);
+    for (int j = 0; activity->joined[0][side] && j < ny; j++) {
+      if (CellsChange(HaloIndex(patch, side ? nx : -width, j), width, scheme, halo, before))
+        ActivateBox(activity, columns, (Span){j - corners, j + 1 + corners});
     }
   }
 }
 
-static void ActivateAroundChanged(Activity *activity)
+/* Adds a region for each run of rows that have active cells. */
+static void PlanRows(const Activity *activity, int tile, Span rows, bool skip_idle, Regions *list)
 {
-  const ptrdiff_t columns = activity->columns;
+  const CellMask *active = skip_idle ? activity->active + (ptrdiff_t)tile * activity->patch->ny : NULL;
 
-  for (ptrdiff_t row = 0; row < activity->rows; row++) {
-    unsigned char *start = activity->changed + row * columns, *end = start + columns, *first, *last = start;
+  for (int first = rows.first, last; first < rows.last; first = last + 1) {
+    for (last = first; last < rows.last && (!active || active[last]);) last++;
+    if (last > first)
+      list->region[list->count++] =
+          (Region){tile * activity->tile, WidthOfTile(activity, tile), first, last, active, 0};
+  }
+}
 
-    while ((first = memchr(last, true, (size_t)(end - last)))) {
-      for (last = first; last < end && *last; last++) *last = false;
-      ActivateAround(activity, first - start, last - start, row);
+/* Cuts the regions in place. They are first moved to the end of the room, which has a region for every row. */
+static void CutForThreads(int threads, Region *end, Regions *list)
+{
+  const Region *whole = memmove(end - list->count, list->region, (size_t)list->count * sizeof(Region));
+  ptrdiff_t     left  = 0;
+
+  for (const Region *r = whole; r < end; r++) {
+    for (int j = r->first; j < r->last; j++) left += CountCells(RegionCells(r, j));
+  }
+  const double least = LEAST_SHARE * (double)left;
+  for (list->count = 0; whole < end; whole++) {
+    for (Region rest = *whole; rest.first < rest.last;) {
+      const double most  = fmax(GUIDED_SHARE * (double)left, least) / threads;
+      Region       piece = rest;
+      ptrdiff_t    cells = 0;
+
+      while (rest.first < rest.last && (double)cells < most) cells += CountCells(RegionCells(&piece, rest.first++));
+      piece.last                  = rest.first;
+      list->region[list->count++] = piece;
+      left -= cells;
     }
   }
 }
 
-/* A run of blocks that continues the region before it makes that longer, and saves the rows of its stencil. */
-static void AddRegion(Regions *list, Region region)
+double ActivityPieces(int threads)
 {
-  Region *previous = list->region + (list->count > 0 ? list->count - 1 : 0);
-
-  if (list->count > 0 && previous->origin == region.origin && previous->count == region.count &&
-      previous->last == region.first)
-    previous->last = region.last;
-  else list->region[list->count++] = region;
+  return threads > 1 ? threads * (1 + log(GUIDED_SHARE / LEAST_SHARE)) / GUIDED_SHARE : 1;
 }
 
-/* The blocks begin..end - 1 of one row, which lie in the tile that starts at column `origin` */
-static void PlanBand(Activity *activity, const Patch *patch, const Stage *stage, int origin, ptrdiff_t begin,
-                     ptrdiff_t end, int row, Regions *list)
+Regions ActivityPlan(Activity *activity, PlanPart part, bool skip_idle)
 {
-  const ptrdiff_t corner = BlockOfColumn(activity, origin), start = row * activity->columns;
-  const int       width = Least(activity->tile, patch->nx - origin);
-  unsigned char  *left  = activity->stages_left + start;
+  const Span x = activity->inner[0], y = activity->inner[1];
+  const int  ny    = activity->patch->ny;
+  Region    *start = activity->part[PLAN_INNER].region;
+  Regions    list  = {start + (part == PLAN_BORDER ? activity->part[PLAN_INNER].count : 0), 0};
 
-  for (ptrdiff_t first = begin, last = stage->skip_idle ? begin : end; first < end; first = ++last) {
-    for (; last < end && left[last]; last++) {
-      left[last]--;
-      if (stage->reduce) activity->rest_rate[start + last] = 0;
-    }
-    if (last == first) continue;
-    const int offset = (int)(first - corner) * BLOCK;
-    AddRegion(list, (Region){origin + offset, Least((last - corner) * BLOCK, width) - offset, row * BLOCK,
-                             Least((row + 1L) * BLOCK, patch->ny), first, 0});
+  for (int tile = 0; tile < activity->tiles; tile++) {
+    const Span inner = tile >= x.first && tile < x.last ? y : (Span){0, 0};
+
+    PlanRows(activity, tile, part == PLAN_INNER ? inner : (Span){0, inner.first}, skip_idle, &list);
+    if (part == PLAN_BORDER) PlanRows(activity, tile, (Span){inner.last, ny}, skip_idle, &list);
   }
+  if (activity->threads > 1) CutForThreads(activity->threads, start + Rows(activity), &list);
+  return activity->part[part] = list;
 }
 
-static void PlanBlocks(Activity *activity, const Patch *patch, const Stage *stage, Blocks blocks, Regions *list)
-{
-  static const unsigned char idle[MOMENT_TILE / BLOCK + 1] = {0};
-  const ptrdiff_t            in_tile                       = Groups(activity->tile, BLOCK);
-
-  for (ptrdiff_t begin = blocks.first[0], end; begin < blocks.last[0]; begin = end) {
-    end = Least((begin / in_tile + 1) * in_tile, blocks.last[0]);
-    for (int row = (int)blocks.first[1]; row < blocks.last[1]; row++) {
-      if (stage->skip_idle &&
-          memcmp(activity->stages_left + row * activity->columns + begin, idle, (size_t)(end - begin)) == 0)
-        continue;
-      PlanBand(activity, patch, stage, (int)(begin / in_tile) * activity->tile, begin, end, row, list);
-    }
-  }
-}
-
-Regions ActivityPlan(Activity *activity, const Patch *patch, const Stage *stage, PlanPart part)
-{
-  const Blocks    inner = activity->inner;
-  const ptrdiff_t south = inner.first[1], north = inner.last[1], columns = activity->columns;
-  const Blocks    border[] = {{{0, 0}, {columns, south}},
-                              {{0, south}, {inner.first[0], north}},
-                              {{inner.last[0], south}, {columns, north}},
-                              {{0, north}, {columns, activity->rows}}};
-
-  if (part == PLAN_INNER) activity->active.count = 0;
-  if (part == PLAN_INNER && stage->skip_idle) ActivateAroundChanged(activity);
-  Regions list = {activity->active.region + activity->active.count, 0};
-  for (int k = 0; k < (part == PLAN_INNER ? 1 : 4); k++)
-    PlanBlocks(activity, patch, stage, part == PLAN_INNER ? inner : border[k], &list);
-  activity->active.count += list.count;
-  return list;
-}
-
-double ActivityRestRate(const Activity *activity)
+double ActivityRate(const Activity *activity)
 {
   double rate = 0;
 
-  for (ptrdiff_t k = 0; k < activity->columns * activity->rows; k++)
-    rate = activity->rest_rate[k] > rate ? activity->rest_rate[k] : rate;
+  for (ptrdiff_t k = 0; k < Rows(activity); k++) rate = activity->row_rate[k] > rate ? activity->row_rate[k] : rate;
   return rate;
 }

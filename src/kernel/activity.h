@@ -1,51 +1,84 @@
-/* Which parts of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change
-   by themselves, so a block of cells is idle until something changes in it or beside it. The result is that of
-   computing every cell, provided that all stages go through the same three buffers, as those of TSFUSED do at third
-   order. */
+/* Which cells of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change
+   by themselves, so a cell is idle until something changes within its stencil. The result is that of computing every
+   cell, provided that all stages go through the same three buffers, as those of TSFUSED do at third order: a step that
+   changes nothing in a cell leaves it the same in all three. */
 #pragma once
 
 #include "kernel/kernel.h"
 
-/* A block is 8 x 8 cells, or what is left of a tile or of the patch. One stage carries a change four cells at most. */
-enum { BLOCK = 8 };
-
-/* Any eight stages hold a whole step, and a step that changes nothing leaves all three buffers equal. */
-enum { ACTIVE_STAGES = 8 };
-
-/* The blocks first..last - 1 along each axis */
-typedef struct {
-  ptrdiff_t first[2], last[2];
-} Blocks;
+/* Cells become active in aligned groups of so many along a row. */
+enum { GROUP = 4 };
 
 /* The inner part of a patch needs no halo, and is swept while that is on its way. */
 typedef enum { PLAN_INNER, PLAN_BORDER } PlanPart;
 
 struct Activity {
-  int       tile;
-  ptrdiff_t columns, rows; /* of blocks */
-  bool      joined[2][2];  /* whether the halo of a side comes from other cells */
-  Blocks    inner;
-  Regions   active; /* in the latest stage: its inner part, then its border */
+  const Patch *patch;
+  int          tile, tiles;  /* their width, and their number */
+  bool         joined[2][2]; /* whether the halo of a side comes from other cells */
+  int          threads;      /* that share the regions */
+  Span         inner[2];     /* in tiles, and in rows */
+  Regions      part[2];      /* of the latest stage */
 
-  /* Of each block. The kernel sets the first two. */
-  unsigned char *changed;
-  double        *rest_rate; /* the largest Extremes.max_rate of its resting cells */
-  unsigned char *stages_left;
+  /* Of each row of each tile: see ActivityRow(). The kernel sets the first. */
+  CellMask *changed; /* in the latest stage */
+  CellMask *reached; /* by a change in this step */
+  CellMask *active;  /* reached in this step or the last */
+
+  /* The largest Extremes.max_rate in each group and in each row of a tile, when it was last computed */
+  double *group_rate, *row_rate;
+  double *row_work; /* of the WET_CELLs in each row of a tile, then */
 };
 
-/* Sets the sizes, once `joined` is; the caller then allocates ActivityBytes(), zeroed, for ActivityPlace(). Without
-   `overlap` the whole patch is border. */
+static inline ptrdiff_t ActivityRow(const Activity *activity, int i, int j)
+{
+  return (ptrdiff_t)(i / activity->tile) * activity->patch->ny + j;
+}
+
+static inline ptrdiff_t ActivityGroup(const Activity *activity, int i, int j)
+{
+  return (ptrdiff_t)j * ((activity->patch->nx + GROUP - 1) / GROUP) + i / GROUP;
+}
+
+/* Sets the sizes, once `joined` and `threads` are; the caller then allocates ActivityBytes(), zeroed, for
+   ActivityPlace(). Without `overlap` the whole patch is border. */
 void   ActivityInit(const Model *model, const Patch *patch, bool overlap, Activity *activity);
-size_t ActivityBytes(const Activity *activity, const Patch *patch);
-void   ActivityPlace(Activity *activity, const Patch *patch, void *memory);
+size_t ActivityBytes(const Activity *activity);
+void   ActivityPlace(Activity *activity, void *memory);
 
 void ActivityMarkAll(Activity *activity);
 void ActivityMark(Activity *activity, int i, int j);
 
-/* Activates the blocks beside halo cells that move or differ from `before`, and brings that copy up to date. */
+/* Activates the cells within reach of any whose state, of this size, is not all zero. */
+void ActivityMarkWater(Activity *activity, int size, const double state[]);
+
+/* After a step has been undone: the cells that it has computed may differ between the buffers. */
+void ActivityRepeatStep(Activity *activity);
+
+/* Between steps: a flag for each cell of the patch that the next must compute */
+void ActivityGetCells(Activity *activity, unsigned char active[]);
+void ActivitySetCells(Activity *activity, const unsigned char active[]);
+
+/* Activates the cells within reach of those that have changed or been marked. A new step forgets the one before the
+   last. */
+void ActivityBeginStage(Activity *activity, bool new_step);
+
+/* Activates the cells beside those of the halo that move or differ from `before`, and brings that copy up to date. */
 void ActivityCheckHalo(Activity *activity, const Scheme *scheme, const double halo[], double before[]);
 
-/* The regions of one part that the stage must compute. The inner part comes first. */
-Regions ActivityPlan(Activity *activity, const Patch *patch, const Stage *stage, PlanPart part);
+/* The regions of one part, cut for the threads to share. The inner part comes first. Without `skip_idle` they hold
+   every cell. */
+Regions ActivityPlan(Activity *activity, PlanPart part, bool skip_idle);
 
-double ActivityRestRate(const Activity *activity);
+/* About how many regions a patch is cut into, for so many threads */
+double ActivityPieces(int threads);
+
+/* Those of both parts */
+static inline Regions ActivityRegions(const Activity *activity)
+{
+  return (Regions){activity->part[PLAN_INNER].region,
+                   activity->part[PLAN_INNER].count + activity->part[PLAN_BORDER].count};
+}
+
+/* The largest Extremes.max_rate of all cells, after a stage that has reduced the active ones */
+double ActivityRate(const Activity *activity);

@@ -3,14 +3,25 @@
 
 #include "base/exact_sum.h"
 #include "diagnostics/maps.h"
+#include "kernel/cell_mask.h"
 
-/* A rectangle within one tile of the patch */
+/* The work of a sweep, for the load balance: of a cell that is loaded; of the two ends of a run of those; of a cell in
+   a vector with water about it; and of such a cell whose southern fluxes no other row has prepared */
+static const double LOADED_CELL = 0.2, RUN_ENDS = 3.2, WET_CELL = 0.8, FIRST_ROW_CELL = 0.4;
+
+/* Some cells of a rectangle within one tile of the patch */
 typedef struct {
-  int       origin, count;   /* columns */
-  int       first, last;     /* rows first..last - 1 */
-  ptrdiff_t block_of_origin; /* its column of the blocks of activity.h, at whose corner it starts */
-  double    work;            /* what its last sweep took, in wet cells; the kernel sets it */
+  int             origin, count; /* columns */
+  int             first, last;   /* rows first..last - 1 */
+  const CellMask *cells;         /* for each row of the patch, or NULL for all */
+  double          work;          /* what its last sweep took, in wet cells; the kernel sets it */
 } Region;
+
+static inline CellMask RegionCells(const Region *region, int j)
+{
+  if (j < region->first || j >= region->last) return 0;
+  return region->cells ? region->cells[j] : FirstCells(region->count);
+}
 
 typedef struct {
   Region   *region;
@@ -37,7 +48,7 @@ typedef struct {
   bool                reduce; /* whether the extremes are wanted */
   Regions             regions;
   Activity           *activity;
-  bool                skip_idle; /* keeps the activity up to date, as idle regions are left out */
+  bool                skip_idle; /* keeps the activity up to date, as idle cells are left out */
   const RowTerm      *terms;     /* see term.h */
   int                 term_count;
   int                 evaluation; /* its number within the step, from 1; or 0 if it advances nothing */
@@ -66,7 +77,14 @@ typedef struct {
   double   momentum[EXACT_PARTS]; /* sum over the cells of volume times speed, per unit of cell area */
 } Reduction;
 
-typedef void (*Kernel)(const Scheme *, const Patch *, const Stage *, double *workspace, Reduction *);
+static inline Reduction EmptyReduction(void)
+{
+  return (Reduction){.extremes.min_depth = INFINITY};
+}
+
+/* Sweeps the k-th region of the stage. Threads may sweep different regions at once, each with a workspace and a
+   reduction of its own. */
+typedef void (*Kernel)(const Scheme *, const Stage *, ptrdiff_t k, double *workspace, Reduction *);
 
 /* The names of the instruction sets built in, fastest last and ended by NULL */
 extern const char *const InstructionSets[];

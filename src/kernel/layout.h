@@ -4,13 +4,13 @@
 #include "kernel/kernel.h"
 #include "kernel/records.h"
 
-/* With one more cell reconstructed at each end, a whole number of vectors. Layers have many lines to keep in cache. */
-enum { MOMENT_TILE = 126, LAYER_TILE = 30 };
+/* Layers have many lines to keep in cache. */
+enum { MOMENT_TILE = MASK_CELLS, LAYER_TILE = 32 };
 
 enum {
   TILE   = LAYERED ? LAYER_TILE : MOMENT_TILE,
   MARGIN = 8,
-  LINE   = MARGIN + TILE + 2 + 2 * MARGIN,
+  LINE   = MARGIN + TILE + 2 * MARGIN,
   REACH  = 2, /* of the widest reconstruction */
   WINDOW = 8  /* holds a row, and the stencils of its two neighbours */
 };

@@ -4,6 +4,7 @@
 #include "kernel/layout.h"
 #include "physics/metric.h"
 #include "physics/vertical/layers.h"
+#include "physics/vertical/moments.h"
 #include "scheme/stencil.h"
 
 /* A loop over a row. Each is a function of its own, which has all the registers and shows in a profile. */
@@ -21,14 +22,28 @@ typedef struct {
   double       *flux[2];
 } AxisRecords;
 
-/* A call that is repeated under this test is compiled without the terms of beds and grains, which even when skipped
-   would take up registers. */
-INLINE bool IsFluidOnFlatBed(const Scheme *scheme)
+/* Compiles the call a second time, for when the condition holds. That copy is free of the terms which the condition
+   rules out, and which even when skipped would take up registers. */
+#define SPECIALISE_IF(condition, call)                                                                                 \
+  do {                                                                                                                 \
+    if (condition) call; /* NOLINT(bugprone-branch-clone) */                                                           \
+    else call;                                                                                                         \
+  } while (0)
+
+/* The plain case has loops of its own, which hold no code but that for smooth, wet flow, and stop at the first vector
+   that needs more. They call the same operators as the general loops, and give the same bits. */
+INLINE bool IsPlain(const Scheme *scheme)
 {
-  return IsFlatBed(scheme) && !scheme->friction.granular;
+  return IsFlatBed(scheme) && !scheme->friction.granular && IsStandard(&scheme->basis) && scheme->dimensions == 2 &&
+         !LAYERED;
 }
 
-INLINE const double *Neighbour(const StencilRows *stencil, int offset, int i)
+#define ASSUME(condition)                                                                                              \
+  do {                                                                                                                 \
+    if (!(condition)) __builtin_unreachable();                                                                         \
+  } while (0)
+
+INLINE const double *Neighbour(const StencilRows *stencil, int offset, ptrdiff_t i)
 {
   return stencil->row[REACH + offset] + i;
 }
@@ -43,13 +58,19 @@ INLINE void Put(double *record, int line, Real value)
   Store(record + (ptrdiff_t)line * LINE, value);
 }
 
+/* The chosen lanes of the vector that starts at cell i */
+INLINE CellMask CellsAt(int i, Mask chosen)
+{
+  return (CellMask)LaneBits(chosen) << i;
+}
+
 INLINE void Replace(double *record, int line, Mask chosen, Real value)
 {
   Put(record, line, Select(chosen, value, Get(record, line)));
 }
 
 /* In the cells at this distance to either side */
-INLINE Pair GetBeside(const StencilRows *rows, int distance, int i, int line)
+INLINE Pair GetBeside(const StencilRows *rows, int distance, ptrdiff_t i, int line)
 {
   return (Pair){Get(Neighbour(rows, -distance, i), line), Get(Neighbour(rows, distance, i), line)};
 }
@@ -62,18 +83,18 @@ INLINE Mask HasBarrier(const Scheme *scheme, const double *cell, int axis)
 }
 
 /* On either face */
-INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int axis, int i)
+INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int axis, ptrdiff_t i)
 {
   return HasBarrier(scheme, Neighbour(rows, 0, i), axis) | HasBarrier(scheme, Neighbour(rows, 1, i), axis);
 }
 
 /* At the two faces of a cell */
-INLINE Pair GetEdges(const AxisRecords *r, int i, int line)
+INLINE Pair GetEdges(const AxisRecords *r, ptrdiff_t i, int line)
 {
   return (Pair){Get(r->edge[LOWER] + i, line), Get(r->edge[UPPER] + i, line)};
 }
 
-INLINE Pair GetFluxes(const AxisRecords *r, int i, int line)
+INLINE Pair GetFluxes(const AxisRecords *r, ptrdiff_t i, int line)
 {
   return (Pair){Get(r->flux[LOWER] + i, line), Get(r->flux[UPPER] + i, line)};
 }

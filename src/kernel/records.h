@@ -51,6 +51,7 @@ enum {
   NEXT_NON_STIFF,     /* 1 where an explicit step has served */
   NEXT_STRAIN,        /* these two pass from the transport of k and epsilon to their sources: S^2, */
   NEXT_ENTERED,       /* and the depth that has come in through the sides of the domain */
+  NEXT_RATE,          /* for Extremes.max_rate */
   NEXT_MOMENTUM
 };
 

@@ -1,12 +1,13 @@
 /* How a term that a case may have, such as a boundary condition or a source, acts on the kernel's rows. The kernel
-   calls it once a row, so a term is compiled once, and costs nothing in a case without it. forcing/term.h has the rest
-   of a term's life. */
+   calls it once for each run of cells in a row, so a term is compiled once, and costs nothing in a case without it.
+   forcing/term.h has the rest of a term's life. */
 #pragma once
 
 #include "kernel/kernel.h"
 #include "kernel/records.h"
 
-/* Row j of a region, as the records of records.h. Pairs are [axis][lower, upper]. */
+/* Consecutive cells of row j, which are those of `region`, as the records of records.h. Pairs are [axis][lower, upper].
+ */
 typedef struct {
   const Region        *region;
   int                  j;
@@ -31,8 +32,10 @@ typedef struct {
   bool (*acts_on)(const void *data, const Region *region, int j);
   bool needs_water;
 
-  /* Any may be NULL. The first changes the fluxes, and returns the largest wave speed over spacing that it adds. The
-     second changes the state after transport. The third follows the lateral stresses, and so also has k and epsilon. */
+  /* Threads call these at once for different cells, so they may write only to the Row, and to what belongs to its
+     cells. Any may be NULL. The first changes the fluxes, and returns the largest wave speed over spacing that it adds.
+     The second changes the state after transport. The third follows the lateral stresses, and so also has k and
+     epsilon. */
   double (*set_fluxes)(const void *data, const Row *row);
   void (*add_source)(const void *data, const Row *row);
   void (*add_sink)(const void *data, const Row *row);

@@ -4,25 +4,30 @@
 static const double LEAST_GAIN = 0.03;
 
 /* A wait that no partition could shorten enough does not count, or it would start searches in vain. */
-void LoadBalanceRecord(LoadBalance *balance, double most_work, double mean_work, bool typical)
+static double Wait(double most_work, double mean_work)
 {
-  balance->most_work += most_work;
+  return fmax((1 - LEAST_GAIN) * most_work - mean_work, 0);
+}
+
+void LoadBalanceRecord(LoadBalance *balance, double most_work, double most_of_threads, double mean_work)
+{
+  balance->most_work += most_of_threads;
   balance->mean_work += mean_work;
-  if (typical) balance->waited += fmax((1 - LEAST_GAIN) * most_work - mean_work, 0);
+  balance->waited += Wait(most_work, mean_work);
 }
 
-/* Once the ranks have waited for each other as long as a move would take. Whatever the flow does next, that loses at
-   most twice what knowing it would have. */
-bool LoadBalanceIsDue(const LoadBalance *balance, const Domain *domain)
+/* A move takes as long as some share of a step on all the cells, idle or not. */
+bool LoadBalanceIsDue(const LoadBalance *balance, const Domain *domain, double most_work, double mean_work)
 {
-  return balance->waited >
-         balance->patience * ((double)domain->grid->cells[0] * domain->grid->cells[1] / domain->ranks);
+  const double share = (double)domain->grid->cells[0] * domain->grid->cells[1] / domain->ranks;
+
+  return Wait(most_work, mean_work) > 0 && balance->waited > balance->patience * share;
 }
 
-PetscErrorCode LoadBalanceSearch(LoadBalance *balance, const Domain *domain, const Regions *active, double most_work,
+PetscErrorCode LoadBalanceSearch(LoadBalance *balance, const Domain *domain, const Activity *activity, double most_work,
                                  Arena *arena, Partition *partition, bool *better)
 {
-  const Workload workload  = {domain->comm, domain->grid, &domain->box, active, balance->most_cells};
+  const Workload workload  = {domain->comm, domain->grid, &domain->box, activity, balance->most_cells};
   double         predicted = INFINITY;
 
   PetscFunctionBegin;

@@ -5,19 +5,21 @@
 #include "mesh/partition.h"
 
 typedef struct {
-  PetscReal  patience;             /* what a repartition is taken to cost, in steps of an even share of the cells */
-  double     most_cells;           /* that a rank has room for */
-  double     waited;               /* the work by which the busiest rank has exceeded the mean since the last search */
-  double     most_work, mean_work; /* of the busiest and of the mean rank, summed over the steps */
+  PetscReal patience;   /* the wait that brings a search, in steps of an even share of the cells */
+  double    most_cells; /* that a rank has room for */
+  double    waited;     /* the work by which the busiest rank has exceeded the mean since the last search */
+  double    most_work,
+      mean_work; /* of the busiest and of the mean thread, times the threads of a rank, summed over the steps */
   PetscInt64 repartitions;
 } LoadBalance;
 
-/* Of one step. It is `typical` unless idle cells were computed too, as after a repartition. */
-void LoadBalanceRecord(LoadBalance *balance, double most_work, double mean_work, bool typical);
+/* Of one step: the work of the busiest rank, that of its busiest thread times their number, and the mean.  */
+void LoadBalanceRecord(LoadBalance *balance, double most_work, double most_of_threads, double mean_work);
 
-bool LoadBalanceIsDue(const LoadBalance *balance, const Domain *domain);
+/* From the present work of the busiest and of the mean rank */
+bool LoadBalanceIsDue(const LoadBalance *balance, const Domain *domain, double most_work, double mean_work);
 
 /* Collective. Tells whether a partition is `better` by enough than the present one, whose busiest rank has `most_work`.
  */
-PetscErrorCode LoadBalanceSearch(LoadBalance *balance, const Domain *domain, const Regions *active, double most_work,
+PetscErrorCode LoadBalanceSearch(LoadBalance *balance, const Domain *domain, const Activity *activity, double most_work,
                                  Arena *arena, Partition *partition, bool *better);

@@ -9,12 +9,13 @@ enum { STEPS_BETWEEN = 16, LEAST_ADVANCE = 2 };
 static void SumMovingCells(const Operator *op, const double state[], double sums[3][EXACT_PARTS])
 {
   const Box    *box    = &op->domain->box;
-  const Regions active = op->activity.active;
+  const Regions active = ActivityRegions(&op->activity);
   const int     size   = op->state->components;
 
   for (const Region *region = active.region; region < active.region + active.count; region++) {
     for (int j = region->first; j < region->last; j++) {
-      for (int i = region->origin; i < region->origin + region->count; i++) {
+      for (CellMask cells = RegionCells(region, j); cells; cells &= cells - 1) {
+        const int       i    = region->origin + FirstCell(cells);
         const ptrdiff_t k    = PatchIndex(&op->domain->patch, i, j);
         const double   *cell = state + k * size;
 

@@ -100,7 +100,7 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
     printf("path        %.5g m along %s, at an angle of %.3g degrees\n", summary->path.end - summary->path.start,
            summary->path.given ? "the line" : "the track of the centre of mass", summary->path.angle);
   ReportVolume(summary);
-  if (summary->ranks > 1 && !isnan(summary->imbalance))
+  if (summary->ranks * summary->threads > 1 && !isnan(summary->imbalance))
     printf("imbalance   the busiest rank had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
            summary->imbalance, summary->repartitions);
   if (summary->interrupted) printf("checkpoint  %s/" CHECKPOINT_FILE "; go on with --restart\n", directory);

@@ -97,6 +97,7 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   JsonString(file, "frame", s->c->terrain ? "terrain" : "cartesian");
   PrintEntry(file, "order", s->c->model.order);
   PrintEntry(file, "ranks", s->ranks);
+  PrintEntry(file, "threads", s->threads);
   PrintEntry(file, "cells", (double)cells[0] * cells[1]);
   PrintGroup(file, "grid", (const char *const[]){"nx", "ny", "dx", "dy", NULL},
              (const double[]){cells[0], cells[1], s->c->grid.spacing[0], s->c->grid.spacing[1]});

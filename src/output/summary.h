@@ -10,7 +10,7 @@ typedef struct {
   const char          *tableau;              /* of ARKIMEX, or NULL */
   const char          *error;                /* NULL unless the run failed */
   bool                 at_rest, interrupted; /* and stopped for that */
-  int                  ranks, snapshots;
+  int                  ranks, threads, snapshots;
   Clock                clock;
   PetscInt64           stages, restarts, repartitions;
   double               imbalance; /* the work of the busiest rank over the mean; NaN before any step */

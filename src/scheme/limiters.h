@@ -35,6 +35,10 @@ INLINE Real Minmod(Real a, Real b)
    `near`, and at an extremum by the second share of `far`. */
 static const double LIMITER_CAP = 0.8, EXTREMUM_CAP = -0.25;
 
+/* The limiter leaves the parabola alone if the ratio t of the differences is between 0.4 and 2.8, and so if t + 1 / t
+   is below this. */
+static const double UNLIMITED_RATIO = 2.85;
+
 /* Keeps WENO's weights finite, in units of the square of the quantity's scale */
 static const double WENO_EPSILON = 4e-24;
 
@@ -43,25 +47,55 @@ INLINE Real ParabolaFace(Real far, Real near)
   return ((far + near) + near) * (1.0 / 6);
 }
 
+/* The `parabola` of a face, within its bounds. It and the result are `unit` times their true values. */
+INLINE Real LimitParabola(Real parabola, Real far, Real near, Real extremum, double unit)
+{
+  const Real along = TimesSign(far, near);
+  const Real bound = Max((unit * extremum) * along, Min(unit * along, (unit * LIMITER_CAP) * Abs(near)));
+
+  return TimesSign(Positive(Min(TimesSign(parabola, near), bound)), near);
+}
+
 INLINE Real CadaTorrilhonFace(Real far, Real near, Mask smooth, Real extremum)
 {
-  const Real parabola = ParabolaFace(far, near);
-  const Real along    = TimesSign(far, near);
-  const Real bound    = Max(extremum * along, Min(along, LIMITER_CAP * Abs(near)));
+  return Select(smooth, ParabolaFace(far, near), LimitParabola(ParabolaFace(far, near), far, near, extremum, 1));
+}
 
-  return Select(smooth, parabola, TimesSign(Positive(Min(TimesSign(parabola, near), bound)), near));
+INLINE Mask NeedsLimiter(Pair d, Real radius2)
+{
+  return Greater(d.lower * d.lower + d.upper * d.upper, Max(radius2, UNLIMITED_RATIO * (d.lower * d.upper)));
+}
+
+/* The `parabolas` are the rises from the lower face to the mean, and from there to the upper face. */
+INLINE Pair LimitParabolas(Pair parabolas, Pair d, Real radius2, Mask keep_extrema, double unit)
+{
+  const Mask limited  = NeedsLimiter(d, radius2);
+  const Real extremum = Where(keep_extrema, Splat(EXTREMUM_CAP));
+
+  if (LIKELY(!Any(limited))) return parabolas;
+  return SelectPair(limited,
+                    (Pair){LimitParabola(parabolas.lower, d.upper, d.lower, extremum, unit),
+                           LimitParabola(parabolas.upper, d.lower, d.upper, extremum, unit)},
+                    parabolas);
 }
 
 /* Differences inside the circle of `radius2` (squared) are not limited. Outside it, extrema keep some curvature where
    `keep_extrema` is set; elsewhere the limiter is TVD, and a positive quantity stays within 0.2 and 2 of its mean. */
 INLINE Pair CadaTorrilhon(Pair d, Real radius2, Mask keep_extrema)
 {
-  const Mask smooth   = Less(d.lower * d.lower + d.upper * d.upper, radius2);
-  const Real extremum = Where(keep_extrema, Splat(EXTREMUM_CAP));
+  const Pair rise = LimitParabolas((Pair){ParabolaFace(d.upper, d.lower), ParabolaFace(d.lower, d.upper)}, d, radius2,
+                                   keep_extrema, 1);
 
-  if (All(smooth)) return (Pair){-ParabolaFace(d.upper, d.lower), ParabolaFace(d.lower, d.upper)};
-  return (Pair){-CadaTorrilhonFace(d.upper, d.lower, smooth, extremum),
-                CadaTorrilhonFace(d.lower, d.upper, smooth, extremum)};
+  return (Pair){-rise.lower, rise.upper};
+}
+
+/* The same times `scale`. Quantities that share a scale then share its division by six. */
+INLINE Pair ScaledCadaTorrilhon(Pair d, Real radius2, Mask keep_extrema, Pair scale)
+{
+  const Real sum  = d.lower + d.upper;
+  const Pair rise = LimitParabolas((Pair){sum + d.lower, sum + d.upper}, d, radius2, keep_extrema, 6);
+
+  return (Pair){rise.lower * (scale.lower * (-1.0 / 6)), rise.upper * (scale.upper * (1.0 / 6))};
 }
 
 /* Four times that of Jiang and Shu */

@@ -111,10 +111,11 @@ INLINE Pair NeighbourWeights(bool smooth, const Stencil *s)
   return smooth ? s->depth : (Pair){Min(s->depth.lower, MOST_WEIGHT * s->h), Min(s->depth.upper, MOST_WEIGHT * s->h)};
 }
 
-/* h (w - w_cell), from w in the cell, `beside` it and `far` from it. Unlimited, that equals reconstructing h w, which
-   high order requires; yet a uniform velocity stays uniform, and a dry neighbour has no say. */
-INLINE Pair MomentumAtFaces(Reconstruction method, double g, const Stencil *s, Pair weight, Real w, Pair beside,
-                            Pair far, bool normal)
+/* w - w_cell, from w in the cell, `beside` it and `far` from it, and the `inverse` depths at the faces. What is limited
+   is h (w - w_cell). Unlimited, that equals reconstructing h w, which high order requires; yet a uniform velocity stays
+   uniform, and a dry neighbour has no say. */
+INLINE Pair VelocityAtFaces(Reconstruction method, double g, const Stencil *s, Pair weight, Pair inverse, Real w,
+                            Pair beside, Pair far, bool normal)
 {
   if (method == RECONSTRUCTION_FIRST_ORDER) return (Pair){Splat(0), Splat(0)};
   const Real radius2 = s->radius * s->radius * (g * s->h);
@@ -126,10 +127,12 @@ INLINE Pair MomentumAtFaces(Reconstruction method, double g, const Stencil *s, P
   Pair d = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
   if (s->at_boundary)
     d = (Pair){Select(s->extrapolated[LOWER], d.upper, d.lower), Select(s->extrapolated[UPPER], d.lower, d.upper)};
-  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(d, radius2, s->resolved);
+  if (method != RECONSTRUCTION_WENO5) return ScaledCadaTorrilhon(d, radius2, s->resolved, inverse);
 
   const Pair outer = {s->far_depth.lower * (w - far.lower) - d.lower, s->far_depth.upper * (far.upper - w) - d.upper};
-  return WenoWhere(s->wide, d, outer, (s->inverse_h * s->inverse_h) * (s->inverse_h * (1 / g)), radius2, s->resolved);
+  const Pair q =
+      WenoWhere(s->wide, d, outer, (s->inverse_h * s->inverse_h) * (s->inverse_h * (1 / g)), radius2, s->resolved);
+  return (Pair){q.lower * inverse.lower, q.upper * inverse.upper};
 }
 
 /* The spacing times the force of pressure and bed slope on a cell, over g: -int h d(eta) along the parabolas, as in

@@ -21,6 +21,10 @@ static const double FOLLOWS_BED =
     0.5; /* a surface with this share of the bed's slope goes on sloping at an open side */
 static const double FRONT_GAIN = 0.25; /* of a simple wave's gain in speed, from which a front is taken for one */
 
+/* Cells that drain */
+static const double MOST_OUTFLOW  = 0.9; /* of its depth: what a cell may lose to advection in a stage */
+static const double DRAINED_SHARE = 0.5; /* of its depth: a cell that keeps less has its change of velocity limited */
+
 /* Flattening at bed kinks */
 static const double SHARP_KINK     = 0.1;   /* of the depth plus the gentler rise; it is complete at twice that */
 static const double BRINK_FROUDE2  = 4;     /* the largest on the brink of a weir; it has faded out at twice that */

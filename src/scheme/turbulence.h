@@ -22,7 +22,8 @@ static inline double LeastSpacing(const Scheme *scheme)
   return fmin(scheme->spacing[0], scheme->spacing[scheme->dimensions - 1]);
 }
 
-/* Cap on the eddy viscosity. The nu_t of k-epsilon is at most dx sqrt(g h), so it can at worst halve the time step. */
+/* Cap on the eddy viscosity. The nu_t of k-epsilon is at most dx sqrt(g h), which leaves a quarter of the largest
+ * stable step. */
 INLINE Real CappedViscosity(const Scheme *scheme, Real h, KEpsilon t)
 {
   const double dx = LeastSpacing(scheme);

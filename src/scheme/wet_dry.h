@@ -33,6 +33,33 @@ INLINE Pair SimpleWaveFront(const Stencil *s, Mask front, Real g, Pair h, Real u
                     (Pair){Min(u - wave.lower, faces.lower), Max(u + wave.upper, faces.upper)}, faces);
 }
 
+/* Outflow limiter. At the rear of a fast flow, the face by which it leaves a cell is up to twice as deep as the cell,
+   and a stage with a Courant number above 1/2 would take more than is there. So the `depth` at that face, less the
+   cell's, is lowered (as in Zhang and Shu 2010). `courant` is |u| dt / dx, summed over the axes. */
+INLINE Pair LimitOutflow(const Stencil *s, Real u, Real courant, Pair depth)
+{
+  const Mask upward = Greater(u, Splat(0)), downward = Less(u, Splat(0));
+  const Real rise   = Select(upward, depth.upper, Where(downward, depth.lower));
+  const Mask drains = Not(s->resolved) & Greater(courant * (s->h + rise), MOST_OUTFLOW * s->h);
+
+  if (LIKELY(!Any(drains))) return depth;
+  const Real most = Min(Positive(s->h * (MOST_OUTFLOW / courant - 1)), rise);
+  return (Pair){Select(drains & downward, most, depth.lower), Select(drains & upward, most, depth.upper)};
+}
+
+INLINE Mask IsDrained(Real old, Real h)
+{
+  return Less(h, DRAINED_SHARE * old);
+}
+
+/* Draining limiter. The forces of a stage act on the `old` depth, and all their impulse goes to the depth h that is
+   left. The last film on a slope would so gain speed many times as fast as in free fall. This is the new momentum q of
+   a cell that IsDrained(), whose velocity was w. */
+INLINE Real LimitDraining(Real old, Real h, Real w, Real q)
+{
+  return h * w + h / (DRAINED_SHARE * old) * (q - h * w);
+}
+
 /* From the depths at the faces, and their parts h* above the sills */
 INLINE Mask IsPit(Pair h_face, Pair h_star)
 {

@@ -46,6 +46,15 @@ PetscErrorCode DescribeFault(const Domain *domain, const Scheme *scheme, Vec cel
 
   PetscFunctionBegin;
   PetscCall(FindWorst(domain, scheme, cells, fault, &worst));
+  if (fault == FAULT_NOT_FINITE && isfinite(worst.value)) { /* only the fluxes are not, as beside a negative depth */
+    MaxLoc lowest = {-INFINITY, 0};
+
+    PetscCall(FindWorst(domain, scheme, cells, FAULT_NEGATIVE_DEPTH, &lowest));
+    if (lowest.value > 0) {
+      fault = FAULT_NEGATIVE_DEPTH;
+      worst = lowest;
+    }
+  }
   const int i = (int)(worst.cell % grid->cells[0]), j = (int)(worst.cell / grid->cells[0]);
   if (fault == FAULT_NEGATIVE_DEPTH) (void)snprintf(what, sizeof what, "the depth is negative, %.3g m,", -worst.value);
   else if (isfinite(worst.value)) (void)snprintf(what, sizeof what, "waves reach %.3g m/s", worst.value);

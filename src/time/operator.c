@@ -1,18 +1,17 @@
 #include "time/operator.h"
 
-PetscErrorCode OperatorSetUp(Operator *op, int instruction_set)
+PetscErrorCode OperatorSetUp(Operator *op, int instruction_set, int threads)
 {
   PetscFunctionBegin;
   op->instruction_set = InstructionSets[instruction_set];
-  op->kernel          = KernelSelect(instruction_set, op->scheme);
-  PetscCall(PetscCalloc1(KernelWorkspaceSize(&op->scheme->model) + KERNEL_ALIGNMENT, &op->workspace));
+  PetscCall(ThreadsCreate(threads, KernelSelect(instruction_set, op->scheme), &op->scheme->model, &op->threads));
   PetscCall(OperatorFitToPatch(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode OperatorDestroy(Operator *op)
 {
-  return PetscFree(op->workspace);
+  return ThreadsDestroy(&op->threads);
 }
 
 PetscErrorCode OperatorFitToPatch(Operator *op)
@@ -23,24 +22,56 @@ PetscErrorCode OperatorFitToPatch(Operator *op)
 
   PetscFunctionBegin;
   memcpy(op->activity.joined, domain->joined, sizeof domain->joined);
+  op->activity.threads = op->threads.count;
   ActivityInit(&op->scheme->model, patch, domain->ranks > 1, &op->activity);
-  PetscCall(ArenaAllocate(&domain->arena, ActivityBytes(&op->activity, patch), &memory));
-  ActivityPlace(&op->activity, patch, memory);
-  OperatorActivateAll(op);
+  PetscCall(ArenaAllocate(&domain->arena, ActivityBytes(&op->activity), &memory));
+  ActivityPlace(&op->activity, memory);
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(HaloSize(patch) * op->state->components) * sizeof(double),
                           &op->halo_before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void OperatorActivateAll(Operator *op)
+PetscErrorCode OperatorGetActivity(Operator *op, unsigned char active[])
 {
-  ActivityMarkAll(&op->activity);
-  op->all_active_at = op->stages;
+  const PetscScalar *state;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(op->state->vec, &state));
+  PetscCall(DomainBroadcast(op->domain, op->domain->cell_type, state, op->domain->halo));
+  PetscCall(VecRestoreArrayRead(op->state->vec, &state));
+  ActivityCheckHalo(&op->activity, op->scheme, op->domain->halo, op->halo_before);
+  ActivityGetCells(&op->activity, active);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool OperatorHasSettled(const Operator *op)
+/* The rates of the idle cells are found anew, since the groups are not the same. */
+PetscErrorCode OperatorMoveActivity(Operator *op, const Migration *migration, const unsigned char active[], double time)
 {
-  return op->stages > op->all_active_at + ACTIVE_STAGES;
+  unsigned char *moved;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(PatchSize(&op->domain->patch), &moved));
+  PetscCall(Migrate(migration, 1, active, moved));
+  ActivitySetCells(&op->activity, moved);
+  PetscCall(PetscFree(moved));
+  PetscCall(OperatorEvaluate(op, time, (Stage){.reduce = true}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Empty ground far from any water changes only if a term marks it. */
+PetscErrorCode OperatorActivate(Operator *op)
+{
+  const Patch       *patch = &op->domain->patch;
+  const int          size  = op->state->components;
+  const PetscScalar *state;
+
+  PetscFunctionBegin;
+  if (!op->skip_idle) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetArrayRead(op->state->vec, &state));
+  ActivityMarkWater(&op->activity, size, state);
+  PetscCall(VecRestoreArrayRead(op->state->vec, &state));
+  PetscCall(PetscArrayzero(op->halo_before, HaloSize(patch) * size));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode OperatorPlan(Operator *op, double time, double dt)
@@ -95,52 +126,31 @@ static PetscErrorCode Exchange(Operator *op, PetscErrorCode (*phase)(Domain *, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Sweep(Operator *op, const Stage *stage, Reduction *reduction)
+static PetscErrorCode Sweep(Operator *op, Stage *stage, PlanPart part, Reduction *reduction)
 {
   PetscFunctionBegin;
+  if (!stage->face_fluxes) stage->regions = ActivityPlan(&op->activity, part, stage->skip_idle);
   if (stage->regions.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TimerBegin(op->timers, TIMER_KERNEL));
-  op->kernel(op->scheme, &op->domain->patch, stage,
-             (double *)(op->workspace + KERNEL_ALIGNMENT - (uintptr_t)op->workspace % KERNEL_ALIGNMENT), reduction);
+  PetscCall(
+      ThreadsSweep(&op->threads, op->scheme, stage, part == PLAN_INNER ? op->domain->comm : MPI_COMM_NULL, reduction));
   PetscCall(TimerEnd(op->timers, TIMER_KERNEL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* MPI moves a large message only while it is called, so it gets a turn between pieces of the sweep. */
-static PetscErrorCode SweepWhileSending(Operator *op, Stage stage, Reduction *reduction)
-{
-  const Regions   all    = stage.regions;
-  const ptrdiff_t pieces = op->domain->ranks > 1 ? 8 : 1;
-  int             unused;
-
-  PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < pieces; k++) {
-    stage.regions =
-        (Regions){all.region + all.count * k / pieces, all.count * (k + 1) / pieces - all.count * k / pieces};
-    PetscCall(Sweep(op, &stage, reduction));
-    if (stage.regions.count > 0 && k + 1 < pieces)
-      PetscCallMPI(MPI_Iprobe(MPI_ANY_SOURCE, 0, op->domain->comm, &unused, MPI_STATUS_IGNORE));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The inner part of the patch while the halo is on its way, and then its border. A stage for face fluxes brings its own
- * regions. */
+   regions. */
 static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reduction)
 {
-  const Patch *patch     = &op->domain->patch;
-  const bool   exchanges = stage->transport || op->scheme->model.type != MODEL_REFERENCE;
+  const bool exchanges = stage->transport || op->scheme->model.type != MODEL_REFERENCE;
 
   PetscFunctionBegin;
   if (exchanges) PetscCall(Exchange(op, DomainExchangeBegin, stage->in));
-  if (!stage->face_fluxes) {
-    stage->regions = ActivityPlan(&op->activity, patch, stage, PLAN_INNER);
-    PetscCall(SweepWhileSending(op, *stage, reduction));
-  }
+  if (stage->skip_idle) ActivityBeginStage(&op->activity, stage->evaluation == 1);
+  if (!stage->face_fluxes) PetscCall(Sweep(op, stage, PLAN_INNER, reduction));
   if (exchanges) PetscCall(Exchange(op, DomainExchangeEnd, stage->in));
   if (stage->skip_idle) ActivityCheckHalo(&op->activity, op->scheme, op->domain->halo, op->halo_before);
-  if (!stage->face_fluxes) stage->regions = ActivityPlan(&op->activity, patch, stage, PLAN_BORDER);
-  PetscCall(Sweep(op, stage, reduction));
+  PetscCall(Sweep(op, stage, PLAN_BORDER, reduction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -148,7 +158,7 @@ static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reductio
 static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
 {
   PetscFunctionBegin;
-  *reduction      = (Reduction){.extremes.min_depth = INFINITY};
+  *reduction      = EmptyReduction();
   stage->activity = &op->activity;
   if (stage->transport) {
     ForcingBeginStage(op->forcing, stage, reduction);
@@ -162,7 +172,7 @@ static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
   stage->detect_rest = op->detect_rest;
   PetscCall(SweepPatch(op, stage, reduction));
   if (stage->reduce && stage->skip_idle)
-    reduction->extremes.max_rate = fmax(reduction->extremes.max_rate, ActivityRestRate(&op->activity));
+    reduction->extremes.max_rate = fmax(reduction->extremes.max_rate, ActivityRate(&op->activity));
   if (stage->reduce) op->reduction = *reduction;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "forcing/forcing.h"
+#include "time/threads.h"
 #include "time/timers.h"
 #include "time/volume_balance.h"
 
@@ -20,28 +21,29 @@ typedef struct {
   Timers             *timers;
   bool                skip_idle, detect_rest;
 
-  const char *instruction_set;
-  Kernel      kernel;
-  char       *workspace;
-  Activity    activity;
-  double     *halo_before; /* at the previous stage */
-  PetscInt64  stages,
-      all_active_at;       /* that have advanced the state; and their number when all cells were last marked active */
-  Reduction     reduction; /* of this rank, in the last stage that was asked for one */
+  const char   *instruction_set;
+  Threads       threads;
+  Activity      activity;
+  double       *halo_before; /* at the previous stage */
+  PetscInt64    stages;      /* that have advanced the state */
+  Reduction     reduction;   /* of this rank, in the last stage that was asked for one */
   VolumeBalance volume;
 } Operator;
 
-PetscErrorCode OperatorSetUp(Operator *op, int instruction_set);
+PetscErrorCode OperatorSetUp(Operator *op, int instruction_set, int threads);
 PetscErrorCode OperatorDestroy(Operator *op);
 
-/* After a repartition */
+/* Before a repartition: flags the cells that the next step must compute, also for a change on another rank. */
+PetscErrorCode OperatorGetActivity(Operator *op, unsigned char active[]);
+
+/* After a repartition. The second follows once the terms are in place, with the flags of the old patch. */
 PetscErrorCode OperatorFitToPatch(Operator *op);
+PetscErrorCode OperatorMoveActivity(Operator *op, const Migration *migration, const unsigned char active[],
+                                    double time);
 
-/* For when the state has changed in any other way than by a stage */
-void OperatorActivateAll(Operator *op);
-
-/* Whether the last step skipped the idle cells, and so shows the work that is to come */
-bool OperatorHasSettled(const Operator *op);
+/* For when the state or a parameter has changed in any other way than by a stage. The integrator's work vectors must
+   then be made copies of the state. */
+PetscErrorCode OperatorActivate(Operator *op);
 
 /* Lets the terms prepare for a step from the present state. */
 PetscErrorCode OperatorPlan(Operator *op, double time, double dt);

@@ -6,7 +6,7 @@ typedef struct {
   double is_sum, value[RECORD_VALUES];
 } Record;
 
-enum { MIN_DEPTH, MAX_RATE, MAX_ACCELERATION, MAX_SPEED, MAX_FROUDE2, MAX_WORK, STOP, CHECKPOINT };
+enum { MIN_DEPTH, MAX_RATE, MAX_ACCELERATION, MAX_SPEED, MAX_FROUDE2, MAX_WORK, MAX_THREAD_WORK, STOP, CHECKPOINT };
 enum { MOMENTUM, ALL_WORK = EXACT_PARTS };
 enum { MAXIMA, SUMS, VOLUMES };
 _Static_assert((int)CHECKPOINT < (int)RECORD_VALUES, "the maxima must fit in a record");
@@ -22,7 +22,7 @@ static void Combine(void *from, void *to, int *count, PETSC_UNUSED MPI_Datatype 
   }
 }
 
-PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, double work, const WallClock *wall,
+PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work work, const WallClock *wall,
                           VolumeBalance *volume, StepStatistics *statistics)
 {
   const Extremes *local = &own->extremes;
@@ -32,10 +32,11 @@ PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, double w
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(reducer->comm, &ranks));
-  records[MAXIMA] = (Record){false,
-                             {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed,
-                              local->max_froude2, work, WallClockSaysStop(wall), WallClockSaysCheckpoint(wall)}};
-  records[SUMS]   = (Record){true, {[ALL_WORK] = work}};
+  records[MAXIMA] =
+      (Record){false,
+               {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed, local->max_froude2,
+                work.rank, work.threads, WallClockSaysStop(wall), WallClockSaysCheckpoint(wall)}};
+  records[SUMS] = (Record){true, {[ALL_WORK] = work.rank}};
   memcpy(&records[SUMS].value[MOMENTUM], own->momentum, sizeof own->momentum);
   for (int k = 0; k < volume->entries; k++) {
     records[VOLUMES + k].is_sum = true;
@@ -48,7 +49,7 @@ PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, double w
   *statistics = (StepStatistics){.extremes   = {-maxima[MIN_DEPTH], maxima[MAX_RATE], maxima[MAX_ACCELERATION],
                                                 maxima[MAX_SPEED], maxima[MAX_FROUDE2]},
                                  .momentum   = ExactTotal(sums + MOMENTUM),
-                                 .most_work  = maxima[MAX_WORK],
+                                 .most_work  = {maxima[MAX_WORK], maxima[MAX_THREAD_WORK]},
                                  .mean_work  = sums[ALL_WORK] / ranks,
                                  .stop       = maxima[STOP] > 0,
                                  .checkpoint = maxima[CHECKPOINT] > 0};

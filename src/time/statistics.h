@@ -4,10 +4,16 @@
 #include "time/volume_balance.h"
 #include "time/wall_clock.h"
 
+/* Of the last stage, in wet cells: that of a rank, and what it would be if all its threads had that of the busiest */
+typedef struct {
+  double rank, threads;
+} Work;
+
 typedef struct {
   Extremes extremes;
   double   momentum;
-  double   most_work, mean_work;
+  Work     most_work;
+  double   mean_work;
   bool     stop, checkpoint; /* whether any rank's wall clock says so */
 } StepStatistics;
 
@@ -21,5 +27,5 @@ PetscErrorCode ReducerCreate(MPI_Comm comm, Reducer *reducer);
 PetscErrorCode ReducerDestroy(Reducer *reducer);
 
 /* Also sums the entries of the volume balance over the ranks. */
-PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, double work, const WallClock *wall,
+PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work work, const WallClock *wall,
                           VolumeBalance *volume, StepStatistics *statistics);

@@ -77,10 +77,23 @@ static double ShortestStep(const Stepper *stepper)
               fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]) * Courant(stepper) / ABSURD_SPEED);
 }
 
+/* The threads wait for each other after each part of the patch. */
+static Work CountWork(const Operator *op)
+{
+  const double base = WorkOfIdlePatch(&op->domain->box);
+  Work         work = {base, base};
+
+  for (PlanPart part = PLAN_INNER; part <= PLAN_BORDER; part++) {
+    work.rank += ThreadsMostWork(1, &op->activity.part[part]);
+    work.threads += op->threads.count * ThreadsMostWork(op->threads.count, &op->activity.part[part]);
+  }
+  return (Work){rint(work.rank), rint(work.threads)};
+}
+
 static PetscErrorCode Reduce(Stepper *stepper, StepStatistics *statistics)
 {
-  Operator    *op   = stepper->op;
-  const double work = WorkOfPatch(&op->domain->box, &op->activity.active);
+  Operator  *op   = stepper->op;
+  const Work work = CountWork(op);
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(op->timers, TIMER_REDUCTION));
@@ -118,10 +131,13 @@ static PetscErrorCode TakeState(Stepper *stepper)
 
 PetscErrorCode StepperTakeState(Stepper *stepper)
 {
+  PetscFunctionBegin;
   if (stepper->clock.steps == 0) stepper->history = (History){.min_depth = INFINITY};
   stepper->history.longest_step = 0;
-  OperatorActivateAll(stepper->op);
-  return TakeState(stepper);
+  PetscCall(OperatorActivate(stepper->op));
+  PetscCall(TSFusedCopySolution(stepper->integrator->ts));
+  PetscCall(TakeState(stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The maps take in the state before the event, as they would at a restart from here. */
@@ -192,7 +208,7 @@ static PetscErrorCode Reject(Stepper *stepper)
   PetscFunctionBegin;
   PetscCall(IntegratorRollBack(stepper->integrator));
   PetscCall(IntegratorSetClock(stepper->integrator, &stepper->clock));
-  OperatorActivateAll(stepper->op);
+  ActivityRepeatStep(&stepper->op->activity);
   stepper->clock.rejected_steps++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -90,12 +90,24 @@ static PetscErrorCode TSStep_Fused(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode TSFusedCopySolution(TS ts)
+{
+  const Fused *fused = ts->data;
+  PetscBool    is_fused;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSFUSED, &is_fused));
+  for (int k = 0; is_fused && k < 2 && fused->work[k]; k++) PetscCall(VecCopy(ts->vec_sol, fused->work[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TSSetUp_Fused(TS ts)
 {
   Fused *fused = ts->data;
 
   PetscFunctionBegin;
   for (int k = 0; k < (fused->order == 4 ? 3 : 2); k++) PetscCall(VecDuplicate(ts->vec_sol, &fused->work[k]));
+  PetscCall(TSFusedCopySolution(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

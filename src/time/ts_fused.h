@@ -36,3 +36,7 @@ PetscErrorCode TSFusedRegister(void);
 /* Does nothing to a TS of another type. A step exchanges the solution for a work vector rather than copy it, so get it
    anew with TSGetSolution(). */
 PetscErrorCode TSFusedSetMethod(TS ts, PetscInt order, TSFusedStageFunction function, void *context);
+
+/* Makes the work vectors copies of the solution, as TSSetUp() does, so that a stage may leave out what does not change.
+   Does nothing to a TS of another type. */
+PetscErrorCode TSFusedCopySolution(TS ts);

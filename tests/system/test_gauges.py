@@ -72,15 +72,16 @@ def test_sections_account_for_the_volume_between_them(swme, frame):
 
 
 def test_any_section_across_a_steady_river_carries_its_discharge(swme):
+    """It is read before the last steps, which are shorter, and so disturb the steady state of a stiff friction."""
     sections = {"inlet": [[0, 0], [0, 8]], "outlet": [[12, -1], [12, 9]], "oblique": [[1.3, -2], [10.9, 11]],
                 "through the pier": [[6, 0], [6, 8]], "bent": [[9, 0], [3, 2], [8, 7], [8, 8]]}
     case = {**WAVE, "grid": {"x": [0, 12], "y": [0, 8], "cells": [12, 8]}, "friction": {"law": "manning", "n": 0.3},
-            "time": {"end": 600},
+            "time": {"end": 610},
             "boundaries": {"west": {"type": "inflow", "discharge": 2}, "east": {"type": "level", "surface": 0.5}},
             "numerics": {"reconstruction": "first-order"},  # or the wake would never be quite steady
             "initial": {"surface": 0.5}, "output": {"sections": sections, "gauge_interval": 600}}
-    assert column(table(swme.run(case, ranks=2), "sections.csv"), "discharge", time="600") == pytest.approx([2] * 5,
-                                                                                                            rel=1e-6)
+    rows = table(swme.run(case, ranks=2), "sections.csv")
+    assert column(rows, "discharge", time="600") == pytest.approx([2] * 5, rel=1e-9)
 
 
 def test_names_stay_text(swme):

@@ -42,6 +42,22 @@ def test_single_run(swme, submit, left):
     Result(process, swme.directory / "a result").assert_same_run(swme.run(RIVER))
 
 
+def test_each_cpu_of_a_task_gets_a_thread(swme, submit):
+    process = submit(ROOT / "jobs/run.slurm", swme.write(RIVER), "--output", "result", SLURM_CPUS_PER_TASK=3)
+    assert Result(process, swme.directory / "result").summary["threads"] == 3
+
+
+def test_scaling_over_threads(swme):
+    directory = swme.directory / "study"
+    process = tool("scaling.py", swme.write(RIVER), "--ranks", 1, 2, "--threads", 1, 2, "--steps", 3, "--output",
+                   directory, "--swme", BUILD / "swme")
+    assert process.returncode == 0, process.stderr
+    with open(directory / "scaling.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["ranks"] + row["threads"] + row["cores"] for row in rows] == ["111", "122", "212", "224"]
+    assert float(rows[3]["speedup"]) == pytest.approx(float(rows[0]["stepping"]) / float(rows[3]["stepping"]))
+
+
 def test_end_of_the_job_goes_before_the_queue(swme, submit):
     process = submit(ROOT / "jobs/run.slurm", swme.write(ENDLESS), SLURM_JOB_END_TIME=int(time.time()) + 1)
     assert process.returncode == 3

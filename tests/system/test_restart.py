@@ -263,7 +263,7 @@ def on_small_disk(swme, options, script):
                                            ("checkpoint.h5", ["--set", "output.checkpoint_interval=0"])])
 def test_full_disk(swme, ranks, name, options):
     case = swme.write({**RIVER, "grid": {**RIVER["grid"], "cells": [100, 100]}, "time": {"end": 0.3},
-                       "output": {"interval": 0.1}})
+                       "numerics": {"cfl": 0.9}, "output": {"interval": 0.1}})
     command = swme.command("run", case, "--output", "disk", *options, ranks=ranks)
     result = on_small_disk(swme, "size=2400k", shlex.join(command))
     assert result.status == 1 and f"{name}: No space left" in result.message and result.summary["status"] == "failed"

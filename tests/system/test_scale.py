@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from conftest import OTHER_MODELS
+from conftest import ENVIRONMENT, OTHER_MODELS
 from test_restart import AVALANCHE, RIVER
 
 EAGER = ["-swme_balance_patience", "0"]
@@ -24,6 +24,14 @@ def test_repartitions_change_no_result(swme, case, ranks, overrides):
     moving = swme.run(case, *EAGER, ranks=ranks, **overrides)
     moving.assert_same_run(swme.run(case, "-swme_skip_idle", "0", **overrides))
     assert moving.summary["repartitions"] >= 2
+
+
+def test_front_on_a_cut_goes_on_after_a_repartition(swme):
+    """The dry cells beside the dam belong to another rank at first."""
+    case = {"grid": {"x": [0, 16], "y": [0, 64], "cell_size": 1}, "initial": {"depth": "y < 32"}, "time": {"end": 1}}
+    moved = swme.run(case, *EAGER, ranks=2)
+    moved.assert_same_run(swme.run(case))
+    assert moved.summary["repartitions"] > 0
 
 
 def test_ranges_follow_an_avalanche(swme, figure):
@@ -49,7 +57,7 @@ def test_32_ranks_give_the_result_of_one(swme):
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", ["cada-torrilhon", "weno5"])
 def test_patches_of_several_tiles_are_swept_around_their_rims(swme, cases, reconstruction):
-    overrides = {"grid__cells": [3 * 379, 2 * 19], "boundaries__all": "periodic", "time__end": 0.02,
+    overrides = {"grid__cells": [3 * 387, 2 * 29], "boundaries__all": "periodic", "time__end": 0.02,
                  "numerics__reconstruction": reconstruction,
                  "initial__depth": "1 + 0.3*sin(9*x + 5*y)"}
     one = swme.run(cases / "dam-break.yaml", **overrides)
@@ -61,7 +69,8 @@ def test_patches_of_several_tiles_are_swept_around_their_rims(swme, cases, recon
 def test_a_step_has_one_reduction(swme, model):
     def reductions(steps):
         case = {**RIVER, "boundaries": {"all": "open"}, "initial": {"depth": 3}, "output": {}, "model": model}
-        log = swme.run(case, "-log_view", "-ts_max_steps", steps, numerics__dt=0.01, ranks=2).stdout
+        log = swme.run(case, "-log_view", "-ts_max_steps", steps, "-swme_balance_patience", "1e99", numerics__dt=0.01,
+                       ranks=2).stdout
         return float(re.search(r"^MPI Reductions: +(\S+)", log, re.MULTILINE)[1])
     assert reductions(45) - reductions(5) == 40
 
@@ -70,3 +79,14 @@ def test_a_step_has_one_reduction(swme, model):
                          [([1000000, 1000000], 2, "more memory or nodes"), ([2, 2], 5, "m <= 2 and n <= 2")])
 def test_what_cannot_fit_is_refused_at_once(swme, cells, ranks, words):
     assert words in swme.refusal(AVALANCHE, grid__cells=cells, ranks=ranks)
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("ranks, threads, most", [(8, 8, 1.25), (64, 1, 1.5)])
+def test_balance_of_wolfsgrube(swme, data, figure, monkeypatch, ranks, threads, most):
+    monkeypatch.setitem(ENVIRONMENT, "OMP_THREAD_LIMIT", "1")  # the work is counted all the same
+    site = data / "iseesnow/wolfsgrube"
+    case = {"model": {"order": 0, "frame": "terrain"}, "bed": {"file": str(site / "dem.tif")}, "time": {"end": 40},
+            "initial": {"depth": {"file": str(site / "release.tif")}}, "numerics": {"dry_depth": 0.01},
+            "friction": {"law": "voellmy", "mu": 0.2, "xi": 2000}}
+    assert figure(swme.run(case, "--threads", threads, ranks=ranks).summary["imbalance"]) <= most

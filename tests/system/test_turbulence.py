@@ -154,8 +154,11 @@ def test_only_a_bore_that_breaks_mixes_the_profile(swme, figure, model):
     assert figure(shear_kept(1.4)) > 0.9 and figure(abs(shear_kept(3))) < 0.3
 
 
+MARGIN = {"cfl": 0.9}  # which leaves the viscosity room below the largest stable step
+
+
 def test_k_epsilon_hardly_shortens_the_step_of_a_flood_on_dry_ground(swme, figure):
-    case = {**flood(), "friction": {"law": "manning", "n": 0.02}, "time": {"end": 5}}
+    case = {**flood(), "friction": {"law": "manning", "n": 0.02}, "time": {"end": 5}, "numerics": MARGIN}
     plain, turbulent = (swme.run(case, turbulence=model) for model in ({}, K_EPSILON))
     assert figure(turbulent.summary["steps"] / plain.summary["steps"]) < 1.3
     assert turbulent.imbalance < 1e-13
@@ -165,7 +168,7 @@ def test_k_epsilon_hardly_shortens_the_step_of_a_flood_on_dry_ground(swme, figur
 
 def test_an_absurd_turbulence_at_most_halves_the_step(swme):
     case = {**COLUMN, "grid": {"x": [0, 4], "y": [0, 4], "cell_size": 0.5}, "time": {"end": 20},
-            "initial": {"depth": 1, "k": 1000, "epsilon": 1e-9}}
+            "initial": {"depth": 1, "k": 1000, "epsilon": 1e-9}, "numerics": MARGIN}
     plain, turbulent = (swme.run(case, turbulence=model).summary["steps"] for model in ({}, K_EPSILON))
     assert plain < turbulent < 2.2 * plain
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from conftest import OTHER_MODELS, ROOT, observed_orders
-from test_turbulence import K_EPSILON, constant
+from test_turbulence import K_EPSILON, MARGIN, constant
 
 G = 9.81
 SLOPE, N, DEPTH = 0.001, 0.03, 2
@@ -48,6 +48,8 @@ def endless_channel(rise, run, width=20):
 def test_uniform_flow_between_walls_at_any_angle(swme, figure, model, rise, run):
     case, c, s = endless_channel(rise, run, 20 if rise + run < 4 else 8)
     model = dict(model)
+    if "turbulence" in model:
+        case["numerics"] = MARGIN
     result = swme.run(case, turbulence=model.pop("turbulence", {}), model=model, time__end=150,
                       friction__n=3 * N, gravity__direction=[9 * SLOPE * c, 9 * SLOPE * s, 1])
     last = result.last
@@ -101,7 +103,8 @@ def test_waves_among_cut_cells_gain_no_energy(swme, figure, reconstruction, bed,
 
 @pytest.mark.sampled(3)
 @pytest.mark.parametrize("overrides", [
-    {"model__order": 0}, {"turbulence": K_EPSILON, "friction": {"law": "manning", "n": 0.01}, "walls__roughness": 0.01},
+    {"model__order": 0}, {"turbulence": K_EPSILON, "friction": {"law": "manning", "n": 0.01}, "walls__roughness": 0.01,
+                          "numerics": MARGIN},
     {"model": OTHER_MODELS["reference"]}, {"model": OTHER_MODELS["hyperbolic"]},
     {"model__frame": "terrain", "friction": {"law": "voellmy", "mu": 0.1, "xi": 2000}}], ids=str)
 def test_dam_break_through_a_town(swme, figure, overrides):

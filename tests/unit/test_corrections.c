@@ -64,11 +64,34 @@ TEST(ImpliedBedStaysOnItsPlaneUnderAJump)
 
 TEST(DeepNeighboursGiveAThinCellNoWildVelocity)
 {
-  const Stencil s        = StencilOfCells((const double[]){10, 0.01, 10}, (const double[]){0, 0, 0});
-  const Pair    momentum = MomentumAtFaces(RECONSTRUCTION_CADA_TORRILHON, G, &s, NeighbourWeights(false, &s), 0,
-                                           (Pair){-1, 1}, (Pair){0, 0}, true);
+  const Stencil s     = StencilOfCells((const double[]){10, 0.01, 10}, (const double[]){0, 0, 0});
+  const Pair momentum = VelocityAtFaces(RECONSTRUCTION_CADA_TORRILHON, G, &s, NeighbourWeights(false, &s), (Pair){1, 1},
+                                        0, (Pair){-1, 1}, (Pair){0, 0}, true);
 
   assert_true(momentum.upper / s.h > 0 && momentum.upper / s.h < 1);
+}
+
+TEST(AStageDoesNotEmptyTheRearOfAFastFlow)
+{
+  const Stencil rear = StencilOfCells((const double[]){0, 1, 9}, (const double[]){0, 0, 0});
+  const Pair    free = DepthAtFaces(RECONSTRUCTION_CADA_TORRILHON, &rear);
+
+  assert_true(0.8 * (1 + free.upper) > 1);
+  AssertClose(0.8 * (1 + LimitOutflow(&rear, 1, 0.8, free).upper), MOST_OUTFLOW, 1e-15);
+  assert_true(LimitOutflow(&rear, 1, 0.8, free).lower == free.lower);
+  assert_true(LimitOutflow(&rear, -1, 0.8, free).upper == free.upper);
+  assert_true(LimitOutflow(&rear, 1, 0.4, free).upper == free.upper);
+}
+
+/* A depth of 1 at the speed 3 gains the impulse 0.1, and keeps only h of its water. */
+TEST(TheLastWaterOfACellGainsAtMostTwiceTheSpeed)
+{
+  for (int k = 1; k < 12; k++) {
+    const double h = ldexp(1, -k);
+
+    AssertClose(LimitDraining(1, h, 3, 3 * h + 0.1) / h, 3.2, 1e-10);
+  }
+  assert_true(IsDrained(1, 0.4) && !IsDrained(1, 0.6));
 }
 
 /* The lower neighbour is outside. */
@@ -313,6 +336,8 @@ int main(void)
       cmocka_unit_test(CellBesideDeepWaterDoesNotRaiseItsBed),
       cmocka_unit_test(ImpliedBedStaysOnItsPlaneUnderAJump),
       cmocka_unit_test(DeepNeighboursGiveAThinCellNoWildVelocity),
+      cmocka_unit_test(AStageDoesNotEmptyTheRearOfAFastFlow),
+      cmocka_unit_test(TheLastWaterOfACellGainsAtMostTwiceTheSpeed),
       cmocka_unit_test(GhostCellsContinueUniformFlowAndStillWater),
       cmocka_unit_test(StraightDepthIsExactBesideAnInflow),
       cmocka_unit_test(FrontFollowsTheSimpleWaveAndAShoreDoesNot),

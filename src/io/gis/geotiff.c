@@ -27,10 +27,9 @@ bool GeoTiffAvailable(void)
 static GDALDatasetH Create(const Grid *grid, const char *path, double since)
 {
   const bool  tiled     = grid->cells[0] >= BAND_ROWS && grid->cells[1] >= BAND_ROWS;
-  const char *options[] = {
-      "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=3", "BIGTIFF=IF_SAFER", tiled ? "TILED=YES" : "TILED=NO", NULL};
-  double transform[] = {GridCoordinate(grid, 0, 0), grid->spacing[0], 0, GridCoordinate(grid, 1, grid->cells[1]), 0,
-                        -grid->spacing[1]};
+  const char *options[] = {"COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", tiled ? "TILED=YES" : "TILED=NO", NULL};
+  double transform[]    = {GridCoordinate(grid, 0, 0), grid->spacing[0], 0, GridCoordinate(grid, 1, grid->cells[1]), 0,
+                           -grid->spacing[1]};
 
   GDALRegister_GTiff();
   GDALDatasetH dataset =
@@ -59,9 +58,11 @@ static void WriteBand(const Grid *grid, Writer *writer, int first, int last)
     const Box     part   = Intersect(writer->boxes[rank], first, last);
     const double *values = writer->received + writer->offsets[rank];
 
-    for (ptrdiff_t k = 0; k < BoxSize(&part); k++)
-      writer->band[(ptrdiff_t)(last - 1 - BoxCell(&part, k, 1)) * nx + BoxCell(&part, k, 0)] =
-          isnan(values[k]) ? NODATA : values[k];
+    for (int j = 0; j < part.count[1]; j++, values += part.count[0]) {
+      double *row = writer->band + (ptrdiff_t)(last - 1 - (part.start[1] + j)) * nx + part.start[0];
+
+      for (int i = 0; i < part.count[0]; i++) row[i] = isnan(values[i]) ? NODATA : values[i];
+    }
   }
   writer->ok = GDALRasterIO(band, GF_Write, 0, grid->cells[1] - last, nx, last - first, writer->band, nx, last - first,
                             GDT_Float64, 0, 0) == CE_None &&

@@ -1,7 +1,6 @@
 /* The sources of k and epsilon in a row.  */
 #pragma once
 
-#include "kernel/activity.h"
 #include "kernel/friction/walls.h"
 
 /* Friction takes the power (tau_b . u_b + int nu |du/dz|^2 dz) / d from the profile. Returns the part of it that
@@ -88,17 +87,18 @@ PASS void KEpsilonRow(const Scheme *restrict scheme, const FrictionRow *restrict
   }
 }
 
-/* The last pass, on any row: a dry cell has no turbulence. Marks the blocks that have some, as it goes on decaying. */
-PASS void FinishKEpsilon(const Scheme *restrict scheme, const double *cells, int count, double *restrict next,
-                         unsigned char *changed)
+/* The last pass, on any row: a dry cell has no turbulence. Returns the cells that have some, as it goes on decaying. */
+PASS CellMask FinishKEpsilon(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
 {
-  const int hk = NextTurbulence(HighestMode(scheme), TURBULENT_HK);
+  const int hk      = NextTurbulence(HighestMode(scheme), TURBULENT_HK);
+  CellMask  changed = 0;
 
   for (int i = 0; i < count; i += LANES) {
     const Mask wet = IsWet(scheme, Get(next + i, NEXT_DEPTH));
 
     for (int line = hk; line < hk + 2; line++) Put(next + i, line, Where(wet, Get(next + i, line)));
     const Real energy = Get(next + i, hk) + Abs(GetTurbulence(scheme, cells + i, TURBULENT_HK));
-    if (changed && Any(Greater(energy, Splat(0)) & FirstLanes(count - i))) changed[i / BLOCK] = true;
+    changed |= CellsAt(i, Greater(energy, Splat(0)));
   }
+  return changed;
 }

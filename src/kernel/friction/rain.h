@@ -1,7 +1,6 @@
 /* Applies scheme/friction/rain.h to a row. */
 #pragma once
 
-#include "kernel/activity.h"
 #include "kernel/friction/entrainment.h"
 #include "scheme/friction/rain.h"
 
@@ -35,12 +34,13 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
   }
 }
 
-/* On any row, as water below the dry depth sinks in too. What stays keeps its velocities and its turbulence. `changed`
-   is NULL, or the marks of the row's blocks. */
-PASS void InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *restrict row, unsigned char *changed)
+/* On any row, as water below the dry depth sinks in too. What stays keeps its velocities and its turbulence. Returns
+   the cells that it has changed. */
+PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
   const Infiltration *soil = &scheme->infiltration;
   const int           line = NextGround(scheme, GROUND_INFILTRATED), moving = NextGround(scheme, GROUND_ERODED);
+  CellMask            changed = 0;
 
   for (int i = 0; i < row->count; i += LANES) {
     const double   *cell = OldCells(row, i);
@@ -59,6 +59,7 @@ PASS void InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *restri
     Replace(next, line, sinks, F + taken);
     Replace(next, NEXT_DEPTH, sinks, left);
     for (int v = NEXT_MOMENTUM; v < moving; v++) Replace(next, v, sinks, share * Get(next, v));
-    if (changed) changed[i / BLOCK] = true;
+    changed |= CellsAt(i, sinks);
   }
+  return changed;
 }

@@ -8,11 +8,10 @@ INLINE Mask IsFilm(const Accumulators *kept, const Metric *metric, Real h)
   return Less(h * h, (kept->film_depth * kept->film_depth) * metric->inverse_gamma2);
 }
 
-/* The spare lanes of a row's last vector write back what they read. */
 #define ACCUMULATE_FIELD(name, unit, field, initial, next, value)                                                      \
   if (kept->field) {                                                                                                   \
-    const Real before = Load(kept->field + k);                                                                         \
-    Store(kept->field + k, lanes < LANES ? Select(FirstLanes(lanes), next, before) : (next));                          \
+    const Real before = LoadFirst(kept->field + k, lanes);                                                             \
+    StoreFirst(kept->field + k, lanes, next);                                                                          \
   }
 
 INLINE void AccumulateCells(const Accumulators *kept, const MapSample *s, ptrdiff_t k,
@@ -37,6 +36,7 @@ PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict sta
     const MapSample sample = {
         h, d, TrueDot(&metric, u, v, u, v), IsFilm(&kept, &metric, h), Not(Less(d, Splat(kept.flow_depth))), time};
 
-    AccumulateCells(&kept, &sample, first + i, count - i);
+    if (count - i >= LANES) AccumulateCells(&kept, &sample, first + i, LANES);
+    else AccumulateCells(&kept, &sample, first + i, count - i);
   }
 }

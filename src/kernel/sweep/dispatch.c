@@ -4,7 +4,7 @@
 enum { SCALAR, BASELINE, AVX2, AVX512 };
 enum { ANY_ORDER = 5, LAYERS, COPIES };
 
-typedef void Sweep(const Scheme *, const Patch *, const Stage *, double *, Reduction *);
+typedef void Sweep(const Scheme *, const Stage *, ptrdiff_t, double *, Reduction *);
 
 /* The kernel for each order in one frame, and then those of both frames. Where none is special, a general one serves.
  */

@@ -155,39 +155,54 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
   return rate;
 }
 
-/* `first` and `block` are the position in the patch and the block of the row's first cell. */
-PASS void ReduceState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count,
-                      const double *next, ptrdiff_t first, ptrdiff_t block, LaneReduction *restrict lanes)
+/* `first` is the position in the patch of the row's first cell. Leaves the rate of each cell in `next`. */
+PASS void ReduceState(const Scheme *restrict scheme, const Stage *stage, const double *cells, int count, double *next,
+                      ptrdiff_t first, LaneReduction *restrict lanes)
 {
-  for (int i = 0; i < count; i += LANES) {
-    const Real rate = ReduceCells(scheme, stage, cells + i, next + i, first + i, Counted(cells, i, count), lanes);
+  for (int i = 0; i < count; i += LANES)
+    Put(next + i, NEXT_RATE,
+        ReduceCells(scheme, stage, cells + i, next + i, first + i, Counted(cells, i, count), lanes));
+}
 
-    if (!stage->skip_idle) continue;
-    const Real resting = Where(Not(IsActive(scheme, stage, next + i)), rate);
-    double    *most    = &stage->activity->rest_rate[block + i / BLOCK];
-    if (!Any(Greater(resting, Splat(*most)))) continue;
-    for (int lane = 0; lane < LANES; lane++) *most = fmax(*most, Lane(resting, lane));
+/* Of the groups that start at the row's first cell, for as long as they may be idle */
+PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
+{
+  double *rate = next + (ptrdiff_t)NEXT_RATE * LINE;
+
+  for (int i = count; i % GROUP; i++) rate[i] = 0;
+  for (int i = 0; i < count; i += GROUP) {
+    double most = rate[i];
+
+    for (int k = 1; k < GROUP; k++) most = rate[i + k] > most ? rate[i + k] : most;
+    *group_rate++ = most;
   }
 }
 
-/* Applies the velocity cut-off, and marks the blocks whose cells have changed, or would move without it. `block` is
-   that of the row's first cell. */
-PASS void CutOffRow(const Scheme *restrict scheme, const Stage *restrict stage, const double *cells, int count,
-                    double *next, ptrdiff_t block)
+PASS void KeepRowRate(const Activity *activity, const Region *region, int j)
 {
-  const int      n       = HighestMode(scheme);
-  unsigned char *changed = stage->skip_idle ? stage->activity->changed + block : NULL;
+  const double *rate = activity->group_rate + ActivityGroup(activity, region->origin, j);
+  double        most = 0;
 
-  for (int i = 0; i < count; i += LANES) {
+  for (int k = 0; k * GROUP < region->count; k++) most = rate[k] > most ? rate[k] : most;
+  activity->row_rate[ActivityRow(activity, region->origin, j)] = most;
+}
+
+/* Applies the velocity cut-off. Returns the cells that have changed, or would move without it. */
+PASS CellMask CutOffRow(const Scheme *restrict scheme, const double *cells, int count, double *next)
+{
+  const int n       = HighestMode(scheme);
+  CellMask  changed = 0;
+
+  for (int i = (count - 1) / LANES * LANES; i >= 0; i -= LANES) {
     const Real h = Get(next + i, NEXT_DEPTH), motion = Motion(next + i, NEXT_MOMENTUM, n);
     const Mask still = IsBelowCutOff(h, motion);
 
-    if (changed && Any(Greater(motion + Abs(h - Get(cells + i, CELL_DEPTH)), Splat(0)) & FirstLanes(count - i)))
-      changed[i / BLOCK] = true;
+    changed = changed << LANES | LaneBits(Greater(motion + Abs(h - Get(cells + i, CELL_DEPTH)), Splat(0)));
     if (!Any(still)) continue;
     for (int line = NEXT_MOMENTUM; line < NEXT_MOMENTUM + 2 * (n + 1); line++)
       Put(next + i, line, Where(Not(still), Get(next + i, line)));
   }
+  return changed;
 }
 
 INLINE void FinishReduction(const LaneReduction *lanes)

@@ -5,8 +5,6 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 
-enum { DOUBLES_IN_CACHE_LINE = 8, MOST_STATE = 7 + 2 * MODES };
-
 /* ModelModes(), as one of two constants where the order is one */
 INLINE int StoredModes(const Scheme *scheme)
 {
@@ -33,11 +31,42 @@ INLINE int NextVector(int i, int last)
   return i + LANES >= last ? last : aligned < last - LANES ? aligned : last - LANES;
 }
 
+/* LANES cells, by squares of LANES values. The last square overlaps the one before. */
+INLINE void LoadSquares(int n, int modes, int size, const double *restrict state, double *restrict record)
+{
+  UNROLL
+  for (int square = 0; square < size; square += LANES) {
+    const int k = square < size - LANES ? square : size - LANES;
+    Real      v[LANES];
+
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) v[i] = Load(state + (ptrdiff_t)i * size + k);
+    TransposeSquare(v);
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) Put(record, LineOfState(n, modes, CellMomentum(n), k + i), v[i]);
+  }
+}
+
+INLINE void StoreSquares(int n, int modes, int size, const double *restrict next, double *restrict state)
+{
+  UNROLL
+  for (int square = 0; square < size; square += LANES) {
+    const int k = square < size - LANES ? square : size - LANES;
+    Real      v[LANES];
+
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) v[i] = Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k + i));
+    TransposeSquare(v);
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) Store(state + (ptrdiff_t)i * size + k, v[i]);
+  }
+}
+
 /* Cells first..last - 1 of the record; `state` is that of the first. `singly` takes one cell at a time. */
 INLINE void Deinterleave(bool singly, int n, int modes, int size, const double *restrict state, int first, int last,
                          double *restrict record)
 {
-  Real v[MOST_STATE], scratch[MOST_STATE];
+  Real v[LANES], scratch[LANES];
 
   if (singly || last - first < LANES) {
     for (int i = first; i < last; i++) {
@@ -45,7 +74,9 @@ INLINE void Deinterleave(bool singly, int n, int modes, int size, const double *
     }
     return;
   }
-  for (int i = first; i < last; i = NextVector(i, last)) {
+  for (int i = first; size >= LANES && i < last; i = NextVector(i, last))
+    LoadSquares(n, modes, size, state + (ptrdiff_t)(i - first) * size, record + i);
+  for (int i = first; size < LANES && i < last; i = NextVector(i, last)) {
     UNROLL
     for (int k = 0; k < size; k++) v[k] = Load(state + (ptrdiff_t)(i - first) * size + (ptrdiff_t)k * LANES);
     const Real *members = RecordsToMembers(size, v, scratch);
@@ -57,7 +88,7 @@ INLINE void Deinterleave(bool singly, int n, int modes, int size, const double *
 INLINE void Interleave(bool singly, int n, int modes, int size, const double *restrict next, int count,
                        double *restrict state)
 {
-  Real v[MOST_STATE], scratch[MOST_STATE];
+  Real v[LANES], scratch[LANES];
 
   if (singly || count < LANES) {
     for (int i = 0; i < count; i++) {
@@ -65,7 +96,9 @@ INLINE void Interleave(bool singly, int n, int modes, int size, const double *re
     }
     return;
   }
-  for (int i = 0; i < count; i = NextVector(i, count)) {
+  for (int i = 0; size >= LANES && i < count; i = NextVector(i, count))
+    StoreSquares(n, modes, size, next + i, state + (ptrdiff_t)i * size);
+  for (int i = 0; size < LANES && i < count; i = NextVector(i, count)) {
     UNROLL
     for (int k = 0; k < size; k++) v[k] = Get(next + i, LineOfState(n, modes, NEXT_MOMENTUM, k));
     const Real *records = MembersToRecords(size, v, scratch);
@@ -160,10 +193,10 @@ INLINE void ConstrainLines(const Scheme *scheme, const double *cell, Real h, dou
   PutProfile(record, first, n, IsWet(scheme, h), &p);
 }
 
-/* Row j of the tile of `count` columns from `origin`, with its neighbours to the west and east where the halo has them.
-   Returns the cells in those of its vectors that are not all dry. */
-PASS int LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
-                 double *record)
+/* The `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
+   them. Tells whether any of them is wet. */
+PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
+                  double *record)
 {
   const int n     = HighestMode(scheme);
   const int reach = j >= 0 && j < patch->ny ? patch->width : patch->corners, first = -reach, last = count + reach;
@@ -173,13 +206,13 @@ PASS int LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage 
   LoadRun(scheme, patch, stage, origin, j, west, east, record);
   if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, record);
   Put(record + last, CELL_DEPTH, Splat(record[last - 1])); /* so that spare lanes take the same way as the last */
-  int wet_cells = 0;
+  Mask any_wet = NoLanes();
   for (int i = first; i < last; i = (i + LANES) & -LANES) {
     const Real h         = Get(record + i, CELL_DEPTH);
     const Mask wet       = IsWet(scheme, h);
     const Real inverse_h = Where(wet, 1 / h);
 
-    wet_cells += Any(wet) ? LANES : 0;
+    any_wet |= wet;
     Put(record + i, CELL_INVERSE_DEPTH, inverse_h);
     UNROLL
     for (int v = 0; v < 2 * (n + 1); v++)
@@ -191,41 +224,7 @@ PASS int LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage 
           MetricOfSlope(Get(record + i, CELL_SLOPE_X), Get(record + i, CELL_SLOPE_Y)).inverse_gamma2);
   }
   if (scheme->turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, record);
-  return wet_cells;
-}
-
-/* The rows of a tile lie too far apart for the processor to foresee. So the loops over faces, which wait for roots
-   anyway, ask for them a vector at a time: along row j for the next row to be loaded, and across it for what it is to
-   write. */
-typedef struct {
-  const double *state[2]; /* the second may be NULL */
-  ptrdiff_t     first;    /* the position of that row in the patch */
-} Prefetch;
-
-INLINE Prefetch PlanPrefetch(const Scheme *scheme, const Patch *patch, const Stage *stage, int axis, int origin, int j)
-{
-  const int       row   = axis == 0 ? j + patch->width + 1 : j;
-  const ptrdiff_t first = (ptrdiff_t)(row < 0 ? 0 : row < patch->ny ? row : patch->ny - 1) * patch->nx + origin;
-  const ptrdiff_t start = first * StoredSize(scheme);
-
-  if (axis == 0 || !stage->out) return (Prefetch){{stage->in + start, NULL}, first};
-  return (Prefetch){{stage->out + start, stage->base ? stage->base + start : NULL}, first};
-}
-
-INLINE void PrefetchCells(const Scheme *scheme, const Patch *patch, int axis, const Prefetch *ahead, int i)
-{
-  const int size = FlowSize(HighestMode(scheme) + 1);
-
-  for (int array = 0; array <= (axis == 1 && ahead->state[1]); array++) {
-    const double *cells = ahead->state[array] + (ptrdiff_t)i * StoredSize(scheme);
-
-    UNROLL
-    for (int k = 0; k < LANES * size; k += DOUBLES_IN_CACHE_LINE) __builtin_prefetch(cells + k, 0, 2);
-  }
-  if (axis == 1) return;
-  __builtin_prefetch(patch->kind + ahead->first + i, 0, 2);
-  if (!IsFlatBed(scheme)) __builtin_prefetch(patch->bed + ahead->first + i, 0, 2);
-  for (int k = 0; IsTerrain(scheme) && k < 2; k++) __builtin_prefetch(patch->slope[k] + ahead->first + i, 0, 2);
+  return Any(any_wet);
 }
 
 /* `first` is the position in the patch of the row's first cell. */

@@ -16,7 +16,7 @@ typedef struct {
   Profile momentum;
 } Balance;
 
-INLINE void AddPitDamping(const Scheme *scheme, int axis, const AxisRecords *r, int i, Balance *balance)
+INLINE void AddPitDamping(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Balance *balance)
 {
   const int     n      = HighestMode(scheme);
   const double *cell   = Neighbour(&r->cells, 0, i);
@@ -39,7 +39,7 @@ INLINE void AddBodyForce(int n, int component, Real force, Balance *balance)
   for (int m = 0; m <= (LAYERED ? n : 0); m++) balance->momentum.mode[component][m] += force;
 }
 
-INLINE Real ForceNearRest(const Scheme *scheme, int axis, const StencilRows *rows, int i, Real force)
+INLINE Real ForceNearRest(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, Real force)
 {
   const double *cell = Neighbour(rows, 0, i), g = scheme->gravity[2];
   const Real    h = Get(cell, CELL_DEPTH), motion = Get(cell, CELL_MOTION);
@@ -57,7 +57,7 @@ INLINE Real ForceNearRest(const Scheme *scheme, int axis, const StencilRows *row
 }
 
 /* `q` is the momentum along this axis. */
-INLINE void AddBankReaction(int n, const AxisRecords *r, int i, Real q[])
+INLINE void AddBankReaction(int n, const AxisRecords *r, ptrdiff_t i, Real q[])
 {
   const Mask closed = IsClosed(GetFluxes(r, i, FLUX_MASS));
 
@@ -67,7 +67,7 @@ INLINE void AddBankReaction(int n, const AxisRecords *r, int i, Real q[])
   for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
 }
 
-INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, int i, Balance *balance)
+INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Balance *balance)
 {
   const int     n  = HighestMode(scheme);
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
@@ -110,12 +110,30 @@ INLINE void BalanceAcrossLine(const Scheme *scheme, Real h, Balance *balance)
   AddBodyForce(n, NORMAL, scheme->gravity[1] * scheme->spacing[1] * h, balance);
 }
 
-/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit. */
-INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, int i, double *next)
+INLINE void LimitDrainedCells(const Scheme *scheme, const double *cell, Real h, Profile *q)
+{
+  const int  n       = HighestMode(scheme);
+  const Real old     = Get(cell, CELL_DEPTH);
+  const Mask drained = IsDrained(old, h);
+
+  if (LIKELY(!Any(drained))) return;
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++)
+      q->mode[c][m] = Select(
+          drained, LimitDraining(old, h, Get(cell, ModeLine(CELL_VELOCITY, n, 0, c, m)), q->mode[c][m]), q->mode[c][m]);
+  }
+}
+
+/* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit.
+   `ratio` is dt over the spacing. */
+INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, const double ratio[2],
+                           ptrdiff_t i, double *next)
 {
   const int     n    = HighestMode(scheme);
   const double *cell = Neighbour(&records[0].cells, 0, i);
-  const double  rx = dt / scheme->spacing[0], ry = dt / scheme->spacing[1];
+  const double  rx = ratio[0], ry = ratio[1];
   Balance       x, y;
   Profile       q;
 
@@ -135,6 +153,7 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
   }
   if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, records, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
+  LimitDrainedCells(scheme, cell, h, &q);
   if (scheme->friction.granular) AddBankReaction(n, &records[0], i, q.mode[0]);
   if (scheme->friction.granular && scheme->dimensions == 2) AddBankReaction(n, &records[1], i, q.mode[1]);
   Put(next, NEXT_DEPTH, h);
@@ -159,7 +178,7 @@ PASS void CopyRow(const Scheme *restrict scheme, const double *cells, int count,
 }
 
 /* The largest value of a line in each cell and its four neighbours */
-INLINE Real LargestAround(const AxisRecords records[2], int i, int line)
+INLINE Real LargestAround(const AxisRecords records[2], ptrdiff_t i, int line)
 {
   const StencilRows *x = &records[0].cells, *y = &records[1].cells;
 
@@ -168,22 +187,63 @@ INLINE Real LargestAround(const AxisRecords records[2], int i, int line)
              Get(Neighbour(x, 0, i), line));
 }
 
-/* Lists the vectors with water about them and a side that it may cross, and returns their number. */
-PASS int BalanceRow(const Scheme *restrict scheme, const AxisRecords *restrict records, double dt, bool forced,
-                    int count, double *next, int at_side[])
+INLINE bool IsAtOpenSide(const AxisRecords records[2], ptrdiff_t i)
 {
-  int listed = 0;
+  return Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)));
+}
 
+/* A copy that shows the compiler which rows are one, and so saves registers */
+INLINE void CopyRecords(const AxisRecords given[2], AxisRecords records[2])
+{
+  records[0] = given[0];
+  records[1] = given[1];
+  for (int k = -REACH; k <= REACH; k++) records[0].cells.row[REACH + k] = given[0].cells.row[REACH] + k;
+  records[1].cells.row[REACH] = given[0].cells.row[REACH];
+}
+
+/* Of the plain case: as far as the cells are wet, and at no side that water may cross. Returns where it has stopped. */
+PASS int PlainBalance(const Scheme *restrict scheme, const AxisRecords given[2], double dt, ptrdiff_t i, int count,
+                      double *restrict next)
+{
+  const double ratio[2] = {dt / scheme->spacing[0], dt / scheme->spacing[1]};
+  AxisRecords  records[2];
+
+  ASSUME(IsPlain(scheme));
+  CopyRecords(given, records);
+  for (; i < count && AreWet(scheme, Get(Neighbour(&records[0].cells, 0, i), CELL_DEPTH)) && !IsAtOpenSide(records, i);
+       i += LANES)
+    TransportCells(scheme, records, dt, ratio, i, next + i);
+  return (int)i;
+}
+
+/* The numbers of the vectors that have no water about them, and of the others with a side that it may cross */
+typedef struct {
+  int dry, at_side;
+} Vectors;
+
+/* Lists the second kind in `at_side`. */
+PASS Vectors BalanceRow(const Scheme *restrict scheme, const AxisRecords given[2], double dt, bool forced, int count,
+                        double *next, int at_side[])
+{
+  const double ratio[2] = {dt / scheme->spacing[0], dt / scheme->spacing[1]};
+  Vectors      found    = {0, 0};
+  AxisRecords  records[2];
+
+  CopyRecords(given, records);
+  const double *cells = Neighbour(&records[0].cells, 0, 0);
   for (int i = 0; i < count; i += LANES) {
-    const double *cell = Neighbour(&records[0].cells, 0, i);
-
-    if (AreDry(scheme, Get(cell, CELL_DEPTH)) && !forced && AreDry(scheme, LargestAround(records, i, CELL_DEPTH))) {
-      CopyCells(scheme, cell, next + i);
+    if (IsPlain(scheme) && AreWet(scheme, Get(cells + i, CELL_DEPTH)))
+      i = PlainBalance(scheme, given, dt, i, count, next);
+    if (i >= count) break;
+    if (AreDry(scheme, Get(cells + i, CELL_DEPTH)) && !forced &&
+        AreDry(scheme, LargestAround(records, i, CELL_DEPTH))) {
+      CopyCells(scheme, cells + i, next + i);
+      found.dry++;
       continue;
     }
-    if (IsFluidOnFlatBed(scheme)) TransportCells(scheme, records, dt, i, next + i); // NOLINT(bugprone-branch-clone)
-    else TransportCells(scheme, records, dt, i, next + i);
-    if (Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)))) at_side[listed++] = i;
+    SPECIALISE_IF(!LAYERED && IsStandard(&scheme->basis) && scheme->dimensions == 2,
+                  TransportCells(scheme, records, dt, ratio, i, next + i));
+    if (IsAtOpenSide(records, i)) at_side[found.at_side++] = i;
   }
-  return listed;
+  return found;
 }

@@ -1,7 +1,7 @@
 /* Loads the two sides of a vector of faces, applies the Riemann solver, and stores the fluxes. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/prefetch.h"
 #include "scheme/flux/layer_flux.h"
 #include "scheme/flux/moment_flux.h"
 
@@ -10,6 +10,11 @@ typedef struct {
   const double *cell, *edge;
   double       *flux;
 } SideRecords;
+
+INLINE SideRecords SideAt(SideRecords side, ptrdiff_t i)
+{
+  return (SideRecords){side.cell + i, side.edge + i, side.flux + i};
+}
 
 INLINE LeftRight GetSides(const double *left, const double *right, int line)
 {
@@ -92,22 +97,29 @@ INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const BulkFlux *
   PutSides(left, right, FLUX_PRESSURE, flux->pressure);
 }
 
-INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideRecords left,
-                            SideRecords right)
+INLINE void PutMomentFlux(const Scheme *scheme, int axis, const Face *face, const MomentFlux *flux, SideRecords left,
+                          SideRecords right)
 {
-  const int  n = HighestMode(scheme);
-  MomentFlux flux;
+  const int n = HighestMode(scheme);
 
-#if defined(__clang_analyzer__)
-  if (ORDER(&scheme->basis) < 0) __builtin_unreachable();
-#endif
-  SolveMoments(scheme, face, L, R, &flux);
-  PutBulkFlux(scheme, face, &flux.bulk, left, right);
+  PutBulkFlux(scheme, face, &flux->bulk, left, right);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) PutSides(left, right, ModeLine(FLUX_MOMENTUM, n, axis, c, m), ModeFlux(&flux, c, m));
+    for (int m = 0; m <= n; m++) PutSides(left, right, ModeLine(FLUX_MOMENTUM, n, axis, c, m), ModeFlux(flux, c, m));
   }
+}
+
+INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideRecords left,
+                            SideRecords right)
+{
+  MomentFlux flux;
+
+#if defined(__clang_analyzer__)
+  ASSUME(ORDER(&scheme->basis) >= 0);
+#endif
+  SolveMoments(scheme, face, L, R, &flux);
+  PutMomentFlux(scheme, axis, face, &flux, left, right);
 }
 
 INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideRecords left,
@@ -148,14 +160,76 @@ INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideReco
 {
   const Real h_L = Get(left.cell, CELL_DEPTH), h_R = Get(right.cell, CELL_DEPTH);
 
-  if (AreWet(scheme, Min(h_L, h_R)) && IsFluidOnFlatBed(scheme)) { // NOLINT(bugprone-branch-clone)
-    SolveFaces(scheme, true, axis, left, right);
-  } else if (AreWet(scheme, Min(h_L, h_R))) {
-    SolveFaces(scheme, true, axis, left, right);
+  if (AreWet(scheme, Min(h_L, h_R))) {
+    SPECIALISE_IF(ORDER(&scheme->basis) >= 2 && IsStandard(&scheme->basis),
+                  SolveFaces(scheme, true, axis, left, right));
   } else if (!AreDry(scheme, Max(h_L, h_R))) {
     SolveFaces(scheme, false, axis, left, right);
   } else {
     ClearLines(left.flux, FluxLines(LAYERED, HighestMode(scheme)));
     ClearLines(right.flux, FluxLines(LAYERED, HighestMode(scheme)));
+  }
+}
+
+/* Between wet cells on a flat bed */
+INLINE Face GetPlainFace(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Profile *L, Profile *R)
+{
+  Face face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
+
+  GetSill(scheme, axis, AllLanes(), left, right, &face);
+  GetFaceProfiles(HighestMode(scheme), axis, &face, left, right, L, R);
+  return face;
+}
+
+INLINE void GetPlainWaves(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Waves waves[2])
+{
+  Profile    L, R;
+  const Face face = GetPlainFace(scheme, axis, left, right, &L, &R);
+
+  waves[0] = MomentWaves(&scheme->basis, &face.L, L.mode[NORMAL]);
+  waves[1] = MomentWaves(&scheme->basis, &face.R, R.mode[NORMAL]);
+}
+
+/* The roots in the waves take long, so they are found a vector ahead. */
+INLINE int PlainFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Prefetch ahead, ptrdiff_t i,
+                      int last)
+{
+  Waves waves[2];
+
+  ASSUME(IsPlain(scheme));
+  GetPlainWaves(scheme, axis, SideAt(left, i), SideAt(right, i), waves);
+  for (; i < last; i += LANES) {
+    Profile    L, R;
+    MomentFlux flux;
+    const Face face   = GetPlainFace(scheme, axis, SideAt(left, i), SideAt(right, i), &L, &R);
+    const Hll  hll    = HllSpeeds(&face, waves[0], waves[1]);
+    const Real spread = Max(waves[0].spread, waves[1].spread);
+
+    GetPlainWaves(scheme, axis, SideAt(left, i + LANES), SideAt(right, i + LANES), waves);
+    const Mask wet = IsWet(scheme, Min(Get(left.cell + i, CELL_DEPTH), Get(right.cell + i, CELL_DEPTH)));
+    if (!All(wet & Not(IsDam(&face.L, &face.R) | IsDam(&face.R, &face.L)))) break;
+    PrefetchCells(scheme, axis, &ahead, i);
+    MomentFluxOf(scheme, &face, &hll, spread, &L, &R, &flux);
+    PutMomentFlux(scheme, axis, &face, &flux, SideAt(left, i), SideAt(right, i));
+  }
+  return (int)i;
+}
+
+/* Of the plain case: as far as the cells are wet, and no face is a dam. Returns where it has stopped. */
+PASS int PlainFluxes(const Scheme *restrict scheme, int axis, const SideRecords sides[2], Prefetch ahead, int first,
+                     int last)
+{
+  return axis == 0 ? PlainFaces(scheme, 0, sides[0], sides[1], ahead, first, last)
+                   : PlainFaces(scheme, 1, sides[0], sides[1], ahead, first, last);
+}
+
+INLINE void SweepFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Prefetch ahead, Span faces)
+{
+  for (int i = faces.first; i < faces.last; i += LANES) {
+    if (IsPlain(scheme) && AreWet(scheme, Get(left.cell + i, CELL_DEPTH)))
+      i = PlainFluxes(scheme, axis, (SideRecords[]){left, right}, ahead, i, faces.last);
+    if (i >= faces.last) break;
+    PrefetchCells(scheme, axis, &ahead, i);
+    PutFluxes(scheme, axis, SideAt(left, i), SideAt(right, i));
   }
 }

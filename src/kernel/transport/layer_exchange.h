@@ -5,7 +5,7 @@
 #include "scheme/layer_advection.h"
 
 /* What a layer gains a second beyond the mean of the layers */
-INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, int i, int layer)
+INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, int layer)
 {
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
   const int     line   = LayerMassLine(HighestMode(scheme), layer);
@@ -16,7 +16,7 @@ INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, i
 }
 
 /* Beyond a forced face, that is the depth on it. */
-INLINE Real DeepestAround(const AxisRecords records[2], int i)
+INLINE Real DeepestAround(const AxisRecords records[2], ptrdiff_t i)
 {
   Real deepest = Splat(0);
 
@@ -33,7 +33,7 @@ INLINE Real DeepestAround(const AxisRecords records[2], int i)
 }
 
 /* Takes the depth and the conserved profiles after the horizontal step, and returns the layers crossed a second. */
-INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], double dt, int i, Real h,
+INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], double dt, ptrdiff_t i, Real h,
                                   Profile *q)
 {
   const int     n    = HighestMode(scheme);

@@ -8,31 +8,36 @@
 #include "physics/vertical/moments.h"
 #include "scheme/limiters.h"
 
-/* One of the two terms. It runs up to the depth above the sill, where the face's own path begins. */
-INLINE void HalfCellExchange(const Basis *basis, int axis, const AxisRecords *r, int i, int side, Real weight,
-                             Real reach, Profile *Q)
+/* Its two terms, gathered by the mean of a and by da. Each runs up to the depth above the sill, where the face's own
+   path begins. */
+INLINE void CellExchange(const Basis *basis, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight, Real skew,
+                         Profile *Q_mean, Profile *Q_change)
 {
   const int     n    = ORDER(basis);
   const double *cell = Neighbour(&r->cells, 0, i);
-  const Real    h = Get(cell, CELL_DEPTH), h_star = weight * Get(r->flux[side] + i, FLUX_DEPTH);
-  Profile       mean, dq;
+  const Real    h    = Get(cell, CELL_DEPTH);
+  const Pair    sill = GetFluxes(r, i, FLUX_DEPTH), h_star = {weight.lower * sill.lower, weight.upper * sill.upper};
+  Profile       mean, change, across, bent;
 
+  GetProfile(cell, CELL_VELOCITY, n, axis, &mean);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int  line = ModeLine(EDGE_VELOCITY, n, axis, c, m);
-      const Real w    = Get(cell, ModeLine(CELL_VELOCITY, n, axis, c, m));
+      const Pair w = GetEdges(r, i, ModeLine(EDGE_VELOCITY, n, axis, c, m)),
+                 q = {h_star.lower * w.lower, h_star.upper * w.upper};
 
-      dq.mode[c][m]   = h_star * Get(r->edge[side] + i, line) - h * w;
-      mean.mode[c][m] = w + reach * (Get(r->edge[UPPER] + i, line) - Get(r->edge[LOWER] + i, line));
+      change.mode[c][m] = w.upper - w.lower;
+      across.mode[c][m] = q.upper - q.lower;
+      bent.mode[c][m]   = (0.5 * (q.upper + q.lower) - h * mean.mode[c][m]) - skew * across.mode[c][m];
     }
   }
-  VerticalExchange(basis, &mean, &dq, Q);
+  VerticalExchange(basis, &mean, &across, Q_mean);
+  VerticalExchange(basis, &change, &bent, Q_change);
 }
 
 /* int h p du, gathered by the values of p in the cell and at its two faces */
-INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, int i, Real skew, Profile *Q)
+INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, ptrdiff_t i, Real skew, Profile *Q)
 {
   const double *cell = Neighbour(&r->cells, 0, i), *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
   Profile       mean, below, above, faces;
@@ -53,20 +58,20 @@ INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, int i, Real
 }
 
 /* Adds to the rates of change, times the spacing, of the conserved profiles. */
-INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, Profile *rate)
+INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight,
+                            Profile *rate)
 {
   const int  n         = ORDER(&scheme->basis);
   const Real inverse_h = Get(Neighbour(&r->cells, 0, i), CELL_INVERSE_DEPTH);
   const Real dh        = Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH);
   const Real skew      = dh * inverse_h * (1.0 / 12); /* the mean of w is (mean of h w) / h - skew dw */
-  Profile    Q_lower, Q_upper;
+  Profile    Q_mean, Q_change;
 
-  HalfCellExchange(&scheme->basis, axis, r, i, LOWER, weight.lower, -0.5 - skew, &Q_lower);
-  HalfCellExchange(&scheme->basis, axis, r, i, UPPER, weight.upper, 0.5 - skew, &Q_upper);
+  CellExchange(&scheme->basis, axis, r, i, weight, skew, &Q_mean, &Q_change);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 1; m <= n; m++) rate->mode[c][m] += Q_upper.mode[c][m] - Q_lower.mode[c][m];
+    for (int m = 1; m <= n; m++) rate->mode[c][m] += Q_mean.mode[c][m] + Q_change.mode[c][m];
   }
   if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) AddCellStretching(n, axis, r, i, skew, rate);
 }

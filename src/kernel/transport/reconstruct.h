@@ -6,7 +6,7 @@
 #include "scheme/wet_dry.h"
 
 INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, bool smooth, int axis,
-                             const StencilRows *rows, int i, Pair kind)
+                             const StencilRows *rows, ptrdiff_t i, Pair kind)
 {
   const double *lower = Neighbour(rows, -1, i), *cell = Neighbour(rows, 0, i), *upper = Neighbour(rows, 1, i);
   Stencil       s =
@@ -21,13 +21,13 @@ INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, bool s
   return s;
 }
 
-INLINE Pair OuterBedRises(const Scheme *scheme, int axis, const StencilRows *rows, int i)
+INLINE Pair OuterBedRises(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i)
 {
   return (Pair){BedRise(scheme, axis, Neighbour(rows, -2, i), Neighbour(rows, -1, i)),
                 BedRise(scheme, axis, Neighbour(rows, 1, i), Neighbour(rows, 2, i))};
 }
 
-INLINE void PutFront(const Scheme *scheme, int axis, const StencilRows *rows, int i, const Stencil *s, Pair h,
+INLINE void PutFront(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s, Pair h,
                      double *lower, double *upper)
 {
   const Mask front = IsFront(IsWet(scheme, s->h), s);
@@ -55,7 +55,7 @@ INLINE void Blend(double *record, int line, Flattening flattening, Real value)
   Put(record, line, Select(flattening.where, own + flattening.share * (value - own), own));
 }
 
-INLINE void PutFlattening(const Scheme *scheme, int axis, const StencilRows *rows, int i, const Stencil *s,
+INLINE void PutFlattening(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s,
                           double *lower, double *upper)
 {
   const BedKink kink = BedKinkOf(s);
@@ -95,13 +95,19 @@ INLINE void PutSurface(Pair rise, double *lower, double *upper)
 /* `smooth` promises that every lane is wet and resolved. `wetted` is false where the cell and both its neighbours are
    dry, and nothing is reconstructed. */
 INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool smooth, Mask wetted, int axis,
-                             const StencilRows *rows, int i, double *lower, double *upper)
+                             const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
 {
   const int     n       = HighestMode(scheme);
   const bool    limited = method != RECONSTRUCTION_FIRST_ORDER;
   const Stencil s       = GatherStencil(scheme, method, smooth, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
-  Pair          depth = DepthAtFaces(method, &s), rise = depth;
+  Pair          depth   = DepthAtFaces(method, &s);
 
+  if (!smooth && limited) {
+    const Real w[2] = {MeanVelocity(scheme, Neighbour(rows, 0, i), 0), MeanVelocity(scheme, Neighbour(rows, 0, i), 1)};
+
+    depth = LimitOutflow(&s, axis ? w[1] : w[0], ratio[0] * Abs(w[0]) + ratio[1] * Abs(w[1]), depth);
+  }
+  Pair rise = depth;
   if (!IsFlatBed(scheme)) rise = SurfaceAtFaces(method, &s, OuterBedRises(scheme, axis, rows, i), depth);
   if (!IsFlatBed(scheme) && limited) depth = LimitImpliedBed(&s, depth, rise);
   const Pair h = {Where(wetted, Positive(s.h + depth.lower)), Where(wetted, Positive(s.h + depth.upper))};
@@ -118,33 +124,57 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool s
     UNROLL
     for (int m = 0; m <= n; m++) {
       const int  line = ModeLine(CELL_VELOCITY, n, 0, along, m), edge = ModeLine(EDGE_VELOCITY, n, 0, along, m);
-      const Real w        = Get(Neighbour(rows, 0, i), line);
-      const Pair momentum = MomentumAtFaces(method, scheme->gravity[2], &s, weight, w, GetBeside(rows, 1, i, line),
-                                            GetBeside(rows, 2, i, line), along == axis);
+      const Real w      = Get(Neighbour(rows, 0, i), line);
+      const Pair change = VelocityAtFaces(method, scheme->gravity[2], &s, weight, inverse, w,
+                                          GetBeside(rows, 1, i, line), GetBeside(rows, 2, i, line), along == axis);
 
-      Put(lower, edge, w + momentum.lower * inverse.lower);
-      Put(upper, edge, w + momentum.upper * inverse.upper);
+      Put(lower, edge, w + change.lower);
+      Put(upper, edge, w + change.upper);
     }
   }
   if (!smooth && limited) PutFront(scheme, axis, rows, i, &s, h, lower, upper);
   if (!IsFlatBed(scheme) && limited) PutFlattening(scheme, axis, rows, i, &s, lower, upper);
 }
 
-/* Each vector takes the shortest way that gives all its lanes their result. */
-INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axis, const StencilRows *stencil,
-                            int first, int last, double *lower, double *upper)
+INLINE bool AreSmooth(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i)
 {
-  for (int i = first; i < last; i += LANES) {
-    const Real h      = Get(Neighbour(stencil, 0, i), CELL_DEPTH);
-    const Pair beside = GetBeside(stencil, 1, i, CELL_DEPTH);
+  const Real h      = Get(Neighbour(rows, 0, i), CELL_DEPTH);
+  const Pair beside = GetBeside(rows, 1, i, CELL_DEPTH);
 
-    if (All(IsWet(scheme, h) & IsSmall((Pair){h - beside.lower, beside.upper - h}, h))) {
-      ReconstructCells(scheme, method, true, AllLanes(), axis, stencil, i, lower + i, upper + i);
+  return All(IsWet(scheme, h) & IsSmall((Pair){h - beside.lower, beside.upper - h}, h));
+}
+
+/* Of the plain case, along either axis: as far as the cells AreSmooth(). Returns where it has stopped. */
+PASS int PlainReconstruction(const Scheme *restrict scheme, const StencilRows *rows, ptrdiff_t i, int last,
+                             double *lower, double *upper)
+{
+  const StencilRows stencil = *rows;
+
+  ASSUME(IsPlain(scheme));
+  for (; i < last && AreSmooth(scheme, &stencil, i); i += LANES)
+    ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, true, AllLanes(), 0, NULL, &stencil, i, lower + i,
+                     upper + i);
+  return (int)i;
+}
+
+/* Each vector takes the shortest way that gives all its lanes their result. */
+INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axis, const double ratio[2],
+                            const StencilRows *rows, int first, int last, double *lower, double *upper)
+{
+  const StencilRows copy = *rows, *stencil = &copy; /* which no store can change */
+
+  for (int i = first; i < last; i += LANES) {
+    if (AreSmooth(scheme, stencil, i)) {
+      if (IsPlain(scheme) && method == RECONSTRUCTION_CADA_TORRILHON)
+        i = PlainReconstruction(scheme, rows, i, last, lower, upper) - LANES;
+      else ReconstructCells(scheme, method, true, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
       continue;
     }
+    const Real h      = Get(Neighbour(stencil, 0, i), CELL_DEPTH);
+    const Pair beside = GetBeside(stencil, 1, i, CELL_DEPTH);
     const Mask wetted = IsWet(scheme, Max(h, Max(beside.lower, beside.upper)));
     if (Any(wetted)) {
-      ReconstructCells(scheme, method, false, wetted, axis, stencil, i, lower + i, upper + i);
+      ReconstructCells(scheme, method, false, wetted, axis, ratio, stencil, i, lower + i, upper + i);
       continue;
     }
     ClearLines(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
@@ -153,7 +183,7 @@ INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axi
 }
 
 /* The cells whose stencil reaches across a barrier */
-INLINE Mask SeesBarrier(const Scheme *scheme, int axis, const StencilRows *rows, int i)
+INLINE Mask SeesBarrier(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i)
 {
   const Mask beside = IsBesideBarrier(scheme, rows, axis, i);
 
@@ -189,20 +219,22 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
   }
 }
 
-/* Cells first..last - 1. The switch stands outside the loops so that each is compiled for one method. */
-PASS void ReconstructRow(const Scheme *restrict scheme, int axis, StencilRows stencil, int first, int last,
-                         double *const edge[2])
+/* Cells first..last - 1. `ratio` is dt over the spacing, or 0 across a 1D grid. The switch stands outside the loops so
+ * that each is compiled for one method. */
+PASS void ReconstructRow(const Scheme *restrict scheme, int axis, const double ratio[restrict 2],
+                         const StencilRows *rows, int first, int last, double *const edge[2])
 {
+
   switch (scheme->reconstruction) {
   case RECONSTRUCTION_CADA_TORRILHON:
-    ReconstructWith(scheme, RECONSTRUCTION_CADA_TORRILHON, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
+    ReconstructWith(scheme, RECONSTRUCTION_CADA_TORRILHON, axis, ratio, rows, first, last, edge[LOWER], edge[UPPER]);
     break;
   case RECONSTRUCTION_WENO5:
-    ReconstructWith(scheme, RECONSTRUCTION_WENO5, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
+    ReconstructWith(scheme, RECONSTRUCTION_WENO5, axis, ratio, rows, first, last, edge[LOWER], edge[UPPER]);
     break;
   case RECONSTRUCTION_FIRST_ORDER:
-    ReconstructWith(scheme, RECONSTRUCTION_FIRST_ORDER, axis, &stencil, first, last, edge[LOWER], edge[UPPER]);
+    ReconstructWith(scheme, RECONSTRUCTION_FIRST_ORDER, axis, ratio, rows, first, last, edge[LOWER], edge[UPPER]);
     break;
   }
-  if (scheme->patch->tapers || scheme->patch->barrier[0]) FlattenBesideWalls(scheme, axis, &stencil, first, last, edge);
+  if (scheme->patch->tapers || scheme->patch->barrier[0]) FlattenBesideWalls(scheme, axis, rows, first, last, edge);
 }

@@ -5,7 +5,7 @@
 #include "scheme/curvature.h"
 
 /* A neighbour outside the domain continues the cell's own plane. */
-INLINE Metric MetricBeside(const Scheme *scheme, const StencilRows *stencil, int offset, int i)
+INLINE Metric MetricBeside(const Scheme *scheme, const StencilRows *stencil, int offset, ptrdiff_t i)
 {
   const double *cell = Neighbour(stencil, offset, i);
 
@@ -13,14 +13,14 @@ INLINE Metric MetricBeside(const Scheme *scheme, const StencilRows *stencil, int
                       GetMetric(scheme, cell));
 }
 
-INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisRecords *r, int i)
+INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisRecords *r, ptrdiff_t i)
 {
   if (!IsTerrain(scheme)) return (Pair){Splat(1), Splat(1)};
   return GetFluxes(r, i, FLUX_WEIGHT);
 }
 
 /* Of the depth in the cell at this offset */
-INLINE Mask IsResolved(const StencilRows *stencil, int offset, int i)
+INLINE Mask IsResolved(const StencilRows *stencil, int offset, ptrdiff_t i)
 {
   const Real h = Get(Neighbour(stencil, offset, i), CELL_DEPTH);
 
@@ -29,7 +29,7 @@ INLINE Mask IsResolved(const StencilRows *stencil, int offset, int i)
                  h);
 }
 
-INLINE Pair GetSlopeChanges(const AxisRecords *r, int i, int along)
+INLINE Pair GetSlopeChanges(const AxisRecords *r, ptrdiff_t i, int along)
 {
   Real d[4];
 
@@ -45,7 +45,7 @@ INLINE Pair GetSlopeChanges(const AxisRecords *r, int i, int along)
 }
 
 /* `kink` is NULL if no lane has one. */
-INLINE Real TurnedFlux(int n, int axis, const AxisRecords *r, int i, int side, const Mask *kink, int c, int m)
+INLINE Real TurnedFlux(int n, int axis, const AxisRecords *r, ptrdiff_t i, int side, const Mask *kink, int c, int m)
 {
   const Real flux = Get(r->flux[side] + i, ModeLine(FLUX_MOMENTUM, n, axis, c, m));
 
@@ -58,7 +58,7 @@ INLINE Real TurnedFlux(int n, int axis, const AxisRecords *r, int i, int side, c
       FluxAtKink(mass, Get(Neighbour(&r->cells, side - 1, i), line), Get(Neighbour(&r->cells, side, i), line)), flux);
 }
 
-INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, int i, Pair weight, Profile *rate)
+INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight, Profile *rate)
 {
   const int    n       = HighestMode(scheme);
   const Metric own     = GetMetric(scheme, Neighbour(&r->cells, 0, i));
@@ -82,7 +82,7 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, i
   }
 }
 
-INLINE Real BendAlong(const Scheme *scheme, int axis, const StencilRows *stencil, int i, const Real w[2])
+INLINE Real BendAlong(const Scheme *scheme, int axis, const StencilRows *stencil, ptrdiff_t i, const Real w[2])
 {
   const Pair kind = GetBeside(stencil, 1, i, CELL_KIND);
 
@@ -91,7 +91,7 @@ INLINE Real BendAlong(const Scheme *scheme, int axis, const StencilRows *stencil
 }
 
 /* g_n = max(0, g + w^T H w) / gamma, which presses a flow of mean velocity w on the bed */
-INLINE Real NormalLoad(const Scheme *scheme, const StencilRows *x, const StencilRows *y, int i, const Real w[2],
+INLINE Real NormalLoad(const Scheme *scheme, const StencilRows *x, const StencilRows *y, ptrdiff_t i, const Real w[2],
                        Real inverse_gamma)
 {
   if (!IsTerrain(scheme) || !scheme->curvature) return scheme->gravity[2] * inverse_gamma;

@@ -15,6 +15,11 @@ INLINE bool IsVariant(const Basis *basis, Variant variant)
   return ORDER(basis) >= 2 && basis->variant == variant;
 }
 
+INLINE bool IsStandard(const Basis *basis)
+{
+  return !IsVariant(basis, VARIANT_HYPERBOLIC) && !IsVariant(basis, VARIANT_LINEARIZED);
+}
+
 /* The flux of the linear part of the profile alone; A_211 = 2/3. */
 INLINE void HyperbolicShearFlux(int n, const Profile *p, Profile *S)
 {

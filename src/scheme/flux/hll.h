@@ -51,13 +51,17 @@ INLINE Critical CriticalState(Real h_star, Real g, Real u, Real c)
   return (Critical){.speed = speed, .share = ratio * ratio, .head = h * (0.5 * h + speed * (speed - u) * (both * c))};
 }
 
+INLINE Mask IsDam(const Side *deep, const Side *thin)
+{
+  return Greater(deep->h_star, DAM_RATIO * thin->h_star);
+}
+
 /* Critical flux at a transonic rarefaction. Where a dam breaks or water spills over a sill, HLL lets too much through,
    and too slowly. The exact flux there is that of the critical state; it takes the form of an HLL flux whose thin side
    feeds nothing. */
 INLINE void PassCritical(const Face *face, Waves L, Waves R, Hll *hll)
 {
-  Mask rightward = Greater(face->L.h_star, DAM_RATIO * face->R.h_star),
-       leftward  = Greater(face->R.h_star, DAM_RATIO * face->L.h_star);
+  Mask rightward = IsDam(&face->L, &face->R), leftward = IsDam(&face->R, &face->L);
 
   if (!Any(rightward | leftward)) return;
   rightward &= SpansFace(L, R);

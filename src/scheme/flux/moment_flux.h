@@ -14,8 +14,11 @@ INLINE void ProfileFlux(const Basis *basis, const Face *face, const Hll *hll, Le
                         const Profile *L, const Profile *R, Profile *F)
 {
   const int  n      = ORDER(basis);
-  const Real mixing = 2 * (hll->left * hll->right) * spread * Min(face->L.h_star, face->R.h_star);
-  Profile    S_L, S_R;
+  const Real mixing = n > 0 ? 2 * (hll->left * hll->right) * spread * Min(face->L.h_star, face->R.h_star) : EmptySum();
+  const Real net    = mass.left + mass.right;
+  const LeftRight carried[2] = {
+      [NORMAL] = mass, [TANGENT] = {Positive(net) + mixing, n > 0 ? Negative(net) - mixing : Negative(net)}};
+  Profile S_L, S_R;
 
   ShearFlux(basis, L, &S_L);
   ShearFlux(basis, R, &S_R);
@@ -23,10 +26,9 @@ INLINE void ProfileFlux(const Basis *basis, const Face *face, const Hll *hll, Le
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      Real flux = CarriedFlux(mass, c, L->mode[c][m], R->mode[c][m]);
+      Real flux = carried[c].left * L->mode[c][m] + carried[c].right * R->mode[c][m];
 
       if (n > 0) flux += hll->left * face->L.h_star * S_L.mode[c][m] + hll->right * face->R.h_star * S_R.mode[c][m];
-      if (n > 0 && c == TANGENT) flux -= mixing * (R->mode[c][m] - L->mode[c][m]);
       F->mode[c][m] = flux;
     }
   }
@@ -55,34 +57,45 @@ INLINE void JumpExchange(const Basis *basis, const Face *face, const Hll *hll, c
   }
 }
 
+INLINE Waves MomentWaves(const Basis *basis, const Side *side, const Real u[])
+{
+  const Real spread = WaveSpread(basis, ORDER(basis), u);
+
+  return (Waves){u[0], ORDER(basis) > 0 ? Celerity(side->g, side->h_star, spread) : Sqrt(side->g * side->h_star),
+                 spread};
+}
+
 typedef struct {
   BulkFlux  bulk;
   Profile   F, Q;
   LeftRight share; /* of Q, for each cell */
 } MomentFlux;
 
+/* `spread` is the larger of the two sides'. */
+INLINE void MomentFluxOf(const Scheme *scheme, const Face *face, const Hll *hll, Real spread, const Profile *L,
+                         const Profile *R, MomentFlux *flux)
+{
+  const LeftRight mass = MassFlux(face, hll, L->mode[NORMAL][0], R->mode[NORMAL][0]);
+
+  flux->share = (LeftRight){hll->right, hll->left};
+  flux->bulk  = BulkFluxOf(IsFlatBed(scheme), IsTerrain(scheme), face, hll, mass, mass.left + mass.right);
+  ProfileFlux(&scheme->basis, face, hll, mass, spread, L, R, &flux->F);
+  JumpExchange(&scheme->basis, face, hll, L, R, &flux->Q);
+  if (!IsTerrain(scheme)) return;
+  UNROLL
+  for (int m = 0; m <= HighestMode(scheme); m++)
+    flux->F.mode[TANGENT][m] += SkewFlux(face, mass, L->mode[NORMAL][m], R->mode[NORMAL][m]);
+}
+
 /* The profiles L and R, and the face, are changed where the flow crosses a step. */
 INLINE void SolveMoments(const Scheme *scheme, Face *face, Profile *L, Profile *R, MomentFlux *flux)
 {
-  const Basis *basis = &scheme->basis;
-  const int    n     = HighestMode(scheme);
+  if (!IsFlatBed(scheme)) PreserveHead(IsTerrain(scheme), HighestMode(scheme), face, L, R);
+  const Waves left  = MomentWaves(&scheme->basis, &face->L, L->mode[NORMAL]),
+              right = MomentWaves(&scheme->basis, &face->R, R->mode[NORMAL]);
+  const Hll hll     = SolveRiemannProblem(face, left, right);
 
-  if (!IsFlatBed(scheme)) PreserveHead(IsTerrain(scheme), n, face, L, R);
-  const Real      spread_L = WaveSpread(basis, n, L->mode[NORMAL]), spread_R = WaveSpread(basis, n, R->mode[NORMAL]);
-  const Real      u_L = L->mode[NORMAL][0], c_L = Celerity(face->L.g, face->L.h_star, spread_L);
-  const Real      u_R = R->mode[NORMAL][0], c_R = Celerity(face->R.g, face->R.h_star, spread_R);
-  const Hll       hll  = SolveRiemannProblem(face, (Waves){u_L, c_L, spread_L}, (Waves){u_R, c_R, spread_R});
-  const LeftRight mass = MassFlux(face, &hll, u_L, u_R);
-
-  ProfileFlux(basis, face, &hll, mass, Max(spread_L, spread_R), L, R, &flux->F);
-  JumpExchange(basis, face, &hll, L, R, &flux->Q);
-  if (IsTerrain(scheme)) {
-    UNROLL
-    for (int m = 0; m <= n; m++)
-      flux->F.mode[TANGENT][m] += SkewFlux(face, mass, L->mode[NORMAL][m], R->mode[NORMAL][m]);
-  }
-  flux->share = (LeftRight){hll.right, hll.left};
-  flux->bulk  = BulkFluxOf(IsFlatBed(scheme), IsTerrain(scheme), face, &hll, mass, mass.left + mass.right);
+  MomentFluxOf(scheme, face, &hll, Max(left.spread, right.spread), L, R, flux);
 }
 
 /* Of one mode, as the two cells see it */

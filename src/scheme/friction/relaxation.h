@@ -97,28 +97,35 @@ INLINE void Relax(const Scheme *scheme, ColumnKind kind, FrictionStage stage, co
 {
   static const double share[] = {1, 1, 1, -2}; /* of d_k - d_k-1 in the step */
   const int           n = LastFree(scheme, kind), solves = stage.method == FRICTION_CORRECTED ? 4 : 1;
+  Profile             start, z, gain;
+  Real                offset[2] = {Splat(0), Splat(0)}, y[MODES];
 
   UNROLL
   for (int c = 0; c < 2; c++) {
-    const Real *w = cells->w.mode[c];
-    Real        start[MODES], z[MODES], y[MODES], gain[MODES], offset = Splat(0), *after = cells->after.mode[c];
-
     UNROLL
     for (int m = 0; m <= n; m++) {
-      start[m] = shift ? w[m] - 2 * shift->mode[c][m] : w[m];
-      z[m]     = start[m] + r->theta * (after[m] - w[m]);
-      gain[m]  = Splat(0);
-      if (shift) offset += shift->mode[c][m];
+      const Real w = cells->w.mode[c][m];
+
+      start.mode[c][m] = shift ? w - 2 * shift->mode[c][m] : w;
+      z.mode[c][m]     = start.mode[c][m] + r->theta * (cells->after.mode[c][m] - w);
+      gain.mode[c][m]  = Splat(0);
+      if (shift) offset[c] += shift->mode[c][m];
     }
-    for (int k = 0; k < solves; k++) {
-      SolveColumn(kind, n, r, offset, z, y);
+  }
+  for (int k = 0; k < solves; k++) { /* each waits for the one before, so the two components take turns */
+    UNROLL
+    for (int c = 0; c < 2; c++) {
+      SolveColumn(kind, n, r, offset[c], z.mode[c], y);
       UNROLL
       for (int m = 0; m <= n; m++) {
-        gain[m] += share[k] * (y[m] - start[m]);
-        z[m] -= y[m] - start[m];
+        gain.mode[c][m] += share[k] * (y[m] - start.mode[c][m]);
+        z.mode[c][m] -= y[m] - start.mode[c][m];
       }
     }
+  }
+  UNROLL
+  for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) after[m] = w[m] + r->inverse_theta * gain[m];
+    for (int m = 0; m <= n; m++) cells->after.mode[c][m] = cells->w.mode[c][m] + r->inverse_theta * gain.mode[c][m];
   }
 }

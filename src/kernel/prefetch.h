@@ -1,0 +1,38 @@
+/* The rows of a tile lie too far apart for the processor to foresee. So the loops over faces, which wait for roots
+   anyway, ask for them a vector at a time: along row j for the next row to be loaded, and across it for what it is to
+   write. */
+#pragma once
+
+#include "kernel/lines.h"
+
+enum { DOUBLES_IN_CACHE_LINE = 8 };
+
+typedef struct {
+  const double *state[2]; /* the second only across the rows */
+  ptrdiff_t     size;     /* of a cell's state */
+  ptrdiff_t     first;    /* the position of that row in the patch */
+} Prefetch;
+
+INLINE Prefetch PlanPrefetch(const Patch *patch, const Stage *stage, int size, int axis, int origin, int j)
+{
+  const int       row   = axis == 0 ? j + patch->width + 1 : j;
+  const ptrdiff_t first = (ptrdiff_t)(row < 0 ? 0 : row < patch->ny ? row : patch->ny - 1) * patch->nx + origin;
+  const double   *own   = axis == 1 && stage->out ? stage->out : stage->in;
+
+  return (Prefetch){{own + first * size, (stage->base ? stage->base : own) + first * size}, size, first};
+}
+
+INLINE void PrefetchCells(const Scheme *scheme, int axis, const Prefetch *ahead, ptrdiff_t i)
+{
+  const Patch *patch = scheme->patch;
+
+  for (int array = 0; array <= axis; array++) {
+    UNROLL
+    for (int k = 0; k < LANES * FlowSize(HighestMode(scheme) + 1); k += DOUBLES_IN_CACHE_LINE)
+      __builtin_prefetch(ahead->state[array] + i * ahead->size + k, 0, 2);
+  }
+  if (axis == 1) return;
+  __builtin_prefetch(patch->kind + ahead->first + i, 0, 2);
+  if (!IsFlatBed(scheme)) __builtin_prefetch(patch->bed + ahead->first + i, 0, 2);
+  for (int k = 0; IsTerrain(scheme) && k < 2; k++) __builtin_prefetch(patch->slope[k] + ahead->first + i, 0, 2);
+}

@@ -1,0 +1,57 @@
+/* Calls the terms of kernel/term.h. */
+#pragma once
+
+#include "kernel/sweep/tile.h"
+#include "kernel/term.h"
+
+/* One bit for each term that acts on row j */
+static inline unsigned ActingTerms(const Tile *tile, int j)
+{
+  const RowTerm *terms  = tile->stage->terms;
+  unsigned       acting = 0;
+
+  for (int k = 0; k < tile->stage->term_count; k++)
+    acting |= (unsigned)terms[k].operations->acts_on(terms[k].data, &tile->region, j) << k;
+  return acting;
+}
+
+/* Whether one of them may wet a dry cell */
+static inline bool BringWater(const Tile *tile, unsigned acting)
+{
+  for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {
+    if (acting & 1 && !term->operations->needs_water) return true;
+  }
+  return false;
+}
+
+typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowPhase;
+
+/* Calls one of the operations of those terms. Returns the largest rate of their fluxes. */
+PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowPhase phase, Reduction *reduction)
+{
+  const AxisRecords *r      = run->records;
+  const Region       region = {
+            .origin = tile->region.origin + run->offset, .count = run->count, .first = run->j, .last = run->j + 1};
+  const Row row  = {.region     = &region,
+                    .j          = run->j,
+                    .first      = run->first,
+                    .stride     = LINE,
+                    .dt         = tile->stage->dt,
+                    .evaluation = tile->stage->evaluation,
+                    .cells      = CellsOfRun(run),
+                    .along      = {r[0].cells.row + REACH, r[1].cells.row + REACH},
+                    .edge       = {{r[0].edge[LOWER], r[0].edge[UPPER]}, {r[1].edge[LOWER], r[1].edge[UPPER]}},
+                    .flux       = {{r[0].flux[LOWER], r[0].flux[UPPER]}, {r[1].flux[LOWER], r[1].flux[UPPER]}},
+                    .next       = tile->work.next,
+                    .reduction  = reduction};
+  double    rate = 0;
+
+  for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {
+    if (!(acting & 1)) continue;
+    if (phase == SET_FLUXES && term->operations->set_fluxes)
+      rate = fmax(term->operations->set_fluxes(term->data, &row), rate);
+    if (phase == ADD_SOURCES && term->operations->add_source) term->operations->add_source(term->data, &row);
+    if (phase == ADD_SINKS && term->operations->add_sink) term->operations->add_sink(term->data, &row);
+  }
+  return rate;
+}

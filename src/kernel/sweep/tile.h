@@ -1,0 +1,98 @@
+/* A region as it is being swept, and where the records of its rows lie in the workspace. */
+#pragma once
+
+#include "kernel/turbulence/corners.h"
+
+typedef struct {
+  const Scheme *scheme;
+  const Patch  *patch;
+  const Stage  *stage;
+  Workspace     work;
+  Region        region;
+  double        ratio[2];   /* dt over the spacing, along the axes that the grid has */
+  double (*face_fluxes)[2]; /* of a region of one cell, or NULL */
+} Tile;
+
+/* Consecutive cells of row j. Its records across the rows lie at its own columns, and the others at the first. */
+typedef struct {
+  int         j, offset, count; /* the second from the region's origin */
+  ptrdiff_t   first;            /* its position in the patch */
+  AxisRecords records[2];
+} Run;
+
+INLINE double *TakeRecord(double **memory, int lines)
+{
+  double *record = *memory + MARGIN;
+
+  *memory += (ptrdiff_t)lines * LINE;
+  return record;
+}
+
+INLINE Workspace DivideWorkspace(int n, double *memory)
+{
+  const int modes = 2 * (n + 1);
+  Workspace work;
+
+  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CellTurbulence(n, TURBULENT_LINES));
+  for (int side = LOWER; side <= UPPER; side++) {
+    work.x_edge[side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
+    work.x_flux[side] = TakeRecord(&memory, FluxLines(LAYERED, n));
+    for (int parity = 0; parity < 2; parity++) {
+      work.y_edge[parity][side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
+      work.y_flux[parity][side] = TakeRecord(&memory, FluxLines(LAYERED, n));
+    }
+  }
+  work.x_edge[LOWER]++; /* these three are written from cell -1 on, and a store costs more than a load if not aligned */
+  work.x_edge[UPPER]++;
+  work.x_flux[UPPER]++;
+  work.next = TakeRecord(&memory, NextTurbulence(n, TURBULENT_K));
+  for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeRecord(&memory, CornerLine(n, 3, 0));
+  return work;
+}
+
+INLINE double *CellRow(const Tile *tile, int j)
+{
+  return tile->work.cells[j & (WINDOW - 1)];
+}
+
+/* From column i of the region. A 1D row is its own neighbour to the south and north. */
+INLINE StencilRows StencilAlong(const Tile *tile, int axis, int j, int i)
+{
+  const int   step = tile->scheme->dimensions - 1;
+  StencilRows stencil;
+
+  for (int k = -REACH; k <= REACH; k++)
+    stencil.row[REACH + k] = (axis == 0 ? CellRow(tile, j) + k : CellRow(tile, j + step * k)) + i;
+  return stencil;
+}
+
+INLINE void SetRun(const Tile *tile, int j, Span span, Run *run)
+{
+  run->j      = j;
+  run->offset = span.first;
+  run->count  = span.last - span.first;
+  run->first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin + span.first;
+  for (int axis = 0; axis < 2; axis++) {
+    AxisRecords *r = &run->records[axis];
+
+    r->cells = StencilAlong(tile, axis, j, span.first);
+    for (int side = LOWER; side <= UPPER; side++) {
+      r->edge[side] = axis == 0 ? tile->work.x_edge[side] : tile->work.y_edge[j & 1][side] + span.first;
+      r->flux[side] = axis == 0 ? tile->work.x_flux[side] : tile->work.y_flux[j & 1][side] + span.first;
+    }
+  }
+}
+
+INLINE const double *CellsOfRun(const Run *run)
+{
+  return Neighbour(&run->records[0].cells, 0, 0);
+}
+
+/* The columns in which any of the rows first..last has a cell of the region */
+INLINE CellMask CellsOfRows(const Tile *tile, int first, int last)
+{
+  CellMask cells = 0;
+
+  for (int j = first; j <= last; j++) cells |= RegionCells(&tile->region, j);
+  return cells;
+}

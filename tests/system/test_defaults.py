@@ -1,0 +1,52 @@
+"""The long step and the dry depth that a case gets by default."""
+import numpy as np
+import pytest
+import yaml
+
+from conftest import OTHER_MODELS
+from test_maps import read_map
+from test_restart import AVALANCHE
+
+G = 9.81
+
+
+def numerics(result):
+    return yaml.safe_load((result.directory / "case.yaml").read_text())["numerics"]
+
+
+@pytest.mark.parametrize("overrides, cfl", [({}, 1.7), ({"numerics__time_order": 4}, 0.9),
+                                            ({"grid": {"x": [0, 300], "cells": 60}}, 0.9)], ids=str)
+def test_courant_number(swme, overrides, cfl):
+    assert numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["cfl"] == cfl
+
+
+@pytest.mark.parametrize("overrides, depth", [
+    ({}, 2e-3), ({"initial__depth": "0.1*(x < 50)"}, 2e-4), ({"initial__depth": "1e-5*(x < 50)"}, 1e-6),
+    ({"grid": {"x": [0, 1], "y": [0, 1], "cell_size": 0.02}, "initial__depth": 1}, 4e-5),
+    ({"initial__depth": 0, "releases": {"depth": "0.5*(x < 50)", "trigger": 0.05}}, 1e-3),
+    ({"numerics__dry_depth": 1e-5}, 1e-5), ({"friction": {"law": "coulomb", "mu": 0.3}}, 1e-6),
+    ({"friction": {"law": "manning", "n": 0.03}}, 1e-6), ({"rain__mm_per_hour": 5}, 1e-6)], ids=str)
+def test_dry_depth_follows_the_scale_of_an_avalanche(swme, overrides, depth):
+    assert float(numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["dry_depth"]) == depth
+
+
+@pytest.mark.parametrize("thickness", [0.2, 2])
+def test_dry_depth_hardly_moves_the_maps(swme, figure, thickness):
+    case = {**AVALANCHE, "initial": {"depth": f"(x - 30)^2 + (y - 70)^2 < 400 ? {thickness} : 0"}, "time": {"end": 40}}
+    default, films = swme.run(case), swme.run(case, numerics__dry_depth=1e-6)
+    for name in ("peak_depth.tif", "peak_pressure.tif"):
+        ours, theirs = (read_map(result.directory / name) for result in (default, films))
+        assert figure(np.abs(ours - theirs).sum() / theirs.sum()) < 0.01
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("model", [{"order": 0}, {"order": 2}, OTHER_MODELS["reference"]], ids=str)
+@pytest.mark.parametrize("across", [0, 0.4])
+def test_rear_of_a_fast_slide_repeats_few_steps_and_gains_no_speed(swme, figure, model, across):
+    """No grain is faster than the front of a dam break that then slides without friction."""
+    case = {"model": {**model, "frame": "terrain"}, "grid": {"x": [0, 500], "y": [0, 350], "cell_size": 5},
+            "bed": f"-0.7*x - {across}*y", "friction": {"law": "coulomb", "mu": 0.05}, "time": {"end": 11},
+            "initial": {"depth": "(x - 40)^2 + (y - 60)^2 < 500 ? 0.5 : 0"}}
+    summary = swme.run(case).summary
+    fastest = G * np.sin(np.arctan(np.hypot(0.7, across))) * 11 + 2 * np.sqrt(G * 0.5)
+    assert summary["rejected_steps"] < 0.1 * summary["steps"] and figure(summary["max_speed"] / fastest) < 1
