@@ -40,7 +40,7 @@ def base_cells(arguments: argparse.Namespace, settings: list[str]) -> list[int]:
 
 
 def plan(arguments: argparse.Namespace) -> list[tuple[int, int, Path, list[str]]]:
-    """The ranks, threads, directory and arguments of each run. The sizes alternate, so that a drift hits them all alike."""
+    """The ranks, threads, directory and arguments of each run. Sizes alternate, so that a drift hits them all alike."""
     settings = [f"--set={item}" for item in arguments.set]
     steps = arguments.steps or (WEAK_STEPS if arguments.weak else None)
     cells = base_cells(arguments, settings) if arguments.weak else []

@@ -112,8 +112,6 @@ static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallbac
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error in time grows with the Courant number of a wave along its own direction. In 2D that is well below `cfl`,
-   which is a sum over the axes. */
 static PetscErrorCode ReadNumerics(Case *c)
 {
   Node *numerics, *time_order;
@@ -126,10 +124,10 @@ static PetscErrorCode ReadNumerics(Case *c)
   PetscCall(NodeGetChoice(numerics, "reconstruction", "cada-torrilhon", NAMES("cada-torrilhon", "weno5", "first-order"),
                           &choice));
   c->reconstruction = (Reconstruction)choice;
+  c->cfl_is_default = !NodeFind(numerics, "cfl");
   PetscCall(NodeGet(numerics, "time_order", "3", &time_order));
   PetscCall(NodeToInteger(time_order, 3, 4, &c->time_order));
-  PetscCall(GetBounded(numerics, "cfl", c->grid.dimensions == 2 && c->time_order == 3 ? "1.7" : "0.9", 1e-4,
-                       c->time_order == 4 ? 1.4 : MOST_COURANT, &c->cfl));
+  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, c->time_order == 4 ? 1.4 : MOST_COURANT, &c->cfl));
   c->scales_dry_depth =
       !NodeFind(numerics, "dry_depth") && c->friction.granular && c->friction.form == STRESS_QUADRATIC && !c->rains;
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));
@@ -138,17 +136,31 @@ static PetscErrorCode ReadNumerics(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* In the tree too, so that it is the case as run */
+static PetscErrorCode ReplaceDefault(Case *c, const char *key, double rounded_from, double *value)
+{
+  Node *node = NodeFind(NodeFind(c->tree, "numerics"), key);
+
+  PetscFunctionBegin;
+  PetscCall(ArenaPrint(&c->arena, &node->text, rounded_from < 1 ? "%.1e" : "%.1f", rounded_from));
+  PetscCall(NodeToNumber(node, POSITIVE, value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error in time grows with the Courant number of a wave along its own direction. In 2D that is well below `cfl`,
+   which is a sum over the axes. */
+PetscErrorCode CaseLengthenStep(Case *c)
+{
+  return c->cfl_is_default && c->grid.dimensions == 2 ? ReplaceDefault(c, "cfl", MOST_COURANT, &c->cfl) : PETSC_SUCCESS;
+}
+
 PetscErrorCode CaseScaleDryDepth(Case *c, double deepest)
 {
   const Grid  *grid  = &c->grid;
   const double scale = fmin(fmin(deepest, LARGEST_SCALE), fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
-  Node        *node  = NodeFind(NodeFind(c->tree, "numerics"), "dry_depth");
 
-  PetscFunctionBegin;
-  if (FILM_SHARE * scale <= c->dry_depth) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ArenaPrint(&c->arena, &node->text, "%.1e", FILM_SHARE * scale));
-  PetscCall(NodeToNumber(node, POSITIVE, &c->dry_depth));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return FILM_SHARE * scale > c->dry_depth ? ReplaceDefault(c, "dry_depth", FILM_SHARE * scale, &c->dry_depth)
+                                           : PETSC_SUCCESS;
 }
 
 static PetscErrorCode ReadTimes(Case *c)

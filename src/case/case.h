@@ -168,6 +168,7 @@ typedef struct {
   Reconstruction reconstruction;
   int            time_order;
   double         cfl, dry_depth, limiter_radius;
+  bool           cfl_is_default;
   bool           scales_dry_depth; /* whether that is left to CaseScaleDryDepth() */
   double         dt;               /* 0 unless fixed */
   double         end_time;
@@ -201,6 +202,9 @@ typedef struct {
 /* Collective. `overrides` are "key=VALUE" and end with NULL. The case must not move afterwards, and must be freed even
    if this fails. */
 PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c);
+/* For the default integrator: raises a default numerics.cfl to what that can bear. */
+PetscErrorCode CaseLengthenStep(Case *c);
+
 /* Most moving cells of an avalanche are films, which its drag keeps slow and far behind the front. This raises the
    default dry depth above them, from the depth of the deepest cell that is released. */
 PetscErrorCode CaseScaleDryDepth(Case *c, double deepest);

@@ -257,6 +257,7 @@ PetscErrorCode SolverSetUp(Swme s)
   s->balance.patience = options.patience;
   s->balance.waited   = (double)s->c.grid.cells[0] * s->c.grid.cells[1]; /* so that the first step is balanced too */
   PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
+  if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(&s->c));
   if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
   PetscCall(DeclareFields(s));
   PetscCall(SetUpMesh(s));

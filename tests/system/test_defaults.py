@@ -15,9 +15,14 @@ def numerics(result):
 
 
 @pytest.mark.parametrize("overrides, cfl", [({}, 1.7), ({"numerics__time_order": 4}, 0.9),
-                                            ({"grid": {"x": [0, 300], "cells": 60}}, 0.9)], ids=str)
+                                            ({"grid": {"x": [0, 300], "cells": 60}}, 0.9),
+                                            ({"numerics__cfl": 0.9}, 0.9)], ids=str)
 def test_courant_number(swme, overrides, cfl):
     assert numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["cfl"] == cfl
+
+
+def test_other_integrators_keep_the_short_step(swme):
+    assert numerics(swme.run(AVALANCHE, "-ts_type", "ssp", time={"end": 0.1}))["cfl"] == 0.9
 
 
 @pytest.mark.parametrize("overrides, depth", [

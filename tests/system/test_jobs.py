@@ -58,6 +58,15 @@ def test_scaling_over_threads(swme):
     assert float(rows[3]["speedup"]) == pytest.approx(float(rows[0]["stepping"]) / float(rows[3]["stepping"]))
 
 
+def test_projection_of_a_case(swme, cases):
+    """Without waits, even work on four cores takes a little more than a quarter of the time."""
+    process = tool("case_projection.py", cases / "wave.yaml", "--set=numerics={}", "--set=time.end=0.02", "--ranks", 2,
+                   "--threads", 2, "--latency", 0, "--barrier", 0, "--bandwidth", "inf", "--swme", BUILD / "swme")
+    assert process.returncode == 0, process.stderr
+    cores, _, _, _, waits, efficiency, _, _ = map(float, process.stdout.splitlines()[-1].strip("|").split("|"))
+    assert cores == 4 and waits == 0 and 0.7 < efficiency < 1
+
+
 def test_end_of_the_job_goes_before_the_queue(swme, submit):
     process = submit(ROOT / "jobs/run.slurm", swme.write(ENDLESS), SLURM_JOB_END_TIME=int(time.time()) + 1)
     assert process.returncode == 3

@@ -106,7 +106,7 @@ def slab_equations(friction, cover, detrainment):
 def test_eroding_and_detraining_slab(swme, figure, frame, law, cover, detrainment):
     case = snow_slab(frame, {"order": 0}, LAWS[law], speed=6, cell=5, entrainment=cover,
                      forest={"detrainment": detrainment} if detrainment else None)
-    result = swme.run(case, time__end=10)
+    result = swme.run(case, time__end=10, numerics__cfl=0.9)  # the only error here is that in time
     d, momentum, eroded, left = solve_ivp(slab_equations(LAWS[law], cover, detrainment), [0, 10], [1, 6, 0, 0],
                                           rtol=1e-9, atol=1e-9).y[:, -1]
     last, volume = result.last, result.summary["volume"]
