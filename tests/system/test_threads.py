@@ -1,4 +1,4 @@
-"""Threads share the cells of a rank, and change no result. CI also runs these under ThreadSanitizer."""
+"""Threads share the cells of a rank, and change no result."""
 import pytest
 
 import test_river_project
