@@ -168,14 +168,13 @@ typedef struct {
   Reconstruction reconstruction;
   int            time_order;
   double         cfl, dry_depth, limiter_radius;
-  bool           cfl_is_default;
-  bool           scales_dry_depth; /* whether that is left to CaseScaleDryDepth() */
-  double         dt;               /* 0 unless fixed */
+  double         dt; /* 0 unless fixed */
   double         end_time;
   double         output_interval; /* infinite unless given */
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */
   bool           stop_at_rest, maps, netcdf, single_precision, checkpoints;
+  bool           cfl_is_default, scales_dry_depth; /* see CaseLengthenStep() and CaseScaleDryDepth() */
   int            compression;
   double         checkpoint_interval;
   Stations       gauges, sections;

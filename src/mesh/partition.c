@@ -80,7 +80,7 @@ static PetscInt SumUp(PetscInt strips, PetscInt lines, double sums[])
     while (strip < strips && sums[strip * (lines + 1) + line] == 0) strip++;
     busy += strip < strips;
   }
-  for (double *sum = sums; sum < sums + strips * (lines + 1); sum += lines + 1) {
+  for (double *sum = sums; sum < sums + (ptrdiff_t)strips * (lines + 1); sum += lines + 1) {
     Dilate(lines, (PetscInt)rint(LOOK_AHEAD * (double)busy), sum + 1);
     for (PetscInt line = 1; line <= lines; line++) sum[line] += sum[line - 1];
   }
@@ -149,9 +149,11 @@ static PetscErrorCode CutAxis(const Workload *workload, int axis, Cuts *cuts, do
 {
   PetscFunctionBegin;
   PetscCall(SumStrips(workload, axis, cuts));
-  *most = INFINITY;
-  for (double too_little = 0, bound = PETSC_MAX_REAL; too_little < 0.998 * *most; bound = 0.5 * (too_little + *most)) {
-    const double work = CutWithin(workload, axis, bound, cuts);
+  *most             = INFINITY;
+  double too_little = 0;
+  while (too_little < 0.998 * *most) {
+    const double bound = isfinite(*most) ? 0.5 * (too_little + *most) : PETSC_MAX_REAL;
+    const double work  = CutWithin(workload, axis, bound, cuts);
 
     if (work > bound) too_little = isfinite(*most) ? bound : INFINITY;
     if (work >= *most) continue;
