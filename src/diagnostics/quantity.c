@@ -71,7 +71,7 @@ static void GetMoments(const Scheme *scheme, ptrdiff_t k, const double cell[], i
 {
   const int modes = ModelModes(&scheme->model);
 
-  for (int m = 0; m < modes; m++) w[m] = cell[StateIndex(modes, axis, m)] / cell[0];
+  for (int m = 0; m <= scheme->model.order; m++) w[m] = m < modes ? cell[StateIndex(modes, axis, m)] / cell[0] : 0;
   if (scheme->model.type == MODEL_CONSTRAINED)
     Constrain(scheme->model.order, RobinCoefficient(cell[0], SlipLengthAt(scheme, k)), 0, w);
 }
@@ -157,7 +157,6 @@ static double OfMoments(const Scheme *scheme, Quantity q, ptrdiff_t k, double st
   const int n = scheme->model.order;
   Profile   p;
 
-  p.mode[0][0] = p.mode[1][0] = 0;
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
   if (q.kind == QUANTITY_STRESS) return StressOf(scheme, q.axis, k, cell, p.mode[0], p.mode[1]);
