@@ -23,101 +23,64 @@ INLINE int LineOfState(int n, int modes, int momentum, int k)
 }
 _Static_assert(CELL_DEPTH == 0 && NEXT_DEPTH == 0, "the depth comes first");
 
-/* The vectors that cover the cells up to `last`, at least LANES of them: all but the first and the last are aligned. */
-INLINE int NextVector(int i, int last)
+/* Of LANES cells. The size is odd, so the depth is moved with the first pair once more. */
+INLINE void LoadStates(int n, int modes, int size, const double *restrict state, double *restrict record)
 {
-  const int aligned = (i + LANES) & -LANES;
+  Real members[2];
 
-  return i + LANES >= last ? last : aligned < last - LANES ? aligned : last - LANES;
-}
-
-/* LANES cells, by squares of LANES values. The last square overlaps the one before. */
-INLINE void LoadSquares(int n, int modes, int size, const double *restrict state, double *restrict record)
-{
+  LoadMembers(state, size, members);
+  Put(record, CELL_DEPTH, members[0]);
   UNROLL
-  for (int square = 0; square < size; square += LANES) {
-    const int k = square < size - LANES ? square : size - LANES;
-    Real      v[LANES];
-
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) v[i] = Load(state + (ptrdiff_t)i * size + k);
-    TransposeSquare(v);
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) Put(record, LineOfState(n, modes, CellMomentum(n), k + i), v[i]);
+  for (int k = 1; k < size; k += 2) {
+    LoadMembers(state + k, size, members);
+    Put(record, LineOfState(n, modes, CellMomentum(n), k), members[0]);
+    Put(record, LineOfState(n, modes, CellMomentum(n), k + 1), members[1]);
   }
 }
 
-INLINE void StoreSquares(int n, int modes, int size, const double *restrict next, double *restrict state)
+INLINE void StoreStates(int n, int modes, int size, const double *restrict next, double *restrict state)
 {
+  StoreMembers(state, size, (const Real[]){Get(next, NEXT_DEPTH), Get(next, NEXT_MOMENTUM)});
   UNROLL
-  for (int square = 0; square < size; square += LANES) {
-    const int k = square < size - LANES ? square : size - LANES;
-    Real      v[LANES];
-
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) v[i] = Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k + i));
-    TransposeSquare(v);
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) Store(state + (ptrdiff_t)i * size + k, v[i]);
-  }
+  for (int k = 1; k < size; k += 2)
+    StoreMembers(state + k, size,
+                 (const Real[]){Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k)),
+                                Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k + 1))});
 }
 
-/* Cells first..last - 1 of the record; `state` is that of the first. `singly` takes one cell at a time. */
-INLINE void Deinterleave(bool singly, int n, int modes, int size, const double *restrict state, int first, int last,
+/* Cells first..last - 1 of the record; `state` is that of the first. All vectors but the first and the last are
+   aligned. */
+INLINE void Deinterleave(int n, int modes, int size, const double *restrict state, int first, int last,
                          double *restrict record)
 {
-  Real v[LANES], scratch[LANES];
-
-  if (singly || last - first < LANES) {
+  if (last - first < LANES) {
     for (int i = first; i < last; i++) {
       for (int k = 0; k < size; k++) record[LineOfState(n, modes, CellMomentum(n), k) * LINE + i] = *state++;
     }
     return;
   }
-  for (int i = first; size >= LANES && i < last; i = NextVector(i, last))
-    LoadSquares(n, modes, size, state + (ptrdiff_t)(i - first) * size, record + i);
-  for (int i = first; size < LANES && i < last; i = NextVector(i, last)) {
-    UNROLL
-    for (int k = 0; k < size; k++) v[k] = Load(state + (ptrdiff_t)(i - first) * size + (ptrdiff_t)k * LANES);
-    const Real *members = RecordsToMembers(size, v, scratch);
-    UNROLL
-    for (int k = 0; k < size; k++) Put(record + i, LineOfState(n, modes, CellMomentum(n), k), members[k]);
-  }
+  for (ptrdiff_t i = first; i < last - LANES; i = (i + LANES) & -LANES)
+    LoadStates(n, modes, size, state + (i - first) * size, record + i);
+  LoadStates(n, modes, size, state + (ptrdiff_t)(last - LANES - first) * size, record + last - LANES);
 }
 
-INLINE void Interleave(bool singly, int n, int modes, int size, const double *restrict next, int count,
-                       double *restrict state)
+INLINE void Interleave(int n, int modes, int size, const double *restrict next, int count, double *restrict state)
 {
-  Real v[LANES], scratch[LANES];
+  ptrdiff_t i = 0;
 
-  if (singly || count < LANES) {
-    for (int i = 0; i < count; i++) {
-      for (int k = 0; k < size; k++) *state++ = next[LineOfState(n, modes, NEXT_MOMENTUM, k) * LINE + i];
-    }
-    return;
-  }
-  for (int i = 0; size >= LANES && i < count; i = NextVector(i, count))
-    StoreSquares(n, modes, size, next + i, state + (ptrdiff_t)i * size);
-  for (int i = 0; size < LANES && i < count; i = NextVector(i, count)) {
-    UNROLL
-    for (int k = 0; k < size; k++) v[k] = Get(next + i, LineOfState(n, modes, NEXT_MOMENTUM, k));
-    const Real *records = MembersToRecords(size, v, scratch);
-    UNROLL
-    for (int k = 0; k < size; k++) Store(state + (ptrdiff_t)i * size + (ptrdiff_t)k * LANES, records[k]);
+  for (; i + LANES <= count; i += LANES) StoreStates(n, modes, size, next + i, state + i * size);
+  for (; i < count; i++) {
+    for (int k = 0; k < size; k++) state[i * size + k] = next[LineOfState(n, modes, NEXT_MOMENTUM, k) * LINE + i];
   }
 }
 
-/* Calls either with constants, for which the compiler unrolls the transposition; but for the rarest sizes. */
-#define WITH_SIZE_OF_STATE(scheme, transpose, ...)                                                                     \
-  do {                                                                                                                 \
-    const int n_ = HighestMode(scheme), flow_ = FlowSize(n_ + 1),                                                      \
-              more_ = StoredSize(scheme) - FlowSize(StoredModes(scheme));                                              \
-    if (more_ > (IsConstrained(scheme) ? 0 : 4))                                                                       \
-      transpose(true, n_, StoredModes(scheme), StoredSize(scheme), __VA_ARGS__);                                       \
-    else if (IsConstrained(scheme)) transpose(false, n_, n_ - 1, FlowSize(n_ - 1), __VA_ARGS__);                       \
-    else if (more_ == 0) transpose(false, n_, n_ + 1, flow_, __VA_ARGS__);                                             \
-    else if (more_ == 2) transpose(false, n_, n_ + 1, flow_ + 2, __VA_ARGS__);                                         \
-    else transpose(false, n_, n_ + 1, flow_ + 4, __VA_ARGS__);                                                         \
+/* Calls either with constants for a state that holds only the flow, so that the compiler unrolls the transposition. */
+#define WITH_SIZE_OF_STATE(scheme, transpose, ...) \
+  do { \
+    const int n_ = HighestMode(scheme), size_ = StoredSize(scheme); \
+    if (IsConstrained(scheme)) transpose(n_, n_ - 1, size_, __VA_ARGS__); \
+    else if (size_ == FlowSize(n_ + 1)) transpose(n_, n_ + 1, FlowSize(n_ + 1), __VA_ARGS__); \
+    else transpose(n_, n_ + 1, size_, __VA_ARGS__); \
   } while (0)
 
 INLINE Real LoadYieldCoefficient(const Scheme *scheme, ptrdiff_t cell)
@@ -158,7 +121,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
 {
   const StoredCell cell = PatchCell(patch, StoredSize(scheme), stage->in, stage->halo, origin + first, j);
 
-  for (int i = first; i < last; i = (i + LANES) & -LANES) {
+  for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
     const ptrdiff_t k = cell.index + (i - first);
 
     Put(record + i, CELL_KIND, LoadBytes(patch->kind + k));
@@ -207,7 +170,7 @@ PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage
   if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, record);
   Put(record + last, CELL_DEPTH, Splat(record[last - 1])); /* so that spare lanes take the same way as the last */
   Mask any_wet = NoLanes();
-  for (int i = first; i < last; i = (i + LANES) & -LANES) {
+  for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
     const Real h         = Get(record + i, CELL_DEPTH);
     const Mask wet       = IsWet(scheme, h);
     const Real inverse_h = Where(wet, 1 / h);
