@@ -165,23 +165,25 @@ static double WallFlux(const Column *c, int axis, int side, int m)
 /* The wall takes the place of a face, on which the profile has no shear towards it. */
 static void WeighMoments(const Basis *basis, const Column *c, int axis, const double mass[2], const double weighted[2])
 {
-  Profile own = {{{0}}}, at_wall = {{{0}}}, middle = {{{0}}}, change = {{{0}}}, shear = {{{0}}}, exchange = {{{0}}};
+  const int n = basis->order;
+  Profile   own, at_wall, middle, change, shear, exchange; /* to clear them would take longer than all the rest */
 
+  if (n < 0) __builtin_unreachable();
   for (int component = 0; component < 2; component++) {
-    for (int m = 0; m <= c->n; m++) {
+    for (int m = 0; m <= n; m++) {
       own.mode[component][m]     = c->w[axis ^ component][m];
       change.mode[component][m]  = -ShearTowardsWall(c, m) * c->weights->normal[axis ^ component];
       at_wall.mode[component][m] = own.mode[component][m] + change.mode[component][m];
       middle.mode[component][m]  = own.mode[component][m] + 0.5 * change.mode[component][m];
     }
   }
-  ShearFlux(basis, &at_wall, &shear);
+  ShearFlux(basis, 1, &at_wall, &shear);
   VerticalExchange(basis, &middle, &change, &exchange);
   for (int k = 0; k < 4; k++) {
     const int side = k / 2, component = k % 2;
 
-    for (int m = 0; m <= c->n; m++) {
-      double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, c->n, axis, component, m));
+    for (int m = 0; m <= n; m++) {
+      double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, n, axis, component, m));
 
       *flux =
           CutFlux(c->weights->half[axis][side], *flux, c->h * (shear.mode[component][m] - exchange.mode[component][m]),

@@ -40,7 +40,7 @@ void ActivityInit(const Model *model, const Patch *patch, bool overlap, Activity
 
 size_t ActivityBytes(const Activity *activity)
 {
-  return (size_t)Rows(activity) * (sizeof(Region) + 3 * sizeof(CellMask) + 2 * sizeof(double)) +
+  return (size_t)Rows(activity) * (sizeof(Region) + 4 * sizeof(CellMask) + 2 * sizeof(double)) +
          (size_t)ActivityGroup(activity, 0, activity->patch->ny) * sizeof(double);
 }
 
@@ -50,7 +50,8 @@ void ActivityPlace(Activity *activity, void *memory)
 
   activity->part[PLAN_INNER] = activity->part[PLAN_BORDER] = (Regions){memory, 0};
   activity->changed                                        = (CellMask *)((Region *)memory + rows);
-  activity->reached                                        = activity->changed + rows;
+  activity->wet                                            = activity->changed + rows;
+  activity->reached                                        = activity->wet + rows;
   activity->active                                         = activity->reached + rows;
   activity->row_rate                                       = (double *)(activity->active + rows);
   activity->row_work                                       = activity->row_rate + rows;
@@ -83,40 +84,86 @@ void ActivityMark(Activity *activity, int i, int j)
   activity->changed[ActivityRow(activity, i, j)] |= (CellMask)1 << i % activity->tile;
 }
 
-static inline void ActivateAlongRow(Activity *activity, int tile, int j, CellMask cells, int reach)
+/* The cells of a row that are wet, or beside one that is. Any beyond the patch may be. */
+static inline CellMask BesideWater(const Activity *activity, int tile, int j)
 {
-  CellMask own = cells;
+  const int       ny  = activity->patch->ny;
+  const CellMask *wet = activity->wet + (ptrdiff_t)tile * ny + j;
 
-  for (int k = 0; k < reach; k++) own |= own << 1 | own >> 1;
-  Activate(activity, tile, j, own);
-  if ((int)cells & ((1 << reach) - 1)) Activate(activity, tile - 1, j, (CellMask)1 << (activity->tile - 1));
-  if (cells >> (activity->tile - reach)) Activate(activity, tile + 1, j, 1);
+  if (j == 0 || j == ny - 1) return ~(CellMask)0;
+  const CellMask west = tile == 0 || wet[-ny] >> (activity->tile - 1),
+                 east = tile == activity->tiles - 1 || wet[ny] & 1;
+  return wet[-1] | wet[1] | *wet | *wet << 1 | *wet >> 1 | west | east << (WidthOfTile(activity, tile) - 1);
 }
 
-/* The stencil has the shape of the halo: a cross, with any corners. */
+/* The stencil has the shape of the halo: a cross, with any corners. Nothing crosses a face between dry cells, so a
+   change reaches no cell that has only such faces. */
+static void ActivateAboutChanges(Activity *activity, int tile, int j)
+{
+  const Patch    *patch   = activity->patch;
+  const CellMask *changed = activity->changed + (ptrdiff_t)tile * patch->ny + j;
+  const int       south = Least(patch->width, j), north = Least(patch->width, patch->ny - 1 - j);
+  CellMask        cells = *changed;
+
+  for (int k = 1; k < patch->width; k++) cells |= cells << 1 | cells >> 1;
+  if (patch->corners) cells |= (south ? changed[-1] : 0) | (north ? changed[1] : 0);
+  cells |= cells << 1 | cells >> 1;
+  for (int k = -south; k <= north; k++) cells |= changed[k];
+  Activate(activity, tile, j, *changed | (cells & BesideWater(activity, tile, j)));
+}
+
+/* Those of the tiles to the west and east */
+static void ActivateAcrossTiles(Activity *activity, int tile, int j, CellMask changed)
+{
+  const Patch *patch = activity->patch;
+  const bool   west = (int)changed & ((1 << patch->width) - 1), east = changed >> (activity->tile - patch->width);
+
+  for (int row = j - patch->corners; (west || east) && row <= j + patch->corners; row++) {
+    Activate(activity, tile - 1, row, (CellMask)west << (activity->tile - 1));
+    Activate(activity, tile + 1, row, east);
+  }
+}
+
 void ActivityBeginStage(Activity *activity, bool new_step)
 {
-  const Patch *patch   = activity->patch;
-  CellMask    *changed = activity->changed;
+  const Patch    *patch   = activity->patch;
+  const CellMask *changed = activity->changed;
 
   for (int tile = 0; tile < activity->tiles; tile++) {
-    for (int j = 0; j < patch->ny; j++, changed++) {
+    for (int j = 0, done = 0; j < patch->ny; j++, changed++) {
       if (!*changed) continue;
-      ActivateAlongRow(activity, tile, j, *changed, patch->width);
-      for (int side = -1; side <= 1; side += 2) {
-        for (int k = 1; k <= patch->width; k++) Activate(activity, tile, j + side * k, *changed);
-        if (patch->corners) ActivateAlongRow(activity, tile, j + side, *changed, 1);
-      }
-      *changed = 0;
+      ActivateAcrossTiles(activity, tile, j, *changed);
+      for (done = done > j - patch->width ? done : j - patch->width; done < Least(j + patch->width + 1, patch->ny);)
+        ActivateAboutChanges(activity, tile, done++);
     }
   }
+  memset(activity->changed, 0, (size_t)Rows(activity) * sizeof(CellMask));
   if (!new_step) return;
   memcpy(activity->active, activity->reached, (size_t)Rows(activity) * sizeof(CellMask));
   memset(activity->reached, 0, (size_t)Rows(activity) * sizeof(CellMask));
 }
 
-void ActivityMarkWater(Activity *activity, int size, const double state[])
+void ActivityFindWet(Activity *activity, const Scheme *scheme, const double state[])
 {
+  const int size = SchemeStateSize(scheme);
+
+  for (int j = 0; j < activity->patch->ny; j++) {
+    for (int tile = 0; tile < activity->tiles; tile++) {
+      CellMask wet = 0;
+
+      for (int i = 0; i < WidthOfTile(activity, tile); i++, state += size) {
+        if (IsWet(scheme, *state)) wet |= (CellMask)1 << i;
+      }
+      activity->wet[ActivityRow(activity, tile * activity->tile, j)] = wet;
+    }
+  }
+}
+
+void ActivityMarkWater(Activity *activity, const Scheme *scheme, const double state[])
+{
+  const int size = SchemeStateSize(scheme);
+
+  ActivityFindWet(activity, scheme, state);
   for (int j = 0; j < activity->patch->ny; j++) {
     for (int tile = 0; tile < activity->tiles; tile++) {
       CellMask *changed = &activity->changed[ActivityRow(activity, tile * activity->tile, j)];

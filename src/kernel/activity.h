@@ -1,7 +1,7 @@
 /* Which cells of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change
-   by themselves, so a cell is idle until something changes within its stencil. The result is that of computing every
-   cell, provided that all stages go through the same three buffers, as those of TSFUSED do at third order: a step that
-   changes nothing in a cell leaves it the same in all three. */
+   by themselves, so a cell is idle until something changes within its stencil while it or a neighbour is wet. The
+   result is that of computing every cell, provided that all stages go through the same three buffers, as those of
+   TSFUSED do at third order: a step that changes nothing in a cell leaves it the same in all three. */
 #pragma once
 
 #include "kernel/kernel.h"
@@ -20,8 +20,9 @@ struct Activity {
   Span         inner[2];     /* in tiles, and in rows */
   Regions      part[2];      /* of the latest stage */
 
-  /* Of each row of each tile: see ActivityRow(). The kernel sets the first. */
+  /* Of each row of each tile: see ActivityRow(). The kernel sets the first two. */
   CellMask *changed; /* in the latest stage */
+  CellMask *wet;     /* at any stage of the step in which it was last computed */
   CellMask *reached; /* by a change in this step */
   CellMask *active;  /* reached in this step or the last */
 
@@ -49,8 +50,9 @@ void   ActivityPlace(Activity *activity, void *memory);
 void ActivityMarkAll(Activity *activity);
 void ActivityMark(Activity *activity, int i, int j);
 
-/* Activates the cells within reach of any whose state, of this size, is not all zero. */
-void ActivityMarkWater(Activity *activity, int size, const double state[]);
+/* For a state that the kernel has not written. The second also activates the cells about any that are not all zero. */
+void ActivityFindWet(Activity *activity, const Scheme *scheme, const double state[]);
+void ActivityMarkWater(Activity *activity, const Scheme *scheme, const double state[]);
 
 /* After a step has been undone: the cells that it has computed may differ between the buffers. */
 void ActivityRepeatStep(Activity *activity);

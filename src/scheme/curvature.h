@@ -10,18 +10,17 @@
 #include "physics/metric.h"
 #include "scheme/limiters.h"
 
-/* The changes of slope from the lower face to the cell, and on to the upper face, from the four differences d between
-   five cells. A face has the limited parabola of the cell upstream, as its velocity does, or that cell's own slope
-   where its depth is not `resolved`. Water then meets a kink as an impact, which adds no energy. */
-INLINE Pair SlopeChanges(const Real d[4], Pair mass, const Mask resolved[3])
+/* The change of slope d[1] across a face, as its parts from the lower cell to the face and on to the upper cell; d[0]
+   and d[2] are those across the faces before and after it. The face has the limited parabola of the cell upstream, as
+   its velocity does, or that cell's own slope where its depth is not `resolved`. Water then meets a kink as an impact,
+   which adds no energy. Without a flux of mass, neither side is favoured. */
+INLINE Pair SlopeChanges(const Real d[3], Real mass, Mask resolved)
 {
-  const Mask below = Greater(mass.lower, Splat(0)), above = Less(mass.upper, Splat(0));
-  const Real lower = Where((below & resolved[0]) | (Not(below) & resolved[1]),
-                           CadaTorrilhonFace(Select(below, d[0], d[2]), d[1], NoLanes(), Splat(EXTREMUM_CAP)));
-  const Real upper = Where((above & resolved[2]) | (Not(above) & resolved[1]),
-                           CadaTorrilhonFace(Select(above, d[3], d[1]), d[2], NoLanes(), Splat(EXTREMUM_CAP)));
+  const Mask rightward = Greater(mass, Splat(0));
+  const Real parabola  = CadaTorrilhonFace(Select(rightward, d[0], d[2]), d[1], NoLanes(), Splat(EXTREMUM_CAP));
+  const Real upstream  = Select(Greater(Abs(mass), Splat(0)), Where(resolved, parabola), 0.5 * d[1]);
 
-  return (Pair){Select(below, d[1] - lower, lower), Select(above, d[2] - upper, upper)};
+  return (Pair){Select(rightward, upstream, d[1] - upstream), Select(rightward, d[1] - upstream, upstream)};
 }
 
 INLINE Mask IsKink(Metric a, Metric b)

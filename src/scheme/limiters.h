@@ -66,13 +66,21 @@ INLINE Mask NeedsLimiter(Pair d, Real radius2)
   return Greater(d.lower * d.lower + d.upper * d.upper, Max(radius2, UNLIMITED_RATIO * (d.lower * d.upper)));
 }
 
-/* The `parabolas` are the rises from the lower face to the mean, and from there to the upper face. */
+/* NeedsLimiter() holds only where the second difference exceeds 0.546 of the radius, which is quicker to test. */
+INLINE Mask IsNearlyStraight(Pair d, Real radius2)
+{
+  return Less((d.upper - d.lower) * (d.upper - d.lower), 0.29 * radius2);
+}
+
+/* The `parabolas` are the rises from the lower face to the mean, and from there to the upper face. On rough ground the
+   tests that skip the limiter would not pay. */
 INLINE Pair LimitParabolas(Pair parabolas, Pair d, Real radius2, Mask keep_extrema, double unit)
 {
+  if (All(keep_extrema) && (LIKELY(All(IsNearlyStraight(d, radius2))) || !Any(NeedsLimiter(d, radius2))))
+    return parabolas;
   const Mask limited  = NeedsLimiter(d, radius2);
   const Real extremum = Where(keep_extrema, Splat(EXTREMUM_CAP));
 
-  if (LIKELY(!Any(limited))) return parabolas;
   return SelectPair(limited,
                     (Pair){LimitParabola(parabolas.lower, d.upper, d.lower, extremum, unit),
                            LimitParabola(parabolas.upper, d.lower, d.upper, extremum, unit)},

@@ -14,16 +14,27 @@ INLINE Mask IsFront(Mask wet, const Stencil *s)
          Follows(s->d_surface.lower + s->d_surface.upper, s->d_depth.lower + s->d_depth.upper, LIMITER_CAP);
 }
 
+/* By how much u exceeds the velocity on the thick side, in the direction of the thin one */
+INLINE Real GainAtFront(const Stencil *s, Real u, Pair beside)
+{
+  return Select(Greater(s->depth.lower, s->depth.upper), u - beside.lower, beside.upper - u);
+}
+
+/* A bound on the wave that needs no root rules out most cells. */
+INLINE Mask MayFollowWave(Real gain, Real g, Pair h)
+{
+  const Real drop = h.upper - h.lower;
+
+  return Greater(1 / (FRONT_GAIN * FRONT_GAIN) * (gain * Abs(gain)) * Max(h.lower, h.upper), g * (drop * drop));
+}
+
 /* Simple-wave front. At the tip of a dam break the thin side has no say in the reconstruction, and the front would lag.
    So the velocities at the `faces`, whose depths are h, follow the simple wave, if u has gained enough of what that
    wave would from the thick side. */
 INLINE Pair SimpleWaveFront(const Stencil *s, Mask front, Real g, Pair h, Real u, Pair beside, Pair faces)
 {
-  const Real drop = h.upper - h.lower;
-  const Real gain = Select(Greater(s->depth.lower, s->depth.upper), u - beside.lower, beside.upper - u);
-  /* A bound on the wave that needs no root rules out most cells. */
-  const Mask may =
-      front & Greater(1 / (FRONT_GAIN * FRONT_GAIN) * (gain * Abs(gain)) * Max(h.lower, h.upper), g * (drop * drop));
+  const Real gain = GainAtFront(s, u, beside);
+  const Mask may  = front & MayFollowWave(gain, g, h);
 
   if (!Any(may)) return faces;
   const Real c    = Sqrt(g * s->h);

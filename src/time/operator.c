@@ -47,9 +47,13 @@ PetscErrorCode OperatorGetActivity(Operator *op, unsigned char active[])
 /* The rates of the idle cells are found anew, since the groups are not the same. */
 PetscErrorCode OperatorMoveActivity(Operator *op, const Migration *migration, const unsigned char active[], double time)
 {
-  unsigned char *moved;
+  unsigned char     *moved;
+  const PetscScalar *state;
 
   PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(op->state->vec, &state));
+  ActivityFindWet(&op->activity, op->scheme, state);
+  PetscCall(VecRestoreArrayRead(op->state->vec, &state));
   PetscCall(PetscMalloc1(PatchSize(&op->domain->patch), &moved));
   PetscCall(Migrate(migration, 1, active, moved));
   ActivitySetCells(&op->activity, moved);
@@ -68,7 +72,7 @@ PetscErrorCode OperatorActivate(Operator *op)
   PetscFunctionBegin;
   if (!op->skip_idle) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(op->state->vec, &state));
-  ActivityMarkWater(&op->activity, size, state);
+  ActivityMarkWater(&op->activity, op->scheme, state);
   PetscCall(VecRestoreArrayRead(op->state->vec, &state));
   PetscCall(PetscArrayzero(op->halo_before, HaloSize(patch) * size));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -28,6 +28,21 @@ def test_still_water_is_skipped_for_the_same_result(swme, overrides):
     assert work(skipping) < 0.7 * work(every)
 
 
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("overrides", [
+    {"model__order": 0}, {"numerics__reconstruction": "weno5"}, {"turbulence": {"model": "constant", "viscosity": 0.02}},
+    {"infiltration": {"law": "constant", "rate": 0.003}}, {"model": {**OTHER_MODELS["reference"], "layers": 2}}],
+    ids=str)
+def test_ground_between_puddles_is_skipped_for_the_same_result(swme, overrides):
+    """Their shores come and go across the edges of the tiles, and leave films that count as dry."""
+    case = {"grid": {"x": [0, 54], "y": [0, 8], "cell_size": 0.2}, "bed": "0.2*sin(x)*cos(1.3*y)", "time": {"end": 4},
+            "initial": {"depth": "0.2*(sin(0.9*x + y) > 0.8)*(sin(2*y) > 0)"}, "numerics": {"dry_depth": 0.01},
+            "friction": {"law": "manning", "n": 0.02}, "boundaries": {"south": "periodic", "north": "periodic"}}
+    every, skipping = (swme.run(case, "-swme_skip_idle", skip, **overrides) for skip in (0, 1))
+    every.assert_same_run(skipping)
+    every.assert_same_run(swme.run(case, "-swme_balance_patience", 0, ranks=3, **overrides))
+
+
 def test_the_slowest_flow_that_matters_still_moves(swme):
     case = {"model": {"order": 0}, "grid": {"x": [0, 1], "cells": 4}, "gravity": {"g": 1, "direction": [1e-15, 0, 1]},
             "initial": {"depth": 1}, "boundaries": {"all": "periodic"}, "time": {"end": 1}}

@@ -29,7 +29,7 @@ static inline void Flux(double h, const Profile *p, double F[])
   const int n = basis.order;
   Profile   S;
 
-  ShearFlux(&basis, p, &S);
+  ShearFlux(&basis, 1, p, &S);
   F[0] = h * p->mode[NORMAL][0];
   for (int c = 0; c < 2; c++) {
     for (int m = 0; m <= n; m++)

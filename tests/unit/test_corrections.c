@@ -283,12 +283,14 @@ TEST(FaceConservesVolumeAndLetsWaterLeaveACliff)
 
 TEST(EvenBendTurnsAFlowEvenlyAndAKinkAtOnce)
 {
-  const double bend[] = {0.1, 0.1, 0.1, 0.1};
-  const Pair   even   = SlopeChanges(bend, (Pair){1, 1}, (const Mask[]){true, true, true});
-  const Pair   impact = SlopeChanges(bend, (Pair){1, 1}, (const Mask[]){false, false, false});
+  const double bend[] = {0.1, 0.1, 0.1}, rough[] = {0, 0.1, 0.2};
+  const Pair   even = SlopeChanges(bend, 1, true), impact = SlopeChanges(bend, 1, false),
+             still = SlopeChanges(rough, 0, true);
 
   AssertClose(fabs(even.lower - 0.05) + fabs(even.upper - 0.05), 0, 1e-16);
-  assert_true(impact.lower == 0.1 && impact.upper == 0);
+  assert_true(impact.lower == 0 && impact.upper == 0.1);
+  AssertClose(SlopeChanges(rough, -1, true).upper, 0.4 / 6, 1e-16);
+  assert_true(still.lower == 0.05 && still.upper == 0.05);
 }
 
 TEST(KinkTurnsOnlyWhatTheMassCarries)

@@ -28,7 +28,7 @@ TEST(UniformFlowIsSteadyAtAnyStep)
     const FrictionStage stage = {pow(10, k), FRICTION_CORRECTED};
     Columns             cells = ColumnOf(2, (Profile){{{u, -0.75 * r * u, -0.25 * r * u}}}, stage.dt * c_f * u * u);
 
-    QuadraticFriction(&scheme, stage, c_f, u, 0, &cells);
+    DragOnProfile(&scheme, stage, LineariseDrag(2, stage, c_f, u, 0, &cells), &cells);
     for (int m = 0; m <= 2; m++) AssertClose(cells.after.mode[0][m], cells.w.mode[0][m], 1e-10);
   }
 }
@@ -38,7 +38,7 @@ TEST(LongStepFromRestEndsNearTheTerminalSpeed)
 {
   Columns cells = ColumnOf(0, (Profile){{{0}}}, 1e4 * 0.01);
 
-  QuadraticFriction(&scheme, (FrictionStage){1e4, FRICTION_CORRECTED}, 0.01, 0, 0, &cells);
+  DragOnMean((FrictionStage){1e4, FRICTION_CORRECTED}, 0.01, 0, &cells);
   AssertClose(cells.after.mode[0][0], 1, 0.05);
 }
 
@@ -91,10 +91,11 @@ TEST(YieldStressSlowsAndStopsButNeverReverses)
 
 TEST(DragOnAShearedProfileCanTurnASlowMeanRound)
 {
-  const Profile before = {{{1e-3, 1}}};
-  Columns       cells  = ColumnOf(1, before, 0);
+  const Profile       before = {{{1e-3, 1}}};
+  Columns             cells  = ColumnOf(1, before, 0);
+  const FrictionStage stage  = {1, FRICTION_CORRECTED};
 
-  QuadraticFriction(&scheme, (FrictionStage){1, FRICTION_CORRECTED}, 0.01, 1e-3, 0, &cells);
+  DragOnProfile(&scheme, stage, LineariseDrag(1, stage, 0.01, 1e-3, 0, &cells), &cells);
   assert_true(IsReversed(1, &cells.metric, &before, &cells.after) && !IsReversed(1, &cells.metric, &before, &before));
 }
 

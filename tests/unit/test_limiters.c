@@ -39,6 +39,19 @@ TEST(LimiterIsThatOfCadaAndTorrilhon)
   }
 }
 
+TEST(NearlyStraightValuesNeedNoLimiter)
+{
+  int straight = 0;
+
+  for (int trial = 0; trial < 100000; trial++) {
+    const Pair d = {2 * Random(), 2 * Random()};
+
+    straight += IsNearlyStraight(d, 1);
+    assert_false(IsNearlyStraight(d, 1) && NeedsLimiter(d, 1));
+  }
+  assert_true(straight > 10000);
+}
+
 TEST(WithoutExtremaNoFaceLeavesTheRangeOfItsCells)
 {
   for (int trial = 0; trial < 1000; trial++) {
@@ -78,9 +91,13 @@ TEST(MirrorImagesHaveTheSameBits)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(OrdersAreThreeAndFive),           cmocka_unit_test(MinmodTakesTheSmallerOfOneSign),
-      cmocka_unit_test(LimiterIsThatOfCadaAndTorrilhon), cmocka_unit_test(WithoutExtremaNoFaceLeavesTheRangeOfItsCells),
-      cmocka_unit_test(SmallPeakKeepsItsParabola),       cmocka_unit_test(WenoDoesNotOvershootAtAJump),
+      cmocka_unit_test(OrdersAreThreeAndFive),
+      cmocka_unit_test(MinmodTakesTheSmallerOfOneSign),
+      cmocka_unit_test(LimiterIsThatOfCadaAndTorrilhon),
+      cmocka_unit_test(NearlyStraightValuesNeedNoLimiter),
+      cmocka_unit_test(WithoutExtremaNoFaceLeavesTheRangeOfItsCells),
+      cmocka_unit_test(SmallPeakKeepsItsParabola),
+      cmocka_unit_test(WenoDoesNotOvershootAtAJump),
       cmocka_unit_test(MirrorImagesHaveTheSameBits),
   };
 

@@ -40,35 +40,89 @@ INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *n
   ScaleProfile(n, both * old, &cells->after);
 }
 
-PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, const FrictionRow *restrict row,
-                        bool after_explicit)
-{
-  for (int i = 0; i < row->count; i += LANES) {
-    double *next  = row->next + i;
-    Mask    stiff = IsFlowing(scheme, next) & FirstLanes(row->count - i);
-    Real    parameter[MAX_FRICTION_PARAMETERS];
-    Columns cells;
+/* The vectors of a row that have stiff cells */
+typedef struct {
+  int  count, first[TILE / LANES];
+  Mask cells[TILE / LANES];
+} StiffVectors;
 
-    if (after_explicit) stiff &= Less(Get(next, NEXT_NON_STIFF), Splat(1));
-    if (!Any(stiff)) continue;
+INLINE void ListStiffVectors(const Scheme *scheme, const FrictionRow *row, bool after_explicit, StiffVectors *list)
+{
+  int count = 0;
+
+  for (int i = 0; i < row->count; i += LANES) {
+    Mask stiff = IsFlowing(scheme, row->next + i) & FirstLanes(row->count - i);
+
+    if (after_explicit) stiff &= Less(Get(row->next + i, NEXT_NON_STIFF), Splat(1));
+    list->first[count] = i;
+    list->cells[count] = stiff;
+    count += Any(stiff);
+  }
+  list->count = count;
+}
+
+INLINE void PutColumns(const Scheme *scheme, Mask stiff, Columns *cells, double *next)
+{
+  ScaleProfile(HighestMode(scheme), Get(next, NEXT_DEPTH), &cells->after);
+  PutAfterFriction(scheme, &cells->metric, stiff, &cells->after, next);
+}
+
+/* Each part is a long chain of roots and divisions. In loops of their own, those of several vectors overlap. */
+INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const FrictionRow *row, const StiffVectors *stiff)
+{
+  const bool sheared = LAYERED || HighestMode(scheme) > 0;
+  Closure    closure[TILE / LANES];
+  Columns    cells;
+
+  for (int k = 0; sheared && k < stiff->count; k++) {
+    const double *next = row->next + stiff->first[k];
+
+    GetColumns(scheme, OldCells(row, stiff->first[k]), next, &cells);
+    closure[k] = LineariseDrag(HighestMode(scheme), stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED),
+                               Get(next, NEXT_MIXING), &cells);
+  }
+  for (int k = 0; k < stiff->count; k++) {
+    double *next = row->next + stiff->first[k];
+
+    GetColumns(scheme, OldCells(row, stiff->first[k]), next, &cells);
+    if (sheared) DragOnProfile(scheme, stage, closure[k], &cells);
+    else DragOnMean(stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED), &cells);
+    PutColumns(scheme, stiff->cells[k], &cells, next);
+  }
+}
+
+INLINE void StiffViscosity(const Scheme *scheme, FrictionStage stage, const FrictionRow *row, const StiffVectors *stiff)
+{
+  for (int k = 0; k < stiff->count; k++) {
+    const int i = stiff->first[k];
+    Real      parameter[MAX_FRICTION_PARAMETERS];
+    Columns   cells;
+
     LoadParameters(scheme, row->first + i, parameter);
-    GetColumns(scheme, OldCells(row, i), next, &cells);
-    switch (scheme->friction.form) {
-    case STRESS_LINEAR: {
+    GetColumns(scheme, OldCells(row, i), row->next + i, &cells);
+    if (scheme->friction.form == STRESS_SHEAR_THINNING) {
+      ThinningFriction(scheme, stage, parameter, Get(row->next + i, NEXT_LOAD), &cells);
+    } else {
       const LinearStress law = LinearStressOf(scheme->friction, parameter);
 
       if (IsConstrained(scheme)) LinearFriction(scheme, COLUMN_STRONG, stage, row, i, law, &cells);
       else LinearFriction(scheme, LAYERED ? COLUMN_LAYERS : COLUMN_WEAK, stage, row, i, law, &cells);
-      break;
     }
-    case STRESS_QUADRATIC:
-      QuadraticFriction(scheme, stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED), Get(next, NEXT_MIXING), &cells);
-      break;
-    case STRESS_SHEAR_THINNING: ThinningFriction(scheme, stage, parameter, Get(next, NEXT_LOAD), &cells); break;
-    case STRESS_NONE: break;
-    }
-    ScaleProfile(HighestMode(scheme), Get(next, NEXT_DEPTH), &cells.after);
-    PutAfterFriction(scheme, &cells.metric, stiff, &cells.after, next);
+    PutColumns(scheme, stiff->cells[k], &cells, row->next + i);
+  }
+}
+
+PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, const FrictionRow *restrict row,
+                        bool after_explicit)
+{
+  StiffVectors stiff;
+
+  ListStiffVectors(scheme, row, after_explicit, &stiff);
+  switch (scheme->friction.form) {
+  case STRESS_QUADRATIC: StiffDrag(scheme, stage, row, &stiff); break;
+  case STRESS_LINEAR:
+  case STRESS_SHEAR_THINNING: StiffViscosity(scheme, stage, row, &stiff); break;
+  case STRESS_NONE: break;
   }
 }
 

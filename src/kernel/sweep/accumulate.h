@@ -1,7 +1,7 @@
 /* Brings the fields of diagnostics/maps.h up to date with a row of cells that has been loaded. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/prefetch.h"
 
 INLINE Mask IsFilm(const Accumulators *kept, const Metric *metric, Real h)
 {
@@ -14,8 +14,20 @@ INLINE Mask IsFilm(const Accumulators *kept, const Metric *metric, Real h)
     StoreFirst(kept->field + k, lanes, next);                                                                          \
   }
 
-INLINE void AccumulateCells(const Accumulators *kept, const MapSample *s, ptrdiff_t k,
-                            int lanes){FOR_EACH_MAP(ACCUMULATE_FIELD, SKIP_MAP)}
+#define PREFETCH_FIELD(name, unit, field, ...)                                                                         \
+  if (kept->field) __builtin_prefetch(kept->field + k, 1, 2);
+
+// clang-format off
+INLINE void AccumulateCells(const Accumulators *kept, const MapSample *s, ptrdiff_t k, int lanes)
+{
+  FOR_EACH_MAP(ACCUMULATE_FIELD, SKIP_MAP)
+}
+
+INLINE void PrefetchAccumulators(const Accumulators *kept, ptrdiff_t k)
+{
+  FOR_EACH_MAP(PREFETCH_FIELD, SKIP_MAP)
+}
+// clang-format on
 
 /* `first` is the position in the patch of the row's first cell. No step leaves a cell without any water once it has had
    some, so within a step empty ground is skipped. */
@@ -25,10 +37,12 @@ PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict sta
   const Accumulators kept        = *stage->accumulators;
   const Real         time        = Splat(stage->time);
   const bool         skips_empty = stage->transport;
+  const ptrdiff_t next_row = first + scheme->patch->nx < PatchSize(scheme->patch) ? first + scheme->patch->nx : first;
 
   for (int i = 0; i < count; i += LANES) {
     const Real h = Get(cells + i, CELL_DEPTH);
 
+    if (i % DOUBLES_IN_CACHE_LINE == 0 || i + LANES >= count) PrefetchAccumulators(&kept, next_row + i);
     if (skips_empty && !Any(Greater(h, Splat(0)))) continue;
     const Metric    metric = GetMetric(scheme, cells + i);
     const Real      u = MeanVelocity(scheme, cells + i, 0), v = MeanVelocity(scheme, cells + i, 1);

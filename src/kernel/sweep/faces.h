@@ -5,6 +5,7 @@
 #include "kernel/sweep/transfer.h"
 #include "kernel/transport/fluxes.h"
 #include "kernel/transport/reconstruct.h"
+#include "kernel/transport/terrain.h"
 
 PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict tile, const Run *restrict run)
 {
@@ -16,6 +17,7 @@ PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict til
 
   ReconstructRow(scheme, 0, tile->ratio, &run->records[0].cells, -1, run->count + 1, work->x_edge);
   SweepFaces(scheme, 0, west, east, ahead, (Span){0, run->count + 1});
+  if (IsTerrain(scheme)) TurnsAtFaces(scheme, &run->records[0].cells, (Span){0, run->count + 1}, west.flux, east.flux);
 }
 
 static inline void ReconstructAcrossRows(const Tile *tile, int j, CellMask cells)
@@ -34,11 +36,17 @@ PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict til
 {
   const Workspace  *work = &tile->work;
   const int         here = j & 1, south = 1 - here;
-  const SideRecords below = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
-  const SideRecords above = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
-  const Prefetch    ahead = PlanPrefetch(tile->patch, tile->stage, StoredSize(scheme), 1, tile->region.origin, j - 1);
+  const SideRecords below   = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
+  const SideRecords above   = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
+  const Prefetch    ahead   = PlanPrefetch(tile->patch, tile->stage, StoredSize(scheme), 1, tile->region.origin, j - 1);
+  const StencilRows stencil = StencilAlong(tile, 1, j, 0);
 
-  while (cells) SweepFaces(scheme, 1, below, above, ahead, TakeRun(&cells));
+  while (cells) {
+    const Span span = TakeRun(&cells);
+
+    SweepFaces(scheme, 1, below, above, ahead, span);
+    if (IsTerrain(scheme)) TurnsAtFaces(scheme, &stencil, span, below.flux, above.flux);
+  }
 }
 
 /* Through the southern and northern faces of row j, and what the next two rows need of the same faces and cells. If

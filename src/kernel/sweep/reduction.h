@@ -180,29 +180,46 @@ PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
 
 PASS void KeepRowRate(const Activity *activity, const Region *region, int j)
 {
-  const double *rate = activity->group_rate + ActivityGroup(activity, region->origin, j);
-  double        most = 0;
+  const double *rate   = activity->group_rate + ActivityGroup(activity, region->origin, j);
+  const int     groups = (region->count + GROUP - 1) / GROUP;
+  Real          lanes  = Splat(0);
+  double        most   = 0;
 
-  for (int k = 0; k * GROUP < region->count; k++) most = rate[k] > most ? rate[k] : most;
+  for (int k = 0; k < groups; k += LANES) lanes = Max(LoadFirst(rate + k, groups - k), lanes);
+  for (int k = 0; k < LANES; k++) most = Lane(lanes, k) > most ? Lane(lanes, k) : most;
   activity->row_rate[ActivityRow(activity, region->origin, j)] = most;
 }
 
-/* Applies the velocity cut-off. Returns the cells that have changed, or would move without it. */
-PASS CellMask CutOffRow(const Scheme *restrict scheme, const double *cells, int count, double *next)
+/* Of a row, for activity.h */
+typedef struct {
+  CellMask changed; /* or would move without the velocity cut-off */
+  CellMask wet;     /* before the stage or after it */
+} RowActivity;
+
+/* Applies the velocity cut-off. The bits are gathered in words that one register holds. */
+PASS RowActivity CutOffRow(const Scheme *restrict scheme, const double *cells, int count, double *next)
 {
-  const int n       = HighestMode(scheme);
-  CellMask  changed = 0;
+  const int n          = HighestMode(scheme);
+  uint64_t  changed[2] = {0, 0}, wet[2] = {0, 0};
 
-  for (int i = (count - 1) / LANES * LANES; i >= 0; i -= LANES) {
-    const Real h = Get(next + i, NEXT_DEPTH), motion = Motion(next + i, NEXT_MOMENTUM, n);
-    const Mask still = IsBelowCutOff(h, motion);
+  for (int word = 0, i = 0; i < count; word++) {
+    uint64_t changed_bits = 0, wet_bits = 0;
 
-    changed = changed << LANES | LaneBits(Greater(motion + Abs(h - Get(cells + i, CELL_DEPTH)), Splat(0)));
-    if (!Any(still)) continue;
-    for (int line = NEXT_MOMENTUM; line < NEXT_MOMENTUM + 2 * (n + 1); line++)
-      Put(next + i, line, Where(Not(still), Get(next + i, line)));
+    for (int bit = 0; bit < 64 && i < count; bit += LANES, i += LANES) {
+      const Real h = Get(next + i, NEXT_DEPTH), old = Get(cells + i, CELL_DEPTH);
+      const Real motion = Motion(next + i, NEXT_MOMENTUM, n);
+      const Mask still  = IsBelowCutOff(h, motion);
+
+      changed_bits |= (uint64_t)LaneBits(Greater(motion + Abs(h - old), Splat(0))) << bit;
+      wet_bits |= (uint64_t)LaneBits(IsWet(scheme, Max(h, old))) << bit;
+      if (!Any(still)) continue;
+      for (int line = NEXT_MOMENTUM; line < NEXT_MOMENTUM + 2 * (n + 1); line++)
+        Put(next + i, line, Where(Not(still), Get(next + i, line)));
+    }
+    changed[word] = changed_bits;
+    wet[word]     = wet_bits;
   }
-  return changed;
+  return (RowActivity){(CellMask)changed[1] << 64 | changed[0], (CellMask)wet[1] << 64 | wet[0]};
 }
 
 INLINE void FinishReduction(const LaneReduction *lanes)

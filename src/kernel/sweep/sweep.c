@@ -49,8 +49,8 @@ static int TransportRun(const Tile *tile, const Run *run, bool follows, unsigned
   return (run->count + LANES - 1) / LANES * LANES - vectors.dry * LANES;
 }
 
-/* Returns the cells of the region's row that have changed. */
-static CellMask FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction *lanes)
+/* Adds the run's cells to what is `found` of the region's row. */
+static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction *lanes, RowActivity *found)
 {
   const Scheme *scheme  = tile->scheme;
   const Stage  *stage   = tile->stage;
@@ -69,7 +69,7 @@ static CellMask FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduct
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainLines(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);
-  if (wet && stage->transport) changed |= CutOffRow(scheme, cells, count, next);
+  const RowActivity own = wet && stage->transport ? CutOffRow(scheme, cells, count, next) : (RowActivity){0, 0};
   if (wet && stage->transport && stage->reduce && !IsFlatBed(scheme))
     ReduceAcceleration(scheme, stage, run->records, count, next, lanes);
   if (stage->reduce) ReduceState(scheme, stage, cells, count, next, run->first, lanes);
@@ -78,7 +78,8 @@ static CellMask FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduct
                    stage->activity->group_rate +
                        ActivityGroup(stage->activity, tile->region.origin + run->offset, run->j));
   if (stage->out) StoreRow(scheme, stage, next, run->first, count);
-  return (changed & FirstCells(count)) << run->offset;
+  found->changed |= ((changed | own.changed) & FirstCells(count)) << run->offset;
+  found->wet |= (own.wet & FirstCells(count)) << run->offset;
 }
 
 /* Nothing crosses a face between dry cells, so a row that is not `wet` is only copied. Returns the work. */
@@ -86,7 +87,7 @@ static double SweepRow(const Tile *tile, int j, bool wet, bool follows, unsigned
 {
   const Stage *stage       = tile->stage;
   const bool   transported = wet && stage->transport;
-  CellMask     changed     = 0;
+  RowActivity  found       = {0, 0};
   int          wetted      = 0;
   Run          run;
 
@@ -95,10 +96,15 @@ static double SweepRow(const Tile *tile, int j, bool wet, bool follows, unsigned
     SetRun(tile, j, TakeRun(&cells), &run);
     if (transported) wetted += TransportRun(tile, &run, follows, terms, lanes);
     else CopyRow(tile->scheme, CellsOfRun(&run), run.count, tile->work.next);
-    changed |= FinishRun(tile, &run, wet, lanes);
+    FinishRun(tile, &run, wet, lanes, &found);
   }
   const ptrdiff_t row = ActivityRow(stage->activity, tile->region.origin, j);
-  if (stage->skip_idle) stage->activity->changed[row] = changed;
+  if (stage->skip_idle) {
+    const CellMask renewed = stage->evaluation == 1 ? RegionCells(&tile->region, j) : 0;
+
+    stage->activity->changed[row] = found.changed;
+    stage->activity->wet[row]     = (stage->activity->wet[row] & ~renewed) | found.wet;
+  }
   if (stage->reduce) KeepRowRate(stage->activity, &tile->region, j);
   if (stage->reduce) stage->activity->row_work[row] = WET_CELL * wetted;
   return (follows ? WET_CELL : WET_CELL + FIRST_ROW_CELL) * wetted;

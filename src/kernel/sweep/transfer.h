@@ -75,12 +75,12 @@ INLINE void Interleave(int n, int modes, int size, const double *restrict next, 
 }
 
 /* Calls either with constants for a state that holds only the flow, so that the compiler unrolls the transposition. */
-#define WITH_SIZE_OF_STATE(scheme, transpose, ...) \
-  do { \
-    const int n_ = HighestMode(scheme), size_ = StoredSize(scheme); \
-    if (IsConstrained(scheme)) transpose(n_, n_ - 1, size_, __VA_ARGS__); \
-    else if (size_ == FlowSize(n_ + 1)) transpose(n_, n_ + 1, FlowSize(n_ + 1), __VA_ARGS__); \
-    else transpose(n_, n_ + 1, size_, __VA_ARGS__); \
+#define WITH_SIZE_OF_STATE(scheme, transpose, ...)                                                                     \
+  do {                                                                                                                 \
+    const int n_ = HighestMode(scheme), size_ = StoredSize(scheme);                                                    \
+    if (IsConstrained(scheme)) transpose(n_, n_ - 1, size_, __VA_ARGS__);                                              \
+    else if (size_ == FlowSize(n_ + 1)) transpose(n_, n_ + 1, FlowSize(n_ + 1), __VA_ARGS__);                          \
+    else transpose(n_, n_ + 1, size_, __VA_ARGS__);                                                                    \
   } while (0)
 
 INLINE Real LoadYieldCoefficient(const Scheme *scheme, ptrdiff_t cell)

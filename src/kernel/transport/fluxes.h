@@ -32,7 +32,6 @@ INLINE void GetGhostSides(const Scheme *scheme, int axis, SideRecords left, Side
   const LeftRight kind       = GetSides(left.cell, right.cell, CELL_KIND);
   const Mask      outside[2] = {IsOutside(kind.left), IsOutside(kind.right)};
 
-  if (!Any(outside[0] | outside[1])) return;
   const Mask open[2] = {IsOpen(kind.left, -MeanVelocity(scheme, right.cell, axis)),
                         IsOpen(kind.right, MeanVelocity(scheme, left.cell, axis))};
   SetGhostSides(outside, open, face);
@@ -65,14 +64,14 @@ INLINE void GetDeposits(const Scheme *scheme, int axis, SideRecords left, SideRe
                SurfaceRise(scheme, axis, left.cell, right.cell), face);
 }
 
-/* `wet` promises that both cells are, in every lane. */
-INLINE Face GetFace(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
+/* `inner` promises that both cells are inside the domain, in every lane. */
+INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideRecords left, SideRecords right)
 {
   const Real deeper = Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH));
   Face       face   = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
 
-  if (!wet) GetGhostSides(scheme, axis, left, right, &face);
-  GetSill(scheme, axis, wet ? AllLanes() : IsWet(scheme, deeper), left, right, &face);
+  if (!inner) GetGhostSides(scheme, axis, left, right, &face);
+  GetSill(scheme, axis, IsWet(scheme, deeper), left, right, &face);
   if (IsTerrain(scheme)) SetFaceMetric(axis, GetMetric(scheme, left.cell), GetMetric(scheme, right.cell), &face);
   if (scheme->friction.granular) GetDeposits(scheme, axis, left, right, &face);
   return face;
@@ -145,9 +144,9 @@ INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *
   PutBulkFlux(scheme, face, &bulk, left, right);
 }
 
-INLINE void SolveFaces(const Scheme *scheme, bool wet, int axis, SideRecords left, SideRecords right)
+INLINE void SolveFaces(const Scheme *scheme, bool inner, int axis, SideRecords left, SideRecords right)
 {
-  Face    face = GetFace(scheme, wet, axis, left, right);
+  Face    face = GetFace(scheme, inner, axis, left, right);
   Profile L, R;
 
   GetFaceProfiles(HighestMode(scheme), axis, &face, left, right, &L, &R);
@@ -155,19 +154,22 @@ INLINE void SolveFaces(const Scheme *scheme, bool wet, int axis, SideRecords lef
   else PutMomentFluxes(scheme, axis, &face, &L, &R, left, right);
 }
 
+PASS void SolveOuterFaces(const Scheme *restrict scheme, int axis, const SideRecords sides[2])
+{
+  SolveFaces(scheme, false, axis, sides[0], sides[1]);
+}
+
 /* Each vector takes the shortest way that gives all its lanes their result. */
 INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
 {
-  const Real h_L = Get(left.cell, CELL_DEPTH), h_R = Get(right.cell, CELL_DEPTH);
-
-  if (AreWet(scheme, Min(h_L, h_R))) {
+  if (AreDry(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH)))) {
+    for (int line = IsTerrain(scheme) ? 0 : FLUX_MASS; line < FluxLines(LAYERED, HighestMode(scheme)); line++)
+      PutSides(left, right, line, (LeftRight){Splat(0), Splat(0)});
+  } else if (Any(IsOutside(Max(Get(left.cell, CELL_KIND), Get(right.cell, CELL_KIND))))) {
+    SolveOuterFaces(scheme, axis, (SideRecords[]){left, right});
+  } else {
     SPECIALISE_IF(ORDER(&scheme->basis) >= 2 && IsStandard(&scheme->basis),
                   SolveFaces(scheme, true, axis, left, right));
-  } else if (!AreDry(scheme, Max(h_L, h_R))) {
-    SolveFaces(scheme, false, axis, left, right);
-  } else {
-    ClearLines(left.flux, FluxLines(LAYERED, HighestMode(scheme)));
-    ClearLines(right.flux, FluxLines(LAYERED, HighestMode(scheme)));
   }
 }
 
@@ -225,6 +227,10 @@ PASS int PlainFluxes(const Scheme *restrict scheme, int axis, const SideRecords 
 
 INLINE void SweepFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Prefetch ahead, Span faces)
 {
+  if (axis == 0) { /* the next row is loaded with a margin */
+    PrefetchCells(scheme, axis, &ahead, faces.first - LANES);
+    PrefetchCells(scheme, axis, &ahead, faces.last - 1 + LANES);
+  }
   for (int i = faces.first; i < faces.last; i += LANES) {
     if (IsPlain(scheme) && AreWet(scheme, Get(left.cell + i, CELL_DEPTH)))
       i = PlainFluxes(scheme, axis, (SideRecords[]){left, right}, ahead, i, faces.last);

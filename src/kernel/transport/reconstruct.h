@@ -5,7 +5,11 @@
 #include "scheme/flux/bed_step.h"
 #include "scheme/wet_dry.h"
 
-INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, bool smooth, int axis,
+/* Of a vector of cells: all are wet and resolved; or all their neighbours are inside the domain; or nothing is known.
+ */
+typedef enum { SMOOTH, INNER, AT_BOUNDARY } Vicinity;
+
+INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, Vicinity vicinity, int axis,
                              const StencilRows *rows, ptrdiff_t i, Pair kind)
 {
   const double *lower = Neighbour(rows, -1, i), *cell = Neighbour(rows, 0, i), *upper = Neighbour(rows, 1, i);
@@ -13,9 +17,8 @@ INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, bool s
       StencilOf(Get(cell, CELL_DEPTH), GetBeside(rows, 1, i, CELL_DEPTH),
                 (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)}, scheme->limiter_radius);
 
-  if (!smooth && Any(IsOutside(kind.lower) | IsOutside(kind.upper)))
-    SetGhostCells(scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
-  ClassifyStencil(smooth, &s);
+  if (vicinity == AT_BOUNDARY) SetGhostCells(scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
+  ClassifyStencil(vicinity == SMOOTH, &s);
   if (method == RECONSTRUCTION_WENO5)
     WidenStencil(IsWet(scheme, s.h), Get(cell, CELL_INVERSE_DEPTH), GetBeside(rows, 2, i, CELL_DEPTH), &s);
   return s;
@@ -27,20 +30,47 @@ INLINE Pair OuterBedRises(const Scheme *scheme, int axis, const StencilRows *row
                 BedRise(scheme, axis, Neighbour(rows, 1, i), Neighbour(rows, 2, i))};
 }
 
-INLINE void PutFront(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s, Pair h,
-                     double *lower, double *upper)
+/* For the corrections that few vectors need, and which would otherwise hold on to registers */
+INLINE Stencil GatherAgain(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i)
 {
-  const Mask front = IsFront(IsWet(scheme, s->h), s);
+  const Pair kind = GetBeside(rows, 1, i, CELL_KIND);
 
-  if (!Any(front)) return;
-  const int     n      = HighestMode(scheme);
-  const double *cell   = Neighbour(rows, 0, i);
-  const Metric  metric = GetMetric(scheme, cell);
-  const Real    g      = scheme->gravity[2] * MetricAlong(&metric, axis);
+  return Any(IsOutside(Max(kind.lower, kind.upper)))
+             ? GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind)
+             : GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, INNER, axis, rows, i, kind);
+}
+
+INLINE Real GravityAlong(const Scheme *scheme, int axis, const double *cell)
+{
+  const Metric metric = GetMetric(scheme, cell);
+
+  return scheme->gravity[2] * MetricAlong(&metric, axis);
+}
+
+INLINE Mask MayBeFront(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s, Pair h)
+{
+  const double *cell  = Neighbour(rows, 0, i);
+  const int     line  = ModeLine(CELL_VELOCITY, HighestMode(scheme), axis, NORMAL, 0);
+  const Mask    front = IsFront(IsWet(scheme, s->h), s);
+
+  if (LAYERED) return front;
+  return front & MayFollowWave(GainAtFront(s, Get(cell, line), GetBeside(rows, 1, i, line)),
+                               GravityAlong(scheme, axis, cell), h);
+}
+
+PASS void PutFront(const Scheme *restrict scheme, int axis, const StencilRows *rows, ptrdiff_t i, double *lower,
+                   double *upper)
+{
+  const int     n     = HighestMode(scheme);
+  const double *cell  = Neighbour(rows, 0, i);
+  const Stencil s     = GatherAgain(scheme, axis, rows, i);
+  const Mask    front = IsFront(IsWet(scheme, s.h), &s);
+  const Real    g     = GravityAlong(scheme, axis, cell);
+  const Pair    h     = {Get(lower, EDGE_DEPTH), Get(upper, EDGE_DEPTH)};
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
     const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
-    const Pair u = SimpleWaveFront(s, front, g, h, Get(cell, line), GetBeside(rows, 1, i, line),
+    const Pair u = SimpleWaveFront(&s, front, g, h, Get(cell, line), GetBeside(rows, 1, i, line),
                                    (Pair){Get(lower, edge), Get(upper, edge)});
 
     Put(lower, edge, u.lower);
@@ -55,18 +85,31 @@ INLINE void Blend(double *record, int line, Flattening flattening, Real value)
   Put(record, line, Select(flattening.where, own + flattening.share * (value - own), own));
 }
 
-INLINE void PutFlattening(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s,
-                          double *lower, double *upper)
+/* The square of the speed that a yield stress takes away over one cell */
+INLINE Real SpeedLostInCell(const Scheme *scheme, int axis, const double *cell)
+{
+  return scheme->friction.granular ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
+}
+
+INLINE Mask MayFlatten(const Scheme *scheme, int axis, const double *cell, const Stencil *s)
 {
   const BedKink kink = BedKinkOf(s);
 
-  if (!Any(Greater(kink.size, kink.least))) return;
-  const double *cell = Neighbour(rows, 0, i), g = scheme->gravity[2];
-  const Real    slowest = scheme->friction.granular ? (2 * g * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
-  const Pair    beside  = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
-                           MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
-  const Flattening flattening = FlattenAtKink(g, s, kink, MeanVelocity(scheme, cell, axis),
-                                              MeanVelocity(scheme, cell, 1 - axis), beside, slowest);
+  if (LAYERED) return Greater(kink.size, kink.least);
+  const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
+  return MovesOverKink(scheme->gravity[2], s->h, kink, u * u + v * v, SpeedLostInCell(scheme, axis, cell));
+}
+
+PASS void PutFlattening(const Scheme *restrict scheme, int axis, const StencilRows *rows, ptrdiff_t i, double *lower,
+                        double *upper)
+{
+  const double    *cell    = Neighbour(rows, 0, i);
+  const Stencil    stencil = GatherAgain(scheme, axis, rows, i), *s = &stencil;
+  const Pair       beside = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
+                             MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
+  const Flattening flattening =
+      FlattenAtKink(scheme->gravity[2], s, BedKinkOf(s), MeanVelocity(scheme, cell, axis),
+                    MeanVelocity(scheme, cell, 1 - axis), beside, SpeedLostInCell(scheme, axis, cell));
 
   if (!Any(flattening.where)) return;
   const int  n    = HighestMode(scheme);
@@ -92,25 +135,26 @@ INLINE void PutSurface(Pair rise, double *lower, double *upper)
   Put(upper, EDGE_SLOPE, rise.upper - rise.lower);
 }
 
-/* `smooth` promises that every lane is wet and resolved. `wetted` is false where the cell and both its neighbours are
-   dry, and nothing is reconstructed. */
-INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool smooth, Mask wetted, int axis,
+/* `wetted` is false where the cell and both its neighbours are dry, and nothing is reconstructed. */
+INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, Vicinity vicinity, Mask wetted, int axis,
                              const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
 {
   const int     n       = HighestMode(scheme);
-  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER;
-  const Stencil s       = GatherStencil(scheme, method, smooth, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
-  Pair          depth   = DepthAtFaces(method, &s);
+  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = vicinity == SMOOTH;
+  const Stencil s     = GatherStencil(scheme, method, vicinity, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
+  Pair          depth = DepthAtFaces(method, &s);
 
   if (!smooth && limited) {
     const Real w[2] = {MeanVelocity(scheme, Neighbour(rows, 0, i), 0), MeanVelocity(scheme, Neighbour(rows, 0, i), 1)};
 
     depth = LimitOutflow(&s, axis ? w[1] : w[0], ratio[0] * Abs(w[0]) + ratio[1] * Abs(w[1]), depth);
   }
-  Pair rise = depth;
+  const bool kinks = !IsFlatBed(scheme) && limited && Any(MayFlatten(scheme, axis, Neighbour(rows, 0, i), &s));
+  Pair       rise  = depth;
   if (!IsFlatBed(scheme)) rise = SurfaceAtFaces(method, &s, OuterBedRises(scheme, axis, rows, i), depth);
   if (!IsFlatBed(scheme) && limited) depth = LimitImpliedBed(&s, depth, rise);
-  const Pair h = {Where(wetted, Positive(s.h + depth.lower)), Where(wetted, Positive(s.h + depth.upper))};
+  const Pair h      = {Where(wetted, Positive(s.h + depth.lower)), Where(wetted, Positive(s.h + depth.upper))};
+  const bool fronts = !smooth && limited && Any(MayBeFront(scheme, axis, rows, i, &s, h));
 
   Put(lower, EDGE_DEPTH, h.lower);
   Put(upper, EDGE_DEPTH, h.upper);
@@ -132,8 +176,8 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, bool s
       Put(upper, edge, w + change.upper);
     }
   }
-  if (!smooth && limited) PutFront(scheme, axis, rows, i, &s, h, lower, upper);
-  if (!IsFlatBed(scheme) && limited) PutFlattening(scheme, axis, rows, i, &s, lower, upper);
+  if (fronts) PutFront(scheme, axis, rows, i, lower, upper);
+  if (kinks) PutFlattening(scheme, axis, rows, i, lower, upper);
 }
 
 INLINE bool AreSmooth(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i)
@@ -152,9 +196,23 @@ PASS int PlainReconstruction(const Scheme *restrict scheme, const StencilRows *r
 
   ASSUME(IsPlain(scheme));
   for (; i < last && AreSmooth(scheme, &stencil, i); i += LANES)
-    ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, true, AllLanes(), 0, NULL, &stencil, i, lower + i,
+    ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, SMOOTH, AllLanes(), 0, NULL, &stencil, i, lower + i,
                      upper + i);
   return (int)i;
+}
+
+INLINE Mask IsWetted(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i)
+{
+  const Pair beside = GetBeside(rows, 1, i, CELL_DEPTH);
+
+  return IsWet(scheme, Max(Get(Neighbour(rows, 0, i), CELL_DEPTH), Max(beside.lower, beside.upper)));
+}
+
+PASS void ReconstructAtBoundary(const Scheme *restrict scheme, int axis, const double ratio[restrict 2],
+                                const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
+{
+  ReconstructCells(scheme, scheme->reconstruction, AT_BOUNDARY, IsWetted(scheme, rows, i), axis, ratio, rows, i, lower,
+                   upper);
 }
 
 /* Each vector takes the shortest way that gives all its lanes their result. */
@@ -163,22 +221,23 @@ INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axi
 {
   const StencilRows copy = *rows, *stencil = &copy; /* which no store can change */
 
-  for (int i = first; i < last; i += LANES) {
+  for (ptrdiff_t i = first; i < last; i += LANES) {
     if (AreSmooth(scheme, stencil, i)) {
       if (IsPlain(scheme) && method == RECONSTRUCTION_CADA_TORRILHON)
         i = PlainReconstruction(scheme, rows, i, last, lower, upper) - LANES;
-      else ReconstructCells(scheme, method, true, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
+      else ReconstructCells(scheme, method, SMOOTH, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
       continue;
     }
-    const Real h      = Get(Neighbour(stencil, 0, i), CELL_DEPTH);
-    const Pair beside = GetBeside(stencil, 1, i, CELL_DEPTH);
-    const Mask wetted = IsWet(scheme, Max(h, Max(beside.lower, beside.upper)));
-    if (Any(wetted)) {
-      ReconstructCells(scheme, method, false, wetted, axis, ratio, stencil, i, lower + i, upper + i);
-      continue;
+    const Mask wetted = IsWetted(scheme, stencil, i);
+    const Pair kind   = GetBeside(stencil, 1, i, CELL_KIND);
+    if (!Any(wetted)) {
+      ClearLines(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
+      ClearLines(upper + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
+    } else if (Any(IsOutside(Max(kind.lower, kind.upper)))) {
+      ReconstructAtBoundary(scheme, axis, ratio, rows, i, lower + i, upper + i);
+    } else {
+      ReconstructCells(scheme, method, INNER, wetted, axis, ratio, stencil, i, lower + i, upper + i);
     }
-    ClearLines(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
-    ClearLines(upper + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
   }
 }
 
@@ -204,7 +263,7 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
     const Pair    beside = GetBeside(rows, 1, i, CELL_KIND);
     const Pair    kind   = {Select(HasBarrier(scheme, cell, axis), Splat(CELL_BEHIND_CUT), beside.lower),
                             Select(HasBarrier(scheme, Neighbour(rows, 1, i), axis), Splat(CELL_BEHIND_CUT), beside.upper)};
-    const Stencil s      = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, false, axis, rows, i, kind);
+    const Stencil s      = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind);
     const Pair    rise   = SlopeOfCutCell(&s);
 
     for (int side = LOWER; side <= UPPER; side++) {

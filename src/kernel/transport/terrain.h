@@ -19,29 +19,50 @@ INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisRecords *r, ptrdiff_t
   return GetFluxes(r, i, FLUX_WEIGHT);
 }
 
-/* Of the depth in the cell at this offset */
-INLINE Mask IsResolved(const StencilRows *stencil, int offset, ptrdiff_t i)
+/* Of the two cells at this offset and the next */
+INLINE Mask AreBothInside(const StencilRows *rows, int offset, ptrdiff_t i)
 {
-  const Real h = Get(Neighbour(stencil, offset, i), CELL_DEPTH);
-
-  return IsSmall((Pair){h - Get(Neighbour(stencil, offset - 1, i), CELL_DEPTH),
-                        Get(Neighbour(stencil, offset + 1, i), CELL_DEPTH) - h},
-                 h);
+  return Not(
+      IsOutside(Max(Get(Neighbour(rows, offset, i), CELL_KIND), Get(Neighbour(rows, offset + 1, i), CELL_KIND))));
 }
 
-INLINE Pair GetSlopeChanges(const AxisRecords *r, ptrdiff_t i, int along)
+/* Of faces whose cells have the offsets -1 and 0. `inner` promises that the stencil is inside the domain. */
+INLINE void PutTurns(bool inner, const StencilRows *rows, ptrdiff_t i, double *left, double *right)
 {
-  Real d[4];
+  const Real mass      = Get(left, FLUX_MASS);
+  const Mask rightward = Greater(mass, Splat(0));
+  Real       h[4];
+  Mask       inside[3];
 
-  for (int k = 0; k < 4; k++) {
-    const double *below = Neighbour(&r->cells, k - 2, i), *above = Neighbour(&r->cells, k - 1, i);
+  for (int k = 0; k < 4; k++) h[k] = Get(Neighbour(rows, k - 2, i), CELL_DEPTH);
+  for (int k = 0; k < 3; k++) inside[k] = inner ? AllLanes() : AreBothInside(rows, k - 2, i);
+  const Mask resolved =
+      IsSmall((Pair){Select(rightward, h[1] - h[0], h[3] - h[2]), h[2] - h[1]}, Select(rightward, h[1], h[2]));
 
-    d[k] = Where(Not(IsOutside(Max(Get(below, CELL_KIND), Get(above, CELL_KIND)))),
-                 Get(above, CELL_SLOPE_X + along) - Get(below, CELL_SLOPE_X + along));
+  for (int c = 0; c < 2; c++) {
+    Real d[3];
+
+    for (int k = 0; k < 3; k++)
+      d[k] = Where(inside[k],
+                   Get(Neighbour(rows, k - 1, i), CELL_SLOPE_X + c) - Get(Neighbour(rows, k - 2, i), CELL_SLOPE_X + c));
+    const Pair turn = SlopeChanges(d, mass, resolved);
+
+    Put(left, FLUX_TURN_X + c, turn.lower);
+    Put(right, FLUX_TURN_X + c, turn.upper);
   }
-  const Mask resolved[3] = {IsResolved(&r->cells, -1, i), IsResolved(&r->cells, 0, i), IsResolved(&r->cells, 1, i)};
+}
 
-  return SlopeChanges(d, GetFluxes(r, i, FLUX_MASS), resolved);
+/* After the fluxes through the lower faces of these cells, which `left` and `right` hold */
+PASS void TurnsAtFaces(const Scheme *restrict scheme, const StencilRows *given, Span faces, double *left, double *right)
+{
+  const StencilRows rows = *given;
+
+  for (ptrdiff_t i = faces.first; i < faces.last; i += LANES) {
+    if (AreDry(scheme, Max(Get(Neighbour(&rows, -1, i), CELL_DEPTH), Get(Neighbour(&rows, 0, i), CELL_DEPTH))))
+      continue;
+    if (!All(AreBothInside(&rows, -2, i) & AreBothInside(&rows, 0, i))) PutTurns(false, &rows, i, left + i, right + i);
+    else PutTurns(true, &rows, i, left + i, right + i);
+  }
 }
 
 /* `kink` is NULL if no lane has one. */
@@ -68,7 +89,7 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, p
   Pair         turn[2];
 
   for (int c = 0; c < 2; c++) {
-    turn[c] = GetSlopeChanges(r, i, axis ^ c);
+    turn[c] = GetFluxes(r, i, FLUX_TURN_X + (axis ^ c));
     turn[c] = (Pair){weight.lower * turn[c].lower, weight.upper * turn[c].upper};
   }
   UNROLL

@@ -75,6 +75,7 @@ INLINE void LayerColumnFactor(int n, const Real diffusion[], bool varies, Real c
   column->follow[0]        = n > 0 ? drag * column->inverse_pivot[1] : Splat(0);
 }
 
+/* y may be z. */
 INLINE void LayerColumnSolve(int n, const LayerColumn *column, const Real z[], Real y[])
 {
   Real load = z[n];

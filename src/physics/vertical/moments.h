@@ -21,27 +21,28 @@ INLINE bool IsStandard(const Basis *basis)
 }
 
 /* The flux of the linear part of the profile alone; A_211 = 2/3. */
-INLINE void HyperbolicShearFlux(int n, const Profile *p, Profile *S)
+INLINE void HyperbolicShearFlux(int n, Real alpha_1, const Profile *p, Profile *S)
 {
   static const double share[] = {1.0 / 3, 1, 2.0 / 3};
 
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int i = 0; i <= n; i++)
-      S->mode[c][i] = i <= 2 ? p->mode[NORMAL][1] * share[i] * p->mode[c][i == 1 ? 0 : 1] : Splat(0);
+    for (int i = 0; i <= n; i++) S->mode[c][i] = i <= 2 ? alpha_1 * share[i] * p->mode[c][i == 1 ? 0 : 1] : Splat(0);
   }
 }
 
-/* The flux, per unit depth, that the shear adds to advection by the mean:
+/* The flux that the shear adds to advection by the mean, over this `depth`, is that times
    S_0 = sum alpha_j p_j / (2j + 1),  S_i = alpha_i p_0 + A_ijk alpha_j p_k */
-INLINE void ShearFlux(const Basis *basis, const Profile *p, Profile *S)
+INLINE void ShearFlux(const Basis *basis, Real depth, const Profile *p, Profile *S)
 {
-  const int   n     = ORDER(basis);
-  const Real *alpha = p->mode[NORMAL];
+  const int n = ORDER(basis);
+  Real      alpha[MOMENTS];
 
+  UNROLL
+  for (int j = 1; j <= n; j++) alpha[j] = depth * p->mode[NORMAL][j];
   if (IsVariant(basis, VARIANT_HYPERBOLIC)) {
-    HyperbolicShearFlux(n, p, S);
+    HyperbolicShearFlux(n, depth * p->mode[NORMAL][1], p, S);
     return;
   }
   UNROLL

@@ -75,6 +75,14 @@ INLINE BedKink BedKinkOf(const Stencil *s)
                    SHARP_KINK * (s->h + Min(Abs(s->d_bed.lower), Abs(s->d_bed.upper)))};
 }
 
+/* At the squared speed */
+INLINE Mask MovesOverKink(double g, Real h, BedKink kink, Real speed2, Real slowest)
+{
+  const Real fastest = (2 * BRINK_FROUDE2 * g) * h;
+
+  return Greater(kink.size, kink.least) & Less(speed2, fastest) & Greater(speed2, slowest + ROUNDING_SHARE * fastest);
+}
+
 /* The share of first order in the reconstruction, which is set only `where` there is any */
 typedef struct {
   Mask where;
@@ -89,8 +97,7 @@ typedef struct {
 INLINE Flattening FlattenAtKink(double g, const Stencil *s, BedKink kink, Real u, Real v, Pair u_beside, Real slowest)
 {
   const Real speed2 = u * u + v * v, fastest = (2 * BRINK_FROUDE2 * g) * s->h;
-  const Mask moves =
-      Greater(kink.size, kink.least) & Less(speed2, fastest) & Greater(speed2, slowest + ROUNDING_SHARE * fastest);
+  const Mask moves = MovesOverKink(g, s->h, kink, speed2, slowest);
 
   if (!Any(moves)) return (Flattening){NoLanes(), Splat(0)};
   const Real by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));

@@ -105,12 +105,18 @@ INLINE Hll HllSpeeds(const Face *face, Waves L, Waves R)
   return hll;
 }
 
+/* The net flux of mass, as fed by the side that it comes from */
+INLINE LeftRight Upwinded(LeftRight mass)
+{
+  return (LeftRight){Positive(mass.left + mass.right), Negative(mass.left + mass.right)};
+}
+
 /* The flux of a velocity that moves with the mass. A tangential one is upwinded, so a shear layer stays sharp. */
 INLINE Real CarriedFlux(LeftRight mass, int component, Real w_L, Real w_R)
 {
-  const Real net = mass.left + mass.right;
+  const LeftRight carried = component == NORMAL ? mass : Upwinded(mass);
 
-  return component == NORMAL ? mass.left * w_L + mass.right * w_R : Positive(net) * w_L + Negative(net) * w_R;
+  return carried.left * w_L + carried.right * w_R;
 }
 
 /* In the terrain frame it is v - skew u that a gravity wave leaves alone, and so may be upwinded. This is what that

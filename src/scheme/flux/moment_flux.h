@@ -15,20 +15,20 @@ INLINE void ProfileFlux(const Basis *basis, const Face *face, const Hll *hll, Le
 {
   const int  n      = ORDER(basis);
   const Real mixing = n > 0 ? 2 * (hll->left * hll->right) * spread * Min(face->L.h_star, face->R.h_star) : EmptySum();
-  const Real net    = mass.left + mass.right;
+  const LeftRight net        = Upwinded(mass);
   const LeftRight carried[2] = {
-      [NORMAL] = mass, [TANGENT] = {Positive(net) + mixing, n > 0 ? Negative(net) - mixing : Negative(net)}};
+      [NORMAL] = mass, [TANGENT] = {net.left + mixing, n > 0 ? net.right - mixing : net.right}};
   Profile S_L, S_R;
 
-  ShearFlux(basis, L, &S_L);
-  ShearFlux(basis, R, &S_R);
+  ShearFlux(basis, hll->left * face->L.h_star, L, &S_L);
+  ShearFlux(basis, hll->right * face->R.h_star, R, &S_R);
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
       Real flux = carried[c].left * L->mode[c][m] + carried[c].right * R->mode[c][m];
 
-      if (n > 0) flux += hll->left * face->L.h_star * S_L.mode[c][m] + hll->right * face->R.h_star * S_R.mode[c][m];
+      if (n > 0) flux += S_L.mode[c][m] + S_R.mode[c][m];
       F->mode[c][m] = flux;
     }
   }

@@ -23,27 +23,32 @@ INLINE Real TrustInOld(Real old_decay, Real implicit_decay)
   return 1 / (1 + (z * z) * (z * z));
 }
 
-/* `least` is that of Mixing(). */
-INLINE void QuadraticFriction(const Scheme *scheme, FrictionStage stage, Real c_f, Real old_speed, Real least,
-                              Columns *cells)
+/* The whole step at order 0 */
+INLINE void DragOnMean(FrictionStage stage, Real c_f, Real old_speed, Columns *cells)
 {
-  const int  n = HighestMode(scheme);
+  const Real k = stage.dt * c_f * cells->inverse_d, speed_after = SpeedOf(&cells->metric, MeanOf(0, &cells->after));
+  const Real old = k * old_speed, implicit = Sqrt(0.25 + k * speed_after) - 0.5; /* k SolveQuadraticDrag() */
+
+  RelaxMean(implicit + TrustInOld(old, implicit) * (old - implicit), cells);
+}
+
+/* The linear stress that stands for the drag on a profile in this stage. `least` is that of Mixing(). */
+INLINE Closure LineariseDrag(int n, FrictionStage stage, Real c_f, Real old_speed, Real least, const Columns *cells)
+{
   const Real k = stage.dt * c_f * cells->inverse_d, speed_after = SpeedOf(&cells->metric, MeanOf(n, &cells->after));
-
-  if (!LAYERED && n == 0) {
-    const Real old = k * old_speed, implicit = Sqrt(0.25 + k * speed_after) - 0.5; /* k SolveQuadraticDrag() */
-
-    RelaxMean(implicit + TrustInOld(old, implicit) * (old - implicit), cells);
-    return;
-  }
-  const ColumnKind    kind     = LAYERED ? COLUMN_LAYERS : COLUMN_WEAK;
   const QuadraticDrag drag     = SplitDrag(c_f, ShearCompliance(LAYERED ? 2 : n));
   const Real          implicit = SolveQuadraticDrag(k, speed_after), trust = TrustInOld(k * old_speed, k * implicit);
   const Real          mean = implicit + trust * (old_speed - implicit), steady = drag.bed_share * implicit;
   const Real          bed = steady + trust * (SlipSpeed(n, &drag, Mixing(&drag, old_speed, least), cells) - steady);
-  Relaxation          relaxation;
 
-  FactorUniform(scheme, kind, stage, cells, DragClosure(&drag, cells->old, Mixing(&drag, mean, least), bed), Splat(0),
-                &relaxation);
+  return DragClosure(&drag, cells->old, Mixing(&drag, mean, least), bed);
+}
+
+INLINE void DragOnProfile(const Scheme *scheme, FrictionStage stage, Closure closure, Columns *cells)
+{
+  const ColumnKind kind = LAYERED ? COLUMN_LAYERS : COLUMN_WEAK;
+  Relaxation       relaxation;
+
+  FactorUniform(scheme, kind, stage, cells, closure, Splat(0), &relaxation);
   Relax(scheme, kind, stage, &relaxation, NULL, cells);
 }

@@ -100,6 +100,10 @@ INLINE void Relax(const Scheme *scheme, ColumnKind kind, FrictionStage stage, co
   Profile             start, z, gain;
   Real                offset[2] = {Splat(0), Splat(0)}, y[MODES];
 
+  if (kind == COLUMN_LAYERS && solves == 1 && !shift) { /* backward Euler, in place */
+    for (int c = 0; c < 2; c++) LayerColumnSolve(n, &r->layers, cells->after.mode[c], cells->after.mode[c]);
+    return;
+  }
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
