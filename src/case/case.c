@@ -9,6 +9,9 @@
 
 enum { MAX_CASE_BYTES = 1 << 20 };
 
+/* The largest default of numerics.cfl. The error in time then adds at most a tenth to that of a smooth 2D flow. */
+static const double LONG_STEP_COURANT = 1.65;
+
 /* Keys that a type of model has no use for are checked and left aside, so that one case serves them all. */
 static PetscErrorCode ReadModel(Case *c)
 {
@@ -142,16 +145,21 @@ static PetscErrorCode ReplaceDefault(Case *c, const char *key, double rounded_fr
   Node *node = NodeFind(NodeFind(c->tree, "numerics"), key);
 
   PetscFunctionBegin;
-  PetscCall(ArenaPrint(&c->arena, &node->text, rounded_from < 1 ? "%.1e" : "%.1f", rounded_from));
+  PetscCall(ArenaPrint(&c->arena, &node->text, rounded_from < 1 ? "%.1e" : "%.2f", rounded_from));
   PetscCall(NodeToNumber(node, POSITIVE, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The error in time grows with the Courant number of a wave along its own direction. In 2D that is well below `cfl`,
    which is a sum over the axes. */
+/* The error in time goes with the Courant number along one axis, which in still water keeps the default of 1D. Rain
+   runs off in sheets whose friction is stiff everywhere, and they would lose accuracy. */
 PetscErrorCode CaseLengthenStep(Case *c)
 {
-  return c->cfl_is_default && c->grid.dimensions == 2 ? ReplaceDefault(c, "cfl", MOST_COURANT, &c->cfl) : PETSC_SUCCESS;
+  const double *spacing = c->grid.spacing, aspect = fmin(spacing[0], spacing[1]) / fmax(spacing[0], spacing[1]);
+
+  if (!c->cfl_is_default || c->grid.dimensions == 1 || c->rains) return PETSC_SUCCESS;
+  return ReplaceDefault(c, "cfl", fmin(0.1 * floor(10 * c->cfl * (1 + aspect)), LONG_STEP_COURANT), &c->cfl);
 }
 
 PetscErrorCode CaseScaleDryDepth(Case *c, double deepest)

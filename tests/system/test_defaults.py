@@ -14,8 +14,10 @@ def numerics(result):
     return yaml.safe_load((result.directory / "case.yaml").read_text())["numerics"]
 
 
-@pytest.mark.parametrize("overrides, cfl", [({}, 1.7), ({"numerics__time_order": 4}, 0.9),
+@pytest.mark.parametrize("overrides, cfl", [({}, 1.65), ({"numerics__time_order": 4}, 0.9),
                                             ({"grid": {"x": [0, 300], "cells": 60}}, 0.9),
+                                            ({"grid": {"x": [0, 300], "y": [0, 200], "cells": [60, 20]}}, 1.3),
+                                            ({"rain__mm_per_hour": 5}, 0.9),
                                             ({"numerics__cfl": 0.9}, 0.9)], ids=str)
 def test_courant_number(swme, overrides, cfl):
     assert numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["cfl"] == cfl

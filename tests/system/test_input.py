@@ -153,7 +153,7 @@ def test_check_prints_the_plan_and_writes_nothing(swme):
     assert result.status == 0 and list(swme.directory.iterdir()) == [path]
     assert result.stdout.count("8 x 4 cells of 0.5 x 0.5 m") == 1 and "memory" in result.stdout
     step = float(re.search(r"time step +(\S+) s", result.stdout)[1])
-    assert step == pytest.approx(1.7 / (2 * np.sqrt(9.81) / 0.5), rel=1e-3)
+    assert step == pytest.approx(1.65 / (2 * np.sqrt(9.81) / 0.5), rel=1e-3)
 
 
 @pytest.mark.parametrize("text", [
