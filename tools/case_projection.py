@@ -57,7 +57,7 @@ def main() -> None:
     parser.add_argument("--latency", type=float, default=2e-6, help="of a message, in seconds")
     parser.add_argument("--barrier", type=float, default=3e-6, help="the time for the threads of a rank to meet")
     parser.add_argument("--bandwidth", type=float, default=1e8, help="a core's share of the network, in bytes a second")
-    parser.add_argument("--move", type=float, default=1.2e-7, help="the time of a repartition, for each cell of a rank")
+    parser.add_argument("--move", type=float, default=7e-8, help="the time of a repartition, for each cell of a rank")
     parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
     parser.add_argument("--launcher", default="mpirun --oversubscribe", help="what starts it, before -n RANKS")
     arguments = parser.parse_args()
@@ -66,8 +66,9 @@ def main() -> None:
     one = count(arguments, 1, 1)
     serial = one.summary["seconds"]["stepping"]
     print(f"A model for {one.summary['cells']:,} cells, whose steps took {serial:.3g} s on one core\n")
-    print("| cores | ranks | imbalance | sweeps, s | waits, s | efficiency | repartitions | their time, s |")
-    print("|---" * 8 + "|", flush=True)
+    print("| cores | ranks | imbalance | sweeps, s | waits, s | efficiency | repartitions | their time, s "
+          "| efficiency with them |")
+    print("|---" * 9 + "|", flush=True)
     for ranks in arguments.ranks:
         run, cores = count(arguments, ranks, arguments.threads), ranks * arguments.threads
         summary, sweeps = run.summary, serial * run.work / one.work
@@ -75,7 +76,8 @@ def main() -> None:
                  + (run.messages + 2 * summary["steps"] * math.log2(ranks)) * arguments.latency)
         moving = summary["repartitions"] * summary["cells"] * min(MOST_SHARES / ranks, 1) * arguments.move
         print(f"| {cores} | {ranks} | {summary['imbalance']:.2f} | {sweeps:.3g} | {waits:.2g} | "
-              f"{serial / (cores * (sweeps + waits)):.2f} | {summary['repartitions']} | {moving:.2g} |", flush=True)
+              f"{serial / (cores * (sweeps + waits)):.2f} | {summary['repartitions']} | {moving:.2g} | "
+              f"{serial / (cores * (sweeps + waits + moving)):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ static PetscErrorCode GetThreads(const char prefix[], int *threads)
 static PetscErrorCode ReadOptions(const char prefix[], Options *options)
 {
   PetscFunctionBegin;
-  *options = (Options){FastestInstructionSet(), (int)ProgressDefault(), 1, PETSC_TRUE, 0.1};
+  *options = (Options){FastestInstructionSet(), (int)ProgressDefault(), 1, PETSC_TRUE, DEFAULT_PATIENCE};
   PetscCall(GetChoice(prefix, "simd", InstructionSets, &options->instruction_set));
   CheckInput(InstructionSetSupported(options->instruction_set),
              "--simd: this processor lacks %s; the best it has is %s", InstructionSets[options->instruction_set],

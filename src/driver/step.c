@@ -33,7 +33,8 @@ PetscErrorCode SolverBalanceLoad(Swme s)
   bool                  better    = false;
 
   PetscFunctionBegin;
-  if (!s->op.skip_idle || !LoadBalanceIsDue(&s->balance, &s->domain, now->most_work.rank, now->mean_work))
+  if (!s->op.skip_idle ||
+      !LoadBalanceIsDue(&s->balance, &s->domain, s->op.threads.count, now->most_work.rank, now->mean_work))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TimerBegin(&s->timers, TIMER_STEPPING));
   PetscCall(TimerBegin(&s->timers, TIMER_BALANCE));

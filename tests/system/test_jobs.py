@@ -63,8 +63,8 @@ def test_projection_of_a_case(swme, cases):
     process = tool("case_projection.py", cases / "wave.yaml", "--set=numerics={}", "--set=time.end=0.02", "--ranks", 2,
                    "--threads", 2, "--latency", 0, "--barrier", 0, "--bandwidth", "inf", "--swme", BUILD / "swme")
     assert process.returncode == 0, process.stderr
-    cores, _, _, _, waits, efficiency, _, _ = map(float, process.stdout.splitlines()[-1].strip("|").split("|"))
-    assert cores == 4 and waits == 0 and 0.7 < efficiency < 1
+    cores, _, _, _, waits, efficiency, _, _, overall = map(float, process.stdout.splitlines()[-1].strip("|").split("|"))
+    assert cores == 4 and waits == 0 and 0.7 < efficiency < 1 and 0 < overall <= efficiency
 
 
 def test_end_of_the_job_goes_before_the_queue(swme, submit):
