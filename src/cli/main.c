@@ -125,12 +125,25 @@ static PetscErrorCode CheckUsage(const Arguments *arguments)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Without a launcher, Open MPI would start a daemon and probe the networks, which takes longer than many a run. */
+static void SpareSingleRank(void)
+{
+  static const char *const of_launchers[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(of_launchers); k++) {
+    if (getenv(of_launchers[k])) return;
+  }
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
+  (void)setenv("OMPI_MCA_pml", "ob1", false);
+}
+
 static int Execute(Arguments *arguments)
 {
   const double deadline = Now() + arguments->walltime;
   int          status   = EXIT_BAD_INPUT;
 
   if (arguments->command == COMMAND_RUN && CatchSignals()) return EXIT_FAILED;
+  SpareSingleRank();
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
   (void)PetscPushErrorHandler(Report, NULL);
   if (!CheckUsage(arguments)) {

@@ -6,28 +6,57 @@ typedef struct {
   uint64_t     *key;
 } Groups;
 
-static bool SweepFromCorner(const Patch *patch, int corner, bool (*lower)(void *, int, int), void *context)
+static bool SweepFromCorner(const Box *within, int corner, bool (*lower)(void *, int, int), void *context)
 {
-  const int nx = patch->nx, ny = patch->ny;
+  const int nx = within->count[0], ny = within->count[1];
   bool      changed = false;
 
   for (int j = 0; j < ny; j++) {
-    for (int i = 0; i < nx; i++) changed |= lower(context, corner & 1 ? nx - 1 - i : i, corner & 2 ? ny - 1 - j : j);
+    for (int i = 0; i < nx; i++)
+      changed |= lower(context, within->start[0] + (corner & 1 ? nx - 1 - i : i),
+                       within->start[1] + (corner & 2 ? ny - 1 - j : j));
   }
   return changed;
 }
 
-/* The fast sweeping method: from each corner in turn. */
-PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
-                           void *context)
+/* The fast sweeping method: from each corner in turn. The box is counted from the corner of the patch. */
+static PetscErrorCode RelaxWithin(const Domain *domain, Box within, uint64_t key[], bool (*lower)(void *, int, int),
+                                  void *context)
 {
   PetscFunctionBegin;
   for (int sweeps = 1; sweeps > 0;) {
     PetscCall(DomainBroadcast(domain, MPI_UINT64_T, key, key + BoxSize(&domain->box)));
-    for (sweeps = 0; SweepFromCorner(&domain->patch, sweeps % 4, lower, context);) sweeps++;
+    for (sweeps = 0; SweepFromCorner(&within, sweeps % 4, lower, context);) sweeps++;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sweeps, 1, MPI_INT, MPI_MAX, domain->comm));
+    if (domain->ranks == 1 && !domain->joined[0][0] && !domain->joined[1][0]) break; /* the halo brings nothing new */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
+                           void *context)
+{
+  return RelaxWithin(domain, (Box){{0, 0}, {domain->patch.nx, domain->patch.ny}}, key, lower, context);
+}
+
+/* Gives each cell with a key its index in the grid, and returns the box around those. */
+static Box SeedKeys(const Grid *grid, const Box *box, uint64_t key[])
+{
+  int first[2] = {box->count[0], box->count[1]}, last[2] = {0, 0};
+
+  for (int j = 0; j < box->count[1]; j++) {
+    const int64_t row = GridIndex(grid, box, (ptrdiff_t)j * box->count[0]);
+
+    for (int i = 0; i < box->count[0]; i++, key++) {
+      if (*key == UNREACHED) continue;
+      *key = (uint64_t)(row + i);
+      for (int axis = 0; axis < 2; axis++) {
+        first[axis] = PetscMin(first[axis], axis ? j : i);
+        last[axis]  = PetscMax(last[axis], (axis ? j : i) + 1);
+      }
+    }
+  }
+  return (Box){{first[0], first[1]}, {last[0] - first[0], last[1] - first[1]}};
 }
 
 static bool TakeLeastKey(void *context, int i, int j)
@@ -63,10 +92,7 @@ PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena 
   int        own = 0, end = 0;
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (key[k] != UNREACHED) key[k] = (uint64_t)GridIndex(grid, box, k);
-  }
-  PetscCall(DomainRelax(domain, key, TakeLeastKey, &all));
+  PetscCall(RelaxWithin(domain, SeedKeys(grid, box, key), key, TakeLeastKey, &all));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) own += IsFirstOfGroup(&all, k);
   PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(&own, groups, 1, MPI_INT, MPI_SUM, comm));
