@@ -2,7 +2,8 @@
 """Sets the operations and bytes of a cell and stage against what this core can do. Needs x86-64, cc and valgrind.
 
 The operations are counted as the AVX2 kernel executes them on a smooth wave that fills the grid. Arithmetic is every
-addition, multiplication, minimum, maximum and comparison. No multiply-add is fused, so the peak has none."""
+addition, multiplication, minimum, maximum and comparison. No multiply-add is fused, so the peak has none. The
+instructions include the loads, stores, selections and branches, and count once for each cell of a vector."""
 import argparse
 import collections
 import json
@@ -50,8 +51,9 @@ def count(arguments: argparse.Namespace, directory: Path, order: int) -> dict[st
     listing = output_of("objdump", "-d", "--no-show-raw-insn", arguments.swme)
     code = [(executed[int(place, 16)], name)
             for place, name in re.findall(r"^ *([0-9a-f]+):\t(\w+) .*%ymm", listing, re.MULTILINE)]
-    return {kind: AVX2_LANES * sum(times for times, name in code if times and re.fullmatch(pattern, name)) / work
-            for kind, pattern in KINDS.items()}
+    totals = {kind: sum(times for times, name in code if times and re.fullmatch(pattern, name))
+              for kind, pattern in KINDS.items()}
+    return {kind: AVX2_LANES * total / work for kind, total in {**totals, "instructions": executed.total()}.items()}
 
 
 def limits(directory: Path, simd: str) -> list[float]:
@@ -66,8 +68,9 @@ def report(arguments: argparse.Namespace, directory: Path) -> None:
         peak, dividing, rooting, bandwidth = limits(directory, simd)
         print(f"\n{simd}: a second, {peak / 1e9:.3g} G of arithmetic, {dividing / 1e9:.3g} G divisions, "
               f"{rooting / 1e9:.3g} G roots, {bandwidth / 1e9:.3g} GB\n")
-        print("| order | arithmetic | divisions | roots | bytes | ns: arithmetic | divider | memory | measured |")
-        print("|---" * 9 + "|")
+        print("| order | arithmetic | divisions | roots | bytes | instructions "
+              "| ns: arithmetic | divider | memory | measured |")
+        print("|---" * 10 + "|")
         for order, each in counts.items():
             work, seconds = run(arguments, directory, order, simd, [arguments.cells] * 2, 10)
             # The state is read, and written after being fetched. One stage in four reads a base, and one the two peaks.
@@ -75,7 +78,8 @@ def report(arguments: argparse.Namespace, directory: Path) -> None:
             times = (each["arithmetic"] / peak, each["divisions"] / dividing + each["roots"] / rooting,
                      traffic / bandwidth, seconds / work)
             print(f"| {order} | {each['arithmetic']:.0f} | {each['divisions']:.1f} | {each['roots']:.1f} | "
-                  f"{traffic:.0f} | " + " | ".join(f"{1e9 * time:.0f}" for time in times) + " |")
+                  f"{traffic:.0f} | {each['instructions']:.0f} | "
+                  + " | ".join(f"{1e9 * time:.0f}" for time in times) + " |")
 
 
 def main() -> None:
