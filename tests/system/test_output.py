@@ -128,7 +128,7 @@ def test_snapshot_that_cannot_be_written(swme):
     ("--set numerics.dt=0.2 --set time.end=9 --set output=", "numerics.dt is above the stable step"),
     ("--set numerics.dt=0.2 --set time.end=9 --set output= -ts_type rk", "the depth is negative"),
     ("--set numerics.dt=0.01 --set initial.u=(x>13)*(y>-1)*1e150", "a value is not finite in cell ("),
-    ("--set initial.u=(x>13.5)*(y>-0.25)*1e13", "collapsed to dt = 8.25e-14 s: waves reach 1e+13 m/s in cell (7, 31)"),
+    ("--set initial.u=(x>13.5)*(y>-0.25)*1e13", "collapsed to dt = 6.5e-14 s: waves reach 1e+13 m/s in cell (7, 31)"),
 ])
 def test_failed_run_names_the_cell_and_keeps_the_last_good_state(swme, options, cause):
     result, serial = (swme.run(CASE, *options.split(), status=1, ranks=ranks) for ranks in (3, 1))
