@@ -30,8 +30,8 @@ def test_still_water_is_skipped_for_the_same_result(swme, overrides):
 
 @pytest.mark.sampled(2)
 @pytest.mark.parametrize("overrides", [
-    {"model__order": 0}, {"numerics__reconstruction": "weno5"}, {"turbulence": {"model": "constant", "viscosity": 0.02}},
-    {"infiltration": {"law": "constant", "rate": 0.003}}, {"model": {**OTHER_MODELS["reference"], "layers": 2}}],
+    {"model__order": 0}, {"numerics__reconstruction": "weno5"}, {"infiltration": {"law": "constant", "rate": 0.003}},
+    {"turbulence": {"model": "constant", "viscosity": 0.02}}, {"model": {**OTHER_MODELS["reference"], "layers": 2}}],
     ids=str)
 def test_ground_between_puddles_is_skipped_for_the_same_result(swme, overrides):
     """Their shores come and go across the edges of the tiles, and leave films that count as dry."""
