@@ -150,10 +150,9 @@ static PetscErrorCode ReplaceDefault(Case *c, const char *key, double rounded_fr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error in time grows with the Courant number of a wave along its own direction. In 2D that is well below `cfl`,
-   which is a sum over the axes. */
-/* The error in time goes with the Courant number along one axis, which in still water keeps the default of 1D. Rain
-   runs off in sheets whose friction is stiff everywhere, and they would lose accuracy. */
+/* The error in time goes with the Courant number along one axis, while `cfl` is a sum over the axes. In still water
+   each axis keeps at most the default of 1D. Rain runs off in sheets whose friction is stiff everywhere, and they would
+   lose accuracy. */
 PetscErrorCode CaseLengthenStep(Case *c)
 {
   const double *spacing = c->grid.spacing, aspect = fmin(spacing[0], spacing[1]) / fmax(spacing[0], spacing[1]);

@@ -32,8 +32,7 @@ enum {
 /* Lines of the flux through a face as one of its two cells sees it; the fluxes of the profiles follow, then the
    mass flux of each layer. */
 enum {
-  FLUX_TURN_X, /* these three in the terrain frame: the change of slope between the cell and the face, along the axis;
-                */
+  FLUX_TURN_X, /* these three in the terrain frame: the change of slope between the cell and the face; */
   FLUX_TURN_Y,
   FLUX_WEIGHT, /* and gamma^2 on the face over that in the cell, by which mass and momentum count */
   FLUX_MASS,

@@ -32,7 +32,7 @@ INLINE void HyperbolicShearFlux(int n, Real alpha_1, const Profile *p, Profile *
   }
 }
 
-/* The flux that the shear adds to advection by the mean, over this `depth`, is that times
+/* The flux that the shear adds to advection by the mean, which is the `depth` times
    S_0 = sum alpha_j p_j / (2j + 1),  S_i = alpha_i p_0 + A_ijk alpha_j p_k */
 INLINE void ShearFlux(const Basis *basis, Real depth, const Profile *p, Profile *S)
 {
