@@ -21,6 +21,7 @@ PetscErrorCode ViewLine(PetscViewer viewer, const char *label, const char *forma
   char    text[MAX_MESSAGE];
   va_list arguments;
 
+  if (!viewer) return PETSC_SUCCESS;
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);

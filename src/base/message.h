@@ -8,5 +8,5 @@
 /* On standard error */
 void Warn(MPI_Comm comm, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
-/* A labelled line of SwmeView() */
+/* A labelled line of SwmeView(); nothing without a viewer */
 PetscErrorCode ViewLine(PetscViewer viewer, const char *label, const char *format, ...) PETSC_ATTRIBUTE_FORMAT(3, 4);

@@ -79,6 +79,28 @@ static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
   CheckpointNumber(checkpoint, "last_reading", &s->probes.last_time);
 }
 
+static PetscErrorCode TransferWarnings(Checkpoint *checkpoint, Notes *notes)
+{
+  const Note *note = notes->first;
+
+  PetscFunctionBegin;
+  for (int k = 0;; k++) {
+    char name[32], text[CHECKPOINT_TEXT] = "";
+
+    if (!checkpoint->reading) {
+      while (note && note->kind != WARNING_OF_RUN) note = note->next;
+      if (!note) break;
+      PetscCall(PetscStrncpy(text, note->text, sizeof text));
+      note = note->next;
+    }
+    PetscCall(PetscSNPrintf(name, sizeof name, "warning_%d", k));
+    CheckpointText(checkpoint, name, text);
+    if (!*text) break;
+    if (checkpoint->reading) PetscCall(NotesAdd(notes, WARNING_OF_RUN, "%s", text));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* An accumulated field that the checkpoint lacks keeps its initial value, and counts from the checkpoint's time. */
 static PetscErrorCode TransferFields(Checkpoint *checkpoint, Registry *registry, double time)
 {
@@ -126,11 +148,13 @@ PetscErrorCode SolverSave(Swme s)
   TimersRead(&s->timers, extras.seconds);
   PetscCallMPI(MPI_Bcast(&extras, sizeof extras, MPI_BYTE, 0, s->comm));
   PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
+  PetscCall(NotesGather(s->comm, s->c.tree->notes));
   PetscCall(CheckpointCreate(&to, StoredValues(&s->registry), &checkpoint));
   PetscCall(IdentityTransfer(&identity, &checkpoint, NULL));
   TransferNumbers(s, &checkpoint, &extras);
   TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
+  PetscCall(TransferWarnings(&checkpoint, s->c.tree->notes));
   PetscCall(TrackTransfer(&s->track, &checkpoint));
   PetscCall(ForcingTransfer(&s->forcing, &checkpoint));
   PetscCall(TransferFields(&checkpoint, &s->registry, s->stepper.clock.time));
@@ -173,6 +197,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
   s->result.snapshots = s->result.synced = extras->manifest.snapshots;
   PetscCall(ResultMakeRoomForTimes(&s->result));
   PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
+  PetscCall(TransferWarnings(checkpoint, s->c.tree->notes));
   PetscCall(TrackTransfer(&s->track, checkpoint));
   PetscCall(ForcingTransfer(&s->forcing, checkpoint));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
@@ -180,7 +205,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WarnOfLateMaps(MPI_Comm comm, Registry *registry, double time)
+static PetscErrorCode WarnOfLateMaps(MPI_Comm comm, Notes *notes, Registry *registry, double time)
 {
   char late[MAX_MESSAGE] = "";
 
@@ -190,8 +215,9 @@ static void WarnOfLateMaps(MPI_Comm comm, Registry *registry, double time)
     if (time > 0 && RegistryFind(registry, map->field)->since == time)
       (void)snprintf(late + length, sizeof late - length, "%s%s", length ? ", " : "", map->file);
   }
-  if (*late)
-    Warn(comm, "the checkpoint was written without these maps, so they count only from t = %g s: %s", time, late);
+  if (!*late) return PETSC_SUCCESS;
+  return NotesWarn(notes, comm, "the checkpoint was written without these maps, so they count only from t = %g s: %s",
+                   time, late);
 }
 
 static PetscErrorCode ReadFeatures(MPI_Comm comm, const Destination *from, Checkpoint *checkpoint, Features *features)
@@ -248,8 +274,10 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   const PetscErrorCode code = Read(s, &identity, &from, &checkpoint, &extras, &changed);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
-  if (changed) Warn(s->comm, "the run goes on from t = %g s with other %s than it had so far", clock->time, changed);
-  if (s->c.maps) WarnOfLateMaps(s->comm, &s->registry, clock->time);
+  if (changed)
+    PetscCall(NotesWarn(s->c.tree->notes, s->comm, "the run goes on from t = %g s with other %s than it had so far",
+                        clock->time, changed));
+  if (s->c.maps) PetscCall(WarnOfLateMaps(s->comm, s->c.tree->notes, &s->registry, clock->time));
   PetscCall(IntegratorSetClock(&s->integrator, clock));
   PetscCall(OperatorActivate(&s->op));
   PetscCall(OperatorAccumulate(&s->op, clock->time));
@@ -291,6 +319,7 @@ PetscErrorCode SwmeRestart(Swme s, const char directory[])
   CallInCLocale(Restore(s, &manifest));
   CallOnRoot(s->comm, DirectoryRewind(directory, &manifest, &complete));
   if (!complete)
-    Warn(s->comm, "readings from before t = %g s are missing from the tables in %s", s->stepper.clock.time, directory);
+    PetscCall(NotesWarn(s->c.tree->notes, s->comm, "readings from before t = %g s are missing from the tables in %s",
+                        s->stepper.clock.time, directory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,7 +10,6 @@ typedef struct {
   Swme     s;
   PetscInt max_steps;
   Progress progress;
-  Summary  summary;
   bool     unstable; /* whether it has warned of that */
 } Run;
 
@@ -26,7 +25,7 @@ static PetscErrorCode WriteState(Run *run)
   if (!run->unstable && s->result.unstable_fraction > 0) {
     run->unstable = true;
     ProgressStop(&run->progress);
-    WarnOfComplexSpeeds(s->comm, &s->c.model, s->stepper.clock.time, s->result.unstable_fraction);
+    PetscCall(WarnOfComplexSpeeds(s->comm, &s->c, s->stepper.clock.time, s->result.unstable_fraction));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,6 +76,7 @@ static PetscErrorCode Begin(Run *run)
   Swme s = run->s;
 
   PetscFunctionBegin;
+  PetscCall(SolverView(s, NULL));
   PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
   PetscCall(ResultWriteInputs(&s->result));
   PetscCall(ResultWriteIndex(&s->result));
@@ -119,7 +119,7 @@ static PetscErrorCode End(Run *run)
   if (s->run.status == RUN_INTERRUPTED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteState(run));
   PetscCall(ProbesWrite(&s->probes, s->result.directory, true));
-  if (s->c.maps) PetscCall(WriteMaps(s, &run->summary));
+  if (s->c.maps) PetscCall(WriteMaps(s, &s->run.summary));
   if (s->c.netcdf) PetscCall(WriteNetCdf(s));
   PetscCall(TSGetTimeStep(s->integrator.ts, &dt));
   PetscCall(StepperMonitor(&s->stepper, dt));
@@ -165,7 +165,7 @@ static PetscErrorCode ReportTerms(Swme s, Summary *summary)
 }
 
 /* All but the error, the extent and the maps, which are there already if the run has any */
-static PetscErrorCode WriteSummary(Swme s, Summary *summary)
+static PetscErrorCode Summarise(Swme s, Summary *summary)
 {
   PetscFunctionBegin;
   summary->c                      = &s->c;
@@ -195,6 +195,15 @@ static PetscErrorCode WriteSummary(Swme s, Summary *summary)
                                &summary->exchanged[kind]));
   }
   PetscCall(ReportTerms(s, summary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteSummary(Swme s, Summary *summary)
+{
+  PetscFunctionBegin;
+  PetscCall(NotesGather(s->comm, s->c.tree->notes));
+  PetscCall(NotesList(s->c.tree->notes, false, &summary->notes));
+  PetscCall(NotesList(s->c.tree->notes, true, &summary->warnings));
   PetscCall(ResultWriteIndex(&s->result));
   CallOnRoot(s->comm, WriteText(s->result.directory, SUMMARY_FILE, SummaryPrint, summary));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -207,12 +216,12 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
   bool saved = false;
 
   PetscFunctionBegin;
-  run->summary.error = message;
+  PetscCall(ArenaPrint(&s->result.arena, &s->run.summary.error, "%s", message));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   if (code == PETSC_ERR_NOT_CONVERGED && s->c.checkpoints) (void)SolverSave(s);
   if (code == PETSC_ERR_NOT_CONVERGED) saved = !WriteState(run);
   if (saved) (void)ProbesWrite(&s->probes, s->result.directory, true);
-  (void)WriteSummary(s, &run->summary);
+  if (!Summarise(s, &s->run.summary)) (void)WriteSummary(s, &s->run.summary);
   PetscCall(PetscPopErrorHandler());
   if (!saved) SETERRQ(s->comm, code, "%s", message);
   SETERRQ(s->comm, code, "%s. The last good state is %s/" SNAPSHOT_FILE, message, s->result.directory,
@@ -223,6 +232,7 @@ static PetscErrorCode RunToEnd(Swme s)
 {
   const bool is_release = IsRelease(&s->c, &s->forcing);
   Run        run        = {.s = s};
+  Summary   *summary    = &s->run.summary;
   HeldError  held;
 
   PetscFunctionBegin;
@@ -234,10 +244,11 @@ static PetscErrorCode RunToEnd(Swme s)
   ProgressStop(&run.progress);
   if (code && !SameRanks(held.comm, s->comm)) SETERRQ(PETSC_COMM_SELF, code, "%s", held.message);
   if (code) PetscCall(Salvage(&run, code, held.message));
-  PetscCall(WriteSummary(s, &run.summary));
-  ProgressReport(&run.progress, &run.summary, is_release || s->c.friction.granular, s->result.directory);
+  PetscCall(Summarise(s, summary));
   if (s->run.status == RUN_INTERRUPTED) WallClockClearRequest();
-  else WarnOfResult(s->comm, &run.summary, is_release, s->stepper.statistics.momentum);
+  else PetscCall(WarnOfResult(s->comm, summary, is_release, s->stepper.statistics.momentum));
+  PetscCall(WriteSummary(s, summary));
+  ProgressReport(&run.progress, summary, is_release || s->c.friction.granular, s->result.directory);
   LockRelease(&s->result.lock);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,6 +19,7 @@ typedef struct {
   ProgressMode progress;
   PetscInt64   restarts;
   Fingerprint  initial_state;
+  Summary      summary; /* once it has ended */
 } RunControl;
 
 struct SwmeSolver {
@@ -52,6 +53,9 @@ PetscErrorCode SolverTearDown(Swme s);
 
 /* step.c: repartitions if that is due */
 PetscErrorCode SolverBalanceLoad(Swme s);
+
+/* view.c: SwmeView(), which adds its warnings to the notes of the case. Without a viewer it does only that. */
+PetscErrorCode SolverView(Swme s, PetscViewer viewer);
 
 /* restart.c */
 PetscErrorCode SolverSave(Swme s);

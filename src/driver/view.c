@@ -84,30 +84,30 @@ static PetscErrorCode ViewNotes(const Notes *notes, NoteKind kind, PetscViewer v
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ViewWarnings(Swme s, PetscViewer viewer)
+static PetscErrorCode AddWarnings(Swme s)
 {
   const Case *c = &s->c;
 
   PetscFunctionBegin;
   if (s->op.volume.initial == 0 && !s->forcing.drives && c->release_count == 0)
-    PetscCall(ViewLine(viewer, "warning", "%s: there is no water in the domain", c->water.place));
+    PetscCall(NotesAdd(c->tree->notes, WARNING, "%s: there is no water in the domain", c->water.place));
   for (const Field *field = c->friction_parameter; field < c->friction_parameter + c->friction_parameters; field++) {
     if (field->kind == FIELD_POLYGONS && !field->background_given && RangeHolds(field->range, 0))
-      PetscCall(ViewLine(viewer, "warning", "%s: this is 0 outside the polygons unless 'background' gives a value",
-                         field->place));
+      PetscCall(NotesAdd(c->tree->notes, WARNING,
+                         "%s: this is 0 outside the polygons unless 'background' gives a value", field->place));
   }
   if (c->maps && !GeoTiffAvailable() && IsRelease(c, &s->forcing))
-    PetscCall(ViewLine(viewer, "warning", "this build lacks GDAL, and will write no maps"));
-  if (c->dt > 2 * StepperStableStep(&s->stepper))
-    PetscCall(ViewLine(viewer, "warning", "numerics.dt is well above the %.3g s that the CFL condition gives",
+    PetscCall(NotesAdd(c->tree->notes, WARNING, "this build lacks GDAL, and will write no maps"));
+  if (s->stepper.clock.steps == 0 && c->dt > 2 * StepperStableStep(&s->stepper))
+    PetscCall(NotesAdd(c->tree->notes, WARNING, "numerics.dt is well above the %.3g s that the CFL condition gives",
                        StepperStableStep(&s->stepper)));
   if (c->model.order == 0 && UniformSlipLength(&s->scheme) == 0)
-    PetscCall(ViewLine(viewer, "warning", "%s: at order 0 a flow without slip cannot move; raise model.order",
+    PetscCall(NotesAdd(c->tree->notes, WARNING, "%s: at order 0 a flow without slip cannot move; raise model.order",
                        NodeFind(c->tree, "friction")->place));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode View(Swme s, PetscViewer viewer)
+PetscErrorCode SolverView(Swme s, PetscViewer viewer)
 {
   const Case  *c       = &s->c;
   const Clock *clock   = &s->stepper.clock;
@@ -134,9 +134,9 @@ static PetscErrorCode View(Swme s, PetscViewer viewer)
     PetscCall(
         ViewLine(viewer, "restart", "from t = %.10g s, after %" PetscInt64_FMT " steps", clock->time, clock->steps));
   PetscCall(ViewLine(viewer, "time step", "%.4g s %s, to t = %g s", dt, c->dt > 0 ? "fixed" : "at first", c->end_time));
+  PetscCall(AddWarnings(s));
   PetscCall(ViewNotes(c->tree->notes, NOTE, viewer));
   PetscCall(ViewNotes(c->tree->notes, WARNING, viewer));
-  PetscCall(ViewWarnings(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,6 +144,6 @@ PetscErrorCode SwmeView(Swme s, PetscViewer viewer)
 {
   PetscFunctionBegin;
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(s->comm, &viewer));
-  CallInCLocale(View(s, viewer));
+  CallInCLocale(SolverView(s, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

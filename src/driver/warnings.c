@@ -11,36 +11,43 @@ bool IsRelease(const Case *c, const Forcing *forcing)
   return !forcing->drives && (c->friction.granular || c->terrain || c->water.kind == FIELD_POLYGONS);
 }
 
-void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double share)
+PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, double share)
 {
-  Warn(comm,
-       "at t = %g s complex wave speeds make short waves grow faster than they are damped in %.3g%% of the wet cells "
-       "(see the field " NONHYPERBOLIC
-       "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
-       "model.variant=hyperbolic",
-       time, 100 * share, model->type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
+  return NotesWarn(
+      c->tree->notes, comm,
+      "at t = %g s complex wave speeds make short waves grow faster than they are damped in %.3g%% of the wet cells "
+      "(see the field " NONHYPERBOLIC
+      "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
+      "model.variant=hyperbolic",
+      time, 100 * share, c->model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
 }
 
-void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum)
+PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum)
 {
-  const Case  *c    = summary->c;
+  const Case  *c     = summary->c;
+  Notes       *notes = c->tree->notes;
   const double peak = summary->history->peak_momentum, initial = summary->volume->initial +
                                                                  summary->volume->total[VOLUME_RELEASED] +
                                                                  summary->exchanged[GROUND_ERODED];
   const double *volume = summary->volume->total, lost = volume[VOLUME_OUTFLOW] - volume[VOLUME_INFLOW];
 
+  PetscFunctionBegin;
   if (is_release && lost > NOTABLE_LOSS * initial)
-    Warn(comm, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; %s",
-         100 * lost / initial,
-         c->bed.found.voids > 0 && c->nodata == BOUNDARY_OPEN
-             ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
-             : "extend the grid");
+    PetscCall(NotesWarn(
+        notes, comm, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; %s",
+        100 * lost / initial,
+        c->bed.found.voids > 0 && c->nodata == BOUNDARY_OPEN
+            ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
+            : "extend the grid"));
   if (summary->path.overrun)
-    Warn(comm, "the flow went beyond the end of output.path, so the run-out along it is cut short; extend the line");
+    PetscCall(NotesWarn(
+        notes, comm,
+        "the flow went beyond the end of output.path, so the run-out along it is cut short; extend the line"));
   if (c->stop_at_rest && !summary->at_rest && summary->clock.time > 0)
-    Warn(comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s", summary->clock.time,
-         100 * momentum / peak,
-         momentum < c->rest_fraction * peak ? ", but a part of it has not yet stopped for long" : "");
+    PetscCall(NotesWarn(notes, comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s",
+                        summary->clock.time, 100 * momentum / peak,
+                        momentum < c->rest_fraction * peak ? ", but a part of it has not yet stopped for long" : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads)

@@ -7,10 +7,10 @@
 bool IsRelease(const Case *c, const Forcing *forcing);
 
 /* `share` is that of the wet cells in which they make waves grow. */
-void WarnOfComplexSpeeds(MPI_Comm comm, const Model *model, double time, double share);
+PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, double share);
 
 /* `momentum` is that at the end. */
-void WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum);
+PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum);
 
 /* Collective. A launcher often binds each rank to a single core, unless it is told of the threads. */
 PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads);

@@ -115,6 +115,8 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   if (s->path.known) PrintPath(file, &s->path);
   (void)fputs(s->of_terms, file);
   if (s->extent.known) PrintMaps(file, s->maps_since);
+  JsonStrings(file, "notes", s->notes);
+  JsonStrings(file, "warnings", s->warnings);
   PrintEntry(file, "max_speed", s->history->max_speed);
   PrintEntry(file, "min_depth", s->history->min_depth);
   JsonNumber(file, "  ", "nonhyperbolic_fraction", s->nonhyperbolic_fraction, "\n}\n");

@@ -21,8 +21,9 @@ typedef struct {
   double               nonhyperbolic_fraction; /* NaN unless measured */
   Extent               extent;
   PathRunout           path;
-  const char          *of_terms;         /* their members of the JSON object */
-  double               maps_since[MAPS]; /* if the extent is known; NaN for a map that the case lacks */
+  const char          *of_terms;          /* their members of the JSON object */
+  const char         **notes, **warnings; /* each ended by NULL */
+  double               maps_since[MAPS];  /* if the extent is known; NaN for a map that the case lacks */
 } Summary;
 
 PetscErrorCode SummaryPrint(FILE *file, const void *summary);

@@ -220,6 +220,7 @@ def test_run_ends_at_rest(swme):
     assert short.last["h"] == pytest.approx(whole.last["h"], abs=0.01)
     early = swme.run(PILE, friction=LAWS["coulomb"], time={"end": 0.5, "stop_at_rest": True})
     assert early.summary["status"] == "finished" and "not at rest at t = 0.5 s" in early.stderr
+    assert early.summary["warnings"] == [early.stderr.strip().removeprefix("swme: warning: ")]
 
 
 def test_a_turning_point_is_not_rest(swme):

@@ -196,6 +196,18 @@ def test_changed_case_is_refused_and_nothing_touched(swme, change, words):
     assert contents(directory) == before
 
 
+def test_summary_keeps_the_warnings_of_every_job(swme):
+    """Of the input, of the first job and of the restart; each once, and without the case file"""
+    case = {"grid": {"x": [0, 40], "cells": 20}, "initial": {"depth": "x > 30 ? 2 : 0.5"}, "gravity": {"g": 32},
+            "boundaries": {"east": {"type": "rating", "table": [[0, 0], [1.5, 8]]}}, "time": {"end": 20}}
+    first = swme.run(case, "-ts_max_steps", 30, ranks=2)
+    second = swme.run(case, "--restart", output=first.directory, numerics__cfl=0.5)
+    assert "rating" in first.stderr and "rating" in second.stderr
+    starts = ["boundaries.east: at t = 0 s the level is above the last row", "gravity.g: ", "the run goes on from t = "]
+    warnings = second.summary["warnings"]
+    assert len(warnings) == len(starts) and all(map(str.startswith, warnings, starts)), warnings
+
+
 def test_what_may_change(swme):
     directory = swme.run(RIVER, time__end=1).directory
     same_bed = "0.05*cos(y)*sin(x) + (y - 1)^2/50 - x/50"

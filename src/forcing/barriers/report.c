@@ -172,7 +172,8 @@ PetscErrorCode BarriersView(void *data, PetscViewer viewer)
         isinf(given->time) ? "a level of" : "t =", fmin(given->time, given->level), isinf(given->time) ? "m" : "s",
         given->width, given->duration, row[CREST], fmax(given->bottom, row[BED])));
     if (given->bottom >= row[CREST])
-      PetscCall(ViewLine(viewer, "warning", "%s: this breach is no lower than its barrier", given->place));
+      PetscCall(
+          NotesAdd(term->on->c->tree->notes, WARNING, "%s: this breach is no lower than its barrier", given->place));
   }
   PetscCall(ArenaFree(&scratch));
   PetscFunctionReturn(PETSC_SUCCESS);

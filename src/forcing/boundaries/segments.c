@@ -62,10 +62,11 @@ static PetscErrorCode PlanRating(const TermSetting *on, ForcedSegment *forced, d
   PetscCall(InletSpread(&forced->inlet, on->scheme, forced->faces, forced->count, state, 0, 0));
   if (forced->count == 0 || forced->warned || !(forced->inlet.level > top)) PetscFunctionReturn(PETSC_SUCCESS);
   forced->warned = true;
-  Warn(forced->inlet.comm,
-       "%s: at t = %g s the level is above the last row of the rating, %.10g m, so its last two rows are continued in "
-       "a straight line",
-       forced->segment->place, time, top);
+  PetscCall(NotesWarn(
+      on->c->tree->notes, forced->inlet.comm,
+      "%s: at t = %g s the level is above the last row of the rating, %.10g m, so its last two rows are continued in "
+      "a straight line",
+      forced->segment->place, time, top));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -38,7 +38,7 @@ PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint)
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ViewCulvert(const CulvertState *culvert, PetscViewer viewer)
+static PetscErrorCode ViewCulvert(const CulvertState *culvert, Notes *notes, PetscViewer viewer)
 {
   const Culvert *given = culvert->given;
   const Mouth   *mouth = culvert->mouth;
@@ -54,11 +54,10 @@ static PetscErrorCode ViewCulvert(const CulvertState *culvert, PetscViewer viewe
                  height = given->rating.rows > 0 ? USUAL_HEIGHT : given->barrel.height;
 
     if (culvert->invert[end] + height < lowest)
-      PetscCall(ViewLine(viewer, "warning",
-                         "%s: at '%s' it lies buried, %.3g m below the bed; 'invert' is an elevation", given->place,
-                         end ? "to" : "from", lowest - culvert->invert[end]));
+      PetscCall(NotesAdd(notes, WARNING, "%s: at '%s' it lies buried, %.3g m below the bed; 'invert' is an elevation",
+                         given->place, end ? "to" : "from", lowest - culvert->invert[end]));
     if (isnan(given->invert[end]) && culvert->invert[end] > lowest + 0.5 * height)
-      PetscCall(ViewLine(viewer, "warning",
+      PetscCall(NotesAdd(notes, WARNING,
                          "%s: '%s' lies on a bank, %.3g m above the ground beside it; move it, or give the 'invert'",
                          given->place, end ? "to" : "from", culvert->invert[end] - lowest));
   }
@@ -70,7 +69,7 @@ PetscErrorCode CulvertsView(void *data, PetscViewer viewer)
   const CulvertTerm *term = data;
 
   PetscFunctionBegin;
-  for (int k = 0; k < term->count; k++) PetscCall(ViewCulvert(&term->culverts[k], viewer));
+  for (int k = 0; k < term->count; k++) PetscCall(ViewCulvert(&term->culverts[k], term->on->c->tree->notes, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

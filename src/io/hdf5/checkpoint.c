@@ -169,10 +169,7 @@ void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOI
     (void)CheckpointReadText(checkpoint->file.id, name, text);
     return;
   }
-  const hid_t type = H5Tcopy(H5T_C_S1);
-  (void)H5Tset_size(type, strlen(text) + 1);
-  GriddedAttribute(&checkpoint->file, name, type, text);
-  (void)H5Tclose(type);
+  GriddedTextAttribute(&checkpoint->file, name, text);
   checkpoint->checksum += HashAttribute(name, true, text);
 }
 

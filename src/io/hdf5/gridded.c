@@ -31,6 +31,15 @@ void GriddedAttribute(GriddedFile *file, const char *name, hid_t type, const voi
   Note(file, H5Sclose(space));
 }
 
+void GriddedTextAttribute(GriddedFile *file, const char *name, const char *text)
+{
+  const hid_t type = Note(file, H5Tcopy(H5T_C_S1));
+
+  Note(file, H5Tset_size(type, strlen(text) + 1));
+  GriddedAttribute(file, name, type, text);
+  Note(file, H5Tclose(type));
+}
+
 static void Compress(GriddedFile *file, const Shape *shape, hid_t creation)
 {
   hsize_t chunk[3] = {1, 1, 1};

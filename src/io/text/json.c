@@ -35,6 +35,17 @@ void JsonString(FILE *file, const char *key, const char *text)
   (void)fputs(",\n", file);
 }
 
+void JsonStrings(FILE *file, const char *key, const char *const texts[])
+{
+  (void)fprintf(file, "  \"%s\": [", key);
+  for (int k = 0; texts[k]; k++) {
+    (void)fputs("\n    ", file);
+    JsonQuote(file, texts[k]);
+    (void)fputs(texts[k + 1] ? "," : "\n  ", file);
+  }
+  (void)fputs("],\n", file);
+}
+
 /* JSON has no infinity. */
 void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after)
 {

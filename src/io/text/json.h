@@ -9,6 +9,9 @@ void JsonQuote(FILE *file, const char *text);
 /* As a whole line, with its comma */
 void JsonString(FILE *file, const char *key, const char *text);
 
+/* The same for a list of texts, which ends with NULL */
+void JsonStrings(FILE *file, const char *key, const char *const texts[]);
+
 void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after);
 
 /* An object of numbers; the names end with NULL. */

@@ -20,9 +20,9 @@ PetscErrorCode NodeCreateRoot(Arena *arena, const char *origin, Node **root)
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(arena, sizeof(Node), root));
   PetscCall(ArenaAllocate(arena, sizeof(Notes), &(*root)->notes));
-  (*root)->notes->arena = arena;
-  (*root)->arena        = arena;
-  (*root)->path         = "";
+  *(*root)->notes = (Notes){.arena = arena, .file = origin};
+  (*root)->arena  = arena;
+  (*root)->path   = "";
   PetscCall(NodeSetOrigin(*root, origin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

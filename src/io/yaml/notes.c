@@ -1,6 +1,34 @@
 #include "io/yaml/notes.h"
 
+#include <ctype.h>
 #include <stdarg.h>
+
+#include "base/message.h"
+
+static const char *PastNumber(const char *text)
+{
+  const char *digits = text + (*text == '-');
+  char       *end;
+
+  if (!isdigit((unsigned char)*digits)) return text;
+  (void)strtod(digits, &end);
+  return end;
+}
+
+bool SameButForNumbers(const char *a, const char *b)
+{
+  for (;; a++, b++) {
+    a = PastNumber(a);
+    b = PastNumber(b);
+    if (*a != *b || !*a) return *a == *b;
+  }
+}
+
+static bool Repeats(const Note *note, NoteKind kind, const char *text)
+{
+  return note->kind == kind &&
+         (kind == WARNING_OF_RUN ? SameButForNumbers(note->text, text) : !strcmp(note->text, text));
+}
 
 PetscErrorCode NotesAdd(Notes *notes, NoteKind kind, const char *format, ...)
 {
@@ -12,11 +40,51 @@ PetscErrorCode NotesAdd(Notes *notes, NoteKind kind, const char *format, ...)
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  while (*link && strcmp((*link)->text, text) != 0) link = &(*link)->next;
+  while (*link && !Repeats(*link, kind, text)) link = &(*link)->next;
   if (*link) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(notes->arena, sizeof **link, link));
   (*link)->kind = kind;
   PetscCall(ArenaPrint(notes->arena, &(*link)->text, "%s", text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode NotesWarn(Notes *notes, MPI_Comm comm, const char *format, ...)
+{
+  char    text[MAX_NOTE];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  Warn(comm, "%s%s", notes->subject ? notes->subject : "", text);
+  return NotesAdd(notes, WARNING_OF_RUN, "%s", NotesWithoutFile(notes, text));
+}
+
+/* A text starts with "FILE:LINE: ", or with "FILE, " and an option. */
+const char *NotesWithoutFile(const Notes *notes, const char *text)
+{
+  if (strncmp(text, notes->file, strlen(notes->file)) != 0) return text;
+  const char *rest = text + strlen(notes->file);
+  if (*rest == ':') rest += 1 + strspn(rest + 1, "0123456789");
+  return (*rest == ':' || *rest == ',') && rest[1] == ' ' ? rest + 2 : text;
+}
+
+static int CompareTexts(const void *a, const void *b)
+{
+  return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+PetscErrorCode NotesList(const Notes *notes, bool warnings, const char ***texts)
+{
+  size_t most = 0, count = 0;
+
+  PetscFunctionBegin;
+  for (const Note *note = notes->first; note; note = note->next) most++;
+  PetscCall(ArenaAllocate(notes->arena, (most + 1) * sizeof **texts, texts));
+  for (const Note *note = notes->first; note; note = note->next) {
+    if ((note->kind != NOTE) == warnings) (*texts)[count++] = NotesWithoutFile(notes, note->text);
+  }
+  qsort(*texts, count, sizeof **texts, CompareTexts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -25,7 +93,7 @@ static const Note *FirstUnshared(const Notes *notes, const Notes *shared)
   for (const Note *note = notes->first; note; note = note->next) {
     const Note *same = shared->first;
 
-    while (same && strcmp(same->text, note->text) != 0) same = same->next;
+    while (same && !Repeats(same, note->kind, note->text)) same = same->next;
     if (!same) return note;
   }
   return NULL;
@@ -34,7 +102,7 @@ static const Note *FirstUnshared(const Notes *notes, const Notes *shared)
 /* Nearly all notes are on every rank, so each round lets the lowest rank with a new one tell the others. */
 PetscErrorCode NotesGather(MPI_Comm comm, Notes *notes)
 {
-  Notes       shared = {.arena = notes->arena};
+  Notes       shared = {notes->arena, notes->file, notes->subject, NULL};
   PetscMPIInt rank, size;
 
   PetscFunctionBegin;
@@ -47,9 +115,9 @@ PetscErrorCode NotesGather(MPI_Comm comm, Notes *notes)
 
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &teller, 1, MPI_INT, MPI_MIN, comm));
     if (teller == size) break;
-    if (own) (void)snprintf(message, sizeof message, "%d%s", own->kind == WARNING, own->text);
+    if (own) (void)snprintf(message, sizeof message, "%d%s", (int)own->kind, own->text);
     PetscCallMPI(MPI_Bcast(message, (PetscMPIInt)sizeof message, MPI_CHAR, teller, comm));
-    PetscCall(NotesAdd(&shared, *message == '1' ? WARNING : NOTE, "%s", message + 1));
+    PetscCall(NotesAdd(&shared, (NoteKind)(*message - '0'), "%s", message + 1));
   }
   *notes = shared;
   PetscFunctionReturn(PETSC_SUCCESS);
