@@ -78,7 +78,7 @@ target_include_directories(swme_library PUBLIC
 target_link_libraries(swme_library PRIVATE swme_objects swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C)
 add_library(swme::swme ALIAS swme_library)
 
-sources_in(cli compare cli)
+sources_in(cli compare ensemble cli)
 add_library(swme_cli OBJECT ${cli})
 target_link_libraries(swme_cli PUBLIC swme_static)
 add_executable(swme)

@@ -8,7 +8,7 @@ static PetscErrorCode Hold(MPI_Comm comm, int line, const char *function, const 
   (void)line, (void)function, (void)file;
   if (type != PETSC_ERROR_INITIAL) return code;
   (void)snprintf(held->message, sizeof held->message, "%s", message ? message : "");
-  held->comm = comm;
+  (void)MPI_Comm_size(comm, &held->ranks);
   return code;
 }
 
@@ -16,8 +16,20 @@ PetscErrorCode ErrorHold(HeldError *held)
 {
   PetscFunctionBegin;
   held->message[0] = '\0';
-  held->comm       = PETSC_COMM_SELF;
+  held->ranks      = 1;
   PetscCall(PetscPushErrorHandler(Hold, held));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ErrorKeep(MPI_Comm comm, PetscErrorCode code, HeldError *held)
+{
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCall(PetscPopErrorHandler());
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCheck(!code || held->ranks == ranks, PETSC_COMM_SELF, code, "%s", held->message);
+  held->code = code;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

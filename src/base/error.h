@@ -13,12 +13,22 @@
 enum { MAX_MESSAGE = 2048 }; /* as in PetscError() */
 
 typedef struct {
-  char     message[MAX_MESSAGE];
-  MPI_Comm comm; /* on which it was raised */
+  char           message[MAX_MESSAGE];
+  PetscMPIInt    ranks; /* on which it was raised */
+  PetscErrorCode code;
 } HeldError;
 
 PetscErrorCode ErrorHold(HeldError *held);
 PetscErrorCode ErrorShare(MPI_Comm comm, PetscErrorCode code, HeldError *held);
+PetscErrorCode ErrorKeep(MPI_Comm comm, PetscErrorCode code, HeldError *held);
+
+/* For a call that is collective on `comm`, and whose error is to be looked at before it is raised. One that only some
+   ranks have met is raised at once. */
+#define CallAndHold(comm, call, held)                                                                                  \
+  do {                                                                                                                 \
+    PetscCall(ErrorHold(held));                                                                                        \
+    PetscCall(ErrorKeep((comm), (call), (held)));                                                                      \
+  } while (0)
 
 /* PetscCall() for a call that may fail on any subset of ranks: the lowest one's error is raised on all of `comm`. */
 #define CallTogether(comm, call)                                                                                       \

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <libgen.h>
 
+#include "case/design.h"
 #include "io/text/text.h"
 #include "io/yaml/yaml_io.h"
 #include "scheme/thresholds.h"
@@ -229,7 +230,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(NodeCheckKeys(c->tree, NAMES("title", "model", "gravity", "grid", "bed", "solid", "initial", "friction",
                                          "density", "entrainment", "forest", "turbulence", "walls", "boundaries",
                                          "sources", "sinks", "rain", "infiltration", "releases", "barriers", "culverts",
-                                         "pumps", "numerics", "time", "output")));
+                                         "pumps", "numerics", "time", "output", "ensemble")));
   if (title) CheckNode(title->kind == NODE_SCALAR, title, "text");
   c->title = title ? title->text : "";
   PetscCall(ReadModel(c));
@@ -266,28 +267,33 @@ static PetscErrorCode Parse(char *text, const char *given_directory, const char 
              "%s: cannot find its directory: %s", c->file, strerror(errno));
   PetscCall(ArenaPrint(&c->arena, &c->directory, "%s", directory));
   PetscCall(NodeCreateRoot(&c->arena, c->file, &c->tree));
+  PetscCall(ArenaPrint(&c->arena, &c->text, "%s", text));
   PetscCall(YamlParseFile(text, c->tree));
   CheckNode(c->tree->kind == NODE_MAP, c->tree, "a mapping with at least the keys grid, initial and time");
   for (int k = 0; overrides && overrides[k]; k++) PetscCall(YamlOverride(c->tree, c->file, overrides[k]));
-  PetscCall(ReadSections(c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaseParse(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c)
+{
+  char *text = NULL;
+
+  PetscFunctionBegin;
+  *c = (Case){0};
+  PetscCall(ArenaPrint(&c->arena, &c->file, "%s", strcmp(source.file, STANDARD_INPUT) == 0 ? "<stdin>" : source.file));
+  if (source.text) CallOnRoot(comm, TextOfString(&c->arena, c->file, "case", MAX_CASE_BYTES, source.text, &text));
+  else CallOnRoot(comm, TextRead(&c->arena, source.file, "case file", MAX_CASE_BYTES, &text));
+  PetscCall(BroadcastText(comm, &c->arena, &text));
+  CallTogether(comm, Parse(text, source.directory, overrides, c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c)
 {
-  char       *text   = NULL;
-  PetscMPIInt length = 0;
-
   PetscFunctionBegin;
-  *c = (Case){0};
-  PetscCall(ArenaPrint(&c->arena, &c->file, "%s", source.file));
-  if (source.text) CallOnRoot(comm, TextOfString(&c->arena, c->file, "case", MAX_CASE_BYTES, source.text, &text));
-  else CallOnRoot(comm, TextRead(&c->arena, c->file, "case file", MAX_CASE_BYTES, &text));
-  if (text) length = (PetscMPIInt)strlen(text);
-  PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
-  if (!text) PetscCall(ArenaAllocate(&c->arena, (size_t)length + 1, &text));
-  PetscCallMPI(MPI_Bcast(text, length, MPI_CHAR, 0, comm));
-  CallTogether(comm, Parse(text, source.directory, overrides, c));
+  PetscCall(CaseParse(comm, source, overrides, c));
+  CallTogether(comm, DesignApply(c->tree));
+  CallTogether(comm, ReadSections(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

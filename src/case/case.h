@@ -118,7 +118,7 @@ typedef struct {
 typedef struct {
   Arena       arena;
   Node       *tree; /* with overrides and defaults filled in */
-  const char *file, *directory, *title;
+  const char *file, *directory, *text, *title;
 
   Model   model;
   bool    terrain;       /* the frame */
@@ -201,6 +201,15 @@ typedef struct {
 /* Collective. `overrides` are "key=VALUE" and end with NULL. The case must not move afterwards, and must be freed even
    if this fails. */
 PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c);
+
+/* The same, but only as far as the tree. Any number of cases can then be loaded from its source. */
+PetscErrorCode CaseParse(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c);
+
+static inline CaseSource CaseSourceOf(const Case *c)
+{
+  return (CaseSource){c->file, c->text, c->directory};
+}
+
 /* For the default integrator: raises a default numerics.cfl to what that can bear. */
 PetscErrorCode CaseLengthenStep(Case *c);
 

@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,19 +15,23 @@ const char Usage[] =
     "  swme init avalanche|channel [FILE]              write a commented case to start from\n"
     "  swme init avalanche --from DIR [FILE]           write the case for an AvaFrame project\n"
     "  swme run CASE.yaml [options] [PETSc options]    run a case; on P ranks: mpirun -n P swme run ...\n"
+    "  swme ensemble CASE.yaml [options]               run the members of its section 'ensemble'; map probabilities\n"
     "  swme check CASE.yaml [options]                  read every input; print grid, memory and first time step\n"
     "  swme compare DIR_A DIR_B [--time T] [--json]    L1, L2 and maximum differences of two runs, at their end or at "
     "T\n"
     "  swme --help | --version\n"
+    "A case that is named - is read from standard input.\n"
     "\n"
     "Options:\n"
-    "  --output DIR       where run writes; by default CASE.out in the current directory\n"
+    "  --output DIR       where to write; by default CASE.out or CASE.ensemble in the current directory\n"
     "  --overwrite        replace an earlier result there\n"
     "  --restart          continue from the checkpoint there, on any number of ranks, or else start afresh\n"
     "  --walltime H:MM:SS write a checkpoint and stop before this much time has passed; SIGTERM and SIGUSR1 do so at "
     "once\n"
     "  --set KEY=VALUE    override a key of the case, as in --set model.order=3; VALUE is YAML\n"
     "  --threads N        threads on each rank, 1 by default; any number gives the same bits\n"
+    "  --group-size N     ranks for each member of an ensemble, 1 by default\n"
+    "  --member K         run or check only that member of an ensemble\n"
     "  --simd SET         force a kernel: avx512, avx2, baseline or scalar; all give the same bits\n"
     "  --progress MODE    live, plain or none; by default live on a terminal and plain in a log\n"
     "\n"
@@ -34,7 +39,7 @@ const char Usage[] =
     "  -ts_type fused|ssp|rk|arkimex    -ts_arkimex_type NAME    -ts_monitor    -ts_view    -ts_max_steps N    "
     "-log_view\n"
     "\n"
-    "Exit status: 0 finished, 1 failed while running, 2 bad input or usage (nothing was written),\n"
+    "Exit status: 0 finished, 1 the run or a member failed, 2 bad input or usage (nothing was written),\n"
     "3 stopped early, with a checkpoint to restart from.\n";
 
 static void Refuse(Arguments *a, const char *problem, const char *word)
@@ -93,6 +98,22 @@ static void ParseWallTime(const char *text, Arguments *a)
     Refuse(a, "--walltime: expected a time HH:MM:SS above 0, found", text);
 }
 
+static int ParseCount(const char *text, int least, const char *problem, Arguments *a)
+{
+  char      *end;
+  const long count = strtol(text, &end, 10);
+
+  if (*end || count < least || count > INT_MAX) Refuse(a, problem, text);
+  return (int)count;
+}
+
+static const char *ParseMember(const char *text, Arguments *a)
+{
+  (void)snprintf(a->member, sizeof a->member, "ensemble.member=%d",
+                 ParseCount(text, 0, "--member: expected its number, from 0, found", a));
+  return a->member;
+}
+
 static void ParseOptions(char **argv, Arguments *a)
 {
   static char simd[] = "-swme_simd", progress[] = "-swme_progress", threads[] = "-swme_threads";
@@ -104,6 +125,10 @@ static void ParseOptions(char **argv, Arguments *a)
 
     if (TakeValue(argv, &k, "--output", a, &value)) a->output = value;
     else if (TakeValue(argv, &k, "--set", a, &value)) a->overrides[overrides++] = value;
+    else if (a->command != COMMAND_ENSEMBLE && TakeValue(argv, &k, "--member", a, &value))
+      a->overrides[overrides++] = ParseMember(value, a);
+    else if (a->command != COMMAND_RUN && TakeValue(argv, &k, "--group-size", a, &value))
+      a->group_size = ParseCount(value, 1, "--group-size: expected a number of ranks, found", a);
     else if (TakeValue(argv, &k, "--simd", a, &value)) PassToPetsc(a, simd, value);
     else if (TakeValue(argv, &k, "--threads", a, &value)) PassToPetsc(a, threads, value);
     else if (TakeValue(argv, &k, "--progress", a, &value)) PassToPetsc(a, progress, value);
@@ -111,7 +136,7 @@ static void ParseOptions(char **argv, Arguments *a)
     else if (!strcmp(word, "--restart")) a->restart = true;
     else if (TakeValue(argv, &k, "--walltime", a, &value)) ParseWallTime(value, a);
     else if (IsPetscOption(word)) PassToPetsc(a, word, IsPetscValue(argv[k + 1], a) ? argv[++k] : NULL);
-    else if (word[0] == '-') Refuse(a, "unknown option", word);
+    else if (word[0] == '-' && word[1]) Refuse(a, "unknown option", word);
     else if (a->case_file) Refuse(a, "expected one case file, found also", word);
     else a->case_file = word;
   }
@@ -152,17 +177,19 @@ static void ParseInit(char **argv, Arguments *a)
 
 static void NameOutput(Arguments *a)
 {
-  const char *slash = strrchr(a->case_file, '/'), *name = slash ? slash + 1 : a->case_file, *dot = strrchr(name, '.');
+  const char *file  = strcmp(a->case_file, "-") == 0 ? "case" : a->case_file;
+  const char *slash = strrchr(file, '/'), *name = slash ? slash + 1 : file, *dot = strrchr(name, '.');
   const int   length = (int)(dot && dot != name ? (size_t)(dot - name) : strlen(name));
 
-  (void)snprintf(a->default_output, sizeof a->default_output, "%.*s.out", length, name);
+  (void)snprintf(a->default_output, sizeof a->default_output, "%.*s.%s", length, name,
+                 a->command == COMMAND_ENSEMBLE ? "ensemble" : "out");
   a->output = a->default_output;
 }
 
 static void ParseCommand(char **argv, Arguments *a)
 {
-  if (!strcmp(argv[1], "run") || !strcmp(argv[1], "check")) {
-    a->command = strcmp(argv[1], "run") == 0 ? COMMAND_RUN : COMMAND_CHECK;
+  if (!strcmp(argv[1], "run") || !strcmp(argv[1], "ensemble") || !strcmp(argv[1], "check")) {
+    a->command = *argv[1] == 'r' ? COMMAND_RUN : *argv[1] == 'e' ? COMMAND_ENSEMBLE : COMMAND_CHECK;
     ParseOptions(argv, a);
     if (a->case_file && !a->output) NameOutput(a);
   } else if (!strcmp(argv[1], "compare")) {
@@ -172,13 +199,13 @@ static void ParseCommand(char **argv, Arguments *a)
     a->command = COMMAND_INIT;
     ParseInit(argv, a);
   } else {
-    Refuse(a, "expected the command init, check, run or compare, found", argv[1]);
+    Refuse(a, "expected the command init, check, run, ensemble or compare, found", argv[1]);
   }
 }
 
 void ArgumentsParse(int argc, char **argv, Arguments *a)
 {
-  *a            = (Arguments){.command = COMMAND_RUN, .walltime = INFINITY};
+  *a            = (Arguments){.command = COMMAND_RUN, .walltime = INFINITY, .group_size = 1};
   a->overrides  = calloc((size_t)argc + 1, sizeof *a->overrides);
   a->petsc_argv = calloc(2 * (size_t)argc + 1, sizeof *a->petsc_argv);
   if (!a->overrides || !a->petsc_argv) abort();

@@ -3,7 +3,15 @@
 
 #include <stdbool.h>
 
-typedef enum { COMMAND_HELP, COMMAND_VERSION, COMMAND_RUN, COMMAND_CHECK, COMMAND_COMPARE, COMMAND_INIT } Command;
+typedef enum {
+  COMMAND_HELP,
+  COMMAND_VERSION,
+  COMMAND_RUN,
+  COMMAND_ENSEMBLE,
+  COMMAND_CHECK,
+  COMMAND_COMPARE,
+  COMMAND_INIT
+} Command;
 
 typedef struct {
   Command      command;
@@ -13,12 +21,14 @@ typedef struct {
   bool         overwrite, restart;
   double       walltime;  /* in seconds; infinite if not given */
   const char **overrides; /* ended by NULL */
+  int          group_size;
   const char  *compared[2];
   double       time; /* of the comparison, or NaN */
   bool         json;
   int          petsc_argc;
   char       **petsc_argv;
   char         default_output[300];
+  char         member[48]; /* the override that --member stands for */
   char         error[512]; /* empty if the command line is sound */
 } Arguments;
 

@@ -1,6 +1,5 @@
-/* The swme program: a thin client of swme.h, and of the comparison of stored runs. */
+/* The swme program: a thin client of the solver, the ensemble and the comparison of stored runs. */
 #include <signal.h>
-#include <swme.h>
 #include <time.h>
 
 #include "base/error.h"
@@ -8,12 +7,14 @@
 #include "cli/arguments.h"
 #include "cli/init.h"
 #include "compare/compare.h"
+#include "driver/solver.h"
+#include "ensemble/ensemble.h"
 
 enum { EXIT_FINISHED, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED };
 
 /* An error that all ranks share is printed once. One that they do not would leave the others waiting: end the job. */
-static PetscErrorCode Report(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                             PetscErrorType type, const char *message, void *context)
+static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                                 PetscErrorType type, const char *message, void *context)
 {
   const char *generic = "";
   char        text[MAX_MESSAGE];
@@ -76,10 +77,10 @@ static PetscErrorCode CatchSignals(void)
   return PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
 }
 
-static PetscErrorCode Prepare(const Arguments *arguments, double deadline, Swme *swme)
+static PetscErrorCode Prepare(const Arguments *arguments, CaseSource source, double deadline, Swme *swme)
 {
   PetscFunctionBegin;
-  PetscCall(SwmeCreate(PETSC_COMM_WORLD, arguments->case_file, arguments->overrides, swme));
+  PetscCall(SolverCreate(PETSC_COMM_WORLD, NULL, source, arguments->overrides, 0, swme));
   if (arguments->command == COMMAND_RUN) {
     PetscCall(arguments->restart ? SwmeRestart(*swme, arguments->output)
                                  : SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
@@ -89,16 +90,47 @@ static PetscErrorCode Prepare(const Arguments *arguments, double deadline, Swme 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int RunCase(const Arguments *arguments, double deadline)
+static int RunSingle(const Arguments *arguments, CaseSource source, double deadline)
 {
   Swme      swme        = NULL;
   int       status      = EXIT_FINISHED;
   PetscBool interrupted = PETSC_FALSE;
 
-  if (Prepare(arguments, deadline, &swme)) status = EXIT_BAD_INPUT;
+  if (Prepare(arguments, source, deadline, &swme)) status = EXIT_BAD_INPUT;
   else if (arguments->command == COMMAND_RUN && (SwmeRun(swme) || WarnOfUnusedOptions())) status = EXIT_FAILED;
   else if (!SwmeGetInterrupted(swme, &interrupted) && interrupted) status = EXIT_INTERRUPTED;
   return SwmeDestroy(&swme) && !status ? EXIT_FAILED : status;
+}
+
+static int RunEnsemble(const Arguments *arguments, CaseSource source, double deadline)
+{
+  const OutputMode mode = arguments->restart ? OUTPUT_RESTART : arguments->overwrite ? OUTPUT_OVERWRITE : OUTPUT_NEW;
+  const bool       runs = arguments->command == COMMAND_ENSEMBLE;
+  Ensemble         ensemble = NULL;
+  int              status   = EXIT_FINISHED;
+
+  if (EnsembleCreate(PETSC_COMM_WORLD, source, arguments->overrides, arguments->group_size, &ensemble) ||
+      (runs ? EnsembleSetOutput(ensemble, arguments->output, mode) : EnsembleCheck(ensemble)))
+    status = EXIT_BAD_INPUT;
+  else if (runs && (EnsembleRun(ensemble, deadline - Now()) || WarnOfUnusedOptions())) status = EXIT_FAILED;
+  else if (EnsembleIsInterrupted(ensemble)) status = EXIT_INTERRUPTED;
+  return EnsembleDestroy(&ensemble) && !status ? EXIT_FAILED : status;
+}
+
+/* The check of a case with an ensemble is that of all its members. The file is read once, as it may be a pipe. */
+static int RunCase(const Arguments *arguments, double deadline)
+{
+  Case given;
+  int  status = EXIT_BAD_INPUT;
+
+  if (!CaseParse(PETSC_COMM_WORLD, (CaseSource){.file = arguments->case_file}, arguments->overrides, &given)) {
+    const Node *section = NodeFind(given.tree, "ensemble");
+    const bool  all     = arguments->command == COMMAND_CHECK ? section && !NodeFind(section, "member")
+                                                              : arguments->command == COMMAND_ENSEMBLE;
+
+    status = (all ? RunEnsemble : RunSingle)(arguments, CaseSourceOf(&given), deadline);
+  }
+  return CaseFree(&given) && !status ? EXIT_FAILED : status;
 }
 
 static int CompareRuns(const Arguments *arguments)
@@ -142,10 +174,11 @@ static int Execute(Arguments *arguments)
   const double deadline = Now() + arguments->walltime;
   int          status   = EXIT_BAD_INPUT;
 
-  if (arguments->command == COMMAND_RUN && CatchSignals()) return EXIT_FAILED;
+  if ((arguments->command == COMMAND_RUN || arguments->command == COMMAND_ENSEMBLE) && CatchSignals())
+    return EXIT_FAILED;
   SpareSingleRank();
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
-  (void)PetscPushErrorHandler(Report, NULL);
+  (void)PetscPushErrorHandler(PrintError, NULL);
   if (!CheckUsage(arguments)) {
     if (arguments->command == COMMAND_INIT) status = Init(arguments) ? EXIT_BAD_INPUT : EXIT_FINISHED;
     else status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments, deadline);

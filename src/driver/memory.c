@@ -85,16 +85,24 @@ static PetscErrorCode CheckFit(const Case *c, int ranks, double needed, double m
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, double *most_cells)
+PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count)
 {
-  MPI_Comm    node;
-  PetscMPIInt ranks, here;
+  MPI_Comm node;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  PetscCallMPI(MPI_Comm_size(node, count));
+  PetscCallMPI(MPI_Comm_free(&node));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int here, double *most_cells)
+{
+  PetscMPIInt ranks;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  PetscCallMPI(MPI_Comm_size(node, &here));
-  PetscCallMPI(MPI_Comm_free(&node));
+  if (here == 0) PetscCall(CountRanksOnNode(comm, &here));
   const double needed = bytes * here / ranks, memory = fmin(NodeMemory(), here * ProcessMemory());
   CallTogether(comm, CheckFit(c, ranks, needed, memory));
 

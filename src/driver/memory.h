@@ -6,5 +6,8 @@
 /* In bytes over all ranks, with so many copies of the state */
 double MemoryEstimate(const Grid *grid, const Registry *registry, int copies);
 
-/* Collective. Also gives the cells that one rank has room for. */
-PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, double *most_cells);
+PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count);
+
+/* Collective. Also gives the cells that one rank has room for. So many ranks `here` share this node, and each needs as
+   much; with 0 they are those of `comm`. */
+PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int here, double *most_cells);

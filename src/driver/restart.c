@@ -149,7 +149,7 @@ PetscErrorCode SolverSave(Swme s)
   PetscCallMPI(MPI_Bcast(&extras, sizeof extras, MPI_BYTE, 0, s->comm));
   PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
   PetscCall(NotesGather(s->comm, s->c.tree->notes));
-  PetscCall(CheckpointCreate(&to, StoredValues(&s->registry), &checkpoint));
+  PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
   PetscCall(IdentityTransfer(&identity, &checkpoint, NULL));
   TransferNumbers(s, &checkpoint, &extras);
   TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
@@ -188,7 +188,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
                            Extras *extras, const char **changed)
 {
   PetscFunctionBegin;
-  CallTogether(s->comm, CheckpointOpen(from, checkpoint));
+  CallTogether(s->comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
   CallTogether(s->comm, IdentityTransfer(identity, checkpoint, changed));
   TransferNumbers(s, checkpoint, extras);
   PetscCheck(s->stepper.clock.time <= s->c.end_time, s->comm, PETSC_ERR_USER_INPUT,
@@ -223,7 +223,7 @@ static PetscErrorCode WarnOfLateMaps(MPI_Comm comm, Notes *notes, Registry *regi
 static PetscErrorCode ReadFeatures(MPI_Comm comm, const Destination *from, Checkpoint *checkpoint, Features *features)
 {
   PetscFunctionBegin;
-  CallTogether(comm, CheckpointOpen(from, checkpoint));
+  CallTogether(comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
   TransferFeatures(checkpoint, features);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

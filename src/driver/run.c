@@ -108,6 +108,11 @@ static PetscErrorCode Step(Run *run, double target)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool KeepsLastCheckpoint(Swme s)
+{
+  return s->c.checkpoints && !s->result.transient;
+}
+
 /* What is written only because the run ends comes after the checkpoint, so that a restart takes it back. */
 static PetscErrorCode End(Run *run)
 {
@@ -115,12 +120,12 @@ static PetscErrorCode End(Run *run)
   PetscReal dt;
 
   PetscFunctionBegin;
-  if (s->c.checkpoints || s->run.status == RUN_INTERRUPTED) PetscCall(SolverSave(s));
+  if (KeepsLastCheckpoint(s) || s->run.status == RUN_INTERRUPTED) PetscCall(SolverSave(s));
   if (s->run.status == RUN_INTERRUPTED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteState(run));
   PetscCall(ProbesWrite(&s->probes, s->result.directory, true));
   if (s->c.maps) PetscCall(WriteMaps(s, &s->run.summary));
-  if (s->c.netcdf) PetscCall(WriteNetCdf(s));
+  if (s->c.netcdf && !s->result.transient) PetscCall(WriteNetCdf(s));
   PetscCall(TSGetTimeStep(s->integrator.ts, &dt));
   PetscCall(StepperMonitor(&s->stepper, dt));
   PetscCall(TSViewFromOptions(s->integrator.ts, NULL, "-ts_view"));
@@ -218,7 +223,7 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
   PetscFunctionBegin;
   PetscCall(ArenaPrint(&s->result.arena, &s->run.summary.error, "%s", message));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  if (code == PETSC_ERR_NOT_CONVERGED && s->c.checkpoints) (void)SolverSave(s);
+  if (code == PETSC_ERR_NOT_CONVERGED && KeepsLastCheckpoint(s)) (void)SolverSave(s);
   if (code == PETSC_ERR_NOT_CONVERGED) saved = !WriteState(run);
   if (saved) (void)ProbesWrite(&s->probes, s->result.directory, true);
   if (!Summarise(s, &s->run.summary)) (void)WriteSummary(s, &s->run.summary);
@@ -238,12 +243,9 @@ static PetscErrorCode RunToEnd(Swme s)
   PetscFunctionBegin;
   PetscCall(TSGetMaxSteps(s->integrator.ts, &run.max_steps));
   ProgressStart(&run.progress, IsRoot(s->comm) ? s->run.progress : PROGRESS_NONE, &s->c, &s->stepper.clock);
-  PetscCall(ErrorHold(&held));
-  const PetscErrorCode code = March(&run);
-  PetscCall(PetscPopErrorHandler());
+  CallAndHold(s->comm, March(&run), &held);
   ProgressStop(&run.progress);
-  if (code && !SameRanks(held.comm, s->comm)) SETERRQ(PETSC_COMM_SELF, code, "%s", held.message);
-  if (code) PetscCall(Salvage(&run, code, held.message));
+  if (held.code) PetscCall(Salvage(&run, held.code, held.message));
   PetscCall(Summarise(s, summary));
   if (s->run.status == RUN_INTERRUPTED) WallClockClearRequest();
   else PetscCall(WarnOfResult(s->comm, summary, is_release, s->stepper.statistics.momentum));

@@ -169,7 +169,7 @@ static PetscErrorCode SetUpMesh(Swme s)
   const double bytes = MemoryEstimate(&s->c.grid, &s->registry, IntegratorCopies(&s->integrator));
 
   PetscFunctionBegin;
-  PetscCall(MemoryCheck(s->comm, &s->c, bytes, &s->balance.most_cells));
+  PetscCall(MemoryCheck(s->comm, &s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
   PetscCall(DomainCreate(s->comm, &s->c, &s->domain));
   PetscCall(RegistryAllocate(&s->registry, &s->domain));
   PetscCall(GeometrySetUp(&s->c, &s->domain, &s->registry));

@@ -1,4 +1,5 @@
-/* What stands behind the public handle: its parts, each of which owns its data. Only this folder knows them all. */
+/* What stands behind the public handle: its parts, each of which owns its data. Only this folder and the ensemble know
+ * them all. */
 #pragma once
 
 #include <swme.h>
@@ -41,8 +42,13 @@ struct SwmeSolver {
   Timers       timers;
   WallClock    wall;
   RunControl   run;
-  const char  *prefix; /* of its options, or NULL */
+  const char  *prefix;        /* of its options, or NULL */
+  int          ranks_on_node; /* with those of the other runs of an ensemble; 0 for its own alone */
 };
+
+/* swme.c: all forms of SwmeCreate() */
+PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
+                            int ranks_on_node, Swme *swme);
 
 /* setup.c. The first follows the reading of the case. The second takes in the present state as the initial one. */
 PetscErrorCode SolverSetUp(Swme s);

@@ -48,15 +48,16 @@ static PetscErrorCode SetUp(Swme s, const char prefix[], CaseSource source, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Create(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
-                             Swme *swme)
+PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
+                            int ranks_on_node, Swme *swme)
 {
   Swme s;
 
   PetscFunctionBegin;
   *swme = NULL;
   PetscCall(PetscNew(&s));
-  s->wall = (WallClock){.deadline = INFINITY, .interval = INFINITY};
+  s->wall          = (WallClock){.deadline = INFINITY, .interval = INFINITY};
+  s->ranks_on_node = ranks_on_node;
   PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
   PetscCall(TimersCreate(&s->timers));
   PetscCall(StepperCreate(s->comm, &s->c, &s->integrator, &s->op, &s->wall, &s->stepper));
@@ -73,13 +74,13 @@ static PetscErrorCode Create(MPI_Comm comm, const char prefix[], CaseSource sour
 
 PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme)
 {
-  return Create(comm, NULL, (CaseSource){.file = case_file}, overrides, swme);
+  return SolverCreate(comm, NULL, (CaseSource){.file = case_file}, overrides, 0, swme);
 }
 
 PetscErrorCode SwmeCreateWithPrefix(MPI_Comm comm, const char prefix[], const char case_file[],
                                     const char *const overrides[], Swme *swme)
 {
-  return Create(comm, prefix, (CaseSource){.file = case_file}, overrides, swme);
+  return SolverCreate(comm, prefix, (CaseSource){.file = case_file}, overrides, 0, swme);
 }
 
 PetscErrorCode SwmeCreateFromString(MPI_Comm comm, const char prefix[], const char text[], const char directory[],
@@ -88,7 +89,8 @@ PetscErrorCode SwmeCreateFromString(MPI_Comm comm, const char prefix[], const ch
   PetscFunctionBegin;
   *swme = NULL;
   PetscCheck(text, comm, PETSC_ERR_ARG_NULL, "expected the text of a case, found NULL");
-  PetscCall(Create(comm, prefix, (CaseSource){"<string>", text, directory ? directory : "."}, overrides, swme));
+  PetscCall(
+      SolverCreate(comm, prefix, (CaseSource){"<string>", text, directory ? directory : "."}, overrides, 0, swme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

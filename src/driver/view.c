@@ -98,7 +98,7 @@ static PetscErrorCode AddWarnings(Swme s)
   }
   if (c->maps && !GeoTiffAvailable() && IsRelease(c, &s->forcing))
     PetscCall(NotesAdd(c->tree->notes, WARNING, "this build lacks GDAL, and will write no maps"));
-  if (s->stepper.clock.steps == 0 && c->dt > 2 * StepperStableStep(&s->stepper))
+  if (c->dt > 2 * StepperStableStep(&s->stepper))
     PetscCall(NotesAdd(c->tree->notes, WARNING, "numerics.dt is well above the %.3g s that the CFL condition gives",
                        StepperStableStep(&s->stepper)));
   if (c->model.order == 0 && UniformSlipLength(&s->scheme) == 0)

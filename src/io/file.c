@@ -67,6 +67,33 @@ PetscErrorCode CheckReadable(const char *path)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode RemoveFile(const char *directory, const char *name)
+{
+  const OutputPath path = OutputPathOf(directory, name);
+
+  PetscFunctionBegin;
+  CheckInput(unlink(path.final) == 0 || errno == ENOENT, "cannot remove %s: %s", path.final, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MakeDirectory(const char *directory)
+{
+  char        path[PETSC_MAX_PATH_LEN];
+  struct stat status;
+
+  PetscFunctionBegin;
+  for (size_t end = 1; end <= strlen(directory); end++) {
+    if (directory[end] && directory[end] != '/') continue;
+    PetscCall(PetscStrncpy(path, directory, end + 1));
+    if (stat(path, &status) == 0)
+      CheckInput(S_ISDIR(status.st_mode), "cannot write to %s: it is not a directory", path);
+    else
+      CheckInput(mkdir(path, 0777) == 0 || errno == EEXIST, "cannot make the directory %s: %s", path, strerror(errno));
+  }
+  CheckInput(access(directory, W_OK | X_OK) == 0, "cannot write to %s: %s", directory, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int SyncFile(const char *path)
 {
   const int descriptor = open(path, O_RDONLY);

@@ -27,6 +27,12 @@ PetscErrorCode OutputCommitReserved(const OutputPath *path, bool durable);
 /* Raises the system's cause if the file cannot be opened and read. */
 PetscErrorCode CheckReadable(const char *path);
 
+/* It need not exist. */
+PetscErrorCode RemoveFile(const char *directory, const char *name);
+
+/* With its parents; it may exist. */
+PetscErrorCode MakeDirectory(const char *directory);
+
 /* Waits until a file or directory, if it exists, is on the disk. Returns 0, or the cause of a failure. */
 int SyncFile(const char *path);
 

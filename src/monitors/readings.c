@@ -31,22 +31,10 @@ double *ReadingsAdd(Readings *readings, double time)
   return memset(row, 0, (size_t)RowSize(readings) * sizeof *row);
 }
 
-/* A spreadsheet would run a name that starts as a formula does; an apostrophe keeps it text. */
-static void PrintName(FILE *file, const char *name)
-{
-  const char *start  = name + strspn(name, " ");
-  const bool  quoted = strpbrk(name, ",;\t\"\r\n") || start > name;
-
-  if (quoted) (void)fputc('"', file);
-  if (*start && strchr("=+-@\t\r\n", *start)) (void)fputc('\'', file);
-  for (const char *c = name; *c; c++) (void)fprintf(file, *c == '"' ? "\"%c" : "%c", *c);
-  if (quoted) (void)fputc('"', file);
-}
-
 static void PrintRow(FILE *file, double time, const char *name, int count, const double values[])
 {
   (void)fprintf(file, "%s,", ShortestNumber(time).text);
-  PrintName(file, name);
+  CsvPrintText(file, name);
   CsvPrintNumbers(file, count, values);
   (void)fputc('\n', file);
 }

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/message.h"
 #include "diagnostics/maps.h"
 #include "forcing/barriers/barriers.h"
 #include "monitors/path.h"
@@ -69,27 +70,28 @@ bool DirectoryIsFinished(const char *directory)
   return read && (strstr(start, "\"finished\"") || strstr(start, "\"at_rest\""));
 }
 
-static PetscErrorCode Remove(const char *directory, const char *name)
-{
-  const OutputPath path = OutputPathOf(directory, name);
+/* A GIS leaves overviews, masks and statistics beside a map, and would show them in place of the next one. */
+static const char *const map_endings[] = {
+    ".tif.ovr", ".tif.ovr.aux.xml", ".tif.aux.xml", ".tif.msk", ".tif.msk.ovr", ".tif.aux", ".aux", ".rrd", ".tif",
+    NULL};
 
-  PetscFunctionBegin;
-  CheckInput(unlink(path.final) == 0 || errno == ENOENT, "cannot remove %s: %s", path.final, strerror(errno));
-  PetscFunctionReturn(PETSC_SUCCESS);
+bool IsEndingOfMap(const char *ending)
+{
+  const char *const *known = map_endings;
+
+  while (*known && strcmp(ending, *known) != 0) known++;
+  return *known;
 }
 
-/* A GIS leaves overviews, masks and statistics beside a map, and would show them in place of the next one. */
 static PetscErrorCode RemoveMaps(const char *directory)
 {
-  static const char *const endings[] = {
-      ".tif.ovr", ".tif.ovr.aux.xml", ".tif.aux.xml", ".tif.msk", ".tif.msk.ovr", ".tif.aux", ".aux", ".rrd", ".tif"};
   char name[64];
 
   PetscFunctionBegin;
   for (int map = 0; map < MAPS; map++) {
-    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(endings); k++) {
-      (void)snprintf(name, sizeof name, "%s%s", Maps[map].name, endings[k]);
-      PetscCall(Remove(directory, name));
+    for (int k = 0; map_endings[k]; k++) {
+      (void)snprintf(name, sizeof name, "%s%s", Maps[map].name, map_endings[k]);
+      PetscCall(RemoveFile(directory, name));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -110,7 +112,7 @@ static PetscErrorCode Sweep(const char *directory, bool snapshots, int first)
 
     if (prefix && !strncmp(name + prefix, PARTIAL_SUFFIX, strlen(PARTIAL_SUFFIX)))
       (void)unlink(OutputPathOf(folder.final, name).final);
-    if (snapshots && IsWholeSnapshot(entry) && strtol(name, NULL, 10) >= first) code = Remove(folder.final, name);
+    if (snapshots && IsWholeSnapshot(entry) && strtol(name, NULL, 10) >= first) code = RemoveFile(folder.final, name);
   }
   if (listing) (void)closedir(listing);
   PetscCall(code);
@@ -149,16 +151,35 @@ static bool HoldsResult(const char *directory)
   return holds;
 }
 
-/* A table may have been cut short in its first line. What cannot be read fails later, with its cause. */
+/* As far as it goes, since a table may have been cut short in its first line */
+static bool Starts(FILE *file, const char *start)
+{
+  char         found[128];
+  const size_t length = fread(found, 1, strlen(start), file);
+
+  (void)fclose(file);
+  return !memcmp(found, start, length);
+}
+
+bool DirectoryStarts(const char *directory, const char *name, const char *start)
+{
+  FILE *file = fopen(OutputPathOf(directory, name).final, "r");
+
+  return file && Starts(file, start);
+}
+
+bool DirectoryHoldsEnsemble(const char *directory)
+{
+  return DirectoryStarts(directory, CASE_FILE, ENSEMBLE_HEADER) &&
+         !DirectoryStarts(directory, CASE_FILE, CASE_AS_RUN_HEADER);
+}
+
+/* What cannot be read fails later, with its cause. */
 static bool StartsAsOurs(const char *directory, RunFile ours)
 {
   FILE *file = fopen(OutputPathOf(directory, ours.name).final, "r");
-  char  start[sizeof CASE_AS_RUN_HEADER];
 
-  if (!file) return true;
-  const size_t length = fread(start, 1, strlen(ours.start), file);
-  (void)fclose(file);
-  return !memcmp(start, ours.start, length);
+  return !file || Starts(file, ours.start);
 }
 
 static PetscErrorCode CheckNoneIsForeign(const char *directory)
@@ -172,32 +193,48 @@ static PetscErrorCode CheckNoneIsForeign(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With its parents */
-static PetscErrorCode MakeDirectory(const char *directory)
+PetscErrorCode DirectoryCheckName(const char *directory)
 {
-  char        path[PETSC_MAX_PATH_LEN];
-  struct stat status;
-
   PetscFunctionBegin;
-  for (size_t end = 1; end <= strlen(directory); end++) {
-    if (directory[end] && directory[end] != '/') continue;
-    PetscCall(PetscStrncpy(path, directory, end + 1));
-    if (stat(path, &status) == 0)
-      CheckInput(S_ISDIR(status.st_mode), "cannot write to %s: it is not a directory", path);
-    else
-      CheckInput(mkdir(path, 0777) == 0 || errno == EEXIST, "cannot make the directory %s: %s", path, strerror(errno));
-  }
-  CheckInput(access(directory, W_OK | X_OK) == 0, "cannot write to %s: %s", directory, strerror(errno));
+  CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
+             PETSC_MAX_PATH_LEN - 65);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DirectoryMake(const char *directory)
 {
   PetscFunctionBegin;
-  CheckInput(*directory && strlen(directory) < PETSC_MAX_PATH_LEN - 64, "--output: expected a path of 1 to %d bytes",
-             PETSC_MAX_PATH_LEN - 65);
+  PetscCall(DirectoryCheckName(directory));
+  CheckInput(!DirectoryHoldsEnsemble(directory), "%s holds an ensemble; remove it, or choose another --output",
+             directory);
   PetscCall(CheckNoneIsForeign(directory));
   PetscCall(MakeDirectory(directory));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether this rank sees the directory, and MPI can take the longest name in it */
+static PetscErrorCode CheckReachable(const char *directory)
+{
+  char        host[MPI_MAX_PROCESSOR_NAME];
+  PetscMPIInt length;
+  MpiPath     longest;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Get_processor_name(host, &length));
+  CheckInput(access(directory, F_OK) == 0, "a rank on %s does not see %s; choose an --output that all the nodes share",
+             host, directory);
+  PetscCall(MpiPathOpen(OutputPathOf(directory, SNAPSHOT_DIRECTORY "-000000.h5").partial, &longest));
+  MpiPathClose(&longest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DirectoryLock(MPI_Comm comm, const char *directory, Lock *lock)
+{
+  PetscFunctionBegin;
+  CallTogether(comm, CheckReachable(directory));
+  CallOnRoot(comm, LockAcquire(directory, lock));
+  if (!lock->enforced)
+    Warn(comm, "the file system of %s has no locks, so nothing keeps a second job out of it", directory);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -221,10 +258,10 @@ PetscErrorCode DirectoryClear(const char *directory, bool overwrite)
       overwrite || !HoldsResult(directory),
       "%s already holds a result; continue it with --restart, replace it with --overwrite, or choose another --output",
       directory);
-  for (int k = 0; k < RUN_FILES; k++) PetscCall(Remove(directory, run_files[k].name));
+  for (int k = 0; k < RUN_FILES; k++) PetscCall(RemoveFile(directory, run_files[k].name));
   PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, 0));
-  PetscCall(Remove(directory, CASE_FILE));
+  PetscCall(RemoveFile(directory, CASE_FILE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -266,12 +303,12 @@ PetscErrorCode DirectorySync(const char *directory, int first_new, Manifest *man
 PetscErrorCode DirectoryRewind(const char *directory, const Manifest *manifest, bool *complete)
 {
   PetscFunctionBegin;
-  PetscCall(Remove(directory, SUMMARY_FILE));
-  PetscCall(Remove(directory, XDMF_FILE));
-  PetscCall(Remove(directory, NETCDF_FILE));
-  PetscCall(Remove(directory, NETCDF_FILE ".aux.xml"));
-  PetscCall(Remove(directory, PATH_FILE));
-  PetscCall(Remove(directory, BARRIER_FILE));
+  PetscCall(RemoveFile(directory, SUMMARY_FILE));
+  PetscCall(RemoveFile(directory, XDMF_FILE));
+  PetscCall(RemoveFile(directory, NETCDF_FILE));
+  PetscCall(RemoveFile(directory, NETCDF_FILE ".aux.xml"));
+  PetscCall(RemoveFile(directory, PATH_FILE));
+  PetscCall(RemoveFile(directory, BARRIER_FILE));
   PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, manifest->snapshots));
   *complete = true;

@@ -3,6 +3,7 @@
 
 #include "base/arena.h"
 #include "io/hdf5/checkpoint.h"
+#include "io/lock.h"
 
 #define CASE_FILE "case.yaml"
 
@@ -15,6 +16,7 @@
 
 /* Tells our case.yaml from one that the user keeps in the same place */
 #define CASE_AS_RUN_HEADER "# The case as swme ran it, with defaults and overrides filled in.\n"
+#define ENSEMBLE_HEADER "# The ensemble as swme ran it, with overrides filled in.\n"
 
 /* What a checkpoint counts on in the directory */
 typedef struct {
@@ -22,12 +24,22 @@ typedef struct {
   double table_bytes[2]; /* of the gauges and the sections */
 } Manifest;
 
-/* These are for one rank to call. */
+/* Collective. Makes sure that all ranks see it, and keeps other jobs out. */
+PetscErrorCode DirectoryLock(MPI_Comm comm, const char *directory, Lock *lock);
+
+/* The others are for one rank to call. */
+PetscErrorCode DirectoryCheckName(const char *directory);
 PetscErrorCode DirectoryMake(const char *directory);
 PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count);
 
 /* Also true if the file system fails to say, so that nothing is replaced on a guess */
 bool DirectoryHas(const char *directory, const char *name);
+
+bool DirectoryStarts(const char *directory, const char *name, const char *start);
+bool DirectoryHoldsEnsemble(const char *directory);
+
+/* ".tif", or that of a file which a GIS leaves beside a map */
+bool IsEndingOfMap(const char *ending);
 
 /* Whether its summary tells of a run that reached its end */
 bool DirectoryIsFinished(const char *directory);

@@ -2,10 +2,9 @@
 
 #include <strings.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-#include "base/message.h"
 #include "io/gis/geotiff.h"
+#include "io/text/number.h"
 #include "io/yaml/yaml_io.h"
 #include "output/xdmf.h"
 
@@ -76,22 +75,6 @@ PetscErrorCode ResultMakeRoomForTimes(Result *result)
   return ArenaAllocate(&result->arena, most * sizeof *result->times, &result->times);
 }
 
-/* Whether this rank sees the directory, and MPI can take the longest name in it */
-static PetscErrorCode CheckReachable(const char *directory)
-{
-  char        host[MPI_MAX_PROCESSOR_NAME];
-  PetscMPIInt length;
-  MpiPath     longest;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Get_processor_name(host, &length));
-  CheckInput(access(directory, F_OK) == 0, "a rank on %s does not see %s; choose an --output that all the nodes share",
-             host, directory);
-  PetscCall(MpiPathOpen(OutputPathOf(directory, SNAPSHOT_DIRECTORY "-000000.h5").partial, &longest));
-  MpiPathClose(&longest);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode CheckIsNotTheStart(const Case *c, const char *directory)
 {
   struct stat start, own;
@@ -113,10 +96,7 @@ PetscErrorCode ResultClaim(Result *result, const char directory[])
   LockRelease(&result->lock);
   PetscCall(ArenaPrint(&result->arena, &result->directory, "%s", directory));
   CallOnRoot(comm, DirectoryMake(directory));
-  CallTogether(comm, CheckReachable(directory));
-  CallOnRoot(comm, LockAcquire(directory, &result->lock));
-  if (!result->lock.enforced)
-    Warn(comm, "the file system of %s has no locks, so nothing keeps a second job out of it", directory);
+  PetscCall(DirectoryLock(comm, directory, &result->lock));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +114,8 @@ PetscErrorCode ResultWriteInputs(const Result *result)
   PetscFunctionBegin;
   CallOnRoot(to.comm, WriteText(to.directory, CASE_FILE, PrintCase, result->c->tree));
   PetscCallMPI(MPI_Bcast(&terrain, 1, MPI_INT, 0, to.comm));
-  if (!terrain) PetscCall(TerrainWrite(&to, &result->form, result->scheme, result->domain->patch.bed));
+  if (!terrain && !result->transient)
+    PetscCall(TerrainWrite(&to, &result->form, result->scheme, result->domain->patch.bed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,7 +124,7 @@ static PetscErrorCode WriteIndex(Result *result, double least_interval)
   const Snapshots series = {result->domain->grid, &result->form, result->snapshots, result->times};
 
   PetscFunctionBegin;
-  if (MPI_Wtime() - result->indexed < least_interval) PetscFunctionReturn(PETSC_SUCCESS);
+  if (result->transient || MPI_Wtime() - result->indexed < least_interval) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteText(result->directory, XDMF_FILE, XdmfPrint, &series));
   result->indexed = MPI_Wtime();
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,7 +148,8 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state)
   if (result->snapshots > 0 && result->times[result->snapshots - 1] == time) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(state, &values));
   const PetscErrorCode code =
-      SnapshotWrite(&to, &result->form, result->snapshots, time, result->scheme, values, &speeds);
+      result->transient ? SnapshotMeasure(&to, result->scheme, values, &speeds)
+                        : SnapshotWrite(&to, &result->form, result->snapshots, time, result->scheme, values, &speeds);
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCall(code);
   result->times[result->snapshots++] = time;
@@ -183,16 +165,18 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
   const Destination  to = ResultDestination(result);
   const PetscScalar *cells;
   double            *values;
+  char               late[64];
   PetscErrorCode     code = PETSC_SUCCESS;
 
   PetscFunctionBegin;
-  if (!GeoTiffAvailable()) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!GeoTiffAvailable() || result->transient) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(BoxSize(to.box), &values));
   PetscCall(VecGetArrayRead(state, &cells));
   for (int map = 0; !code && map < MAPS; map++) {
     if (!HasMap(result->scheme, (MapId)map)) continue;
     MapOfPatch((MapId)map, kept, result->scheme, cells, time, values);
-    code = GeoTiffWrite(&to, Maps[map].file, since[map], values);
+    (void)snprintf(late, sizeof late, "counted_from=%s", ShortestNumber(since[map]).text);
+    code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, values);
   }
   PetscCall(VecRestoreArrayRead(state, &cells));
   PetscCall(PetscFree(values));

@@ -13,6 +13,7 @@ typedef struct {
   SnapshotForm  form;
 
   const char *directory;
+  bool        transient; /* only what continues the run is written: no terrain, snapshots, maps or last checkpoint */
   Lock        lock;
   int         snapshots, synced;      /* so far, and how many of them a checkpoint has brought to the disk */
   double     *times;                  /* of those; NULL until there is a directory */

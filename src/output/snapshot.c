@@ -69,6 +69,21 @@ PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, in
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SnapshotMeasure(const Destination *to, const Scheme *scheme, const double state[], ComplexSpeeds *speeds)
+{
+  const Quantities all   = SnapshotQuantities(scheme);
+  const Quantity  *field = FindQuantity(&all, NONHYPERBOLIC);
+  double          *flags;
+
+  PetscFunctionBegin;
+  if (!field) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(BoxSize(to->box), &flags));
+  QuantityOfCells(scheme, *field, 0, BoxSize(to->box), state, flags);
+  PetscCall(ShareOfWetCells(to, scheme, state, flags, speeds));
+  PetscCall(PetscFree(flags));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Always in double precision: a float would round the bed of a mountain to a tenth of a millimetre. */
 PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, const Scheme *scheme, const double bed[])
 {

@@ -20,4 +20,9 @@ typedef struct {
 /* Fills in those shares if the model has the field of complex speeds, be it written or not. */
 PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, int number, double time,
                              const Scheme *scheme, const double state[], ComplexSpeeds *speeds);
+
+/* Only those shares */
+PetscErrorCode SnapshotMeasure(const Destination *to, const Scheme *scheme, const double state[],
+                               ComplexSpeeds *speeds);
+
 PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, const Scheme *scheme, const double bed[]);

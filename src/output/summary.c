@@ -74,17 +74,18 @@ static void PrintMaps(FILE *file, const double since[MAPS])
   (void)fputs("\n  },\n", file);
 }
 
+const char *SummaryStatus(const Summary *s)
+{
+  return s->error ? "failed" : s->interrupted ? "interrupted" : s->at_rest ? "at_rest" : "finished";
+}
+
 PetscErrorCode SummaryPrint(FILE *file, const void *summary)
 {
   const Summary *s     = summary;
   const int     *cells = s->c->grid.cells;
 
   (void)fputs("{\n", file);
-  JsonString(file, "status",
-             s->error         ? "failed"
-             : s->interrupted ? "interrupted"
-             : s->at_rest     ? "at_rest"
-                              : "finished");
+  JsonString(file, "status", SummaryStatus(s));
   if (s->error) JsonString(file, "error", s->error);
   JsonString(file, "title", s->c->title);
   JsonString(file, "version", s->version);

@@ -26,4 +26,5 @@ typedef struct {
   double               maps_since[MAPS];  /* if the extent is known; NaN for a map that the case lacks */
 } Summary;
 
+const char    *SummaryStatus(const Summary *summary);
 PetscErrorCode SummaryPrint(FILE *file, const void *summary);

@@ -19,6 +19,11 @@ void WallClockClearRequest(void)
   requested = 0;
 }
 
+bool WallClockIsRequested(void)
+{
+  return requested;
+}
+
 void WallClockSetLimit(WallClock *wall, double seconds)
 {
   wall->deadline = MPI_Wtime() + seconds - fmin(fmax(MARGIN_SHARE * seconds, LEAST_MARGIN), MOST_MARGIN);
@@ -30,6 +35,7 @@ bool WallClockSaysStop(const WallClock *wall)
 {
   const double checkpoint = wall->checkpoint > 0 ? wall->checkpoint : 3 * wall->snapshot;
 
+  if (wall->others_stop && wall->others_stop(wall->context)) return true;
   return requested || MPI_Wtime() + 2 * (wall->step + wall->snapshot) + 3 * checkpoint >= wall->deadline;
 }
 

@@ -5,9 +5,11 @@
 
 /* All in seconds of MPI_Wtime() */
 typedef struct {
-  double deadline;                   /* infinite if there is none */
-  double interval, last_saved;       /* of the checkpoints */
-  double step, snapshot, checkpoint; /* the longest that each has taken; 0 if none has yet */
+  double deadline;                    /* infinite if there is none */
+  double interval, last_saved;        /* of the checkpoints */
+  double step, snapshot, checkpoint;  /* the longest that each has taken; 0 if none has yet */
+  bool (*others_stop)(void *context); /* whether other runs of the same job are stopping; or NULL */
+  void *context;
 } WallClock;
 
 void WallClockSetLimit(WallClock *wall, double seconds);
@@ -17,3 +19,4 @@ bool WallClockSaysCheckpoint(const WallClock *wall);
 /* The first may be called in a signal handler. The second forgets a request once it has been met. */
 void WallClockRequestStop(void);
 void WallClockClearRequest(void);
+bool WallClockIsRequested(void);

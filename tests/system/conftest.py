@@ -196,11 +196,11 @@ class Program:
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         return path
 
-    def run(self, case, *options, ranks=1, status=0, output=None, **overrides):
+    def run(self, case, *options, ranks=1, status=0, output=None, command="run", **overrides):
         """Overrides are written model__order=3."""
         output = output or self.directory / f"result{next(self.numbers)}"
         options += settings(overrides)
-        result = self.call("run", self.write(case), "--output", output, *options, ranks=ranks, output=output)
+        result = self.call(command, self.write(case), "--output", output, *options, ranks=ranks, output=output)
         assert result.status == status, result.stdout + result.stderr
         return result
 

@@ -86,6 +86,15 @@ def test_run_is_requeued_only_while_it_has_more_to_do(swme, submit):
     assert submit(script, endless, TIME_LEFT="0:01").returncode == 3 and log.read_text() == "requeue 7\n"
 
 
+def test_ensemble_is_requeued_until_its_members_have_ended(swme, submit):
+    script, log = ROOT / "jobs/ensemble.slurm", swme.directory / "scontrol.log"
+    case = swme.write({**RIVER, "ensemble": {"vary": {"model.order": [0, 1, 2]}}})
+    first = submit(script, case, "--group-size", 2, "--output", "study", TIME_LEFT="0:00.01")
+    assert first.returncode == 3 and log.read_text() == "requeue 7\n"
+    result = Result(submit(script, case, "--output", "study"), swme.directory / "study")
+    assert result.status == 0 and result.summary["members"]["finished"] == 3 and log.read_text() == "requeue 7\n"
+
+
 def test_sweep_takes_its_table_as_text(swme, submit):
     title = "$(touch made) `touch made` *"
     (swme.directory / "table").write_bytes(

@@ -65,14 +65,27 @@ static PetscErrorCode ReadClasses(Node *node, Field *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadFactor(const Node *node, Field *field)
+{
+  const Node *factor = NodeFind(node, "factor");
+
+  PetscFunctionBegin;
+  if (!factor) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(!NodeFind(node, "value") && !NodeFind(node, "table"),
+             "%s: this multiplies the values of a raster or of an 'attribute', and not a 'value' or a 'table'",
+             factor->place);
+  PetscCall(NodeToNumber(factor, POSITIVE, &field->factor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field)
 {
   const Node *nodata = NodeFind(node, "nodata"), *fill = NodeFind(node, "fill");
 
   PetscFunctionBegin;
   field->kind = FIELD_RASTER;
-  PetscCall(
-      NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default")));
+  PetscCall(NodeCheckKeys(
+      node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default", "factor")));
   PetscCall(FieldReadFileKeys(node, "file", directory, field));
   field->nodata_given = nodata;
   if (nodata) PetscCall(NodeToNumber(nodata, ANY_FINITE, &field->nodata));
@@ -87,8 +100,8 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
 
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
-  PetscCall(NodeCheckKeys(
-      node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit", "table", "default")));
+  PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit", "table",
+                                      "default", "factor")));
   PetscCall(FieldReadFileKeys(node, "polygons", directory, field));
   CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
              node->place);
@@ -128,6 +141,7 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
     PetscCall(ReadRaster(node, directory, field));
   }
   if (node->kind == NODE_MAP) PetscCall(ReadClasses(node, field));
+  PetscCall(ReadFactor(node, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

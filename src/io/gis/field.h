@@ -41,6 +41,7 @@ typedef struct {
   Formula     formula;
 
   Classes     classes;
+  double      factor; /* on the values of the file; 0 if there is none */
   const char *file, *layer, *attribute;
   const Node *crs; /* this and the next four go before what the file says */
   bool        crs_is_none;

@@ -5,7 +5,6 @@
 #include <gdal_frmts.h>
 
 #include "io/file.h"
-#include "io/text/number.h"
 
 static const double NODATA = -9999;
 enum { BAND_ROWS = 256 }; /* the height of a tile of the file */
@@ -24,7 +23,7 @@ bool GeoTiffAvailable(void)
   return true;
 }
 
-static GDALDatasetH Create(const Grid *grid, const char *path, double since)
+static GDALDatasetH Create(const Grid *grid, const char *path, const char *metadata)
 {
   const bool  tiled     = grid->cells[0] >= BAND_ROWS && grid->cells[1] >= BAND_ROWS;
   const char *options[] = {"COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", tiled ? "TILED=YES" : "TILED=NO", NULL};
@@ -36,7 +35,7 @@ static GDALDatasetH Create(const Grid *grid, const char *path, double since)
       GDALCreate(GDALGetDriverByName("GTiff"), path, grid->cells[0], grid->cells[1], 1, GDT_Float64, (char **)options);
   if (!dataset) return NULL;
   (void)GDALSetGeoTransform(dataset, transform);
-  if (since > 0) (void)GDALSetMetadataItem(dataset, "counted_from", ShortestNumber(since).text, NULL);
+  if (metadata) (void)GDALSetMetadata(dataset, (char *[]){(char *)metadata, NULL}, NULL);
   if (grid->crs) (void)GDALSetProjection(dataset, grid->crs);
   (void)GDALSetRasterNoDataValue(GDALGetRasterBand(dataset, 1), NODATA);
   return dataset;
@@ -95,7 +94,7 @@ static PetscErrorCode Close(Writer *writer, const OutputPath *path)
 }
 
 /* After a failure the first rank goes on gathering, so that none is left waiting. */
-PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, double since, const double values[])
+PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[])
 {
   const Grid      *grid   = to->grid;
   const OutputPath path   = OutputPathOf(to->directory, name);
@@ -112,7 +111,7 @@ PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, double sinc
     CPLPushErrorHandler(CPLQuietErrorHandler);
     CPLErrorReset();
     CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO"); /* no second file beside it */
-    writer.dataset = Create(grid, path.partial, since);
+    writer.dataset = Create(grid, path.partial, metadata);
     writer.ok      = writer.dataset;
   }
   for (int last = grid->cells[1]; last > 0; last -= BAND_ROWS) {

@@ -8,5 +8,5 @@
 /* False in a build without GDAL */
 bool GeoTiffAvailable(void);
 
-/* Collective. NaN becomes the nodata value. A map that counts only `since` a time above 0 says so in its metadata. */
-PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, double since, const double values[]);
+/* Collective. NaN becomes the nodata value. `metadata` is "KEY=VALUE", or NULL. */
+PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[]);

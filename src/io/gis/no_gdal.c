@@ -50,7 +50,7 @@ bool GeoTiffAvailable(void)
   return false;
 }
 
-PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSED double since,
+PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSED const char *metadata,
                             PETSC_UNUSED const double values[])
 {
   SETERRQ(to->comm, PETSC_ERR_SUP, "cannot write %s without GDAL", name);

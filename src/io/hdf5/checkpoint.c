@@ -80,17 +80,19 @@ static void TransferNumber(Checkpoint *checkpoint, const char *name, hid_t type,
 static void TransferChecksum(Checkpoint *checkpoint, const char *array, uint64_t checksum)
 {
   uint64_t stored = checkpoint->reading ? ~checksum : checksum;
-  char     name[64];
+  char     name[128];
 
   (void)snprintf(name, sizeof name, CHECKSUM "_%s", array);
   TransferNumber(checkpoint, name, H5T_NATIVE_UINT64, &stored);
   Expect(checkpoint, stored == checksum, array);
 }
 
-PetscErrorCode CheckpointCreate(const Destination *to, int values, Checkpoint *checkpoint)
+PetscErrorCode CheckpointCreate(const Destination *to, const char *name, int compression, int values,
+                                Checkpoint *checkpoint)
 {
   *checkpoint = (Checkpoint){.version = CHECKPOINT_VERSION};
-  return GriddedOpen(to, CHECKPOINT_FILE, CHECKPOINT_VERSION, (Storage){.guarded = true}, values, &checkpoint->file);
+  return GriddedOpen(to, name, CHECKPOINT_VERSION, (Storage){.compression = compression, .guarded = true}, values,
+                     &checkpoint->file);
 }
 
 /* A file that the system or MPI will not open may well be sound. */
@@ -110,14 +112,14 @@ static PetscErrorCode CheckOpens(const GriddedFile *file)
 }
 
 /* Through MPI-IO, since HDF5's own driver wants file locks that a parallel file system may lack */
-PetscErrorCode CheckpointOpen(const Destination *to, Checkpoint *checkpoint)
+PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoint *checkpoint)
 {
   GriddedFile *file    = &checkpoint->file;
   int          version = 0;
 
   PetscFunctionBegin;
   *checkpoint   = (Checkpoint){.reading = true, .file = {.to = to, .id = H5I_INVALID_HID}};
-  file->path    = OutputPathOf(to->directory, CHECKPOINT_FILE);
+  file->path    = OutputPathOf(to->directory, name);
   file->handler = Hdf5Silence();
   PetscCall(MpiPathOpen(file->path.final, &file->mpi_path));
   PetscCall(CheckOpens(file));
@@ -176,7 +178,7 @@ void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOI
 /* An array that has its checksum and is gone itself is damage. */
 bool CheckpointLacks(const Checkpoint *checkpoint, const char *name)
 {
-  char checksum[64];
+  char checksum[128];
 
   (void)snprintf(checksum, sizeof checksum, CHECKSUM "_%s", name);
   return checkpoint->reading && H5Aexists(checkpoint->file.id, checksum) == 0 &&
@@ -193,6 +195,21 @@ PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int coun
   else Expect(checkpoint, Hdf5ReadBlock(checkpoint->file.id, name, 1, &size, &(hsize_t){0}, &size, values), name);
   for (int k = 0; k < count; k++) checksum += HashNumber((uint64_t)k, values[k]);
   TransferChecksum(checkpoint, name, checksum);
+  CallTogether(checkpoint->file.to->comm, CheckIntact(checkpoint));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Arena *arena, char **text)
+{
+  hsize_t size = 0;
+
+  PetscFunctionBegin;
+  if (checkpoint->reading) {
+    Expect(checkpoint, Hdf5GetShape(checkpoint->file.id, name, 1, &size), name);
+    PetscCall(ArenaAllocate(arena, size + 1, text));
+    Expect(checkpoint, size > 0 && Hdf5ReadBytes(checkpoint->file.id, name, *text), name);
+  } else GriddedText(&checkpoint->file, name, *text);
+  TransferChecksum(checkpoint, name, HashText(0, *text));
   CallTogether(checkpoint->file.to->comm, CheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,6 +7,7 @@
 
 #include <stdint.h>
 
+#include "base/arena.h"
 #include "io/hdf5/gridded.h"
 
 #define CHECKPOINT_FILE "checkpoint.h5"
@@ -22,10 +23,11 @@ typedef struct {
 } Checkpoint;
 
 /* Collective. `values` is the number in each cell. */
-PetscErrorCode CheckpointCreate(const Destination *to, int values, Checkpoint *checkpoint);
+PetscErrorCode CheckpointCreate(const Destination *to, const char *name, int compression, int values,
+                                Checkpoint *checkpoint);
 
 /* Each rank reads by itself, so that a damaged file leaves none waiting. It must be closed even if this fails. */
-PetscErrorCode CheckpointOpen(const Destination *to, Checkpoint *checkpoint);
+PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoint *checkpoint);
 PetscErrorCode CheckpointClose(Checkpoint *checkpoint);
 
 /* A count is never negative. */
@@ -36,7 +38,8 @@ void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOI
 /* Whether a checkpoint that is being read was written without this array */
 bool CheckpointLacks(const Checkpoint *checkpoint, const char *name);
 
-/* Both are collective, and raise any error on all ranks. The array must be there. */
+/* These are collective, and raise any error on all ranks. The array must be there. A text is read into the arena. */
+PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Arena *arena, char **text);
 PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int count, double values[]);
 PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int components, double values[]);
 

@@ -40,6 +40,18 @@ void GriddedTextAttribute(GriddedFile *file, const char *name, const char *text)
   Note(file, H5Tclose(type));
 }
 
+/* As a dataset of bytes, since an attribute cannot be long */
+void GriddedText(GriddedFile *file, const char *name, const char *text)
+{
+  const hid_t space = Note(file, H5Screate_simple(1, &(hsize_t){strlen(text) + 1}, NULL));
+  const hid_t dataset =
+      Note(file, H5Dcreate2(file->id, name, H5T_NATIVE_UCHAR, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+
+  if (IsRoot(file->to->comm)) Note(file, H5Dwrite(dataset, H5T_NATIVE_UCHAR, H5S_ALL, H5S_ALL, H5P_DEFAULT, text));
+  Note(file, H5Dclose(dataset));
+  Note(file, H5Sclose(space));
+}
+
 static void Compress(GriddedFile *file, const Shape *shape, hid_t creation)
 {
   hsize_t chunk[3] = {1, 1, 1};

@@ -39,6 +39,7 @@ PetscErrorCode GriddedClose(GriddedFile *file);
 /* All ranks give the same. */
 void           GriddedAttribute(GriddedFile *file, const char *name, hid_t type, const void *value);
 void           GriddedTextAttribute(GriddedFile *file, const char *name, const char *text);
+void           GriddedText(GriddedFile *file, const char *name, const char *text);
 PetscErrorCode GriddedList(GriddedFile *file, const char *name, int count, const double values[]);
 
 /* [ny][nx], or with more than one component [ny][nx][components], from each rank's box */

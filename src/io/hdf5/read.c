@@ -37,3 +37,12 @@ bool Hdf5ReadBlock(hid_t file, const char *name, int rank, const hsize_t size[],
   (void)H5Dclose(dataset);
   return read;
 }
+
+bool Hdf5ReadBytes(hid_t file, const char *name, char bytes[])
+{
+  const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
+  const bool  read    = H5Dread(dataset, H5T_NATIVE_UCHAR, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes) >= 0;
+
+  (void)H5Dclose(dataset);
+  return read;
+}

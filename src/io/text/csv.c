@@ -109,3 +109,15 @@ void CsvPrintNumbers(FILE *file, int count, const double values[])
   for (int k = 0; k < count; k++)
     (void)fprintf(file, ",%s", values[k] > -INFINITY ? ShortestNumber(values[k]).text : "");
 }
+
+/* A spreadsheet would run a text that starts as a formula does; an apostrophe keeps it text. */
+void CsvPrintText(FILE *file, const char *text)
+{
+  const char *start  = text + strspn(text, " ");
+  const bool  quoted = strpbrk(text, ",;\t\"\r\n") || start > text;
+
+  if (quoted) (void)fputc('"', file);
+  if (*start && strchr("=+-@\t\r\n", *start)) (void)fputc('\'', file);
+  for (const char *c = text; *c; c++) (void)fprintf(file, *c == '"' ? "\"%c" : "%c", *c);
+  if (quoted) (void)fputc('"', file);
+}

@@ -32,3 +32,6 @@ bool CsvParseNumber(const char *cell, CsvNumber *number);
 
 /* Each after a comma. NaN and -infinity stand for no value, and leave the cell empty. */
 void CsvPrintNumbers(FILE *file, int count, const double values[]);
+
+/* One cell, which stays text in a spreadsheet */
+void CsvPrintText(FILE *file, const char *text);

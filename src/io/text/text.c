@@ -88,7 +88,7 @@ PetscErrorCode TextOfString(Arena *arena, const char *name, const char *what, si
 
 PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t most_bytes, char **text)
 {
-  FILE  *stream = fopen(file, "rb");
+  FILE  *stream = strcmp(file, STANDARD_INPUT) == 0 ? stdin : fopen(file, "rb");
   char  *bytes  = NULL;
   size_t length = 0;
 
@@ -96,9 +96,20 @@ PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t
   CheckInput(stream, "%s: cannot open the %s: %s", file, what, strerror(errno));
   const PetscErrorCode code  = ReadStream(arena, stream, most_bytes, &bytes, &length);
   const int            cause = ferror(stream) ? errno : 0;
-  (void)fclose(stream);
+  if (stream != stdin) (void)fclose(stream);
   PetscCall(code);
   CheckInput(!cause, "%s: cannot read the %s: %s", file, what, strerror(cause));
   PetscCall(Decode(arena, file, what, most_bytes, bytes, length, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BroadcastText(MPI_Comm comm, Arena *arena, char **text)
+{
+  PetscMPIInt length = IsRoot(comm) ? (PetscMPIInt)strlen(*text) : 0;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
+  if (!IsRoot(comm)) PetscCall(ArenaAllocate(arena, (size_t)length + 1, text));
+  PetscCallMPI(MPI_Bcast(*text, length, MPI_CHAR, 0, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

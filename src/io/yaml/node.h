@@ -31,6 +31,11 @@ void           NodeRemove(Node *parent, const Node *child);
 PetscErrorCode NodeSetOrigin(Node *node, const char *origin);
 const char    *NodeDescribe(const Node *node);
 int            NodeLength(const Node *list);
+Node          *NodeItem(const Node *list, int index); /* NULL beyond its end */
+
+/* Puts a value at a key such as friction.mu, or barriers.0.crest for the first item of a list. What is missing on the
+   way is made. An empty value removes the key. The value's own nodes become a part of the tree. */
+PetscErrorCode NodeSet(Node *root, const char *key, const Node *value);
 
 /* The items of a key that holds a list of mappings, a single one, or nothing; after the last comes NULL. */
 static inline Node *NodeFirstItem(Node *items)

@@ -60,12 +60,12 @@ PetscErrorCode NotesWarn(Notes *notes, MPI_Comm comm, const char *format, ...)
   return NotesAdd(notes, WARNING_OF_RUN, "%s", NotesWithoutFile(notes, text));
 }
 
-/* A text starts with "FILE:LINE: ", or with "FILE, " and an option. */
+/* A text starts with "FILE: " or "FILE:LINE: ", or with "FILE, " and an option. */
 const char *NotesWithoutFile(const Notes *notes, const char *text)
 {
   if (strncmp(text, notes->file, strlen(notes->file)) != 0) return text;
   const char *rest = text + strlen(notes->file);
-  if (*rest == ':') rest += 1 + strspn(rest + 1, "0123456789");
+  if (*rest == ':' && isdigit((unsigned char)rest[1])) rest += 1 + strspn(rest + 1, "0123456789");
   return (*rest == ':' || *rest == ',') && rest[1] == ' ' ? rest + 2 : text;
 }
 

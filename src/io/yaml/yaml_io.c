@@ -159,27 +159,32 @@ PetscErrorCode YamlParseValue(const char *text, Node *node)
 
 PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment)
 {
-  const char *equals = strchr(assignment, '='), *origin, *key;
-  Node       *parent = root, *node = root;
-  int         depth = 0;
+  const char *equals = strchr(assignment, '='), *origin;
+  Node        value  = {.arena = root->arena, .notes = root->notes};
 
   PetscFunctionBegin;
   PetscCall(ArenaPrint(root->arena, &origin, "%s, --set %.80s", file, assignment));
   CheckInput(equals, "%s: expected KEY=VALUE, such as model.order=3", origin);
-  for (const char *start = assignment; start <= equals; start += strlen(key) + 1) {
-    CheckInput(++depth <= MAX_DEPTH, "%s: expected at most %d levels of nesting", origin, MAX_DEPTH);
-    PetscCall(ArenaPrint(root->arena, &key, "%.*s", (int)strcspn(start, ".="), start));
-    CheckInput(*key, "%s: expected KEY=VALUE, such as model.order=3", origin);
-    if (node->kind != NODE_MAP) node->first = NULL;
-    node->kind  = NODE_MAP;
-    Node *entry = NodeEntry(node, key);
-    if (!entry) PetscCall(NodeAppend(node, key, origin, &entry));
-    parent = node;
-    node   = entry;
+  PetscCall(ArenaPrint(root->arena, &value.path, "%.*s", (int)(equals - assignment), assignment));
+  PetscCall(NodeSetOrigin(&value, origin));
+  PetscCall(YamlParseValue(equals + 1, &value));
+  PetscCall(NodeSet(root, value.path, &value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode YamlInline(const Node *node, Arena *arena, const char **text)
+{
+  PetscFunctionBegin;
+  *text = node->kind == NODE_SCALAR ? node->text : node->kind == NODE_NULL ? "null" : "";
+  if (node->kind == NODE_SCALAR || node->kind == NODE_NULL) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const Node *child = node->first; child; child = child->next) {
+    const char *value;
+
+    PetscCall(YamlInline(child, arena, &value));
+    PetscCall(ArenaPrint(arena, text, "%s%s%s%s%s", *text, child->key ? child->key : "", child->key ? ": " : "", value,
+                         child->next ? ", " : ""));
   }
-  PetscCall(NodeSetOrigin(node, origin));
-  PetscCall(YamlParseValue(equals + 1, node));
-  if (node->kind == NODE_NULL) NodeRemove(parent, node);
+  PetscCall(ArenaPrint(arena, text, node->kind == NODE_LIST ? "[%s]" : "{%s}", *text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

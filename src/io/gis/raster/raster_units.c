@@ -160,7 +160,7 @@ PetscErrorCode RasterFindUnit(Raster *raster)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the values of %s are multiplied by %.10g, as its header says",
                        field->place, field->file, own.multiplier));
 
-  const double factor = (down ? -1 : 1) * own.multiplier * own.unit.factor;
+  const double factor = (down ? -1 : 1) * own.multiplier * own.unit.factor * (field->factor > 0 ? field->factor : 1);
   raster->scale       = factor * GDALGetRasterScale(raster->band, NULL);
   raster->offset      = factor * GDALGetRasterOffset(raster->band, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -133,7 +133,7 @@ static PetscErrorCode ReadValue(Features *f, const char *recovered, double *valu
     parsed       = true;
   }
   *value = (written ? number.value : OGR_F_GetFieldAsDouble(f->feature, f->column)) *
-           (field->unit.factor > 0 ? field->unit.factor : 1);
+           (field->unit.factor > 0 ? field->unit.factor : 1) * (field->factor > 0 ? field->factor : 1);
   CheckInput(parsed && RangeHolds(field->range, *value), "%s: feature %d of %s: expected %s as '%s', found '%.80s'",
              field->place, f->number, field->file, RangeDescribe(field->range), field->attribute, text);
   CheckInput(
