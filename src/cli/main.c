@@ -6,6 +6,7 @@
 #include "base/one_line.h"
 #include "cli/arguments.h"
 #include "cli/init.h"
+#include "cli/singleton.h"
 #include "compare/compare.h"
 #include "driver/solver.h"
 #include "ensemble/ensemble.h"
@@ -157,18 +158,6 @@ static PetscErrorCode CheckUsage(const Arguments *arguments)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without a launcher, Open MPI would start a daemon and probe the networks, which takes longer than many a run. */
-static void SpareSingleRank(void)
-{
-  static const char *const of_launchers[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
-
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(of_launchers); k++) {
-    if (getenv(of_launchers[k])) return;
-  }
-  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
-  (void)setenv("OMPI_MCA_pml", "ob1", false);
-}
-
 static int Execute(Arguments *arguments)
 {
   const double deadline = Now() + arguments->walltime;
@@ -176,7 +165,7 @@ static int Execute(Arguments *arguments)
 
   if ((arguments->command == COMMAND_RUN || arguments->command == COMMAND_ENSEMBLE) && CatchSignals())
     return EXIT_FAILED;
-  SpareSingleRank();
+  SingletonPrepare();
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
   (void)PetscPushErrorHandler(PrintError, NULL);
   if (!CheckUsage(arguments)) {

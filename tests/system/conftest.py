@@ -18,7 +18,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SWME_BUILD", ROOT / "build")).resolve()
-SESSIONS = tempfile.TemporaryDirectory()  # runs without mpirun all have one job number, so each worker has its own
+SESSIONS = tempfile.TemporaryDirectory()  # takes what killed runs leave behind
 ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",

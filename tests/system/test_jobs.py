@@ -1,6 +1,7 @@
 """The batch scripts, under stand-ins for the scheduler's commands, and the tools for scaling."""
 import csv
 import json
+import re
 import subprocess
 import sys
 import time
@@ -151,3 +152,15 @@ def test_projection_counts_the_bytes_of_the_halo():
     assert process.returncode == 0 and "A model" in process.stdout, process.stderr
     row = [cell.strip() for cell in process.stdout.splitlines()[-1].split("|")]
     assert row[4] == "16" and float(row[5]) == pytest.approx(4 * 4 * 100 * 2 * 7 * 8 / 1e3, rel=0.05)
+
+
+def test_runs_without_a_launcher_share_a_machine(swme):
+    """They end at different times, and none may remove what Open MPI keeps for another."""
+    (temporary := swme.directory / "tmp").mkdir()
+    environment = {name: value for name, value in ENVIRONMENT.items() if not re.search("tmpdir|singleton", name)}
+    case = swme.write({"grid": {"x": [0, 4], "cells": 4}, "initial": {"depth": 1}, "time": {"end": 1}})
+    runs = [subprocess.Popen(swme.command("run", case, f"--output=out{k}", f"--set=output.interval={0.1 / k**2}"),
+                             cwd=swme.directory, env=environment | {"TMPDIR": str(temporary)}, text=True,
+                             stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for k in (1, 2, 3, 4)]
+    assert [(run.communicate()[1], run.returncode) for run in runs] == [("", 0)] * 4
+    assert not list(temporary.iterdir())
