@@ -17,7 +17,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from results import PROGRAM
+from swme.installation import find_program
 
 LITTLE_OUTPUT = ["output.fields=[h]", "output.maps=false", "output.checkpoints=false", "output.interval="]
 
@@ -100,7 +100,7 @@ def main() -> None:
     parser.add_argument("--clock", choices=["process", "stepping"], default="process",
                         help="the whole process, or the time steps alone, which a peer prints as 'seconds 12.3'")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
+    parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
     arguments = parser.parse_args()
     if arguments.rounds < 1 or (arguments.steps is not None and arguments.steps < 1):
         parser.error("expected at least one round and one step")

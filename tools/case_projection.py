@@ -19,7 +19,8 @@ from typing import Any
 
 import h5py
 
-from results import PROGRAM, Program
+from swme.commands.study import Program
+from swme.installation import find_program
 
 MOST_SHARES = 16  # of the cells, as in src/driver/memory.c
 
@@ -58,7 +59,7 @@ def main() -> None:
     parser.add_argument("--barrier", type=float, default=3e-6, help="the time for the threads of a rank to meet")
     parser.add_argument("--bandwidth", type=float, default=1e8, help="a core's share of the network, in bytes a second")
     parser.add_argument("--move", type=float, default=7e-8, help="the time of a repartition, for each cell of a rank")
-    parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
+    parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
     parser.add_argument("--launcher", default="mpirun --oversubscribe", help="what starts it, before -n RANKS")
     arguments = parser.parse_args()
 

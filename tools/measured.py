@@ -11,7 +11,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.polynomial import Legendre
 
-from results import ROOT, Array, Fields, Program, add_program_arguments, order_of, read, snapshots
+from swme.commands.study import Program, add_program_arguments
+from swme.installation import ROOT
+from swme.profiles import order_of
+from swme.results import Array, Fields, read, snapshots
 
 G = 9.81
 CLOSURES = {"order 0": ["model.order=0"], "order 2": ["model.order=2"],

@@ -10,7 +10,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from results import ROOT, Array, Fields, Program, Run, add_program_arguments, levels, profile
+from swme.commands.study import Program, Run, add_program_arguments
+from swme.installation import ROOT
+from swme.profiles import levels, profile
+from swme.results import Array, Fields
 
 KINEMATIC = {"kinematic_constant": "constant", "kinematic_linear": "linear", "kinematic_quadratic": "quadratic"}
 FRICTION = {"R0.01_free_slip": "ν = 0.01, free slip", "R0.1_free_slip": "ν = 0.1, free slip",

@@ -14,7 +14,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from results import ROOT, Program, add_program_arguments
+from swme.commands.study import Program, add_program_arguments
+from swme.installation import ROOT
 
 
 @dataclass

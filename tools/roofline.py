@@ -12,7 +12,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from results import PROGRAM, ROOT
+from swme.installation import ROOT, find_program
 
 WAVE = ["boundaries.all=periodic", "initial.depth=1 + 0.1*sin(0.4*pi*x)*cos(0.4*pi*y)", "output.checkpoints=false"]
 KINDS = {"arithmetic": "v(add|sub|mul|min|max|cmp)[a-z_]*pd", "divisions": "vdivpd", "roots": "vsqrtpd"}
@@ -88,7 +88,7 @@ def main() -> None:
     parser.add_argument("--simd", nargs="+", choices=list(FLAGS), default=["avx2"], help="the kernels to time")
     parser.add_argument("--cells", type=int, default=1000, help="along each side, in the timed runs")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
-    parser.add_argument("--swme", type=Path, default=PROGRAM, help="the program")
+    parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
     arguments = parser.parse_args()
     arguments.swme = arguments.swme.resolve()
     try:

@@ -3,6 +3,7 @@ import os
 import shlex
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -17,6 +18,7 @@ sources: {area: x < 1.5, discharge: {file: q.csv}}
 time: {end: 0.25}
 output: {gauges: {a: [1.5, 0.5]}}
 """
+SCRIPT = "import swme; print(swme.run('case.yaml', output='own', progress=False).order)"
 
 
 def call(*command, cwd, **variables):
@@ -40,11 +42,32 @@ def test_program_and_tools(prefix, tmp_path):
     for name, product in (("plot", "picture.png"), ("maps", "maps.png"), ("gauges", "gauges.png")):
         call(commands / f"swme-{name}", "case.out", cwd=tmp_path)
         assert (tmp_path / "case.out" / product).exists()
+    modules = str(prefix / "lib/python3/dist-packages")
+    assert call(sys.executable, "-c", SCRIPT, cwd=tmp_path, PYTHONPATH=modules) == "2\n"
     call(commands / "swme-scaling", prefix / "share/swme/cases/pier.yaml", "--steps", 2, cwd=tmp_path)
     assert (tmp_path / "scaling.out/scaling.csv").exists()
     man = (prefix / "share/man/man1/swme.1").read_text().replace("\\-", "-")
     for path in commands.glob("swme-*"):
         assert path.name in call(path, "--help", cwd=tmp_path) and path.name in man
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("source", ["wheel", "checkout", "git"])
+def test_package_from_pip(prefix, tmp_path, source):
+    """The libraries are the system's, so nothing is downloaded. A checkout has its own program."""
+    call(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", "venv", cwd=tmp_path)
+    commands, offline = tmp_path / "venv/bin", ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
+    pip = [commands / "python", "-m", "pip"]
+    if source == "wheel":
+        call(*pip, "wheel", *offline, ROOT, cwd=tmp_path)
+    sources = {"checkout": [ROOT], "git": [f"git+{ROOT.as_uri()}"], "wheel": tmp_path.glob("swme-*-py3-none-any.whl")}
+    call(*pip, "install", *offline, *sources[source], cwd=tmp_path)
+    path = os.defpath if source == "checkout" else f"{prefix / 'bin'}:{os.defpath}"
+    assert call(commands / "python", "-c", SCRIPT, cwd=tmp_path, PATH=path) == "2\n"
+    call(commands / "swme-report", "own", cwd=tmp_path)
+    assert "Süd" in (tmp_path / "own/report.html").read_text(encoding="utf-8")
+    assert {path.name for path in commands.glob("swme*")} == {path.name for path in prefix.glob("bin/swme-*")}
+    assert list(tmp_path.glob("venv/**/swme/jobs/run.slurm"))
 
 
 @pytest.mark.sampled(1)

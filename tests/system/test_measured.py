@@ -1,13 +1,8 @@
 """Laboratory flows beside what was measured in them. See docs/validation.md."""
-import sys
-
 import pytest
 
-from conftest import ROOT
+import measured
 from test_turbulence import K_EPSILON
-
-sys.path.append(str(ROOT / "tools"))
-import measured  # noqa: E402
 
 
 @pytest.mark.sampled(2)

@@ -1,0 +1,33 @@
+"""The snapshot that the user of a command chose."""
+import argparse
+from pathlib import Path
+
+from swme.errors import ResultError
+from swme.profiles import moment_names, order_of
+from swme.results import Fields, read, snapshots
+
+
+def add_snapshot_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, help="the output directory of a run")
+    parser.add_argument("--snapshot", type=int, default=-1, help="its number; by default the last")
+
+
+def chosen_snapshot(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> tuple[Path, Fields]:
+    """Its file, and its fields with the bed. A negative number counts from the end."""
+    paths = snapshots(arguments.result)
+    if not paths:
+        parser.error(f"{arguments.result} holds no snapshots")
+    path = arguments.result / f"fields/{arguments.snapshot:06d}.h5"
+    if -len(paths) <= arguments.snapshot < 0:
+        path = paths[arguments.snapshot]
+    if path not in paths:
+        parser.error(f"--snapshot: there is no {arguments.snapshot}; the last is {int(paths[-1].stem)}")
+    try:
+        fields = read(arguments.result / "terrain.h5") | read(path)
+    except ResultError as error:
+        parser.error(str(error))
+    order = order_of(fields)
+    for name in ("h", *moment_names("u", order), *moment_names("v", order), *["v_layers"] * ("u_layers" in fields)):
+        if name not in fields:
+            parser.error(f"{path} lacks the field {name}; add it to output.fields")
+    return path, fields
