@@ -94,6 +94,11 @@ def test_velocity_at_any_height(swme, model, tolerance):
     assert abs(velocity.v - result.y * velocity.zeta).max() < 1e-13
 
 
+def test_keys_in_upper_case(swme):
+    result = package.open(swme.run({**SHEARED, "Model": {"Order": 1, "FRAME": "Terrain"}, "Title": "Mine"}).directory)
+    assert (result.order, result.frame, result.title) == (1, "terrain", "Mine")
+
+
 def test_velocity_is_refused_without_the_whole_profile(swme):
     result = package.open(swme.run(SHEARED, output__fields=["h", "u", "v", "alpha1", "beta1"]).directory)
     with pytest.raises(package.ResultError, match="lacks the field alpha2"):

@@ -59,6 +59,15 @@ def read_summary(result: Path) -> dict[str, Any]:
         return dict(json.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
 
 
+def lower_keys(value: Any, parent: str = "") -> Any:
+    """The program takes keys in either case. The names of gauges, sections and classes stay as they are."""
+    if isinstance(value, list):
+        return [lower_keys(item) for item in value]
+    if not isinstance(value, dict) or parent in ("gauges", "sections", "table"):
+        return value
+    return {key.lower(): lower_keys(item, key.lower()) for key, item in value.items()}
+
+
 def read_case(result: Path) -> dict[str, Any]:
     """The case as it was run. Its values stay text, which PyYAML would read by other rules than swme."""
     path = result / "case.yaml"
@@ -69,7 +78,7 @@ def read_case(result: Path) -> dict[str, Any]:
         case = yaml.load(path.read_text(encoding="utf-8"), yaml.BaseLoader)
         if not isinstance(case, dict):
             raise ValueError("it is not a case")
-    return case
+    return dict(lower_keys(case))
 
 
 def title_of(result: Path) -> str:

@@ -2,6 +2,7 @@
 import argparse
 from pathlib import Path
 
+from swme.commands.output import whole_file
 from swme.errors import ResultError
 from swme.report import report
 
@@ -25,12 +26,6 @@ def main() -> None:
     except KeyError as error:
         parser.error(f"the files in {arguments.result} are not as swme wrote them: they lack {error}")
     output = arguments.output or arguments.result / "report.html"
-    partial = Path(f"{output}.partial")
-    try:
-        partial.write_bytes(page)
-        partial.replace(output)
-    except OSError as error:
-        if partial.is_file():
-            partial.unlink()
-        parser.error(f"cannot write {output}: {error.strerror}")
+    with whole_file(parser, output) as file:
+        file.write(page)
     print(f"report      {output}, {len(page) / 1e6:.2g} MB")

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from swme.commands.output import whole_file
 from swme.commands.snapshot import add_snapshot_arguments, chosen_snapshot
 from swme.profiles import levels, profile
 from swme.results import Array, Fields
@@ -113,13 +114,6 @@ def main() -> None:
         parser.error(f"{path} holds no water")
     sections = build(fields, arguments.layers, arguments.min_depth * fields["h"].max())
     output = arguments.output or arguments.result / f"volume_{path.stem}.vts"
-    partial = Path(f"{output}.partial")
-    try:
-        with partial.open("wb") as file:
-            write_structured_grid(file, float(fields["time"]), sections)
-        partial.replace(output)
-    except OSError as error:
-        if partial.is_file():
-            partial.unlink()
-        parser.error(f"cannot write {output}: {error.strerror}")
+    with whole_file(parser, output) as file:
+        write_structured_grid(file, float(fields["time"]), sections)
     print(f"volume      {output}")

@@ -47,20 +47,22 @@ def along_line(result: xr.Dataset, values: Any, label: str) -> Markup:
 
 
 def surfaces(result: xr.Dataset, frames: Sequence[int]) -> list[Markup]:
-    """The bed and the surface of a line of cells, at each of these times"""
-    gamma = np.sqrt(1 + sum(result[name].values**2 for name in ("slope_x", "slope_y") if name in result))
+    """The surface and the depth of a line of cells, at each of these times"""
+    gamma = np.ravel(np.sqrt(1 + sum(result[name].values**2 for name in ("slope_x", "slope_y") if name in result)))
     (name, places), bed = line_of(result), result.bed.values.ravel()
-    levels = [bed + (result.h[time].values / gamma).ravel() for time in frames]
-    figure = new_figure(3)
-    axes = figure.subplots()
-    axes.plot(places, np.max(levels, axis=0), alpha=0)  # all frames have the same axes
-    surface, = axes.plot(places, bed, label="surface")
-    axes.plot(places, bed, color="0.25", label="bed")
-    axes.set(xlabel=name, ylabel="elevation (m)")
-    axes.legend(loc="upper right")
-    axes.grid(alpha=0.3)
+    depths = [result.h[time].values.ravel() for time in frames]
+    deepest = np.max(depths, axis=0)  # it sets the axes of all frames
+    figure = new_figure(4.2)
+    above, below = figure.subplots(2, sharex=True)
+    (surface,), (depth,) = above.plot(places, bed + deepest / gamma, label="surface"), below.plot(places, deepest)
+    above.plot(places, bed, color="0.25", label="bed")
+    above.set(ylabel="elevation (m)")
+    above.legend(loc="upper right")
+    below.set(xlabel=name, ylabel="depth (m)", ylim=(0, 1.05 * deepest.max() or 1))
     pictures = []
-    for level in levels:
-        surface.set_ydata(level)
-        pictures.append(image(figure, "The bed and the surface"))
+    for h in depths:
+        surface.set_ydata(bed + h / gamma)
+        depth.set_ydata(h)
+        pictures.append(image(figure, "The surface and the depth"))
+        figure.set_layout_engine("none")
     return pictures

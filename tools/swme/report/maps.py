@@ -140,7 +140,7 @@ def through_time(result: xr.Dataset, sheet: Sheet | None, frames: Sequence[int])
         return remark("The snapshots lack the depth, because output.fields leaves it out.")
     times, least = [f"t = {number(time, 5)} s" for time in result.time.values[frames]], flow_depth(result)
     if not sheet:
-        return viewer({"Surface": charts.surfaces(result, frames)}, times)
+        return viewer({"Surface and depth": charts.surfaces(result, frames)}, times)
     kinds = {"Depth": "peak_depth"} | ({"Mean speed": "peak_speed"} if "u" in result and "v" in result else {})
     block, layers = sheet.block(), []
     for of in kinds.values():

@@ -23,10 +23,10 @@ def printable(text: str) -> str:
 
 
 def join(content: Any) -> Markup:
-    """Of text, Markup, None, and sequences of these"""
+    """Of text, Markup and sequences of these. None and False add nothing."""
     if isinstance(content, str):
         return content if isinstance(content, Markup) else Markup(html.escape(printable(content)))
-    return Markup("" if content is None else "".join(map(join, content)))
+    return Markup("".join(map(join, content or ())))
 
 
 def tag(name: str, /, *content: Any, **attributes: object) -> Markup:

@@ -40,7 +40,8 @@ def page(result: xr.Dataset, sections: Sections) -> str:
     title = result.attrs["title"] or result.swme.directory.name
     shown = {heading: markup for heading, content in sections.items() if (markup := join(content))}
     anchors = {heading: heading.lower().replace(" ", "-") for heading in shown}
-    head = [tag("meta", charset="utf-8"), tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+    head = [tag("meta", charset="utf-8"), tag("meta", name="generator", content="swme-report"),  # see directory.c
+            tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
             tag("meta", http_equiv="Content-Security-Policy",
                 content=f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"),
             tag("title", title), tag("link", rel="icon", href="data:,"), tag("style", Markup(style))]

@@ -25,7 +25,7 @@ def largest(result: xr.Dataset, name: str) -> float:
 def overview(result: xr.Dataset, summary: dict[str, Any], is_line: bool) -> Markup:
     about = result.attrs
     model = f"{about['layers']} layers" if "layers" in about else f"a velocity profile of order {about['order']}"
-    law = read_case(result.swme.directory).get("friction", {}).get("law", "none")
+    law = read_case(result.swme.directory).get("friction", {}).get("law", "none").lower()
     subject = f"One run with {model} and {'no friction' if law == 'none' else f'the friction law {law}'},"
     return join([description(result, subject), key_figures([
         ("at rest after" if about["status"] == "at_rest" else "time simulated", summary.get("time"), "s"),
@@ -82,13 +82,17 @@ def sections(result: xr.Dataset, most_frames: int) -> Sections:
     frames = sorted({round(time) for time in np.linspace(count - 1, 0, most_frames)})
     gauges = read_stations(directory / "gauges.csv", "gauge")
     no_maps = remark("There are no maps. A run writes them when it ends, unless output.maps is false.")
+    hydrographs = stations.hydrographs(gauges, read_stations(directory / "sections.csv", "section"), unit)
+    horizontal = result.attrs["frame"] == "terrain" and remark(
+        "These velocities are horizontal. The maps give the speed along the bed, which is larger on a slope.")
     return {"Summary": [overview(result, summary, is_line), sheet and sheet.definitions()],
             "Warnings": warnings(summary),
             "Maps": maps.maps(result, sheet) or no_maps,
             "Through time": maps.through_time(result, sheet, frames),
             "Along the path": path_profile(result, summary),
-            "Hydrographs": stations.hydrographs(gauges, read_stations(directory / "sections.csv", "section"), unit),
-            "Velocity profiles": stations.velocity_profiles(result, gauges),
+            "Hydrographs": [hydrographs, gauges and horizontal],
+            "Velocity profiles": [stations.velocity_profiles(result, gauges),
+                                  result.attrs.get("order") != 0 and horizontal],
             "Structures": structures(summary, unit),
             "Volume balance": [balance(summary["volume"], unit), releases(summary, unit)] if summary else None,
             "Inputs": inputs(result)}
