@@ -292,7 +292,7 @@ PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const over
 {
   PetscFunctionBegin;
   PetscCall(CaseParse(comm, source, overrides, c));
-  CallTogether(comm, DesignApply(c->tree));
+  CallTogether(comm, DesignApply(c->tree, overrides));
   CallTogether(comm, ReadSections(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

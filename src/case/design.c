@@ -10,12 +10,12 @@ const char *const DistributionNames[] = {"list", "uniform", "normal"};
 /* In standard deviations. No sample of MAX_MEMBERS lies farther out. */
 static const double FARTHEST = 10;
 
-/* Whether the key is `whole`, or lies under it */
+/* Whether the key, or that of an override KEY=VALUE, is `whole` or lies under it */
 static bool IsWithin(const char *key, const char *whole)
 {
   const size_t length = strlen(whole);
 
-  return !strncasecmp(key, whole, length) && (!key[length] || key[length] == '.');
+  return !strncasecmp(key, whole, length) && (!key[length] || key[length] == '.' || key[length] == '=');
 }
 
 static PetscErrorCode ReadBounds(const Node *node, double bounds[2])
@@ -149,7 +149,7 @@ PetscErrorCode DesignRead(Node *section, Design *design)
   Node       *vary;
 
   PetscFunctionBegin;
-  *design = (Design){.section = section, .member = -1};
+  *design = (Design){.member = -1};
   PetscCall(NodeCheckKeys(section, NAMES("vary", "members", "seed", "exceed", "keep", "member")));
   PetscCall(NodeGet(section, "vary", NULL, &vary));
   CheckNode(vary->kind == NODE_MAP && vary->first, vary, "the keys to vary, as in {friction.mu: [0.2, 0.3]}");
@@ -158,6 +158,18 @@ PetscErrorCode DesignRead(Node *section, Design *design)
   if (exceed) PetscCall(ReadThresholds(exceed, design));
   PetscCall(NodeGetFlag(section, "keep", "false", &design->keep));
   if (member) PetscCall(NodeToInteger(member, 0, design->members - 1, &design->member));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DesignCheckOverrides(const Design *design, const char *const overrides[])
+{
+  PetscFunctionBegin;
+  for (int k = 0; overrides && overrides[k]; k++) {
+    for (const Variation *v = design->variation; v < design->variation + design->varied; v++)
+      CheckInput(!IsWithin(overrides[k], v->key),
+                 "%s: the ensemble varies %s, so --set %.80s would have no effect; set ensemble.vary.%s instead",
+                 v->node->origin, v->key, overrides[k], v->key);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -186,7 +198,7 @@ static int ListIndex(const Design *design, const Variation *v, int member)
   return member % NodeLength(v->node);
 }
 
-static double NormalDistribution(double z)
+static double NormalCdf(double z)
 {
   return 0.5 * erfc(-z / sqrt(2));
 }
@@ -196,17 +208,18 @@ static double Quantile(const Variation *v, double p)
   if (v->distribution == DISTRIBUTION_UNIFORM) return (1 - p) * v->bounds[0] + p * v->bounds[1];
   double lower        = fmax((v->bounds[0] - v->mean) / v->deviation, -FARTHEST),
          upper        = fmin((v->bounds[1] - v->mean) / v->deviation, FARTHEST);
-  const double target = (1 - p) * NormalDistribution(lower) + p * NormalDistribution(upper);
+  const double target = (1 - p) * NormalCdf(lower) + p * NormalCdf(upper);
 
   for (int bisection = 0; bisection < 64; bisection++) {
     const double middle = 0.5 * (lower + upper);
 
-    *(NormalDistribution(middle) < target ? &lower : &upper) = middle;
+    *(NormalCdf(middle) < target ? &lower : &upper) = middle;
   }
   return v->mean + v->deviation * lower;
 }
 
-/* It is rounded to about a ten-thousandth of a stratum, so that it is short, and the same with any maths library. */
+/* A random point of the member's stratum. It is rounded to about a ten-thousandth of that, so that it is short, and the
+   same with any maths library. */
 static PetscErrorCode Sample(const Design *design, const Variation *v, int member, Arena *arena, const char **text)
 {
   const double within = 0x1p-53 * ((double)(RandomNumber(design, v, design->members + member) >> 11) + 0.5);
@@ -234,7 +247,7 @@ PetscErrorCode DesignValue(const Design *design, const Variation *variation, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DesignApply(Node *tree)
+PetscErrorCode DesignApply(Node *tree, const char *const overrides[])
 {
   Node  *section = NodeFind(tree, "ensemble");
   Design design;
@@ -247,6 +260,7 @@ PetscErrorCode DesignApply(Node *tree)
     PetscFunctionReturn(NotesAdd(
         tree->notes, NOTE, "%s: this is a single run, in which nothing is varied; swme ensemble runs the %d members",
         section->place, design.members));
+  PetscCall(DesignCheckOverrides(&design, overrides));
   for (const Variation *v = design.variation; v < design.variation + design.varied; v++) {
     const Node *value;
 

@@ -24,23 +24,25 @@ typedef struct {
 } Threshold;
 
 typedef struct {
-  const Node *section;
-  int         members;
-  bool        sampled;
-  int         seed;
-  int         member; /* the one that is to run alone, or -1 */
-  bool        keep;   /* the results of the members */
-  Variation   variation[MAX_VARIED];
-  int         varied;
-  Threshold   threshold[MAX_THRESHOLDS];
-  int         thresholds;
+  int       members;
+  bool      sampled;
+  int       seed;
+  int       member; /* the one that is to run alone, or -1 */
+  bool      keep;   /* the results of the members */
+  Variation variation[MAX_VARIED];
+  int       varied;
+  Threshold threshold[MAX_THRESHOLDS];
+  int       thresholds;
 } Design;
 
 PetscErrorCode DesignRead(Node *section, Design *design);
+
+/* Refuses the override of a varied key, which a member's own value would replace in silence. */
+PetscErrorCode DesignCheckOverrides(const Design *design, const char *const overrides[]);
 
 /* An item of the list, or else a number that is made in the arena */
 PetscErrorCode DesignValue(const Design *design, const Variation *variation, int member, Arena *arena,
                            const Node **value);
 
 /* Makes a case with an ensemble a plain one: that of ensemble.member, or else the one that stands beside the section */
-PetscErrorCode DesignApply(Node *tree);
+PetscErrorCode DesignApply(Node *tree, const char *const overrides[]);

@@ -1,5 +1,4 @@
-/* What stands behind the public handle: its parts, each of which owns its data. Only this folder and the ensemble know
- * them all. */
+/* The parts behind the public handle, each of which owns its data. Only this folder and the ensemble know them all. */
 #pragma once
 
 #include <swme.h>
@@ -49,6 +48,10 @@ struct SwmeSolver {
 /* swme.c: all forms of SwmeCreate() */
 PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
                             int ranks_on_node, Swme *swme);
+
+/* swme.c: CaseLoad(), with the PETSc options that stand for keys of the case as further overrides */
+PetscErrorCode SolverLoadCase(MPI_Comm comm, const char prefix[], CaseSource source, const char *const given[],
+                              Case *c);
 
 /* setup.c. The first follows the reading of the case. The second takes in the present state as the initial one. */
 PetscErrorCode SolverSetUp(Swme s);

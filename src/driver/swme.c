@@ -30,19 +30,26 @@ static PetscErrorCode CollectOverrides(const char prefix[], const char *const gi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(Swme s, const char prefix[], CaseSource source, const char *const given[])
+PetscErrorCode SolverLoadCase(MPI_Comm comm, const char prefix[], CaseSource source, const char *const given[], Case *c)
 {
   const char **overrides = NULL;
   Arena        scratch   = NULL;
 
   PetscFunctionBegin;
+  PetscCall(CollectOverrides(prefix, given, &scratch, &overrides));
+  const PetscErrorCode code = CaseLoad(comm, source, overrides, c);
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Swme s, const char prefix[], CaseSource source, const char *const overrides[])
+{
+  PetscFunctionBegin;
   PetscCheck(!prefix || *prefix != '-', s->comm, PETSC_ERR_ARG_WRONG, "expected a prefix without a hyphen, found '%s'",
              prefix);
   if (prefix && !*prefix) prefix = NULL;
-  PetscCall(CollectOverrides(prefix, given, &scratch, &overrides));
-  const PetscErrorCode code = CaseLoad(s->comm, source, overrides, &s->c);
-  PetscCall(ArenaFree(&scratch));
-  PetscCall(code);
+  PetscCall(SolverLoadCase(s->comm, prefix, source, overrides, &s->c));
   if (prefix) PetscCall(ArenaPrint(&s->c.arena, &s->prefix, "%s", prefix));
   PetscCall(SolverSetUp(s));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,26 +1,6 @@
 #include "ensemble/members.h"
 
-#include <strings.h>
-
 #include "io/yaml/yaml_io.h"
-
-/* An override that the ensemble replaces would be lost in silence. */
-static PetscErrorCode CheckOverrides(const Members *members)
-{
-  const Design *design = &members->design;
-
-  PetscFunctionBegin;
-  for (const char *const *override = members->overrides; *override; override++) {
-    for (const Variation *v = design->variation; v < design->variation + design->varied; v++) {
-      const size_t length = strlen(v->key);
-
-      CheckInput(strncasecmp(*override, v->key, length) != 0 || !strchr(".=", (*override)[length]),
-                 "%s: the ensemble varies %s, so --set %.80s would have no effect; set ensemble.vary.%s instead",
-                 v->node->origin, v->key, *override, v->key);
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode ReadDesign(Members *members)
 {
@@ -32,7 +12,7 @@ static PetscErrorCode ReadDesign(Members *members)
   const Node *member = NodeFind(section, "member");
   CheckInput(!member, "%s: this picks one member for swme run; the size of a sample is 'members'", member->place);
   PetscCall(DesignRead(section, &members->design));
-  PetscCall(CheckOverrides(members));
+  PetscCall(DesignCheckOverrides(&members->design, members->overrides));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,7 +50,7 @@ PetscErrorCode MemberLoad(const Members *members, int member, Case *c)
 
   PetscFunctionBegin;
   PetscCall(OverridesOf(members, member, &scratch, &overrides));
-  const PetscErrorCode code = CaseLoad(members->groups->own, CaseSourceOf(&members->given), overrides, c);
+  const PetscErrorCode code = SolverLoadCase(members->groups->own, NULL, CaseSourceOf(&members->given), overrides, c);
   PetscCall(ArenaFree(&scratch));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
