@@ -140,13 +140,13 @@ static PetscErrorCode ReadNumerics(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the tree too, so that it is the case as run */
-static PetscErrorCode ReplaceDefault(Case *c, const char *key, double rounded_from, double *value)
+/* The value is rounded to the text that the tree gets, so that the case as run gives the same bits. */
+static PetscErrorCode ReplaceDefault(Case *c, const char *key, double unrounded, double *value)
 {
   Node *node = NodeFind(NodeFind(c->tree, "numerics"), key);
 
   PetscFunctionBegin;
-  PetscCall(ArenaPrint(&c->arena, &node->text, rounded_from < 1 ? "%.1e" : "%.2f", rounded_from));
+  PetscCall(ArenaPrint(&c->arena, &node->text, unrounded < 1 ? "%.1e" : "%.2f", unrounded));
   PetscCall(NodeToNumber(node, POSITIVE, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -159,6 +159,7 @@ PetscErrorCode CaseLengthenStep(Case *c)
   const double *spacing = c->grid.spacing, aspect = fmin(spacing[0], spacing[1]) / fmax(spacing[0], spacing[1]);
 
   if (!c->cfl_is_default || c->grid.dimensions == 1 || c->rains) return PETSC_SUCCESS;
+  c->cfl_is_default = false; /* a restart may set the solver up a second time */
   return ReplaceDefault(c, "cfl", fmin(0.1 * floor(10 * c->cfl * (1 + aspect)), LONG_STEP_COURANT), &c->cfl);
 }
 
