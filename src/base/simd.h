@@ -30,6 +30,12 @@
 /* The compiler then keeps its registers for this case. */
 #define LIKELY(condition) __builtin_expect(condition, 1)
 
+/* Lets the compiler and the static analyser rely on the condition, which is not checked. */
+#define ASSUME(condition)                                                                                              \
+  do {                                                                                                                 \
+    if (!(condition)) __builtin_unreachable();                                                                         \
+  } while (0)
+
 /* For the loops over a profile, whose length is a constant in a file that is compiled for one order */
 #if defined(SWME_ORDER)
   #define UNROLL _Pragma("GCC unroll 16")

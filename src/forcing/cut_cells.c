@@ -168,7 +168,7 @@ static void WeighMoments(const Basis *basis, const Column *c, int axis, const do
   const int n = basis->order;
   Profile   own, at_wall, middle, change, shear, exchange; /* to clear them would take longer than all the rest */
 
-  if (n < 0) __builtin_unreachable();
+  ASSUME(n >= 0);
   for (int component = 0; component < 2; component++) {
     for (int m = 0; m <= n; m++) {
       own.mode[component][m]     = c->w[axis ^ component][m];

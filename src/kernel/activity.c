@@ -143,39 +143,42 @@ void ActivityBeginStage(Activity *activity, bool new_step)
   memset(activity->reached, 0, (size_t)Rows(activity) * sizeof(CellMask));
 }
 
-void ActivityFindWet(Activity *activity, const Scheme *scheme, const double state[])
+static bool IsAllZero(int size, const double cell[])
+{
+  int k = 0;
+
+  while (k < size && cell[k] == 0) k++;
+  return k == size;
+}
+
+/* Finds the wet cells. With `mark`, those that are not all zero also count as changed. */
+static void ScanState(Activity *activity, const Scheme *scheme, const double state[], bool mark)
 {
   const int size = SchemeStateSize(scheme);
 
   for (int j = 0; j < activity->patch->ny; j++) {
     for (int tile = 0; tile < activity->tiles; tile++) {
-      CellMask wet = 0;
+      const ptrdiff_t row = ActivityRow(activity, tile * activity->tile, j);
+      CellMask        wet = 0, changed = 0;
 
       for (int i = 0; i < WidthOfTile(activity, tile); i++, state += size) {
         if (IsWet(scheme, *state)) wet |= (CellMask)1 << i;
+        if (mark && !IsAllZero(size, state)) changed |= (CellMask)1 << i;
       }
-      activity->wet[ActivityRow(activity, tile * activity->tile, j)] = wet;
+      activity->wet[row] = wet;
+      activity->changed[row] |= changed;
     }
   }
 }
 
+void ActivityFindWet(Activity *activity, const Scheme *scheme, const double state[])
+{
+  ScanState(activity, scheme, state, false);
+}
+
 void ActivityMarkWater(Activity *activity, const Scheme *scheme, const double state[])
 {
-  const int size = SchemeStateSize(scheme);
-
-  ActivityFindWet(activity, scheme, state);
-  for (int j = 0; j < activity->patch->ny; j++) {
-    for (int tile = 0; tile < activity->tiles; tile++) {
-      CellMask *changed = &activity->changed[ActivityRow(activity, tile * activity->tile, j)];
-
-      for (int i = 0; i < WidthOfTile(activity, tile); i++, state += size) {
-        int k = 0;
-
-        while (k < size && state[k] == 0) k++;
-        if (k < size) *changed |= (CellMask)1 << i;
-      }
-    }
-  }
+  ScanState(activity, scheme, state, true);
   ActivityBeginStage(activity, false);
 }
 

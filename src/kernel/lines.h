@@ -38,11 +38,6 @@ INLINE bool IsPlain(const Scheme *scheme)
          !LAYERED;
 }
 
-#define ASSUME(condition)                                                                                              \
-  do {                                                                                                                 \
-    if (!(condition)) __builtin_unreachable();                                                                         \
-  } while (0)
-
 INLINE const double *Neighbour(const StencilRows *stencil, int offset, ptrdiff_t i)
 {
   return stencil->row[REACH + offset] + i;

@@ -21,9 +21,10 @@ INLINE bool IsStandard(const Basis *basis)
 }
 
 /* The flux of the linear part of the profile alone; A_211 = 2/3. */
-INLINE void HyperbolicShearFlux(int n, Real alpha_1, const Profile *p, Profile *S)
+INLINE void HyperbolicShearFlux(int n, Real depth, const Profile *p, Profile *S)
 {
   static const double share[] = {1.0 / 3, 1, 2.0 / 3};
+  const Real          alpha_1 = depth * p->mode[NORMAL][1];
 
   UNROLL
   for (int c = 0; c < 2; c++) {
@@ -42,7 +43,7 @@ INLINE void ShearFlux(const Basis *basis, Real depth, const Profile *p, Profile 
   UNROLL
   for (int j = 1; j <= n; j++) alpha[j] = depth * p->mode[NORMAL][j];
   if (IsVariant(basis, VARIANT_HYPERBOLIC)) {
-    HyperbolicShearFlux(n, depth * p->mode[NORMAL][1], p, S);
+    HyperbolicShearFlux(n, depth, p, S);
     return;
   }
   UNROLL
