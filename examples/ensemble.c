@@ -2,7 +2,8 @@
 
      mpirun -n 4 build/ensemble cases/dam-break.yaml
 
-   Each pair of ranks takes one order: the first pair order 0, the next order 1, and so on. */
+   Each pair of ranks takes one order: the first pair order 0, the next order 1, and so on. For a study of many
+   members, with maps of their probabilities, see `swme ensemble` in docs/ensembles.md. */
 #include <petscdm.h>
 #include <swme.h>
 

@@ -96,14 +96,14 @@ PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int here, double *most_cells)
+PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int ranks_on_node, double *most_cells)
 {
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  if (here == 0) PetscCall(CountRanksOnNode(comm, &here));
-  const double needed = bytes * here / ranks, memory = fmin(NodeMemory(), here * ProcessMemory());
+  if (ranks_on_node == 0) PetscCall(CountRanksOnNode(comm, &ranks_on_node));
+  const double needed = bytes * ranks_on_node / ranks, memory = fmin(NodeMemory(), ranks_on_node * ProcessMemory());
   CallTogether(comm, CheckFit(c, ranks, needed, memory));
 
   /* Half is kept free, as a move holds parts of two patches. */

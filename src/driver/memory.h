@@ -8,6 +8,6 @@ double MemoryEstimate(const Grid *grid, const Registry *registry, int copies);
 
 PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count);
 
-/* Collective. Also gives the cells that one rank has room for. So many ranks `here` share this node, and each needs as
-   much; with 0 they are those of `comm`. */
-PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int here, double *most_cells);
+/* Collective. Also gives the cells that one rank has room for. `ranks_on_node` counts those of other runs too, which
+   each need as much; with 0 they are only those of `comm`. */
+PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int ranks_on_node, double *most_cells);

@@ -13,10 +13,9 @@ typedef struct {
   char text[32];
 } CheckpointName;
 
-/* The checkpoints that a group reads: every so many of those that there are */
 typedef struct {
   int *numbers, count;
-} Share;
+} CheckpointNumbers;
 
 static CheckpointName NameOfCheckpoint(int number)
 {
@@ -31,7 +30,7 @@ bool ArchiveExists(const char *directory)
   return DirectoryHas(directory, NameOfCheckpoint(0).text);
 }
 
-static PetscErrorCode ListCheckpoints(const Archive *archive, Arena *arena, Share *all)
+static PetscErrorCode ListCheckpoints(const Archive *archive, Arena *arena, CheckpointNumbers *all)
 {
   return FilesListNumbered(OutputPathOf(archive->directory, CHECKPOINT_DIRECTORY).final, ".h5", arena, &all->numbers,
                            &all->count);
@@ -74,7 +73,7 @@ static PetscErrorCode ReadRows(const Archive *archive, int number, Arena *arena,
 /* A job that was killed just after a merge has left checkpoints whose members are in the first one too. */
 PetscErrorCode ArchiveRead(const Archive *archive, Arena *arena, MemberTable *table)
 {
-  Share all;
+  CheckpointNumbers all;
 
   PetscFunctionBegin;
   PetscCall(MemberTableCreate(archive->members->design.members, arena, table));
@@ -101,7 +100,8 @@ static PetscErrorCode ReadStatistic(const Destination *from, int number, const S
 }
 
 /* Combines the values with those of the checkpoints. */
-static PetscErrorCode AddStored(const Destination *from, Share share, const Statistic *statistic, double values[])
+static PetscErrorCode AddStored(const Destination *from, CheckpointNumbers own, const Statistic *statistic,
+                                double values[])
 {
   const ptrdiff_t cells = BoxSize(from->box);
   PetscErrorCode  code  = PETSC_SUCCESS;
@@ -110,8 +110,8 @@ static PetscErrorCode AddStored(const Destination *from, Share share, const Stat
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(cells, &stored));
-  for (int k = 0; k < share.count && !code; k++) {
-    code = ReadStatistic(from, share.numbers[k], statistic, &checkpoint, stored);
+  for (int k = 0; k < own.count && !code; k++) {
+    code = ReadStatistic(from, own.numbers[k], statistic, &checkpoint, stored);
     PetscCall(CheckpointClose(&checkpoint));
     if (!code && cells > 0)
       PetscCallMPI(MPI_Reduce_local(stored, values, (PetscMPIInt)cells, MPI_DOUBLE, StatisticOperation(statistic)));
@@ -121,7 +121,7 @@ static PetscErrorCode AddStored(const Destination *from, Share share, const Stat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whole rows, which are the same in every group */
+/* This rank's even share of the grid's rows, which is the same in every group */
 static Box EvenBox(const Archive *archive)
 {
   const Groups *groups = archive->members->groups;
@@ -132,7 +132,7 @@ static Box EvenBox(const Archive *archive)
   return (Box){{0, first}, {archive->grid->cells[0], end - first}};
 }
 
-/* The first rank of the group gives the rows. */
+/* Creates the group's checkpoint, with the plan and with the rows that its first rank gives. */
 static PetscErrorCode Begin(const Archive *archive, const Destination *to, const char *rows, Checkpoint *checkpoint)
 {
   Arena scratch = NULL;
@@ -149,7 +149,8 @@ static PetscErrorCode Begin(const Archive *archive, const Destination *to, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AppendRow(const Archive *archive, const char *line, Arena *arena, Share *own, const char **rows)
+static PetscErrorCode AppendRow(const Archive *archive, const char *line, Arena *arena, CheckpointNumbers *own,
+                                const char **rows)
 {
   char *earlier = NULL;
 
@@ -165,7 +166,7 @@ static PetscErrorCode Add(const Archive *archive, const char *line, Swme member,
   const Groups     *groups = archive->members->groups;
   const Box         box    = member ? StatisticsBox(archive->grid, member) : EvenBox(archive);
   const Destination to     = {groups->own, archive->directory, archive->grid, &box};
-  Share             own    = {&(int){groups->number}, 0};
+  CheckpointNumbers own    = {&(int){groups->number}, 0};
   const char       *rows   = NULL;
   Checkpoint        checkpoint;
   double           *values;
@@ -197,17 +198,18 @@ PetscErrorCode ArchiveAdd(const Archive *archive, const char *line, Swme member)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DealCheckpoints(const Archive *archive, Arena *arena, Share *own)
+/* Round-robin, to the groups */
+static PetscErrorCode DealCheckpoints(const Archive *archive, Arena *arena, CheckpointNumbers *own)
 {
-  const Groups *groups = archive->members->groups;
-  Share         all    = {0};
+  const Groups     *groups = archive->members->groups;
+  CheckpointNumbers all    = {0};
 
   PetscFunctionBegin;
   CallOnRoot(groups->all, ListCheckpoints(archive, arena, &all));
   PetscCallMPI(MPI_Bcast(&all.count, 1, MPI_INT, 0, groups->all));
   if (!all.numbers) PetscCall(ArenaAllocate(arena, (size_t)all.count * sizeof *all.numbers, &all.numbers));
   PetscCallMPI(MPI_Bcast(all.numbers, all.count, MPI_INT, 0, groups->all));
-  *own = (Share){all.numbers, 0};
+  *own = (CheckpointNumbers){all.numbers, 0};
   for (int k = groups->number; k < all.count; k += groups->count) own->numbers[own->count++] = all.numbers[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,17 +221,17 @@ static PetscErrorCode Combine(const Archive *archive, const char *rows, Arena *s
   const Box         box    = EvenBox(archive);
   const Destination to     = {groups->own, archive->directory, archive->grid, &box};
   Checkpoint        checkpoint;
-  Share             share = {0};
+  CheckpointNumbers own = {0};
   double           *values;
 
   PetscFunctionBegin;
-  PetscCall(DealCheckpoints(archive, scratch, &share));
+  PetscCall(DealCheckpoints(archive, scratch, &own));
   PetscCall(ArenaAllocate(scratch, (size_t)BoxSize(&box) * sizeof *values, &values));
   if (rows) CallInFirstGroup(groups, Begin(archive, &to, rows, &checkpoint));
   for (const Statistic *s = archive->statistics->entry; s < archive->statistics->entry + archive->statistics->count;
        s++) {
     StatisticClear(s, BoxSize(&box), values);
-    CallInGroups(groups, AddStored(&to, share, s, values));
+    CallInGroups(groups, AddStored(&to, own, s, values));
     if (!rows) continue;
     PetscCallMPI(MPI_Reduce(groups->number == 0 ? MPI_IN_PLACE : values, groups->number == 0 ? values : NULL,
                             (PetscMPIInt)BoxSize(&box), MPI_DOUBLE, StatisticOperation(s), 0, groups->across));
@@ -282,7 +284,7 @@ PetscErrorCode ArchiveWriteMaps(const Archive *archive, int members)
 
     PetscCall(PetscSNPrintf(file, sizeof file, "%s.tif", s->name));
     StatisticClear(s, BoxSize(&box), values);
-    code = AddStored(&to, (Share){&(int){0}, 1}, s, values);
+    code = AddStored(&to, (CheckpointNumbers){&(int){0}, 1}, s, values);
     StatisticToMap(s, members, BoxSize(&box), depth, values);
     if (!code) code = GeoTiffWrite(&to, file, metadata, values);
   }

@@ -1,7 +1,7 @@
 /* The checkpoints of an ensemble. Each group has one, which holds the rows and the statistics of the members that it
    has ended, and is replaced as a whole after each of them. So a member is counted once or not at all, however the job
-   ends, and nothing stays in memory. Those of an earlier job with more groups stay until all are merged into the first.
- */
+   ends, and nothing stays in memory. The checkpoints of an earlier job with more groups stay until all are merged into
+   the first. */
 #pragma once
 
 #include "ensemble/inputs.h"
@@ -23,7 +23,8 @@ typedef struct {
 bool           ArchiveExists(const char *directory);
 PetscErrorCode ArchiveRead(const Archive *archive, Arena *arena, MemberTable *table);
 
-/* Collective on a group. Adds a member's line, and unless it is NULL, its maps. An empty line begins the archive. */
+/* Collective on a group. Adds a member's line and its maps; `member` is NULL for one that failed. An empty line begins
+   the archive. */
 PetscErrorCode ArchiveAdd(const Archive *archive, const char *line, Swme member);
 
 /* These are collective on all groups. The first reads every statistic, to find any damage. The second leaves one

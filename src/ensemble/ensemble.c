@@ -85,7 +85,7 @@ PetscErrorCode EnsembleCheck(Ensemble e)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Claim(Ensemble e, OutputMode mode)
+static PetscErrorCode ClaimDirectory(Ensemble e, OutputMode mode)
 {
   PetscFunctionBegin;
   CallOnRoot(e->groups.all, FilesCheck(e->archive.directory, mode != OUTPUT_NEW));
@@ -94,8 +94,9 @@ static PetscErrorCode Claim(Ensemble e, OutputMode mode)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What follows from the plan and from the first rank's table */
-static PetscErrorCode TakeUp(Ensemble e, const MemberTable *table)
+/* Gives all ranks the first one's plan, the grid and statistics of the maps, and the members that its `table` lacks.
+   That is NULL for a new ensemble. */
+static PetscErrorCode SharePlan(Ensemble e, const MemberTable *table)
 {
   const int members = e->members.design.members;
   MPI_Comm  comm    = e->groups.all;
@@ -117,7 +118,7 @@ static PetscErrorCode TakeUp(Ensemble e, const MemberTable *table)
 }
 
 /* A killed job may have left the directory of a member that it had just stored. */
-static PetscErrorCode Tidy(Ensemble e, const MemberTable *table)
+static PetscErrorCode RemoveLeftovers(Ensemble e, const MemberTable *table)
 {
   const char *directory = e->archive.directory;
   int        *members, count;
@@ -133,25 +134,25 @@ static PetscErrorCode Tidy(Ensemble e, const MemberTable *table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The members were checked when it began, and their inputs are still the same. */
+/* The members were checked when the ensemble began, and their inputs are still the same. */
 static PetscErrorCode Continue(Ensemble e)
 {
   MemberTable table = {0};
   const char *state;
 
   PetscFunctionBegin;
-  PetscCall(Claim(e, OUTPUT_RESTART));
+  PetscCall(ClaimDirectory(e, OUTPUT_RESTART));
   CallOnRoot(e->groups.all, ArchiveRead(&e->archive, &e->arena, &table));
-  PetscCall(TakeUp(e, &table));
+  PetscCall(SharePlan(e, &table));
   PetscCall(ArchiveVerify(&e->archive));
-  CallOnRoot(e->groups.all, Tidy(e, &table));
+  CallOnRoot(e->groups.all, RemoveLeftovers(e, &table));
   PetscCall(ArenaPrint(&e->arena, &state, "%d have ended already", e->members.design.members - e->pending.count));
   PetscCall(View(e, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* What a job left before its first checkpoint is not worth keeping, but a whole result is. */
-static PetscErrorCode MakeWay(Ensemble e, OutputMode mode)
+static PetscErrorCode ClearDirectory(Ensemble e, OutputMode mode)
 {
   const char *directory = e->archive.directory;
 
@@ -177,9 +178,9 @@ PetscErrorCode EnsembleSetOutput(Ensemble e, const char directory[], OutputMode 
   CallOnRoot(comm, FilesCheck(directory, mode != OUTPUT_NEW));
   PetscCall(EnsembleCheck(e));
   if (e->interrupted) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TakeUp(e, NULL));
-  PetscCall(Claim(e, mode));
-  CallOnRoot(comm, MakeWay(e, mode));
+  PetscCall(SharePlan(e, NULL));
+  PetscCall(ClaimDirectory(e, mode));
+  CallOnRoot(comm, ClearDirectory(e, mode));
   CallInFirstGroup(&e->groups, ArchiveAdd(&e->archive, "", NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,17 +18,23 @@ NumberText NameOfNumber(int number)
   return name;
 }
 
+OutputPath MemberDirectory(const char *directory, int member)
+{
+  return OutputPathOf(OutputPathOf(directory, MEMBER_DIRECTORY).final, NameOfNumber(member).text);
+}
+
 static int IsNumbered(const struct dirent *entry)
 {
   return strspn(entry->d_name, "0123456789") == DIGITS;
 }
 
+/* What follows `start` in the text; NULL if it starts otherwise, or is NULL itself */
 static const char *Past(const char *text, const char *start)
 {
   return text && !strncmp(text, start, strlen(start)) ? text + strlen(start) : NULL;
 }
 
-/* With what a GIS has left beside it, and what was left half written */
+/* A map of an ensemble, also if half written, or a file that a GIS has left beside one */
 static int IsMap(const struct dirent *entry)
 {
   for (const Map *map = Maps; map < Maps + MAPS; map++) {
@@ -110,7 +116,7 @@ PetscErrorCode FilesRemoveResults(const char *directory)
 
 PetscErrorCode FilesRemoveMember(const char *directory, int member)
 {
-  const OutputPath own = OutputPathOf(OutputPathOf(directory, MEMBER_DIRECTORY).final, NameOfNumber(member).text);
+  const OutputPath own = MemberDirectory(directory, member);
 
   PetscFunctionBegin;
   PetscCall(DirectoryClear(own.final, true));
@@ -164,8 +170,7 @@ static PetscErrorCode RemoveMembers(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first checkpoint goes before the others, which do not count without it. The case stays, and marks the directory.
- */
+/* The first checkpoint goes before the others, which do not count without it. The case stays to mark the directory. */
 PetscErrorCode FilesClear(const char *directory)
 {
   PetscFunctionBegin;

@@ -14,14 +14,15 @@
 #define QUEUE_DIRECTORY "queue"
 
 NumberText NameOfNumber(int number);
+OutputPath MemberDirectory(const char *directory, int member);
 
-/* That it holds nothing which an ensemble must not replace */
+/* Refuses a directory that holds anything which an ensemble must not replace. */
 PetscErrorCode FilesCheck(const char *directory, bool may_hold_ensemble);
 
 /* Removes an earlier ensemble. */
 PetscErrorCode FilesClear(const char *directory);
 
-/* What is written when a job ends: the summary, the table and the maps */
+/* Removes what is written when a job ends: the summary, the table and the maps. */
 PetscErrorCode FilesRemoveResults(const char *directory);
 
 /* A file of the user's in its directory stays, and so does that directory. */

@@ -44,8 +44,7 @@ static uint64_t HashInput(const char *path)
   return hash;
 }
 
-/* Makes the paths under a node absolute, and gives its hash. `key` is the last part of the key that it is a value of.
- */
+/* Makes the paths under a node absolute, and gives its hash. `key` is the last part of the nearest key above it. */
 static PetscErrorCode Resolve(Node *node, const char *key, const char *directory, uint64_t *hash)
 {
   PetscFunctionBegin;
@@ -71,6 +70,7 @@ static void AddToIdentity(char identity[CHECKPOINT_TEXT], const char *name, uint
   if (hash) (void)snprintf(identity + length, CHECKPOINT_TEXT - length, " %s=%016" PRIx64, name, hash);
 }
 
+/* The title and the interval of checkpoints change no result, and are left out. */
 static PetscErrorCode Identify(Inputs *inputs)
 {
   const Case *c = &inputs->case_as_run;

@@ -51,7 +51,7 @@ static PetscErrorCode AddWarning(Notes *warnings, const char *subject, const cha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The cost is that of all cells in steps as long as the first. That is rough, and it decides only the order. */
+/* The cost is the unknowns times the steps, if all were as long as the first. It decides only the order. */
 static PetscErrorCode Examine(Check *check, int member, Swme s)
 {
   const Case  *c     = &s->c;

@@ -9,7 +9,7 @@
 
 #define STOP_FILE "stop"
 
-static const double SECONDS_BETWEEN_LOOKS = 0.5;
+static const double SECONDS_BETWEEN_POLLS = 0.5;
 enum { MICROSECONDS_OF_SLEEP = 2000 };
 
 /* 0, or the cause of a failure */
@@ -68,8 +68,8 @@ bool QueueIsStopped(void *context)
 {
   Queue *queue = context;
 
-  if (!queue->stopped && MPI_Wtime() - queue->looked >= SECONDS_BETWEEN_LOOKS) {
-    queue->looked  = MPI_Wtime();
+  if (!queue->stopped && MPI_Wtime() - queue->polled >= SECONDS_BETWEEN_POLLS) {
+    queue->polled  = MPI_Wtime();
     queue->stopped = Has(queue, STOP_FILE);
   }
   return queue->stopped;

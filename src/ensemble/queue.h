@@ -13,7 +13,7 @@ typedef struct {
   OutputPath    folder;
   int           length;
   int           place;  /* the last that this group took, or -1 */
-  double        looked; /* the wall-clock time at which it last did, for a request to stop */
+  double        polled; /* the wall-clock time at which this rank last looked for a request to stop */
   bool          stopped;
 } Queue;
 

@@ -36,7 +36,7 @@ static void PrintEnd(int member, const Summary *s)
   (void)fflush(stdout);
 }
 
-/* The maps lie on this. It reaches the disk before its member counts as ended. */
+/* The terrain under the maps. It reaches the disk before its member counts as ended. */
 static PetscErrorCode WriteTerrain(const char *directory, Swme s)
 {
   const Destination to = {s->comm, directory, &s->c.grid, &s->domain.box};
@@ -51,7 +51,7 @@ static PetscErrorCode WriteTerrain(const char *directory, Swme s)
 static PetscErrorCode Start(Worker *w, int member, Swme s)
 {
   const char      *directory = w->archive->directory;
-  const OutputPath own       = OutputPathOf(OutputPathOf(directory, MEMBER_DIRECTORY).final, NameOfNumber(member).text);
+  const OutputPath own       = MemberDirectory(directory, member);
   int              resumes   = IsRoot(s->comm) && DirectoryHas(own.final, CHECKPOINT_FILE);
 
   PetscFunctionBegin;

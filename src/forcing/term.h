@@ -43,7 +43,7 @@ typedef struct {
   /* Prepares for a step from this state; or with dt = 0, for its fluxes at that instant. */
   PetscErrorCode (*plan)(void *data, double time, double dt, const double state[]);
 
-  /* Sets its values for a stage of that step, marks the cells that it will change, and adds the volume a second that it
+  /* Sets its values for a stage of that step, marks the cells that it will change, and adds the discharge that it
      moves. The kernel counts what crosses the domain's boundary. */
   void (*begin_stage)(void *data, Stage *stage, Reduction *reduction);
   RowOperations row;

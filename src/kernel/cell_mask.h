@@ -7,7 +7,7 @@
 __extension__ typedef unsigned __int128 CellMask __attribute__((aligned(8)));
 enum { MASK_CELLS = 128 };
 
-/* The cells first..last - 1 of a row, counted from its region's origin */
+/* The indices first..last - 1. Cells of a row are counted from the origin of their region. */
 typedef struct {
   int first, last;
 } Span;

@@ -28,7 +28,7 @@ typedef struct {
   ptrdiff_t count;
 } Regions;
 
-/* The volume a second along each axis through a cell's [lower, upper] face */
+/* The discharge along each axis through a cell's [lower, upper] face */
 typedef double FaceFluxes[2][2];
 
 enum { MAX_EVALUATIONS = 64 }; /* of the transport terms, in a step */

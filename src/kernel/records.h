@@ -44,7 +44,7 @@ enum {
 /* Lines of the updated state; the conserved profiles follow. */
 enum {
   NEXT_DEPTH,
-  NEXT_VERTICAL_RATE, /* layers crossed a second */
+  NEXT_VERTICAL_RATE, /* the vertical Courant number over dt */
   NEXT_INVERSE_GAMMA, /* these six pass from one part of the friction to the next */
   NEXT_OLD_SPEED,     /* of the mean, before the stage */
   NEXT_LOAD,          /* g_n */

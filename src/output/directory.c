@@ -119,7 +119,6 @@ static PetscErrorCode Sweep(const char *directory, bool snapshots, int first)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Their numbers, ascending; there is at least one. */
 PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count)
 {
   const OutputPath folder = OutputPathOf(directory, SNAPSHOT_DIRECTORY);
@@ -168,6 +167,7 @@ bool DirectoryStarts(const char *directory, const char *name, const char *start)
   return file && Starts(file, start);
 }
 
+/* A case that was cut short in the words that both headers share counts as that of a single run. */
 bool DirectoryHoldsEnsemble(const char *directory)
 {
   return DirectoryStarts(directory, CASE_FILE, ENSEMBLE_HEADER) &&

@@ -30,11 +30,14 @@ PetscErrorCode DirectoryLock(MPI_Comm comm, const char *directory, Lock *lock);
 /* The others are for one rank to call. */
 PetscErrorCode DirectoryCheckName(const char *directory);
 PetscErrorCode DirectoryMake(const char *directory);
+
+/* Their numbers, ascending; there is at least one. */
 PetscErrorCode DirectoryListSnapshots(const char *directory, Arena *arena, int **numbers, int *count);
 
 /* Also true if the file system fails to say, so that nothing is replaced on a guess */
 bool DirectoryHas(const char *directory, const char *name);
 
+/* Whether the file exists and begins with `start`, or with as much of it as the file is long */
 bool DirectoryStarts(const char *directory, const char *name, const char *start);
 bool DirectoryHoldsEnsemble(const char *directory);
 

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef enum { EROSION_NONE, EROSION_ENERGY, EROSION_STRENGTH } ErosionLaw;
 
-/* See scheme/entrainment.h. */
+/* See scheme/friction/entrainment.h. */
 typedef struct {
   ErosionLaw law;
   double     density;                  /* of the snow cover */

@@ -39,7 +39,7 @@ typedef struct {
   ptrdiff_t          passage_count;
   BarrierFace       *faces; /* in the order of the patch */
   ptrdiff_t          face_count;
-  double            *rate;      /* the volume a second through each of those, [evaluation][face] */
+  double            *rate;      /* the discharge through each of those, [evaluation][face] */
   int                used;      /* the evaluations for which that may hold any */
   double            *volume[2]; /* that has passed through each cell's lower face, along each axis */
   SlipCorner        *corners;   /* the two of each passage */

@@ -17,8 +17,7 @@ typedef struct {
   Reduction *reduction;
 } LaneReduction;
 
-/* The volume a second through one face of each cell, along the axis. `first` is the position in the patch of the row's
- * first cell. */
+/* The discharge through one face of each cell, along the axis. `first` is the patch index of the row's first cell. */
 INLINE Real VolumeFlux(const Scheme *scheme, int axis, const AxisRecords *r, int side, ptrdiff_t first, int i)
 {
   const Real weight = IsTerrain(scheme) ? Get(r->flux[side] + i, FLUX_WEIGHT) : Splat(1);

@@ -4,7 +4,7 @@
 #include "kernel/transport/terrain.h"
 #include "scheme/layer_advection.h"
 
-/* What a layer gains a second beyond the mean of the layers */
+/* The rate at which the fluxes along one axis deepen a layer, less that of the mean layer */
 INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, int layer)
 {
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
@@ -32,7 +32,7 @@ INLINE Real DeepestAround(const AxisRecords records[2], ptrdiff_t i)
   return deepest;
 }
 
-/* Takes the depth and the conserved profiles after the horizontal step, and returns the layers crossed a second. */
+/* Takes the depth and the conserved profiles after the horizontal step. Returns the vertical Courant number over dt. */
 INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisRecords records[2], double dt, ptrdiff_t i, Real h,
                                   Profile *q)
 {

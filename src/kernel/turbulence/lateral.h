@@ -78,7 +78,7 @@ INLINE void AddStress(const Scheme *scheme, const LateralRow *row, int axis, con
   }
 }
 
-/* The depth a second that leaves each cell through one face */
+/* The depth per second that leaves each cell through one face */
 INLINE Real Outflow(const Scheme *scheme, const LateralRow *row, int axis, int side, int i)
 {
   const Pair weight = GetFaceWeights(scheme, &row->records[axis], i);
