@@ -107,8 +107,15 @@ static int ParseCount(const char *text, int least, const char *problem, Argument
   return (int)count;
 }
 
+static void ParseGroupSize(const char *text, Arguments *a)
+{
+  if (a->command == COMMAND_RUN) Refuse(a, "--group-size: this is an option of swme ensemble, and not of", "run");
+  a->group_size = ParseCount(text, 1, "--group-size: expected a number of ranks, found", a);
+}
+
 static const char *ParseMember(const char *text, Arguments *a)
 {
+  if (a->command == COMMAND_ENSEMBLE) Refuse(a, "--member: this is an option of swme run, and not of", "ensemble");
   (void)snprintf(a->member, sizeof a->member, "ensemble.member=%d",
                  ParseCount(text, 0, "--member: expected its number, from 0, found", a));
   return a->member;
@@ -125,10 +132,8 @@ static void ParseOptions(char **argv, Arguments *a)
 
     if (TakeValue(argv, &k, "--output", a, &value)) a->output = value;
     else if (TakeValue(argv, &k, "--set", a, &value)) a->overrides[overrides++] = value;
-    else if (a->command != COMMAND_ENSEMBLE && TakeValue(argv, &k, "--member", a, &value))
-      a->overrides[overrides++] = ParseMember(value, a);
-    else if (a->command != COMMAND_RUN && TakeValue(argv, &k, "--group-size", a, &value))
-      a->group_size = ParseCount(value, 1, "--group-size: expected a number of ranks, found", a);
+    else if (TakeValue(argv, &k, "--member", a, &value)) a->overrides[overrides++] = ParseMember(value, a);
+    else if (TakeValue(argv, &k, "--group-size", a, &value)) ParseGroupSize(value, a);
     else if (TakeValue(argv, &k, "--simd", a, &value)) PassToPetsc(a, simd, value);
     else if (TakeValue(argv, &k, "--threads", a, &value)) PassToPetsc(a, threads, value);
     else if (TakeValue(argv, &k, "--progress", a, &value)) PassToPetsc(a, progress, value);

@@ -108,6 +108,7 @@ PetscErrorCode FilesRemoveNumbered(const char *folder, int first)
 PetscErrorCode FilesRemoveResults(const char *directory)
 {
   PetscFunctionBegin;
+  PetscCall(DirectoryRemoveReport(directory));
   PetscCall(RemoveFile(directory, SUMMARY_FILE));
   PetscCall(RemoveFile(directory, MEMBERS_FILE));
   PetscCall(RemoveChosen(directory, IsMap, ""));

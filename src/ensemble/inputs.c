@@ -30,14 +30,16 @@ static uint64_t HashFile(uint64_t hash, const char *path)
   return hash;
 }
 
-/* With the files beside it that hold its attributes or its position. A hot start counts by its summary. */
+/* With the files beside it that hold its attributes or its position. A hot start counts by its summary. The tiles
+   of a mosaic may cover a country, and are not read. */
 static uint64_t HashInput(const char *path)
 {
   const char *dot  = strrchr(path, '.');
   uint64_t    hash = HashFile(HashFile(0, path), OutputPathOf(path, SUMMARY_FILE).final);
   char        beside[PETSC_MAX_PATH_LEN];
 
-  for (const char *const *ending = NAMES(".dbf", ".prj", ".tfw"); dot && *ending; ending++) {
+  for (const char *const *ending = NAMES(".dbf", ".DBF", ".prj", ".PRJ", ".tfw", ".TFW", ".hdr", ".HDR");
+       dot && *ending; ending++) {
     (void)snprintf(beside, sizeof beside, "%.*s%s", (int)(dot - path), path, *ending);
     hash = HashFile(hash, beside);
   }

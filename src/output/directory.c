@@ -238,6 +238,23 @@ PetscErrorCode DirectoryLock(MPI_Comm comm, const char *directory, Lock *lock)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double FileBytes(const char *directory, const char *name)
+{
+  struct stat status;
+
+  return stat(OutputPathOf(directory, name).final, &status) == 0 ? (double)status.st_size : 0;
+}
+
+PetscErrorCode DirectoryRemoveReport(const char *directory)
+{
+  static const char start[] = "<!DOCTYPE html>\n<!-- swme-report -->";
+
+  PetscFunctionBegin;
+  if (FileBytes(directory, REPORT_FILE) >= sizeof start && DirectoryStarts(directory, REPORT_FILE, start))
+    PetscCall(RemoveFile(directory, REPORT_FILE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode KeepSnapshots(const char *directory, int count)
 {
   PetscFunctionBegin;
@@ -258,18 +275,12 @@ PetscErrorCode DirectoryClear(const char *directory, bool overwrite)
       overwrite || !HoldsResult(directory),
       "%s already holds a result; continue it with --restart, replace it with --overwrite, or choose another --output",
       directory);
+  PetscCall(DirectoryRemoveReport(directory));
   for (int k = 0; k < RUN_FILES; k++) PetscCall(RemoveFile(directory, run_files[k].name));
   PetscCall(RemoveMaps(directory));
   PetscCall(KeepSnapshots(directory, 0));
   PetscCall(RemoveFile(directory, CASE_FILE));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static double FileBytes(const char *directory, const char *name)
-{
-  struct stat status;
-
-  return stat(OutputPathOf(directory, name).final, &status) == 0 ? (double)status.st_size : 0;
 }
 
 static PetscErrorCode Sync(const char *directory, const char *name)
@@ -303,6 +314,7 @@ PetscErrorCode DirectorySync(const char *directory, int first_new, Manifest *man
 PetscErrorCode DirectoryRewind(const char *directory, const Manifest *manifest, bool *complete)
 {
   PetscFunctionBegin;
+  PetscCall(DirectoryRemoveReport(directory));
   PetscCall(RemoveFile(directory, SUMMARY_FILE));
   PetscCall(RemoveFile(directory, XDMF_FILE));
   PetscCall(RemoveFile(directory, NETCDF_FILE));

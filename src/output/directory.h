@@ -9,6 +9,7 @@
 
 #define SUMMARY_FILE "summary.json"
 #define TERRAIN_FILE "terrain.h5"
+#define REPORT_FILE "report.html"
 #define XDMF_FILE "solution.xdmf"
 #define NETCDF_FILE "solution.nc"
 #define SNAPSHOT_DIRECTORY "fields"
@@ -39,7 +40,10 @@ bool DirectoryHas(const char *directory, const char *name);
 
 /* Whether the file exists and begins with `start`, or with as much of it as the file is long */
 bool DirectoryStarts(const char *directory, const char *name, const char *start);
-bool DirectoryHoldsEnsemble(const char *directory);
+
+/* One that swme-report made would pass for the report of the new result. Any other file of that name stays. */
+PetscErrorCode DirectoryRemoveReport(const char *directory);
+bool           DirectoryHoldsEnsemble(const char *directory);
 
 /* ".tif", or that of a file which a GIS leaves beside a map */
 bool IsEndingOfMap(const char *ending);

@@ -101,8 +101,8 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
            summary->path.given ? "the line" : "the track of the centre of mass", summary->path.angle);
   ReportVolume(summary);
   if (summary->ranks * summary->threads > 1 && !isnan(summary->imbalance))
-    printf("imbalance   the busiest rank had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
-           summary->imbalance, summary->repartitions);
+    printf("imbalance   the busiest %s had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
+           summary->threads > 1 ? "thread" : "rank", summary->imbalance, summary->repartitions);
   if (summary->interrupted) printf("checkpoint  %s/" CHECKPOINT_FILE "; go on with --restart\n", directory);
   printf("result      %s/" XDMF_FILE " opens in ParaView, with an Xdmf3 reader\n", directory);
   (void)fflush(stdout);

@@ -236,6 +236,21 @@ def test_bad_usage(swme):
     assert "from 0 to 5" in swme.refusal(STUDY, "--member", 6)
     assert "would have no effect" in swme.refusal(STUDY, friction__mu=0.2, command="ensemble")
     assert "2 members" in swme.check(STUDY, ensemble__vary__friction__mu=[0.2])
+    assert "an option of swme ensemble" in swme.refusal(STUDY, "--group-size", 1)
+    assert "an option of swme run" in swme.refusal(STUDY, "--member", 1, command="ensemble")
+    assert "does not scale a number or a formula" in swme.refusal(STUDY, initial__depth__factor=2)
+
+
+def test_override_of_a_varied_key_is_not_dropped_in_silence(swme):
+    assert "would have no effect" in swme.refusal(STUDY, "--member", 3, friction__mu=0.2)
+    timed = {**POND, "ensemble": {"vary": {"time.end": [0.1, 0.2]}}}
+    assert "would have no effect" in swme.refusal(timed, "-ts_max_time", 0.1, command="ensemble")
+    assert swme.run(timed, time__end=0.3).summary["time"] == 0.3
+
+
+def test_end_time_from_an_option_of_petsc(swme):
+    case = {"grid": POND["grid"], "initial": POND["initial"], "ensemble": {"vary": {"model.order": [0, 1]}}}
+    assert products(ensemble(swme, case, "-ts_max_time", 0.2)) == products(ensemble(swme, case, time__end=0.2))
 
 
 def test_other_results_and_files_are_kept(swme):

@@ -180,6 +180,17 @@ def test_run_under_way(swme, show):
     assert "has not ended" in text["warnings"] and "3 of the 5 snapshots" in text["through-time"]
 
 
+@pytest.mark.parametrize("command", ["run", "ensemble"])
+def test_new_result_removes_the_old_report_and_no_other_page(swme, show, command):
+    case = {**POND, "grid": {"x": [0, 4], "y": [0, 2], "cell_size": 1}, "ensemble": {"vary": {"density": [900, 1000]}}}
+    directory = swme.run(case, command=command).directory
+    show(directory)
+    for option, ours in itertools.product(["--restart", "--overwrite"], [True, False]):
+        (directory / "report.html").write_bytes((swme.directory / "page.html").read_bytes() if ours else b"<!DOCTYPE")
+        swme.run(case, option, command=command, output=directory)
+        assert (directory / "report.html").exists() != ours
+
+
 def test_bad_input_writes_nothing(swme):
     directory = swme.run(CASE).directory
     for arguments, words in (([swme.directory], "no case.yaml"), ([directory, "--output", directory], "cannot write")):

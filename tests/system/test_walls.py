@@ -293,6 +293,14 @@ def test_stored_checkpoint_keeps_its_staircase(swme):
         assert continued.summary["volume"]["final"] == pytest.approx(13) and "keeps them" in continued.stdout
 
 
+def test_default_step_is_lengthened_once_at_such_a_restart(swme):
+    """On cells of 2 : 1 the default Courant number is 0.9 (1 + 1/2), rounded down."""
+    directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-1-oblong", swme.directory / "stored"))
+    case = Path(shutil.move(directory / "case.yaml", swme.directory))
+    assert "keeps them" in swme.run(case, "--restart", output=directory, time__end=2).stdout
+    assert "cfl: 1.30" in (directory / "case.yaml").read_text()
+
+
 POND = {"grid": {"x": [0, 4], "cells": 4}, "initial": {"depth": 1}, "time": {"end": 1}}
 
 

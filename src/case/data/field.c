@@ -84,6 +84,8 @@ static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field
 
   PetscFunctionBegin;
   field->kind = FIELD_RASTER;
+  CheckInput(NodeFind(node, "file") || !NodeFind(node, "factor"),
+             "%s: 'factor' needs 'file' or 'polygons' beside it; it does not scale a number or a formula", node->place);
   PetscCall(NodeCheckKeys(
       node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default", "factor")));
   PetscCall(FieldReadFileKeys(node, "file", directory, field));

@@ -12,6 +12,7 @@ from swme.report.markup import Markup, join, number, tag
 
 Sections = dict[str, Any]  # the content under each heading
 PRINTED_FRAMES = 4
+START = "<!DOCTYPE html>\n<!-- swme-report -->"  # by this the program knows a report that a new run outdates
 
 
 def key_figures(figures: Sequence[tuple[str, Any, str]]) -> Markup:
@@ -40,12 +41,11 @@ def page(result: xr.Dataset, sections: Sections) -> str:
     title = result.attrs["title"] or result.swme.directory.name
     shown = {heading: markup for heading, content in sections.items() if (markup := join(content))}
     anchors = {heading: heading.lower().replace(" ", "-") for heading in shown}
-    head = [tag("meta", charset="utf-8"), tag("meta", name="generator", content="swme-report"),  # see directory.c
-            tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+    head = [tag("meta", charset="utf-8"), tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
             tag("meta", http_equiv="Content-Security-Policy",
                 content=f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"),
             tag("title", title), tag("link", rel="icon", href="data:,"), tag("style", Markup(style))]
     body = [tag("h1", title), tag("nav", (tag("a", heading, href=f"#{anchors[heading]}") for heading in shown)),
             (tag("section", tag("h2", heading), content, id=anchors[heading]) for heading, content in shown.items()),
             tag("script", Markup(script))]
-    return f"<!DOCTYPE html>\n{tag('html', tag('head', head), tag('body', body), lang='en')}\n"
+    return f"{START}\n{tag('html', tag('head', head), tag('body', body), lang='en')}\n"
