@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import matplotlib.image
 import numpy as np
@@ -58,6 +59,7 @@ def volume(swme, case, **overrides):
     process = tool("volume.py", directory)
     assert process.returncode == 0, process.stderr
     path, = directory.glob("*.vts")
+    assert ElementTree.parse(path).getroot().tag == "VTKFile"  # some builds of ParaView read only well-formed XML
     return {name: np.array(values) for name, values in read_in_paraview(path, swme.directory).items()}
 
 

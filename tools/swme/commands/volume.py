@@ -1,5 +1,6 @@
 """Turns a snapshot into a 3D volume for ParaView, between bed and surface, with the vertical velocity."""
 import argparse
+import base64
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -65,26 +66,22 @@ def hidden_cells(wet: NDArray[np.bool_], outside: NDArray[np.bool_]) -> NDArray[
 
 
 def write_structured_grid(file: BinaryIO, time: float, sections: dict[str, Data]) -> None:
-    """VTK's XML format, with the arrays appended in binary."""
+    """VTK's XML format, with the arrays in base64. ParaView 5.11 misreads appended data with a recent Expat."""
     extent = " ".join(f"0 {size - 1}" for size in sections["Points"]["points"].shape[2::-1])
-    text = ['<VTKFile type="StructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
-            f'<StructuredGrid WholeExtent="{extent}"><FieldData>',
-            f'<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time!r}</DataArray>',
-            f'</FieldData><Piece Extent="{extent}">']
-    offset = 0
+    file.write('<VTKFile type="StructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
+               f'<StructuredGrid WholeExtent="{extent}"><FieldData>\n'
+               f'<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time!r}</DataArray>\n'
+               f'</FieldData><Piece Extent="{extent}">\n'.encode())
     for section, arrays in sections.items():
-        text.append(f"<{section}>")
+        file.write(f"<{section}>\n".encode())
         for name, values in arrays.items():
-            text.append(f'<DataArray type="{"UInt8" if values.dtype == np.uint8 else "Float64"}" Name="{name}" '
-                        f'NumberOfComponents="{3 if values.ndim == 4 else 1}" format="appended" offset="{offset}"/>')
-            offset += 8 + values.nbytes
-        text.append(f"</{section}>")
-    file.write("\n".join([*text, '</Piece></StructuredGrid><AppendedData encoding="raw">_']).encode())
-    for arrays in sections.values():
-        for values in arrays.values():
-            file.write(values.nbytes.to_bytes(8, "little"))
-            file.write(values.astype(values.dtype.newbyteorder("<")).tobytes())
-    file.write(b"\n</AppendedData></VTKFile>\n")
+            file.write(f'<DataArray type="{"UInt8" if values.dtype == np.uint8 else "Float64"}" Name="{name}" '
+                       f'NumberOfComponents="{3 if values.ndim == 4 else 1}" format="binary">\n'.encode())
+            content = values.astype(values.dtype.newbyteorder("<")).tobytes()
+            file.write(base64.b64encode(len(content).to_bytes(8, "little") + content))
+            file.write(b"\n</DataArray>\n")
+        file.write(f"</{section}>\n".encode())
+    file.write(b"</Piece></StructuredGrid></VTKFile>\n")
 
 
 def build(fields: Fields, intervals: int, thinnest: float) -> dict[str, Data]:
