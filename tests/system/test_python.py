@@ -14,7 +14,7 @@ from osgeo import osr
 
 import swme as package
 from conftest import BUILD, ENVIRONMENT, ROOT, Snapshot, tool
-from test_ensemble import STUDY, ensemble, raster
+from test_ensemble import POND, STUDY, ensemble, raster
 from test_gis import write_raster
 from test_output import CASE
 
@@ -211,6 +211,16 @@ def test_ensemble_from_a_dict(here):
     lake = {**SHEARED, "ensemble": {"vary": {"initial.depth": np.array([1, 2, 3, 4])}, "exceed": {"peak_depth": 2.5}}}
     result = package.ensemble(lake, ranks=2, progress=False)
     assert (result["probability_peak_depth_2.5"] == 0.5).all() and len(result.swme.members) == 4
+
+
+def test_failed_member_gives_a_warning_and_the_others_are_kept(here):
+    pond = {**POND, "time": {"end": 50}}
+    with pytest.warns(package.RunWarning) as warned:
+        result = package.ensemble({**pond, "ensemble": {"vary": {"numerics.dt": [0.1, 5]}}}, progress=False)
+        with pytest.raises(package.RunError, match="2 of 2 members failed"):
+            package.ensemble({**pond, "ensemble": {"vary": {"numerics.dt": [5, 6]}}}, progress=False)
+    assert any("1 of 2 members failed" in str(own.message) for own in warned)
+    assert list(result.swme.members.status) == ["finished", "failed"] and result.envelope_peak_depth.max() > 1
 
 
 @pytest.mark.study

@@ -83,7 +83,7 @@ def open_result(directory: Path, owner: object = None) -> xr.Dataset:
     result = xr.Dataset(variables, coordinates, attributes)
     if crs:
         result = result.assign_coords(spatial_ref=((), 0, {"crs_wkt": crs, "spatial_ref": crs})).assign_attrs(crs=crs)
-    result.set_close(partial(id, owner))  # it outlasts load()
+    result.set_close(partial(id, owner))  # this only holds the owner, which the arrays no longer do once loaded
     return result
 
 

@@ -10,7 +10,7 @@ class InputError(Error, ValueError):
 
 
 class RunError(Error, RuntimeError):
-    """The program could not be started, or the run or a member of the ensemble failed."""
+    """The program could not be started, or the run failed."""
 
 
 class Interrupted(RunError):

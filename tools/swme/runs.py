@@ -20,12 +20,14 @@ import yaml
 from swme.dataset import open_result
 from swme.errors import InputError, Interrupted, RunError, RunWarning
 from swme.installation import find_program
+from swme.results import read_summary
 
 Case = Mapping[str, Any] | str | os.PathLike[str]
 Place = str | os.PathLike[str] | None
 
 BAD_INPUT, STOPPED_EARLY = 2, 3  # exit statuses
 ERROR, WARNING = "swme: error: ", re.compile("(?:swme: warning:|warning) +(.*)")
+SOME_FAILED = re.compile(r"\d+ of \d+ members failed")
 
 
 class Scratch:
@@ -142,14 +144,18 @@ def drive(verb: str, case: Case, ranks: int, threads: int, output: Place, settin
             path = Path(case).expanduser()
             name = f"./{path}" if str(path).startswith("-") else str(path)
             directory = Path(output or f"{path.stem}.{'out' if verb == 'run' else verb}")
+        directory = directory.expanduser()
         try:
-            execute([*start, str(program), verb, name, f"--output={directory.expanduser()}", f"--threads={threads}",
+            execute([*start, str(program), verb, name, f"--output={directory}", f"--threads={threads}",
                      f"--progress={progress_mode(progress)}", *overrides, *map(str, options)], source, progress)
-        except BaseException:
-            if scratch:
-                scratch.remove()
-            raise
-    return open_result(directory.expanduser(), scratch)
+        except BaseException as error:
+            if SOME_FAILED.match(str(error)) and read_summary(directory)["members"]["finished"]:
+                warnings.warn(str(error), RunWarning, stacklevel=3)
+            else:
+                if scratch:
+                    scratch.remove()
+                raise
+    return open_result(directory, scratch)
 
 
 def flags(overwrite: bool, restart: bool, options: str | Sequence[str]) -> list[str]:
@@ -176,6 +182,9 @@ def run(case: Case, ranks: int = 1, *, threads: int = 1, output: Place = None, o
 def ensemble(case: Case, ranks: int = 1, *, group_size: int = 1, threads: int = 1, output: Place = None,
              overwrite: bool = False, restart: bool = False, settings: Mapping[str, Any] | None = None,
              progress: bool = True, launcher: str | None = None, options: str | Sequence[str] = ()) -> xr.Dataset:
-    """Runs the members of a case's ensemble, and opens the result. The arguments and errors are those of run()."""
+    """Runs the members of a case's ensemble, and opens the result. The arguments and errors are those of run().
+
+    Members that fail give only a RunWarning, unless all of them do.
+    """
     return drive("ensemble", case, ranks, threads, output, settings, progress, launcher,
                  [f"--group-size={group_size}", *flags(overwrite, restart, options)])
