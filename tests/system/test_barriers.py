@@ -62,7 +62,7 @@ def test_flow_behind_a_barrier_is_not_dragged_along(swme):
             "boundaries": {"west": "periodic", "east": "periodic"}, "turbulence": {"model": "constant", "viscosity": 1},
             "barriers": {"lines": [[-1, 4], [9, 4]], "height": 2}}
     last = swme.run(case).last
-    assert last["u"] == pytest.approx(last.mesh()[1] < 4, abs=1e-14)
+    assert last["u"] == pytest.approx(1.0 * (last.mesh()[1] < 4), abs=1e-14)
 
 
 @pytest.mark.sampled(3)

@@ -21,9 +21,10 @@ def test_late_signals_leave_the_exit_status_alone(swme):
 
 
 @pytest.mark.sampled(2)
-@pytest.mark.parametrize("library, name", [("romio321", "at 08:30"), ("ompio", "a" * 230), ("ompio", "at 08:30"),
-                                           ("romio321", "a" * 230)], ids=lambda value: value[:8])
+@pytest.mark.parametrize("library, name", [("^ompio", "at 08:30"), ("ompio", "a" * 230), ("ompio", "at 08:30"),
+                                           ("^ompio", "a" * 230)], ids=lambda value: value[:8])
 def test_paths_that_mpi_cannot_take(swme, monkeypatch, library, name):
+    """Without its own library, Open MPI takes ROMIO, whose name changes with the version."""
     whole = swme.run(RIVER, time__end=2)
     monkeypatch.setitem(ENVIRONMENT, "OMPI_MCA_io", library)
     swme.run(RIVER, time__end=1, output=swme.directory / name, ranks=2)

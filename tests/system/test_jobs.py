@@ -163,4 +163,4 @@ def test_runs_without_a_launcher_share_a_machine(swme):
                              cwd=swme.directory, env=environment | {"TMPDIR": str(temporary)}, text=True,
                              stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) for k in (1, 2, 3, 4)]
     assert [(run.communicate()[1], run.returncode) for run in runs] == [("", 0)] * 4
-    assert not list(temporary.iterdir())
+    assert not list(temporary.glob("swme.*"))

@@ -162,7 +162,8 @@ def test_failure_of_one_rank_ends_the_job(swme):
 def test_directory_that_one_rank_cannot_see(swme):
     (swme.directory / "elsewhere").mkdir()
     command = swme.command("run", swme.write(RIVER), "--output", "local")
-    process = subprocess.run(["mpirun", "-n", "1", *command, ":", "-n", "1", "--wdir", "elsewhere", *command],
+    script = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$@"'
+    process = subprocess.run(["mpirun", "-n", "2", "sh", "-c", script, "sh", *command],
                              cwd=swme.directory, env=ENVIRONMENT, timeout=300, capture_output=True, text=True)
     assert process.returncode == 2 and "all the nodes share" in Result(process, None).message
 

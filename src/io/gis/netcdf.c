@@ -108,12 +108,27 @@ static void AddOwnMapping(NetCdf *file, OGRSpatialReferenceH crs, const char *wk
   GDALMDArrayRelease(mapping);
 }
 
+/* Earlier versions of GDAL refuse a projection that CF has no name for, but 3.10 aborts on it. */
+static bool IsSafeForGdal(PETSC_UNUSED OGRSpatialReferenceH crs)
+{
+#if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 9, 0)
+  char      *name  = NULL;
+  const bool named = OSRExportToCF1(crs, &name, NULL, NULL, NULL) == OGRERR_NONE && name;
+
+  CPLFree(name);
+  return named;
+#else
+  return true;
+#endif
+}
+
 /* The CRS is a variable to which the others refer. */
 static void SetCrs(NetCdf *file, GDALMDArrayH array, const char *wkt)
 {
   OGRSpatialReferenceH crs = CrsFromText(wkt);
 
-  if (CrsIsLocated(crs) && !file->own_mapping && !GDALMDArraySetSpatialRef(array, crs)) AddOwnMapping(file, crs, wkt);
+  if (CrsIsLocated(crs) && !file->own_mapping && !(IsSafeForGdal(crs) && GDALMDArraySetSpatialRef(array, crs)))
+    AddOwnMapping(file, crs, wkt);
   if (file->own_mapping) SetText(file, array, "grid_mapping", "crs");
   CrsRelease(crs);
 }

@@ -41,7 +41,8 @@ def hydrographs(gauges: Stations, sections: Stations, unit: str) -> Markup:
                  table(("gauge", "highest level (m)", "at (s)", "largest depth (m)", "largest speed (m/s)"), levels,
                        "gauges.csv"),
                  hydrograph_charts(sections, {"discharge": f"discharge ({unit}/s)"}),
-                 table(("cross-section or structure", f"peak discharge ({unit}/s)", "at (s)"), peaks, "sections.csv")])
+                 table(("cross-section or structure", f"peak discharge ({unit}/s)", "at (s)"), peaks, "sections.csv"),
+                 (gauges or sections) and remark("A peak that fell between two readings is not in these tables.")])
 
 
 def profile_chart(profiles: dict[str, Profile]) -> Markup:
