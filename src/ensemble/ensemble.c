@@ -129,7 +129,9 @@ static PetscErrorCode RemoveLeftovers(Ensemble e, const MemberTable *table)
   if (e->members.design.keep) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FilesListNumbered(OutputPathOf(directory, MEMBER_DIRECTORY).final, "", &e->arena, &members, &count));
   for (int k = 0; k < count; k++) {
-    if (members[k] < table->members && table->row[members[k]]) PetscCall(FilesRemoveMember(directory, members[k]));
+    const int member = members[k];
+
+    if (member >= 0 && member < table->members && table->row[member]) PetscCall(FilesRemoveMember(directory, member));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

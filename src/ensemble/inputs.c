@@ -127,7 +127,7 @@ static const char *FirstDifference(const char *one, const char *other)
 {
   char entry[CHECKPOINT_TEXT];
 
-  for (; one && *one; one = strchr(one + 1, ' ')) {
+  for (; *one; one += strlen(entry)) {
     (void)snprintf(entry, sizeof entry, "%.*s", 1 + (int)strcspn(one + 1, " "), one);
     if (!strstr(other, entry)) return one + 1;
   }

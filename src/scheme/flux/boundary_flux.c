@@ -219,7 +219,8 @@ void BoundaryFlux(const Scheme *scheme, const ForcedFace *face, const InnerSide 
     memcpy(inside.mode[c], inner->w[c], bytes);
   }
   if (problem.flow.h <= 0 && flow.h <= 0) return;
-  ASSUME(problem.n >= 0 && (problem.layered || problem.n == ORDER(&scheme->basis)));
+  if (problem.n < 0 || (!problem.layered && problem.n != ORDER(&scheme->basis)))
+    __builtin_unreachable(); /* for the analyser */
   ProfileOnFace(&problem, flow, &inside, &outside);
   FluxOfProfile(&problem, &(Face){.L.h_star = problem.flow.h, .R.h_star = flow.h}, &inside, &outside, flux);
 
