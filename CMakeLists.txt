@@ -47,7 +47,7 @@ endfunction()
 
 # The readers of input stand on their own, so that the fuzzers need no kernel.
 sources_in(input base physics physics/friction physics/vertical io io/text io/yaml io/table case/data case)
-add_library(swme_input OBJECT ${input})
+add_library(swme_input OBJECT ${input} src/diagnostics/maps.c) # an ensemble's thresholds name the maps
 target_include_directories(swme_input PUBLIC src ${PROJECT_BINARY_DIR})
 target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::YAML PkgConfig::MUPARSER m)
 if(SWME_WITH_GDAL)
@@ -61,7 +61,7 @@ endif()
 
 sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/edge forcing forcing/barriers
   forcing/boundaries forcing/culverts time monitors output stored driver)
-list(REMOVE_ITEM solver src/kernel/sweep/sweep.c)
+list(REMOVE_ITEM solver src/kernel/sweep/sweep.c src/diagnostics/maps.c)
 add_library(swme_objects OBJECT ${solver})
 target_include_directories(swme_objects PUBLIC include)
 target_compile_definitions(swme_objects PRIVATE SWME_VERSION="${PROJECT_VERSION}" ${SWME_KERNEL_DEFINITIONS})
