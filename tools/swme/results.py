@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 
 Array = NDArray[np.float64]
 Fields = dict[str, Array]
+Case = dict[str, Any]
 
 
 @contextmanager
@@ -68,7 +69,7 @@ def lower_keys(value: Any, parent: str = "") -> Any:
     return {key.lower(): lower_keys(item, key.lower()) for key, item in value.items()}
 
 
-def read_case(result: Path) -> dict[str, Any]:
+def read_case(result: Path) -> Case:
     """The case as it was run. Its values stay text, which PyYAML would read by other rules than swme."""
     path = result / "case.yaml"
     if not path.is_file():

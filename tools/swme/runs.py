@@ -95,10 +95,10 @@ def relay(process: subprocess.Popen[bytes], shown: bool) -> list[str]:
         if warning := WARNING.match(line):
             warnings.warn(warning[1], RunWarning, stacklevel=5)
         elif is_error:
-            lines.append(line.strip() if line.strip("-\n") else "")
+            lines.append(line.strip())
         elif shown:
             print(line, end="", flush=True)
-    return list(filter(None, lines))
+    return [line for line in lines if line.strip("-")]  # without the rules that Open MPI draws
 
 
 def execute(command: list[str], source: IO[bytes], shown: bool) -> None:

@@ -4,7 +4,6 @@ Without a case, it only gathers the runs that are already in the directory."""
 import argparse
 import csv
 import itertools
-import json
 import os
 import re
 import shlex
@@ -18,6 +17,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from swme.installation import JOBS, find_program
+from swme.results import read_summary
 
 Row = dict[str, float]
 RUNS = "[0-9]*-ranks-[0-9]*"
@@ -100,7 +100,7 @@ def cost(summary: dict[str, Any]) -> float:
 
 def gather(directory: Path) -> list[Row]:
     """Each row is the median run of its ranks and threads."""
-    summaries = [json.loads(path.read_text(encoding="utf-8")) for path in directory.glob(f"{RUNS}/summary.json")]
+    summaries = [read_summary(path.parent) for path in directory.glob(f"{RUNS}/summary.json")]
     summaries = [each for each in summaries if each["status"] in ("finished", "at_rest") and each["stages"]]
     rows: list[Row] = []
     for cores, ranks, threads in sorted(set(map(layout, summaries))):

@@ -9,6 +9,5 @@ from swme.results import read_case
 
 def report(directory: Path, frames: int) -> str:
     """The page, with at most so many of the snapshots"""
-    result = open_result(directory)
-    is_ensemble = "ensemble" in read_case(directory)
-    return page(result, ensemble.sections(result) if is_ensemble else run.sections(result, frames))
+    result, case = open_result(directory), read_case(directory)
+    return page(result, ensemble.sections(result, case) if "ensemble" in case else run.sections(result, case, frames))

@@ -37,13 +37,13 @@ def line_of(result: xr.Dataset) -> tuple[str, Any]:
     return f"{axis} (m)", result[axis].values
 
 
-def along_line(result: xr.Dataset, values: Any, label: str) -> Markup:
+def along_line(result: xr.Dataset, values: Any, title: str, unit: str) -> Markup:
     figure, (name, places) = new_figure(2.8), line_of(result)
     axes = figure.subplots()
     axes.plot(places, values.ravel())
-    axes.set(xlabel=name, ylabel=label.rsplit("(", 1)[1][:-1], xlim=(places[0] - 1e-9, places[-1] + 1e-9))
+    axes.set(xlabel=name, ylabel=unit, xlim=(places[0] - 1e-9, places[-1] + 1e-9))
     axes.grid(alpha=0.3)
-    return image(figure, label)
+    return image(figure, f"{title} ({unit})")
 
 
 def surfaces(result: xr.Dataset, frames: Sequence[int]) -> list[Markup]:

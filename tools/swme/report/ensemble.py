@@ -15,6 +15,7 @@ from swme.report.balance import TERMS, residual
 from swme.report.inputs import description, inputs, is_1d
 from swme.report.markup import Markup, bullets, join, number, remark, shortened, table, tag
 from swme.report.page import Sections, key_figures, viewer
+from swme.results import Case
 
 MOST_KEYS, MOST_OUTCOMES, MOST_POINTS = 6, 8, 2000  # that are drawn
 LONGEST_ITEM = 20
@@ -165,7 +166,7 @@ def member_table(members: pd.DataFrame, keys: list[str], outcomes: Outcomes) -> 
                  rows.itertuples(index=False), "members.csv")
 
 
-def sections(result: xr.Dataset) -> Sections:
+def sections(result: xr.Dataset, case: Case) -> Sections:
     summary = result.swme.summary
     if not summary:
         raise ResultError(f"{result.swme.directory} holds an ensemble that is under way, or was killed; "
@@ -174,14 +175,14 @@ def sections(result: xr.Dataset) -> Sections:
     lists = {key for key, kind in summary["varied"].items() if kind == "list"}
     names = name_items(members, lists)
     finished = members[members["status"] != "failed"]
-    sheet = maps.create_sheet(result, "envelope_arrival_time")
+    sheet = maps.create_sheet(result, case, "envelope_arrival_time")
     is_line = is_1d(result)
     outcomes = outcomes_of(finished, is_line)
     design = "every combination" if summary["seed"] is None else "a Latin hypercube sample"
     subject = f"An ensemble of {counts['total']} runs, {design} of {', '.join(summary['varied'])},"
     medians = [(f"median {meaning}", finished[name].median(), unit)
                for name, (meaning, unit) in list(outcomes.items())[:3]]
-    drawn = maps.maps(result, sheet)
+    drawn = maps.maps(result, case, sheet)
     basis = tag("p", f"The maps rest on {counts['finished']} members. A probability is the share of them that reach "
                      "the threshold, given that the event happens; it is not an annual probability.")
     return {"Summary": [description(result, subject), sheet.definitions() if sheet and drawn else None,
@@ -193,4 +194,4 @@ def sections(result: xr.Dataset) -> Sections:
             "What matters most": [what_matters(finished, outcomes, summary, lists), names],
             "Volume balance": volume_balance(finished, "m²" if is_line else "m³") if len(finished) else None,
             "Members": member_table(members, list(summary["varied"]), outcomes),
-            "Inputs": inputs(result)}
+            "Inputs": inputs(result, case)}

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from swme.report.markup import Markup, bullets, join, number, remark, table, tag
-from swme.results import read_case
+from swme.results import Case
 
 PATH_KEYS = ("file", "polygons", "lines", "path", "result")
 
@@ -42,7 +42,7 @@ def state_of(path: Path, case: Path) -> str:
         return "not found when this report was made"
 
 
-def files(directory: Path, case: dict[str, Any]) -> Markup:
+def files(directory: Path, case: Case) -> Markup:
     """A result's case gives the full path of each."""
     rows = [(key.removeprefix("ensemble.vary."), item, state_of(Path(item), directory / "case.yaml"))
             for key, value in settings(case) if re.sub(r"\.\d+$", "", key).rsplit(".", 1)[-1] in PATH_KEYS
@@ -68,9 +68,8 @@ def description(result: xr.Dataset, subject: str) -> Markup:
                     f" It was computed with swme{version}, and is dated {date}.")
 
 
-def inputs(result: xr.Dataset) -> Markup:
+def inputs(result: xr.Dataset, case: Case) -> Markup:
     directory, notes = result.swme.directory, result.swme.summary.get("notes", [])
-    case = read_case(directory)
     listed = ((key, flow_style(value)) for key, value in settings(case) if key != "title")
     return join([tag("h3", "Files"), files(directory, case),
                  [tag("h3", "What was converted or assumed"), bullets(notes)] if notes else None,

@@ -13,15 +13,15 @@ from swme.report.layers import Classes, Layer, even_bounds, growing_bounds, with
 from swme.report.markup import Markup, join, number, remark
 from swme.report.page import viewer
 from swme.report.sheet import Lines, Sheet
-from swme.results import read_case
+from swme.results import Case
 
 MAP_BYTES, FRAME_BYTES = 5e6, 7e6
 PROBABILITIES = Classes([0, 5, 10, 25, 50, 75, 90, 100], "YlOrRd", "% of the members")
 GROUND_MAPS = ("eroded_depth", "detrained_depth", "infiltrated_depth")
 
 
-def flow_depth(result: xr.Dataset) -> float:
-    return float(read_case(result.swme.directory).get("output", {}).get("flow_depth", 0.01))
+def flow_depth(case: Case) -> float:
+    return float(case.get("output", {}).get("flow_depth", 0.01))
 
 
 def map_names(result: xr.Dataset) -> list[str]:
@@ -64,9 +64,9 @@ def title_of(result: xr.Dataset, name: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def lines_of(sheet: Sheet, arrival: str) -> list[Lines]:
+def lines_of(sheet: Sheet, case: Case, arrival: str) -> list[Lines]:
     result, lines = sheet.result, []
-    directory, output = result.swme.directory, read_case(result.swme.directory).get("output", {})
+    directory, output = result.swme.directory, case.get("output", {})
     if arrival in result:
         block = sheet.block()
         first = sheet.read(lambda band: band[arrival].values == 0, block)
@@ -84,12 +84,12 @@ def lines_of(sheet: Sheet, arrival: str) -> list[Lines]:
     return [own for own in lines if len(own.points) and len(own.points[0])]
 
 
-def create_sheet(result: xr.Dataset, arrival: str) -> Sheet | None:
+def create_sheet(result: xr.Dataset, case: Case, arrival: str) -> Sheet | None:
     """None for a line of cells"""
     if min(result.sizes["x"], result.sizes["y"]) < 2:
         return None
     sheet = Sheet(result, arrival)
-    sheet.lines = lines_of(sheet, arrival)
+    sheet.lines = lines_of(sheet, case, arrival)
     return sheet
 
 
@@ -98,15 +98,15 @@ def resolution(layer: Layer) -> str:
     return f" Each pixel shows the extreme of {columns} × {rows} cells." if rows * columns > 1 else ""
 
 
-def maps(result: xr.Dataset, sheet: Sheet | None) -> Markup:
-    names, least = map_names(result), flow_depth(result)
+def maps(result: xr.Dataset, case: Case, sheet: Sheet | None) -> Markup:
+    names, least = map_names(result), flow_depth(case)
     if not names:
         return Markup("")
     titles = [title_of(result, name) for name in names]
-    units = ["%" if name.startswith("probability_") else MAPS[name.removeprefix("envelope_")].shown_unit
-             for name in names]
     if not sheet:
-        return viewer({title: [charts.along_line(result, shown_values(name, least, result), f"{title} ({unit})")]
+        units = ["%" if name.startswith("probability_") else MAPS[name.removeprefix("envelope_")].shown_unit
+                 for name in names]
+        return viewer({title: [charts.along_line(result, shown_values(name, least, result), title, unit)]
                        for name, title, unit in zip(names, titles, units)})
     block, layers = sheet.block(), []
     for name in names:
@@ -135,10 +135,10 @@ def frame_values(of: str, time: int, least_depth: float, part: xr.Dataset) -> An
     return np.where(depth >= least_depth, depth if of == "peak_depth" else speed_of(part), np.nan)
 
 
-def through_time(result: xr.Dataset, sheet: Sheet | None, frames: Sequence[int]) -> Markup:
+def through_time(result: xr.Dataset, case: Case, sheet: Sheet | None, frames: Sequence[int]) -> Markup:
     if "h" not in result:
         return remark("The snapshots lack the depth, because output.fields leaves it out.")
-    times, least = [f"t = {number(time, 5)} s" for time in result.time.values[frames]], flow_depth(result)
+    times, least = [f"t = {number(time, 5)} s" for time in result.time.values[frames]], flow_depth(case)
     if not sheet:
         return viewer({"Surface and depth": charts.surfaces(result, frames)}, times)
     kinds = {"Depth": "peak_depth"} | ({"Mean speed": "peak_speed"} if "u" in result and "v" in result else {})

@@ -12,7 +12,7 @@ from swme.report.inputs import description, inputs, is_1d
 from swme.report.markup import Markup, bullets, join, number, remark, table, tag
 from swme.report.page import Sections, key_figures
 from swme.report.sheet import bands
-from swme.results import read_case
+from swme.results import Case
 from swme.tables import read_stations
 
 
@@ -22,10 +22,10 @@ def largest(result: xr.Dataset, name: str) -> float:
     return float(np.fmax.reduce([np.fmax.reduce(band[name].values, axis=None) for band in bands(result, 1)]))
 
 
-def overview(result: xr.Dataset, summary: dict[str, Any], is_line: bool) -> Markup:
+def overview(result: xr.Dataset, case: Case, summary: dict[str, Any], is_line: bool) -> Markup:
     about = result.attrs
     model = f"{about['layers']} layers" if "layers" in about else f"a velocity profile of order {about['order']}"
-    law = read_case(result.swme.directory).get("friction", {}).get("law", "none").lower()
+    law = case.get("friction", {}).get("law", "none").lower()
     subject = f"One run with {model} and {'no friction' if law == 'none' else f'the friction law {law}'},"
     return join([description(result, subject), key_figures([
         ("at rest after" if about["status"] == "at_rest" else "time simulated", summary.get("time"), "s"),
@@ -72,11 +72,11 @@ def releases(summary: dict[str, Any], unit: str) -> Markup:
     return table(("further release", f"volume ({unit})", f"released ({unit})", "first at (s)"), rows)
 
 
-def sections(result: xr.Dataset, most_frames: int) -> Sections:
+def sections(result: xr.Dataset, case: Case, most_frames: int) -> Sections:
     summary, directory, count = result.swme.summary, result.swme.directory, result.sizes.get("time")
     if not count:
         raise ResultError(f"{directory} holds no snapshots")
-    sheet = maps.create_sheet(result, "arrival_time")
+    sheet = maps.create_sheet(result, case, "arrival_time")
     is_line = is_1d(result)
     unit = "m²" if is_line else "m³"
     frames = sorted({round(time) for time in np.linspace(count - 1, 0, most_frames)})
@@ -85,14 +85,14 @@ def sections(result: xr.Dataset, most_frames: int) -> Sections:
     hydrographs = stations.hydrographs(gauges, read_stations(directory / "sections.csv", "section"), unit)
     horizontal = result.attrs["frame"] == "terrain" and remark(
         "These velocities are horizontal. The maps give the speed along the bed, which is larger on a slope.")
-    return {"Summary": [overview(result, summary, is_line), sheet and sheet.definitions()],
+    return {"Summary": [overview(result, case, summary, is_line), sheet and sheet.definitions()],
             "Warnings": warnings(summary),
-            "Maps": maps.maps(result, sheet) or no_maps,
-            "Through time": maps.through_time(result, sheet, frames),
+            "Maps": maps.maps(result, case, sheet) or no_maps,
+            "Through time": maps.through_time(result, case, sheet, frames),
             "Along the path": path_profile(result, summary),
             "Hydrographs": [hydrographs, gauges and horizontal],
             "Velocity profiles": [stations.velocity_profiles(result, gauges),
                                   result.attrs.get("order") != 0 and horizontal],
             "Structures": structures(summary, unit),
             "Volume balance": [balance(summary["volume"], unit), releases(summary, unit)] if summary else None,
-            "Inputs": inputs(result)}
+            "Inputs": inputs(result, case)}
