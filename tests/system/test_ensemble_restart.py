@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import signal
-import subprocess
 import time
 
 import h5py
@@ -15,7 +14,7 @@ import pytest
 from conftest import ROOT
 from test_ensemble import POND, SLIDE, STUDY, assert_is_made_of, ensemble, members, products
 from test_gis import write_raster
-from test_restart import contents, finish, on_small_disk, ranks_of
+from test_restart import contents, finish, kill_after, on_small_disk, ranks_of
 
 ENDLESS = {**POND, "grid": {"x": [0, 4], "cells": 40}, "ensemble": {"vary": {"time.end": [1e8, 1e9, 1]}}}
 
@@ -85,12 +84,8 @@ def test_kills(swme, figure, count):
         ranks, size = chance.choice([(1, 1), (1, 1), (2, 1), (2, 2), (3, 1)])
         before = stored(directory)
         process = swme.start("ensemble", case, "--output", directory, "--restart", "--group-size", size, ranks=ranks)
-        process.stdout.readline()
-        victims, moment = ranks_of(process), time.monotonic() + chance.uniform(0, 0.25)
-        while process.poll() is None and (kills == count or time.monotonic() < moment
-                                          or (kills % 2 and not any(directory.glob("checkpoints/*.partial")))):
-            time.sleep(0.0005)
-        subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
+        kill_after(process, np.inf if kills == count else chance.uniform(0, 0.25), directory,
+                   "checkpoints/*.partial" if kills % 2 else None)
         result = finish(process, directory)
         assert before <= stored(directory) and not before & set(started(result))
         if result.status == 0:

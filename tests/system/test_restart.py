@@ -120,6 +120,15 @@ def test_bad_options(swme, options):
     assert options.split()[0] in swme.refusal(RIVER, *options.split())
 
 
+def kill_after(process, seconds, directory, awaited):
+    """Kills all ranks so long after their first line, but not before a file matches the pattern, if there is one."""
+    process.stdout.readline()
+    victims, moment = ranks_of(process), time.monotonic() + seconds
+    while process.poll() is None and (time.monotonic() < moment or (awaited and not any(directory.glob(awaited)))):
+        time.sleep(0.0005)
+    subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
+
+
 @pytest.mark.parametrize("count", [10, pytest.param(50, marks=pytest.mark.study)])
 def test_kills(swme, figure, count):
     """Each is followed by a restart, and the run is begun again whenever it has finished. Every other kill waits for a
@@ -129,12 +138,8 @@ def test_kills(swme, figure, count):
     chance, kills, torn, finished = random.Random(6), 0, 0, 0
     while kills < count or directory.exists():
         process = swme.start("run", case, "--output", directory, "--restart", ranks=chance.choice([1, 1, 2, 3]))
-        process.stdout.readline()
-        victims, moment = ranks_of(process), time.monotonic() + chance.uniform(0, 0.12)
-        while process.poll() is None and (kills == count or time.monotonic() < moment
-                                          or (kills % 2 and not any(directory.rglob("*.partial")))):
-            time.sleep(0.0005)
-        subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
+        kill_after(process, np.inf if kills == count else chance.uniform(0, 0.12), directory,
+                   "**/*.partial" if kills % 2 else None)
         result = finish(process, directory)
         if result.status == 0:
             result.assert_same_run(whole)
