@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -169,6 +170,7 @@ class Program:
     def __init__(self, directory):
         self.directory = directory
         self.numbers = itertools.count()
+        self.started = []
 
     def command(self, *arguments, ranks=1, program="swme", forked=False):
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
@@ -177,15 +179,17 @@ class Program:
 
     def call(self, *arguments, output=None, **how):
         command = self.command(*arguments, forked=True, **how)
-        process = subprocess.run(command, cwd=self.directory, env=ENVIRONMENT, timeout=900,
-                                 stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+        process = subprocess.run(command, cwd=self.directory, env=ENVIRONMENT, stdin=subprocess.DEVNULL,
+                                 capture_output=True, text=True, errors="replace")
         return Result(process, output)
 
     def start(self, *arguments, **how):
         """In a process group of its own"""
-        return subprocess.Popen(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, text=True,
-                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                                start_new_session=True)
+        process = subprocess.Popen(self.command(*arguments, **how), cwd=self.directory, env=ENVIRONMENT, text=True,
+                                   stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                   start_new_session=True)
+        self.started.append(process)
+        return process
 
     def write(self, case):
         """Takes a path, the text of a case, or its mapping."""
@@ -219,7 +223,12 @@ class Program:
 
 @pytest.fixture
 def swme(tmp_path):
-    return Program(tmp_path)
+    """A test that fails leaves no endless run to slow the others down."""
+    program = Program(tmp_path)
+    yield program
+    for process in program.started:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 @pytest.fixture
@@ -241,9 +250,8 @@ def tool(name, *arguments):
 
 
 def wait_until(condition, process):
-    deadline = time.monotonic() + 300
     while not condition():
-        assert process.poll() is None and time.monotonic() < deadline, process.communicate()
+        assert process.poll() is None, process.communicate()
         time.sleep(0.001)
 
 
@@ -272,7 +280,7 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Of a test marked sampled(n), all but n cases are studies. Those n cover as many values of its parameters as they
-    can; among equals, the first is taken."""
+    can; among equals, the first is taken. A study may take an hour."""
     for _, cases in itertools.groupby(items, lambda item: item.function):
         rest, covered = list(cases), set()
         mark = rest[0].get_closest_marker("sampled")
@@ -284,6 +292,9 @@ def pytest_collection_modifyitems(items):
             rest.remove(chosen)
         for item in rest:
             item.add_marker(pytest.mark.study)
+    for item in items:
+        if item.get_closest_marker("study"):
+            item.add_marker(pytest.mark.timeout(3600))
 
 
 def values_of(item):

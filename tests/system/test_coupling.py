@@ -21,7 +21,7 @@ def steer(swme, case, commands, ranks=2, directory="."):
     """The result is that of the directory `steered`. PETSc reports what is left allocated."""
     command = swme.command("case", yaml.safe_dump(case), directory, *commands.split(), program="tests/coupled",
                            ranks=ranks)
-    process = subprocess.run(command, cwd=swme.directory, capture_output=True, text=True, timeout=300,
+    process = subprocess.run(command, cwd=swme.directory, capture_output=True, text=True,
                              env={**ENVIRONMENT, "PETSC_OPTIONS": "-malloc_dump -swme_balance_patience 0"})
     assert process.returncode == 0 and not re.search(r"\[ *\d\] *\d+ bytes", process.stdout + process.stderr), process
     return Result(process, swme.directory / "steered")

@@ -5,13 +5,12 @@ import re
 import shlex
 import shutil
 import signal
-import time
 
 import h5py
 import numpy as np
 import pytest
 
-from conftest import ROOT
+from conftest import ROOT, wait_until
 from test_ensemble import POND, SLIDE, STUDY, assert_is_made_of, ensemble, members, products
 from test_gis import write_raster
 from test_restart import contents, finish, kill_after, on_small_disk, ranks_of
@@ -62,9 +61,7 @@ def test_signal_to_one_rank_stops_all_groups(swme, ranks, size, receiver, number
     case, directory = swme.write(ENDLESS), swme.directory / "result"
     process = swme.start("ensemble", case, "--output", directory, "--group-size", size, ranks=ranks)
     running = [1, 0][:ranks // size]
-    while not all((directory / f"members/{member:06d}/case.yaml").exists() for member in running):
-        assert process.poll() is None, process.communicate()
-        time.sleep(0.01)
+    wait_until(lambda: all((directory / f"members/{member:06d}/case.yaml").exists() for member in running), process)
     os.kill(ranks_of(process)[receiver], number)
     result = finish(process, directory)
     assert result.status == 3 and "--restart" in result.stdout and result.summary["members"]["pending"] >= 2

@@ -31,7 +31,7 @@ def submit(swme):
         environment = {**ENVIRONMENT, "PATH": f"{swme.directory / 'bin'}:{ENVIRONMENT['PATH']}", "SWME": BUILD / "swme",
                        "SLURM_JOB_ID": 7, "SLURM_NTASKS": 2, "SLURM_JOB_NUM_NODES": 1, "TIME_LEFT": "59:58",
                        **variables}
-        return subprocess.run(list(map(str, command)), cwd=swme.directory, timeout=300, stdin=subprocess.DEVNULL,
+        return subprocess.run(list(map(str, command)), cwd=swme.directory, stdin=subprocess.DEVNULL,
                               env={name: str(value) for name, value in environment.items()}, capture_output=True,
                               text=True)
     return run

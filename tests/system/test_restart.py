@@ -38,7 +38,7 @@ def ranks_of(process):
 
 
 def finish(process, directory):
-    stdout, stderr = process.communicate(timeout=300)
+    stdout, stderr = process.communicate()
     return Result(subprocess.CompletedProcess([], process.returncode, stdout, stderr), directory)
 
 
@@ -169,7 +169,7 @@ def test_directory_that_one_rank_cannot_see(swme):
     command = swme.command("run", swme.write(RIVER), "--output", "local")
     script = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$@"'
     process = subprocess.run(["mpirun", "-n", "2", "sh", "-c", script, "sh", *command],
-                             cwd=swme.directory, env=ENVIRONMENT, timeout=300, capture_output=True, text=True)
+                             cwd=swme.directory, env=ENVIRONMENT, capture_output=True, text=True)
     assert process.returncode == 2 and "all the nodes share" in Result(process, None).message
 
 
@@ -263,16 +263,22 @@ def test_failed_run_goes_on_with_a_shorter_step(swme):
     assert [snapshot.time for snapshot in mended.snapshots] == list(range(7)) and mended.summary["restarts"] == 1
 
 
-def on_small_disk(swme, options, script):
-    """In a private namespace, from which the result is copied out"""
+def with_own_mount(swme, place, options, script):
+    """Runs the script in a private namespace, with an empty file system at that place."""
     def attempt(command):
-        return subprocess.run(["unshare", "-rm", "sh", "-c", f"mount -t tmpfs -o {options} none disk && {command}"],
-                              cwd=swme.directory, env=ENVIRONMENT, timeout=300, stdin=subprocess.DEVNULL,
-                              capture_output=True, text=True)
-    (swme.directory / "disk").mkdir()
+        return subprocess.run(["unshare", "-rm", "sh", "-c", f"mount -t tmpfs -o {options} none {place} && {command}"],
+                              cwd=swme.directory, env=ENVIRONMENT, stdin=subprocess.DEVNULL, capture_output=True,
+                              text=True)
     if attempt("true").returncode:
         pytest.skip("cannot mount a file system here")
-    return Result(attempt(f"{script}; status=$?; cp -r disk kept; exit $status"), swme.directory / "kept")
+    return attempt(script)
+
+
+def on_small_disk(swme, options, script):
+    """The result is copied out."""
+    (swme.directory / "disk").mkdir()
+    process = with_own_mount(swme, "disk", options, f"{script}; status=$?; cp -r disk kept; exit $status")
+    return Result(process, swme.directory / "kept")
 
 
 @pytest.mark.sampled(2)
