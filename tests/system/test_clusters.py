@@ -1,14 +1,23 @@
 """What batch systems, MPI libraries and host programs do to a run."""
 import re
+import shlex
 import signal
+import sys
 
 import numpy as np
 import pytest
 
-from conftest import ENVIRONMENT, wait_until
+from conftest import ENVIRONMENT, Result, wait_until
 from test_gis import at_start, write_raster
 from test_offline import server, without_proxy  # noqa: F401
-from test_restart import ENDLESS, RIVER, contents, finish
+from test_restart import ENDLESS, RIVER, contents, finish, with_own_mount
+
+HOLD_SEMAPHORES = """
+import ctypes, os
+for name in b"checkpoint.h5", b"000002.h5.partial", b"checkpoint.h5.partial":
+    ctypes.CDLL(None).sem_open(b"OMPIO_" + name, os.O_CREAT, 0o644, 0)
+assert len(os.listdir("/dev/shm")) == 3
+"""
 
 
 def test_late_signals_leave_the_exit_status_alone(swme):
@@ -29,6 +38,17 @@ def test_paths_that_mpi_cannot_take(swme, monkeypatch, library, name):
     monkeypatch.setitem(ENVIRONMENT, "OMPI_MCA_io", library)
     swme.run(RIVER, time__end=1, output=swme.directory / name, ranks=2)
     swme.run(RIVER, "--restart", time__end=2, output=swme.directory / name, ranks=2).assert_same_run(whole)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_job_that_was_killed_while_it_opened_a_file_stops_no_other(swme, ranks):
+    """It has left Open MPI's semaphore for that name taken, on the whole machine."""
+    directory = swme.run(RIVER, time__end=1).directory
+    restart = swme.command("run", swme.write(RIVER), "--output", directory, "--restart", ranks=ranks)
+    script = f"{shlex.join([sys.executable, '-c', HOLD_SEMAPHORES])} && exec {shlex.join(restart)}"
+    result = Result(with_own_mount(swme, "/dev/shm", "rw", script), directory)
+    assert result.status == 0, result.stderr
+    result.assert_same_run(swme.run(RIVER))
 
 
 def test_checkpoint_that_will_not_open_is_not_called_damaged(swme):

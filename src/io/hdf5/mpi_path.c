@@ -1,6 +1,7 @@
 #include "io/hdf5/mpi_path.h"
 
 #include <fcntl.h>
+#include <semaphore.h>
 #include <unistd.h>
 
 enum { LONGEST_SAFE_PATH = 220 };
@@ -21,6 +22,18 @@ static bool Alias(const char *path, MpiPath *mpi)
   return false;
 }
 
+/* As it opens a file, Open MPI takes a semaphore that is named after the file's last component, for the whole machine.
+   If a job is killed at that moment, all later ones would wait for ever. Open MPI itself unlinks it right after, so
+   this harms no job that is alive. */
+static void RemoveStaleSemaphore(const char *path)
+{
+  const char *slash = strrchr(path, '/');
+  char        name[PETSC_MAX_PATH_LEN];
+
+  (void)snprintf(name, sizeof name, "OMPIO_%s", slash ? slash + 1 : path);
+  (void)sem_unlink(name);
+}
+
 PetscErrorCode MpiPathOpen(const char *path, MpiPath *mpi)
 {
   const bool safe = strlen(path) <= LONGEST_SAFE_PATH && !strchr(path, ':');
@@ -31,6 +44,7 @@ PetscErrorCode MpiPathOpen(const char *path, MpiPath *mpi)
              "%s: on this system MPI needs a path of at most %d bytes and without a colon; choose another --output",
              path, LONGEST_SAFE_PATH);
   if (safe) PetscCall(PetscStrncpy(mpi->name, path, sizeof mpi->name));
+  RemoveStaleSemaphore(path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,6 +13,6 @@ typedef struct {
   int  directory; /* the descriptor, if aliased */
 } MpiPath;
 
-/* For one rank. The name lasts until it is closed. */
+/* For one rank, just before MPI opens the file. The name lasts until it is closed. */
 PetscErrorCode MpiPathOpen(const char *path, MpiPath *mpi);
 void           MpiPathClose(MpiPath *mpi);
