@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <limits.h>
 #include <unistd.h>
 
 #include "diagnostics/maps.h"
@@ -112,6 +113,7 @@ PetscErrorCode FilesRemoveResults(const char *directory)
   PetscCall(RemoveFile(directory, SUMMARY_FILE));
   PetscCall(RemoveFile(directory, MEMBERS_FILE));
   PetscCall(RemoveChosen(directory, IsMap, ""));
+  PetscCall(DirectorySweep(directory, CHECKPOINT_DIRECTORY, INT_MAX));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

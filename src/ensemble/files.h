@@ -22,7 +22,7 @@ PetscErrorCode FilesCheck(const char *directory, bool may_hold_ensemble);
 /* Removes an earlier ensemble. */
 PetscErrorCode FilesClear(const char *directory);
 
-/* Removes what is written when a job ends: the summary, the table and the maps. */
+/* Removes the summary, the table and the maps, which are written when a job ends, and what a killed one left. */
 PetscErrorCode FilesRemoveResults(const char *directory);
 
 /* A file of the user's in its directory stays, and so does that directory. */

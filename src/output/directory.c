@@ -97,10 +97,8 @@ static PetscErrorCode RemoveMaps(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Removes the snapshots from number `first` on, and what a killed run left half written, MPI's lock files included. */
-static PetscErrorCode Sweep(const char *directory, bool snapshots, int first)
+static PetscErrorCode Sweep(OutputPath folder, bool snapshots, int first)
 {
-  const OutputPath     folder  = OutputPathOf(directory, snapshots ? SNAPSHOT_DIRECTORY : ".");
   DIR                 *listing = opendir(folder.final);
   const struct dirent *entry;
   PetscErrorCode       code = PETSC_SUCCESS;
@@ -116,6 +114,14 @@ static PetscErrorCode Sweep(const char *directory, bool snapshots, int first)
   }
   if (listing) (void)closedir(listing);
   PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DirectorySweep(const char *directory, const char *numbered, int first)
+{
+  PetscFunctionBegin;
+  PetscCall(Sweep(OutputPathOf(directory, "."), false, 0));
+  PetscCall(Sweep(OutputPathOf(directory, numbered), true, first));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -258,8 +264,7 @@ PetscErrorCode DirectoryRemoveReport(const char *directory)
 static PetscErrorCode KeepSnapshots(const char *directory, int count)
 {
   PetscFunctionBegin;
-  PetscCall(Sweep(directory, false, 0));
-  PetscCall(Sweep(directory, true, count));
+  PetscCall(DirectorySweep(directory, SNAPSHOT_DIRECTORY, count));
   PetscCall(MakeDirectory(OutputPathOf(directory, SNAPSHOT_DIRECTORY).final));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

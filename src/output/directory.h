@@ -51,6 +51,10 @@ bool IsEndingOfMap(const char *ending);
 /* Whether its summary tells of a run that reached its end */
 bool DirectoryIsFinished(const char *directory);
 
+/* Removes what a killed job left half written, MPI's lock files included, here and in the folder `numbered`, whose
+   files are named as snapshots are. Those from number `first` on go too. */
+PetscErrorCode DirectorySweep(const char *directory, const char *numbered, int first);
+
 /* Makes way for a new run. Without `overwrite`, an earlier result is an error. */
 PetscErrorCode DirectoryClear(const char *directory, bool overwrite);
 

@@ -104,6 +104,17 @@ def test_checkpoint_that_was_merged_is_not_counted_again(swme):
     assert products(ensemble(swme, STUDY, "--restart", output=result.directory)) == before
 
 
+@pytest.mark.parametrize("how", ["--restart", "--overwrite"])
+def test_lock_files_of_a_killed_job_are_removed(swme, how):
+    """Open MPI keeps them beside a file that it has open."""
+    directory = ensemble(swme, STUDY).directory
+    before = contents(directory).keys()
+    for name in "terrain.h5.partial.locktest.1", "checkpoints/000000.h5.partial-1234-56.lock":
+        (directory / name).touch()
+    ensemble(swme, STUDY, how, output=directory)
+    assert contents(directory).keys() == before
+
+
 def test_changed_input_is_refused_and_nothing_touched(swme):
     bed = np.zeros((2, 4))
     case = {"bed": write_raster(swme.directory / "bed.tif", bed), "initial": {"depth": 1}, "time": {"end": 0.1},
