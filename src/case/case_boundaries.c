@@ -233,13 +233,3 @@ const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
   }
   return rest;
 }
-
-bool SegmentHasFace(const Segment *segment, const EdgeFace *face)
-{
-  for (const EdgeFace *own = segment->faces; own && own < segment->faces + segment->last; own++) {
-    if (own->cell[0] == face->cell[0] && own->cell[1] == face->cell[1] && own->axis == face->axis &&
-        own->side == face->side)
-      return true;
-  }
-  return false;
-}

@@ -216,3 +216,23 @@ PetscErrorCode DomainExchangeEnd(Domain *domain, const double state[])
 {
   return PetscSFBcastEnd(domain->halo_sf, domain->cell_type, state, domain->halo, MPI_REPLACE);
 }
+
+PetscErrorCode DomainGather(const Domain *domain, size_t size, const void *own, int count, Arena *arena, void *all,
+                            int *total)
+{
+  MPI_Datatype item;
+  int         *counts, *first;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(domain->ranks, &counts, domain->ranks + 1, &first));
+  PetscCallMPI(MPI_Allgather(&count, 1, MPI_INT, counts, 1, MPI_INT, domain->comm));
+  for (int rank = 0; rank < domain->ranks; rank++) first[rank + 1] = first[rank] + counts[rank];
+  *total = first[domain->ranks];
+  PetscCall(ArenaAllocate(arena, (size_t)*total * size, all));
+  PetscCallMPI(MPI_Type_contiguous((int)size, MPI_BYTE, &item));
+  PetscCallMPI(MPI_Type_commit(&item));
+  PetscCallMPI(MPI_Allgatherv(own, count, item, *(void **)all, counts, first, item, domain->comm));
+  PetscCallMPI(MPI_Type_free(&item));
+  PetscCall(PetscFree2(counts, first));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -44,6 +44,10 @@ PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain);
 /* Fills in a halo of any type from the owned cells of every rank. */
 PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const void *owned, void *halo);
 
+/* Gives every rank the items of all, in the order of the ranks. `all` is the address of a pointer. */
+PetscErrorCode DomainGather(const Domain *domain, size_t size, const void *own, int count, Arena *arena, void *all,
+                            int *total);
+
 /* Fills in the halo that follows the owned cells of a scalar field. */
 PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
 

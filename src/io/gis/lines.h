@@ -46,6 +46,12 @@ static inline double LineLength(const Line *line)
   return length;
 }
 
+static inline bool LineIsClosed(const Line *line)
+{
+  return line->vertex[0][0] == line->vertex[line->count - 1][0] &&
+         line->vertex[0][1] == line->vertex[line->count - 1][1];
+}
+
 /* Whether the segment k passes between two points */
 static inline bool SegmentSeparates(const Line *line, int k, const double a[2], const double b[2])
 {

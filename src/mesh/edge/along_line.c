@@ -1,7 +1,5 @@
 #include "mesh/edge/along_line.h"
 
-#include "mesh/edge/contour.h"
-
 /* The direction of the edge at a face is that of so many faces to either side. It runs along the line if the cosine
    between the two is at least that of 60 degrees. */
 enum { WINDOW_FACES = 2 };
@@ -11,9 +9,9 @@ static const double LEAST_COSINE = 0.5;
 static const double FARTHEST = 100, BEHIND = 2;
 
 typedef struct {
-  const Grid *grid;
-  const Line *line;
-  double      length, reach;
+  const Grid     *grid;
+  const LineTree *tree;
+  double          reach;
 } Search;
 
 /* A face, from the nearest point of the line */
@@ -25,31 +23,41 @@ typedef struct {
   double      piece;  /* the least distance of the faces that it is joined to, and that face the same way */
 } Place;
 
+static double Reach(const Grid *grid, const LineTree *line)
+{
+  const double cell = fmax(grid->spacing[0], grid->spacing[1]);
+
+  return fmin(line->length, FARTHEST * cell) + (WINDOW_FACES + 3) * cell;
+}
+
+Box EdgeSearchBox(const Grid *grid, const LineTree *line)
+{
+  const double reach = Reach(grid, line);
+  Box          box;
+
+  for (int axis = 0; axis < 2; axis++) {
+    const double corners = grid->cells[axis] + 1,
+                 first   = GridPosition(grid, axis, line->bounds->lower[axis] - reach) - 1,
+                 last    = GridPosition(grid, axis, line->bounds->upper[axis] + reach) + 2;
+
+    box.start[axis] = (int)fmin(fmax(first, 0), corners);
+    box.count[axis] = (int)fmin(fmax(last, 0), corners) - box.start[axis];
+  }
+  return box;
+}
+
 static Place PlaceOf(const Search *s, const EdgeFace *face)
 {
-  const Line   *line  = s->line;
-  const double *first = line->vertex[0], *last = line->vertex[line->count - 1];
-  double        centre[2], start               = 0;
-  Place         place = {.distance = INFINITY};
+  double centre[2];
 
-  for (int axis = 0; axis < 2; axis++)
-    centre[axis] = GridCoordinate(s->grid, axis, face->cell[axis] + (axis == face->axis ? face->side : 0.5));
-  for (int k = 0; k + 1 < line->count; k++) {
-    const double *p = line->vertex[k], *q = line->vertex[k + 1], size = SegmentLength(line, k);
-
-    if (size == 0) continue;
-    const double t[2] = {(q[0] - p[0]) / size, (q[1] - p[1]) / size}, r[2] = {centre[0] - p[0], centre[1] - p[1]};
-    const double foot     = r[0] * t[0] + r[1] * t[1],
-                 distance = hypot(r[0] * t[1] - r[1] * t[0], foot - fmin(fmax(foot, 0), size));
-
-    if (distance < place.distance)
-      place = (Place){.along = start + foot, .distance = distance, .normal = {t[1], -t[0]}};
-    start += size;
-  }
-  const double half = 0.5 * (1 - 1e-6) * s->grid->spacing[1 - face->axis] * fabs(place.normal[face->axis]);
-  place.abreast =
-      (first[0] == last[0] && first[1] == last[1]) || (place.along + half > 0 && place.along - half < s->length);
-  return place;
+  FaceCentre(s->grid, face, centre);
+  const Foot   foot = LineTreeNearest(s->tree, centre);
+  const double half = 0.5 * (1 - 1e-6) * s->grid->spacing[1 - face->axis] * fabs(foot.normal[face->axis]);
+  return (Place){.along    = foot.along,
+                 .distance = foot.distance,
+                 .normal   = {foot.normal[0], foot.normal[1]},
+                 .abreast =
+                     LineIsClosed(s->tree->line) || (foot.along + half > 0 && foot.along - half < s->tree->length)};
 }
 
 static bool IsNear(const void *search, PETSC_UNUSED ptrdiff_t k, const EdgeFace *face)
@@ -71,21 +79,33 @@ static int Facing(const Grid *grid, const Place *place)
   return !place->abreast || !(fabs(product) > LEAST_COSINE * hypot(outward[0], outward[1])) ? 0 : product > 0 ? 1 : -1;
 }
 
-/* Each distance spreads until it meets a smaller one. Returns the least. */
+/* The next face of the same piece, or NULL */
+static Place *Beside(const Contour *contour, Place places[], const Place *place, int way)
+{
+  const Link *link = place->link->beside[way];
+
+  return link && places[link - contour->link].facing == place->facing ? &places[link - contour->link] : NULL;
+}
+
+/* Goes along each piece from the first face that it meets, to find its least distance and then to set it. Returns the
+   least of all. */
 static double MeasurePieces(const Contour *contour, Place places[])
 {
   double least = INFINITY;
 
-  for (const Place *place = places; place < places + contour->count; place++) {
-    for (int way = 0; place->facing && way < 2; way++) {
-      for (const Link *link = place->link->beside[way]; link; link = link->beside[way]) {
-        Place *other = &places[link - contour->link];
+  for (Place *start = places; start < places + contour->count; start++) {
+    double piece = start->distance;
 
-        if (other->facing != place->facing || other->piece <= place->piece) break;
-        other->piece = place->piece;
+    if (!start->facing || isfinite(start->piece)) continue;
+    for (int pass = 0; pass < 4; pass++) {
+      for (Place *p = Beside(contour, places, start, pass % 2); p && p != start;
+           p        = Beside(contour, places, p, pass % 2)) {
+        if (pass < 2) piece = fmin(piece, p->distance);
+        else p->piece = piece;
       }
     }
-    least = fmin(least, place->piece);
+    start->piece = piece;
+    least        = fmin(least, piece);
   }
   return least;
 }
@@ -98,24 +118,25 @@ static int AlongLine(const void *first, const void *second)
                               : (a->link > b->link) - (a->link < b->link);
 }
 
-PetscErrorCode EdgeAlongLine(const Domain *domain, const Line *line, Arena *arena, EdgeFace **faces, int *count,
-                             double *distance)
+PetscErrorCode EdgeAlongLine(const Grid *grid, const Contour *edge, const LineTree *line, Arena *arena,
+                             EdgeFace **faces, int *count, double *distance)
 {
-  const double cell = fmax(domain->grid->spacing[0], domain->grid->spacing[1]), length = LineLength(line);
-  const Search search = {domain->grid, line, length, fmin(length, FARTHEST * cell) + (WINDOW_FACES + 3) * cell};
+  const double cell   = fmax(grid->spacing[0], grid->spacing[1]);
+  const Search search = {grid, line, Reach(grid, line)};
+  const Box    box    = EdgeSearchBox(grid, line);
   Contour      near;
   Place       *places;
   int          votes = 0;
 
   PetscFunctionBegin;
-  PetscCall(ContourGather(domain, IsNear, &search, arena, &near));
+  PetscCall(ContourSelect(grid, edge, &box, IsNear, &search, arena, &near));
   PetscCall(ArenaAllocate(arena, (size_t)near.count * sizeof *places, &places));
   PetscCall(ArenaAllocate(arena, (size_t)near.count * sizeof **faces, faces));
   for (int k = 0; k < near.count; k++) {
     places[k]        = PlaceOf(&search, &near.link[k].face);
     places[k].link   = &near.link[k];
-    places[k].facing = Facing(domain->grid, &places[k]);
-    places[k].piece  = places[k].facing ? places[k].distance : INFINITY;
+    places[k].facing = Facing(grid, &places[k]);
+    places[k].piece  = INFINITY;
   }
   *distance = MeasurePieces(&near, places);
   qsort(places, (size_t)near.count, sizeof *places, AlongLine);

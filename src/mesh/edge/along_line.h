@@ -3,9 +3,13 @@
  */
 #pragma once
 
-#include "mesh/domain.h"
+#include "mesh/edge/contour.h"
+#include "mesh/edge/line_tree.h"
 
-/* Collective. Every rank gets the faces in their order along the line, and their least distance from it, which is
-   infinite if there are none. */
-PetscErrorCode EdgeAlongLine(const Domain *domain, const Line *line, Arena *arena, EdgeFace **faces, int *count,
-                             double *distance);
+/* The corners of cells among which the faces of a line are looked for */
+Box EdgeSearchBox(const Grid *grid, const LineTree *line);
+
+/* Gives the faces in their order along the line, and their least distance from it, which is infinite if there are none.
+   The contour must have all faces in the line's box. */
+PetscErrorCode EdgeAlongLine(const Grid *grid, const Contour *edge, const LineTree *line, Arena *arena,
+                             EdgeFace **faces, int *count, double *distance);

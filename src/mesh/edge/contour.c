@@ -70,17 +70,66 @@ static void Join(const Contour *contour)
 PetscErrorCode ContourGather(const Domain *domain, FaceFilter wanted, const void *context, Arena *arena,
                              Contour *contour)
 {
-  int own = FindLinks(domain, wanted, context, NULL), end;
+  const int count = FindLinks(domain, wanted, context, NULL);
+  Link     *own;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT, MPI_SUM, domain->comm));
-  PetscCallMPI(MPI_Allreduce(&own, &contour->count, 1, MPI_INT, MPI_SUM, domain->comm));
-  const size_t bytes = (size_t)contour->count * sizeof *contour->link;
-  PetscCall(ArenaAllocate(arena, bytes, &contour->link));
-  if (own > 0) (void)FindLinks(domain, wanted, context, contour->link + (end - own));
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, contour->link, (int)(bytes / sizeof(uint64_t)), MPI_UINT64_T, MPI_BOR, domain->comm));
+  PetscCall(PetscMalloc1(count, &own));
+  if (count > 0) (void)FindLinks(domain, wanted, context, own);
+  PetscCall(DomainGather(domain, sizeof *own, own, count, arena, &contour->link, &contour->count));
+  PetscCall(PetscFree(own));
   qsort(contour->link, (size_t)contour->count, sizeof *contour->link, ByCorners);
   Join(contour);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The first link that starts at this corner or at a later one */
+static const Link *FirstFrom(const Contour *contour, int64_t corner)
+{
+  const Link *first = contour->link;
+
+  for (int count = contour->count; count > 0;) {
+    const bool before = first[count / 2].corner[0] < corner;
+
+    first += before ? count / 2 + 1 : 0;
+    count = (count - before) / 2;
+  }
+  return first;
+}
+
+/* Only counts, until there is room. */
+static void CopyLinks(const Grid *grid, const Contour *whole, const Box *corners, FaceFilter wanted,
+                      const void *context, Contour *part)
+{
+  part->count = 0;
+  for (int j = corners->start[1]; j < corners->start[1] + corners->count[1]; j++) {
+    const int64_t first = j * (grid->cells[0] + (int64_t)1) + corners->start[0];
+    const Link   *end   = FirstFrom(whole, first + corners->count[0]);
+
+    for (const Link *link = FirstFrom(whole, first); link < end; link++) {
+      if (wanted && !wanted(context, -1, &link->face)) continue;
+      if (part->link) part->link[part->count] = LinkOf(grid, &link->face);
+      part->count++;
+    }
+  }
+}
+
+PetscErrorCode ContourSelect(const Grid *grid, const Contour *whole, const Box *corners, FaceFilter wanted,
+                             const void *context, Arena *arena, Contour *part)
+{
+  PetscFunctionBegin;
+  part->link = NULL;
+  CopyLinks(grid, whole, corners, wanted, context, part);
+  PetscCall(ArenaAllocate(arena, (size_t)part->count * sizeof *part->link, &part->link));
+  CopyLinks(grid, whole, corners, wanted, context, part);
+  Join(part);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+ptrdiff_t ContourFind(const Grid *grid, const Contour *contour, const EdgeFace *face)
+{
+  const Link  wanted = LinkOf(grid, face);
+  const Link *link   = FirstFrom(contour, wanted.corner[0]);
+
+  return link - contour->link + (link->corner[1] != wanted.corner[1]); /* two faces at most start at a corner */
 }

@@ -14,9 +14,23 @@ typedef struct {
   int   count;
 } Contour;
 
+static inline void FaceCentre(const Grid *grid, const EdgeFace *face, double centre[2])
+{
+  for (int axis = 0; axis < 2; axis++)
+    centre[axis] = GridCoordinate(grid, axis, face->cell[axis] + (axis == face->axis ? face->side : 0.5));
+}
+
 /* Whether a face of the patch's cell k is wanted */
 typedef bool (*FaceFilter)(const void *context, ptrdiff_t k, const EdgeFace *face);
 
 /* Collective */
 PetscErrorCode ContourGather(const Domain *domain, FaceFilter wanted, const void *context, Arena *arena,
                              Contour *contour);
+
+/* The part of a contour that starts at the corners in a box, with chains of its own. The filter is given no cell, and
+   may be NULL. */
+PetscErrorCode ContourSelect(const Grid *grid, const Contour *whole, const Box *corners, FaceFilter wanted,
+                             const void *context, Arena *arena, Contour *part);
+
+/* The position of a face that the contour has */
+ptrdiff_t ContourFind(const Grid *grid, const Contour *contour, const EdgeFace *face);

@@ -125,9 +125,42 @@ static bool SmoothCorner(const Grid *grid, const Link *const links[2], double no
 }
 
 typedef struct {
-  Case   *c;
-  Domain *domain;
+  Case      *c;
+  Domain    *domain;
+  EdgeFace **of_lines; /* the faces of the boundaries along lines, sorted by ByFace() */
+  size_t     count;
 } Walls;
+
+static int ByFace(const void *first, const void *second)
+{
+  const EdgeFace *a = *(EdgeFace *const *)first, *b = *(EdgeFace *const *)second;
+
+  if (a->cell[1] != b->cell[1]) return a->cell[1] - b->cell[1];
+  return a->cell[0] != b->cell[0] ? a->cell[0] - b->cell[0] : (2 * a->axis + a->side) - (2 * b->axis + b->side);
+}
+
+static PetscErrorCode ListFacesOfLines(Walls *w, Arena *arena)
+{
+  const Segment *first = w->c->segments, *end = first + w->c->segment_count;
+  size_t         room = 0;
+
+  PetscFunctionBegin;
+  for (const Segment *segment = first; segment < end; segment++) room += segment->faces ? (size_t)segment->last : 0;
+  PetscCall(ArenaAllocate(arena, room * sizeof(EdgeFace *), &w->of_lines));
+  for (const Segment *segment = first; segment < end; segment++) {
+    for (int k = 0; segment->faces && k < segment->last; k++) w->of_lines[w->count++] = &segment->faces[k];
+  }
+  qsort(w->of_lines, w->count, sizeof(EdgeFace *), ByFace);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The same face as a line has it, or NULL */
+static EdgeFace *FaceOfLine(const Walls *w, const EdgeFace *face)
+{
+  EdgeFace **found = bsearch(&face, w->of_lines, w->count, sizeof(EdgeFace *), ByFace);
+
+  return found ? *found : NULL;
+}
 
 /* Not the sides of the grid, nor the walls that cut cells. A face to a forced cell is a wall unless a line has it. */
 static bool IsOfStaircase(const void *context, ptrdiff_t k, const EdgeFace *face)
@@ -138,29 +171,29 @@ static bool IsOfStaircase(const void *context, ptrdiff_t k, const EdgeFace *face
   const CellKind kind   = patch->kind[PatchBeyond(patch, k, 2 * face->axis + face->side)];
 
   if (beyond < 0 || beyond >= c->grid.cells[face->axis] || IsCut(patch, k)) return false;
-  for (int s = 0; kind == CELL_FORCED && s < c->segment_count; s++) {
-    if (SegmentHasFace(&c->segments[s], face)) return false;
-  }
-  return kind == CELL_WALL || kind == CELL_FORCED;
+  return kind == CELL_WALL || (kind == CELL_FORCED && !FaceOfLine(context, face));
 }
 
 /* A boundary along a line that ends at this corner reaches to the smooth wall. */
-static void ExtendSegments(const Case *c, const StairCorner *corner)
+static void ExtendSegments(const Walls *w, const StairCorner *corner)
 {
-  for (const Segment *segment = c->segments; segment < c->segments + c->segment_count; segment++) {
-    for (EdgeFace *face = segment->faces; face && face < segment->faces + segment->last; face++) {
-      const int axis = face->axis, end = corner->at[1 - axis] - face->cell[1 - axis];
+  for (int k = 0; k < 8; k++) {
+    const int axis = k / 4, side = k / 2 % 2, end = k % 2;
+    EdgeFace  wanted = {.axis = axis, .side = side};
 
-      if (corner->at[axis] != face->cell[axis] + face->side || end < 0 || end > 1) continue;
-      const double sliver =
-          (corner->shift[0] * face->normal[0] + corner->shift[1] * face->normal[1]) / c->grid.spacing[1 - axis];
-      face->share = fmax(face->share + ((axis == end) == face->side ? sliver : -sliver), 0);
-    }
+    wanted.cell[axis]     = corner->at[axis] - side;
+    wanted.cell[1 - axis] = corner->at[1 - axis] - end;
+    EdgeFace *face        = FaceOfLine(w, &wanted);
+    if (!face) continue;
+    const double sliver =
+        (corner->shift[0] * face->normal[0] + corner->shift[1] * face->normal[1]) / w->c->grid.spacing[1 - axis];
+    face->share = fmax(face->share + ((axis == end) == side ? sliver : -sliver), 0);
   }
 }
 
-static void AddCorner(Case *c, const Link *link, int end, double normal[2])
+static void AddCorner(const Walls *w, const Link *link, int end, double normal[2])
 {
+  Case             *c        = w->c;
   const Link *const links[2] = {end ? link : link->beside[0], end ? NULL : link};
   const int64_t     columns  = c->grid.cells[0] + (int64_t)1;
   const int         at[2]    = {(int)(link->corner[end] % columns), (int)(link->corner[end] / columns)};
@@ -169,7 +202,7 @@ static void AddCorner(Case *c, const Link *link, int end, double normal[2])
   if (!SmoothCorner(&c->grid, links, normal, &distance)) return;
   StairCorner *corner = &c->outline.corner[c->outline.corners++];
   *corner             = StairCornerOf(at, normal, distance);
-  if (!links[0] || !links[1]) ExtendSegments(c, corner);
+  if (!links[0] || !links[1]) ExtendSegments(w, corner);
 }
 
 /* It has the mean of the normals at its ends. The cell behind it is no mirror image of the one before it. */
@@ -191,19 +224,21 @@ static void AddFace(const Walls *w, EdgeFace face, const double a[2], const doub
 
 PetscErrorCode DomainSmoothStaircases(Case *c, Domain *domain)
 {
-  const Walls w       = {c, domain};
-  Arena       scratch = NULL;
-  Contour     walls;
+  Walls   w       = {.c = c, .domain = domain};
+  Arena   scratch = NULL;
+  Contour walls;
   double(*normal)[2][2]; /* at the two ends of each face */
 
   PetscFunctionBegin;
   c->outline = (Outline){0};
+  PetscCall(ListFacesOfLines(&w, &scratch));
   PetscCall(ContourGather(domain, IsOfStaircase, &w, &scratch, &walls));
   PetscCall(ArenaAllocate(&scratch, (size_t)walls.count * sizeof *normal, &normal));
   PetscCall(ArenaAllocate(&c->arena, 2 * (size_t)walls.count * sizeof *c->outline.corner, &c->outline.corner));
   PetscCall(ArenaAllocate(&c->arena, (size_t)walls.count * sizeof *c->outline.face, &c->outline.face));
   for (int k = 0; k < walls.count; k++) {
-    for (int end = 0; end < (walls.link[k].beside[1] ? 1 : 2); end++) AddCorner(c, &walls.link[k], end, normal[k][end]);
+    for (int end = 0; end < (walls.link[k].beside[1] ? 1 : 2); end++)
+      AddCorner(&w, &walls.link[k], end, normal[k][end]);
   }
   for (int k = 0; k < walls.count; k++) {
     const Link *next = walls.link[k].beside[1];
