@@ -71,6 +71,20 @@ static bool GoesOn(const Run *run)
   return clock->time < run->s->c.end_time && clock->steps < run->max_steps && run->s->run.status == RUN_STARTED;
 }
 
+/* The flow counts as moving while a term has something pending, so that what this sets off has the time to show. */
+static PetscErrorCode StopIfAtRest(Swme s)
+{
+  Stepper *stepper = &s->stepper;
+  bool     pending;
+
+  PetscFunctionBegin;
+  if (!s->c.stop_at_rest) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ForcingFindPending(&s->forcing, stepper->clock.time, s->op.state->vec, &pending));
+  if (pending) stepper->history.last_moving = stepper->clock.time;
+  else if (StepperIsAtRest(stepper)) s->run.status = RUN_AT_REST;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Begin(Run *run)
 {
   Swme s = run->s;
@@ -84,7 +98,7 @@ static PetscErrorCode Begin(Run *run)
   if (s->result.snapshots == 0) PetscCall(WriteState(run));
   s->wall.interval   = s->c.checkpoints ? s->c.checkpoint_interval : INFINITY;
   s->wall.last_saved = MPI_Wtime();
-  if (s->c.stop_at_rest && StepperIsAtRest(&s->stepper)) s->run.status = RUN_AT_REST;
+  PetscCall(StopIfAtRest(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +114,7 @@ static PetscErrorCode Step(Run *run, double target)
   if (HasProbes(&s->probes)) PetscCall(ProbesPrepare(&s->probes, StepperNextStep(&s->stepper, target)));
   PetscCall(SwmeStep(s, target));
   if (PathIsTracked(&s->c, &s->forcing)) PetscCall(TrackRecord(&s->track, &s->op, s->stepper.clock.steps));
-  if (s->c.stop_at_rest && StepperIsAtRest(&s->stepper)) s->run.status = RUN_AT_REST;
+  PetscCall(StopIfAtRest(s));
   ProgressUpdate(&run->progress, &s->stepper.clock);
   if (s->stepper.clock.time < target) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteState(run));

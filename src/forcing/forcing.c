@@ -1,6 +1,7 @@
 #include "forcing/forcing.h"
 
-static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Releases,
+/* Culverts come after the terms whose withdrawals they allow for, and cut cells come last. */
+static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Soil,    &Releases,
                                         &OpenSides,        &Barriers, &Staircases, &Culverts, &CutCells};
 _Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
 
@@ -8,7 +9,7 @@ PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Schem
                              Forcing *forcing)
 {
   PetscFunctionBegin;
-  *forcing = (Forcing){.setting = {comm, c, domain, scheme, &forcing->arena}};
+  *forcing = (Forcing){.setting = {comm, c, domain, scheme, &forcing->arena, forcing}};
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(terms); k++) {
     void *data = NULL;
 
@@ -17,7 +18,7 @@ PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Schem
     forcing->type[forcing->count]   = terms[k];
     forcing->data[forcing->count++] = data;
     if (terms[k]->row.acts_on) forcing->row[forcing->rows++] = (RowTerm){&terms[k]->row, data};
-    forcing->drives |= terms[k]->goes_on != NULL;
+    forcing->drives |= terms[k]->drives;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,11 +116,36 @@ double ForcingAddedCelerity(const Forcing *forcing, double time, double dt)
   return celerity;
 }
 
-bool ForcingGoesOn(const Forcing *forcing, double time)
+double ForcingWithdrawal(const Forcing *forcing, ptrdiff_t cell, double dt, const double state[])
 {
+  double taken = 0;
+
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->goes_on && forcing->type[k]->goes_on(forcing->data[k], time)) return true;
+    if (forcing->type[k]->withdrawal) taken += forcing->type[k]->withdrawal(forcing->data[k], cell, dt, state);
   }
+  return taken;
+}
+
+PetscErrorCode ForcingFindPending(const Forcing *forcing, double time, Vec state, bool *pending)
+{
+  const PetscScalar *values;
+  bool               asked = false;
+
+  PetscFunctionBegin;
+  *pending = false;
+  PetscCall(VecGetArrayRead(state, &values));
+  for (int k = 0; k < forcing->count; k++) {
+    if (!forcing->type[k]->find_pending) continue;
+    PetscCall(forcing->type[k]->find_pending(forcing->data[k], time, values, pending));
+    asked = true;
+  }
+  PetscCall(VecRestoreArrayRead(state, &values));
+  if (asked) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pending, 1, MPI_C_BOOL, MPI_LOR, forcing->setting.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool ForcingGoesOn(PETSC_UNUSED const Forcing *forcing, PETSC_UNUSED double time)
+{
   return false;
 }
 

@@ -5,7 +5,7 @@
 
 enum { MAX_TERMS = 16 };
 
-typedef struct {
+struct Forcing {
   TermSetting     setting;
   Arena           arena;
   int             count, rows;
@@ -13,7 +13,7 @@ typedef struct {
   void           *data[MAX_TERMS];
   RowTerm         row[MAX_TERMS]; /* those that act in the kernel */
   bool            drives;         /* whether any of them drives the flow */
-} Forcing;
+};
 
 PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,
                              Forcing *forcing);
@@ -27,6 +27,8 @@ double         ForcingNextEvent(const Forcing *forcing, double time);
 PetscErrorCode ForcingFindEvents(Forcing *forcing, double time, Vec state, bool *due);
 PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, double *released);
 double         ForcingAddedCelerity(const Forcing *forcing, double time, double dt);
+double         ForcingWithdrawal(const Forcing *forcing, ptrdiff_t cell, double dt, const double state[]);
+PetscErrorCode ForcingFindPending(const Forcing *forcing, double time, Vec state, bool *pending);
 bool           ForcingGoesOn(const Forcing *forcing, double time);
 int            ForcingListStructures(const Forcing *forcing, const char *names[]);
 PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[]);

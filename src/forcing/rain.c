@@ -70,9 +70,10 @@ static double AddedCelerity(void *data, double time, double dt)
               dt);
 }
 
-static bool GoesOn(void *data, double time)
+static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const double state[], bool *pending)
 {
-  return SeriesGoesOn(((Term *)data)->intensity, time);
+  *pending |= SeriesGoesOn(((Term *)data)->intensity, time);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode View(void *data, PetscViewer viewer)
@@ -86,10 +87,11 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   return TermViewSeries(viewer, "rain", where, term->intensity, " mm/h", c->end_time);
 }
 
-const TermType Rain = {.create         = Create,
+const TermType Rain = {.drives         = true,
+                       .create         = Create,
                        .update         = Update,
                        .plan           = Plan,
                        .begin_stage    = BeginStage,
                        .added_celerity = AddedCelerity,
-                       .goes_on        = GoesOn,
+                       .find_pending   = FindPending,
                        .view           = View};

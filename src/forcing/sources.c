@@ -258,14 +258,36 @@ static double AddedCelerity(void *data, double time, double dt)
   return celerity;
 }
 
-static bool GoesOn(void *data, double time)
+static PetscErrorCode FindPendingSources(void *data, double time, PETSC_UNUSED const double state[], bool *pending)
 {
   const Term *term = data;
 
-  for (int k = 0; k < term->count; k++) {
-    if (SeriesGoesOn(&term->given[k].discharge, time)) return true;
-  }
-  return false;
+  for (int k = 0; k < term->count; k++) *pending |= SeriesGoesOn(&term->given[k].discharge, time);
+  return PETSC_SUCCESS;
+}
+
+/* A sink that has settled to one discharge is done once its cells are dry. */
+static PetscErrorCode FindPendingSinks(void *data, double time, const double state[], bool *pending)
+{
+  const Term   *term   = data;
+  const Scheme *scheme = term->on->scheme;
+
+  for (int k = 0; k < term->count; k++) *pending |= time < term->given[k].discharge.settled;
+  for (const SourceCell *s = term->cells; !*pending && s < term->cells + term->cell_count; s++)
+    *pending = state[s->cell * SchemeStateSize(scheme)] > scheme->dry_depth &&
+               SeriesAt(&term->given[s->source].discharge, time) > 0;
+  return PETSC_SUCCESS;
+}
+
+static double Withdrawal(const void *data, ptrdiff_t cell, double dt, PETSC_UNUSED const double state[])
+{
+  const Term       *term = data;
+  const SourceCell *s    = term->cells + FindEntry(term->cells, term->cell_count, sizeof *term->cells, cell);
+  double            rate = 0;
+
+  for (; s < term->cells + term->cell_count && s->cell == cell; s++)
+    rate += s->drawn * term->source[s->source].fit.mean;
+  return rate * dt;
 }
 
 static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *context)
@@ -291,22 +313,25 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Sources = {.create         = CreateSources,
+const TermType Sources = {.drives         = true,
+                          .create         = CreateSources,
                           .destroy        = Destroy,
                           .place          = Place,
                           .plan           = Plan,
                           .begin_stage    = BeginStageOfSources,
                           .row            = {.acts_on = ActsOn, .add_source = AddSource},
                           .added_celerity = AddedCelerity,
-                          .goes_on        = GoesOn,
+                          .find_pending   = FindPendingSources,
                           .origin         = "source",
                           .claim_origins  = ClaimOrigins,
                           .view           = View};
 
-const TermType Sinks = {.create      = CreateSinks,
-                        .destroy     = Destroy,
-                        .place       = Place,
-                        .plan        = PlanSinks,
-                        .begin_stage = BeginStage,
-                        .row         = {.acts_on = ActsOn, .add_sink = AddSink},
-                        .view        = View};
+const TermType Sinks = {.create       = CreateSinks,
+                        .destroy      = Destroy,
+                        .place        = Place,
+                        .plan         = PlanSinks,
+                        .begin_stage  = BeginStage,
+                        .row          = {.acts_on = ActsOn, .add_sink = AddSink},
+                        .withdrawal   = Withdrawal,
+                        .find_pending = FindPendingSinks,
+                        .view         = View};

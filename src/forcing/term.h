@@ -8,13 +8,17 @@
 #include "kernel/term.h"
 #include "mesh/registry.h"
 
+typedef struct Forcing Forcing;
+typedef struct Ways    Ways;
+
 /* What a term works on. The domain and the scheme are set up only after it has been created. */
 typedef struct {
-  MPI_Comm      comm;
-  Case         *c;
-  Domain       *domain;
-  const Scheme *scheme;
-  Arena        *arena; /* which lasts as long as the term */
+  MPI_Comm       comm;
+  Case          *c;
+  Domain        *domain;
+  const Scheme  *scheme;
+  Arena         *arena;   /* which lasts as long as the term */
+  const Forcing *forcing; /* all terms, this one among them */
 } TermSetting;
 
 /* Gives a cell to the origin with this number */
@@ -29,6 +33,9 @@ typedef struct {
 
 /* Any of these may be NULL but `create`. Those that return an error code are collective. */
 typedef struct {
+  /* Whether it drives a flow by itself, so that the case is more than a release which runs out */
+  bool drives;
+
   /* Declares its fields. It leaves `data` NULL if the case has no such term. */
   PetscErrorCode (*create)(const TermSetting *setting, Registry *registry, void **data);
   PetscErrorCode (*destroy)(void *data);
@@ -61,8 +68,17 @@ typedef struct {
   /* Its bound on the step: the celerity of what it would add in dt, if all of that fell on dry ground in one cell */
   double (*added_celerity)(void *data, double time, double dt);
 
-  /* Of a term that drives the flow: whether it will still let water in, or move a level */
-  bool (*goes_on)(void *data, double time);
+  /* The most of h that it takes from a cell of the patch in the step that it has just planned from this state */
+  double (*withdrawal)(const void *data, ptrdiff_t cell, double dt, const double state[]);
+
+  /* All that time.stop_at_rest asks of a term. It sets `pending` if it would still add, take or move water before the
+     end of the run, were this state at rest. It may judge by this rank's cells alone. */
+  PetscErrorCode (*find_pending)(void *data, double time, const double state[], bool *pending);
+
+  /* For ways.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never lets water
+     through. The second adds its inflows, its outlets, and the ways by which it carries water. */
+  void (*close_faces)(const void *data, unsigned char closed[]);
+  PetscErrorCode (*add_ways)(const void *data, Ways *ways);
 
   /* For the run-outs: claims the cells in which each of its flows starts, numbered from `first`, and returns their
    * count */
@@ -81,7 +97,7 @@ typedef struct {
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-extern const TermType BoundarySegments, Sources, Sinks, Rain, Releases, OpenSides, Barriers, Staircases, Culverts,
+extern const TermType BoundarySegments, Sources, Sinks, Rain, Soil, Releases, OpenSides, Barriers, Staircases, Culverts,
     CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets

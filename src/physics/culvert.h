@@ -54,17 +54,25 @@ static inline double CriticalHeadSurplus(const void *context, double y)
   return (y - inlet->head) * section.top_width + 0.5 * section.area;
 }
 
-/* The orifice takes over once the inlet is submerged. */
-static inline double InletControl(const Barrel *b, double g, double head)
+static inline double InletAsWeir(const Barrel *b, double g, double head)
 {
-  const double D = b->height, orifice = b->contraction * SectionAtDepth(b, D).area *
-                                        sqrt(2 * g * (fmax(head, D) - b->contraction * D));
-  double y = 2 * head / 3;
+  const double D = b->height;
+  double       y = 2 * head / 3;
 
   if (b->round && head > 1e-4 * D)
     y = FindRoot(CriticalHeadSurplus, &(CriticalInlet){b, head}, 0.5 * fmin(head, D), fmin(head, D));
   y = fmin(y, D);
-  return fmin(SIDE_CONTRACTION * SectionAtDepth(b, y).area * sqrt(2 * g * (head - y)), orifice);
+  return SIDE_CONTRACTION * SectionAtDepth(b, y).area * sqrt(2 * g * (head - y));
+}
+
+/* The orifice takes over once the inlet is submerged, but passes no less than the weir did at the soffit. */
+static inline double InletControl(const Barrel *b, double g, double head)
+{
+  const double D = b->height, weir = InletAsWeir(b, g, head);
+
+  if (head <= D) return weir;
+  const double orifice = b->contraction * SectionAtDepth(b, D).area * sqrt(2 * g * (head - b->contraction * D));
+  return fmin(weir, fmax(orifice, InletAsWeir(b, g, D)));
 }
 
 /* The headwater stands `head` above the invert of the inlet, and `drop` more above that of the outlet. Water leaves at

@@ -131,17 +131,16 @@ static double AddedCelerity(void *data, double time, double dt)
   return celerity;
 }
 
-static bool GoesOn(void *data, double time)
+static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const double state[], bool *pending)
 {
   const Segments *term = data;
 
   for (int k = 0; k < term->count; k++) {
     Segment *segment = term->forced[k].segment;
 
-    if (time < segment->value.settled || (segment->type == BOUNDARY_INFLOW && SeriesAt(&segment->value, time) > 0))
-      return true;
+    *pending |= segment->type == BOUNDARY_INFLOW ? SeriesGoesOn(&segment->value, time) : time < segment->value.settled;
   }
-  return false;
+  return PETSC_SUCCESS;
 }
 
 static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *context)
@@ -200,7 +199,8 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType BoundarySegments = {.create         = Create,
+const TermType BoundarySegments = {.drives         = true,
+                                   .create         = Create,
                                    .destroy        = Destroy,
                                    .place          = SegmentsPlace,
                                    .update         = Update,
@@ -208,7 +208,7 @@ const TermType BoundarySegments = {.create         = Create,
                                    .begin_stage    = BeginStage,
                                    .row            = {.acts_on = SegmentsActOn, .set_fluxes = SegmentsSetFluxes},
                                    .added_celerity = AddedCelerity,
-                                   .goes_on        = GoesOn,
+                                   .find_pending   = FindPending,
                                    .origin         = "inflow",
                                    .claim_origins  = ClaimOrigins,
                                    .view           = View};

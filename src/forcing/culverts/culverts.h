@@ -15,20 +15,34 @@ typedef struct {
   double discharge, peak, volume, running;
 } CulvertState;
 
-/* A cell of a mouth that is this rank's */
+/* A shared cell that is this rank's */
 typedef struct {
-  ptrdiff_t cell;
-  int       index; /* among the cells of all mouths */
+  ptrdiff_t         cell;
+  const SharedCell *shared;
 } OwnedMouthCell;
 
 typedef struct {
   const TermSetting *on;
   CulvertState      *culverts;
   int                count, cell_count;
-  double            *depth, *rise; /* of the cells of all mouths */
-  OwnedMouthCell    *owned;        /* in the order of the patch */
-  ptrdiff_t          owned_count;
+  SharedCell        *cells; /* of all mouths, each once, in the order of the grid */
+  double (*gathered)[2];    /* room for two numbers from each of those */
+  OwnedMouthCell *owned;    /* in the order of the patch */
+  ptrdiff_t       owned_count;
 } CulvertTerm;
+
+/* The two ends of each culvert, in turn */
+static inline Mouth *MouthOf(const CulvertTerm *term, int k)
+{
+  return &term->culverts[k / 2].mouth[k % 2];
+}
+
+/* place.c */
+PetscErrorCode CulvertsPlace(void *data, const Migration *migration);
+
+/* discharge.c */
+PetscErrorCode CulvertsPlan(void *data, double time, double dt, const double state[]);
+PetscErrorCode CulvertsFindPending(void *data, double time, const double state[], bool *pending);
 
 /* report.c */
 int            CulvertsList(const void *data, const char *names[]);

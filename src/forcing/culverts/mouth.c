@@ -3,7 +3,7 @@
 #include "scheme/cell.h"
 
 /* In cells: the least radius of a mouth, within which it also looks for the lowest ground, and the largest */
-static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 16;
+static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 64;
 
 /* The cells of the grid about the point; those that cannot belong to the mouth have no area. */
 typedef struct {
@@ -13,16 +13,9 @@ typedef struct {
   MouthCell    *cell;
 } Window;
 
-/* The size of its opening, or the length that goes with its largest discharge */
-static double SizeOf(const Culvert *culvert, double g)
+double MouthRadius(const Grid *grid, double radius)
 {
-  const Table *series = &culvert->discharge.table;
-  double       most   = 0;
-
-  for (int row = 0; row < culvert->rating.rows; row++)
-    most = fmax(most, culvert->rating.y[row] * PetscMax(culvert->barrels, 1));
-  for (int row = 0; row < series->rows; row++) most = fmax(most, series->value[row]);
-  return fmax(pow(most * most / g, 0.2), fmax(culvert->barrels * culvert->barrel.width, culvert->barrel.height));
+  return fmin(fmax(radius, LEAST_RADIUS * CellSize(grid)), MOST_RADIUS * CellSize(grid));
 }
 
 static double DistanceFrom(const Window *w, ptrdiff_t k, const double point[2])
@@ -50,7 +43,8 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     w->cell[k] = (MouthCell){{i, j},
                              CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
                              domain->patch.bed[cell],
-                             INFINITY};
+                             INFINITY,
+                             NULL};
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
                              MPI_BOR, domain->comm));
@@ -86,11 +80,10 @@ static int BySill(const void *first, const void *second)
   return a->cell[1] != b->cell[1] ? a->cell[1] - b->cell[1] : a->cell[0] - b->cell[0];
 }
 
-PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, Mouth *mouth)
+PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, double radius, Mouth *mouth)
 {
   const Grid  *grid    = &on->c->grid;
-  const double size    = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
-  const double radius  = fmin(fmax(SizeOf(culvert, on->c->g), LEAST_RADIUS * size), MOST_RADIUS * size);
+  const double size    = CellSize(grid);
   Window       w       = {on->c, culvert->end[end], culvert->end[1 - end], {.count = {1, 1}}, NULL};
   ptrdiff_t    nearest = -1, lowest = -1;
 
@@ -109,21 +102,28 @@ PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int en
       nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
       "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, or the two ends are too close",
       culvert->place, end ? "to" : "from");
-  *mouth               = (Mouth){.cell = w.cell, .bed = w.cell[nearest].bed};
+  *mouth               = (Mouth){.cell = w.cell, .radius = radius, .bed = w.cell[nearest].bed};
   w.cell[nearest].sill = w.cell[nearest].bed;
   FindSills(&w);
   if (isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
   FindSills(&w);
+  const MouthCell own = w.cell[nearest];
   for (ptrdiff_t k = 0; k < BoxSize(&w.box); k++) {
     if (w.cell[k].area > 0 && isfinite(w.cell[k].sill)) mouth->cell[mouth->count++] = w.cell[k];
   }
   qsort(mouth->cell, (size_t)mouth->count, sizeof *mouth->cell, BySill);
+  while (BySill(&mouth->cell[mouth->nearest], &own) < 0) mouth->nearest++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double DepthOverSill(const Mouth *mouth, int k)
+static double DepthOverSill(const MouthCell *cell)
 {
-  return fmax(mouth->depth[k] - (mouth->cell[k].sill - mouth->cell[k].bed), 0);
+  return fmax(cell->shared->depth - (cell->sill - cell->bed), 0);
+}
+
+static double DepthToDraw(const Mouth *mouth, const MouthCell *cell)
+{
+  return fmax(fmin(DepthOverSill(cell), mouth->level - cell->sill), 0);
 }
 
 /* By the volume, so that a film on a bank hardly counts */
@@ -133,46 +133,60 @@ void MouthFindLevel(Mouth *mouth)
   double           volume = 0, area = cell[0].area;
   int              k;
 
-  for (k = 0; k < mouth->count; k++) volume += cell[k].area * DepthOverSill(mouth, k);
-  for (k = 1; k < mouth->count && volume > area * (cell[k].sill - cell[k - 1].sill); k++) {
+  for (k = 0; k < mouth->count; k++) volume += cell[k].area * DepthOverSill(&cell[k]);
+  for (k = 1; k < mouth->count && volume >= area * (cell[k].sill - cell[k - 1].sill); k++) {
     volume -= area * (cell[k].sill - cell[k - 1].sill);
     area += cell[k].area;
   }
-  mouth->level = cell[k - 1].sill + volume / area;
+  mouth->level     = cell[k - 1].sill + volume / area;
+  mouth->submerged = k;
+  mouth->area      = area;
+  mouth->volume    = 0;
+  for (k = 0; k < mouth->submerged; k++) mouth->volume += cell[k].area * DepthToDraw(mouth, &cell[k]);
 }
 
-double MouthArea(const Mouth *mouth, double level)
+void MouthAddResponse(const Mouth *mouth)
 {
-  double area = mouth->cell[0].area;
-
-  for (int k = 1; k < mouth->count && mouth->cell[k].sill < level; k++) area += mouth->cell[k].area;
-  return area;
+  for (int k = 0; k < mouth->submerged; k++) mouth->cell[k].shared->response += 1 / mouth->area;
 }
 
-static double DepthToDraw(const Mouth *mouth, int k)
+double MouthResponse(const Mouth *mouth)
 {
-  return fmax(fmin(DepthOverSill(mouth, k), mouth->level - mouth->cell[k].sill), 0);
+  double sum = 0;
+
+  for (int k = 0; k < mouth->submerged; k++) sum += mouth->cell[k].area * mouth->cell[k].shared->response;
+  return sum / mouth->area;
 }
 
-double MouthVolume(const Mouth *mouth)
+void MouthAsk(const Mouth *mouth, double share)
+{
+  for (int k = 0; k < mouth->submerged; k++) mouth->cell[k].shared->asked += share;
+}
+
+/* In proportion to the depth. A cell of which too much is asked gives each mouth the same part of what that asks. */
+double MouthDraw(const Mouth *mouth, double discharge)
 {
   double volume = 0;
 
-  for (int k = 0; k < mouth->count; k++) volume += mouth->cell[k].area * DepthToDraw(mouth, k);
-  return volume;
-}
+  for (const MouthCell *cell = mouth->cell; cell < mouth->cell + mouth->submerged; cell++) {
+    const double depth = DepthToDraw(mouth, cell) * fmin(cell->shared->offered / cell->shared->asked, 1);
 
-/* In proportion to the depth. Where water arrives, that is at least the critical depth at which it would run off. */
-void MouthSpread(const Mouth *mouth, double g, double discharge)
-{
-  const double lowest = mouth->cell[0].sill;
-  const double depth =
-      discharge > 0 ? fmax(mouth->level - lowest, cbrt(discharge * discharge / (g * MouthArea(mouth, INFINITY)))) : 0;
-  double volume = 0;
-
-  for (int k = 0; k < mouth->count; k++) {
-    mouth->rise[k] = discharge > 0 ? fmax(depth - (mouth->cell[k].sill - lowest), 0) : DepthToDraw(mouth, k);
-    volume += mouth->cell[k].area * mouth->rise[k];
+    cell->shared->rise -= discharge * (depth / mouth->volume);
+    volume += cell->area * depth;
   }
-  for (int k = 0; k < mouth->count; k++) mouth->rise[k] = volume > 0 ? discharge * (mouth->rise[k] / volume) : 0;
+  return discharge * (volume / mouth->volume);
+}
+
+/* In proportion to the depth, which counts as at least the critical depth at which the water would run off */
+void MouthDeliver(const Mouth *mouth, double g, double discharge)
+{
+  const MouthCell *first = mouth->cell, *end = first + mouth->count;
+  double           area = 0, volume = 0;
+
+  for (const MouthCell *cell = first; cell < end; cell++) area += cell->area;
+  const double depth = fmax(mouth->level - first->sill, cbrt(discharge * discharge / (g * area)));
+  for (const MouthCell *cell = first; cell < end; cell++)
+    volume += cell->area * fmax(depth - (cell->sill - first->sill), 0);
+  for (const MouthCell *cell = first; volume > 0 && cell < end; cell++)
+    cell->shared->rise += discharge * (fmax(depth - (cell->sill - first->sill), 0) / volume);
 }

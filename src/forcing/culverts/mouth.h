@@ -1,35 +1,61 @@
-/* The cells about one end of a culvert or a pump, which it treats as a small pool. A single cell would be drawn down by
-   the scheme's own dissipation, and show too little head. Every rank holds all of them, and so finds the same
-   discharge. */
+/* The cells about one end of a culvert or a pump, which it treats as a small pool. The level in a single cell would be
+   drawn down at the inlet and heaped up at the outlet, and show too little head. Every rank holds all of these cells,
+   and so finds the same discharge. */
 #pragma once
 
 #include "forcing/term.h"
 
+/* A cell of the grid in the step, as all mouths that hold it see it */
 typedef struct {
   int    cell[2];
-  double area;      /* its volume for h = 1 */
-  double bed, sill; /* the second is the level from which it is joined to the pool */
+  double depth;          /* h at the start, or 0 if it is dry */
+  double response;       /* the rate at which h would grow if each of those mouths delivered a unit of discharge */
+  double offered, asked; /* the shares of its water that they may draw, and that they would */
+  double rise;           /* the rate at which they change h */
+} SharedCell;
+
+typedef struct {
+  int         cell[2];
+  double      area;      /* its volume for h = 1 */
+  double      bed, sill; /* the second is the level from which it is joined to the pool */
+  SharedCell *shared;    /* which the term sets */
 } MouthCell;
 
 typedef struct {
   MouthCell *cell; /* the lowest sill first */
   int        count;
-  double     bed; /* at the point itself */
+  double     radius;
+  int        nearest; /* of those cells, to the point itself */
+  double     bed;     /* there */
 
-  double *depth, *rise; /* of each cell: h at the start of the step, and its rate of change. The term gives the room. */
-  double  level;        /* at which the pool holds that water */
+  /* At the start of the step: the level at which the pool holds its water, the number of cells under that level, their
+     area, and the volume that can be drawn */
+  double level;
+  int    submerged;
+  double area, volume;
 } Mouth;
 
-/* Collective */
-PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, Mouth *mouth);
+static inline double CellSize(const Grid *grid)
+{
+  return fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+}
 
+/* The nearest to this radius that a mouth may have on the grid */
+double MouthRadius(const Grid *grid, double radius);
+
+/* Collective. It takes the cells within a MouthRadius(). */
+PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, double radius, Mouth *mouth);
+
+/* From the depths of its cells */
 void MouthFindLevel(Mouth *mouth);
 
-/* Of the cells that are joined to the pool under this level */
-double MouthArea(const Mouth *mouth, double level);
+/* The first adds to the responses of its cells. Once all mouths have done so, the second gives that of its level. */
+void   MouthAddResponse(const Mouth *mouth);
+double MouthResponse(const Mouth *mouth);
 
-/* The volume that can be drawn */
-double MouthVolume(const Mouth *mouth);
+/* The first asks its cells for a share of its volume. Once all mouths have done so, the second draws as much of the
+   discharge as the cells offer, and returns that. */
+void   MouthAsk(const Mouth *mouth, double share);
+double MouthDraw(const Mouth *mouth, double discharge);
 
-/* Sets the rises for a discharge, which is negative if it is drawn. */
-void MouthSpread(const Mouth *mouth, double g, double discharge);
+void MouthDeliver(const Mouth *mouth, double g, double discharge);

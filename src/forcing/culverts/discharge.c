@@ -1,0 +1,169 @@
+/* The discharge Q of each culvert and pump over a step. Its law F of the two levels may be so steep that an explicit
+   step would overshoot. So it is taken at the levels which the step will leave (backward Euler),
+
+     Q = F(level_0 - r_0 dt (Q - Q_before), level_1 + r_1 dt (Q - Q_before)),
+
+   if the water about each mouth goes on making up for the discharge of the step before. In steady flow that is the law
+   itself. The response r of a level is one over the area of its mouth, and grows with each mouth that shares the cells,
+   so that they may all change their discharges at once. */
+#include "forcing/culverts/culverts.h"
+#include "forcing/forcing.h"
+#include "scheme/thresholds.h"
+#include "scheme/turbulence.h"
+
+/* Of the water in a cell: the most that is drawn while a wave crosses it */
+static const double MOST_DRAWN = 0.5;
+
+/* m. Below this difference of its levels a barrel's discharge is linear in it, and so damps the last sloshing. */
+static const double LINEAR_HEAD = 0.005;
+
+/* Of the equation for Q: a share of its residual at Q_before, and m^3/s */
+static const double RELATIVE_TOLERANCE = 1e-6, ABSOLUTE_TOLERANCE = 1e-12;
+
+/* Gives every rank the water in the mouths, and what sinks and the soil leave of it in a step of dt, which may be 0. */
+static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const double state[])
+{
+  const Scheme *scheme = term->on->scheme;
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(term->gathered, term->cell_count));
+  for (const OwnedMouthCell *owned = term->owned; owned < term->owned + term->owned_count; owned++) {
+    const double h   = state[owned->cell * SchemeStateSize(scheme)];
+    double      *own = term->gathered[owned->shared - term->cells];
+
+    if (!(h > scheme->dry_depth)) continue;
+    own[0] = h;
+    own[1] = fmax(MOST_DRAWN - ForcingWithdrawal(term->on->forcing, owned->cell, dt, state) / h, 0);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->gathered, 2 * term->cell_count, MPI_DOUBLE, MPI_SUM, term->on->comm));
+  for (int k = 0; k < term->cell_count; k++) {
+    SharedCell *shared = &term->cells[k];
+
+    *shared = (SharedCell){
+        {shared->cell[0], shared->cell[1]}, .depth = term->gathered[k][0], .offered = term->gathered[k][1]};
+  }
+  for (int k = 0; k < 2 * term->count; k++) MouthFindLevel(MouthOf(term, k));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* F, of a culvert or of a pump with a rating */
+static double DischargeAt(const CulvertState *culvert, double g, const double ends[2])
+{
+  const Culvert *given = culvert->given;
+
+  if (given->is_pump) return fmax(CurveAt(&given->rating, ends[1] - ends[0]), 0);
+  const int    upper     = ends[1] > ends[0];
+  const double level[2]  = {ends[upper], ends[1 - upper]},
+               invert[2] = {culvert->invert[upper], culvert->invert[1 - upper]};
+  const double head      = level[0] - fmax(level[1], fmax(invert[0], invert[1]));
+
+  if (!(head > 0) || (upper == 1 && given->flap)) return 0;
+  const double one = given->rating.rows > 0 ? CurveAt(&given->rating, head)
+                                            : BarrelDischarge(&given->barrel, g, level, invert) *
+                                                  sqrt(fmin((level[0] - level[1]) / LINEAR_HEAD, 1));
+  return given->barrels * (upper ? -one : one);
+}
+
+typedef struct {
+  const CulvertState *culvert;
+  double              g, response[2];  /* r dt */
+  double              sign, tolerance; /* of the change of Q, and of the residual */
+} ImplicitStep;
+
+/* For a change of Q by this amount, with which it rises. It is 0 within the tolerance. */
+static double Residual(const void *context, double amount)
+{
+  const ImplicitStep *step   = context;
+  const Mouth        *mouth  = step->culvert->mouth;
+  const double        change = step->sign * amount;
+  const double level[2] = {mouth[0].level - step->response[0] * change, mouth[1].level + step->response[1] * change};
+  const double residual = amount + step->sign * (step->culvert->discharge - DischargeAt(step->culvert, step->g, level));
+
+  return fabs(residual) > step->tolerance ? residual : 0;
+}
+
+/* It lies between the discharge of the step before and that of an explicit step. */
+static double ImplicitDischarge(const CulvertState *culvert, double g, double dt)
+{
+  const Mouth *mouth     = culvert->mouth;
+  const double forward   = DischargeAt(culvert, g, (double[]){mouth[0].level, mouth[1].level}),
+               change    = forward - culvert->discharge;
+  const double tolerance = RELATIVE_TOLERANCE * fabs(change) + ABSOLUTE_TOLERANCE;
+
+  if (dt == 0 || fabs(change) <= tolerance) return forward;
+  const ImplicitStep step = {
+      culvert, g, {dt * MouthResponse(&mouth[0]), dt * MouthResponse(&mouth[1])}, copysign(1, change), tolerance};
+  return culvert->discharge + step.sign * FindRoot(Residual, &step, 0, fabs(change));
+}
+
+static const Mouth *Intake(const CulvertState *culvert)
+{
+  return &culvert->mouth[culvert->planned < 0];
+}
+
+/* Plans the discharge that it would have with water enough. It has none if its intake is dry. */
+static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, double time, double dt)
+{
+  Culvert     *given = culvert->given;
+  const double level = culvert->mouth[0].level;
+  LinearFit    fit;
+
+  PetscFunctionBegin;
+  if (given->is_pump && given->rating.rows == 0) PetscCall(TermFitSeries(on->comm, &given->discharge, time, dt, &fit));
+  else fit.mean = ImplicitDischarge(culvert, on->scheme->g, dt);
+  culvert->will_run = !given->is_pump || level >= given->start || (culvert->running > 0 && level > given->stop);
+  culvert->planned  = fit.mean;
+  if (!culvert->will_run || !(Intake(culvert)->volume > 0)) culvert->planned = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The share of the intake's water that the planned discharge draws while a wave crosses a cell, or in a longer step */
+static double ShareAsked(const Scheme *scheme, const CulvertState *culvert, double dt)
+{
+  const Mouth *intake   = Intake(culvert);
+  const double crossing = LeastSpacing(scheme) / sqrt(scheme->g * (intake->level - intake->cell[0].sill));
+
+  return fabs(culvert->planned) * fmax(crossing, dt) / intake->volume;
+}
+
+PetscErrorCode CulvertsPlan(void *data, double time, double dt, const double state[])
+{
+  const CulvertTerm *term = data;
+  CulvertState      *end  = term->culverts + term->count;
+
+  PetscFunctionBegin;
+  if (dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindLevels(term, dt, state));
+  for (int k = 0; k < 2 * term->count; k++) MouthAddResponse(MouthOf(term, k));
+  for (CulvertState *culvert = term->culverts; culvert < end; culvert++) {
+    PetscCall(PlanDemand(term->on, culvert, time, dt));
+    if (culvert->planned != 0) MouthAsk(Intake(culvert), ShareAsked(term->on->scheme, culvert, dt));
+  }
+  for (CulvertState *culvert = term->culverts; culvert < end; culvert++) {
+    if (culvert->planned == 0) continue;
+    const double drawn = MouthDraw(Intake(culvert), fabs(culvert->planned));
+
+    MouthDeliver(&culvert->mouth[culvert->planned > 0], term->on->scheme->g, drawn);
+    culvert->planned = copysign(drawn, culvert->planned) + 0.0; /* which is never -0 */
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A discharge dies away only slowly, so it counts as the momentum does: down to time.rest_fraction of its peak. */
+PetscErrorCode CulvertsFindPending(void *data, double time, const double state[], bool *pending)
+{
+  const CulvertTerm *term = data;
+
+  PetscFunctionBegin;
+  PetscCall(FindLevels(term, 0, state));
+  for (int k = 0; k < term->count; k++) {
+    CulvertState now = term->culverts[k];
+
+    PetscCall(PlanDemand(term->on, &now, time, 0));
+    *pending |= time < now.given->discharge.settled;
+    if (now.planned == 0) continue;
+    *pending |= fabs(now.planned) * fmin(MOST_DRAWN / ShareAsked(term->on->scheme, &now, 0), 1) >
+                fmax(term->on->c->rest_fraction * fabs(now.peak), STILL_SPEED * Intake(&now)->area);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,128 @@
+/* Gives the culverts and pumps their mouths, and lists the cells that those share. */
+#include "forcing/culverts/culverts.h"
+
+/* The flow to and from a mouth costs head, which must be small beside that of an opening of the width W. Its velocity
+   head falls with (W / radius)^2, and the scheme's dissipation with W dx / radius^2. These are the factors on W and on
+   sqrt(W dx) in the radius, with which each costs about a hundredth of the discharge. */
+static const double RADIUS_FOR_SPEED = 3, RADIUS_FOR_DISSIPATION = 6;
+
+/* Of all its barrels. One with a rating counts as a square orifice, of the area Q / sqrt(2 g H). A pump has none, since
+   it does not run on the head. */
+static double WidthOf(const Culvert *culvert, double g)
+{
+  const Curve *rating = &culvert->rating;
+  double       width  = culvert->barrel.width;
+
+  if (culvert->is_pump) return 0;
+  for (int row = 0; row < rating->rows; row++) {
+    if (rating->x[row] > 0) width = fmax(width, sqrt(rating->y[row] / sqrt(2 * g * rating->x[row])));
+  }
+  return culvert->barrels * width;
+}
+
+/* For openings of this width in all. It is no less than the height, or the length that goes with the largest discharge.
+ */
+static double RadiusOf(const Case *c, const Culvert *culvert, double width)
+{
+  const Table *series = &culvert->discharge.table;
+  double       most   = 0;
+
+  for (int row = 0; row < culvert->rating.rows; row++) most = fmax(most, culvert->rating.y[row]);
+  for (int row = 0; row < series->rows; row++) most = fmax(most, series->value[row]);
+  const double opening = fmax(RADIUS_FOR_SPEED * width, RADIUS_FOR_DISSIPATION * sqrt(width * CellSize(&c->grid)));
+  return MouthRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
+}
+
+static int InGridOrder(const void *first, const void *second)
+{
+  const int *a = ((const SharedCell *)first)->cell, *b = ((const SharedCell *)second)->cell;
+
+  return a[1] != b[1] ? a[1] - b[1] : a[0] - b[0];
+}
+
+static PetscErrorCode ShareCells(CulvertTerm *term, Arena *arena)
+{
+  size_t listed = 0;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2 * term->count; k++) listed += (size_t)MouthOf(term, k)->count;
+  PetscCall(ArenaAllocate(arena, listed * sizeof *term->cells, &term->cells));
+  listed = 0;
+  for (int k = 0; k < 2 * term->count; k++) {
+    for (int m = 0; m < MouthOf(term, k)->count; m++)
+      memcpy(term->cells[listed++].cell, MouthOf(term, k)->cell[m].cell, sizeof term->cells->cell);
+  }
+  qsort(term->cells, listed, sizeof *term->cells, InGridOrder);
+  term->cell_count = 1;
+  for (size_t k = 1; k < listed; k++) {
+    if (InGridOrder(&term->cells[k], &term->cells[term->cell_count - 1]))
+      term->cells[term->cell_count++] = term->cells[k];
+  }
+  for (int k = 0; k < 2 * term->count; k++) {
+    for (MouthCell *m = MouthOf(term, k)->cell; m < MouthOf(term, k)->cell + MouthOf(term, k)->count; m++)
+      m->shared = bsearch(&(SharedCell){.cell = {m->cell[0], m->cell[1]}}, term->cells, (size_t)term->cell_count,
+                          sizeof *term->cells, InGridOrder);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Culverts side by side are one wide opening. So a culvert's mouth grows to suit all whose mouths hold its point. */
+static PetscErrorCode WidenMouths(CulvertTerm *term, Arena *scratch)
+{
+  const Case *c = term->on->c;
+  double     *width;
+
+  PetscFunctionBegin;
+  PetscCall(ShareCells(term, scratch));
+  PetscCall(ArenaAllocate(scratch, (size_t)term->cell_count * sizeof *width, &width));
+  for (int k = 0; k < 2 * term->count; k++) {
+    const double own = WidthOf(term->culverts[k / 2].given, c->g);
+
+    for (int m = 0; m < MouthOf(term, k)->count; m++) width[MouthOf(term, k)->cell[m].shared - term->cells] += own;
+  }
+  for (int k = 0; k < 2 * term->count; k++) {
+    const Culvert *given  = term->culverts[k / 2].given;
+    Mouth         *mouth  = MouthOf(term, k);
+    const double   radius = RadiusOf(c, given, width[mouth->cell[mouth->nearest].shared - term->cells]);
+
+    if (!given->is_pump && radius > mouth->radius) PetscCall(MouthCreate(term->on, given, k % 2, radius, mouth));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateMouths(CulvertTerm *term)
+{
+  const Case *c       = term->on->c;
+  Arena      *arena   = term->on->arena;
+  Arena       scratch = NULL;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2 * term->count; k++) {
+    CulvertState  *culvert = &term->culverts[k / 2];
+    const Culvert *given   = culvert->given;
+
+    PetscCall(MouthCreate(term->on, given, k % 2, RadiusOf(c, given, WidthOf(given, c->g)), MouthOf(term, k)));
+    culvert->invert[k % 2] = isnan(given->invert[k % 2]) ? MouthOf(term, k)->bed : given->invert[k % 2];
+  }
+  PetscCall(WidenMouths(term, &scratch));
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(ShareCells(term, arena));
+  PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->gathered, &term->gathered));
+  PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->owned, &term->owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
+{
+  CulvertTerm *term = data;
+  const Box   *box  = &term->on->domain->box;
+
+  PetscFunctionBegin;
+  if (!migration) PetscCall(CreateMouths(term));
+  term->owned_count = 0;
+  for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
+    if (BoxHolds(box, shared->cell[0], shared->cell[1]))
+      term->owned[term->owned_count++] = (OwnedMouthCell){BoxIndex(box, shared->cell[0], shared->cell[1]), shared};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
