@@ -1,6 +1,7 @@
 /* What a user should know of a result. */
 #pragma once
 
+#include "monitors/free_fall.h"
 #include "output/summary.h"
 
 /* Whether the case is of a mass that runs out, rather than of water that flows through */
@@ -11,6 +12,9 @@ PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, do
 
 /* `momentum` is that at the end. */
 PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum);
+
+/* Of a granular flow that is faster than its fall allows. What enters the domain has a head that is not known. */
+PetscErrorCode WarnOfFreeFall(MPI_Comm comm, const Case *c, const VolumeBalance *volume, const FreeFall *fall);
 
 /* Collective. A launcher often binds each rank to a single core, unless it is told of the threads. */
 PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads);

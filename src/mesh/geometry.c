@@ -118,6 +118,18 @@ void GeometryContinueSlope(Case *c, Domain *domain)
   }
 }
 
+bool GeometryIsEndlessSlope(Case *c)
+{
+  for (int axis = 0; axis < 2; axis++) {
+    const bool spanned = axis < c->grid.dimensions;
+
+    if (spanned && !c->periodic[axis]) continue;
+    if (c->gravity[axis] != 0) return true;
+    if (spanned && c->terrain && c->bed.kind == FIELD_FORMULA && RiseOverPeriod(c, axis) != 0) return true;
+  }
+  return false;
+}
+
 PetscErrorCode GeometryDeclare(Case *c, Patch *patch, Registry *registry)
 {
   PetscFunctionBegin;

@@ -11,6 +11,9 @@ PetscErrorCode GeometrySetUp(Case *c, Domain *domain, Registry *registry);
    has no tilt to make an endless slope. */
 void GeometryContinueSlope(Case *c, Domain *domain);
 
+/* Whether a flow can fall for ever: through periodic sides, or across a 1D grid */
+bool GeometryIsEndlessSlope(Case *c);
+
 /* Whether the bed has one height on the whole grid */
 PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat);
 
