@@ -8,6 +8,10 @@
    the scheme calls a cell dry. */
 static const double FILM_DEPTH = 0.01;
 
+/* The body of a flow passes a cell at more than this share of the cell's peak speed; the tail that drains after it
+   does not. */
+static const double BODY_SHARE = 0.5;
+
 /* A vector of cells at the end of a time step */
 typedef struct {
   Real h, d;   /* the scheme's depth, and that normal to the bed */

@@ -138,13 +138,15 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without maps, the peak speeds still serve time.stop_at_rest. */
+/* Without maps, the peak depths and speeds still serve time.stop_at_rest. */
 static PetscErrorCode DeclareAccumulators(const Case *c, Registry *registry, Accumulators *kept)
 {
   PetscFunctionBegin;
   *kept = (Accumulators){.flow_depth = c->flow_depth, .film_depth = fmin(c->flow_depth, FILM_DEPTH)};
   for (const Map *map = Maps; map < Maps + MAPS; map++) {
-    if (map->array < 0 || !(c->maps || (c->stop_at_rest && map == &Maps[MAP_peak_speed]))) continue;
+    const bool serves_rest = map == &Maps[MAP_peak_speed] || (map == &Maps[MAP_peak_depth] && c->friction.granular);
+
+    if (map->array < 0 || !(c->maps || (c->stop_at_rest && serves_rest))) continue;
     PetscCall(RegistryAdd(registry, map->field,
                           (CellField){.role    = ROLE_ACCUMULATED,
                                       .initial = map->initial,

@@ -4,6 +4,7 @@
 #include "scheme/cell.h"
 #include "scheme/thresholds.h"
 #include "time/fault.h"
+#include "time/separate_flows.h"
 #include "time/ts_fused.h"
 
 /* A step has collapsed when it is this share of the longest so far, or as short as such a speed (m/s) asks for. */
@@ -112,7 +113,8 @@ static void Record(Stepper *stepper, const StepStatistics *statistics)
   history->max_speed     = fmax(history->max_speed, statistics->extremes.max_speed);
   history->min_depth     = fmin(history->min_depth, statistics->extremes.min_depth);
   history->peak_momentum = fmax(history->peak_momentum, statistics->momentum);
-  if (statistics->momentum >= share * history->peak_momentum || statistics->extremes.max_froude2 >= share)
+  if (!stepper->op->detect_rest || statistics->momentum > share * history->peak_momentum ||
+      statistics->extremes.max_froude2 >= share)
     history->last_moving = stepper->clock.time;
 }
 
@@ -153,6 +155,9 @@ static PetscErrorCode ApplyEvents(Stepper *stepper)
   PetscCall(OperatorAccumulate(op, stepper->clock.time));
   PetscCall(ForcingApplyEvents(op->forcing, stepper->clock.time, op->state->vec, &released));
   VolumeBalanceAdd(&op->volume, VOLUME_RELEASED, released);
+  if (stepper->c->friction.granular &&
+      stepper->statistics.momentum < stepper->c->rest_fraction * stepper->history.peak_momentum)
+    stepper->history.peak_momentum = 0; /* a release that follows a spent flow is measured by itself */
   PetscCall(StepperTakeState(stepper));
   stepper->history.last_moving = stepper->clock.time;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -252,6 +257,20 @@ static PetscErrorCode Fail(Stepper *stepper, Fault fault, double dt, bool attemp
           c->dt > 0 ? "failed with dt =" : "collapsed to dt =", dt, cause, remedy);
 }
 
+/* The statistics of a step do not see grains that are thinner than output.flow_depth. This is asked only when the run
+   would otherwise end, and so at most once in each RESTING_SHARE of its time. */
+static PetscErrorCode WaitForThinFlows(Stepper *stepper)
+{
+  const Case *c = stepper->c;
+  bool        found;
+
+  PetscFunctionBegin;
+  if (!c->stop_at_rest || !c->friction.granular || !StepperIsAtRest(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindFlowUnderWay(stepper->op, c->rest_fraction, &found));
+  if (found) stepper->history.last_moving = stepper->clock.time;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode StepperStep(Stepper *stepper, double target)
 {
   const bool     fixed = stepper->c->dt > 0;
@@ -276,6 +295,7 @@ PetscErrorCode StepperStep(Stepper *stepper, double target)
   if (isfinite(stable) && !stepper->op->forcing->drives)
     stepper->history.longest_step = fmax(stepper->history.longest_step, dt);
   PetscCall(Accept(stepper, &statistics, dt == target - now ? target : now + dt));
+  PetscCall(WaitForThinFlows(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

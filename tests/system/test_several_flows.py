@@ -27,6 +27,48 @@ def test_small_avalanche_is_waited_for_and_measured_by_itself(swme, figure, thic
     assert "the longest of 2" in both.stdout
 
 
+ROUGH = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 1200], "y": [-150, 150], "cell_size": 5},
+         "bed": "0.6*40*log(1 + exp((800 - x)/40)) + 2.5*sin(x/9)*cos(y/7) + 2*sin(x/23 + y/11)",
+         "initial": {"depth": "1.2*(x > 20 && x < 170 && abs(y) < 60)"}, "friction": {"law": "samos-at", "mu": 0.17},
+         "time": {"end": 400, "stop_at_rest": True}, "output": {"flow_depth": 0.1}}
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("size, half_width", [(7.5, 75), (5, 150)])
+def test_avalanche_on_rough_ground_comes_to_rest_with_the_maps_of_a_whole_run(swme, figure, size, half_width):
+    gdal = pytest.importorskip("osgeo.gdal")
+    case = {**ROUGH, "grid": {"x": [0, 1200], "y": [-half_width, half_width], "cell_size": size}}
+    short, whole = swme.run(case), swme.run(case, time__stop_at_rest=False)
+    assert short.summary["status"] == "at_rest" and figure(short.summary["time"]) < 400
+    assert lengths(short) == pytest.approx(lengths(whole), abs=size)
+    for name, share in [("peak_speed", 1e-3), ("peak_depth", 0.02)]:
+        ours, theirs = (gdal.Open(str(run.directory / f"{name}.tif")).ReadAsArray() for run in (short, whole))
+        assert figure(np.abs(ours - theirs).sum() / theirs.sum()) < share
+
+
+def test_small_avalanche_that_a_large_one_sets_off_is_waited_for(swme):
+    """Its release lies in the flank of the large one, so the two are not apart."""
+    case = {**TWO_PATHS, "solid": "abs(y - 200) < 10 && x > 60", "initial": {"depth": f"{LARGE}*2"},
+            "releases": {"depth": "x > 20 && x < 50 && y > 100 && y < 290 ? 0.5 : 0", "trigger": "flow"}}
+    result = swme.run(case)
+    assert result.summary["status"] == "at_rest" and max(lengths(result)) > 1650
+
+
+def test_late_release_in_the_track_of_a_large_one_is_waited_for(swme):
+    case = {**TERRAIN, "grid": {"x": [0, 1500], "cells": 150}, "bed": "0.45*max(1000 - x, 0)",
+            "initial": {"depth": "10*(x < 200)"}, "releases": {"depth": "0.5*(x < 30)", "trigger": 600},
+            "time": {"end": 2000, "stop_at_rest": True}}
+    result = swme.run(case)
+    assert result.summary["status"] == "at_rest" and result.last["h"][0, 1:90].max() < 0.1
+
+
+def test_grains_that_are_thinner_than_the_flow_depth_are_waited_for(swme):
+    case = {**TERRAIN, "grid": {"x": [0, 4], "cells": 100}, "bed": "0.6*max(2 - x, 0)", "output": {},
+            "initial": {"depth": "0.008*(x > 0.2 && x < 0.6)"}, "time": {"end": 60, "stop_at_rest": True}}
+    result = swme.run(case)
+    assert result.summary["status"] == "at_rest" and result.last["h"][0, 45:].sum() > 0.8 * result.last["h"].sum()
+
+
 def test_rest_needs_no_maps_and_survives_a_restart(swme):
     whole, directory = swme.run(TWO_PATHS, output__maps=False), swme.directory / "pieces"
     assert whole.summary["status"] == "at_rest" and whole.last["h"][:20, 165:].sum() > 6

@@ -7,10 +7,6 @@
 #include "physics/speeds.h"
 #include "scheme/wet_dry.h"
 
-/* The body of a flow passes a cell at more than this share of the cell's peak speed; the tail that drains after it
-   does not. */
-static const double BODY_SHARE = 0.5;
-
 /* What is added to a Reduction, lane by lane; `speed2` and `froude2` are squared. */
 typedef struct {
   Real       depth, rate, acceleration, speed2, froude2, momentum[EXACT_PARTS];
@@ -99,17 +95,24 @@ INLINE void AddExactly(Real term, Real parts[EXACT_PARTS])
 }
 
 /* For time.stop_at_rest. The total momentum cannot see a small flow beside a large one, so each cell is also compared
-   with its own past. `speed2` is 0 in lanes that do not count, and `k` is their position in the patch. */
+   with its own past. Grains leave a tail that drains from rough ground for hours, so they count only from
+   output.flow_depth, and a cell only when they first reach that. `speed2` is 0 in lanes that do not count, and `k` is
+   their position in the patch. */
 INLINE void ReduceMotion(const Scheme *scheme, const Accumulators *kept, const Metric *metric, Real h, Real speed2,
                          ptrdiff_t k, LaneReduction *lanes)
 {
-
-  const Mask moves = Greater(speed2, Splat(0));
+  Mask moves = Greater(speed2, Splat(0));
 
   if (!Any(moves)) return;
-  const Mask body = moves & Not(IsFilm(kept, metric, h)) &
-                    Greater(speed2, (BODY_SHARE * BODY_SHARE) * Load(kept->peak_speed_squared + k));
+  Mask body = moves & Not(IsFilm(kept, metric, h)) &
+              Greater(speed2, (BODY_SHARE * BODY_SHARE) * Load(kept->peak_speed_squared + k));
 
+  if (scheme->friction.granular) {
+    const Real least = kept->flow_depth * Sqrt(metric->inverse_gamma2);
+
+    moves = moves & Not(Less(h, least));
+    body  = body & moves & Less(Load(kept->peak_h + k), least);
+  }
   AddExactly(Where(moves, h * Sqrt(speed2) / metric->inverse_gamma2), lanes->momentum);
   if (Any(body))
     lanes->froude2 = Max(Where(body, speed2 * Sqrt(metric->inverse_gamma2) / (scheme->g * h)), lanes->froude2);
