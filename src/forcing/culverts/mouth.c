@@ -40,11 +40,11 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     if (!BoxHolds(&domain->box, i, j) || distance > radius || distance >= DistanceFrom(w, k, w->other)) continue;
     const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
     if (domain->patch.kind[cell] != CELL_INSIDE || CaseBarrierBetween(w->c, w->point, centre)) continue;
-    w->cell[k] = (MouthCell){{i, j},
-                             CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
-                             domain->patch.bed[cell],
-                             INFINITY,
-                             NULL};
+    w->cell[k] = (MouthCell){.cell = {i, j},
+                             .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
+                             .bed  = domain->patch.bed[cell],
+                             .sill = INFINITY};
+    for (int face = 0; face < 4; face++) w->cell[k].open[face] = Aperture(&domain->patch, cell, face / 2, face % 2) > 0;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
                              MPI_BOR, domain->comm));
@@ -64,7 +64,7 @@ static void FindSills(Window *w)
 
         at[face / 2] += face % 2 ? 1 : -1;
         const MouthCell *other = BoxHolds(&w->box, at[0], at[1]) ? &w->cell[BoxIndex(&w->box, at[0], at[1])] : own;
-        if (other->area == 0 || fmax(other->sill, own->bed) >= own->sill) continue;
+        if (!own->open[face] || other->area == 0 || fmax(other->sill, own->bed) >= own->sill) continue;
         own->sill = fmax(other->sill, own->bed);
         lowered   = true;
       }

@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
   int         cell[2];
+  bool        open[4];   /* whether a solid leaves anything of each face */
   double      area;      /* its volume for h = 1 */
   double      bed, sill; /* the second is the level from which it is joined to the pool */
   SharedCell *shared;    /* which the term sets */

@@ -6,6 +6,10 @@
    sqrt(W dx) in the radius, with which each costs about a hundredth of the discharge. */
 static const double RADIUS_FOR_SPEED = 3, RADIUS_FOR_DISSIPATION = 6;
 
+/* m; of a culvert's cell above the lowest beside it. And the parts of a cell, along an axis, that stand for a point */
+static const double NOTABLE_STEP = 0.1;
+enum { FINER = 64 };
+
 /* Of all its barrels. One with a rating counts as a square orifice, of the area Q / sqrt(2 g H). A pump has none, since
    it does not run on the head. */
 static double WidthOf(const Culvert *culvert, double g)
@@ -90,22 +94,57 @@ static PetscErrorCode WidenMouths(CulvertTerm *term, Arena *scratch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateMouths(CulvertTerm *term)
+/* On a grid that is so much finer. The field's findings and notes are those of the true grid, and are left alone. */
+static PetscErrorCode SampleBedAt(const Case *c, const double point[2], Arena *scratch, double *elevation)
 {
-  const Case *c       = term->on->c;
-  Arena      *arena   = term->on->arena;
-  Arena       scratch = NULL;
+  Notes notes = {.arena = scratch, .file = c->file, .subject = ""};
+  Field bed   = c->bed;
+  Grid  fine  = c->grid;
+  Box   box   = {.count = {1, 1}};
+
+  bed.notes = &notes;
+  for (int axis = 0; axis < fine.dimensions; axis++) {
+    const int parts = PetscMin(FINER, INT_MAX / fine.cells[axis]);
+
+    fine.cells[axis] *= parts;
+    fine.spacing[axis] /= parts;
+    box.start[axis] = (int)fmin(GridPosition(&fine, axis, point[axis]), fine.cells[axis] - 1);
+  }
+  return FieldSampleUnchecked(&bed, &fine, &box, NULL, elevation);
+}
+
+/* By default it is the bed at the point. A coarse cell there may take in a part of the embankment, so if it stands
+   above the mouth's floor, the bed is read at the point itself. */
+static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, int end, Arena *scratch)
+{
+  const Culvert *given  = culvert->given;
+  const Mouth   *mouth  = &culvert->mouth[end];
+  const double   lowest = mouth->cell[0].sill;
+  double         bed    = mouth->bed;
+
+  PetscFunctionBegin;
+  if (!given->is_pump && isnan(given->invert[end]) && bed > lowest + NOTABLE_STEP &&
+      (on->c->bed.kind != FIELD_RASTER || on->c->bed.resampled)) {
+    CallOnRoot(on->comm, SampleBedAt(on->c, given->end[end], scratch, &bed));
+    PetscCallMPI(MPI_Bcast(&bed, 1, MPI_DOUBLE, 0, on->comm));
+  }
+  culvert->invert[end] = isnan(given->invert[end]) ? fmax(fmin(bed, mouth->bed), lowest) : given->invert[end];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateMouths(CulvertTerm *term, Arena *scratch)
+{
+  const Case *c     = term->on->c;
+  Arena      *arena = term->on->arena;
 
   PetscFunctionBegin;
   for (int k = 0; k < 2 * term->count; k++) {
-    CulvertState  *culvert = &term->culverts[k / 2];
-    const Culvert *given   = culvert->given;
+    const Culvert *given = term->culverts[k / 2].given;
 
     PetscCall(MouthCreate(term->on, given, k % 2, RadiusOf(c, given, WidthOf(given, c->g)), MouthOf(term, k)));
-    culvert->invert[k % 2] = isnan(given->invert[k % 2]) ? MouthOf(term, k)->bed : given->invert[k % 2];
+    PetscCall(FindInvert(term->on, &term->culverts[k / 2], k % 2, scratch));
   }
-  PetscCall(WidenMouths(term, &scratch));
-  PetscCall(ArenaFree(&scratch));
+  PetscCall(WidenMouths(term, scratch));
   PetscCall(ShareCells(term, arena));
   PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->gathered, &term->gathered));
   PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->owned, &term->owned));
@@ -118,7 +157,10 @@ PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
   const Box   *box  = &term->on->domain->box;
 
   PetscFunctionBegin;
-  if (!migration) PetscCall(CreateMouths(term));
+  Arena                scratch = NULL;
+  const PetscErrorCode code    = migration ? PETSC_SUCCESS : CreateMouths(term, &scratch);
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(code);
   term->owned_count = 0;
   for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
     if (BoxHolds(box, shared->cell[0], shared->cell[1]))

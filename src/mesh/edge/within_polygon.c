@@ -122,14 +122,15 @@ static bool MarkFaces(const Search *s, double least_cells)
   return any;
 }
 
-/* Whether the polygon is much the same shape as a loop that it does not enclose */
-static bool Traces(const Search *s, const Chain *chain)
+/* Whether the polygon is much the same shape as a loop that it does not enclose. One that is `empty` of faces may lie
+   well inside the domain. */
+static bool Traces(const Search *s, const Chain *chain, bool empty)
 {
   const double width = 4 * s->area / s->polygon->length;
 
   if (chain->within == chain->count || fabs(chain->area) < 0.5 * s->area || fabs(chain->area) > 2 * s->area)
     return false;
-  return chain->farthest <= fmax(TRACE_CELLS * s->cell, TRACE_SHARE * width) || (chain->within == 0 && chain->area > 0);
+  return chain->farthest <= fmax(TRACE_CELLS * s->cell, TRACE_SHARE * width) || (empty && chain->area > 0);
 }
 
 /* The steps of a staircase go in and out of a polygon that is thinner than they are. */
@@ -246,7 +247,7 @@ PetscErrorCode EdgeWithinPolygon(const Grid *grid, const Contour *edge, const Li
   PetscCall(FindChains(&s, &near, arena));
   const bool any = MarkFaces(&s, 0);
   for (int k = 0; k < s.chain_count; k++) {
-    if (Traces(&s, &s.chains[k])) PetscFunctionReturn(PETSC_SUCCESS);
+    if (Traces(&s, &s.chains[k], !any)) PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!any) (void)MarkFaces(&s, STAIR_CELLS);
   PetscCall(ArenaAllocate(arena, (size_t)near.count * sizeof *s.taken, &s.taken));
