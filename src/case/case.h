@@ -1,6 +1,7 @@
 /* A case file, read and checked. docs/case-file.md describes the keys. */
 #pragma once
 
+#include "case/barriers/sides.h"
 #include "case/data/edge.h"
 #include "case/data/field.h"
 #include "case/data/lines.h"
@@ -67,27 +68,6 @@ typedef struct {
   double time;          /* NaN if the flow sets it off */
   double trigger_depth; /* of a flow that does */
 } Release;
-
-/* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
-typedef struct {
-  const char *place;
-  double      at[2];
-  double      time, level; /* one of them is infinite */
-  double      width, duration;
-  double      bottom; /* -infinity for the bed */
-} Breach;
-
-/* A crest on the faces that its lines cross */
-typedef enum { CREST_ELEVATION, CREST_HEIGHT, CREST_ATTRIBUTE, CREST_OF_VERTICES } CrestKind;
-typedef struct {
-  const char *name, *place;
-  Lines       lines;
-  CrestKind   kind;
-  double      crest;      /* the elevation or the height */
-  double      efficiency; /* its weir coefficient over that of critical flow */
-  Breach     *breaches;
-  int         breach_count;
-} Barrier;
 
 /* A culvert or a pump, which carries water between two points. It has a rating, or else a barrel or a discharge. */
 typedef struct {
@@ -160,6 +140,7 @@ typedef struct {
   Source         *sources, *sinks;
   Release        *releases;
   Barrier        *barriers;
+  Network         network;  /* of their lines */
   Culvert        *culverts; /* and then the pumps */
   int             segment_count, source_count, sink_count, release_count, barrier_count, culvert_count;
   Boundary        all, nodata;

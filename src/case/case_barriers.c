@@ -82,6 +82,7 @@ PetscErrorCode CaseReadBarriers(Case *c)
   PetscCall(ArenaAllocate(&c->arena, (size_t)NodeItemCount(node) * sizeof *c->barriers, &c->barriers));
   for (Node *entry = NodeFirstItem(node); entry; entry = NodeNextItem(node, entry))
     PetscCall(ReadBarrier(c, entry, &c->barriers[c->barrier_count++]));
+  PetscCall(NetworkCreate(&c->grid, c->barriers, c->barrier_count, c->tree->notes, &c->arena, &c->network));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,8 +100,5 @@ bool LinesSeparate(const Grid *grid, const Lines *lines, const double a[2], cons
 
 bool CaseBarrierBetween(const Case *c, const double a[2], const double b[2])
 {
-  for (int k = 0; k < c->barrier_count; k++) {
-    if (LinesSeparate(&c->grid, &c->barriers[k].lines, a, b)) return true;
-  }
-  return false;
+  return NetworkSeparates(&c->network, a, b);
 }

@@ -1,6 +1,7 @@
 /* The initial state: cell averages of h, and of h times the Legendre coefficients or layer means of the velocity. */
 #include <petscdt.h>
 
+#include "case/barriers/sample.h"
 #include "case/case.h"
 #include "case/data/average.h"
 #include "physics/friction/uniform_flow.h"
@@ -15,6 +16,8 @@ typedef struct {
   Case  *c;
   Field *velocity;
   bool   weighted;             /* by the depth within the cell, where formulas give it */
+  double centre[2];            /* of the cell */
+  bool   divided;              /* whether a barrier may cross it; only its own side then counts */
   int    first, modes, points; /* one mode and one point if the velocity is uniform in zeta */
   double zeta[MAX_POINTS], weight[MAX_POINTS][BATCH];
 } Projection;
@@ -59,6 +62,7 @@ static void EvaluateColumn(void *context, double x, double y, double values[])
   double      h = 1;
 
   if (p->weighted) h = FieldAt(&p->c->water, x, y, 0) - (p->c->water_is_surface ? FieldAt(&p->c->bed, x, y, 0) : 0);
+  if (p->divided && !IsOnOwnSide(&p->c->network, p->centre, (double[]){x, y}, TIE_MARGIN)) h = 0;
   values[0] = fmax(h, 0);
   for (int m = 0; m < p->modes; m++) values[1 + m] = 0;
   for (int q = 0; h > 0 && q < p->points; q++) {
@@ -73,8 +77,9 @@ static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Pat
   Case       *c       = p->c;
   const bool *uses    = p->velocity->formula.uses;
   const bool  uniform = !uses[FORMULA_X] && !uses[FORMULA_Y];
-  Integrand   f       = {EvaluateColumn, p, 1 + p->modes, {false, false}};
-  double      mean[MAX_COMPONENTS];
+  Integrand   f       = {EvaluateColumn, p, 1 + p->modes, {false, false}},
+            whole     = {EvaluateColumn, p, f.components, {true, true}};
+  double mean[MAX_COMPONENTS];
 
   PetscFunctionBegin;
   p->weighted = !uniform && FieldIsPointwise(&c->water) && (!c->water_is_surface || FieldIsPointwise(&c->bed));
@@ -85,7 +90,9 @@ static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Pat
     double *cell = state + k * CaseStateSize(c);
 
     if (cell[0] <= c->dry_depth) continue;
-    if (!uniform) CellAverage(&f, &c->grid, box, k, mean);
+    for (int a = 0; a < 2; a++) p->centre[a] = BoxCentre(&c->grid, box, k, a);
+    p->divided = !uniform && NetworkIsNear(&c->network, p->centre, 0.5 * GridDiagonal(&c->grid));
+    if (!uniform) CellAverage(p->divided ? &whole : &f, &c->grid, box, k, mean);
     for (int m = 0; mean[0] > 0 && m < p->modes; m++) {
       if (!isfinite(mean[1 + m]) && IsCut(patch, k)) continue;
       PetscCall(FieldCheck(p->velocity, &c->grid, box, k, mean[1 + m]));
@@ -175,7 +182,8 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   PetscFunctionBegin;
   if (p.velocity->kind == FIELD_NUMBER && p.velocity->value == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(formula ? Project(&p, axis, box, patch, state)
-                    : FieldSample(p.velocity, &c->grid, box, patch->bed, 0, values));
+                    : SampleOwnSides(p.velocity, &c->network, box, values, NULL));
+  if (!formula) PetscCall(FieldCheckCells(p.velocity, &c->grid, box, patch->bed, 0, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += CaseStateSize(c)) {
     double *q = state + StateIndex(modes, axis, 0);
 
@@ -221,7 +229,7 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
   outline.value     = 1;
   outline.attribute = NULL;
   PetscCall(PetscMalloc1(BoxSize(box), &covered));
-  const PetscErrorCode code = FieldSampleUnchecked(&outline, &c->grid, box, NULL, covered);
+  const PetscErrorCode code = SampleOwnSides(&outline, &c->network, box, covered, NULL);
   for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
     const double bed = patch->bed[k], wet = WetShare(patch, k, covered[k]);
     const double level = !(covered[k] > 1e-9) ? bed : c->water.attribute ? surface[k] / covered[k] : c->water.value;
@@ -233,6 +241,29 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A surface often lies on the ground where that is dry. Its mean over a part of a cell must then be compared with the
+   bed under the same part. */
+static PetscErrorCode SampleSurface(Case *c, const Box *box, const double bed[], double surface[])
+{
+  const ptrdiff_t size  = BoxSize(box);
+  const Findings  found = c->bed.found;
+  double         *own, *ground, *own_ground;
+  bool            varies = false;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc3(size, &own, size, &ground, size, &own_ground));
+  PetscErrorCode code = SampleOwnSides(&c->water, &c->network, box, surface, own);
+  for (ptrdiff_t k = 0; !code && k < size; k++) varies |= !isnan(own[k]) && surface[k] > bed[k];
+  if (varies) code = SampleOwnSides(&c->bed, &c->network, box, ground, own_ground);
+  for (ptrdiff_t k = 0; varies && !code && k < size; k++) {
+    if (own[k] <= own_ground[k]) surface[k] = fmin(surface[k], bed[k]);
+  }
+  c->bed.found = found;
+  PetscCall(PetscFree3(own, ground, own_ground));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
 static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, double values[], double state[],
                                 double released[2])
@@ -240,9 +271,10 @@ static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, dou
   const double *bed = patch->bed;
 
   PetscFunctionBegin;
-  PetscCall(FieldSampleUnchecked(&c->water, &c->grid, box, NULL, values));
-  if (c->water_is_surface && c->water.kind == FIELD_POLYGONS && !c->water.background_given && !c->water.as_in_format_1)
-    PetscCall(DrainOutsidePolygons(c, box, patch, values));
+  const bool in_polygons = c->water.kind == FIELD_POLYGONS && !c->water.background_given && !c->water.as_in_format_1;
+  if (c->water_is_surface && !in_polygons && c->barrier_count > 0) PetscCall(SampleSurface(c, box, bed, values));
+  else PetscCall(SampleOwnSides(&c->water, &c->network, box, values, NULL));
+  if (c->water_is_surface && in_polygons) PetscCall(DrainOutsidePolygons(c, box, patch, values));
   for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }

@@ -177,7 +177,7 @@ static PetscErrorCode SetUpMesh(Swme s)
   PetscCall(GeometrySetUp(&s->c, &s->domain, &s->registry));
   PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
   s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c.terrain;
-  PetscCall(SampleParameters(&s->registry, &s->domain));
+  PetscCall(SampleParameters(&s->c, &s->registry, &s->domain));
   PetscCall(CheckFrictionBounds(&s->c, &s->domain, s->scheme.friction_parameter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

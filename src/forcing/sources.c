@@ -5,6 +5,7 @@
    A sink draws on its cells in proportion to w h at the start of the step, and takes no more than each of them has. */
 #include "forcing/cell_list.h"
 #include "forcing/term.h"
+#include "mesh/inputs.h"
 #include "scheme/cell.h"
 
 typedef struct {
@@ -106,7 +107,7 @@ static PetscErrorCode Sample(Term *term, double weight[])
   for (int k = 0; k < term->count; k++) {
     Source *source = &term->given[k];
 
-    CallTogether(domain->comm, FieldSample(&source->area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
+    PetscCall(SampleArea(&source->area, &term->on->c->network, domain, weight));
     PetscCall(Normalise(domain, source, weight, &term->source[k].highest_rise));
     PetscCall(AddCells(term, k, BoxSize(&domain->box), weight));
   }

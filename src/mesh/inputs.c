@@ -1,5 +1,6 @@
 #include "mesh/inputs.h"
 
+#include "case/barriers/sample.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/k_epsilon.h"
 #include "physics/vertical/layers.h"
@@ -58,15 +59,31 @@ static PetscErrorCode CheckParameter(const CellField *field, const Domain *domai
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SampleParameters(Registry *registry, Domain *domain)
+PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain)
 {
   PetscFunctionBegin;
   for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input || field->input->is_bed || field->uniform) continue;
-    CallTogether(domain->comm, FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values));
+    CallTogether(domain->comm,
+                 field->input->measure == MEASURE_DEPTH
+                     ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL)
+                     : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values));
     if (domain->patch.open_share) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
     CallTogether(domain->comm, CheckParameter(field, domain));
     if (field->halo) PetscCall(DomainFillHalo(domain, *field->values));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A small area may lie wholly within the margin of a barrier. */
+PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[])
+{
+  PetscFunctionBegin;
+  for (int closely = 0, found = 0; !found && closely <= (network->legs > 0); closely++) {
+    CallTogether(domain->comm, SampleWeights(area, network, &domain->box, closely, weight));
+    CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
+    found = area->found.most > 0;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_LOR, domain->comm));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

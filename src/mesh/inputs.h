@@ -5,7 +5,10 @@
 #include "mesh/registry.h"
 
 /* All but the bed */
-PetscErrorCode SampleParameters(Registry *registry, Domain *domain);
+PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain);
+
+/* The weights of a source or a sink, each on its own side of any barrier */
+PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[]);
 
 /* Those of the friction law that bound each other */
 PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[]);

@@ -31,14 +31,18 @@ static PetscErrorCode PlaceGauges(Probes *probes)
   PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *probes->gauge_cell, &probes->gauge_cell));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *found, &found));
   for (int k = 0; k < count; k++) {
-    PetscInt64 cell[2];
+    const Station *gauge = &probes->c->gauges.station[k];
+    int            cell[2];
 
-    for (int axis = 0; axis < 2; axis++) {
-      const double position = GridPosition(grid, axis, probes->c->gauges.station[k].point[0][axis]);
-
-      cell[axis] = (PetscInt64)fmin(fmax(floor(position + 1e-9), 0), grid->cells[axis] - 1);
-    }
-    probes->gauge_cell[k] = OwnedInside(domain, cell);
+    for (int axis = 0; axis < 2; axis++)
+      cell[axis] =
+          (int)fmin(fmax(floor(GridPosition(grid, axis, gauge->point[0][axis]) + 1e-9), 0), grid->cells[axis] - 1);
+    if (!NetworkCellOnSide(&probes->c->network, gauge->point[0], cell))
+      PetscCall(NotesAdd(probes->c->tree->notes, WARNING,
+                         "%s: barriers part this gauge from all the cells about it, so it reads one beyond them; use "
+                         "smaller cells",
+                         gauge->place));
+    probes->gauge_cell[k] = OwnedInside(domain, (PetscInt64[]){cell[0], cell[1]});
     found[k]              = probes->gauge_cell[k] >= 0;
   }
   PetscCall(

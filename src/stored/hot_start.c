@@ -70,9 +70,7 @@ static double WeightOf(const Start *s, const Footprint print[2], const double ce
 
   for (int axis = 0; axis < 2; axis++)
     there[axis] += ((axis ? j : i) + 0.5 - print[axis].centre) * s->grid.spacing[axis];
-  if (isnan(s->window.column[BoxIndex(&s->window.box, i, j)].bed) ||
-      LinesSeparate(&s->c->grid, &s->barriers, centre, there))
-    return 0;
+  if (isnan(s->window.column[BoxIndex(&s->window.box, i, j)].bed) || CaseBarrierBetween(s->c, centre, there)) return 0;
   return Overlap(print[0], i) * Overlap(print[1], j);
 }
 

@@ -157,6 +157,14 @@ double FieldAt(Field *field, double x, double y, double zeta)
   return field->kind == FIELD_FORMULA ? FormulaEvaluate(&field->formula, x, y, zeta) : field->value;
 }
 
+double FormulaNearCentre(void *context, double x, double y)
+{
+  const FormulaInCell *cell = context;
+
+  return FieldAt(cell->field, cell->centre[0] + x * cell->grid->spacing[0],
+                 cell->centre[1] + y * cell->grid->spacing[1], 0);
+}
+
 static void EvaluateField(void *context, double x, double y, double values[])
 {
   values[0] = FieldAt(context, x, y, 0);
@@ -194,7 +202,7 @@ PetscErrorCode FieldSampleUnchecked(Field *field, const Grid *grid, const Box *b
     for (ptrdiff_t k = 0; k < BoxSize(box); k++) values[k] = field->value;
     break;
   case FIELD_FORMULA: SampleFormula(field, grid, box, values); break;
-  case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, values)); break;
+  case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, visitor, values)); break;
   case FIELD_POLYGONS: PetscCall(PolygonsSample(field, grid, box, visitor, values)); break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -25,7 +25,7 @@ PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field);
 PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                            double values[]);
 
-/* Its two halves. Only polygons call the visitor, which may be NULL. */
+/* Its two halves. Only files call the visitor, which may be NULL. */
 PetscErrorCode FieldSampleUnchecked(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
                                     double values[]);
 PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
@@ -42,3 +42,12 @@ PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, 
 /* Whether the field has a value at each point, which FieldAt() gives */
 bool   FieldIsPointwise(const Field *field);
 double FieldAt(Field *field, double x, double y, double zeta);
+
+/* The PointValues of such a field */
+typedef struct {
+  Field      *field;
+  const Grid *grid;
+  double      centre[2];
+} FormulaInCell;
+
+double FormulaNearCentre(void *context, double x, double y);

@@ -16,20 +16,6 @@ static void Cut(void *context, int i, int j, double share, PointValues values)
   if (BoxHolds(all->box, i, j)) all->openings[BoxIndex(all->box, i, j)] = OpeningOf(share, values);
 }
 
-typedef struct {
-  Field      *field;
-  const Grid *grid;
-  double      centre[2];
-} FormulaInCell;
-
-static double FormulaNearCentre(void *context, double x, double y)
-{
-  const FormulaInCell *cell = context;
-
-  return FieldAt(cell->field, cell->centre[0] + x * cell->grid->spacing[0],
-                 cell->centre[1] + y * cell->grid->spacing[1], 0);
-}
-
 static void EvaluateAboveHalf(void *context, double x, double y, double values[])
 {
   values[0] = FieldAt(context, x, y, 0) > 0.5;
@@ -70,7 +56,7 @@ static void CutByFormula(Field *field, const Grid *grid, const Box *box, const B
 PetscErrorCode FieldSampleSolid(Field *field, const Grid *grid, const Box *box, const double bed[], double values[],
                                 Opening openings[])
 {
-  const CellVisitor cutter = {Cut, &(Openings){box, openings}};
+  const CellVisitor cutter = {Cut, &(Openings){box, openings}, NULL};
   const Box         wide   = BoxGrow(box, LOSS_MARGIN, &(Box){.count = {grid->cells[0], grid->cells[1]}});
   double           *solid;
 

@@ -207,7 +207,7 @@ static double SetFluxes(const void *data, const Row *row)
                                (int)(face->cell - row->first),
                                face->passage->axis,
                                face->crest,
-                               term->on->c->barriers[face->passage->barrier].efficiency * face->passage->stretch};
+                               term->on->c->barriers[face->passage->leg->barrier].efficiency * face->passage->stretch};
 
     if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
         scheme->dry_depth)
@@ -249,7 +249,7 @@ static void EndStep(void *data, int evaluations, const double weights[])
       volume += weights[e] * term->rate[e * term->face_count + k];
     if (volume == 0) continue;
     term->volume[passage->axis][face->cell] += volume;
-    ExactAdd(copysign(1, passage->normal[passage->axis]) * volume / dt, term->flow[passage->barrier]);
+    ExactAdd(copysign(1, passage->normal[passage->axis]) * volume / dt, term->flow[passage->leg->barrier]);
   }
 }
 

@@ -13,13 +13,15 @@ typedef struct {
   double        start, width; /* the time at which it opened, or infinity; and its width at the stage */
 } BreachState;
 
-/* A line passes between the centres of two cells. Every rank knows all of these, in the order of the lines. */
+/* A barrier passes between the centres of two cells. Every rank knows all of these, in the order of the alignments. */
 typedef struct {
-  int                barrier, line;
+  const Leg         *leg;
   int                axis, above[2];  /* the face is the lower one of that cell of the grid */
-  double             distance, at[2]; /* along the line, and the place */
+  double             distance, at[2]; /* along its own line, and the place */
+  double             chainage;        /* along the alignment */
+  double             step;            /* from the passage before it, without the scatter of the vertices */
   double             crest;           /* the elevation, or the height */
-  double             normal[2];       /* to the right of the line */
+  double             normal[2];       /* to the right of the alignment */
   double             stretch;         /* the length of line that it stands for, over its own share */
   const BreachState *breach;          /* the nearest that may reach it, or NULL */
   double             from_breach;     /* along the line, from the middle of that to the middle of the face */
@@ -61,6 +63,7 @@ static inline double PassageLength(const Grid *grid, const Passage *passage)
 
 /* trace.c */
 PetscErrorCode BarriersTrace(BarrierTerm *term);
+Entries        PassagesOfAlignment(const BarrierTerm *term, ptrdiff_t passage);
 
 /* place.c */
 PetscErrorCode BarriersPlace(void *data, const Migration *migration);

@@ -1,40 +1,13 @@
 /* Breaches: where they lie along the lines, when they open, and how wide they are. */
 #include "forcing/barriers/barriers.h"
 
-/* In cells: how far a breach may be given from its barrier, beyond half its width; and the widest gap between two lines
-   across which it goes on */
-static const double NEAR_CELLS = 3, JOINED_CELLS = 0.5;
+/* In cells: how far a breach may be given from its barrier, beyond half its width */
+static const double NEAR_CELLS = 3;
 
-/* A levee is often drawn as many lines. These are the distances along it, from a breach to the ends of each. */
-typedef struct {
-  const Lines *lines;
-  double       reach, gap;
-  double (*distance)[2];
-} Walk;
-
-static const double *EndOf(const Line *line, int end)
-{
-  return line->vertex[end ? line->count - 1 : 0];
-}
-
-/* From the end of a line, into all that start or end there */
-static void WalkOn(const Walk *walk, const double point[2], double distance)
-{
-  for (int k = 0; distance < walk->reach && k < 2 * walk->lines->count; k++) {
-    const Line   *line = &walk->lines->line[k / 2];
-    const double *end  = EndOf(line, k % 2);
-
-    if (distance >= walk->distance[k / 2][k % 2] || hypot(end[0] - point[0], end[1] - point[1]) > walk->gap) continue;
-    walk->distance[k / 2][k % 2] = distance;
-    WalkOn(walk, EndOf(line, 1 - k % 2), distance + LineLength(line));
-  }
-}
-
-/* The distance along the line to the foot of a point that lies near the passage */
+/* The distance along the alignment, from a passage to the foot of a point near it */
 static double DistanceTo(const Passage *passage, const double point[2])
 {
-  return passage->distance +
-         ((point[1] - passage->at[1]) * passage->normal[0] - (point[0] - passage->at[0]) * passage->normal[1]);
+  return (point[1] - passage->at[1]) * passage->normal[0] - (point[0] - passage->at[0]) * passage->normal[1];
 }
 
 static double DistanceToFace(const Grid *grid, const Passage *passage)
@@ -55,7 +28,7 @@ static PetscErrorCode FindMiddle(const BarrierTerm *term, double cell, BreachSta
   for (const Passage *p = term->passages; p < term->passages + term->passage_count; p++) {
     const double distance = hypot(p->at[0] - given->at[0], p->at[1] - given->at[1]);
 
-    if (p->barrier != breach->barrier || distance >= least) continue;
+    if (p->leg->barrier != breach->barrier || distance >= least) continue;
     least          = distance;
     breach->middle = p - term->passages;
   }
@@ -64,35 +37,42 @@ static PetscErrorCode FindMiddle(const BarrierTerm *term, double cell, BreachSta
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Of two breaches that reach a face, it takes the one in which it lies deeper. */
+static void Claim(const BreachState *breach, double distance, Passage *passage)
+{
+  if (passage->breach &&
+      distance - 0.5 * breach->given->width >= passage->from_breach - 0.5 * passage->breach->given->width)
+    return;
+  passage->breach      = breach;
+  passage->from_breach = distance;
+}
+
+/* Walks along the alignment to either side. */
 static PetscErrorCode Locate(BarrierTerm *term, BreachState *breach)
 {
-  const Grid  *grid = &term->on->c->grid;
-  const double cell = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
-  Walk walk = {&term->on->c->barriers[breach->barrier].lines, 0.5 * breach->given->width + cell, JOINED_CELLS * cell,
-               NULL};
+  const Grid  *grid  = &term->on->c->grid;
+  const double cell  = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]),
+               reach = 0.5 * breach->given->width + cell;
 
   PetscFunctionBegin;
   PetscCall(FindMiddle(term, cell, breach));
-  const Passage *nearest = &term->passages[breach->middle];
-  const Line    *own     = &walk.lines->line[nearest->line];
-  const double   middle  = DistanceTo(nearest, breach->given->at);
-  PetscCall(PetscMalloc1(walk.lines->count, &walk.distance));
-  for (int k = 0; k < 2 * walk.lines->count; k++) walk.distance[k / 2][k % 2] = INFINITY;
-  for (int end = 0; end < 2; end++) WalkOn(&walk, EndOf(own, end), fabs(end * LineLength(own) - middle));
-  for (Passage *p = term->passages; p < term->passages + term->passage_count; p++) {
-    if (p->barrier != breach->barrier) continue;
-    const double *ends = walk.distance[p->line], along = DistanceToFace(grid, p);
-    double        distance = p->line == nearest->line ? fabs(along - middle) : INFINITY;
+  const Entries   own    = PassagesOfAlignment(term, breach->middle);
+  const ptrdiff_t count  = own.last - own.first;
+  const bool      closed = term->on->c->network.alignment[term->passages[own.first].leg->alignment].closed;
+  for (int way = -1; way <= 1; way += 2) {
+    double    along = -DistanceTo(&term->passages[breach->middle], breach->given->at);
+    ptrdiff_t k     = breach->middle;
 
-    distance = fmin(distance, fabs(ends[0] + along));
-    if (isfinite(ends[1])) distance = fmin(distance, fabs(ends[1] + (LineLength(&walk.lines->line[p->line]) - along)));
-    if (distance >= walk.reach ||
-        (p->breach && distance - 0.5 * breach->given->width >= p->from_breach - 0.5 * p->breach->given->width))
-      continue;
-    p->breach      = breach;
-    p->from_breach = distance;
+    for (ptrdiff_t left = count; left > 0 && way * along < reach + cell; left--) {
+      const double    distance = fabs(along + DistanceToFace(grid, &term->passages[k]));
+      const ptrdiff_t next     = own.first + (k - own.first + way + count) % count;
+
+      if (distance < reach) Claim(breach, distance, &term->passages[k]);
+      if (next != k + way && !closed) break;
+      along += way * term->passages[way > 0 ? next : k].step;
+      k = next;
+    }
   }
-  PetscCall(PetscFree(walk.distance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,8 +23,8 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
   const double bed[2] = {patch->bed[cell], patch->bed[other]};
   *face               = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
-                        on->c->barriers[passage->barrier].kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed)
-                                                                                             : passage->crest};
+                        on->c->barriers[passage->leg->barrier].kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed)
+                                                                                                  : passage->crest};
   return true;
 }
 
@@ -91,9 +91,9 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
       if (!FindFace(term->on, passage, side, face)) continue;
       count += face->crest > face->bed;
       if (side) continue;
-      counts[passage->barrier][ALL]++;
-      counts[passage->barrier][STANDING] += face->crest > face->bed;
-      counts[passage->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
+      counts[passage->leg->barrier][ALL]++;
+      counts[passage->leg->barrier][STANDING] += face->crest > face->bed;
+      counts[passage->leg->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
     }
   }
   qsort(term->faces, (size_t)count, sizeof *term->faces, InPatchOrder);

@@ -118,8 +118,8 @@ typedef struct {
   double heights[2], volume, peak_depth, peak_pressure;
 } Totals;
 
-/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each line adds its net volume,
-   whichever way it was drawn. */
+/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each alignment adds its net
+   volume, whichever way it runs. */
 static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
 {
   const Passage *passages = table->term->passages, *end = passages + table->term->passage_count,
@@ -127,7 +127,7 @@ static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
   Totals t             = {0, {INFINITY, -INFINITY}, 0, -INFINITY, -INFINITY};
   double net           = 0;
 
-  for (const Passage *p = first; p < end && p->barrier == first->barrier; p++) {
+  for (const Passage *p = first; p < end && p->leg->barrier == first->leg->barrier; p++) {
     const double *row = table->row[(*next)++];
 
     if (isfinite(row[BED])) {
@@ -138,7 +138,7 @@ static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
       t.peak_pressure = fmax(t.peak_pressure, row[PEAK_PRESSURE]);
       net += row[VOLUME];
     }
-    if (p + 1 < end && p[1].barrier == p->barrier && p[1].line == p->line) continue;
+    if (p + 1 < end && p[1].leg->alignment == p->leg->alignment) continue;
     t.volume += fabs(net);
     net = 0;
   }
@@ -154,7 +154,7 @@ PetscErrorCode BarriersView(void *data, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(MeasureFaces(term, NULL, &scratch, &table));
   for (ptrdiff_t next = 0; next < term->passage_count;) {
-    const Barrier *barrier = &term->on->c->barriers[term->passages[next].barrier];
+    const Barrier *barrier = &term->on->c->barriers[term->passages[next].leg->barrier];
     const Totals   t       = TotalsOf(&table, &next);
 
     if (t.faces == 0) PetscCall(ViewLine(viewer, "barrier", "%s: lies under a higher one", barrier->name));
@@ -188,7 +188,7 @@ static PetscErrorCode PrintTable(FILE *file, const void *data)
     const Passage *p = &table->term->passages[k];
 
     if (!isfinite(table->row[k][BED])) continue;
-    (void)fprintf(file, "%d,%d", p->barrier + 1, p->line + 1);
+    (void)fprintf(file, "%d,%d", p->leg->barrier + 1, p->leg->line + 1);
     CsvPrintNumbers(file, 3, (const double[]){p->distance, p->at[0], p->at[1]});
     CsvPrintNumbers(file, COLUMNS, table->row[k]);
     (void)fputc('\n', file);
@@ -203,7 +203,7 @@ static void PrintSummary(FILE *file, const BarrierTable *table)
   (void)fputs("  \"barriers\": [", file);
   for (ptrdiff_t next = 0; next < term->passage_count;) {
     (void)fputs(next ? ",\n    {\"name\": " : "\n    {\"name\": ", file);
-    JsonQuote(file, term->on->c->barriers[term->passages[next].barrier].name);
+    JsonQuote(file, term->on->c->barriers[term->passages[next].leg->barrier].name);
     const Totals t = TotalsOf(table, &next);
     JsonNumber(file, ", ", "volume", t.volume, "");
     JsonNumber(file, ", ", "peak_depth", t.peak_depth, "");

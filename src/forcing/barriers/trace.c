@@ -2,28 +2,79 @@
    crosses is watertight at any angle. */
 #include "forcing/barriers/barriers.h"
 
-/* In cells. The centres are moved by this, so that a line which is drawn through some passes all of them on one side.
- */
-static const double OFF_CENTRE[2] = {3.14159e-7, 2.71828e-7};
+/* In cells. The direction of a shorter leg may be mere scatter, so it is taken over this length to either side. */
+static const double STRAIGHT_CELLS = 2;
 
-/* Only counts, until there is room. */
-static void Add(BarrierTerm *term, const Passage *passage)
+static double StraightLength(const Grid *grid)
 {
-  if (term->passages) term->passages[term->passage_count] = *passage;
-  term->passage_count++;
+  return STRAIGHT_CELLS * fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
 }
 
-static double CrestAt(const Barrier *barrier, const Line *line, int k, double share)
+/* The links along `axis` that a leg crosses. Only counts them, until there is room. */
+static void TraceLeg(BarrierTerm *term, const Leg *leg, int axis)
 {
-  if (barrier->kind == CREST_ATTRIBUTE) return line->value;
-  if (barrier->kind != CREST_OF_VERTICES) return barrier->crest;
-  return share > 0 ? line->vertex[k][2] + share * (line->vertex[k + 1][2] - line->vertex[k][2]) : line->vertex[k][2];
+  const Grid  *grid  = &term->on->c->grid;
+  const int    other = 1 - axis;
+  const double from = SidePosition(grid, other, leg->end[0][other]), to = SidePosition(grid, other, leg->end[1][other]);
+  const double cells = grid->cells[other];
+
+  for (int row = (int)fmin(fmax(ceil(fmin(from, to)), 0), cells); row < fmin(fmax(from, to), cells); row++) {
+    const double share = (row - from) / (to - from);
+    Passage      here  = {.leg      = leg,
+                          .axis     = axis,
+                          .distance = AtShare(leg->distance, share),
+                          .chainage = leg->chainage + share * LegLength(leg),
+                          .crest    = AtShare(leg->crest, share)};
+
+    LegPoint(leg, share, here.at);
+    const double above = ceil(SidePosition(grid, axis, here.at[axis]));
+    if (above < 1 || above >= grid->cells[axis]) continue;
+    here.above[axis]  = (int)above;
+    here.above[other] = row;
+    if (grid->dimensions == 1) here.at[1] = grid->centre[1];
+    if (term->passages) term->passages[term->passage_count] = here;
+    term->passage_count++;
+  }
 }
 
-/* From the first centre */
-static double Position(const Grid *grid, int axis, double coordinate)
+static int AlongAlignments(const void *first, const void *second)
 {
-  return GridPosition(grid, axis, coordinate) - (0.5 + OFF_CENTRE[axis]);
+  const Passage *a = first, *b = second;
+
+  if (a->leg->alignment != b->leg->alignment) return a->leg->alignment - b->leg->alignment;
+  if (a->chainage != b->chainage) return a->chainage < b->chainage ? -1 : 1;
+  return a->axis != b->axis ? a->axis - b->axis : (a->leg > b->leg) - (a->leg < b->leg);
+}
+
+static int CompareLinks(const Passage *a, const Passage *b)
+{
+  if (a->leg->barrier != b->leg->barrier) return a->leg->barrier - b->leg->barrier;
+  if (a->axis != b->axis) return a->axis - b->axis;
+  return a->above[1] != b->above[1] ? a->above[1] - b->above[1] : a->above[0] - b->above[0];
+}
+
+static int HighestOfLinkFirst(const void *first, const void *second)
+{
+  const Passage *a = first, *b = second;
+
+  return CompareLinks(a, b)     ? CompareLinks(a, b)
+         : a->crest != b->crest ? (a->crest < b->crest ? 1 : -1)
+                                : AlongAlignments(a, b);
+}
+
+/* A barrier may cross a link many times. */
+static void KeepHighest(BarrierTerm *term)
+{
+  Passage        *passages = term->passages;
+  const ptrdiff_t count    = term->passage_count;
+
+  qsort(passages, (size_t)count, sizeof *passages, HighestOfLinkFirst);
+  term->passage_count = 0;
+  for (ptrdiff_t k = 0; k < count; k++) {
+    if (k == 0 || CompareLinks(&passages[term->passage_count - 1], &passages[k]))
+      passages[term->passage_count++] = passages[k];
+  }
+  qsort(passages, (size_t)term->passage_count, sizeof *passages, AlongAlignments);
 }
 
 /* Between the outermost centres and the side of the grid there are no links, so the last face takes the share of one
@@ -36,7 +87,7 @@ static double StretchAtSide(const Grid *grid, const Passage *passage, const doub
   for (int side = 0; side < 2; side++) {
     if (passage->above[other] != (side ? grid->cells[other] - 1 : 0)) continue;
     const double share = (GridCoordinate(grid, other, side * grid->cells[other]) - p[other]) / (q[other] - p[other]);
-    const double above = ceil(Position(grid, axis, p[axis] + fmin(fmax(share, 0), 1) * (q[axis] - p[axis])));
+    const double above = ceil(SidePosition(grid, axis, p[axis] + fmin(fmax(share, 0), 1) * (q[axis] - p[axis])));
 
     if (above != passage->above[axis])
       stretch +=
@@ -45,71 +96,49 @@ static double StretchAtSide(const Grid *grid, const Passage *passage, const doub
   return stretch;
 }
 
-/* The links along `axis` that the segment k crosses. `start` has the numbers of the line, and the distance so far. */
-static void TraceSegment(BarrierTerm *term, const Passage *start, int k, int axis)
+static bool IsShort(const Network *network, const Passage *passage)
 {
-  const Grid    *grid    = &term->on->c->grid;
-  const Barrier *barrier = &term->on->c->barriers[start->barrier];
-  const Line    *line    = &barrier->lines.line[start->line];
-  const double  *p = line->vertex[k], *q = line->vertex[k + 1], length = SegmentLength(line, k);
-  const int      other = 1 - axis;
-  const double   from = Position(grid, other, p[other]), to = Position(grid, other, q[other]);
-  const double   cells = grid->cells[other];
+  return LegLength(&network->leg[passage->leg->parent]) < StraightLength(network->grid);
+}
 
-  for (int row = (int)fmin(fmax(ceil(fmin(from, to)), 0), cells); row < fmin(fmax(from, to), cells); row++) {
-    const double share = (row - from) / (to - from);
-    Passage      here  = *start;
+/* A chord that is shorter than its reach to one side cuts across a hairpin or a small ring, and does not serve. */
+static void SetDirection(const Network *network, Passage *passage)
+{
+  const Leg   *leg   = &network->leg[passage->leg->parent];
+  const double reach = StraightLength(network->grid);
+  Leg          chord = *leg;
 
-    for (int a = 0; a < 2; a++) here.at[a] = p[a] + share * (q[a] - p[a]);
-    const double above = ceil(Position(grid, axis, here.at[axis]));
-    if (above < 1 || above >= grid->cells[axis]) continue;
-    here.axis         = axis;
-    here.above[axis]  = (int)above;
-    here.above[other] = row;
-    here.distance += share * length;
-    here.crest     = CrestAt(barrier, line, k, share);
-    here.normal[0] = (q[1] - p[1]) / length;
-    here.normal[1] = (p[0] - q[0]) / length;
-    here.stretch   = StretchAtSide(grid, &here, p, q);
-    Add(term, &here);
+  if (IsShort(network, passage)) {
+    for (int end = 0; end < 2; end++)
+      (void)NetworkFollow(network, leg->parent, passage->at, end, reach, chord.end[end]);
+    if (LegLength(&chord) < fmax(0.5 * reach, LegLength(leg))) chord = *leg;
   }
+  passage->normal[0] = (chord.end[1][1] - chord.end[0][1]) / LegLength(&chord);
+  passage->normal[1] = (chord.end[0][0] - chord.end[1][0]) / LegLength(&chord);
+  passage->stretch   = StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]);
 }
 
-/* In 1D a line stands across the row, at its first point. */
-static void TracePoint(BarrierTerm *term, Passage here)
+/* The first passage of a ring follows its last. */
+static double StepBetween(const Network *network, const Passage *before, const Passage *passage)
 {
-  const Grid    *grid    = &term->on->c->grid;
-  const Barrier *barrier = &term->on->c->barriers[here.barrier];
-  const Line    *line    = &barrier->lines.line[here.line];
-  const double   above   = ceil(Position(grid, 0, line->vertex[0][0]));
+  const double way[2] = {passage->at[0] - before->at[0], passage->at[1] - before->at[1]};
+  const double n[2]   = {passage->normal[0] + before->normal[0], passage->normal[1] + before->normal[1]};
+  const Leg   *last   = &network->leg[network->alignment[passage->leg->alignment].last - 1];
 
-  if (above < 1 || above >= grid->cells[0]) return;
-  here.above[0]  = (int)above;
-  here.at[0]     = line->vertex[0][0];
-  here.crest     = CrestAt(barrier, line, 0, 0);
-  here.normal[0] = 1;
-  Add(term, &here);
+  if ((IsShort(network, before) || IsShort(network, passage)) && hypot(n[0], n[1]) > 1 &&
+      hypot(way[0], way[1]) < StraightLength(network->grid))
+    return (way[1] * n[0] - way[0] * n[1]) / hypot(n[0], n[1]);
+  return passage->chainage - before->chainage + (before < passage ? 0 : last->chainage + LegLength(last));
 }
 
-static void TraceLine(BarrierTerm *term, int barrier, int number)
+Entries PassagesOfAlignment(const BarrierTerm *term, ptrdiff_t passage)
 {
-  const Line *line  = &term->on->c->barriers[barrier].lines.line[number];
-  Passage     start = {.barrier = barrier, .line = number, .stretch = 1};
+  const int alignment = term->passages[passage].leg->alignment;
+  Entries   own       = {passage, passage};
 
-  if (term->on->c->grid.dimensions == 1) TracePoint(term, start);
-  for (int k = 0; term->on->c->grid.dimensions == 2 && k + 1 < line->count; k++) {
-    for (int axis = 0; axis < 2; axis++) TraceSegment(term, &start, k, axis);
-    start.distance += SegmentLength(line, k);
-  }
-}
-
-static int AlongLines(const void *first, const void *second)
-{
-  const Passage *a = first, *b = second;
-
-  if (a->barrier != b->barrier) return a->barrier - b->barrier;
-  if (a->line != b->line) return a->line - b->line;
-  return a->distance != b->distance ? (a->distance > b->distance) - (a->distance < b->distance) : a->axis - b->axis;
+  while (own.first > 0 && term->passages[own.first - 1].leg->alignment == alignment) own.first--;
+  while (own.last < term->passage_count && term->passages[own.last].leg->alignment == alignment) own.last++;
+  return own;
 }
 
 /* Those of a line along the grid need no shift. */
@@ -117,7 +146,7 @@ static void SetCorners(const BarrierTerm *term, const Passage *passage, SlipCorn
 {
   const Case   *c          = term->on->c;
   const double *n          = passage->normal;
-  const bool    has_height = c->barriers[passage->barrier].kind == CREST_HEIGHT;
+  const bool    has_height = c->barriers[passage->leg->barrier].kind == CREST_HEIGHT;
 
   for (int end = 0; end < 2; end++) {
     const int    at[2]    = {passage->above[0] + end * passage->axis, passage->above[1] + end * (1 - passage->axis)};
@@ -132,19 +161,26 @@ static void SetCorners(const BarrierTerm *term, const Passage *passage, SlipCorn
 
 PetscErrorCode BarriersTrace(BarrierTerm *term)
 {
-  const Case *c = term->on->c;
+  const Network *network = &term->on->c->network;
 
   PetscFunctionBegin;
   for (int pass = 0; pass < 2; pass++) {
     if (pass)
       PetscCall(ArenaAllocate(term->on->arena, (size_t)term->passage_count * sizeof *term->passages, &term->passages));
     term->passage_count = 0;
-    for (int barrier = 0; barrier < c->barrier_count; barrier++) {
-      for (int line = 0; line < c->barriers[barrier].lines.count; line++) TraceLine(term, barrier, line);
-    }
+    for (ptrdiff_t k = 0; k < 2 * network->legs; k++) TraceLeg(term, &network->leg[k / 2], (int)(k % 2));
   }
-  qsort(term->passages, (size_t)term->passage_count, sizeof *term->passages, AlongLines);
+  KeepHighest(term);
   PetscCall(ArenaAllocate(term->on->arena, 2 * (size_t)term->passage_count * sizeof *term->corners, &term->corners));
-  for (ptrdiff_t k = 0; k < term->passage_count; k++) SetCorners(term, &term->passages[k], &term->corners[2 * k]);
+  for (ptrdiff_t k = 0; k < term->passage_count; k++) {
+    SetDirection(network, &term->passages[k]);
+    SetCorners(term, &term->passages[k], &term->corners[2 * k]);
+  }
+  for (Entries own = {0, 0}; own.last < term->passage_count;) {
+    own = PassagesOfAlignment(term, own.last);
+    for (ptrdiff_t k = own.first; k < own.last; k++)
+      term->passages[k].step =
+          StepBetween(network, &term->passages[k > own.first ? k - 1 : own.last - 1], &term->passages[k]);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,7 +13,8 @@ PetscErrorCode RasterGetGrid(Field *field, Node *section, const double crop[2][2
 PetscErrorCode GisSetGridCrs(const Node *node, Arena *arena, Grid *grid);
 
 /* Averages where the cells are coarser than the pixels and interpolates where they are finer; NaN for no data. */
-PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, double values[]);
+PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                            double values[]);
 
 /* Gives each cell its exact share. Where features overlap, the later one holds. */
 PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,

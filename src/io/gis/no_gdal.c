@@ -23,7 +23,7 @@ PetscErrorCode GisSetGridCrs(const Node *node, PETSC_UNUSED Arena *arena, PETSC_
 }
 
 PetscErrorCode RasterSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
-                            PETSC_UNUSED double values[])
+                            PETSC_UNUSED const CellVisitor *visitor, PETSC_UNUSED double values[])
 {
   return Refuse(field);
 }

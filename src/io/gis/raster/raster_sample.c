@@ -9,6 +9,7 @@ enum { MOST_SAMPLES = 999, BAND_ROWS = 16 };
 typedef struct {
   Raster               raster;
   const Grid          *grid;
+  const CellVisitor   *visitor;
   OGRSpatialReferenceH target, assumed;
   Warp                 warp;
   bool                 warped;
@@ -127,10 +128,10 @@ static PetscErrorCode SampleWithCrests(Sampling *s, const Box *box, double value
   PetscCall(ArenaAllocate(&s->raster.scratch, (size_t)BoxSize(&wide) * sizeof *bed, &bed));
   PetscCall(ArenaAllocate(&s->raster.scratch, (size_t)BoxSize(&wide) * sizeof *sill, &sill));
   const PixelSource fine = SourceOf(s, 2);
-  PetscCall(Resample(&fine, s->grid, &wide, false, bed, sill));
+  PetscCall(Resample(&fine, s->grid, &wide, false, NULL, bed, sill));
   const PixelSource source = SourceOf(s, 1);
   if (source.pixels.cells[0] != fine.pixels.cells[0] || source.pixels.cells[1] != fine.pixels.cells[1])
-    PetscCall(Resample(&source, s->grid, &wide, false, bed, NULL));
+    PetscCall(Resample(&source, s->grid, &wide, false, NULL, bed, NULL));
   FindLostCrests(s->grid, box, &wide, bed, (const double(*)[2])sill, &s->raster.field->found.lost);
   BoxCopy(&wide, bed, box, values);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -192,19 +193,19 @@ static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
   PetscCall(Place(s, first_rank));
   if (first_rank) PetscCall(AsciiGridCheck(field, s->raster.dataset.handle));
   field->resampled = !CellsArePixels(s);
-  if (field->is_bed && field->resampled &&
+  if (field->is_bed && field->resampled && !s->visitor &&
       s->grid->spacing[0] * s->grid->spacing[1] > 0.5 * s->area) /* finer cells lose nothing */
     PetscFunctionReturn(SampleWithCrests(s, box, values));
 
   const PixelSource source = SourceOf(s, summed ? 4 : 1); /* so that the edge of a release keeps its volume */
-  PetscCall(Resample(&source, s->grid, box, summed, values, NULL));
+  PetscCall(Resample(&source, s->grid, box, summed, s->visitor, values, NULL));
   if (field->measure == MEASURE_DEPTH && summed && s->grid->dimensions == 2) PetscCall(MeasureOffGrid(s, box));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, double values[])
+PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor, double values[])
 {
-  Sampling s = {.grid = grid};
+  Sampling s = {.grid = grid, .visitor = visitor};
 
   PetscFunctionBegin;
   PetscErrorCode code = RasterOpen(field, &s.raster);

@@ -25,6 +25,8 @@ typedef struct {
   double            *highest;      /* in each column, within the row of cells */
   Footprint         *columns;
   Mean              *means;
+  const CellVisitor *visitor;
+  double            *kept; /* for that: the pixels of the row of cells */
 } Sampler;
 
 /* In the source's own direction; edges that agree but for rounding are made to agree. */
@@ -112,6 +114,7 @@ static PetscErrorCode SampleRow(Sampler *s, const Footprint *rows, int nx, doubl
   for (int p = 0; sill && p < width; p++) s->highest[p] = NAN;
   for (int row = rows->first; row < rows->last && width > 0; row++) {
     PetscCall(GetRow(s, row, &pixels));
+    if (s->kept) PetscCall(PetscArraycpy(s->kept + (ptrdiff_t)(row - rows->first) * width, pixels, width));
     for (int i = 0; i < nx; i++) {
       const Footprint *columns = &s->columns[i];
       const double    *under   = pixels + (columns->first - first);
@@ -124,6 +127,27 @@ static PetscErrorCode SampleRow(Sampler *s, const Footprint *rows, int nx, doubl
   for (int i = 0; sill && i < nx; i++)
     sill[i][1] = Extreme(fmin, s->highest + (s->columns[i].first - first), s->columns[i].last - s->columns[i].first);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void VisitRow(const Sampler *s, const Footprint *rows, const Box *box, int j)
+{
+  const Grid *grid = &s->source->pixels;
+
+  for (int i = 0; i < box->count[0]; i++) {
+    const Footprint *print[2] = {&s->columns[i], rows};
+    Samples          pixels = {.value = s->kept + (print[0]->first - s->needed.start[0]), .stride = s->needed.count[0]};
+
+    for (int axis = 0; axis < 2; axis++) {
+      const bool   reversed = s->source->reversed[axis];
+      const double first    = print[axis]->first + 0.5;
+
+      pixels.count[axis] = print[axis]->last - print[axis]->first;
+      pixels.first[axis] = GridCoordinate(grid, axis, reversed ? grid->cells[axis] - first : first);
+      pixels.step[axis]  = reversed ? -grid->spacing[axis] : grid->spacing[axis];
+    }
+    if (pixels.count[0] > 0 && pixels.count[1] > 0)
+      s->visitor->visit_pixels(s->visitor->context, box->start[0] + i, box->start[1] + j, &pixels);
+  }
 }
 
 static PetscErrorCode Prepare(Sampler *s, const Grid *grid, const Box *box, Arena *arena)
@@ -144,14 +168,16 @@ static PetscErrorCode Prepare(Sampler *s, const Grid *grid, const Box *box, Aren
   PetscCall(ArenaAllocate(arena, width * sizeof *s->highest, &s->highest));
   PetscCall(
       ArenaAllocate(arena, PetscMax(width, PetscMin(BAND_ROWS * width, BAND_PIXELS)) * sizeof *s->pixels, &s->pixels));
+  const size_t rows = (size_t)fmin(grid->spacing[1] / s->source->pixels.spacing[1] + 3, s->needed.count[1]);
+  if (s->visitor) PetscCall(ArenaAllocate(arena, rows * width * sizeof *s->kept, &s->kept));
   for (int i = 0; i < box->count[0]; i++) s->columns[i] = FootprintOf(s->source, grid, 0, box->start[0] + i);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *box, bool absent_is_zero,
-                        double values[], double (*sill)[2])
+                        const CellVisitor *visitor, double values[], double (*sill)[2])
 {
-  Sampler sampler = {.source = source};
+  Sampler sampler = {.source = source, .visitor = visitor && visitor->visit_pixels ? visitor : NULL};
   Arena   scratch = NULL;
 
   PetscFunctionBegin;
@@ -163,6 +189,7 @@ PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *
 
     code = SampleRow(&sampler, &rows, box->count[0], sill ? sill + start : NULL);
     for (int i = 0; i < box->count[0]; i++) values[start + i] = Conclude(&sampler.means[i], absent_is_zero);
+    if (!code && sampler.visitor) VisitRow(&sampler, &rows, box, j);
   }
   PetscCall(ArenaFree(&scratch));
   PetscCall(code);

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/grid.h"
+#include "io/gis/visitor.h"
 
 typedef struct {
   Grid pixels;
@@ -14,7 +15,7 @@ typedef struct {
 } PixelSource;
 
 /* A cell has no data, and is NaN, if the pixel under its centre has none. With `absent_is_zero`, such pixels count as 0
-   instead. `sill` may be NULL; otherwise it gets, for each axis, the least height that a straight path across the cell
-   must top. */
+   instead. `visitor` and `sill` may be NULL. The second gets, for each axis, the least height that a straight path
+   across the cell must top. */
 PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *box, bool absent_is_zero,
-                        double values[], double (*sill)[2]);
+                        const CellVisitor *visitor, double values[], double (*sill)[2]);

@@ -1,0 +1,14 @@
+/* Samples a field beside barriers. The mean over a cell would carry what lies before a line into a cell behind it, so
+   these look at the cell's parts. Away from barriers, and where a field is smooth, both give FieldSampleUnchecked(). */
+#pragma once
+
+#include "case/barriers/network.h"
+#include "case/data/field.h"
+
+/* Where the field jumps at a barrier, a cell takes the mean over its own side. `own` may be NULL; it gets that mean in
+   every cell beside a barrier in which the field varies, and NaN in the others. */
+PetscErrorCode SampleOwnSides(Field *field, const Network *network, const Box *box, double values[], double own[]);
+
+/* For the weights of a source: each part of a cell goes to the nearest cell on its side. What lies very near a line is
+   left out, unless `closely` is set. */
+PetscErrorCode SampleWeights(Field *field, const Network *network, const Box *box, bool closely, double values[]);

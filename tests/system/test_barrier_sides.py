@@ -1,0 +1,229 @@
+"""The side of a barrier on which things lie, and lines as they come from a survey."""
+import os
+
+import numpy as np
+import pytest
+import rasterio
+
+G = 9.81
+SEEDS = int(os.environ.get("SWME_TEST_SEEDS", 4))
+POLDER = {"model": {"order": 0}, "grid": {"x": [0, 200], "y": [0, 100], "cell_size": 10}, "initial": {"depth": 0},
+          "friction": {"law": "manning", "n": 0.03}, "time": {"end": 20},
+          "barriers": {"name": "levee", "lines": [[104, -5], [104, 105]], "crest": 5}}
+WEIR = {**POLDER, "grid": {"x": [50, 150], "y": [0, 100], "cell_size": 5}, "initial": {"surface": "x < 100 ? 2 : 0"},
+        "friction": {"law": "manning", "n": 0.02}, "time": {"end": 150}, "output": {"gauge_interval": 5},
+        "boundaries": {"west": {"type": "level", "surface": 2}, "east": "open"},
+        "barriers": {"name": "levee", "crest": 1.7}}
+CRITICAL = (2 / 3)**1.5 * np.sqrt(G)
+
+
+def write_shapes(swme, name, shapes, kind="LINESTRING ({})"):
+    rows = (kind.format(",".join(" ".join(map(repr, map(float, point))) for point in shape)) for shape in shapes)
+    (swme.directory / name).write_text("WKT,id\n" + "".join(f'"{row}",1\n' for row in rows))
+    return name
+
+
+def write_polygon(swme, name, corners):
+    return write_shapes(swme, name, [[*corners, corners[0]]], "POLYGON (({}))")
+
+
+def write_raster(swme, name, function, pixel, size=(200, 100)):
+    x, y = np.meshgrid(np.arange(0.5 * pixel, size[0], pixel), np.arange(size[1] - 0.5 * pixel, 0, -pixel))
+    with rasterio.open(swme.directory / name, "w", "GTiff", *x.shape[::-1], 1, dtype="float64", nodata=np.nan,
+                       transform=rasterio.Affine(pixel, 0, 0, 0, -pixel, size[1])) as file:
+        file.write(function(x, y), 1)
+    return {"file": name}
+
+
+def box(west, east, south=-10, north=110):
+    return [(west, south), (east, south), (east, north), (west, north)]
+
+
+def gauge_depths(result):
+    rows = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True)
+    return rows["h"][rows["time"] == 0]
+
+
+def late_discharge(result):
+    time, discharge = result.hydrograph("levee")
+    return discharge[time > 0.5 * time[-1]].mean()
+
+
+@pytest.mark.sampled(6)
+@pytest.mark.parametrize("form", ["formula", "polygons", "pixels of 1 m", "pixels of 5 m", "pixels of 20 m"])
+@pytest.mark.parametrize("key", ["surface", "depth"])
+@pytest.mark.parametrize("levee", [104, 105, 108])
+def test_water_up_to_a_levee_stays_before_it_and_level(swme, form, key, levee):
+    if form == "formula":
+        water = f"x < {levee} ? 3 : 0"
+    elif form == "polygons":
+        water = {"polygons": write_polygon(swme, "river.csv", box(-10, levee)), "value": 3}
+    else:
+        water = write_raster(swme, "river.tif", lambda x, y: np.where(x < levee, 3, np.nan), int(form.split()[2]))
+    result = swme.run(POLDER, initial={key: water}, barriers__lines=[[levee, -5], [levee, 105]])
+    x, h = result.last["x"], result.last["h"]
+    assert np.all(h[:, x > levee] == 0) and np.all(h[:, x < levee - 10] > 0)
+    assert "20" in form or np.all(h[:, x < levee] == 3)
+
+
+def test_surface_that_lies_on_dry_ground_leaves_it_dry(swme):
+    def ground(x, y):
+        return 0.2 * np.abs(x - 90) + np.sin(x) * np.cos(y)
+
+    def line(y):
+        return 93 + 0.2 * y
+
+    surface = write_raster(swme, "surface.tif", lambda x, y: np.maximum(ground(x, y), 6 * (x < line(y))), 1)
+    first = swme.run(POLDER, bed=write_raster(swme, "dem.tif", ground, 1), grid={"cell_size": 10}, time__end=0,
+                     initial={"surface": surface}, barriers={"lines": [[line(y), y] for y in (-5, 105)], "crest": 9}).first
+    x, y = first.mesh()
+    assert np.all(first["h"][x > line(y)] == 0) and np.all(first["h"][(x < line(y)) & (x > 80)] > 1)
+
+
+def test_smooth_field_is_not_changed_by_a_barrier(swme):
+    case = {**POLDER, "initial": {"depth": "2 + 0.01*x - 0.003*y"}, "time": {"end": 0}}
+    crossed = swme.run(case, barriers__lines=[[71, -5], [133, 105]])
+    assert np.array_equal(crossed.first["h"], swme.run(case, barriers=None).first["h"])
+
+
+def test_river_does_not_set_the_polder_moving(swme):
+    first = swme.run(POLDER, initial={"depth": 1, "v": "x < 104"}, time__end=0).first
+    assert first["v"] == pytest.approx(1.0 * (first.mesh()[0] < 104), abs=1e-12)
+
+
+@pytest.mark.parametrize("west, east", [(64, 104), (100.5, 101.2), (103, 103.9)])
+def test_source_stays_on_its_side(swme, west, east):
+    source = {"polygons": write_polygon(swme, "reach.csv", box(west, east, 30, 70)), "discharge": 30}
+    result = swme.run(POLDER, sources=source)
+    assert np.all(result.last["h"][:, 10:] == 0) and result.summary["volume"]["final"] == pytest.approx(600)
+
+
+def test_source_across_a_levee_feeds_each_side_by_its_area(swme):
+    h = swme.run(POLDER, sources={"area": "x > 84 && x < 134 ? 1 + x/1000 : 0", "discharge": 30}).last["h"]
+    assert h[:, :10].sum() / h.sum() == pytest.approx(20 * 1.094 / (50 * 1.109), abs=0.03)
+
+
+def test_sink_and_further_release_stay_on_their_side(swme):
+    drained = swme.run(POLDER, initial__depth=1, sinks={"area": "x > 90 && x < 104", "discharge": 10}).last["h"]
+    released = swme.run(POLDER, releases={"depth": "x > 90 && x < 104", "trigger": 1}).last["h"]
+    assert np.all(drained[:, 10:] == 1) and drained[:, :10].mean() == pytest.approx(0.98)
+    assert np.all(released[:, 10:] == 0) and released.sum() > 0
+
+
+def test_gauge_reads_its_own_side(swme):
+    gauges = {"a": [102, 25], "b": [103.99, 5], "c": [104.01, 95]}
+    result = swme.run(POLDER, initial={"surface": "x < 100 ? 2.8 : 0"}, output__gauges=gauges, ranks=2)
+    assert list(gauge_depths(result)) == [2.8, 2.8, 0]
+    row = swme.run(POLDER, grid={"x": [0, 200], "cell_size": 10}, barriers__lines=106, output__gauges={"a": 107},
+                   initial={"surface": "x < 106 ? 2.8 : 1"})
+    assert list(gauge_depths(row)) == [1] and set(row.first["h"].ravel()) == {2.8, 1}
+
+
+def test_line_through_centres_has_the_same_sides_either_way(swme):
+    case = {**POLDER, "grid": {"x": [0, 200], "y": [0, 200], "cell_size": 10}, "time": {"end": 100},
+            "initial": {"depth": "x + y < 175 ? 2 : 0"}, "pumps": {"from": [30, 30], "to": [95, 95], "discharge": 2}}
+    one, other = (swme.run(case, barriers={"lines": [[0, 200], [200, 0]][::way], "crest": ".inf"}).last for way in (1, -1))
+    assert np.all(one["h"][np.add(*one.mesh()) > 200] == 0) and one["h"] == pytest.approx(other["h"], abs=1e-9)
+
+
+def surveyed(random, line, cell):
+    """In shuffled pieces that run either way, and miss each other by up to a twentieth of a cell"""
+    points = np.concatenate([np.linspace(p, q, random.integers(2, 60))[:-1] for p, q in zip(line, line[1:])] + [line[-1:]])
+    cuts = [0, *np.flatnonzero(random.random(len(points) - 2) < random.choice([0.1, 1])) + 1, len(points) - 1]
+    pieces = [points[first:last + 1][::random.choice([-1, 1])] for first, last in zip(cuts, cuts[1:])]
+    return [pieces[k] + random.uniform(-0.025, 0.025, pieces[k].shape) * cell for k in random.permutation(len(pieces))]
+
+
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.study] * (seed >= SEEDS))
+                                  for seed in range(max(SEEDS, 60))])
+def test_nothing_appears_behind_an_endless_wall(swme, seed):
+    """Every second wall is tidy, and runs through centres and corners of the cells."""
+    random = np.random.default_rng(seed)
+    line = np.stack([random.uniform(60, 140, 5), [-10, *np.sort(random.choice(np.arange(10, 95, 15), 3, False)), 110]], 1)
+    line = 5 * np.round(line / 5) if seed % 2 else line
+    pieces = [line[k:k + 2][::random.choice([-1, 1])] for k in range(4)] if seed % 2 else surveyed(random, line, 10)
+
+    def before(x, y):
+        return np.interp(y, line[:, 1], line[:, 0]) - x
+
+    def point(distance):
+        y = random.uniform(5, 95)
+        return [float(before(distance, y)), y]
+
+    river = {"polygons": write_polygon(swme, "river.csv", [*line, (-10, 110), (-10, -10)])}
+    formula = "".join(f"y < {q[1]} ? x < {p[0]} + {(q[0] - p[0]) / (q[1] - p[1])}*(y - {p[1]}) : "
+                      for p, q in zip(line, line[1:])) + "0"
+    water = [{**river, "value": 1}, formula, write_raster(swme, "river.tif", lambda x, y: 1.0 * (before(x, y) > 0), 2)]
+    case = {**POLDER, "barriers": {"lines": write_shapes(swme, "wall.csv", pieces), "crest": ".inf"},
+            "model": {"order": int(random.integers(3))}, "bed": "0.3*sin(x/7)*cos(y/9) - 0.3",
+            "initial": {"depth": water[seed % 3]}, "time": {"end": 10},
+            "sources": [{**river, "discharge": 20}, {"area": formula, "discharge": 20}],
+            "pumps": {"from": [10, 50], "to": point(6), "discharge": 2},
+            "culverts": {"from": [20, 20], "to": point(6), "diameter": 1},
+            "output": {"gauges": {str(k): point(3) for k in range(5)}}}
+    result = swme.run(case, ranks=1 + (seed % 4 == 2))
+    again = swme.run(case, initial={"result": str(result.directory)}, grid__cell_size=[4, 5, 20][seed % 3], time__end=5,
+                     pumps=None, culverts=None, output__gauges=None)
+    for last in (result.last, again.last):
+        assert np.all(last["h"][before(*last.mesh()) < -2] == 0) and last["h"].max() > 0.5
+    assert np.all(gauge_depths(result) > 0) and "gap of" not in str(result.summary["warnings"])
+
+
+@pytest.mark.parametrize("lines, others", [
+    ([[[100, -5], [100, 52.49]], [[100, 52.51], [100, 105]]], None),
+    ([[[100, -5], [100, 52.49]]], [[100, 105], [100.01, 52.51]]),
+    ([[[100, -5], [100, 52.49]], [[50, 52.51], [102, 52.51], [102, 105]]], None)], ids=["ends", "entries", "tee"])
+def test_gap_far_below_a_cell_is_closed(swme, lines, others):
+    barriers = [{"lines": own, "crest": 2} for own in (lines, others) if own]
+    result = swme.run(WEIR, barriers=barriers, boundaries={}, initial__surface="x < 95 ? 1.5 : 0", time__end=20)
+    assert np.all(result.last["h"][:, result.last["x"] > 100] == 0) and not result.summary["warnings"]
+    assert "gaps between the lines are closed; the widest is 0.02" in str(result.summary["notes"])
+
+
+def test_real_gap_is_named(swme):
+    def report(*lines):
+        return swme.check(WEIR, barriers__lines=list(lines))
+
+    south = [[100, -5], [100, 46]]
+    assert "gap of 8 m at x = 100, y = 50, which stays open" in report(south, [[100, 105], [100, 54]])
+    assert "gap of 4 m at x = 100, y = 48" in report(south, [[60, 50], [140, 50]])
+    assert "the widest is 2 m, at x = 100, y = 47. Give a real opening" in report(south, [[100, 48], [100, 105]])
+    assert "warning" not in report(south, [[60, 41], [140, 41]]) + report(south, [[115, -5], [115, 46]])
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("middle, degrees", [(100, 0), (100, 27), (102.5, 0), (100, 45)])
+@pytest.mark.parametrize("pieces", [False, True])
+def test_scatter_and_direction_do_not_change_the_overflow(swme, figure, middle, degrees, pieces):
+    """The vertices are a fifth of a cell apart, and as far off the line."""
+    random, slope = np.random.default_rng(1), np.tan(np.radians(degrees))
+    y = np.arange(-5, 56, np.cos(np.radians(degrees)))
+    points = np.stack([middle + slope * (y - 25) + random.integers(-1, 2, y.size), y], 1)
+    lines = [points[k:k + 4][::1 if k % 2 == 0 else -1] for k in range(0, y.size - 1, 3)] if pieces else [points]
+    result = swme.run(WEIR, barriers__lines=write_shapes(swme, "levee.csv", lines), grid__y=[0, 50], grid__x=[50, 150],
+                      initial__surface=f"x < {middle} + {slope}*(y - 25) ? 2 : 0", bed="x > 135 ? -1 : 0")
+    exact = CRITICAL * 0.3**1.5 * 50 * np.hypot(1, slope)
+    assert figure(late_discharge(result) / exact) == pytest.approx(1, abs=0.05)
+
+
+def test_pieces_drawn_towards_each_other_do_not_cancel(swme):
+    result = swme.run(WEIR, barriers__lines=[[[100, -5], [100, 50]], [[100, 105], [100, 50]]])
+    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 100, rel=0.03)
+
+
+@pytest.mark.parametrize("pieces", [1000, pytest.param(200000, marks=pytest.mark.study)])
+def test_breach_has_its_width_in_very_many_pieces(swme, pieces):
+    y = np.linspace(0, 100, pieces + 1)
+    points = np.stack([100 + np.random.default_rng(2).uniform(-0.2, 0.2, y.size), y], 1)
+    breach = {"at": [100, 50], "time": 0, "width": 30, "bottom": 1.7}
+    lines = write_shapes(swme, "levee.csv", [points[k:k + 2] for k in range(pieces)])
+    result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
+    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 30, rel=0.05)
+
+
+def test_breach_widens_round_the_start_of_a_ring(swme):
+    ring = [[80, 50], [80, 20], [130, 20], [130, 80], [80, 80], [80, 50]]
+    result = swme.run(WEIR, boundaries={}, initial__surface="x < 80 ? 2 : 0", time__end=2,
+                      barriers={"lines": ring, "crest": 3, "breach": {"at": [80, 50], "time": 0, "width": 20}})
+    faces = np.genfromtxt(result.directory / "barrier_profile.csv", delimiter=",", names=True)
+    assert sorted(faces["y"][faces["volume"] != 0].round(3)) == [42.5, 47.5, 52.5, 57.5]
