@@ -59,7 +59,7 @@ else()
   target_sources(swme_input PRIVATE src/io/gis/losses.c src/io/gis/no_gdal.c src/io/gis/vector/coverage.c)
 endif()
 
-sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/edge forcing forcing/barriers
+sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/ground mesh/edge forcing forcing/barriers
   forcing/boundaries forcing/culverts time monitors output stored driver)
 list(REMOVE_ITEM solver src/kernel/sweep/sweep.c src/diagnostics/maps.c)
 add_library(swme_objects OBJECT ${solver})

@@ -2,6 +2,9 @@
 #include "case/case.h"
 #include "scheme/flux/barrier.h"
 
+/* Horizontal over vertical; a larger number is more likely an angle. */
+static const double GENTLEST_FACE = 12;
+
 static PetscErrorCode CheckVertices(const Barrier *barrier)
 {
   PetscFunctionBegin;
@@ -47,11 +50,36 @@ static PetscErrorCode ReadWeir(Case *c, Node *node, Barrier *barrier)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadBody(Case *c, Node *node, Barrier *barrier)
+{
+  const Node *slope = NodeFind(node, "side_slope"), *width = NodeFind(node, "crest_width");
+
+  PetscFunctionBegin;
+  if (slope) PetscCall(NodeToNumber(slope, NON_NEGATIVE, &barrier->side_slope));
+  CheckInput(!width || slope, "%s: 'crest_width' belongs beside a 'side_slope'", node->place);
+  if (width) PetscCall(NodeToNumber(width, NON_NEGATIVE, &barrier->crest_width));
+  CheckInput(barrier->side_slope == 0 || isfinite(barrier->crest),
+             "%s: a barrier with a 'side_slope' needs a finite crest", node->place);
+  CheckInput(barrier->side_slope == 0 || (c->gravity[0] == 0 && c->gravity[1] == 0),
+             "%s: a 'side_slope' needs a vertical gravity; give the slope of the ground as the bed", node->place);
+  if (barrier->side_slope > GENTLEST_FACE)
+    PetscCall(NotesAdd(node->notes, WARNING,
+                       "%s: a face of 1 in %.6g is very gentle. Is it in degrees or per cent? It is the horizontal "
+                       "length over the vertical, such as 1.5",
+                       slope->place, barrier->side_slope));
+  if (!slope && c->friction.granular && isfinite(barrier->crest))
+    PetscCall(NotesAdd(node->notes, NOTE,
+                       "%s: this is a vertical wall, which may let far less pass than a dam with sloping faces; give "
+                       "those as 'side_slope'",
+                       node->place));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
 {
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(
-      node, NAMES("lines", "crest", "height", "attribute", "coefficient", "breach", "name", "layer", "crs", "unit")));
+  PetscCall(NodeCheckKeys(node, NAMES("lines", "crest", "height", "attribute", "coefficient", "side_slope",
+                                      "crest_width", "breach", "name", "layer", "crs", "unit")));
   const Node *crest = NodeFind(node, "crest"), *height = NodeFind(node, "height");
   const Node *attribute = NodeFind(node, "attribute");
   CheckInput(!!crest + !!height + !!attribute <= 1, "%s: expected only one of 'crest', 'height' and 'attribute'",
@@ -71,6 +99,7 @@ static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
   if (barrier->kind == CREST_OF_VERTICES) PetscCall(CheckVertices(barrier));
   PetscCall(CaseReadName(c, node, "barrier", c->barrier_count, &barrier->name));
   PetscCall(ReadWeir(c, node, barrier));
+  PetscCall(ReadBody(c, node, barrier));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -267,6 +267,7 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(WarnOfSharedCores(s->comm, options.threads));
   if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
+  PetscCall(ConvertVerticalDepths(&s->c, &s->registry, &s->domain));
   PetscCall(ForcingPlace(&s->forcing, NULL));
   PetscCall(ProbesCreate(&s->c, &s->op, &s->stepper.clock, &s->probes));
   PetscCall(PathCheck(&s->c, &s->domain));

@@ -44,9 +44,12 @@ PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_relea
         notes, comm,
         "the flow went beyond the end of output.path, so the run-out along it is cut short; extend the line"));
   if (c->stop_at_rest && !summary->at_rest && summary->clock.time > 0)
-    PetscCall(NotesWarn(notes, comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s",
-                        summary->clock.time, 100 * momentum / peak,
-                        momentum < c->rest_fraction * peak ? ", but a part of it has not yet stopped for long" : ""));
+    PetscCall(
+        NotesWarn(notes, comm, "the flow is not at rest at t = %g s: it has %.3g%% of its peak momentum%s",
+                  summary->clock.time, peak > 0 ? 100 * momentum / peak : 0,
+                  momentum <= c->rest_fraction * peak
+                      ? ", but a part of it has not yet stopped for long, or water still enters, leaves or is moved"
+                      : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -144,11 +144,6 @@ PetscErrorCode ForcingFindPending(const Forcing *forcing, double time, Vec state
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool ForcingGoesOn(PETSC_UNUSED const Forcing *forcing, PETSC_UNUSED double time)
-{
-  return false;
-}
-
 int ForcingListStructures(const Forcing *forcing, const char *names[])
 {
   int count = 0;

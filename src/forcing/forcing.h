@@ -29,7 +29,6 @@ PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, doub
 double         ForcingAddedCelerity(const Forcing *forcing, double time, double dt);
 double         ForcingWithdrawal(const Forcing *forcing, ptrdiff_t cell, double dt, const double state[]);
 PetscErrorCode ForcingFindPending(const Forcing *forcing, double time, Vec state, bool *pending);
-bool           ForcingGoesOn(const Forcing *forcing, double time);
 int            ForcingListStructures(const Forcing *forcing, const char *names[]);
 PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[]);
 PetscErrorCode ForcingTransfer(Forcing *forcing, Checkpoint *checkpoint);

@@ -119,6 +119,12 @@ static double NextEvent(const void *data, double time)
   return next;
 }
 
+static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const double state[], bool *pending)
+{
+  *pending |= NextEvent(data, time) < ((const Term *)data)->on->c->end_time;
+  return PETSC_SUCCESS;
+}
+
 /* Whether a cell that still waits is set off by itself */
 static bool IsSetOff(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
 {
@@ -272,6 +278,7 @@ const TermType Releases = {.create        = Create,
                            .update        = Update,
                            .next_event    = NextEvent,
                            .find_events   = FindEvents,
+                           .find_pending  = FindPending,
                            .apply_events  = ApplyEvents,
                            .origin        = "release",
                            .claim_origins = ClaimOrigins,

@@ -138,6 +138,11 @@ PetscErrorCode GeometryDeclare(Case *c, Patch *patch, Registry *registry)
   for (int axis = 0; c->terrain && axis < 2; axis++)
     PetscCall(RegistryAdd(registry, axis ? "slope_y" : "slope_x",
                           (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->slope[axis]}));
+  for (int k = 0; k < c->barrier_count && !RegistryFind(registry, "embankment"); k++) {
+    if (c->barriers[k].side_slope > 0)
+      PetscCall(RegistryAdd(registry, "embankment",
+                            (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->embankment}));
+  }
   PetscCall(WallsDeclare(c, patch, registry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -196,6 +201,7 @@ PetscErrorCode GeometrySetUp(Case *c, Domain *domain, Registry *registry)
   PetscCall(PetscFree(openings));
   PetscCall(code);
   PetscCall(DomainFillHalo(domain, patch->bed));
+  if (patch->embankment) PetscCall(DomainRaiseEmbankments(c, domain));
   GeometryContinueSlope(c, domain);
   if (c->terrain) PetscCall(SetSlopes(domain));
   WallsMeasure(domain);

@@ -4,6 +4,7 @@ typedef struct {
   const Grid   *grid;
   const Domain *domain;
   uint64_t     *key;
+  Adjacency     adjacency;
 } Groups;
 
 static bool SweepFromCorner(const Box *within, int corner, bool (*lower)(void *, int, int), void *context)
@@ -66,8 +67,12 @@ static bool TakeLeastKey(void *context, int i, int j)
   uint64_t      *own    = groups->key + PatchIndex(patch, i, j);
   const uint64_t before = *own;
 
-  for (int neighbour = 0; before != UNREACHED && neighbour < 2 * groups->grid->dimensions; neighbour++)
-    *own = PetscMin(*own, groups->key[PatchNeighbour(patch, i, j, neighbour)]);
+  for (int neighbour = 0; before != UNREACHED && neighbour < 2 * groups->grid->dimensions; neighbour++) {
+    const uint64_t   other = groups->key[PatchNeighbour(patch, i, j, neighbour)];
+    const Adjacency *rule  = &groups->adjacency;
+
+    if (other < *own && (!rule->joins || rule->joins(rule->context, own - groups->key, neighbour))) *own = other;
+  }
   return *own != before;
 }
 
@@ -83,11 +88,12 @@ static bool IsFirstOfGroup(const Groups *groups, ptrdiff_t cell)
 }
 
 /* The cells of a group agree on the least of their indices in the grid. */
-PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena *arena, uint64_t key[], int *groups)
+PetscErrorCode DomainNumberJoined(const Grid *grid, const Domain *domain, Adjacency adjacency, Arena *arena,
+                                  uint64_t key[], int *groups)
 {
   MPI_Comm   comm = domain->comm;
   const Box *box  = &domain->box;
-  Groups     all  = {grid, domain, key};
+  Groups     all  = {grid, domain, key, adjacency};
   uint64_t  *firsts;
   int        own = 0, end = 0;
 
@@ -109,4 +115,9 @@ PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena 
       key[k] = (uint64_t)((uint64_t *)bsearch(key + k, firsts, count, sizeof *firsts, CompareKeys) - firsts);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena *arena, uint64_t key[], int *groups)
+{
+  return DomainNumberJoined(grid, domain, (Adjacency){0}, arena, key, groups);
 }

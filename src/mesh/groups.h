@@ -19,3 +19,13 @@ static inline ptrdiff_t PatchNeighbour(const Patch *patch, int i, int j, int nei
 PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
                            void *context);
 PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena *arena, uint64_t key[], int *groups);
+
+/* Whether an owned cell is of one group with the cell beyond a face. The answer must be the same from either side. */
+typedef struct {
+  bool (*joins)(const void *context, ptrdiff_t cell, int face);
+  const void *context;
+} Adjacency;
+
+/* DomainNumberGroups() for cells that are joined only across some of their faces */
+PetscErrorCode DomainNumberJoined(const Grid *grid, const Domain *domain, Adjacency adjacency, Arena *arena,
+                                  uint64_t key[], int *groups);

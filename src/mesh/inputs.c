@@ -1,6 +1,7 @@
 #include "mesh/inputs.h"
 
 #include "case/barriers/sample.h"
+#include "mesh/pools.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/k_epsilon.h"
 #include "physics/vertical/layers.h"
@@ -75,6 +76,23 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The vertical thickness of a layer over its depth */
+static double Obliquity(const Case *c, const Patch *patch, ptrdiff_t k)
+{
+  return GammaAt(patch, k) * (c->g / c->gravity[2]);
+}
+
+PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *domain)
+{
+  PetscFunctionBegin;
+  for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
+    if (!field->input || !field->input->vertical) continue;
+    for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) (*field->values)[k] /= Obliquity(c, &domain->patch, k);
+    PetscCall(DomainFillHalo(domain, *field->values));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A small area may lie wholly within the margin of a barrier. */
 PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[])
 {
@@ -142,11 +160,12 @@ PetscErrorCode SampleInitialState(Case *c, const Domain *domain, const Scheme *s
 {
   PetscFunctionBegin;
   CallTogether(domain->comm, CaseInitialState(c, &domain->box, &domain->patch, state, released));
-  for (ptrdiff_t k = 0; c->terrain && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
-    const double gamma = GammaAt(&domain->patch, k);
+  for (ptrdiff_t k = 0; (c->terrain || c->water.vertical) && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
+    const double ratio = GammaAt(&domain->patch, k) * (c->water.vertical ? Obliquity(c, &domain->patch, k) : 1);
 
-    for (int v = 0; v < CaseStateSize(c); v++) state[k * CaseStateSize(c) + v] /= gamma;
+    for (int v = 0; v < CaseStateSize(c); v++) state[k * CaseStateSize(c) + v] /= ratio;
   }
+  if (c->terrain && c->water_is_surface) PetscCall(PoolsKeepVolume(c, domain, state));
   for (ptrdiff_t k = 0; HasKEpsilon(scheme) && !c->turbulence_is_given && k < BoxSize(&domain->box); k++)
     SetUniformTurbulence(scheme, k, state + k * CaseStateSize(c));
   PetscFunctionReturn(PETSC_SUCCESS);

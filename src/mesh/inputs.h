@@ -7,6 +7,9 @@
 /* All but the bed */
 PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain);
 
+/* Turns those that are vertical thicknesses into depths normal to the bed, once the slopes are final. */
+PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *domain);
+
 /* The weights of a source or a sink, each on its own side of any barrier */
 PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[]);
 

@@ -72,6 +72,9 @@ typedef struct {
   /* 1 where a barrier stands on a cell's lower face along each axis; NULL if the case has none */
   unsigned char *barrier[2];
 
+  /* The part of the bed's height that is the body of a barrier; NULL if none has a body */
+  double *embankment;
+
   /* If walls have friction: their length over the open area of each cell, and their distance from its middle */
   double *wall_density, *wall_distance;
 } Patch;

@@ -303,10 +303,8 @@ bool StepperIsAtRest(const Stepper *stepper)
 {
   const Clock *clock = &stepper->clock;
 
-  return clock->steps > 0 && !ForcingGoesOn(stepper->op->forcing, clock->time) &&
-         ForcingNextEvent(stepper->op->forcing, clock->time) >= stepper->c->end_time &&
-         (stepper->statistics.extremes.max_speed < STILL_SPEED ||
-          stepper->history.last_moving <= (1 - RESTING_SHARE) * clock->time);
+  return clock->steps > 0 && (stepper->statistics.extremes.max_speed < STILL_SPEED ||
+                              stepper->history.last_moving <= (1 - RESTING_SHARE) * clock->time);
 }
 
 PetscErrorCode StepperMonitor(Stepper *stepper, double dt)

@@ -86,8 +86,8 @@ static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field
   field->kind = FIELD_RASTER;
   CheckInput(NodeFind(node, "file") || !NodeFind(node, "factor"),
              "%s: 'factor' needs 'file' or 'polygons' beside it; it does not scale a number or a formula", node->place);
-  PetscCall(NodeCheckKeys(
-      node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default", "factor")));
+  PetscCall(NodeCheckKeys(node, NAMES("file", "polygons", "layer", "crs", "unit", "nodata", "fill", "table", "default",
+                                      "factor", "measured")));
   PetscCall(FieldReadFileKeys(node, "file", directory, field));
   field->nodata_given = nodata;
   if (nodata) PetscCall(NodeToNumber(nodata, ANY_FINITE, &field->nodata));
@@ -103,7 +103,7 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
   PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit", "table",
-                                      "default", "factor")));
+                                      "default", "factor", "measured")));
   PetscCall(FieldReadFileKeys(node, "polygons", directory, field));
   CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
              node->place);
@@ -115,6 +115,33 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
   }
   field->background_given = NodeFind(node, "background");
   if (field->background_given) PetscCall(NodeGetNumber(node, "background", NULL, field->range, &field->background));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadMeasured(Node *node, Field *field)
+{
+  Node *measured = NodeFind(node, "measured");
+  int   choice;
+
+  PetscFunctionBegin;
+  if (!measured) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(field->measure == MEASURE_DEPTH, "%s: only a depth is measured normal to the bed or vertically",
+             measured->place);
+  PetscCall(NodeToChoice(measured, NAMES("normal", "vertical"), &choice));
+  field->vertical = choice == 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A vertical depth varies with the slope, so even a number is a formula then. */
+static PetscErrorCode ReadPointwise(const Node *node, FieldKey key, Field *field)
+{
+  const bool is_number = NodeIsNumber(node, &field->value);
+
+  PetscFunctionBegin;
+  CheckNode(is_number || node->kind == NODE_SCALAR, node, "a number or a formula");
+  field->kind = is_number && !field->vertical ? FIELD_NUMBER : FIELD_FORMULA;
+  if (is_number) PetscCall(NodeToNumber(node, key.range, &field->value));
+  if (field->kind == FIELD_FORMULA) PetscCall(FormulaCompile(node->text, node->place, key.domain, &field->formula));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,12 +158,12 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
                    .measure = key.measure,
                    .is_bed  = !strcmp(key.key, "bed"),
                    .notes   = node->notes};
-  if (NodeIsNumber(node, &field->value)) {
-    field->kind = FIELD_NUMBER;
-    PetscCall(NodeToNumber(node, key.range, &field->value));
-  } else if (node->kind == NODE_SCALAR) {
-    field->kind = FIELD_FORMULA;
-    PetscCall(FormulaCompile(node->text, node->place, key.domain, &field->formula));
+  if (node->kind == NODE_MAP) PetscCall(ReadMeasured(node, field));
+  if (node->kind != NODE_MAP) {
+    PetscCall(ReadPointwise(node, key, field));
+  } else if (NodeFind(node, "measured") && NodeFind(node, "value") && !NodeFind(node, "polygons")) {
+    PetscCall(NodeCheckKeys(node, NAMES("value", "measured")));
+    PetscCall(ReadPointwise(NodeFind(node, "value"), key, field));
   } else if (NodeFind(node, "polygons")) {
     PetscCall(ReadPolygons(node, directory, field));
   } else {

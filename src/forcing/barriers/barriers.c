@@ -253,6 +253,16 @@ static void EndStep(void *data, int evaluations, const double weights[])
   }
 }
 
+static void CloseFaces(const void *data, unsigned char closed[])
+{
+  const BarrierTerm *term = data;
+
+  for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
+    if (isinf(face->crest) && !face->passage->breach)
+      closed[face->cell] |= (unsigned char)(1 << (2 * face->passage->axis + face->side));
+  }
+}
+
 const TermType Barriers = {.create          = Create,
                            .place           = BarriersPlace,
                            .plan            = Plan,
@@ -261,6 +271,8 @@ const TermType Barriers = {.create          = Create,
                            .end_step        = EndStep,
                            .next_event      = BreachesNextEvent,
                            .find_events     = BreachesFindEvents,
+                           .find_pending    = BreachesFindPending,
+                           .close_faces     = CloseFaces,
                            .list_structures = BarriersList,
                            .read_discharges = BarriersReadDischarges,
                            .transfer        = BarriersTransfer,

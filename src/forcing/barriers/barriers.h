@@ -72,6 +72,7 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration);
 PetscErrorCode BreachesLocate(BarrierTerm *term);
 double         BreachesNextEvent(const void *data, double time);
 PetscErrorCode BreachesFindEvents(void *data, double time, Vec state, bool *due);
+PetscErrorCode BreachesFindPending(void *data, double time, const double state[], bool *pending);
 void           BreachesBeginStage(void *data, Stage *stage, Reduction *reduction);
 
 /* report.c */

@@ -149,6 +149,22 @@ PetscErrorCode BreachesFindEvents(void *data, double time, Vec state, PETSC_UNUS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A breach is still to come until it has its full width, unless it waits for a level that the water has not reached. */
+PetscErrorCode BreachesFindPending(void *data, double time, const double state[], bool *pending)
+{
+  const BarrierTerm *term = data;
+
+  for (const BreachState *breach = term->breaches; breach < term->breaches + term->breach_count; breach++) {
+    const Breach *given = breach->given;
+
+    *pending |= isfinite(breach->start)
+                    ? time < breach->start + given->duration
+                    : given->time < term->on->c->end_time ||
+                          LevelBeside(term->on, &term->passages[breach->middle], state) >= given->level;
+  }
+  return PETSC_SUCCESS;
+}
+
 /* Still water behind a barrier is idle, so the cells of an open breach are marked as active. */
 void BreachesBeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduction)
 {

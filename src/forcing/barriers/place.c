@@ -10,7 +10,8 @@ static double CrestOfHeight(double height, const double bed[2])
   return fmax(bed[0], bed[1]) + (height >= fall ? height - 0.5 * fall : height * height / (2 * fall));
 }
 
-/* Tells whether the cell on this side of the face is this rank's, and has a neighbour in the domain. */
+/* Tells whether the cell on this side of the face is this rank's, and has a neighbour in the domain. The bed of a
+ * barrier with a body is the ground under that. */
 static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
 {
   const Domain *domain = on->domain;
@@ -21,10 +22,11 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   if (!BoxHolds(&domain->box, i, j)) return false;
   const ptrdiff_t cell = BoxIndex(&domain->box, i, j), other = PatchBeyond(patch, cell, 2 * axis + side);
   if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
-  const double bed[2] = {patch->bed[cell], patch->bed[other]};
-  *face               = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
-                        on->c->barriers[passage->leg->barrier].kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed)
-                                                                                                  : passage->crest};
+  const Barrier *barrier = &on->c->barriers[passage->leg->barrier];
+  double         bed[2]  = {patch->bed[cell], patch->bed[other]};
+  for (int k = 0; barrier->side_slope > 0 && k < 2; k++) bed[k] -= patch->embankment[k ? other : cell];
+  *face = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
+                        barrier->kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed) : passage->crest};
   return true;
 }
 

@@ -38,6 +38,7 @@ typedef struct {
   double      value;      /* of a number, or inside polygons */
   double      background; /* outside polygons */
   bool        background_given;
+  bool        vertical; /* whether a depth is measured so, and not normal to the bed */
   Formula     formula;
 
   Classes     classes;

@@ -4,6 +4,7 @@
 #include "kernel/activity.h"
 #include "kernel/sweep/accumulate.h"
 #include "kernel/turbulence/viscosity.h"
+#include "physics/friction/uniform_speed.h"
 #include "physics/speeds.h"
 #include "scheme/wet_dry.h"
 
@@ -70,18 +71,41 @@ PASS void ReduceBoundary(const Scheme *restrict scheme, const AxisRecords record
   }
 }
 
-PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2], int count,
-                             const double *next, LaneReduction *restrict lanes)
+/* A film that friction holds is no free fall: it gains no more than the speed U of uniform flow. A step in which U
+   crosses C cells is that of the acceleration U^2 / C, with both in cells. */
+INLINE Real LimitToUniformFlow(const Scheme *scheme, const Metric *metric, ptrdiff_t k, Real h, Real acceleration)
+{
+  const double *spacing = scheme->spacing, other = spacing[scheme->dimensions - 1];
+  const double  largest = spacing[0] > other ? spacing[0] : other,
+               across2  = 1 / (spacing[0] * spacing[0]) + (scheme->dimensions == 2 ? 1 / (other * other) : 0);
+  const Real gamma      = Sqrt(Gamma2(metric));
+  Real       parameter[MAX_FRICTION_PARAMETERS];
+
+  LoadParameters(scheme, k, parameter);
+  const Real speed =
+      UniformSpeed(scheme->friction, scheme->g, parameter, 1.0 / 3, gamma * h, gamma * largest * acceleration);
+  return Min(speed * speed * (across2 / scheme->courant), acceleration);
+}
+
+/* `first` is the position in the patch of the row's first cell. */
+PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2],
+                             ptrdiff_t first, int count, const double *next, LaneReduction *restrict lanes)
 {
   const double *cells = Neighbour(&records[0].cells, 0, 0);
 
   for (int i = 0; i < count; i += LANES) {
-    Real acceleration = Downhill(scheme, 0, &records[0], i);
+    const Metric metric       = GetMetric(scheme, cells + i);
+    Real         acceleration = Downhill(scheme, 0, &records[0], i);
 
     if (scheme->dimensions == 2) acceleration += Downhill(scheme, 1, &records[1], i);
-    acceleration *= GetMetric(scheme, cells + i).inverse_gamma2;
-    lanes->acceleration =
-        Max(Where(Counted(cells, i, count) & IsActive(scheme, stage, next + i), acceleration), lanes->acceleration);
+    acceleration *= metric.inverse_gamma2;
+    const Mask leads =
+        Counted(cells, i, count) & IsActive(scheme, stage, next + i) & Greater(acceleration, lanes->acceleration);
+    if (!Any(leads)) continue;
+    if (HasUniformSpeed(scheme->friction))
+      acceleration = LimitToUniformFlow(scheme, &metric, first + i,
+                                        Max(Get(cells + i, CELL_DEPTH), Get(next + i, NEXT_DEPTH)), acceleration);
+    lanes->acceleration = Max(Where(leads, acceleration), lanes->acceleration);
   }
 }
 

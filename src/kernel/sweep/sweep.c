@@ -71,7 +71,7 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);
   const RowActivity own = wet && stage->transport ? CutOffRow(scheme, cells, count, next) : (RowActivity){0, 0};
   if (wet && stage->transport && stage->reduce && !IsFlatBed(scheme))
-    ReduceAcceleration(scheme, stage, run->records, count, next, lanes);
+    ReduceAcceleration(scheme, stage, run->records, run->first, count, next, lanes);
   if (stage->reduce) ReduceState(scheme, stage, cells, count, next, run->first, lanes);
   if (stage->reduce)
     KeepGroupRates(next, count,

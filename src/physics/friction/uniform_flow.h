@@ -5,30 +5,8 @@
    Inlets and outlets take their speed and profile from it. S is the ShearCompliance() of the profile. */
 #pragma once
 
-#include "physics/friction/friction.h"
 #include "physics/friction/quadratic_drag.h"
-
-static inline bool HasUniformSpeed(Friction friction)
-{
-  return friction.form == STRESS_LINEAR || friction.form == STRESS_QUADRATIC;
-}
-
-/* The mean speed at which the stress, without any yield stress, balances the acceleration a; infinite unless
-   HasUniformSpeed() */
-static inline double UniformSpeed(Friction friction, double g, const double parameter[], double S, double d, double a)
-{
-  switch (friction.form) {
-  case STRESS_LINEAR: {
-    const LinearStress law = LinearStressOf(friction, parameter);
-
-    return a * d * (fmin(law.slip_length + S * d, 1e30) / fmax(law.viscosity, 1e-30)); /* kept finite */
-  }
-  case STRESS_QUADRATIC: return sqrt(a * d / DragCoefficient(friction, g, parameter, d));
-  case STRESS_NONE:
-  case STRESS_SHEAR_THINNING: break;
-  }
-  return INFINITY;
-}
+#include "physics/friction/uniform_speed.h"
 
 /* UniformSpeed() with the yield stress, where gravity is g_n normal to the plane and g_n `slope` along it. Of the two
    speeds that a law which weakens may have, this is the faster and stable one. */

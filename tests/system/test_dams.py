@@ -1,0 +1,91 @@
+"""Barriers with a body: dams, roads and levees that `side_slope` puts into the terrain."""
+import numpy as np
+import pytest
+
+FIELD = {"model": {"frame": "terrain"}, "grid": {"x": [-50, 50], "y": [-40, 40], "cell_size": 2}, "initial": {"depth": 0}, "time": {"end": 0}}
+BODY = {"height": 8, "side_slope": 1.5, "crest_width": 3}
+SLAB = {"model": {"order": 0, "frame": "terrain"}, "friction": {"law": "voellmy", "mu": 0.155, "xi": 2000},
+        "boundaries": {"all": "open"}, "time": {"end": 20}}
+
+
+def oblique(degrees):
+    """A long line through the middle, and the distance from it as a formula"""
+    c, s = float(np.cos(np.radians(degrees))), float(np.sin(np.radians(degrees)))
+    return [[0.3 + t * s, -t * c] for t in (300, -300)], f"({c}*(x - 0.3) + {s}*y)"
+
+
+def trapezoid(distance, height=8, side_slope=1.5, crest_width=3):
+    return f"({height} - max(abs({distance}) - {crest_width / 2}, 0)/{side_slope})"
+
+
+@pytest.mark.parametrize("degrees", [0, 27])
+@pytest.mark.parametrize("kind", ["height", "crest"])
+def test_body_is_a_trapezoid_with_true_slopes(swme, degrees, kind):
+    """The ground falls across the line, and has the height 5 on it."""
+    line, distance = oblique(degrees)
+    ground = f"5 - 0.2*{distance}"
+    barrier = {"lines": line, **BODY} if kind == "height" else {"lines": line, **BODY, "height": None, "crest": 13}
+    result = swme.run(FIELD, bed=ground, barriers=barrier, grid__y=[-10, 10], ranks=1 + (degrees > 0))
+    built = swme.run(FIELD, bed=f"max({ground}, 5 + {trapezoid(distance)})", grid__y=[-10, 10])
+    assert result.bed[2:-2] == pytest.approx(built.bed[2:-2], abs=0.03) and not result.summary["warnings"]
+
+
+def test_body_does_not_depend_on_the_pieces_or_the_ranks(swme):
+    points = np.linspace([-20, -15], [20, 15], 201)
+    case = {**FIELD, "bed": "sin(x/9)*cos(y/7)", "barriers": {"lines": points[::200].tolist(), **BODY}}
+    whole = swme.run(case)
+    pieces = swme.run(case, barriers__lines=[points[k:k + 2][::(-1)**k].tolist() for k in range(200)])
+    assert np.array_equal(whole.bed, swme.run(case, ranks=3).bed) and pieces.bed == pytest.approx(whole.bed, abs=0.1)
+    prism, ends = 50 * 8 * (3 + 12), np.pi * 8 / 3 * (1.5**2 + 1.5 * 13.5 + 13.5**2)
+    assert swme.run(case, bed=0).bed.sum() * 4 == pytest.approx(prism + ends, rel=2e-3)
+
+
+def volume_beyond(result, degrees):
+    x, y = result.last.mesh()
+    behind = np.cos(np.radians(degrees)) * (x - 0.3) + np.sin(np.radians(degrees)) * y > 0
+    grid = result.summary["grid"]
+    return np.sum((result.last["h"] * result.volumes)[behind]) * grid["dx"] * grid["dy"]
+
+
+@pytest.mark.sampled(3)
+@pytest.mark.parametrize("size", [1, 2, 4])
+@pytest.mark.parametrize("height, speed", [(10, 22), (8, 22), (6, 18), (10, 18)])
+@pytest.mark.parametrize("degrees, order", [(0, 0), (0, 2), (27, 0)])
+def test_dam_passes_what_the_same_dam_in_the_bed_does(swme, figure, size, height, speed, degrees, order):
+    line, distance = oblique(degrees)
+    case = {**SLAB, "model": {"order": order, "frame": "terrain"}, "boundaries": {"all": "wall"},
+            "grid": {"x": [-120, 100], "cell_size": size, **({"y": [-40, 40]} if degrees else {})},
+            "initial": {"depth": "x > -100 && x < -40 && abs(y) < 20 ? 1.5 : 0", "u": speed + 3}}
+    dam = swme.run(case, barriers={"lines": line if degrees else 0.3, **BODY, "height": height})
+    built = swme.run(case, bed=f"max(0, {trapezoid(distance, height)})")
+    passed = dam.summary["barriers"][0]["volume"]
+    assert passed == pytest.approx(volume_beyond(dam, degrees), rel=1e-9)
+    assert figure(passed / volume_beyond(built, degrees)) == pytest.approx(1, abs=0.15)
+
+
+def test_road_holds_water_to_its_crest_on_coarse_cells_and_breaches(swme):
+    line, distance = oblique(27)
+    road = {"lines": line, "crest": 2, "side_slope": 2, "crest_width": 4}
+    case = {"grid": {**FIELD["grid"], "cell_size": 10}, "initial": {"surface": f"{distance} < 0 ? 1.9 : 0"},
+            "friction": {"law": "manning", "n": 0.03}, "time": {"end": 30}}
+    result = swme.run(case, barriers=road)
+    assert 0.5 < result.bed.max() < 1.9 and result.summary["max_speed"] < 1e-12
+    assert "cannot resolve its faces, which are 4 m wide" in str(result.summary["warnings"])
+    breach = {"at": [0.3, 0], "time": 0, "width": 8}
+    cut, thin = (swme.run(case, barriers={**road, "breach": breach, **keys}).summary["barriers"][0]["volume"]
+                 for keys in ({}, {"side_slope": 0}))
+    assert cut == pytest.approx(thin, rel=0.1)
+
+
+@pytest.mark.parametrize("keys, hint", [
+    ({"bed": "-0.7*x"}, "nearly as steeply as the face"), ({"barriers__side_slope": 34}, "Is it in degrees"),
+    ({"barriers": {"lines": oblique(0)[0], "height": 8}, "friction": SLAB["friction"]}, "this is a vertical wall")], ids=str)
+def test_doubtful_dam_is_pointed_out(swme, keys, hint):
+    assert hint in swme.check({**FIELD, "barriers": {"lines": oblique(0)[0], **BODY, "height": 4}}, **keys)
+
+
+@pytest.mark.parametrize("keys, cause", [
+    ({"height": ".inf"}, "needs a finite crest"), ({"side_slope": -1}, "side_slope: expected"),
+    ({"side_slope": None}, "belongs beside a 'side_slope'")], ids=str)
+def test_bad_dam_is_refused(swme, keys, cause):
+    assert cause in swme.refusal(FIELD, barriers={"lines": oblique(0)[0], **BODY, **keys})
