@@ -1,11 +1,12 @@
 /* Saves and restores all that the rest of a run depends on. None of it depends on the ranks. */
 #include "base/c_locale.h"
 #include "driver/solver.h"
+#include "mesh/frame.h"
 #include "mesh/inputs.h"
 
-/* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had neither. */
+/* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had none. */
 typedef struct {
-  PetscInt64 cut_cells, granular_stress;
+  PetscInt64 cut_cells, granular_stress, smooth_frame;
 } Features;
 
 /* What is kept in other forms while the run goes on, as the first rank has it */
@@ -63,6 +64,7 @@ static void TransferFeatures(Checkpoint *checkpoint, Features *features)
 {
   CheckpointCount(checkpoint, "cut_cells", &features->cut_cells);
   CheckpointCount(checkpoint, "granular_stress", &features->granular_stress);
+  CheckpointCount(checkpoint, "smooth_frame", &features->smooth_frame);
 }
 
 static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
@@ -152,7 +154,8 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
   PetscCall(IdentityTransfer(&identity, &checkpoint, NULL));
   TransferNumbers(s, &checkpoint, &extras);
-  TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress});
+  TransferFeatures(&checkpoint,
+                   &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress, !s->run.keeps_rough_frame});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(TransferWarnings(&checkpoint, s->c.tree->notes));
   PetscCall(TrackTransfer(&s->track, &checkpoint));
@@ -242,7 +245,8 @@ static PetscErrorCode KeepFeatures(Swme s)
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
   const bool staircases = c->cut_cells && !had.cut_cells, no_stress = c->friction.granular && !had.granular_stress;
-  if (!staircases && !no_stress) PetscFunctionReturn(PETSC_SUCCESS);
+  s->run.keeps_rough_frame = SmoothsFrame(c) && !had.smooth_frame;
+  if (!staircases && !no_stress && !s->run.keeps_rough_frame) PetscFunctionReturn(PETSC_SUCCESS);
   const bool  differs = staircases && s->domain.patch.open_share;
   const Notes notes   = *c->tree->notes;
   c->cut_cells &= !staircases;

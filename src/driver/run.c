@@ -55,6 +55,16 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CompareWithFreeFall(Swme s)
+{
+  FreeFall fall;
+
+  PetscFunctionBegin;
+  PetscCall(FreeFallMeasure(&s->c, &s->domain, &s->scheme, &s->accumulators, s->run.initial_head, &fall));
+  PetscCall(WarnOfFreeFall(s->comm, &s->c, &s->op.volume, &fall));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode WriteNetCdf(Swme s)
 {
   PetscFunctionBegin;
@@ -263,6 +273,7 @@ static PetscErrorCode RunToEnd(Swme s)
   PetscCall(Summarise(s, summary));
   if (s->run.status == RUN_INTERRUPTED) WallClockClearRequest();
   else PetscCall(WarnOfResult(s->comm, summary, is_release, s->stepper.statistics.momentum));
+  if (summary->extent.known && s->c.friction.granular) PetscCall(CompareWithFreeFall(s));
   PetscCall(WriteSummary(s, summary));
   ProgressReport(&run.progress, summary, is_release || s->c.friction.granular, s->result.directory);
   LockRelease(&s->result.lock);

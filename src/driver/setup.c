@@ -5,6 +5,7 @@
 #include "driver/review.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
+#include "mesh/frame.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
 #include "scheme/cell.h"
@@ -217,6 +218,28 @@ static PetscErrorCode ScaleDryDepth(Swme s, const double state[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SampleState(Swme s, double state[], double released[2])
+{
+  return s->c.result ? HotStart(&s->c, &s->domain, &s->scheme, state)
+                     : SampleInitialState(&s->c, &s->domain, &s->scheme, state, released);
+}
+
+/* The frame depends on the depth of the flow, and the state on the frame. So this sample and its notes are dropped. */
+static PetscErrorCode FitFrameToFlow(Swme s)
+{
+  const Notes  notes = *s->c.tree->notes;
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  s->c.tree->notes->first = NULL;
+  PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
+  PetscCall(SampleState(s, values, (double[2]){0, 0}));
+  PetscCall(FrameSmooth(&s->c, &s->domain, values));
+  PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
+  *s->c.tree->notes = notes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetInitialState(Swme s)
 {
   Vec          state = s->op.state->vec;
@@ -225,8 +248,7 @@ static PetscErrorCode SetInitialState(Swme s)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(s->c.result ? HotStart(&s->c, &s->domain, &s->scheme, values)
-                        : SampleInitialState(&s->c, &s->domain, &s->scheme, values, released));
+  PetscCall(SampleState(s, values, released));
   if (s->c.scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
   PetscCall(ReviewInput(&s->c, &s->domain, &s->registry, s->forcing.drives, values, released));
   PetscCall(VecRestoreArrayWrite(state, &values));
@@ -242,6 +264,7 @@ PetscErrorCode SolverStartFromState(Swme s)
   PetscCall(VecGetArrayRead(state->vec, &values));
   PetscCall(FingerprintOfCells(&s->domain, state->components, values, &s->run.initial_state));
   PetscCall(ForcingUpdate(&s->forcing, values));
+  if (s->c.friction.granular) PetscCall(FreeFallHead(&s->domain, &s->scheme, values, &s->run.initial_head));
   PetscCall(VecRestoreArrayRead(state->vec, &values));
   PetscCall(GeometryVolume(&s->domain, state, 0, &s->op.volume.initial));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
@@ -264,6 +287,7 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(DeclareFields(s));
   PetscCall(SetUpMesh(s));
   PetscCall(SetUpOperator(s, &options));
+  if (SmoothsFrame(&s->c) && !s->run.keeps_rough_frame) PetscCall(FitFrameToFlow(s));
   PetscCall(WarnOfSharedCores(s->comm, options.threads));
   if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));

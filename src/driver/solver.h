@@ -19,7 +19,9 @@ typedef struct {
   ProgressMode progress;
   PetscInt64   restarts;
   Fingerprint  initial_state;
-  Summary      summary; /* once it has ended */
+  double       initial_head;      /* of a granular flow */
+  bool         keeps_rough_frame; /* as it began without FrameSmooth() */
+  Summary      summary;           /* once it has ended */
 } RunControl;
 
 struct SwmeSolver {
