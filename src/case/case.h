@@ -53,9 +53,6 @@ static inline EdgeFace SegmentFace(const Grid *grid, const Segment *segment, int
   return face;
 }
 
-/* Whether a segment along lines has this face */
-bool SegmentHasFace(const Segment *segment, const EdgeFace *face);
-
 /* Water that wells up inside the domain, or is drawn from it */
 typedef struct {
   Field  area; /* the weight of each cell */
@@ -64,9 +61,11 @@ typedef struct {
 
 /* A further slab, which is set free at a time or by the arrival of the flow */
 typedef struct {
-  Field  depth;
-  double time;          /* NaN if the flow sets it off */
-  double trigger_depth; /* of a flow that does */
+  Field       depth;
+  double      time;          /* NaN if the flow sets it off */
+  double      trigger_depth; /* of a flow that does */
+  OverlapRule overlap;
+  bool        overlap_given;
 } Release;
 
 /* A culvert or a pump, which carries water between two points. It has a rating, or else a barrel or a discharge. */
@@ -166,6 +165,12 @@ typedef struct {
 static inline bool MayHaveStaircases(const Case *c)
 {
   return c->grid.dimensions == 2 && (c->bed.kind == FIELD_RASTER || c->solid.kind == FIELD_RASTER);
+}
+
+/* Whether the initial state is a slab, which takes the snow from its ground */
+static inline bool HasInitialRelease(const Case *c)
+{
+  return !c->result && !c->water_is_surface;
 }
 
 static inline int CaseStateSize(const Case *c)

@@ -1,5 +1,6 @@
 /* What stands on the bed: the snow cover that the flow entrains, and the forest. */
 #include "case/case.h"
+#include "case/data/overlap.h"
 
 const char *const ErosionNames[] = {"none", "erosion-energy", "shear-strength", NULL};
 
@@ -14,7 +15,8 @@ static PetscErrorCode ReadEntrainment(Case *c, Node *section)
   int          law;
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(section, NAMES("depth", "density", "law", "energy", "strength", "min_depth", "min_speed")));
+  PetscCall(NodeCheckKeys(section,
+                          NAMES("depth", "density", "law", "energy", "strength", "min_depth", "min_speed", "overlap")));
   CheckInput(NodeFind(section, "law"), "%s: expected the key 'law', with erosion-energy or shear-strength",
              section->place);
   PetscCall(NodeGetChoice(section, "law", NULL, ErosionNames, &law));
@@ -28,6 +30,7 @@ static PetscErrorCode ReadEntrainment(Case *c, Node *section)
   PetscCall(NodeGetNumber(section, "min_depth", "0", NON_NEGATIVE, &cover->least_depth));
   PetscCall(NodeGetNumber(section, "min_speed", cover->law == EROSION_STRENGTH ? "0.1" : "0", NON_NEGATIVE,
                           &cover->least_speed));
+  PetscCall(OverlapRead(section, &cover->overlap));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,10 +38,13 @@ static PetscErrorCode ReadForest(Case *c, Node *section)
 {
   static const FieldKey drag        = {.key = "drag", .range = NON_NEGATIVE, .measure = MEASURE_WEIGHT},
                         detrainment = {.key = "detrainment", .range = NON_NEGATIVE, .measure = MEASURE_WEIGHT};
+  int rule                          = FOREST_ALWAYS;
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(section, NAMES("drag", "detrainment")));
-  c->forest = (Forest){.drags = NodeFind(section, drag.key), .detrains = NodeFind(section, detrainment.key)};
+  PetscCall(NodeCheckKeys(section, NAMES("drag", "detrainment", "rule")));
+  if (NodeFind(section, "rule")) PetscCall(NodeGetChoice(section, "rule", NULL, NAMES("always", "com1dfa"), &rule));
+  c->forest = (Forest){
+      .drags = NodeFind(section, drag.key), .detrains = NodeFind(section, detrainment.key), .rule = (ForestRule)rule};
   if (c->forest.drags) PetscCall(FieldRead(section, drag, c->directory, &c->forest_drag));
   if (c->forest.detrains) PetscCall(FieldRead(section, detrainment, c->directory, &c->forest_detrainment));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,9 +2,7 @@
 #include <strings.h>
 
 #include "case/case.h"
-
-/* Each has two entries in the registry of fields. */
-enum { MAX_RELEASES = 16 };
+#include "case/data/overlap.h"
 
 static PetscErrorCode ReadRelease(Case *c, Node *node, Release *release)
 {
@@ -12,12 +10,15 @@ static PetscErrorCode ReadRelease(Case *c, Node *node, Release *release)
   Node                 *trigger;
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("depth", "trigger", "trigger_depth")));
+  PetscCall(NodeCheckKeys(node, NAMES("depth", "trigger", "trigger_depth", "overlap")));
   PetscCall(FieldRead(node, depth, c->directory, &release->depth));
   PetscCall(NodeGet(node, "trigger", NULL, &trigger));
-  release->time = NAN;
-  if (trigger->kind == NODE_SCALAR && !strcasecmp(trigger->text, "flow"))
-    PetscFunctionReturn(NodeGetNumber(node, "trigger_depth", "0.01", POSITIVE, &release->trigger_depth));
+  const bool by_flow     = trigger->kind == NODE_SCALAR && !strcasecmp(trigger->text, "flow");
+  release->time          = NAN;
+  release->overlap       = by_flow ? OVERLAP_EXCESS : OVERLAP_ADD;
+  release->overlap_given = NodeFind(node, "overlap");
+  PetscCall(OverlapRead(node, &release->overlap));
+  if (by_flow) PetscFunctionReturn(NodeGetNumber(node, "trigger_depth", "0.01", POSITIVE, &release->trigger_depth));
   CheckNode(NodeIsNumber(trigger, &release->time) && RangeHolds(NON_NEGATIVE, release->time), trigger,
             "'flow', or a time in seconds, 0 or more");
   CheckInput(!NodeFind(node, "trigger_depth"), "%s: 'trigger_depth' belongs to 'trigger: flow'", node->place);

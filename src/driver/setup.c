@@ -139,15 +139,21 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without maps, the peak depths and speeds still serve time.stop_at_rest. */
+/* Without maps, the peaks still serve time.stop_at_rest, and tell where a forest has broken. */
+static bool KeepsMap(const Case *c, MapId map)
+{
+  const bool breaks = c->forest.rule == FOREST_COM1DFA;
+
+  return c->maps || (map == MAP_peak_speed && (c->stop_at_rest || breaks)) ||
+         (map == MAP_peak_depth && ((c->stop_at_rest && c->friction.granular) || breaks));
+}
+
 static PetscErrorCode DeclareAccumulators(const Case *c, Registry *registry, Accumulators *kept)
 {
   PetscFunctionBegin;
   *kept = (Accumulators){.flow_depth = c->flow_depth, .film_depth = fmin(c->flow_depth, FILM_DEPTH)};
   for (const Map *map = Maps; map < Maps + MAPS; map++) {
-    const bool serves_rest = map == &Maps[MAP_peak_speed] || (map == &Maps[MAP_peak_depth] && c->friction.granular);
-
-    if (map->array < 0 || !(c->maps || (c->stop_at_rest && serves_rest))) continue;
+    if (map->array < 0 || !KeepsMap(c, (MapId)(map - Maps))) continue;
     PetscCall(RegistryAdd(registry, map->field,
                           (CellField){.role    = ROLE_ACCUMULATED,
                                       .initial = map->initial,
@@ -192,7 +198,7 @@ static PetscErrorCode SetUpOperator(Swme s, const Options *options)
                      .scheme       = &s->scheme,
                      .state        = state,
                      .forcing      = &s->forcing,
-                     .accumulators = s->c.maps || s->c.stop_at_rest ? &s->accumulators : NULL,
+                     .accumulators = KeepsMap(&s->c, MAP_peak_speed) ? &s->accumulators : NULL,
                      .timers       = &s->timers,
                      .skip_idle    = options->skip_idle && IntegratorEndsOnStage(&s->integrator),
                      .detect_rest  = s->c.stop_at_rest};
@@ -292,6 +298,7 @@ PetscErrorCode SolverSetUp(Swme s)
   if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
   PetscCall(ConvertVerticalDepths(&s->c, &s->registry, &s->domain));
+  PetscCall(TakeReleasesFromCover(&s->c, &s->registry, &s->domain));
   PetscCall(ForcingPlace(&s->forcing, NULL));
   PetscCall(ProbesCreate(&s->c, &s->op, &s->stepper.clock, &s->probes));
   PetscCall(PathCheck(&s->c, &s->domain));

@@ -1,5 +1,7 @@
 /* Further releases: a slab at rest joins the flow at an instant. A time sets off all of it. The flow sets off each
-   connected area by itself, as soon as it moves in one of its cells with the trigger depth. */
+   connected area by itself, as soon as it moves in one of its cells with the trigger depth. Where
+   the initial release or another slab has gone before it, a slab brings what its rule of overlap leaves. */
+#include "case/data/overlap.h"
 #include "forcing/term.h"
 #include "io/text/json.h"
 #include "mesh/groups.h"
@@ -8,6 +10,7 @@
 typedef struct {
   const Release *given;
   Parameter      depth;
+  Footprint     *footprints;
   double        *time;  /* at which each cell was released; NaN until then */
   ptrdiff_t     *cells; /* of the patch that have a depth */
   ptrdiff_t      count;
@@ -19,6 +22,7 @@ typedef struct {
   const TermSetting *on;
   Slab              *slab;
   int                count;
+  CellLayer         *initial; /* what the initial release took from each cell */
 } Term;
 
 static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
@@ -46,10 +50,14 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
 
 static PetscErrorCode Destroy(void *data)
 {
-  const Term *term = data;
+  Term *term = data;
 
   PetscFunctionBegin;
-  for (int k = 0; k < term->count; k++) PetscCall(PetscFree(term->slab[k].cells));
+  for (int k = 0; k < term->count; k++) {
+    PetscCall(PetscFree(term->slab[k].cells));
+    PetscCall(PetscFree(term->slab[k].footprints));
+  }
+  PetscCall(PetscFree(term->initial));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,9 +66,8 @@ static bool HasDepth(const Patch *patch, const Slab *slab, ptrdiff_t cell)
   return patch->kind[cell] == CELL_INSIDE && ParameterAt(&slab->depth, cell) > 0;
 }
 
-static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
+static PetscErrorCode ListCells(const Term *term)
 {
-  const Term  *term  = data;
   const Patch *patch = &term->on->domain->patch;
 
   PetscFunctionBegin;
@@ -76,19 +83,140 @@ static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the cells that were released from the time `since` on; or if that is NaN, of all */
-static PetscErrorCode Volume(const Domain *domain, const Slab *slab, double since, double *volume)
+/* Makes room for so many bytes in each cell of the patch, and brings along what the cells held. */
+static PetscErrorCode Move(const Patch *patch, const Migration *migration, size_t bytes, void **values)
 {
-  double sum[EXACT_PARTS] = {0};
+  void *old = *values;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc((size_t)PatchSize(patch) * bytes, values));
+  if (migration) PetscCall(Migrate(migration, bytes, old, *values));
+  PetscCall(PetscFree(old));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Place(void *data, const Migration *migration)
+{
+  Term        *term  = data;
+  const Patch *patch = &term->on->domain->patch;
+
+  PetscFunctionBegin;
+  PetscCall(Move(patch, migration, sizeof *term->initial, (void **)&term->initial));
+  for (Slab *slab = term->slab; slab < term->slab + term->count; slab++)
+    PetscCall(Move(patch, migration, sizeof *slab->footprints, (void **)&slab->footprints));
+  PetscCall(ListCells(term));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static CellLayer LayerOf(const Slab *slab, ptrdiff_t cell)
+{
+  return (CellLayer){ParameterAt(&slab->depth, cell), slab->footprints[cell]};
+}
+
+/* What the rule leaves of a slab after the initial release, and after all other slabs or only those that went first */
+static double DepthAfter(const Term *term, const Slab *slab, ptrdiff_t cell, OverlapRule rule, bool all)
+{
+  CellLayer    gone[MAX_RELEASES + 1] = {term->initial[cell]};
+  int          count                  = 1;
+  const double own                    = isnan(slab->time[cell]) ? INFINITY : slab->time[cell];
+
+  for (const Slab *other = term->slab; other < term->slab + term->count; other++) {
+    const bool first = other->time[cell] < own || (other->time[cell] == own && other < slab);
+
+    if (other != slab && (all || first)) gone[count++] = LayerOf(other, cell);
+  }
+  return DepthLeft(rule, LayerOf(slab, cell), gone, count);
+}
+
+/* The depth, normal to the bed, that a slab has brought to a cell or would bring now */
+static double Depth(const Term *term, const Slab *slab, ptrdiff_t cell)
+{
+  return DepthAfter(term, slab, cell, slab->given->overlap, false);
+}
+
+static double GivenDepth(PETSC_UNUSED const Term *term, const Slab *slab, ptrdiff_t cell)
+{
+  return ParameterAt(&slab->depth, cell);
+}
+
+static double SharedDepth(const Term *term, const Slab *slab, ptrdiff_t cell)
+{
+  return GivenDepth(term, slab, cell) -
+         DepthAfter(term, slab, cell, slab->given->overlap == OVERLAP_CROP ? OVERLAP_CROP : OVERLAP_EXCESS, true);
+}
+
+/* Of the cells that were released from the time `since` on; or if that is NaN, of all */
+static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)(const Term *, const Slab *, ptrdiff_t),
+                             double since, double *volume)
+{
+  const Domain *domain           = term->on->domain;
+  double        sum[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (isnan(since) || slab->time[*cell] >= since)
-      ExactAdd(CellVolume(&domain->patch, *cell) * (ParameterAt(&slab->depth, *cell) / GammaAt(&domain->patch, *cell)),
-               sum);
+      ExactAdd(CellVolume(&domain->patch, *cell) * (depth(term, slab, *cell) / GammaAt(&domain->patch, *cell)), sum);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
   *volume = ExactTotal(sum) * (domain->grid->spacing[0] * domain->grid->spacing[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Only the cells that two releases share need their footprints. */
+static PetscErrorCode FindFootprints(const Term *term, const double state[])
+{
+  const Domain *domain  = term->on->domain;
+  Case         *c       = term->on->c;
+  CellLayer    *initial = term->initial;
+  Footprint    *footprints;
+  bool         *shared;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(BoxSize(&domain->box), &shared, BoxSize(&domain->box), &footprints));
+  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += SchemeStateSize(term->on->scheme)) {
+    initial[k].depth = HasInitialRelease(c) && *state > 0 ? *state * GammaAt(&domain->patch, k) : 0;
+    int layers       = initial[k].depth > 0;
+
+    for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++)
+      layers += HasDepth(&domain->patch, slab, k);
+    shared[k] = layers > 1;
+  }
+  PetscErrorCode code =
+      HasInitialRelease(c) ? FieldFootprints(&c->water, domain->grid, &domain->box, shared, footprints) : PETSC_SUCCESS;
+  for (ptrdiff_t k = 0; !code && HasInitialRelease(c) && k < BoxSize(&domain->box); k++)
+    initial[k].footprint = footprints[k];
+  for (int k = 0; !code && k < term->count; k++)
+    code = FieldFootprints(&c->releases[k].depth, domain->grid, &domain->box, shared, term->slab[k].footprints);
+  PetscCall(PetscFree2(shared, footprints));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Outlines that only touch share a little, as the footprints are coarse. */
+static PetscErrorCode Review(const Term *term, const Slab *slab)
+{
+  static const double LEAST_SHARED = 0.005;
+  const Release      *given        = slab->given;
+  const char         *unit         = VolumeUnit(&term->on->c->grid);
+  double              volume = 0, shared = 0, left = 0;
+
+  PetscFunctionBegin;
+  PetscCall(Volume(term, slab, GivenDepth, NAN, &volume));
+  PetscCheck(volume > 0, term->on->comm, PETSC_ERR_USER_INPUT,
+             "%s: this release has no depth in any cell of the domain", given->depth.place);
+  PetscCall(Volume(term, slab, SharedDepth, NAN, &shared));
+  PetscCall(Volume(term, slab, Depth, NAN, &left));
+  if (shared < LEAST_SHARED * volume) PetscFunctionReturn(PETSC_SUCCESS);
+  if (given->overlap != OVERLAP_ADD)
+    PetscCall(NotesAdd(given->depth.notes, left < LEAST_SHARED * volume ? WARNING : NOTE,
+                       "%s: %.5g of its %.5g %s lie under another release, and are released once. If they are new "
+                       "snow, add 'overlap: add'",
+                       given->depth.place, shared, volume, unit));
+  else if (!given->overlap_given)
+    PetscCall(NotesAdd(given->depth.notes, WARNING,
+                       "%s: %.5g of its %.5g %s lie under another release, and are taken for new snow. Say so with "
+                       "'overlap: add', or release them once with 'overlap: excess'",
+                       given->depth.place, shared, volume, unit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,15 +224,12 @@ static PetscErrorCode Volume(const Domain *domain, const Slab *slab, double sinc
 static PetscErrorCode Update(void *data, const double initial_state[])
 {
   const Term *term = data;
-  double      volume;
 
   PetscFunctionBegin;
-  PetscCall(Place(data, NULL));
-  for (const Slab *slab = term->slab; initial_state && slab < term->slab + term->count; slab++) {
-    PetscCall(Volume(term->on->domain, slab, NAN, &volume));
-    PetscCheck(volume > 0, term->on->comm, PETSC_ERR_USER_INPUT,
-               "%s: this release has no depth in any cell of the domain", slab->given->depth.place);
-  }
+  PetscCall(ListCells(term));
+  if (!initial_state) PetscFunctionReturn(PETSC_SUCCESS);
+  CallTogether(term->on->comm, FindFootprints(term, initial_state));
+  for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) PetscCall(Review(term, slab));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,11 +278,12 @@ static bool Spread(void *context, int i, int j)
   return f->key[cell] == 0;
 }
 
-static PetscErrorCode SetOff(const TermSetting *on, const Slab *slab, double time, double state[])
+static PetscErrorCode SetOff(const Term *term, const Slab *slab, double time, double state[])
 {
-  const Patch    *patch = &on->domain->patch;
-  const ptrdiff_t room  = PatchSize(patch) + HaloSize(patch);
-  Fracture        f     = {on->domain, slab, NULL};
+  const TermSetting *on    = term->on;
+  const Patch       *patch = &on->domain->patch;
+  const ptrdiff_t    room  = PatchSize(patch) + HaloSize(patch);
+  Fracture           f     = {on->domain, slab, NULL};
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(room, &f.key));
@@ -168,8 +294,8 @@ static PetscErrorCode SetOff(const TermSetting *on, const Slab *slab, double tim
   PetscCall(DomainRelax(on->domain, f.key, Spread, &f));
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (f.key[*cell] != 0) continue;
-    state[*cell * SchemeStateSize(on->scheme)] += ParameterAt(&slab->depth, *cell) / GammaAt(patch, *cell);
     slab->time[*cell] = time;
+    state[*cell * SchemeStateSize(on->scheme)] += Depth(term, slab, *cell) / GammaAt(patch, *cell);
   }
   PetscCall(PetscFree(f.key));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -211,9 +337,9 @@ static PetscErrorCode ApplyEvents(void *data, double time, Vec state, double *re
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
     if (!slab->due) continue;
     PetscCall(VecGetArray(state, &values));
-    PetscCall(SetOff(term->on, slab, time, values));
+    PetscCall(SetOff(term, slab, time, values));
     PetscCall(VecRestoreArray(state, &values));
-    PetscCall(Volume(term->on->domain, slab, time, &volume));
+    PetscCall(Volume(term, slab, Depth, time, &volume));
     *released += volume;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -241,7 +367,7 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
-    PetscCall(Volume(term->on->domain, slab, NAN, &volume));
+    PetscCall(Volume(term, slab, Depth, NAN, &volume));
     if (isnan(slab->given->time))
       PetscCall(ViewLine(viewer, "release", "%.10g %s, where the flow arrives with a depth of %g m", volume, unit,
                          slab->given->trigger_depth));
@@ -262,8 +388,8 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
 
     for (ptrdiff_t k = 0; k < slab->count; k++) first = fmin(first, slab->time[slab->cells[k]]);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, domain->comm));
-    PetscCall(Volume(domain, slab, NAN, &volume));
-    PetscCall(Volume(domain, slab, 0, &released));
+    PetscCall(Volume(term, slab, Depth, NAN, &volume));
+    PetscCall(Volume(term, slab, Depth, 0, &released));
     JsonNumber(report->summary, slab > term->slab ? ",\n    {" : "\n    {", "volume", volume, ", ");
     JsonNumber(report->summary, "", "released", released, ", ");
     JsonNumber(report->summary, "", "time", first, "}");

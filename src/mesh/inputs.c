@@ -1,6 +1,7 @@
 #include "mesh/inputs.h"
 
 #include "case/barriers/sample.h"
+#include "case/data/overlap.h"
 #include "mesh/pools.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/k_epsilon.h"
@@ -103,6 +104,67 @@ PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *dom
     found = area->found.most > 0;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_LOR, domain->comm));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One release at a time would count the ground twice that two of them share. */
+static PetscErrorCode TakeReleases(Case *c, const Domain *domain, Arena *scratch, double cover[])
+{
+  const Grid     *grid                    = domain->grid;
+  const Box      *box                     = &domain->box;
+  const ptrdiff_t cells                   = BoxSize(box);
+  Field          *field[MAX_RELEASES + 2] = {&c->cover};
+  double         *depth[MAX_RELEASES + 2] = {cover};
+  Footprint      *footprint[MAX_RELEASES + 2];
+  bool           *shared;
+  int             count = 1;
+
+  PetscFunctionBegin;
+  if (HasInitialRelease(c)) field[count++] = &c->water;
+  for (int r = 0; r < c->release_count; r++) field[count++] = &c->releases[r].depth;
+  PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof *shared, &shared));
+  for (int f = 1; f < count; f++) {
+    const Findings found = field[f]->found;
+
+    PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **depth, &depth[f]));
+    PetscCall(SampleOwnSides(field[f], &c->network, box, depth[f], NULL));
+    for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) depth[f][k] /= Obliquity(c, &domain->patch, k);
+    field[f]->found = found;
+    for (ptrdiff_t k = 0; k < cells; k++) shared[k] |= cover[k] > 0 && depth[f][k] > 0;
+  }
+  for (int f = 0; f < count; f++) {
+    PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **footprint, &footprint[f]));
+    PetscCall(FieldFootprints(field[f], grid, box, shared, footprint[f]));
+  }
+  for (ptrdiff_t k = 0; k < cells; k++) {
+    CellLayer layer[MAX_RELEASES + 2];
+
+    if (!shared[k]) continue;
+    for (int f = 0; f < count; f++) layer[f] = (CellLayer){depth[f][k], footprint[f][k]};
+    cover[k] = DepthLeft(c->entrainment.overlap, layer[0], layer + 1, count - 1);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeReleasesWithScratch(Case *c, const Domain *domain, double cover[])
+{
+  Arena scratch = NULL;
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = TakeReleases(c, domain, &scratch, cover);
+  PetscCall(ArenaFree(&scratch));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode TakeReleasesFromCover(Case *c, Registry *registry, Domain *domain)
+{
+  CellField *cover = RegistryFind(registry, "entrainment.depth");
+
+  PetscFunctionBegin;
+  if (!cover || c->entrainment.overlap == OVERLAP_ADD) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CellFieldExpand(cover, domain));
+  CallTogether(domain->comm, TakeReleasesWithScratch(c, domain, *cover->values));
+  PetscCall(DomainFillHalo(domain, *cover->values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,6 +13,9 @@ PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *
 /* The weights of a source or a sink, each on its own side of any barrier */
 PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[]);
 
+/* Applies entrainment.overlap to the snow cover that has been sampled. */
+PetscErrorCode TakeReleasesFromCover(Case *c, Registry *registry, Domain *domain);
+
 /* Those of the friction law that bound each other */
 PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[]);
 

@@ -122,10 +122,11 @@ static void DescribeGround(const Case *c, char text[CHECKPOINT_TEXT])
   const bool         soaks  = c->infiltration != INFILTRATION_NONE;
   size_t             length = strlen(text);
 
-  length +=
-      (size_t)snprintf(text + length, CHECKPOINT_TEXT - length, "%s%s%s%s%s", c->friction.cohesive ? ", cohesion" : "",
-                       c->forest.drags ? ", forest drag" : "", c->forest.detrains ? ", detrainment" : "",
-                       soaks ? ", infiltration " : "", soaks ? InfiltrationNames[c->infiltration] : "");
+  length += (size_t)snprintf(text + length, CHECKPOINT_TEXT - length, "%s%s%s%s%s%s",
+                             c->friction.cohesive ? ", cohesion" : "", c->forest.drags ? ", forest drag" : "",
+                             c->forest.detrains ? ", detrainment" : "",
+                             c->forest.rule == FOREST_COM1DFA ? " as in com1DFA" : "", soaks ? ", infiltration " : "",
+                             soaks ? InfiltrationNames[c->infiltration] : "");
   if (cover->law != EROSION_NONE)
     (void)snprintf(text + length, CHECKPOINT_TEXT - length, ", %s of %.12g kg/m^3 from %.12g m and %.12g m/s",
                    ErosionNames[cover->law], cover->density, cover->least_depth, cover->least_speed);

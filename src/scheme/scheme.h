@@ -22,17 +22,25 @@ typedef struct {
 
 typedef enum { EROSION_NONE, EROSION_ENERGY, EROSION_STRENGTH } ErosionLaw;
 
+/* What is left of a layer of snow where a release has taken the same ground: all, what it is thicker by, or none */
+typedef enum { OVERLAP_ADD, OVERLAP_EXCESS, OVERLAP_CROP } OverlapRule;
+
 /* See scheme/friction/entrainment.h. */
 typedef struct {
-  ErosionLaw law;
-  double     density;                  /* of the snow cover */
-  double     least_depth, least_speed; /* of a flow that erodes */
-  Parameter  depth, resistance;        /* of the cover at the start; and its e_b or tau_c */
+  ErosionLaw  law;
+  OverlapRule overlap;
+  double      density;                  /* of the snow cover */
+  double      least_depth, least_speed; /* of a flow that erodes */
+  Parameter   depth, resistance;        /* of the cover at the start; and its e_b or tau_c */
 } Entrainment;
 
+/* See kernel/friction/forest.h. The rule of com1DFA needs the accumulators of the peak depth and the peak speed. */
+typedef enum { FOREST_ALWAYS, FOREST_COM1DFA } ForestRule;
+
 typedef struct {
-  bool      drags, detrains;
-  Parameter drag, detrainment;
+  bool       drags, detrains;
+  ForestRule rule;
+  Parameter  drag, detrainment;
 } Forest;
 
 typedef enum { INFILTRATION_NONE, INFILTRATION_CONSTANT, INFILTRATION_GREEN_AMPT } InfiltrationLaw;

@@ -1,4 +1,6 @@
 """Releases at a time, and by the arrival of the flow."""
+import re
+
 import numpy as np
 import pytest
 
@@ -66,3 +68,69 @@ def test_bad_release(swme, release, words):
 
 def test_release_after_the_end_gets_a_warning(swme):
     assert "ends before this release" in swme.check(SLOPE, releases={"depth": 1, "trigger": 100})
+
+
+def polygon(swme, name, west, east, south=90, north=150, degrees=0, value=1.5):
+    """A rectangle that is turned about (70, 120)"""
+    corners = np.array([west, east, east, west, west]) + 1j * np.array([south, south, north, north, south])
+    corners = (corners - (70 + 120j)) * np.exp(1j * np.radians(degrees)) + (70 + 120j)
+    (swme.directory / name).write_text(
+        'WKT,id\n"POLYGON((' + ",".join(f"{z.real:.9f} {z.imag:.9f}" for z in corners) + '))",1\n')
+    return {"polygons": name, "value": value}
+
+
+HILL = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 500], "y": [0, 240], "cell_size": 10},
+        "bed": "0.7*max(0, 300 - x)", "friction": {"law": "voellmy", "mu": 0.3, "xi": 1500}, "time": {"end": 6}}
+STRIP = 60 * np.hypot(1, 0.7)  # the area on HILL of a metre of those rectangles
+
+
+@pytest.mark.sampled(6)
+@pytest.mark.parametrize("degrees, tolerance", [(0, 1e-12), (27, 0.003)])
+@pytest.mark.parametrize("west, value, keys, brought", [
+    (50, 1.5, {}, 30 * 1.5), (80, 1.5, {}, 30 * 1.5), (50, 2, {}, 30 * 2.5), (50, 2, {"overlap": "crop"}, 30 * 2),
+    (50, 1, {"overlap": "add"}, 60), (50, 1, {"trigger": 2, "overlap": "excess"}, 30)], ids=str)
+def test_snow_under_two_releases_goes_once(swme, degrees, tolerance, west, value, keys, brought):
+    """Areas that only touch lose nothing, though they share cells."""
+    second = {"depth": polygon(swme, "second.csv", west, 110, degrees=degrees, value=value), "trigger": "flow", **keys}
+    result = swme.run(HILL, initial__depth=polygon(swme, "first.csv", 20, 80, degrees=degrees), releases=second)
+    assert result.summary["volume"]["released"] == pytest.approx(brought * STRIP, rel=tolerance)
+    assert result.imbalance < 1e-13 and "warning" not in result.stdout
+
+
+def test_formulas_that_touch_within_a_cell(swme):
+    result = swme.run(HILL, grid={"x": [0, 500], "cell_size": 10}, initial__depth="x > 20 && x < 82.5",
+                      releases={"depth": "x > 82.5 && x < 110", "trigger": "flow"})
+    assert result.summary["volume"]["released"] == pytest.approx(27.5 * STRIP / 60, rel=1e-3)
+
+
+def test_timed_release_is_new_snow_and_asks_whether_it_is(swme):
+    case = {**HILL, "initial": {"depth": polygon(swme, "first.csv", 20, 80)},
+            "releases": {"depth": polygon(swme, "second.csv", 50, 110), "trigger": 3}}
+    result = swme.run(case)
+    assert result.summary["volume"]["released"] == pytest.approx(90 * STRIP)
+    assert f"{45 * STRIP:.5g} of its" in result.summary["warnings"][0]
+    assert "warning" not in swme.check(case, releases__overlap="add")
+    assert "add, excess or crop" in swme.refusal(case, releases__overlap="once")
+
+
+def test_shared_snow_goes_with_the_release_that_starts_first(swme):
+    """On any ranks, and across a restart between the two"""
+    case = {**HILL, "initial": {"depth": polygon(swme, "first.csv", 20, 50, degrees=10)}, "time": {"end": 8},
+            "releases": [{"depth": polygon(swme, "late.csv", 100, 160, degrees=10), "trigger": 7, "overlap": "excess"},
+                         {"depth": polygon(swme, "early.csv", 60, 120, degrees=10), "trigger": "flow"}],
+            "output": {"checkpoint_interval": 1e9}}
+    whole = swme.run(case)
+    assert [slab["released"] / STRIP for slab in whole.summary["releases"]] == pytest.approx([60, 90], rel=0.003)
+    part = swme.run(case, "-ts_max_steps", whole.summary["steps"] // 2, "-swme_balance_patience", 0, ranks=3)
+    whole.assert_same_run(swme.run(case, "--restart", ranks=2, output=part.directory))
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_snow_cover_ends_at_the_releases(swme, whole):
+    cover = {"depth": 0.3 if whole else polygon(swme, "cover.csv", 30, 150, degrees=27, value=0.3),
+             "law": "erosion-energy", "energy": 5000, "overlap": "crop"}
+    report = swme.check(HILL, ranks=1 + whole, bed=0, entrainment=cover,
+                        initial__depth=polygon(swme, "first.csv", 20, 80, degrees=27),
+                        releases={"depth": polygon(swme, "second.csv", 50, 110, degrees=27), "trigger": "flow"})
+    volume = float(re.search(r"^snow cover +(\S+)", report, re.M)[1])
+    assert volume == pytest.approx(0.3 * (500 * 240 - 90 * 60 if whole else 40 * 60), abs=3)

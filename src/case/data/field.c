@@ -96,6 +96,18 @@ static PetscErrorCode ReadRaster(Node *node, const char *directory, Field *field
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadWhere(const Node *node, Field *field)
+{
+  const Node *where = field->where = NodeFind(node, "where");
+
+  PetscFunctionBegin;
+  if (!where) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckNode(where->kind == NODE_MAP, where, "attributes with their values, such as {scenario: large}");
+  for (const Node *value = where->first; value; value = value->next)
+    CheckNode(value->kind == NODE_SCALAR, value, "a name or a number");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *field)
 {
   const Node *value = NodeFind(node, "value"), *attribute = NodeFind(node, "attribute");
@@ -103,8 +115,9 @@ static PetscErrorCode ReadPolygons(Node *node, const char *directory, Field *fie
   PetscFunctionBegin;
   field->kind = FIELD_POLYGONS;
   PetscCall(NodeCheckKeys(node, NAMES("polygons", "value", "attribute", "background", "layer", "crs", "unit", "table",
-                                      "default", "factor", "measured")));
+                                      "default", "factor", "where", "measured")));
   PetscCall(FieldReadFileKeys(node, "polygons", directory, field));
+  PetscCall(ReadWhere(node, field));
   CheckInput(attribute || field->unit.factor == 0, "%s: 'unit' is that of an 'attribute'; give 'value' in SI units",
              node->place);
   CheckInput(!value != !attribute, "%s: expected either 'value' or 'attribute' beside 'polygons'", node->place);

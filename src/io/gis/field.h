@@ -44,7 +44,8 @@ typedef struct {
   Classes     classes;
   double      factor; /* on the values of the file; 0 if there is none */
   const char *file, *layer, *attribute;
-  const Node *crs; /* this and the next four go before what the file says */
+  const Node *where; /* a value for each of some attributes, which chooses the features; or NULL */
+  const Node *crs;   /* this and the next four go before what the file says */
   bool        crs_is_none;
   Unit        unit;
   double      nodata;

@@ -26,3 +26,6 @@ PetscErrorCode LinesOfFile(Field *file, const Grid *grid, Arena *arena, Lines *l
 /* Whether the file can be read, and all its features have a value in range as the field's attribute. Raises no error.
  */
 bool FeaturesHaveAttribute(Field *field);
+
+/* An attribute of each feature as text, and then NULL. `*texts` is NULL if the file has no such attribute. */
+PetscErrorCode FeaturesListTexts(Field *field, const char *attribute, Arena *arena, const char ***texts);

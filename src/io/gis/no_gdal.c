@@ -40,6 +40,13 @@ PetscErrorCode LinesOfFile(Field *file, PETSC_UNUSED const Grid *grid, PETSC_UNU
   return Refuse(file);
 }
 
+PetscErrorCode FeaturesListTexts(PETSC_UNUSED Field *field, PETSC_UNUSED const char *attribute,
+                                 PETSC_UNUSED Arena *arena, const char ***texts)
+{
+  *texts = NULL;
+  return PETSC_SUCCESS;
+}
+
 bool FeaturesHaveAttribute(PETSC_UNUSED Field *field)
 {
   return false;

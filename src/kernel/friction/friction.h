@@ -139,8 +139,8 @@ INLINE void ApplyFriction(const Scheme *scheme, const Stage *stage, const Fricti
   if (skipped && !on_ground) return;
   if (IsTerrain(scheme) || NeedsOldSpeed(scheme)) PrepareFriction(scheme, row);
   if (on_ground && scheme->entrainment.law != EROSION_NONE) ErodeRow(scheme, row);
-  if (on_ground && scheme->forest.drags) ForestDragRow(scheme, row);
-  if (on_ground && scheme->forest.detrains) DetrainRow(scheme, row);
+  if (on_ground && scheme->forest.drags) ForestDragRow(scheme, stage->accumulators, row);
+  if (on_ground && scheme->forest.detrains) DetrainRow(scheme, stage->accumulators, row);
   if (skipped) return;
   if (HasKEpsilon(scheme)) KEpsilonRow(scheme, row);
   if (scheme->friction.granular) YieldRow(scheme, row);

@@ -62,6 +62,13 @@ static PetscErrorCode ChooseColumn(Features *f)
   }
   CheckInput(!field->attribute || f->column >= 0, "%s: %s has no attribute '%.80s'; it has %s", field->place,
              field->file, field->attribute, *names ? names : "none");
+  for (const Node *value = field->where ? field->where->first : NULL; value; value = value->next) {
+    const int column = OGR_FD_GetFieldIndex(definition, value->key);
+
+    CheckInput(column >= 0, "%s: %s has no such attribute; it has %s", value->place, field->file,
+               *names ? names : "none");
+    OGR_Fld_SetIgnored(OGR_FD_GetFieldDefn(definition, column), 0);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +161,25 @@ static const char *TextOf(OGRFeatureH feature, const char *attribute)
   return column < 0 ? "" : OGR_F_GetFieldAsString(feature, column);
 }
 
-/* A drawing's other layers and its labels are passed over. */
+/* An attribute may list several values, with commas between them. */
+static bool HasValue(OGRFeatureH feature, const Node *value)
+{
+  const char *text = TextOf(feature, value->key);
+  CsvRow      items;
+  CsvNumber   own;
+  double      number;
+
+  if (!strcmp(text, value->text)) return true;
+  const bool numeric = !value->quoted && NodeIsNumber(value, &number);
+  for (int k = CsvSplit(text, ',', &items) ? items.count - 1 : -1; k >= 0; k--) {
+    const char *item = CsvCell(&items, k);
+
+    if (!strcmp(item, value->text) || (numeric && CsvParseNumber(item, &own) && own.value == number)) return true;
+  }
+  return false;
+}
+
+/* A drawing's other layers and its labels are passed over, as are the features that 'where' does not choose. */
 static PetscErrorCode IsWanted(Features *f, bool *wanted)
 {
   const Field *field    = f->dataset.field;
@@ -165,6 +190,9 @@ static PetscErrorCode IsWanted(Features *f, bool *wanted)
   *wanted = false;
   if (f->drawing && !strstr(f->layers, layer)) PetscCall(AddName(f->layers, sizeof f->layers, layer));
   if (f->drawing && field->layer && strcasecmp(field->layer, layer) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const Node *value = field->where ? field->where->first : NULL; value; value = value->next) {
+    if (!HasValue(f->feature, value)) PetscFunctionReturn(PETSC_SUCCESS);
+  }
   CheckInput(geometry || !*TextOf(f->feature, "WKT"),
              "%s: feature %d of %s is cut short or damaged: expected a %s as WKT, found '%.200s'", field->place,
              f->number, field->file, Noun(field), TextOf(f->feature, "WKT"));
@@ -187,6 +215,8 @@ static PetscErrorCode Conclude(Features *f)
                field->file, (long long)count, read);
   }
   PetscCall(CheckFeaturesAreWhole(&f->dataset, read));
+  CheckInput(f->taken > 0 || !field->where, "%s: no %s of %s has these values", field->where->place, Noun(field),
+             field->file);
   CheckInput(f->taken > 0, "%s: %s holds no %s%s%s", field->place, field->file, Noun(field),
              f->drawing && field->layer ? " in that layer; it has " : "", f->drawing && field->layer ? f->layers : "");
   if (f->left > 0)
@@ -232,4 +262,36 @@ bool FeaturesHaveAttribute(Field *field)
     code = FeaturesNext(&features, &geometry, &value);
   FeaturesClose(&features);
   return !PetscPopErrorHandler() && !code;
+}
+
+static PetscErrorCode ListTexts(Features *features, const char *attribute, Arena *arena, const char ***texts)
+{
+  OGRFeatureDefnH definition = OGR_L_GetLayerDefn(features->layer);
+  const int       column     = OGR_FD_GetFieldIndex(definition, attribute);
+  OGRGeometryH    geometry;
+  double          value;
+
+  PetscFunctionBegin;
+  if (column < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const GIntBig count = OGR_L_GetFeatureCount(features->layer, 1);
+  OGR_Fld_SetIgnored(OGR_FD_GetFieldDefn(definition, column), 0);
+  PetscCall(ArenaAllocate(arena, (size_t)(PetscMax(count, 0) + 1) * sizeof **texts, texts));
+  for (GIntBig k = 0; k < count; k++) {
+    PetscCall(FeaturesNext(features, &geometry, &value));
+    if (!geometry) break;
+    PetscCall(ArenaPrint(arena, &(*texts)[k], "%s", OGR_F_GetFieldAsString(features->feature, column)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FeaturesListTexts(Field *field, const char *attribute, Arena *arena, const char ***texts)
+{
+  Features features;
+
+  PetscFunctionBegin;
+  *texts              = NULL;
+  PetscErrorCode code = FeaturesOpen(field, &features);
+  if (!code) code = ListTexts(&features, attribute, arena, texts);
+  FeaturesClose(&features);
+  PetscFunctionReturn(code);
 }
