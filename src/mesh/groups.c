@@ -1,79 +1,74 @@
 #include "mesh/groups.h"
 
-typedef struct {
-  const Grid   *grid;
-  const Domain *domain;
-  uint64_t     *key;
-  Adjacency     adjacency;
-} Groups;
-
-static bool SweepFromCorner(const Box *within, int corner, bool (*lower)(void *, int, int), void *context)
+static bool SweepFromCorner(const Patch *patch, int corner, bool (*lower)(void *, int, int), void *context)
 {
-  const int nx = within->count[0], ny = within->count[1];
+  const int nx = patch->nx, ny = patch->ny;
   bool      changed = false;
 
   for (int j = 0; j < ny; j++) {
-    for (int i = 0; i < nx; i++)
-      changed |= lower(context, within->start[0] + (corner & 1 ? nx - 1 - i : i),
-                       within->start[1] + (corner & 2 ? ny - 1 - j : j));
+    for (int i = 0; i < nx; i++) changed |= lower(context, corner & 1 ? nx - 1 - i : i, corner & 2 ? ny - 1 - j : j);
   }
   return changed;
 }
 
-/* The fast sweeping method: from each corner in turn. The box is counted from the corner of the patch. */
-static PetscErrorCode RelaxWithin(const Domain *domain, Box within, uint64_t key[], bool (*lower)(void *, int, int),
-                                  void *context)
+/* The fast sweeping method: from each corner in turn */
+PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
+                           void *context)
 {
   PetscFunctionBegin;
   for (int sweeps = 1; sweeps > 0;) {
     PetscCall(DomainBroadcast(domain, MPI_UINT64_T, key, key + BoxSize(&domain->box)));
-    for (sweeps = 0; SweepFromCorner(&within, sweeps % 4, lower, context);) sweeps++;
+    for (sweeps = 0; SweepFromCorner(&domain->patch, sweeps % 4, lower, context);) sweeps++;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sweeps, 1, MPI_INT, MPI_MAX, domain->comm));
     if (domain->ranks == 1 && !domain->joined[0][0] && !domain->joined[1][0]) break; /* the halo brings nothing new */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
-                           void *context)
+/* Groups are found by union-find: first their parts within each patch, and then which of those meet across its border.
+   The root of a set is its least member. */
+typedef struct {
+  const Grid   *grid;
+  const Domain *domain;
+  Adjacency     adjacency;
+  uint64_t     *key;
+  uint64_t     *firsts; /* the first cell of each part, as an index in the grid, in ascending order */
+  int           parts;
+} Groups;
+
+static uint64_t Root(uint64_t parent[], uint64_t k)
 {
-  return RelaxWithin(domain, (Box){{0, 0}, {domain->patch.nx, domain->patch.ny}}, key, lower, context);
+  while (parent[k] != k) k = parent[k] = parent[parent[k]];
+  return k;
 }
 
-/* Gives each cell with a key its index in the grid, and returns the box around those. */
-static Box SeedKeys(const Grid *grid, const Box *box, uint64_t key[])
+static void Unite(uint64_t parent[], uint64_t first, uint64_t second)
 {
-  int first[2] = {box->count[0], box->count[1]}, last[2] = {0, 0};
+  const uint64_t a = Root(parent, first), b = Root(parent, second);
 
-  for (int j = 0; j < box->count[1]; j++) {
-    const int64_t row = GridIndex(grid, box, (ptrdiff_t)j * box->count[0]);
-
-    for (int i = 0; i < box->count[0]; i++, key++) {
-      if (*key == UNREACHED) continue;
-      *key = (uint64_t)(row + i);
-      for (int axis = 0; axis < 2; axis++) {
-        first[axis] = PetscMin(first[axis], axis ? j : i);
-        last[axis]  = PetscMax(last[axis], (axis ? j : i) + 1);
-      }
-    }
-  }
-  return (Box){{first[0], first[1]}, {last[0] - first[0], last[1] - first[1]}};
+  parent[PetscMax(a, b)] = PetscMin(a, b);
 }
 
-static bool TakeLeastKey(void *context, int i, int j)
+static bool Joins(const Groups *g, ptrdiff_t cell, int face, ptrdiff_t other)
 {
-  const Groups  *groups = context;
-  const Patch   *patch  = &groups->domain->patch;
-  uint64_t      *own    = groups->key + PatchIndex(patch, i, j);
-  const uint64_t before = *own;
+  return g->key[cell] != UNREACHED && g->key[other] != UNREACHED &&
+         (!g->adjacency.joins || g->adjacency.joins(g->adjacency.context, cell, face));
+}
 
-  for (int neighbour = 0; before != UNREACHED && neighbour < 2 * groups->grid->dimensions; neighbour++) {
-    const uint64_t   other = groups->key[PatchNeighbour(patch, i, j, neighbour)];
-    const Adjacency *rule  = &groups->adjacency;
+/* Leaves each cell its parent in the patch. Returns the number of parts. */
+static int UniteWithinPatch(const Groups *g)
+{
+  const Patch *patch = &g->domain->patch;
+  int          parts = 0;
 
-    if (other < *own && (!rule->joins || rule->joins(rule->context, own - groups->key, neighbour))) *own = other;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (g->key[k] == UNREACHED) continue;
+    g->key[k] = (uint64_t)k;
+    if (k % patch->nx > 0 && Joins(g, k, 0, k - 1)) Unite(g->key, (uint64_t)k, (uint64_t)(k - 1));
+    if (k >= patch->nx && Joins(g, k, 2, k - patch->nx)) Unite(g->key, (uint64_t)k, (uint64_t)(k - patch->nx));
   }
-  return *own != before;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) parts += g->key[k] == (uint64_t)k;
+  return parts;
 }
 
 static int CompareKeys(const void *a, const void *b)
@@ -81,39 +76,72 @@ static int CompareKeys(const void *a, const void *b)
   return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-static bool IsFirstOfGroup(const Groups *groups, ptrdiff_t cell)
+/* Gives each cell of the patch and its halo the number of its part, among those of all ranks. */
+static PetscErrorCode NumberParts(Groups *g, Arena *arena)
 {
-  return groups->key[cell] != UNREACHED &&
-         groups->key[cell] == (uint64_t)GridIndex(groups->grid, &groups->domain->box, cell);
+  const Box *box   = &g->domain->box;
+  const int  count = UniteWithinPatch(g);
+  uint64_t  *own, *key = g->key;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(arena, (size_t)count * sizeof *own, &own));
+  for (ptrdiff_t k = 0, part = 0; k < BoxSize(box); k++) {
+    if (key[k] == (uint64_t)k) own[part++] = (uint64_t)GridIndex(g->grid, box, k);
+  }
+  PetscCall(DomainGather(g->domain, sizeof *own, own, count, arena, &g->firsts, &g->parts));
+  qsort(g->firsts, (size_t)g->parts, sizeof *own, CompareKeys);
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    if (key[k] == (uint64_t)k)
+      key[k] =
+          (uint64_t)((uint64_t *)bsearch(own++, g->firsts, (size_t)g->parts, sizeof *key, CompareKeys) - g->firsts);
+    else if (key[k] != UNREACHED) key[k] = key[key[k]];
+  }
+  PetscCall(DomainBroadcast(g->domain, MPI_UINT64_T, key, key + BoxSize(box)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The cells of a group agree on the least of their indices in the grid. */
+/* Lists the pairs of parts that meet at the east or the north side of the patch, and returns their number. */
+static int FindMeetings(const Groups *g, uint64_t pairs[][2])
+{
+  const Patch *patch = &g->domain->patch;
+  int          count = 0;
+
+  for (int axis = 0; axis < g->grid->dimensions; axis++) {
+    for (int along = 0; g->domain->joined[axis][1] && along < (axis ? patch->nx : patch->ny); along++) {
+      const ptrdiff_t cell  = axis ? PatchIndex(patch, along, patch->ny - 1) : PatchIndex(patch, patch->nx - 1, along),
+                      other = PatchBeyond(patch, cell, 2 * axis + 1);
+
+      pairs[count][0] = g->key[cell];
+      pairs[count][1] = g->key[other];
+      count +=
+          Joins(g, cell, 2 * axis + 1, other) && (count == 0 || memcmp(pairs[count], pairs[count - 1], sizeof *pairs));
+    }
+  }
+  return count;
+}
+
 PetscErrorCode DomainNumberJoined(const Grid *grid, const Domain *domain, Adjacency adjacency, Arena *arena,
                                   uint64_t key[], int *groups)
 {
-  MPI_Comm   comm = domain->comm;
-  const Box *box  = &domain->box;
-  Groups     all  = {grid, domain, key, adjacency};
-  uint64_t  *firsts;
-  int        own = 0, end = 0;
+  const Patch *patch = &domain->patch;
+  Groups       g     = {grid, domain, adjacency, key, NULL, 0};
+  uint64_t(*own)[2], (*pairs)[2], *group; /* of each part: its parent, and then its group */
+  int count;
 
   PetscFunctionBegin;
-  PetscCall(RelaxWithin(domain, SeedKeys(grid, box, key), key, TakeLeastKey, &all));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) own += IsFirstOfGroup(&all, k);
-  PetscCallMPI(MPI_Scan(&own, &end, 1, MPI_INT, MPI_SUM, comm));
-  PetscCallMPI(MPI_Allreduce(&own, groups, 1, MPI_INT, MPI_SUM, comm));
-
-  const size_t count = (size_t)*groups;
-  PetscCall(ArenaAllocate(arena, count * sizeof *firsts, &firsts));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (IsFirstOfGroup(&all, k)) firsts[--end] = key[k];
+  PetscCall(NumberParts(&g, arena));
+  PetscCall(ArenaAllocate(arena, ((size_t)patch->nx + (size_t)patch->ny) * sizeof *own, &own));
+  PetscCall(DomainGather(domain, sizeof *own, own, FindMeetings(&g, own), arena, &pairs, &count));
+  PetscCall(ArenaAllocate(arena, (size_t)g.parts * sizeof *group, &group));
+  for (int part = 0; part < g.parts; part++) group[part] = (uint64_t)part;
+  for (int k = 0; k < count; k++) Unite(group, pairs[k][0], pairs[k][1]);
+  *groups = 0;
+  for (int part = 0; part < g.parts; part++)
+    group[part] = group[part] == (uint64_t)part ? (uint64_t)(*groups)++ : group[group[part]];
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (key[k] != UNREACHED) key[k] = group[key[k]];
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, firsts, *groups, MPI_UINT64_T, MPI_SUM, comm));
-  qsort(firsts, count, sizeof *firsts, CompareKeys);
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (key[k] != UNREACHED)
-      key[k] = (uint64_t)((uint64_t *)bsearch(key + k, firsts, count, sizeof *firsts, CompareKeys) - firsts);
-  }
+  PetscCall(DomainBroadcast(domain, MPI_UINT64_T, key, key + PatchSize(patch)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
