@@ -1,12 +1,14 @@
-/* The case for a project folder of AvaFrame, with the defaults of its module com1DFA. */
+/* The cases for a project folder of AvaFrame, with the defaults of its module com1DFA. */
 #pragma once
 
 #include "base/arena.h"
 
-typedef struct {
-  const char *text;    /* of the case */
-  const char *account; /* lines that say what was chosen and left out */
+/* Of one release scenario */
+typedef struct ProjectCase {
+  const char         *file, *text;
+  const char         *account; /* lines that say what was chosen and left out */
+  struct ProjectCase *next;
 } ProjectCase;
 
-/* For one rank. `file` is where the case will be written. The texts belong to the arena. */
-PetscErrorCode AvaFrameCase(const char *project, const char *file, Arena *arena, ProjectCase *made);
+/* For one rank. The first case is meant for `file`, and any others for files beside it. All belongs to the arena. */
+PetscErrorCode AvaFrameCases(const char *directory, const char *file, Arena *arena, ProjectCase **first);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdbool.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/c_locale.h"
 #include "cli/avaframe.h"
@@ -34,14 +35,22 @@ static PetscErrorCode WriteNew(const char *file, const char *text)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The user has named only the first file, so it is no error if another exists. */
 static PetscErrorCode WriteForProject(const char *project, const char *file, Arena *arena)
 {
-  ProjectCase made;
+  ProjectCase *first = NULL;
 
   PetscFunctionBegin;
-  CallInCLocale(AvaFrameCase(project, file, arena, &made));
-  PetscCall(WriteNew(file, made.text));
-  (void)fputs(made.account, stdout);
+  CallInCLocale(AvaFrameCases(project, file, arena, &first));
+  for (const ProjectCase *made = first; made; made = made->next) {
+    if (made != first && access(made->file, F_OK) == 0) {
+      printf("\n%-11s %s exists already, so that scenario is not written\n", "warning", made->file);
+      continue;
+    }
+    if (made != first) printf("\n");
+    PetscCall(WriteNew(made->file, made->text));
+    (void)fputs(made->account, stdout);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
