@@ -148,8 +148,10 @@ static PetscErrorCode RemoveOctave(const Cascade *cascade, int passes, double lo
 static PetscErrorCode RemoveRoughness(Cascade *cascade, double depth)
 {
   const Grid  *grid    = cascade->domain->grid;
-  const double spacing = fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]), widest = WIDEST_MEAN * depth;
-  double       width = 0; /* the standard deviation of the mean so far */
+  const double spacing = fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+  const double side    = fmax(grid->cells[0] * grid->spacing[0], grid->cells[1] * grid->spacing[1]);
+  const double widest  = fmin(WIDEST_MEAN * depth, side);
+  double       width   = 0; /* the standard deviation of the mean so far */
   int          found;
 
   PetscFunctionBegin;
