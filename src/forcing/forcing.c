@@ -1,5 +1,7 @@
 #include "forcing/forcing.h"
 
+#include "forcing/ways.h"
+
 /* Culverts come after the terms whose withdrawals they allow for, and cut cells come last. */
 static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Soil,    &Releases,
                                         &OpenSides,        &Barriers, &Staircases, &Culverts, &CutCells};
@@ -39,6 +41,7 @@ PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration)
   for (int k = 0; k < forcing->count; k++) {
     if (forcing->type[k]->place) PetscCall(forcing->type[k]->place(forcing->data[k], migration));
   }
+  if (!migration && forcing->drives) PetscCall(WaysReview(forcing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,7 @@
 
    A sink draws on its cells in proportion to w h at the start of the step, and takes no more than each of them has. */
 #include "forcing/cell_list.h"
-#include "forcing/term.h"
+#include "forcing/ways.h"
 #include "mesh/inputs.h"
 #include "scheme/cell.h"
 
@@ -291,6 +291,37 @@ static double Withdrawal(const void *data, ptrdiff_t cell, double dt, PETSC_UNUS
   return rate * dt;
 }
 
+static bool EverFlows(const Term *term, int k)
+{
+  return SeriesGoesOn(&term->given[k].discharge, 0);
+}
+
+static PetscErrorCode AddWaysOfSources(const void *data, Ways *ways)
+{
+  const Term *term = data;
+  int        *node;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(term->count, &node));
+  for (int k = 0; k < term->count; k++)
+    PetscCall(WaysAddNode(ways, EverFlows(term, k) ? term->given[k].discharge.place : NULL, &node[k]));
+  for (const SourceCell *s = term->cells; s < term->cells + term->cell_count; s++)
+    PetscCall(WaysFeed(ways, node[s->source], s->cell));
+  PetscCall(PetscFree(node));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddWaysOfSinks(const void *data, Ways *ways)
+{
+  const Term *term = data;
+
+  PetscFunctionBegin;
+  for (const SourceCell *s = term->cells; s < term->cells + term->cell_count; s++) {
+    if (EverFlows(term, s->source)) PetscCall(WaysDrain(ways, s->cell, OUTSIDE));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *context)
 {
   const Term *term = data;
@@ -323,6 +354,7 @@ const TermType Sources = {.drives         = true,
                           .row            = {.acts_on = ActsOn, .add_source = AddSource},
                           .added_celerity = AddedCelerity,
                           .find_pending   = FindPendingSources,
+                          .add_ways       = AddWaysOfSources,
                           .origin         = "source",
                           .claim_origins  = ClaimOrigins,
                           .view           = View};
@@ -335,4 +367,5 @@ const TermType Sinks = {.create       = CreateSinks,
                         .row          = {.acts_on = ActsOn, .add_sink = AddSink},
                         .withdrawal   = Withdrawal,
                         .find_pending = FindPendingSinks,
+                        .add_ways     = AddWaysOfSinks,
                         .view         = View};

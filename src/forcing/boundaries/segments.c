@@ -1,5 +1,7 @@
 #include "forcing/boundaries/segments.h"
 
+#include "forcing/ways.h"
+
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
   Case     *c = setting->c;
@@ -143,6 +145,24 @@ static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const do
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode AddWays(const void *data, Ways *ways)
+{
+  const Segments *term = data;
+
+  PetscFunctionBegin;
+  for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
+    Segment   *segment = forced->segment;
+    const bool inflow  = segment->type == BOUNDARY_INFLOW;
+    int        node    = OUTSIDE;
+
+    if (inflow && !(isfinite(forced->lowest_bed) && SeriesGoesOn(&segment->value, 0))) continue;
+    if (inflow) PetscCall(WaysAddNode(ways, segment->place, &node));
+    for (const OwnedFace *face = forced->faces; face < forced->faces + forced->count; face++)
+      PetscCall(inflow ? WaysFeed(ways, node, face->cell) : WaysDrain(ways, face->cell, node));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *context)
 {
   const Segments *term    = data;
@@ -209,6 +229,7 @@ const TermType BoundarySegments = {.drives         = true,
                                    .row            = {.acts_on = SegmentsActOn, .set_fluxes = SegmentsSetFluxes},
                                    .added_celerity = AddedCelerity,
                                    .find_pending   = FindPending,
+                                   .add_ways       = AddWays,
                                    .origin         = "inflow",
                                    .claim_origins  = ClaimOrigins,
                                    .view           = View};

@@ -2,6 +2,8 @@
  * other. */
 #include "forcing/culverts/culverts.h"
 
+#include "forcing/ways.h"
+
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
   CulvertTerm *term;
@@ -73,6 +75,28 @@ static void EndStep(void *data, int evaluations, const double weights[])
   }
 }
 
+/* Each is one node. A pump or a flap lets water only into that from its first end, and out of it at the second. */
+static PetscErrorCode AddWays(const void *data, Ways *ways)
+{
+  const CulvertTerm *term = data;
+  const Box         *box  = &term->on->domain->box;
+  int                node = OUTSIDE;
+
+  PetscFunctionBegin;
+  for (int k = 0; k < 2 * term->count; k++) {
+    const Culvert *given = term->culverts[k / 2].given;
+    const Mouth   *mouth = MouthOf(term, k);
+    const bool     first = k % 2 == 0, both = !given->is_pump && !given->flap;
+    const int     *at = mouth->cell[mouth->nearest].cell;
+
+    if (first) PetscCall(WaysAddNode(ways, NULL, &node));
+    if (!BoxHolds(box, at[0], at[1])) continue;
+    if (first || both) PetscCall(WaysDrain(ways, BoxIndex(box, at[0], at[1]), node));
+    if (!first || both) PetscCall(WaysFeed(ways, node, BoxIndex(box, at[0], at[1])));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 const TermType Culverts = {.drives          = true,
                            .create          = Create,
                            .place           = CulvertsPlace,
@@ -81,6 +105,7 @@ const TermType Culverts = {.drives          = true,
                            .row             = {.acts_on = ActsOn, .add_source = Deliver, .add_sink = Draw},
                            .end_step        = EndStep,
                            .find_pending    = CulvertsFindPending,
+                           .add_ways        = AddWays,
                            .list_structures = CulvertsList,
                            .read_discharges = CulvertsReadDischarges,
                            .transfer        = CulvertsTransfer,
