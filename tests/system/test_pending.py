@@ -35,3 +35,8 @@ def test_run_waits(swme, keys, west, east):
 def test_run_does_not_wait_for_what_has_no_water(swme, keys):
     summary = swme.run({**POND, **keys}, barriers=WALL, initial__depth="x < 50 ? 2 : 0").summary
     assert (summary["status"], summary["steps"]) == ("at_rest", 1)
+
+
+def test_rain_on_still_water_is_not_at_rest(swme):
+    result = swme.run(POND, rain__mm_per_hour=36, time__end=100)
+    assert result.last["h"] == pytest.approx(2.001) and "not at rest" in result.stderr and "nan" not in result.stderr

@@ -94,14 +94,18 @@ static PetscErrorCode WidenMouths(CulvertTerm *term, Arena *scratch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* On a grid that is so much finer. The field's findings and notes are those of the true grid, and are left alone. */
-static PetscErrorCode SampleBedAt(const Case *c, const double point[2], Arena *scratch, double *elevation)
+/* A file is sampled on a finer grid. Its findings and notes are those of the true grid, and are left alone. */
+static PetscErrorCode SampleBedAt(Case *c, const double point[2], Arena *scratch, double *elevation)
 {
   Notes notes = {.arena = scratch, .file = c->file, .subject = ""};
   Field bed   = c->bed;
   Grid  fine  = c->grid;
   Box   box   = {.count = {1, 1}};
 
+  if (FieldIsPointwise(&c->bed)) {
+    *elevation = FieldAt(&c->bed, point[0], point[1], 0);
+    return PETSC_SUCCESS;
+  }
   bed.notes = &notes;
   for (int axis = 0; axis < fine.dimensions; axis++) {
     const int parts = PetscMin(FINER, INT_MAX / fine.cells[axis]);
