@@ -22,24 +22,35 @@ OutputPath OutputPathOf(const char *directory, const char *name)
 static int TryToReserve(int descriptor, double bytes)
 {
   struct statvfs disk;
+  struct stat    file;
 
 #if defined(__linux__)
   if (fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) == 0) return 0;
   if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) return errno;
 #endif
-  const bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
-  return known && (double)disk.f_bavail * (double)disk.f_frsize < bytes ? ENOSPC : 0;
+  const bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 && fstat(descriptor, &file) == 0;
+  return known && (double)disk.f_bavail * (double)disk.f_frsize < bytes - (double)file.st_size ? ENOSPC : 0;
 }
 
-static PetscErrorCode Reserve(const OutputPath *path, int flags, double bytes)
+static int OpenAndReserve(const OutputPath *path, int flags, double bytes)
 {
   const int descriptor = open(path->partial, O_WRONLY | flags, 0666);
   const int cause      = descriptor < 0 ? errno : TryToReserve(descriptor, bytes);
 
-  PetscFunctionBegin;
   if (descriptor >= 0) (void)close(descriptor);
-  if (cause) PetscCall(OutputCommit(path, false, strerror(cause)));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return cause;
+}
+
+int OutputTryToReserve(const OutputPath *path, double bytes)
+{
+  return OpenAndReserve(path, 0, bytes);
+}
+
+static PetscErrorCode Reserve(const OutputPath *path, int flags, double bytes)
+{
+  const int cause = OpenAndReserve(path, flags, bytes);
+
+  return cause ? OutputCommit(path, false, strerror(cause)) : PETSC_SUCCESS;
 }
 
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes)

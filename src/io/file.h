@@ -18,6 +18,9 @@ OutputPath OutputPathOf(const char *directory, const char *name);
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputReserve(const OutputPath *path, double bytes);
 
+/* The second without an error: it returns 0, or the cause of a failure. */
+int OutputTryToReserve(const OutputPath *path, double bytes);
+
 /* Renames the partial file, or if it was not written, removes it and raises the error. */
 PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *cause);
 

@@ -3,11 +3,16 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <gdal.h>
+#include <sys/stat.h>
 
 #include "io/gis/crs.h"
 
 static const double NODATA = -9999;
 enum { TIME, Y, X, DIMENSIONS };
+
+/* Upper bounds, in bytes: on what describes a variable, and a band of it; and on what NetCDF's cache holds back of it
+ */
+static const double VARIABLE_BYTES = 1 << 13, BAND_BYTES = 1 << 9, CACHE_BYTES = 1 << 25;
 
 struct NetCdf {
   OutputPath            path;
@@ -17,6 +22,8 @@ struct NetCdf {
   GDALDimensionH        dimension[DIMENSIONS];
   GDALMDArrayH          axis[DIMENSIONS];
   bool                  ok, own_mapping;
+  double                most_bytes; /* of all that has been written, if none of it could be compressed */
+  int                   no_room;    /* the cause, or 0 */
   int                   count;
   GDALMDArrayH          variable[];
 };
@@ -157,12 +164,17 @@ static void AddVariable(NetCdf *file, const NetCdfHeader *header, const NetCdfVa
 PetscErrorCode NetCdfCreate(const char *directory, const char *name, const NetCdfHeader *header, int count,
                             const NetCdfVariable variables[], NetCdf **created)
 {
-  NetCdf *file;
+  NetCdf          *file;
+  const OutputPath path  = OutputPathOf(directory, name);
+  const double     bytes = VARIABLE_BYTES * (count + 2 * DIMENSIONS) +
+                       sizeof(double) * ((double)header->times + header->grid->cells[0] + header->grid->cells[1]);
 
   PetscFunctionBegin;
+  PetscCall(OutputCheckRoom(&path, bytes));
   PetscCall(PetscCalloc(sizeof *file + (size_t)count * sizeof(GDALMDArrayH), &file));
-  *created   = file;
-  file->path = OutputPathOf(directory, name);
+  *created         = file;
+  file->path       = path;
+  file->most_bytes = bytes;
   CPLPushErrorHandler(CPLQuietErrorHandler);
   CPLErrorReset();
   file->type[0] = GDALExtendedDataTypeCreate(GDT_Float64);
@@ -187,11 +199,24 @@ void NetCdfWriteTime(NetCdf *file, int k, double time)
   Write(file, file->axis[TIME], (GUInt64[]){(GUInt64)k}, (size_t[]){1}, &time);
 }
 
+/* HDF5 cannot close a file on a full disk, and then crashes as the program ends. So it is never given more than there
+   is room for. */
+static bool Reserve(NetCdf *file, double bytes)
+{
+  struct stat  status;
+  const double written = stat(file->path.partial, &status) == 0 ? (double)status.st_size : 0;
+
+  file->most_bytes += 1.01 * bytes + BAND_BYTES;
+  file->no_room = OutputTryToReserve(&file->path, fmin(file->most_bytes, written + bytes + file->count * CACHE_BYTES));
+  return !file->no_room;
+}
+
 void NetCdfWriteRows(NetCdf *file, int variable, int k, const Box *band, double values[])
 {
   const GUInt64 start[] = {(GUInt64)k, (GUInt64)band->start[1], 0};
   const size_t  count[] = {1, (size_t)band->count[1], (size_t)band->count[0]};
 
+  file->ok = file->ok && Reserve(file, (double)BoxSize(band) * sizeof *values);
   if (!file->ok) return;
   const size_t skip = DIMENSIONS - GDALMDArrayGetDimensionCount(file->variable[variable]);
   for (ptrdiff_t cell = 0; cell < BoxSize(band); cell++) values[cell] = isnan(values[cell]) ? NODATA : values[cell];
@@ -213,7 +238,8 @@ PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
   for (int k = 0; k < 3; k++) GDALExtendedDataTypeRelease(k < 2 ? all.type[k] : all.text);
   CPLPopErrorHandler();
   PetscCall(PetscFree(file));
-  if (keep) PetscCall(OutputCommit(&all.path, all.ok && CPLGetLastErrorType() < CE_Failure, CPLGetLastErrorMsg()));
-  else (void)remove(all.path.partial);
+  if (!keep) (void)remove(all.path.partial);
+  else if (all.ok && CPLGetLastErrorType() < CE_Failure) PetscCall(OutputCommitReserved(&all.path, false));
+  else PetscCall(OutputCommit(&all.path, false, all.no_room ? strerror(all.no_room) : CPLGetLastErrorMsg()));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
