@@ -87,8 +87,8 @@ static PetscErrorCode ReadInitial(Case *c)
   PetscCall(NodeGet(c->tree, "initial", NULL, &initial));
   PetscCall(NodeCheckKeys(initial, NAMES("depth", "surface", "u", "v", "k", "epsilon", "result", "time")));
   if (NodeFind(initial, "result")) PetscFunctionReturn(ReadHotStart(c, initial));
-  CheckInput(!NodeFind(initial, "time"), "%s: 'time' chooses the snapshot of a 'result'; a run starts at t = 0",
-             initial->place);
+  CheckInput(!NodeFind(initial, "time"),
+             "%s: 'time' chooses the snapshot of a 'result'; time.start places a run in time", initial->place);
   c->water_is_surface = NodeFind(initial, "surface");
   CheckInput(!c->water_is_surface || !NodeFind(initial, "depth"),
              "%s: expected either 'depth' or 'surface', found both", initial->place);
@@ -174,13 +174,33 @@ PetscErrorCode CaseScaleDryDepth(Case *c, double deepest)
 
 static PetscErrorCode ReadTimes(Case *c)
 {
-  Node *time;
+  Node      *time;
+  TimeOrigin origin;
 
   PetscFunctionBegin;
-  PetscCall(NodeGetSection(c->tree, "time", NAMES("start", "end", "stop_at_rest", "rest_fraction"), &time));
+  PetscCall(NodeGetSection(c->tree, "time", NAMES("start", "offset", "end", "stop_at_rest", "rest_fraction"), &time));
+  PetscCall(TimeReadOrigin(time, &origin));
+  c->time_offset = origin.offset;
   PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
   PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &c->stop_at_rest));
   PetscCall(GetBounded(time, "rest_fraction", "0.01", 0, 0.5, &c->rest_fraction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Brings them to the clock of the run. A breach from before its start is open, and a release from then is past. */
+static PetscErrorCode ShiftEvents(Case *c)
+{
+  PetscFunctionBegin;
+  for (Barrier *barrier = c->barriers; barrier < c->barriers + c->barrier_count; barrier++) {
+    for (int k = 0; k < barrier->breach_count; k++) barrier->breaches[k].time -= c->time_offset;
+  }
+  for (Release *release = c->releases; release < c->releases + c->release_count; release++) {
+    release->time -= c->time_offset;
+    if (!(release->time < 0)) continue;
+    PetscCall(NotesAdd(c->tree->notes, NOTE, "%s: this release was %.10g s before the run starts, and is left out",
+                       release->depth.place, -release->time));
+    release->time = INFINITY;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -253,6 +273,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(ReadNumerics(c));
   PetscCall(CaseReadReleases(c));
   PetscCall(CaseReadBarriers(c));
+  PetscCall(ShiftEvents(c));
   PetscCall(CaseReadCulverts(c));
   PetscCall(CaseReadStations(c));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -298,6 +319,17 @@ PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const over
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+Series *CaseSeries(Case *c, int k)
+{
+  if (k < 2 * c->segment_count) return k % 2 ? &c->segments[k / 2].depth : &c->segments[k / 2].value;
+  k -= 2 * c->segment_count;
+  if (k < c->source_count) return &c->sources[k].discharge;
+  k -= c->source_count;
+  if (k < c->sink_count) return &c->sinks[k].discharge;
+  k -= c->sink_count;
+  return k < c->culvert_count ? &c->culverts[k].discharge : k == c->culvert_count ? &c->rain : NULL;
+}
+
 PetscErrorCode CaseFree(Case *c)
 {
   Field *const fields[] = {&c->bed,
@@ -321,19 +353,10 @@ PetscErrorCode CaseFree(Case *c)
 
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(fields); k++) FormulaFree(&fields[k]->formula);
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) FormulaFree(&c->friction_parameter[p].formula);
-  for (int k = 0; k < c->segment_count; k++) {
-    FormulaFree(&c->segments[k].value.formula);
-    FormulaFree(&c->segments[k].depth.formula);
-    FormulaFree(&c->segments[k].profile);
-  }
-  for (int k = 0; k < c->source_count + c->sink_count; k++) {
-    Source *source = k < c->source_count ? &c->sources[k] : &c->sinks[k - c->source_count];
-
-    FormulaFree(&source->area.formula);
-    FormulaFree(&source->discharge.formula);
-  }
-  for (int k = 0; k < c->culvert_count; k++) FormulaFree(&c->culverts[k].discharge.formula);
-  FormulaFree(&c->rain.formula);
+  for (int k = 0; CaseSeries(c, k); k++) FormulaFree(&CaseSeries(c, k)->formula);
+  for (int k = 0; k < c->segment_count; k++) FormulaFree(&c->segments[k].profile);
+  for (int k = 0; k < c->source_count; k++) FormulaFree(&c->sources[k].area.formula);
+  for (int k = 0; k < c->sink_count; k++) FormulaFree(&c->sinks[k].area.formula);
   for (int k = 0; k < c->release_count; k++) FormulaFree(&c->releases[k].depth.formula);
   return ArenaFree(&c->arena);
 }

@@ -62,7 +62,7 @@ typedef struct {
 /* A further slab, which is set free at a time or by the arrival of the flow */
 typedef struct {
   Field       depth;
-  double      time;          /* NaN if the flow sets it off */
+  double      time;          /* NaN if the flow sets it off, and infinite if it was before the run */
   double      trigger_depth; /* of a flow that does */
   OverlapRule overlap;
   bool        overlap_given;
@@ -150,6 +150,7 @@ typedef struct {
   double         cfl, dry_depth, limiter_radius;
   double         dt; /* 0 unless fixed */
   double         end_time;
+  double         time_offset; /* see data/origin.h; the times of series, releases and breaches have had it taken off */
   double         output_interval; /* infinite unless given */
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */
@@ -204,6 +205,9 @@ PetscErrorCode CaseLengthenStep(Case *c);
 PetscErrorCode CaseScaleDryDepth(Case *c, double deepest);
 
 PetscErrorCode CaseFree(Case *c);
+
+/* The k-th of all places that may hold a series, which has no rows if it is not used; NULL after the last */
+Series *CaseSeries(Case *c, int k);
 
 /* Fills in c->grid, once the bed has been read. */
 PetscErrorCode CaseReadGrid(Case *c);

@@ -26,17 +26,17 @@ PetscErrorCode ExportCheck(const Case *c)
 }
 
 /* CF needs a date. Without one in time.start, it is the first day of 1970. */
-static void DescribeTimeUnit(const Case *c, char text[], size_t size)
+static PetscErrorCode DescribeTimeUnit(const Case *c, char text[], size_t size)
 {
-  const Node *start  = NodeFind(NodeFind(c->tree, "time"), "start");
-  Instant     origin = {0};
-  struct tm   parts;
+  TimeOrigin origin;
+  struct tm  parts;
 
-  if (start &&
-      !(start->kind == NODE_SCALAR && (ParseInstant(start->text, &origin) || ParseStamp(start->text, &origin))))
-    origin = (Instant){0};
-  const time_t seconds = (time_t)(origin.seconds + (origin.kind == INSTANT_DATE ? SECONDS_TO_2000 : 0));
+  PetscFunctionBegin;
+  PetscCall(TimeReadOrigin(NodeFind(c->tree, "time"), &origin));
+  const time_t seconds =
+      (time_t)(origin.instant.seconds + origin.offset + (origin.instant.kind == INSTANT_DATE ? SECONDS_TO_2000 : 0));
   if (!gmtime_r(&seconds, &parts) || !strftime(text, size, "seconds since %Y-%m-%d %H:%M:%S", &parts)) *text = '\0';
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* QGIS joins two variables into a vector if they are named the x-component and the y-component of the same thing. */
@@ -123,7 +123,7 @@ static PetscErrorCode Copy(Export *e, const char *version)
   PetscCall(ArenaAllocate(&e->stored.arena, 3 * size * sizeof *e->bed, &e->bed));
   e->gamma2 = e->bed + size;
   e->values = e->gamma2 + size;
-  DescribeTimeUnit(c, unit, sizeof unit);
+  PetscCall(DescribeTimeUnit(c, unit, sizeof unit));
   PetscCall(PetscSNPrintf(source, sizeof source, "swme %s", version));
   const NetCdfHeader header = {&c->grid,      *c->title ? c->title : "a run of swme", source, unit, e->stored.count,
                                c->compression};

@@ -26,7 +26,7 @@ static double Interpolate(const Table *table, double time)
 double SeriesAt(Series *series, double time)
 {
   if (!series->formula.parser) return Interpolate(&series->table, time);
-  const double value = FormulaEvaluate(&series->formula, time, 0, 0);
+  const double value = FormulaEvaluate(&series->formula, time + series->offset, 0, 0);
   return series->range == NON_NEGATIVE && value < 0 && value > -ROUNDING * series->peak ? 0 : value;
 }
 
@@ -107,21 +107,24 @@ static PetscErrorCode ReadFormula(const Node *node, double end, Series *series)
     const double value = samples->value[k] = SeriesAt(series, samples->time[k]);
 
     CheckInput(RangeHolds(series->range, value), "%s: expected %s, found %.6g at t = %.10g s", node->place,
-               RangeDescribe(series->range), isnan(value) ? NAN : value, samples->time[k]);
+               RangeDescribe(series->range), isnan(value) ? NAN : value, samples->time[k] + series->offset);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series)
 {
-  Node  *node;
-  double number;
+  Node      *node;
+  double     number;
+  TimeOrigin origin;
 
   PetscFunctionBegin;
+  PetscCall(TimeReadOrigin(times, &origin));
   PetscCall(NodeGet(map, key.key, NULL, &node));
   CheckNode(node->kind != NODE_LIST, node, "a number, a formula in t, or {file: ...}");
-  series->place = node->place;
-  series->range = key.range;
+  series->place  = node->place;
+  series->range  = key.range;
+  series->offset = origin.offset;
   if (node->kind == NODE_MAP) {
     PetscCall(SeriesReadFile(node, key, directory, times, end, series));
   } else if (NodeIsNumber(node, &number)) {

@@ -1,6 +1,7 @@
 /* A quantity given in time: a number, a formula in t, or a table that is linear between its rows. */
 #pragma once
 
+#include "case/data/origin.h"
 #include "io/table/table.h"
 #include "io/text/formula.h"
 #include "io/yaml/node.h"
@@ -9,6 +10,7 @@ typedef struct {
   const char *place; /* starts any message */
   Range       range;
   Formula     formula;
+  double      offset;  /* the t of the formula or the file at the start of the run */
   const char *file;    /* of a table, or NULL */
   Table       table;   /* of one row for a number, and of samples over the run for a formula */
   double      peak;    /* the largest magnitude of a formula */
@@ -21,7 +23,7 @@ typedef struct {
   Dimension   dimension;
 } SeriesKey;
 
-/* `times` is the case's section of that name, whose `start` is the date of t = 0. */
+/* `times` is the case's section of that name, which places the run in time. */
 PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series);
 
 /* series_file.c. The first takes the keys that say how to read the file. */

@@ -1,6 +1,15 @@
 /* Places the table of a file in the time of the run. */
 #include "case/data/series.h"
 
+static void CountFrom(double origin, Table *table)
+{
+  for (int row = 0; row < table->rows; row++) table->time[row] -= origin;
+  for (Gap *gap = table->last_gap; gap; gap = gap->earlier) {
+    gap->from -= origin;
+    gap->to -= origin;
+  }
+}
+
 /* All dated tables count from time.start, which the first of them fills in if it is not given. Without a zone it is
    local time to a table whose zones have names, and UTC to any other. */
 static PetscErrorCode CountFromStart(Node *times, Series *series)
@@ -8,16 +17,17 @@ static PetscErrorCode CountFromStart(Node *times, Series *series)
   Table      *table = &series->table;
   const char *fallback;
   Node       *start;
-  Instant     origin;
+  TimeOrigin  given;
 
   PetscFunctionBegin;
   PetscCall(ArenaPrint(times->arena, &fallback, "'%s'", table->first_date));
   PetscCall(NodeGet(times, "start", fallback, &start));
-  CheckNode(start->kind == NODE_SCALAR && (ParseInstant(start->text, &origin) || ParseStamp(start->text, &origin)) &&
-                origin.kind == table->first.kind,
-            start,
-            table->first.kind == INSTANT_CLOCK ? "a time of day such as 08:30, as the series has"
-                                               : "a date such as 2024-05-31 08:30, as the series has");
+  PetscCall(TimeReadOrigin(times, &given));
+  Instant origin = given.instant;
+  CheckInput(origin.kind == table->first.kind, "%s: expected %s, as the series has, found %s%s", start->place,
+             table->first.kind == INSTANT_CLOCK ? "a time of day such as 08:30" : "a date such as 2024-05-31 08:30",
+             NodeDescribe(start),
+             given.date ? "" : "; time.offset gives the seconds from there to the start of the run");
   if (!origin.zoned && table->first.zoned == ZONE_NAME) origin.seconds -= table->first.zone;
   else if (!table->first.zoned && origin.zoned == ZONE_NAME) origin.seconds += origin.zone;
   else if (!origin.zoned != !table->first.zoned && origin.zone != table->first.zone)
@@ -25,11 +35,7 @@ static PetscErrorCode CountFromStart(Node *times, Series *series)
         NotesAdd(times->notes, WARNING,
                  "%s: of time.start, '%s', and the first time in %s, '%s', the one without a zone is taken as UTC",
                  series->place, start->text, series->file, table->first_date));
-  for (int row = 0; row < table->rows; row++) table->time[row] -= origin.seconds;
-  for (Gap *gap = table->last_gap; gap; gap = gap->earlier) {
-    gap->from -= origin.seconds;
-    gap->to -= origin.seconds;
-  }
+  CountFrom(origin.seconds, table);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -52,7 +58,9 @@ static PetscErrorCode CheckSpan(const Series *series, bool hold, double end, Not
   const Table *table = &series->table;
   const double first = table->time[0], last = table->time[table->rows - 1], covered = fmin(last, end) - fmax(first, 0);
   const char  *doubt = table->first_date ? "check time.start and time.end against its dates"
-                                         : "check that its times count from the start of the run, and their 'time_unit'";
+                       : series->offset != 0
+                           ? "check time.start and time.end against its times"
+                           : "check that its times count from the start of the run, and their 'time_unit'";
 
   PetscFunctionBegin;
   CheckInput(hold || first <= 0, "%s: %s starts at t = %.10g s, after the run does; %s", series->place, series->file,
@@ -122,6 +130,7 @@ PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, 
   PetscCall(TableRead(node->arena, &request, table));
   for (int row = 0; offset && row < table->rows; row++) table->value[row] += zero;
   if (table->first_date) PetscCall(CountFromStart(times, series));
+  CountFrom(series->offset, table);
   PetscCall(CheckGaps(table, end));
   PetscCall(CheckSpan(series, hold, end, node->notes));
   if (NodeFind(node, "steps")) PetscCall(NodeGetFlag(node, "steps", NULL, &steps));

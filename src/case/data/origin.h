@@ -1,0 +1,14 @@
+/* Where a run stands in time. Its own clock starts at 0, and that of its series and timed events at the offset. */
+#pragma once
+
+#include "io/text/calendar.h"
+#include "io/yaml/node.h"
+
+typedef struct {
+  const char *date;    /* time.start as it is written, if it is a date or a time of day; or NULL */
+  Instant     instant; /* of that date, at which the clock of the series shows 0 */
+  double      offset;  /* time.offset, plus a time.start in seconds */
+} TimeOrigin;
+
+/* Of the case's section `time` */
+PetscErrorCode TimeReadOrigin(const Node *section, TimeOrigin *origin);
