@@ -72,6 +72,7 @@ static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
   TransferStepper(checkpoint, &s->stepper);
   TransferVolume(checkpoint, &s->op.volume);
   TransferExtras(checkpoint, extras);
+  InputFilesTransfer(s->run.files, checkpoint);
   CheckpointCount(checkpoint, "stages", &s->op.stages);
   CheckpointCount(checkpoint, "restarts", &s->run.restarts);
   CheckpointCount(checkpoint, "repartitions", &s->balance.repartitions);
@@ -281,6 +282,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   if (changed)
     PetscCall(NotesWarn(s->c.tree->notes, s->comm, "the run goes on from t = %g s with other %s than it had so far",
                         clock->time, changed));
+  PetscCall(InputFilesWarn(s->comm, s->run.files, clock->time));
   if (s->c.maps) PetscCall(WarnOfLateMaps(s->comm, s->c.tree->notes, &s->registry, clock->time));
   PetscCall(IntegratorSetClock(&s->integrator, clock));
   PetscCall(OperatorActivate(&s->op));

@@ -290,6 +290,7 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
   if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(&s->c));
   if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
+  PetscCall(InputFilesCreate(s->comm, &s->c, &s->run.files));
   PetscCall(DeclareFields(s));
   PetscCall(SetUpMesh(s));
   PetscCall(SetUpOperator(s, &options));

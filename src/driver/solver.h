@@ -7,6 +7,7 @@
 #include "mesh/load_balance.h"
 #include "monitors/probes.h"
 #include "output/identity.h"
+#include "output/input_files.h"
 #include "output/progress.h"
 #include "output/result.h"
 #include "time/stepper.h"
@@ -19,6 +20,7 @@ typedef struct {
   ProgressMode progress;
   PetscInt64   restarts;
   Fingerprint  initial_state;
+  InputFile   *files;
   double       initial_head;      /* of a granular flow */
   bool         keeps_rough_frame; /* as it began without FrameSmooth() */
   Summary      summary;           /* once it has ended */

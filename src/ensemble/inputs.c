@@ -2,48 +2,16 @@
 
 #include <inttypes.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #include "base/hash.h"
 #include "io/yaml/yaml_io.h"
 #include "output/directory.h"
+#include "output/input_files.h"
 
 static bool IsAmong(const char *word, const char *const names[])
 {
   while (*names && strcasecmp(word, *names) != 0) names++;
   return *names;
-}
-
-/* A directory, or a file that is not there, adds nothing. */
-static uint64_t HashFile(uint64_t hash, const char *path)
-{
-  struct stat status;
-  FILE       *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
-  uint64_t    words[1024];
-
-  if (!file) return hash;
-  for (size_t bytes = sizeof words; bytes == sizeof words;) {
-    bytes = fread(memset(words, 0, sizeof words), 1, sizeof words, file);
-    for (size_t k = 0; k * sizeof *words < bytes; k++) hash = Scramble(hash + 1 + words[k]);
-  }
-  (void)fclose(file);
-  return hash;
-}
-
-/* With the files beside it that hold its attributes or its position. A hot start counts by its summary. The tiles
-   of a mosaic may cover a country, and are not read. */
-static uint64_t HashInput(const char *path)
-{
-  const char *dot  = strrchr(path, '.');
-  uint64_t    hash = HashFile(HashFile(0, path), OutputPathOf(path, SUMMARY_FILE).final);
-  char        beside[PETSC_MAX_PATH_LEN];
-
-  for (const char *const *ending = NAMES(".dbf", ".DBF", ".prj", ".PRJ", ".tfw", ".TFW", ".hdr", ".HDR");
-       dot && *ending; ending++) {
-    (void)snprintf(beside, sizeof beside, "%.*s%s", (int)(dot - path), path, *ending);
-    hash = HashFile(hash, beside);
-  }
-  return hash;
 }
 
 /* Makes the paths under a node absolute, and gives its hash. `key` is the last part of the nearest key above it. */

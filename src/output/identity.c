@@ -80,14 +80,14 @@ static uint64_t HashNode(const Node *node)
   return HashText(hash, node->key ? node->key : "");
 }
 
-static uint64_t HashForcing(const Node *tree)
-{
-  uint64_t hash = 0;
+const char *const ForcingSections[] = {"boundaries", "sources",  "sinks", "rain", "releases",
+                                       "barriers",   "culverts", "pumps", NULL};
 
-  for (const char *const *key =
-           NAMES("boundaries", "sources", "sinks", "rain", "releases", "barriers", "culverts", "pumps");
-       *key; key++)
-    hash += HashNode(NodeFind(tree, *key));
+static uint64_t HashForcing(const Case *c)
+{
+  uint64_t hash = c->time_offset != 0 ? HashNumber(0, c->time_offset) : 0;
+
+  for (const char *const *key = ForcingSections; *key; key++) hash += HashNode(NodeFind(c->tree, *key));
   return hash;
 }
 
@@ -156,7 +156,7 @@ static void Describe(const Case *c, const SnapshotForm *form, const char *integr
   (void)snprintf(text[TRAIT_MAPS], room, c->maps ? "from a depth of %.12g m" : "none", c->flow_depth);
   (void)snprintf(text[TRAIT_GAUGES], room, "%d gauges and %d sections, %016" PRIx64, c->gauges.count, c->sections.count,
                  HashStations(HashStations(0, &c->gauges), &c->sections));
-  (void)snprintf(text[TRAIT_BOUNDARIES], room, "%016" PRIx64, HashForcing(c->tree));
+  (void)snprintf(text[TRAIT_BOUNDARIES], room, "%016" PRIx64, HashForcing(c));
   (void)snprintf(text[TRAIT_NUMERICS], room, "%016" PRIx64,
                  HashText(HashNode(NodeFind(c->tree, "numerics")), integrator));
 }

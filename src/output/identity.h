@@ -39,6 +39,9 @@ typedef struct {
   int           fields;
 } Identity;
 
+/* Of a case, which may change with a warning. The list ends with NULL. */
+extern const char *const ForcingSections[];
+
 /* Collective. Of the cells inside the domain */
 PetscErrorCode FingerprintOfCells(const Domain *domain, int components, const double values[], Fingerprint *print);
 

@@ -214,6 +214,44 @@ def test_summary_keeps_the_warnings_of_every_job(swme):
     assert len(warnings) == len(starts) and all(map(str.startswith, warnings, starts)), warnings
 
 
+def area(x):
+    return f'WKT,id\n"POLYGON (({x} 2, 12 2, 12 8, {x} 8, {x} 2))",1\n'
+
+
+def line(x):
+    return f'WKT,id\n"LINESTRING ({x} -1, {x} 21)",1\n'
+
+
+# Each file, before and after a change
+INPUT_FILES = {"q.csv": ("0,1\n9,1\n", "0,1\n9,2\n"), "well.csv": ("0,1\n9,1\n", "0,1\n9,3\n"),
+               "rating.csv": ("0,0\n5,9\n", "0,0\n5,8\n"), "area.csv": (area(4), area(6)),
+               "levee.csv": (line(20), line(24)), "outlet.csv": (line(40), line(39.9))}
+FROM_FILES = {"model": {"order": 0}, "grid": {"x": [0, 40], "y": [0, 20], "cell_size": 2}, "initial": {"depth": 1},
+              "time": {"end": 1}, "barriers": {"lines": "levee.csv", "crest": 0.5},
+              "boundaries": {"west": {"type": "inflow", "discharge": {"file": "q.csv"}},
+                             "lines": {"lines": "outlet.csv", "type": "rating", "file": "rating.csv"}},
+              "sources": [{"polygons": "area.csv", "discharge": {"file": name}} for name in ("q.csv", "well.csv")]}
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("changed", [["well.csv", "rating.csv", "levee.csv"], ["q.csv", "area.csv", "outlet.csv"]])
+def test_changed_files_are_named_and_moved_ones_are_not(swme, changed):
+    for name, (before, _) in INPUT_FILES.items():
+        (swme.directory / name).write_text(before)
+    directory = swme.run(FROM_FILES).directory
+    moved = swme.directory / "moved"
+    moved.mkdir()
+    for name in INPUT_FILES:
+        shutil.move(swme.directory / name, moved)
+    case = Path(shutil.move(swme.write(FROM_FILES), moved))
+    assert "goes on" not in swme.run(case, "--restart", output=directory, time__end=2).stderr
+    for name in changed:
+        (moved / name).write_text(INPUT_FILES[name][1])
+    warnings = swme.run(case, "--restart", output=directory, time__end=3, ranks=2).summary["warnings"]
+    (warning,) = [text for text in warnings if "goes on from t = 2 s" in text]
+    assert {name for name in INPUT_FILES if f"/{name}" in warning} == set(changed)
+
+
 def test_what_may_change(swme):
     directory = swme.run(RIVER, time__end=1).directory
     same_bed = "0.05*cos(y)*sin(x) + (y - 1)^2/50 - x/50"
@@ -295,6 +333,18 @@ def test_full_disk(swme, ranks, name, options):
     resumed = swme.run(case, "--restart", output=result.directory)
     resumed.assert_same_run(swme.run(case))
     assert resumed.summary["restarts"] == (name == "checkpoint.h5")
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("ranks, size", [(1, 1150), (2, 1250), (1, 1400)])
+def test_full_disk_under_netcdf(swme, ranks, size):
+    case = swme.write({"grid": {"x": [0, 60], "y": [0, 60], "cell_size": 2}, "time": {"end": 10},
+                       "initial": {"depth": "x^2 + y^2 < 900 ? 2 : 1"}, "output": {"interval": 1, "netcdf": True}})
+    command = swme.command("run", case, "--output", "disk", ranks=ranks)
+    result = on_small_disk(swme, f"size={size}k", shlex.join(command))
+    assert result.status == 1 and "solution.nc: No space left" in result.message
+    assert result.summary["status"] == "failed" and not any(result.directory.glob("solution.nc*"))
+    assert (swme.run(case, "--restart", output=result.directory).directory / "solution.nc").exists()
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -260,7 +260,8 @@ PetscErrorCode NodeToPath(Node *node, const char *directory, const char **path)
   if (node->text[0] != '/') PetscCall(ArenaPrint(node->arena, &node->text, "%s/%s", directory, node->text));
   CheckInput(stat(node->text, &status) == 0, "%s: cannot open %s: %s%s", node->place, node->text, strerror(errno),
              strchr(node->text, '\\') ? "; write paths with '/'" : "");
-  *path = node->text;
+  node->is_path = true;
+  *path         = node->text;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

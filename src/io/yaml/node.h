@@ -11,12 +11,13 @@ typedef enum { NODE_NULL, NODE_SCALAR, NODE_LIST, NODE_MAP } NodeKind;
 typedef struct Node Node;
 struct Node {
   NodeKind    kind;
-  const char *key;    /* in a map */
-  const char *text;   /* of a scalar */
-  bool        quoted; /* or otherwise not written plainly */
-  const char *origin; /* "case.yaml:12" */
-  const char *path;   /* "model.order" */
-  const char *place;  /* both, to start a message */
+  const char *key;     /* in a map */
+  const char *text;    /* of a scalar */
+  bool        quoted;  /* or otherwise not written plainly */
+  bool        is_path; /* once NodeToPath() has read it */
+  const char *origin;  /* "case.yaml:12" */
+  const char *path;    /* "model.order" */
+  const char *place;   /* both, to start a message */
   Node       *first, *next;
   Arena      *arena;
   Notes      *notes; /* of the whole case */
