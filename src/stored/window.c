@@ -10,10 +10,14 @@ static PetscErrorCode ReadColumns(const Stored *stored, double values[], const S
 
   PetscFunctionBegin;
   PetscCall(StoredRead(stored, "bed", false, &w->box, values));
-  for (ptrdiff_t k = 0; k < size; k++) w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = 1};
+  for (ptrdiff_t k = 0; k < size; k++) w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = 1, .open_share = 1};
   for (int axis = 0; StoredHas(stored, "slope_x") && axis < 2; axis++) {
     PetscCall(StoredRead(stored, axis ? "slope_y" : "slope_x", false, &w->box, values));
     for (ptrdiff_t k = 0; k < size; k++) w->column[k].gamma2 += values[k] * values[k];
+  }
+  if (StoredHas(stored, "open_share")) {
+    PetscCall(StoredRead(stored, "open_share", false, &w->box, values));
+    for (ptrdiff_t k = 0; k < size; k++) w->column[k].open_share = values[k];
   }
   PetscCall(StoredRead(stored, "h", false, &w->box, values));
   for (ptrdiff_t k = 0; k < size; k++) {
@@ -21,23 +25,6 @@ static PetscErrorCode ReadColumns(const Stored *stored, double values[], const S
     w->column[k].h = isnan(w->column[k].bed) ? 0 : values[k] / sqrt(w->column[k].gamma2);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The gentler of the rises to the wet neighbours, so that a step at a weir or a bore is not taken for a slope */
-static double SurfaceRise(const StoredWindow *w, double dry_depth, ptrdiff_t k, int axis)
-{
-  const StoredColumn *own  = &w->column[k];
-  double              rise = NAN;
-
-  for (int step = -1; step <= 1; step += 2) {
-    const int i = BoxCell(&w->box, k, 0) + (axis == 0) * step, j = BoxCell(&w->box, k, 1) + (axis == 1) * step;
-    const StoredColumn *other = BoxHolds(&w->box, i, j) ? &w->column[BoxIndex(&w->box, i, j)] : NULL;
-
-    if (!other || other->h <= dry_depth) continue;
-    const double next = step * ((other->h - own->h) + (other->bed - own->bed));
-    rise              = isnan(rise) ? next : Minmod(rise, next);
-  }
-  return isnan(rise) ? 0 : rise;
 }
 
 static PetscErrorCode ReadCarried(const Stored *stored, const ProfileMap *map, const StoredWindow *w)
@@ -58,23 +45,74 @@ static PetscErrorCode ReadCarried(const Stored *stored, const ProfileMap *map, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, double dry_depth, Arena *arena,
-                                StoredWindow *window)
+/* The column that lies `step` cells from the k-th, or NULL if that is outside the domain or behind a barrier */
+static const StoredColumn *Beside(const Case *c, const Stored *stored, const StoredWindow *w, ptrdiff_t k,
+                                  const int step[2])
+{
+  const int i = BoxCell(&w->box, k, 0), j = BoxCell(&w->box, k, 1);
+
+  if (!BoxHolds(&w->box, i + step[0], j + step[1])) return NULL;
+  const StoredColumn *other   = &w->column[BoxIndex(&w->box, i + step[0], j + step[1])];
+  const double        here[2] = {stored->centres[0][i], stored->centres[1][j]},
+               there[2]       = {stored->centres[0][i + step[0]], stored->centres[1][j + step[1]]};
+  return isnan(other->bed) || CaseBarrierBetween(c, here, there) ? NULL : other;
+}
+
+/* The gentler of the rises to the wet neighbours, so that a step at a weir or a bore is not taken for a slope */
+static double SurfaceRise(const Case *c, const Stored *stored, const StoredWindow *w, ptrdiff_t k, int axis)
+{
+  const StoredColumn *own  = &w->column[k];
+  double              rise = NAN;
+
+  for (int step = -1; step <= 1; step += 2) {
+    const StoredColumn *other = Beside(c, stored, w, k, (int[]){(axis == 0) * step, (axis == 1) * step});
+
+    if (!other || other->h <= c->dry_depth) continue;
+    const double next = step * ((other->h - own->h) + (other->bed - own->bed));
+    rise              = isnan(rise) ? next : Minmod(rise, next);
+  }
+  return isnan(rise) ? 0 : rise;
+}
+
+static void FindShore(const Case *c, const Stored *stored, const StoredWindow *w, ptrdiff_t k)
+{
+  StoredColumn *own = &w->column[k];
+
+  for (int n = 0; n < 9; n++) {
+    const int           step[2] = {n % 3 - 1, n / 3 - 1};
+    const StoredColumn *other   = n == 4 ? NULL : Beside(c, stored, w, k, step);
+
+    if (!other) continue;
+    own->shore |= !other->deep;
+    if (step[0] == 0 || step[1] == 0)
+      own->spills |= other->h + (other->bed - own->bed) < (other->deep ? 0 : own->h - c->dry_depth);
+  }
+}
+
+void StoredWindowSurvey(const Case *c, const Stored *stored, const StoredWindow *window)
+{
+  for (ptrdiff_t k = 0; k < BoxSize(&window->box); k++) {
+    StoredColumn *own = &window->column[k];
+
+    if (own->h <= c->dry_depth) continue;
+    for (int axis = 0; axis < 2; axis++) own->rise[axis] = SurfaceRise(c, stored, window, k, axis);
+    own->deep = fabs(own->rise[0]) + fabs(own->rise[1]) <= own->h;
+  }
+  for (ptrdiff_t k = 0; k < BoxSize(&window->box); k++) {
+    if (window->column[k].deep) FindShore(c, stored, window, k);
+  }
+}
+
+PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, Arena *arena, StoredWindow *window)
 {
   const size_t size = (size_t)BoxSize(&window->box);
 
   PetscFunctionBegin;
   if (size == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(arena, size * sizeof *window->column, &window->column));
-  PetscCall(ArenaAllocate(arena, size * (size_t)window->carried * sizeof *window->values, &window->values));
+  PetscCall(
+      ArenaAllocate(arena, size * (size_t)PetscMax(window->carried, 1) * sizeof *window->values, &window->values));
   PetscCall(ReadColumns(stored, window->values, window));
   PetscCall(ReadCarried(stored, map, window));
-  for (ptrdiff_t k = 0; k < (ptrdiff_t)size; k++) {
-    StoredColumn *own = &window->column[k];
-
-    for (int axis = 0; own->h > dry_depth && axis < 2; axis++)
-      own->rise[axis] = SurfaceRise(window, dry_depth, k, axis);
-    own->sheet = own->h <= dry_depth || fabs(own->rise[0]) + fabs(own->rise[1]) > own->h;
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

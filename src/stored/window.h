@@ -5,9 +5,18 @@
 
 typedef struct {
   double bed, h, gamma2; /* the bed is NaN outside the domain, and h is the scheme's */
-  double rise[2];        /* of the surface, from cell to cell */
-  bool   sheet;          /* whether the water is a layer that follows the bed, rather than a pool with a level */
+  double open_share;
+  double rise[2]; /* of the surface, from cell to cell */
+  bool   deep;    /* deeper than that rise, so that the grid resolves its surface; any other water is a sheet */
+  bool   shore;   /* deep, and beside a cell that is not */
+  bool   spills;  /* deep, and beside lower ground that it does not cover */
 } StoredColumn;
+
+/* Over the area of a cell */
+static inline double StoredVolume(const StoredColumn *column)
+{
+  return column->h > 0 ? column->h * column->gamma2 * column->open_share : 0;
+}
 
 typedef struct {
   Box           box;
@@ -16,6 +25,9 @@ typedef struct {
   double       *values; /* [carried][cell] */
 } StoredWindow;
 
-/* For the box and the number of values that it has been given. The rise is one-sided along the edge of the box. */
-PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, double dry_depth, Arena *arena,
-                                StoredWindow *window);
+/* For the box and the number of values that it has been given */
+PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, Arena *arena, StoredWindow *window);
+
+/* Fills in the rises and the flags, which hold from this many cells within the box. */
+enum { SURVEY_MARGIN = 2 };
+void StoredWindowSurvey(const Case *c, const Stored *stored, const StoredWindow *window);

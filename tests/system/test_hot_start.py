@@ -91,6 +91,117 @@ def test_sheet_on_a_slope_keeps_its_volume(swme, size):
     assert hot.first["h"].max() < 0.21
 
 
+MANNING = {"model": {"order": 0}, "friction": {"law": "manning", "n": 0.03}}
+YARD = {**MANNING, "grid": {"x": [0, 80], "y": [0, 80], "cell_size": 4}, "initial": {"depth": 0},
+        "rain": {"mm_per_hour": 70}, "time": {"end": 300}}
+BUILDINGS = "abs(x - 40) < 22 && abs(y - 40) < 22 && (x < 40 || x > 42)"
+DAM = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 300], "y": [0, 100], "cell_size": 10},
+       "bed": "0.4*(300 - x)", "initial": {"depth": "x > 20 && x < 60"}, "time": {"end": 100},
+       "friction": {"law": "voellmy", "mu": 0.25, "xi": 2000},
+       "barriers": {"lines": [[180, -10], [220, 110]], "height": ".inf"}}
+FLOWS = {
+    "slot": {**YARD, "bed": f"0.01*x + 10*({BUILDINGS})"},
+    "flat roofs": {**YARD, "bed": f"10*({BUILDINGS})", "rain": {"mm_per_hour": 600}, "time": {"end": 120}},
+    "solid": {**YARD, "bed": "0.01*x", "solid": "abs(x - 40) + abs(y - 37) < 17"},
+    "puddles": {**YARD, "bed": "0.005*x + 0.2*sin(x/2.3)*cos(y/3.1) + 0.1*sin(1.7*x + y)", "time": {"end": 600}},
+    "dam": DAM,
+    "river": {**MANNING, "grid": {"x": [0, 120], "y": [0, 60], "cell_size": 4}, "time": {"end": 150},
+              "bed": "-0.004*x + 2*min(((y - 30 - 9*sin(x/15))/9)^2, 1)", "initial": {"depth": 0},
+              "boundaries": {"west": {"type": "inflow", "discharge": 10}, "east": "open"}}}
+# The new cells in those of the snapshot, and by how many the new grid starts further out
+GRIDS = {"finer": ([0.5, 0.5], 0), "much finer": ([0.25, 0.2], 0), "coarser": ([2.5, 2.5], 0), "shifted": ([1, 1], 0.5),
+         "oblong": ([0.4, 5 / 3], 0), "other frame": ([0.5, 0.5], 0)}
+
+
+def regrid(case, name):
+    (scales, margin), old = GRIDS[name], case["grid"]
+    size = old["cell_size"]
+    ranges = {axis: [old[axis][0] - margin * size, old[axis][1] + margin * size] for axis in "xy"}
+    cells = [round(np.ptp(ranges[axis]) / (scale * size)) for axis, scale in zip("xy", scales)]
+    keys = {"grid": {**ranges, "cells": cells}}
+    if name == "other frame":
+        keys["model__frame"] = "cartesian" if "frame" in case["model"] else "terrain"
+    return keys
+
+
+@pytest.mark.sampled(6)
+@pytest.mark.parametrize("grid", GRIDS)
+@pytest.mark.parametrize("flow", FLOWS)
+def test_volume_is_kept_and_not_piled_up(swme, figure, flow, grid):
+    cold = swme.run(FLOWS[flow])
+    hot = swme.run(FLOWS[flow], initial=start(cold), time__end=0, **regrid(FLOWS[flow], grid))
+    assert abs(figure(hot.summary["volume"]["initial"] / cold.summary["volume"]["final"] - 1)) < 0.02
+    assert figure(np.nanmax(hot.first["h"] * hot.gamma) / np.nanmax(cold.last["h"] * cold.gamma)) < 2.01
+    assert "volume" not in " ".join(hot.summary["warnings"])
+    if flow == "dam":
+        x, y = hot.first.mesh()
+        assert not hot.first["h"][3 * (x - 180) > y + 10 + 1e-6].any()
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("flow, grid", [("dam", "finer"), ("puddles", "oblong"), ("solid", "coarser"),
+                                        ("river", "shifted"), ("slot", "much finer")])
+def test_remap_does_not_depend_on_the_ranks_and_leaves_the_same_grid_alone(swme, flow, grid):
+    cold = swme.run(FLOWS[flow])
+    keys = {"initial": start(cold), "time__end": 0}
+    assert swme.run(FLOWS[flow], **keys).first["h"] == pytest.approx(cold.last["h"], rel=1e-14, abs=0)
+    keys.update(regrid(FLOWS[flow], grid))
+    swme.run(FLOWS[flow], **keys).assert_same_run(swme.run(FLOWS[flow], ranks=6, **keys))
+
+
+BOWL = "((x - 40)^2 + (y - 40)^2)/500"
+LAKE = {**MANNING, "grid": {"x": [0, 80], "y": [0, 80], "cell_size": 2}, "initial": {"surface": 1.5},
+        "bed": f"{BOWL} + 0.3*sin(x/1.3)*cos(y/1.7)", "time": {"end": 0}}
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("grid", [name for name in GRIDS if name != "other frame"])
+def test_lake_on_rough_ground_stays_level_and_at_rest(swme, grid):
+    hot = swme.run(LAKE, initial=start(swme.run(LAKE)), time__end=2, **regrid(LAKE, grid))
+    assert (hot.first["h"] + hot.bed)[hot.first["h"] > 0] == pytest.approx(1.5, abs=1e-12)
+    assert hot.summary["max_speed"] < 1e-10
+
+
+def test_lake_fills_a_creek_that_was_too_narrow_for_its_grid(swme):
+    case = {**LAKE, "bed": f"x > 40 && x < 78 && y > 40 && y < 40.5 ? min({BOWL}, 1.3) : {BOWL}"}
+    keys = {"initial": start(swme.run(case)), "grid__cell_size": 0.5, "time__end": 0.2}
+    hot = swme.run(case, ranks=3, **keys)
+    assert hot.first["h"] == pytest.approx(np.maximum(1.5 - hot.bed, 0), abs=1e-12)
+
+
+def test_dredged_lake_keeps_its_level_and_says_what_it_holds(swme):
+    cold = swme.run(LAKE)
+    hot = swme.run(LAKE, initial=start(cold), bed=LAKE["bed"] + " - 3*(abs(x - 40) < 10 && abs(y - 40) < 10)")
+    old, new = cold.summary["volume"]["final"], hot.summary["volume"]["initial"]
+    assert new == pytest.approx(old + 3 * 20 * 20)
+    assert f"a volume of {new:.6g} m^3, where the snapshot has {old:.6g} m^3" in str(hot.summary["warnings"])
+
+
+def test_lake_whose_dam_is_gone_does_not_fill_the_valley(swme):
+    case = {**MANNING, "grid": {"x": [0, 100], "cells": 50}, "bed": "3*(abs(x - 41) < 1)", "time": {"end": 0},
+            "initial": {"depth": "2*(x < 40)"}}
+    hot = swme.run(case, initial=start(swme.run(case)), bed=0, grid__cells=125)
+    assert hot.summary["volume"]["initial"] == pytest.approx(80) and not hot.first["h"][0, 53:].any()
+
+
+def test_part_of_the_domain_takes_its_part_of_the_volume(swme):
+    cold = swme.run(FLOWS["puddles"])
+    hot = swme.run(FLOWS["puddles"], initial=start(cold), time__end=0,
+                   grid={"x": [10, 60], "y": [20, 80], "cell_size": 2.5})
+    part = cold.last["h"][5:, 2:15]
+    assert hot.summary["volume"]["initial"] == pytest.approx(16 * (part.sum() - part[:, 0].sum() / 2), rel=0.02)
+    built = swme.check(FLOWS["puddles"], initial=start(cold), solid="x < 40")
+    assert f"{16 * cold.last['h'][:, :10].sum():.6g} m^3 lie outside the domain" in built
+
+
+def test_row_starts_a_channel_and_a_channel_a_row(swme):
+    row = {**MANNING, "grid": {"x": [0, 40], "cells": 20}, "initial": {"depth": "1 + x/100"}, "time": {"end": 0}}
+    cold = swme.run(row)
+    channel = swme.run(row, initial=start(cold), grid={"x": [0, 40], "y": [0, 12], "cell_size": 2}, solid="y > 8")
+    assert channel.first["h"][:4] == pytest.approx(np.tile(cold.last["h"], (4, 1)))
+    assert swme.run(row, initial=start(channel)).first["h"] == pytest.approx(cold.last["h"])
+
+
 def test_snapshot_of_a_time_in_the_first_format_and_a_restart(swme):
     stored = shutil.copytree(ROOT / "tests/data/format-1", swme.directory / "stored")
     case = shutil.move(stored / "case.yaml", swme.directory / "old.yaml")
@@ -110,6 +221,6 @@ def test_bad_start_is_refused(swme):
                         ({"initial": {"result": "none"}}, "cannot open"), ({"initial__time": 1}, "of a 'result'"),
                         ({"initial": start(cold), "grid__x": [1000, 1400], "ranks": 2}, "misses the domain")]:
         assert cause in swme.refusal(REACH, **keys)
-    assert "18 cells lie outside" in swme.check(REACH, initial=start(cold), grid__x=[0, 500])
+    assert "20 cells lie outside" in swme.check(REACH, initial=start(cold), grid__x=[0, 500])
     result = swme.run(REACH, "--overwrite", initial=start(cold), output=cold.directory, status=2)
     assert "would replace the result that it starts from" in result.message and len(cold.snapshots) == 2
