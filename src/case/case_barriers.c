@@ -29,9 +29,9 @@ static PetscErrorCode ReadBreach(Case *c, Node *node, Breach *breach)
   PetscCall(NodeGetNumber(node, "width", NULL, POSITIVE, &breach->width));
   PetscCall(NodeGetNumber(node, "duration", "0", NON_NEGATIVE, &breach->duration));
   if (NodeFind(node, "bottom")) PetscCall(NodeGetNumber(node, "bottom", NULL, ANY_FINITE, &breach->bottom));
-  if (isfinite(breach->time) && breach->time >= c->end_time)
+  if (isfinite(breach->time) && breach->time >= c->time_offset + c->end_time)
     PetscCall(NotesAdd(node->notes, WARNING, "%s: the run ends before this breach, at t = %.10g s", node->place,
-                       c->end_time));
+                       c->time_offset + c->end_time));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

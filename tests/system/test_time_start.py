@@ -56,7 +56,6 @@ def test_release_is_not_repeated(swme):
     assert [release["time"] for release in result.summary["releases"]] == [None, 0, 40]
 
 
-@pytest.mark.xfail(reason="the breach opens anew")
 def test_breach_goes_on_widening(swme):
     case = {**TANK, "initial": {"depth": "2*(x < 200)"},
             "barriers": {"lines": [[200, -1], [200, 41]], "crest": 3,

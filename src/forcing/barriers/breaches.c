@@ -144,7 +144,7 @@ PetscErrorCode BreachesFindEvents(void *data, double time, Vec state, PETSC_UNUS
     BreachState *breach = &term->breaches[k];
 
     if (isinf(breach->start) && (time >= breach->given->time || term->levels[k] >= breach->given->level))
-      breach->start = time;
+      breach->start = fmin(time, breach->given->time); /* which may lie before the start of the run */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
