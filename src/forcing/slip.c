@@ -96,9 +96,11 @@ static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const doubl
   const double *bed = scheme->patch->bed, lower = bed[face->side ? face->cell : face->other],
                upper = bed[face->side ? face->other : face->cell];
   const double slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
-  const double rise   = slope - Minmod(slope, d_surface),
-               lift   = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
-  const double top    = Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height);
+  const double rise  = slope - Minmod(slope, d_surface),
+               lift  = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
+  const double *fill = scheme->patch->embankment, body = fill ? Max(fill[face->cell], fill[face->other]) : 0;
+  const double  top =
+      Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height - body);
   const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
   Sliver       sliver = {0};
 

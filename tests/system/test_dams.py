@@ -77,6 +77,17 @@ def test_road_holds_water_to_its_crest_on_coarse_cells_and_breaches(swme):
     assert cut == pytest.approx(thin, rel=0.1)
 
 
+def test_water_over_a_resolved_levee_is_that_over_the_same_levee_in_the_bed(swme, figure):
+    line, distance = oblique(27)
+    case = {"model": {"order": 0}, "grid": {"x": [-24, 24], "y": [-8, 8], "cell_size": 1}, "time": {"end": 60},
+            "initial": {"surface": f"{distance} < 0 ? 2.5 : 0"}, "friction": {"law": "manning", "n": 0.02},
+            "boundaries": {"west": {"type": "level", "surface": 2.5}, "east": {"type": "level", "surface": 0.5}}}
+    levee = swme.run(case, barriers={"lines": line, "crest": 2, "side_slope": 2, "crest_width": 4})
+    built = swme.run(case, bed=f"max(0, {trapezoid(distance, 2, 2, 4)})")
+    volumes = [result.summary["volume"]["inflow"] for result in (levee, built)]
+    assert figure(volumes[0] / volumes[1]) == pytest.approx(1, abs=0.15)
+
+
 @pytest.mark.parametrize("keys, hint", [
     ({"bed": "-0.7*x"}, "nearly as steeply as the face"), ({"barriers__side_slope": 34}, "Is it in degrees"),
     ({"barriers": {"lines": oblique(0)[0], "height": 8}, "friction": SLAB["friction"]}, "this is a vertical wall")], ids=str)

@@ -46,14 +46,20 @@ typedef struct {
   double            *volume[2]; /* that has passed through each cell's lower face, along each axis */
   SlipCorner        *corners;   /* the two of each passage */
   Slip               slip;
-  BreachState       *breaches;
-  int                breach_count;
-  double            *levels; /* room for one at each of those */
+  bool        *is_terrain; /* of each barrier: whether its body alone acts, and its faces only count what passes */
+  BreachState *breaches;
+  int          breach_count;
+  double      *levels; /* room for one at each of those */
 
   /* Of each barrier, over the last step: this rank's part, and the total if that has been `gathered` */
   double (*flow)[EXACT_PARTS], *discharge;
   bool gathered;
 } BarrierTerm;
+
+static inline bool HasWall(const BarrierTerm *term, const Passage *passage)
+{
+  return !term->is_terrain[passage->leg->barrier];
+}
 
 /* The length of line for which its face stands */
 static inline double PassageLength(const Grid *grid, const Passage *passage)

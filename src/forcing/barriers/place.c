@@ -50,6 +50,9 @@ static int InPatchOrder(const void *first, const void *second)
 enum { ALL, STANDING, TOWERING, COUNTS };
 static const double TOWERING_HEIGHT = 300;
 
+/* The least width of a sloping face that the grid resolves */
+static const double RESOLVED_CELLS = 2;
+
 static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
 {
   const Case *c = on->c;
@@ -106,6 +109,39 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
   }
 }
 
+/* A wall on the crest makes up for the height that a body loses in the means of the cells, and so holds water to the
+   true level. It would also brake an avalanche that climbs the faces, so that goes without it if those are resolved. */
+static PetscErrorCode ReviewBodies(BarrierTerm *term)
+{
+  const Case  *c    = term->on->c;
+  const double cell = fmax(c->grid.spacing[0], c->grid.spacing[c->grid.dimensions - 1]);
+  double      *width;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(term->on->arena, (size_t)c->barrier_count * sizeof *term->is_terrain, &term->is_terrain));
+  PetscCall(ArenaAllocate(term->on->arena, (size_t)c->barrier_count * sizeof *width, &width));
+  for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
+    const int k = face->passage->leg->barrier;
+
+    if (c->barriers[k].side_slope > 0) width[k] = fmax(width[k], c->barriers[k].side_slope * (face->crest - face->bed));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, width, c->barrier_count, MPI_DOUBLE, MPI_MAX, term->on->comm));
+  for (int k = 0; k < c->barrier_count; k++) {
+    const bool resolved = width[k] >= RESOLVED_CELLS * cell;
+
+    term->is_terrain[k] = resolved && c->friction.granular && c->barriers[k].breach_count == 0;
+    if (width[k] > 0 && !resolved)
+      PetscCall(NotesAdd(c->tree->notes, WARNING,
+                         "%s: the cells cannot resolve its faces, which are %.3g m wide at most, so a fast flow meets "
+                         "it as a wall; if that matters, use cells below %.2g m",
+                         c->barriers[k].place, width[k], width[k] / RESOLVED_CELLS));
+  }
+  for (ptrdiff_t k = 0; k < 2 * term->passage_count; k++) {
+    if (!HasWall(term, &term->passages[k / 2])) PetscCall(PetscArrayzero(term->corners[k].corner.shift, 2));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MarkFaces(const BarrierTerm *term, Domain *domain)
 {
   Patch *patch = &domain->patch;
@@ -115,7 +151,8 @@ static PetscErrorCode MarkFaces(const BarrierTerm *term, Domain *domain)
     PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES),
                             &patch->barrier[axis]));
     for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++)
-      patch->barrier[axis][face->cell] |= face->side == 0 && face->passage->axis == axis;
+      patch->barrier[axis][face->cell] |=
+          face->side == 0 && face->passage->axis == axis && HasWall(term, face->passage);
     PetscCall(
         DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->barrier[axis], patch->barrier[axis] + PatchSize(patch)));
   }
@@ -132,6 +169,7 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   PetscCall(ArenaAllocate(&domain->arena, (size_t)term->on->c->barrier_count * sizeof *counts, &counts));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(2 * term->passage_count + 1) * sizeof *term->faces, &term->faces));
   ListFaces(term, counts);
+  if (!migration) PetscCall(ReviewBodies(term));
   PetscCall(
       ArenaAllocate(&domain->arena, (size_t)(MAX_EVALUATIONS * term->face_count) * sizeof *term->rate, &term->rate));
   PetscCall(MarkFaces(term, domain));

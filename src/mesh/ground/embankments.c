@@ -9,8 +9,8 @@
 /* A face is followed for so many times the width that it would have on level ground. */
 static const double REACH = 4;
 
-/* In cells: how far the lines are followed beyond the grid, and the least width of a face that the grid resolves */
-static const double BEYOND_GRID = 64, RESOLVED_CELLS = 3;
+/* In cells: how far the lines are followed beyond the grid */
+static const double BEYOND_GRID = 64;
 
 /* Points along a side of a cell; and the stations to either side of the nearest that are tried at each */
 enum { POINTS = 8, NEIGHBOURS = 2 };
@@ -239,7 +239,6 @@ static PetscErrorCode Review(const Embankments *e, int k, MaxLoc *cut_off)
 {
   const Barrier *barrier = &e->c->barriers[k];
   const Grid    *grid    = &e->c->grid;
-  const double   face    = barrier->side_slope * e->height[k];
 
   PetscFunctionBegin;
   PetscCall(MaxLocReduce(e->domain->comm, cut_off));
@@ -249,11 +248,6 @@ static PetscErrorCode Review(const Embankments *e, int k, MaxLoc *cut_off)
                        "%.10g, y = %.10g; give a smaller 'side_slope'",
                        barrier->place, cut_off->value, GridCentre(grid, cut_off->cell, 0),
                        GridCentre(grid, cut_off->cell, 1)));
-  if (face > 0 && face < RESOLVED_CELLS * fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]))
-    PetscCall(NotesAdd(e->c->tree->notes, WARNING,
-                       "%s: the cells cannot resolve its faces, which are %.3g m wide at most. Its crest holds water, "
-                       "but for a fast flow that is to climb it, use cells of %.2g m or less",
-                       barrier->place, face, face / RESOLVED_CELLS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
