@@ -2,6 +2,7 @@
 #include "base/c_locale.h"
 #include "driver/solver.h"
 #include "mesh/frame.h"
+#include "mesh/geometry.h"
 #include "mesh/inputs.h"
 
 /* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had none. */
@@ -41,6 +42,7 @@ static void TransferStepper(Checkpoint *checkpoint, Stepper *stepper)
 
 static void TransferVolume(Checkpoint *checkpoint, VolumeBalance *volume)
 {
+  CheckpointNumber(checkpoint, "initial_volume", &volume->initial);
   for (int term = 0; term < VOLUME_TERMS; term++) {
     CheckpointNumber(checkpoint, VolumeTermNames[term], &volume->total[term]);
     TransferNamed(checkpoint, VolumeTermNames[term], "rounding", &volume->lost[term]);
@@ -153,7 +155,7 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
   PetscCall(NotesGather(s->comm, s->c.tree->notes));
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
-  PetscCall(IdentityTransfer(&identity, &checkpoint, NULL));
+  PetscCall(IdentityTransfer(&identity, &checkpoint, NULL, NULL));
   TransferNumbers(s, &checkpoint, &extras);
   TransferFeatures(&checkpoint,
                    &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress, !s->run.keeps_rough_frame});
@@ -188,12 +190,34 @@ static PetscErrorCode FingerprintAsInFormat1(Case *c, const Domain *domain, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An earlier version did not store it, but its balance closed. */
+static PetscErrorCode RecoverInitialVolume(Swme s)
+{
+  VolumeBalance *volume = &s->op.volume;
+
+  PetscFunctionBegin;
+  PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &volume->initial));
+  for (int term = 0; term < VOLUME_TERMS; term++)
+    volume->initial -= (term == VOLUME_OUTFLOW ? -1 : 1) * volume->total[term];
+  for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
+    double exchanged = 0;
+
+    if (HasGround(&s->scheme, kind))
+      PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + GroundIndex(&s->scheme, kind),
+                               &exchanged));
+    volume->initial += kind == GROUND_ERODED ? -exchanged : exchanged;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *from, Checkpoint *checkpoint,
                            Extras *extras, const char **changed)
 {
+  bool resampled = false;
+
   PetscFunctionBegin;
   CallTogether(s->comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
-  CallTogether(s->comm, IdentityTransfer(identity, checkpoint, changed));
+  CallTogether(s->comm, IdentityTransfer(identity, checkpoint, changed, &resampled));
   TransferNumbers(s, checkpoint, extras);
   PetscCheck(s->stepper.clock.time <= s->c.end_time, s->comm, PETSC_ERR_USER_INPUT,
              "%s: %s is already at t = %.10g s; choose a later end, or start again with --overwrite",
@@ -206,6 +230,7 @@ static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *
   PetscCall(ForcingTransfer(&s->forcing, checkpoint));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
   PetscCall(TransferFields(checkpoint, &s->registry, s->stepper.clock.time));
+  if (resampled) PetscCall(RecoverInitialVolume(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -184,15 +184,27 @@ PetscErrorCode IdentityCreate(const Case *c, const Domain *domain, const Registr
   Describe(c, form, integrator, identity->trait);
   PetscCall(FingerprintOfField(domain, NULL, &print));
   identity->field[identity->fields++] =
-      (IdentityField){"solid", "solid or nodata", &c->solid, NUMBER_OF_SOLID, print, print};
+      (IdentityField){"solid", "solid or nodata", &c->solid, NUMBER_OF_SOLID, print, print, false};
   for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input) continue;
     PetscCall(FingerprintOfField(domain, field, &print));
     identity->field[identity->fields++] =
-        (IdentityField){field->name, field->name, field->input, NumberInFormat1(c, field->input), print, print};
+        (IdentityField){field->name,
+                        field->name,
+                        field->input,
+                        NumberInFormat1(c, field->input),
+                        print,
+                        print,
+                        c->barrier_count > 0 && field->input->measure == MEASURE_DEPTH};
   }
   identity->field[identity->fields++] =
-      (IdentityField){"initial", "initial state", &c->water, NUMBER_OF_INITIAL, initial[0], initial[1]};
+      (IdentityField){"initial",
+                      "initial state",
+                      &c->water,
+                      NUMBER_OF_INITIAL,
+                      initial[0],
+                      initial[1],
+                      c->barrier_count > 0 || c->result || (c->terrain && c->water_is_surface)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -218,11 +230,13 @@ static Fingerprint TransferFingerprint(const IdentityField *field, Checkpoint *c
   return print;
 }
 
-PetscErrorCode IdentityTransfer(const Identity *identity, Checkpoint *checkpoint, const char **changed)
+PetscErrorCode IdentityTransfer(const Identity *identity, Checkpoint *checkpoint, const char **changed, bool *resampled)
 {
-  const char *file = checkpoint->file.path.final;
+  const char *file      = checkpoint->file.path.final;
+  PetscInt64  own_sides = !checkpoint->reading; /* with true volumes under a surface and in a hot start */
 
   PetscFunctionBegin;
+  CheckpointCount(checkpoint, "own_sides", &own_sides);
   for (int k = 0; k < TRAITS; k++) {
     char stored[CHECKPOINT_TEXT];
 
@@ -236,7 +250,9 @@ PetscErrorCode IdentityTransfer(const Identity *identity, Checkpoint *checkpoint
   for (const IdentityField *field = identity->field; field < identity->field + identity->fields; field++) {
     const Fingerprint stored = TransferFingerprint(field, checkpoint);
 
-    CheckInput(Agree(field->print, stored) || Agree(field->also, stored),
+    if (!checkpoint->reading || Agree(field->print, stored)) continue;
+    *resampled = true;
+    CheckInput(Agree(field->also, stored) || (field->resampled && !own_sides),
                "%s: the values differ from the %.*s of %s" REMEDY, field->input->place, (int)strcspn(field->what, "."),
                field->what, file);
   }

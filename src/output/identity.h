@@ -30,6 +30,7 @@ typedef struct {
   const Field *input;
   int          number;      /* in checkpoints of format 1, or -1 */
   Fingerprint  print, also; /* a checkpoint may have either */
+  bool         resampled;   /* whether earlier versions made other values of the same input */
 } IdentityField;
 
 typedef struct {
@@ -49,5 +50,7 @@ PetscErrorCode FingerprintOfCells(const Domain *domain, int components, const do
 PetscErrorCode IdentityCreate(const Case *c, const Domain *domain, const Registry *registry, const SnapshotForm *form,
                               const char *integrator, const Fingerprint initial[2], Identity *identity);
 
-/* Writes it, or reads and compares it. `changed` is set to a trait that may differ, and does. */
-PetscErrorCode IdentityTransfer(const Identity *identity, Checkpoint *checkpoint, const char **changed);
+/* Writes it, or reads and compares it. `changed` is set to a trait that may differ, and does. `resampled` is set if the
+ * checkpoint is that of an earlier version, which began with another state. Both may be NULL for writing. */
+PetscErrorCode IdentityTransfer(const Identity *identity, Checkpoint *checkpoint, const char **changed,
+                                bool *resampled);

@@ -1,9 +1,13 @@
 """The side of a barrier on which things lie, and lines as they come from a survey."""
 import os
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 import rasterio
+
+from conftest import ROOT
 
 G = 9.81
 SEEDS = int(os.environ.get("SWME_TEST_SEEDS", 4))
@@ -227,3 +231,15 @@ def test_breach_widens_round_the_start_of_a_ring(swme):
                       barriers={"lines": ring, "crest": 3, "breach": {"at": [80, 50], "time": 0, "width": 20}})
     faces = np.genfromtxt(result.directory / "barrier_profile.csv", delimiter=",", names=True)
     assert sorted(faces["y"][faces["volume"] != 0].round(3)) == [42.5, 47.5, 52.5, 57.5]
+
+
+def test_stored_checkpoint_whose_water_lay_behind_its_levee(swme):
+    """A cell behind the levee began with 1.2 m of water then. The run keeps that, and its balance closes."""
+    directory = Path(shutil.copytree(ROOT / "tests/data/checkpoint-2-levee", swme.directory / "stored"))
+    case = Path(shutil.move(directory / "case.yaml", swme.directory))
+    assert swme.run(case).summary["volume"]["initial"] == 60
+    for end in (2, 3):
+        continued = swme.run(case, "--restart", output=directory, time__end=end)
+        assert continued.summary["volume"]["initial"] == pytest.approx(72) and continued.imbalance < 1e-14
+    changed = swme.run(case, "--restart", output=directory, status=2, time__end=4, initial__surface="x < 24 ? 2 : 0")
+    assert "differ from the initial state" in changed.message

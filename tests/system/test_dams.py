@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-FIELD = {"model": {"frame": "terrain"}, "grid": {"x": [-50, 50], "y": [-40, 40], "cell_size": 2}, "initial": {"depth": 0}, "time": {"end": 0}}
+FIELD = {"model": {"frame": "terrain"}, "grid": {"x": [-50, 50], "y": [-40, 40], "cell_size": 2}, "initial": {"depth": 1}, "time": {"end": 0}}
 BODY = {"height": 8, "side_slope": 1.5, "crest_width": 3}
 SLAB = {"model": {"order": 0, "frame": "terrain"}, "friction": {"law": "voellmy", "mu": 0.155, "xi": 2000},
         "boundaries": {"all": "open"}, "time": {"end": 20}}
@@ -21,13 +21,14 @@ def trapezoid(distance, height=8, side_slope=1.5, crest_width=3):
 @pytest.mark.parametrize("degrees", [0, 27])
 @pytest.mark.parametrize("kind", ["height", "crest"])
 def test_body_is_a_trapezoid_with_true_slopes(swme, degrees, kind):
-    """The ground falls across the line, and has the height 5 on it."""
+    """The ground falls across the line, and has the height 5 on it. The rows that are compared are abreast of a part
+    of the line that lies on the grid."""
     line, distance = oblique(degrees)
     ground = f"5 - 0.2*{distance}"
     barrier = {"lines": line, **BODY} if kind == "height" else {"lines": line, **BODY, "height": None, "crest": 13}
-    result = swme.run(FIELD, bed=ground, barriers=barrier, grid__y=[-10, 10], ranks=1 + (degrees > 0))
-    built = swme.run(FIELD, bed=f"max({ground}, 5 + {trapezoid(distance)})", grid__y=[-10, 10])
-    assert result.bed[2:-2] == pytest.approx(built.bed[2:-2], abs=0.03) and not result.summary["warnings"]
+    result = swme.run(FIELD, bed=ground, barriers=barrier, grid__y=[-20, 20], ranks=1 + (degrees > 0))
+    built = swme.run(FIELD, bed=f"max({ground}, 5 + {trapezoid(distance)})", grid__y=[-20, 20])
+    assert result.bed[6:-6] == pytest.approx(built.bed[6:-6], abs=0.03) and not result.summary["warnings"]
 
 
 def test_body_does_not_depend_on_the_pieces_or_the_ranks(swme):
