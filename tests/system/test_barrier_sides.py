@@ -78,8 +78,9 @@ def test_surface_that_lies_on_dry_ground_leaves_it_dry(swme):
         return 93 + 0.2 * y
 
     surface = write_raster(swme, "surface.tif", lambda x, y: np.maximum(ground(x, y), 6 * (x < line(y))), 1)
+    levee = {"lines": [[line(y), y] for y in (-5, 105)], "crest": 9}
     first = swme.run(POLDER, bed=write_raster(swme, "dem.tif", ground, 1), grid={"cell_size": 10}, time__end=0,
-                     initial={"surface": surface}, barriers={"lines": [[line(y), y] for y in (-5, 105)], "crest": 9}).first
+                     initial={"surface": surface}, barriers=levee).first
     x, y = first.mesh()
     assert np.all(first["h"][x > line(y)] == 0) and np.all(first["h"][(x < line(y)) & (x > 80)] > 1)
 
@@ -126,13 +127,15 @@ def test_gauge_reads_its_own_side(swme):
 def test_line_through_centres_has_the_same_sides_either_way(swme):
     case = {**POLDER, "grid": {"x": [0, 200], "y": [0, 200], "cell_size": 10}, "time": {"end": 100},
             "initial": {"depth": "x + y < 175 ? 2 : 0"}, "pumps": {"from": [30, 30], "to": [95, 95], "discharge": 2}}
-    one, other = (swme.run(case, barriers={"lines": [[0, 200], [200, 0]][::way], "crest": ".inf"}).last for way in (1, -1))
+    one, other = (swme.run(case, barriers={"lines": [[0, 200], [200, 0]][::way], "crest": ".inf"}).last
+                  for way in (1, -1))
     assert np.all(one["h"][np.add(*one.mesh()) > 200] == 0) and one["h"] == pytest.approx(other["h"], abs=1e-9)
 
 
 def surveyed(random, line, cell):
     """In shuffled pieces that run either way, and miss each other by up to a twentieth of a cell"""
-    points = np.concatenate([np.linspace(p, q, random.integers(2, 60))[:-1] for p, q in zip(line, line[1:])] + [line[-1:]])
+    legs = [np.linspace(p, q, random.integers(2, 60))[:-1] for p, q in zip(line, line[1:])]
+    points = np.concatenate([*legs, line[-1:]])
     cuts = [0, *np.flatnonzero(random.random(len(points) - 2) < random.choice([0.1, 1])) + 1, len(points) - 1]
     pieces = [points[first:last + 1][::random.choice([-1, 1])] for first, last in zip(cuts, cuts[1:])]
     return [pieces[k] + random.uniform(-0.025, 0.025, pieces[k].shape) * cell for k in random.permutation(len(pieces))]
@@ -143,7 +146,8 @@ def surveyed(random, line, cell):
 def test_nothing_appears_behind_an_endless_wall(swme, seed):
     """Every second wall is tidy, and runs through centres and corners of the cells."""
     random = np.random.default_rng(seed)
-    line = np.stack([random.uniform(60, 140, 5), [-10, *np.sort(random.choice(np.arange(10, 95, 15), 3, False)), 110]], 1)
+    x, y = random.uniform(60, 140, 5), [-10, *np.sort(random.choice(np.arange(10, 95, 15), 3, False)), 110]
+    line = np.stack([x, y], 1)
     line = 5 * np.round(line / 5) if seed % 2 else line
     pieces = [line[k:k + 2][::random.choice([-1, 1])] for k in range(4)] if seed % 2 else surveyed(random, line, 10)
 

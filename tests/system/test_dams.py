@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 
-FIELD = {"model": {"frame": "terrain"}, "grid": {"x": [-50, 50], "y": [-40, 40], "cell_size": 2}, "initial": {"depth": 1}, "time": {"end": 0}}
+FIELD = {"model": {"frame": "terrain"}, "grid": {"x": [-50, 50], "y": [-40, 40], "cell_size": 2},
+         "initial": {"depth": 1}, "time": {"end": 0}}
 BODY = {"height": 8, "side_slope": 1.5, "crest_width": 3}
 SLAB = {"model": {"order": 0, "frame": "terrain"}, "friction": {"law": "voellmy", "mu": 0.155, "xi": 2000},
         "boundaries": {"all": "open"}, "time": {"end": 20}}
@@ -91,7 +92,8 @@ def test_water_over_a_resolved_levee_is_that_over_the_same_levee_in_the_bed(swme
 
 @pytest.mark.parametrize("keys, hint", [
     ({"bed": "-0.7*x"}, "nearly as steeply as the face"), ({"barriers__side_slope": 34}, "Is it in degrees"),
-    ({"barriers": {"lines": oblique(0)[0], "height": 8}, "friction": SLAB["friction"]}, "this is a vertical wall")], ids=str)
+    ({"barriers": {"lines": oblique(0)[0], "height": 8}, "friction": SLAB["friction"]},
+     "this is a vertical wall")], ids=str)
 def test_doubtful_dam_is_pointed_out(swme, keys, hint):
     assert hint in swme.check({**FIELD, "barriers": {"lines": oblique(0)[0], **BODY, "height": 4}}, **keys)
 

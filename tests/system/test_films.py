@@ -5,10 +5,11 @@ import pytest
 POND = {"model": {"order": 0}, "grid": {"x": [0, 5000], "y": [0, 500], "cell_size": 50}, "time": {"end": 7200},
         "bed": "x < 1000 ? 0 : (x < 4700 ? 2 : 2 + (x - 4700))", "friction": {"law": "manning", "n": 0.04},
         "initial": {"depth": "x < 1000 ? 1 : (x > 4700 ? 1e-5 : 0)"}}
+WATER = {"law": "newtonian", "viscosity": 1e-6, "slip_length": 0}
 
 
 @pytest.mark.sampled(2)
-@pytest.mark.parametrize("friction", [POND["friction"], {"law": "newtonian", "viscosity": 1e-6, "slip_length": 0}], ids=str)
+@pytest.mark.parametrize("friction", [POND["friction"], WATER], ids=str)
 @pytest.mark.parametrize("model", [{"order": 0}, {"order": 2, "frame": "terrain"}], ids=str)
 def test_pond_sets_the_step_and_not_a_film_on_a_bank(swme, figure, friction, model):
     """Its waves cross 1.65 cells in 13.2 s, summed over the axes."""

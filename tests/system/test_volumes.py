@@ -24,7 +24,8 @@ def test_pond_has_its_true_volume_and_rests(swme):
 
 def test_each_pond_has_its_own_volume(swme):
     """The valley in the south is steep, and that in the north gentle."""
-    result = swme.run(VALLEY, bed="y < 0 ? abs(y + 20) : 0.25*abs(y - 20)", initial__surface=4, initial__u=1, time__end=0)
+    result = swme.run(VALLEY, bed="y < 0 ? abs(y + 20) : 0.25*abs(y - 20)", initial={"surface": 4, "u": 1},
+                      time__end=0)
     volumes, first = result.first["h"] * result.volumes / 20, result.first
     assert (volumes[:40].sum(), volumes[40:].sum()) == pytest.approx((16, 64), rel=1e-12)
     assert first["u"][first["h"] > 0] == pytest.approx(1)
