@@ -240,10 +240,6 @@ PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool fal
 /* unusual.c. Once the ranks have combined their findings. */
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c);
 
-/* Whether any of the lines, or of those of the barriers, passes between two points */
-bool LinesSeparate(const Grid *grid, const Lines *lines, const double a[2], const double b[2]);
-bool CaseBarrierBetween(const Case *c, const double a[2], const double b[2]);
-
 /* What holds at the cell `along` a side that is not periodic */
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along);
 

@@ -114,20 +114,3 @@ PetscErrorCode CaseReadBarriers(Case *c)
   PetscCall(NetworkCreate(&c->grid, c->barriers, c->barrier_count, c->tree->notes, &c->arena, &c->network));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-/* In 1D a line stands across the row, at its first point. */
-bool LinesSeparate(const Grid *grid, const Lines *lines, const double a[2], const double b[2])
-{
-  for (const Line *line = lines->line; line < lines->line + lines->count; line++) {
-    if (grid->dimensions == 1 && (a[0] > line->vertex[0][0]) != (b[0] > line->vertex[0][0])) return true;
-    for (int k = 0; grid->dimensions == 2 && k + 1 < line->count; k++) {
-      if (SegmentSeparates(line, k, a, b)) return true;
-    }
-  }
-  return false;
-}
-
-bool CaseBarrierBetween(const Case *c, const double a[2], const double b[2])
-{
-  return NetworkSeparates(&c->network, a, b);
-}

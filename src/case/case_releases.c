@@ -22,9 +22,9 @@ static PetscErrorCode ReadRelease(Case *c, Node *node, Release *release)
   CheckNode(NodeIsNumber(trigger, &release->time) && RangeHolds(NON_NEGATIVE, release->time), trigger,
             "'flow', or a time in seconds, 0 or more");
   CheckInput(!NodeFind(node, "trigger_depth"), "%s: 'trigger_depth' belongs to 'trigger: flow'", node->place);
-  if (release->time >= c->end_time)
+  if (release->time >= c->time_offset + c->end_time)
     PetscCall(NotesAdd(node->notes, WARNING, "%s: the run ends before this release, at t = %.10g s", trigger->place,
-                       c->end_time));
+                       c->time_offset + c->end_time));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

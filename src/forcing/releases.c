@@ -367,6 +367,7 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+    if (isinf(slab->given->time)) continue; /* it came before the start */
     PetscCall(Volume(term, slab, Depth, NAN, &volume));
     if (isnan(slab->given->time))
       PetscCall(ViewLine(viewer, "release", "%.10g %s, where the flow arrives with a depth of %g m", volume, unit,

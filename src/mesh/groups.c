@@ -113,8 +113,8 @@ static int FindMeetings(const Groups *g, uint64_t pairs[][2])
 
       pairs[count][0] = g->key[cell];
       pairs[count][1] = g->key[other];
-      count +=
-          Joins(g, cell, 2 * axis + 1, other) && (count == 0 || memcmp(pairs[count], pairs[count - 1], sizeof *pairs));
+      count += Joins(g, cell, 2 * axis + 1, other) &&
+               (count == 0 || memcmp(pairs[count], pairs[count - 1], sizeof *pairs) != 0);
     }
   }
   return count;

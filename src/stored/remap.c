@@ -97,7 +97,7 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
     here[axis]  = BoxCentre(&r->c->grid, &r->domain->box, cell, axis);
     there[axis] = r->grid.cells[axis] == 1 ? here[axis] : r->stored->centres[axis][axis ? j : i];
   }
-  return CaseBarrierBetween(r->c, here, there);
+  return NetworkSeparates(&r->c->network, here, there);
 }
 
 /* Of a cell on the stored cell (i, j), if no barrier parts them */

@@ -55,7 +55,7 @@ static const StoredColumn *Beside(const Case *c, const Stored *stored, const Sto
   const StoredColumn *other   = &w->column[BoxIndex(&w->box, i + step[0], j + step[1])];
   const double        here[2] = {stored->centres[0][i], stored->centres[1][j]},
                there[2]       = {stored->centres[0][i + step[0]], stored->centres[1][j + step[1]]};
-  return isnan(other->bed) || CaseBarrierBetween(c, here, there) ? NULL : other;
+  return isnan(other->bed) || NetworkSeparates(&c->network, here, there) ? NULL : other;
 }
 
 /* The gentler of the rises to the wet neighbours, so that a step at a weir or a bore is not taken for a slope */

@@ -39,7 +39,7 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
 
     if (!BoxHolds(&domain->box, i, j) || distance > radius || distance >= DistanceFrom(w, k, w->other)) continue;
     const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
-    if (domain->patch.kind[cell] != CELL_INSIDE || CaseBarrierBetween(w->c, w->point, centre)) continue;
+    if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->network, w->point, centre)) continue;
     w->cell[k] = (MouthCell){.cell = {i, j},
                              .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
                              .bed  = domain->patch.bed[cell],

@@ -51,14 +51,3 @@ static inline bool LineIsClosed(const Line *line)
   return line->vertex[0][0] == line->vertex[line->count - 1][0] &&
          line->vertex[0][1] == line->vertex[line->count - 1][1];
 }
-
-/* Whether the segment k passes between two points */
-static inline bool SegmentSeparates(const Line *line, int k, const double a[2], const double b[2])
-{
-  const double *p = line->vertex[k], *q = line->vertex[k + 1];
-
-#define IS_LEFT(from, to, point)                                                                                       \
-  (((to)[0] - (from)[0]) * ((point)[1] - (from)[1]) > ((to)[1] - (from)[1]) * ((point)[0] - (from)[0]))
-  return IS_LEFT(p, q, a) != IS_LEFT(p, q, b) && IS_LEFT(a, b, p) != IS_LEFT(a, b, q);
-#undef IS_LEFT
-}
