@@ -108,6 +108,12 @@ static PetscErrorCode Place(void *data, const Migration *migration)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* In a run that starts later in time, such a release is given an infinite one. */
+static bool WentBeforeStart(const Slab *slab)
+{
+  return isinf(slab->given->time);
+}
+
 static CellLayer LayerOf(const Slab *slab, ptrdiff_t cell)
 {
   return (CellLayer){ParameterAt(&slab->depth, cell), slab->footprints[cell]};
@@ -121,7 +127,7 @@ static double DepthAfter(const Term *term, const Slab *slab, ptrdiff_t cell, Ove
   const double own                    = isnan(slab->time[cell]) ? INFINITY : slab->time[cell];
 
   for (const Slab *other = term->slab; other < term->slab + term->count; other++) {
-    const bool first = other->time[cell] < own || (other->time[cell] == own && other < slab);
+    const bool first = WentBeforeStart(other) || other->time[cell] < own || (other->time[cell] == own && other < slab);
 
     if (other != slab && (all || first)) gone[count++] = LayerOf(other, cell);
   }
@@ -367,7 +373,7 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
-    if (isinf(slab->given->time)) continue; /* it came before the start */
+    if (WentBeforeStart(slab)) continue;
     PetscCall(Volume(term, slab, Depth, NAN, &volume));
     if (isnan(slab->given->time))
       PetscCall(ViewLine(viewer, "release", "%.10g %s, where the flow arrives with a depth of %g m", volume, unit,

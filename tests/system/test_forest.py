@@ -24,7 +24,8 @@ def detrained(result):
 def test_slab_that_stops(swme, figure, speed, numerics, model):
     """The speed falls by mu g a second whatever the depth, so the loss is the integral of K / (rho mu g max(V, 2))."""
     exact = 1600 * 10 / (300 * 0.3 * G) * (min(speed, 2) / 2 + np.log(max(speed, 2) / 2))
-    result = swme.run(SLAB, model=model, numerics=numerics, initial__u=0.8 * speed, initial__v=-0.6 * speed)
+    result = swme.run(SLAB, model=model, numerics=numerics, initial__u=0.8 * speed, initial__v=-0.6 * speed,
+                      time__end=10)
     assert abs(figure(detrained(result) / exact - 1)) < 0.03 and np.all(result.last["u"] < 1e-3)
 
 
