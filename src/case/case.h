@@ -240,6 +240,10 @@ PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool fal
 /* unusual.c. Once the ranks have combined their findings. */
 PetscErrorCode CaseWarnOfUnusualValues(const Case *c);
 
+/* A boundary that is drawn up to a barrier may take faces of cells behind that. This counts those at the start and at
+   the end of its faces. */
+void CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2]);
+
 /* What holds at the cell `along` a side that is not periodic */
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along);
 

@@ -150,7 +150,12 @@ PetscErrorCode ProjectScenarios(const Project *project, const Scenario **first)
   CheckInput(files.count > 0, "%s/REL: expected a release area here, as a shapefile or a raster", project->inputs);
   for (int k = 0; k < files.count; k++) {
     PetscCall(SplitFile(project, files.name[k], end));
-    while (*end) end = &(*end)->next;
+    for (Scenario *const *own = end; *end; end = &(*end)->next) {
+      const Scenario *other = list;
+
+      while (other != *own && strcmp(other->name, (*end)->name) != 0) other = other->next;
+      if (other != *own) PetscCall(ArenaPrint(project->arena, &(*end)->name, "%s_%d", (*end)->name, k + 1));
+    }
   }
   *first = list;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -85,13 +85,14 @@ static bool GoesOn(const Run *run)
 static PetscErrorCode StopIfAtRest(Swme s)
 {
   Stepper *stepper = &s->stepper;
-  bool     pending;
+  bool     pending, at_rest = false;
 
   PetscFunctionBegin;
   if (!s->c.stop_at_rest) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ForcingFindPending(&s->forcing, stepper->clock.time, s->op.state->vec, &pending));
   if (pending) stepper->history.last_moving = stepper->clock.time;
-  else if (StepperIsAtRest(stepper)) s->run.status = RUN_AT_REST;
+  else PetscCall(StepperFindRest(stepper, &at_rest));
+  if (at_rest) s->run.status = RUN_AT_REST;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -98,8 +98,9 @@ static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const doubl
   const double slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
   const double rise  = slope - Minmod(slope, d_surface),
                lift  = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
-  const double *fill = scheme->patch->embankment, body = fill ? Max(fill[face->cell], fill[face->other]) : 0;
-  const double  top =
+  const double *fill = scheme->patch->embankment,
+               body  = face->corner->on_body ? Max(fill[face->cell], fill[face->other]) : 0;
+  const double top =
       Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height - body);
   const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
   Sliver       sliver = {0};

@@ -14,6 +14,7 @@
 typedef struct {
   StairCorner corner;
   double      crest, height, lowered; /* the lowest counts; the last is the bottom of a breach that has reached it */
+  bool        on_body;                /* whether the height includes that of an embankment */
 } SlipCorner;
 
 /* An open face that ends at such a corner, as one of its cells sees it */

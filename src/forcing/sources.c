@@ -61,7 +61,8 @@ static PetscErrorCode Destroy(void *data)
 }
 
 /* Turns the weights into the rise of each cell for a unit of volume. */
-static PetscErrorCode Normalise(const Domain *domain, const Source *source, double weight[], double *highest_rise)
+static PetscErrorCode Normalise(const Domain *domain, const Source *source, bool walled, double weight[],
+                                double *highest_rise)
 {
   const ptrdiff_t size    = BoxSize(&domain->box);
   double          largest = 0, all[EXACT_PARTS] = {0};
@@ -72,8 +73,8 @@ static PetscErrorCode Normalise(const Domain *domain, const Source *source, doub
     largest   = fmax(largest, weight[k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, domain->comm));
-  PetscCheck(largest > 0, domain->comm, PETSC_ERR_USER_INPUT, "%s: this area covers no cell of the domain",
-             source->area.place);
+  PetscCheck(largest > 0, domain->comm, PETSC_ERR_USER_INPUT, "%s: this area covers no cell of the domain%s",
+             source->area.place, walled ? ", or barriers part it from all the cells about it" : "");
   for (ptrdiff_t k = 0; k < size; k++) {
     if (weight[k] > 0) ExactAdd(weight[k] / largest, all);
   }
@@ -108,7 +109,7 @@ static PetscErrorCode Sample(Term *term, double weight[])
     Source *source = &term->given[k];
 
     PetscCall(SampleArea(&source->area, &term->on->c->network, domain, weight));
-    PetscCall(Normalise(domain, source, weight, &term->source[k].highest_rise));
+    PetscCall(Normalise(domain, source, term->on->c->barrier_count > 0, weight, &term->source[k].highest_rise));
     PetscCall(AddCells(term, k, BoxSize(&domain->box), weight));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -34,7 +34,7 @@ static PetscErrorCode TakeOutline(Term *term)
   PetscCall(ArenaAllocate(term->on->arena, (size_t)outline->corners * sizeof *term->corners, &term->corners));
   PetscCall(ArenaAllocate(term->on->arena, (size_t)outline->faces * sizeof *term->faces, &term->faces));
   for (int k = 0; k < outline->corners; k++)
-    term->corners[k] = (SlipCorner){outline->corner[k], INFINITY, INFINITY, INFINITY};
+    term->corners[k] = (SlipCorner){outline->corner[k], INFINITY, INFINITY, INFINITY, false};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -160,11 +160,10 @@ static PetscErrorCode Review(const Forcing *forcing, Ways *ways)
   PetscCall(PetscSegBufferExtractInPlace(ways->inflows, &inflows));
   for (size_t k = 0; k < count; k++) {
     if (!drained[inflows[k].node])
-      PetscCall(
-          NotesAdd(forcing->setting.c->tree->notes, WARNING,
-                   "%s: this inflow can reach no outlet, so its water will only rise. Nodata, a solid or an endless "
-                   "barrier shuts it in; if the cells are too coarse for a narrow reach, use smaller ones",
-                   inflows[k].place));
+      PetscCall(NotesAdd(forcing->setting.c->tree->notes, WARNING,
+                         "%s: this inflow can reach no outlet. Nodata, a solid or an endless "
+                         "barrier shuts it in; if the cells are too coarse for a narrow reach, use smaller ones",
+                         inflows[k].place));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

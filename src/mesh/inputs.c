@@ -67,7 +67,7 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
   for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input || field->input->is_bed || field->uniform) continue;
     CallTogether(domain->comm,
-                 field->input->measure == MEASURE_DEPTH
+                 KeepsToSides(field->input)
                      ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL)
                      : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values));
     if (domain->patch.open_share) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
@@ -94,15 +94,31 @@ PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A small area may lie wholly within the margin of a barrier. */
+static PetscErrorCode TotalWeight(Field *area, const Domain *domain, double weight[], double *total)
+{
+  double sum[EXACT_PARTS] = {0};
+
+  PetscFunctionBegin;
+  CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
+  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+    if (domain->patch.kind[k] == CELL_INSIDE && weight[k] > 0) ExactAdd(weight[k], sum);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
+  *total = ExactTotal(sum);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What lies within the margin of a barrier is a slip of the drawing only if it is the lesser part of the area. */
 PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[])
 {
+  double all, kept = 0;
+
   PetscFunctionBegin;
-  for (int closely = 0, found = 0; !found && closely <= (network->legs > 0); closely++) {
+  CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight));
+  PetscCall(TotalWeight(area, domain, weight, &all));
+  for (int closely = 0; network->legs > 0 && kept <= 0.5 * all && closely < 2; closely++) {
     CallTogether(domain->comm, SampleWeights(area, network, &domain->box, closely, weight));
-    CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
-    found = area->found.most > 0;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_LOR, domain->comm));
+    PetscCall(TotalWeight(area, domain, weight, &kept));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

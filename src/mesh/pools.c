@@ -1,17 +1,19 @@
 /* The terrain frame stands its columns normal to the bed. Where they overlap, as in any hollow, they hold more than the
    space that they fill: a surface at the height D above the bed has the volume gamma^2 D, and not D. So each pool,
-   which is a connected part of the surface with one level, is lowered as a whole, by the fall f that solves
+   which is a connected part of the surface that is level or nearly so, is lowered as a whole, by the fall f that solves
 
      sum gamma^2 max(D - f, 0) = sum D.
 
-   It then has its true volume, and is still at rest. Where the surface is not level, each cell is a pool of its own. */
+   It then has its true volume, and is still at rest. Where the surface is steeper, each cell is a pool of its own. */
 #include "mesh/pools.h"
 
 #include "mesh/groups.h"
 #include "scheme/cell.h"
 
-/* Of the magnitude of a level: less is rounding */
-static const double SAME_LEVEL = 1e-12;
+/* The steepest surface of a pool, such as a river or a lake with the noise of a survey */
+static const double GENTLE_SLOPE = 0.05;
+
+static const double ROUNDING = 1e-12;
 
 /* The volume over the true one, and its decrease with the fall; and the cells at a boundary that holds a level */
 enum { SURPLUS, AREA, HELD, SUMS };
@@ -33,8 +35,7 @@ static bool IsLevelAcross(const void *context, ptrdiff_t a, int face)
   const double   *bed = p->domain->patch.bed, *height = p->height;
 
   return height[a] > 0 && height[b] > 0 &&
-         fabs((bed[a] + height[a]) - (bed[b] + height[b])) <=
-             SAME_LEVEL * ((fabs(bed[a]) + height[a]) + (fabs(bed[b]) + height[b]));
+         fabs((bed[a] + height[a]) - (bed[b] + height[b])) <= GENTLE_SLOPE * p->c->grid.spacing[face / 2];
 }
 
 static PetscErrorCode FindPools(Pools *p, const double state[])
@@ -63,11 +64,10 @@ static PetscErrorCode FindPools(Pools *p, const double state[])
    boundary with a level is a part of the water beyond that, and stays as it is. */
 static PetscErrorCode Lower(const Pools *p, bool *lowered)
 {
-  const Patch *patch      = &p->domain->patch;
-  bool         has_levels = false;
+  const Box   *box   = &p->domain->box;
+  const Patch *patch = &p->domain->patch;
 
   PetscFunctionBegin;
-  for (int k = 0; k < p->c->segment_count; k++) has_levels |= p->c->segments[k].type == BOUNDARY_LEVEL;
   PetscCall(PetscArrayzero(p->sum, p->count));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (p->pool[k] == UNREACHED) continue;
@@ -76,8 +76,15 @@ static PetscErrorCode Lower(const Pools *p, bool *lowered)
 
     ExactAdd(CellVolume(patch, k) * h - OpenShare(patch, k) * p->height[k], sum[SURPLUS]);
     if (h > 0) ExactAdd(CellVolume(patch, k), sum[AREA]);
-    for (int face = 0; has_levels && face < 2 * p->c->grid.dimensions; face++)
-      sum[HELD][0] += patch->kind[PatchBeyond(patch, k, face)] == CELL_FORCED;
+  }
+  for (const Segment *segment = p->c->segments; segment < p->c->segments + p->c->segment_count; segment++) {
+    for (int k = 0; segment->type == BOUNDARY_LEVEL && k < segment->last - segment->first; k++) {
+      const EdgeFace face = SegmentFace(&p->c->grid, segment, k);
+
+      if (!BoxHolds(box, face.cell[0], face.cell[1])) continue;
+      const uint64_t pool = p->pool[BoxIndex(box, face.cell[0], face.cell[1])];
+      if (pool != UNREACHED) p->sum[pool][HELD][0]++;
+    }
   }
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, p->sum, p->count * SUMS * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, p->domain->comm));
@@ -85,7 +92,7 @@ static PetscErrorCode Lower(const Pools *p, bool *lowered)
   for (int k = 0; k < p->count; k++) {
     const double step = ExactTotal(p->sum[k][SURPLUS]) / ExactTotal(p->sum[k][AREA]);
 
-    if (p->sum[k][HELD][0] > 0 || !(step > SAME_LEVEL * p->fall[k])) continue;
+    if (p->sum[k][HELD][0] > 0 || !(step > ROUNDING * p->fall[k])) continue;
     p->fall[k] += step;
     *lowered = true;
   }

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/hash.h"
+#include "case/barriers/sample.h"
 #include "scheme/cell.h"
 
 static const double ROUNDING = 1e-11, LARGEST = 1e9;
@@ -188,14 +189,13 @@ PetscErrorCode IdentityCreate(const Case *c, const Domain *domain, const Registr
   for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input) continue;
     PetscCall(FingerprintOfField(domain, field, &print));
-    identity->field[identity->fields++] =
-        (IdentityField){field->name,
-                        field->name,
-                        field->input,
-                        NumberInFormat1(c, field->input),
-                        print,
-                        print,
-                        c->barrier_count > 0 && field->input->measure == MEASURE_DEPTH};
+    identity->field[identity->fields++] = (IdentityField){field->name,
+                                                          field->name,
+                                                          field->input,
+                                                          NumberInFormat1(c, field->input),
+                                                          print,
+                                                          print,
+                                                          c->barrier_count > 0 && KeepsToSides(field->input)};
   }
   identity->field[identity->fields++] =
       (IdentityField){"initial",

@@ -63,6 +63,14 @@ INLINE Pair CapBed(const Stencil *s, Pair depth, Pair rise)
   return SelectPair(s->resolved, rise, (Pair){Min(rise.lower, highest.lower), Min(rise.upper, highest.upper)});
 }
 
+/* The same for a flattened cell, whose slope is that of its own side alone. On the back of a dyke that would rise above
+   the crest, and dam the overflow. */
+INLINE Pair CapBedAtBarriers(const Mask walled[2], Pair d_bed, Pair rise)
+{
+  return (Pair){Select(walled[LOWER], Min(rise.lower, Positive(-d_bed.lower)), rise.lower),
+                Select(walled[UPPER], Min(rise.upper, Positive(d_bed.upper)), rise.upper)};
+}
+
 /* Bed reconstruction under thin sheets: there the bed is reconstructed in place of the surface, and the `depth` added.
    That is exact on a plane. A surface that is limited by itself would imply small steps, which take momentum away.
    `outer_bed` holds the next rises of the bed, for WENO. */

@@ -232,6 +232,12 @@ static double FloodedFrom(const Bodies *b, ptrdiff_t cell)
   return LakeAt(b, cell) == NO_LAKE ? b->domain->patch.bed[cell] : b->lake_level[LakeAt(b, cell)];
 }
 
+/* Ground that the snapshot has dry below the level of a lake was shut off from it, as a polder is. */
+static bool WasHeldDry(const Bodies *b, ptrdiff_t cell, double level)
+{
+  return LakeAt(b, cell) == NO_LAKE && b->drawn[cell].top < level - SAME_LEVEL;
+}
+
 static bool Flood(void *bodies, int i, int j)
 {
   const Bodies   *b      = bodies;
@@ -242,15 +248,17 @@ static bool Flood(void *bodies, int i, int j)
   for (int face = 0; patch->kind[cell] == CELL_INSIDE && face < 2 * b->c->grid.dimensions; face++) {
     const uint64_t lake = b->flood[PatchNeighbour(patch, i, j, face)];
 
-    if (lake < b->flood[cell] && b->lake_level[lake] > FloodedFrom(b, cell) && IsOpenFace(patch, cell, face))
+    if (lake < b->flood[cell] && b->lake_level[lake] > FloodedFrom(b, cell) &&
+        !WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face))
       b->flood[cell] = lake;
   }
   return b->flood[cell] != before;
 }
 
 /* Each lake floods the ground below its level, such as a creek that the stored grid was too coarse for. The new bed
-   holds it if that adds little, and if no other lake runs into it. */
-static PetscErrorCode FloodShores(Bodies *b)
+   holds it if that adds little, and if no other lake runs into it. In the terrain frame the volume under a level
+   depends on the slopes of the grid, so there the volume goes first. */
+static PetscErrorCode FloodShores(Bodies *b, bool in_terrain_frame)
 {
   enum { OWN, ADDED, OVERRUN, SUMS };
   const Patch *patch = &b->domain->patch;
@@ -276,6 +284,13 @@ static PetscErrorCode FloodShores(Bodies *b)
   for (int k = 0; k < b->lakes; k++)
     b->held[k] =
         ExactTotal(sums[k][OVERRUN]) == 0 && ExactTotal(sums[k][ADDED]) <= MOST_FLOODING * ExactTotal(sums[k][OWN]);
+  double *stored;
+  PetscCall(ArenaAllocate(b->arena, (size_t)b->lakes * sizeof *stored, &stored));
+  for (const Body *body = b->body; body < b->body + b->count; body++) {
+    if (body->lake != NO_LAKE) stored[body->lake] += body->volume;
+  }
+  for (int k = 0; in_terrain_frame && k < b->lakes; k++)
+    b->held[k] &= fabs(ExactTotal(sums[k][OWN]) + ExactTotal(sums[k][ADDED]) - stored[k]) <= NOTABLE_CHANGE * stored[k];
   for (Body *body = b->body; body < b->body + b->count; body++)
     body->settled |= body->lake != NO_LAKE && b->held[body->lake];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -310,8 +325,8 @@ static PetscErrorCode RestoreVolumes(const Bodies *b)
 }
 
 /* Where the interpolation has every volume already, as on the stored grid itself, nothing is touched. */
-PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn drawn[], Arena *arena, int stride,
-                                double state[])
+PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn drawn[], bool in_terrain_frame,
+                                Arena *arena, int stride, double state[])
 {
   Bodies b = {.c = c, .domain = domain, .drawn = drawn, .arena = arena};
 
@@ -322,7 +337,7 @@ PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn
   PetscCall(SumVolumes(&b));
   for (int k = 0; k < b.count; k++)
     b.body[k].settled = fabs(ExactTotal(b.sums[k]) - b.body[k].volume) <= ROUNDING * (b.body[k].volume + c->dry_depth);
-  if (b.lakes > 0 && !AreSettled(&b)) PetscCall(FloodShores(&b));
+  if (b.lakes > 0 && !AreSettled(&b)) PetscCall(FloodShores(&b, in_terrain_frame));
   PetscCall(RestoreVolumes(&b));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += stride) {
     *state = b.key[k] == UNREACHED ? 0 : DepthAt(&b, k);

@@ -15,9 +15,13 @@ typedef struct {
   double depth;    /* under the surface of any deep water, and below 0 on its shore; or else that of the sheet */
   double least;    /* the sheet that lies on such a shore */
   double scale;    /* of the stored depths about it */
+  double top;      /* the highest stored surface or dry bed about it; NaN if there is none */
   bool   deep, spills;
 } Drawn;
 
-/* Collective. Gives the first of each cell's `stride` values. */
-PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn drawn[], Arena *arena, int stride,
-                                double state[]);
+/* Of the snapshot's volume: a larger change is warned of. */
+static const double NOTABLE_CHANGE = 0.02;
+
+/* Collective. `in_terrain_frame` tells whether either run is. Gives the first of each cell's `stride` values. */
+PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn drawn[], bool in_terrain_frame,
+                                Arena *arena, int stride, double state[]);

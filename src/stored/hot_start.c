@@ -14,9 +14,6 @@
 /* In a band of rows that is read at once */
 enum { BAND_VALUES = 1 << 22 };
 
-/* Of the snapshot's volume: a larger change is warned of. */
-static const double NOTABLE_CHANGE = 0.02;
-
 /* The cells of the domain that have stored ones to draw on, and those that stay dry for lack of any; the stored volume
    that the cells take, that within the grid which none takes, and the volume that they start with */
 enum { COVERED, UNCOVERED, TAKEN, UNCLAIMED, STARTING, TALLIES };
@@ -44,6 +41,7 @@ static void DrawWater(Start *s, ptrdiff_t k)
   double       weight = 0, deep_weight = 0, sheet = 0, sheet_volume = 0, depths = 0, deepest = 0;
 
   ExactAdd(RemapUnclaimed(&s->remap, &s->window, k), s->tally[UNCLAIMED]);
+  own->top = NAN;
   if (count == 0) return;
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) weight += piece->weight;
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) {
@@ -53,6 +51,7 @@ static void DrawWater(Start *s, ptrdiff_t k)
         s->remap.extruded ? piece->weight / weight * h * CellVolume(patch, k) : piece->area * StoredVolume(column);
 
     own->volume += volume;
+    own->top = fmax(own->top, column->bed + column->h);
     depths += fmax(h, column->h);
     deepest = fmax(deepest, fmax(h, column->h));
     if (!column->deep) {
@@ -190,7 +189,8 @@ static PetscErrorCode Fill(Start *s)
   const bool turbulent = HasKEpsilon(s->scheme) && StoredHas(&s->stored, "k") && StoredHas(&s->stored, "epsilon");
   PetscCall(RemapSumClaims(&s->remap, &s->stored.arena));
   CallTogether(comm, DrawInBands(s, 0));
-  PetscCall(BodiesFindDepths(s->c, s->domain, s->drawn, &s->band, CaseStateSize(s->c), s->state));
+  PetscCall(BodiesFindDepths(s->c, s->domain, s->drawn, s->c->terrain || StoredHas(&s->stored, "slope_x"), &s->band,
+                             CaseStateSize(s->c), s->state));
   CallTogether(comm, DrawInBands(s, 2 * (s->map.from + turbulent)));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, s->tally, TALLIES * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, comm));
   PetscCall(Review(s));

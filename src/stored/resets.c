@@ -51,6 +51,13 @@ static PetscErrorCode NoteState(const Case *c, const Dependence *has)
     if (resets[k].applies)
       PetscCall(ArenaPrint(c->tree->arena, &text, "%s%s%s", text, *text ? "; " : "", resets[k].text));
   }
+  for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
+    if (isnan(release->time))
+      PetscCall(NotesAdd(c->tree->notes, WARNING,
+                         "%s: the hot start does not know whether the flow has set this off already; if it has, leave "
+                         "it out, or its snow comes twice",
+                         release->depth.place));
+  }
   if (*text)
     PetscCall(NotesAdd(c->tree->notes, NOTE, "%s: only the flow is taken over, and the rest is reset: %s",
                        c->water.place, text));

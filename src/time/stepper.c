@@ -257,20 +257,6 @@ static PetscErrorCode Fail(Stepper *stepper, Fault fault, double dt, bool attemp
           c->dt > 0 ? "failed with dt =" : "collapsed to dt =", dt, cause, remedy);
 }
 
-/* The statistics of a step do not see grains that are thinner than output.flow_depth. This is asked only when the run
-   would otherwise end, and so at most once in each RESTING_SHARE of its time. */
-static PetscErrorCode WaitForThinFlows(Stepper *stepper)
-{
-  const Case *c = stepper->c;
-  bool        found;
-
-  PetscFunctionBegin;
-  if (!c->stop_at_rest || !c->friction.granular || !StepperIsAtRest(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FindFlowUnderWay(stepper->op, c->rest_fraction, &found));
-  if (found) stepper->history.last_moving = stepper->clock.time;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode StepperStep(Stepper *stepper, double target)
 {
   const bool     fixed = stepper->c->dt > 0;
@@ -295,16 +281,29 @@ PetscErrorCode StepperStep(Stepper *stepper, double target)
   if (isfinite(stable) && !stepper->op->forcing->drives)
     stepper->history.longest_step = fmax(stepper->history.longest_step, dt);
   PetscCall(Accept(stepper, &statistics, dt == target - now ? target : now + dt));
-  PetscCall(WaitForThinFlows(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool StepperIsAtRest(const Stepper *stepper)
+static bool SeemsAtRest(const Stepper *stepper)
 {
   const Clock *clock = &stepper->clock;
 
   return clock->steps > 0 && (stepper->statistics.extremes.max_speed < STILL_SPEED ||
                               stepper->history.last_moving <= (1 - RESTING_SHARE) * clock->time);
+}
+
+/* The statistics of a step do not see grains that are thinner than output.flow_depth. They are looked for only when the
+   run would otherwise end. */
+PetscErrorCode StepperFindRest(Stepper *stepper, bool *at_rest)
+{
+  bool under_way = false;
+
+  PetscFunctionBegin;
+  if (SeemsAtRest(stepper) && stepper->c->friction.granular)
+    PetscCall(FindFlowUnderWay(stepper->op, stepper->c->rest_fraction, &under_way));
+  if (under_way) stepper->history.last_moving = stepper->clock.time;
+  *at_rest = SeemsAtRest(stepper);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode StepperMonitor(Stepper *stepper, double dt)

@@ -41,8 +41,8 @@ PetscErrorCode StepperStep(Stepper *stepper, double target);
 double StepperStableStep(const Stepper *stepper);
 double StepperNextStep(const Stepper *stepper, double target);
 
-/* For time.stop_at_rest */
-bool StepperIsAtRest(const Stepper *stepper);
+/* Collective, for time.stop_at_rest */
+PetscErrorCode StepperFindRest(Stepper *stepper, bool *at_rest);
 
 /* Calls the monitors of TS on the present state, which is about to take a step of dt. */
 PetscErrorCode StepperMonitor(Stepper *stepper, double dt);

@@ -196,6 +196,7 @@ def test_real_gap_is_named(swme):
     assert "gap of 8 m at x = 100, y = 50, which stays open" in report(south, [[100, 105], [100, 54]])
     assert "gap of 4 m at x = 100, y = 48" in report(south, [[60, 50], [140, 50]])
     assert "the widest is 2 m, at x = 100, y = 47. Give a real opening" in report(south, [[100, 48], [100, 105]])
+    assert "gap of 3 m at x = 100, y = 98.5" in report([[100, -5], [100, 97]])
     assert "warning" not in report(south, [[60, 41], [140, 41]]) + report(south, [[115, -5], [115, 46]])
 
 
@@ -247,3 +248,52 @@ def test_stored_checkpoint_whose_water_lay_behind_its_levee(swme):
         assert continued.summary["volume"]["initial"] == pytest.approx(72) and continued.imbalance < 1e-14
     changed = swme.run(case, "--restart", output=directory, status=2, time__end=4, initial__surface="x < 24 ? 2 : 0")
     assert "differ from the initial state" in changed.message
+
+
+@pytest.mark.parametrize("overlap", [3, 30])
+def test_pieces_that_overlap_are_one_levee(swme, overlap):
+    lines = [[[101, -5], [101, 20 + overlap]], [[101.2, 105], [101.2, 50]], [[100.9, 50 + overlap], [100.9, 20]]]
+    breach = {"at": [101, 50], "time": 0, "width": 70, "bottom": 1.7}
+    result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
+    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 70, rel=0.03)
+    assert not result.summary["warnings"]
+
+
+@pytest.mark.parametrize("solid, end", [("y > 41", [51, 41]), ("y > 70 + 0.1*x", [104, 80.4])])
+def test_levee_that_ends_on_a_solid_is_tight(swme, solid, end):
+    case = {**POLDER, "grid": {**POLDER["grid"], "cell_size": 5}, "initial": {"depth": "3*(x < 40)"}, "solid": solid}
+    last = swme.run(case, barriers__lines=[[end[0] + 0.3 * (end[1] + 5), -5], end]).last
+    x, y = last.mesh()
+    assert np.all(last["h"][x > end[0] + 0.3 * (end[1] - y) + 2] == 0)
+
+
+@pytest.mark.parametrize("boundaries", [
+    {"west": {"type": "level", "surface": 1, "range": [10, 33]}},
+    {"lines": {"type": "inflow", "discharge": 20, "lines": [*box(-5, 5, 10, 33), (-5, 10)]}}], ids=["range", "box"])
+def test_boundary_that_ends_at_a_levee_feeds_its_own_side(swme, boundaries):
+    last = swme.run(POLDER, grid__cell_size=5, boundaries=boundaries, barriers__lines=[[-10, 39], [60, -3]]).last
+    x, y = last.mesh()
+    assert np.all(last["h"][y > 33 - 0.6 * x] == 0) and last["h"].max() > 0.3
+
+
+def test_narrow_source_along_a_levee_keeps_its_place(swme):
+    source = {"polygons": write_polygon(swme, "drain.csv", box(102, 104, 0, 100)), "discharge": 1}
+    h = swme.run(POLDER, sources=source, barriers__lines=[[104, -5], [104, 80], [130, 105]], time__end=1).last["h"]
+    assert h.sum(1) == pytest.approx(np.full(10, h.sum() / 10), rel=0.01)
+
+
+def test_source_between_two_walls_with_no_cell_is_refused(swme):
+    walls = [[[x, -5], [x, 105]] for x in (100.5, 103.5)]
+    assert "barriers part it" in swme.refusal(POLDER, barriers__lines=walls, sources={"area": "abs(x - 102) < 1",
+                                                                                      "discharge": 1})
+
+
+def test_rain_up_to_a_levee_falls_on_its_own_side(swme):
+    assert np.all(swme.run(POLDER, rain={"mm_per_hour": 100, "factor": "x < 104"}).last["h"][:, 10:] == 0)
+
+
+def test_breach_at_a_junction_opens_the_levee_that_runs_through(swme):
+    lines = [[[101, 50], [140, 50]], [[101, -5], [101, 105]]]
+    breach = {"at": [101, 50], "time": 0, "width": 20, "bottom": 1.7}
+    result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
+    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 20, rel=0.05)

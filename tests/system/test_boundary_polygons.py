@@ -75,3 +75,12 @@ def test_box_across_an_oblique_edge(swme, figure, degrees, edge, half_width):
     u, v = (np.nansum(result.last["h"] * result.last[name]) for name in "uv")
     assert figure(abs(np.degrees(np.arctan2(c * v - s * u, c * u + s * v)))) < 5
     assert result.summary["volume"]["inflow"] == pytest.approx(80, rel=1e-12)
+
+
+def test_box_between_the_middles_of_two_faces_takes_one_and_a_bow_tie_is_refused(swme):
+    case = {"grid": {"x": [0, 200], "y": [0, 100], "cell_size": 20}, "initial": {"depth": 1}, "time": {"end": 10},
+            "boundaries": {"lines": {"type": "inflow", "discharge": 5}}}
+    box = [[-10, 32], [10, 32], [10, 47], [-10, 47], [-10, 32]]
+    result = swme.run(case, boundaries__lines__lines=box)
+    assert result.summary["volume"]["inflow"] == pytest.approx(50) and result.last["h"].argmax() == 10
+    assert "crosses itself" in swme.refusal(case, boundaries__lines__lines=[box[k] for k in (0, 2, 1, 3, 4)])

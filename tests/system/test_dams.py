@@ -72,7 +72,7 @@ def test_road_holds_water_to_its_crest_on_coarse_cells_and_breaches(swme):
             "friction": {"law": "manning", "n": 0.03}, "time": {"end": 30}}
     result = swme.run(case, barriers=road)
     assert 0.5 < result.bed.max() < 1.9 and result.summary["max_speed"] < 1e-12
-    assert "cannot resolve its faces, which are 4 m wide" in str(result.summary["warnings"])
+    assert "cannot resolve its faces, which are 4 m wide or less" in str(result.summary["warnings"])
     breach = {"at": [0.3, 0], "time": 0, "width": 8}
     cut, thin = (swme.run(case, barriers={**road, "breach": breach, **keys}).summary["barriers"][0]["volume"]
                  for keys in ({}, {"side_slope": 0}))
@@ -103,3 +103,29 @@ def test_doubtful_dam_is_pointed_out(swme, keys, hint):
     ({"side_slope": None}, "belongs beside a 'side_slope'")], ids=str)
 def test_bad_dam_is_refused(swme, keys, cause):
     assert cause in swme.refusal(FIELD, barriers={"lines": oblique(0)[0], **BODY, **keys})
+
+
+@pytest.mark.sampled(3)
+@pytest.mark.parametrize("size", [5, 2])
+@pytest.mark.parametrize("middle, crest_width", [(100, 8), (101, 4), (102, 8), (103, 12), (101, 0)])
+def test_road_overflows_as_a_weir_wherever_it_lies_in_the_cells(swme, figure, size, middle, crest_width):
+    case = {"model": {"order": 0}, "grid": {"x": [60, 140], "cell_size": size}, "time": {"end": 200},
+            "initial": {"surface": f"x < {middle} ? 2.5 : 0"}, "friction": {"law": "manning", "n": 0.01},
+            "boundaries": {"west": {"type": "level", "surface": 2.5}, "east": "open"},
+            "barriers": {"lines": middle, "name": "road", "crest": 2, "side_slope": 2, "crest_width": crest_width}}
+    time, discharge = swme.run(case).hydrograph("road")
+    assert figure(discharge[time > 100].mean() / (1.705 * 0.5**1.5)) == pytest.approx(1, abs=0.1)
+
+
+def test_each_part_of_a_dam_is_resolved_or_not_by_itself(swme):
+    """Neither a high dam that the flow does not reach, nor a breach that does not open, changes what passes."""
+    case = {**SLAB, "grid": {"x": [-100, 150], "y": [-50, 100], "cell_size": 5}, "time": {"end": 12},
+            "initial": {"depth": "x > -70 && x < -30 && abs(y) < 15 ? 1 : 0", "u": 12}}
+    low, high = [[0, -55, 3], [0, 105, 3]], [[120, -55, 10], [120, 105, 10]]
+    alone, both = (swme.run(case, barriers={"lines": lines, "side_slope": 1.5}) for lines in (low, [low, high]))
+    assert volume_beyond(both, 0) == pytest.approx(volume_beyond(alone, 0), rel=0.01, abs=0.01)
+    assert "along most of line 1" in str(both.summary["warnings"])
+    dam = {"lines": [point[:2] for point in low], "height": 3, "side_slope": 4}
+    whole, breached = (swme.run(case, barriers={**dam, "breach": breach})
+                       for breach in (None, {"at": [0, 90], "level": 1000, "width": 1}))
+    assert volume_beyond(breached, 0) == pytest.approx(volume_beyond(whole, 0), rel=0.01)

@@ -224,3 +224,24 @@ def test_bad_start_is_refused(swme):
     assert "20 cells lie outside" in swme.check(REACH, initial=start(cold), grid__x=[0, 500])
     result = swme.run(REACH, "--overwrite", initial=start(cold), output=cold.directory, status=2)
     assert "would replace the result that it starts from" in result.message and len(cold.snapshots) == 2
+
+
+@pytest.mark.parametrize("change", [
+    {"grid__cell_size": 25}, {"bed": "x < 300 ? 0.001*sin(x) : (x < 310 && abs(y - 25) > 10 ? 6 : 3.5)"}], ids=str)
+def test_lake_does_not_flood_a_polder_that_was_dry(swme, change):
+    """The levee in the bed is lost in the means of the cells, or cut."""
+    case = {"model": {"order": 0}, "grid": {"x": [-1200, 400], "y": [0, 50], "cell_size": 10}, "time": {"end": 0},
+            "bed": "x < 300 ? 0.001*sin(x) : (x < 310 ? 6 : 3.5)", "initial": {"surface": "x < 300 ? 5 : 0"}}
+    first = swme.run(case, initial={"result": str(swme.run(case).directory)}, **change).first
+    assert np.all(first["h"][:, first["x"] > 325] == 0)
+
+
+@pytest.mark.parametrize("frames, size", [(("terrain", "terrain"), 2), (("cartesian", "terrain"), 5),
+                                          (("terrain", "cartesian"), 5)], ids=str)
+def test_pond_between_steep_banks_keeps_its_volume_in_the_terrain_frame(swme, frames, size):
+    case = {"model": {"order": 0, "frame": frames[0]}, "grid": {"x": [0, 20], "y": [0, 60], "cell_size": 5},
+            "bed": "0.5*abs(y - 30)", "initial": {"surface": 10}, "time": {"end": 1}}
+    stored = swme.run(case)
+    summary = swme.run(case, initial={"result": str(stored.directory)}, model__frame=frames[1],
+                       grid__cell_size=size).summary
+    assert summary["volume"]["initial"] == pytest.approx(stored.summary["volume"]["final"], rel=0.02)

@@ -31,6 +31,17 @@ def test_each_pond_has_its_own_volume(swme):
     assert first["u"][first["h"] > 0] == pytest.approx(1)
 
 
+def test_surface_that_is_nearly_level_is_lowered_as_a_whole(swme):
+    result = swme.run(VALLEY, initial__surface="20 + 1e-6*(x + y)")
+    assert result.summary["volume"]["initial"] == pytest.approx(20**2 / 0.7 * 20, rel=1e-3)
+    assert result.summary["max_speed"] < 1e-3
+
+
+def test_level_boundary_that_a_pond_does_not_reach_leaves_it_its_volume(swme):
+    boundaries = {"west": {"type": "inflow", "discharge": 1}, "north": {"type": "level", "surface": 20}}
+    assert volume_of(swme.check(VALLEY, boundaries=boundaries)) == pytest.approx(20**2 / 0.7 * 20, rel=1e-3)
+
+
 def test_pond_at_a_level_boundary_keeps_that_level(swme):
     assert swme.run(VALLEY, boundaries__west={"type": "level", "surface": 20}).summary["max_speed"] < 1e-12
 

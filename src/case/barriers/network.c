@@ -1,28 +1,8 @@
-/* Joins the lines of a survey, which come in pieces and miss each other a little. The grid would make any gap a whole
-   face wide, or else close it. So one below half a cell is closed, and a wider one is named. */
+/* Joins the lines of a survey, which come in pieces and miss each other a little. */
 #include "case/barriers/sides.h"
 
-/* In cells: the widest gap that is closed, and the widest that is closed without a warning */
-static const double CLOSED_GAP = 0.5, TINY_GAP = 0.1;
-
-/* In cells: how far a free end looks for a gap, ahead of itself and abreast; and the length over which its direction is
-   taken */
-static const double GAP_AHEAD = 5, GAP_ABREAST = 1.5, END_LENGTH = 2;
-
-/* The cosines from which a point lies ahead of an end, and abreast of it */
-static const double AHEAD = 0.5, ABREAST = -0.2;
-
-enum { MOST_NAMED = 5 };
-
-typedef struct {
-  double width, at[2];
-} Gap;
-
-/* Of one barrier */
-typedef struct {
-  Gap widest; /* of those that are closed */
-  int named;
-} Gaps;
+/* In cells: the widest gap that is closed without a warning */
+static const double TINY_GAP = 0.1;
 
 typedef struct {
   Network       *network;
@@ -30,42 +10,20 @@ typedef struct {
   Notes         *notes;
   Arena         *arena, scratch;
   double         cell;
-  Gaps          *gaps;
 } Builder;
 
-static PetscErrorCode AddLeg(Builder *b, Leg leg)
+PetscErrorCode NetworkAddLeg(Network *network, Arena *arena, Leg leg)
 {
-  Network   *network = b->network;
-  const Leg *before  = network->leg;
+  const Leg *before = network->leg;
 
   PetscFunctionBegin;
   if (LegLength(&leg) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (network->legs == network->room) {
-    PetscCall(ArenaAllocate(b->arena, (size_t)(network->room = 2 * network->legs + 1) * sizeof leg, &network->leg));
+    PetscCall(ArenaAllocate(arena, (size_t)(network->room = 2 * network->legs + 1) * sizeof leg, &network->leg));
     PetscCall(PetscArraycpy(network->leg, before, network->legs));
   }
   network->leg[network->legs++] = leg;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static Gap GapBetween(const double p[2], const double q[2])
-{
-  return (Gap){hypot(q[0] - p[0], q[1] - p[1]), {0.5 * (p[0] + q[0]), 0.5 * (p[1] + q[1])}};
-}
-
-/* Between the way from `inner` to `end`, and that from there on to `beyond` */
-static double CosineAt(const double inner[2], const double end[2], const double beyond[2])
-{
-  return ((end[0] - inner[0]) * (beyond[0] - end[0]) + (end[1] - inner[1]) * (beyond[1] - end[1])) /
-         (GapBetween(inner, end).width * GapBetween(end, beyond).width);
-}
-
-/* A line that overshoots leaves no gap. */
-static void CountClosed(Gaps *gaps, const double inner[2], const double end[2], const double beyond[2])
-{
-  const Gap gap = GapBetween(end, beyond);
-
-  if (gap.width > gaps->widest.width && CosineAt(inner, end, beyond) > ABREAST) gaps->widest = gap;
 }
 
 static double CrestAt(const Barrier *barrier, const Line *line, int k)
@@ -88,7 +46,7 @@ static PetscErrorCode Extend(Builder *b, Leg *last, const double to[2], double c
   last->crest[1]    = crest;
   last->distance[0] = last->distance[1];
   last->distance[1] = distance;
-  return AddLeg(b, *last);
+  return NetworkAddLeg(b->network, b->arena, *last);
 }
 
 /* Across the gap to the line whose end this is */
@@ -98,7 +56,7 @@ static PetscErrorCode Bridge(Builder *b, Leg *last, int end)
   const Line    *line    = &barrier->lines.line[end / 2];
   const int      k       = end % 2 ? line->count - 1 : 0;
 
-  CountClosed(&b->gaps[last->barrier], last->end[0], last->end[1], line->vertex[k]);
+  last->bridges = true;
   return Extend(b, last, line->vertex[k], CrestAt(barrier, line, k), last->distance[1]);
 }
 
@@ -113,6 +71,7 @@ static PetscErrorCode AddLine(Builder *b, Leg *last, int end)
   PetscFunctionBegin;
   last->chainage += LegLength(last);
   last->line        = end / 2;
+  last->bridges     = false;
   last->crest[1]    = CrestAt(barrier, line, first);
   last->distance[1] = end % 2 ? LineLength(line) : 0;
   for (int k = 0; k < 4; k++) last->end[k / 2][k % 2] = line->vertex[first][k % 2];
@@ -129,7 +88,7 @@ static PetscErrorCode AddLine(Builder *b, Leg *last, int end)
 static PetscErrorCode AddAlignment(Builder *b, int barrier, int line, const int partner[], bool added[])
 {
   Network  *network   = b->network;
-  Alignment alignment = {.first = network->legs};
+  Alignment alignment = {.first = network->legs, .route = network->alignments, .sense = 1};
   Leg       last      = {.barrier = barrier, .alignment = network->alignments};
   int       end       = 2 * line;
 
@@ -144,6 +103,7 @@ static PetscErrorCode AddAlignment(Builder *b, int barrier, int line, const int 
     if (partner[end ^ 1] >= 0) PetscCall(Bridge(b, &last, partner[end ^ 1]));
   }
   alignment.last = network->legs;
+  if (alignment.closed) alignment.period = last.chainage + LegLength(&last);
   if (alignment.last > alignment.first) network->alignment[network->alignments++] = alignment;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -183,106 +143,45 @@ ptrdiff_t NetworkFollow(const Network *network, ptrdiff_t leg, const double from
   return leg;
 }
 
-/* The nearest point of an alignment to a free end */
 typedef struct {
-  double distance, at[2];
-} Nearest;
+  double middle[2], radius;
+} Gap;
 
-typedef struct {
-  Leg       own;
-  double    at[2], inner[2];
-  ptrdiff_t skipped[2]; /* the first and the last of the legs that lead up to it */
-  Nearest  *nearest;    /* of each alignment; the distance is infinite unless it is listed */
-  int      *listed, count;
-} FreeEnd;
-
-static bool TakeNearest(void *context, const Leg *leg)
+static bool Covers(void *context, const Leg *leg)
 {
-  FreeEnd     *end     = context;
-  Nearest     *nearest = &end->nearest[leg->alignment];
-  double       share;
-  const double distance = LegDistance(leg, end->at, &share);
+  const Gap *gap = context;
 
-  if ((leg->parent >= end->skipped[0] && leg->parent <= end->skipped[1]) || distance >= nearest->distance) return false;
-  if (isinf(nearest->distance)) end->listed[end->count++] = leg->alignment;
-  nearest->distance = distance;
-  LegPoint(leg, share, nearest->at);
-  return false;
+  return !leg->bridges && LegDistance(leg, gap->middle, &(double){0}) < gap->radius;
 }
 
-/* The tie runs a little beyond the other line, so that rounding leaves no gap. */
-static PetscErrorCode Tie(Builder *b, const FreeEnd *end, int side, const Nearest *to)
+/* Lines that overshoot or overlap leave no gap. That is not looked into for tiny gaps, of which there may be very many.
+ */
+static PetscErrorCode NameClosedGaps(Builder *b, int count)
 {
-  Leg tie = end->own;
-
-  if (to->distance > 0) CountClosed(&b->gaps[tie.barrier], end->inner, end->at, to->at);
-  tie.chainage += side * LegLength(&tie);
-  tie.crest[!side]    = tie.crest[side];
-  tie.distance[!side] = tie.distance[side];
-  for (int axis = 0; axis < 2; axis++) {
-    tie.end[!side][axis] = end->at[axis];
-    tie.end[side][axis]  = to->at[axis] + 1e-6 * (to->at[axis] - end->at[axis]);
-  }
-  return AddLeg(b, tie);
-}
-
-static PetscErrorCode NameGap(Builder *b, int barrier, Gap gap)
-{
-  const Grid *grid  = b->network->grid;
-  const char *place = b->barriers[barrier].place;
-
-  for (int axis = 0; axis < 2; axis++) {
-    if (fabs(gap.at[axis] - grid->centre[axis]) > 0.5 * grid->cells[axis] * grid->spacing[axis]) return PETSC_SUCCESS;
-  }
-  if (b->gaps[barrier].named++ >= 2 * MOST_NAMED) /* most are seen from two ends */
-    return NotesAdd(b->notes, WARNING, "%s: the lines have further gaps", place);
-  return NotesAdd(b->notes, WARNING,
-                  "%s: the lines leave a gap of %.3g m at x = %.10g, y = %.10g, which stays open. Join them if that "
-                  "is not meant",
-                  place, gap.width, gap.at[0], gap.at[1]);
-}
-
-/* An end is tied to every line that it nearly touches. */
-static PetscErrorCode ReviewEnd(Builder *b, const Alignment *alignment, int side, FreeEnd *end)
-{
-  const Network  *network = b->network;
-  const ptrdiff_t leg     = side ? alignment->last - 1 : alignment->first;
-  Gap             gap     = {.width = INFINITY};
-  bool            tied    = false;
+  const Network *network = b->network;
+  Gap           *widest;
 
   PetscFunctionBegin;
-  end->own   = network->leg[leg];
-  end->count = 0;
-  PetscCall(PetscArraycpy(end->at, end->own.end[side], 2));
-  end->skipped[side]  = leg;
-  end->skipped[!side] = NetworkFollow(network, leg, end->at, !side, END_LENGTH * b->cell, end->inner);
-  (void)NetworkVisit(network, end->at, end->at, GAP_AHEAD * b->cell, TakeNearest, end);
-  for (int k = 0; k < end->count; k++) {
-    Nearest     *nearest = &end->nearest[end->listed[k]];
-    const double cells = nearest->distance / b->cell, cosine = CosineAt(end->inner, end->at, nearest->at);
+  PetscCall(ArenaAllocate(&b->scratch, (size_t)count * sizeof *widest, &widest));
+  for (const Leg *leg = network->leg; leg < network->leg + network->legs; leg++) {
+    Gap gap = {.radius = 0.25 * LegLength(leg)};
 
-    tied |= cells <= CLOSED_GAP;
-    if (cells <= CLOSED_GAP) PetscCall(Tie(b, end, side, nearest));
-    else if (nearest->distance < gap.width && cosine > ABREAST && cells <= (cosine > AHEAD ? GAP_AHEAD : GAP_ABREAST))
-      gap = GapBetween(end->at, nearest->at);
-    nearest->distance = INFINITY;
+    LegPoint(leg, 0.5, gap.middle);
+    if (!leg->bridges || gap.radius <= widest[leg->barrier].radius || !IsOverGrid(network->grid, gap.middle, 0))
+      continue;
+    if (LegLength(leg) <= TINY_GAP * b->cell ||
+        !NetworkVisit(network, gap.middle, gap.middle, gap.radius, Covers, &gap))
+      widest[leg->barrier] = gap;
   }
-  if (!tied && isfinite(gap.width)) PetscCall(NameGap(b, end->own.barrier, gap));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+  for (int k = 0; k < count; k++) {
+    const double width = 4 * widest[k].radius;
+    const bool   tiny  = width <= TINY_GAP * b->cell;
 
-static PetscErrorCode ReviewEnds(Builder *b)
-{
-  Network *network = b->network;
-  FreeEnd  end;
-
-  PetscFunctionBegin;
-  PetscCall(NetworkIndex(network, &b->scratch));
-  PetscCall(ArenaAllocate(&b->scratch, (size_t)network->alignments * sizeof *end.nearest, &end.nearest));
-  PetscCall(ArenaAllocate(&b->scratch, (size_t)network->alignments * sizeof *end.listed, &end.listed));
-  for (int k = 0; k < network->alignments; k++) end.nearest[k].distance = INFINITY;
-  for (int k = 0; k < 2 * network->alignments; k++) {
-    if (!network->alignment[k / 2].closed) PetscCall(ReviewEnd(b, &network->alignment[k / 2], k % 2, &end));
+    if (width > 1e-6 * b->cell)
+      PetscCall(NotesAdd(b->notes, tiny ? NOTE : WARNING,
+                         "%s: gaps between the lines are closed; the widest is %.3g m, at x = %.10g, y = %.10g%s",
+                         b->barriers[k].place, width, widest[k].middle[0], widest[k].middle[1],
+                         tiny ? "" : ". Give a real opening as a breach with 'time: 0'"));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -294,27 +193,20 @@ static PetscErrorCode Build(Builder *b, int count)
   PetscFunctionBegin;
   for (int k = 0; k < count; k++) lines += (size_t)b->barriers[k].lines.count;
   PetscCall(ArenaAllocate(b->arena, lines * sizeof *b->network->alignment, &b->network->alignment));
-  PetscCall(ArenaAllocate(&b->scratch, (size_t)count * sizeof *b->gaps, &b->gaps));
   for (int k = 0; k < count; k++) PetscCall(AddBarrier(b, k));
-  if (b->network->grid->dimensions == 2) PetscCall(ReviewEnds(b));
-  PetscCall(NetworkIndex(b->network, b->arena));
-  for (int k = 0; k < count; k++) {
-    const Gap  gap  = b->gaps[k].widest;
-    const bool tiny = gap.width <= TINY_GAP * b->cell;
-
-    if (gap.width > 1e-6 * b->cell)
-      PetscCall(NotesAdd(b->notes, tiny ? NOTE : WARNING,
-                         "%s: gaps between the lines are closed; the widest is %.3g m, at x = %.10g, y = %.10g%s",
-                         b->barriers[k].place, gap.width, gap.at[0], gap.at[1],
-                         tiny ? "" : ". Give a real opening as a breach with 'time: 0'"));
+  if (b->network->grid->dimensions == 2) {
+    PetscCall(NetworkIndex(b->network, &b->scratch));
+    PetscCall(NetworkReviewEnds(b->network, b->barriers, count, b->notes, b->arena, &b->scratch));
   }
+  PetscCall(NetworkIndex(b->network, b->arena));
+  PetscCall(NameClosedGaps(b, count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode NetworkCreate(const Grid *grid, const Barrier barriers[], int count, Notes *notes, Arena *arena,
                              Network *network)
 {
-  Builder b = {network, barriers, notes, arena, NULL, GridLeastSide(grid), NULL};
+  Builder b = {network, barriers, notes, arena, NULL, GridLeastSide(grid)};
 
   PetscFunctionBegin;
   *network                  = (Network){.grid = grid};

@@ -6,6 +6,9 @@
 #include "io/gis/lines.h"
 #include "io/yaml/notes.h"
 
+/* In cells. The grid would make any gap a whole face wide, or else close it. So one up to this width is closed. */
+static const double CLOSED_GAP = 0.5;
+
 /* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
 typedef struct {
   const char *place;
@@ -35,13 +38,18 @@ typedef struct {
   double    distance[2]; /* along its own line, as that was drawn */
   double    chainage;    /* the distance of its start along the alignment */
   int       barrier, line, alignment;
-  ptrdiff_t parent; /* itself; or if it ties an end to another alignment, the leg at that end */
+  bool      bridges; /* whether it closes a gap */
+  ptrdiff_t parent;  /* itself; or if it ties an end to another alignment, the leg at that end */
 } Leg;
 
-/* The legs first..last - 1, of lines of one barrier that meet end to end. It runs the way of the first such line. */
+/* The legs first..last - 1, of lines of one barrier that meet end to end. Alignments that overlap are one route, which
+   runs the way of its first line. */
 typedef struct {
   ptrdiff_t first, last;
   bool      closed;
+  int       route;         /* the first alignment of that */
+  double    sense, offset; /* a chainage along the route is offset + sense times the own one */
+  double    period;        /* the length of the route if that is a ring, or else 0 */
 } Alignment;
 
 /* A leg that passes through a cell */
@@ -63,6 +71,13 @@ typedef struct {
 static inline double LegLength(const Leg *leg)
 {
   return hypot(leg->end[1][0] - leg->end[0][0], leg->end[1][1] - leg->end[0][1]);
+}
+
+static inline double RouteChainage(const Network *network, const Leg *leg, double share)
+{
+  const Alignment *alignment = &network->alignment[leg->alignment];
+
+  return alignment->offset + alignment->sense * (leg->chainage + share * LegLength(leg));
 }
 
 static inline double AtShare(const double pair[2], double share)
@@ -91,6 +106,8 @@ static inline double LegDistance(const Leg *leg, const double point[2], double *
 PetscErrorCode NetworkCreate(const Grid *grid, const Barrier barriers[], int count, Notes *notes, Arena *arena,
                              Network *network);
 
+PetscErrorCode NetworkAddLeg(Network *network, Arena *arena, Leg leg);
+
 /* Follows the alignment from a point of a leg, forwards or backwards, and gives the place where it first lies so far
    from that point, or else its end. Returns the leg there. */
 ptrdiff_t NetworkFollow(const Network *network, ptrdiff_t leg, const double from[2], bool forwards, double radius,
@@ -99,3 +116,8 @@ ptrdiff_t NetworkFollow(const Network *network, ptrdiff_t leg, const double from
 /* joints.c. The end 2 k is the start of line k, and 2 k + 1 is its end. Each gets the end that it meets within `reach`,
    or -1. */
 PetscErrorCode LinesFindJoints(const Lines *lines, double reach, int partner[]);
+
+/* ends.c. Ties the free ends to the lines that they nearly touch, joins alignments that overlap into routes, and names
+   the gaps that are left. It needs the index of sides.h. */
+PetscErrorCode NetworkReviewEnds(Network *network, const Barrier barriers[], int count, Notes *notes, Arena *arena,
+                                 Arena *scratch);

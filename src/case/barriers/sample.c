@@ -117,11 +117,13 @@ static void TakeWeights(Sampler *s, ptrdiff_t cell, const Samples *samples)
 {
   const int i = BoxCell(&s->box, cell, 0), j = BoxCell(&s->box, cell, 1);
   double    sum[3][3] = {{0}}, total = 0, point[2];
+  bool      seen = false;
 
   for (int k = 0; k < samples->count[0] * samples->count[1]; k++) {
     const double weight = SampleAt(s, samples, k, point);
     int          to[2]  = {i, j};
 
+    seen |= weight > 0;
     if (!(weight > 0) ||
         NetworkIsNear(s->network, point, (s->closely ? TIE_MARGIN : MARGINS[0]) * GridLeastSide(s->network->grid)) ||
         !NetworkCellOnSide(s->network, point, to))
@@ -129,7 +131,7 @@ static void TakeWeights(Sampler *s, ptrdiff_t cell, const Samples *samples)
     sum[to[1] - j + 1][to[0] - i + 1] += weight;
     total += weight;
   }
-  s->course[cell] = total > 0 || !s->closely ? JUMPING : UNSEEN;
+  s->course[cell] = seen || !s->closely ? JUMPING : UNSEEN;
   for (int k = 0; k < 9 && !s->code; k++) {
     const int to[2] = {i + k % 3 - 1, j + k / 3 - 1};
 

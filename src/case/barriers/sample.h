@@ -5,6 +5,12 @@
 #include "case/barriers/network.h"
 #include "case/data/field.h"
 
+/* Of the parameters: those that add or take water or snow */
+static inline bool KeepsToSides(const Field *field)
+{
+  return field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT || field->measure == MEASURE_SPEED;
+}
+
 /* Where the field jumps at a barrier, a cell takes the mean over its own side. `own` may be NULL; it gets that mean in
    every cell beside a barrier in which the field varies, and NaN in the others. */
 PetscErrorCode SampleOwnSides(Field *field, const Network *network, const Box *box, double values[], double own[]);

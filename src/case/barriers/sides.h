@@ -22,6 +22,13 @@ static inline double GridDiagonal(const Grid *grid)
   return hypot(grid->spacing[0], grid->dimensions == 2 ? grid->spacing[1] : 0);
 }
 
+/* With a margin of so many cells */
+static inline bool IsOverGrid(const Grid *grid, const double point[2], double margin)
+{
+  return fabs(point[0] - grid->centre[0]) <= (0.5 * grid->cells[0] + margin) * grid->spacing[0] &&
+         fabs(point[1] - grid->centre[1]) <= (0.5 * grid->cells[1] + margin) * grid->spacing[1];
+}
+
 /* Lists the legs in each cell, which the other functions need. */
 PetscErrorCode NetworkIndex(Network *network, Arena *arena);
 

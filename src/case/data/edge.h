@@ -1,12 +1,20 @@
 /* What the geometry finds out about the edge of the domain. Every rank holds all of it, whatever its patch. */
 #pragma once
 
+#include "base/grid.h"
+
 /* A face between a cell of the domain and one outside it */
 typedef struct {
   int    cell[2], axis, side;
   double normal[2]; /* outward, of the side, the line or the smooth wall to which it belongs */
   double share;     /* of a boundary segment: the length of that for which it stands, over its own */
 } EdgeFace;
+
+static inline void FaceCentre(const Grid *grid, const EdgeFace *face, double centre[2])
+{
+  for (int axis = 0; axis < 2; axis++)
+    centre[axis] = GridCoordinate(grid, axis, face->cell[axis] + (axis == face->axis ? face->side : 0.5));
+}
 
 static inline double FaceCosine(const EdgeFace *face)
 {

@@ -213,9 +213,8 @@ static double SetFluxes(const void *data, const Row *row)
         scheme->dry_depth)
       continue;
     const Bank   lower = GetBank(&f, -1), upper = GetBank(&f, 0), *own = face->side ? &lower : &upper;
-    const double open = HasWall(term, face->passage)
-                            ? OpenShareOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxLine(&f, FLUX_MASS))
-                            : 1;
+    const double open =
+        face->passage->has_wall ? OpenShareOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxLine(&f, FLUX_MASS)) : 1;
 
     if (open < 1) Narrow(&f, own, open);
     if (row->evaluation > 0) term->rate[(row->evaluation - 1) * term->face_count + k] = VolumeRate(&f, own);

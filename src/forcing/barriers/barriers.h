@@ -13,18 +13,21 @@ typedef struct {
   double        start, width; /* the time at which it opened, or infinity; and its width at the stage */
 } BreachState;
 
-/* A barrier passes between the centres of two cells. Every rank knows all of these, in the order of the alignments. */
+/* A barrier passes between the centres of two cells. Every rank knows all of these, in the order of the routes. */
 typedef struct {
   const Leg         *leg;
   int                axis, above[2];  /* the face is the lower one of that cell of the grid */
   double             distance, at[2]; /* along its own line, and the place */
-  double             chainage;        /* along the alignment */
-  double             step;            /* from the passage before it, without the scatter of the vertices */
-  double             crest;           /* the elevation, or the height */
-  double             normal[2];       /* to the right of the alignment */
-  double             stretch;         /* the length of line that it stands for, over its own share */
-  const BreachState *breach;          /* the nearest that may reach it, or NULL */
-  double             from_breach;     /* along the line, from the middle of that to the middle of the face */
+  int                route;
+  double             chainage;    /* along that */
+  double             step;        /* from the passage before it, without the scatter of the vertices */
+  double             crest;       /* the elevation, or the height */
+  double             normal[2];   /* to the right of the route */
+  double             stretch;     /* the length of line that it stands for, over its own share */
+  bool               beyond_end;  /* of its line; it then closes only a face that a solid cuts */
+  bool               has_wall;    /* or else its body alone acts, and the face only counts what passes */
+  const BreachState *breach;      /* the nearest that may reach it, or NULL */
+  double             from_breach; /* along the line, from the middle of that to the middle of the face */
 } Passage;
 
 /* A face with a barrier, as one of its two cells sees it */
@@ -46,20 +49,14 @@ typedef struct {
   double            *volume[2]; /* that has passed through each cell's lower face, along each axis */
   SlipCorner        *corners;   /* the two of each passage */
   Slip               slip;
-  bool        *is_terrain; /* of each barrier: whether its body alone acts, and its faces only count what passes */
-  BreachState *breaches;
-  int          breach_count;
-  double      *levels; /* room for one at each of those */
+  BreachState       *breaches;
+  int                breach_count;
+  double            *levels; /* room for one at each of those */
 
   /* Of each barrier, over the last step: this rank's part, and the total if that has been `gathered` */
   double (*flow)[EXACT_PARTS], *discharge;
   bool gathered;
 } BarrierTerm;
-
-static inline bool HasWall(const BarrierTerm *term, const Passage *passage)
-{
-  return !term->is_terrain[passage->leg->barrier];
-}
 
 /* The length of line for which its face stands */
 static inline double PassageLength(const Grid *grid, const Passage *passage)
@@ -69,7 +66,7 @@ static inline double PassageLength(const Grid *grid, const Passage *passage)
 
 /* trace.c */
 PetscErrorCode BarriersTrace(BarrierTerm *term);
-Entries        PassagesOfAlignment(const BarrierTerm *term, ptrdiff_t passage);
+Entries        PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage);
 
 /* place.c */
 PetscErrorCode BarriersPlace(void *data, const Migration *migration);

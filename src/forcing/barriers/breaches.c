@@ -4,7 +4,7 @@
 /* In cells: how far a breach may be given from its barrier, beyond half its width */
 static const double NEAR_CELLS = 3;
 
-/* The distance along the alignment, from a passage to the foot of a point near it */
+/* The distance along the route, from a passage to the foot of a point near it */
 static double DistanceTo(const Passage *passage, const double point[2])
 {
   return (point[1] - passage->at[1]) * passage->normal[0] - (point[0] - passage->at[0]) * passage->normal[1];
@@ -19,22 +19,30 @@ static double DistanceToFace(const Grid *grid, const Passage *passage)
   return DistanceTo(passage, middle);
 }
 
-static PetscErrorCode FindMiddle(const BarrierTerm *term, double cell, BreachState *breach)
+/* From a point to the line about a passage */
+static double OffsetFrom(const Passage *passage, const double point[2], double cell)
 {
-  const Breach *given = breach->given;
-  double        least = INFINITY;
+  const double aside =
+      (point[0] - passage->at[0]) * passage->normal[0] + (point[1] - passage->at[1]) * passage->normal[1];
 
-  PetscFunctionBegin;
-  for (const Passage *p = term->passages; p < term->passages + term->passage_count; p++) {
-    const double distance = hypot(p->at[0] - given->at[0], p->at[1] - given->at[1]);
+  return hypot(aside, fmax(fabs(DistanceTo(passage, point)) - cell, 0));
+}
 
-    if (p->leg->barrier != breach->barrier || distance >= least) continue;
-    least          = distance;
-    breach->middle = p - term->passages;
+/* Or -1 if the breach is of another barrier */
+static ptrdiff_t NearestPassage(const BarrierTerm *term, const BreachState *breach, Entries among, double *least)
+{
+  ptrdiff_t nearest = -1;
+
+  *least = INFINITY;
+  for (ptrdiff_t k = among.first; k < among.last; k++) {
+    const Passage *p        = &term->passages[k];
+    const double   distance = hypot(p->at[0] - breach->given->at[0], p->at[1] - breach->given->at[1]);
+
+    if (p->leg->barrier != breach->barrier || p->beyond_end || distance >= *least) continue;
+    *least  = distance;
+    nearest = k;
   }
-  PetscCheck(least <= NEAR_CELLS * cell + 0.5 * given->width, term->on->comm, PETSC_ERR_USER_INPUT,
-             "%s: this breach lies %.4g m from the nearest part of its barrier on the grid", given->place, least);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return nearest;
 }
 
 /* Of two breaches that reach a face, it takes the one in which it lies deeper. */
@@ -47,31 +55,51 @@ static void Claim(const BreachState *breach, double distance, Passage *passage)
   passage->from_breach = distance;
 }
 
-/* Walks along the alignment to either side. */
-static PetscErrorCode Locate(BarrierTerm *term, BreachState *breach)
+/* Walks along the route to either side. Two branches of that may share a chainage, and yet lie far apart. */
+static void Widen(BarrierTerm *term, const BreachState *breach, Entries own, ptrdiff_t start, double cell)
 {
-  const Grid  *grid  = &term->on->c->grid;
-  const double cell  = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]),
-               reach = 0.5 * breach->given->width + cell;
-
-  PetscFunctionBegin;
-  PetscCall(FindMiddle(term, cell, breach));
-  const Entries   own    = PassagesOfAlignment(term, breach->middle);
+  const Grid     *grid   = &term->on->c->grid;
+  const double    reach  = 0.5 * breach->given->width + 2 * cell;
   const ptrdiff_t count  = own.last - own.first;
-  const bool      closed = term->on->c->network.alignment[term->passages[own.first].leg->alignment].closed;
+  const bool      closed = term->on->c->network.alignment[term->passages[own.first].route].period > 0;
+
   for (int way = -1; way <= 1; way += 2) {
-    double    along = -DistanceTo(&term->passages[breach->middle], breach->given->at);
-    ptrdiff_t k     = breach->middle;
+    double    along = -DistanceTo(&term->passages[start], breach->given->at);
+    ptrdiff_t k     = start;
 
     for (ptrdiff_t left = count; left > 0 && way * along < reach + cell; left--) {
       const double    distance = fabs(along + DistanceToFace(grid, &term->passages[k]));
       const ptrdiff_t next     = own.first + (k - own.first + way + count) % count;
+      const double   *at = term->passages[k].at, *middle = term->passages[start].at;
 
-      if (distance < reach) Claim(breach, distance, &term->passages[k]);
+      if (distance < reach && hypot(at[0] - middle[0], at[1] - middle[1]) < reach + 2 * cell)
+        Claim(breach, distance, &term->passages[k]);
       if (next != k + way && !closed) break;
       along += way * term->passages[way > 0 ? next : k].step;
       k = next;
     }
+  }
+}
+
+/* At a junction, it opens every route that passes about as near as the nearest. */
+static PetscErrorCode Locate(BarrierTerm *term, BreachState *breach)
+{
+  const Grid   *grid  = &term->on->c->grid;
+  const Breach *given = breach->given;
+  const double  cell  = fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+  double        least;
+
+  PetscFunctionBegin;
+  breach->middle = NearestPassage(term, breach, (Entries){0, term->passage_count}, &least);
+  PetscCheck(least <= NEAR_CELLS * cell + 0.5 * given->width, term->on->comm, PETSC_ERR_USER_INPUT,
+             "%s: this breach lies %.4g m from the nearest part of its barrier on the grid", given->place, least);
+  const double farthest = OffsetFrom(&term->passages[breach->middle], given->at, cell) + CLOSED_GAP * cell;
+  for (Entries route = {0, 0}; route.last < term->passage_count;) {
+    route                 = PassagesOfRoute(term, route.last);
+    const ptrdiff_t start = NearestPassage(term, breach, route, &least);
+
+    if (start >= 0 && OffsetFrom(&term->passages[start], given->at, cell) <= farthest)
+      Widen(term, breach, route, start, cell);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 /* Puts the barriers on this rank's faces, and gives each face its crest. */
 #include "forcing/barriers/barriers.h"
+#include "scheme/cell.h"
 
 /* A height counts from the bed on the face. On a slope that falls by more than that from cell to cell, the crest would
    lie below the upper cell; it is then raised, so that this cell holds the wedge that the true barrier does. */
@@ -22,6 +23,7 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   if (!BoxHolds(&domain->box, i, j)) return false;
   const ptrdiff_t cell = BoxIndex(&domain->box, i, j), other = PatchBeyond(patch, cell, 2 * axis + side);
   if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
+  if (passage->beyond_end && Aperture(patch, cell, axis, side) == 1) return false;
   const Barrier *barrier = &on->c->barriers[passage->leg->barrier];
   double         bed[2]  = {patch->bed[cell], patch->bed[other]};
   for (int k = 0; barrier->side_slope > 0 && k < 2; k++) bed[k] -= patch->embankment[k ? other : cell];
@@ -109,35 +111,57 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
   }
 }
 
-/* A wall on the crest makes up for the height that a body loses in the means of the cells, and so holds water to the
-   true level. It would also brake an avalanche that climbs the faces, so that goes without it if those are resolved. */
-static PetscErrorCode ReviewBodies(BarrierTerm *term)
+/* The ends of any dam are low, so a route gets the warning only if most of it is too narrow. */
+static PetscErrorCode WarnOfNarrowBody(const BarrierTerm *term, Entries route, const double width[], double least,
+                                       int *warned)
 {
-  const Case  *c    = term->on->c;
-  const double cell = fmax(c->grid.spacing[0], c->grid.spacing[c->grid.dimensions - 1]);
+  const Case *c      = term->on->c;
+  const Leg  *leg    = term->passages[route.first].leg;
+  double      widest = 0;
+  ptrdiff_t   faces = 0, narrow = 0;
+
+  for (ptrdiff_t k = route.first; k < route.last; k++) {
+    faces += width[k] > 0;
+    narrow += width[k] > 0 && width[k] < least;
+    if (width[k] < least) widest = fmax(widest, width[k]);
+  }
+  if (2 * narrow <= faces) return PETSC_SUCCESS;
+  *warned = leg->barrier;
+  return NotesAdd(c->tree->notes, WARNING,
+                  "%s: the cells cannot resolve its faces, which are %.3g m wide or less along most of line %d, so a "
+                  "fast flow meets it as a wall; if that matters, use cells below %.2g m",
+                  c->barriers[leg->barrier].place, widest, leg->line + 1, widest / RESOLVED_CELLS);
+}
+
+/* A wall on the crest makes up for the height that a body loses in the means of the cells, and so holds water to the
+   true level. It would also brake an avalanche that climbs the faces, so that goes without it where those are resolved
+   and no breach cuts them. */
+static PetscErrorCode PlaceWalls(BarrierTerm *term)
+{
+  const Case  *c     = term->on->c;
+  const double least = RESOLVED_CELLS * fmax(c->grid.spacing[0], c->grid.spacing[c->grid.dimensions - 1]);
   double      *width;
+  int          warned = -1;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(term->on->arena, (size_t)c->barrier_count * sizeof *term->is_terrain, &term->is_terrain));
-  PetscCall(ArenaAllocate(term->on->arena, (size_t)c->barrier_count * sizeof *width, &width));
+  PetscCall(ArenaAllocate(&term->on->domain->arena, (size_t)term->passage_count * sizeof *width, &width));
   for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
-    const int k = face->passage->leg->barrier;
+    const double side_slope = c->barriers[face->passage->leg->barrier].side_slope;
 
-    if (c->barriers[k].side_slope > 0) width[k] = fmax(width[k], c->barriers[k].side_slope * (face->crest - face->bed));
+    if (side_slope > 0) width[face->passage - term->passages] = side_slope * (face->crest - face->bed);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, width, c->barrier_count, MPI_DOUBLE, MPI_MAX, term->on->comm));
-  for (int k = 0; k < c->barrier_count; k++) {
-    const bool resolved = width[k] >= RESOLVED_CELLS * cell;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, width, (int)term->passage_count, MPI_DOUBLE, MPI_MAX, term->on->comm));
+  for (ptrdiff_t k = 0; k < term->passage_count; k++) {
+    Passage *passage = &term->passages[k];
 
-    term->is_terrain[k] = resolved && c->friction.granular && c->barriers[k].breach_count == 0;
-    if (width[k] > 0 && !resolved)
-      PetscCall(NotesAdd(c->tree->notes, WARNING,
-                         "%s: the cells cannot resolve its faces, which are %.3g m wide at most, so a fast flow meets "
-                         "it as a wall; if that matters, use cells below %.2g m",
-                         c->barriers[k].place, width[k], width[k] / RESOLVED_CELLS));
+    passage->has_wall = width[k] < least || !c->friction.granular || passage->breach;
+    for (int end = 0; !passage->has_wall && end < 2; end++)
+      PetscCall(PetscArrayzero(term->corners[2 * k + end].corner.shift, 2));
   }
-  for (ptrdiff_t k = 0; k < 2 * term->passage_count; k++) {
-    if (!HasWall(term, &term->passages[k / 2])) PetscCall(PetscArrayzero(term->corners[k].corner.shift, 2));
+  for (Entries route = {0, 0}; route.last < term->passage_count;) {
+    route = PassagesOfRoute(term, route.last);
+    if (term->passages[route.first].leg->barrier != warned)
+      PetscCall(WarnOfNarrowBody(term, route, width, least, &warned));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,8 +175,7 @@ static PetscErrorCode MarkFaces(const BarrierTerm *term, Domain *domain)
     PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES),
                             &patch->barrier[axis]));
     for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++)
-      patch->barrier[axis][face->cell] |=
-          face->side == 0 && face->passage->axis == axis && HasWall(term, face->passage);
+      patch->barrier[axis][face->cell] |= face->side == 0 && face->passage->axis == axis && face->passage->has_wall;
     PetscCall(
         DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->barrier[axis], patch->barrier[axis] + PatchSize(patch)));
   }
@@ -169,7 +192,7 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   PetscCall(ArenaAllocate(&domain->arena, (size_t)term->on->c->barrier_count * sizeof *counts, &counts));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(2 * term->passage_count + 1) * sizeof *term->faces, &term->faces));
   ListFaces(term, counts);
-  if (!migration) PetscCall(ReviewBodies(term));
+  if (!migration) PetscCall(PlaceWalls(term));
   PetscCall(
       ArenaAllocate(&domain->arena, (size_t)(MAX_EVALUATIONS * term->face_count) * sizeof *term->rate, &term->rate));
   PetscCall(MarkFaces(term, domain));

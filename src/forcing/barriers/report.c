@@ -118,7 +118,7 @@ typedef struct {
   double heights[2], volume, peak_depth, peak_pressure;
 } Totals;
 
-/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each alignment adds its net
+/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each route adds its net
    volume, whichever way it runs. */
 static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
 {
@@ -138,7 +138,7 @@ static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
       t.peak_pressure = fmax(t.peak_pressure, row[PEAK_PRESSURE]);
       net += row[VOLUME];
     }
-    if (p + 1 < end && p[1].leg->alignment == p->leg->alignment) continue;
+    if (p + 1 < end && p[1].route == p->route) continue;
     t.volume += fabs(net);
     net = 0;
   }

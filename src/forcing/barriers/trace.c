@@ -11,20 +11,23 @@ static double StraightLength(const Grid *grid)
 }
 
 /* The links along `axis` that a leg crosses. Only counts them, until there is room. */
-static void TraceLeg(BarrierTerm *term, const Leg *leg, int axis)
+static void TraceLeg(BarrierTerm *term, const Leg *leg, bool beyond_end, int axis)
 {
-  const Grid  *grid  = &term->on->c->grid;
-  const int    other = 1 - axis;
+  const Network *network = &term->on->c->network;
+  const Grid    *grid    = &term->on->c->grid;
+  const int      other   = 1 - axis;
   const double from = SidePosition(grid, other, leg->end[0][other]), to = SidePosition(grid, other, leg->end[1][other]);
   const double cells = grid->cells[other];
 
   for (int row = (int)fmin(fmax(ceil(fmin(from, to)), 0), cells); row < fmin(fmax(from, to), cells); row++) {
     const double share = (row - from) / (to - from);
-    Passage      here  = {.leg      = leg,
-                          .axis     = axis,
-                          .distance = AtShare(leg->distance, share),
-                          .chainage = leg->chainage + share * LegLength(leg),
-                          .crest    = AtShare(leg->crest, share)};
+    Passage      here  = {.leg        = leg,
+                          .axis       = axis,
+                          .distance   = AtShare(leg->distance, share),
+                          .route      = network->alignment[leg->alignment].route,
+                          .chainage   = RouteChainage(network, leg, share),
+                          .beyond_end = beyond_end,
+                          .crest      = AtShare(leg->crest, share)};
 
     LegPoint(leg, share, here.at);
     const double above = ceil(SidePosition(grid, axis, here.at[axis]));
@@ -37,13 +40,13 @@ static void TraceLeg(BarrierTerm *term, const Leg *leg, int axis)
   }
 }
 
-static int AlongAlignments(const void *first, const void *second)
+static int AlongRoutes(const void *first, const void *second)
 {
   const Passage *a = first, *b = second;
 
-  if (a->leg->alignment != b->leg->alignment) return a->leg->alignment - b->leg->alignment;
+  if (a->route != b->route) return a->route - b->route;
   if (a->chainage != b->chainage) return a->chainage < b->chainage ? -1 : 1;
-  return a->axis != b->axis ? a->axis - b->axis : (a->leg > b->leg) - (a->leg < b->leg);
+  return a->axis != b->axis ? a->axis - b->axis : (a->leg->parent > b->leg->parent) - (a->leg->parent < b->leg->parent);
 }
 
 static int CompareLinks(const Passage *a, const Passage *b)
@@ -57,9 +60,9 @@ static int HighestOfLinkFirst(const void *first, const void *second)
 {
   const Passage *a = first, *b = second;
 
-  return CompareLinks(a, b)     ? CompareLinks(a, b)
-         : a->crest != b->crest ? (a->crest < b->crest ? 1 : -1)
-                                : AlongAlignments(a, b);
+  if (CompareLinks(a, b)) return CompareLinks(a, b);
+  if (a->beyond_end != b->beyond_end) return a->beyond_end - b->beyond_end;
+  return a->crest != b->crest ? (a->crest < b->crest ? 1 : -1) : AlongRoutes(a, b);
 }
 
 /* A barrier may cross a link many times. */
@@ -74,7 +77,7 @@ static void KeepHighest(BarrierTerm *term)
     if (k == 0 || CompareLinks(&passages[term->passage_count - 1], &passages[k]))
       passages[term->passage_count++] = passages[k];
   }
-  qsort(passages, (size_t)term->passage_count, sizeof *passages, AlongAlignments);
+  qsort(passages, (size_t)term->passage_count, sizeof *passages, AlongRoutes);
 }
 
 /* Between the outermost centres and the side of the grid there are no links, so the last face takes the share of one
@@ -113,9 +116,10 @@ static void SetDirection(const Network *network, Passage *passage)
       (void)NetworkFollow(network, leg->parent, passage->at, end, reach, chord.end[end]);
     if (LegLength(&chord) < fmax(0.5 * reach, LegLength(leg))) chord = *leg;
   }
-  passage->normal[0] = (chord.end[1][1] - chord.end[0][1]) / LegLength(&chord);
-  passage->normal[1] = (chord.end[0][0] - chord.end[1][0]) / LegLength(&chord);
-  passage->stretch   = StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]);
+  const double length = network->alignment[leg->alignment].sense * LegLength(&chord);
+  passage->normal[0]  = (chord.end[1][1] - chord.end[0][1]) / length;
+  passage->normal[1]  = (chord.end[0][0] - chord.end[1][0]) / length;
+  passage->stretch    = StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]);
 }
 
 /* The first passage of a ring follows its last. */
@@ -123,21 +127,20 @@ static double StepBetween(const Network *network, const Passage *before, const P
 {
   const double way[2] = {passage->at[0] - before->at[0], passage->at[1] - before->at[1]};
   const double n[2]   = {passage->normal[0] + before->normal[0], passage->normal[1] + before->normal[1]};
-  const Leg   *last   = &network->leg[network->alignment[passage->leg->alignment].last - 1];
 
   if ((IsShort(network, before) || IsShort(network, passage)) && hypot(n[0], n[1]) > 1 &&
       hypot(way[0], way[1]) < StraightLength(network->grid))
     return (way[1] * n[0] - way[0] * n[1]) / hypot(n[0], n[1]);
-  return passage->chainage - before->chainage + (before < passage ? 0 : last->chainage + LegLength(last));
+  return passage->chainage - before->chainage + (before < passage ? 0 : network->alignment[passage->route].period);
 }
 
-Entries PassagesOfAlignment(const BarrierTerm *term, ptrdiff_t passage)
+Entries PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage)
 {
-  const int alignment = term->passages[passage].leg->alignment;
-  Entries   own       = {passage, passage};
+  const int route = term->passages[passage].route;
+  Entries   own   = {passage, passage};
 
-  while (own.first > 0 && term->passages[own.first - 1].leg->alignment == alignment) own.first--;
-  while (own.last < term->passage_count && term->passages[own.last].leg->alignment == alignment) own.last++;
+  while (own.first > 0 && term->passages[own.first - 1].route == route) own.first--;
+  while (own.last < term->passage_count && term->passages[own.last].route == route) own.last++;
   return own;
 }
 
@@ -153,22 +156,55 @@ static void SetCorners(const BarrierTerm *term, const Passage *passage, SlipCorn
     const double distance = (GridCoordinate(&c->grid, 0, at[0]) - passage->at[0]) * n[0] +
                             (GridCoordinate(&c->grid, 1, at[1]) - passage->at[1]) * n[1];
 
-    corners[end] =
-        (SlipCorner){StairCornerOf(at, n, n[0] * n[1] != 0 ? distance : 0), has_height ? INFINITY : passage->crest,
-                     has_height ? passage->crest : INFINITY, INFINITY};
+    corners[end] = (SlipCorner){StairCornerOf(at, n, n[0] * n[1] != 0 && !passage->beyond_end ? distance : 0),
+                                has_height ? INFINITY : passage->crest, has_height ? passage->crest : INFINITY,
+                                INFINITY, c->barriers[passage->leg->barrier].side_slope > 0};
   }
 }
 
-PetscErrorCode BarriersTrace(BarrierTerm *term)
+/* A line that ends on a solid may stop short of the link between two cut cells, whose centres lie within that solid. So
+   each free end runs on straight. */
+static PetscErrorCode ExtendEnds(const BarrierTerm *term, Leg **extension, int *count)
 {
   const Network *network = &term->on->c->network;
 
   PetscFunctionBegin;
+  PetscCall(ArenaAllocate(term->on->arena, 2 * (size_t)network->alignments * sizeof **extension, extension));
+  for (int k = 0; k < 2 * network->alignments; k++) {
+    const Alignment *alignment = &network->alignment[k / 2];
+    const int        side      = k % 2;
+    Leg              leg       = network->leg[side ? alignment->last - 1 : alignment->first];
+    double           inner[2];
+
+    if (alignment->closed) continue;
+    (void)NetworkFollow(network, leg.parent, leg.end[side], !side, StraightLength(network->grid), inner);
+    leg.chainage += side * LegLength(&leg);
+    leg.crest[!side]    = leg.crest[side];
+    leg.distance[!side] = leg.distance[side];
+    for (int axis = 0; axis < 2; axis++) {
+      leg.end[!side][axis] = leg.end[side][axis];
+      leg.end[side][axis] += leg.end[side][axis] - inner[axis];
+    }
+    leg.chainage -= !side * LegLength(&leg);
+    (*extension)[(*count)++] = leg;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BarriersTrace(BarrierTerm *term)
+{
+  const Network *network    = &term->on->c->network;
+  Leg           *extension  = NULL;
+  int            extensions = 0;
+
+  PetscFunctionBegin;
+  if (term->on->c->cut_cells) PetscCall(ExtendEnds(term, &extension, &extensions));
   for (int pass = 0; pass < 2; pass++) {
     if (pass)
       PetscCall(ArenaAllocate(term->on->arena, (size_t)term->passage_count * sizeof *term->passages, &term->passages));
     term->passage_count = 0;
-    for (ptrdiff_t k = 0; k < 2 * network->legs; k++) TraceLeg(term, &network->leg[k / 2], (int)(k % 2));
+    for (ptrdiff_t k = 0; k < 2 * network->legs; k++) TraceLeg(term, &network->leg[k / 2], false, (int)(k % 2));
+    for (int k = 0; k < 2 * extensions; k++) TraceLeg(term, &extension[k / 2], true, k % 2);
   }
   KeepHighest(term);
   PetscCall(ArenaAllocate(term->on->arena, 2 * (size_t)term->passage_count * sizeof *term->corners, &term->corners));
@@ -177,7 +213,7 @@ PetscErrorCode BarriersTrace(BarrierTerm *term)
     SetCorners(term, &term->passages[k], &term->corners[2 * k]);
   }
   for (Entries own = {0, 0}; own.last < term->passage_count;) {
-    own = PassagesOfAlignment(term, own.last);
+    own = PassagesOfRoute(term, own.last);
     for (ptrdiff_t k = own.first; k < own.last; k++)
       term->passages[k].step =
           StepBetween(network, &term->passages[k > own.first ? k - 1 : own.last - 1], &term->passages[k]);

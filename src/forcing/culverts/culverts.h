@@ -10,6 +10,7 @@ typedef struct {
   double   invert[2];
   double   planned; /* the discharge of the step, from the first end to the second */
   bool     will_run;
+  bool     was_dry; /* at both ends, when the levels were last found */
 
   /* After the last step. All are numbers, as a checkpoint has them. */
   double discharge, peak, volume, running;
@@ -26,7 +27,8 @@ typedef struct {
   CulvertState      *culverts;
   int                count, cell_count;
   SharedCell        *cells; /* of all mouths, each once, in the order of the grid */
-  double (*gathered)[2];    /* room for two numbers from each of those */
+  int               *wet;   /* of each culvert: whether either end has water */
+  double (*gathered)[2];    /* room for two numbers from each cell of each mouth */
   OwnedMouthCell *owned;    /* in the order of the patch */
   ptrdiff_t       owned_count;
 } CulvertTerm;

@@ -20,29 +20,63 @@ static const double LINEAR_HEAD = 0.005;
 /* Of the equation for Q: a share of its residual at Q_before, and m^3/s */
 static const double RELATIVE_TOLERANCE = 1e-6, ABSOLUTE_TOLERANCE = 1e-12;
 
+static PetscErrorCode FindWetCulverts(const CulvertTerm *term, const double state[])
+{
+  const Scheme *scheme = term->on->scheme;
+  const int     size   = SchemeStateSize(scheme);
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(term->wet, term->count));
+  for (int k = 0; k < 2 * term->count; k++) {
+    const Mouth *mouth = MouthOf(term, k);
+
+    for (int m = 0; !term->wet[k / 2] && m < mouth->owned_count; m++)
+      term->wet[k / 2] = state[mouth->owned[m] * size] > scheme->dry_depth;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->wet, term->count, MPI_INT, MPI_LOR, term->on->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A culvert that stays dry keeps its levels, and costs no more than the look at its cells. */
+static bool MayHaveChanged(const CulvertTerm *term, int k)
+{
+  return term->wet[k] || !term->culverts[k].was_dry;
+}
+
 /* Gives every rank the water in the mouths, and what sinks and the soil leave of it in a step of dt, which may be 0. */
 static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const double state[])
 {
   const Scheme *scheme = term->on->scheme;
+  const Box    *box    = &term->on->domain->box;
+  int           count  = 0;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(term->gathered, term->cell_count));
-  for (const OwnedMouthCell *owned = term->owned; owned < term->owned + term->owned_count; owned++) {
-    const double h   = state[owned->cell * SchemeStateSize(scheme)];
-    double      *own = term->gathered[owned->shared - term->cells];
+  PetscCall(FindWetCulverts(term, state));
+  for (int k = 0; k < 2 * term->count; k++) {
+    for (int m = 0; MayHaveChanged(term, k / 2) && m < MouthOf(term, k)->count; m++, count++) {
+      const int      *at   = MouthOf(term, k)->cell[m].cell;
+      const ptrdiff_t cell = BoxIndex(box, at[0], at[1]);
+      const double    h    = BoxHolds(box, at[0], at[1]) ? state[cell * SchemeStateSize(scheme)] : 0;
+      const bool      wet  = h > scheme->dry_depth;
 
-    if (!(h > scheme->dry_depth)) continue;
-    own[0] = h;
-    own[1] = fmax(MOST_DRAWN - ForcingWithdrawal(term->on->forcing, owned->cell, dt, state) / h, 0);
+      term->gathered[count][0] = wet ? h : 0;
+      term->gathered[count][1] =
+          wet ? fmax(MOST_DRAWN - ForcingWithdrawal(term->on->forcing, cell, dt, state) / h, 0) : 0;
+    }
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->gathered, 2 * term->cell_count, MPI_DOUBLE, MPI_SUM, term->on->comm));
-  for (int k = 0; k < term->cell_count; k++) {
-    SharedCell *shared = &term->cells[k];
+  if (count > 0)
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->gathered, 2 * count, MPI_DOUBLE, MPI_SUM, term->on->comm));
+  count = 0;
+  for (int k = 0; k < 2 * term->count; k++) {
+    Mouth *mouth = MouthOf(term, k);
 
-    *shared = (SharedCell){
-        {shared->cell[0], shared->cell[1]}, .depth = term->gathered[k][0], .offered = term->gathered[k][1]};
+    if (!MayHaveChanged(term, k / 2)) continue;
+    for (const MouthCell *m = mouth->cell; m < mouth->cell + mouth->count; m++, count++)
+      *m->shared = (SharedCell){
+          {m->cell[0], m->cell[1]}, .depth = term->gathered[count][0], .offered = term->gathered[count][1]};
+    MouthFindLevel(mouth);
   }
-  for (int k = 0; k < 2 * term->count; k++) MouthFindLevel(MouthOf(term, k));
+  for (int k = 0; k < term->count; k++) term->culverts[k].was_dry = !term->wet[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,7 +144,7 @@ static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, d
 
   PetscFunctionBegin;
   if (given->is_pump && given->rating.rows == 0) PetscCall(TermFitSeries(on->comm, &given->discharge, time, dt, &fit));
-  else fit.mean = ImplicitDischarge(culvert, on->scheme->g, dt);
+  else fit.mean = culvert->was_dry ? 0 : ImplicitDischarge(culvert, on->scheme->g, dt);
   culvert->will_run = !given->is_pump || level >= given->start || (culvert->running > 0 && level > given->stop);
   culvert->planned  = fit.mean;
   if (!culvert->will_run || !(Intake(culvert)->volume > 0)) culvert->planned = 0;
@@ -134,7 +168,9 @@ PetscErrorCode CulvertsPlan(void *data, double time, double dt, const double sta
   PetscFunctionBegin;
   if (dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindLevels(term, dt, state));
-  for (int k = 0; k < 2 * term->count; k++) MouthAddResponse(MouthOf(term, k));
+  for (int k = 0; k < 2 * term->count; k++) {
+    if (term->wet[k / 2]) MouthAddResponse(MouthOf(term, k));
+  }
   for (CulvertState *culvert = term->culverts; culvert < end; culvert++) {
     PetscCall(PlanDemand(term->on, culvert, time, dt));
     if (culvert->planned != 0) MouthAsk(Intake(culvert), ShareAsked(term->on->scheme, culvert, dt));

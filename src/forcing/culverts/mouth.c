@@ -98,10 +98,10 @@ PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int en
     if (nearest < 0 || DistanceFrom(&w, k, w.point) < DistanceFrom(&w, nearest, w.point)) nearest = k;
     if (lowest < 0 || w.cell[k].bed < w.cell[lowest].bed) lowest = k;
   }
-  PetscCheck(
-      nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
-      "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, or the two ends are too close",
-      culvert->place, end ? "to" : "from");
+  PetscCheck(nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
+             "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, barriers part it from "
+             "all the cells about it, or the two ends are too close",
+             culvert->place, end ? "to" : "from");
   *mouth               = (Mouth){.cell = w.cell, .radius = radius, .bed = w.cell[nearest].bed};
   w.cell[nearest].sill = w.cell[nearest].bed;
   FindSills(&w);

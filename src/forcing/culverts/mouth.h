@@ -28,6 +28,8 @@ typedef struct {
   double     radius;
   int        nearest; /* of those cells, to the point itself */
   double     bed;     /* there */
+  ptrdiff_t *owned;   /* the positions in the patch of those that are this rank's */
+  int        owned_count;
 
   /* At the start of the step: the level at which the pool holds its water, the number of cells under that level, their
      area, and the volume that can be drawn */

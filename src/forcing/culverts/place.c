@@ -150,7 +150,15 @@ static PetscErrorCode CreateMouths(CulvertTerm *term, Arena *scratch)
   }
   PetscCall(WidenMouths(term, scratch));
   PetscCall(ShareCells(term, arena));
-  PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->gathered, &term->gathered));
+  size_t listed = 0;
+  for (int k = 0; k < 2 * term->count; k++) {
+    Mouth *mouth = MouthOf(term, k);
+
+    listed += (size_t)mouth->count;
+    PetscCall(ArenaAllocate(arena, (size_t)mouth->count * sizeof *mouth->owned, &mouth->owned));
+  }
+  PetscCall(ArenaAllocate(arena, listed * sizeof *term->gathered, &term->gathered));
+  PetscCall(ArenaAllocate(arena, (size_t)term->count * sizeof *term->wet, &term->wet));
   PetscCall(ArenaAllocate(arena, (size_t)term->cell_count * sizeof *term->owned, &term->owned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -169,6 +177,15 @@ PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
   for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
     if (BoxHolds(box, shared->cell[0], shared->cell[1]))
       term->owned[term->owned_count++] = (OwnedMouthCell){BoxIndex(box, shared->cell[0], shared->cell[1]), shared};
+  }
+  for (int k = 0; k < 2 * term->count; k++) {
+    Mouth *mouth = MouthOf(term, k);
+
+    mouth->owned_count = 0;
+    for (const MouthCell *m = mouth->cell; m < mouth->cell + mouth->count; m++) {
+      if (BoxHolds(box, m->cell[0], m->cell[1]))
+        mouth->owned[mouth->owned_count++] = BoxIndex(box, m->cell[0], m->cell[1]);
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -260,11 +260,14 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
                       SeesBarrier(scheme, axis, rows, i);
 
     if (!Any(flat)) continue;
-    const Pair    beside = GetBeside(rows, 1, i, CELL_KIND);
-    const Pair    kind   = {Select(HasBarrier(scheme, cell, axis), Splat(CELL_BEHIND_CUT), beside.lower),
-                            Select(HasBarrier(scheme, Neighbour(rows, 1, i), axis), Splat(CELL_BEHIND_CUT), beside.upper)};
-    const Stencil s      = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind);
-    const Pair    rise   = SlopeOfCutCell(&s);
+    const Pair    beside    = GetBeside(rows, 1, i, CELL_KIND);
+    const Mask    walled[2] = {HasBarrier(scheme, cell, axis), HasBarrier(scheme, Neighbour(rows, 1, i), axis)};
+    const Pair    kind      = {Select(walled[LOWER], Splat(CELL_BEHIND_CUT), beside.lower),
+                               Select(walled[UPPER], Splat(CELL_BEHIND_CUT), beside.upper)};
+    const Stencil s         = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind);
+    const Pair    d_bed     = {BedRise(scheme, axis, Neighbour(rows, -1, i), cell),
+                               BedRise(scheme, axis, cell, Neighbour(rows, 1, i))};
+    const Pair    rise      = CapBedAtBarriers(walled, d_bed, SlopeOfCutCell(&s));
 
     for (int side = LOWER; side <= UPPER; side++) {
       double *record = edge[side] + i;

@@ -14,12 +14,6 @@ typedef struct {
   int   count;
 } Contour;
 
-static inline void FaceCentre(const Grid *grid, const EdgeFace *face, double centre[2])
-{
-  for (int axis = 0; axis < 2; axis++)
-    centre[axis] = GridCoordinate(grid, axis, face->cell[axis] + (axis == face->axis ? face->side : 0.5));
-}
-
 /* Whether a face of the patch's cell k is wanted */
 typedef bool (*FaceFilter)(const void *context, ptrdiff_t k, const EdgeFace *face);
 

@@ -81,6 +81,9 @@ static PetscErrorCode FindFaces(Edges *e, Piece *piece)
   double        distance = 0;
 
   PetscFunctionBegin;
+  PetscCheck(!LineIsBowTie(piece->tree.line), e->domain->comm, PETSC_ERR_USER_INPUT,
+             "%s: the polygon from x = %.10g, y = %.10g crosses itself; list its corners in their order round it",
+             piece->segment->place, first[0], first[1]);
   PetscCall(EdgeWithinPolygon(grid, &e->edge, &piece->tree, &e->scratch, &piece->faces, &piece->count));
   const bool polygon = piece->faces;
   if (!polygon)
@@ -161,10 +164,11 @@ static PetscErrorCode AddPiece(Edges *e, const Piece *piece)
 {
   Segment       *segment = piece->segment;
   const Segment *rival   = segment;
-  int            shared  = 0;
+  int            shared  = 0, stray[2];
 
   PetscFunctionBegin;
-  for (const EdgeFace *face = piece->faces; face < piece->faces + piece->count; face++) {
+  CaseCountStrayFaces(e->c, &(Segment){.type = segment->type, .last = piece->count, .faces = piece->faces}, stray);
+  for (const EdgeFace *face = piece->faces + stray[0]; face < piece->faces + piece->count - stray[1]; face++) {
     const Segment **owner = &e->owner[ContourFind(&e->c->grid, &e->edge, face)];
 
     if (*owner && *owner != segment) {

@@ -122,6 +122,19 @@ static bool MarkFaces(const Search *s, double least_cells)
   return any;
 }
 
+/* For a polygon that is narrower than a face, and lies between the middles of two */
+static void MarkNearestFace(const Search *s)
+{
+  Face *nearest = NULL;
+
+  for (const Chain *chain = s->chains; chain < s->chains + s->chain_count; chain++) {
+    for (Face *face = chain->face; face < chain->face + chain->count; face++) {
+      if (face->distance <= (nearest ? nearest->distance : 0.5 * s->cell)) nearest = face;
+    }
+  }
+  if (nearest) nearest->within = true;
+}
+
 /* Whether the polygon is much the same shape as a loop that it does not enclose. One that is `empty` of faces may lie
    well inside the domain. */
 static bool Traces(const Search *s, const Chain *chain, bool empty)
@@ -233,6 +246,19 @@ static void TakeChains(Search *s)
   }
 }
 
+bool LineIsBowTie(const Line *line)
+{
+  double turn = 0;
+
+  for (int k = 0; line->count == 5 && LineIsClosed(line) && k < 4; k++) {
+    const double *o = line->vertex[k], *p = line->vertex[k + 1], *q = line->vertex[(k + 2) % 4];
+    const double  cross = (p[0] - o[0]) * (q[1] - p[1]) - (p[1] - o[1]) * (q[0] - p[0]);
+
+    turn += cross == 0 ? NAN : copysign(1, cross);
+  }
+  return line->count == 5 && LineIsClosed(line) && turn == 0;
+}
+
 PetscErrorCode EdgeWithinPolygon(const Grid *grid, const Contour *edge, const LineTree *polygon, Arena *arena,
                                  EdgeFace **faces, int *count)
 {
@@ -249,7 +275,7 @@ PetscErrorCode EdgeWithinPolygon(const Grid *grid, const Contour *edge, const Li
   for (int k = 0; k < s.chain_count; k++) {
     if (Traces(&s, &s.chains[k], !any)) PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (!any) (void)MarkFaces(&s, STAIR_CELLS);
+  if (!any && !MarkFaces(&s, STAIR_CELLS)) MarkNearestFace(&s);
   PetscCall(ArenaAllocate(arena, (size_t)near.count * sizeof *s.taken, &s.taken));
   TakeChains(&s);
   *faces = s.taken;

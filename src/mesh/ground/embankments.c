@@ -144,7 +144,7 @@ static double ReachOf(const Embankments *e, int k)
 {
   const Barrier *barrier = &e->c->barriers[k];
 
-  return 0.5 * barrier->crest_width + REACH * barrier->side_slope * e->height[k] + GridDiagonal(&e->c->grid);
+  return 0.5 * barrier->crest_width + REACH * barrier->side_slope * e->height[k] + 2 * GridDiagonal(&e->c->grid);
 }
 
 /* Of the body between a station and the next. Also gives the distance from the line, and the nearest point of that. */
