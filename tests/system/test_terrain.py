@@ -114,7 +114,9 @@ def test_lake_stays_still_in_the_terrain_frame(swme, reconstruction, boundary, f
     result = swme.run(lake(0), model__frame="terrain", numerics__reconstruction=reconstruction,
                       boundaries__all=boundary, solid="abs(x - 50) < 2 && y < 20")
     wet = result.first["h"] > 0
-    assert (result.bed + result.first["h"] / result.gamma)[wet] == pytest.approx(1.3, rel=1e-12)
+    assert np.ptp((result.bed + result.first["h"] / result.gamma)[wet]) < 1e-12
+    under_surface = np.nansum(np.maximum(1.3 - result.bed, 0) * result.volumes / result.gamma)
+    assert np.sum(result.first["h"] * result.volumes) == pytest.approx(under_surface, rel=1e-12)
     assert figure(result.summary["max_speed"]) < 1e-10
 
 

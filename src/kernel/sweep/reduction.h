@@ -72,7 +72,8 @@ PASS void ReduceBoundary(const Scheme *restrict scheme, const AxisRecords record
 }
 
 /* A film that friction holds is no free fall: it gains no more than the speed U of uniform flow. A step in which U
-   crosses C cells is that of the acceleration U^2 / C, with both in cells. */
+   crosses C cells is that of the acceleration U^2 / C, with both in cells. Under rain a film thickens within the step,
+   so this does not hold. */
 INLINE Real LimitToUniformFlow(const Scheme *scheme, const Metric *metric, ptrdiff_t k, Real h, Real acceleration)
 {
   const double *spacing = scheme->spacing, other = spacing[scheme->dimensions - 1];
@@ -102,7 +103,7 @@ PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, 
     const Mask leads =
         Counted(cells, i, count) & IsActive(scheme, stage, next + i) & Greater(acceleration, lanes->acceleration);
     if (!Any(leads)) continue;
-    if (HasUniformSpeed(scheme->friction))
+    if (HasUniformSpeed(scheme->friction) && stage->rain == 0)
       acceleration = LimitToUniformFlow(scheme, &metric, first + i,
                                         Max(Get(cells + i, CELL_DEPTH), Get(next + i, NEXT_DEPTH)), acceleration);
     lanes->acceleration = Max(Where(leads, acceleration), lanes->acceleration);
