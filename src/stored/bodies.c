@@ -255,9 +255,21 @@ static bool Flood(void *bodies, int i, int j)
   return b->flood[cell] != before;
 }
 
+/* A lake that the new bed lets run on to such ground, or NO_LAKE */
+static int LakeThatSpillsTo(const Bodies *b, ptrdiff_t cell, int face)
+{
+  const Patch   *patch = &b->domain->patch;
+  const uint64_t lake  = b->flood[PatchBeyond(patch, cell, face)];
+
+  return lake != UNREACHED && patch->kind[cell] == CELL_INSIDE && b->lake_level[lake] > patch->bed[cell] &&
+                 WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face)
+             ? (int)lake
+             : NO_LAKE;
+}
+
 /* Each lake floods the ground below its level, such as a creek that the stored grid was too coarse for. The new bed
-   holds it if that adds little, and if no other lake runs into it. In the terrain frame the volume under a level
-   depends on the slopes of the grid, so there the volume goes first. */
+   holds it if that adds little, if it does not spill, and if no other lake runs into it. In the terrain frame the
+   volume under a level depends on the slopes of the grid, so there the volume goes first. */
 static PetscErrorCode FloodShores(Bodies *b, bool in_terrain_frame)
 {
   enum { OWN, ADDED, OVERRUN, SUMS };
@@ -276,6 +288,9 @@ static PetscErrorCode FloodShores(Bodies *b, bool in_terrain_frame)
     const uint64_t lake = b->flood[k];
     const int      own  = LakeAt(b, k);
 
+    for (int face = 0; face < 2 * b->c->grid.dimensions; face++) {
+      if (LakeThatSpillsTo(b, k, face) != NO_LAKE) ExactAdd(1, sums[LakeThatSpillsTo(b, k, face)][OVERRUN]);
+    }
     if (lake == UNREACHED) continue;
     ExactAdd((b->lake_level[lake] - patch->bed[k]) * CellVolume(patch, k), sums[lake][own == (int)lake ? OWN : ADDED]);
     if (own != NO_LAKE && own != (int)lake) ExactAdd(1, sums[own][OVERRUN]);

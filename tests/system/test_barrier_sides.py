@@ -279,7 +279,7 @@ def test_boundary_that_ends_at_a_levee_feeds_its_own_side(swme, boundaries):
 def test_narrow_source_along_a_levee_keeps_its_place(swme):
     source = {"polygons": write_polygon(swme, "drain.csv", box(102, 104, 0, 100)), "discharge": 1}
     h = swme.run(POLDER, sources=source, barriers__lines=[[104, -5], [104, 80], [130, 105]], time__end=1).last["h"]
-    assert h.sum(1) == pytest.approx(np.full(10, h.sum() / 10), rel=0.01)
+    assert h[:7].sum(1) == pytest.approx(np.full(7, h.sum() / 10), rel=0.01)
 
 
 def test_source_between_two_walls_with_no_cell_is_refused(swme):

@@ -114,12 +114,14 @@ static void Lap(const Ends *e, const Nearest *on)
   joined->offset = at[!small] - joined->sense * at[small];
 }
 
+/* It is none if a third line runs through it. */
 static PetscErrorCode NameGap(const Ends *e, const Nearest *to)
 {
   const char  *place     = e->barriers[e->own.barrier].place;
   const double middle[2] = {0.5 * (e->at[0] + to->at[0]), 0.5 * (e->at[1] + to->at[1])};
 
-  if (!IsOverGrid(e->network->grid, middle, 0)) return PETSC_SUCCESS;
+  if (!IsOverGrid(e->network->grid, middle, 0) || NetworkIsNear(e->network, middle, 0.25 * to->distance))
+    return PETSC_SUCCESS;
   if (e->named[e->own.barrier]++ >= MOST_NAMED)
     return NotesAdd(e->notes, WARNING, "%s: the lines have further gaps", place);
   return NotesAdd(e->notes, WARNING,
