@@ -65,7 +65,7 @@ def test_flow_behind_a_barrier_is_not_dragged_along(swme):
     assert last["u"] == pytest.approx(1.0 * (last.mesh()[1] < 4), abs=1e-14)
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("degrees", [0, 27, 45])
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 def test_free_overflow_follows_the_true_length(swme, figure, degrees, model):

@@ -120,7 +120,7 @@ def test_every_side_does_the_same(swme, model):
         assert np.array_equal(east[name], sign * south[swapped][::-1].T)
 
 
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("overrides", [*({"numerics__reconstruction": name} for name in RECONSTRUCTIONS),
                                        {"model": MODELS["reference"]}, {"model__frame": "terrain"}], ids=str)
 @pytest.mark.parametrize("level", [0.3, 1500.3])

@@ -58,7 +58,7 @@ class Reach:
         return [np.abs(last["h"] - depth)[deep].max(), np.abs(along / speed - 1).max(), np.abs(across / speed).max()]
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("degrees", [30, 45, 110, 3])
 @pytest.mark.parametrize("model, turbulence", [("order 0", "none"), ("order 2", "k-epsilon"), ("reference", "none")])
 @pytest.mark.parametrize("outlet", ["normal-depth", "rating", "level"])
@@ -101,6 +101,7 @@ CONDITIONS = [{"type": "inflow", "discharge": 2, "profile": "zeta"}, {"type": "l
               {"type": "normal-depth", "slope": 0.01}, {"type": "rating", "table": [[0, 0], [2, 5]]}, {"type": "open"}]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("condition", CONDITIONS, ids=lambda condition: condition["type"])
 def test_line_along_a_side_is_a_segment_of_it(swme, condition):
     side = swme.run(BOX, boundaries={"north": {**condition, "range": [3, 12]}}, model__frame="terrain")
@@ -127,6 +128,7 @@ def test_lines_open_and_close_the_edge_of_the_data(swme):
     assert drained["outflow"] == pytest.approx(by_nodata["outflow"], rel=1e-3)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("table, level", [([[0, 0], [1, 0.5], [2, 3]], 1.2), ([[1.2, 0], [1.21, 100]], 1.2001),
                                           ([[1.5, 1.5], [3, 4]], 1)], ids=["plain", "steep", "from the bed"])

@@ -32,7 +32,7 @@ def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
         assert last["alpha1"] == pytest.approx(last["alpha1"][0, -1], rel=1e-5)
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("friction, depth", [
     ({"law": "chezy", "c": 40}, (Q / 40 / SLOPE**0.5)**(2 / 3)),
     ({"law": "voellmy", "mu": 5e-4, "xi": 2000}, (Q / (2000 * (SLOPE - 5e-4))**0.5)**(2 / 3)),
@@ -67,7 +67,7 @@ def test_steep_chute_in_both_frames(swme, frame):
     assert last["h"] == pytest.approx(depth, rel=1e-9)
 
 
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(2)
 @every(MODELS)
 @pytest.mark.parametrize("friction", [{"law": "manning", "n": MANNING}, {"law": "chezy", "c": 1.2**(1 / 6) / MANNING}],
                          ids=["manning", "chezy"])

@@ -29,7 +29,7 @@ def test_late_signals_leave_the_exit_status_alone(swme):
     assert finish(process, directory).status == 3
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("library, name", [("^ompio", "at 08:30"), ("ompio", "a" * 230), ("ompio", "at 08:30"),
                                            ("^ompio", "a" * 230)], ids=lambda value: value[:8])
 def test_paths_that_mpi_cannot_take(swme, monkeypatch, library, name):
@@ -40,6 +40,7 @@ def test_paths_that_mpi_cannot_take(swme, monkeypatch, library, name):
     swme.run(RIVER, "--restart", time__end=2, output=swme.directory / name, ranks=2).assert_same_run(whole)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_job_that_was_killed_while_it_opened_a_file_stops_no_other(swme, ranks):
     """It has left Open MPI's semaphore for that name taken, on the whole machine."""

@@ -98,6 +98,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("cause", DAMAGE)
 def test_damaged_result_is_refused(swme, cause):
     good = swme.run(CASE).directory

@@ -7,7 +7,7 @@ from test_exact import film, film_error, self_convergence
 from test_invariance import flood
 
 
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("options", ["", "-ts_type arkimex"])
 @pytest.mark.parametrize("order, slip_length", [(2, 0), (3, 0.05), (4, np.inf), (7, "0.1*(1 + x/8)"), (32, 0.01)])
 def test_written_profile_meets_both_boundary_conditions(swme, order, slip_length, options, figure):

@@ -60,7 +60,7 @@ def test_listed_fields_are_those_of_the_result(swme):
     assert settable == {*result.last.fields(), "state", "friction.mu", "friction.xi"}
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 2}, {"order": 1, "frame": "terrain"}, OTHER_MODELS["reference"]], ids=str)
 def test_fields_that_are_set_at_the_start_are_the_initial_ones(swme, model):
     """The inlet, the far field, the maps and the volume must all forget the state of the case."""

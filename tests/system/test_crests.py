@@ -32,7 +32,7 @@ def late_discharges(result, seconds=60):
     return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-seconds:]])
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @every(MODELS)
 @pytest.mark.parametrize("spacing, shape", [(5, {}), (5, {"batter": 2.5}), (5, {"batter": 2.5, "offset": 0.3}),
                                             (1, {"batter": 2.5})], ids=str)
@@ -106,7 +106,7 @@ def test_levee_above_the_head_stays_dry(swme, model):
     assert not result.last["h"][result.last.mesh()[0] > 30].any()
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("frame, height, k", [("terrain", 1.3, 0.7), ("cartesian", 0.1, 1.2)])
 @pytest.mark.parametrize("speed", [1e-6, 0.3])
 def test_stirred_lake_on_a_rough_bed_calms_down(swme, figure, frame, height, k, speed):

@@ -31,7 +31,7 @@ def conveyance(barrel):
     return area * np.sqrt(2 * G / (1.5 + 2 * G * 0.013**2 * barrel["length"] / radius**(4 / 3)))
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("size, barrel", [(5, PIPE), (4, BOX), (1, {"diameter": 0.5, "length": 10})], ids=str)
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("levels", [(3, 2), (2, 3)], ids=str)

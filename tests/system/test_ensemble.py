@@ -84,7 +84,7 @@ def test_maps_and_table_are_those_of_the_single_runs(swme):
     assert "nothing is varied" in alone.stdout and "ensemble:" not in (alone.directory / "case.yaml").read_text()
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("case", ["slide", "line"])
 @pytest.mark.parametrize("ranks, options", [(2, []), (4, ["--group-size", 2]), (3, ["--group-size=3", "--threads=2"]),
                                             (7, [])], ids=str)
@@ -166,7 +166,7 @@ def test_latin_hypercube(swme):
         assert np.array_equal(values, column(result, "gravity.g")) == (seed == 7)
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks, size", [(1, 1), (4, 2), (2, 1)])
 def test_failed_member_stops_no_other(swme, ranks, size):
     case = {**SLIDE, "ensemble": {"vary": {"numerics.dt": [0.1, 5, 0.125]}, "exceed": {"peak_depth": 0.5}}}
@@ -276,6 +276,7 @@ def test_case_from_standard_input(swme):
         assert process.returncode == 0 and (swme.directory / product).exists(), process.stderr
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("values, status", [([0.1, 0.2], 0), ([0.1, 5], 1), ([0.1, -1], 2)])
 def test_nothing_is_left_allocated(swme, values, status):
     result = ensemble(swme, SLIDE, "-malloc_debug", "-malloc_dump", ensemble={"vary": {"numerics.dt": values}},

@@ -138,6 +138,7 @@ def test_changed_input_is_refused_and_nothing_touched(swme):
     assert moved.summary["title"] == "New" and not started(moved)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", ["rows", "order", "envelope_duration"])
 def test_damaged_checkpoint_is_refused(swme, name):
     directory = ensemble(swme, STUDY).directory

@@ -85,6 +85,7 @@ def film_error(snapshot, slip_length, depth=0.01, viscosity=1e-3):
     return max(errors)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("slip_length", [0, 0.002])
 @pytest.mark.parametrize("order, dt", [(2, None), (2, 0.003), (2, 2), (16, 0.1)])
 def test_film_reaches_the_parabolic_profile_at_any_step(swme, slip_length, order, dt, figure):

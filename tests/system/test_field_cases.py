@@ -9,7 +9,7 @@ ISEESNOW = {"idealised": {"law": "voellmy", "mu": 0.4, "xi": 2000}, "coulomb": {
             "wolfsgrube": {"law": "voellmy", "mu": 0.2, "xi": 2000}}
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", ISEESNOW)
 def test_iseesnow_beside_ramms_and_com1dfa(swme, data, figure, name):
     """The run-out of each code is taken from our start to its farthest cell with a peak depth above 0.5 m."""

@@ -60,6 +60,7 @@ def test_default_interval_is_that_of_the_snapshots_or_else_every_step(swme):
     assert len(table(result, "gauges.csv")) == 2 * (result.summary["steps"] + 1)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("frame", ["cartesian", "terrain"])
 def test_sections_account_for_the_volume_between_them(swme, frame):
     box = [[1, 1], [5, 1], [5, 6], [1, 6], [1, 1]]

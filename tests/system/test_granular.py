@@ -174,7 +174,7 @@ LAWS = {"coulomb": {"law": "coulomb", "mu": 0.5}, "voellmy": {"law": "voellmy", 
         "mu-i": {**GRAINS, "grain_diameter": 0.1}}
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", FEW_MODELS)
 @pytest.mark.parametrize("law", LAWS)

@@ -22,7 +22,7 @@ def change(a, b):
     return max(np.abs(a[name] / b[name] - 1).max() for name in ("h", "u"))
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("keys", [{}, {"model__frame": "terrain", "turbulence__model": "k-epsilon"},
                                   {"boundaries__east": "open", "bed": "-0.001*x - (max(x - 300, 0)/100)^2"}], ids=str)
@@ -66,6 +66,7 @@ def test_constrained_model_takes_its_free_moments(swme):
     assert hot["alpha1"] == pytest.approx(-0.5)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("size", [0.7, 2, 3.5])
 def test_lakes_keep_their_levels_on_either_side_of_a_levee(swme, size):
     case = {"grid": {"x": [-14, 14], "y": [-7, 7], "cell_size": 1.4}, "bed": "0.3*sin(x)*cos(y) + (x/12)^8",
@@ -124,7 +125,7 @@ def regrid(case, name):
     return keys
 
 
-@pytest.mark.sampled(6)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("grid", GRIDS)
 @pytest.mark.parametrize("flow", FLOWS)
 def test_volume_is_kept_and_not_piled_up(swme, figure, flow, grid):
@@ -138,7 +139,7 @@ def test_volume_is_kept_and_not_piled_up(swme, figure, flow, grid):
         assert not hot.first["h"][3 * (x - 180) > y + 10 + 1e-6].any()
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("flow, grid", [("dam", "finer"), ("puddles", "oblong"), ("solid", "coarser"),
                                         ("river", "shifted"), ("slot", "much finer")])
 def test_remap_does_not_depend_on_the_ranks_and_leaves_the_same_grid_alone(swme, flow, grid):

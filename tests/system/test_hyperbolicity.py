@@ -70,7 +70,7 @@ def test_no_warning_where_waves_are_damped_faster_than_they_grow(swme, damping):
     assert result.summary["nonhyperbolic_fraction"] == 1 and not warnings(result)
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.study
 @pytest.mark.parametrize("turbulence", ["none", "k-epsilon"])
 def test_no_warning_in_the_bend(swme, cases, figure, turbulence):
     result = swme.run(cases / "bend.yaml", model__order=4, grid__cell_size=2, time__end=200, output__interval=20,
@@ -126,7 +126,7 @@ def spectral_solution(variant, h, profiles, end):
     return solve_ivp(rate, (0, end), start, method="DOP853", rtol=1e-10, atol=1e-12).y[:, -1].reshape(-1, h.size)
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [3, 5])
 @pytest.mark.parametrize("variant", ["standard", "hyperbolic", "linearized"])
 @pytest.mark.parametrize("direction", [(1, 0), (1, 2)], ids=["along x", "oblique"])

@@ -33,7 +33,7 @@ def flood(x="x", y="y", cells=(131, 23)):
     }
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS[:2])
 @pytest.mark.parametrize("cells", [(131, 23), (37, 41), (5, 3)], ids=str)
 def test_rank_count(swme, cells, reconstruction):
@@ -51,6 +51,7 @@ def test_rank_count_with_open_sides_and_patches_thinner_than_the_halo(swme):
     one.assert_same_bits(four)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", OTHER_MODELS)
 def test_rank_count_and_instruction_sets_with_other_models(swme, name):
     settings = {"model": OTHER_MODELS[name], "friction__slip_length": "0.05*(1 + sin(x + y))", "time__end": 0.5}
@@ -59,7 +60,7 @@ def test_rank_count_and_instruction_sets_with_other_models(swme, name):
         one.assert_same_bits(swme.run(flood(cells=(35, 21)), "--simd", simd, ranks=ranks, **settings))
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", GRANULAR)
 def test_granular_flow_on_any_ranks_and_instruction_set_with_or_without_skipping(swme, name):
     """Several releases, which cross the ranks' borders, meet deposits and come to rest"""
@@ -96,7 +97,8 @@ def test_rank_count_with_petsc_integrators(swme, cases, integrator):
     one.assert_same_bits(three)
 
 
-@pytest.mark.parametrize("order", range(6))
+@pytest.mark.sampled(3)
+@pytest.mark.parametrize("order", [2, 0, 5, 1, 3, 4])
 def test_instruction_sets(swme, order):
     settings = {"model__order": order, "numerics__reconstruction": RECONSTRUCTIONS[order % 3], "time__end": 0.5}
     fastest = swme.run(flood(), **settings)
@@ -124,6 +126,7 @@ def mirrored_flood():
     return case
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_swapping_the_axes_and_mirroring(swme, scheme):
     plain, swapped, mirrored = (swme.run(case, time__end=0.5, output__maps=False, **SCHEMES[scheme]).last

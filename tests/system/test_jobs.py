@@ -37,12 +37,14 @@ def submit(swme):
     return run
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("left", ["2-00:00:00", "UNLIMITED", ""], ids=["days", "unlimited", "squeue fails"])
 def test_single_run(swme, submit, left):
     process = submit(ROOT / "jobs/run.slurm", swme.write(RIVER), "--output", "a result", TIME_LEFT=left)
     Result(process, swme.directory / "a result").assert_same_run(swme.run(RIVER))
 
 
+@pytest.mark.study
 def test_each_cpu_of_a_task_gets_a_thread(swme, submit):
     process = submit(ROOT / "jobs/run.slurm", swme.write(RIVER), "--output", "result", SLURM_CPUS_PER_TASK=3)
     assert Result(process, swme.directory / "result").summary["threads"] == 3

@@ -24,7 +24,7 @@ def late_mean(result, name="weir"):
     return discharge[time > 0.5 * time[-1]].mean()
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("degrees", [0, 27, 45])
 @pytest.mark.parametrize("tailwater", [0.4, 0.47, 0.2])
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
@@ -45,7 +45,7 @@ def test_weir_coefficient(swme, figure, degrees, coefficient):
     assert np.sum(np.diff(time) * discharge[1:]) == pytest.approx(passed(result), rel=1e-12)
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("degrees", [0, 27, 45])
 @pytest.mark.parametrize("width", [6.3, 0.4])
 def test_breach_widens_evenly(swme, figure, degrees, width):

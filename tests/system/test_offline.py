@@ -65,7 +65,7 @@ def without_proxy(monkeypatch):
     monkeypatch.setitem(ENVIRONMENT, "no_proxy", "*")
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name, content, prefix", [
     ("dem.tif", virtual, "/vsicurl/"), ("dem.tif.msk", virtual, "/vsicurl/"), ("dem.tif.aux.xml", overviews, ""),
     ("dem.tif.aux.xml", overviews, "/vsicurl/"), ("dem.tif.aux.xml", overviews, "/vsicurl_streaming/"),

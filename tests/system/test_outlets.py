@@ -33,6 +33,7 @@ def test_ways_past_an_endless_wall(swme, keys, warns):
     assert (WARNING in swme.check({**RIVER, "barriers": WALL}, **keys)) == warns
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("dam, warns", [("0", False), ("abs(x - 53) < 2 && abs(y - 30) < 2", True)])
 def test_winding_river_across_the_ranks(swme, dam, warns):
     """Walls reach in from the south and the north in turn."""

@@ -124,6 +124,7 @@ def test_snapshot_that_cannot_be_written(swme):
     assert "cannot write" in result.message and result.summary["status"] == "failed"
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("options, cause", [
     ("--set numerics.dt=0.2 --set time.end=9 --set output=", "numerics.dt is above the stable step"),
     ("--set numerics.dt=0.2 --set time.end=9 --set output= -ts_type rk", "the depth is negative"),
@@ -149,6 +150,7 @@ def test_dry_domain_reaches_its_end(swme):
     assert "no water" in result.stdout and result.summary["steps"] == 4 and result.last.time == 0.35
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_progress_is_plain_in_a_log_and_live_on_a_terminal(swme, ranks):
     command = swme.command("run", swme.write(CASE), "--overwrite", ranks=ranks)

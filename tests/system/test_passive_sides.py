@@ -26,7 +26,7 @@ def top_speeds(result):
     return np.array([np.hypot(snapshot["u"], snapshot["v"]).max() for snapshot in result.snapshots])
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("order", [0, 2])
 @pytest.mark.parametrize("side", SIDES)
 @pytest.mark.parametrize("boundary", [{"type": "level", "surface": 0}, "open"], ids=["level", "open"])

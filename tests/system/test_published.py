@@ -15,7 +15,7 @@ def block_errors(snapshot, name):
     return errors
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [0, 1, 2, 3, 6])
 def test_smooth_flow_in_2d(swme, cases, order, figure):
     errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, f"order{order}")
@@ -87,6 +87,7 @@ def test_constrained_cubic_beats_the_weak_systems_near_no_slip(swme, cases, data
     assert constrained < min(error(model__order=1), error(model__order=3))
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", MODEL_ERROR)
 def test_low_orders_have_the_known_model_error(swme, cases, data, name, figure):
     shares = []

@@ -183,6 +183,7 @@ def test_run_takes_a_file(swme, here, capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_run_raises_the_message(here, ranks):
     with pytest.raises(package.InputError, match=r"^<stdin>:\d+.*model.ordre: unknown key.*order") as error:

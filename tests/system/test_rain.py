@@ -12,7 +12,7 @@ BASIN = {"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 10}, "initial": {"dep
 LOAM = {"law": "green-ampt", "conductivity": 3e-6, "suction": 0.11, "deficit": 0.3}
 
 
-@pytest.mark.sampled(5)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("degrees, size, frame", [(20, 10, "terrain"), (20, 10, "cartesian"), (1, 2, "cartesian")])
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("turned", [False, True])
@@ -74,6 +74,7 @@ def test_shower_after_a_long_drought_is_not_overstepped(swme):
     assert result.last["h"] == pytest.approx(0.01, rel=1e-4) and result.summary["status"] == "at_rest"
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("size", [1, 30])
 @pytest.mark.parametrize("depth", [0.06, 1])
 def test_green_ampt_under_a_pond(swme, figure, size, depth):

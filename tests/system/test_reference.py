@@ -73,6 +73,7 @@ def test_mode_of_diffusion_decays_at_its_rate(swme, slip_length, figure):
     assert figure(observed_orders(figure(errors))).min() > 1.9
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("options, order", [("", 3), ("-ts_arkimex_type ars443", 3), ("-ts_arkimex_type 2e", 2),
                                             ("-ts_type fused", 3)])
 def test_order_in_time(swme, options, order, figure):

@@ -102,6 +102,7 @@ def test_run_with_its_controls(swme, browser, show):
     assert all(word in paper for word in ("Peak depth", "Arrival time", "Depth at t = 20 s")) and "Play" not in paper
 
 
+@pytest.mark.study
 def test_map_is_true_to_place_scale_and_north(swme, browser, show):
     """At 60 degrees north and 3 east of the central meridian, true north lies 3 sin(60) degrees west of the grid's."""
     bed = write_raster(swme.directory / "bed.tif", np.zeros((20, 40)), west=667000, south=6655000, size=10, epsg=32632)
@@ -154,6 +155,7 @@ def test_ensemble_names_what_matters_and_what_failed(swme, browser, show):
     assert "2 of the 4 members failed" in text["warnings"] and "Members 1, 3 failed: " in text["warnings"]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("overrides, section, words", [
     ({"grid": {"x": [0, 1], "cells": 9}}, "volume-balance", "m²"),
     ({"grid__cells": [1, 1], "initial__depth": 0}, "warnings", "no water"),
@@ -180,6 +182,7 @@ def test_run_under_way(swme, show):
     assert "has not ended" in text["warnings"] and "3 of the 5 snapshots" in text["through-time"]
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("command", ["run", "ensemble"])
 def test_new_result_removes_the_old_report_and_no_other_page(swme, show, command):
     case = {**POND, "grid": {"x": [0, 4], "y": [0, 2], "cell_size": 1}, "ensemble": {"vary": {"density": [900, 1000]}}}

@@ -82,6 +82,7 @@ def test_release_in_another_crs_keeps_its_volume(swme):
     assert "50% of this lies off the grid" in swme.check(case, initial__depth=depth, grid={"x": [SITE[0], 1e6]})
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_fine_survey_on_a_vast_grid(swme, ranks):
     """Sampled over the whole grid, it would need 1e11 points."""

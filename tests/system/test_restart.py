@@ -46,7 +46,7 @@ def contents(directory):
     return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("case, options", [
     *((RIVER, ["--set", f"model={model}"]) for model in ({"order": 0}, {"order": 5}, *OTHER_MODELS.values())),
     (RIVER, ["--set", "friction.slip_length=0", "-ts_type", "rk"]),
@@ -81,7 +81,7 @@ def assert_continues_unbroken(swme, stopped):
     swme.run(ENDLESS, "--restart", *limit, output=stopped.directory, ranks=2).assert_same_run(swme.run(ENDLESS, *limit))
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks, receivers, number",
                          [(1, "all", signal.SIGTERM), (3, "all", signal.SIGTERM), (3, "last", signal.SIGTERM),
                                                       (2, "last", signal.SIGUSR1), (2, "mpirun", signal.SIGUSR1)],
@@ -319,7 +319,7 @@ def on_small_disk(swme, options, script):
     return Result(process, swme.directory / "kept")
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("name, options", [("fields/000002.h5", ["--set", "output.checkpoints=false"]),
                                            ("checkpoint.h5", ["--set", "output.checkpoint_interval=0"])])

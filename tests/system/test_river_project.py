@@ -35,7 +35,7 @@ VARIANTS = {"k-epsilon": {"turbulence__model": "k-epsilon", "walls__roughness": 
                        "entrainment": {"law": "erosion-energy", "energy": 50, "depth": 0.1}}}
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", VARIANTS)
 def test_whole_project_on_any_ranks_and_across_a_restart(swme, figure, name):
     case, keys = project(swme), VARIANTS[name]

@@ -15,7 +15,7 @@ def lake(datum=1500):
             "initial": {"surface": datum + 1.3}, "time": {"end": 200}}
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 @pytest.mark.parametrize("datum, boundary", [(1500, "wall"), (1500, "open"), (0, "wall"), (0, "open")])
 def test_lake_with_islands_stays_still(swme, datum, boundary, reconstruction, figure):
@@ -117,7 +117,7 @@ def test_other_models_keep_a_lake_still(swme, name, figure):
     assert figure(result.summary["max_speed"]) < 1e-10
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", OTHER_MODELS)
 @pytest.mark.parametrize("friction", [{"law": "none"}, {"law": "newtonian", "viscosity": 1e-3, "slip_length": 0.01}],
                          ids=["frictionless", "newtonian"])

@@ -11,7 +11,7 @@ WIDE = {**RIVER, "grid": {"x": [0, 150], "y": [-30, 40], "cells": [75, 50]}, "ti
         "bed": "-0.05*x + 0.01*(y - 1)^2 + 0.05*sin(x)*cos(y)", "initial": {"surface": "x > 144 ? -6.8 : -99"}}
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("case, ranks, overrides", [
     (AVALANCHE, 2, {}), (AVALANCHE, 6, {"numerics__reconstruction": "weno5", "friction__mu": "0.3 + 0.0002*x"}),
     (AVALANCHE, 3, {"model": {**OTHER_MODELS["reference"], "frame": "terrain"}}),

@@ -28,7 +28,7 @@ def test_still_water_is_skipped_for_the_same_result(swme, overrides):
     assert work(skipping) < 0.7 * work(every)
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [
     {"model__order": 0}, {"numerics__reconstruction": "weno5"}, {"infiltration": {"law": "constant", "rate": 0.003}},
     {"turbulence": {"model": "constant", "viscosity": 0.02}}, {"model": {**OTHER_MODELS["reference"], "layers": 2}}],
@@ -59,7 +59,7 @@ def test_level_bed_agrees_with_one_that_is_nearly_so(swme, reconstruction):
         assert level[name] == pytest.approx(nearly[name], abs=1e-9), name
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [0, 2, 13])
 def test_level_bed_on_any_ranks_and_instruction_set(swme, order):
     case = {**flood(cells=(131, 13)), "gravity": {}, "bed": 3, "model": {"order": order}, "time": {"end": 0.3}}

@@ -121,6 +121,7 @@ def test_eroding_and_detraining_slab(swme, figure, frame, law, cover, detrainmen
     assert result.imbalance < 1e-13
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("cover", [{**ENERGY, "energy": 500}, {**STRENGTH, "strength": 1000}],
                          ids=["energy", "strength"])
 @pytest.mark.parametrize("friction", [{"law": "voellmy", "mu": 0.2, "xi": 300},
@@ -167,7 +168,7 @@ VARIANTS = {"order 2": {}, "strength": {"entrainment__law": "shear-strength", "e
             "layers": {"model__type": "reference", "model__layers": 5}, "fourth order": {"numerics__time_order": 4}}
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", VARIANTS)
 def test_hillside_on_any_ranks_and_across_a_restart(swme, figure, name):
     keys = {**VARIANTS[name], "output__checkpoint_interval": 1e9}
@@ -185,6 +186,7 @@ def test_hillside_on_any_ranks_and_across_a_restart(swme, figure, name):
     assert np.sum(last["eroded_depth"] * whole.volumes) * 6 * 120 / RHO == pytest.approx(volume["entrained"], rel=1e-12)
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("integrator", ["ssp", "rk", "arkimex"])
 def test_balance_with_petsc_integrators(swme, integrator):
     assert swme.run(hillside(), "-ts_type", integrator, time__end=10).imbalance < 1e-13
@@ -223,6 +225,7 @@ def test_bad_input(swme, keys, words):
     assert words in swme.refusal(hillside(), **keys)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("key, value, words", [("friction__cohesion", 0.07, "kPa"), ("entrainment__energy", 5, "kJ/kg"),
                                                ("entrainment__depth", 30, "centimetres"), ("forest__drag", 400, "xi"),
                                                ("entrainment__density", 0.1, "g/cm")])

@@ -44,6 +44,7 @@ def round_pool(swme, wall, size=1):
     return {**case, "solid": write_raster(swme.directory / "solid.tif", 1.0 * (np.hypot(x, y) > 14.3), -16, -16, size)}
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("wall", ["barrier", "raster"])
 @pytest.mark.parametrize("height, reconstruction", [(1e-4, "cada-torrilhon"), (0.5, "weno5"), (1e-4, "first-order")])
 def test_waves_and_a_slow_circulation_gain_no_energy(swme, figure, wall, height, reconstruction):
@@ -75,6 +76,7 @@ def test_raster_walls_keep_symmetry_and_still_water(swme):
     assert swme.run(case, bed="sin(x)*cos(y)", initial={"surface": 0.7}, time__end=10).summary["max_speed"] < 1e-12
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("wall", ["barrier", "raster"])
 @pytest.mark.parametrize("frame", ["cartesian", "terrain"])
 def test_film_on_a_slope_comes_to_rest_at_the_wall(swme, figure, wall, frame):

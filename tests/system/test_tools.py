@@ -14,7 +14,7 @@ def is_drawn(path):
     return matplotlib.image.imread(path)[..., :3].std() > 0.05
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [
     {"solid": "x > 13 && y > -1", "title": "$\\costs$"}, {"grid": {"x": [0, 1], "cells": 9}},
     {"initial__depth": 0, "model__order": 0}, {"model__type": "reference"}, None],
@@ -70,6 +70,7 @@ def test_order_study_of_a_film(swme):
     assert "no order up to 1 is within 20%" in again.stdout
 
 
+@pytest.mark.study
 @pytest.mark.study
 def test_order_study_says_when_the_reference_is_too_coarse(swme):
     process = orders(swme, CASE, "--max-order=0", "--set=model.layers=2", "--tolerance=1e-7", "--measures", "discharge")

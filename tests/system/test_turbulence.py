@@ -154,6 +154,7 @@ def test_only_a_bore_that_breaks_mixes_the_profile(swme, figure, model):
     assert figure(shear_kept(1.4)) > 0.9 and figure(abs(shear_kept(3))) < 0.3
 
 
+@pytest.mark.study
 MARGIN = {"cfl": 0.9}  # which leaves the viscosity room below the largest stable step
 
 
@@ -196,7 +197,7 @@ TURBULENT = {
 }
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("name", TURBULENT)
 def test_any_ranks_and_instruction_set_with_or_without_skipping(swme, name):
     case = {**flood(cells=(131, 35)), **TURBULENT[name], "time": {"end": 0.5}}

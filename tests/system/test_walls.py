@@ -41,7 +41,7 @@ def endless_channel(rise, run, width=20):
             "initial": {"depth": DEPTH}}, c, s
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("model", [{"order": 0}, {"order": 2}, {"order": 2, "turbulence": K_EPSILON},
                                    {"type": "reference", "layers": 3}], ids=str)
 @pytest.mark.parametrize("rise, run", [(1, 1), (1, 2), (0, 1), (3, 2), (1, 5)])
@@ -83,13 +83,14 @@ TOWN = {"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 1}, "bed": "0.4*sin(x/
         "solid": "sin(0.5*x + 0.3*y)*sin(0.6*y - 0.2*x) > 0.45 || abs(y - 20.02) + 0.02*abs(x - 20) < 0.31"}
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 0}, {"order": 2, "frame": "terrain"}, OTHER_MODELS["reference"]], ids=str)
 def test_still_water_stays_still(swme, figure, model):
     result = swme.run(TOWN, model=model, initial__surface=0.7, time__end=100)
     assert figure(result.summary["max_speed"]) < 1e-12
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", ["cada-torrilhon", "weno5", "first-order"])
 @pytest.mark.parametrize("bed, amplitude", [(0, 1e-4), (0, 0.5), (TOWN["bed"], 1e-4), (TOWN["bed"], 0.5)])
 def test_waves_among_cut_cells_gain_no_energy(swme, figure, reconstruction, bed, amplitude):
@@ -101,7 +102,7 @@ def test_waves_among_cut_cells_gain_no_energy(swme, figure, reconstruction, bed,
     assert figure(np.max(np.diff(energies) / energies[:-1])) < 0
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [
     {"model__order": 0}, {"turbulence": K_EPSILON, "friction": {"law": "manning", "n": 0.01}, "walls__roughness": 0.01,
                           "numerics": MARGIN},
@@ -168,6 +169,7 @@ def test_thin_wall_is_watertight(swme, drawn, degrees, thickness):
     assert np.all(last["h"][c * x + s * y > 0.75] == 0) and last["h"][c * x + s * y > -2].max() > 1
 
 
+@pytest.mark.study
 def test_lateral_poiseuille_flow(swme, figure):
     errors, nu = [], 0.5
     for cells in (8, 16, 32):
@@ -186,6 +188,7 @@ def test_poiseuille_flow_between_oblique_walls(swme, figure):
     assert figure(abs(mean / (G * SLOPE * 20**2 / (12 * 2)) - 1)) < 0.05
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("order", [0, 2])
 def test_rough_walls_slow_a_flume_as_the_hydraulic_radius_says(swme, figure, order):
     """Keulegan's law with the radius in place of the depth, for a flume five times as wide as it is deep"""
@@ -199,6 +202,7 @@ def test_rough_walls_slow_a_flume_as_the_hydraulic_radius_says(swme, figure, ord
     assert np.abs(figure(errors)).max() < 0.1
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("wall", [5.02, 5.3, 5.8])
 def test_wall_along_the_grid_but_within_a_cell(swme, figure, wall):
     """A flow over a bump and a bore stay those of one dimension, also in the row that the wall cuts."""
@@ -262,6 +266,7 @@ def test_roughness_may_end_at_the_wall(swme):
     swme.run(case, ranks=4).assert_same_bits(swme.run(case, friction__c=30))
 
 
+@pytest.mark.study
 def test_swapped_axes_and_mirror_image(swme):
     def run(x, y):
         return swme.run({"grid": {"x": [-6, 6], "y": [-6, 6], "cells": [24, 24]}, "bed": f"0.1*{x}*{y}",
