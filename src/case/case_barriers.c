@@ -62,7 +62,7 @@ static PetscErrorCode ReadBody(Case *c, Node *node, Barrier *barrier)
              "%s: a barrier with a 'side_slope' needs a finite crest", node->place);
   CheckInput(barrier->side_slope == 0 || (c->gravity[0] == 0 && c->gravity[1] == 0),
              "%s: a 'side_slope' needs a vertical gravity; give the slope of the ground as the bed", node->place);
-  if (barrier->side_slope > GENTLEST_FACE)
+  if (slope && barrier->side_slope > GENTLEST_FACE)
     PetscCall(NotesAdd(node->notes, WARNING,
                        "%s: a face of 1 in %.6g is very gentle. Is it in degrees or per cent? It is the horizontal "
                        "length over the vertical, such as 1.5",

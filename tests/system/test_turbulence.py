@@ -154,10 +154,10 @@ def test_only_a_bore_that_breaks_mixes_the_profile(swme, figure, model):
     assert figure(shear_kept(1.4)) > 0.9 and figure(abs(shear_kept(3))) < 0.3
 
 
-@pytest.mark.study
 MARGIN = {"cfl": 0.9}  # which leaves the viscosity room below the largest stable step
 
 
+@pytest.mark.study
 def test_k_epsilon_hardly_shortens_the_step_of_a_flood_on_dry_ground(swme, figure):
     case = {**flood(), "friction": {"law": "manning", "n": 0.02}, "time": {"end": 5}, "numerics": MARGIN}
     plain, turbulent = (swme.run(case, turbulence=model) for model in ({}, K_EPSILON))

@@ -153,15 +153,16 @@ static Nearest SideAhead(const Ends *e)
   Nearest     side = {.distance = INFINITY};
 
   for (int k = 0; k < 4; k++) {
-    Nearest here = {.at = {e->at[0], e->at[1]}};
+    const int axis = k / 2;
+    Nearest   here = {.at = {e->at[0], e->at[1]}};
 
-    here.at[k / 2] = GridCoordinate(grid, k / 2, k % 2 * grid->cells[k / 2]);
-    here.distance  = (k % 2 ? 1 : -1) * (here.at[k / 2] - e->at[k / 2]) / grid->spacing[k / 2];
+    here.at[axis] = GridCoordinate(grid, axis, k % 2 * grid->cells[axis]);
+    here.distance = (k % 2 ? 1 : -1) * (here.at[axis] - e->at[axis]) / grid->spacing[axis];
     if (here.distance <= CLOSED_GAP || here.distance > GAP_ABREAST ||
         !(Cosine(e->inner, e->at, e->at, here.at) > AHEAD))
       continue;
     side = here;
-    side.distance *= grid->spacing[k / 2];
+    side.distance *= grid->spacing[axis];
   }
   return side;
 }

@@ -113,7 +113,7 @@ bool NetworkSeparates(const Network *network, const double a[2], const double b[
   Sight sight = {.grid = network->grid};
 
   if (network->legs == 0) return false;
-  for (int axis = 0; axis < sight.grid->dimensions; axis++) {
+  for (int axis = 0; axis < (sight.grid->dimensions == 1 ? 1 : 2); axis++) {
     sight.end[0][axis] = GridPosition(sight.grid, axis, a[axis]) - 0.5;
     sight.end[1][axis] = GridPosition(sight.grid, axis, b[axis]) - 0.5;
   }

@@ -85,7 +85,7 @@ static double CornerOf(const Grid *grid, const double at[2], int corner, int cel
 {
   double weight = 1;
 
-  cell[1] = 0;
+  cell[0] = cell[1] = 0;
   for (int axis = 0; axis < grid->dimensions; axis++) {
     const double given    = GridPosition(grid, axis, at[axis]) - 0.5,
                  position = fmin(fmax(given, 0), grid->cells[axis] - 1);
