@@ -3,6 +3,7 @@ project(swme VERSION 0.1.0 DESCRIPTION "Shallow water moment equations" LANGUAGE
 
 option(SWME_WITH_GDAL "Read rasters and polygons, and write maps, through GDAL" ON)
 option(SWME_SPECIALISE "Compile a kernel for each low order and frame: faster runs, a slower build" ON)
+option(SWME_WITH_AVX "On x86-64, compile the kernels for AVX2 and AVX-512 too" ON)
 option(SWME_WERROR "Treat compiler warnings as errors" OFF)
 option(SWME_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(SWME_FUZZ "Build the fuzzers; needs Clang" OFF)

@@ -36,7 +36,7 @@ if(SWME_SPECIALISE)
 endif()
 
 add_kernels(scalar either "${orders}")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(SWME_WITH_AVX AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND SWME_KERNEL_DEFINITIONS SWME_HAVE_X86_KERNELS)
   add_kernels(baseline either "")
   add_kernels(avx2 "${frames}" "${orders}")
