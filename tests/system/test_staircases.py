@@ -36,9 +36,10 @@ def test_flume_in_a_dem_with_nodata_as_its_walls(swme, figure, degrees, model, t
 
 
 def round_pool(swme, wall, size=1):
+    """The sides of the barrier shrink with the cells, which would otherwise resolve its corners."""
     case = {"grid": {"x": [-16, 16], "y": [-16, 16], "cell_size": size}, "boundaries": {"all": "wall"}}
     if wall == "barrier":
-        angles = np.linspace(0, 2 * np.pi, 61)
+        angles = np.linspace(0, 2 * np.pi, round(60 / size) + 1)
         return {**case, "barriers": {"lines": (14.3 * np.c_[np.cos(angles), np.sin(angles)]).tolist(), "crest": 9}}
     x, y = np.meshgrid(*2 * [np.arange(size / 2 - 16, 16, size)])
     return {**case, "solid": write_raster(swme.directory / "solid.tif", 1.0 * (np.hypot(x, y) > 14.3), -16, -16, size)}
