@@ -120,7 +120,7 @@ def test_more_ranks_than_the_grid_can_take(swme):
     ("--set", "expected a value after '--set'"),
     ("--outptu x", "unknown option '--outptu'"),
     ("second.yaml", "expected one case file"),
-    ("--simd neon9", "--simd: expected auto, scalar, baseline"),
+    ("--simd neon9", "--simd: expected auto, scalar"),
     ("-ts_type beuler", "expected fused, ssp, rk or arkimex"),
     ("-ts_type rk -ts_rk_type 99", "99"),
     ("-ts_arkimex_type ars999", "ars999"),
