@@ -38,6 +38,18 @@ def test_culvert_passes_its_rating_on_any_cells(swme, figure, size, head, keys, 
     assert figure(abs(late_discharges(result, 1)[0] / exact - 1)) < 0.04 and result.imbalance < 1e-12
 
 
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("size", [2, 1, 4])
+@pytest.mark.parametrize("model", [{"order": 0}, {"order": 2}, OTHER_MODELS["reference"]], ids=str)
+def test_culvert_in_a_ditch_passes_its_rating(swme, figure, size, model):
+    """The ditch has three times the area Q / sqrt(2 g H), and its water a tenth of the head as its velocity head."""
+    case = {**embankment(size, 0.6, [{"table": TABLE}]), "bed": "abs(x - 50) < 10 || abs(y - 18) > 6 ? 6 : 0"}
+    result = swme.run(case, model=model, friction__n=0.005, output__gauges={"a": [10, 18], "b": [90, 18]})
+    levels = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True)["level"][-80:]
+    head = levels[::2].mean() - levels[1::2].mean()
+    assert figure(abs(late_discharges(result, 1)[0] / (20.96 * np.sqrt(head / 0.6)) - 1)) < 0.04
+
+
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("size", [4, 2, 1])
 def test_culverts_in_a_row_each_pass_their_formula(swme, figure, size):

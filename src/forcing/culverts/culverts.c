@@ -37,13 +37,30 @@ static bool ActsOn(const void *data, const Region *region, int j)
   return HasEntries(CellsOfRow(data, region, j));
 }
 
+/* Along its axis, a culvert's outflow has the velocity of the water that it joins, as its inflow has that of the water
+   that it leaves. Water at rest would have to heap up by u^2/g to gain the speed of a ditch. */
 static void Deliver(const void *data, const Row *row)
 {
   const CulvertTerm *term  = data;
   const Entries      cells = CellsOfRow(term, row->region, row->j);
+  const int          n     = ModelHighestMode(&term->on->scheme->model);
 
-  for (const OwnedMouthCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++)
-    row->next[RowAt(row, NEXT_DEPTH, (int)(owned->cell - row->first))] += row->dt * fmax(owned->shared->rise, 0);
+  for (const OwnedMouthCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++) {
+    const SharedCell *cell = owned->shared;
+    const int         i    = (int)(owned->cell - row->first);
+    const double      net  = cell->axial[0][0] + cell->axial[1][1];
+
+    if (!(cell->rise > 0)) continue;
+    row->next[RowAt(row, NEXT_DEPTH, i)] += row->dt * cell->rise;
+    for (int mode = 0; net > 0 && mode <= n; mode++) {
+      const double u = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, n, 0, 0, mode), i)],
+                   v = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, n, 1, 0, mode), i)];
+
+      for (int axis = 0; axis < 2; axis++)
+        row->next[RowAt(row, ModeLine(NEXT_MOMENTUM, n, axis, 0, mode), i)] +=
+            row->dt * fmin(cell->rise / net, 1) * (cell->axial[axis][0] * u + cell->axial[axis][1] * v);
+    }
+  }
 }
 
 /* The other end counts on all of it. So a cell that has too little ends below zero, and the step is repeated. */

@@ -107,6 +107,8 @@ PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int en
   FindSills(&w);
   if (isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
   FindSills(&w);
+  const double along[2] = {w.point[0] - w.other[0], grid->dimensions == 2 ? w.point[1] - w.other[1] : 0};
+  for (int axis = 0; !culvert->is_pump && axis < 2; axis++) mouth->axis[axis] = along[axis] / hypot(along[0], along[1]);
   const MouthCell own = w.cell[nearest];
   for (ptrdiff_t k = 0; k < BoxSize(&w.box); k++) {
     if (w.cell[k].area > 0 && isfinite(w.cell[k].sill)) mouth->cell[mouth->count++] = w.cell[k];
@@ -187,6 +189,10 @@ void MouthDeliver(const Mouth *mouth, double g, double discharge)
   const double depth = fmax(mouth->level - first->sill, cbrt(discharge * discharge / (g * area)));
   for (const MouthCell *cell = first; cell < end; cell++)
     volume += cell->area * fmax(depth - (cell->sill - first->sill), 0);
-  for (const MouthCell *cell = first; volume > 0 && cell < end; cell++)
-    cell->shared->rise += discharge * (fmax(depth - (cell->sill - first->sill), 0) / volume);
+  for (const MouthCell *cell = first; volume > 0 && cell < end; cell++) {
+    const double rise = discharge * (fmax(depth - (cell->sill - first->sill), 0) / volume);
+
+    cell->shared->rise += rise;
+    for (int k = 0; k < 4; k++) cell->shared->axial[k / 2][k % 2] += rise * (mouth->axis[k / 2] * mouth->axis[k % 2]);
+  }
 }

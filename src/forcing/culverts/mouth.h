@@ -12,6 +12,7 @@ typedef struct {
   double response;       /* the rate at which h would grow if each of those mouths delivered a unit of discharge */
   double offered, asked; /* the shares of its water that they may draw, and that they would */
   double rise;           /* the rate at which they change h */
+  double axial[2][2];    /* the sum of e e^T times the rate at which each culvert along e delivers h */
 } SharedCell;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
   MouthCell *cell; /* the lowest sill first */
   int        count;
   double     radius;
+  double     axis[2]; /* the unit vector along a culvert; 0 for a pump */
   int        nearest; /* of those cells, to the point itself */
   double     bed;     /* there */
   ptrdiff_t *owned;   /* the positions in the patch of those that are this rank's */
