@@ -214,6 +214,8 @@ static PetscErrorCode AddDam(Draft *d)
   const char *name, *quoted, **slopes;
   double      degrees = NAN;
   Field       lines;
+  Lines       crest  = {0};
+  bool        differ = false;
 
   PetscFunctionBegin;
   PetscCall(Choose(d, "DAM/", DATA_ENDINGS, ".shp", &name));
@@ -221,7 +223,14 @@ static PetscErrorCode AddDam(Draft *d)
   PetscCall(ProjectFeatures(&d->project, name, &lines));
   lines.holds_lines = true;
   PetscCall(FeaturesListTexts(&lines, "slope", d->project.arena, &slopes));
-  for (; slopes && *slopes; slopes++) degrees = strtod(*slopes, NULL);
+  for (int k = 0; slopes && slopes[k]; k++) {
+    degrees = strtod(slopes[k], NULL);
+    differ |= degrees != strtod(slopes[0], NULL);
+  }
+  if (differ)
+    Say(d, "warning", "the lines of %s differ in their 'slope', and all get that of the last, as in com1DFA", name);
+  PetscCall(LinesOfFile(&lines, &(Grid){0}, d->project.arena, &crest));
+  if (isnan(crest.line[0].vertex[0][2])) Say(d, "warning", "%s has no z; add the dam's 'height' to the case", name);
   PetscCall(ProjectQuote(&d->project, name, &quoted));
   Append(d, rest, "\nbarriers:\n  - lines: %s\n", quoted);
   if (degrees > 0 && degrees <= 90)

@@ -122,6 +122,7 @@ static PetscErrorCode SetParameter(const Case *c, Domain *domain, const Scheme *
   const PetscErrorCode code = CheckFrictionBounds(c, domain, scheme->friction_parameter);
   if (code) PetscCall(PutParameter(domain, field, present));
   PetscCall(code);
+  field->set_by_host = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

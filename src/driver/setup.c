@@ -240,7 +240,7 @@ static PetscErrorCode FitFrameToFlow(Swme s)
   s->c.tree->notes->first = NULL;
   PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
   PetscCall(SampleState(s, values, (double[2]){0, 0}));
-  PetscCall(FrameSmooth(&s->c, &s->domain, values));
+  PetscCall(FrameSmooth(&s->c, &s->domain, &s->registry, values));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
   *s->c.tree->notes = notes;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -58,7 +58,7 @@ PetscErrorCode WarnOfFreeFall(MPI_Comm comm, const Case *c, const VolumeBalance 
   const bool fed   = volume->total[VOLUME_INFLOW] > NOTABLE_LOSS * (volume->initial + volume->total[VOLUME_RELEASED]);
   char       y[48] = "";
 
-  if (fed || fall->peak_speed <= MOST_OF_FREE_FALL * fall->speed) return PETSC_SUCCESS;
+  if (fed || fall->peak_speed == 0) return PETSC_SUCCESS;
   if (c->grid.dimensions == 2) (void)snprintf(y, sizeof y, ", y = %.10g", fall->at[1]);
   return NotesWarn(c->tree->notes, comm,
                    "the flow reached %.3g m/s at x = %.10g%s, but free fall gives only %.3g m/s: the grid does not "

@@ -10,6 +10,7 @@
 typedef struct {
   const Release *given;
   Parameter      depth;
+  CellField     *field; /* of that depth */
   Footprint     *footprints;
   double        *time;  /* at which each cell was released; NaN until then */
   ptrdiff_t     *cells; /* of the patch that have a depth */
@@ -40,6 +41,7 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
     term->slab[k].given = &c->releases[k];
     PetscCall(PetscSNPrintf(name, sizeof name, "releases.%d", k + 1));
     PetscCall(RegistryAddParameter(registry, name, &c->releases[k].depth, &term->slab[k].depth));
+    term->slab[k].field = RegistryFindInput(registry, &c->releases[k].depth);
     PetscCall(PetscStrlcat(name, ".time", sizeof name));
     PetscCall(RegistryAdd(registry, name,
                           (CellField){.role = ROLE_ACCUMULATED, .initial = NAN, .values = &term->slab[k].time}));
@@ -168,32 +170,35 @@ static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Only the cells that two releases share need their footprints. */
+/* Only the cells that two releases share, and those that the flow may set off, need their footprints. */
 static PetscErrorCode FindFootprints(const Term *term, const double state[])
 {
   const Domain *domain  = term->on->domain;
   Case         *c       = term->on->c;
   CellLayer    *initial = term->initial;
   Footprint    *footprints;
-  bool         *shared;
+  bool         *wanted;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(BoxSize(&domain->box), &shared, BoxSize(&domain->box), &footprints));
+  PetscCall(PetscMalloc2(BoxSize(&domain->box), &wanted, BoxSize(&domain->box), &footprints));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += SchemeStateSize(term->on->scheme)) {
     initial[k].depth = HasInitialRelease(c) && *state > 0 ? *state * GammaAt(&domain->patch, k) : 0;
-    int layers       = initial[k].depth > 0;
+    bool covered     = initial[k].depth > 0;
 
-    for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++)
-      layers += HasDepth(&domain->patch, slab, k);
-    shared[k] = layers > 1;
+    wanted[k] = false;
+    for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
+      if (!HasDepth(&domain->patch, slab, k)) continue;
+      wanted[k] |= covered || isnan(slab->given->time);
+      covered = true;
+    }
   }
   PetscErrorCode code =
-      HasInitialRelease(c) ? FieldFootprints(&c->water, domain->grid, &domain->box, shared, footprints) : PETSC_SUCCESS;
+      HasInitialRelease(c) ? FieldFootprints(&c->water, domain->grid, &domain->box, wanted, footprints) : PETSC_SUCCESS;
   for (ptrdiff_t k = 0; !code && HasInitialRelease(c) && k < BoxSize(&domain->box); k++)
     initial[k].footprint = footprints[k];
   for (int k = 0; !code && k < term->count; k++)
-    code = FieldFootprints(&c->releases[k].depth, domain->grid, &domain->box, shared, term->slab[k].footprints);
-  PetscCall(PetscFree2(shared, footprints));
+    code = FieldFootprints(&c->releases[k].depth, domain->grid, &domain->box, wanted, term->slab[k].footprints);
+  PetscCall(PetscFree2(wanted, footprints));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -267,20 +272,24 @@ static bool IsSetOff(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, con
 }
 
 typedef struct {
-  const Domain *domain;
-  const Slab   *slab;
-  uint64_t     *key; /* 0 in the cells that are set off */
+  const Domain  *domain;
+  uint64_t      *key;   /* 0 in the cells that are set off */
+  unsigned char *faces; /* those of the footprint, in the cells that still wait */
 } Fracture;
 
+/* Two cells are of one area if the slab reaches the face between them from both sides. */
 static bool Spread(void *context, int i, int j)
 {
   const Fracture *f     = context;
   const Patch    *patch = &f->domain->patch;
   const ptrdiff_t cell  = PatchIndex(patch, i, j);
 
-  if (f->key[cell] == 0 || !HasDepth(patch, f->slab, cell) || !isnan(f->slab->time[cell])) return false;
-  for (int neighbour = 0; neighbour < 2 * f->domain->grid->dimensions; neighbour++)
-    f->key[cell] = PetscMin(f->key[cell], f->key[PatchNeighbour(patch, i, j, neighbour)]);
+  if (f->key[cell] == 0 || !f->faces[cell]) return false;
+  for (int face = 0; face < 2 * f->domain->grid->dimensions; face++) {
+    const ptrdiff_t other = PatchNeighbour(patch, i, j, face);
+
+    if (f->key[other] == 0 && f->faces[cell] >> face & f->faces[other] >> (face ^ 1) & 1) f->key[cell] = 0;
+  }
   return f->key[cell] == 0;
 }
 
@@ -289,21 +298,24 @@ static PetscErrorCode SetOff(const Term *term, const Slab *slab, double time, do
   const TermSetting *on    = term->on;
   const Patch       *patch = &on->domain->patch;
   const ptrdiff_t    room  = PatchSize(patch) + HaloSize(patch);
-  Fracture           f     = {on->domain, slab, NULL};
+  Fracture           f     = {.domain = on->domain};
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(room, &f.key));
+  PetscCall(PetscCalloc2(room, &f.key, room, &f.faces));
   for (ptrdiff_t k = 0; k < room; k++) f.key[k] = UNREACHED;
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
-    if (isnan(slab->time[*cell]) && IsSetOff(on->scheme, slab, *cell, state)) f.key[*cell] = 0;
+    if (!isnan(slab->time[*cell])) continue;
+    f.faces[*cell] = (unsigned char)(slab->field->set_by_host ? ALL_FACES : slab->footprints[*cell].faces);
+    if (IsSetOff(on->scheme, slab, *cell, state)) f.key[*cell] = 0;
   }
+  PetscCall(DomainBroadcast(on->domain, MPI_UNSIGNED_CHAR, f.faces, f.faces + PatchSize(patch)));
   PetscCall(DomainRelax(on->domain, f.key, Spread, &f));
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (f.key[*cell] != 0) continue;
     slab->time[*cell] = time;
     state[*cell * SchemeStateSize(on->scheme)] += Depth(term, slab, *cell) / GammaAt(patch, *cell);
   }
-  PetscCall(PetscFree(f.key));
+  PetscCall(PetscFree2(f.key, f.faces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

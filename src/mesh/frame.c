@@ -24,24 +24,31 @@ typedef struct {
   double *mean[2], *octave[2], *measure, *change, *share;
 } Cascade;
 
-/* The mean over the volume, which neither films nor a deep spot move much; or that of a deeper release to come */
-static PetscErrorCode DepthOfFlow(const Case *c, const Domain *domain, const double state[], double *depth)
+static void AddLayer(double d, double sum[2][EXACT_PARTS])
 {
-  double sum[2][EXACT_PARTS] = {{0}}, later = 0;
+  if (!(d > 0)) return;
+  ExactAdd(d, sum[0]);
+  ExactAdd(d * d, sum[1]);
+}
+
+/* The mean over the volume of the state and of all releases to come, which neither films nor a deep spot move much */
+static PetscErrorCode DepthOfFlow(const Case *c, const Domain *domain, Registry *registry, const double state[],
+                                  double *depth)
+{
+  const Patch *patch               = &domain->patch;
+  double       sum[2][EXACT_PARTS] = {{0}};
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++, state += CaseStateSize(c)) {
-    if (!(*state > 0)) continue;
-    const double d = *state * GammaAt(&domain->patch, k);
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) AddLayer(state[k * CaseStateSize(c)] * GammaAt(patch, k), sum);
+  for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
+    const CellField *slab = RegistryFindInput(registry, &release->depth);
 
-    ExactAdd(d, sum[0]);
-    ExactAdd(d * d, sum[1]);
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+      if (patch->kind[k] == CELL_INSIDE) AddLayer(CellFieldAt(slab, k), sum);
+    }
   }
-  for (const Release *release = c->releases; release < c->releases + c->release_count; release++)
-    later = fmax(later, release->depth.kind == FIELD_NUMBER ? release->depth.value : release->depth.found.most);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 2 * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &later, 1, MPI_DOUBLE, MPI_MAX, domain->comm));
-  *depth = ExactTotal(sum[0]) > 0 ? fmax(ExactTotal(sum[1]) / ExactTotal(sum[0]), later) : later;
+  *depth = ExactTotal(sum[0]) > 0 ? ExactTotal(sum[1]) / ExactTotal(sum[0]) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -167,15 +174,15 @@ static PetscErrorCode RemoveRoughness(Cascade *cascade, double depth)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrameSmooth(const Case *c, Domain *domain, const double state[])
+PetscErrorCode FrameSmooth(const Case *c, Domain *domain, Registry *registry, const double state[])
 {
   const Patch *patch   = &domain->patch;
   const size_t size    = (size_t)(PatchSize(patch) + HaloSize(patch));
   Cascade      cascade = {.domain = domain};
-  double       depth;
+  double       depth   = 0;
 
   PetscFunctionBegin;
-  PetscCall(DepthOfFlow(c, domain, state, &depth));
+  PetscCall(DepthOfFlow(c, domain, registry, state, &depth));
   PetscCall(PetscCalloc7(size, &cascade.mean[0], size, &cascade.mean[1], size, &cascade.octave[0], size,
                          &cascade.octave[1], size, &cascade.measure, size, &cascade.change, size, &cascade.share));
   for (int axis = 0; axis < 2; axis++) PetscCall(PetscArraycpy(cascade.mean[axis], patch->slope[axis], size));

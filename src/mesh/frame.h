@@ -2,7 +2,7 @@
    collective. */
 #pragma once
 
-#include "mesh/domain.h"
+#include "mesh/registry.h"
 
 /* Whether the frame of this case depends on the depth of its flow */
 static inline bool SmoothsFrame(const Case *c)
@@ -12,4 +12,4 @@ static inline bool SmoothsFrame(const Case *c)
 
 /* Takes the roughness out of the patch's slopes, for the flow that starts from this state and from the releases of the
    case. The bed stays as it is. A state that was sampled before has to be sampled again. */
-PetscErrorCode FrameSmooth(const Case *c, Domain *domain, const double state[]);
+PetscErrorCode FrameSmooth(const Case *c, Domain *domain, Registry *registry, const double state[]);

@@ -36,6 +36,14 @@ CellField *RegistryFind(Registry *registry, const char *name)
   return NULL;
 }
 
+CellField *RegistryFindInput(Registry *registry, const Field *input)
+{
+  for (int k = 0; k < registry->count; k++) {
+    if (registry->field[k].input == input) return &registry->field[k];
+  }
+  return NULL;
+}
+
 double RegistryBytes(const Registry *registry, int copies)
 {
   double values = 0;

@@ -16,6 +16,7 @@ typedef struct {
   int              components;
   bool             halo;         /* whether the values of a halo follow those of the patch */
   Field           *input;        /* of a parameter, unless it is derived from another */
+  bool             set_by_host;  /* whether other values have replaced those of that input */
   bool             uniform;      /* then it has no array, and `initial` serves every cell */
   const Parameter *needed_where; /* or NULL; its raster may have gaps where that earlier parameter is 0 */
   double           initial;
@@ -35,8 +36,9 @@ typedef struct {
 PetscErrorCode RegistryAdd(Registry *registry, const char *name, CellField field);
 PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, Field *input, Parameter *parameter);
 
-/* NULL if there is none of that name */
+/* NULL if there is none of that name, or with that input */
 CellField *RegistryFind(Registry *registry, const char *name);
+CellField *RegistryFindInput(Registry *registry, const Field *input);
 
 /* Of one cell, with so many copies of each evolved field */
 double RegistryBytes(const Registry *registry, int copies);

@@ -4,6 +4,12 @@
 #include "mesh/geometry.h"
 #include "scheme/cell.h"
 
+/* A flow may be this many times as fast as free fall before that is a fault. */
+static const double MOST_OF_FREE_FALL = 1.2;
+
+/* Of the run's peak speed: a cell that stays below this share hardly shows in the maps. */
+static const double NOTABLE_SPEED = 0.25;
+
 /* Of the bed, against gravity, which may be tilted */
 static double Elevation(const Domain *domain, const Scheme *scheme, ptrdiff_t k)
 {
@@ -47,24 +53,53 @@ PetscErrorCode FreeFallHead(const Domain *domain, const Scheme *scheme, const do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* That of the cell's centre or of its lowest face, since a flow on a steep bed falls far within one cell */
+static double LowestElevation(const Domain *domain, const Scheme *scheme, ptrdiff_t k)
+{
+  const Patch *patch = &domain->patch;
+  double       fall  = 0;
+
+  for (int face = 0; face < 2 * domain->grid->dimensions; face++) {
+    const ptrdiff_t other = PatchBeyond(patch, k, face);
+    const double    tilt =
+        (face % 2 ? 1 : -1) * domain->grid->spacing[face / 2] * scheme->gravity[face / 2] / scheme->gravity[2];
+
+    if (patch->kind[other] == CELL_INSIDE) fall = fmax(fall, patch->bed[k] - patch->bed[other] + tilt);
+  }
+  return Elevation(domain, scheme, k) - 0.5 * fall;
+}
+
 PetscErrorCode FreeFallMeasure(Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
                                double initial_head, FreeFall *fall)
 {
   const double g          = scheme->gravity[2];
-  double       highest[2] = {initial_head, -INFINITY}; /* the head, and the negative of the elevation */
-  MaxLoc       fastest    = {-INFINITY, 0};
+  double       highest[2] = {initial_head, 0}; /* the head, and the square of the speed */
+  MaxLoc       own        = {0, 0};
 
   PetscFunctionBegin;
+  *fall = (FreeFall){0};
+  if (GeometryIsEndlessSlope(c)) PetscFunctionReturn(PETSC_SUCCESS);
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    MaxLocOffer(domain->grid, &domain->box, k, kept->peak_speed_squared[k], &fastest);
     if (!(kept->peak_h[k] > scheme->dry_depth)) continue;
     highest[0] = fmax(highest[0], Elevation(domain, scheme, k) + Head(g, kept->peak_h[k], 0));
-    if (kept->peak_speed_squared[k] > 0) highest[1] = fmax(highest[1], -Elevation(domain, scheme, k));
+    highest[1] = fmax(highest[1], kept->peak_speed_squared[k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, highest, 2, MPI_DOUBLE, MPI_MAX, domain->comm));
+  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+    const double speed2 = kept->peak_speed_squared[k];
+
+    if (!(speed2 > PetscSqr(NOTABLE_SPEED) * highest[1])) continue;
+    const double free2 = 2 * g * fmax(highest[0] - LowestElevation(domain, scheme, k), 0);
+    if (speed2 <= PetscSqr(MOST_OF_FREE_FALL) * free2) continue;
+    if (speed2 > own.value) fall->speed = sqrt(free2);
+    MaxLocOffer(domain->grid, &domain->box, k, speed2, &own);
+  }
+  MaxLoc fastest = own;
   PetscCall(MaxLocReduce(domain->comm, &fastest));
+  if (fastest.value == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (own.value < fastest.value || own.cell != fastest.cell) fall->speed = 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fall->speed, 1, MPI_DOUBLE, MPI_MAX, domain->comm));
   fall->peak_speed = sqrt(fastest.value);
   for (int axis = 0; axis < 2; axis++) fall->at[axis] = GridCentre(domain->grid, fastest.cell, axis);
-  fall->speed = GeometryIsEndlessSlope(c) ? INFINITY : sqrt(2 * g * fmax(highest[0] + highest[1], 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,17 +1,14 @@
-/* Compares the fastest cell of a run with free fall. Friction only takes energy away, so a flow that is much faster
+/* Compares the peak speeds of a run with free fall. Friction only takes energy away, so a flow that is much faster
    has gained from the errors of the scheme. Both functions are collective. */
 #pragma once
 
 #include "diagnostics/maps.h"
 #include "mesh/domain.h"
 
-/* A flow may be this many times as fast as free fall before that is a fault. */
-static const double MOST_OF_FREE_FALL = 1.2;
-
+/* The fastest of the cells that outran their own fall, or zeros if none did */
 typedef struct {
   double peak_speed, at[2];
-  double
-      speed; /* of the fall from the highest head to the lowest cell that has moved; infinite if the fall is endless */
+  double speed; /* of the fall from the highest head to that cell */
 } FreeFall;
 
 /* The highest total head of a state */

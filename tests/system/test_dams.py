@@ -129,3 +129,12 @@ def test_each_part_of_a_dam_is_resolved_or_not_by_itself(swme):
     whole, breached = (swme.run(case, barriers={**dam, "breach": breach})
                        for breach in (None, {"at": [0, 90], "level": 1000, "width": 1}))
     assert volume_beyond(breached, 0) == pytest.approx(volume_beyond(whole, 0), rel=0.01)
+
+
+@pytest.mark.parametrize("low_at, warned", [(0, True), (120, False)])
+def test_flow_that_meets_the_unresolved_part_of_a_dam_gets_a_warning(swme, low_at, warned):
+    line = [[0, y + low_at, z] for y, z in ((-400, 8), (-35, 8), (-25, 5), (25, 5), (35, 8), (400, 8))]
+    case = {**SLAB, "grid": {"x": [-80, 50], "y": [-100, 150], "cell_size": 5}, "time": {"end": 6},
+            "initial": {"depth": "x > -70 && x < -30 && abs(y) < 15 ? 1 : 0", "u": 15},
+            "barriers": {"lines": line, "side_slope": 1.5}}
+    assert ("use cells below 3.8 m" in str(swme.run(case, ranks=2).summary["warnings"])) == warned

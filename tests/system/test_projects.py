@@ -68,6 +68,13 @@ def project(swme):
     return inputs.parent
 
 
+def test_doubtful_dam_is_pointed_out(swme, project):
+    lines = [("LINESTRING (1450 1000, 1460 1100)", 30), ("LINESTRING (1460 1100, 1470 1200)", 70)]
+    write_shapes(project / "Inputs/DAM/dam.shp", lines, "slope")
+    made = swme.call("init", "avalanche", "--from", project.name)
+    assert made.status == 0 and "differ in their 'slope'" in made.stdout and "has no z" in made.stdout
+
+
 def test_whole_project(swme, project):
     made = swme.call("init", "avalanche", "--from", project.name, ranks=2)
     assert made.status == 0, made.stderr

@@ -134,3 +134,22 @@ def test_snow_cover_ends_at_the_releases(swme, whole):
                         releases={"depth": polygon(swme, "second.csv", 50, 110, degrees=27), "trigger": "flow"})
     volume = float(re.search(r"^snow cover +(\S+)", report, re.M)[1])
     assert volume == pytest.approx(0.3 * (500 * 240 - 90 * 60 if whole else 40 * 60), abs=3)
+
+
+@pytest.mark.sampled(4)
+@pytest.mark.parametrize("degrees", [0, 27])
+@pytest.mark.parametrize("edge", [121, 124, 128])
+@pytest.mark.parametrize("gap", [16, 0])
+def test_areas_in_neighbouring_cells_start_together_only_if_they_touch(swme, degrees, edge, gap):
+    """The cells are 10 m wide. The flow is deep enough only in the first area, which is the thicker."""
+    for name, west, east, value in (("a.csv", 60, edge, 2), ("b.csv", edge + gap, 180, 0.5)):
+        polygon(swme, name, west, east, degrees=degrees)
+        with open(swme.directory / "both.csv", "a", encoding="utf-8") as file:
+            text = (swme.directory / name).read_text().replace('",1', f'",{value}')
+            file.write(text.split("\n", 1)[1] if file.tell() else text)
+    second = {"depth": {"polygons": "both.csv", "attribute": "id"}, "trigger": "flow", "trigger_depth": 1.2,
+              "overlap": "add"}
+    result = swme.run(HILL, initial__depth=polygon(swme, "first.csv", 20, 80, degrees=degrees), releases=second,
+                      time__end=3, ranks=3 if edge == 124 else 1)
+    expected = 2 * (edge - 60) + (0 if gap else 0.5 * (180 - edge))
+    assert result.summary["volume"]["released"] == pytest.approx(expected * STRIP, rel=1e-9)

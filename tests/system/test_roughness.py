@@ -121,6 +121,23 @@ def test_flow_that_outruns_free_fall_gets_a_warning(swme, order, figure):
     assert len(warnings) == (ratio > 1.2) == result.stderr.count("free fall")
 
 
+def test_flow_that_outruns_its_own_fall_high_on_a_slope_gets_a_warning(swme):
+    """The long slope below the pits would allow their speeds."""
+    case = {**PITS, "grid": {"x": [0, 60], "y": [0, 8], "cell_size": 0.5}, "initial": {"depth": "x < 10 ? 0.2 : 0"},
+            "bed": f"x < 10 ? {PITS['bed']} : 14 - 2*x", "boundaries": {"all": "wall"}}
+    alone, divided = swme.run(case), swme.run(case, ranks=3)
+    assert alone.summary["peak_speed"] < np.sqrt(2 * G * np.ptp(alone.bed))
+    assert "free fall" in str(alone.summary["warnings"]) and divided.summary["warnings"] == alone.summary["warnings"]
+
+
+def test_small_release_to_come_hardly_changes_the_frame(swme):
+    """It is four times as thick as the first, and has a hundredth of its volume."""
+    case = {**SLAB, "bed": "-0.5*x + 0.8*sin(2*pi*x/16)", "initial": {"depth": "x < 400"}, "time": {"end": 0}}
+    alone, both = (swme.run(case, releases=later).terrain["slope_x"]
+                   for later in (None, {"depth": "x > 999 ? 4 : 0", "trigger": "flow"}))
+    assert np.abs(both - alone).max() < 0.1 * (0.8 * 2 * np.pi / 16)
+
+
 @pytest.mark.parametrize("keys", [
     {}, {"initial": {"depth": "x < 10", "u": 20}},
     {"initial": {"depth": "x < 10 ? 0.1 : 0"}, "releases": [{"depth": "x < 20 ? 5 : 0", "trigger": 0.5}]},

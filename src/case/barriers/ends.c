@@ -125,9 +125,10 @@ static PetscErrorCode NameGap(const Ends *e, const Nearest *to)
   if (e->named[e->own.barrier]++ >= MOST_NAMED)
     return NotesAdd(e->notes, WARNING, "%s: the lines have further gaps", place);
   return NotesAdd(e->notes, WARNING,
-                  "%s: the lines leave a gap of %.3g m at x = %.10g, y = %.10g, which stays open. Join them if that "
+                  "%s: the lines leave a gap of %.3g m at x = %.10g, y = %.10g, which stays open%s. Join them if that "
                   "is not meant",
-                  place, to->distance, middle[0], middle[1]);
+                  place, to->distance, middle[0], middle[1],
+                  e->barriers[e->own.barrier].side_slope > 0 ? " above the rounded end of the body" : "");
 }
 
 /* A line that has just crossed another, or run along it, leaves no gap. */

@@ -5,7 +5,7 @@ enum { SIDE = 8, PARTS = SIDE * SIDE };
 /* Polygons are read again for each block of so many cells squared that has a wanted one. */
 enum { BLOCK = 128 };
 
-static const Footprint WHOLE_CELL = {UINT64_MAX, 1};
+static const Footprint WHOLE_CELL = {UINT64_MAX, 1, ALL_FACES};
 
 PetscErrorCode OverlapRead(Node *map, OverlapRule *rule)
 {
@@ -28,6 +28,8 @@ static Footprint FootprintOf(const Box *fine, const double values[], const int s
     part[p] = values[BoxIndex(fine, i * split[0] + p % SIDE, j * split[1] + p / SIDE % split[1])];
     most    = fmax(most, part[p]);
     sum += part[p];
+    if (part[p] > 0)
+      footprint.faces |= (p % SIDE == 0) | (p % SIDE == SIDE - 1) << 1 | (p < SIDE) << 2 | (p >= PARTS - SIDE) << 3;
   }
   for (int p = 0; p < PARTS; p++) footprint.parts |= (uint64_t)(part[p] > 0.5 * most) << p;
   footprint.peak = most * PARTS / sum;

@@ -8,9 +8,12 @@
 /* Each has two entries in the registry of fields. */
 enum { MAX_RELEASES = 16 };
 
+enum { ALL_FACES = 0xF };
+
 typedef struct {
   uint64_t parts; /* a bit for each of the 8 x 8 parts of the cell that the layer covers */
   double   peak;  /* its thickness there, over its mean in the cell */
+  unsigned faces; /* the bit 2 axis + side for each face that it reaches */
 } Footprint;
 
 typedef struct {

@@ -6,6 +6,9 @@
 #define BARRIER_FILE "barrier_profile.csv"
 #define BARRIER_HEADER "barrier,line,distance,"
 
+/* The least width of a sloping face that the grid resolves */
+static const double RESOLVED_CELLS = 2;
+
 typedef struct {
   const Breach *given;
   int           barrier;
@@ -15,18 +18,19 @@ typedef struct {
 
 /* A barrier passes between the centres of two cells. Every rank knows all of these, in the order of the routes. */
 typedef struct {
-  const Leg         *leg;
-  int                axis, above[2];  /* the face is the lower one of that cell of the grid */
-  double             distance, at[2]; /* along its own line, and the place */
-  int                route;
-  double             chainage;    /* along that */
-  double             step;        /* from the passage before it, without the scatter of the vertices */
-  double             crest;       /* the elevation, or the height */
-  double             normal[2];   /* to the right of the route */
-  double             stretch;     /* the length of line that it stands for, over its own share */
-  bool               beyond_end;  /* of its line; it then closes only a face that a solid cuts */
-  bool               has_wall;    /* or else its body alone acts, and the face only counts what passes */
-  const BreachState *breach;      /* the nearest that may reach it, or NULL */
+  const Leg *leg;
+  int        axis, above[2];  /* the face is the lower one of that cell of the grid */
+  double     distance, at[2]; /* along its own line, and the place */
+  int        route;
+  double     chainage;       /* along that */
+  double     step;           /* from the passage before it, without the scatter of the vertices */
+  double     crest;          /* the elevation, or the height */
+  double     normal[2];      /* to the right of the route */
+  double     stretch;        /* the length of line that it stands for, over its own share */
+  bool       beyond_end;     /* of its line; it then closes only a face that a solid cuts */
+  bool       has_wall;       /* or else its body alone acts, and the face only counts what passes */
+  double     unresolved;     /* the width of its body's faces, if a granular flow meets the wall for want of cells */
+  const BreachState *breach; /* the nearest that may reach it, or NULL */
   double             from_breach; /* along the line, from the middle of that to the middle of the face */
 } Passage;
 

@@ -52,9 +52,6 @@ static int InPatchOrder(const void *first, const void *second)
 enum { ALL, STANDING, TOWERING, COUNTS };
 static const double TOWERING_HEIGHT = 300;
 
-/* The least width of a sloping face that the grid resolves */
-static const double RESOLVED_CELLS = 2;
-
 static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
 {
   const Case *c = on->c;
@@ -154,7 +151,8 @@ static PetscErrorCode PlaceWalls(BarrierTerm *term)
   for (ptrdiff_t k = 0; k < term->passage_count; k++) {
     Passage *passage = &term->passages[k];
 
-    passage->has_wall = width[k] < least || !c->friction.granular || passage->breach;
+    passage->has_wall   = width[k] < least || !c->friction.granular || passage->breach;
+    passage->unresolved = width[k] < least && c->friction.granular ? width[k] : 0;
     for (int end = 0; !passage->has_wall && end < 2; end++)
       PetscCall(PetscArrayzero(term->corners[2 * k + end].corner.shift, 2));
   }

@@ -116,7 +116,15 @@ static PetscErrorCode MeasureFaces(const BarrierTerm *term, const Accumulators *
 typedef struct {
   int    faces;
   double heights[2], volume, peak_depth, peak_pressure;
+  double impact,
+      on_wall;       /* the peak depth times the peak pressure, summed over all faces and over those not resolved */
+  ptrdiff_t hardest; /* the passage among the latter with the most of that, or -1 */
 } Totals;
+
+static double ImpactOn(const BarrierTable *table, ptrdiff_t passage)
+{
+  return passage < 0 ? 0 : fmax(table->row[passage][PEAK_DEPTH], 0) * fmax(table->row[passage][PEAK_PRESSURE], 0);
+}
 
 /* Of the barrier whose passages start at `*next`, which moves on to the following one. Each route adds its net
    volume, whichever way it runs. */
@@ -124,12 +132,15 @@ static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
 {
   const Passage *passages = table->term->passages, *end = passages + table->term->passage_count,
                 *first = passages + *next;
-  Totals t             = {0, {INFINITY, -INFINITY}, 0, -INFINITY, -INFINITY};
+  Totals t             = {0, {INFINITY, -INFINITY}, 0, -INFINITY, -INFINITY, .hardest = -1};
   double net           = 0;
 
   for (const Passage *p = first; p < end && p->leg->barrier == first->leg->barrier; p++) {
-    const double *row = table->row[(*next)++];
+    const double *row = table->row[(*next)++], impact = ImpactOn(table, p - passages);
 
+    t.impact += impact;
+    if (p->unresolved > 0) t.on_wall += impact;
+    if (p->unresolved > 0 && impact > ImpactOn(table, t.hardest)) t.hardest = p - passages;
     if (isfinite(row[BED])) {
       t.faces++;
       t.heights[0]    = fmin(t.heights[0], row[CREST] - row[BED]);
@@ -217,6 +228,29 @@ static void PrintSummary(FILE *file, const BarrierTable *table)
   }
 }
 
+/* Only the run can tell whether the flow meets the low part of a dam that is resolved elsewhere. */
+static PetscErrorCode WarnOfImpactOnWalls(const BarrierTable *table)
+{
+  static const double NOTABLE_SHARE = 0.1;
+  const BarrierTerm  *term          = table->term;
+  const Case         *c             = term->on->c;
+
+  PetscFunctionBegin;
+  for (ptrdiff_t next = 0; next < term->passage_count;) {
+    const Totals t = TotalsOf(table, &next);
+
+    if (t.on_wall <= NOTABLE_SHARE * t.impact) continue;
+    const Passage *p = &term->passages[t.hardest];
+    PetscCall(NotesWarn(
+        c->tree->notes, term->on->comm,
+        "%s: %.0f%% of the impact fell on faces that the cells cannot resolve, most of all at x = %.10g, y = %.10g. "
+        "The flow met them as a wall, so too little may have passed; use cells below %.2g m",
+        c->barriers[p->leg->barrier].place, 100 * t.on_wall / t.impact, p->at[0], p->at[1],
+        p->unresolved / RESOLVED_CELLS));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena *scratch)
 {
   BarrierTable table;
@@ -224,7 +258,9 @@ static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena
   PetscFunctionBegin;
   PetscCall(MeasureFaces(term, report->kept, scratch, &table));
   PrintSummary(report->summary, &table);
-  if (report->kept) CallOnRoot(term->on->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));
+  if (!report->kept) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(WarnOfImpactOnWalls(&table));
+  CallOnRoot(term->on->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
