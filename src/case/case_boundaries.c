@@ -180,6 +180,16 @@ static PetscErrorCode ReadAxis(Case *c, Node *section, Node *all, Boundary fallb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A box that was drawn as a line may miss its start a little. */
+static void CloseRing(const Line *line)
+{
+  static const double MOST_MISSED = 0.01; /* of its length */
+  double             *first = line->vertex[0], *last = line->vertex[line->count - 1];
+
+  if (hypot(last[0] - first[0], last[1] - first[1]) < MOST_MISSED * LineLength(line))
+    memcpy(last, first, 2 * sizeof *last);
+}
+
 static PetscErrorCode ReadAlongLines(Case *c, Node *node)
 {
   Segment *segment = AddSegment(c, 0, 0);
@@ -191,6 +201,7 @@ static PetscErrorCode ReadAlongLines(Case *c, Node *node)
   CheckInput(segment->type != BOUNDARY_PERIODIC && !NodeFind(node, "range"),
              "%s: only a side can be periodic, or have a range", node->place);
   PetscCall(LinesRead(node, "lines", NULL, c->directory, &c->grid, &segment->lines));
+  for (int k = 0; k < segment->lines.count; k++) CloseRing(&segment->lines.line[k]);
   PetscCall(ReadSegment(c, node, segment));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

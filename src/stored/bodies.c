@@ -40,6 +40,7 @@ typedef struct {
   Arena        *arena;
   double       *level, *scale; /* of the patch and its halo; the level is NaN but in deep water */
   uint64_t     *key;           /* the body of each cell, or UNREACHED */
+  uint64_t     *shore;         /* see ClimbShore() */
   Body         *body;
   double (*maxima)[MAXIMA];
   ExactSum *sums; /* two for each body */
@@ -82,7 +83,26 @@ static bool Joins(const void *bodies, ptrdiff_t cell, int face)
   return !IsAshore(b, cell) && !IsAshore(b, PatchBeyond(&b->domain->patch, cell, face)) && IsContinuous(b, cell, face);
 }
 
-/* A cell above the surface joins no two bodies, since it may be a dam. It belongs to one beside it, or is its own. */
+/* The keys of a shore count the cells to the water in these units, and so are least for the nearest body. */
+static const uint64_t ONE_CELL = UINT64_C(1) << 32;
+
+static bool ClimbShore(void *bodies, int i, int j)
+{
+  const Bodies   *b      = bodies;
+  const ptrdiff_t cell   = PatchIndex(&b->domain->patch, i, j);
+  const uint64_t  before = b->shore[cell];
+
+  for (int face = 0; IsAshore(b, cell) && face < 2 * b->c->grid.dimensions; face++) {
+    const uint64_t beyond = b->shore[PatchNeighbour(&b->domain->patch, i, j, face)];
+
+    if (beyond != UNREACHED && IsContinuous(b, cell, face))
+      b->shore[cell] = PetscMin(b->shore[cell], beyond + ONE_CELL);
+  }
+  return b->shore[cell] != before;
+}
+
+/* A cell above the surface joins no two bodies, since it may be a dam. It gives its volume to the nearest one, and
+   keeps it only if there is none. */
 static PetscErrorCode NumberBodies(Bodies *b)
 {
   const Patch *patch = &b->domain->patch;
@@ -92,6 +112,7 @@ static PetscErrorCode NumberBodies(Bodies *b)
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->level, &b->level));
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->scale, &b->scale));
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->key, &b->key));
+  PetscCall(ArenaAllocate(b->arena, size * sizeof *b->shore, &b->shore));
   for (size_t k = 0; k < size; k++) b->key[k] = UNREACHED;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     b->level[k] = b->drawn[k].deep ? patch->bed[k] + b->drawn[k].depth : NAN;
@@ -101,13 +122,11 @@ static PetscErrorCode NumberBodies(Bodies *b)
   PetscCall(DomainBroadcast(b->domain, MPI_DOUBLE, b->level, b->level + PatchSize(patch)));
   PetscCall(DomainBroadcast(b->domain, MPI_DOUBLE, b->scale, b->scale + PatchSize(patch)));
   PetscCall(DomainNumberJoined(&b->c->grid, b->domain, (Adjacency){Joins, b}, b->arena, b->key, &b->count));
-  PetscCall(DomainBroadcast(b->domain, MPI_UINT64_T, b->key, b->key + PatchSize(patch)));
+  for (ptrdiff_t k = 0; k < (ptrdiff_t)size; k++)
+    b->shore[k] = k < PatchSize(patch) && !IsAshore(b, k) ? b->key[k] : UNREACHED;
+  PetscCall(DomainRelax(b->domain, b->shore, ClimbShore, b));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    for (int face = 0; IsAshore(b, k) && face < 2 * b->c->grid.dimensions; face++) {
-      if (!IsContinuous(b, k, face) || IsAshore(b, PatchBeyond(patch, k, face))) continue;
-      b->key[k] = b->key[PatchBeyond(patch, k, face)];
-      break;
-    }
+    if (b->shore[k] != UNREACHED) b->key[k] = b->shore[k] % ONE_CELL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

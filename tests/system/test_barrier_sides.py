@@ -197,7 +197,8 @@ def test_real_gap_is_named(swme):
     assert "gap of 4 m at x = 100, y = 48" in report(south, [[60, 50], [140, 50]])
     assert "the widest is 2 m, at x = 100, y = 47. Give a real opening" in report(south, [[100, 48], [100, 105]])
     assert "gap of 3 m at x = 100, y = 98.5" in report([[100, -5], [100, 97]])
-    assert "warning" not in report(south, [[60, 41], [140, 41]]) + report(south, [[115, -5], [115, 46]])
+    assert "gap of 20 m at x = 100, y = 90" in report([[100, -5], [100, 80]])
+    assert "warning" not in report(south, [[80, 41], [120, 41]]) + report(south, [[115, -5], [115, 46]])
 
 
 @pytest.mark.sampled(2)
@@ -257,6 +258,33 @@ def test_pieces_that_overlap_are_one_levee(swme, overlap):
     result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
     assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 70, rel=0.03)
     assert not result.summary["warnings"]
+
+
+@pytest.mark.sampled(3)
+@pytest.mark.parametrize("degrees, scatter", [(0, 0), (0, 0.2), (45, 0.2), (27, 0.3)])
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("breach", [False, True])
+def test_line_given_twice_about_the_centres_is_one_levee(swme, figure, degrees, scatter, way, breach):
+    """The two lie 4 cm apart, on either side of centres of cells."""
+    random, slope = np.random.default_rng(1), np.tan(np.radians(degrees))
+    y = np.arange(-5.0, 56)
+    lines = [np.stack([102.5 + aside + slope * (y - 27.5) + scatter * random.uniform(-1, 1, y.size), y], 1)[::sense]
+             for aside, sense in ((-0.02, 1), (0.02, way))]
+    keys = {"crest": 3, "breach": {"at": [102.6, 27.5], "level": 1.9, "width": 30, "bottom": 1.7}} if breach else {}
+    result = swme.run(WEIR, barriers={**WEIR["barriers"], "lines": write_shapes(swme, "levee.csv", lines), **keys},
+                      grid__y=[0, 50], initial__surface=f"x < 102.5 + {slope}*(y - 27.5) ? 2 : 0",
+                      bed="x > 135 ? -1 : 0")
+    exact = CRITICAL * 0.3**1.5 * (30 if breach else 50 * np.hypot(1, slope))
+    assert figure(late_discharge(result) / exact) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("ground", ["solid", "nodata"])
+@pytest.mark.parametrize("end, named", [(60, False), (62, False), (52, True), (20, False)])
+def test_gap_to_the_edge_of_the_domain_is_named(swme, ground, end, named):
+    keys = {"solid": "y > 60"} if ground == "solid" else {
+        "bed": write_raster(swme, "dem.tif", lambda x, y: np.where(y < 60, 0.0, np.nan), 5)}
+    report = swme.check(WEIR, barriers__lines=[[90, -5], [101, end]], ranks=3 if named else 1, **keys)
+    assert ("m to the edge of the domain at x = 101" in report) == ("to the edge" in report) == named
 
 
 @pytest.mark.parametrize("solid, end", [("y > 41", [51, 41]), ("y > 70 + 0.1*x", [104, 80.4])])

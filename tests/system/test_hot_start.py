@@ -246,3 +246,21 @@ def test_pond_between_steep_banks_keeps_its_volume_in_the_terrain_frame(swme, fr
     summary = swme.run(case, initial={"result": str(stored.directory)}, model__frame=frames[1],
                        grid__cell_size=size).summary
     assert summary["volume"]["initial"] == pytest.approx(stored.summary["volume"]["final"], rel=0.02)
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("slope", [0, 0.3])
+@pytest.mark.parametrize("size, body", [(10, {"side_slope": 2}), (2, {"side_slope": None})], ids=["finer", "new body"])
+def test_river_does_not_climb_a_levee_that_the_snapshot_lacks(swme, slope, size, body):
+    """The water that stood where the levee now is stays in the river."""
+    levee = {"lines": [[x, 50 + slope * (x - 50)] for x in (-50, 150)], "crest": 3.5, "side_slope": 3}
+    river = f"y < 50 + {slope}*(x - 50)"
+    case = {"model": {"order": 0}, "grid": {"x": [0, 100], "y": [0, 100], "cell_size": 2}, "barriers": levee,
+            "initial": {"surface": f"{river} ? 2 - 0.002*x : 0"}, "time": {"end": 0}}
+    stored = swme.run(case, grid__cell_size=size, barriers={**levee, **body})
+    alone, divided = (swme.run(case, initial=start(stored), time__end=5, ranks=ranks) for ranks in (1, 3))
+    x, y = alone.last.mesh()
+    assert (alone.first["h"] + alone.bed)[alone.first["h"] > 0].max() < 2.4  # the body displaces 15% of the river
+    assert np.all(alone.last["h"][y > 50 + slope * (x - 50)] == 0)
+    assert alone.summary["volume"]["initial"] == pytest.approx(stored.summary["volume"]["initial"])
+    alone.assert_same_bits(divided)

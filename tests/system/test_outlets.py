@@ -25,6 +25,7 @@ def test_coarse_cells_cut_a_narrow_reach(swme, size, warns):
     ({"barriers": {**WALL, "breach": {"at": [50, 20], "level": 1, "width": 2}}}, False),
     ({"culverts": {**UP, "diameter": 1}}, False), ({"culverts": {**UP, "diameter": 1, "flap": True}}, True),
     ({"pumps": {**DOWN, "discharge": 1}}, False), ({"pumps": {**UP, "discharge": 1}}, True),
+    ({"pumps": {**DOWN, "discharge": 0}}, True),
     ({"sinks": {"area": "x < 10", "discharge": 1}}, False), ({"boundaries__east": "wall"}, False),
     ({"boundaries__west": "wall", "boundaries__east": "open", "sources": {"area": "x < 10", "discharge": 1}}, True),
     ({"boundaries__west": "wall", "sources": {"area": "x > 90", "discharge": 1}}, False),

@@ -15,12 +15,14 @@ HALVES = {"initial": {"depth": "x < 50 ? 2 : 1"}}
     ({"infiltration": {"law": "constant", "rate": 0.002}}, 0, 0),
     ({"infiltration": {"law": "constant", "rate": "x > 50 ? 0.002 : 0"}, "barriers": WALL}, 2, 0),
     ({"pumps": {**ENDS, "discharge": PULSE}, "barriers": WALL}, 1.6, 2.4),
+    ({"pumps": {**ENDS, "discharge": "t < 20 ? 20 : 1"}, "barriers": WALL}, 0, 4),
     ({"pumps": {**ENDS, "discharge": 1, "start": 1.9, "stop": 1.5}, "barriers": WALL}, 1.5, 2.5),
     ({"culverts": {**ENDS, "diameter": 0.6}, "barriers": WALL, "initial": {"depth": "x < 10 ? 6 : 1"}}, 1.5, 1.5),
     ({**HALVES, "barriers": {**WALL, "breach": {"at": [50, 25], "time": 500, "width": 5, "duration": 300}}}, 1.5, 1.5),
     ({"boundaries": {"west": {"type": "level", "surface": "t < 500 ? 2 : max(2.5 - t/1000, 1.5)"}},
       "friction": {"law": "manning", "n": 0.2}}, 1.5, 1.5)],
-    ids=["later sink", "even sink", "soil", "soil in a part", "later pump", "pump", "culvert", "breach", "level"])
+    ids=["later sink", "even sink", "soil", "soil in a part", "later pump", "throttled pump", "pump", "culvert",
+         "breach", "level"])
 def test_run_waits(swme, keys, west, east):
     result = swme.run({**POND, **keys}, ranks=2 if (west, east) == (2, 0) else 1)
     h = result.last["h"]

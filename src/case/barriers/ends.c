@@ -2,9 +2,8 @@
    one continue its route, and those that leave a real gap are named. */
 #include "case/barriers/sides.h"
 
-/* In cells: how far a free end looks for a gap, ahead of itself and abreast; and the length over which a direction is
-   taken */
-static const double GAP_AHEAD = 5, GAP_ABREAST = 1.5, END_LENGTH = 2;
+/* In cells: how far a free end looks for a gap abreast of itself */
+static const double GAP_ABREAST = 1.5;
 
 /* The cosines from which a point lies ahead of an end, and abreast of it; and from which two lines run together */
 static const double AHEAD = 0.5, ABREAST = -0.2, PARALLEL = 0.85;
@@ -159,8 +158,7 @@ static Nearest SideAhead(const Ends *e)
 
     here.at[axis] = GridCoordinate(grid, axis, k % 2 * grid->cells[axis]);
     here.distance = (k % 2 ? 1 : -1) * (here.at[axis] - e->at[axis]) / grid->spacing[axis];
-    if (here.distance <= CLOSED_GAP || here.distance > GAP_ABREAST ||
-        !(Cosine(e->inner, e->at, e->at, here.at) > AHEAD))
+    if (here.distance <= CLOSED_GAP || here.distance > GAP_AHEAD || !(Cosine(e->inner, e->at, e->at, here.at) > AHEAD))
       continue;
     side = here;
     side.distance *= grid->spacing[axis];
@@ -169,7 +167,7 @@ static Nearest SideAhead(const Ends *e)
 }
 
 /* An end is tied to every line that it nearly touches. */
-static PetscErrorCode ReviewEnd(Ends *e, const Alignment *alignment)
+static PetscErrorCode ReviewEnd(Ends *e, Alignment *alignment)
 {
   const Network  *network = e->network;
   const ptrdiff_t leg     = e->side ? alignment->last - 1 : alignment->first;
@@ -197,6 +195,7 @@ static PetscErrorCode ReviewEnd(Ends *e, const Alignment *alignment)
     }
     nearest->distance = INFINITY;
   }
+  alignment->free[e->side] = !met && isinf(gap.distance);
   if (!met && isfinite(gap.distance)) PetscCall(NameGap(e, &gap));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

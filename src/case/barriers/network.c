@@ -196,6 +196,7 @@ static PetscErrorCode Build(Builder *b, int count)
   for (int k = 0; k < count; k++) PetscCall(AddBarrier(b, k));
   if (b->network->grid->dimensions == 2) {
     PetscCall(NetworkIndex(b->network, &b->scratch));
+    PetscCall(NetworkAvoidSlivers(b->network, b->arena, &b->scratch));
     PetscCall(NetworkReviewEnds(b->network, b->barriers, count, b->notes, b->arena, &b->scratch));
   }
   PetscCall(NetworkIndex(b->network, b->arena));

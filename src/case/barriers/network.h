@@ -9,6 +9,9 @@
 /* In cells. The grid would make any gap a whole face wide, or else close it. So one up to this width is closed. */
 static const double CLOSED_GAP = 0.5;
 
+/* In cells: how far a free end looks ahead for a gap, and the length over which its direction is taken */
+static const double GAP_AHEAD = 5, END_LENGTH = 2;
+
 /* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
 typedef struct {
   const char *place;
@@ -47,6 +50,7 @@ typedef struct {
 typedef struct {
   ptrdiff_t first, last;
   bool      closed;
+  bool      free[2];       /* whether its start and its end are near no line and no side of the grid */
   int       route;         /* the first alignment of that */
   double    sense, offset; /* a chainage along the route is offset + sense times the own one */
   double    period;        /* the length of the route if that is a ring, or else 0 */
@@ -116,6 +120,10 @@ ptrdiff_t NetworkFollow(const Network *network, ptrdiff_t leg, const double from
 /* joints.c. The end 2 k is the start of line k, and 2 k + 1 is its end. Each gets the end that it meets within `reach`,
    or -1. */
 PetscErrorCode LinesFindJoints(const Lines *lines, double reach, int partner[]);
+
+/* slivers.c. Bends lines that lie along each other, so that no centre of a cell is between them. It needs the index of
+   sides.h, and renews it. */
+PetscErrorCode NetworkAvoidSlivers(Network *network, Arena *arena, Arena *scratch);
 
 /* ends.c. Ties the free ends to the lines that they nearly touch, joins alignments that overlap into routes, and names
    the gaps that are left. It needs the index of sides.h. */

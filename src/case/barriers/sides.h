@@ -11,6 +11,12 @@ static inline double SidePosition(const Grid *grid, int axis, double coordinate)
   return GridPosition(grid, axis, coordinate) - (0.5 + (axis ? 2.71828e-7 : 3.14159e-7));
 }
 
+/* The coordinate whose position is that of a cell */
+static inline double SideCentre(const Grid *grid, int axis, int cell)
+{
+  return GridCoordinate(grid, axis, cell - SidePosition(grid, axis, GridCoordinate(grid, axis, 0)));
+}
+
 /* Of a cell */
 static inline double GridLeastSide(const Grid *grid)
 {

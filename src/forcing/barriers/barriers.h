@@ -75,6 +75,9 @@ Entries        PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage);
 /* place.c */
 PetscErrorCode BarriersPlace(void *data, const Migration *migration);
 
+/* gaps.c */
+PetscErrorCode BarriersNameGaps(const TermSetting *on);
+
 /* breaches.c */
 PetscErrorCode BreachesLocate(BarrierTerm *term);
 double         BreachesNextEvent(const void *data, double time);

@@ -197,5 +197,6 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   PetscCall(
       SlipPlace(term->on, term->corners, term->on->c->grid.dimensions == 2 ? 2 * term->passage_count : 0, &term->slip));
   if (!migration) PetscCall(Review(term->on, counts));
+  if (!migration) PetscCall(BarriersNameGaps(term->on));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

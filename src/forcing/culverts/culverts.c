@@ -101,13 +101,14 @@ static PetscErrorCode AddWays(const void *data, Ways *ways)
 
   PetscFunctionBegin;
   for (int k = 0; k < 2 * term->count; k++) {
-    const Culvert *given = term->culverts[k / 2].given;
-    const Mouth   *mouth = MouthOf(term, k);
-    const bool     first = k % 2 == 0, both = !given->is_pump && !given->flap;
-    const int     *at = mouth->cell[mouth->nearest].cell;
+    Culvert     *given = term->culverts[k / 2].given;
+    const Mouth *mouth = MouthOf(term, k);
+    const bool   first = k % 2 == 0, both = !given->is_pump && !given->flap;
+    const int   *at = mouth->cell[mouth->nearest].cell;
 
     if (first) PetscCall(WaysAddNode(ways, NULL, &node));
-    if (!BoxHolds(box, at[0], at[1])) continue;
+    if (!BoxHolds(box, at[0], at[1]) || (HasPrescribedDischarge(given) && !SeriesGoesOn(&given->discharge, 0)))
+      continue;
     if (first || both) PetscCall(WaysDrain(ways, BoxIndex(box, at[0], at[1]), node));
     if (!first || both) PetscCall(WaysFeed(ways, node, BoxIndex(box, at[0], at[1])));
   }

@@ -33,6 +33,11 @@ typedef struct {
   ptrdiff_t       owned_count;
 } CulvertTerm;
 
+static inline bool HasPrescribedDischarge(const Culvert *culvert)
+{
+  return culvert->is_pump && culvert->rating.rows == 0;
+}
+
 /* The two ends of each culvert, in turn */
 static inline Mouth *MouthOf(const CulvertTerm *term, int k)
 {

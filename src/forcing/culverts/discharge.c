@@ -143,7 +143,7 @@ static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, d
   LinearFit    fit;
 
   PetscFunctionBegin;
-  if (given->is_pump && given->rating.rows == 0) PetscCall(TermFitSeries(on->comm, &given->discharge, time, dt, &fit));
+  if (HasPrescribedDischarge(given)) PetscCall(TermFitSeries(on->comm, &given->discharge, time, dt, &fit));
   else fit.mean = culvert->was_dry ? 0 : ImplicitDischarge(culvert, on->scheme->g, dt);
   culvert->will_run = !given->is_pump || level >= given->start || (culvert->running > 0 && level > given->stop);
   culvert->planned  = fit.mean;
@@ -185,7 +185,8 @@ PetscErrorCode CulvertsPlan(void *data, double time, double dt, const double sta
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A discharge dies away only slowly, so it counts as the momentum does: down to time.rest_fraction of its peak. */
+/* A discharge that follows the levels dies away only slowly, so it counts as the momentum does: down to
+   time.rest_fraction of its peak. One that is prescribed counts until it finds only that share of its water. */
 PetscErrorCode CulvertsFindPending(void *data, double time, const double state[], bool *pending)
 {
   const CulvertTerm *term = data;
@@ -198,8 +199,9 @@ PetscErrorCode CulvertsFindPending(void *data, double time, const double state[]
     PetscCall(PlanDemand(term->on, &now, time, 0));
     *pending |= time < now.given->discharge.settled;
     if (now.planned == 0) continue;
+    const double peak = HasPrescribedDischarge(now.given) ? fabs(now.planned) : fabs(now.peak);
     *pending |= fabs(now.planned) * fmin(MOST_DRAWN / ShareAsked(term->on->scheme, &now, 0), 1) >
-                fmax(term->on->c->rest_fraction * fabs(now.peak), STILL_SPEED * Intake(&now)->area);
+                fmax(term->on->c->rest_fraction * peak, STILL_SPEED * Intake(&now)->area);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
