@@ -181,13 +181,19 @@ static PetscErrorCode ReadAxis(Case *c, Node *section, Node *all, Boundary fallb
 }
 
 /* A box that was drawn as a line may miss its start a little. */
-static void CloseRing(const Line *line)
+static PetscErrorCode CloseRing(Arena *arena, Line *line)
 {
   static const double MOST_MISSED = 0.01; /* of its length */
-  double             *first = line->vertex[0], *last = line->vertex[line->count - 1];
+  double(*given)[3]               = line->vertex;
+  const double missed = hypot(given[line->count - 1][0] - given[0][0], given[line->count - 1][1] - given[0][1]);
 
-  if (hypot(last[0] - first[0], last[1] - first[1]) < MOST_MISSED * LineLength(line))
-    memcpy(last, first, 2 * sizeof *last);
+  PetscFunctionBegin;
+  if (missed == 0 || missed > MOST_MISSED * LineLength(line)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(arena, (size_t)(line->count + 1) * sizeof *given, &line->vertex));
+  PetscCall(PetscArraycpy(line->vertex, given, line->count));
+  PetscCall(PetscArraycpy(line->vertex + line->count, given, 1));
+  line->count++;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadAlongLines(Case *c, Node *node)
@@ -201,7 +207,7 @@ static PetscErrorCode ReadAlongLines(Case *c, Node *node)
   CheckInput(segment->type != BOUNDARY_PERIODIC && !NodeFind(node, "range"),
              "%s: only a side can be periodic, or have a range", node->place);
   PetscCall(LinesRead(node, "lines", NULL, c->directory, &c->grid, &segment->lines));
-  for (int k = 0; k < segment->lines.count; k++) CloseRing(&segment->lines.line[k]);
+  for (int k = 0; k < segment->lines.count; k++) PetscCall(CloseRing(&c->arena, &segment->lines.line[k]));
   PetscCall(ReadSegment(c, node, segment));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -38,9 +38,9 @@ typedef struct {
   const Domain *domain;
   const Drawn  *drawn;
   Arena        *arena;
-  double       *level, *scale; /* of the patch and its halo; the level is NaN but in deep water */
-  uint64_t     *key;           /* the body of each cell, or UNREACHED */
-  uint64_t     *shore;         /* see ClimbShore() */
+  double       *level, *scale, *offshore; /* of the patch and its halo; the level is NaN but in deep water */
+  uint64_t     *key;                      /* the body of each cell, or UNREACHED */
+  uint64_t     *shore;                    /* see ClimbShore() */
   Body         *body;
   double (*maxima)[MAXIMA];
   ExactSum *sums; /* two for each body */
@@ -76,11 +76,17 @@ static bool IsAshore(const Bodies *b, ptrdiff_t cell)
   return b->level[cell] <= b->domain->patch.bed[cell];
 }
 
+/* Ground above the surface, unless the snapshot had open water there */
+static bool MayBeDam(const Bodies *b, ptrdiff_t cell)
+{
+  return IsAshore(b, cell) && b->offshore[cell] == 0;
+}
+
 static bool Joins(const void *bodies, ptrdiff_t cell, int face)
 {
   const Bodies *b = bodies;
 
-  return !IsAshore(b, cell) && !IsAshore(b, PatchBeyond(&b->domain->patch, cell, face)) && IsContinuous(b, cell, face);
+  return !MayBeDam(b, cell) && !MayBeDam(b, PatchBeyond(&b->domain->patch, cell, face)) && IsContinuous(b, cell, face);
 }
 
 /* The keys of a shore count the cells to the water in these units, and so are least for the nearest body. */
@@ -92,7 +98,7 @@ static bool ClimbShore(void *bodies, int i, int j)
   const ptrdiff_t cell   = PatchIndex(&b->domain->patch, i, j);
   const uint64_t  before = b->shore[cell];
 
-  for (int face = 0; IsAshore(b, cell) && face < 2 * b->c->grid.dimensions; face++) {
+  for (int face = 0; MayBeDam(b, cell) && face < 2 * b->c->grid.dimensions; face++) {
     const uint64_t beyond = b->shore[PatchNeighbour(&b->domain->patch, i, j, face)];
 
     if (beyond != UNREACHED && IsContinuous(b, cell, face))
@@ -101,7 +107,7 @@ static bool ClimbShore(void *bodies, int i, int j)
   return b->shore[cell] != before;
 }
 
-/* A cell above the surface joins no two bodies, since it may be a dam. It gives its volume to the nearest one, and
+/* A cell that may be a dam joins no two bodies. It gives its volume to the nearest one, and
    keeps it only if there is none. */
 static PetscErrorCode NumberBodies(Bodies *b)
 {
@@ -111,19 +117,22 @@ static PetscErrorCode NumberBodies(Bodies *b)
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->level, &b->level));
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->scale, &b->scale));
+  PetscCall(ArenaAllocate(b->arena, size * sizeof *b->offshore, &b->offshore));
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->key, &b->key));
   PetscCall(ArenaAllocate(b->arena, size * sizeof *b->shore, &b->shore));
   for (size_t k = 0; k < size; k++) b->key[k] = UNREACHED;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    b->level[k] = b->drawn[k].deep ? patch->bed[k] + b->drawn[k].depth : NAN;
-    b->scale[k] = b->drawn[k].scale;
+    b->level[k]    = b->drawn[k].deep ? patch->bed[k] + b->drawn[k].depth : NAN;
+    b->scale[k]    = b->drawn[k].scale;
+    b->offshore[k] = b->drawn[k].offshore;
     if (b->scale[k] > 0) b->key[k] = 0;
   }
   PetscCall(DomainBroadcast(b->domain, MPI_DOUBLE, b->level, b->level + PatchSize(patch)));
   PetscCall(DomainBroadcast(b->domain, MPI_DOUBLE, b->scale, b->scale + PatchSize(patch)));
+  PetscCall(DomainBroadcast(b->domain, MPI_DOUBLE, b->offshore, b->offshore + PatchSize(patch)));
   PetscCall(DomainNumberJoined(&b->c->grid, b->domain, (Adjacency){Joins, b}, b->arena, b->key, &b->count));
   for (ptrdiff_t k = 0; k < (ptrdiff_t)size; k++)
-    b->shore[k] = k < PatchSize(patch) && !IsAshore(b, k) ? b->key[k] : UNREACHED;
+    b->shore[k] = k < PatchSize(patch) && !MayBeDam(b, k) ? b->key[k] : UNREACHED;
   PetscCall(DomainRelax(b->domain, b->shore, ClimbShore, b));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (b->shore[k] != UNREACHED) b->key[k] = b->shore[k] % ONE_CELL;

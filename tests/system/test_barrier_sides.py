@@ -196,8 +196,8 @@ def test_real_gap_is_named(swme):
     assert "gap of 8 m at x = 100, y = 50, which stays open" in report(south, [[100, 105], [100, 54]])
     assert "gap of 4 m at x = 100, y = 48" in report(south, [[60, 50], [140, 50]])
     assert "the widest is 2 m, at x = 100, y = 47. Give a real opening" in report(south, [[100, 48], [100, 105]])
-    assert "gap of 3 m at x = 100, y = 98.5" in report([[100, -5], [100, 97]])
-    assert "gap of 20 m at x = 100, y = 90" in report([[100, -5], [100, 80]])
+    assert "gap of 3.1 m to the edge of the domain at x = 100, y = 98.5" in report([[100, -5], [100, 96.95]])
+    assert "gap of 20 m to the edge" in report([[100, -5], [100, 80.05]])
     assert "warning" not in report(south, [[80, 41], [120, 41]]) + report(south, [[115, -5], [115, 46]])
 
 
@@ -278,13 +278,26 @@ def test_line_given_twice_about_the_centres_is_one_levee(swme, figure, degrees, 
     assert figure(late_discharge(result) / exact) == pytest.approx(1, abs=0.05)
 
 
-@pytest.mark.parametrize("ground", ["solid", "nodata"])
-@pytest.mark.parametrize("end, named", [(60, False), (62, False), (52, True), (20, False)])
+def test_straight_line_that_is_given_twice_closes_one_face_a_row(swme):
+    assert "on 10 faces" in swme.check(POLDER, barriers__lines=[[[x, -5], [x, 105]] for x in (104.8, 105.1)])
+
+
+@pytest.mark.parametrize("ground", ["y > 80", "y > 81", "nodata"])
+@pytest.mark.parametrize("end, named", [(80, False), (82, False), (73, True), (20, False)])
 def test_gap_to_the_edge_of_the_domain_is_named(swme, ground, end, named):
-    keys = {"solid": "y > 60"} if ground == "solid" else {
-        "bed": write_raster(swme, "dem.tif", lambda x, y: np.where(y < 60, 0.0, np.nan), 5)}
+    keys = {"solid": ground} if ground != "nodata" else {
+        "bed": write_raster(swme, "dem.tif", lambda x, y: np.where(y < 80, 0.0, np.nan), 5)}
     report = swme.check(WEIR, barriers__lines=[[90, -5], [101, end]], ranks=3 if named else 1, **keys)
-    assert ("m to the edge of the domain at x = 101" in report) == ("to the edge" in report) == named
+    assert ("gap of 7.1 m to the edge of the domain at x = 101" in report) == ("a gap" in report) == named
+
+
+def test_sharp_corner_keeps_its_sides_in_a_hot_start(swme):
+    """A centre of the first grid lies just within its tip."""
+    case = {**POLDER, "barriers": {"lines": [[210, 10], [83.8, 55], [210, 100]], "crest": ".inf"},
+            "initial": {"depth": "abs(y - 55) > (x - 83.8)*45/126.2"}, "time": {"end": 0}}
+    first = swme.run(case, initial={"result": str(swme.run(case).directory)}, grid__cell_size=2).first
+    x, y = first.mesh()
+    assert np.all(first["h"][np.abs(y - 55) < (x - 83.8) * 45 / 126.2] == 0)
 
 
 @pytest.mark.parametrize("solid, end", [("y > 41", [51, 41]), ("y > 70 + 0.1*x", [104, 80.4])])

@@ -37,14 +37,14 @@ def test_box_across_a_side_is_a_segment_of_it(swme, wkt):
 
 
 @pytest.mark.parametrize("polygon, solid, length", [
-    (box(-3, 3, 20, 60)[:4] + [[-3, 20.001]], "0", 40),
+    (box(-3, 3, 20, 60)[:4] + [[-3, 20.001]], "0", 40), (box(-0.1, 0.1, 20, 60)[1:], "0", 40),
     (box(-9, 30, -9, 60), "0", 90), (box(-9, 209, 20, 60), "0", 80), (box(-9, 60, 1, 60), "0", 60),
     (box(-9, 60, 20, 60), "abs(x - 30) < 10 && abs(y - 40) < 10", 40),
     (box(15, 170, 20, 130), "abs(x - 30) < 10 && abs(y - 40) < 10", 80),
     (box(-9, 290, -40, 160), "abs(x - 30) < 10 && abs(y - 40) < 10", 700), (box(0, 200, 0, 150), "0", 700),
     (box(2, 198, 2, 148), "0", 700)],
-    ids=["nearly closed", "corner", "two sides", "near a side", "not a building", "island", "all round", "on the edge",
-         "just inside"])
+    ids=["nearly closed", "four corners", "corner", "two sides", "near a side", "not a building", "island", "all round",
+         "on the edge", "just inside"])
 def test_length_of_the_edge_within_a_polygon(swme, polygon, solid, length):
     assert edge_taken(swme, PLAIN, polygon, solid=solid)[0] == length
 

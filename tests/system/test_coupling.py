@@ -122,3 +122,12 @@ def test_bad_fields_are_refused_on_all_ranks_and_change_nothing(swme):
     for message, words in zip(refusals(steered), tries.values()):
         assert words in message
     steered.assert_same_run(swme.run(case))
+
+
+def test_release_that_the_host_widens_is_one_area(swme):
+    """The case gives two areas, whose edges lie within cells."""
+    case = {**SLIDE, "time": {"end": 6},
+            "releases": {"depth": "0.5*(abs(x - 50) < 3 || abs(x - 302) < 3)", "trigger": "flow"}}
+    commands = "keep releases.1.depth set releases.1.depth 0 0.1 0 run steered"
+    about, = steer(swme, case, commands).summary["releases"]
+    assert about["released"] == about["volume"] > 0.1 * 400 * 80

@@ -264,3 +264,11 @@ def test_river_does_not_climb_a_levee_that_the_snapshot_lacks(swme, slope, size,
     assert np.all(alone.last["h"][y > 50 + slope * (x - 50)] == 0)
     assert alone.summary["volume"]["initial"] == pytest.approx(stored.summary["volume"]["initial"])
     alone.assert_same_bits(divided)
+
+
+def test_hollow_in_a_new_fill_does_not_take_the_water_that_the_fill_displaces(swme):
+    case = {"model": {"order": 0}, "grid": {"x": [0, 100], "y": [0, 100], "cell_size": 10}, "time": {"end": 0},
+            "initial": {"surface": "2 - 0.002*x"}}
+    first = swme.run(case, initial=start(swme.run(case)), grid__cell_size=2,
+                     bed="y < 80 ? 0 : abs(x - 51) < 3 && abs(y - 91) < 1 ? 1.5 : 3")
+    assert np.all(first.first["h"][first.bed == 3] == 0) and first.summary["volume"]["initial"] == pytest.approx(19000)

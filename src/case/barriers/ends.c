@@ -2,14 +2,11 @@
    one continue its route, and those that leave a real gap are named. */
 #include "case/barriers/sides.h"
 
-/* In cells: how far a free end looks for a gap abreast of itself */
-static const double GAP_ABREAST = 1.5;
+/* In cells: how far a free end looks for a gap abreast of itself, and the length over which a direction is taken */
+static const double GAP_ABREAST = 1.5, END_LENGTH = 2;
 
 /* The cosines from which a point lies ahead of an end, and abreast of it; and from which two lines run together */
 static const double AHEAD = 0.5, ABREAST = -0.2, PARALLEL = 0.85;
-
-/* Of each barrier; most gaps are seen from two ends. */
-enum { MOST_NAMED = 10 };
 
 /* The nearest point of an alignment to a free end */
 typedef struct {
@@ -146,26 +143,6 @@ static bool HasJustMet(const Ends *e)
   return false;
 }
 
-/* The side of the grid that lies just ahead of the end, if any */
-static Nearest SideAhead(const Ends *e)
-{
-  const Grid *grid = e->network->grid;
-  Nearest     side = {.distance = INFINITY};
-
-  for (int k = 0; k < 4; k++) {
-    const int axis = k / 2;
-    Nearest   here = {.at = {e->at[0], e->at[1]}};
-
-    here.at[axis] = GridCoordinate(grid, axis, k % 2 * grid->cells[axis]);
-    here.distance = (k % 2 ? 1 : -1) * (here.at[axis] - e->at[axis]) / grid->spacing[axis];
-    if (here.distance <= CLOSED_GAP || here.distance > GAP_AHEAD || !(Cosine(e->inner, e->at, e->at, here.at) > AHEAD))
-      continue;
-    side = here;
-    side.distance *= grid->spacing[axis];
-  }
-  return side;
-}
-
 /* An end is tied to every line that it nearly touches. */
 static PetscErrorCode ReviewEnd(Ends *e, Alignment *alignment)
 {
@@ -181,7 +158,7 @@ static PetscErrorCode ReviewEnd(Ends *e, Alignment *alignment)
   e->skipped[!e->side] = NetworkFollow(network, leg, e->at, !e->side, END_LENGTH * e->cell, e->inner);
   (void)NetworkVisit(network, e->at, e->at, GAP_AHEAD * e->cell, TakeNearest, e);
   const bool met = HasJustMet(e);
-  Nearest    gap = SideAhead(e);
+  Nearest    gap = {.distance = INFINITY};
   for (int k = 0; k < e->count; k++) {
     Nearest     *nearest = &e->nearest[e->listed[k]];
     const double cells = nearest->distance / e->cell, cosine = Cosine(e->inner, e->at, e->at, nearest->at);
@@ -195,8 +172,11 @@ static PetscErrorCode ReviewEnd(Ends *e, Alignment *alignment)
     }
     nearest->distance = INFINITY;
   }
-  alignment->free[e->side] = !met && isinf(gap.distance);
-  if (!met && isfinite(gap.distance)) PetscCall(NameGap(e, &gap));
+  if (met) PetscFunctionReturn(PETSC_SUCCESS);
+  if (isfinite(gap.distance)) PetscFunctionReturn(NameGap(e, &gap));
+  for (int axis = 0; axis < 2; axis++)
+    alignment->ahead[e->side][axis] =
+        (e->at[axis] - e->inner[axis]) / hypot(e->at[0] - e->inner[0], e->at[1] - e->inner[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,8 +9,11 @@
 /* In cells. The grid would make any gap a whole face wide, or else close it. So one up to this width is closed. */
 static const double CLOSED_GAP = 0.5;
 
-/* In cells: how far a free end looks ahead for a gap, and the length over which its direction is taken */
-static const double GAP_AHEAD = 5, END_LENGTH = 2;
+/* In cells: how far a free end looks ahead for a gap */
+static const double GAP_AHEAD = 5;
+
+/* Of the gaps of each barrier; most are seen from two ends. */
+enum { MOST_NAMED = 10 };
 
 /* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
 typedef struct {
@@ -50,7 +53,7 @@ typedef struct {
 typedef struct {
   ptrdiff_t first, last;
   bool      closed;
-  bool      free[2];       /* whether its start and its end are near no line and no side of the grid */
+  double    ahead[2][2];   /* the unit vectors out of its start and its end; 0 if that is near another line */
   int       route;         /* the first alignment of that */
   double    sense, offset; /* a chainage along the route is offset + sense times the own one */
   double    period;        /* the length of the route if that is a ring, or else 0 */

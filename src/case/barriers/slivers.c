@@ -1,13 +1,13 @@
 /* Pieces of a survey that overlap lie a little apart. A cell whose centre fell into the sliver between them would be
    walled in, and the water would cross two weirs in a row. So all lines about such a centre are bent together, until
-   both pass it on one side. That opens nothing, since lines that met still do. */
+   both pass it on one side. Lines that met still do. */
 #include "case/barriers/sides.h"
 
 /* In cells: the widest sliver; the radius within which the lines move as a whole, and that at which they stay */
 static const double WIDEST = 0.25, RIGID = 0.2, REACH = 0.45;
 
-/* In cells: how far beyond the centre they move */
-static const double CLEARANCE = 1e-4;
+/* In cells: how far beyond the centre they move; and from how far along it a line that returns counts as another */
+static const double CLEARANCE = 1e-4, APART = 2;
 
 /* A leg is cut into so many parts on either side of a centre. */
 enum { PARTS = 3 };
@@ -19,21 +19,45 @@ typedef struct {
   double    share; /* of the leg, at which it is nearest */
 } Bend;
 
+/* Whether any of these legs, near a point of `own`, is of another line. One that only bends or scatters keeps its
+ * sides. */
+static bool IsDoubled(const Network *network, const LegInCell *first, const LegInCell *end, const Leg *own,
+                      const double point[2])
+{
+  const double cell = GridLeastSide(network->grid), period = network->alignment[own->alignment].period;
+  double       share;
+
+  (void)LegDistance(own, point, &share);
+  const double chainage = RouteChainage(network, own, share);
+  for (const LegInCell *entry = first; entry < end; entry++) {
+    const Leg *leg = &network->leg[entry->leg];
+
+    if (LegDistance(leg, point, &share) > WIDEST * cell) continue;
+    const double along = fabs(RouteChainage(network, leg, share) - chainage);
+    if (leg->alignment != own->alignment || fmin(along, fabs(period - along)) > APART * cell) return true;
+  }
+  return false;
+}
+
 /* The centre lies in a sliver if another line is just behind it, as seen from the nearest of the legs in its cell. That
    one is then to be shifted across it. */
 static bool FindShift(const Network *network, const LegInCell *first, const LegInCell *end, Bend *bend)
 {
   const double cell  = GridLeastSide(network->grid);
   double       least = INFINITY, foot[2] = {0, 0}, behind[2][2];
+  const Leg   *nearest = NULL;
 
   for (const LegInCell *entry = first; entry < end; entry++) {
     double       share;
     const double distance = LegDistance(&network->leg[entry->leg], bend->centre, &share);
 
-    if (distance < least) LegPoint(&network->leg[entry->leg], share, foot);
-    least = fmin(least, distance);
+    if (distance >= least) continue;
+    least   = distance;
+    nearest = &network->leg[entry->leg];
+    LegPoint(nearest, share, foot);
   }
-  if (least == 0 || least > 0.5 * WIDEST * cell) return false;
+  if (!nearest || least == 0 || least > 0.5 * WIDEST * cell || !IsDoubled(network, first, end, nearest, foot))
+    return false;
   for (int axis = 0; axis < 2; axis++) {
     const double away = (bend->centre[axis] - foot[axis]) / least;
 
@@ -102,6 +126,12 @@ static PetscErrorCode AddPart(Network *network, Arena *arena, const Leg *leg, co
   return NetworkAddLeg(network, arena, *last);
 }
 
+/* Between two such centres a leg does not swing back, which would close the face between them. */
+static bool AreNeighbours(const Bend *a, const Bend *b, double cell)
+{
+  return hypot(a->centre[0] - b->centre[0], a->centre[1] - b->centre[1]) < (1 + WIDEST) * cell;
+}
+
 /* A leg that closes a gap stays whole, so that the gap can be named. */
 static PetscErrorCode AddBent(Network *network, Arena *arena, const Leg *leg, const Bend *first, const Bend *end)
 {
@@ -113,7 +143,10 @@ static PetscErrorCode AddBent(Network *network, Arena *arena, const Leg *leg, co
   PetscCall(PetscArraycpy(last.end[1], leg->end[0], 2));
   Move(first, end, cell, last.end[1]);
   for (const Bend *bend = first; !leg->bridges && bend < end; bend++) {
-    for (int k = -PARTS; k <= PARTS; k++) {
+    const int before = bend > first && AreNeighbours(bend - 1, bend, cell) ? 1 : PARTS,
+              after  = bend + 1 < end && AreNeighbours(bend, bend + 1, cell) ? 1 : PARTS;
+
+    for (int k = -before; k <= after; k++) {
       const double share = bend->share + k * REACH * cell / (PARTS * LegLength(leg));
 
       if (share <= done || share >= 1) continue;
