@@ -20,9 +20,17 @@ endif()
 
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.11)
 if(SWME_WITH_GDAL)
   pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal>=3.4)
 endif()
+
+# UDUNITS-2 has a pkg-config file only on Debian.
+find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
+find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
+add_library(swme_udunits INTERFACE)
+target_include_directories(swme_udunits SYSTEM INTERFACE ${UDUNITS_INCLUDE_DIR})
+target_link_libraries(swme_udunits INTERFACE ${UDUNITS_LIBRARY})
 
 # Debian's plain "hdf5" may be the serial library, and a cluster's HDF5 may have no pkg-config file at all.
 add_library(swme_hdf5 INTERFACE)

@@ -5,8 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 run=(gcc libc6-dev make cmake pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libyaml-dev
-     liblapack-dev libmuparser-dev libgdal-dev python3-fiona python3-h5py python3-matplotlib python3-numpy
-     python3-pandas python3-rasterio python3-scipy python3-xarray python3-yaml)
+     liblapack-dev libmuparser-dev libjansson-dev libudunits2-dev libgdal-dev python3-fiona python3-h5py
+     python3-matplotlib python3-numpy python3-pandas python3-rasterio python3-scipy python3-xarray python3-yaml)
 test=(libcmocka-dev python3-pytest python3-pytest-timeout python3-pytest-xdist python3-gdal python3-netcdf4
       python3-hatchling python3-pip python3-venv chromium chromium-driver python3-selenium poppler-utils git
       paraview python3-paraview xvfb xauth libgl1-mesa-dri dpkg-dev file locales)
