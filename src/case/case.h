@@ -151,6 +151,7 @@ typedef struct {
   double         dt; /* 0 unless fixed */
   double         end_time;
   double         time_offset; /* see data/origin.h; the times of series, releases and breaches have had it taken off */
+  Timeline       timeline;
   double         output_interval; /* infinite unless given */
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */

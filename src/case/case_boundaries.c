@@ -28,8 +28,7 @@ PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool fal
 
 PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
 {
-  return SeriesRead(map, (SeriesKey){key, range, InCase(c, dimension)}, c->directory, NodeFind(c->tree, "time"),
-                    c->end_time, series);
+  return SeriesRead(map, (SeriesKey){key, range, InCase(c, dimension)}, c->directory, &c->timeline, series);
 }
 
 /* A name, or a mapping with that name as its type */

@@ -6,7 +6,6 @@
 #include "stored/stored.h"
 
 /* From the start of the calendar of io/text/calendar.h to that of time_t */
-static const double SECONDS_TO_2000 = 946684800;
 
 typedef struct {
   const Result  *result;

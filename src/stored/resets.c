@@ -18,7 +18,7 @@ static Dependence DependenceOf(Case *c)
   const Series *series;
 
   for (int k = 0; (series = CaseSeries(c, k)); k++) {
-    if (series->table.rows > 1) *(series->table.first_date ? &has.dated : &has.timed) = true;
+    if (series->table.rows > 1) *(series->table.dated ? &has.dated : &has.timed) = true;
   }
   for (const Barrier *barrier = c->barriers; barrier < c->barriers + c->barrier_count; barrier++) {
     for (const Breach *breach = barrier->breaches; breach < barrier->breaches + barrier->breach_count; breach++) {

@@ -1,30 +1,34 @@
-/* A table that is accepted must have finite values at ascending times. */
+/* A series that is accepted must have finite values at ascending times, with any of the keys. */
+#include "case/case.h"
 #include "fuzz.h"
-#include "io/table/table.h"
+
+static const char *const uses[] = {
+    "sources: {area: 1, discharge: {file: %s, hold: true}}",
+    "boundaries: {west: {type: level, surface: {file: %s, hold: true, column: Q, time_zone: Europe/Zurich}}}",
+    "boundaries: {west: {type: rating, table: {file: %s, column: 2}}}",
+    "sources: {area: 1, discharge: {file: %s, hold: true, time_format: '%%d%%b%%Y,%%H%%M'}}",
+    "rain: {mm_per_hour: {file: %s, hold: true}}",
+    "rain: {mm_per_hour: {file: %s, hold: true, totals: cumulative}}"};
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
-  static const char *const columns[] = {NULL, "Q", "3"};
-  const char              *file      = AsFile(bytes, length);
+  const char *file = AsFile(bytes, length);
 
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(columns); k++) {
-    Arena              arena   = NULL;
-    Table              table   = {0};
-    Notes              notes   = {.arena = &arena};
-    const TableRequest request = {.file      = file,
-                                  .column    = columns[k],
-                                  .dimension = k == 1 ? DIMENSION_LENGTH : DIMENSION_DISCHARGE,
-                                  .place     = "",
-                                  .notes     = &notes};
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(uses); k++) {
+    char text[400] = "grid: {x: [0, 1], cells: 2}\ninitial: {depth: 1}\ntime: {end: 1}\n";
+    Case c;
 
-    if (!TableRead(&arena, &request, &table)) {
-      if (table.rows < 1) abort();
-      for (int row = 0; row < table.rows; row++) {
-        if (!isfinite(table.time[row]) || !isfinite(table.value[row])) abort();
-        if (row > 0 && table.time[row] <= table.time[row - 1]) abort();
+    (void)snprintf(text + strlen(text), sizeof text - strlen(text), uses[k], file);
+    const bool read = !CaseLoad(PETSC_COMM_SELF, (CaseSource){"input.yaml", text, "."}, NULL, &c);
+    for (int n = 0; read && CaseSeries(&c, n); n++) {
+      const Table *table = &CaseSeries(&c, n)->table;
+
+      for (int row = 0; row < table->rows; row++) {
+        if (!isfinite(table->time[row]) || !isfinite(table->value[row])) abort();
+        if (row > 0 && table->time[row] < table->time[row - 1]) abort();
       }
     }
-    if (ArenaFree(&arena)) abort();
+    if (CaseFree(&c)) abort();
   }
   return 0;
 }

@@ -3,6 +3,8 @@ import re
 
 import pytest
 
+from conftest import ENVIRONMENT
+
 CASE = {"grid": {"x": [0, 1e5], "cells": 2}, "initial": {"depth": 1}, "time": {"end": 7200},
         "boundaries": {"west": {"type": "inflow", "discharge": {"file": "q.csv"}}}}
 VOLUME = 1800 * (0.5 + 2.25) / 2 + 5400 * (2.25 + 1) / 2
@@ -21,6 +23,10 @@ SAME = {
     "wide brackets": "時間（min）,Q\n0,0.5\n30,2.25\n120,1\n",
     "swapped": "Q,time\n0.5,0\n2.25,1800\n1,7200\n", "row numbers": ",time,Q\n0,0,0.5\n1,1800,2.25\n2,7200,1\n",
     "remarks": "time,Q,note\n0,0.5,start\n1800,2.25,\n7200,1,end\n",
+    "line breaks in quotes": 'time,"Flow\n(l/s)",note\n0,500,"two\n""lines"""\n1800,2250,6" pipe\n7200,1000,"open\n',
+    "ditto marks": 'time,Q,note\n0,0.5,"\n1800,2.25,"\n7200,1,"\n',
+    "named among others": "t,stage,flow,sigma\n0,9,0.5,1\n1800,9,2.25,1\n7200,9,1,1\n",
+    "seconds beside a named month": "Date,t (s),Q\n3 May 2024,0,0.5\n3 May 2024,1800,2.25\n3 May 2024,7200,1\n",
     "leap day": "date,Q\n2024-02-29 23:00,0.5\n2024-02-29 23:30:00,2.25\n2024-03-01T01:00Z,1\n",
     "summer time": "2024-03-31T01:00+01:00,0.5\n2024-03-31T01:30+01:00,2.25\n2024-03-31T04:00+02:00,1\n",
     "date and clock": "Datum;Uhrzeit;Q\n31.12.2023;23:00;0,5\n31.12.2023;23:30;2,25\n01.01.2024;01:00;1\n",
@@ -159,7 +165,9 @@ def test_dated_series_share_one_start(swme):
     ("t,Q\n0,1\n\n1800,\n7200,1\n", "q.csv:4: the value is missing"),
     ("t,Q\n0,1\n1800,NaN\n7200,1\n", "q.csv:3: .*'NaN'"),
     ("t,Q\n0,n/a\n0.1,1\n7200,1\n", "q.csv:2: .*'n/a'"), ("0,1\n9,-9999\n7200,1\n", "q.csv:2: -9999 marks a gap"),
-    ("t,Q\nNaN,1\n0,1\n7200,1\n", "q.csv:2: .*a time beside"), ("1 Mar 2024 10:00,1\n2 Mar 2024 10:00,1\n", "none"),
+    ("t,Q\nNaN,1\n0,1\n7200,1\n", "q.csv:2: .*a time beside"),
+    ("8h30,1\n9h00,1\n", "found none up to '9h00,1'.*time_format"),
+    ('t,Q,note\n0,1,"a\nb"\n7200,x\n', "q.csv:4: .*'x'"),
     ("0,1\n9,-2\n7200,1\n", "q.csv:2: .*0 or more"), ("0,1\n7200,1\ntotal,2\n", "q.csv:3: .*'total'"),
     ("t,Q\n0,1\n1800,2,25\n7200,1\n", "q.csv:3: .*semicolons"), ("t,Q\n0,0,5\n7200,1,0\n", "q.csv:2: .*semicolons"),
     ("0;0,5\n1.800;2\n7200;1\n", "q.csv:2: .*thousands"), ("0\t1\n7,200\t1\n", "q.csv:2: .*decimals or thousands"),
@@ -190,3 +198,59 @@ def test_refusals(swme, text, pattern):
 def test_error_of_a_spreadsheet_is_no_comment(swme, error, time, line):
     write(swme, PLAIN.replace(f"\n{time},", f"\n{error},"))
     assert f"q.csv:{line}:" in swme.refusal(CASE)
+
+
+def level(swme, top, **keys):
+    write(swme, f"{top}\n0,200\n7200,200\n")
+    return {**CASE, "boundaries": {"west": {"type": "level", "surface": {"file": "q.csv", **keys}}}}
+
+
+@pytest.mark.parametrize("top", ["t,stage (ft x 100)", "t,stage*100 (ft)", "t,stage (0.01 ft)", "t,stage\ns,ft × 100",
+                                 "t,stage (hundredths of a ft)", "Units: ft x 100\nt,v", "# stage in ft x 100\nt,v"])
+def test_a_factor_is_settled_by_the_line_that_the_message_offers(swme, top):
+    assert re.search("names a factor; .*'unit: 0.01 ft'", swme.refusal(level(swme, top)))
+    report = swme.check(level(swme, top, unit="0.01 ft"))
+    assert "west: 0.6096 m;" in report and "warning" not in report
+
+
+@pytest.mark.parametrize("top, warning", [
+    ("# scale factor: 0.01\nt,stage (m)", "'# scale factor: 0.01' .* names a factor.*'unit: 0.01 m'"),
+    ("t,flow", "'flow' in .* names another quantity"), ("t,Gauge 7 cm", "'cm' in .* is not taken for a unit"),
+    ("Parameter: water temperature\nt,v", "temperature' in .* names another quantity"),
+    ("# 1/100 year flood on 10 x 10 m\n# flow and stage\nt,v", None)], ids=str)
+def test_what_is_not_heeded_is_quoted_until_the_case_gives_the_unit(swme, top, warning):
+    warnings = re.findall("^warning.*q.csv.*", swme.check(level(swme, top)), re.M)
+    assert len(warnings) == bool(warning) and all(re.search(warning, text) for text in warnings)
+    assert not re.search("^warning.*q.csv", swme.check(level(swme, top, unit="m")), re.M)
+
+
+@pytest.mark.parametrize("unit, factor", [("bbl/d", 42 * 231 * 0.0254**3 / 86400), ("hm3/yr", 1e6 / 365.2422 / 86400),
+                                          ("2.5 l/(10 s)", 2.5e-4), ("1/100 cfs", 0.01 * 0.3048**3)])
+def test_the_case_may_give_any_unit(swme, unit, factor):
+    write(swme, "t,Q (TCM)\n0,1\n7200,1\n")
+    report = swme.check(CASE, boundaries__west__discharge__unit=unit)
+    assert float(re.search(r"west: (\S+) m", report)[1]) == pytest.approx(factor, rel=1e-5)
+
+
+@pytest.mark.parametrize("header, column", [("t,Q (cfs),Q", "Q"), ("t,q,Q", "Q"), ("time,3,2", "2"), ("t,Q,v", "v")])
+def test_a_column_goes_by_its_own_name(swme, header, column):
+    write(swme, f"{header}\n0,9,0.5\n1800,9,2.25\n7200,9,1\n")
+    assert "west: 0.5 m" in swme.check(CASE, boundaries__west__discharge__column=column)
+
+
+def test_rating_of_the_usgs(swme):
+    write(swme, '# //RATING_INDEP PARAMETER="Gage height (ft)"\n# //RATING_DEP PARAMETER="Discharge (ft^3/s)"\n'
+                "INDEP\tSHIFT\tDEP\tSTOR\n16N\t16N\t16N\t1S\n1.00\t0.00\t10.00\t*\n4.00\t0.00\t600.00\n")
+    tables = [[[0.3048, 10 * 0.3048**3], [1.2192, 600 * 0.3048**3]], {"file": "q.csv"},
+              {"file": "q.csv", "column": "DEP"}]
+    outflows = [swme.run(CASE, boundaries={"east": {"type": "rating", "table": table}}).summary["volume"]["outflow"]
+                for table in tables]
+    assert outflows[0] > 0 and outflows == pytest.approx([outflows[0]] * 3, rel=1e-12)
+
+
+def test_missing_database_of_units_is_named(swme, monkeypatch):
+    write(swme, PLAIN)
+    monkeypatch.setitem(ENVIRONMENT, "UDUNITS2_XML_PATH", "nowhere.xml")
+    process = swme.start("check", swme.write(CASE))
+    assert re.search("UDUNITS-2 from nowhere.xml.*UDUNITS2_XML_PATH", process.communicate()[1])
+    assert process.returncode == 2

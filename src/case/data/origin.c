@@ -3,7 +3,8 @@
 /* A stamp such as 20240531 is a date, although it is a number too. */
 static bool IsInstant(const Node *node, Instant *instant)
 {
-  return node && node->kind == NODE_SCALAR && (ParseInstant(node->text, instant) || ParseStamp(node->text, instant));
+  return node && node->kind == NODE_SCALAR &&
+         (ParseInstant(node->text, NULL, instant) || ParseStamp(node->text, instant));
 }
 
 PetscErrorCode TimeReadOrigin(const Node *section, TimeOrigin *origin)

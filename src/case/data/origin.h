@@ -10,5 +10,14 @@ typedef struct {
   double      offset;  /* time.offset, plus a time.start in seconds */
 } TimeOrigin;
 
+/* What the series of a case share */
+typedef struct {
+  Node       *section; /* `time`, in which the first table with dates fills in a missing start */
+  double      end;
+  bool        start_is_given;
+  Zone        zone;            /* in which a start without one is taken */
+  const char *zoned, *unzoned; /* the file that set that, and the first whose dates have none; or NULL */
+} Timeline;
+
 /* Of the case's section `time` */
 PetscErrorCode TimeReadOrigin(const Node *section, TimeOrigin *origin);

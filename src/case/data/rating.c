@@ -9,14 +9,22 @@ static PetscErrorCode ReadFile(Node *node, RatingKey key, const char *directory,
                           .notes     = node->notes};
   const Node  *offset  = NodeFind(node, "offset");
   double       zero    = 0;
+  TableRows    rows;
 
   PetscFunctionBegin;
   PetscCall(SeriesReadRequest(node, directory, &request));
   PetscCall(NodeFindUnit(node, "level_unit", DIMENSION_LENGTH, &request.time_unit));
   if (offset) PetscCall(NodeToNumber(offset, ANY_FINITE, &zero));
-  PetscCall(TableRead(node->arena, &request, table));
-  CheckInput(!table->last_gap, "%s", table->last_gap->message);
-  for (int row = 0; row < table->rows; row++) table->time[row] += zero;
+  PetscCall(TableRead(node->arena, &request, &rows));
+  PetscCall(TableCreate(node->arena, (size_t)rows.count, table));
+  for (const TableRow *row = rows.row; row < rows.row + rows.count; row++) {
+    CheckInput(row == rows.row || row->argument > row[-1].argument,
+               "%s:%d: expected a higher %s than in the row before, found '%.40s'", request.file, row->line,
+               key.argument, row->time);
+    CheckInput(!row->fault, "%s:%d: %s", request.file, row->line, row->fault);
+    table->time[table->rows]    = row->argument + zero;
+    table->value[table->rows++] = row->value;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,6 +8,14 @@ static const double ROUNDING = 1e-12, NOTABLE = 1e-2;
 
 enum { FORMULA_SAMPLES = 2000 };
 
+PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table)
+{
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(arena, 2 * most_rows * sizeof(double), &table->time));
+  table->value = table->time + most_rows;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The last row at or before `time`, or else the first */
 static int RowAt(const Table *table, double time)
 {
@@ -112,21 +120,22 @@ static PetscErrorCode ReadFormula(const Node *node, double end, Series *series)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series)
+PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Timeline *timeline, Series *series)
 {
-  Node      *node;
-  double     number;
-  TimeOrigin origin;
+  const double end = timeline->end;
+  Node        *node;
+  double       number;
+  TimeOrigin   origin;
 
   PetscFunctionBegin;
-  PetscCall(TimeReadOrigin(times, &origin));
+  PetscCall(TimeReadOrigin(timeline->section, &origin));
   PetscCall(NodeGet(map, key.key, NULL, &node));
   CheckNode(node->kind != NODE_LIST, node, "a number, a formula in t, or {file: ...}");
   series->place  = node->place;
   series->range  = key.range;
   series->offset = origin.offset;
   if (node->kind == NODE_MAP) {
-    PetscCall(SeriesReadFile(node, key, directory, times, end, series));
+    PetscCall(SeriesReadFile(node, key, directory, timeline, series));
   } else if (NodeIsNumber(node, &number)) {
     PetscCall(TableCreate(node->arena, 1, &series->table));
     PetscCall(NodeToNumber(node, key.range, series->table.value));

@@ -7,6 +7,12 @@
 #include "io/yaml/node.h"
 
 typedef struct {
+  int     rows;
+  double *time, *value; /* in seconds, ascending; and in SI units, or for rain in mm/h */
+  bool    dated;        /* whether its file has dates or clock times */
+} Table;
+
+typedef struct {
   const char *place; /* starts any message */
   Range       range;
   Formula     formula;
@@ -23,13 +29,13 @@ typedef struct {
   Dimension   dimension;
 } SeriesKey;
 
-/* `times` is the case's section of that name, which places the run in time. */
-PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Node *times, double end, Series *series);
+PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table);
+
+PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Timeline *timeline, Series *series);
 
 /* series_file.c. The first takes the keys that say how to read the file. */
 PetscErrorCode SeriesReadRequest(Node *node, const char *directory, TableRequest *request);
-PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Node *times, double end,
-                              Series *series);
+PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Timeline *timeline, Series *series);
 
 double SeriesAt(Series *series, double time);
 

@@ -1,63 +1,36 @@
-/* Places the table of a file in the time of the run. */
+/* The keys of a series in a file, and its table in the time of the run. */
+#include "case/data/dates.h"
 #include "case/data/series.h"
+#include "case/data/totals.h"
 
-static void CountFrom(double origin, Table *table)
+/* A row without a value is skipped, unless the run needs the time between the rows around it. */
+static PetscErrorCode TakeRows(Arena *arena, const TableRows *rows, const Series *series, double end, Table *table)
 {
-  for (int row = 0; row < table->rows; row++) table->time[row] -= origin;
-  for (Gap *gap = table->last_gap; gap; gap = gap->earlier) {
-    gap->from -= origin;
-    gap->to -= origin;
-  }
-}
-
-/* All dated tables count from time.start, which the first of them fills in if it is not given. Without a zone it is
-   local time to a table whose zones have names, and UTC to any other. */
-static PetscErrorCode CountFromStart(Node *times, Series *series)
-{
-  Table      *table = &series->table;
-  const char *fallback;
-  Node       *start;
-  TimeOrigin  given;
+  const TableRow *gap = NULL, *last = rows->row + rows->count - 1;
 
   PetscFunctionBegin;
-  PetscCall(ArenaPrint(times->arena, &fallback, "'%s'", table->first_date));
-  PetscCall(NodeGet(times, "start", fallback, &start));
-  PetscCall(TimeReadOrigin(times, &given));
-  Instant origin = given.instant;
-  CheckInput(origin.kind == table->first.kind, "%s: expected %s, as the series has, found %s%s", start->place,
-             table->first.kind == INSTANT_CLOCK ? "a time of day such as 08:30" : "a date such as 2024-05-31 08:30",
-             NodeDescribe(start),
-             given.date ? "" : "; time.offset gives the seconds from there to the start of the run");
-  if (!origin.zoned && table->first.zoned == ZONE_NAME) origin.seconds -= table->first.zone;
-  else if (!table->first.zoned && origin.zoned == ZONE_NAME) origin.seconds += origin.zone;
-  else if (!origin.zoned != !table->first.zoned && origin.zone != table->first.zone)
-    PetscCall(
-        NotesAdd(times->notes, WARNING,
-                 "%s: of time.start, '%s', and the first time in %s, '%s', the one without a zone is taken as UTC",
-                 series->place, start->text, series->file, table->first_date));
-  CountFrom(origin.seconds, table);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckGaps(const Table *table, double end)
-{
-  const Gap *first = NULL;
-
-  PetscFunctionBegin;
-  for (const Gap *gap = table->last_gap; gap; gap = gap->earlier) {
-    if (gap->from < end && gap->to > 0) first = gap;
+  PetscCall(TableCreate(arena, (size_t)rows->count, table));
+  for (const TableRow *row = rows->row; row <= last; row++) {
+    if (row->fault && !gap) gap = row;
+    if (row->fault && row < last) continue;
+    CheckInput(table->rows > 0 || !row->fault, "%s:%d: %s", series->file, gap->line, gap->fault);
+    CheckInput(!gap || (table->rows > 0 && table->time[table->rows - 1] >= end) || (!row->fault && row->argument <= 0),
+               "%s:%d: %s, and the run needs it; put in a value%s", series->file, gap->line, gap->fault,
+               table->dated ? ", or set time.start and time.end so that the run misses it" : "");
+    if (row->fault) break;
+    table->time[table->rows]    = row->argument;
+    table->value[table->rows++] = row->value;
+    gap                         = NULL;
   }
-  CheckInput(!first, "%s, and the run needs it; put in a value%s", first->message,
-             table->first_date ? ", or set time.start and time.end so that the run misses it" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A file that covers little of the run more likely has another unit or origin of time than ends that may be held. */
-static PetscErrorCode CheckSpan(const Series *series, bool hold, double end, Notes *notes)
+static PetscErrorCode CheckSpan(const Series *series, double first, bool hold, double end, Notes *notes)
 {
   const Table *table = &series->table;
-  const double first = table->time[0], last = table->time[table->rows - 1], covered = fmin(last, end) - fmax(first, 0);
-  const char  *doubt = table->first_date ? "check time.start and time.end against its dates"
+  const double last = table->time[table->rows - 1], covered = fmin(last, end) - fmax(first, 0);
+  const char  *doubt = table->dated ? "check time.start and time.end against its dates"
                        : series->offset != 0
                            ? "check time.start and time.end against its times"
                            : "check that its times count from the start of the run, and their 'time_unit'";
@@ -112,28 +85,41 @@ PetscErrorCode SeriesReadRequest(Node *node, const char *directory, TableRequest
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Node *times, double end, Series *series)
+PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Timeline *timeline, Series *series)
 {
-  TableRequest request = {.range = key.range, .dimension = key.dimension, .place = node->place, .notes = node->notes};
-  const Node  *offset  = NodeFind(node, "offset");
-  Table       *table   = &series->table;
-  double       zero    = 0;
-  bool         hold, steps = false;
+  const Node *offset = NodeFind(node, "offset"), *format = NodeFind(node, "time_format"),
+             *totals   = NodeFind(node, "totals");
+  TableRequest request = {
+      .range = key.range, .dimension = key.dimension, .totals = totals, .place = node->place, .notes = node->notes};
+  Table    *table = &series->table;
+  double    zero  = 0;
+  bool      hold, steps = false, stepped = false;
+  TableRows rows;
 
   PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold", "unit", "time_unit", "decimal", "offset", "steps")));
+  PetscCall(NodeCheckKeys(node, NAMES("file", "column", "hold", "unit", "time_unit", "time_format", "time_zone",
+                                      "totals", "decimal", "offset", "steps")));
   PetscCall(SeriesReadRequest(node, directory, &request));
   PetscCall(NodeGetFlag(node, "hold", "false", &hold));
+  if (NodeFind(node, "steps")) PetscCall(NodeGetFlag(node, "steps", NULL, &steps));
   CheckInput(!offset || key.range == ANY_FINITE, "%s: only the surface of a level has an offset", offset->place);
   if (offset) PetscCall(NodeToNumber(offset, ANY_FINITE, &zero));
+  CheckInput(!totals || key.dimension == DIMENSION_INTENSITY, "%s: only rain has totals", totals->place);
+  if (format) {
+    CheckNode(format->kind == NODE_SCALAR && strchr(format->text, '%'), format,
+              "a format in quotes, such as \"%d/%m/%Y %H:%M\"");
+    CheckInput(request.time_unit.factor == 0, "%s: expected either 'time_format' or 'time_unit', found both",
+               node->place);
+    request.time_format = format->text;
+  }
   series->file = request.file;
-  PetscCall(TableRead(node->arena, &request, table));
+  PetscCall(TableRead(node->arena, &request, &rows));
+  PetscCall(PlaceInTime(node, &request, timeline, &rows));
+  table->dated = rows.kind != INSTANT_NUMBER;
+  PetscCall(TakeRows(node->arena, &rows, series, timeline->end, table));
   for (int row = 0; offset && row < table->rows; row++) table->value[row] += zero;
-  if (table->first_date) PetscCall(CountFromStart(times, series));
-  CountFrom(series->offset, table);
-  PetscCall(CheckGaps(table, end));
-  PetscCall(CheckSpan(series, hold, end, node->notes));
-  if (NodeFind(node, "steps")) PetscCall(NodeGetFlag(node, "steps", NULL, &steps));
-  if (steps) PetscCall(MakeSteps(node->arena, table));
+  if (key.dimension == DIMENSION_INTENSITY) PetscCall(SpreadTotals(node, &rows, steps, series, &stepped));
+  PetscCall(CheckSpan(series, table->time[stepped], hold, timeline->end, node->notes));
+  if (steps || stepped) PetscCall(MakeSteps(node->arena, table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

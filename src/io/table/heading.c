@@ -5,17 +5,27 @@
 
 #include "io/text/words.h"
 
-#define TIME_WORDS "t time times date datetime timestamp zeit zeitstempel datum uhrzeit temps tempo tiempo fecha"
+#define TIME_WORDS                                                                                                     \
+  "t time times date datetime timestamp yyyymmdd zeit zeitstempel datum uhrzeit temps tempo tiempo fecha"
 #define LENGTH_WORDS                                                                                                   \
   "level levels stage stages height heights depth depths elevation elevations surface tide h w wasserstand "           \
-  "wasserstände pegelstand niveau hauteur"
-#define FLOW_WORDS "q flow flows discharge discharges inflow outflow streamflow abfluss abfluß durchfluss débit caudal"
+  "wasserstände pegelstand niveau hauteur indep"
+#define FLOW_WORDS                                                                                                     \
+  "q flow flows discharge discharges inflow outflow streamflow abfluss abfluß durchfluss débit caudal dep"
+#define RAIN_WORDS "rain rainfall precipitation precip prcp intensity niederschlag regen pluie pioggia lluvia"
 #define VALUE_WORDS "value values data werte unit units einheit measurement parameter"
 #define QUALIFIERS                                                                                                     \
   "measured observed obs simulated sim modelled modeled computed calculated estimated corrected raw mean average avg " \
   "max maximum peak total daily hourly instantaneous provisional upstream downstream left right north south east "     \
   "west inflow outflow inlet outlet design gemessen mittel t si metric utc gmt local"
 #define DATUMS "above a ü über datum msl amsl asl od aod lat cd navd ngvd nap nn nhn ahd ngf"
+
+bool HeadingIs(const char *heading, const char *name)
+{
+  const size_t length = strlen(name);
+
+  return !strncasecmp(heading, name, length) && strchr("([", heading[length + (heading[length] == ' ')]);
+}
 
 bool HeadingIsOfTime(const char *heading)
 {
@@ -37,12 +47,24 @@ bool HeadingIsOfLevel(const char *heading)
 
 bool HeadingIsOfLabel(const char *heading)
 {
-  const size_t length = strlen(heading);
-  const char  *last   = FindWord(heading, "no id nr number cd code flag quality status");
+  static Pattern label = {.source = "(^|[^a-z])(no|id|nr|number|cd|code|flag|quality|status)\\.?$|nummer$|"
+                                    "^(station|site|index|record|lat|lon|latitude|longitude)$"};
 
-  return (last && last[WordLength(last) + (last[WordLength(last)] == '.')] == '\0') ||
-         (length >= 6 && !strcasecmp(heading + length - 6, "nummer")) ||
-         WordIsAmong(heading, length, "station site index record lat lon latitude longitude");
+  return FindPattern(heading, &label, 0);
+}
+
+const char *WordOfQuantity(const char *text, Dimension wanted)
+{
+  return FindWord(text, wanted == DIMENSION_LENGTH      ? LENGTH_WORDS " wse wsel"
+                        : wanted == DIMENSION_INTENSITY ? RAIN_WORDS
+                        : wanted == DIMENSION_RATIO     ? "slope gradient gefälle pente"
+                                                        : FLOW_WORDS);
+}
+
+const char *WordOfAnyQuantity(const char *text)
+{
+  return FindWord(text, LENGTH_WORDS " " FLOW_WORDS " " RAIN_WORDS " temperature temp temperatur velocity speed "
+                                     "turbidity conductivity salinity pressure volume storage");
 }
 
 static Naming Name(Naming naming, const char *text, Unit *unit)
@@ -68,6 +90,14 @@ static size_t UnitAt(const char *start, Unit *unit)
       return length;
   }
   return 0;
+}
+
+bool FirstUnit(const char *text, Dimension wanted, Unit *unit)
+{
+  for (const char *at = text; *at; at++) {
+    if (IsWordStart(text, at) && UnitAt(at, unit) && UnitFits(unit, wanted) && strncmp(at, "in ", 3) != 0) return true;
+  }
+  return false;
 }
 
 static const char *SkipBack(const char *text, const char *at)
@@ -97,10 +127,10 @@ static Use UseOf(const char *text, const char *at, size_t length, const Unit *un
   const char *before = SkipBack(text, at), *after = at + length + strspn(at + length, " _.)]");
   const bool  rate = memchr(at, '/', length) || memchr(at, ' ', length);
 
-  if (before > text && before < at && isdigit((unsigned char)before[-1])) return USE_NONE;
   if (note && *after && strchr(":;=,\t", *after) && isdigit((unsigned char)after[1 + strspn(after + 1, " ;")]))
     return USE_NONE;
-  if (WordIsAmong(at, length, "in km hm mod mc af kn")) return USE_NONE;
+  if (WordIsAmong(at, length, "in km hm ha mod mc af kn")) return USE_NONE;
+  if (before > text && before < at && isdigit((unsigned char)before[-1])) return note ? USE_NONE : USE_DOUBTFUL;
   if (unit->dimension == DIMENSION_TIME) return USE_DECLARES;
   if (length == 1 && at == text) return USE_NONE;
 
@@ -141,14 +171,10 @@ static Naming FindUnit(const char *text, Dimension wanted, bool note, Unit *unit
 
 static bool IsRate(const char *text)
 {
-  const char *per = strchr(text, '/');
-  Unit        unit;
+  static Pattern rate = {.source = "(/|(^|[^a-z])per[ _]) *([a-z])"};
+  const char    *per  = FindPattern(text, &rate, 3);
 
-  if (!per) per = FindWord(text, "per");
-  if (!per) return false;
-  per += *per == '/' ? 1 : 3;
-  per += strspn(per, " ");
-  return UnitParse(per, WordLength(per), &unit) || WordIsAmong(per, WordLength(per), "a y yr year month");
+  return per && (UnitParse(per, WordLength(per), &(Unit){0}) || WordIsAmong(per, WordLength(per), "a y yr year month"));
 }
 
 Naming LabelUnit(const char *label, Dimension wanted, Unit *unit)
@@ -175,7 +201,8 @@ static bool IsCoded(const char *heading, Unit *unit)
 {
   static const char *const codes[][2] = {{"_00060", "cfs"}, {"_00061", "cfs"}, {"_72137", "cfs"},  {"_00065", "ft"},
                                          {"_00062", "ft"},  {"_62614", "ft"},  {"_62615", "ft"},   {"_62620", "ft"},
-                                         {"_63160", "ft"},  {"_30207", "m"},   {"_30208", "m3/s"}, {"_30209", "m3/s"}};
+                                         {"_63160", "ft"},  {"_30207", "m"},   {"_30208", "m3/s"}, {"_30209", "m3/s"},
+                                         {"_00045", "in"}};
 
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(codes); k++) {
     const char *code = strstr(heading, codes[k][0]);
@@ -200,6 +227,16 @@ static void PartWords(const char *heading, char text[], size_t size)
       text[used++] = ' ';
   }
   text[used] = '\0';
+}
+
+/* "in" is an inch only where no word follows it. */
+static Naming DepthOfRain(const char *text, Unit *unit)
+{
+  static Pattern depth = {.source =
+                              "([^a-z0-9 ]|[^0-9 ] ) *(([cm]m|inch|inches|millimet[a-z]+)([^a-z]|$)|in([]._)]|$))"};
+  const char    *word  = FindPattern(text, &depth, 2);
+
+  return word && UnitParse(word, WordLength(word), unit) ? NAMES_UNIT : NAMES_NOTHING;
 }
 
 Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit)
@@ -228,7 +265,7 @@ Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit)
   naming = PetscMax(naming, found);
   if (wanted == DIMENSION_TIME ? FindWord(text, "month months year years yr") != NULL : IsRate(text))
     return Name(NAMES_UNKNOWN, heading, unit);
-  return naming;
+  return naming || wanted != DIMENSION_INTENSITY ? naming : DepthOfRain(heading, unit);
 }
 
 Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit)
@@ -256,22 +293,18 @@ Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit)
 
 Naming NoteMentionedUnit(const char *line, Dimension wanted, Unit *unit)
 {
-  line += strspn(line, "# ");
-  if (wanted == DIMENSION_TIME) {
-    const char *at = FindWord(line, "t time times zeit");
+  static Pattern time = {.source = "(^|[^a-z])(t|times?|zeit)[ :([]+(is )?(in )?([a-z])"};
+  const char    *at   = FindPattern(line += strspn(line, "# "), &time, 5);
 
-    if (!at) return NAMES_NOTHING;
-    at += WordLength(at);
-    at += strspn(at, " ([:");
-    if (!strncasecmp(at, "is ", 3)) at += 3;
-    if (!strncasecmp(at, "in ", 3)) at += 3;
-    return UnitParse(at, WordLength(at), unit) && UnitFits(unit, wanted) ? NAMES_UNIT : NAMES_NOTHING;
-  }
+  if (wanted == DIMENSION_TIME)
+    return at && UnitParse(at, WordLength(at), unit) && UnitFits(unit, wanted) ? NAMES_UNIT : NAMES_NOTHING;
   const char *subject = FindWord(line, wanted == DIMENSION_LENGTH ? LENGTH_WORDS " " VALUE_WORDS : FLOW_WORDS);
   const bool  bare    = strchr("([", *line) || !strncasecmp(line, "in ", 3) || !line[WordLength(line)];
   if (wanted == DIMENSION_RATIO || (wanted == DIMENSION_LENGTH && !subject && !bare)) return NAMES_NOTHING;
 
   const Naming naming = FindUnit(wanted == DIMENSION_LENGTH && subject ? subject : line, wanted, true, unit);
+  const char  *rain   = wanted == DIMENSION_INTENSITY && !naming ? WordOfQuantity(line, wanted) : NULL;
+  if (rain) return DepthOfRain(rain, unit);
   if (naming || !subject || wanted == DIMENSION_LENGTH) return naming;
   const char *rest = subject + WordLength(subject);
   if (strncmp(rest, " in ", 4) != 0 && !strchr("([", rest[strspn(rest, " ")])) return NAMES_NOTHING;

@@ -7,8 +7,15 @@ bool HeadingIsOfTime(const char *heading);
 bool HeadingIsOfLevel(const char *heading);
 bool HeadingIsOfDischarge(const char *heading);
 
+/* With or without its unit */
+bool HeadingIs(const char *heading, const char *name);
+
 /* Whether the column holds the number of a station, a flag or the like */
 bool HeadingIsOfLabel(const char *heading);
+
+/* The first word that names the wanted quantity, or any that a gauge measures; or NULL */
+const char *WordOfQuantity(const char *text, Dimension wanted);
+const char *WordOfAnyQuantity(const char *text);
 
 /* In ascending order of weight */
 typedef enum {
@@ -21,6 +28,9 @@ typedef enum {
 /* Each sets the unit's name unless it names nothing. A label is a text that should be a unit and nothing else. */
 Naming LabelUnit(const char *label, Dimension wanted, Unit *unit);
 Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit);
+
+/* The first that fits, whatever it does among the words */
+bool FirstUnit(const char *text, Dimension wanted, Unit *unit);
 
 /* Of a line such as "Einheit: l/s" */
 Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit);

@@ -1,6 +1,8 @@
 /* Finds the first row of data, the delimiter and the header. */
 #include "io/table/sheet.h"
 
+#include <ctype.h>
+
 #include "io/table/heading.h"
 #include "io/text/text.h"
 #include "io/text/words.h"
@@ -33,15 +35,70 @@ InstantKind KindOf(const char *cell)
 {
   Instant instant;
 
-  if (ParseInstant(cell, &instant)) return instant.kind;
+  if (ParseInstant(cell, NULL, &instant)) return instant.kind;
   return strpbrk(cell, "T _") && ParseStamp(cell, &instant) ? INSTANT_DATE : INSTANT_NUMBER;
 }
 
+bool IsNumber(const char *cell)
+{
+  return CsvParseNumber(cell, &(CsvNumber){0});
+}
+
+static bool IsWorded(const char *text)
+{
+  Instant instant;
+
+  return ParseInstant(text, NULL, &instant) && instant.worded;
+}
+
+/* A date with the name of its month is as likely a part of a note. */
 bool IsDatum(const char *cell)
 {
-  CsvNumber number;
+  return IsNumber(cell) || (KindOf(cell) != INSTANT_NUMBER && !IsWorded(cell));
+}
 
-  return CsvParseNumber(cell, &number) || KindOf(cell) != INSTANT_NUMBER;
+void WriteTime(const TimeColumns *times, const CsvRow *row, char text[LONGEST_TIME])
+{
+  *text = '\0';
+  for (int k = 0; k < times->count; k++) {
+    const char  *cell = CsvCell(row, times->part[k].column);
+    const size_t used = strlen(text);
+
+    if ((*cell || times->part[k].width > 0) && strcmp(cell, "--:--") != 0)
+      (void)snprintf(text + used, LONGEST_TIME - used, "%.*s%.*s%s", k > 0, &times->part[k].joint,
+                     PetscMax(times->part[k].width - (int)strlen(cell), 0), "0000", cell);
+  }
+}
+
+/* The first and fewest cells in a row that are in the case's format, or else a date. A spreadsheet drops the zeros that
+   start a clock such as 0030. */
+bool SheetFindDate(const Sheet *sheet, const CsvRow *row, int from, TimeColumns *date)
+{
+  const char *format = sheet->request->time_format;
+  char        text[LONGEST_TIME];
+
+  for (int first = from; first < row->count && !sheet->request->argument; first++) {
+    for (*date = (TimeColumns){0}; date->count < (format ? 8 : 3) && first + date->count < row->count;) {
+      const int k = date->count++;
+
+      date->part[k].column = first + k;
+      date->part[k].joint  = ' ';
+      date->part[k].width  = format && strstr(format, "%H%M") && !strstr(format, "%M%") ? 4 : 0;
+      WriteTime(date, row, text);
+      if (format ? ParseInstant(text, format, &(Instant){0}) : k ? IsWorded(text) : KindOf(text) >= INSTANT_DATE)
+        return true;
+      date->part[k].width = 0;
+    }
+  }
+  return false;
+}
+
+int SheetColumnHeaded(const Sheet *sheet, const char *words)
+{
+  for (int k = 0; k < sheet->columns; k++) {
+    if (WordIsAmong(SheetHeading(sheet, k), strlen(SheetHeading(sheet, k)), words)) return k;
+  }
+  return -1;
 }
 
 const char *SheetHeading(const Sheet *sheet, int column)
@@ -59,38 +116,47 @@ bool HeadingIsOfArgument(const Sheet *sheet, const char *heading)
   return sheet->request->argument ? HeadingIsOfLevel(heading) : HeadingIsOfTime(heading);
 }
 
-static int CountData(const CsvRow *row)
+static int Count(const CsvRow *row, bool (*is)(const char *))
 {
   int count = 0;
 
-  for (int k = 0; k < row->count; k++) count += IsDatum(row->cell[k]);
+  for (int k = 0; k < row->count; k++) count += is(row->cell[k]);
   return count;
 }
 
-/* The first column with a date, or -1 */
-static int DateColumn(const CsvRow *row)
+/* Blanks also split titles, and so must show a time and a value at once. */
+static bool IsMostlyData(const CsvRow *row, char delimiter)
 {
-  for (int k = 0; k < row->count; k++) {
-    if (KindOf(row->cell[k]) >= INSTANT_DATE) return k;
-  }
-  return -1;
+  const int data = Count(row, IsDatum);
+
+  if (data < 2 || (HeadingIsOfTime(row->cell[0]) && !IsDatum(row->cell[0]))) return false;
+  if (delimiter != ' ') return IsDatum(row->cell[0]) || 2 * data >= row->count;
+  return IsDatum(row->cell[0]) && IsDatum(row->cell[1]) && (KindOf(row->cell[1]) != INSTANT_CLOCK || data > 2);
 }
 
-/* Blanks also split titles and the names of months, and so must show a time and a value at once. A row that is mostly
-   text must have its date where the next row has. */
+/* Any other row needs a date and a number. Unless the date starts it, the next row must be like it. */
 static bool IsRowOfData(const Sheet *s)
 {
   const CsvRow *row  = &s->row;
   const char   *next = NextLine(s->line);
-  CsvRow        below;
+  TimeColumns   date, later;
+  CsvRow        other;
 
-  if (CountData(row) < 2) return false;
-  if (s->delimiter == ' ')
-    return IsDatum(row->cell[0]) && IsDatum(row->cell[1]) &&
-           (KindOf(row->cell[1]) != INSTANT_CLOCK || CountData(row) > 2);
-  if (IsDatum(row->cell[0]) || 2 * CountData(row) >= row->count) return true;
-  return DateColumn(row) >= 0 && next && CsvSplit(next, s->delimiter, &below) &&
-         DateColumn(&below) == DateColumn(row) && !strcmp(below.cell[0], row->cell[0]);
+  if (s->delimiter == ',' && CsvSplit(s->line, ' ', &other) && other.count == 2 && IsNumber(other.cell[1]) &&
+      *other.cell[1] != '0' && KindOf(other.cell[0]) >= INSTANT_DATE)
+    return false; /* 2024-05-31 1200,5 */
+  if (!s->request->time_format && IsMostlyData(row, s->delimiter)) return true;
+  if (!SheetFindDate(s, row, 0, &date)) return false;
+
+  const int first   = date.part[0].column;
+  int       numbers = Count(row, IsNumber);
+  for (int k = 0; k < date.count; k++) numbers -= IsNumber(row->cell[first + k]);
+  if (numbers == 0 || (s->delimiter == ' ' && !IsDatum(CsvCell(row, first + date.count)))) return false;
+  while (next && IsBlankOrComment(next)) next = NextLine(next);
+  if (first == 0 && (s->delimiter != ' ' || !next)) return true;
+  return next && CsvSplit(next, s->delimiter, &other) && SheetFindDate(s, &other, 0, &later) &&
+         later.part[0].column == first &&
+         (first == 0 || isdigit((unsigned char)*row->cell[0]) || !strcmp(other.cell[0], row->cell[0]));
 }
 
 /* eHYD and the NRFA end their notes, which hold dates and numbers too, with a line of their own. */
@@ -112,8 +178,12 @@ static void SkipAgencyNotes(Sheet *s)
 /* The first line that some delimiter makes a row of data. Commas come late, as they may be decimal. */
 static PetscErrorCode FindData(Sheet *s)
 {
+  const TableRequest *request = s->request;
+  const char         *last    = "";
+
   PetscFunctionBegin;
   for (; s->line; s->line = NextLine(s->line), s->number++) {
+    if (!IsBlankOrComment(s->line)) last = s->line;
     for (const char *delimiter = "\t;|, "; *delimiter && !IsBlankOrComment(s->line); delimiter++) {
       CheckLine(CsvSplit(s->line, *delimiter, &s->row) || *delimiter == ' ', s,
                 "expected a line of at most %d bytes and %d columns", MAX_LINE - 2, MAX_COLUMNS);
@@ -122,20 +192,25 @@ static PetscErrorCode FindData(Sheet *s)
     }
   }
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-          "%s: expected rows with a %s and a value, such as '60, 2.5'%s, and found none", s->request->file,
-          SheetArgument(s), s->request->argument ? "" : " or '2024-05-31 08:30, 2.5'");
+          "%s: expected rows with a %s and a value, such as '%.80s, 2.5', and found none up to '%.*s'%s", request->file,
+          SheetArgument(s), request->time_format ? request->time_format : "60", (int)PetscMin(strcspn(last, "\n"), 80),
+          last, request->argument || request->time_format ? "" : FORMAT_HINT);
 }
 
 /* The data start earlier if the rows just above have a time and no value. */
 static void IncludeLeadingGaps(Sheet *s, const char *top, int number)
 {
-  const int   time = PetscMax(DateColumn(&s->row), 0), words = s->row.count;
+  TimeColumns date;
+  const bool  dated = SheetFindDate(s, &s->row, 0, &date);
+  const int   time = dated ? date.part[0].column : 0, words = s->row.count;
   const char *data = s->line;
 
   for (const char *line = top; line < data; line = NextLine(line), number++) {
     if (IsBlankOrComment(line)) continue;
-    const bool timed = CsvSplit(line, s->delimiter, &s->row) && IsDatum(CsvCell(&s->row, time)) &&
-                       (s->delimiter != ' ' || s->row.count <= words);
+    const bool timed =
+        CsvSplit(line, s->delimiter, &s->row) && (s->delimiter != ' ' || s->row.count <= words) &&
+        (IsDatum(CsvCell(&s->row, time)) ||
+         (dated && s->row.count > 1 && SheetFindDate(s, &s->row, 0, &date) && date.part[0].column == time));
 
     if (!timed) s->line = data;
     if (!timed || s->line < data) continue;
@@ -162,14 +237,11 @@ static PetscErrorCode TakeHeadings(Sheet *s)
 }
 
 /* The USGS gives the width and type of each column, as in "5s 20d 14n". */
-static bool IsRowOfFormats(const CsvRow *row)
+static bool IsColumnFormat(const char *cell)
 {
-  for (int k = 0; k < row->count; k++) {
-    const char *type = row->cell[k] + strspn(row->cell[k], "0123456789");
+  const char *type = cell + strspn(cell, "0123456789");
 
-    if (type == row->cell[k] || !*type || !strchr("sdn", *type) || type[1]) return false;
-  }
-  return true;
+  return type > cell && WordIsAmong(type, strlen(type), "s d n");
 }
 
 static bool IsRowOfUnits(const Sheet *s, bool comment)
@@ -191,8 +263,23 @@ static bool IsRowOfUnits(const Sheet *s, bool comment)
   return timed && (any || s->unit_row || (s->row.count == s->columns && strlen(s->row.cell[1]) < 12));
 }
 
+static bool HasColumn(const char *const headings[], int count, const char *name)
+{
+  while (name && count > 0 && !HeadingIs(headings[count - 1], name)) count--;
+  return name && count > 0;
+}
+
+/* A second line of headings does not replace one that names the column, or that alone has a word for each. */
+static bool IsHeaderSettled(const Sheet *s, int cells)
+{
+  const char *name = s->request->column;
+
+  return (HasColumn(s->heading, s->columns, name) && !HasColumn(s->row.cell, s->row.count, name) && !IsNumber(name)) ||
+         (s->delimiter == ' ' && s->columns == cells && s->row.count > cells && FindWord(s->row.cell[1], "yyyy dd"));
+}
+
 /* The header is the last line above the data that has several cells, unless that is a row of units below it. */
-static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number)
+static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number, int cells)
 {
   int spoilt = 0; /* the line of a header that holds a value */
 
@@ -204,12 +291,12 @@ static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number)
     CheckInput(comment || !IsDatum(s->row.cell[0]) || (s->delimiter == ' ' && s->row.count > 2),
                "%s:%d: expected a number beside the %s, found '%.40s'", s->request->file, number, SheetArgument(s),
                CsvCell(&s->row, 1));
-    if (s->row.count < 2 || IsRowOfFormats(&s->row)) continue;
+    if (s->row.count < 2 || Count(&s->row, IsColumnFormat) == s->row.count) continue;
     if (IsRowOfUnits(s, comment)) {
       for (int k = 0; !s->unit_row && k < s->row.count; k++)
         PetscCall(ArenaPrint(s->arena, &s->unit[k], "%s", s->row.cell[k]));
       if (!s->unit_row) s->unit_row = line;
-    } else if (!comment || (!s->header && HeadingIsOfArgument(s, s->row.cell[0]))) {
+    } else if (comment ? !s->header && HeadingIsOfArgument(s, s->row.cell[0]) : !IsHeaderSettled(s, cells)) {
       PetscCall(TakeHeadings(s));
       PetscCall(PetscArrayzero(s->unit, MAX_COLUMNS));
       s->header   = line;
@@ -217,17 +304,37 @@ static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number)
     } else continue;
     spoilt = s->delimiter != ' ' && !HeadingIsOfArgument(s, s->row.cell[0]) && IsDatum(s->row.cell[1]) ? number : 0;
   }
-  CheckInput(!spoilt, "%s:%d: expected a header, or else a %s beside this value", s->request->file, spoilt,
-             SheetArgument(s));
+  CheckInput(!spoilt, "%s:%d: expected a header, or else a %s beside this value%s", s->request->file, spoilt,
+             SheetArgument(s), s->request->argument ? "" : FORMAT_HINT);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cell in quotes may hold line breaks. They move to the end of its row, so that the lines keep their numbers. */
+static void JoinQuotedLines(const char *text, char *joined)
+{
+  const char *close  = text;
+  size_t      breaks = 0;
+
+  for (const char *c = text, *line = text; *c; c++) {
+    if (c > close - (c == text) && *c == '"' && *line != '#' && (c == line || strchr(",;\t|", c[-1])) && c[1] != '\n') {
+      for (close = strchr(c + 1, '"'); close && close[1] == '"';) close = strchr(close + 2, '"');
+      if (!close || !strchr(",;\t|\n", close[1])) close = c;
+    }
+    *joined++ = (char)(*c == '\n' && c < close ? ' ' : *c);
+    if (*c != '\n') continue;
+    for (breaks += c < close; c >= close && breaks > 0; breaks--) *joined++ = '\n';
+    if (c >= close) line = c + 1;
+  }
 }
 
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet)
 {
-  char *text;
+  char *read, *text;
 
   PetscFunctionBegin;
-  PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &text));
+  PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &read));
+  PetscCall(ArenaAllocate(arena, 2 * strlen(read) + 1, &text));
+  JoinQuotedLines(read, text);
   *sheet = (Sheet){.arena = arena, .request = request, .text = text, .line = text, .number = 1};
   SkipAgencyNotes(sheet);
 
@@ -235,9 +342,9 @@ PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet
   const int   number = sheet->number;
   PetscCall(FindData(sheet));
   const char *sound = sheet->line;
+  const int   cells = sheet->row.count;
   IncludeLeadingGaps(sheet, top, number);
-  PetscCall(ReadHeader(sheet, top, number));
+  PetscCall(ReadHeader(sheet, top, number, cells));
   (void)CsvSplit(sound, sheet->delimiter, &sheet->row);
-  PetscCall(SheetFindColumns(sheet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,16 @@
 #include "io/table/table.h"
 #include "io/text/csv.h"
 
-enum { DATE_PARTS = 5 }; /* year, month, day, hour, minute */
+enum { MOST_TIME_PARTS = 12 };
+
+/* The columns that together give the time. Each follows its joint, with zeros before it up to its width. */
+typedef struct {
+  int count;
+  struct {
+    int  column, width;
+    char joint;
+  } part[MOST_TIME_PARTS];
+} TimeColumns;
 
 typedef struct {
   Arena              *arena;
@@ -15,31 +24,38 @@ typedef struct {
   char                delimiter;
   CsvRow              row;
 
-  const char *header, *unit_row; /* their lines, or NULL */
-  const char *heading[MAX_COLUMNS], *unit[MAX_COLUMNS];
-  int         columns, time, value;
-  int         clock, zone, unit_column, part[DATE_PARTS]; /* further columns, or -1 */
-  bool        stamped;                                    /* times are written as 202405310830 */
-  bool        ungrouped;                                  /* by an agency that never separates thousands */
+  const char  *header, *unit_row; /* their lines, or NULL */
+  const char  *heading[MAX_COLUMNS], *unit[MAX_COLUMNS];
+  TimeColumns  times;
+  int          columns, time, value, unit_column; /* `time` is the first of those, and the last may be -1 */
+  bool         ungrouped;                         /* by an agency that never separates thousands */
+  const char **notes;
+  InstantKind  kind;
 } Sheet;
 
+#define ZONE_HEADINGS "tz_cd tz timezone time_zone zeitzone"
 #define CheckLine(condition, sheet, format, ...)                                                                       \
   CheckInput(condition, "%s:%d: " format, (sheet)->request->file, (sheet)->number, __VA_ARGS__)
 
 /* sheet.c. NULL after the last line. */
-const char *NextLine(const char *line);
-bool        IsBlankOrComment(const char *line);
-bool        IsDatum(const char *cell);
-InstantKind KindOf(const char *cell);
-const char *SheetHeading(const Sheet *sheet, int column);
-/* "time" or the argument of a rating; and whether a heading is of that */
-const char    *SheetArgument(const Sheet *sheet);
+const char    *NextLine(const char *line);
+bool           IsBlankOrComment(const char *line);
+InstantKind    KindOf(const char *cell);
+bool           IsNumber(const char *cell);
+bool           IsDatum(const char *cell);
+void           WriteTime(const TimeColumns *times, const CsvRow *row, char text[LONGEST_TIME]);
+bool           SheetFindDate(const Sheet *sheet, const CsvRow *row, int from, TimeColumns *date);
+const char    *SheetHeading(const Sheet *sheet, int column);
+int            SheetColumnHeaded(const Sheet *sheet, const char *words); /* by one of them alone, or -1 */
+const char    *SheetArgument(const Sheet *sheet);                        /* "time", or the argument of a rating */
 bool           HeadingIsOfArgument(const Sheet *sheet, const char *heading);
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet);
 
-/* sheet_columns.c */
-PetscErrorCode SheetFindColumns(Sheet *sheet);
+/* sheet_times.c and sheet_values.c */
+void           SheetFindTimes(Sheet *sheet);
+bool           SheetColumnIsOfTime(const Sheet *sheet, int column);
+PetscErrorCode SheetFindValues(Sheet *sheet);
 
 /* sheet_units.c: by the heading or the row of units alone, and by all that the case and the file say */
-bool           SheetColumnUnit(const Sheet *sheet, int column, Unit *unit);
-PetscErrorCode SheetFindUnit(Sheet *sheet, bool of_time, double *factor);
+bool           SheetColumnUnit(const Sheet *sheet, int column, Dimension wanted, Unit *unit);
+PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, double *factor);

@@ -1,11 +1,13 @@
 /* Finds the unit of a column. The nearer to its values that a unit is named, the more it counts. */
 #include "io/table/heading.h"
 #include "io/table/sheet.h"
+#include "io/text/words.h"
 
 typedef struct {
   Naming naming;
   Unit   unit;
-  int    line; /* of a note, or 0 */
+  int    line;      /* of a note, or 0 */
+  bool   mentioned; /* there, without a label */
 } Finding;
 
 static void Prefer(Finding *best, Finding next)
@@ -22,92 +24,148 @@ static Finding OfColumn(const Sheet *s, int column, Dimension wanted)
   return row.naming >= heading.naming ? row : heading;
 }
 
-bool SheetColumnUnit(const Sheet *sheet, int column, Unit *unit)
+bool SheetColumnUnit(const Sheet *sheet, int column, Dimension wanted, Unit *unit)
 {
-  const Finding found = OfColumn(sheet, column, sheet->request->dimension);
+  const Finding found = OfColumn(sheet, column, wanted);
 
   *unit = found.unit;
   return found.naming == NAMES_UNIT;
 }
 
-static const char *UnitKey(const Sheet *s, Dimension wanted)
-{
-  return wanted == s->request->dimension ? "unit" : s->request->argument ? "level_unit" : "time_unit";
-}
-
 /* A unit that fits goes before one that does not, which may be that of another column. */
-static PetscErrorCode ReadNotes(const Sheet *s, Dimension wanted, Finding *best)
+static PetscErrorCode ReadNotes(const Sheet *s, Dimension wanted, const char *key, Finding *best)
 {
-  const bool true_header = HeadingIsOfArgument(s, SheetHeading(s, s->time));
-  Finding    found[3] = {{0}}, rival[2] = {{0}}; /* labelled, mentioned, and labelled as something else */
-  int        number = 1;
+  Finding found[3] = {{0}}, rival[2] = {{0}}; /* labelled, mentioned, and something else */
 
   PetscFunctionBegin;
-  for (const char *line = s->text; line < s->line; line = NextLine(line), number++) {
-    Finding next = {.line = number};
-    char    text[512];
+  for (int k = 0; s->notes[k]; k++) {
+    Finding next = {.line = k + 1};
 
-    if (line == s->unit_row || (line == s->header && true_header)) continue;
-    (void)snprintf(text, sizeof text, "%.*s", (int)strcspn(line, "\n"), line);
-    next.naming = NoteLabelledUnit(text, wanted, &next.unit);
-    int kind    = next.naming == NAMES_UNIT && UnitFits(&next.unit, wanted) ? 0 : 2;
-    if (next.naming == NAMES_NOTHING) {
-      next.naming = NoteMentionedUnit(text, wanted, &next.unit);
-      kind        = next.naming == NAMES_UNIT ? 1 : 2;
-    }
+    next.naming    = NoteLabelledUnit(s->notes[k], wanted, &next.unit);
+    next.mentioned = next.naming == NAMES_NOTHING;
+    if (next.mentioned) next.naming = NoteMentionedUnit(s->notes[k], wanted, &next.unit);
+    const int kind = next.naming == NAMES_UNIT && UnitFits(&next.unit, wanted) ? next.mentioned : 2;
     Prefer(&found[kind], next);
     if (kind < 2 && next.unit.factor != found[kind].unit.factor) rival[kind] = next;
   }
   const int kind = found[0].naming ? 0 : found[1].naming && found[2].naming != NAMES_UNKNOWN ? 1 : 2;
   CheckInput(kind == 2 || !rival[kind].naming,
-             "%s:%d: this names the unit '%s', and line %d names '%s'; choose with '%s'", s->request->file,
-             rival[kind].line, rival[kind].unit.name, found[kind].line, found[kind].unit.name, UnitKey(s, wanted));
+             "%s:%d: this names the unit '%s', and line %d names '%s'; choose with a line such as '%s: %s'",
+             s->request->file, rival[kind].line, rival[kind].unit.name, found[kind].line, found[kind].unit.name, key,
+             found[kind].unit.name);
   Prefer(best, found[kind]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Overrule(const TableRequest *request, const Unit *given, const Finding *found)
+/* A factor may mean that the values were multiplied by it, or that they are to be. */
+static PetscErrorCode CheckFactor(const Sheet *s, const char *text, const char *key, const char *unit, bool refuse)
 {
+  const double factor = NamedFactor(text);
+  const char  *message;
+
   PetscFunctionBegin;
-  if (found->naming == NAMES_UNIT && fabs(found->unit.factor / given->factor - 1) > 1e-5)
-    PetscCall(NotesAdd(request->notes, WARNING, "%s: %s names the unit '%s', but is read in '%s' as the case says",
-                       request->place, request->file, found->unit.name, given->name));
+  if (factor == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaPrint(s->arena, &message,
+                       "%s: '%s' in %s names a factor; add '%s: %.6g %s', '%s: %.6g %s' or '%s: %s'", s->request->place,
+                       text, s->request->file, key, 1 / factor, unit, key, factor, unit, key, unit));
+  CheckInput(!refuse, "%s", message);
+  PetscCall(NotesAdd(s->request->notes, WARNING, "%s, in which the values are read now", message));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SheetFindUnit(Sheet *sheet, bool of_time, double *factor)
+/* Any note may name a factor. Where nothing names a unit, the heading or else a note may name another quantity. */
+static PetscErrorCode WarnOfNotes(const Sheet *s, const Finding *found, const char *unit)
+{
+  const char *heading = SheetHeading(s, s->value), *other = WordOfAnyQuantity(heading) ? heading : NULL;
+  bool        own = found->naming == NAMES_UNIT || WordOfQuantity(heading, s->request->dimension);
+
+  PetscFunctionBegin;
+  for (int k = 0; s->notes[k]; k++) {
+    const char *quantity = WordOfAnyQuantity(s->notes[k]);
+
+    if (k + 1 != found->line) PetscCall(CheckFactor(s, s->notes[k], "unit", unit, false));
+    own |= other != heading && WordOfQuantity(s->notes[k], s->request->dimension);
+    if (!other && quantity && WordLength(quantity) > 1) other = s->notes[k];
+  }
+  if (other && !own)
+    PetscCall(NotesAdd(
+        s->request->notes, WARNING,
+        "%s: '%s' in %s names another quantity; choose other values with 'column', or confirm these with 'unit: %s'",
+        s->request->place, other, s->request->file, unit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `head` gets all that stands above the column, and the note that names its unit. */
+static PetscErrorCode Find(const Sheet *s, int column, Dimension wanted, const char *key, Finding *found,
+                           const char **head)
+{
+  const Unit *given = column == s->value ? &s->request->unit : &s->request->time_unit;
+  const char *own   = column == s->value ? CsvCell(&s->row, s->unit_column) : "",
+             *row   = s->unit[column] ? s->unit[column] : own;
+  Finding cell      = {0};
+
+  PetscFunctionBegin;
+  *found      = OfColumn(s, column, wanted);
+  cell.naming = LabelUnit(own, wanted, &cell.unit);
+  Prefer(found, cell);
+  PetscCall(ArenaPrint(s->arena, head, *row ? "%.200s (%.80s)" : "%.200s%s", SheetHeading(s, column), row));
+  if (given->factor > 0 && found->naming == NAMES_UNIT && fabs(found->unit.factor / given->factor - 1) > 1e-5 &&
+      !NamedFactor(*head))
+    PetscCall(NotesAdd(s->request->notes, WARNING, "%s: %s names the unit '%s', but is read in '%s' as the case says",
+                       s->request->place, s->request->file, found->unit.name, given->name));
+  if (given->factor > 0) *found = (Finding){.naming = NAMES_UNIT, .unit = *given};
+  if (found->naming < NAMES_UNKNOWN) PetscCall(ReadNotes(s, wanted, key, found));
+  if (found->line)
+    PetscCall(ArenaPrint(s->arena, head, "%s%s%s", *head, **head ? ", " : "", s->notes[found->line - 1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, double *factor)
 {
   const TableRequest *request = sheet->request;
   const Dimension     wanted  = !of_time ? request->dimension : request->argument ? DIMENSION_LENGTH : DIMENSION_TIME;
-  const Unit         *given   = of_time ? &request->time_unit : &request->unit;
-  const char *key = UnitKey(sheet, wanted), *what = !of_time ? "values" : request->argument ? "levels" : "times";
-  Finding     found = OfColumn(sheet, of_time ? sheet->time : sheet->value, wanted), cell = {0};
-  char        where[16] = "";
+  const char         *key     = !of_time            ? "unit"
+                                : request->argument ? "level_unit"
+                                                    : "time_unit",
+             *what            = !of_time            ? "values"
+                                : request->argument ? "levels"
+                                                    : "times";
+  const bool given            = (of_time ? request->time_unit : request->unit).factor > 0;
+  Finding    found;
+  char       where[16] = "";
 
   PetscFunctionBegin;
-  if (!of_time && sheet->unit_column >= 0)
-    cell.naming = LabelUnit(CsvCell(&sheet->row, sheet->unit_column), wanted, &cell.unit);
-  Prefer(&found, cell);
-  if (given->factor > 0) {
-    PetscCall(Overrule(request, given, &found));
-    found = (Finding){.naming = NAMES_UNIT, .unit = *given};
-  }
-  if (found.naming < NAMES_UNKNOWN) PetscCall(ReadNotes(sheet, wanted, &found));
+  PetscCall(Find(sheet, of_time ? sheet->time : sheet->value, wanted, key, &found, &rows->value_head));
+  const bool named = found.naming == NAMES_UNIT;
+  const bool depths =
+      wanted == DIMENSION_INTENSITY && (named ? found.unit.dimension == DIMENSION_LENGTH : request->totals);
+  const bool  fits = named && (depths || UnitFits(&found.unit, wanted));
+  const char *kept = depths ? "mm" : DimensionUnit(wanted), *unit = fits ? found.unit.name : kept;
+  Unit        near;
+
   if (found.line) (void)snprintf(where, sizeof where, ":%d", found.line);
-  CheckInput(found.naming != NAMES_UNKNOWN, "%s%s: expected %s, found '%s'; if you know its size, say so with '%s'",
-             request->file, where, DimensionDescribe(wanted), found.unit.name, key);
-  CheckInput(found.naming != NAMES_UNIT || UnitFits(&found.unit, wanted),
-             "%s%s: expected %s, found '%s', so these %s are of another quantity", request->file, where,
-             DimensionDescribe(wanted), found.unit.name, what);
-  *factor = found.naming == NAMES_UNIT ? UnitFactor(&found.unit, wanted) : 1;
+  if (!fits && FirstUnit(rows->value_head, wanted == DIMENSION_INTENSITY ? DIMENSION_LENGTH : wanted, &near))
+    unit = near.name;
+  if (!given && !found.unit.counted) PetscCall(CheckFactor(sheet, rows->value_head, key, unit, found.naming));
+  CheckInput(found.naming != NAMES_UNKNOWN,
+             "%s%s: expected %s, found '%s'; if you know its size, add a line such as '%s: 0.5 %s'", request->file,
+             where, DimensionDescribe(wanted), found.unit.name, key, kept);
+  CheckInput(fits || !named, "%s%s: expected %s, found '%s', so these %s are of another quantity; if not, add '%s: %s'",
+             request->file, where, DimensionDescribe(wanted), found.unit.name, what, key, kept);
+  if (!given && !of_time) PetscCall(WarnOfNotes(sheet, &found, fits ? unit : kept));
+
+  *factor = !named ? 1 : found.unit.factor / (depths ? 1e-3 : wanted == DIMENSION_INTENSITY ? 1e-3 / 3600 : 1);
+  *(of_time ? &rows->time_unit : &rows->unit) = named ? found.unit : (Unit){0};
+  rows->unit_is_mentioned                     = found.mentioned;
   if (found.naming == NAMES_PERHAPS)
-    PetscCall(NotesAdd(request->notes, WARNING, "%s: '%s' in %s%s is not taken for a unit; the %s are read as %s",
-                       request->place, found.unit.name, request->file, where, what, DimensionUnit(wanted)));
+    PetscCall(NotesAdd(request->notes, WARNING,
+                       "%s: '%s' in %s%s is not taken for a unit; the %s are read as %s, which '%s: %s' confirms",
+                       request->place, found.unit.name, request->file, where, what, kept, key, kept));
   else if (*factor != 1)
     PetscCall(NotesAdd(request->notes, NOTE, "%s: the %s of %s%s are in %s, and are converted to %s", request->place,
-                       what, request->file, where, found.unit.name, DimensionUnit(wanted)));
-  else if (found.naming == NAMES_NOTHING && !of_time)
+                       what, request->file, where, found.unit.name, kept));
+  else if (!named && !of_time)
     PetscCall(NotesAdd(request->notes, NOTE, "%s: %s names no unit, so its values are taken as %s", request->place,
-                       request->file, DimensionUnit(wanted)));
+                       request->file, kept));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,12 @@
-/* Reads the rows of a series. */
+/* Reads the rows of a table. */
 #include "io/table/table.h"
 
 #include "io/table/sheet.h"
 
 typedef struct {
   Sheet       sheet;
-  InstantKind kind;
   char        decimal;
   double      time_unit, unit;
-  double      latest; /* time of any row so far */
   const char *unit_name;
 } Reader;
 
@@ -38,7 +36,7 @@ static Marks SurveyMarks(const Reader *r)
 
   for (const char *line = s->line; line; line = NextLine(line), number++) {
     if (IsBlankOrComment(line) || !CsvSplit(line, s->delimiter, &row)) continue;
-    for (int k = r->kind != INSTANT_NUMBER; k < 2; k++) {
+    for (int k = s->kind != INSTANT_NUMBER; k < 2; k++) {
       CsvNumber cell;
 
       if (!CsvParseNumber(CsvCell(&row, k ? s->value : s->time), &cell) || !cell.mark) continue;
@@ -89,50 +87,6 @@ static bool ReadNumber(const Reader *r, int column, double *value)
   return true;
 }
 
-/* Puts the columns of the time together. */
-static void WriteTime(const Sheet *s, char text[], size_t size)
-{
-  const CsvRow *row  = &s->row;
-  const char   *date = CsvCell(row, s->time), *clock = CsvCell(row, s->clock), *zone = CsvCell(row, s->zone);
-
-  if (s->part[0] >= 0) {
-    const char *hour = CsvCell(row, s->part[3]), *minute = CsvCell(row, s->part[4]);
-
-    (void)snprintf(text, size, "%.8s-%.8s-%.8s %.8s:%.*s%.8s", date, CsvCell(row, s->part[1]), CsvCell(row, s->part[2]),
-                   *hour ? hour : "0", 2 - (int)strnlen(minute, 2), "00", minute);
-    return;
-  }
-  if (!strcmp(clock, "--:--")) clock = "";
-  (void)snprintf(text, size, "%.40s%s%.40s%s%.8s", date, *clock ? " " : "", clock, *zone ? " " : "", zone);
-}
-
-static PetscErrorCode ReadTime(Reader *r, Table *table, double *time)
-{
-  const Sheet *s = &r->sheet;
-  char         text[96];
-  Instant      instant;
-
-  PetscFunctionBegin;
-  WriteTime(s, text, sizeof text);
-  if (r->kind == INSTANT_NUMBER) {
-    CheckLine(*text, s, "the %s is missing", SheetArgument(s));
-    CheckLine(ReadNumber(r, s->time, time), s, "expected a number as the %s, found '%.40s'", SheetArgument(s), text);
-    *time *= r->time_unit;
-    CheckLine(isfinite(*time), s, "expected a finite %s, found '%s'", SheetArgument(s), text);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  CheckLine(KindOf(text) != INSTANT_AMBIGUOUS, s,
-            "the date '%s' can be read in more than one way; write it as 2024-05-31", text);
-  CheckLine((ParseInstant(text, &instant) || ParseStamp(text, &instant)) && instant.kind == r->kind, s,
-            "expected a %s, as in the first row, found '%s'", r->kind == INSTANT_CLOCK ? "time of day" : "date", text);
-  if (!table->first_date) {
-    PetscCall(ArenaPrint(s->arena, &table->first_date, "%s", text));
-    table->first = instant;
-  }
-  *time = instant.seconds;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static bool MarksGap(double value)
 {
   const double whole = trunc(value);
@@ -158,66 +112,84 @@ static bool ReadValue(const Reader *r, double *value, char fault[], size_t size)
   return !*fault;
 }
 
-static PetscErrorCode ReadRow(Reader *r, Table *table)
+static PetscErrorCode ReadRow(Reader *r, TableRow *row)
 {
-  Sheet *s    = &r->sheet;
-  double time = 0;
-  char   fault[160];
+  Sheet *s = &r->sheet;
+  char   time[LONGEST_TIME], fault[160];
 
   PetscFunctionBegin;
   PetscCall(SplitRow(s));
-  PetscCall(ReadTime(r, table, &time));
-  CheckLine(time > r->latest, s, "expected a %s %s than in the row before, found '%.40s'",
-            s->request->argument ? "higher" : "later", SheetArgument(s), CsvCell(&s->row, s->time));
-  r->latest = time;
+  WriteTime(&s->times, &s->row, time);
+  row->line = s->number;
+  PetscCall(ArenaPrint(s->arena, &row->time, "%s", time));
+  if (!ReadValue(r, &row->value, fault, sizeof fault)) PetscCall(ArenaPrint(s->arena, &row->fault, "%s", fault));
+  if (s->kind != INSTANT_NUMBER) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckLine(*time, s, "the %s is missing", SheetArgument(s));
+  CheckLine(ReadNumber(r, s->time, &row->argument), s, "expected a number as the %s, found '%.40s'", SheetArgument(s),
+            time);
+  row->argument *= r->time_unit;
+  CheckLine(isfinite(row->argument), s, "expected a finite %s, found '%s'", SheetArgument(s), time);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  const bool in_gap = table->last_gap && isinf(table->last_gap->to);
-  if (ReadValue(r, &table->value[table->rows], fault, sizeof fault)) {
-    if (in_gap) table->last_gap->to = time;
-    table->time[table->rows++] = time;
-  } else if (!in_gap) {
-    Gap *gap;
+/* A header that names no time may as well be a note. */
+static PetscErrorCode ListNotes(Sheet *s)
+{
+  const char *header = HeadingIsOfArgument(s, SheetHeading(s, s->time)) ? s->header : NULL;
+  int         count  = 0;
 
-    PetscCall(ArenaAllocate(s->arena, sizeof *gap, &gap));
-    *gap = (Gap){table->rows ? table->time[table->rows - 1] : -INFINITY, INFINITY, NULL, table->last_gap};
-    PetscCall(ArenaPrint(s->arena, &gap->message, "%s:%d: %s", s->request->file, s->number, fault));
-    table->last_gap = gap;
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(s->arena, (size_t)s->number * sizeof *s->notes, &s->notes));
+  for (const char *line = s->text; line < s->line; line = NextLine(line)) {
+    const int length = line == header || line == s->unit_row ? 0 : (int)PetscMin(strcspn(line, "\n"), 511);
+
+    PetscCall(ArenaPrint(s->arena, &s->notes[count++], "%.*s", length, line));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table)
+/* A column of zones counts as a heading of the times, in case those cannot take it. */
+static PetscErrorCode DescribeTimes(const Sheet *s, TableRows *rows)
 {
+  const char *zone = CsvCell(&s->row, SheetColumnHeaded(s, ZONE_HEADINGS));
+  const int   date = SheetColumnHeaded(s, "date datum fecha year jahr jday doy");
+
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(arena, 2 * most_rows * sizeof(double), &table->time));
-  table->value = table->time + most_rows;
+  *rows = (TableRows){
+      .kind = s->kind, .notes = s->notes, .clock_leads = s->times.count > 1 && s->times.part[1].column < s->time};
+  PetscCall(ArenaPrint(s->arena, &rows->other_date, "%s", date == s->time ? "" : CsvCell(&s->row, date)));
+  PetscCall(ArenaPrint(s->arena, &rows->time_head, "%s%s", *zone ? "time zone " : "", zone));
+  for (int k = 0; k < s->times.count; k++) {
+    const int column = s->times.part[k].column;
+
+    if (column < 0) continue;
+    PetscCall(ArenaPrint(s->arena, &rows->time_head, "%s%s%s%s%s", rows->time_head, *rows->time_head ? ", " : "",
+                         SheetHeading(s, column), s->unit[column] ? " " : "", s->unit[column] ? s->unit[column] : ""));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TableRead(Arena *arena, const TableRequest *request, Table *table)
+PetscErrorCode TableRead(Arena *arena, const TableRequest *request, TableRows *rows)
 {
-  Reader reader = {.latest = -INFINITY};
+  Reader reader = {0};
   Sheet *s      = &reader.sheet;
   size_t lines  = 0;
-  char   first[96];
 
   PetscFunctionBegin;
+  PetscCall(UnitsLoad());
   PetscCall(SheetOpen(arena, request, s));
-  WriteTime(s, first, sizeof first);
-  reader.kind = s->stamped || s->part[0] >= 0 || s->zone >= 0 ? INSTANT_DATE : KindOf(first);
-  if (request->argument) reader.kind = INSTANT_NUMBER;
-  if (reader.kind == INSTANT_NUMBER) PetscCall(SheetFindUnit(s, true, &reader.time_unit));
-  if (s->stamped)
-    PetscCall(NotesAdd(request->notes, NOTE, "%s: times such as %s in %s are read as dates", request->place, first,
-                       request->file));
-  PetscCall(SheetFindUnit(s, false, &reader.unit));
+  SheetFindTimes(s);
+  PetscCall(SheetFindValues(s));
+  PetscCall(ListNotes(s));
+  PetscCall(DescribeTimes(s, rows));
+  if (s->kind == INSTANT_NUMBER) PetscCall(SheetFindUnit(s, true, rows, &reader.time_unit));
+  PetscCall(SheetFindUnit(s, false, rows, &reader.unit));
   PetscCall(ArenaPrint(arena, &reader.unit_name, "%s", CsvCell(&s->row, s->unit_column)));
   PetscCall(ChooseDecimalMark(&reader));
   for (const char *line = s->line; line; line = NextLine(line)) lines += !IsBlankOrComment(line);
-  PetscCall(TableCreate(arena, lines, table));
+  PetscCall(ArenaAllocate(arena, lines * sizeof *rows->row, &rows->row));
   for (; s->line; s->line = NextLine(s->line), s->number++) {
-    if (!IsBlankOrComment(s->line)) PetscCall(ReadRow(&reader, table));
+    if (!IsBlankOrComment(s->line)) PetscCall(ReadRow(&reader, &rows->row[rows->count++]));
   }
-  CheckInput(table->rows > 0, "%s", table->last_gap ? table->last_gap->message : request->file);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,8 @@
 #include "io/table/units.h"
 #include "io/text/calendar.h"
 
+#define FORMAT_HINT "; for times in another form, add a line such as 'time_format: \"%d.%m.%y %H%M\"'"
+
 /* What the case says of the file */
 typedef struct {
   const char *file;
@@ -13,24 +15,30 @@ typedef struct {
   Dimension   dimension;
   Unit        unit, time_unit; /* these go before the file's own */
   char        decimal;         /* the mark, or 0 */
+  const char *time_format;
+  bool        totals; /* whether rain without a unit is in mm */
   const char *place;
   Notes      *notes;
 } TableRequest;
 
-/* Rows without a usable value, between the times of two that have one; those are infinite at the ends of the file. */
-typedef struct Gap {
-  double      from, to;
-  const char *message;
-  struct Gap *earlier;
-} Gap;
+typedef struct {
+  int         line;
+  const char *time;     /* its columns, joined */
+  double      argument; /* in seconds or metres, if that text is a number */
+  double      value;    /* in SI units, or for rain in mm/h or mm */
+  const char *fault;    /* why there is no value, or NULL */
+} TableRow;
 
 typedef struct {
-  int         rows;
-  double     *time, *value; /* in seconds, ascending, and in SI units */
-  Instant     first;
-  const char *first_date; /* as it is written; NULL if the times are numbers */
-  Gap        *last_gap;
-} Table;
+  TableRow    *row;
+  int          count;
+  InstantKind  kind;
+  bool         clock_leads;            /* whether the clock has a column before the date's */
+  const char  *time_head, *value_head; /* what stands above those columns; with the values, the note of their unit */
+  const char **notes;                  /* the lines above the data, with "" for the header; ended by NULL */
+  const char  *other_date;             /* in the first row, if the times are numbers; or "" */
+  Unit         unit, time_unit;        /* as far as they are named */
+  bool         unit_is_mentioned;      /* and no more than that, by a note */
+} TableRows;
 
-PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table);
-PetscErrorCode TableRead(Arena *arena, const TableRequest *request, Table *table);
+PetscErrorCode TableRead(Arena *arena, const TableRequest *request, TableRows *rows);

@@ -19,10 +19,15 @@ typedef enum {
 typedef struct {
   double    factor; /* to SI units; 0 for no unit */
   Dimension dimension;
+  double    period;   /* the seconds below the stroke of a rate */
+  bool      counted;  /* whether it has a number, as "1000 cfs" and "mm/10min" do */
   char      name[48]; /* as it was written */
 } Unit;
 
-static const double FOOT = 0.3048, US_SURVEY_FOOT = 1200.0 / 3937;
+static const double FOOT = 0.3048;
+
+/* Reads the database of UDUNITS-2 unless that is done. The functions that parse need it. */
+PetscErrorCode UnitsLoad(void);
 
 /* Whether the first `length` bytes are one unit, such as "l/s", "m3 s-1" or "cubic feet per second" */
 bool UnitParse(const char *text, size_t length, Unit *unit);
@@ -30,15 +35,15 @@ bool UnitParse(const char *text, size_t length, Unit *unit);
 /* The same for a whole text, in which a length may be followed by its datum, as in "m a.s.l." */
 bool UnitParseWithDatum(const char *text, Unit *unit);
 
+/* The number by which a text says that values are scaled, as in "ft x 100" or "hundredths"; or 0 */
+double NamedFactor(const char *text);
+
 /* A 1D grid is one metre wide, so that its discharges may be given in either way. */
 bool UnitFits(const Unit *unit, Dimension wanted);
-
-/* From a unit that fits to DimensionUnit() */
-double UnitFactor(const Unit *unit, Dimension wanted);
 
 /* For messages: "a length, such as m, cm or ft", and "m" */
 const char *DimensionDescribe(Dimension dimension);
 const char *DimensionUnit(Dimension dimension);
 
-/* Leaves the unit alone if the key is absent. */
+/* Takes any unit that UDUNITS-2 has, and for rain a length too. Leaves the unit alone if the key is absent. */
 PetscErrorCode NodeFindUnit(const Node *map, const char *key, Dimension wanted, Unit *unit);

@@ -1,137 +1,212 @@
+#define _DEFAULT_SOURCE /* NOLINT: for timegm() and tm_gmtoff */
 #include "io/text/calendar.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <time.h>
 
-/* Each Take function moves *text past what it has read. This one gives the number of digits. */
-static int TakeDigits(const char **text, int *value)
+#include "io/text/words.h"
+
+#define DIGITS "0123456789"
+
+static const char *const usual_formats[] = {"%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y",  "%Y.%m.%d", "%d %b %Y",
+                                            "%d-%b-%Y", "%d/%b/%Y", "%d. %b %Y", "%b %d %Y", "%b-%d-%Y",
+                                            "%Y-%b-%d", "%Y %b %d", "%d-%b-%y",  "%d%b%y",   NULL};
+
+const char *const AmbiguousFormats[] = {"%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%m-%d-%Y", "%d/%m/%y",
+                                        "%m/%d/%y", "%y/%m/%d", "%d-%m-%y", "%m-%d-%y", "%y-%m-%d",
+                                        "%d.%m.%y", "%y.%m.%d", NULL};
+
+/* In German, French, Italian and Spanish, since strptime() knows only the locales that are installed */
+static const char *const months[] = {"jan januar jänner jän janvier janv gennaio gen enero ene",
+                                     "feb februar février févr fév febbraio febrero",
+                                     "mar märz mär mrz mars marzo",
+                                     "apr avril avr aprile abril abr",
+                                     "may mai maggio mag mayo",
+                                     "jun juni juin giugno giu junio",
+                                     "jul juli juillet juil luglio lug julio",
+                                     "aug août agosto ago",
+                                     "sep sept septembre settembre set septiembre",
+                                     "oct oktober okt octobre ottobre ott octubre",
+                                     "nov novembre noviembre",
+                                     "dec dezember dez décembre déc dicembre dic diciembre"};
+
+static void PutMonthInEnglish(char *text)
 {
-  int digits = 0;
+  char        *word   = text + strspn(text, DIGITS " -/.");
+  const size_t length = WordLength(word);
 
-  for (*value = 0; digits < 9 && isdigit((unsigned char)**text); digits++) *value = 10 * *value + (*(*text)++ - '0');
-  return digits;
-}
-
-static bool TakeOneOf(const char **text, const char *marks)
-{
-  if (!**text || !strchr(marks, **text)) return false;
-  ++*text;
-  return true;
-}
-
-static bool TakeWord(const char **text, const char *word)
-{
-  const char *start = *text + strspn(*text, " ");
-
-  if (strncasecmp(start, word, strlen(word)) != 0) return false;
-  *text = start + strlen(word);
-  return true;
-}
-
-static bool TakeClock(const char **text, double *seconds)
-{
-  int    hours, minutes, whole = 0, fraction = 0;
-  double scale = 1;
-
-  if (!TakeDigits(text, &hours) || !TakeOneOf(text, ":") || TakeDigits(text, &minutes) != 2) return false;
-  if (TakeOneOf(text, ":") && TakeDigits(text, &whole) != 2) return false;
-  for (int digits = TakeOneOf(text, ".,") ? TakeDigits(text, &fraction) : 0; digits > 0; digits--) scale *= 10;
-  if (TakeWord(text, "am")) hours %= 12;
-  else if (TakeWord(text, "pm")) hours = hours % 12 + 12;
-  *seconds = 3600.0 * hours + 60 * minutes + whole + fraction / scale;
-  return minutes < 60 && whole < 60;
-}
-
-static void TakeZone(const char **text, Instant *instant)
-{
-  static const struct {
-    const char *name;
-    int         hours;
-  } zones[] = {{"EST", -5}, {"EDT", -4}, {"CST", -6},  {"CDT", -5},  {"MST", -7},  {"MDT", -6},
-               {"PST", -8}, {"PDT", -7}, {"AKST", -9}, {"AKDT", -8}, {"HST", -10}, {"AST", -4},
-               {"CET", 1},  {"CEST", 2}, {"MEZ", 1},   {"MESZ", 2},  {"BST", 1}};
-  int hours = 0, minutes = 0;
-
-  for (size_t k = 0; k < sizeof zones / sizeof *zones; k++) {
-    if (!TakeWord(text, zones[k].name)) continue;
-    instant->zoned = ZONE_NAME;
-    instant->zone  = 3600.0 * zones[k].hours;
+  for (int month = 0; month < 12; month++) {
+    if (!WordIsAmong(word, length, months[month])) continue;
+    memcpy(word, months[month], 3);
+    memmove(word + 3, word + length + (word[length] == '.'), strlen(word + length + (word[length] == '.')) + 1);
     return;
   }
-  const bool universal = TakeWord(text, "Z") || TakeWord(text, "UTC") || TakeWord(text, "GMT");
-  const int  sign      = TakeWord(text, "+") ? 1 : TakeWord(text, "-") ? -1 : 0;
-  if (sign && TakeDigits(text, &hours) == 4) {
-    minutes = hours % 100;
-    hours /= 100;
-  } else if (sign && TakeOneOf(text, ":")) {
-    (void)TakeDigits(text, &minutes);
+}
+
+/* Each Take function gives the rest of the text after what it has read, or NULL. */
+static const char *TakeFraction(const char *text, double *seconds)
+{
+  char *end;
+
+  if (!*text || !strchr(".,", *text) || !isdigit((unsigned char)text[1])) return text;
+  const double digits = (double)strtoll(text + 1, &end, 10);
+  *seconds += digits / pow(10, (double)(end - text - 1));
+  return end;
+}
+
+/* strptime() stops at 23 hours, but tables have 24:00 and the hours of a whole run. */
+static const char *TakeClock(const char *text, double *seconds)
+{
+  const size_t digits  = strspn(text, DIGITS);
+  double       hours   = strtod(text, NULL);
+  struct tm    clock   = {0};
+  const char  *minutes = digits && text[digits] == ':' ? strptime(text + digits, ":%M", &clock) : NULL;
+
+  if (minutes != text + digits + 3) return NULL;
+  const char *rest = *minutes == ':' ? strptime(minutes, ":%S", &clock) : minutes;
+  if (rest != minutes && rest != minutes + 3) return NULL;
+  *seconds = 0;
+  rest     = TakeFraction(rest, seconds);
+
+  const char *half = strptime(rest, " %p", &clock);
+  if (half) hours = fmod(hours, 12) + 12 * (tolower((unsigned char)half[-2]) == 'p');
+  *seconds += 3600 * hours + 60 * clock.tm_min + clock.tm_sec;
+  return half ? half : rest;
+}
+
+/* After a date, a clock may also be written 0830 or 083000. The hour alone must follow a T, or the date at once. */
+static const char *TakeClockOfDate(const char *text, bool is_stamp, double *seconds)
+{
+  const char  *clock  = text + (*text && strchr("T_:,", *text));
+  const size_t blanks = strspn(clock, " "), digits = strspn(clock += blanks, DIGITS);
+  char         spelt[16];
+
+  if (!digits || (clock == text && !is_stamp)) return *text && !isalpha((unsigned char)*clock) ? NULL : text;
+  if (clock[digits] == ':') return TakeClock(clock, seconds);
+  if (digits % 2 || digits > 6 || (digits == 2 && *text != 'T' && !is_stamp)) return NULL;
+  (void)snprintf(spelt, sizeof spelt, "%.2s:%.2s:%.2s", clock, digits > 2 ? clock + 2 : "00",
+                 digits > 4 ? clock + 4 : "00");
+  return TakeClock(spelt, seconds) && strncmp(spelt, "25", 2) < 0 ? clock + digits : NULL;
+}
+
+static const char zone_names[] =
+    "EST-5 EDT-4 CST-6 CDT-5 MST-7 MDT-6 PST-8 PDT-7 AKST-9 AKDT-8 HST-10 AST-4 ADT-3 WET+0 "
+    "BST+1 CET+1 CEST+2 MEZ+1 MESZ+2 EET+2 EEST+3 SAST+2 AWST+8 JST+9 KST+9 ACST+9.5 "
+    "ACDT+10.5 AEST+10 AEDT+11 NZST+12 NZDT+13 ";
+
+const char *TakeZone(const char *text, Zone *zone)
+{
+  const char  *start  = text + strspn(text, " ");
+  const size_t length = WordLength(start);
+  const char *rest = WordIsAmong(start, length, "z utc gmt") ? start + length : start, *sign = rest + strspn(rest, " ");
+  struct tm   parts = {0};
+  char        padded[8]; /* since %z needs two digits for the hour */
+
+  *zone = (Zone){.kind = rest > start ? ZONE_OFFSET : ZONE_NONE};
+  for (const char *name = zone_names; *name; name = strchr(name, ' ') + 1) {
+    if (WordLength(name) != length || strncasecmp(name, start, length) != 0) continue;
+    *zone = (Zone){.kind = ZONE_NAME, .offset = 3600 * strtod(name + length, NULL)};
+    rest  = start + length;
   }
-  instant->zoned = universal || sign ? ZONE_OFFSET : ZONE_NONE;
-  instant->zone  = sign * (3600.0 * hours + 60.0 * minutes);
+  if ((*sign == '+' || *sign == '-') && isdigit((unsigned char)sign[1])) {
+    const bool single = !isdigit((unsigned char)sign[2]);
+
+    (void)snprintf(padded, sizeof padded, "%c%s%.5s", *sign, single ? "0" : "", sign + 1);
+    const char *end = strptime(padded, "%z", &parts);
+    *zone           = (Zone){.kind = end && labs(parts.tm_gmtoff) <= 14 * 3600L ? ZONE_OFFSET : ZONE_NONE};
+    if (zone->kind) zone->offset = (double)parts.tm_gmtoff;
+    if (zone->kind) rest = sign + (end - padded) - single;
+  }
+  if (zone->kind) (void)snprintf(zone->name, sizeof zone->name, "%.*s", (int)(rest - start), start);
+  return zone->kind ? rest : text;
 }
 
-/* In the Gregorian calendar, with the year starting in March so that the leap day comes last */
-static int DayNumber(int year, int month, int day)
+static bool HasConversion(const char *format, const char *letters)
 {
-  const int y = year - (month < 3), m = (month + 9) % 12;
-
-  return 365 * y + y / 4 - y / 100 + y / 400 + (153 * m + 2) / 5 + day;
+  for (; (format = strchr(format, '%')) && *(format += 1 + strspn(format + 1, "-_0EO")); format++) {
+    if (strchr(letters, *format)) return true;
+  }
+  return false;
 }
 
-static bool TakeDate(const char **text, Instant *instant)
+/* The year 2001 goes first, for a format that has none. The fraction of a second and the zone are left to the caller.
+ */
+static const char *TakeFormatted(const char *text, const char *format, double *seconds)
 {
-  int        part[3];
-  const int  first  = TakeDigits(text, &part[0]);
-  const char mark[] = {**text, '\0'};
+  char      own[2][LONGEST_TIME + 8], year[16], *cut;
+  struct tm parts = {.tm_mday = 1};
 
-  if (!first || !TakeOneOf(text, "-/.") || !TakeDigits(text, &part[1]) || !TakeOneOf(text, mark)) return false;
-  const int last = TakeDigits(text, &part[2]), year = part[first == 4 ? 0 : 2], day = part[first == 4 ? 2 : 0],
-            month = part[1];
+  (void)snprintf(own[0], sizeof own[0], "2001 %s", text);
+  (void)snprintf(own[1], sizeof own[1], "%%Y %s", format);
+  for (int k = 0; k < 2; k++) {
+    while ((cut = strpbrk(own[k], ",;|\t"))) *cut = ' ';
+  }
+  if ((cut = strstr(own[1], "%f"))) cut[-1] = '\0';
+  if ((cut = strstr(own[1], "%Z")) || (cut = strstr(own[1], "%z"))) *cut = '\0';
 
-  if (last == 0 || last == 3 || first > 4 || last > 4) return false;
-  instant->kind = first == 4 || (last == 4 && *mark == '.') ? INSTANT_DATE : INSTANT_AMBIGUOUS;
-  if (instant->kind == INSTANT_AMBIGUOUS) return true;
-  if (month < 1 || month > 12 || day < 1 || day > 31) return false;
-  instant->seconds = 86400.0 * (DayNumber(year, month, day) - DayNumber(2000, 1, 1));
-  return DayNumber(year, month, day) < DayNumber(year + (month == 12), month % 12 + 1, 1);
+  const char *end      = strptime(own[0], own[1], &parts);
+  bool        midnight = false; /* written as 24:00 */
+  for (cut = own[0]; !end && HasConversion(format, "HRT") && (cut = strstr(cut, "24")); *++cut = '4') {
+    cut[1]   = '3';
+    end      = strptime(own[0], own[1], &parts);
+    midnight = true;
+  }
+  const int day = parts.tm_mday;
+  (void)snprintf(year, sizeof year, "%04d", parts.tm_year + 1900);
+  if (!end || end < own[0] + 5 || (midnight && parts.tm_hour != 23) ||
+      (HasConversion(format, "YF") && !strstr(text, year)))
+    return NULL;
+  *seconds = 3600.0 * midnight - (double)parts.tm_gmtoff - SECONDS_TO_2000;
+  *seconds += (double)timegm(&parts);
+  return parts.tm_mday == day ? text + (end - own[0] - 5) : NULL;
 }
 
-bool ParseInstant(const char *text, Instant *instant)
+static bool ParseAs(const char *text, const char *format, Instant *instant)
 {
-  const char *rest  = text;
-  double      clock = 0;
+  const bool timed = HasConversion(format, "HIklMRTrXcs");
+  double     clock = 0;
+
+  *instant         = (Instant){.kind   = HasConversion(format, "dejmbBhyYDFxcs") ? INSTANT_DATE : INSTANT_CLOCK,
+                               .worded = HasConversion(format, "bBh")};
+  const char *rest = TakeFormatted(text, format, &instant->seconds);
+  if (rest && !timed) rest = TakeClockOfDate(rest, strstr(format, "%m%d"), &clock);
+  else if (rest && HasConversion(format, "STs")) rest = TakeFraction(rest, &clock);
+  if (!rest || *TakeZone(rest, &instant->zone)) return false;
+  if (instant->kind == INSTANT_CLOCK) instant->seconds -= 366 * DAY;
+  if (HasConversion(format, "s")) (void)TakeZone("UTC", &instant->zone);
+  instant->seconds += clock - instant->zone.offset;
+  return true;
+}
+
+bool ParseInstant(const char *text, const char *format, Instant *instant)
+{
+  char english[LONGEST_TIME];
 
   *instant = (Instant){.kind = INSTANT_CLOCK};
-  if (TakeClock(&rest, &instant->seconds)) return !*rest;
-  rest = text;
-  if (!TakeDate(&rest, instant)) return false;
-  if (!*rest) return true;
-  if (!TakeOneOf(&rest, "T ")) return false;
-  rest += strspn(rest, " ");
-  if (!TakeClock(&rest, &clock)) return false;
-  TakeZone(&rest, instant);
-  instant->seconds += clock - instant->zone;
-  return !*rest;
+  if (snprintf(english, sizeof english, "%s", text) >= LONGEST_TIME) return false;
+  PutMonthInEnglish(english);
+  if (format) return ParseAs(english, format, instant);
+
+  const char *rest = TakeClock(text, &instant->seconds);
+  if (rest) return !*rest;
+  for (int k = 0; usual_formats[k]; k++) {
+    if (ParseAs(english, usual_formats[k], instant)) return true;
+  }
+  for (int k = 0; AmbiguousFormats[k]; k++) {
+    if (!ParseAs(english, AmbiguousFormats[k], instant)) continue;
+    instant->kind = INSTANT_AMBIGUOUS;
+    return true;
+  }
+  return false;
 }
 
 bool ParseStamp(const char *text, Instant *instant)
 {
-  const size_t digits  = strspn(text, "0123456789");
-  char         clock[] = "000000", spelt[96];
-
-  if (digits < 8 || digits > 14 || digits % 2 || strncmp(text, "1850", 4) < 0 || strncmp(text, "2200", 4) >= 0)
-    return false;
-  const char  *time   = text + 8 + (digits == 8 && text[8] && strchr("T _", text[8]));
-  const size_t length = strspn(time, "0123456789");
-  if (time[length] == ':') {
-    (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.60s", text, text + 4, text + 6, time);
-    return ParseInstant(spelt, instant);
-  }
-  if (length > 6 || length % 2) return false;
-  memcpy(clock, time, length);
-  (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.2s:%.2s:%.2s%.40s", text, text + 4, text + 6, clock, clock + 2,
-                 clock + 4, time + length);
-  return strncmp(clock, "24", 2) <= 0 && time[length] != '.' && time[length] != ',' && ParseInstant(spelt, instant);
+  return strspn(text, DIGITS) >= 8 && strncmp(text, "1850", 4) >= 0 && strncmp(text, "2200", 4) < 0 && text[4] < '2' &&
+         text[6] < '4' && ParseInstant(text, "%Y%m%d", instant);
 }

@@ -1,6 +1,7 @@
 #include "io/text/words.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -35,4 +36,13 @@ const char *FindWord(const char *text, const char *words)
     if (WordIsAmong(text, length, words)) return text;
   }
   return NULL;
+}
+
+const char *FindPattern(const char *text, Pattern *pattern, int group)
+{
+  regmatch_t match[8];
+
+  if (!pattern->compiled && regcomp(&pattern->regex, pattern->source, REG_EXTENDED | REG_ICASE) != 0) abort();
+  pattern->compiled = true;
+  return regexec(&pattern->regex, text, 8, match, 0) == 0 ? text + match[group].rm_so : NULL;
 }

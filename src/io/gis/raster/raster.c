@@ -145,6 +145,7 @@ PetscErrorCode RasterOpen(Field *field, Raster *raster)
   PetscFunctionBegin;
   *raster = (Raster){.field = field};
   PetscCall(DatasetOpen(field, &raster->dataset));
+  PetscCall(UnitsLoad());
   raster->all =
       (Box){.count = {GDALGetRasterXSize(raster->dataset.handle), GDALGetRasterYSize(raster->dataset.handle)}};
   PetscCall(ChooseBands(raster));
