@@ -93,6 +93,12 @@ def test_zone_that_is_not_understood_is_quoted(swme, head, quoted):
     assert re.search(f"^warning.*{re.escape(quoted)}.*time_zone: ", report, re.M)
 
 
+@pytest.mark.parametrize("times, quoted", [(("2023-03-14,23", "2023-03-15,1"), "'23' is not read as the clock"),
+                                           (("14Mar2023,0", "14Mar2023,100"), "'0' beside the date '14Mar2023'")])
+def test_part_of_a_time_that_is_not_read_is_quoted(swme, times, quoted):
+    assert re.search(f"^warning.*{quoted}.*time_format", swme.check(case(swme, table("Date,Time,Q", *times))), re.M)
+
+
 def test_summer_time_of_a_place_ends(swme):
     clocks = [f"2024-10-27 {clock}" for clock in ("01:30", "02:30", "02:00", "02:30", "03:00")]
     assert spans(swme.check(case(swme, table("t,Q", *clocks), time_zone="Europe/Zurich"))) == [(0, 9000)]

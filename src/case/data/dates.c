@@ -24,7 +24,7 @@ static PetscErrorCode CheckSeconds(const Dates *d)
 {
   static Pattern  clock  = {.source = "^0[0-9]{3}$"};
   const TableRow *row    = d->rows->row;
-  const char     *date   = d->rows->other_date, *message;
+  const char     *date   = d->rows->unread, *message;
   const bool      padded = FindPattern(row->time, &clock, 0);
 
   PetscFunctionBegin;
@@ -222,6 +222,9 @@ static PetscErrorCode ReadDates(Dates *d, Timeline *line)
   if (!d->format && !row->time[strspn(row->time, "0123456789")])
     PetscCall(NotesAdd(request->notes, NOTE, "%s: times such as %s in %s are read as dates", request->place, row->time,
                        request->file));
+  if (*d->rows->unread && !strchr(row->time, ':'))
+    PetscCall(NotesAdd(request->notes, WARNING, "%s: %s:%d: '%.40s' is not read as the clock of the date '%s'%s",
+                       request->place, request->file, row->line, d->rows->unread, row->time, FORMAT_HINT));
   CheckInput(d->rows->kind == INSTANT_DATE || d->given.kind != ZONE_PLACE,
              "%s: the zone of a place needs dates, but %s has clock times; give an offset such as \"+01:00\"",
              request->place, request->file);

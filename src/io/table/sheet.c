@@ -134,29 +134,38 @@ static bool IsMostlyData(const CsvRow *row, char delimiter)
   return IsDatum(row->cell[0]) && IsDatum(row->cell[1]) && (KindOf(row->cell[1]) != INSTANT_CLOCK || data > 2);
 }
 
-/* Any other row needs a date and a number. Unless the date starts it, the next row must be like it. */
+/* Whether a line has a date of the same sort and in the same place as the row */
+static bool IsLikeRow(const Sheet *s, const char *line, const TimeColumns *date)
+{
+  const int   first = date->part[0].column;
+  const char *start = s->row.cell[0];
+  TimeColumns own;
+  CsvRow      row;
+
+  return CsvSplit(line, s->delimiter, &row) && row.count > 1 && SheetFindDate(s, &row, 0, &own) &&
+         own.part[0].column == first && own.count == date->count &&
+         IsDatum(row.cell[first]) == IsDatum(s->row.cell[first]) &&
+         (first == 0 || isdigit((unsigned char)*start) || !strcmp(row.cell[0], start));
+}
+
+/* Any other row needs a date and a number, and the next must be like it. */
 static bool IsRowOfData(const Sheet *s)
 {
-  const CsvRow *row  = &s->row;
-  const char   *next = NextLine(s->line);
-  TimeColumns   date, later;
-  CsvRow        other;
+  const char *next = NextLine(s->line);
+  TimeColumns date;
+  CsvRow      words;
 
-  if (s->delimiter == ',' && CsvSplit(s->line, ' ', &other) && other.count == 2 && IsNumber(other.cell[1]) &&
-      *other.cell[1] != '0' && KindOf(other.cell[0]) >= INSTANT_DATE)
+  if (s->delimiter == ',' && CsvSplit(s->line, ' ', &words) && words.count == 2 && IsNumber(words.cell[1]) &&
+      *words.cell[1] != '0' && KindOf(words.cell[0]) >= INSTANT_DATE)
     return false; /* 2024-05-31 1200,5 */
-  if (!s->request->time_format && IsMostlyData(row, s->delimiter)) return true;
-  if (!SheetFindDate(s, row, 0, &date)) return false;
+  if (!s->request->time_format && IsMostlyData(&s->row, s->delimiter)) return true;
+  if (!SheetFindDate(s, &s->row, 0, &date)) return false;
 
-  const int first   = date.part[0].column;
-  int       numbers = Count(row, IsNumber);
-  for (int k = 0; k < date.count; k++) numbers -= IsNumber(row->cell[first + k]);
-  if (numbers == 0 || (s->delimiter == ' ' && !IsDatum(CsvCell(row, first + date.count)))) return false;
+  int numbers = Count(&s->row, IsNumber);
+  for (int k = 0; k < date.count; k++) numbers -= IsNumber(s->row.cell[date.part[k].column]);
   while (next && IsBlankOrComment(next)) next = NextLine(next);
-  if (first == 0 && (s->delimiter != ' ' || !next)) return true;
-  return next && CsvSplit(next, s->delimiter, &other) && SheetFindDate(s, &other, 0, &later) &&
-         later.part[0].column == first &&
-         (first == 0 || isdigit((unsigned char)*row->cell[0]) || !strcmp(other.cell[0], row->cell[0]));
+  return numbers > 0 && (s->delimiter != ' ' || IsDatum(CsvCell(&s->row, date.part[0].column + date.count))) &&
+         (next ? IsLikeRow(s, next, &date) : date.part[0].column == 0);
 }
 
 /* eHYD and the NRFA end their notes, which hold dates and numbers too, with a line of their own. */
@@ -201,16 +210,15 @@ static PetscErrorCode FindData(Sheet *s)
 static void IncludeLeadingGaps(Sheet *s, const char *top, int number)
 {
   TimeColumns date;
+  CsvRow      row;
   const bool  dated = SheetFindDate(s, &s->row, 0, &date);
-  const int   time = dated ? date.part[0].column : 0, words = s->row.count;
-  const char *data = s->line;
+  const char *data  = s->line;
 
   for (const char *line = top; line < data; line = NextLine(line), number++) {
     if (IsBlankOrComment(line)) continue;
     const bool timed =
-        CsvSplit(line, s->delimiter, &s->row) && (s->delimiter != ' ' || s->row.count <= words) &&
-        (IsDatum(CsvCell(&s->row, time)) ||
-         (dated && s->row.count > 1 && SheetFindDate(s, &s->row, 0, &date) && date.part[0].column == time));
+        CsvSplit(line, s->delimiter, &row) && (s->delimiter != ' ' || row.count <= s->row.count) &&
+        (IsDatum(CsvCell(&row, dated ? date.part[0].column : 0)) || (dated && IsLikeRow(s, line, &date)));
 
     if (!timed) s->line = data;
     if (!timed || s->line < data) continue;

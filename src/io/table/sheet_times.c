@@ -48,9 +48,11 @@ static void AppendNeighbours(Sheet *s)
   int         next = s->times.part[s->times.count - 1].column + 1;
   const char *cell = CsvCell(&s->row, next);
 
+  if (s->times.part[s->times.count - 1].joint == '-') return;
   if (KindOf(cell) == INSTANT_CLOCK || !strcmp(cell, "--:--")) next += TryToAppend(s, next, ' ', 0);
   if (FindWord(CsvCell(&s->row, next), "am pm")) next += TryToAppend(s, next, ' ', 0);
-  if (s->delimiter == ' ' && WordLength(CsvCell(&s->row, next)) > 1) (void)TryToAppend(s, next, ' ', 0);
+  if (s->delimiter == ' ' && s->times.count > 1 && WordLength(CsvCell(&s->row, next)) > 1)
+    (void)TryToAppend(s, next, ' ', 0);
 }
 
 /* The clock of a date may stand before it, or wherever its heading says: as 08:30, as 0830, or in its parts. */
@@ -64,8 +66,7 @@ static void AppendHeadedClock(Sheet *s)
     const char *cell = s->row.cell[k], *heading = SheetHeading(s, k);
     const bool  headed = FindPattern(heading, &clock, 0) &&
                         !(strpbrk(heading, "([") && SheetColumnUnit(s, k, DIMENSION_TIME, &(Unit){0}));
-    const bool hhmm = FindWord(heading, "hhmm") || (strlen(cell) >= 3 && strlen(cell) <= 4 &&
-                                                    (headed || (!s->header && k == first + 1 && *cell == '0')));
+    const bool hhmm = FindWord(heading, "hhmm") || (headed && (strlen(cell) == 3 || strlen(cell) == 4));
 
     if (KindOf(cell) == INSTANT_CLOCK ? headed || k < first : hhmm) (void)TryToAppend(s, k, 'T', 4);
   }
@@ -117,10 +118,12 @@ static bool FindDate(Sheet *s)
   const int parts[] = {SheetColumnHeaded(s, "year yyyy yy yr jahr jjjj"), SheetColumnHeaded(s, "month mm mo mon monat"),
                        SheetColumnHeaded(s, "day dd tag tt")};
   const int headed  = s->request->time_format ? PetscMax(FindPlainColumn(s), 0) : 0;
-  const bool whole  = SheetFindDate(s, &s->row, headed, &s->times) || SheetFindDate(s, &s->row, 0, &s->times);
+  const bool parted = parts[0] >= 0 && parts[1] >= 0 && parts[2] >= 0;
+  const bool whole  = (SheetFindDate(s, &s->row, headed, &s->times) || SheetFindDate(s, &s->row, 0, &s->times)) &&
+                     (s->request->time_format || !parted || s->times.count == 1);
 
   if (!whole) s->times.count = 0;
-  if (!whole && (parts[0] < 0 || parts[1] < 0 || parts[2] < 0)) return false;
+  if (!whole && !parted) return false;
   for (int k = 0; k < 3 && !whole; k++) Append(s, parts[k], '-', 0);
   CompleteTime(s);
 

@@ -152,12 +152,13 @@ static PetscErrorCode ListNotes(Sheet *s)
 static PetscErrorCode DescribeTimes(const Sheet *s, TableRows *rows)
 {
   const char *zone = CsvCell(&s->row, SheetColumnHeaded(s, ZONE_HEADINGS));
-  const int   date = SheetColumnHeaded(s, "date datum fecha year jahr jday doy");
+  const int   date =
+      SheetColumnHeaded(s, s->kind ? "time zeit uhrzeit heure hora hour hhmm" : "date datum fecha year jahr jday doy");
 
   PetscFunctionBegin;
   *rows = (TableRows){
       .kind = s->kind, .notes = s->notes, .clock_leads = s->times.count > 1 && s->times.part[1].column < s->time};
-  PetscCall(ArenaPrint(s->arena, &rows->other_date, "%s", date == s->time ? "" : CsvCell(&s->row, date)));
+  PetscCall(ArenaPrint(s->arena, &rows->unread, "%s", SheetColumnIsOfTime(s, date) ? "" : CsvCell(&s->row, date)));
   PetscCall(ArenaPrint(s->arena, &rows->time_head, "%s%s", *zone ? "time zone " : "", zone));
   for (int k = 0; k < s->times.count; k++) {
     const int column = s->times.part[k].column;

@@ -36,7 +36,7 @@ typedef struct {
   bool         clock_leads;            /* whether the clock has a column before the date's */
   const char  *time_head, *value_head; /* what stands above those columns; with the values, the note of their unit */
   const char **notes;                  /* the lines above the data, with "" for the header; ended by NULL */
-  const char  *other_date;             /* in the first row, if the times are numbers; or "" */
+  const char  *unread;                 /* a date or a clock of the first row that is no part of its time; or "" */
   Unit         unit, time_unit;        /* as far as they are named */
   bool         unit_is_mentioned;      /* and no more than that, by a note */
 } TableRows;
