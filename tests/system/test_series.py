@@ -238,6 +238,11 @@ def test_a_column_goes_by_its_own_name(swme, header, column):
     assert "west: 0.5 m" in swme.check(CASE, boundaries__west__discharge__column=column)
 
 
+def test_the_named_column_may_come_before_an_unnamed_time(swme):
+    write(swme, "Rhine,elapsed\n0.5,0\n2.25,1800\n1,7200\n")
+    assert "west: 0.5 m^2/s; 3 rows from t = 0 to 7200" in swme.check(CASE, boundaries__west__discharge__column="Rhine")
+
+
 def test_rating_of_the_usgs(swme):
     write(swme, '# //RATING_INDEP PARAMETER="Gage height (ft)"\n# //RATING_DEP PARAMETER="Discharge (ft^3/s)"\n'
                 "INDEP\tSHIFT\tDEP\tSTOR\n16N\t16N\t16N\t1S\n1.00\t0.00\t10.00\t*\n4.00\t0.00\t600.00\n")

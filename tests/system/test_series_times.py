@@ -37,6 +37,7 @@ DATED = {
     "clock apart": (table("Date,Site,Time,Q", "2023-03-14,Weir,23:00", "2023-03-15,Weir,01:30"), {}),
     "month first": (table("t,Q", "3/14/2023 11:00 PM", "3/15/2023", "3/15/2023 1:30 AM"), {}),
     "day first": (table("t,Q", "14/03/2023 23:00", "15/03/2023 01:30"), {}),
+    "newest first": (table("t,Q", "15/03/2023 01:30", "15/03/2023 00:00", "14/03/2023 23:00"), {}),
     "short year": (table("t,Q", "3/14/23 23:00", "3/15/23 1:30"), {}),
     "spelt in the heading": (table("Date (dd.mm.yy),Q", "14.03.23 23:00", "15.03.23 01:30"), {}),
     "name": (table("Exported,1 April 2023\nt,Q", "14 March 2023 23:00", "15 March 2023 01:30"), {}),

@@ -211,6 +211,28 @@ static PetscErrorCode CountFromStart(Dates *d, Timeline *line)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Agencies' pages list the newest row first. */
+static PetscErrorCode PutOldestFirst(const Dates *d)
+{
+  TableRow *row = d->rows->row, *last = row + d->rows->count - 1;
+  Instant   instant = {.seconds = INFINITY};
+
+  PetscFunctionBegin;
+  for (const TableRow *own = row; own <= last; own++) {
+    const double before = instant.seconds;
+
+    PetscCall(ParseRow(d, own, &instant));
+    if (instant.seconds >= before || instant.kind != INSTANT_DATE) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (; row < last && d->rows->count > 2; row++, last--) {
+    const TableRow newer = *row;
+
+    *row  = *last;
+    *last = newer;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadDates(Dates *d, Timeline *line)
 {
   const TableRequest *request = d->request;
@@ -218,6 +240,7 @@ static PetscErrorCode ReadDates(Dates *d, Timeline *line)
 
   PetscFunctionBegin;
   if (d->rows->kind == INSTANT_AMBIGUOUS) PetscCall(ChooseFormat(d));
+  PetscCall(PutOldestFirst(d));
   PetscCall(ParseRow(d, row, &d->first));
   if (!d->format && !row->time[strspn(row->time, "0123456789")])
     PetscCall(NotesAdd(request->notes, NOTE, "%s: times such as %s in %s are read as dates", request->place, row->time,

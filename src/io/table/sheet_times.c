@@ -139,11 +139,14 @@ static void FindColumns(Sheet *s)
 
   s->times.count = 0;
   if (request->argument || !FindDate(s)) {
-    const int plain = FindPlainColumn(s);
+    const int   plain   = FindPlainColumn(s);
+    const char *leading = SheetHeading(s, 0);
+    const bool  taken   = (request->column && HeadingIs(leading, request->column)) ||
+                       (request->argument && HeadingIsOfDischarge(leading));
 
     s->times.count = 0;
     s->kind        = INSTANT_NUMBER;
-    Append(s, plain >= 0 ? plain : request->argument && HeadingIsOfDischarge(SheetHeading(s, 0)), ' ', 0);
+    Append(s, plain >= 0 ? plain : taken, ' ', 0);
     const bool counts = request->time_unit.factor > 0 ||
                         HeadingUnit(SheetHeading(s, PetscMax(plain, 0)), DIMENSION_TIME, &(Unit){0}) == NAMES_UNIT;
     if (!request->argument && (KindOfColumns(s) == INSTANT_CLOCK || (KindOfColumns(s) && !counts))) CompleteTime(s);

@@ -110,7 +110,7 @@ static PetscErrorCode Find(const Sheet *s, int column, Dimension wanted, const c
   Prefer(found, cell);
   PetscCall(ArenaPrint(s->arena, head, *row ? "%.200s (%.80s)" : "%.200s%s", SheetHeading(s, column), row));
   if (given->factor > 0 && found->naming == NAMES_UNIT && fabs(found->unit.factor / given->factor - 1) > 1e-5 &&
-      !NamedFactor(*head))
+      NamedFactor(*head) == 0)
     PetscCall(NotesAdd(s->request->notes, WARNING, "%s: %s names the unit '%s', but is read in '%s' as the case says",
                        s->request->place, s->request->file, found->unit.name, given->name));
   if (given->factor > 0) *found = (Finding){.naming = NAMES_UNIT, .unit = *given};

@@ -183,7 +183,7 @@ static bool Translate(const char *text, bool any, char side[2][3 * ROOM], bool *
       power = minus ? -digit : digit;
       text += minus + 1;
     }
-    if (k == 0 ? power < 0 : !divides && power >= 0 && (k > 1 || !Measure(term, "s") || Measure(side[0], "s")))
+    if (k == 0 ? power < 0 : !divides && power >= 0 && (k > 1 || Measure(term, "s") == 0 || Measure(side[0], "s") > 0))
       return false;
     *counted |= count != 1;
     (void)snprintf(side[k > 0] + strlen(side[k > 0]), ROOM + 32, "(%.17g)(%s)^%d", count, term,
@@ -238,7 +238,7 @@ bool UnitParseWithDatum(const char *text, Unit *unit)
   const size_t length = WordLength(text);
   if (!strchr(" +_,", text[length]) || strchr(text, '/') || FindWord(text, "per") || !strncmp(text, "in ", 3))
     return false;
-  if (NamedFactor(text) || !UnitParse(text, length, &first) || first.dimension != DIMENSION_LENGTH) return false;
+  if (NamedFactor(text) > 0 || !UnitParse(text, length, &first) || first.dimension != DIMENSION_LENGTH) return false;
   *unit = first;
   return true;
 }
