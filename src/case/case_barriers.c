@@ -95,7 +95,8 @@ static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
     CheckNode(NodeIsNumber(crest, &barrier->crest) && barrier->crest > -INFINITY, crest, "an elevation, or .inf");
   if (height)
     CheckNode(NodeIsNumber(height, &barrier->crest) && barrier->crest > 0, height, "a number above 0, or .inf");
-  PetscCall(LinesRead(node, "lines", attribute ? attribute->text : NULL, c->directory, &c->grid, &barrier->lines));
+  PetscCall(LinesRead(node, "lines", !crest && !height, attribute ? attribute->text : NULL, c->directory, &c->grid,
+                      &barrier->lines));
   if (barrier->kind == CREST_OF_VERTICES) PetscCall(CheckVertices(barrier));
   PetscCall(CaseReadName(c, node, "barrier", c->barrier_count, &barrier->name));
   PetscCall(ReadWeir(c, node, barrier));

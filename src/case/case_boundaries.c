@@ -205,7 +205,7 @@ static PetscErrorCode ReadAlongLines(Case *c, Node *node)
   PetscCall(ReadType(node, BoundaryNames, &segment->type));
   CheckInput(segment->type != BOUNDARY_PERIODIC && !NodeFind(node, "range"),
              "%s: only a side can be periodic, or have a range", node->place);
-  PetscCall(LinesRead(node, "lines", NULL, c->directory, &c->grid, &segment->lines));
+  PetscCall(LinesRead(node, "lines", false, NULL, c->directory, &c->grid, &segment->lines));
   for (int k = 0; k < segment->lines.count; k++) PetscCall(CloseRing(&c->arena, &segment->lines.line[k]));
   PetscCall(ReadSegment(c, node, segment));
   PetscFunctionReturn(PETSC_SUCCESS);

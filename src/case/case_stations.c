@@ -96,7 +96,7 @@ static PetscErrorCode ReadPath(Case *c, Node *output)
   PetscFunctionBegin;
   if (!node) PetscFunctionReturn(PETSC_SUCCESS);
   CheckInput(c->maps, "%s: the path is read from the maps, which output.maps switches off", node->place);
-  PetscCall(LinesRead(output, "path", NULL, c->directory, &c->grid, &c->path));
+  PetscCall(LinesRead(output, "path", false, NULL, c->directory, &c->grid, &c->path));
   CheckInput(c->path.count == 1, "%s: expected one line, found %d", node->place, c->path.count);
   const Line  *line   = c->path.line;
   const double length = LineLength(line);

@@ -33,15 +33,16 @@ static PetscErrorCode ReadLine(const Grid *grid, Node *node, Lines *lines)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFile(Node *map, Node *node, const char *attribute, const char *directory, const Grid *grid,
-                               Lines *lines)
+static PetscErrorCode ReadFile(Node *map, Node *node, bool crests, const char *attribute, const char *directory,
+                               const Grid *grid, Lines *lines)
 {
-  Field file = {.kind        = FIELD_POLYGONS,
-                .place       = node->place,
-                .measure     = MEASURE_ELEVATION,
-                .attribute   = attribute,
-                .holds_lines = true,
-                .notes       = node->notes};
+  Field file = {.kind         = FIELD_POLYGONS,
+                .place        = node->place,
+                .measure      = MEASURE_ELEVATION,
+                .attribute    = attribute,
+                .holds_lines  = true,
+                .holds_crests = crests,
+                .notes        = node->notes};
 
   PetscFunctionBegin;
   if (node->kind == NODE_MAP) PetscCall(NodeCheckKeys(node, NAMES("file", "layer", "crs", "unit")));
@@ -51,8 +52,8 @@ static PetscErrorCode ReadFile(Node *map, Node *node, const char *attribute, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode LinesRead(Node *map, const char *key, const char *attribute, const char *directory, const Grid *grid,
-                         Lines *lines)
+PetscErrorCode LinesRead(Node *map, const char *key, bool crests, const char *attribute, const char *directory,
+                         const Grid *grid, Lines *lines)
 {
   Node  *node;
   double position;
@@ -66,7 +67,7 @@ PetscErrorCode LinesRead(Node *map, const char *key, const char *attribute, cons
   CheckInput((!listed && node->kind != NODE_MAP) ||
                  !(NodeFind(map, "layer") || NodeFind(map, "crs") || NodeFind(map, "unit")),
              "%s: 'layer', 'crs' and 'unit' belong beside the name of a file", map->place);
-  if (!listed) PetscCall(ReadFile(map, node, attribute, directory, grid, lines));
+  if (!listed) PetscCall(ReadFile(map, node, crests, attribute, directory, grid, lines));
   for (Node *line = several ? node->first : node; listed && line; line = several ? line->next : NULL)
     PetscCall(ReadLine(grid, line, lines));
   for (const Line *line = lines->line; grid->dimensions == 1 && line < lines->line + lines->count; line++) {

@@ -52,6 +52,7 @@ typedef struct {
   bool        nodata_given;
 
   bool   is_bed, holds_lines, warped, resampled;
+  bool   holds_crests;   /* in the z of its lines, or in their attribute */
   bool   as_in_format_1; /* of checkpoints: see driver/restart.c */
   double fill;           /* the area of the largest void that is filled */
 

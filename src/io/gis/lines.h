@@ -6,7 +6,7 @@
 #include "base/arena.h"
 
 typedef struct {
-  double (*vertex)[3]; /* x, y, and z or NaN */
+  double (*vertex)[3]; /* x, y, and z or NaN; a file's z counts only if it was read as a crest */
   int    count;
   double value; /* of the attribute that was asked for */
 } Line;

@@ -46,6 +46,12 @@ Grid RasterPixels(const Raster *raster);
 PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Calibration *calibration);
 PetscErrorCode RasterFindUnit(Raster *raster);
 
+/* For vector files too. The first gives what the file's CRS and the key `crs` say of heights, and the second the unit
+   that a map suggests. The third gives the factor to SI units, with a warning if it has only that guess to go by. */
+Calibration    CalibrationOfCrs(const Field *field, OGRSpatialReferenceH own);
+Unit           GuessUnit(const Field *field, OGRSpatialReferenceH map);
+PetscErrorCode CalibrationFactor(const Field *field, Calibration own, Unit guess, const char *what, double *factor);
+
 /* raster_read.c. Values with NaN for no data. With `vetted`, an undeclared mark of no data is refused; without, it is
    no data. RasterForget() is for the end of a band of rows. */
 PetscErrorCode RasterRead(Raster *raster, const Box *box, bool vetted, double values[]);

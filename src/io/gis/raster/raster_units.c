@@ -1,4 +1,5 @@
-/* The unit and the direction of a raster's values, which each format keeps in a place of its own. */
+/* The unit and the direction of a raster's values, which each format keeps in a place of its own. The heights of lines
+   follow the same rules. */
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <strings.h>
@@ -54,16 +55,41 @@ static void ReadUnitName(GDALDatasetH handle, char name[], size_t size)
                                                  : "?");
 }
 
+/* GDAL tells the unit of a compound CRS's heights, but gives that of a projected CRS's third axis only in its WKT. */
 static void ReadVerticalCrs(OGRSpatialReferenceH crs, Calibration *calibration)
 {
   OGRAxisOrientation axis = OAO_Up;
-  char              *name = NULL;
+  char              *text = NULL;
+  Unit              *unit = &calibration->unit;
 
-  if (!crs || !OSRIsVertical(crs)) return;
-  calibration->unit = (Unit){.factor = OSRGetTargetLinearUnits(crs, "VERT_CS", &name), .dimension = DIMENSION_LENGTH};
-  (void)snprintf(calibration->unit.name, sizeof calibration->unit.name, "%s", name ? name : "?");
-  (void)OSRGetAxis(crs, "VERT_CS", 0, &axis);
-  calibration->down = axis == OAO_Down;
+  if (crs && OSRIsVertical(crs)) {
+    *unit = (Unit){.factor = OSRGetTargetLinearUnits(crs, "VERT_CS", &text), .dimension = DIMENSION_LENGTH};
+    (void)snprintf(unit->name, sizeof unit->name, "%s", text ? text : "?");
+    (void)OSRGetAxis(crs, "VERT_CS", 0, &axis);
+    calibration->down = axis == OAO_Down;
+  } else if (crs && OSRIsProjected(crs) && OSRGetAxesCount(crs) == 3) {
+    (void)OSRExportToWktEx(crs, &text, NAMES("FORMAT=WKT2_2018", "MULTILINE=NO"));
+    const char *third = text ? strstr(text, "ORDER[3],LENGTHUNIT[") : NULL;
+    char      **words = third ? CSLTokenizeString2(third, "[],", CSLT_HONOURSTRINGS) : NULL;
+
+    *unit = (Unit){.factor = CPLAtof(CSLGetField(words, 4)), .dimension = DIMENSION_LENGTH};
+    (void)snprintf(unit->name, sizeof unit->name, "%s", CSLGetField(words, 3));
+    calibration->down = text && strstr(text, ",down,ORDER[3]");
+    CSLDestroy(words);
+    CPLFree(text);
+  }
+}
+
+Calibration CalibrationOfCrs(const Field *field, OGRSpatialReferenceH own)
+{
+  Calibration calibration = {.multiplier = 1};
+
+  if (field->classes.entry || MeasureDimension(field->measure) != DIMENSION_LENGTH) return calibration;
+  OGRSpatialReferenceH given = field->crs && !field->crs_is_none ? CrsWithHeights(field->crs->text) : NULL;
+  ReadVerticalCrs(own, &calibration);
+  ReadVerticalCrs(given, &calibration);
+  CrsRelease(given);
+  return calibration;
 }
 
 PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Calibration *calibration)
@@ -75,7 +101,7 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
   Unit            named;
 
   PetscFunctionBegin;
-  *calibration = (Calibration){.multiplier = 1};
+  *calibration = CalibrationOfCrs(field, GDALGetSpatialRef(handle));
   if (field->classes.entry) PetscFunctionReturn(PETSC_SUCCESS);
   if (DatasetIs(handle, "GRASSASCIIGrid")) {
     ReadKey(GDALGetDescription(handle), "multiplier", text, sizeof text);
@@ -84,13 +110,6 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
   if (DatasetIs(handle, "SAGA") && GDALGetRasterScale(band, NULL) == 1) {
     ReadKey(CPLResetExtension(GDALGetDescription(handle), "sgrd"), "Z_FACTOR", text, sizeof text);
     if (*text) calibration->multiplier = CPLAtofM(text);
-  }
-  if (wanted == DIMENSION_LENGTH) ReadVerticalCrs(GDALGetSpatialRef(handle), calibration);
-  if (wanted == DIMENSION_LENGTH && field->crs && !field->crs_is_none) {
-    OGRSpatialReferenceH given = CrsWithHeights(field->crs->text);
-
-    ReadVerticalCrs(given, calibration);
-    CrsRelease(given);
   }
   if (positive) calibration->down = !strcasecmp(positive, "down");
   if (wanted == DIMENSION_OTHER && field->measure != MEASURE_OTHER) PetscFunctionReturn(PETSC_SUCCESS);
@@ -115,24 +134,39 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
 }
 
 /* Where the map is in feet, the heights nearly always are too. */
-static PetscErrorCode AssumeUnit(const Raster *raster, Unit *unit)
+Unit GuessUnit(const Field *field, OGRSpatialReferenceH map)
 {
-  const Field *field = raster->field;
-  char        *name  = NULL;
+  Unit  unit = {.factor = 1, .dimension = DIMENSION_LENGTH};
+  char *name = NULL;
+
+  if (field->classes.entry || MeasureDimension(field->measure) != DIMENSION_LENGTH || !map || !OSRIsProjected(map) ||
+      fabs(OSRGetLinearUnits(map, NULL) / FOOT - 1) > 1e-3)
+    return unit;
+  unit.factor = OSRGetLinearUnits(map, &name);
+  (void)snprintf(unit.name, sizeof unit.name, "%s", name);
+  return unit;
+}
+
+PetscErrorCode CalibrationFactor(const Field *field, Calibration own, Unit guess, const char *what, double *factor)
+{
+  const bool down = field->measure == MEASURE_ELEVATION && own.down;
 
   PetscFunctionBegin;
-  *unit = (Unit){.factor = 1};
-  if (field->classes.entry || MeasureDimension(field->measure) != DIMENSION_LENGTH || !raster->crs ||
-      !OSRIsProjected(raster->crs))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  const double factor = OSRGetLinearUnits(raster->crs, &name);
-  if (fabs(factor / FOOT - 1) > 1e-3) PetscFunctionReturn(PETSC_SUCCESS);
-  unit->factor = factor;
-  PetscCall(
-      NotesAdd(field->notes, WARNING,
-               "%s: %s names no unit for its values, so they are taken to be in %s, as its coordinates are; confirm "
-               "that with 'unit: ft', or else give 'unit: m'",
-               field->place, field->file, name));
+  if (field->unit.factor > 0) own.unit = field->unit;
+  if (own.unit.factor == 0 && guess.factor != 1)
+    PetscCall(
+        NotesAdd(field->notes, WARNING,
+                 "%s: %s names no unit for its %s, so they are taken to be in %s, as its coordinates are; confirm "
+                 "that with 'unit: ft', or else give 'unit: m'",
+                 field->place, field->file, what, guess.name));
+  if (own.unit.factor == 0) own.unit = guess;
+  else if (own.unit.factor != 1)
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: the %s of %s are in %s, and are converted to %s", field->place, what,
+                       field->file, own.unit.name, DimensionUnit(MeasureDimension(field->measure))));
+  if (down)
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: the %s of %s count downward, so their sign is turned", field->place,
+                       what, field->file));
+  *factor = (down ? -1 : 1) * own.multiplier * own.unit.factor * (field->factor > 0 ? field->factor : 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,28 +174,19 @@ PetscErrorCode RasterFindUnit(Raster *raster)
 {
   const Field *field = raster->field;
   Calibration  own;
+  double       factor = 1;
 
   PetscFunctionBegin;
   PetscCall(RasterCalibrationOf(field, raster->dataset.handle, &own));
   if (raster->tiles) own.multiplier = raster->of_tiles.multiplier;
   if (own.unit.factor == 0) own.unit = raster->of_tiles.unit;
-  if (field->unit.factor > 0) own.unit = field->unit;
-  if (own.unit.factor == 0) PetscCall(AssumeUnit(raster, &own.unit));
-  else if (own.unit.factor != 1)
-    PetscCall(NotesAdd(field->notes, NOTE, "%s: the values of %s are in %s, and are converted to %s", field->place,
-                       field->file, own.unit.name, DimensionUnit(MeasureDimension(field->measure))));
-
-  const bool down = field->measure == MEASURE_ELEVATION && (own.down || raster->of_tiles.down);
-  if (down)
-    PetscCall(NotesAdd(field->notes, NOTE, "%s: the values of %s count downward, so their sign is turned", field->place,
-                       field->file));
+  own.down |= raster->of_tiles.down;
+  PetscCall(CalibrationFactor(field, own, GuessUnit(field, raster->crs), "values", &factor));
   CheckInput(isnormal(own.multiplier), "%s: %s has the multiplier %.6g", field->place, field->file, own.multiplier);
   if (own.multiplier != 1)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the values of %s are multiplied by %.10g, as its header says",
                        field->place, field->file, own.multiplier));
-
-  const double factor = (down ? -1 : 1) * own.multiplier * own.unit.factor * (field->factor > 0 ? field->factor : 1);
-  raster->scale       = factor * GDALGetRasterScale(raster->band, NULL);
-  raster->offset      = factor * GDALGetRasterOffset(raster->band, NULL);
+  raster->scale  = factor * GDALGetRasterScale(raster->band, NULL);
+  raster->offset = factor * GDALGetRasterOffset(raster->band, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,9 +10,10 @@ typedef struct {
 
 static PetscErrorCode AddLine(void *context, OGRGeometryH shape, double value)
 {
-  Reader      *r      = context;
-  const int    count  = OGR_G_GetDimension(shape) == 1 ? OGR_G_GetPointCount(shape) : 0;
-  const double factor = r->shapes.field->unit.factor > 0 ? r->shapes.field->unit.factor : 1;
+  Reader      *r       = context;
+  const int    count   = OGR_G_GetDimension(shape) == 1 ? OGR_G_GetPointCount(shape) : 0;
+  const double factor  = r->shapes.height_factor;
+  const double applied = r->shapes.field->unit.factor > 0 ? r->shapes.field->unit.factor : 1; /* to the value */
 
   PetscFunctionBegin;
   for (int ring = 0; ring < OGR_G_GetGeometryCount(shape); ring++)
@@ -20,7 +21,7 @@ static PetscErrorCode AddLine(void *context, OGRGeometryH shape, double value)
   if (OGR_G_GetDimension(shape) == 2) PetscFunctionReturn(PETSC_SUCCESS);
   CheckShape(count >= 2, &r->shapes, ": expected a line of two points or more, found a %s",
              OGR_G_GetGeometryName(shape));
-  PetscCall(LinesAppend(r->arena, count, value, r->lines));
+  PetscCall(LinesAppend(r->arena, count, value * (factor / applied), r->lines));
   for (int k = 0; k < count; k++) {
     double *vertex = r->lines->line[r->lines->count - 1].vertex[k];
 

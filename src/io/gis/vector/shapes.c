@@ -1,5 +1,7 @@
 #include "io/gis/vector/shapes.h"
 
+#include "io/gis/raster/raster.h"
+
 static bool MayBeDegrees(const OGREnvelope *e)
 {
   return fmax(fabs(e->MinX), fabs(e->MaxX)) <= 400 && fmax(fabs(e->MinY), fabs(e->MaxY)) <= 180;
@@ -17,7 +19,9 @@ static void GuessCrs(Shapes *s, const double point[2])
       hypot(moved[0] - centre[0], moved[1] - centre[1]) < hypot(point[0] - centre[0], point[1] - centre[1]))
     return;
   if (s->to_grid) OCTDestroyCoordinateTransformation(s->to_grid);
+  CrsRelease(s->crs);
   s->to_grid = NULL;
+  s->crs     = NULL;
 }
 
 /* GeoJSON that names no CRS counts as degrees, whatever its coordinates are. */
@@ -57,6 +61,25 @@ static PetscErrorCode FindTransformation(Shapes *s, OGRGeometryH first)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A CRS gives the unit of z, but only suggests that of an attribute. The attributes of polygons stay in metres. */
+static PetscErrorCode FindHeightFactor(Shapes *s)
+{
+  const Field *field = s->field;
+  Calibration  own   = CalibrationOfCrs(field, OGR_L_GetSpatialRef(s->features.layer));
+  const Unit   guess = own.unit.factor > 0 ? own.unit : GuessUnit(field, s->crs);
+
+  PetscFunctionBegin;
+  if (field->attribute) own.unit.factor = 0;
+  if (field->holds_crests)
+    PetscCall(CalibrationFactor(field, own, guess, field->attribute ? "attributes" : "heights", &s->height_factor));
+  else if (field->attribute && field->unit.factor == 0 && guess.factor != 1)
+    PetscCall(NotesAdd(field->notes, WARNING,
+                       "%s: the attribute '%.80s' of %s is taken to be in m, though its CRS is in %s; confirm that "
+                       "with 'unit: m', or else give 'unit: ft'",
+                       field->place, field->attribute, field->file, guess.name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Clipping in a GIS leaves stray points and lines in a collection, beside its polygons. */
 static PetscErrorCode TakeParts(Shapes *s, OGRGeometryH shape, double value)
 {
@@ -78,6 +101,7 @@ static PetscErrorCode TakeFeature(Shapes *s, OGRGeometryH geometry, double value
 {
   PetscFunctionBegin;
   if (s->features.taken == 1) PetscCall(FindTransformation(s, geometry));
+  if (s->features.taken == 1) PetscCall(FindHeightFactor(s));
   CheckShape(!s->to_grid || OGR_G_Transform(geometry, s->to_grid) == OGRERR_NONE, s,
              " cannot be converted from '%.80s' to the CRS of the grid: %s", CrsName(s->crs),
              DatasetCause(&s->features.dataset));

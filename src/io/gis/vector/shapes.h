@@ -15,6 +15,7 @@ typedef struct {
   Features                     features;
   OGRSpatialReferenceH         crs, target;
   OGRCoordinateTransformationH to_grid;
+  double                       height_factor; /* from z to an elevation, if the lines hold crests; else 0 */
 } Shapes;
 
 PetscErrorCode ShapesRead(Shapes *shapes);
