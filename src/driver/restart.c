@@ -7,7 +7,7 @@
 
 /* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had none. */
 typedef struct {
-  PetscInt64 cut_cells, granular_stress, smooth_frame;
+  PetscInt64 cut_cells, granular_stress, smooth_frame, default_in_gaps;
 } Features;
 
 /* What is kept in other forms while the run goes on, as the first rank has it */
@@ -67,6 +67,7 @@ static void TransferFeatures(Checkpoint *checkpoint, Features *features)
   CheckpointCount(checkpoint, "cut_cells", &features->cut_cells);
   CheckpointCount(checkpoint, "granular_stress", &features->granular_stress);
   CheckpointCount(checkpoint, "smooth_frame", &features->smooth_frame);
+  CheckpointCount(checkpoint, "default_in_gaps", &features->default_in_gaps);
 }
 
 static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
@@ -157,8 +158,8 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
   PetscCall(IdentityTransfer(&identity, &checkpoint, NULL, NULL));
   TransferNumbers(s, &checkpoint, &extras);
-  TransferFeatures(&checkpoint,
-                   &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress, !s->run.keeps_rough_frame});
+  TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress,
+                                            !s->run.keeps_rough_frame, !s->run.keeps_gaps});
   PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(TransferWarnings(&checkpoint, s->c.tree->notes));
   PetscCall(TrackTransfer(&s->track, &checkpoint));
@@ -257,6 +258,23 @@ static PetscErrorCode ReadFeatures(MPI_Comm comm, const Destination *from, Check
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Keeps the default of each map of classes out of its gaps, and tells whether there is such a map. */
+static bool LeaveGaps(Case *c, const Registry *registry)
+{
+  Field *const others[] = {
+      &c->bed, &c->solid, &c->water, c->velocity, c->velocity + 1, c->initial_turbulence, c->initial_turbulence + 1};
+  const int count = PETSC_STATIC_ARRAY_LENGTH(others);
+  bool      found = false;
+
+  for (int k = 0; k < count + registry->count; k++) {
+    Field *field = k < count ? others[k] : registry->field[k - count].input;
+
+    found |= field && field->classes.fills_gaps;
+    if (field) field->classes.fills_gaps = false;
+  }
+  return found;
+}
+
 /* A run goes on with the features that it began with. Its input has been reviewed already. */
 static PetscErrorCode KeepFeatures(Swme s)
 {
@@ -266,13 +284,13 @@ static PetscErrorCode KeepFeatures(Swme s)
   Features          had = {0};
 
   PetscFunctionBegin;
-  if (!c->cut_cells && !c->friction.granular) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscErrorCode code = ReadFeatures(s->comm, &from, &checkpoint, &had);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
   const bool staircases = c->cut_cells && !had.cut_cells, no_stress = c->friction.granular && !had.granular_stress;
   s->run.keeps_rough_frame = SmoothsFrame(c) && !had.smooth_frame;
-  if (!staircases && !no_stress && !s->run.keeps_rough_frame) PetscFunctionReturn(PETSC_SUCCESS);
+  s->run.keeps_gaps        = !had.default_in_gaps && LeaveGaps(c, &s->registry);
+  if (!staircases && !no_stress && !s->run.keeps_rough_frame && !s->run.keeps_gaps) PetscFunctionReturn(PETSC_SUCCESS);
   const bool  differs = staircases && s->domain.patch.open_share;
   const Notes notes   = *c->tree->notes;
   c->cut_cells &= !staircases;
@@ -281,6 +299,10 @@ static PetscErrorCode KeepFeatures(Swme s)
   PetscCall(SolverTearDown(s));
   PetscCall(SolverSetUp(s));
   *c->tree->notes = notes;
+  if (s->run.keeps_gaps)
+    PetscCall(NotesAdd(c->tree->notes, NOTE,
+                       "%s: this run began without the 'default' in any gaps of its maps of classes, and goes on so",
+                       c->file));
   if (differs)
     PetscCall(NotesAdd(c->tree->notes, NOTE,
                        "%s: this run began with walls that follow the faces of the cells, and keeps them",

@@ -23,6 +23,7 @@ typedef struct {
   InputFile   *files;
   double       initial_head;      /* of a granular flow */
   bool         keeps_rough_frame; /* as it began without FrameSmooth() */
+  bool         keeps_gaps;        /* as it began without the default in those of its maps of classes */
   Summary      summary;           /* once it has ended */
 } RunControl;
 

@@ -62,6 +62,7 @@ static PetscErrorCode ReadClasses(Node *node, Field *field)
     classes->entry[classes->count++] = entry;
   }
   if (fallback) PetscCall(NodeToNumber(fallback, field->range, &classes->fallback));
+  classes->fills_gaps = fallback && field->kind == FIELD_RASTER;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,6 +225,9 @@ static void SampleFormula(Field *field, const Grid *grid, const Box *box, double
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value)
 {
   PetscFunctionBegin;
+  CheckInput(!isnan(value) || field->kind != FIELD_RASTER || !field->classes.entry,
+             "%s: %s has no class in the cell at x = %.10g, y = %.10g; give a 'default'", field->place, field->file,
+             BoxCentre(grid, box, k, 0), BoxCentre(grid, box, k, 1));
   CheckInput(RangeHolds(field->range, value), "%s: expected %s, found %.6g in the cell at x = %.10g, y = %.10g%s%s%s",
              field->place, RangeDescribe(field->range), isnan(value) ? NAN : value, BoxCentre(grid, box, k, 0),
              BoxCentre(grid, box, k, 1), field->file ? ", from " : "", field->file ? field->file : "",
@@ -257,9 +261,15 @@ PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, c
   found->least = INFINITY;
   found->most  = -INFINITY;
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    const bool inside = !bed || !isnan(bed[k]);
+
+    if (isnan(values[k]) && isnan(nodata) && inside && field->classes.fills_gaps && !field->is_bed) {
+      values[k] = field->classes.fallback;
+      PetscCall(NotesAdd(field->notes, NOTE, "%s: the cells beyond %s take the 'default'", field->place, field->file));
+    }
     if (field->kind == FIELD_RASTER && isnan(values[k])) {
       values[k] = nodata;
-    } else if (!bed || !isnan(bed[k])) {
+    } else if (inside) {
       PetscCall(FieldCheck(field, grid, box, k, values[k]));
       found->least = PetscMin(found->least, values[k]);
       found->most  = PetscMax(found->most, values[k]);

@@ -20,8 +20,8 @@ PetscErrorCode FieldReadFileKeys(Node *map, const char *key, const char *directo
 /* The field that is 1 inside the `polygons` of a mapping, and 0 elsewhere */
 PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field);
 
-/* Cell averages over a box. Cells where a raster has no data get `nodata`. A value out of the field's range is an
-   error, except in the cells where `bed`, if given, is NaN. */
+/* Cell averages over a box. Cells where a raster has no data get `nodata`; if that is NaN, a map of classes gives
+   them its default. A value out of the field's range is an error, except in the cells where `bed`, if given, is NaN. */
 PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                            double values[]);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 #include <strings.h>
 
 typedef struct {
@@ -12,7 +13,8 @@ typedef struct {
 typedef struct {
   Class *entry; /* NULL if the field has no table */
   int    count;
-  double fallback; /* for the classes that it lacks, or NaN */
+  double fallback;   /* for the classes that it lacks, or NaN */
+  bool   fills_gaps; /* whether a raster's pixels without data take that too */
 } Classes;
 
 /* Of a class with this code, or else with this name, which may be NULL. NaN if it has none. */

@@ -139,14 +139,16 @@ static PetscErrorCode Classify(const Raster *raster, const Window *window, const
 {
   const Field *field = raster->field;
   double       code = NAN, value = NAN;
+  bool         filled = false;
 
   PetscFunctionBegin;
   for (int row = box->start[1]; row < box->start[1] + box->count[1]; row++) {
     for (int column = box->start[0]; column < box->start[0] + box->count[0]; column++) {
       const double own = ValueOf(raster, window->stored[BoxIndex(&window->box, column, row)]);
 
-      if (own != code) value = isnan(own) ? NAN : ClassValue(&field->classes, own, NULL);
+      if (own != code) value = isnan(own) && !field->classes.fills_gaps ? NAN : ClassValue(&field->classes, own, NULL);
       code = own;
+      filled |= isnan(code) && !isnan(value);
       CheckInput(!vetted || isnan(code) || !isnan(value),
                  "%s: the table lacks the class %.10g, which %s has in row %d, column %d; %s", field->place, code,
                  field->file, row + 1, column + 1,
@@ -155,6 +157,9 @@ static PetscErrorCode Classify(const Raster *raster, const Window *window, const
       *values++ = value;
     }
   }
+  if (filled)
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: the pixels of %s that have no data take the 'default'", field->place,
+                       field->file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
