@@ -4,7 +4,7 @@ import pytest
 from osgeo import gdal, ogr
 
 from conftest import volume_of
-from test_gis import at_start, rectangle, write_polygons
+from test_gis import at_start, crs, rectangle, write_polygons
 
 CASE = at_start(0, grid={"x": [0, 40], "y": [0, 40], "cells": [8, 8]})
 SQUARES = [([rectangle(i, j, i + 1, j + 1)], {"d": 1.5, "name": "x" * 40})
@@ -80,6 +80,27 @@ def test_decimal_commas_and_a_unit(swme):
     assert volume_of(swme.check(CASE, initial__depth=depth)) == 3
     (swme.directory / "a.csv").write_text('WKT;d\n"POLYGON((0 0,2 0,2 1,0 1,0 0))";150,5\n')
     assert volume_of(swme.check(CASE, initial__depth={**depth, "polygons": "a.csv", "unit": "cm"})) == 3.01
+
+
+@pytest.mark.parametrize("text", [
+    'WKT,d\n"{0}",1\n   \n\t\n,\n"{1}",1\n \n', 'd;WKT\r\n1;{0}\r\n  \r\n1;{1}\r\n', ' \n\nWKT,d\n"{0}",1\n"{1}",1\n',
+    'WKT\n"{0}"\n  \n"{1}"\n', 'wkt \n{0}\n{1}\n', '\ufeff"WKT"\r\n"{0}"\r\n"{1}"\r\n', '{0}\n\n{1}\n',
+    '\n"{0}"\n"{1}"\n', 'WKT\n' + '{0}\n' * 500 + '{1}\n', 'polygon,WKT\n1,"{0}"\n2,"{1}"\n'], ids=lambda text: text[:30])
+def test_csv_with_blank_lines_or_one_column(swme, text):
+    shapes = "POLYGON ((0 0, 5 0, 5 5, 0 5, 0 0))", "MULTIPOLYGON Z (((10 0 1, 20 0 1, 20 5 1, 10 5 1, 10 0 1)))"
+    (swme.directory / "a.csv").write_bytes(text.format(*shapes).encode())
+    report = swme.check(CASE, initial__depth={"polygons": "a.csv", "value": 1})
+    assert volume_of(report) == 25 + 50 and "warning" not in report and "note" not in report
+
+
+def test_csv_of_one_column_keeps_its_prj_and_its_faults(swme):
+    (swme.directory / "a.csv").write_text("WKT\nPOLYGON ((0 0, 50 0, 50 50, 0 50, 0 0))\n")
+    (swme.directory / "a.prj").write_text(crs("+proj=utm +zone=32 +datum=WGS84 +units=ft").ExportToWkt())
+    depth = {"polygons": "a.csv", "value": 1}
+    assert volume_of(swme.check(CASE, initial__depth=depth, grid__crs=32632)) == pytest.approx(15.24**2, rel=1e-5)
+    (swme.directory / "a.csv").write_text("WKT\nPOLYGON ((0 0, 50 0, 50 50, 0 50, 0 0))\nPOLYGON ((0 0, 5")
+    message = swme.refusal(CASE, initial__depth=depth)
+    assert f"feature 2 of {swme.directory}/a.csv is cut short" in message and "'POLYGON ((0 0, 5'" in message
 
 
 def test_ring_that_touches_itself_and_a_collection(swme):

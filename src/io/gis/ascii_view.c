@@ -4,16 +4,18 @@
 #include <cpl_string.h>
 #include <cpl_vsi.h>
 #include <ctype.h>
-#include <stdbool.h>
 
-/* The k-th letter is the byte at first + k stride. A blank is put in before the letter `blank`. */
+#include "io/text/words.h"
+
+#define ASCII_VIEW_PREFIX "/vsiswme/"
+
+/* The k-th letter is the byte at first + k stride. The text `added` is put in before the letter `at`. */
 typedef struct {
   VSILFILE    *file;
-  vsi_l_offset first, stride, blank, size, position;
-  bool         ended;
+  const char  *added;
+  vsi_l_offset first, stride, at, size, position;
+  bool         mended, ended;
 } View;
-
-#define NO_BLANK ((vsi_l_offset)-1)
 
 static size_t ReadLetters(const View *view, vsi_l_offset start, size_t count, char letters[])
 {
@@ -28,36 +30,53 @@ static size_t ReadLetters(const View *view, vsi_l_offset start, size_t count, ch
 }
 
 /* GDAL takes a line that starts with a letter for part of the header. */
-static vsi_l_offset FindFirstRowOfLetters(const View *view)
+static void MendGrid(View *view, const char *header)
 {
-  char header[1024] = "";
-
-  (void)ReadLetters(view, 0, sizeof header - 1, header);
-  for (const char *line = header; isalpha((unsigned char)*line); line += strspn(line, "\r\n")) {
+  for (const char *line = header; isalpha((unsigned char)*line) && !*view->added; line += strspn(line, "\r\n")) {
+    view->at = (vsi_l_offset)(line - header);
     if (line > header && (STARTS_WITH_CI(line, "nan") || STARTS_WITH(line, "null")) &&
         line[strcspn(line, ":\r\n")] != ':') /* a key of GRASS */
-      return (vsi_l_offset)(line - header);
+      view->added = " ";
     line += strcspn(line, "\r\n");
   }
-  return NO_BLANK;
+}
+
+/* GDAL wants a heading of two columns in the first line. A tab between them leaves the commas of WKT whole, whether or
+   not that is quoted. */
+static void MendTable(View *view, const char *start)
+{
+  const size_t blanks = strspn(start, " \t\r\n"), skipped = strcspn(start, "\r\n") < blanks ? blanks : 0;
+  const char  *line = start + skipped, *word = start + blanks + (start[blanks] == '"');
+  const size_t length = WordLength(word);
+
+  view->first += skipped * view->stride;
+  view->mended = skipped > 0;
+  if (WordIsAmong(word, length, "wkt") && strchr("\r\n", word[length + strspn(word + length, "\" ")])) {
+    view->added = "\t";
+    view->at    = (vsi_l_offset)(word + length + (word[length] == '"') - line);
+  } else if (WordIsAmong(word, length, "linestring multilinestring polygon multipolygon") &&
+             word[length + strspn(word + length, " ZM")] == '(') {
+    view->added = "WKT\t\n";
+  }
 }
 
 static void *Open(void *unused, const char *path, const char *access)
 {
-  VSILFILE     *file    = *access == 'r' ? VSIFOpenL(path, "rb") : NULL;
-  unsigned char mark[3] = {0};
+  VSILFILE *file        = *access == 'r' ? VSIFOpenL(path, "rb") : NULL;
+  char      start[1024] = "";
 
   (void)unused;
   if (!file) return NULL;
   View *view = CPLMalloc(sizeof *view);
-  *view      = (View){.file = file, .stride = 1};
-  (void)VSIFReadL(mark, 1, sizeof mark, file);
-  if (!memcmp(mark, "\xef\xbb\xbf", 3) || !memcmp(mark, "\xfe\xff", 2)) view->first = 3;
-  if (!memcmp(mark, "\xff\xfe", 2)) view->first = 2;
-  if (view->first > 0 && *mark != 0xef) view->stride = 2;
-  view->blank = FindFirstRowOfLetters(view);
+  *view      = (View){.file = file, .added = "", .stride = 1};
+  (void)ReadLetters(view, 0, 3, start);
+  if (STARTS_WITH(start, "\xef\xbb\xbf") || STARTS_WITH(start, "\xfe\xff")) view->first = 3;
+  if (STARTS_WITH(start, "\xff\xfe")) view->first = 2;
+  if (view->first > 0 && *start != '\xef') view->stride = 2;
+  start[ReadLetters(view, 0, sizeof start - 1, start)] = '\0';
+  (EQUAL(CPLGetExtension(path), "csv") ? MendTable : MendGrid)(view, start);
   (void)VSIFSeekL(file, 0, SEEK_END);
-  view->size = (VSIFTellL(file) + view->stride - 1 - view->first) / view->stride + (view->blank != NO_BLANK);
+  view->size = (VSIFTellL(file) + view->stride - 1 - view->first) / view->stride + strlen(view->added);
   return view;
 }
 
@@ -90,18 +109,18 @@ static int Ended(void *view)
 
 static size_t Read(void *handle, void *buffer, size_t size, size_t count)
 {
-  View              *view    = handle;
-  char              *letters = buffer;
-  const vsi_l_offset start = view->position, ahead = view->blank - start;
-  size_t             found = ReadLetters(view, start - (start > view->blank), size * count, letters);
+  View        *view    = handle;
+  char        *letters = buffer;
+  const size_t wanted = size * count, added = strlen(view->added);
+  size_t       found = 0;
 
-  if (start <= view->blank && ahead < found) {
-    found += found < size * count;
-    memmove(letters + ahead + 1, letters + ahead, found - ahead - 1);
-    letters[ahead] = ' ';
-  }
+  if (view->position < view->at)
+    found = ReadLetters(view, view->position, MIN(wanted, view->at - view->position), letters);
+  for (vsi_l_offset k = view->position + found - view->at; k < added && found < wanted; k++)
+    letters[found++] = view->added[k];
+  if (found < wanted) found += ReadLetters(view, view->position + found - added, wanted - found, letters + found);
   view->position += found;
-  view->ended = found < size * count;
+  view->ended = found < wanted;
   return size ? found / size : 0;
 }
 
@@ -128,10 +147,10 @@ static void Install(void)
   VSIFreeFilesystemPluginCallbacksStruct(calls);
 }
 
-const char *AsciiViewOf(const char *file)
+const char *AsciiViewOf(const char *file, bool raster)
 {
   View      *view   = Open(NULL, file, "r");
-  const bool needed = view && (view->first > 0 || view->blank != NO_BLANK);
+  const bool needed = view && (*view->added || view->mended || (raster && view->first > 0));
 
   if (view) (void)Close(view);
   if (needed) Install();

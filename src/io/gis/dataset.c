@@ -146,9 +146,9 @@ PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
   }
   char             **siblings = alone ? NULL : ListSiblings(field->file);
   const char *const *drivers  = further ? only : raster ? LocalRasterDrivers : LocalVectorDrivers;
-  dataset->handle             = GDALOpenEx(raster ? AsciiViewOf(field->file) : field->file,
-                               GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR), drivers,
-                               raster ? full_precision : no_schema_file, (const char *const *)siblings);
+  dataset->handle =
+      GDALOpenEx(AsciiViewOf(field->file, raster), GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),
+                 drivers, raster ? full_precision : no_schema_file, (const char *const *)siblings);
   CSLDestroy(siblings);
   if (raster && dataset->handle && GDALGetRasterCount(dataset->handle) == 0) PetscCall(ChooseSubdataset(dataset));
   CheckInput(dataset->handle, "%s: cannot read %s as %s: %s", field->place, field->file,

@@ -179,6 +179,22 @@ static bool HasValue(OGRFeatureH feature, const Node *value)
   return false;
 }
 
+static bool IsBlank(const char *text)
+{
+  CsvRow cell;
+
+  return CsvSplit(text, '\n', &cell) && cell.count == 0;
+}
+
+static bool IsBlankRow(const Features *f)
+{
+  bool blank = DatasetIs(f->dataset.handle, "CSV");
+
+  for (int k = 0; blank && k < OGR_F_GetFieldCount(f->feature); k++)
+    blank = IsBlank(OGR_F_GetFieldAsString(f->feature, k));
+  return blank;
+}
+
 /* A drawing's other layers and its labels are passed over, as are the features that 'where' does not choose. */
 static PetscErrorCode IsWanted(Features *f, bool *wanted)
 {
@@ -188,12 +204,13 @@ static PetscErrorCode IsWanted(Features *f, bool *wanted)
 
   PetscFunctionBegin;
   *wanted = false;
+  if (!geometry && IsBlankRow(f)) PetscFunctionReturn(PETSC_SUCCESS);
   if (f->drawing && !strstr(f->layers, layer)) PetscCall(AddName(f->layers, sizeof f->layers, layer));
   if (f->drawing && field->layer && strcasecmp(field->layer, layer) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (const Node *value = field->where ? field->where->first : NULL; value; value = value->next) {
     if (!HasValue(f->feature, value)) PetscFunctionReturn(PETSC_SUCCESS);
   }
-  CheckInput(geometry || !*TextOf(f->feature, "WKT"),
+  CheckInput(geometry || IsBlank(TextOf(f->feature, "WKT")),
              "%s: feature %d of %s is cut short or damaged: expected a %s as WKT, found '%.200s'", field->place,
              f->number, field->file, Noun(field), TextOf(f->feature, "WKT"));
   *wanted = geometry && !OGR_G_IsEmpty(geometry) && !(f->drawing && OGR_G_GetDimension(geometry) == 0);
