@@ -140,7 +140,8 @@ static int CompareRuns(const Arguments *arguments)
 
   if (Compare(PETSC_COMM_WORLD, arguments->compared, arguments->time, &comparison)) return EXIT_BAD_INPUT;
   if (!IsRoot(PETSC_COMM_WORLD)) return EXIT_FINISHED;
-  (arguments->json ? ComparisonPrintJson : ComparisonPrintTable)(stdout, &comparison);
+  if (!arguments->json) ComparisonPrintTable(stdout, &comparison);
+  else if (ComparisonPrintJson(stdout, &comparison)) return EXIT_FAILED;
   return fflush(stdout) ? EXIT_FAILED : EXIT_FINISHED;
 }
 

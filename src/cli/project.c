@@ -54,16 +54,15 @@ PetscErrorCode ProjectList(const Project *project, const char *folder, const cha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A string of JSON is also a quoted scalar of YAML. */
 static PetscErrorCode Quote(Arena *arena, const char *plain, const char **quoted)
 {
-  char  *text   = NULL;
-  size_t length = 0;
+  json_t *string = JsonText(plain);
+  char   *text   = json_dumps(string, JSON_ENCODE_ANY);
 
   PetscFunctionBegin;
-  FILE *stream = open_memstream(&text, &length);
-  PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory is left for the case");
-  JsonQuote(stream, plain);
-  (void)fclose(stream);
+  json_decref(string);
+  PetscCheck(text, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory is left for the case");
   PetscCall(ArenaPrint(arena, quoted, "%s", text));
   free(text);
   PetscFunctionReturn(PETSC_SUCCESS);

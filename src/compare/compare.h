@@ -22,5 +22,5 @@ typedef struct {
 /* Collective; the ranks share the rows. A time of NaN stands for the end of the shorter run. */
 PetscErrorCode Compare(MPI_Comm comm, const char *const directories[2], double time, Comparison *comparison);
 
-void ComparisonPrintTable(FILE *file, const Comparison *comparison);
-void ComparisonPrintJson(FILE *file, const Comparison *comparison);
+void           ComparisonPrintTable(FILE *file, const Comparison *comparison);
+PetscErrorCode ComparisonPrintJson(FILE *file, const Comparison *comparison);

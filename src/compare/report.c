@@ -1,6 +1,7 @@
 /* A comparison as a table, or as JSON. */
 #include "compare/compare.h"
 #include "io/text/json.h"
+#include "io/yaml/node.h"
 
 void ComparisonPrintTable(FILE *file, const Comparison *comparison)
 {
@@ -10,15 +11,16 @@ void ComparisonPrintTable(FILE *file, const Comparison *comparison)
     (void)fprintf(file, "%-10s %11.3e %11.3e %11.3e %11.3e\n", d->name.text, d->l1, d->l2, d->max, d->size);
 }
 
-void ComparisonPrintJson(FILE *file, const Comparison *comparison)
+PetscErrorCode ComparisonPrintJson(FILE *file, const Comparison *comparison)
 {
-  JsonNumber(file, "{\n  ", "time", comparison->time, ",\n");
-  JsonGroup(file, "  ", "grid", (const char *const[]){"nx", "ny", NULL},
-            (const double[]){comparison->cells[0], comparison->cells[1]}, ",\n  \"fields\": {\n");
-  for (int k = 0; k < comparison->count; k++) {
-    const Difference *d = &comparison->field[k];
+  json_t *root = json_object();
 
-    JsonGroup(file, "    ", d->name.text, (const char *const[]){"l1", "l2", "max", "l1_of_b", NULL},
-              (const double[]){d->l1, d->l2, d->max, d->size}, k + 1 < comparison->count ? ",\n" : "\n  }\n}\n");
-  }
+  JsonSetNumber(root, "time", comparison->time);
+  JsonSetNumbers(JsonAddObject(root, "grid"), NAMES("nx", "ny"),
+                 (const double[]){comparison->cells[0], comparison->cells[1]});
+  json_t *fields = JsonAddObject(root, "fields");
+  for (const Difference *d = comparison->field; d < comparison->field + comparison->count; d++)
+    JsonSetNumbers(JsonAddObject(fields, d->name.text), NAMES("l1", "l2", "max", "l1_of_b"),
+                   (const double[]){d->l1, d->l2, d->max, d->size});
+  return JsonPrint(file, root);
 }

@@ -176,24 +176,6 @@ static PetscErrorCode March(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The terms' own part of the summary, in the arena of the result */
-static PetscErrorCode ReportTerms(Swme s, Summary *summary)
-{
-  char  *text   = NULL;
-  size_t length = 0;
-  Report report = {open_memstream(&text, &length), summary->extent.known && !summary->error ? &s->accumulators : NULL,
-                   s->result.directory};
-
-  PetscFunctionBegin;
-  PetscCheck(report.summary, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory is left for the summary");
-  PetscErrorCode code = ForcingReport(&s->forcing, &report);
-  (void)fclose(report.summary);
-  if (!code) code = ArenaPrint(&s->result.arena, &summary->of_terms, "%s", text);
-  free(text);
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* All but the error, the extent and the maps, which are there already if the run has any */
 static PetscErrorCode Summarise(Swme s, Summary *summary)
 {
@@ -224,7 +206,8 @@ static PetscErrorCode Summarise(Swme s, Summary *summary)
       PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + GroundIndex(&s->scheme, kind),
                                &summary->exchanged[kind]));
   }
-  PetscCall(ReportTerms(s, summary));
+  const Accumulators *kept = summary->extent.known && !summary->error ? &s->accumulators : NULL;
+  PetscCall(ForcingReport(&s->forcing, &(Report){summary->of_terms, kept, s->result.directory}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -281,13 +264,22 @@ static PetscErrorCode RunToEnd(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode RunWithReport(Swme s)
+{
+  s->run.summary.of_terms   = json_object();
+  const PetscErrorCode code = RunToEnd(s);
+  json_decref(s->run.summary.of_terms);
+  s->run.summary.of_terms = NULL;
+  return code;
+}
+
 PetscErrorCode SwmeRun(Swme s)
 {
   PetscFunctionBegin;
   PetscCheck(s->result.times && s->run.status == RUN_NOT_STARTED, s->comm, PETSC_ERR_ORDER,
              "call SwmeSetOutput() or SwmeRestart(), then SwmeRun() once");
   s->run.status = RUN_STARTED;
-  CallInCLocale(RunToEnd(s));
+  CallInCLocale(RunWithReport(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -25,27 +25,22 @@ static const char *Status(const MemberTable *table)
   return CountPending(table) > 0 ? "interrupted" : table->finished > 0 ? "finished" : "failed";
 }
 
-static void PrintVariations(FILE *file, const Design *design)
+static void SetVariations(json_t *object, const Design *design)
 {
-  (void)fputs("  \"varied\": {", file);
-  for (int k = 0; k < design->varied; k++) {
-    (void)fputs(k ? ",\n    " : "\n    ", file);
-    JsonQuote(file, design->variation[k].key);
-    (void)fprintf(file, ": \"%s\"", DistributionNames[design->variation[k].distribution]);
-  }
-  (void)fputs("\n  },\n", file);
+  for (int k = 0; k < design->varied; k++)
+    JsonSetText(object, design->variation[k].key, DistributionNames[design->variation[k].distribution]);
 }
 
-static void PrintMaps(FILE *file, const Statistics *statistics, int members)
+static void SetMaps(json_t *object, const Statistics *statistics, int members)
 {
-  (void)fputs("  \"maps\": {", file);
   for (const Statistic *s = statistics->entry; s < statistics->entry + statistics->count; s++) {
-    (void)fprintf(file, "%s\n    \"%s\": {\"unit\": \"%s\", \"of\": \"%s\", ", s > statistics->entry ? "," : "",
-                  s->name, s->kind == STATISTIC_COUNT ? "1" : Maps[s->map].unit, Maps[s->map].name);
-    if (s->kind == STATISTIC_COUNT) JsonNumber(file, "", "threshold", s->threshold, ", ");
-    JsonNumber(file, "", "members", members, "}");
+    json_t *entry = JsonAddObject(object, s->name);
+
+    JsonSetText(entry, "unit", s->kind == STATISTIC_COUNT ? "1" : Maps[s->map].unit);
+    JsonSetText(entry, "of", Maps[s->map].name);
+    if (s->kind == STATISTIC_COUNT) JsonSetNumber(entry, "threshold", s->threshold);
+    JsonSetNumber(entry, "members", members);
   }
-  (void)fputs("\n  },\n", file);
 }
 
 static PetscErrorCode PrintSummary(FILE *file, const void *data)
@@ -55,22 +50,22 @@ static PetscErrorCode PrintSummary(FILE *file, const void *data)
   const MemberTable *table   = outcome->table;
   const Grid        *grid    = outcome->archive->grid;
   const Node        *title   = NodeFind(members->given.tree, "title");
+  json_t            *root    = json_object();
 
-  (void)fputs("{\n", file);
-  JsonString(file, "status", Status(table));
-  JsonString(file, "title", title && title->kind == NODE_SCALAR ? title->text : "");
-  JsonString(file, "version", SwmeVersion());
-  JsonGroup(file, "  ", "members", NAMES("total", "finished", "failed", "pending"),
-            (const double[]){table->members, table->finished, table->failed, CountPending(table)}, ",\n");
-  PrintVariations(file, &members->design);
-  JsonNumber(file, "  ", "seed", members->design.sampled ? (double)members->design.seed : NAN, ",\n");
-  JsonGroup(file, "  ", "grid", NAMES("nx", "ny", "dx", "dy"),
-            (const double[]){grid->cells[0], grid->cells[1], grid->spacing[0], grid->spacing[1]}, ",\n");
-  if (HasMaps(table)) PrintMaps(file, outcome->archive->statistics, table->finished);
-  JsonNumber(file, "  ", "ranks", members->groups->count * members->groups->size, ",\n");
-  JsonNumber(file, "  ", "group_size", members->groups->size, ",\n");
-  JsonGroup(file, "  ", "seconds", NAMES("total"), &outcome->seconds, "\n}\n");
-  return PETSC_SUCCESS;
+  JsonSetText(root, "status", Status(table));
+  JsonSetText(root, "title", title && title->kind == NODE_SCALAR ? title->text : "");
+  JsonSetText(root, "version", SwmeVersion());
+  JsonSetNumbers(JsonAddObject(root, "members"), NAMES("total", "finished", "failed", "pending"),
+                 (const double[]){table->members, table->finished, table->failed, CountPending(table)});
+  SetVariations(JsonAddObject(root, "varied"), &members->design);
+  JsonSetNumber(root, "seed", members->design.sampled ? (double)members->design.seed : NAN);
+  JsonSetNumbers(JsonAddObject(root, "grid"), NAMES("nx", "ny", "dx", "dy"),
+                 (const double[]){grid->cells[0], grid->cells[1], grid->spacing[0], grid->spacing[1]});
+  if (HasMaps(table)) SetMaps(JsonAddObject(root, "maps"), outcome->archive->statistics, table->finished);
+  JsonSetNumber(root, "ranks", members->groups->count * members->groups->size);
+  JsonSetNumber(root, "group_size", members->groups->size);
+  JsonSetNumber(JsonAddObject(root, "seconds"), "total", outcome->seconds);
+  return JsonPrint(file, root);
 }
 
 PetscErrorCode OutcomeWrite(const Archive *archive, const MemberTable *table, double seconds)

@@ -3,7 +3,6 @@
    the initial release or another slab has gone before it, a slab brings what its rule of overlap leaves. */
 #include "case/data/overlap.h"
 #include "forcing/term.h"
-#include "io/text/json.h"
 #include "mesh/groups.h"
 #include "scheme/cell.h"
 
@@ -401,7 +400,6 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
   const Domain *domain = term->on->domain;
 
   PetscFunctionBegin;
-  (void)fputs("  \"releases\": [", report->summary);
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
     double first = INFINITY, volume = 0, released = 0;
 
@@ -409,11 +407,9 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_DOUBLE, MPI_MIN, domain->comm));
     PetscCall(Volume(term, slab, Depth, NAN, &volume));
     PetscCall(Volume(term, slab, Depth, 0, &released));
-    JsonNumber(report->summary, slab > term->slab ? ",\n    {" : "\n    {", "volume", volume, ", ");
-    JsonNumber(report->summary, "", "released", released, ", ");
-    JsonNumber(report->summary, "", "time", first, "}");
+    JsonSetNumbers(JsonAddItem(report->summary, "releases"), NAMES("volume", "released", "time"),
+                   (const double[]){volume, released, first});
   }
-  (void)fputs("\n  ],\n", report->summary);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/message.h"
 #include "io/hdf5/checkpoint.h"
+#include "io/text/json.h"
 #include "kernel/activity.h"
 #include "kernel/term.h"
 #include "mesh/registry.h"
@@ -26,7 +27,7 @@ typedef void (*ClaimCell)(void *context, ptrdiff_t cell, int origin);
 
 /* Where a term gives its account of a run */
 typedef struct {
-  FILE               *summary;   /* takes whole members of summary.json, each with its comma */
+  json_t             *summary;   /* the object that takes its members of summary.json */
   const Accumulators *kept;      /* NULL unless the run has ended, with maps */
   const char         *directory; /* for any table, which it writes only then */
 } Report;

@@ -1,77 +1,61 @@
 #include "output/summary.h"
 
-#include "io/text/json.h"
-
-static void PrintEntry(FILE *file, const char *key, double value)
+static void SetRunout(json_t *object, const Runout *runout)
 {
-  JsonNumber(file, "  ", key, value, ",\n");
+  JsonSetText(object, "origin", runout->origin);
+  JsonSetNumbers(object, NAMES("length", "start_x", "start_y", "end_x", "end_y"),
+                 (const double[]){runout->length, runout->start[0], runout->start[1], runout->end[0], runout->end[1]});
 }
 
-static void PrintGroup(FILE *file, const char *key, const char *const names[], const double values[])
+static void AddExtent(json_t *root, const Extent *extent)
 {
-  JsonGroup(file, "  ", key, names, values, ",\n");
+  JsonSetNumber(root, "flow_depth", extent->flow_depth);
+  JsonSetNumber(root, "affected_area", extent->area);
+  JsonSetNumber(root, "peak_speed", extent->peak_speed);
+  SetRunout(JsonAddObject(root, "runout"), &extent->longest);
+  (void)json_object_set_new(root, "runouts", json_array());
+  for (int k = 0; k < extent->runout_count; k++) SetRunout(JsonAddItem(root, "runouts"), &extent->runouts[k]);
+  JsonSetNumbers(JsonAddObject(root, "lowest_point"), NAMES("elevation", "x", "y"),
+                 (const double[]){extent->lowest, extent->lowest_at[0], extent->lowest_at[1]});
 }
 
-static void PrintRunout(FILE *file, const Runout *runout, const char *after)
+static void SetPath(json_t *object, const PathRunout *path)
 {
-  (void)fputs("{", file);
-  if (runout->origin) (void)fprintf(file, "\"origin\": \"%s\", ", runout->origin);
-  JsonNumber(file, "", "length", runout->length, ", ");
-  JsonNumber(file, "", "start_x", runout->start[0], ", ");
-  JsonNumber(file, "", "start_y", runout->start[1], ", ");
-  JsonNumber(file, "", "end_x", runout->end[0], ", ");
-  JsonNumber(file, "", "end_y", runout->end[1], after);
+  JsonSetText(object, "line", path->given ? "given" : "centre of mass");
+  JsonSetNumber(object, "start", path->start);
+  JsonSetNumber(object, "end", path->end);
+  JsonSetNumber(object, "runout", path->end - path->start);
+  JsonSetNumber(object, "drop", path->drop);
+  JsonSetNumber(object, "angle", path->angle);
+  JsonSetNumbers(object, NAMES("end_x", "end_y"), path->end_at);
 }
 
-static void PrintExtent(FILE *file, const Extent *extent)
+static void SetVolume(json_t *object, const Summary *s)
 {
-  PrintEntry(file, "flow_depth", extent->flow_depth);
-  PrintEntry(file, "affected_area", extent->area);
-  PrintEntry(file, "peak_speed", extent->peak_speed);
-  (void)fputs("  \"runout\": ", file);
-  PrintRunout(file, &extent->longest, "},\n");
-  (void)fputs("  \"runouts\": [", file);
-  for (int k = 0; k < extent->runout_count; k++) {
-    (void)fputs("\n    ", file);
-    PrintRunout(file, &extent->runouts[k], k + 1 < extent->runout_count ? "}," : "}\n  ");
-  }
-  (void)fputs("],\n", file);
-  PrintGroup(file, "lowest_point", (const char *const[]){"elevation", "x", "y", NULL},
-             (const double[]){extent->lowest, extent->lowest_at[0], extent->lowest_at[1]});
+  JsonSetNumber(object, "initial", s->volume->initial);
+  JsonSetNumber(object, "final", s->final_volume);
+  for (int term = 0; term < VOLUME_TERMS; term++) JsonSetNumber(object, VolumeTermNames[term], s->volume->total[term]);
+  JsonSetNumber(object, "entrained", s->exchanged[GROUND_ERODED]);
+  JsonSetNumber(object, "detrained", s->exchanged[GROUND_DETRAINED]);
+  JsonSetNumber(object, "infiltrated", s->exchanged[GROUND_INFILTRATED]);
 }
 
-static void PrintPath(FILE *file, const PathRunout *path)
+static void SetMaps(json_t *object, const double since[MAPS])
 {
-  (void)fprintf(file, "  \"path\": {\"line\": \"%s\", ", path->given ? "given" : "centre of mass");
-  JsonNumber(file, "", "start", path->start, ", ");
-  JsonNumber(file, "", "end", path->end, ", ");
-  JsonNumber(file, "", "runout", path->end - path->start, ", ");
-  JsonNumber(file, "", "drop", path->drop, ", ");
-  JsonNumber(file, "", "angle", path->angle, ", ");
-  JsonNumber(file, "", "end_x", path->end_at[0], ", ");
-  JsonNumber(file, "", "end_y", path->end_at[1], "},\n");
-}
-
-static void PrintVolume(FILE *file, const Summary *s)
-{
-  JsonNumber(file, "  \"volume\": {", "initial", s->volume->initial, ", ");
-  JsonNumber(file, "", "final", s->final_volume, "");
-  for (int term = 0; term < VOLUME_TERMS; term++)
-    JsonNumber(file, ", ", VolumeTermNames[term], s->volume->total[term], "");
-  JsonNumber(file, ", ", "entrained", s->exchanged[GROUND_ERODED], "");
-  JsonNumber(file, ", ", "detrained", s->exchanged[GROUND_DETRAINED], "");
-  JsonNumber(file, ", ", "infiltrated", s->exchanged[GROUND_INFILTRATED], "},\n");
-}
-
-static void PrintMaps(FILE *file, const double since[MAPS])
-{
-  (void)fputs("  \"maps\": {", file);
   for (int map = 0; map < MAPS; map++) {
     if (isnan(since[map])) continue;
-    (void)fprintf(file, "%s\n    \"%s\": {\"unit\": \"%s\", ", map ? "," : "", Maps[map].name, Maps[map].unit);
-    JsonNumber(file, "", "counted_from", since[map], "}");
+    json_t *entry = JsonAddObject(object, Maps[map].name);
+    JsonSetText(entry, "unit", Maps[map].unit);
+    JsonSetNumber(entry, "counted_from", since[map]);
   }
-  (void)fputs("\n  },\n", file);
+}
+
+static void AddTexts(json_t *root, const char *key, const char *const texts[])
+{
+  json_t *list = json_array();
+
+  for (int k = 0; texts[k]; k++) (void)json_array_append_new(list, JsonText(texts[k]));
+  (void)json_object_set_new(root, key, list);
 }
 
 const char *SummaryStatus(const Summary *s)
@@ -83,43 +67,43 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
 {
   const Summary *s     = summary;
   const int     *cells = s->c->grid.cells;
+  json_t        *root  = json_object();
 
-  (void)fputs("{\n", file);
-  JsonString(file, "status", SummaryStatus(s));
-  if (s->error) JsonString(file, "error", s->error);
-  JsonString(file, "title", s->c->title);
-  JsonString(file, "version", s->version);
-  JsonString(file, "simd", s->simd);
-  JsonString(file, "integrator", s->integrator);
-  if (s->tableau) JsonString(file, "tableau", s->tableau);
-  JsonString(file, "model", ModelNames[s->c->model.type]);
-  if (s->c->model.type == MODEL_MOMENTS) JsonString(file, "variant", VariantNames[s->c->model.variant]);
-  if (s->c->model.type == MODEL_REFERENCE) PrintEntry(file, "layers", s->c->model.layers);
-  JsonString(file, "frame", s->c->terrain ? "terrain" : "cartesian");
-  PrintEntry(file, "order", s->c->model.order);
-  PrintEntry(file, "ranks", s->ranks);
-  PrintEntry(file, "threads", s->threads);
-  PrintEntry(file, "cells", (double)cells[0] * cells[1]);
-  PrintGroup(file, "grid", (const char *const[]){"nx", "ny", "dx", "dy", NULL},
-             (const double[]){cells[0], cells[1], s->c->grid.spacing[0], s->c->grid.spacing[1]});
-  PrintEntry(file, "time", s->clock.time);
-  PrintEntry(file, "steps", (double)s->clock.steps);
-  PrintEntry(file, "rejected_steps", (double)s->clock.rejected_steps);
-  PrintEntry(file, "stages", (double)s->stages);
-  PrintEntry(file, "snapshots", s->snapshots);
-  PrintGroup(file, "seconds", TimerNames, s->seconds);
-  PrintEntry(file, "restarts", (double)s->restarts);
-  PrintEntry(file, "repartitions", (double)s->repartitions);
-  PrintEntry(file, "imbalance", isnan(s->imbalance) ? 1 : s->imbalance);
-  PrintVolume(file, s);
-  if (s->extent.known) PrintExtent(file, &s->extent);
-  if (s->path.known) PrintPath(file, &s->path);
-  (void)fputs(s->of_terms, file);
-  if (s->extent.known) PrintMaps(file, s->maps_since);
-  JsonStrings(file, "notes", s->notes);
-  JsonStrings(file, "warnings", s->warnings);
-  PrintEntry(file, "max_speed", s->history->max_speed);
-  PrintEntry(file, "min_depth", s->history->min_depth);
-  JsonNumber(file, "  ", "nonhyperbolic_fraction", s->nonhyperbolic_fraction, "\n}\n");
-  return PETSC_SUCCESS;
+  JsonSetText(root, "status", SummaryStatus(s));
+  JsonSetText(root, "error", s->error);
+  JsonSetText(root, "title", s->c->title);
+  JsonSetText(root, "version", s->version);
+  JsonSetText(root, "simd", s->simd);
+  JsonSetText(root, "integrator", s->integrator);
+  JsonSetText(root, "tableau", s->tableau);
+  JsonSetText(root, "model", ModelNames[s->c->model.type]);
+  if (s->c->model.type == MODEL_MOMENTS) JsonSetText(root, "variant", VariantNames[s->c->model.variant]);
+  if (s->c->model.type == MODEL_REFERENCE) JsonSetNumber(root, "layers", s->c->model.layers);
+  JsonSetText(root, "frame", s->c->terrain ? "terrain" : "cartesian");
+  JsonSetNumber(root, "order", s->c->model.order);
+  JsonSetNumber(root, "ranks", s->ranks);
+  JsonSetNumber(root, "threads", s->threads);
+  JsonSetNumber(root, "cells", (double)cells[0] * cells[1]);
+  JsonSetNumbers(JsonAddObject(root, "grid"), NAMES("nx", "ny", "dx", "dy"),
+                 (const double[]){cells[0], cells[1], s->c->grid.spacing[0], s->c->grid.spacing[1]});
+  JsonSetNumber(root, "time", s->clock.time);
+  JsonSetNumber(root, "steps", (double)s->clock.steps);
+  JsonSetNumber(root, "rejected_steps", (double)s->clock.rejected_steps);
+  JsonSetNumber(root, "stages", (double)s->stages);
+  JsonSetNumber(root, "snapshots", s->snapshots);
+  JsonSetNumbers(JsonAddObject(root, "seconds"), TimerNames, s->seconds);
+  JsonSetNumber(root, "restarts", (double)s->restarts);
+  JsonSetNumber(root, "repartitions", (double)s->repartitions);
+  JsonSetNumber(root, "imbalance", isnan(s->imbalance) ? 1 : s->imbalance);
+  SetVolume(JsonAddObject(root, "volume"), s);
+  if (s->extent.known) AddExtent(root, &s->extent);
+  if (s->path.known) SetPath(JsonAddObject(root, "path"), &s->path);
+  (void)json_object_update(root, s->of_terms);
+  if (s->extent.known) SetMaps(JsonAddObject(root, "maps"), s->maps_since);
+  AddTexts(root, "notes", s->notes);
+  AddTexts(root, "warnings", s->warnings);
+  JsonSetNumber(root, "max_speed", s->history->max_speed);
+  JsonSetNumber(root, "min_depth", s->history->min_depth);
+  JsonSetNumber(root, "nonhyperbolic_fraction", s->nonhyperbolic_fraction);
+  return JsonPrint(file, root);
 }

@@ -1,6 +1,7 @@
 /* The account of a run, as summary.json and the last lines of its progress give it. */
 #pragma once
 
+#include "io/text/json.h"
 #include "monitors/path.h"
 #include "time/stepper.h"
 
@@ -21,7 +22,7 @@ typedef struct {
   double               nonhyperbolic_fraction; /* NaN unless measured */
   Extent               extent;
   PathRunout           path;
-  const char          *of_terms;          /* their members of the JSON object */
+  json_t              *of_terms;          /* their members, while SwmeRun() lasts */
   const char         **notes, **warnings; /* each ended by NULL */
   double               maps_since[MAPS];  /* if the extent is known; NaN for a map that the case lacks */
 } Summary;

@@ -3,7 +3,6 @@
 #include "forcing/barriers/barriers.h"
 #include "io/file.h"
 #include "io/text/csv.h"
-#include "io/text/json.h"
 #include "scheme/cell.h"
 
 /* The cell beside a barrier is slowed by it as soon as the flow arrives, so the peaks take in the next one too. */
@@ -207,24 +206,25 @@ static PetscErrorCode PrintTable(FILE *file, const void *data)
   return PETSC_SUCCESS;
 }
 
-static void PrintSummary(FILE *file, const BarrierTable *table)
+static void AddToSummary(json_t *summary, const BarrierTable *table)
 {
   const BarrierTerm *term = table->term;
 
-  (void)fputs("  \"barriers\": [", file);
+  (void)json_object_set_new(summary, "barriers", json_array());
   for (ptrdiff_t next = 0; next < term->passage_count;) {
-    (void)fputs(next ? ",\n    {\"name\": " : "\n    {\"name\": ", file);
-    JsonQuote(file, term->on->c->barriers[term->passages[next].leg->barrier].name);
+    json_t *item = JsonAddItem(summary, "barriers");
+
+    JsonSetText(item, "name", term->on->c->barriers[term->passages[next].leg->barrier].name);
     const Totals t = TotalsOf(table, &next);
-    JsonNumber(file, ", ", "volume", t.volume, "");
-    JsonNumber(file, ", ", "peak_depth", t.peak_depth, "");
-    JsonNumber(file, ", ", "peak_pressure", t.peak_pressure, "}");
+    JsonSetNumber(item, "volume", t.volume);
+    JsonSetNumber(item, "peak_depth", t.peak_depth);
+    JsonSetNumber(item, "peak_pressure", t.peak_pressure);
   }
-  (void)fputs("\n  ],\n", file);
   for (int k = 0; k < term->breach_count; k++) {
-    (void)fputs(k ? ",\n    {\"barrier\": " : "  \"breaches\": [\n    {\"barrier\": ", file);
-    JsonQuote(file, term->on->c->barriers[term->breaches[k].barrier].name);
-    JsonNumber(file, ", ", "time", term->breaches[k].start, k + 1 < term->breach_count ? "}" : "}\n  ],\n");
+    json_t *item = JsonAddItem(summary, "breaches");
+
+    JsonSetText(item, "barrier", term->on->c->barriers[term->breaches[k].barrier].name);
+    JsonSetNumber(item, "time", term->breaches[k].start);
   }
 }
 
@@ -257,7 +257,7 @@ static PetscErrorCode Write(const BarrierTerm *term, const Report *report, Arena
 
   PetscFunctionBegin;
   PetscCall(MeasureFaces(term, report->kept, scratch, &table));
-  PrintSummary(report->summary, &table);
+  AddToSummary(report->summary, &table);
   if (!report->kept) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WarnOfImpactOnWalls(&table));
   CallOnRoot(term->on->comm, WriteText(report->directory, BARRIER_FILE, PrintTable, &table));

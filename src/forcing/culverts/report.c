@@ -1,6 +1,5 @@
 /* What the culverts and pumps are, and what they have carried. */
 #include "forcing/culverts/culverts.h"
-#include "io/text/json.h"
 
 /* m; for the warnings about a culvert with a rating, which has no height */
 static const double USUAL_HEIGHT = 3;
@@ -75,20 +74,14 @@ PetscErrorCode CulvertsView(void *data, PetscViewer viewer)
 
 PetscErrorCode CulvertsReport(void *data, const Report *report)
 {
-  const CulvertTerm  *term = data;
-  const CulvertState *end  = term->culverts + term->count;
-  FILE               *file = report->summary;
+  const CulvertTerm *term = data;
 
-  for (const CulvertState *culvert = term->culverts; culvert < end; culvert++) {
-    const bool is_pump = culvert->given->is_pump;
+  for (const CulvertState *culvert = term->culverts; culvert < term->culverts + term->count; culvert++) {
+    json_t *item = JsonAddItem(report->summary, culvert->given->is_pump ? "pumps" : "culverts");
 
-    if (culvert == term->culverts || culvert[-1].given->is_pump != is_pump)
-      (void)fprintf(file, "  \"%s\": [", is_pump ? "pumps" : "culverts");
-    (void)fputs("\n    {\"name\": ", file);
-    JsonQuote(file, culvert->given->name);
-    JsonNumber(file, ", ", "volume", culvert->volume, "");
-    JsonNumber(file, ", ", "peak_discharge", culvert->peak,
-               culvert + 1 < end && culvert[1].given->is_pump == is_pump ? "}," : "}\n  ],\n");
+    JsonSetText(item, "name", culvert->given->name);
+    JsonSetNumber(item, "volume", culvert->volume);
+    JsonSetNumber(item, "peak_discharge", culvert->peak);
   }
   return PETSC_SUCCESS;
 }

@@ -1,61 +1,93 @@
 #include "io/text/json.h"
 
-#include <math.h>
+#include <stdbool.h>
 
 #include "io/text/number.h"
 
-/* The length of the UTF-8 sequence at `c`, or 0 if there is none, as in a path in another encoding */
-static int SequenceLength(const unsigned char *c)
+/* Jansson takes only UTF-8, and so tells how much of the next letter is that. */
+json_t *JsonText(const char *text)
 {
-  const int length = *c < 0x80 ? 1 : *c < 0xc2 ? 0 : *c < 0xe0 ? 2 : *c < 0xf0 ? 3 : *c < 0xf5 ? 4 : 0;
+  char *mended = malloc(2 * strlen(text) + 1), *end = mended;
 
-  for (int k = 1; k < length; k++) {
-    if ((c[k] & 0xc0) != 0x80) return 0;
+  for (size_t length; mended && *text; text += length ? length : 1) {
+    const unsigned char byte  = (unsigned char)*text;
+    json_t             *sound = NULL;
+
+    for (length = strnlen(text, 4); length > 0 && !(sound = json_stringn(text, length));) length--;
+    json_decref(sound);
+    end += length ? sprintf(end, "%.*s", (int)length, text) : sprintf(end, "%c%c", 0xc0 | byte >> 6, byte & 0xbf);
   }
-  return length;
+  json_t *string = json_stringn(mended, (size_t)(end - mended));
+  free(mended);
+  return string;
 }
 
-void JsonQuote(FILE *file, const char *text)
+void JsonSetText(json_t *object, const char *key, const char *text)
 {
-  (void)fputc('"', file);
-  for (const unsigned char *c = (const unsigned char *)text; *c;) {
-    const int length = SequenceLength(c);
+  if (text) (void)json_object_set_new(object, key, JsonText(text));
+}
 
-    if (length == 0 || *c < ' ') (void)fprintf(file, "\\u%04x", *c);
-    else (void)fprintf(file, "%s%.*s", *c == '"' || *c == '\\' ? "\\" : "", length, (const char *)c);
-    c += length ? length : 1;
+void JsonSetNumber(json_t *object, const char *key, double value)
+{
+  (void)json_object_set_new(object, key, isfinite(value) ? json_real(value) : json_null());
+}
+
+void JsonSetNumbers(json_t *object, const char *const names[], const double values[])
+{
+  for (int k = 0; names[k]; k++) JsonSetNumber(object, names[k], values[k]);
+}
+
+json_t *JsonAddObject(json_t *object, const char *key)
+{
+  (void)json_object_set_new(object, key, json_object());
+  return json_object_get(object, key);
+}
+
+json_t *JsonAddItem(json_t *object, const char *key)
+{
+  json_t *item = json_object();
+
+  if (!json_object_get(object, key)) (void)json_object_set_new(object, key, json_array());
+  return json_array_append_new(json_object_get(object, key), item) == 0 ? item : NULL;
+}
+
+static bool HoldsNumber(json_t *object)
+{
+  const char *key;
+  json_t     *member;
+  bool        found = false;
+
+  json_object_foreach(object, key, member) found |= json_is_real(member) || json_is_null(member);
+  return found;
+}
+
+/* Jansson prints 0.1 as 0.10000000000000001 and 3 as 3.0, and has every number on a line of its own, or none. */
+static void Print(FILE *file, json_t *value, int depth)
+{
+  const bool   list   = json_is_array(value);
+  const size_t count  = list ? json_array_size(value) : json_object_size(value);
+  const bool   lines  = depth == 0 || (depth == 1 && !HoldsNumber(value));
+  void        *member = json_object_iter(value);
+
+  if (json_is_real(value)) (void)fputs(ShortestNumber(json_real_value(value)).text, file);
+  else if (count == 0) (void)json_dumpf(value, file, JSON_ENCODE_ANY);
+  for (size_t k = 0; k < count; k++, member = json_object_iter_next(value, member)) {
+    json_t *key = json_string(json_object_iter_key(member));
+
+    (void)fprintf(file, "%s%s%*s", k ? "," : list ? "[" : "{", lines ? "\n" : "", lines ? 2 * depth + 2 : k > 0, "");
+    if (key && json_dumpf(key, file, JSON_ENCODE_ANY) == 0) (void)fputs(": ", file);
+    json_decref(key);
+    Print(file, list ? json_array_get(value, k) : json_object_iter_value(member), depth + 1);
   }
-  (void)fputc('"', file);
+  if (count > 0) (void)fprintf(file, "%s%*s%c", lines ? "\n" : "", lines ? 2 * depth : 0, "", list ? ']' : '}');
 }
 
-void JsonString(FILE *file, const char *key, const char *text)
+PetscErrorCode JsonPrint(FILE *file, json_t *document)
 {
-  (void)fprintf(file, "  \"%s\": ", key);
-  JsonQuote(file, text);
-  (void)fputs(",\n", file);
-}
-
-void JsonStrings(FILE *file, const char *key, const char *const texts[])
-{
-  (void)fprintf(file, "  \"%s\": [", key);
-  for (int k = 0; texts[k]; k++) {
-    (void)fputs("\n    ", file);
-    JsonQuote(file, texts[k]);
-    (void)fputs(texts[k + 1] ? "," : "\n  ", file);
-  }
-  (void)fputs("],\n", file);
-}
-
-/* JSON has no infinity. */
-void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after)
-{
-  (void)fprintf(file, "%s\"%s\": %s%s", before, key, isfinite(value) ? ShortestNumber(value).text : "null", after);
-}
-
-void JsonGroup(FILE *file, const char *before, const char *key, const char *const names[], const double values[],
-               const char *after)
-{
-  (void)fprintf(file, "%s\"%s\": {", before, key);
-  for (int k = 0; names[k]; k++) JsonNumber(file, "", names[k], values[k], names[k + 1] ? ", " : "}");
-  (void)fputs(after, file);
+  PetscFunctionBegin;
+  PetscCheck(document, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory is left for JSON");
+  Print(file, document, 0);
+  (void)fputc('\n', file);
+  json_decref(document);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,19 +1,23 @@
-/* The members of a JSON object. Keys are ours, and need no escapes. */
+/* JSON is built as Jansson's values. Those that are passed to an object or a list belong to it from then on. */
 #pragma once
 
-#include <stdio.h>
+#include <jansson.h>
 
-/* The text alone, which is also a quoted scalar of YAML */
-void JsonQuote(FILE *file, const char *text);
+#include "base/error.h"
 
-/* As a whole line, with its comma */
-void JsonString(FILE *file, const char *key, const char *text);
+/* A byte that is not UTF-8, as in a path in another encoding, becomes its letter of Latin-1. */
+json_t *JsonText(const char *text);
 
-/* The same for a list of texts, which ends with NULL */
-void JsonStrings(FILE *file, const char *key, const char *const texts[]);
+/* The first adds nothing for NULL, and the second adds null for what is not finite. */
+void JsonSetText(json_t *object, const char *key, const char *text);
+void JsonSetNumber(json_t *object, const char *key, double value);
 
-void JsonNumber(FILE *file, const char *before, const char *key, double value, const char *after);
+/* The names end with NULL. */
+void JsonSetNumbers(json_t *object, const char *const names[], const double values[]);
 
-/* An object of numbers; the names end with NULL. */
-void JsonGroup(FILE *file, const char *before, const char *key, const char *const names[], const double values[],
-               const char *after);
+/* Both give a new object: as a member, or as the last item of a list, which is made if there is none. */
+json_t *JsonAddObject(json_t *object, const char *key);
+json_t *JsonAddItem(json_t *object, const char *key);
+
+/* Prints a whole document and releases it. Write errors are left in the stream. */
+PetscErrorCode JsonPrint(FILE *file, json_t *document);
