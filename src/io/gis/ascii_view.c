@@ -7,7 +7,7 @@
 
 #include "io/text/words.h"
 
-#define ASCII_VIEW_PREFIX "/vsiswme/"
+#define PREFIX "/vsiswme/"
 
 /* The k-th letter is the byte at first + k stride. The text `added` is put in before the letter `at`. */
 typedef struct {
@@ -143,7 +143,7 @@ static void Install(void)
   calls->eof                                = Ended;
   calls->read                               = Read;
   calls->stat                               = Stat;
-  installed                                 = VSIInstallPluginHandler(ASCII_VIEW_PREFIX, calls) == 0;
+  installed                                 = VSIInstallPluginHandler(PREFIX, calls) == 0;
   VSIFreeFilesystemPluginCallbacksStruct(calls);
 }
 
@@ -154,5 +154,5 @@ const char *AsciiViewOf(const char *file, bool raster)
 
   if (view) (void)Close(view);
   if (needed) Install();
-  return needed ? CPLSPrintf(ASCII_VIEW_PREFIX "%s", file) : file;
+  return needed ? CPLSPrintf(PREFIX "%s", file) : file;
 }

@@ -64,17 +64,28 @@ PetscErrorCode DatasetHeed(Dataset *dataset, const char *what)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void ReadStart(const char *file, char start[], size_t size)
+{
+  VSILFILE *stream = VSIFOpenL(file, "rb");
+
+  start[stream ? VSIFReadL(start, 1, size - 1, stream) : 0] = '\0';
+  if (stream) (void)VSIFCloseL(stream);
+}
+
+void AddName(char list[NAMES_SIZE], const char *name)
+{
+  if (*list) (void)CPLStrlcat(list, ", ", NAMES_SIZE);
+  (void)CPLStrlcat(list, name, NAMES_SIZE);
+}
+
 /* A mosaic opens other files, and the netCDF library has its own way to the network. So each driver is there only for a
    file of its own format, and neither can lead to the other. */
 static const char *FurtherDriver(const char *file)
 {
-  FILE *stream      = fopen(file, "rb");
-  char  start[1024] = "";
+  char start[1024];
 
-  if (!stream) return NULL;
-  (void)!fread(start, 1, sizeof start - 1, stream);
-  (void)fclose(stream);
-  if (!memcmp(start, "CDF", 3) || !memcmp(start, "\x89HDF", 4)) return "netCDF";
+  ReadStart(file, start, sizeof start);
+  if (STARTS_WITH(start, "CDF") || STARTS_WITH(start, "\x89HDF")) return "netCDF";
   return strstr(start, "<VRTDataset") ? "VRT" : NULL;
 }
 
@@ -91,9 +102,9 @@ GDALDatasetH DatasetOpenTile(const char *file)
 /* The variables of a NetCDF file, and the rasters of a GeoPackage, have names that end with ":name". */
 static PetscErrorCode ChooseSubdataset(Dataset *dataset)
 {
-  const Field *field      = dataset->field;
-  char       **entries    = GDALGetMetadata(dataset->handle, "SUBDATASETS");
-  char         names[400] = "", chosen[2 * PETSC_MAX_PATH_LEN] = "";
+  const Field *field             = dataset->field;
+  char       **entries           = GDALGetMetadata(dataset->handle, "SUBDATASETS");
+  char         names[NAMES_SIZE] = "", chosen[2 * PETSC_MAX_PATH_LEN] = "";
   int          found = 0;
 
   PetscFunctionBegin;
@@ -101,8 +112,7 @@ static PetscErrorCode ChooseSubdataset(Dataset *dataset)
     const char *path = strstr(*entries, "_NAME="), *name = strrchr(*entries, ':');
 
     if (!path || !name || path > strchr(*entries, '=') || Mentions(name, NAMES("_bnds", "_bounds"))) continue;
-    PetscCall(PetscStrlcat(names, *names ? ", " : "", sizeof names));
-    PetscCall(PetscStrlcat(names, name + 1, sizeof names));
+    AddName(names, name + 1);
     if (field->layer && strcasecmp(field->layer, name + 1) != 0) continue;
     PetscCall(PetscStrncpy(chosen, path + 6, sizeof chosen));
     found++;

@@ -5,7 +5,7 @@
 
 #include "io/gis/field.h"
 
-enum { HELD_MESSAGES = 8, MESSAGE_SIZE = 400 };
+enum { HELD_MESSAGES = 8, MESSAGE_SIZE = 400, NAMES_SIZE = 400 };
 
 typedef struct {
   Field       *field;
@@ -25,6 +25,12 @@ void           DatasetClose(Dataset *dataset);
 GDALDatasetH DatasetOpenTile(const char *file);
 
 bool DatasetIs(GDALDatasetH handle, const char *driver);
+
+/* As much of a file as fits, or "" */
+void ReadStart(const char *file, char start[], size_t size);
+
+/* To a list for messages */
+void AddName(char list[NAMES_SIZE], const char *name);
 
 /* The worst of the messages that are held, or "" */
 const char *DatasetCause(const Dataset *dataset);

@@ -107,6 +107,7 @@ static PetscErrorCode WritePart(GriddedFile *file, hid_t dataset, const Shape *p
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Closes the dataset. A list has no components in the cells, and so goes in one round. */
 static PetscErrorCode WriteRows(GriddedFile *file, hid_t dataset, const Shape *shape, int components,
                                 const double values[])
 {
@@ -152,21 +153,11 @@ PetscErrorCode GriddedLayer(GriddedFile *file, const char *name, int layer, int 
                    &shape, 1, values);
 }
 
-static PetscErrorCode WriteList(GriddedFile *file, const char *name, const Shape *shape, const double values[])
-{
-  const hid_t dataset = CreateDataset(file, name, shape);
-
-  PetscFunctionBegin;
-  PetscCall(WritePart(file, dataset, shape, values));
-  Note(file, H5Dclose(dataset));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode GriddedList(GriddedFile *file, const char *name, int count, const double values[])
 {
-  return WriteList(
-      file, name, &(Shape){.rank = 1, .size = {(hsize_t)count}, .count = {IsRoot(file->to->comm) ? (hsize_t)count : 0}},
-      values);
+  const Shape shape = {.rank = 1, .size = {(hsize_t)count}, .count = {IsRoot(file->to->comm) ? (hsize_t)count : 0}};
+
+  return WriteRows(file, CreateDataset(file, name, &shape), &shape, 0, values);
 }
 
 /* By the ranks along the grid's lower edge */
@@ -183,7 +174,7 @@ static PetscErrorCode WriteAxis(GriddedFile *file, int axis)
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(box->count[axis], &centres));
   for (int k = 0; k < box->count[axis]; k++) centres[k] = GridCoordinate(grid, axis, box->start[axis] + k + 0.5);
-  PetscCall(WriteList(file, axis ? "y" : "x", &shape, centres));
+  PetscCall(WriteRows(file, CreateDataset(file, axis ? "y" : "x", &shape), &shape, 0, centres));
   PetscCall(PetscFree(centres));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

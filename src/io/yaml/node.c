@@ -173,13 +173,13 @@ static int FindName(const char *const names[], const char *text)
   return -1;
 }
 
-static PetscErrorCode JoinNames(Arena *arena, const char *const names[], const char **text)
+/* For a message, which alone pays for it */
+static const char *JoinNames(Arena *arena, const char *const names[])
 {
-  PetscFunctionBegin;
-  *text = names[0];
-  for (int k = 1; names[k]; k++)
-    PetscCall(ArenaPrint(arena, text, "%s%s%s", *text, names[k + 1] ? ", " : " or ", names[k]));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const char *text = names[0];
+
+  for (int k = 1; names[k]; k++) (void)ArenaPrint(arena, &text, "%s%s%s", text, names[k + 1] ? ", " : " or ", names[k]);
+  return text;
 }
 
 /* To end a message with */
@@ -193,15 +193,12 @@ static const char *Suggestion(Arena *arena, const char *const names[], const cha
 
 PetscErrorCode NodeCheckKeys(const Node *map, const char *const keys[])
 {
-  const char *known;
-
   PetscFunctionBegin;
-  PetscCall(JoinNames(map->arena, keys, &known));
-  CheckInput(map->kind == NODE_MAP, "%s: expected a mapping with the keys %s, found %s", map->place, known,
-             NodeDescribe(map));
+  CheckInput(map->kind == NODE_MAP, "%s: expected a mapping with the keys %s, found %s", map->place,
+             JoinNames(map->arena, keys), NodeDescribe(map));
   for (const Node *entry = map->first; entry; entry = entry->next) {
-    CheckInput(FindName(keys, entry->key) >= 0, "%s: unknown key; expected %s%s", entry->place, known,
-               Suggestion(map->arena, keys, entry->key));
+    CheckInput(FindName(keys, entry->key) >= 0, "%s: unknown key; expected %s%s", entry->place,
+               JoinNames(map->arena, keys), Suggestion(map->arena, keys, entry->key));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -216,13 +213,10 @@ PetscErrorCode NodeGetSection(Node *map, const char *key, const char *const keys
 
 PetscErrorCode NodeToChoice(Node *node, const char *const names[], int *choice)
 {
-  const char *expected;
-
   PetscFunctionBegin;
-  PetscCall(JoinNames(node->arena, names, &expected));
   *choice = node->kind == NODE_SCALAR ? FindName(names, node->text) : -1;
-  CheckInput(*choice >= 0, "%s: expected %s, found %s%s", node->place, expected, NodeDescribe(node),
-             Suggestion(node->arena, names, node->text));
+  CheckInput(*choice >= 0, "%s: expected %s, found %s%s", node->place, JoinNames(node->arena, names),
+             NodeDescribe(node), Suggestion(node->arena, names, node->text));
   node->text = names[*choice];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -117,12 +117,12 @@ static PetscErrorCode ReadDocument(Reader *reader, yaml_parser_t *parser, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(const char *text, size_t length, bool numbered, Node *node)
+static PetscErrorCode Parse(const char *text, bool numbered, Node *node)
 {
   Reader        reader = {.source = node->origin, .numbered = numbered};
   yaml_parser_t parser;
   size_t        line  = 0;
-  const char   *cause = YamlCheck(text, length, &line), *origin;
+  const char   *cause = YamlCheck(text, strlen(text), &line), *origin;
 
   PetscFunctionBegin;
   if (cause) PetscCall(Origin(&reader, node->arena, line, &origin));
@@ -130,7 +130,7 @@ static PetscErrorCode Parse(const char *text, size_t length, bool numbered, Node
   node->kind  = NODE_NULL;
   node->first = NULL;
   PetscCheck(yaml_parser_initialize(&parser), PETSC_COMM_SELF, PETSC_ERR_MEM, "cannot start the YAML parser");
-  yaml_parser_set_input_string(&parser, (const unsigned char *)text, length);
+  yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
   PetscErrorCode code = ReadDocument(&reader, &parser, text, true, node);
   if (!code) code = ReadDocument(&reader, &parser, text, false, node);
   yaml_parser_delete(&parser);
@@ -144,7 +144,7 @@ PetscErrorCode YamlParseFile(char *text, Node *root)
 
   PetscFunctionBegin;
   YamlMendBlanks(text);
-  PetscCall(Parse(text, strlen(text), true, root));
+  PetscCall(Parse(text, true, root));
   PetscCall(ArenaPrint(root->arena, &origin, "%s:1", root->origin));
   PetscCall(NodeSetOrigin(root, origin));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -152,9 +152,7 @@ PetscErrorCode YamlParseFile(char *text, Node *root)
 
 PetscErrorCode YamlParseValue(const char *text, Node *node)
 {
-  PetscFunctionBegin;
-  PetscCall(Parse(text, strlen(text), false, node));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Parse(text, false, node);
 }
 
 PetscErrorCode YamlOverride(Node *root, const char *file, const char *assignment)

@@ -1,10 +1,11 @@
-#include "io/gis/raster/ascii_check.h"
-
+/* GDAL reads a word in a text grid as 0, and shifts all that follows a value too few or too many. */
 #include <cpl_vsi.h>
 #include <ctype.h>
 #include <strings.h>
 
+#include "io/gis/raster/raster.h"
 #include "io/text/csv.h"
+#include "io/text/words.h"
 
 typedef struct {
   const Field *field;
@@ -43,12 +44,9 @@ static bool NextWord(Reader *r)
 
 static bool IsHeaderKey(const char *word)
 {
-  static const char *const keys[] = {"ncols",     "nrows",    "xllcorner", "yllcorner", "xllcenter",
-                                     "yllcenter", "cellsize", "dx",        "dy",        "nodata_value"};
-  bool                     found  = word[strlen(word) - 1] == ':'; /* GRASS */
-
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(keys); k++) found |= !strcasecmp(word, keys[k]);
-  return found;
+  return word[strlen(word) - 1] == ':' || /* GRASS */
+         WordIsAmong(word, strlen(word),
+                     "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value");
 }
 
 static PetscErrorCode CheckNumber(Reader *r, bool in_body)
@@ -99,11 +97,10 @@ static PetscErrorCode CheckWords(Reader *r, int columns, int rows)
 
 PetscErrorCode AsciiGridCheck(const Field *field, GDALDatasetH dataset)
 {
-  const char *driver = GDALGetDriverShortName(GDALGetDatasetDriver(dataset));
-  Reader      reader = {.field = field, .line = 1};
+  Reader reader = {.field = field, .line = 1};
 
   PetscFunctionBegin;
-  if (strcmp(driver, "AAIGrid") != 0 && strcmp(driver, "GRASSASCIIGrid") != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!DatasetIs(dataset, "AAIGrid") && !DatasetIs(dataset, "GRASSASCIIGrid")) PetscFunctionReturn(PETSC_SUCCESS);
   reader.file = VSIFOpenL(GDALGetDescription(dataset), "rb");
   CheckInput(reader.file, "%s: cannot read %s", field->place, field->file);
   const PetscErrorCode code = CheckWords(&reader, GDALGetRasterXSize(dataset), GDALGetRasterYSize(dataset));

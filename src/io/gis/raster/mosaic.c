@@ -3,7 +3,6 @@
 #include <cpl_conv.h>
 #include <cpl_minixml.h>
 
-#include "io/gis/raster/ascii_check.h"
 #include "io/gis/raster/raster.h"
 
 static Box Destination(const Raster *raster, CPLXMLNode *source)
@@ -42,20 +41,6 @@ static PetscErrorCode AddTile(Raster *raster, CPLXMLNode *source, const char *el
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddTiles(Raster *raster, CPLXMLNode *tree)
-{
-  CPLXMLNode *band = CPLGetXMLNode(tree, "=VRTDataset.VRTRasterBand"),
-             *warp = CPLGetXMLNode(tree, "=VRTDataset.GDALWarpOptions");
-
-  PetscFunctionBegin;
-  if (warp) PetscCall(AddTile(raster, warp, "SourceDataset"));
-  for (CPLXMLNode *source = band ? band->psChild : NULL; source; source = source->psNext) {
-    if (source->eType == CXT_Element && strstr(source->pszValue, "Source"))
-      PetscCall(AddTile(raster, source, "SourceFilename"));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode LookAt(Raster *raster, const Tile *tile, bool thoroughly, Calibration *calibration)
 {
   Field        own    = *raster->field;
@@ -78,8 +63,14 @@ PetscErrorCode MosaicList(Raster *raster)
 {
   PetscFunctionBegin;
   if (!DatasetIs(raster->dataset.handle, "VRT")) PetscFunctionReturn(PETSC_SUCCESS);
-  CPLXMLNode          *tree = CPLParseXMLFile(raster->field->file);
-  const PetscErrorCode code = AddTiles(raster, tree);
+  CPLXMLNode *tree    = CPLParseXMLFile(raster->field->file);
+  CPLXMLNode *band    = CPLGetXMLNode(tree, "=VRTDataset.VRTRasterBand"),
+             *warp    = CPLGetXMLNode(tree, "=VRTDataset.GDALWarpOptions");
+  PetscErrorCode code = warp ? AddTile(raster, warp, "SourceDataset") : PETSC_SUCCESS;
+  for (CPLXMLNode *source = band ? band->psChild : NULL; !code && source; source = source->psNext) {
+    if (source->eType == CXT_Element && strstr(source->pszValue, "Source"))
+      code = AddTile(raster, source, "SourceFilename");
+  }
   CPLDestroyXMLNode(tree);
   PetscCall(code);
   if (raster->tiles) PetscCall(LookAt(raster, raster->tiles, false, &raster->of_tiles));
@@ -101,27 +92,21 @@ static PetscErrorCode CheckTile(Raster *raster, Tile *tile)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MarkCovered(Raster *raster, const Box *window, bool covered[])
-{
-  PetscFunctionBegin;
-  for (Tile *tile = raster->tiles; tile; tile = tile->next) {
-    const Box part = BoxOverlap(window, &tile->pixels);
-
-    if (BoxSize(&part) > 0 && !tile->checked) PetscCall(CheckTile(raster, tile));
-    for (ptrdiff_t k = 0; k < BoxSize(&part); k++)
-      covered[BoxIndex(window, BoxCell(&part, k, 0), BoxCell(&part, k, 1))] = true;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode MosaicCheck(Raster *raster, const Box *window, double values[])
 {
-  bool *covered;
+  PetscErrorCode code = PETSC_SUCCESS;
+  bool          *covered;
 
   PetscFunctionBegin;
   if (!raster->tiles) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscCalloc1(BoxSize(window), &covered));
-  const PetscErrorCode code = MarkCovered(raster, window, covered);
+  for (Tile *tile = raster->tiles; !code && tile; tile = tile->next) {
+    const Box part = BoxOverlap(window, &tile->pixels);
+
+    if (BoxSize(&part) > 0 && !tile->checked) code = CheckTile(raster, tile);
+    for (ptrdiff_t k = 0; k < BoxSize(&part); k++)
+      covered[BoxIndex(window, BoxCell(&part, k, 0), BoxCell(&part, k, 1))] = true;
+  }
   for (ptrdiff_t k = 0; k < BoxSize(window); k++) {
     if (!covered[k] && values[k] == 0) values[k] = NAN;
   }

@@ -84,7 +84,7 @@ static PetscErrorCode ReadCoordinateUnit(Raster *raster)
 static PetscErrorCode ReadPlace(Raster *raster)
 {
   const Field *field = raster->field;
-  double      *t     = raster->transform, centre[2];
+  double      *t = raster->transform, *centre = raster->centre;
 
   PetscFunctionBegin;
   CheckInput(GDALGetGeoTransform(raster->dataset.handle, t) == CE_None, "%s: %s has no evenly spaced coordinates",

@@ -25,6 +25,7 @@ typedef struct {
   GDALRasterBandH      band, alpha;
   Box                  all;          /* columns and rows, in the order of the file */
   double               transform[6]; /* from those to the file's coordinates, as GDAL has it */
+  double               centre[2];    /* in the file's coordinates */
   OGRSpatialReferenceH crs;          /* or NULL */
   double               scale, offset;
   double               pixel_size; /* in metres, roughly */
@@ -60,6 +61,9 @@ void           RasterForget(const Raster *raster);
 /* mosaic.c. The second checks the tiles under a window, and gives NaN to the pixels that have none. */
 PetscErrorCode MosaicList(Raster *raster);
 PetscErrorCode MosaicCheck(Raster *raster, const Box *window, double values[]);
+
+/* ascii_check.c. Reads through an ESRI or GRASS ASCII grid, and passes any other raster. */
+PetscErrorCode AsciiGridCheck(const Field *field, GDALDatasetH dataset);
 
 /* The unit of the coordinates in a CRS, roughly in metres; 1 for NULL */
 double RasterUnit(OGRSpatialReferenceH crs);

@@ -45,7 +45,7 @@ static void FindSite(const Raster *raster, const double crop[2][2], double site[
 {
   const Grid pixels = RasterPixels(raster);
 
-  RasterLocate(raster, 0.5 * raster->all.count[0], 0.5 * raster->all.count[1], site);
+  memcpy(site, raster->centre, sizeof raster->centre);
   for (int axis = 0; axis < 2 && RasterIsUpright(raster); axis++) {
     const double middle = 0.5 * (crop[axis][0] + crop[axis][1]);
 

@@ -121,13 +121,13 @@ static PetscErrorCode Convert(const Raster *raster, const Window *window, const 
     for (int column = box->start[0]; column < box->start[0] + box->count[0]; column++) {
       const int    i = column - window->box.start[0], j = row - window->box.start[1];
       const double number = window->stored[(ptrdiff_t)j * window->box.count[0] + i];
-      const bool   mark   = IsUndeclaredMark(raster, window, i, j, number);
+      const bool   mark   = !field->classes.entry && IsUndeclaredMark(raster, window, i, j, number);
 
       CheckInput(!mark || !vetted,
                  "%s: %s has %.9g in row %d, column %d, which looks like no data but is not its nodata value; add "
                  "'nodata: %.9g' beside 'file'",
                  field->place, field->file, number, row + 1, column + 1, number);
-      if (number == 0 && field->is_bed) TallyZero(raster, window, i, j);
+      if (number == 0 && field->is_bed && !field->classes.entry) TallyZero(raster, window, i, j);
       *values++ = mark ? NAN : ValueOf(raster, number);
     }
   }
@@ -135,27 +135,23 @@ static PetscErrorCode Convert(const Raster *raster, const Window *window, const 
 }
 
 /* Before any resampling, so that values are averaged and not codes */
-static PetscErrorCode Classify(const Raster *raster, const Window *window, const Box *box, bool vetted, double values[])
+static PetscErrorCode Classify(const Field *field, const Box *box, bool vetted, double values[])
 {
-  const Field *field = raster->field;
-  double       code = NAN, value = NAN;
-  bool         filled = false;
+  double code = NAN, value = NAN;
+  bool   filled = false;
 
   PetscFunctionBegin;
-  for (int row = box->start[1]; row < box->start[1] + box->count[1]; row++) {
-    for (int column = box->start[0]; column < box->start[0] + box->count[0]; column++) {
-      const double own = ValueOf(raster, window->stored[BoxIndex(&window->box, column, row)]);
-
-      if (own != code) value = isnan(own) && !field->classes.fills_gaps ? NAN : ClassValue(&field->classes, own, NULL);
-      code = own;
-      filled |= isnan(code) && !isnan(value);
-      CheckInput(!vetted || isnan(code) || !isnan(value),
-                 "%s: the table lacks the class %.10g, which %s has in row %d, column %d; %s", field->place, code,
-                 field->file, row + 1, column + 1,
-                 code == round(code) ? "add it, or give a 'default'"
-                                     : "a map of classes must be resampled by nearest neighbour");
-      *values++ = value;
-    }
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    if (values[k] != code)
+      value = isnan(values[k]) && !field->classes.fills_gaps ? NAN : ClassValue(&field->classes, values[k], NULL);
+    code = values[k];
+    filled |= isnan(code) && !isnan(value);
+    CheckInput(!vetted || isnan(code) || !isnan(value),
+               "%s: the table lacks the class %.10g, which %s has in row %d, column %d; %s", field->place, code,
+               field->file, BoxCell(box, k, 1) + 1, BoxCell(box, k, 0) + 1,
+               code == round(code) ? "add it, or give a 'default'"
+                                   : "a map of classes must be resampled by nearest neighbour");
+    values[k] = value;
   }
   if (filled)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the pixels of %s that have no data take the 'default'", field->place,
@@ -171,8 +167,9 @@ PetscErrorCode RasterRead(Raster *raster, const Box *box, bool vetted, double va
   const ptrdiff_t size = BoxSize(&window.box);
   PetscCall(PetscMalloc3(size, &window.stored, raster->alpha ? size : 0, &window.alpha, size, &window.mask));
   PetscErrorCode code = ReadStored(raster, &window);
-  if (!code) code = (raster->field->classes.entry ? Classify : Convert)(raster, &window, box, vetted, values);
+  if (!code) code = Convert(raster, &window, box, vetted, values);
   PetscCall(PetscFree3(window.stored, window.alpha, window.mask));
   PetscCall(code);
+  if (raster->field->classes.entry) PetscCall(Classify(raster->field, box, vetted, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,6 @@
 /* The values of a raster in the cells of the grid. */
 #include "io/gis/gis.h"
 #include "io/gis/losses.h"
-#include "io/gis/raster/ascii_check.h"
 #include "io/gis/raster/warp.h"
 
 enum { MOST_SAMPLES = 999, BAND_ROWS = 16 };

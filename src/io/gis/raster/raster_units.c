@@ -10,13 +10,10 @@
 /* The rest of the line after `key` near the start of a text file, or "" */
 static void ReadKey(const char *file, const char *key, char value[], size_t size)
 {
-  VSILFILE *stream     = VSIFOpenL(file, "rb");
-  char      text[2048] = "";
+  char text[2048];
 
   *value = '\0';
-  if (!stream) return;
-  (void)VSIFReadL(text, 1, sizeof text - 1, stream);
-  (void)VSIFCloseL(stream);
+  ReadStart(file, text, sizeof text);
   for (const char *line = text; *line; line += strspn(line, "\r\n \t")) {
     if (!strncasecmp(line, key, strlen(key))) {
       line += strlen(key);

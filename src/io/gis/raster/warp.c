@@ -11,7 +11,6 @@ static const double WIDEST_RASTER = 2e6; /* m; no projection keeps a wider one t
 PetscErrorCode WarpCreate(Raster *raster, OGRSpatialReferenceH from, OGRSpatialReferenceH to, Warp *warp)
 {
   const Field *field = raster->field;
-  double       centre[2];
 
   PetscFunctionBegin;
   *warp       = (Warp){.raster = raster, .middle = NAN};
@@ -24,8 +23,7 @@ PetscErrorCode WarpCreate(Raster *raster, OGRSpatialReferenceH from, OGRSpatialR
   warp->to_raster = CrsTransformation(to, from);
   CheckInput(warp->to_grid && warp->to_raster, "%s: cannot convert %s from '%.80s' to '%.80s'", field->place,
              field->file, CrsName(from), CrsName(to));
-  RasterLocate(raster, 0.5 * raster->all.count[0], 0.5 * raster->all.count[1], centre);
-  if (OSRIsGeographic(from)) warp->middle = centre[0];
+  if (OSRIsGeographic(from)) warp->middle = raster->centre[0];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,9 +44,7 @@ void WarpToRaster(const Warp *warp, double point[2])
 {
   if (warp->to_raster) (void)CrsTransform(warp->to_raster, point);
   if (fabs(point[0] - warp->middle) > 180) point[0] += point[0] < warp->middle ? 360 : -360;
-
-  const double x = point[0], y = point[1];
-  GDALApplyGeoTransform((double *)warp->inverse, x, y, &point[0], &point[1]);
+  GDALApplyGeoTransform((double *)warp->inverse, point[0], point[1], &point[0], &point[1]);
 }
 
 void WarpBounds(const Warp *warp, double bounds[2][2])

@@ -33,11 +33,6 @@ static void Add(Sum *sum, double area, double value)
   sum->above_half += value > 0.5 ? area : 0;
 }
 
-static double AreaOf(const Part *part)
-{
-  return (part->bounds[0][1] - part->bounds[0][0]) * (part->bounds[1][1] - part->bounds[1][0]);
-}
-
 /* Keeps what lies within the part's bound on one side; gives the number of vertices. */
 static int ClipRing(const double (*from)[2], int count, int axis, int side, double bound, double (*to)[2])
 {
@@ -361,7 +356,7 @@ PetscErrorCode CoverRectangle(const Rings *rings, const double bounds[2][2], dou
 
   PetscFunctionBegin;
   PetscCall(CutOut(rings, bounds, &part));
-  if (bounds[0][0] < bounds[0][1] && AreaOf(&part) > 0) PetscCall(Integrate(&part, 0, &sum));
+  if (bounds[0][0] < bounds[0][1] && bounds[1][0] < bounds[1][1]) PetscCall(Integrate(&part, 0, &sum));
   PetscCall(Free(&part));
   *integral = sum.integral;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,14 +7,6 @@
 #include "io/gis/truncation.h"
 #include "io/text/csv.h"
 
-static PetscErrorCode AddName(char list[], size_t size, const char *name)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscStrlcat(list, *list ? ", " : "", size));
-  PetscCall(PetscStrlcat(list, name, size));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static const char *Noun(const Field *field)
 {
   return field->holds_lines ? "line" : "polygon";
@@ -23,17 +15,17 @@ static const char *Noun(const Field *field)
 /* Tables without geometry, such as those in which QGIS keeps its styles, do not count. */
 static PetscErrorCode ChooseLayer(Features *f)
 {
-  const Field *field      = f->dataset.field;
-  const int    layers     = GDALDatasetGetLayerCount(f->dataset.handle);
-  char         names[400] = "";
-  int          found      = 0;
+  const Field *field             = f->dataset.field;
+  const int    layers            = GDALDatasetGetLayerCount(f->dataset.handle);
+  char         names[NAMES_SIZE] = "";
+  int          found             = 0;
 
   PetscFunctionBegin;
   for (int k = 0; k < layers; k++) {
     OGRLayerH layer = GDALDatasetGetLayer(f->dataset.handle, k);
 
     if (layers > 1 && OGR_L_GetGeomType(layer) == wkbNone) continue;
-    PetscCall(AddName(names, sizeof names, OGR_L_GetName(layer)));
+    AddName(names, OGR_L_GetName(layer));
     if (field->layer && !f->drawing && strcasecmp(field->layer, OGR_L_GetName(layer)) != 0) continue;
     f->layer = layer;
     found++;
@@ -48,16 +40,16 @@ static PetscErrorCode ChooseLayer(Features *f)
 /* The other numbers of a shapefile are not read, so that they raise no warnings. */
 static PetscErrorCode ChooseColumn(Features *f)
 {
-  const Field    *field      = f->dataset.field;
-  OGRFeatureDefnH definition = OGR_L_GetLayerDefn(f->layer);
-  char            names[400] = "";
+  const Field    *field             = f->dataset.field;
+  OGRFeatureDefnH definition        = OGR_L_GetLayerDefn(f->layer);
+  char            names[NAMES_SIZE] = "";
 
   PetscFunctionBegin;
   f->column = field->attribute ? OGR_FD_GetFieldIndex(definition, field->attribute) : -1;
   for (int k = 0; k < OGR_FD_GetFieldCount(definition); k++) {
     OGRFieldDefnH column = OGR_FD_GetFieldDefn(definition, k);
 
-    PetscCall(AddName(names, sizeof names, OGR_Fld_GetNameRef(column)));
+    AddName(names, OGR_Fld_GetNameRef(column));
     if (k != f->column && DatasetIs(f->dataset.handle, "ESRI Shapefile")) OGR_Fld_SetIgnored(column, 1);
   }
   CheckInput(!field->attribute || f->column >= 0, "%s: %s has no attribute '%.80s'; it has %s", field->place,
@@ -105,22 +97,6 @@ static void RecoverText(Features *f, char text[], size_t size)
   }
 }
 
-static PetscErrorCode ReadClass(const Features *f, double *value)
-{
-  const Field *field = f->dataset.field;
-  CsvRow       cell;
-  CsvNumber    number;
-
-  PetscFunctionBegin;
-  const char *text = OGR_F_GetFieldAsString(f->feature, f->column);
-  const char *name = CsvSplit(text, '\n', &cell) ? CsvCell(&cell, 0) : text;
-  *value           = ClassValue(&field->classes, CsvParseNumber(name, &number) ? number.value : NAN, name);
-  CheckInput(!isnan(*value),
-             "%s: the table lacks the class '%.80s', which feature %d of %s has as '%s'; add it, or give a 'default'",
-             field->place, name, f->number, field->file, field->attribute);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadValue(Features *f, const char *recovered, double *value)
 {
   const Field *field = f->dataset.field;
@@ -130,11 +106,18 @@ static PetscErrorCode ReadValue(Features *f, const char *recovered, double *valu
   PetscFunctionBegin;
   *value = field->value;
   if (f->column < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (field->classes.entry) PetscFunctionReturn(ReadClass(f, value));
-  const char *text    = *recovered ? recovered : OGR_F_GetFieldAsString(f->feature, f->column);
+  const char *text    = *recovered && !field->classes.entry ? recovered : OGR_F_GetFieldAsString(f->feature, f->column);
+  const char *name    = CsvSplit(text, '\n', &cell) ? CsvCell(&cell, 0) : text;
   const bool  written = *recovered || OGR_Fld_GetType(OGR_F_GetFieldDefnRef(f->feature, f->column)) == OFTString;
-  bool        parsed  = CsvSplit(text, '\n', &cell) && CsvParseNumber(CsvCell(&cell, 0), &number);
+  bool        parsed  = CsvParseNumber(name, &number);
 
+  if (field->classes.entry) {
+    *value = ClassValue(&field->classes, parsed ? number.value : NAN, name);
+    CheckInput(!isnan(*value),
+               "%s: the table lacks the class '%.80s', which feature %d of %s has as '%s'; add it, or give a 'default'",
+               field->place, name, f->number, field->file, field->attribute);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (!parsed && (!strcasecmp(text, "inf") || !strcasecmp(text, "infinity"))) {
     number.value = INFINITY;
     parsed       = true;
@@ -205,7 +188,7 @@ static PetscErrorCode IsWanted(Features *f, bool *wanted)
   PetscFunctionBegin;
   *wanted = false;
   if (!geometry && IsBlankRow(f)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (f->drawing && !strstr(f->layers, layer)) PetscCall(AddName(f->layers, sizeof f->layers, layer));
+  if (f->drawing && !strstr(f->layers, layer)) AddName(f->layers, layer);
   if (f->drawing && field->layer && strcasecmp(field->layer, layer) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (const Node *value = field->where ? field->where->first : NULL; value; value = value->next) {
     if (!HasValue(f->feature, value)) PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,9 +11,9 @@ typedef struct {
   bool        drawing; /* from CAD, where the layer is an attribute */
   int         column;  /* of the attribute, or -1 */
   OGRFeatureH feature;
-  int         number;      /* of that feature, from 1 */
-  int         taken, left; /* the features so far with an outline, and without */
-  char        layers[400]; /* of a drawing, as far as they have been seen */
+  int         number;             /* of that feature, from 1 */
+  int         taken, left;        /* the features so far with an outline, and without */
+  char        layers[NAMES_SIZE]; /* of a drawing, as far as they have been seen */
 } Features;
 
 /* Every FeaturesOpen(), failed or not, is paired with a FeaturesClose(). */

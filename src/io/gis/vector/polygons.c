@@ -7,16 +7,14 @@
 static const double SMALL_LOOPS = 0.01;
 
 typedef struct {
-  Field      *field;
-  const Grid *grid;
-  const Box  *box;
-  Shapes      shapes;
-  Rings       kept;
-  ptrdiff_t   room[2];           /* for rings and for vertices */
-  bool        measures_off_grid; /* and so keeps those that reach beyond it too */
-  int         polygons;
-  bool        meets_grid;
-  double      bounds[2][2], first[2]; /* of all polygons, and a vertex of the first, in cells */
+  Shapes     shapes;
+  const Box *box;
+  Rings      kept;
+  ptrdiff_t  room[2];           /* for rings and for vertices */
+  bool       measures_off_grid; /* and so keeps those that reach beyond it too */
+  int        polygons;
+  bool       meets_grid;
+  double     bounds[2][2], first[2]; /* of all polygons, and a vertex of the first, in cells */
 } Polygons;
 
 static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
@@ -34,8 +32,8 @@ static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
   for (int v = 0; v < count; v++) {
     double *vertex = kept->vertex[kept->vertices++];
 
-    vertex[0] = GridPosition(p->grid, 0, OGR_G_GetX(line, v));
-    vertex[1] = GridPosition(p->grid, 1, OGR_G_GetY(line, v));
+    vertex[0] = GridPosition(p->shapes.grid, 0, OGR_G_GetX(line, v));
+    vertex[1] = GridPosition(p->shapes.grid, 1, OGR_G_GetY(line, v));
     CheckShape(fabs(vertex[0]) < 1e15 && fabs(vertex[1]) < 1e15, &p->shapes,
                " is damaged: it has a vertex at x = %.6g, y = %.6g", OGR_G_GetX(line, v), OGR_G_GetY(line, v));
   }
@@ -78,7 +76,7 @@ static PetscErrorCode CheckValid(const Polygons *p, Rings own, const double boun
   for (ptrdiff_t r = 0; r < own.rings; r++) own.ring[r].value = value;
   CheckShape(fabs(inside - area) <= SMALL_LOOPS * inside + 1e-9, &p->shapes,
              " is not a valid polygon: near x = %.10g, y = %.10g it crosses itself, or has a hole outside it",
-             GridCoordinate(p->grid, 0, own.vertex[0][0]), GridCoordinate(p->grid, 1, own.vertex[0][1]));
+             GridCoordinate(p->shapes.grid, 0, own.vertex[0][0]), GridCoordinate(p->shapes.grid, 1, own.vertex[0][1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,14 +86,30 @@ static bool Touches(const double bounds[2][2], const Box *box)
          bounds[1][0] < box->start[1] + box->count[1];
 }
 
-/* Of a polygon, or of a closed line */
-static PetscErrorCode AddPolygon(Polygons *p, OGRGeometryH shape, double value)
+/* To a thousandth of its length, since a drawing is often closed by eye */
+static bool IsClosed(OGRGeometryH line)
 {
-  const Rings before       = p->kept;
-  const int  *cells        = p->grid->cells;
-  double      bounds[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+  const int last = OGR_G_GetPointCount(line) - 1;
+
+  return last >= 3 && hypot(OGR_G_GetX(line, last) - OGR_G_GetX(line, 0),
+                            OGR_G_GetY(line, last) - OGR_G_GetY(line, 0)) <= 1e-3 * OGR_G_Length(line);
+}
+
+/* Of a polygon, or of a closed line */
+static PetscErrorCode AddPolygon(void *context, OGRGeometryH shape, double value)
+{
+  Polygons                *p            = context;
+  const OGRwkbGeometryType type         = wkbFlatten(OGR_G_GetGeometryType(shape));
+  const Rings              before       = p->kept;
+  const int               *cells        = p->shapes.grid->cells;
+  double                   bounds[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
 
   PetscFunctionBegin;
+  CheckShape(OGR_GT_IsSubClassOf(type, wkbPolygon) || (type == wkbLineString && IsClosed(shape)), &p->shapes,
+             ": expected a polygon or a closed line, found %s %s%s", type == wkbLineString ? "an open" : "a",
+             OGR_G_GetGeometryName(shape),
+             p->shapes.features.drawing && !p->shapes.field->layer ? "; if it is not meant, choose a 'layer' without it"
+                                                                   : "");
   if (OGR_G_GetDimension(shape) == 1) PetscCall(AddRing(p, shape, value));
   for (int r = 0; r < OGR_G_GetGeometryCount(shape); r++) PetscCall(AddRing(p, OGR_G_GetGeometryRef(shape, r), value));
   const Rings own = {p->kept.ring + before.rings, p->kept.vertex + before.vertices, p->kept.rings - before.rings,
@@ -121,53 +135,25 @@ static PetscErrorCode AddPolygon(Polygons *p, OGRGeometryH shape, double value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* To a thousandth of its length, since a drawing is often closed by eye */
-static bool IsClosed(OGRGeometryH line)
-{
-  const int last = OGR_G_GetPointCount(line) - 1;
-
-  return last >= 3 && hypot(OGR_G_GetX(line, last) - OGR_G_GetX(line, 0),
-                            OGR_G_GetY(line, last) - OGR_G_GetY(line, 0)) <= 1e-3 * OGR_G_Length(line);
-}
-
-static PetscErrorCode AddShape(void *context, OGRGeometryH shape, double value)
-{
-  Polygons                *p    = context;
-  const OGRwkbGeometryType type = wkbFlatten(OGR_G_GetGeometryType(shape));
-
-  PetscFunctionBegin;
-  CheckShape(OGR_GT_IsSubClassOf(type, wkbPolygon) || (type == wkbLineString && IsClosed(shape)), &p->shapes,
-             ": expected a polygon or a closed line, found %s %s%s", type == wkbLineString ? "an open" : "a",
-             OGR_G_GetGeometryName(shape),
-             p->shapes.features.drawing && !p->field->layer ? "; if it is not meant, choose a 'layer' without it" : "");
-  PetscCall(AddPolygon(p, shape, value));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadPolygons(Polygons *p)
 {
-  const Grid *grid = p->grid;
+  const Grid *grid = p->shapes.grid;
 
   PetscFunctionBegin;
-  p->shapes = (Shapes){.field   = p->field,
-                       .grid    = grid,
-                       .quiet   = p->box->start[0] > 0 || p->box->start[1] > 0,
-                       .take    = AddShape,
-                       .context = p};
   PetscCall(ShapesRead(&p->shapes));
   CheckInput(
       p->meets_grid,
       "%s: the polygons of %s miss the grid: the first lies near x = %.10g, y = %.10g, the grid around x = %.10g, "
       "y = %.10g",
-      p->field->place, p->field->file, GridCoordinate(grid, 0, p->first[0]), GridCoordinate(grid, 1, p->first[1]),
-      grid->centre[0], grid->centre[1]);
+      p->shapes.field->place, p->shapes.field->file, GridCoordinate(grid, 0, p->first[0]),
+      GridCoordinate(grid, 1, p->first[1]), grid->centre[0], grid->centre[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* In the strips to the west and the east of the grid, and to the south and the north between those */
 static PetscErrorCode MeasureOffGrid(const Polygons *p)
 {
-  const double(*all)[2] = p->bounds, nx = p->grid->cells[0], ny = p->grid->cells[1];
+  const double(*all)[2] = p->bounds, nx = p->shapes.grid->cells[0], ny = p->shapes.grid->cells[1];
   const double strips[4][2][2] = {{{all[0][0], 0}, {all[1][0], all[1][1]}},
                                   {{nx, all[0][1]}, {all[1][0], all[1][1]}},
                                   {{0, nx}, {all[1][0], 0}},
@@ -178,7 +164,7 @@ static PetscErrorCode MeasureOffGrid(const Polygons *p)
     double integral;
 
     PetscCall(CoverRectangle(&p->kept, strips[k], &integral));
-    p->field->found.off_grid += integral * p->grid->spacing[0] * p->grid->spacing[1];
+    p->shapes.field->found.off_grid += integral * p->shapes.grid->spacing[0] * p->shapes.grid->spacing[1];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,11 +172,11 @@ static PetscErrorCode MeasureOffGrid(const Polygons *p)
 PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
                               double values[])
 {
-  Polygons p = {.field = field, .grid = grid, .box = box};
+  const bool first_rank = box->start[0] == 0 && box->start[1] == 0;
+  Polygons   p          = {{field, grid, .quiet = !first_rank, .take = AddPolygon, .context = &p}, .box = box};
 
   PetscFunctionBegin;
-  p.measures_off_grid =
-      field->measure == MEASURE_DEPTH && grid->dimensions == 2 && box->start[0] == 0 && box->start[1] == 0;
+  p.measures_off_grid = field->measure == MEASURE_DEPTH && grid->dimensions == 2 && first_rank;
   PetscErrorCode code = ReadPolygons(&p);
   if (!code) code = CoverCells(&p.kept, grid->cells, box, field->background, visitor, values);
   if (!code && p.measures_off_grid) code = MeasureOffGrid(&p);
