@@ -1,4 +1,5 @@
-/* A series that is accepted must have finite values at ascending times, with any of the keys. */
+/* A series that is accepted must have finite values at ascending times, with any of the keys. Its length chooses them.
+ */
 #include "case/case.h"
 #include "fuzz.h"
 
@@ -12,23 +13,20 @@ static const char *const uses[] = {
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
-  const char *file = AsFile(bytes, length);
+  char text[400] = "grid: {x: [0, 1], cells: 2}\ninitial: {depth: 1}\ntime: {end: 1}\n";
+  Case c;
 
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(uses); k++) {
-    char text[400] = "grid: {x: [0, 1], cells: 2}\ninitial: {depth: 1}\ntime: {end: 1}\n";
-    Case c;
+  (void)snprintf(text + strlen(text), sizeof text - strlen(text), uses[length % PETSC_STATIC_ARRAY_LENGTH(uses)],
+                 AsFile(bytes, length));
+  const bool read = !CaseLoad(PETSC_COMM_SELF, (CaseSource){"input.yaml", text, "."}, NULL, &c);
+  for (int k = 0; read && CaseSeries(&c, k); k++) {
+    const Table *table = &CaseSeries(&c, k)->table;
 
-    (void)snprintf(text + strlen(text), sizeof text - strlen(text), uses[k], file);
-    const bool read = !CaseLoad(PETSC_COMM_SELF, (CaseSource){"input.yaml", text, "."}, NULL, &c);
-    for (int n = 0; read && CaseSeries(&c, n); n++) {
-      const Table *table = &CaseSeries(&c, n)->table;
-
-      for (int row = 0; row < table->rows; row++) {
-        if (!isfinite(table->time[row]) || !isfinite(table->value[row])) abort();
-        if (row > 0 && table->time[row] < table->time[row - 1]) abort();
-      }
+    for (int row = 0; row < table->rows; row++) {
+      if (!isfinite(table->time[row]) || !isfinite(table->value[row])) abort();
+      if (row > 0 && table->time[row] < table->time[row - 1]) abort();
     }
-    if (CaseFree(&c)) abort();
   }
+  if (CaseFree(&c)) abort();
   return 0;
 }

@@ -62,6 +62,15 @@ def test_units_that_are_in_doubt(swme):
     assert result.bed[2, 2] == pytest.approx(100 * US_FOOT) and "names no unit" in result.stdout
 
 
+@pytest.mark.parametrize("unit, size", [("meters x 100", 1), ("ft*100", 0.3048)])
+def test_factor_in_the_unit_of_a_band(swme, unit, size):
+    bed = write_raster(swme.directory / "dem.tif", 100 * GROUND, *PLACE, UTM, unit=unit)
+    assert re.search(f"'{re.escape(unit)}' of .* names a factor; add 'factor: 0.01'", swme.refusal(at_start(bed)))
+    scaled = write_raster(swme.directory / "scaled.tif", 100 * GROUND, *PLACE, UTM, unit=unit, scale=0.01)
+    for field in {**bed, "factor": 0.01}, {**bed, "unit": f"{size / 100} m"}, scaled:
+        assert swme.run(at_start(field)).bed == pytest.approx(size * GROUND, rel=1e-14)
+
+
 def test_multiplier_of_grass(swme):
     (swme.directory / "dem.txt").write_text("north: 2\nsouth: 0\neast: 2\nwest: 0\nrows: 2\ncols: 2\nmultiplier: 0.5\n"
                                             "1 2\n3 4\n")

@@ -240,7 +240,8 @@ def test_a_column_goes_by_its_own_name(swme, header, column):
 
 def test_the_named_column_may_come_before_an_unnamed_time(swme):
     write(swme, "Rhine,elapsed\n0.5,0\n2.25,1800\n1,7200\n")
-    assert "west: 0.5 m^2/s; 3 rows from t = 0 to 7200" in swme.check(CASE, boundaries__west__discharge__column="Rhine")
+    result = swme.run(CASE, boundaries__west__discharge__column="Rhine")
+    assert result.summary["volume"]["inflow"] == pytest.approx(VOLUME, rel=1e-13)
 
 
 def test_rating_of_the_usgs(swme):

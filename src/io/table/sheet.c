@@ -159,9 +159,9 @@ static bool IsRowOfData(const Sheet *s)
       *words.cell[1] != '0' && KindOf(words.cell[0]) >= INSTANT_DATE)
     return false; /* 2024-05-31 1200,5 */
   if (!s->request->time_format && IsMostlyData(&s->row, s->delimiter)) return true;
-  if (!SheetFindDate(s, &s->row, 0, &date)) return false;
 
   int numbers = Count(&s->row, IsNumber);
+  if (numbers == 0 || !SheetFindDate(s, &s->row, 0, &date)) return false;
   for (int k = 0; k < date.count; k++) numbers -= IsNumber(s->row.cell[date.part[k].column]);
   while (next && IsBlankOrComment(next)) next = NextLine(next);
   return numbers > 0 && (s->delimiter != ' ' || IsDatum(CsvCell(&s->row, date.part[0].column + date.count))) &&

@@ -103,7 +103,8 @@ static bool Respell(const char *text, size_t length, char plain[ROOM])
   for (const char *end = text + length; text < end && strlen(plain) < 64;) {
     size_t k = 0;
 
-    while (k < PETSC_STATIC_ARRAY_LENGTH(spellings) && strncmp(text, spellings[k][0], strlen(spellings[k][0])) != 0)
+    while (k < PETSC_STATIC_ARRAY_LENGTH(spellings) &&
+           (*text != *spellings[k][0] || strncmp(text, spellings[k][0], strlen(spellings[k][0])) != 0))
       k++;
     const bool listed = k < PETSC_STATIC_ARRAY_LENGTH(spellings);
     strncat(plain, listed ? spellings[k][1] : text, listed ? 8 : 1);

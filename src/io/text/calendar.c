@@ -188,6 +188,7 @@ bool ParseInstant(const char *text, const char *format, Instant *instant)
   char english[LONGEST_TIME];
 
   *instant = (Instant){.kind = INSTANT_CLOCK};
+  if (!strpbrk(text, DIGITS) || (!format && strlen(text) < 4)) return false;
   if (snprintf(english, sizeof english, "%s", text) >= LONGEST_TIME) return false;
   PutMonthInEnglish(english);
   if (format) return ParseAs(english, format, instant);

@@ -22,9 +22,9 @@ size_t WordLength(const char *text)
 
 bool WordIsAmong(const char *word, size_t length, const char *words)
 {
-  for (; length > 0 && *words; words += strspn(words, " ")) {
-    if (strcspn(words, " ") == length && !strncasecmp(words, word, length)) return true;
-    words += strcspn(words, " ");
+  for (size_t own; length > 0 && *words; words += own + (words[own] == ' ')) {
+    own = strcspn(words, " ");
+    if (own == length && !strncasecmp(words, word, length)) return true;
   }
   return false;
 }

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "io/gis/raster/raster.h"
+#include "io/table/heading.h"
 #include "io/text/words.h"
 
 /* The rest of the line after `key` near the start of a text file, or "" */
@@ -113,7 +114,11 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
   ReadUnitName(handle, text, sizeof text);
   if (field->unit.factor > 0 || !*text || FindWord(text, "no none unknown unspecified undefined"))
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (!UnitParseWithDatum(text, &named)) {
+  const double factor = NamedFactor(text);
+  CheckInput(factor == 0 || field->factor > 0 || GDALGetRasterScale(band, NULL) != 1 || calibration->multiplier != 1,
+             "%s: the unit '%s' of %s names a factor; add 'factor: %.6g', 'factor: %.6g' or 'factor: 1'", field->place,
+             text, field->file, 1 / factor, factor);
+  if (factor > 0 ? !FirstUnit(text, wanted, &named) : !UnitParseWithDatum(text, &named)) {
     if (wanted != DIMENSION_OTHER && calibration->unit.factor == 0)
       PetscCall(NotesAdd(
           field->notes, WARNING,
