@@ -89,7 +89,7 @@ static PetscErrorCode ChooseFormat(Dates *d)
 static PetscErrorCode ParseRow(const Dates *d, const TableRow *row, Instant *instant)
 {
   const bool first = row == d->rows->row;
-  const bool read  = ParseInstant(row->time, d->format, instant) || (!d->format && ParseStamp(row->time, instant));
+  const bool read  = ParseInstantOrStamp(row->time, d->format, instant);
 
   PetscFunctionBegin;
   CheckRow(read && instant->kind == d->rows->kind, d, row, "expected a %s%s, found '%s'%s",
@@ -134,7 +134,7 @@ static PetscErrorCode SpellFirst(const Dates *d, Arena *arena, const char **text
   char         plain[64], decimals[16] = "";
 
   PetscFunctionBegin;
-  const bool same = !d->first.worded && (ParseInstant(written, NULL, &again) || ParseStamp(written, &again)) &&
+  const bool same = !d->first.worded && ParseInstantOrStamp(written, NULL, &again) &&
                     again.kind == d->first.kind && again.seconds == d->first.seconds &&
                     again.zone.kind == d->first.zone.kind;
   (void)gmtime_r(&(time_t){(time_t)(floor(local) + SECONDS_TO_2000)}, &parts);

@@ -3,8 +3,7 @@
 /* A stamp such as 20240531 is a date, although it is a number too. */
 static bool IsInstant(const Node *node, Instant *instant)
 {
-  return node && node->kind == NODE_SCALAR &&
-         (ParseInstant(node->text, NULL, instant) || ParseStamp(node->text, instant));
+  return node && node->kind == NODE_SCALAR && ParseInstantOrStamp(node->text, NULL, instant);
 }
 
 PetscErrorCode TimeReadOrigin(const Node *section, TimeOrigin *origin)

@@ -9,12 +9,6 @@
 
 enum { MAX_TABLE_BYTES = 1 << 26 };
 
-const char *NextLine(const char *line)
-{
-  line += strcspn(line, "\n");
-  return *line ? line + 1 : NULL;
-}
-
 /* A spreadsheet's error, such as #N/A or #DIV/0!, is a cell. */
 static bool IsComment(const char *line)
 {
@@ -28,15 +22,15 @@ static bool IsComment(const char *line)
 bool IsBlankOrComment(const char *line)
 {
   line += strspn(line, " \t,;|\"");
-  return !*line || strchr("\n\x1a", *line) || IsComment(line);
+  return !*line || *line == '\x1a' || IsComment(line);
 }
 
 InstantKind KindOf(const char *cell)
 {
   Instant instant;
 
-  if (ParseInstant(cell, NULL, &instant)) return instant.kind;
-  return strpbrk(cell, "T _") && ParseStamp(cell, &instant) ? INSTANT_DATE : INSTANT_NUMBER;
+  return (strpbrk(cell, "T _") ? ParseInstantOrStamp : ParseInstant)(cell, NULL, &instant) ? instant.kind
+                                                                                           : INSTANT_NUMBER;
 }
 
 bool IsNumber(const char *cell)
@@ -106,16 +100,6 @@ const char *SheetHeading(const Sheet *sheet, int column)
   return sheet->header && column < sheet->columns && sheet->heading[column] ? sheet->heading[column] : "";
 }
 
-const char *SheetArgument(const Sheet *sheet)
-{
-  return sheet->request->argument ? sheet->request->argument : "time";
-}
-
-bool HeadingIsOfArgument(const Sheet *sheet, const char *heading)
-{
-  return sheet->request->argument ? HeadingIsOfLevel(heading) : HeadingIsOfTime(heading);
-}
-
 static int Count(const CsvRow *row, bool (*is)(const char *))
 {
   int count = 0;
@@ -151,11 +135,11 @@ static bool IsLikeRow(const Sheet *s, const char *line, const TimeColumns *date)
 /* Any other row needs a date and a number, and the next must be like it. */
 static bool IsRowOfData(const Sheet *s)
 {
-  const char *next = NextLine(s->line);
+  int         next = s->at + 1;
   TimeColumns date;
   CsvRow      words;
 
-  if (s->delimiter == ',' && CsvSplit(s->line, ' ', &words) && words.count == 2 && IsNumber(words.cell[1]) &&
+  if (s->delimiter == ',' && CsvSplit(s->line[s->at], ' ', &words) && words.count == 2 && IsNumber(words.cell[1]) &&
       *words.cell[1] != '0' && KindOf(words.cell[0]) >= INSTANT_DATE)
     return false; /* 2024-05-31 1200,5 */
   if (!s->request->time_format && IsMostlyData(&s->row, s->delimiter)) return true;
@@ -163,24 +147,19 @@ static bool IsRowOfData(const Sheet *s)
   int numbers = Count(&s->row, IsNumber);
   if (numbers == 0 || !SheetFindDate(s, &s->row, 0, &date)) return false;
   for (int k = 0; k < date.count; k++) numbers -= IsNumber(s->row.cell[date.part[k].column]);
-  while (next && IsBlankOrComment(next)) next = NextLine(next);
+  while (s->line[next] && IsBlankOrComment(s->line[next])) next++;
   return numbers > 0 && (s->delimiter != ' ' || IsDatum(CsvCell(&s->row, date.part[0].column + date.count))) &&
-         (next ? IsLikeRow(s, next, &date) : date.part[0].column == 0);
+         (s->line[next] ? IsLikeRow(s, s->line[next], &date) : date.part[0].column == 0);
 }
 
 /* eHYD and the NRFA end their notes, which hold dates and numbers too, with a line of their own. */
 static void SkipAgencyNotes(Sheet *s)
 {
-  int number = 2;
+  for (int k = 0; k < s->lines && !s->ungrouped; k++) {
+    const char *line = s->line[k];
 
-  for (const char *line = s->text; line; line = NextLine(line), number++) {
-    const bool ehyd = !strncmp(line, "Werte:", 6) && IsBlankOrComment(line + 6);
-
-    if (!ehyd && strncmp(line, "data,last,", 10) != 0) continue;
-    s->line      = NextLine(line);
-    s->number    = number;
-    s->ungrouped = true;
-    return;
+    s->ungrouped = !strncmp(line, "data,last,", 10) || (!strncmp(line, "Werte:", 6) && IsBlankOrComment(line + 6));
+    if (s->ungrouped) s->at = k + 1;
   }
 }
 
@@ -191,41 +170,35 @@ static PetscErrorCode FindData(Sheet *s)
   const char         *last    = "";
 
   PetscFunctionBegin;
-  for (; s->line; s->line = NextLine(s->line), s->number++) {
-    if (!IsBlankOrComment(s->line)) last = s->line;
-    for (const char *delimiter = "\t;|, "; *delimiter && !IsBlankOrComment(s->line); delimiter++) {
-      CheckLine(CsvSplit(s->line, *delimiter, &s->row) || *delimiter == ' ', s,
+  for (; s->at < s->lines; s->at++) {
+    if (IsBlankOrComment(s->line[s->at])) continue;
+    last = s->line[s->at];
+    for (const char *delimiter = "\t;|, "; *delimiter; delimiter++) {
+      CheckLine(CsvSplit(last, *delimiter, &s->row) || *delimiter == ' ', s,
                 "expected a line of at most %d bytes and %d columns", MAX_LINE - 2, MAX_COLUMNS);
       s->delimiter = *delimiter;
       if (IsRowOfData(s)) PetscFunctionReturn(PETSC_SUCCESS);
     }
   }
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-          "%s: expected rows with a %s and a value, such as '%.80s, 2.5', and found none up to '%.*s'%s", request->file,
-          SheetArgument(s), request->time_format ? request->time_format : "60", (int)PetscMin(strcspn(last, "\n"), 80),
-          last, request->argument || request->time_format ? "" : FORMAT_HINT);
+          "%s: expected rows with a %s and a value, such as '%.80s, 2.5', and found none up to '%.80s'%s",
+          request->file, s->argument, request->time_format ? request->time_format : "60", last,
+          request->argument || request->time_format ? "" : FORMAT_HINT);
 }
 
 /* The data start earlier if the rows just above have a time and no value. */
-static void IncludeLeadingGaps(Sheet *s, const char *top, int number)
+static void IncludeLeadingGaps(Sheet *s, int top)
 {
   TimeColumns date;
   CsvRow      row;
   const bool  dated = SheetFindDate(s, &s->row, 0, &date);
-  const char *data  = s->line;
 
-  for (const char *line = top; line < data; line = NextLine(line), number++) {
-    if (IsBlankOrComment(line)) continue;
-    const bool timed =
-        CsvSplit(line, s->delimiter, &row) && (s->delimiter != ' ' || row.count <= s->row.count) &&
-        (IsDatum(CsvCell(&row, dated ? date.part[0].column : 0)) || (dated && IsLikeRow(s, line, &date)));
-
-    if (!timed) s->line = data;
-    if (!timed || s->line < data) continue;
-    s->line   = line;
-    s->number = number;
+  for (int k = s->at - 1; k >= top; k--) {
+    if (IsBlankOrComment(s->line[k])) continue;
+    if (!CsvSplit(s->line[k], s->delimiter, &row) || (s->delimiter == ' ' && row.count > s->row.count)) return;
+    if (!IsDatum(CsvCell(&row, dated ? date.part[0].column : 0)) && !(dated && IsLikeRow(s, s->line[k], &date))) return;
+    s->at = k;
   }
-  if (s->line == data) s->number = number;
 }
 
 /* Among blanks, a unit in brackets belongs to the name before it. */
@@ -257,7 +230,7 @@ static bool IsRowOfUnits(const Sheet *s, bool comment)
   bool timed = false, any = false, all = true;
 
   if (!s->header || s->row.count > s->columns) return false;
-  for (int k = 0; k < s->columns; k++) timed |= HeadingIsOfArgument(s, s->heading[k]);
+  for (int k = 0; k < s->columns; k++) timed |= s->heads_argument(s->heading[k]);
   for (int k = 0; k < s->row.count; k++) {
     Unit       unit;
     const bool parsed = UnitParseWithDatum(s->row.cell[k] + (*s->row.cell[k] == '['), &unit) ||
@@ -287,72 +260,79 @@ static bool IsHeaderSettled(const Sheet *s, int cells)
 }
 
 /* The header is the last line above the data that has several cells, unless that is a row of units below it. */
-static PetscErrorCode ReadHeader(Sheet *s, const char *top, int number, int cells)
+static PetscErrorCode ReadHeader(Sheet *s, int top, int cells)
 {
   int spoilt = 0; /* the line of a header that holds a value */
 
   PetscFunctionBegin;
-  for (const char *line = top; line < s->line; line = NextLine(line), number++) {
-    const bool comment = IsComment(line);
+  for (int number = top + 1; number <= s->at; number++) {
+    const char *line    = s->line[number - 1];
+    const bool  comment = IsComment(line);
 
     if (!CsvSplit(line + comment, s->delimiter, &s->row) || s->row.count == 0) continue;
     CheckInput(comment || !IsDatum(s->row.cell[0]) || (s->delimiter == ' ' && s->row.count > 2),
-               "%s:%d: expected a number beside the %s, found '%.40s'", s->request->file, number, SheetArgument(s),
+               "%s:%d: expected a number beside the %s, found '%.40s'", s->request->file, number, s->argument,
                CsvCell(&s->row, 1));
     if (s->row.count < 2 || Count(&s->row, IsColumnFormat) == s->row.count) continue;
     if (IsRowOfUnits(s, comment)) {
       for (int k = 0; !s->unit_row && k < s->row.count; k++)
         PetscCall(ArenaPrint(s->arena, &s->unit[k], "%s", s->row.cell[k]));
       if (!s->unit_row) s->unit_row = line;
-    } else if (comment ? !s->header && HeadingIsOfArgument(s, s->row.cell[0]) : !IsHeaderSettled(s, cells)) {
+    } else if (comment ? !s->header && s->heads_argument(s->row.cell[0]) : !IsHeaderSettled(s, cells)) {
       PetscCall(TakeHeadings(s));
       PetscCall(PetscArrayzero(s->unit, MAX_COLUMNS));
       s->header   = line;
       s->unit_row = NULL;
     } else continue;
-    spoilt = s->delimiter != ' ' && !HeadingIsOfArgument(s, s->row.cell[0]) && IsDatum(s->row.cell[1]) ? number : 0;
+    spoilt = s->delimiter != ' ' && !s->heads_argument(s->row.cell[0]) && IsDatum(s->row.cell[1]) ? number : 0;
   }
   CheckInput(!spoilt, "%s:%d: expected a header, or else a %s beside this value%s", s->request->file, spoilt,
-             SheetArgument(s), s->request->argument ? "" : FORMAT_HINT);
+             s->argument, s->request->argument ? "" : FORMAT_HINT);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A cell in quotes may hold line breaks. They move to the end of its row, so that the lines keep their numbers. */
-static void JoinQuotedLines(const char *text, char *joined)
+/* The quote that ends the cell which this one opens, or NULL */
+static const char *ClosingQuote(const char *open)
 {
-  const char *close  = text;
-  size_t      breaks = 0;
+  const char *close = strchr(open + 1, '"');
 
-  for (const char *c = text, *line = text; *c; c++) {
-    if (c > close - (c == text) && *c == '"' && *line != '#' && (c == line || strchr(",;\t|", c[-1])) && c[1] != '\n') {
-      for (close = strchr(c + 1, '"'); close && close[1] == '"';) close = strchr(close + 2, '"');
-      if (!close || !strchr(",;\t|\n", close[1])) close = c;
-    }
-    *joined++ = (char)(*c == '\n' && c < close ? ' ' : *c);
+  while (close && close[1] == '"') close = strchr(close + 2, '"');
+  return open[1] != '\n' && close && strchr(",;\t|\n", close[1]) ? close : NULL;
+}
+
+/* A cell in quotes may hold line breaks. The lines that it takes in stay empty, so that the rest keep their numbers. */
+static void SplitLines(char *text, Sheet *s)
+{
+  const char *close = NULL, *line = s->line[s->lines++] = text;
+
+  for (char *c = text; *c; c++) {
+    if (c == close) close = NULL;
+    else if (!close && *c == '"' && *line != '#' && (c == line || strchr(",;\t|", c[-1]))) close = ClosingQuote(c);
     if (*c != '\n') continue;
-    for (breaks += c < close; c >= close && breaks > 0; breaks--) *joined++ = '\n';
-    if (c >= close) line = c + 1;
+    *c                  = close ? ' ' : '\0';
+    s->line[s->lines++] = close ? "" : (line = c + 1);
   }
 }
 
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet)
 {
-  char *read, *text;
+  char  *text;
+  size_t breaks = 0;
 
   PetscFunctionBegin;
-  PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &read));
-  PetscCall(ArenaAllocate(arena, 2 * strlen(read) + 1, &text));
-  JoinQuotedLines(read, text);
-  *sheet = (Sheet){.arena = arena, .request = request, .text = text, .line = text, .number = 1};
+  *sheet                = (Sheet){arena, request, .argument = request->argument ? request->argument : "time"};
+  sheet->heads_argument = request->argument ? HeadingIsOfLevel : HeadingIsOfTime;
+  PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &text));
+  for (const char *c = text; *c; c++) breaks += *c == '\n';
+  PetscCall(ArenaAllocate(arena, (breaks + 2) * sizeof *sheet->line, &sheet->line));
+  SplitLines(text, sheet);
   SkipAgencyNotes(sheet);
 
-  const char *top    = sheet->line;
-  const int   number = sheet->number;
+  const int top = sheet->at;
   PetscCall(FindData(sheet));
-  const char *sound = sheet->line;
-  const int   cells = sheet->row.count;
-  IncludeLeadingGaps(sheet, top, number);
-  PetscCall(ReadHeader(sheet, top, number, cells));
+  const char *sound = sheet->line[sheet->at];
+  IncludeLeadingGaps(sheet, top);
+  PetscCall(ReadHeader(sheet, top, sheet->row.count));
   (void)CsvSplit(sound, sheet->delimiter, &sheet->row);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,11 +18,12 @@ typedef struct {
 typedef struct {
   Arena              *arena;
   const TableRequest *request;
-  const char         *text;
-  const char         *line; /* the one being read; SheetOpen() leaves it at the first row */
-  int                 number;
-  char                delimiter;
-  CsvRow              row;
+  const char        **line;      /* all of them, ended by NULL */
+  int                 lines, at; /* `at` is the one being read; SheetOpen() leaves it at the first row */
+  const char         *argument;  /* "time", or the argument of a rating */
+  bool (*heads_argument)(const char *heading);
+  char   delimiter;
+  CsvRow row;
 
   const char  *header, *unit_row; /* their lines, or NULL */
   const char  *heading[MAX_COLUMNS], *unit[MAX_COLUMNS];
@@ -31,14 +32,16 @@ typedef struct {
   bool         ungrouped;                         /* by an agency that never separates thousands */
   const char **notes;
   InstantKind  kind;
+  char         decimal;
+  double       time_factor, value_factor;
+  const char  *unit_name; /* in the first row of a column of units */
 } Sheet;
 
 #define ZONE_HEADINGS "tz_cd tz timezone time_zone zeitzone"
 #define CheckLine(condition, sheet, format, ...)                                                                       \
-  CheckInput(condition, "%s:%d: " format, (sheet)->request->file, (sheet)->number, __VA_ARGS__)
+  CheckInput(condition, "%s:%d: " format, (sheet)->request->file, (sheet)->at + 1, __VA_ARGS__)
 
-/* sheet.c. NULL after the last line. */
-const char    *NextLine(const char *line);
+/* sheet.c */
 bool           IsBlankOrComment(const char *line);
 InstantKind    KindOf(const char *cell);
 bool           IsNumber(const char *cell);
@@ -47,8 +50,6 @@ void           WriteTime(const TimeColumns *times, const CsvRow *row, char text[
 bool           SheetFindDate(const Sheet *sheet, const CsvRow *row, int from, TimeColumns *date);
 const char    *SheetHeading(const Sheet *sheet, int column);
 int            SheetColumnHeaded(const Sheet *sheet, const char *words); /* by one of them alone, or -1 */
-const char    *SheetArgument(const Sheet *sheet);                        /* "time", or the argument of a rating */
-bool           HeadingIsOfArgument(const Sheet *sheet, const char *heading);
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet);
 
 /* sheet_times.c and sheet_values.c */

@@ -11,9 +11,7 @@ static InstantKind KindOfColumns(const Sheet *s)
   Instant instant;
 
   WriteTime(&s->times, &s->row, text);
-  const bool parsed =
-      ParseInstant(text, s->request->time_format, &instant) || (!s->request->time_format && ParseStamp(text, &instant));
-  return parsed ? instant.kind : INSTANT_NUMBER;
+  return ParseInstantOrStamp(text, s->request->time_format, &instant) ? instant.kind : INSTANT_NUMBER;
 }
 
 bool SheetColumnIsOfTime(const Sheet *s, int column)
@@ -104,8 +102,7 @@ static int FindPlainColumn(const Sheet *s)
   for (int k = 0; k < s->row.count; k++) {
     const bool clock = !s->request->argument && KindOf(s->row.cell[k]) == INSTANT_CLOCK;
 
-    if (!SheetColumnIsOfTime(s, k) &&
-        (clock || (HeadingIsOfArgument(s, SheetHeading(s, k)) && IsDatum(s->row.cell[k]))))
+    if (!SheetColumnIsOfTime(s, k) && (clock || (s->heads_argument(SheetHeading(s, k)) && IsDatum(s->row.cell[k]))))
       return k;
   }
   return -1;

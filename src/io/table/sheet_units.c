@@ -140,7 +140,7 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
   const bool depths =
       wanted == DIMENSION_INTENSITY && (named ? found.unit.dimension == DIMENSION_LENGTH : request->totals);
   const bool  fits = named && (depths || UnitFits(&found.unit, wanted));
-  const char *kept = depths ? "mm" : DimensionUnit(wanted), *unit = fits ? found.unit.name : kept;
+  const char *kept = depths ? "mm" : DimensionTexts[wanted].unit, *unit = fits ? found.unit.name : kept;
   Unit        near;
 
   if (found.line) (void)snprintf(where, sizeof where, ":%d", found.line);
@@ -149,9 +149,9 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
   if (!given && !found.unit.counted) PetscCall(CheckFactor(sheet, rows->value_head, key, unit, found.naming));
   CheckInput(found.naming != NAMES_UNKNOWN,
              "%s%s: expected %s, found '%s'; if you know its size, add a line such as '%s: 0.5 %s'", request->file,
-             where, DimensionDescribe(wanted), found.unit.name, key, kept);
+             where, DimensionTexts[wanted].expected, found.unit.name, key, kept);
   CheckInput(fits || !named, "%s%s: expected %s, found '%s', so these %s are of another quantity; if not, add '%s: %s'",
-             request->file, where, DimensionDescribe(wanted), found.unit.name, what, key, kept);
+             request->file, where, DimensionTexts[wanted].expected, found.unit.name, what, key, kept);
   if (!given && !of_time) PetscCall(WarnOfNotes(sheet, &found, fits ? unit : kept));
 
   *factor = !named ? 1 : found.unit.factor / (depths ? 1e-3 : wanted == DIMENSION_INTENSITY ? 1e-3 / 3600 : 1);

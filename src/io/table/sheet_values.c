@@ -11,16 +11,14 @@ enum { SAMPLED_ROWS = 2000 };
  */
 static void MarkNumericColumns(const Sheet *s, bool numeric[])
 {
-  int    lines = 0, rows = 0, numbers[MAX_COLUMNS] = {0};
+  int    rows = 0, numbers[MAX_COLUMNS] = {0};
   CsvRow row;
 
-  for (const char *line = s->line; line; line = NextLine(line)) lines++;
-  int skip = 0;
-  for (const char *line = s->line; line; line = NextLine(line)) {
-    if (skip-- > 0 || IsBlankOrComment(line) || !CsvSplit(line, s->delimiter, &row)) continue;
+  for (int at = s->at; at < s->lines; at++) {
+    if (IsBlankOrComment(s->line[at]) || !CsvSplit(s->line[at], s->delimiter, &row)) continue;
     for (int k = 0; k < row.count; k++) numbers[k] += IsNumber(row.cell[k]);
     rows++;
-    skip = lines / SAMPLED_ROWS;
+    at += (s->lines - s->at) / SAMPLED_ROWS;
   }
   for (int k = 0; k < PetscMax(s->columns, s->row.count); k++) {
     const bool unheaded = s->header && k < s->time && !*SheetHeading(s, k);
@@ -79,8 +77,8 @@ static PetscErrorCode FindValueColumn(Sheet *s)
   CheckInput(!name || equals == 1,
              "%s: expected one column of values in %s that is named or numbered '%.80s', found %d", s->request->place,
              s->request->file, name, equals);
-  CheckLine(found > 0, s, "expected a %s and a value, found no value", SheetArgument(s));
-  CheckLine(equals == 1, s, "expected a %s and one value, found %d values; %s", SheetArgument(s), found,
+  CheckLine(found > 0, s, "expected a %s and a value, found no value", s->argument);
+  CheckLine(equals == 1, s, "expected a %s and one value, found %d values; %s", s->argument, found,
             s->delimiter == ',' && !s->header
                 ? "separate the columns by semicolons if decimals take a comma, or else choose one with 'column'"
                 : "choose one with 'column: NAME'");
@@ -94,7 +92,7 @@ PetscErrorCode SheetFindValues(Sheet *sheet)
 {
   PetscFunctionBegin;
   CheckLine(sheet->delimiter != ',' || sheet->row.count <= sheet->columns ||
-                !HeadingIsOfArgument(sheet, SheetHeading(sheet, 0)) || !IsDatum(sheet->row.cell[sheet->row.count - 1]),
+                !sheet->heads_argument(SheetHeading(sheet, 0)) || !IsDatum(sheet->row.cell[sheet->row.count - 1]),
             sheet, "expected %d columns, found %d; separate them by semicolons if decimals take a comma",
             sheet->columns, sheet->row.count);
   sheet->ungrouped |= SheetColumnHeaded(sheet, "Parametereinheit") >= 0 ||

@@ -3,17 +3,10 @@
 
 #include "io/table/sheet.h"
 
-typedef struct {
-  Sheet       sheet;
-  char        decimal;
-  double      time_unit, unit;
-  const char *unit_name;
-} Reader;
-
 static PetscErrorCode SplitRow(Sheet *s)
 {
   PetscFunctionBegin;
-  CheckLine(CsvSplit(s->line, s->delimiter, &s->row), s, "expected a line of at most %d bytes and %d columns",
+  CheckLine(CsvSplit(s->line[s->at], s->delimiter, &s->row), s, "expected a line of at most %d bytes and %d columns",
             MAX_LINE - 2, MAX_COLUMNS);
   CheckLine(s->row.count <= PetscMax(s->columns, s->value + 1) || !IsDatum(s->row.cell[s->row.count - 1]), s,
             "expected %d columns, found %d%s", s->columns, s->row.count,
@@ -27,21 +20,19 @@ typedef struct {
   bool grouped;
 } Marks;
 
-static Marks SurveyMarks(const Reader *r)
+static Marks SurveyMarks(const Sheet *s)
 {
-  const Sheet *s      = &r->sheet;
-  Marks        marks  = {0};
-  int          number = s->number;
-  CsvRow       row;
+  Marks  marks = {0};
+  CsvRow row;
 
-  for (const char *line = s->line; line; line = NextLine(line), number++) {
-    if (IsBlankOrComment(line) || !CsvSplit(line, s->delimiter, &row)) continue;
+  for (int at = s->at; at < s->lines; at++) {
+    if (IsBlankOrComment(s->line[at]) || !CsvSplit(s->line[at], s->delimiter, &row)) continue;
     for (int k = s->kind != INSTANT_NUMBER; k < 2; k++) {
       CsvNumber cell;
 
       if (!CsvParseNumber(CsvCell(&row, k ? s->value : s->time), &cell) || !cell.mark) continue;
       int *first = (cell.thousands && !s->ungrouped ? marks.doubtful : marks.certain) + (cell.mark == ',');
-      if (!*first) *first = number;
+      if (!*first) *first = at + 1;
       marks.grouped |= cell.grouped;
     }
   }
@@ -50,17 +41,16 @@ static Marks SurveyMarks(const Reader *r)
 
 /* Semicolons go with decimal commas, and all else with points. The other mark must show that it is decimal. It is taken
    to separate thousands only beside a number such as 1,234.5, or within the quotes of a file with commas. */
-static PetscErrorCode ChooseDecimalMark(Reader *r)
+static PetscErrorCode ChooseDecimalMark(Sheet *s)
 {
-  const Sheet        *s       = &r->sheet;
   const TableRequest *request = s->request;
-  const Marks         marks   = SurveyMarks(r);
+  const Marks         marks   = SurveyMarks(s);
   const bool          comma =
       request->decimal ? request->decimal == ',' : marks.certain[1] || (!marks.certain[0] && s->delimiter == ';');
   const int doubt = marks.doubtful[!comma];
 
   PetscFunctionBegin;
-  r->decimal = comma ? ',' : '.';
+  s->decimal = comma ? ',' : '.';
   CheckInput(!marks.certain[0] || !marks.certain[1],
              "%s:%d: numbers have decimal points from line %d and decimal commas from line %d; use one of them",
              request->file, PetscMax(marks.certain[0], marks.certain[1]), marks.certain[0], marks.certain[1]);
@@ -78,12 +68,12 @@ static PetscErrorCode ChooseDecimalMark(Reader *r)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool ReadNumber(const Reader *r, int column, double *value)
+static bool ReadNumber(const Sheet *s, int column, double *value)
 {
   CsvNumber number;
 
-  if (!CsvParseNumber(CsvCell(&r->sheet.row, column), &number)) return false;
-  *value = number.thousands && number.mark != r->decimal ? round(1000 * number.value) : number.value;
+  if (!CsvParseNumber(CsvCell(&s->row, column), &number)) return false;
+  *value = number.thousands && number.mark != s->decimal ? round(1000 * number.value) : number.value;
   return true;
 }
 
@@ -96,55 +86,49 @@ static bool MarksGap(double value)
 }
 
 /* Whether the row has a usable value. If not, says why. */
-static bool ReadValue(const Reader *r, double *value, char fault[], size_t size)
+static bool ReadValue(const Sheet *s, double *value, char fault[], size_t size)
 {
-  const Sheet *s    = &r->sheet;
-  const char  *cell = CsvCell(&s->row, s->value), *unit = CsvCell(&s->row, s->unit_column);
+  const char *cell = CsvCell(&s->row, s->value), *unit = CsvCell(&s->row, s->unit_column);
 
   *fault = '\0';
   if (!*cell) (void)snprintf(fault, size, "the value is missing");
-  else if (!ReadNumber(r, s->value, value)) (void)snprintf(fault, size, "expected a number, found '%.40s'", cell);
+  else if (!ReadNumber(s, s->value, value)) (void)snprintf(fault, size, "expected a number, found '%.40s'", cell);
   else if (MarksGap(*value)) (void)snprintf(fault, size, "%.6g marks a gap", *value);
-  else if (!RangeHolds(s->request->range, *value *= r->unit))
+  else if (!RangeHolds(s->request->range, *value *= s->value_factor))
     (void)snprintf(fault, size, "expected %s, found %.40s", RangeDescribe(s->request->range), cell);
-  else if (strcmp(unit, r->unit_name) != 0)
-    (void)snprintf(fault, size, "the unit changes from '%.40s' to '%.40s'", r->unit_name, unit);
+  else if (strcmp(unit, s->unit_name) != 0)
+    (void)snprintf(fault, size, "the unit changes from '%.40s' to '%.40s'", s->unit_name, unit);
   return !*fault;
 }
 
-static PetscErrorCode ReadRow(Reader *r, TableRow *row)
+static PetscErrorCode ReadRow(Sheet *s, TableRow *row)
 {
-  Sheet *s = &r->sheet;
-  char   time[LONGEST_TIME], fault[160];
+  char time[LONGEST_TIME], fault[160];
 
   PetscFunctionBegin;
   PetscCall(SplitRow(s));
   WriteTime(&s->times, &s->row, time);
-  row->line = s->number;
+  row->line = s->at + 1;
   PetscCall(ArenaPrint(s->arena, &row->time, "%s", time));
-  if (!ReadValue(r, &row->value, fault, sizeof fault)) PetscCall(ArenaPrint(s->arena, &row->fault, "%s", fault));
+  if (!ReadValue(s, &row->value, fault, sizeof fault)) PetscCall(ArenaPrint(s->arena, &row->fault, "%s", fault));
   if (s->kind != INSTANT_NUMBER) PetscFunctionReturn(PETSC_SUCCESS);
-  CheckLine(*time, s, "the %s is missing", SheetArgument(s));
-  CheckLine(ReadNumber(r, s->time, &row->argument), s, "expected a number as the %s, found '%.40s'", SheetArgument(s),
-            time);
-  row->argument *= r->time_unit;
-  CheckLine(isfinite(row->argument), s, "expected a finite %s, found '%s'", SheetArgument(s), time);
+  CheckLine(*time, s, "the %s is missing", s->argument);
+  CheckLine(ReadNumber(s, s->time, &row->argument), s, "expected a number as the %s, found '%.40s'", s->argument, time);
+  row->argument *= s->time_factor;
+  CheckLine(isfinite(row->argument), s, "expected a finite %s, found '%s'", s->argument, time);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A header that names no time may as well be a note. */
 static PetscErrorCode ListNotes(Sheet *s)
 {
-  const char *header = HeadingIsOfArgument(s, SheetHeading(s, s->time)) ? s->header : NULL;
-  int         count  = 0;
+  const char *header = s->heads_argument(SheetHeading(s, s->time)) ? s->header : NULL;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(s->arena, (size_t)s->number * sizeof *s->notes, &s->notes));
-  for (const char *line = s->text; line < s->line; line = NextLine(line)) {
-    const int length = line == header || line == s->unit_row ? 0 : (int)PetscMin(strcspn(line, "\n"), 511);
-
-    PetscCall(ArenaPrint(s->arena, &s->notes[count++], "%.*s", length, line));
-  }
+  PetscCall(ArenaAllocate(s->arena, (size_t)(s->at + 1) * sizeof *s->notes, &s->notes));
+  for (int k = 0; k < s->at; k++)
+    PetscCall(ArenaPrint(s->arena, &s->notes[k], "%.511s",
+                         s->line[k] == header || s->line[k] == s->unit_row ? "" : s->line[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,9 +156,7 @@ static PetscErrorCode DescribeTimes(const Sheet *s, TableRows *rows)
 
 PetscErrorCode TableRead(Arena *arena, const TableRequest *request, TableRows *rows)
 {
-  Reader reader = {0};
-  Sheet *s      = &reader.sheet;
-  size_t lines  = 0;
+  Sheet sheet, *s = &sheet;
 
   PetscFunctionBegin;
   PetscCall(UnitsLoad());
@@ -183,14 +165,13 @@ PetscErrorCode TableRead(Arena *arena, const TableRequest *request, TableRows *r
   PetscCall(SheetFindValues(s));
   PetscCall(ListNotes(s));
   PetscCall(DescribeTimes(s, rows));
-  if (s->kind == INSTANT_NUMBER) PetscCall(SheetFindUnit(s, true, rows, &reader.time_unit));
-  PetscCall(SheetFindUnit(s, false, rows, &reader.unit));
-  PetscCall(ArenaPrint(arena, &reader.unit_name, "%s", CsvCell(&s->row, s->unit_column)));
-  PetscCall(ChooseDecimalMark(&reader));
-  for (const char *line = s->line; line; line = NextLine(line)) lines += !IsBlankOrComment(line);
-  PetscCall(ArenaAllocate(arena, lines * sizeof *rows->row, &rows->row));
-  for (; s->line; s->line = NextLine(s->line), s->number++) {
-    if (!IsBlankOrComment(s->line)) PetscCall(ReadRow(&reader, &rows->row[rows->count++]));
+  if (s->kind == INSTANT_NUMBER) PetscCall(SheetFindUnit(s, true, rows, &s->time_factor));
+  PetscCall(SheetFindUnit(s, false, rows, &s->value_factor));
+  PetscCall(ArenaPrint(arena, &s->unit_name, "%s", CsvCell(&s->row, s->unit_column)));
+  PetscCall(ChooseDecimalMark(s));
+  PetscCall(ArenaAllocate(arena, (size_t)(s->lines - s->at) * sizeof *rows->row, &rows->row));
+  for (; s->at < s->lines; s->at++) {
+    if (!IsBlankOrComment(s->line[s->at])) PetscCall(ReadRow(s, &rows->row[rows->count++]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

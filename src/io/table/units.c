@@ -270,7 +270,7 @@ bool UnitFits(const Unit *unit, Dimension wanted)
          (wanted == DIMENSION_INTENSITY && unit->dimension == DIMENSION_SPEED);
 }
 
-static const char *const dimension_texts[][2] = {
+const DimensionText DimensionTexts[] = {
     [DIMENSION_OTHER]          = {"SI units", "SI units"},
     [DIMENSION_RATIO]          = {"a ratio, such as m/m or %", "m/m"},
     [DIMENSION_TIME]           = {"a unit of time, such as s, min, h or d", "s"},
@@ -279,16 +279,6 @@ static const char *const dimension_texts[][2] = {
     [DIMENSION_DISCHARGE]      = {"a unit of discharge, such as m3/s, l/s or cfs", "m^3/s"},
     [DIMENSION_UNIT_DISCHARGE] = {"a unit of discharge, such as m2/s, l/s or cfs", "m^2/s"},
     [DIMENSION_INTENSITY]      = {"a unit of intensity, such as mm/h or in/h", "mm/h"}};
-
-const char *DimensionDescribe(Dimension dimension)
-{
-  return dimension_texts[dimension][0];
-}
-
-const char *DimensionUnit(Dimension dimension)
-{
-  return dimension_texts[dimension][1];
-}
 
 PetscErrorCode NodeFindUnit(const Node *map, const char *key, Dimension wanted, Unit *unit)
 {
@@ -303,6 +293,6 @@ PetscErrorCode NodeFindUnit(const Node *map, const char *key, Dimension wanted, 
                       (Parse(node->text, strlen(node->text), true, unit) || UnitParseWithDatum(node->text, unit));
   CheckNode(parsed &&
                 (UnitFits(unit, wanted) || (wanted == DIMENSION_INTENSITY && unit->dimension == DIMENSION_LENGTH)),
-            node, DimensionDescribe(wanted));
+            node, DimensionTexts[wanted].expected);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,8 +42,10 @@ double NamedFactor(const char *text);
 bool UnitFits(const Unit *unit, Dimension wanted);
 
 /* For messages: "a length, such as m, cm or ft", and "m" */
-const char *DimensionDescribe(Dimension dimension);
-const char *DimensionUnit(Dimension dimension);
+typedef struct {
+  const char *expected, *unit;
+} DimensionText;
+extern const DimensionText DimensionTexts[];
 
 /* Takes any unit that UDUNITS-2 has, and for rain a length too. Leaves the unit alone if the key is absent. */
 PetscErrorCode NodeFindUnit(const Node *map, const char *key, Dimension wanted, Unit *unit);

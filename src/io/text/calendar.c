@@ -206,8 +206,9 @@ bool ParseInstant(const char *text, const char *format, Instant *instant)
   return false;
 }
 
-bool ParseStamp(const char *text, Instant *instant)
+bool ParseInstantOrStamp(const char *text, const char *format, Instant *instant)
 {
-  return strspn(text, DIGITS) >= 8 && strncmp(text, "1850", 4) >= 0 && strncmp(text, "2200", 4) < 0 && text[4] < '2' &&
-         text[6] < '4' && ParseInstant(text, "%Y%m%d", instant);
+  if (ParseInstant(text, format, instant)) return true;
+  return !format && strspn(text, DIGITS) >= 8 && strncmp(text, "1850", 4) >= 0 && strncmp(text, "2200", 4) < 0 &&
+         text[4] < '2' && text[6] < '4' && ParseInstant(text, "%Y%m%d", instant);
 }

@@ -34,7 +34,7 @@ extern const char *const AmbiguousFormats[]; /* ended by NULL */
 bool ParseInstant(const char *text, const char *format, Instant *instant);
 
 /* A date in 8, 10, 12 or 14 digits, such as 202405310830, from the years 1850 to 2199. It could also be a number. */
-bool ParseStamp(const char *text, Instant *instant);
+bool ParseInstantOrStamp(const char *text, const char *format, Instant *instant);
 
 /* Reads any offset or name of a zone at the start, and gives the rest of the text. */
 const char *TakeZone(const char *text, Zone *zone);

@@ -5,22 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* The buffer grows as it fills, since a pipe has no size. */
-static PetscErrorCode ReadStream(Arena *arena, FILE *stream, size_t most, char **bytes, size_t *length)
-{
-  PetscFunctionBegin;
-  *length = 0;
-  for (size_t room = 1 << 16; *length <= most && !feof(stream) && !ferror(stream);
-       room        = PetscMin(8 * room, most + 1)) {
-    const char *earlier = *bytes;
-
-    PetscCall(ArenaAllocate(arena, room, bytes));
-    if (*length) memcpy(*bytes, earlier, *length);
-    *length += fread(*bytes + *length, 1, room - *length, stream);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Without a byte-order mark, UTF-16 shows by the zero half of its first letter. */
 static const char *WideEncoding(const unsigned char *bytes, size_t length)
 {
@@ -88,18 +72,18 @@ PetscErrorCode TextOfString(Arena *arena, const char *name, const char *what, si
 
 PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t most_bytes, char **text)
 {
-  FILE  *stream = strcmp(file, STANDARD_INPUT) == 0 ? stdin : fopen(file, "rb");
-  char  *bytes  = NULL;
-  size_t length = 0;
+  FILE *stream = strcmp(file, STANDARD_INPUT) == 0 ? stdin : fopen(file, "rb");
 
   PetscFunctionBegin;
   CheckInput(stream, "%s: cannot open the %s: %s", file, what, strerror(errno));
-  const PetscErrorCode code  = ReadStream(arena, stream, most_bytes, &bytes, &length);
-  const int            cause = ferror(stream) ? errno : 0;
+  char        *bytes  = malloc(most_bytes + 1); /* A pipe has no size, and pages that stay untouched cost nothing. */
+  const size_t length = bytes ? fread(bytes, 1, most_bytes + 1, stream) : 0;
+  const int    cause  = !bytes || ferror(stream) ? errno : 0;
   if (stream != stdin) (void)fclose(stream);
+  const PetscErrorCode code = cause ? PETSC_SUCCESS : Decode(arena, file, what, most_bytes, bytes, length, text);
+  free(bytes);
   PetscCall(code);
   CheckInput(!cause, "%s: cannot read the %s: %s", file, what, strerror(cause));
-  PetscCall(Decode(arena, file, what, most_bytes, bytes, length, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -123,11 +123,11 @@ PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Cali
       PetscCall(NotesAdd(
           field->notes, WARNING,
           "%s: the unit '%s' of %s is not understood, and its values are taken as %s; 'unit' can say otherwise",
-          field->place, text, field->file, DimensionUnit(wanted)));
+          field->place, text, field->file, DimensionTexts[wanted].unit));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   CheckInput(UnitFits(&named, wanted) || named.factor == 1, "%s: the values of %s are in '%s'; expected %s",
-             field->place, field->file, text, DimensionDescribe(wanted));
+             field->place, field->file, text, DimensionTexts[wanted].expected);
   CheckInput(calibration->unit.factor == 0 || fabs(named.factor / calibration->unit.factor - 1) < 1e-4,
              "%s: the values of %s are in '%s' by its band, and in '%s' by its vertical CRS; say which with 'unit'",
              field->place, field->file, text, calibration->unit.name);
@@ -164,7 +164,7 @@ PetscErrorCode CalibrationFactor(const Field *field, Calibration own, Unit guess
   if (own.unit.factor == 0) own.unit = guess;
   else if (own.unit.factor != 1)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the %s of %s are in %s, and are converted to %s", field->place, what,
-                       field->file, own.unit.name, DimensionUnit(MeasureDimension(field->measure))));
+                       field->file, own.unit.name, DimensionTexts[MeasureDimension(field->measure)].unit));
   if (down)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the %s of %s count downward, so their sign is turned", field->place,
                        what, field->file));
