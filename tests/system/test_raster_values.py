@@ -53,6 +53,13 @@ def test_world_file_in_another_letter_case(swme):
     assert "x from 650000 to 650040" in swme.check(at_start(bed))
 
 
+def test_depths_without_a_crs_on_a_bed_in_feet(swme):
+    case = at_start(write_raster(swme.directory / "dem.tif", GROUND, 1e6, 2e5, 10, 2263, unit="ft"))
+    depth = write_raster(swme.directory / "depth.tif", np.ones((3, 4)), 1e6, 2e5, 10)
+    assert "depth.tif are in feet, but its values are read as metres" in swme.check(case, initial__depth=depth)
+    assert "read as metres" not in swme.check(case, initial__depth={**depth, "unit": "m"})
+
+
 def test_units_that_are_in_doubt(swme):
     bed = write_raster(swme.directory / "dem.tif", GROUND, *PLACE, UTM, unit="cubits")
     assert "'cubits' of" in swme.check(at_start(bed)) and "cubits" not in swme.check(at_start({**bed, "unit": "m"}))

@@ -28,6 +28,7 @@ typedef struct {
   double               centre[2];    /* in the file's coordinates */
   OGRSpatialReferenceH crs;          /* or NULL */
   double               scale, offset;
+  bool                 has_unit;   /* from the file or the case */
   double               pixel_size; /* in metres, roughly */
   Tile                *tiles;
   Calibration          of_tiles;

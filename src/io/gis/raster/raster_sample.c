@@ -72,6 +72,11 @@ static PetscErrorCode Place(Sampling *s, bool first_rank)
   else if (s->warped)
     PetscCall(
         NotesAdd(field->notes, NOTE, "%s: %s is rotated, and is resampled with north up", field->place, field->file));
+  if (!raster->has_unit && GuessUnit(field, s->assumed).factor != 1)
+    PetscCall(NotesAdd(field->notes, WARNING,
+                       "%s: the coordinates of %s are in feet, but its values are read as metres; give 'unit: ft', or "
+                       "confirm 'unit: m'",
+                       field->place, field->file));
   if (s->raster.crs && s->target && CrsIsLocated(raster->crs) && first_rank && !OSRIsSame(raster->crs, s->target))
     PetscCall(CrsCheckDatum(field, raster->crs, s->target, grid->centre));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -188,7 +188,8 @@ PetscErrorCode RasterFindUnit(Raster *raster)
   if (own.multiplier != 1)
     PetscCall(NotesAdd(field->notes, NOTE, "%s: the values of %s are multiplied by %.10g, as its header says",
                        field->place, field->file, own.multiplier));
-  raster->scale  = factor * GDALGetRasterScale(raster->band, NULL);
-  raster->offset = factor * GDALGetRasterOffset(raster->band, NULL);
+  raster->has_unit = own.unit.factor > 0 || field->unit.factor > 0;
+  raster->scale    = factor * GDALGetRasterScale(raster->band, NULL);
+  raster->offset   = factor * GDALGetRasterOffset(raster->band, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
