@@ -182,7 +182,7 @@ static PetscErrorCode ReadTimes(Case *c)
   PetscCall(TimeReadOrigin(time, &origin));
   c->time_offset = origin.offset;
   PetscCall(NodeGetNumber(time, "end", NULL, NON_NEGATIVE, &c->end_time));
-  c->timeline = (Timeline){.section = time, .end = c->end_time, .start_is_given = NodeFind(time, "start")};
+  c->timeline = (Timeline){.section = time, .end = c->end_time};
   PetscCall(NodeGetFlag(time, "stop_at_rest", "false", &c->stop_at_rest));
   PetscCall(GetBounded(time, "rest_fraction", "0.01", 0, 0.5, &c->rest_fraction));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -31,7 +31,10 @@ def fallen(result):
     (table("Cumulative rain (in)", SUMS, 25.4), {}), (table("P", DEPTHS), {"totals": "interval"}),
     (table("Rain (mm)", SUMS), {"totals": "cumulative", "steps": True}),
     (table("tips", DEPTHS, 0.2), {"totals": "interval", "unit": "0.2 mm"}),
-    ("t (min),P\n0,0\n10,2\n20,5\n35,12\n", {"totals": "interval"})], ids=range(10))
+    (table("10-minute rain (mm)", DEPTHS), {}),
+    (table("P", DEPTHS).replace("t (", "Time from start ("), {"totals": "interval"}),
+    ("t (min),Cumulative rain (mm),Wind (m/s),Period of rain (days)\n0,3,9,1\n10,5,9,1\n20,10,9,1\n30,18,9,1\n", {}),
+    ("t (min),P\n0,0\n10,2\n20,5\n35,12\n", {"totals": "interval"})], ids=range(13))
 def test_each_total_falls_evenly_since_the_row_before(swme, text, keys):
     result = swme.run(case(swme, text, **keys))
     assert fallen(result) == pytest.approx(2 + 5 + 8 / 2, rel=1e-12) and not result.summary["warnings"]
@@ -67,7 +70,10 @@ def test_warnings(swme, text, keys, depth, warning):
     (table("Rain (0.1 mm)", DEPTHS), {}, "'unit: 0.1 mm'"),
     (table("P", DEPTHS), {"totals": "cumulative"}, "falls from 8 to 1 mm at t = 2400 s"),
     (table("P (mm/h)", DEPTHS), {"totals": "interval"}, "'mm/h', which is not the depth"),
-    (table("P", [1]), {"totals": "interval"}, "two rows")], ids=range(10))
+    (table("Hourly rain (mm)", DEPTHS), {}, "other intervals"),
+    (table("Rain last 24 h (in)", SUMS), {}, "other intervals"),
+    ("t,P (mm),RH\n0,1,80\n9,1,80\n", {"totals": "interval"}, "2 values in 't,P \\(mm\\),RH'"),
+    (table("P", [1]), {"totals": "interval"}, "two rows")], ids=range(13))
 def test_refusals(swme, text, keys, pattern):
     message = swme.refusal(case(swme, text, **keys))
     assert re.search(pattern, message), message

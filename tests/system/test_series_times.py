@@ -34,6 +34,10 @@ DATED = {
                       "2023,3,15,1,30,0"), {}),
     "short year in parts": (table("YY,MM,DD,hh,mm,Q", "23,3,14,23,0", "23,3,15,1,30"), {}),
     "clock first": (table("Time,Date,Q", "23:00,2023-03-14", "01:30,2023-03-15"), {}),
+    "midnight in the date": (table("Date,Time,Q", "3/14/2023 0:00,23:00", "3/15/2023 0:00,1:30"), {}),
+    "p. m.": (table("t;Q", "14/03/2023 11:00:00 p. m.", "15/03/2023 01:30:00 a.m.", separator=";"), {}),
+    "name in a comment": (table("# STN,YYYYMMDD,HHMM,RH", "260,20230314,2300", "260,20230315,130"), {"column": "RH"}),
+    "table above": (table("lat,lon\n47.1,8.2\n\nt,Rhine", "2023-03-14T23:00", "2023-03-15T01:30"), {"column": "rhine"}),
     "clock apart": (table("Date,Site,Time,Q", "2023-03-14,Weir,23:00", "2023-03-15,Weir,01:30"), {}),
     "month first": (table("t,Q", "3/14/2023 11:00 PM", "3/15/2023", "3/15/2023 1:30 AM"), {}),
     "day first": (table("t,Q", "14/03/2023 23:00", "15/03/2023 01:30"), {}),
@@ -78,8 +82,8 @@ def test_clock_passes_midnight(swme, times, start, expected):
 
 @pytest.mark.parametrize("head, keys, hours", [
     ("Time (GMT),Q", {}, 0), ("Zeit (MESZ),Q", {}, 2), ('"Date Time, GMT-04:00",Q', {}, -4), ("time_utc+1,Q", {}, 1),
-    ("# Time zone: EDT\nt,Q", {}, -4), ("#TZUTC+10|*|\nt,Q", {}, 10), ("# made 2024-06-01 10:00 CEST\nt,Q", {}, 0),
-    ("t,Q", {"time_zone": "+05:30"}, 5.5), ("Time (IST),Q", {"time_zone": "+1"}, 1),
+    ("# Time zone: EDT\nt,Q", {}, -4), ("#TZUTC+10|*|\nt,Q", {}, 10), ("# date: 2024-06-01 10:00 CEST\nt,Q", {}, 0),
+    ("time_est,Q", {}, -5), ("t,Q", {"time_zone": "+05:30"}, 5.5), ("Time (IST),Q", {"time_zone": "+1"}, 1),
     ("Time (local),Q", {"time_zone": "America/Chicago"}, -5)], ids=str)
 def test_zone(swme, head, keys, hours):
     report = swme.check(case(swme, table(head, "2024-05-31 00:00", "2024-06-01 00:00"), NOON, **keys))
@@ -88,7 +92,9 @@ def test_zone(swme, head, keys, hours):
 
 @pytest.mark.parametrize("head, quoted", [
     ("Time (IST),Q", "IST"), ("Time (LST/LDT),Q", "LST/LDT"), ("Zeit (MEZ/MESZ),Q", "MEZ/MESZ"),
-    ("Time (UTC+5.5),Q", "UTC+5.5"), ("# time zone: Berlin\nt,Q", "zone: Berlin")], ids=str)
+    ("Time (UTC+5.5),Q", "UTC+5.5"), ("# time zone: Berlin\nt,Q", "zone: Berlin"),
+    ("# UTC offset: -07:00\nt,Q", "offset: -07:00"), ("Date (Eastern Time),Q", "Eastern"),
+    ("# Times converted from UTC to local time\nt,Q", "to local")], ids=str)
 def test_zone_that_is_not_understood_is_quoted(swme, head, quoted):
     report = swme.check(case(swme, table(head, "2024-05-31 00:00", "2024-06-01 00:00"), NOON))
     assert re.search(f"^warning.*{re.escape(quoted)}.*time_zone: ", report, re.M)
@@ -98,6 +104,16 @@ def test_zone_that_is_not_understood_is_quoted(swme, head, quoted):
                                            (("14Mar2023,0", "14Mar2023,100"), "'0' beside the date '14Mar2023'")])
 def test_part_of_a_time_that_is_not_read_is_quoted(swme, times, quoted):
     assert re.search(f"^warning.*{quoted}.*time_format", swme.check(case(swme, table("Date,Time,Q", *times))), re.M)
+
+
+def test_zone_that_is_written_into_the_format_counts(swme):
+    text = table("t,Q", "2024-05-31T00:00 EDT", "2024-06-01T00:00 EDT")
+    assert spans(swme.check(case(swme, text, NOON, time_format="%Y-%m-%dT%H:%M EDT"))) == [(-8 * 3600, 16 * 3600)]
+
+
+def test_elapsed_clock_before_a_date_is_the_time(swme):
+    text = table("Elapsed,Date,Q", "0:00,2024-05-30", "24:00,2024-05-31", "48:00,2024-06-01")
+    assert spans(swme.check(case(swme, text))) == [(0, 48 * 3600)]
 
 
 def test_summer_time_of_a_place_ends(swme):
@@ -125,6 +141,10 @@ def test_records_in_two_zones_keep_together(swme, start, order):
     (table("Date,Time,Q", "2023-03-14,0", "2023-03-14,30"), {}, "q0.csv:3: expected a later time.*time_format"),
     (table("t,Q", "12/03/2024", "13/03/2024", "03/14/2024"), {}, "q0.csv:4: expected a date, as in the first row"),
     (table("t,Q", "2024-05-31 08:00", "2024-05-31 09:00 x"), {}, "q0.csv:3: .*'2024-05-31 09:00 x'"),
+    (table("Time (mm:ss),Q", "00:00", "00:30"), {}, "q0.csv:2: .*'time_format: \"%M:%S\"'"),
+    (table("t,Q", "14Mar2023 2300", "14Mar2023 2330", "15Mar2023 130"), {"time_format": "%d%b%Y %H%M"}, "q0.csv:4: "),
+    (table("t,Q", "2023 364", "2023 365", "2023 366"), {"time_format": "%Y %j"}, "q0.csv:4: "),
+    (table("t,Q", "01/04/24", "31/03/24"), {}, "more than one way"),
     (table("t,Q", "12:30", "1:00"), {}, "q0.csv:3: expected a later time"),
     (table("t,Q", "30 Feb 2024", "1 Mar 2024"), {}, "q0.csv:2: "),
     (table("t,Q", "2024-05-31"), {"time_format": "%d.%m.%Y"}, "'%d.%m.%Y, 2.5', and found none up to '2024-05-31,1.5'"),

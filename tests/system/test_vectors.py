@@ -85,8 +85,8 @@ def test_decimal_commas_and_a_unit(swme):
 @pytest.mark.parametrize("text", [
     'WKT,d\n"{0}",1\n   \n\t\n,\n"{1}",1\n \n', 'd;WKT\r\n1;{0}\r\n  \r\n1;{1}\r\n', ' \n\nWKT,d\n"{0}",1\n"{1}",1\n',
     'WKT\n"{0}"\n  \n"{1}"\n', 'wkt \n{0}\n{1}\n', '\ufeff"WKT"\r\n"{0}"\r\n"{1}"\r\n', '{0}\n\n{1}\n',
-    '\n"{0}"\n"{1}"\n', 'WKT\n' + '{0}\n' * 500 + '{1}\n', 'polygon,WKT\n1,"{0}"\n2,"{1}"\n'],
-    ids=lambda text: text[:30])
+    '\n"{0}"\n"{1}"\n', 'WKT\n' + '{0}\n' * 500 + '{1}\n', 'polygon,WKT\n1,"{0}"\n2,"{1}"\n',
+    ',geometry\n0,"{0}"\n1,"{1}"\n', 'wkt_geom\tid\n{0}\t1\n{1}\t2\n'], ids=lambda text: text[:30])
 def test_csv_with_blank_lines_or_one_column(swme, text):
     shapes = "POLYGON ((0 0, 5 0, 5 5, 0 5, 0 0))", "MULTIPOLYGON Z (((10 0 1, 20 0 1, 20 5 1, 10 5 1, 10 0 1)))"
     (swme.directory / "a.csv").write_bytes(text.format(*shapes).encode())

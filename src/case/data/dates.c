@@ -40,21 +40,23 @@ static PetscErrorCode CheckSeconds(const Dates *d)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two for each row that a format reads, and one if no date goes back. The sum tells one reading from another. */
+/* Two for each row that a format reads, and one if the dates all run one way. The sum tells one reading from another.
+ */
 static int Score(const TableRows *rows, const char *format, double *sum)
 {
-  Instant instant   = {.seconds = -INFINITY};
-  bool    ascending = true;
-  int     read      = 0;
+  Instant instant = {.seconds = NAN};
+  bool    rises = false, falls = false;
+  int     read = 0;
 
   for (*sum = 0; read < rows->count; read++) {
     const double latest = instant.seconds;
 
     if (!ParseInstant(rows->row[read].time, format, &instant)) break;
-    ascending &= instant.seconds > latest - DAY;
+    rises |= instant.seconds >= latest + DAY;
+    falls |= instant.seconds <= latest - DAY;
     *sum += instant.seconds;
   }
-  return 2 * read + (read > 0 && ascending);
+  return 2 * read + (read > 0 && !(rises && falls));
 }
 
 /* The one that the heading spells, or else the only one that reads the dates well */
@@ -134,9 +136,8 @@ static PetscErrorCode SpellFirst(const Dates *d, Arena *arena, const char **text
   char         plain[64], decimals[16] = "";
 
   PetscFunctionBegin;
-  const bool same = !d->first.worded && ParseInstantOrStamp(written, NULL, &again) &&
-                    again.kind == d->first.kind && again.seconds == d->first.seconds &&
-                    again.zone.kind == d->first.zone.kind;
+  const bool same = !d->first.worded && ParseInstantOrStamp(written, NULL, &again) && again.kind == d->first.kind &&
+                    again.seconds == d->first.seconds && again.zone.kind == d->first.zone.kind;
   (void)gmtime_r(&(time_t){(time_t)(floor(local) + SECONDS_TO_2000)}, &parts);
   (void)strftime(plain, sizeof plain, d->first.kind == INSTANT_CLOCK ? "%T" : "%F %T", &parts);
   if (fraction > 0) (void)snprintf(decimals, sizeof decimals, ".%06.0f", 1e6 * fraction);
@@ -155,6 +156,7 @@ static PetscErrorCode JoinZones(const Dates *d, const Node *start, Timeline *lin
   const Zone own = d->at_start.kind == ZONE_OFFSET ? (Zone){ZONE_OFFSET, 0, "UTC"} : d->at_start, *zone = &origin->zone;
 
   PetscFunctionBegin;
+  if (!line->zoned && !line->unzoned) line->starts_with_table = origin->seconds == d->first.seconds;
   if (!own.kind && !line->unzoned) line->unzoned = request->file;
   if (own.kind && !zone->kind && !line->zoned) {
     line->zoned = request->file;
@@ -165,7 +167,7 @@ static PetscErrorCode JoinZones(const Dates *d, const Node *start, Timeline *lin
                        "%s: %s names no time zone, so it is taken to be in %s, as %s is; 'time_zone' can say otherwise",
                        start->place, line->unzoned, line->zone.name, line->zoned));
   if (own.kind && !zone->kind && line->zone.offset != d->at_start.offset &&
-      (line->start_is_given || line->zoned == request->file))
+      (!line->starts_with_table || line->zoned == request->file))
     PetscCall(NotesAdd(request->notes, WARNING,
                        "%s: of time.start, '%s', and the first time in %s, '%s', the one without a zone is taken as %s",
                        request->place, start->text, request->file, d->rows->row->time, line->zone.name));
@@ -235,6 +237,7 @@ static PetscErrorCode PutOldestFirst(const Dates *d)
 
 static PetscErrorCode ReadDates(Dates *d, Timeline *line)
 {
+  static Pattern      minutes = {.source = "(^|[^:a-z])(mm|min):s"};
   const TableRequest *request = d->request;
   const TableRow     *row     = d->rows->row;
 
@@ -245,6 +248,10 @@ static PetscErrorCode ReadDates(Dates *d, Timeline *line)
   if (!d->format && !row->time[strspn(row->time, "0123456789")])
     PetscCall(NotesAdd(request->notes, NOTE, "%s: times such as %s in %s are read as dates", request->place, row->time,
                        request->file));
+  CheckRow(
+      d->format || d->rows->kind != INSTANT_CLOCK || !FindPattern(d->rows->time_head, &minutes, 0), d, row,
+      "'%s' names minutes and seconds, but '%s' would be read as hours and minutes; add 'time_format: \"%%M:%%S\"'",
+      d->rows->time_head, row->time);
   if (*d->rows->unread && !strchr(row->time, ':'))
     PetscCall(NotesAdd(request->notes, WARNING, "%s: %s:%d: '%.40s' is not read as the clock of the date '%s'%s",
                        request->place, request->file, row->line, d->rows->unread, row->time, FORMAT_HINT));

@@ -255,7 +255,8 @@ PetscErrorCode FieldSampleUnchecked(Field *field, const Grid *grid, const Box *b
 PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                                double values[])
 {
-  Findings *found = &field->found;
+  Findings *found  = &field->found;
+  bool      beyond = false;
 
   PetscFunctionBegin;
   found->least = INFINITY;
@@ -265,7 +266,7 @@ PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, c
 
     if (isnan(values[k]) && isnan(nodata) && inside && field->classes.fills_gaps && !field->is_bed) {
       values[k] = field->classes.fallback;
-      PetscCall(NotesAdd(field->notes, NOTE, "%s: the cells beyond %s take the 'default'", field->place, field->file));
+      beyond    = true;
     }
     if (field->kind == FIELD_RASTER && isnan(values[k])) {
       values[k] = nodata;
@@ -275,6 +276,8 @@ PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, c
       found->most  = PetscMax(found->most, values[k]);
     }
   }
+  if (beyond)
+    PetscCall(NotesAdd(field->notes, NOTE, "%s: the cells beyond %s take the 'default'", field->place, field->file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

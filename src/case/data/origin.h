@@ -14,9 +14,9 @@ typedef struct {
 typedef struct {
   Node       *section; /* `time`, in which the first table with dates fills in a missing start */
   double      end;
-  bool        start_is_given;
-  Zone        zone;            /* in which a start without one is taken */
-  const char *zoned, *unzoned; /* the file that set that, and the first whose dates have none; or NULL */
+  bool        starts_with_table; /* whether the start is the first row of the first table, and so surely in its zone */
+  Zone        zone;              /* in which a start without one is taken */
+  const char *zoned, *unzoned;   /* the file that set that, and the first whose dates have none; or NULL */
 } Timeline;
 
 /* Of the case's section `time` */

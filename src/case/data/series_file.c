@@ -121,5 +121,7 @@ PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, 
   if (key.dimension == DIMENSION_INTENSITY) PetscCall(SpreadTotals(node, &rows, steps, series, &stepped));
   PetscCall(CheckSpan(series, table->time[stepped], hold, timeline->end, node->notes));
   if (steps || stepped) PetscCall(MakeSteps(node->arena, table));
+  if (stepped)
+    *table = (Table){table->rows - 1, table->time + 1, table->value + 1, table->dated}; /* One dry row is enough. */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,16 +28,29 @@ static bool NeverFalls(const Table *table)
   return table->value[table->rows - 1] > 0;
 }
 
+/* The seconds that a heading gives, as in "15-minute rain" or "daily"; or 0 */
+static double NamedPeriod(const char *head)
+{
+  static Pattern period = {
+      .source = "(^|[^a-z0-9])([0-9]*)[-_ ]*(min(ute)?s?|h|hrs?|hours?|hourly|days?|daily)([^a-z0-9]|$)"};
+  const char *count = FindPattern(head, &period, 2), *unit = FindPattern(head, &period, 3);
+
+  return !unit ? 0 : fmax(strtod(count, NULL), 1) * (strchr("mM", *unit) ? 60 : strchr("hH", *unit) ? 3600 : DAY);
+}
+
 /* The USGS's parameter 00045 is the rain since the row before. "Total" alone could also mean a running sum. */
 static PetscErrorCode FindTotals(const Node *node, const TableRows *rows, const Series *series, Totals *totals)
 {
-  static Pattern sums  = {.source = "(^|[^a-z])((ac)?cum(ul|[^a-z]|$)|kumul|summenlinie|running|since)"},
-                 part  = {.source = "_00045|incr|interval|daily|(^|[^a-z])(min(ute)?s?|days?)([^a-z]|$)"};
+  static Pattern sums  = {.source = "(^|[^a-z])((ac)?cum(ul|[^a-z]|$)|kumul|summenlinie|running)"},
+                 part  = {.source = "_00045|incr|interval"};
   const Table *table   = &series->table;
   const Unit  *unit    = &rows->unit;
   const char  *head    = rows->value_head;
-  const bool   running = FindPattern(head, &sums, 0), hourly = FindWord(head, "hourly h hr hour"),
-             each = FindPattern(head, &part, 0);
+  const bool   running = FindPattern(head, &sums, 0), hourly = IsEvenlySpaced(table, 3600, false);
+  const double period = NamedPeriod(head);
+  const bool   each =
+      period > 0 ? IsEvenlySpaced(table, period, false)
+                   : FindPattern(head, &part, 0) || (FindWord(head, "total totals tot sum summe") && !NeverFalls(table));
 
   PetscFunctionBegin;
   *totals = TOTALS_NONE;
@@ -49,17 +62,16 @@ static PetscErrorCode FindTotals(const Node *node, const TableRows *rows, const 
                node->place, series->file, unit->name, unit->name);
     if (IsEvenlySpaced(table, unit->period, false)) *totals = TOTALS_INTERVAL;
   } else if (unit->dimension != DIMENSION_LENGTH) {
-    CheckInput(!running && (!each || (rows->unit.factor == 0 && IsEvenlySpaced(table, 3600, false))),
+    CheckInput(!running && (hourly || period == 3600 || (period == 0 && !each) || FindWord(head, "intensity rate")),
                "%s: '%s' in %s may be depths of rain; " SETTLE ", or else 'unit: mm/h'", node->place, head,
                series->file);
-  } else if (running != (each || hourly)) {
+  } else if (running ? period == 0 && !each : each) {
     *totals = running ? TOTALS_CUMULATIVE : TOTALS_INTERVAL;
-  } else if (FindWord(head, "total totals tot sum summe") && !NeverFalls(table)) {
-    *totals = TOTALS_INTERVAL;
   } else {
-    CheckInput(rows->unit_is_mentioned && unit->factor == 1e-3 && IsEvenlySpaced(table, 3600, false),
-               "%s: expected a unit of intensity, such as mm/h or in/h, found '%s' for '%s' in %s; " SETTLE,
-               node->place, unit->name, head, series->file);
+    CheckInput(rows->unit_is_mentioned && unit->factor == 1e-3 && hourly,
+               "%s: expected a unit of intensity, such as mm/h or in/h, found '%s' for '%s' in %s%s; " SETTLE,
+               node->place, unit->name, head, series->file,
+               period > 0 && !each ? ", whose rows have other intervals than that" : "");
     PetscCall(NotesAdd(node->notes, WARNING, "%s: '%s' in %s is read as mm/h, which 'unit: mm/h' confirms; or " SETTLE,
                        node->place, head, series->file));
   }
@@ -109,6 +121,9 @@ static PetscErrorCode Spread(Arena *arena, Totals totals, bool rows_begin, doubl
 
 PetscErrorCode SpreadTotals(Node *node, const TableRows *rows, bool rows_begin, Series *series, bool *spread)
 {
+  static Pattern start = {
+      .source =
+          "^(start|begin|anfang|début|(from|von)([^a-z ]| *[([]|$))|(date|time|interval|period)[ _]?(start|begin)"};
   Node       *key   = NodeFind(node, "totals");
   Table      *table = &series->table;
   const Unit *unit  = &rows->unit;
@@ -129,8 +144,8 @@ PetscErrorCode SpreadTotals(Node *node, const TableRows *rows, bool rows_begin, 
              "%s: the values of %s are in '%s', which is not the depth of an interval; remove 'totals', or add a line "
              "such as 'unit: mm'",
              node->place, series->file, unit->name);
-  rows_begin = totals == TOTALS_INTERVAL &&
-               (rows_begin || FindWord(rows->time_head, "start begin from beginn anfang von début"));
+  if (!NodeFind(node, "steps")) rows_begin = FindPattern(rows->time_head, &start, 0);
+  rows_begin &= totals == TOTALS_INTERVAL;
   if (totals == TOTALS_CUMULATIVE) PetscCall(TakeDifferences(node, series->file, table));
   else if (!rows_begin && table->time[0] == 0 && table->value[0] > 0)
     PetscCall(

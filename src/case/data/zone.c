@@ -74,12 +74,13 @@ PetscErrorCode ZoneOfKey(const Node *key, Zone *zone)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* False if the text names several zones, or one that is not understood. Names count only in capitals. */
+/* False if the text names several zones, or one that is not understood. Among words, names count only in capitals. */
 static bool FindZone(const char *text, bool is_note, Zone *zone)
 {
   static Pattern unclear = {
-      .source = "(^|[^a-z])(time[ _]?zone|zeitzone|tz[ :=]|(local|standard|daylight|summer|winter)[ _]time|"
-                "(orts|sommer|winter)zeit|l[sd]t([^a-z]|$))|[(_]local|(america|europe|asia|africa|australia|pacific)/"};
+      .source = "(^|[^a-z])(time[ _]?zone|zeitzone|tz[ :=]|heure locale|(orts|sommer|winter)zeit|l[sd]t([^a-z]|$)|"
+                "(local|standard|daylight|summer|winter|eastern|central|mountain|pacific|european)[ _]time)|"
+                "[(_]local|\\(tu\\>|(america|europe|asia|africa|australia|pacific)/"};
   static Pattern goes_on = {.source = "^( *(−|–|[-+]) *|[.,:]?)[0-9]"};
   bool           clear   = true;
 
@@ -87,16 +88,20 @@ static bool FindZone(const char *text, bool is_note, Zone *zone)
     at += strncmp(at, "TZUTC", 5) ? 0 : 2; /* of the format ZRXP */
     const size_t length  = WordLength(at);
     const bool   capital = length > 2 && strspn(at, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == length;
+    const bool   suffix  = !is_note && length > 2 && at > text && strchr("([_", at[-1]);
     const bool   offset  = at > text && strchr("([", at[-1]) && length == 0 && strpbrk(at, ":") == at + 3;
     Zone         next;
 
     rest = at + length;
-    if (!capital && !offset && !WordIsAmong(at, length, "utc gmt")) continue;
+    if (!capital && !suffix && !offset && !WordIsAmong(at, length, "utc gmt")) continue;
     rest = PetscMax(rest, TakeZone(at, &next));
     if (next.kind) clear &= (!zone->kind || zone->offset == next.offset) && !FindPattern(rest, &goes_on, 0);
-    else clear &= is_note || at == text || length > 4 || at[length - 1] != 'T' || WordIsAmong(at, length, "zeit");
+    else
+      clear &=
+          is_note || !capital || at == text || length > 4 || at[length - 1] != 'T' || WordIsAmong(at, length, "zeit");
     if (next.kind) *zone = next;
   }
+  if (zone->kind && zone->offset == 0 && FindWord(text, "local offset not from minus plus ahead behind")) return false;
   return clear && (zone->kind || !FindPattern(text, &unclear, 0));
 }
 
@@ -105,7 +110,7 @@ PetscErrorCode ZoneOfRows(const TableRequest *request, const TableRows *rows, Zo
 {
   static Pattern of_time = {
       .source = "(^|[^a-z])(times?|time_?zone|timestamps?|dates?|tz|zeit[a-z]*|uhrzeit|heures?|utc|gmt)([^a-z]|$|utc)"};
-  static Pattern dated = {.source = "[0-9]{4}.*[^-+0-9][0-9]+:[0-9]{2}"};
+  static Pattern dated = {.source = "[0-9]{4}.*[^-+0-9][0-9]+:[0-9]{2}|[ /.][12][0-9]{3} +[(]?(utc|gmt)"};
   const char    *doubt = NULL;
 
   PetscFunctionBegin;

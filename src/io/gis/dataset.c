@@ -137,8 +137,9 @@ static char **ListSiblings(const char *file)
 
 PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
 {
-  static const char *const no_schema_file[] = {"@WRITE_GFS=NO", NULL}; /* GML would leave one beside the input */
-  const bool               raster           = field->kind == FIELD_RASTER;
+  static const char *const of_vectors[] = {"@WRITE_GFS=NO", /* GML would leave a schema beside the input */
+                                           "@GEOM_POSSIBLE_NAMES=geometry,geom,the_geom,wkt_geom", NULL};
+  const bool               raster       = field->kind == FIELD_RASTER;
   const char *further = raster ? FurtherDriver(field->file) : NULL, *const only[] = {further, NULL};
 
   PetscFunctionBegin;
@@ -158,7 +159,7 @@ PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
   const char *const *drivers  = further ? only : raster ? LocalRasterDrivers : LocalVectorDrivers;
   dataset->handle =
       GDALOpenEx(AsciiViewOf(field->file, raster), GDAL_OF_VERBOSE_ERROR | (raster ? GDAL_OF_RASTER : GDAL_OF_VECTOR),
-                 drivers, raster ? full_precision : no_schema_file, (const char *const *)siblings);
+                 drivers, raster ? full_precision : of_vectors, (const char *const *)siblings);
   CSLDestroy(siblings);
   if (raster && dataset->handle && GDALGetRasterCount(dataset->handle) == 0) PetscCall(ChooseSubdataset(dataset));
   CheckInput(dataset->handle, "%s: cannot read %s as %s: %s", field->place, field->file,

@@ -6,7 +6,8 @@
 #include "io/text/words.h"
 
 #define TIME_WORDS                                                                                                     \
-  "t time times date datetime timestamp yyyymmdd zeit zeitstempel datum uhrzeit temps tempo tiempo fecha"
+  "t time times date datetime timestamp yyyymmdd yyyymmddhh aaaammjj aaaammjjhh aaaammjjhhmn "                         \
+  "zeit zeitstempel datum uhrzeit temps tempo tiempo fecha"
 #define LENGTH_WORDS                                                                                                   \
   "level levels stage stages height heights depth depths elevation elevations surface tide h w wasserstand "           \
   "wasserstände pegelstand niveau hauteur indep"
@@ -24,7 +25,7 @@ bool HeadingIs(const char *heading, const char *name)
 {
   const size_t length = strlen(name);
 
-  return !strncasecmp(heading, name, length) && strchr("([", heading[length + (heading[length] == ' ')]);
+  return !strncasecmp(heading, name, length) && strchr("([,", heading[length + (heading[length] == ' ')]);
 }
 
 bool HeadingIsOfTime(const char *heading)

@@ -1,4 +1,5 @@
 /* Finds the first row of data, the delimiter and the header. */
+#define _GNU_SOURCE /* NOLINT: for strcasestr() */
 #include "io/table/sheet.h"
 
 #include <ctype.h>
@@ -7,7 +8,7 @@
 #include "io/text/text.h"
 #include "io/text/words.h"
 
-enum { MAX_TABLE_BYTES = 1 << 26 };
+enum { MAX_TABLE_BYTES = 1 << 26, MOST_NOTES = 2000 };
 
 /* A spreadsheet's error, such as #N/A or #DIV/0!, is a cell. */
 static bool IsComment(const char *line)
@@ -51,12 +52,16 @@ bool IsDatum(const char *cell)
   return IsNumber(cell) || (KindOf(cell) != INSTANT_NUMBER && !IsWorded(cell));
 }
 
+/* A spreadsheet adds midnight to a date whose clock has a column of its own. */
 void WriteTime(const TimeColumns *times, const CsvRow *row, char text[LONGEST_TIME])
 {
+  static Pattern midnight = {.source = "[ T](0?0:00(:00(\\.0+)?)?|12:00(:00)? AM)$"};
+
   *text = '\0';
   for (int k = 0; k < times->count; k++) {
     const char  *cell = CsvCell(row, times->part[k].column);
-    const size_t used = strlen(text);
+    const char  *zero = k == 1 && isdigit((unsigned char)*cell) ? FindPattern(text, &midnight, 0) : NULL;
+    const size_t used = zero ? (size_t)(zero - text) : strlen(text);
 
     if ((*cell || times->part[k].width > 0) && strcmp(cell, "--:--") != 0)
       (void)snprintf(text + used, LONGEST_TIME - used, "%.*s%.*s%s", k > 0, &times->part[k].joint,
@@ -90,7 +95,11 @@ bool SheetFindDate(const Sheet *sheet, const CsvRow *row, int from, TimeColumns 
 int SheetColumnHeaded(const Sheet *sheet, const char *words)
 {
   for (int k = 0; k < sheet->columns; k++) {
-    if (WordIsAmong(SheetHeading(sheet, k), strlen(SheetHeading(sheet, k)), words)) return k;
+    char word[32];
+
+    (void)snprintf(word, sizeof word, "%s", SheetHeading(sheet, k));
+    if (strchr(word, ' ')) *strchr(word, ' ') = '_';
+    if (WordIsAmong(word, strlen(word), words)) return k;
   }
   return -1;
 }
@@ -145,16 +154,22 @@ static bool IsRowOfData(const Sheet *s)
   if (!s->request->time_format && IsMostlyData(&s->row, s->delimiter)) return true;
 
   int numbers = Count(&s->row, IsNumber);
-  if (numbers == 0 || !SheetFindDate(s, &s->row, 0, &date)) return false;
+  if (numbers == 0 || s->at > MOST_NOTES || !SheetFindDate(s, &s->row, 0, &date)) return false;
   for (int k = 0; k < date.count; k++) numbers -= IsNumber(s->row.cell[date.part[k].column]);
   while (s->line[next] && IsBlankOrComment(s->line[next])) next++;
   return numbers > 0 && (s->delimiter != ' ' || IsDatum(CsvCell(&s->row, date.part[0].column + date.count))) &&
          (s->line[next] ? IsLikeRow(s, s->line[next], &date) : date.part[0].column == 0);
 }
 
-/* eHYD and the NRFA end their notes, which hold dates and numbers too, with a line of their own. */
-static void SkipAgencyNotes(Sheet *s)
+/* Notes may hold dates and numbers too. eHYD and the NRFA end them with a line of their own, and any table starts no
+   earlier than the name of its column. */
+static void SkipNotes(Sheet *s)
 {
+  const char *name = s->request->column;
+
+  for (int k = s->lines - 1; name && !IsNumber(name) && k >= 0; k--) {
+    if (strcasestr(s->line[k], name)) s->at = k;
+  }
   for (int k = 0; k < s->lines && !s->ungrouped; k++) {
     const char *line = s->line[k];
 
@@ -250,6 +265,11 @@ static bool HasColumn(const char *const headings[], int count, const char *name)
   return name && count > 0;
 }
 
+static bool IsHeaderOfName(const Sheet *s, int cells)
+{
+  return s->row.count == cells && HasColumn(s->row.cell, cells, s->request->column) && !IsNumber(s->request->column);
+}
+
 /* A second line of headings does not replace one that names the column, or that alone has a word for each. */
 static bool IsHeaderSettled(const Sheet *s, int cells)
 {
@@ -278,7 +298,8 @@ static PetscErrorCode ReadHeader(Sheet *s, int top, int cells)
       for (int k = 0; !s->unit_row && k < s->row.count; k++)
         PetscCall(ArenaPrint(s->arena, &s->unit[k], "%s", s->row.cell[k]));
       if (!s->unit_row) s->unit_row = line;
-    } else if (comment ? !s->header && s->heads_argument(s->row.cell[0]) : !IsHeaderSettled(s, cells)) {
+    } else if (comment ? !s->header && (s->heads_argument(s->row.cell[0]) || IsHeaderOfName(s, cells))
+                       : !IsHeaderSettled(s, cells)) {
       PetscCall(TakeHeadings(s));
       PetscCall(PetscArrayzero(s->unit, MAX_COLUMNS));
       s->header   = line;
@@ -291,11 +312,13 @@ static PetscErrorCode ReadHeader(Sheet *s, int top, int cells)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The quote that ends the cell which this one opens, or NULL */
+/* The quote that ends the cell which this one opens, or NULL. A stray one must not swallow the next row. */
 static const char *ClosingQuote(const char *open)
 {
-  const char *close = strchr(open + 1, '"');
+  const char *close = strchr(open + 1, '"'), *next = open + 1 + strcspn(open + 1, "\n\"");
 
+  if (*next == '\n' && isdigit((unsigned char)next[1]) && strcspn(next + 1, ",;\t|") < strcspn(next + 1, "\n\""))
+    return NULL;
   while (close && close[1] == '"') close = strchr(close + 2, '"');
   return open[1] != '\n' && close && strchr(",;\t|\n", close[1]) ? close : NULL;
 }
@@ -326,7 +349,7 @@ PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet
   for (const char *c = text; *c; c++) breaks += *c == '\n';
   PetscCall(ArenaAllocate(arena, (breaks + 2) * sizeof *sheet->line, &sheet->line));
   SplitLines(text, sheet);
-  SkipAgencyNotes(sheet);
+  SkipNotes(sheet);
 
   const int top = sheet->at;
   PetscCall(FindData(sheet));

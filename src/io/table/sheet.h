@@ -28,8 +28,9 @@ typedef struct {
   const char  *header, *unit_row; /* their lines, or NULL */
   const char  *heading[MAX_COLUMNS], *unit[MAX_COLUMNS];
   TimeColumns  times;
-  int          columns, time, value, unit_column; /* `time` is the first of those, and the last may be -1 */
-  bool         ungrouped;                         /* by an agency that never separates thousands */
+  int          columns, time, value; /* `time` is the first column of `times` */
+  int          unit_column;          /* or -1 */
+  bool         ungrouped;            /* by an agency that never separates thousands */
   const char **notes;
   InstantKind  kind;
   char         decimal;
@@ -37,7 +38,7 @@ typedef struct {
   const char  *unit_name; /* in the first row of a column of units */
 } Sheet;
 
-#define ZONE_HEADINGS "tz_cd tz timezone time_zone zeitzone"
+#define ZONE_HEADINGS "tz_cd tz timezone time_zone zeitzone utc_offset"
 #define CheckLine(condition, sheet, format, ...)                                                                       \
   CheckInput(condition, "%s:%d: " format, (sheet)->request->file, (sheet)->at + 1, __VA_ARGS__)
 

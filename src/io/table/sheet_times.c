@@ -48,7 +48,7 @@ static void AppendNeighbours(Sheet *s)
 
   if (s->times.part[s->times.count - 1].joint == '-') return;
   if (KindOf(cell) == INSTANT_CLOCK || !strcmp(cell, "--:--")) next += TryToAppend(s, next, ' ', 0);
-  if (FindWord(CsvCell(&s->row, next), "am pm")) next += TryToAppend(s, next, ' ', 0);
+  if (FindWord(CsvCell(&s->row, next), "am pm a p")) next += TryToAppend(s, next, ' ', 0);
   if (s->delimiter == ' ' && s->times.count > 1 && WordLength(CsvCell(&s->row, next)) > 1)
     (void)TryToAppend(s, next, ' ', 0);
 }
@@ -56,8 +56,8 @@ static void AppendNeighbours(Sheet *s)
 /* The clock of a date may stand before it, or wherever its heading says: as 08:30, as 0830, or in its parts. */
 static void AppendHeadedClock(Sheet *s)
 {
-  static Pattern clock = {.source = "^(time|zeit|uhrzeit|heure|hora|ora|hhmm|hour|hr|hh)( *[([]|_(utc|gmt|local)|$)"};
-  const int      hour = SheetColumnHeaded(s, "hour hh hr stunde"), first = s->times.part[0].column;
+  static Pattern clock  = {.source = "^(time|zeit|uhrzeit|heure|hora|ora|hhmm|hour|hr|hh)( *[([]|_(utc|gmt|local)|$)"};
+  const int      hour   = SheetColumnHeaded(s, "hour hh hr stunde");
   int            minute = SheetColumnHeaded(s, "minute min mi mn");
 
   for (int k = 0; k < s->row.count; k++) {
@@ -66,7 +66,7 @@ static void AppendHeadedClock(Sheet *s)
                         !(strpbrk(heading, "([") && SheetColumnUnit(s, k, DIMENSION_TIME, &(Unit){0}));
     const bool hhmm = FindWord(heading, "hhmm") || (headed && (strlen(cell) == 3 || strlen(cell) == 4));
 
-    if (KindOf(cell) == INSTANT_CLOCK ? headed || k < first : hhmm) (void)TryToAppend(s, k, 'T', 4);
+    if (KindOf(cell) == INSTANT_CLOCK ? headed : hhmm) (void)TryToAppend(s, k, 'T', 4);
   }
   if (minute < 0 && hour >= 0 && !strcasecmp(SheetHeading(s, hour + 1), "mm")) minute = hour + 1;
   if (s->times.part[s->times.count - 1].joint == '-') Append(s, hour, ' ', 1);
@@ -126,8 +126,9 @@ static bool FindDate(Sheet *s)
 
   const int   first = s->times.part[0].column, plain = FindPlainColumn(s);
   const char *cell = s->row.cell[first];
-  if (!whole || s->request->time_format || plain < 0 || KindOf(s->row.cell[plain]) != INSTANT_NUMBER) return true;
-  return plain > first && IsDatum(cell) && KindOf(cell) != INSTANT_NUMBER;
+  if (!whole || s->request->time_format || plain < 0) return true;
+  return plain > first &&
+         (KindOf(s->row.cell[plain]) != INSTANT_NUMBER || (IsDatum(cell) && KindOf(cell) != INSTANT_NUMBER));
 }
 
 static void FindColumns(Sheet *s)

@@ -67,7 +67,8 @@ static PetscErrorCode CheckFactor(const Sheet *s, const char *text, const char *
   if (factor == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaPrint(s->arena, &message,
                        "%s: '%s' in %s names a factor; add '%s: %.6g %s', '%s: %.6g %s' or '%s: %s'", s->request->place,
-                       text, s->request->file, key, 1 / factor, unit, key, factor, unit, key, unit));
+                       text, s->request->file, key, fmin(factor, 1 / factor), unit, key, fmax(factor, 1 / factor), unit,
+                       key, unit));
   CheckInput(!refuse, "%s", message);
   PetscCall(NotesAdd(s->request->notes, WARNING, "%s, in which the values are read now", message));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -130,12 +131,13 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
              *what            = !of_time            ? "values"
                                 : request->argument ? "levels"
                                                     : "times";
-  const bool given            = (of_time ? request->time_unit : request->unit).factor > 0;
-  Finding    found;
-  char       where[16] = "";
+  const bool  given           = (of_time ? request->time_unit : request->unit).factor > 0;
+  const char *head;
+  Finding     found;
+  char        where[16] = "";
 
   PetscFunctionBegin;
-  PetscCall(Find(sheet, of_time ? sheet->time : sheet->value, wanted, key, &found, &rows->value_head));
+  PetscCall(Find(sheet, of_time ? sheet->time : sheet->value, wanted, key, &found, &head));
   const bool named = found.naming == NAMES_UNIT;
   const bool depths =
       wanted == DIMENSION_INTENSITY && (named ? found.unit.dimension == DIMENSION_LENGTH : request->totals);
@@ -144,9 +146,8 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
   Unit        near;
 
   if (found.line) (void)snprintf(where, sizeof where, ":%d", found.line);
-  if (!fits && FirstUnit(rows->value_head, wanted == DIMENSION_INTENSITY ? DIMENSION_LENGTH : wanted, &near))
-    unit = near.name;
-  if (!given && !found.unit.counted) PetscCall(CheckFactor(sheet, rows->value_head, key, unit, found.naming));
+  if (!fits && FirstUnit(head, wanted == DIMENSION_INTENSITY ? DIMENSION_LENGTH : wanted, &near)) unit = near.name;
+  if (!given && !found.unit.counted) PetscCall(CheckFactor(sheet, head, key, unit, found.naming));
   CheckInput(found.naming != NAMES_UNKNOWN,
              "%s%s: expected %s, found '%s'; if you know its size, add a line such as '%s: 0.5 %s'", request->file,
              where, DimensionTexts[wanted].expected, found.unit.name, key, kept);
@@ -156,7 +157,8 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
 
   *factor = !named ? 1 : found.unit.factor / (depths ? 1e-3 : wanted == DIMENSION_INTENSITY ? 1e-3 / 3600 : 1);
   *(of_time ? &rows->time_unit : &rows->unit) = named ? found.unit : (Unit){0};
-  rows->unit_is_mentioned                     = found.mentioned;
+  if (!of_time) rows->unit_is_mentioned = found.mentioned;
+  if (!of_time) rows->value_head = head;
   if (found.naming == NAMES_PERHAPS)
     PetscCall(NotesAdd(request->notes, WARNING,
                        "%s: '%s' in %s%s is not taken for a unit; the %s are read as %s, which '%s: %s' confirms",

@@ -27,18 +27,23 @@ static void MarkNumericColumns(const Sheet *s, bool numeric[])
   }
 }
 
-/* How well a column fits: not by its unit or as a label, not by its name, perhaps, or by its name alone */
-static int Fitness(const Sheet *s, int column)
+typedef enum { FIT_NONE, FIT_OTHER_UNIT, FIT_OTHER_NAME, FIT_POSSIBLE, FIT_NAMED, FIT_INTENSITY } Fit;
+
+/* A column is named for the quantity by that word alone, as in "Q" or "Water level", and not as in "Q error". */
+static Fit FitOf(const Sheet *s, int column)
 {
+  static Pattern  alone   = {.source = "^((water|gau?ge)[ _])?[^ _0-9([]+ *([([,]|$)"};
   const Dimension wanted  = s->request->dimension;
   const char     *heading = SheetHeading(s, column), *own = WordOfQuantity(heading, wanted);
   Unit            unit;
-  const bool      sized = SheetColumnUnit(s, column, wanted, &unit);
+  const bool      sized = SheetColumnUnit(s, column, wanted, &unit), rain = sized && wanted == DIMENSION_INTENSITY;
 
-  if (sized && wanted == DIMENSION_INTENSITY && unit.dimension == DIMENSION_LENGTH) return own ? 2 : 1;
-  if (HeadingIsOfLabel(heading) || (sized && !UnitFits(&unit, wanted))) return 0;
-  if (!own) return WordOfAnyQuantity(heading) && !sized ? 1 : sized || FindWord(heading, "value values wert") ? 3 : 2;
-  return 3;
+  if (HeadingIsOfLabel(heading)) return FIT_OTHER_UNIT;
+  if (rain && unit.dimension == DIMENSION_LENGTH && unit.factor < FOOT) return own ? FIT_NAMED : FIT_POSSIBLE;
+  if (sized && !UnitFits(&unit, wanted)) return FIT_OTHER_UNIT;
+  if (rain) return own || unit.factor < 1e-3 ? FIT_INTENSITY : FIT_OTHER_NAME;
+  if ((own || FindWord(heading, "value values wert")) && FindPattern(heading, &alone, 0)) return FIT_NAMED;
+  return !own && !sized && WordOfAnyQuantity(heading) ? FIT_OTHER_NAME : FIT_POSSIBLE;
 }
 
 /* The heading itself goes before one that has a unit too, and that before a number. */
@@ -59,14 +64,14 @@ static int Match(const Sheet *s, int column, const char *name)
 /* Without a name, the column of numbers that fits best */
 static PetscErrorCode FindValueColumn(Sheet *s)
 {
-  const char *name                 = s->request->column;
+  const char *name = s->request->column, *shown = s->header ? s->header : s->line[s->at];
   bool        numeric[MAX_COLUMNS] = {false};
   int         found = 0, best = 0, equals = 0;
 
   PetscFunctionBegin;
   if (!name) MarkNumericColumns(s, numeric);
   for (int k = 0; k < PetscMax(s->columns, s->row.count); k++) {
-    const int rank = SheetColumnIsOfTime(s, k) ? 0 : name ? Match(s, k, name) : numeric[k] ? 1 + Fitness(s, k) : 0;
+    const int rank = SheetColumnIsOfTime(s, k) ? 0 : name ? Match(s, k, name) : numeric[k] ? (int)FitOf(s, k) : 0;
 
     found += rank > 0;
     if (rank == 0 || rank < best) continue;
@@ -75,10 +80,10 @@ static PetscErrorCode FindValueColumn(Sheet *s)
     s->value = k;
   }
   CheckInput(!name || equals == 1,
-             "%s: expected one column of values in %s that is named or numbered '%.80s', found %d", s->request->place,
-             s->request->file, name, equals);
+             "%s: expected one column of values in %s that is named or numbered '%.80s', found %d in '%.200s'",
+             s->request->place, s->request->file, name, equals, shown);
   CheckLine(found > 0, s, "expected a %s and a value, found no value", s->argument);
-  CheckLine(equals == 1, s, "expected a %s and one value, found %d values; %s", s->argument, found,
+  CheckLine(equals == 1, s, "expected a %s and one value, found %d values in '%.200s'; %s", s->argument, found, shown,
             s->delimiter == ',' && !s->header
                 ? "separate the columns by semicolons if decimals take a comma, or else choose one with 'column'"
                 : "choose one with 'column: NAME'");

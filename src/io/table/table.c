@@ -2,6 +2,7 @@
 #include "io/table/table.h"
 
 #include "io/table/sheet.h"
+#include "io/text/words.h"
 
 static PetscErrorCode SplitRow(Sheet *s)
 {
@@ -135,14 +136,17 @@ static PetscErrorCode ListNotes(Sheet *s)
 /* A column of zones counts as a heading of the times, in case those cannot take it. */
 static PetscErrorCode DescribeTimes(const Sheet *s, TableRows *rows)
 {
-  const char *zone = CsvCell(&s->row, SheetColumnHeaded(s, ZONE_HEADINGS));
-  const int   date =
-      SheetColumnHeaded(s, s->kind ? "time zeit uhrzeit heure hora hour hhmm" : "date datum fecha year jahr jday doy");
+  const char *zone  = CsvCell(&s->row, SheetColumnHeaded(s, ZONE_HEADINGS));
+  const char *words = s->kind ? "time zeit uhrzeit heure hora hour hhmm" : "date datum fecha year jahr jday doy";
+  int         other = s->columns - 1;
 
   PetscFunctionBegin;
   *rows = (TableRows){
       .kind = s->kind, .notes = s->notes, .clock_leads = s->times.count > 1 && s->times.part[1].column < s->time};
-  PetscCall(ArenaPrint(s->arena, &rows->unread, "%s", SheetColumnIsOfTime(s, date) ? "" : CsvCell(&s->row, date)));
+  while (other >= 0 && (SheetColumnIsOfTime(s, other) ||
+                        !WordIsAmong(SheetHeading(s, other), WordLength(SheetHeading(s, other)), words)))
+    other--;
+  PetscCall(ArenaPrint(s->arena, &rows->unread, "%s", CsvCell(&s->row, other)));
   PetscCall(ArenaPrint(s->arena, &rows->time_head, "%s%s", *zone ? "time zone " : "", zone));
   for (int k = 0; k < s->times.count; k++) {
     const int column = s->times.part[k].column;

@@ -38,7 +38,7 @@ typedef struct {
   const char **notes;                  /* the lines above the data, with "" for the header; ended by NULL */
   const char  *unread;                 /* a date or a clock of the first row that is no part of its time; or "" */
   Unit         unit, time_unit;        /* as far as they are named */
-  bool         unit_is_mentioned;      /* and no more than that, by a note */
+  bool         unit_is_mentioned;      /* whether only the prose of a note names that of the values */
 } TableRows;
 
 PetscErrorCode TableRead(Arena *arena, const TableRequest *request, TableRows *rows);

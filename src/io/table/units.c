@@ -14,7 +14,7 @@ enum { ROOM = 160 };
 /* The words that count as units in a file, and what UDUNITS-2 is to make of them. It would itself take "dam" for ten
    metres and "gal" for an acceleration. Those before the metre only qualify the next word. */
 static const char *const aliases[][2] = {
-    {"us survey international intl of", "1"},
+    {"us survey international intl", "1"},
     {"imperial imp uk", "1.200949925504855"}, /* gallons */
     {"acre ac", "4046.8564224 m2"},
     {"m metre metres meter meters metern metro metros metri mètre mètres masl mamsl maod mod mahd mnn mnhn mnap mngf "
@@ -128,9 +128,10 @@ static double TakeCount(const char **text)
   const char *digits = *text + strspn(*text, " ") + (**text == 'x');
   char       *end;
 
-  if (!isdigit((unsigned char)*digits))
-    return TakeWord(text, "thousand thousands tausend") ? 1e3 : TakeWord(text, "million millions mio") ? 1e6 : 1;
-  double count = strtod(digits, &end);
+  double count = TakeWord(text, "thousand thousands tausend") ? 1e3 : TakeWord(text, "million millions mio") ? 1e6 : 1;
+  if (count > 1) (void)TakeWord(text, "of");
+  if (!isdigit((unsigned char)*digits)) return count;
+  count = strtod(digits, &end);
   if (*end == '^') count = pow(count, strtod(end + 1, &end));
   else if (*end == '/' && isdigit((unsigned char)end[1])) count /= strtod(end + 1, &end);
   *text = end;
@@ -249,11 +250,13 @@ double NamedFactor(const char *text)
 {
   static Pattern patterns[] = {
       {.source = "(^|[^0-9 ] *|[a-z][23] *)(\\*|×|÷|\\<x|_x|ftx)[ _]*" POWER_OF_TEN "([^0-9.]|$)"},
-      {.source = "([^0-9 ] *|[a-z][23] *)(/|divided by) *" POWER_OF_TEN " *([^0-9a-z. ]|$)"},
+      {.source = "([a-z][a-z23] *|[]mqhw)] *)(/|divided by) *" POWER_OF_TEN " *([^0-9a-z. ]|$)"},
       {.source = "\\<(factor|faktor|multipl[a-z]*|scaled|divide)\\>([^0-9]*)" POWER_OF_TEN "([^0-9.]|$)"},
+      {.source = "\\(([^)]*[a-z])( +x|\\*| *×) *([0-9.]+)\\)"},
+      {.source = "(^|[([ ])( *)(1000+)s\\>"},
       {.source = "(^|[([_]|\\<in |^[a-z]+ )( *)(0\\.0*1|1/10+)[ _]*([cm]?m|ft|feet|in|inch|inches)\\>"}};
 
-  for (int k = 0; k < 4; k++) {
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(patterns); k++) {
     const char *number = FindPattern(text, &patterns[k], 3);
 
     if (number) return TakeCount(&number);

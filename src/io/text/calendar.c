@@ -73,10 +73,13 @@ static const char *TakeClock(const char *text, double *seconds)
   *seconds = 0;
   rest     = TakeFraction(rest, seconds);
 
-  const char *half = strptime(rest, " %p", &clock);
-  if (half) hours = fmod(hours, 12) + 12 * (tolower((unsigned char)half[-2]) == 'p');
+  char half[2];
+  int  length = 0; /* of "PM" or "p. m." */
+  if (sscanf(rest, " %1[AaPp]%*1[Mm]%n", half, &length) == 1 && !length)
+    (void)sscanf(rest, " %*c. %*1[Mm].%n", &length);
+  if (length) hours = fmod(hours, 12) + 12 * (*half == 'p' || *half == 'P');
   *seconds += 3600 * hours + 60 * clock.tm_min + clock.tm_sec;
-  return half ? half : rest;
+  return rest + length;
 }
 
 /* After a date, a clock may also be written 0830 or 083000. The hour alone must follow a T, or the date at once. */
@@ -87,17 +90,16 @@ static const char *TakeClockOfDate(const char *text, bool is_stamp, double *seco
   char         spelt[16];
 
   if (!digits || (clock == text && !is_stamp)) return *text && !isalpha((unsigned char)*clock) ? NULL : text;
-  if (clock[digits] == ':') return TakeClock(clock, seconds);
+  if (clock[digits] == ':') return *text == 'T' && strtod(clock, NULL) > 24 ? NULL : TakeClock(clock, seconds);
   if (digits % 2 || digits > 6 || (digits == 2 && *text != 'T' && !is_stamp)) return NULL;
   (void)snprintf(spelt, sizeof spelt, "%.2s:%.2s:%.2s", clock, digits > 2 ? clock + 2 : "00",
                  digits > 4 ? clock + 4 : "00");
   return TakeClock(spelt, seconds) && strncmp(spelt, "25", 2) < 0 ? clock + digits : NULL;
 }
 
-static const char zone_names[] =
-    "EST-5 EDT-4 CST-6 CDT-5 MST-7 MDT-6 PST-8 PDT-7 AKST-9 AKDT-8 HST-10 AST-4 ADT-3 WET+0 "
-    "BST+1 CET+1 CEST+2 MEZ+1 MESZ+2 EET+2 EEST+3 SAST+2 AWST+8 JST+9 KST+9 ACST+9.5 "
-    "ACDT+10.5 AEST+10 AEDT+11 NZST+12 NZDT+13 ";
+static const char zone_names[] = "EST-5 EDT-4 CST-6 CDT-5 MST-7 MDT-6 PST-8 PDT-7 AKST-9 AKDT-8 HST-10 AST-4 ADT-3 "
+                                 "BST+1 CET+1 CEST+2 MEZ+1 MESZ+2 EET+2 EEST+3 SAST+2 AWST+8 JST+9 KST+9 ACST+9.5 "
+                                 "ACDT+10.5 AEST+10 AEDT+11 NZST+12 NZDT+13 ";
 
 const char *TakeZone(const char *text, Zone *zone)
 {
@@ -134,12 +136,27 @@ static bool HasConversion(const char *format, const char *letters)
   return false;
 }
 
-/* The year 2001 goes first, for a format that has none. The fraction of a second and the zone are left to the caller.
- */
+/* strptime() takes fewer digits than a field has, so that it reads 130 as 13:00, and 24 as a year. */
+static bool HasAllDigits(const char *text, const char *format, const struct tm *parts)
+{
+  static const char *const fields[] = {"%Y", "%F", "%m%d", "%d%m", "%H%M", "%M%S"};
+  char                     digits[32];
+
+  for (int k = 0; k < 6; k++) {
+    if (strstr(format, fields[k]) && strftime(digits, sizeof digits, k < 2 ? "%4Y" : fields[k], parts) &&
+        !strstr(text, digits))
+      return false;
+  }
+  return true;
+}
+
+/* The format is cut where the fraction of a second or the zone begins, which the caller reads. Both it and the text
+   get a year in front, since strptime() finds the date only if it has one. */
 static const char *TakeFormatted(const char *text, const char *format, double *seconds)
 {
-  char      own[2][LONGEST_TIME + 8], year[16], *cut;
+  char      own[2][LONGEST_TIME + 8], *cut;
   struct tm parts = {.tm_mday = 1};
+  Zone      zone;
 
   (void)snprintf(own[0], sizeof own[0], "2001 %s", text);
   (void)snprintf(own[1], sizeof own[1], "%%Y %s", format);
@@ -148,22 +165,24 @@ static const char *TakeFormatted(const char *text, const char *format, double *s
   }
   if ((cut = strstr(own[1], "%f"))) cut[-1] = '\0';
   if ((cut = strstr(own[1], "%Z")) || (cut = strstr(own[1], "%z"))) *cut = '\0';
+  if (*(cut = strrchr(own[1], '%') + 1) && cut[1] && !*TakeZone(cut + 1, &zone)) cut[1] = '\0';
 
   const char *end      = strptime(own[0], own[1], &parts);
-  bool        midnight = false; /* written as 24:00 */
-  for (cut = own[0]; !end && HasConversion(format, "HRT") && (cut = strstr(cut, "24")); *++cut = '4') {
+  bool        midnight = false; /* written as 24:00, and read as 23:00 */
+  for (cut = own[0]; !end && HasConversion(format, "HRT") && (cut = strstr(cut, "24")); cut++) {
     cut[1]   = '3';
     end      = strptime(own[0], own[1], &parts);
     midnight = true;
+    if (!end) cut[1] = '4';
   }
-  const int day = parts.tm_mday;
-  (void)snprintf(year, sizeof year, "%04d", parts.tm_year + 1900);
-  if (!end || end < own[0] + 5 || (midnight && parts.tm_hour != 23) ||
-      (HasConversion(format, "YF") && !strstr(text, year)))
+  if (!end || end < own[0] + 5 || (midnight && parts.tm_hour != 23) || !HasAllDigits(own[0] + 5, format, &parts))
     return NULL;
-  *seconds = 3600.0 * midnight - (double)parts.tm_gmtoff - SECONDS_TO_2000;
-  *seconds += (double)timegm(&parts);
-  return parts.tm_mday == day ? text + (end - own[0] - 5) : NULL;
+
+  const struct tm read = parts;
+  *seconds             = 3600.0 * midnight - (double)read.tm_gmtoff - SECONDS_TO_2000 + (double)timegm(&parts);
+  return parts.tm_mday == read.tm_mday && parts.tm_year == read.tm_year && parts.tm_year < 8100
+             ? text + (end - own[0] - 5)
+             : NULL;
 }
 
 static bool ParseAs(const char *text, const char *format, Instant *instant)
@@ -195,6 +214,7 @@ bool ParseInstant(const char *text, const char *format, Instant *instant)
 
   const char *rest = TakeClock(text, &instant->seconds);
   if (rest) return !*rest;
+  if (!isdigit((unsigned char)*text) && !strptime(english, "%b", &(struct tm){0})) return false;
   for (int k = 0; usual_formats[k]; k++) {
     if (ParseAs(english, usual_formats[k], instant)) return true;
   }

@@ -8,12 +8,13 @@
 
 #define DIGITS "0123456789"
 #define NO_BREAK_SPACE "\xc2\xa0"
+#define NARROW_SPACE "\xe2\x80\xaf"
 #define MINUS_SIGN "\xe2\x88\x92"
 
 static int BlankLength(const char *c, char delimiter)
 {
   if (*c == ' ' || (*c == '\t' && delimiter != '\t')) return 1;
-  return strncmp(c, NO_BREAK_SPACE, 2) == 0 ? 2 : 0;
+  return strncmp(c, NO_BREAK_SPACE, 2) == 0 ? 2 : strncmp(c, NARROW_SPACE, 3) == 0 ? 3 : 0;
 }
 
 /* Copies the cell at *from to *to, and moves both past it. */

@@ -4,7 +4,7 @@
 
 #include "io/text/number.h"
 
-/* Jansson takes only UTF-8, and so tells how much of the next letter is that. */
+/* Jansson refuses what is not UTF-8, so the text is offered to it a few bytes at a time. */
 json_t *JsonText(const char *text)
 {
   char *mended = malloc(2 * strlen(text) + 1), *end = mended;
