@@ -22,6 +22,7 @@ struct Ways {
   uint64_t      *basin; /* of each cell */
   int            nodes;
   PetscSegBuffer own, inflows; /* this rank's ways, and the inflows of all */
+  int            own_count, inflow_count;
   Way            last;
   Arena          scratch;
 };
@@ -35,6 +36,7 @@ PetscErrorCode WaysAddNode(Ways *ways, const char *place, int *node)
   if (!place) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSegBufferGet(ways->inflows, 1, &inflow));
   *inflow = (Inflow){place, *node};
+  ways->inflow_count++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,6 +49,7 @@ static PetscErrorCode AddWay(Ways *ways, Way way)
   if (way.to == ways->last.to && way.from == ways->last.from) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSegBufferGet(ways->own, 1, &room));
   *room = ways->last = way;
+  ways->own_count++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +143,6 @@ static PetscErrorCode Review(const Forcing *forcing, Ways *ways)
 {
   Way    *own, *all;
   Inflow *inflows;
-  size_t  count;
   int     total;
   bool   *drained;
 
@@ -150,15 +152,13 @@ static PetscErrorCode Review(const Forcing *forcing, Ways *ways)
   for (int k = 0; k < forcing->count; k++) {
     if (forcing->type[k]->add_ways) PetscCall(forcing->type[k]->add_ways(forcing->data[k], ways));
   }
-  PetscCall(PetscSegBufferGetSize(ways->own, &count));
   PetscCall(PetscSegBufferExtractInPlace(ways->own, &own));
-  PetscCall(DomainGather(ways->domain, sizeof *own, own, (int)count, &ways->scratch, &all, &total));
+  PetscCall(DomainGather(ways->domain, sizeof *own, own, ways->own_count, &ways->scratch, &all, &total));
   PetscCall(ArenaAllocate(&ways->scratch, (size_t)ways->nodes * sizeof *drained, &drained));
   PetscCall(FindDrained(ways, all, total, drained));
   if (total == 0 || all[0].to != OUTSIDE) PetscFunctionReturn(PETSC_SUCCESS); /* a closed basin is meant to fill */
-  PetscCall(PetscSegBufferGetSize(ways->inflows, &count));
   PetscCall(PetscSegBufferExtractInPlace(ways->inflows, &inflows));
-  for (size_t k = 0; k < count; k++) {
+  for (int k = 0; k < ways->inflow_count; k++) {
     if (!drained[inflows[k].node])
       PetscCall(NotesAdd(forcing->setting.c->tree->notes, WARNING,
                          "%s: this inflow can reach no outlet. Nodata, a solid or an endless "
