@@ -2,7 +2,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from swme.report.markup import Markup, join, number, remark, table, tag
+from markupsafe import Markup
+
+from swme.report.markup import join, number, remark, table, tag
 
 # Each term of summary.json, with its sign
 TERMS = {"initial": ("at the start", 1), "released": ("released later", 1), "inflow": ("inflow", 1),

@@ -7,9 +7,10 @@ from typing import Any
 import matplotlib
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from swme.report.markup import Markup, data_url, printable, tag
+from swme.report.markup import data_url, printable, tag
 
 WIDTH = 9  # inches
 SVG_BYTES = 100_000

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from markupsafe import Markup
 
 from swme.errors import ResultError
 from swme.quantities import condition
 from swme.report import charts, maps, sensitivity
 from swme.report.balance import TERMS, residual
 from swme.report.inputs import description, inputs, is_1d
-from swme.report.markup import Markup, bullets, join, number, remark, shortened, table, tag
+from swme.report.markup import bullets, join, number, remark, shortened, table, tag
 from swme.report.page import Sections, key_figures, viewer
 from swme.results import Case
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from markupsafe import Markup
 
-from swme.report.markup import Markup, bullets, join, number, remark, table, tag
+from swme.report.markup import bullets, join, number, remark, table, tag
 from swme.results import Case
 
 PATH_KEYS = ("file", "polygons", "lines", "path", "result")

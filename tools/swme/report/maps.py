@@ -6,11 +6,12 @@ from typing import Any
 import contourpy
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from swme.quantities import MAPS
 from swme.report import charts
 from swme.report.layers import Classes, Layer, even_bounds, growing_bounds, within
-from swme.report.markup import Markup, join, number, remark
+from swme.report.markup import join, number, remark
 from swme.report.page import viewer
 from swme.report.sheet import Lines, Sheet
 from swme.results import Case

@@ -1,6 +1,5 @@
 """Builds HTML and SVG. Every string is escaped unless it is Markup, so a user's text cannot become anything else."""
 import base64
-import html
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -8,13 +7,10 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup, escape
 
 MOST_ROWS = 500
 MOST_CHARACTERS = 2000  # in a cell of a table
-
-
-class Markup(str):
-    """Text that is HTML already"""
 
 
 def printable(text: str) -> str:
@@ -25,8 +21,8 @@ def printable(text: str) -> str:
 def join(content: Any) -> Markup:
     """Of text, Markup and sequences of these. None and False add nothing."""
     if isinstance(content, str):
-        return content if isinstance(content, Markup) else Markup(html.escape(printable(content)))
-    return Markup("".join(map(join, content or ())))
+        return content if isinstance(content, Markup) else escape(printable(content))
+    return Markup().join(map(join, content or ()))
 
 
 def tag(name: str, /, *content: Any, **attributes: object) -> Markup:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
-from swme.report.markup import Markup, join, number, tag
+from swme.report.markup import join, number, tag
 
 Sections = dict[str, Any]  # the content under each heading
 PRINTED_FRAMES = 4

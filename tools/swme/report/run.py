@@ -3,13 +3,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from swme.errors import ResultError
 from swme.path_profile import draw_path
 from swme.report import charts, maps, stations
 from swme.report.balance import balance
 from swme.report.inputs import description, inputs, is_1d
-from swme.report.markup import Markup, bullets, join, number, remark, table, tag
+from swme.report.markup import bullets, join, number, remark, table, tag
 from swme.report.page import Sections, key_figures
 from swme.report.sheet import bands
 from swme.results import Case

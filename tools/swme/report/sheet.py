@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import rasterio.warp
 import xarray as xr
+from markupsafe import Markup
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from swme.drawing import extent_of, hillshade
 from swme.report.layers import Classes, Layer, coarsen
-from swme.report.markup import Markup, data_url, join, number, shortened, tag
+from swme.report.markup import data_url, join, number, shortened, tag
 from swme.results import Array
 
 WIDTH, HEIGHT = 720, 860  # the most that a map takes, in CSS pixels

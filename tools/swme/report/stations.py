@@ -3,12 +3,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from swme.errors import ResultError
 from swme.hydrographs import (MOST_IN_LEGEND, ZETA, Profile, Stations, add_legend, draw_hydrographs, draw_profiles,
                               profile_at)
 from swme.report import charts
-from swme.report.markup import Markup, join, number, remark, shortened, table, tag
+from swme.report.markup import join, number, remark, shortened, table, tag
 from swme.report.sheet import bands
 
 MOST_CHARTS = 4  # of one quantity
