@@ -3,7 +3,6 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import fiona
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -13,6 +12,11 @@ from rasterio.features import shapes
 from swme.drawing import draw_relief, extent_of, window
 from swme.rasters import open_map, read_map
 from swme.results import Array, Fields, read
+
+try:
+    import fiona
+except ImportError:
+    fiona = None
 
 COLOURS = ["gold", "darkorange", "royalblue", "red"]  # of which the first and the last are always used
 
@@ -71,6 +75,10 @@ def main() -> None:
     parser.add_argument("--output", type=Path, help="the polygons; by default zones.gpkg in the first result")
     arguments = parser.parse_args()
 
+    if fiona is None:
+        parser.exit(2, f"{parser.prog}: error: writing the zones needs the Python package Fiona; install it with "
+                       "'conda install -c conda-forge fiona', or with 'pip install fiona', which may need GDAL's "
+                       "headers\n")
     limits = sorted(set(arguments.limits))
     output = (arguments.output or arguments.results[0] / "zones").with_suffix(".gpkg")
     if len(limits) > len(COLOURS) or not all(0 < limit < np.inf for limit in limits):
