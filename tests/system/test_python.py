@@ -1,5 +1,6 @@
 """The Python package opens what the program wrote, and drives the program."""
 import gc
+import os
 import pickle
 import re
 import shutil
@@ -14,6 +15,7 @@ from osgeo import osr
 
 import swme as package
 from conftest import BUILD, ENVIRONMENT, ROOT, Snapshot, tool
+from swme.runs import as_yaml
 from test_ensemble import POND, STUDY, ensemble, raster
 from test_gis import write_raster
 from test_output import CASE
@@ -170,6 +172,25 @@ def test_run_takes_a_dict_on_ranks_and_leaves_nothing(swme, here, capsys):
     del depth
     gc.collect()
     assert [path.name for path in here.iterdir()] == ["bed ü.tif"]
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_run_takes_a_dict_that_mpich_would_not_forward(here, tmp_path, monkeypatch, writable):
+    """The launcher here forwards nothing, so that this can fail with any MPI."""
+    write_raster(here / "bed.tif", np.ones((4, 8)))
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    gauges = {f"gauge {k}": [1 + k / 3001, 2 + k / 3001] for k in range(1800)}
+    case = {"bed": {"file": "bed.tif"}, "initial": {"depth": 1}, "time": {"end": 1}, "output": {"gauges": gauges}}
+    assert len(as_yaml(case)) > 100_000
+    here.chmod(0o755 if writable else 0o555)
+    monkeypatch.setattr("os.access", lambda path, mode, own=os.access: (writable or path != ".") and own(path, mode))
+    for launcher in ("mpirun", """sh -c 'exec mpirun "$@" </dev/null' sh"""):
+        result = package.run(case, ranks=2, launcher=launcher, output=tmp_path / "out", overwrite=True, progress=False)
+        assert (result.bed == 1).all() and list(result.swme.gauges.gauge.unique()) == list(gauges)
+    with pytest.raises(package.InputError, match=r"^<stdin>:54\d\d: titel: unknown key"):
+        package.run({**case, "titel": "a"}, ranks=2)
+    assert [path.name for path in here.iterdir()] == ["bed.tif"] and not list(tmp_path.glob("temporary/*swme-*"))
 
 
 def test_run_takes_a_file(swme, here, capsys):

@@ -11,6 +11,7 @@ import tempfile
 import warnings
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,14 +29,20 @@ Place = str | os.PathLike[str] | None
 BAD_INPUT, STOPPED_EARLY = 2, 3  # exit statuses
 ERROR, WARNING = "swme: error: ", re.compile("(?:swme: warning:|warning) +(.*)")
 SOME_FAILED = re.compile(r"\d+ of \d+ members failed")
+MOST_FORWARDED = 1 << 14  # bytes of standard input; MPICH's launcher gives up on more than a pipe holds
+REDIRECTION = '[ ! -e "$0" ] || exec <"$0"; exec "$@"'  # only the first rank reads it, so the others need not see it
+
+
+def shared_place() -> Path | None:
+    """The current directory, which a cluster's nodes share, or None for the system's temporary one"""
+    return Path.cwd() if os.access(".", os.W_OK) else None
 
 
 class Scratch:
-    """A directory that lasts as long as this object. It lies in the current one, which a cluster's nodes share."""
+    """A directory that lasts as long as this object."""
 
     def __init__(self) -> None:
-        place = Path.cwd() if os.access(".", os.W_OK) else None
-        self.path = Path(tempfile.mkdtemp(prefix="swme-", suffix=".out", dir=place))
+        self.path = Path(tempfile.mkdtemp(prefix="swme-", suffix=".out", dir=shared_place()))
         self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -101,6 +108,22 @@ def relay(process: subprocess.Popen[bytes], shown: bool) -> list[str]:
     return [line for line in lines if line.strip("-")]  # without the rules that Open MPI draws
 
 
+@contextmanager
+def with_input(launcher: list[str], text: bytes) -> Iterator[tuple[list[str], IO[bytes]]]:
+    """What to put before the program, and what to give that as its standard input, so that the program reads the text.
+    A long text passes the launcher by, in a file."""
+    with tempfile.TemporaryFile() as source:
+        if launcher and len(text) > MOST_FORWARDED:
+            with tempfile.NamedTemporaryFile(prefix=".swme-", suffix=".yaml", dir=shared_place()) as file:
+                file.write(text)
+                file.flush()
+                yield [*launcher, "/bin/sh", "-c", REDIRECTION, file.name], source
+        else:
+            source.write(text)
+            source.seek(0)
+            yield launcher, source
+
+
 def execute(command: list[str], source: IO[bytes], shown: bool) -> None:
     try:
         process = subprocess.Popen(command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
@@ -133,11 +156,9 @@ def drive(verb: str, case: Case, ranks: int, threads: int, output: Place, settin
     overrides = [f"--set={key}={'' if value is None else as_yaml(value, key)}"
                  for key, value in (settings or {}).items()]
     scratch = None
-    with tempfile.TemporaryFile() as source:
+    with with_input(start, as_yaml(case).encode() + b"\n" if isinstance(case, Mapping) else b"") as (start, source):
         if isinstance(case, Mapping):
             name = "-"
-            source.write(as_yaml(case).encode() + b"\n")
-            source.seek(0)
             scratch = Scratch() if output is None else None
             directory = scratch.path if scratch else Path(output or "")
         else:
