@@ -5,6 +5,7 @@
 #include "driver/review.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
+#include "io/gis/geotiff.h"
 #include "mesh/frame.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
@@ -289,6 +290,7 @@ PetscErrorCode SolverSetUp(Swme s)
   s->balance.waited   = (double)s->c.grid.cells[0] * s->c.grid.cells[1]; /* so that the first step is balanced too */
   PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
   if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(&s->c));
+  if (s->c.maps && s->c.grid.crs) CallOnRoot(s->comm, GeoTiffCheck(&s->c.grid, NodeFind(s->c.tree, "grid")->place));
   if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
   PetscCall(InputFilesCreate(s->comm, &s->c, &s->run.files));
   PetscCall(DeclareFields(s));

@@ -47,6 +47,19 @@ OGRSpatialReferenceH CrsFromText(const char *text)
   return crs ? Flatten(crs) : NULL;
 }
 
+PetscErrorCode CrsCheckDatabase(bool suspect, const char *place)
+{
+  PetscFunctionBegin;
+  if (!suspect) PetscFunctionReturn(PETSC_SUCCESS);
+  OGRSpatialReferenceH known = CrsFromText("EPSG:32632");
+  CheckInput(known,
+             "%s: the coordinate system needs PROJ's database, which cannot be used (%s); set PROJ_DATA, or PROJ_LIB "
+             "before PROJ 9.1, to the folder with the proj.db of the PROJ that swme was built with",
+             place, CPLGetLastErrorMsg());
+  OSRRelease(known);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CrsOfField(const Field *field, OGRSpatialReferenceH own, OGRSpatialReferenceH *crs)
 {
   PetscFunctionBegin;
@@ -54,6 +67,7 @@ PetscErrorCode CrsOfField(const Field *field, OGRSpatialReferenceH own, OGRSpati
   if (field->crs_is_none) PetscFunctionReturn(PETSC_SUCCESS);
   if (field->crs) {
     *crs = CrsFromText(field->crs->text);
+    PetscCall(CrsCheckDatabase(!*crs, field->crs->place));
     CheckNode(CrsIsLocated(*crs), field->crs, "a CRS such as EPSG:32632, or none");
   } else if (own) {
     *crs = Flatten(OSRClone(own));
@@ -210,6 +224,7 @@ PetscErrorCode CrsCheckDatum(const Field *field, OGRSpatialReferenceH from, OGRS
 {
   PetscFunctionBegin;
   if (HasShift(to, from, point, FAIR_SHIFT)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CrsCheckDatabase(true, field->place));
   if (!HasShift(to, from, point, 0))
     PetscCall(
         NotesAdd(field->notes, WARNING,

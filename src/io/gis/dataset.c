@@ -16,6 +16,7 @@ static void CPL_STDCALL Hold(CPLErr level, PETSC_UNUSED CPLErrorNum number, cons
 {
   Dataset *dataset = CPLGetErrorHandlerUserData();
 
+  dataset->lost_crs |= !dataset->field->crs && strstr(text, "proj_create");
   if (level < CE_Warning || (dataset->held == HELD_MESSAGES && level == CE_Warning)) return;
   const int k                 = dataset->held < HELD_MESSAGES ? dataset->held++ : HELD_MESSAGES - 1;
   dataset->message[k].failure = level > CE_Warning;

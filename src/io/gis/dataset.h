@@ -11,6 +11,7 @@ typedef struct {
   Field       *field;
   GDALDatasetH handle;
   int          held, passed_on;
+  bool         lost_crs; /* PROJ could not look up the one that the file names, and the case names none */
   struct {
     bool failure;
     char text[MESSAGE_SIZE];

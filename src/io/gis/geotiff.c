@@ -5,6 +5,7 @@
 #include <gdal_frmts.h>
 
 #include "io/file.h"
+#include "io/gis/crs.h"
 
 static const double NODATA = -9999;
 enum { BAND_ROWS = 256 }; /* the height of a tile of the file */
@@ -23,6 +24,7 @@ bool GeoTiffAvailable(void)
   return true;
 }
 
+/* Every call, failed or not, is paired with one of Close(). */
 static GDALDatasetH Create(const Grid *grid, const char *path, const char *metadata)
 {
   const bool  tiled     = grid->cells[0] >= BAND_ROWS && grid->cells[1] >= BAND_ROWS;
@@ -30,6 +32,9 @@ static GDALDatasetH Create(const Grid *grid, const char *path, const char *metad
   double transform[]    = {GridCoordinate(grid, 0, 0), grid->spacing[0], 0, GridCoordinate(grid, 1, grid->cells[1]), 0,
                            -grid->spacing[1]};
 
+  CPLPushErrorHandler(CPLQuietErrorHandler);
+  CPLErrorReset();
+  CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO"); /* no second file beside it */
   GDALRegister_GTiff();
   GDALDatasetH dataset =
       GDALCreate(GDALGetDriverByName("GTiff"), path, grid->cells[0], grid->cells[1], 1, GDT_Float64, (char **)options);
@@ -39,6 +44,25 @@ static GDALDatasetH Create(const Grid *grid, const char *path, const char *metad
   if (grid->crs) (void)GDALSetProjection(dataset, grid->crs);
   (void)GDALSetRasterNoDataValue(GDALGetRasterBand(dataset, 1), NODATA);
   return dataset;
+}
+
+/* Whether GDAL has met no failure */
+static bool Close(GDALDatasetH dataset)
+{
+  if (dataset) GDALClose(dataset);
+  CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", NULL);
+  CPLPopErrorHandler();
+  return CPLGetLastErrorType() < CE_Failure;
+}
+
+/* Only a trial shows whether GDAL looks a CRS up to write it. */
+PetscErrorCode GeoTiffCheck(const Grid *grid, const char *place)
+{
+  const char *path    = "/vsimem/swme-trial.tif";
+  const bool  written = Close(Create(&(Grid){.cells = {1, 1}, .spacing = {1, 1}, .crs = grid->crs}, path, NULL));
+
+  (void)VSIUnlink(path);
+  return CrsCheckDatabase(!written, place);
 }
 
 /* The part of a box in rows first..last - 1 */
@@ -85,14 +109,6 @@ static PetscErrorCode GatherBand(const Destination *to, const double values[], W
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(Writer *writer, const OutputPath *path)
-{
-  if (writer->dataset) GDALClose(writer->dataset);
-  CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", NULL);
-  CPLPopErrorHandler();
-  return OutputCommit(path, writer->ok && CPLGetLastErrorType() < CE_Failure, CPLGetLastErrorMsg());
-}
-
 /* After a failure the first rank goes on gathering, so that none is left waiting. */
 PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[])
 {
@@ -108,9 +124,6 @@ PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char 
                          &writer.received, band, &writer.band));
   PetscCallMPI(MPI_Gather(to->box, sizeof(Box), MPI_BYTE, writer.boxes, sizeof(Box), MPI_BYTE, 0, to->comm));
   if (root) {
-    CPLPushErrorHandler(CPLQuietErrorHandler);
-    CPLErrorReset();
-    CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO"); /* no second file beside it */
     writer.dataset = Create(grid, path.partial, metadata);
     writer.ok      = writer.dataset;
   }
@@ -119,6 +132,7 @@ PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char 
     if (writer.ok) WriteBand(grid, &writer, PetscMax(last - BAND_ROWS, 0), last);
   }
   PetscCall(PetscFree5(writer.boxes, writer.counts, writer.offsets, writer.received, writer.band));
-  CallOnRoot(to->comm, Close(&writer, &path));
+  const bool written = root && Close(writer.dataset) && writer.ok;
+  CallOnRoot(to->comm, OutputCommit(&path, written, CPLGetLastErrorMsg()));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

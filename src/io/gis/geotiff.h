@@ -8,5 +8,8 @@
 /* False in a build without GDAL */
 bool GeoTiffAvailable(void);
 
+/* Refuses a grid whose maps could not be given its CRS. */
+PetscErrorCode GeoTiffCheck(const Grid *grid, const char *place);
+
 /* Collective. NaN becomes the nodata value. `metadata` is "KEY=VALUE", or NULL. */
 PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[]);

@@ -57,6 +57,11 @@ bool GeoTiffAvailable(void)
   return false;
 }
 
+PetscErrorCode GeoTiffCheck(PETSC_UNUSED const Grid *grid, PETSC_UNUSED const char *place)
+{
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSED const char *metadata,
                             PETSC_UNUSED const double values[])
 {

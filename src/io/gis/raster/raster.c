@@ -67,6 +67,7 @@ static PetscErrorCode ReadCoordinateUnit(Raster *raster)
         strchr("eE", text[13 + strspn(text + 13, "s_")]) && fabs(raster->transform[0]) <= 361 &&
         fabs(raster->transform[3]) <= 91) {
       raster->crs = CrsFromText("EPSG:4326");
+      PetscCall(CrsCheckDatabase(!raster->crs, field->place));
       PetscCall(NotesAdd(field->notes, NOTE, "%s: %s names no datum for its degrees, so WGS 84 is assumed",
                          field->place, field->file));
       break;
@@ -102,6 +103,7 @@ static PetscErrorCode ReadPlace(Raster *raster)
 
   const bool   degrees = raster->crs && OSRIsGeographic(raster->crs);
   const double metres  = RasterUnit(raster->crs);
+  PetscCall(CrsCheckDatabase(raster->dataset.lost_crs && (field->is_bed || metres != 1), field->place));
   RasterLocate(raster, 0.5 * raster->all.count[0], 0.5 * raster->all.count[1], centre);
   raster->pixel_size = metres * sqrt(fabs(t[1] * t[5] - t[2] * t[4]));
   CheckInput(

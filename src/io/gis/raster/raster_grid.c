@@ -7,6 +7,7 @@ static PetscErrorCode ReadGridCrs(const Node *node, OGRSpatialReferenceH *crs)
 {
   PetscFunctionBegin;
   *crs = node->kind == NODE_SCALAR ? CrsFromText(node->text) : NULL;
+  PetscCall(CrsCheckDatabase(!*crs, node->place));
   CheckNode(*crs && OSRIsProjected(*crs) && fabs(OSRGetLinearUnits(*crs, NULL) - 1) < 1e-4, node,
             "a projected CRS in metres, such as EPSG:32632");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,6 +69,7 @@ static PetscErrorCode ChooseCrs(const Raster *raster, Node *section, const doubl
   if (!node) {
     const int code = CrsUtmCode(raster->crs, site);
 
+    PetscCall(CrsCheckDatabase(!code, field->place));
     CheckInput(code, "%s: %s lies outside the area of its CRS, '%.80s'; give the true one with 'crs: EPSG:<code>'",
                field->place, field->file, CrsName(raster->crs));
     (void)snprintf(utm, sizeof utm, "EPSG:%d", code);

@@ -47,6 +47,7 @@ static PetscErrorCode Place(Sampling *s, bool first_rank)
   double               centre[2] = {0.5 * raster->all.count[0], 0.5 * raster->all.count[1]};
 
   PetscFunctionBegin;
+  PetscCall(CrsCheckDatabase(raster->dataset.lost_crs && grid->crs, field->place));
   s->target = grid->crs ? CrsFromText(grid->crs) : NULL;
   CheckInput(CrsIsLocated(s->target) || isfinite(CrsScaleError(from, grid->centre)),
              "%s: %s is in '%.80s', which is not in metres, and the grid has no CRS to convert it to; give grid.crs",

@@ -34,6 +34,7 @@ static PetscErrorCode FindTransformation(Shapes *s, OGRGeometryH first)
   OGR_G_GetEnvelope(first, &bounds);
   const double point[2] = {bounds.MinX, bounds.MinY};
   PetscCall(CrsOfField(field, OGR_L_GetSpatialRef(s->features.layer), &s->crs));
+  PetscCall(CrsCheckDatabase(s->features.dataset.lost_crs && s->grid->crs, field->place));
   s->target = s->grid->crs ? CrsFromText(s->grid->crs) : NULL;
   if (!CrsIsLocated(s->target)) {
     if (s->crs && !OSRIsGeographic(s->crs)) PetscCall(CrsCheckUnconverted(field, s->crs, point));
