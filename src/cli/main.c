@@ -187,5 +187,14 @@ int main(int argc, char **argv)
   else if (arguments.command == COMMAND_VERSION) printf("swme %s\n", SwmeVersion());
   else status = Execute(&arguments);
   ArgumentsFree(&arguments);
+#if !defined(MPICH_VERSION)
+  /* HDF5's exit handler crashes on a file that a full disk kept it from closing. H5dont_atexit() would not reach the
+     second copy of HDF5 that NetCDF may have. MPICH cannot do without its own handler, which signs off from the
+     launcher. */
+  if (status == EXIT_FAILED) {
+    (void)fflush(NULL);
+    quick_exit(status);
+  }
+#endif
   return status;
 }

@@ -30,7 +30,8 @@ static bool CreateSession(void)
   const char *base = FirstVariable((const char *const[]){"OMPI_MCA_orte_tmpdir_base", "TMPDIR", "TEMP", "TMP", NULL});
 
   (void)snprintf(session, sizeof session, "%s/swme.XXXXXX", base ? base : "/tmp");
-  return mkdtemp(session) && atexit(RemoveSession) == 0 && setenv("OMPI_MCA_orte_tmpdir_base", session, true) == 0;
+  return mkdtemp(session) && atexit(RemoveSession) == 0 && at_quick_exit(RemoveSession) == 0 &&
+         setenv("OMPI_MCA_orte_tmpdir_base", session, true) == 0;
 }
 
 /* Open MPI would start a daemon and probe the networks, which takes longer than many a run. */

@@ -32,23 +32,18 @@ static int TryToReserve(int descriptor, double bytes)
   return known && (double)disk.f_bavail * (double)disk.f_frsize < bytes - (double)file.st_size ? ENOSPC : 0;
 }
 
-static int OpenAndReserve(const OutputPath *path, int flags, double bytes)
+int OutputTryToReserve(const OutputPath *path, double bytes)
 {
-  const int descriptor = open(path->partial, O_WRONLY | flags, 0666);
+  const int descriptor = open(path->partial, O_WRONLY | O_CREAT, 0666);
   const int cause      = descriptor < 0 ? errno : TryToReserve(descriptor, bytes);
 
   if (descriptor >= 0) (void)close(descriptor);
   return cause;
 }
 
-int OutputTryToReserve(const OutputPath *path, double bytes)
+PetscErrorCode OutputReserve(const OutputPath *path, double bytes)
 {
-  return OpenAndReserve(path, 0, bytes);
-}
-
-static PetscErrorCode Reserve(const OutputPath *path, int flags, double bytes)
-{
-  const int cause = OpenAndReserve(path, flags, bytes);
+  const int cause = OutputTryToReserve(path, bytes);
 
   return cause ? OutputCommit(path, false, strerror(cause)) : PETSC_SUCCESS;
 }
@@ -56,14 +51,9 @@ static PetscErrorCode Reserve(const OutputPath *path, int flags, double bytes)
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes)
 {
   PetscFunctionBegin;
-  PetscCall(Reserve(path, O_CREAT | O_TRUNC, bytes));
+  PetscCall(OutputReserve(path, bytes));
   (void)unlink(path->partial);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode OutputReserve(const OutputPath *path, double bytes)
-{
-  return Reserve(path, 0, bytes);
 }
 
 PetscErrorCode CheckReadable(const char *path)
@@ -132,6 +122,7 @@ PetscErrorCode OutputCommit(const OutputPath *path, bool written, const char *ca
   PetscFunctionBegin;
   if (written && rename(path->partial, path->final) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (written) cause = strerror(errno);
+  (void)!truncate(path->partial, 0); /* frees its room even if a library has left it open */
   (void)unlink(path->partial);
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "cannot write %s: %s", path->final, cause);
 }

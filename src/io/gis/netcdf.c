@@ -2,6 +2,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <errno.h>
 #include <gdal.h>
 #include <sys/stat.h>
 
@@ -199,8 +200,8 @@ void NetCdfWriteTime(NetCdf *file, int k, double time)
   Write(file, file->axis[TIME], (GUInt64[]){(GUInt64)k}, (size_t[]){1}, &time);
 }
 
-/* HDF5 cannot close a file on a full disk, and then crashes as the program ends. So it is never given more than there
-   is room for. */
+/* HDF5 cannot close a file on a full disk, and then crashes as the program ends. So it is given no more than there is
+   room for, as far as the file system tells. */
 static bool Reserve(NetCdf *file, double bytes)
 {
   struct stat  status;
@@ -225,7 +226,7 @@ void NetCdfWriteRows(NetCdf *file, int variable, int k, const Box *band, double 
 
 PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
 {
-  const NetCdf all = *file;
+  NetCdf all = *file;
 
   PetscFunctionBegin;
   for (int k = 0; k < all.count; k++) GDALMDArrayRelease(file->variable[k]);
@@ -235,6 +236,7 @@ PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
   }
   GDALGroupRelease(all.root);
   if (all.dataset) GDALClose(all.dataset);
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) all.no_room = errno; /* NetCDF says only "HDF error" */
   for (int k = 0; k < 3; k++) GDALExtendedDataTypeRelease(k < 2 ? all.type[k] : all.text);
   CPLPopErrorHandler();
   PetscCall(PetscFree(file));
