@@ -51,7 +51,7 @@ sources_in(input base physics physics/friction physics/vertical io io/text io/ya
 add_library(swme_input OBJECT ${input} src/diagnostics/maps.c) # an ensemble's thresholds name the maps
 target_include_directories(swme_input PUBLIC src ${PROJECT_BINARY_DIR})
 target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::YAML PkgConfig::MUPARSER
-  PkgConfig::JANSSON swme_udunits m)
+  PkgConfig::JANSSON swme_udunits Iconv::Iconv m)
 if(SWME_WITH_GDAL)
   sources_in(gis io/gis io/gis/raster io/gis/vector)
   list(REMOVE_ITEM gis src/io/gis/no_gdal.c)

@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   # The program
+  - binutils
   - c-compiler
   - cmake
   - make
@@ -22,6 +23,7 @@ dependencies:
   - python>=3.10
   - fiona
   - h5py
+  - markupsafe
   - matplotlib-base
   - numpy
   - pandas

@@ -1,4 +1,12 @@
-# Everything but MPI, OpenMP and LAPACK is found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
+# A conda environment's libraries must be found before the system's. tools/setup.sh reads which of them a build has.
+execute_process(COMMAND sh ${PROJECT_SOURCE_DIR}/tools/stack.sh OUTPUT_VARIABLE stack OUTPUT_STRIP_TRAILING_WHITESPACE)
+set(SWME_STACK ${stack} CACHE PATH "The conda environment of this build, or /usr")
+if(NOT SWME_STACK STREQUAL /usr)
+  list(APPEND CMAKE_PREFIX_PATH ${SWME_STACK})
+  set(HDF5_ROOT ${SWME_STACK} CACHE PATH "The prefix of HDF5")
+endif()
+
+# Most libraries are found through pkg-config; PETSC_DIR and PETSC_ARCH are honoured.
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
@@ -31,6 +39,19 @@ find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
 add_library(swme_udunits INTERFACE)
 target_include_directories(swme_udunits SYSTEM INTERFACE ${UDUNITS_INCLUDE_DIR})
 target_link_libraries(swme_udunits INTERFACE ${UDUNITS_LIBRARY})
+
+# GNU libiconv's header may lie beside those of another library, where it hides the C library's. FindIconv's own probe
+# would not see it, and its search would not look there.
+foreach(library PETSC MPI_C YAML MUPARSER JANSSON GDAL)
+  list(APPEND CMAKE_REQUIRED_INCLUDES ${${library}_INCLUDE_DIRS})
+endforeach()
+list(APPEND CMAKE_REQUIRED_INCLUDES ${UDUNITS_INCLUDE_DIR})
+check_c_source_compiles("#include <iconv.h>
+  int main(void) { return iconv_close(iconv_open(\"\", \"\")); }" Iconv_IS_BUILT_IN)
+list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /.. OUTPUT_VARIABLE prefixes)
+list(APPEND CMAKE_PREFIX_PATH ${prefixes})
+unset(CMAKE_REQUIRED_INCLUDES)
+find_package(Iconv REQUIRED)
 
 # Debian's plain "hdf5" may be the serial library, and a cluster's HDF5 may have no pkg-config file at all.
 add_library(swme_hdf5 INTERFACE)

@@ -12,9 +12,18 @@ install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC PATTERN swme.1 EXCLUDE)
 install(FILES docs/swme.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
+# An installed script names the interpreter of this build, whichever conda environment is active when it runs.
+function(install_script name destination)
+  file(READ tools/${name} text)
+  string(REGEX REPLACE "^#![^\n]*" "#!${SWME_STACK}/bin/python3" text "${text}")
+  file(WRITE ${PROJECT_BINARY_DIR}/scripts/${name} "${text}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS tools/${name})
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/scripts/${name} DESTINATION ${destination})
+endfunction()
+
 # The Python package, which Debian's interpreter finds through a link. tools/plot.py becomes the command swme-plot.
 install(DIRECTORY tools/swme DESTINATION ${shared}/tools PATTERN __pycache__ EXCLUDE)
-install(PROGRAMS tools/calibrate.py DESTINATION ${shared}/examples)
+install_script(calibrate.py ${shared}/examples)
 set(modules lib/python3/dist-packages)
 file(RELATIVE_PATH to_package ${CMAKE_INSTALL_PREFIX}/${modules} ${CMAKE_INSTALL_FULL_DATADIR}/swme/tools/swme)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
@@ -23,7 +32,7 @@ install(DIRECTORY ${PROJECT_BINARY_DIR}/modules/ DESTINATION ${modules})
 file(RELATIVE_PATH to_tools ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/swme/tools)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
 foreach(tool drape gauges maps orders path plot report scaling volume zones)
-  install(PROGRAMS tools/${tool}.py DESTINATION ${shared}/tools)
+  install_script(${tool}.py ${shared}/tools)
   file(CREATE_LINK ${to_tools}/${tool}.py ${PROJECT_BINARY_DIR}/links/swme-${tool} SYMBOLIC)
 endforeach()
 install(DIRECTORY ${PROJECT_BINARY_DIR}/links/ TYPE BIN)
@@ -52,6 +61,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Avalanche and river flow that keeps its ve
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libpetsc-real-dev, pkg-config, python3-fiona, python3-h5py, \
-python3-matplotlib, python3-numpy, python3-pandas, python3-rasterio, python3-scipy, python3-xarray, python3-yaml")
+python3-markupsafe, python3-matplotlib, python3-numpy, python3-pandas, python3-rasterio, python3-scipy, \
+python3-xarray, python3-yaml")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, xvfb")
 include(CPack)

@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """Times variants of a case and other programs in turn on one core, and gives each time over that of the first.
 
     tools/benchmark.py CASE.yaml --run 'plain=--set model.order=0' --run 'AVX2=--simd avx2' --peer 'theirs=./a.out'

@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """An example: recovers Voellmy's mu and xi from the outline of a run-out and one measured speed.
 
 It is a twin experiment. A run with known values, and random errors, stand in for the survey and the radar."""

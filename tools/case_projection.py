@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """A model, not a measurement, of the strong scaling of one case on a machine that is not here.
 
 A run on one core gives the time of a unit of work. Each number of ranks then runs here, however few the cores, and
@@ -60,10 +60,12 @@ def main() -> None:
     parser.add_argument("--bandwidth", type=float, default=1e8, help="a core's share of the network, in bytes a second")
     parser.add_argument("--move", type=float, default=7e-8, help="the time of a repartition, for each cell of a rank")
     parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
-    parser.add_argument("--launcher", default="mpirun --oversubscribe", help="what starts it, before -n RANKS")
+    parser.add_argument("--launcher", default="mpirun", help="what starts it, before -n RANKS")
     arguments = parser.parse_args()
 
     os.environ["OMP_THREAD_LIMIT"] = "1"  # the schedule of the threads is counted all the same
+    os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")  # Open MPI 4 refuses more ranks than cores
+    os.environ.setdefault("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")  # and so does version 5
     one = count(arguments, 1, 1)
     serial = one.summary["seconds"]["stepping"]
     print(f"A model for {one.summary['cells']:,} cells, whose steps took {serial:.3g} s on one core\n")

@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """Checks that the folders of src/ depend on each other in one direction only, and stay small."""
 import re
 import sys

@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """Runs the laboratory flows of the validation page, prints how far each closure is from the measurements, and draws
 them. It needs the measured data, which this repository does not hold."""
 import argparse

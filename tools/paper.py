@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """Runs the cases of Kowalski and Torrilhon in cases/paper, draws their figures, and prints relative run times."""
 import argparse
 import statistics

@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """A model, not a measurement, of strong scaling on a machine that is not here.
 
 For each rank count, two ranks step a periodic dam break on patches of the size that it would give. That measures the

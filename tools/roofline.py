@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """Sets the operations and bytes of a cell and stage against what this core can do. Needs x86-64, cc and valgrind.
 
 The operations are counted as the AVX2 kernel executes them on a smooth wave that fills the grid. Arithmetic is every

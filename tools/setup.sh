@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Installs the Debian or Ubuntu packages that are missing, and builds into build/.
+# Installs the Debian or Ubuntu packages that are missing, and builds into build/. In the conda environment of
+# environment.yml it only builds.
 # Usage: tools/setup.sh [run | test | lint] [CMake options]    each level includes the one before
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 run=(gcc libc6-dev make cmake pkg-config libpetsc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libyaml-dev
      liblapack-dev libmuparser-dev libjansson-dev libudunits2-dev libgdal-dev python3-fiona python3-h5py
-     python3-matplotlib python3-numpy python3-pandas python3-rasterio python3-scipy python3-xarray python3-yaml)
+     python3-markupsafe python3-matplotlib python3-numpy python3-pandas python3-rasterio python3-scipy python3-xarray
+     python3-yaml)
 test=(libcmocka-dev python3-pytest python3-pytest-timeout python3-pytest-xdist python3-gdal python3-netcdf4
       python3-hatchling python3-pip python3-venv chromium chromium-driver python3-selenium poppler-utils git
       paraview python3-paraview xvfb xauth libgl1-mesa-dri dpkg-dev file locales)
@@ -19,7 +21,20 @@ case "${1:-run}" in
   *) echo "usage: tools/setup.sh [run | test | lint] [CMake options]" >&2; exit 2 ;;
 esac
 
-if command -v dpkg-query >/dev/null; then
+# CMake keeps the compiler and the libraries that it found first.
+stack=$(tools/stack.sh)
+if [[ -e build/CMakeCache.txt ]]; then
+  built_with=$(sed -n 's/^SWME_STACK:[A-Z]*=//p' build/CMakeCache.txt)
+  if [[ ${built_with:=/usr} != "$stack" ]]; then
+    echo "build/ was made with the libraries in $built_with, but those in $stack are in use now;" \
+      "switch the conda environment back, or remove build/" >&2
+    exit 1
+  fi
+fi
+
+if [[ $stack != /usr ]]; then
+  echo "using the conda environment $stack"
+elif command -v dpkg-query >/dev/null; then
   # A package may also be present as something that another one provides.
   installed=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides}\n' | grep '^installed ' | tr -s ', ' '\n')
   missing=()

@@ -11,5 +11,4 @@ fi
 tools/setup.sh test
 
 (cd build && ctest --parallel "$(nproc)" --output-on-failure --no-tests=error)
-# Debian's packages are seen by Debian's interpreter alone.
-/usr/bin/python3 -m pytest --numprocesses "$(nproc)" -m "$marks" "${@:-tests/system}"
+tools/python.sh -m pytest --numprocesses "$(nproc)" -m "$marks" "${@:-tests/system}"
