@@ -12,6 +12,9 @@ if(NOT SWME_SANITIZE OR CMAKE_C_COMPILER_ID STREQUAL GNU)
   target_link_libraries(program PRIVATE swme_cli)
 endif()
 
+add_library(yield MODULE system/yield.c)
+target_link_libraries(yield PRIVATE ${CMAKE_DL_LIBS})
+
 add_executable(coupled system/coupled.c)
 target_link_libraries(coupled PRIVATE swme_static)
 

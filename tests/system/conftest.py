@@ -19,6 +19,8 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SWME_BUILD", ROOT / "build")).resolve()
+IN_CONDA = Path(sys.base_prefix, "conda-meta").exists()
+YIELDING = [str(BUILD / "tests/libyield.so")] if IN_CONDA else []  # for MPICH
 SESSIONS = tempfile.TemporaryDirectory()  # takes what killed runs leave behind
 ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -33,6 +35,7 @@ ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "HWLOC_COMPONENTS": "-linuxio,-pci,-opencl,-gl,-x86",  # each start would look for devices
     "OPENBLAS_NUM_THREADS": "1",
+    "LD_PRELOAD": " ".join(YIELDING),
     **os.environ,
 }
 RECONSTRUCTIONS = ["cada-torrilhon", "weno5", "first-order"]
@@ -153,7 +156,7 @@ def fork_server():
     libraries = subprocess.run(["ldd", module], capture_output=True, text=True).stdout
     first = re.findall(r"/\S*lib(?:asan|stdc\+\+)\.so\S*", libraries)  # the sanitizer, and what it intercepts
     server = subprocess.Popen([*client, "--serve", module], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                              env={**ENVIRONMENT, "LD_PRELOAD": " ".join(first)})
+                              env={**ENVIRONMENT, "LD_PRELOAD": " ".join(first + YIELDING)})
     assert server.stdout.readline() == b"ready\n"
     return client, server
 
@@ -242,6 +245,11 @@ def data():
 @pytest.fixture
 def cases():
     return ROOT / "cases"
+
+
+def needs_debian(what):
+    """On Debian such a test fails if something is missing, since tools/setup.sh installs it."""
+    return pytest.mark.skipif(IN_CONDA, reason=f"environment.yml does not provide {what}")
 
 
 def tool(name, *arguments):

@@ -9,7 +9,9 @@ import marshal
 import os
 import sys
 
-STREAMS = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
+# MPICH's launcher talks to a rank through a further descriptor.
+DESCRIPTORS = [0, 1, 2, *map(int, os.environ.get("PMI_FD", "").split())]
+STREAMS = b"".join(number.to_bytes(4, sys.byteorder) for number in DESCRIPTORS)
 
 
 def request(path, arguments):
@@ -31,13 +33,14 @@ def serve(path, module):
     program = ctypes.CDLL(module, ctypes.RTLD_GLOBAL)
 
     def run(connection):
-        message, streams, _, _ = socket.recv_fds(connection, 1 << 20, 3)
+        message, streams, _, _ = socket.recv_fds(connection, 1 << 20, 4)
         arguments, directory, environment = marshal.loads(message)
-        for number, stream in enumerate(streams):
+        for number, stream in enumerate(streams[:3]):
             os.dup2(stream, number)
         os.chdir(directory)
         os.environb.clear()
         os.environb.update(environment)
+        os.environ.update(("PMI_FD", str(stream)) for stream in streams[3:])
         words = (ctypes.c_char_p * (len(arguments) + 2))(b"swme", *arguments, None)
         program.exit(program.ProgramMain(len(words) - 1, words))
 

@@ -9,7 +9,8 @@
 static int created, found;
 
 /* Lustre heeds hints about striping only for a file that this call creates. */
-int MPI_File_open(MPI_Comm comm, const char *filename, int amode, MPI_Info info, MPI_File *fh)
+__attribute__((visibility("default"))) int MPI_File_open(MPI_Comm comm, const char *filename, int amode, MPI_Info info,
+                                                         MPI_File *fh)
 {
   if (amode & MPI_MODE_CREATE) *(access(filename, F_OK) == 0 ? &found : &created) += 1;
   return PMPI_File_open(comm, filename, amode, info, fh);

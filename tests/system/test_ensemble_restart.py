@@ -13,7 +13,7 @@ import pytest
 from conftest import ROOT, wait_until
 from test_ensemble import POND, SLIDE, STUDY, assert_is_made_of, ensemble, members, products
 from test_gis import write_raster
-from test_restart import contents, finish, kill_after, on_small_disk, ranks_of
+from test_restart import KILLED, contents, finish, kill_after, on_small_disk, ranks_of
 
 ENDLESS = {**POND, "grid": {"x": [0, 4], "cells": 40}, "ensemble": {"vary": {"time.end": [1e8, 1e9, 1]}}}
 
@@ -91,7 +91,7 @@ def test_kills(swme, figure, count):
             shutil.rmtree(directory)
             finished += 1
             continue
-        assert kills < count and result.status in (-9, 137), result.stderr
+        assert kills < count and result.status in KILLED, result.stderr
         kills += 1
         torn += any(directory.rglob("*.partial"))
     assert figure([torn, finished])[0] >= count / 10 and finished >= 1

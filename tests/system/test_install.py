@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from conftest import BUILD, ENVIRONMENT, ROOT, Result
+from conftest import BUILD, ENVIRONMENT, ROOT, Result, needs_debian
 
 CASE = """\
 title: Süd
@@ -70,9 +70,7 @@ def test_package_from_pip(prefix, tmp_path, source):
     assert list(tmp_path.glob("venv/**/swme/jobs/run.slurm"))
 
 
-@pytest.mark.sampled(1)
-@pytest.mark.parametrize("finder", ["cmake", "pkg-config"])
-def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path, finder):
+def build_outside_program(prefix, tmp_path, finder):
     shutil.copytree(ROOT / "tests/outside", tmp_path / "project")
     libraries = next(prefix.rglob("libswme.so")).parent
     if finder == "cmake":
@@ -83,6 +81,19 @@ def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path,
                      PKG_CONFIG_PATH=f"{libraries}/pkgconfig:{os.environ.get('PKG_CONFIG_PATH', '')}")
         call("cc", "project/outside.c", *shlex.split(flags), f"-Wl,-rpath,{libraries}", "-o", "project/outside",
              cwd=tmp_path)
+
+
+@pytest.mark.parametrize("finder", ["cmake", "pkg-config"])
+def test_outside_program(swme, prefix, tmp_path, finder):
+    build_outside_program(prefix, tmp_path, finder)
+    call("project/outside", "case.yaml", "theirs", cwd=tmp_path)
+    theirs = Result(subprocess.CompletedProcess([], 0), tmp_path / "theirs")
+    swme.run(tmp_path / "case.yaml", "--restart").assert_same_run(theirs)
+
+
+@needs_debian("localedef and its locales")
+def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path):
+    build_outside_program(prefix, tmp_path, "cmake")
     call("localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "commas", cwd=tmp_path)
     plain = swme.run(tmp_path / "case.yaml", "--restart")
     for _ in ("afresh", "from its checkpoint"):
@@ -92,12 +103,13 @@ def test_outside_program_in_a_locale_with_decimal_commas(swme, prefix, tmp_path,
 
 
 @pytest.mark.study
-@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="not a Debian system")
+@needs_debian("dpkg")
 def test_debian_package_names_what_it_needs(tmp_path):
     call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
     package, = tmp_path.glob("swme_*.deb")
     needs = call("dpkg-deb", "--field", package, "Depends", cwd=tmp_path)
-    for name in "libpetsc-real3 libhdf5-openmpi libgdal libyaml libmuparser openmpi-bin python3-h5py".split():
+    for name in ("libpetsc-real3 libhdf5-openmpi libgdal libyaml libmuparser openmpi-bin python3-h5py "
+                 "python3-markupsafe").split():
         assert name in needs
     call("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
     call("root/usr/bin/swme", "check", "root/usr/share/swme/cases/pier.yaml", cwd=tmp_path)

@@ -5,23 +5,27 @@ import itertools
 import re
 import shutil
 import subprocess
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
 import pytest
 from PIL import Image
 from scipy.stats import qmc
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.common.keys import Keys
-from selenium.webdriver.support.select import Select
 
-from conftest import ROOT, tool
+from conftest import IN_CONDA, ROOT, tool
 from swme.commands.report import main
+from swme.report.markup import table, tag
 from swme.report.sensitivity import shares
 from test_ensemble import POND, SLIDE, ensemble
 from test_gis import write_raster
 from test_output import CASE
+
+if not IN_CONDA:
+    from selenium import webdriver
+    from selenium.webdriver.chrome.service import Service
+    from selenium.webdriver.common.keys import Keys
+    from selenium.webdriver.support.select import Select
 
 NASTY = "</script><img src=x onerror=alert(1)> \"$\\a$\" &amp; <!-- 雪"
 
@@ -29,6 +33,8 @@ NASTY = "</script><img src=x onerror=alert(1)> \"$\\a$\" &amp; <!-- 雪"
 @pytest.fixture(scope="module")
 def browser():
     """It can resolve no name, so it has no network."""
+    if IN_CONDA:
+        pytest.skip("environment.yml does not provide Chromium")
     options = webdriver.ChromeOptions()
     for option in ("--headless=new", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
                    "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost",
@@ -128,6 +134,13 @@ def test_flow_of_one_cell_stays_visible_on_a_large_grid(swme, browser, show):
     browser.execute_script("document.getElementById('lines').style.display = 'none'")
     wet = coloured(browser, visible(browser, "maps"))
     assert wet.mean(axis=1).max() > 0.99 and np.sum(np.diff(wet[5].astype(int), prepend=0) == 1) == 10
+
+
+def test_markup_escapes_text_once():
+    page = tag("div", table([NASTY], [[NASTY], [tag("td", tag("b", NASTY))]]), title=NASTY)
+    root = ElementTree.fromstring(page)
+    assert list(root.itertext()) == [NASTY] * 3 and root.get("title") == NASTY and root.find(".//td/b") is not None
+    assert tag("b") + "<" == "<b></b>&lt;"
 
 
 def test_text_stays_text(swme, browser, show):

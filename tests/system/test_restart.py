@@ -28,13 +28,17 @@ AVALANCHE = {"grid": {"x": [0, 300], "y": [0, 200], "cells": [60, 40]}, "model":
              "friction": {"law": "voellmy", "mu": 0.3, "xi": 1000}, "boundaries": {"all": "open"},
              "time": {"end": 200, "stop_at_rest": True}, "output": {"interval": 7}}
 ENDLESS = {**RIVER, "time": {"end": 1e7}, "output": {**RIVER["output"], "interval": 1000, "gauge_interval": 3}}
+KILLED = (-9, 137, 9)  # the status without a launcher, from Open MPI's, and from MPICH's
+
+
+def family_of(pid):
+    children = (child for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split())
+    return [pid, *(member for child in children for member in family_of(int(child)))]
 
 
 def ranks_of(process):
-    """The processes of a job, which are mpirun's children if there is one"""
-    children = [
-        int(pid) for path in Path(f"/proc/{process.pid}/task").glob("*/children") for pid in path.read_text().split()]
-    return [pid for pid in (process.pid, *children) if Path(f"/proc/{pid}/comm").read_text() == "swme\n"]
+    """The processes of a job, which descend from mpirun if there is one"""
+    return [pid for pid in family_of(process.pid) if Path(f"/proc/{pid}/comm").read_text() == "swme\n"]
 
 
 def finish(process, directory):
@@ -146,7 +150,7 @@ def test_kills(swme, figure, count):
             shutil.rmtree(directory)
             finished += 1
             continue
-        assert kills < count and result.status in (-9, 137), result.stderr
+        assert kills < count and result.status in KILLED, result.stderr
         kills += 1
         torn += any(directory.rglob("*.partial"))
         for path in (directory / "fields").glob("*.h5"):
@@ -167,7 +171,7 @@ def test_failure_of_one_rank_ends_the_job(swme):
 def test_directory_that_one_rank_cannot_see(swme):
     (swme.directory / "elsewhere").mkdir()
     command = swme.command("run", swme.write(RIVER), "--output", "local")
-    script = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || cd elsewhere; exec "$@"'
+    script = '[ "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}" = 0 ] || cd elsewhere; exec "$@"'
     process = subprocess.run(["mpirun", "-n", "2", "sh", "-c", script, "sh", *command],
                              cwd=swme.directory, env=ENVIRONMENT, capture_output=True, text=True)
     assert process.returncode == 2 and "all the nodes share" in Result(process, None).message
@@ -345,6 +349,25 @@ def test_full_disk_under_netcdf(swme, ranks, size):
     assert result.status == 1 and "solution.nc: No space left" in result.message
     assert result.summary["status"] == "failed" and not any(result.directory.glob("solution.nc*"))
     assert (swme.run(case, "--restart", output=result.directory).directory / "solution.nc").exists()
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("ranks, cells, share", [(1, 30, 0.3), (2, 300, 0.5), (2, 30, 0.05), (1, 300, 0.95)])
+def test_disk_that_fills_unforeseen_under_netcdf(swme, ranks, cells, share):
+    """As under a quota on a network file system, no room can be reserved, and the free space tells nothing. The disk
+    has room for the given share of the file."""
+    (swme.directory / "blind.c").write_text("#include <errno.h>\nint fstatvfs(void) { return -1; }\n"
+                                            "int fallocate(void) { errno = EOPNOTSUPP; return -1; }\n")
+    subprocess.run(["cc", "-shared", "-fPIC", "blind.c", "-o", "blind.so"], cwd=swme.directory, check=True)
+    case = swme.write({"grid": {"x": [0, 300], "y": [0, 300], "cells": [cells, cells]}, "model": {"order": 0},
+                       "initial": {"depth": "2 + sin(x/70)*cos(y/90)", "u": "sin(x/110 + y/50)"}, "time": {"end": 0.2},
+                       "output": {"interval": 0.02, "netcdf": True, "maps": False, "checkpoints": False}})
+    sizes = {path.name: path.stat().st_blocks * 512 for path in swme.run(case).directory.rglob("*.*")}
+    size = sum(sizes.values()) - (1 - share) * sizes["solution.nc"]
+    command = swme.command("run", case, "--output", "disk", ranks=ranks)
+    result = on_small_disk(swme, f"size={size:.0f}", f"LD_PRELOAD=$LD_PRELOAD:./blind.so {shlex.join(command)}")
+    assert result.status == 1 and "solution.nc: No space left" in result.message
+    assert result.summary["status"] == "failed" and not any(result.directory.glob("solution.nc*"))
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -1,7 +1,6 @@
 """What ParaView sees."""
 import json
 import os
-import shutil
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -10,12 +9,12 @@ import matplotlib.image
 import numpy as np
 import pytest
 
-from conftest import ENVIRONMENT, ROOT, Result, observed_orders, tool
+from conftest import ENVIRONMENT, ROOT, Result, needs_debian, observed_orders, tool
 from test_output import CASE
 
 # pvpython finds its modules through the first python3 on the path, which must be the one it was built with.
 SYSTEM = {**ENVIRONMENT, "PATH": f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"}
-pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
+pytestmark = needs_debian("ParaView")
 
 
 def read_in_paraview(path, directory):
