@@ -4,6 +4,7 @@
 #include <iconv.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/stat.h>
 
 /* Without a byte-order mark, UTF-16 shows by the zero half of its first letter. */
 static const char *WideEncoding(const unsigned char *bytes, size_t length)
@@ -72,12 +73,15 @@ PetscErrorCode TextOfString(Arena *arena, const char *name, const char *what, si
 
 PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t most_bytes, char **text)
 {
-  FILE *stream = strcmp(file, STANDARD_INPUT) == 0 ? stdin : fopen(file, "rb");
+  FILE       *stream = strcmp(file, STANDARD_INPUT) == 0 ? stdin : fopen(file, "rb");
+  struct stat status;
 
   PetscFunctionBegin;
   CheckInput(stream, "%s: cannot open the %s: %s", file, what, strerror(errno));
-  char        *bytes  = malloc(most_bytes + 1); /* A pipe has no size, and pages that stay untouched cost nothing. */
-  const size_t length = bytes ? fread(bytes, 1, most_bytes + 1, stream) : 0;
+  const bool   sized  = fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0;
+  const size_t room   = (sized ? PetscMin((size_t)status.st_size, most_bytes) : most_bytes) + 1;
+  char        *bytes  = malloc(room);
+  const size_t length = bytes ? fread(bytes, 1, room, stream) : 0;
   const int    cause  = !bytes || ferror(stream) ? errno : 0;
   if (stream != stdin) (void)fclose(stream);
   const PetscErrorCode code = cause ? PETSC_SUCCESS : Decode(arena, file, what, most_bytes, bytes, length, text);
