@@ -1,5 +1,8 @@
 # A conda environment's libraries must be found before the system's. tools/setup.sh reads which of them a build has.
 execute_process(COMMAND sh ${PROJECT_SOURCE_DIR}/tools/stack.sh OUTPUT_VARIABLE stack OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(PETSC_FOUND) # A folder that is already configured has the system's, unless it says otherwise.
+  set(stack /usr)
+endif()
 set(SWME_STACK ${stack} CACHE PATH "The conda environment of this build, or /usr")
 if(NOT SWME_STACK STREQUAL /usr)
   list(APPEND CMAKE_PREFIX_PATH ${SWME_STACK})
@@ -40,19 +43,6 @@ add_library(swme_udunits INTERFACE)
 target_include_directories(swme_udunits SYSTEM INTERFACE ${UDUNITS_INCLUDE_DIR})
 target_link_libraries(swme_udunits INTERFACE ${UDUNITS_LIBRARY})
 
-# GNU libiconv's header may lie beside those of another library, where it hides the C library's. FindIconv's own probe
-# would not see it, and its search would not look there.
-foreach(library PETSC MPI_C YAML MUPARSER JANSSON GDAL)
-  list(APPEND CMAKE_REQUIRED_INCLUDES ${${library}_INCLUDE_DIRS})
-endforeach()
-list(APPEND CMAKE_REQUIRED_INCLUDES ${UDUNITS_INCLUDE_DIR})
-check_c_source_compiles("#include <iconv.h>
-  int main(void) { return iconv_close(iconv_open(\"\", \"\")); }" Iconv_IS_BUILT_IN)
-list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /.. OUTPUT_VARIABLE prefixes)
-list(APPEND CMAKE_PREFIX_PATH ${prefixes})
-unset(CMAKE_REQUIRED_INCLUDES)
-find_package(Iconv REQUIRED)
-
 # Debian's plain "hdf5" may be the serial library, and a cluster's HDF5 may have no pkg-config file at all.
 add_library(swme_hdf5 INTERFACE)
 if(NOT DEFINED HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT})
@@ -66,3 +56,16 @@ else()
   target_include_directories(swme_hdf5 SYSTEM INTERFACE ${HDF5_C_INCLUDE_DIRS})
   target_link_libraries(swme_hdf5 INTERFACE ${HDF5_C_LIBRARIES})
 endif()
+
+# GNU libiconv's header may lie beside those of another library, where it hides the C library's. FindIconv's own probe
+# would not see it, and its search would not look there. It comes last, since it widens all later searches.
+foreach(library PETSC MPI_C YAML MUPARSER JANSSON GDAL PARALLEL_HDF5 HDF5_C)
+  list(APPEND CMAKE_REQUIRED_INCLUDES ${${library}_INCLUDE_DIRS})
+endforeach()
+list(APPEND CMAKE_REQUIRED_INCLUDES ${UDUNITS_INCLUDE_DIR})
+check_c_source_compiles("#include <iconv.h>
+  int main(void) { return iconv_close(iconv_open(\"\", \"\")); }" Iconv_IS_BUILT_IN)
+list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /.. OUTPUT_VARIABLE prefixes)
+list(APPEND CMAKE_PREFIX_PATH ${prefixes})
+unset(CMAKE_REQUIRED_INCLUDES)
+find_package(Iconv REQUIRED)

@@ -13,8 +13,8 @@ typedef struct {
 
 OutputPath OutputPathOf(const char *directory, const char *name);
 
-/* The first tries whether a partial file of this size would fit, and leaves none. The second sets room aside for one
-   that exists, and removes it if there is none. */
+/* The first tries whether a partial file of this size would fit, and leaves none. The second sets room aside for it,
+   and removes it if there is none. */
 PetscErrorCode OutputCheckRoom(const OutputPath *path, double bytes);
 PetscErrorCode OutputReserve(const OutputPath *path, double bytes);
 

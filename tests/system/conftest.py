@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -249,7 +250,7 @@ def cases():
 
 def needs_debian(what):
     """On Debian such a test fails if something is missing, since tools/setup.sh installs it."""
-    return pytest.mark.skipif(IN_CONDA, reason=f"environment.yml does not provide {what}")
+    return pytest.mark.skipif(IN_CONDA or not shutil.which("dpkg"), reason=f"only Debian's packages provide {what}")
 
 
 def tool(name, *arguments):

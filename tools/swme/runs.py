@@ -111,7 +111,7 @@ def relay(process: subprocess.Popen[bytes], shown: bool) -> list[str]:
 @contextmanager
 def with_input(launcher: list[str], text: bytes) -> Iterator[tuple[list[str], IO[bytes]]]:
     """What to put before the program, and what to give that as its standard input, so that the program reads the text.
-    A long text passes the launcher by, in a file."""
+    A long text bypasses the launcher, in a file."""
     with tempfile.TemporaryFile() as source:
         if launcher and len(text) > MOST_FORWARDED:
             with tempfile.NamedTemporaryFile(prefix=".swme-", suffix=".yaml", dir=shared_place()) as file:

@@ -12,7 +12,7 @@ static const double MOST_SCALE_ERROR = 0.01;
 OGRSpatialReferenceH CrsFromText(const char *text);
 OGRSpatialReferenceH CrsWithHeights(const char *text); /* which keeps a vertical part */
 
-/* If `suspect`, because a CRS could not be read or used, blames PROJ's database if that cannot be opened. */
+/* `suspect` says that a CRS could not be read or used. It is then an error if PROJ's database cannot be opened. */
 PetscErrorCode CrsCheckDatabase(bool suspect, const char *place);
 
 /* The one that the field's key `crs` gives, or else the horizontal part of `own`. It may be NULL. */

@@ -8,7 +8,7 @@
 /* False in a build without GDAL */
 bool GeoTiffAvailable(void);
 
-/* Refuses a grid whose maps could not be given its CRS. */
+/* Refuses a grid whose maps could not be given its CRS for want of PROJ's database. */
 PetscErrorCode GeoTiffCheck(const Grid *grid, const char *place);
 
 /* Collective. NaN becomes the nodata value. `metadata` is "KEY=VALUE", or NULL. */

@@ -229,6 +229,7 @@ PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
   NetCdf all = *file;
 
   PetscFunctionBegin;
+  errno = 0;
   for (int k = 0; k < all.count; k++) GDALMDArrayRelease(file->variable[k]);
   for (int k = 0; k < DIMENSIONS; k++) {
     GDALMDArrayRelease(all.axis[k]);
@@ -236,7 +237,8 @@ PetscErrorCode NetCdfClose(NetCdf *file, bool keep)
   }
   GDALGroupRelease(all.root);
   if (all.dataset) GDALClose(all.dataset);
-  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) all.no_room = errno; /* NetCDF says only "HDF error" */
+  /* NetCDF itself says only "HDF error". */
+  if (!all.no_room && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)) all.no_room = errno;
   for (int k = 0; k < 3; k++) GDALExtendedDataTypeRelease(k < 2 ? all.type[k] : all.text);
   CPLPopErrorHandler();
   PetscCall(PetscFree(file));
