@@ -25,8 +25,8 @@ PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char 
   char         rows[96] = "";
 
   if (table->rows > 1 && !series->formula.parser)
-    (void)snprintf(rows, sizeof rows, "; %d rows from t = %.10g to %.10g s", table->rows, table->time[0],
-                   table->time[table->rows - 1]);
+    (void)snprintf(rows, sizeof rows, "; %d rows from t = %.10g to %.10g s", table->rows,
+                   round(1e6 * table->time[0]) / 1e6 + 0.0, table->time[table->rows - 1]);
   if (series->settled == 0) return ViewLine(viewer, label, "%s: %.10g%s%s", where, SeriesAt(series, 0), unit, rows);
   return ViewLine(viewer, label, "%s: %.10g%s at first, %.10g on average, %.10g at the end%s", where,
                   SeriesAt(series, 0), unit, SeriesMeanOfRun(series, end_time), SeriesAt(series, end_time), rows);

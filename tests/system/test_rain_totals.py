@@ -31,20 +31,32 @@ def fallen(result):
     (table("Cumulative rain (in)", SUMS, 25.4), {}), (table("P", DEPTHS), {"totals": "interval"}),
     (table("Rain (mm)", SUMS), {"totals": "cumulative", "steps": True}),
     (table("tips", DEPTHS, 0.2), {"totals": "interval", "unit": "0.2 mm"}),
-    (table("10-minute rain (mm)", DEPTHS), {}),
+    (table("10-minute rain (mm)", DEPTHS), {}), (table("Total rain since midnight (mm)", SUMS), {}),
     (table("P", DEPTHS).replace("t (", "Time from start ("), {"totals": "interval"}),
     ("t (min),Cumulative rain (mm),Wind (m/s),Period of rain (days)\n0,3,9,1\n10,5,9,1\n20,10,9,1\n30,18,9,1\n", {}),
-    ("t (min),P\n0,0\n10,2\n20,5\n35,12\n", {"totals": "interval"})], ids=range(13))
+    ("t (min),P\n0,0\n10,2\n20,5\n35,12\n", {"totals": "interval"})], ids=range(14))
 def test_each_total_falls_evenly_since_the_row_before(swme, text, keys):
     result = swme.run(case(swme, text, **keys))
     assert fallen(result) == pytest.approx(2 + 5 + 8 / 2, rel=1e-12) and not result.summary["warnings"]
 
 
-@pytest.mark.parametrize("text, keys", [(USGS, {"steps": True}),
-                                        (table("P", DEPTHS).replace("t (", "start time ("), {"totals": "interval"})],
-                         ids=["steps", "heading"])
+@pytest.mark.parametrize("text, keys", [
+    (USGS, {"steps": True}), (table("P", DEPTHS).replace("t (", "start time ("), {"totals": "interval"}),
+    (table("P", DEPTHS).replace("t (", "Time at start ("), {"totals": "interval"})], ids=range(3))
 def test_rows_may_begin_their_intervals(swme, text, keys):
     assert fallen(swme.run(case(swme, text, **keys))) == pytest.approx(2 + 5 / 2, rel=1e-12)
+
+
+@pytest.mark.parametrize("text, keys, hours", [
+    (table("0.5 h rain (mm)", [0, 2, 3], minutes=30), {}, 1),
+    ("Date,Daily rain (mm)\n2024-03-30,0\n2024-03-31,2\n2024-04-01,3\n", {"time_zone": "Europe/Zurich"}, 47)],
+                         ids=["fraction", "summer time"])
+def test_period_in_the_heading(swme, text, keys, hours):
+    assert fallen(swme.run(case(swme, text, end=3600 * hours, **keys))) == pytest.approx(5, rel=1e-12)
+
+
+def test_check_shows_where_a_running_sum_starts(swme):
+    assert "rows from t = 0 to 2400 s" in swme.check(case(swme, table("P", SUMS), totals="cumulative"))
 
 
 def test_no_rain_is_held_beyond_the_totals(swme):
@@ -73,7 +85,9 @@ def test_warnings(swme, text, keys, depth, warning):
     (table("Hourly rain (mm)", DEPTHS), {}, "other intervals"),
     (table("Rain last 24 h (in)", SUMS), {}, "other intervals"),
     ("t,P (mm),RH\n0,1,80\n9,1,80\n", {"totals": "interval"}, "2 values in 't,P \\(mm\\),RH'"),
-    (table("P", [1]), {"totals": "interval"}, "two rows")], ids=range(13))
+    (table("Total rain since 9am (mm)", [0, 5, 0, 2]), {}, "'totals: cumulative'"),
+    (table("Daily rain", SUMS, minutes=60), {}, "may be depths"),
+    (table("P", [1]), {"totals": "interval"}, "two rows")], ids=range(15))
 def test_refusals(swme, text, keys, pattern):
     message = swme.refusal(case(swme, text, **keys))
     assert re.search(pattern, message), message

@@ -25,6 +25,7 @@ SAME = {
     "remarks": "time,Q,note\n0,0.5,start\n1800,2.25,\n7200,1,end\n",
     "line breaks in quotes": 'time,"Flow\n(l/s)",note\n0,500,"two\n""lines"""\n1800,2250,6" pipe\n7200,1000,"open\n',
     "stray quotes": 'time,Q,note\n0,0.5,"a\n1800,2.25,b\n7200,1,pipe 6"\n',
+    "number in quotes": 't,Q,note\n0,0.5,"gate opened\n2 m, by hand"\n1800,2.25,\n7200,1,\n',
     "narrow spaces": "t;Q (l/s)\n0;500\n1\u202f800;2\u202f250,0\n7\u202f200;1\u202f000\n",
     "ditto marks": 'time,Q,note\n0,0.5,"\n1800,2.25,"\n7200,1,"\n',
     "named among others": "t,stage,flow,sigma\n0,9,0.5,1\n1800,9,2.25,1\n7200,9,1,1\n",
@@ -75,6 +76,11 @@ def write(swme, text, name="q.csv"):
 def test_same_hydrograph(swme, text):
     write(swme, text)
     assert swme.run(CASE).summary["volume"]["inflow"] == pytest.approx(VOLUME, rel=1e-13)
+
+
+def test_row_within_quotes_is_named(swme):
+    write(swme, SAME["stray quotes"])
+    assert re.search("^warning.*q.csv:3 is read as a row", swme.check(CASE), re.M)
 
 
 @pytest.mark.parametrize("column", ["Q", "q (m3/s)", 3])
@@ -171,6 +177,7 @@ def test_dated_series_share_one_start(swme):
     ("8h30,1\n9h00,1\n", "found none up to '9h00,1'.*time_format"),
     ('t,Q,note\n0,1,"a\nb"\n7200,x\n', "q.csv:4: .*'x'"),
     ("t,Rhine,Q error\n0,1,2\n7200,1,2\n", "column: NAME"), ("t,Q (1000s of cfs)\n0,1\n7200,1\n", "'unit: 1000 cfs'"),
+    ("t,Discharge_m3s,Value\n0,1,2\n7200,1,2\n", "column: NAME"),
     ("t,Q (m3/s x 2)\n0,1\n7200,1\n", "'unit: 0.5 m3/s'"),
     ("0,1\n9,-2\n7200,1\n", "q.csv:2: .*0 or more"), ("0,1\n7200,1\ntotal,2\n", "q.csv:3: .*'total'"),
     ("t,Q\n0,1\n1800,2,25\n7200,1\n", "q.csv:3: .*semicolons"), ("t,Q\n0,0,5\n7200,1,0\n", "q.csv:2: .*semicolons"),

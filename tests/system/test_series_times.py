@@ -34,6 +34,7 @@ DATED = {
                       "2023,3,15,1,30,0"), {}),
     "short year in parts": (table("YY,MM,DD,hh,mm,Q", "23,3,14,23,0", "23,3,15,1,30"), {}),
     "clock first": (table("Time,Date,Q", "23:00,2023-03-14", "01:30,2023-03-15"), {}),
+    "clock first without a heading": (table("", "23:00,2023-03-14", "01:30,2023-03-15"), {}),
     "midnight in the date": (table("Date,Time,Q", "3/14/2023 0:00,23:00", "3/15/2023 0:00,1:30"), {}),
     "p. m.": (table("t;Q", "14/03/2023 11:00:00 p. m.", "15/03/2023 01:30:00 a.m.", separator=";"), {}),
     "name in a comment": (table("# STN,YYYYMMDD,HHMM,RH", "260,20230314,2300", "260,20230315,130"), {"column": "RH"}),
@@ -84,7 +85,8 @@ def test_clock_passes_midnight(swme, times, start, expected):
     ("Time (GMT),Q", {}, 0), ("Zeit (MESZ),Q", {}, 2), ('"Date Time, GMT-04:00",Q', {}, -4), ("time_utc+1,Q", {}, 1),
     ("# Time zone: EDT\nt,Q", {}, -4), ("#TZUTC+10|*|\nt,Q", {}, 10), ("# date: 2024-06-01 10:00 CEST\nt,Q", {}, 0),
     ("time_est,Q", {}, -5), ("t,Q", {"time_zone": "+05:30"}, 5.5), ("Time (IST),Q", {"time_zone": "+1"}, 1),
-    ("Time (local),Q", {"time_zone": "America/Chicago"}, -5)], ids=str)
+    ("Time (local),Q", {"time_zone": "America/Chicago"}, -5), ("From (UTC),Q", {}, 0),
+    ("# Data from NOAA, times in UTC\nt,Q", {}, 0)], ids=str)
 def test_zone(swme, head, keys, hours):
     report = swme.check(case(swme, table(head, "2024-05-31 00:00", "2024-06-01 00:00"), NOON, **keys))
     assert spans(report) == [(3600 * (-12 - hours), 3600 * (12 - hours))] and "warning" not in report
@@ -111,9 +113,16 @@ def test_zone_that_is_written_into_the_format_counts(swme):
     assert spans(swme.check(case(swme, text, NOON, time_format="%Y-%m-%dT%H:%M EDT"))) == [(-8 * 3600, 16 * 3600)]
 
 
-def test_elapsed_clock_before_a_date_is_the_time(swme):
-    text = table("Elapsed,Date,Q", "0:00,2024-05-30", "24:00,2024-05-31", "48:00,2024-06-01")
-    assert spans(swme.check(case(swme, text))) == [(0, 48 * 3600)]
+@pytest.mark.parametrize("head, clock, hours", [("Elapsed", "5:00", 5), ("Run", "48:00", 48), ("Clock", "5:00", 53)])
+def test_clock_before_a_date_may_count_the_whole_record(swme, head, clock, hours):
+    text = table(f"{head},Date,Q", "0:00,2024-05-30", f"{clock},2024-06-01")
+    assert spans(swme.check(case(swme, text))) == [(0, hours * 3600)]
+
+
+@pytest.mark.parametrize("note, hours", [("Times for 2024 (UTC)", 2), ("Retrieved 2 June 2024 UTC", 0)])
+def test_zone_of_a_note_counts_unless_it_dates_the_file(swme, note, hours):
+    text = table(f"# {note}\nt,Q", "2024-05-31 00:00", "2024-06-01 00:00")
+    assert spans(swme.check(case(swme, text, {"start": "2024-05-31 00:00 CEST", "end": 1})))[0][0] == 3600 * hours
 
 
 def test_summer_time_of_a_place_ends(swme):

@@ -1,5 +1,7 @@
 #include "case/data/totals.h"
 
+#include <ctype.h>
+
 #include "io/text/words.h"
 
 #define SETTLE                                                                                                         \
@@ -7,8 +9,8 @@
 
 typedef enum { TOTALS_INTERVAL, TOTALS_CUMULATIVE, TOTALS_NONE } Totals;
 
-/* The share by which the intervals of a logger may differ and still be equal */
-static const double JITTER = 0.02;
+/* The share by which the intervals of a logger may differ and still be equal. A day may have 23 or 25 hours. */
+static const double JITTER = 0.05;
 
 static bool IsEvenlySpaced(const Table *table, double interval, bool or_closer)
 {
@@ -32,25 +34,29 @@ static bool NeverFalls(const Table *table)
 static double NamedPeriod(const char *head)
 {
   static Pattern period = {
-      .source = "(^|[^a-z0-9])([0-9]*)[-_ ]*(min(ute)?s?|h|hrs?|hours?|hourly|days?|daily)([^a-z0-9]|$)"};
+      .source =
+          "(^|[^a-z0-9])([0-9]+\\.[0-9]+|[0-9]*)[-_ ]*(min(ute)?s?|h|hrs?|hours?|hourly|days?|daily)([^a-z0-9]|$)"};
   const char *count = FindPattern(head, &period, 2), *unit = FindPattern(head, &period, 3);
 
-  return !unit ? 0 : fmax(strtod(count, NULL), 1) * (strchr("mM", *unit) ? 60 : strchr("hH", *unit) ? 3600 : DAY);
+  if (!unit) return 0;
+  return (isdigit((unsigned char)*count) ? strtod(count, NULL) : 1) * (strchr("mM", *unit)   ? 60
+                                                                       : strchr("hH", *unit) ? 3600
+                                                                                             : DAY);
 }
 
 /* The USGS's parameter 00045 is the rain since the row before. "Total" alone could also mean a running sum. */
 static PetscErrorCode FindTotals(const Node *node, const TableRows *rows, const Series *series, Totals *totals)
 {
-  static Pattern sums  = {.source = "(^|[^a-z])((ac)?cum(ul|[^a-z]|$)|kumul|summenlinie|running)"},
+  static Pattern sums  = {.source = "(^|[^a-z])((ac)?cum(ul|[^a-z]|$)|kumul|summenlinie|running|"
+                                     "since[ _](the )?(start|begin|midnight|reset))"},
                  part  = {.source = "_00045|incr|interval"};
   const Table *table   = &series->table;
   const Unit  *unit    = &rows->unit;
   const char  *head    = rows->value_head;
   const bool   running = FindPattern(head, &sums, 0), hourly = IsEvenlySpaced(table, 3600, false);
   const double period = NamedPeriod(head);
-  const bool   each =
-      period > 0 ? IsEvenlySpaced(table, period, false)
-                   : FindPattern(head, &part, 0) || (FindWord(head, "total totals tot sum summe") && !NeverFalls(table));
+  const bool   total  = FindWord(head, "total totals tot sum summe") && !FindWord(head, "since") && !NeverFalls(table);
+  const bool   each   = period > 0 ? IsEvenlySpaced(table, period, false) : total || FindPattern(head, &part, 0);
 
   PetscFunctionBegin;
   *totals = TOTALS_NONE;
@@ -62,7 +68,7 @@ static PetscErrorCode FindTotals(const Node *node, const TableRows *rows, const 
                node->place, series->file, unit->name, unit->name);
     if (IsEvenlySpaced(table, unit->period, false)) *totals = TOTALS_INTERVAL;
   } else if (unit->dimension != DIMENSION_LENGTH) {
-    CheckInput(!running && (hourly || period == 3600 || (period == 0 && !each) || FindWord(head, "intensity rate")),
+    CheckInput(!running && (period == 3600 || (period == 0 && (hourly || !each)) || FindWord(head, "intensity rate")),
                "%s: '%s' in %s may be depths of rain; " SETTLE ", or else 'unit: mm/h'", node->place, head,
                series->file);
   } else if (running ? period == 0 && !each : each) {
@@ -121,15 +127,13 @@ static PetscErrorCode Spread(Arena *arena, Totals totals, bool rows_begin, doubl
 
 PetscErrorCode SpreadTotals(Node *node, const TableRows *rows, bool rows_begin, Series *series, bool *spread)
 {
-  static Pattern start = {
-      .source =
-          "^(start|begin|anfang|début|(from|von)([^a-z ]| *[([]|$))|(date|time|interval|period)[ _]?(start|begin)"};
-  Node       *key   = NodeFind(node, "totals");
-  Table      *table = &series->table;
-  const Unit *unit  = &rows->unit;
-  const bool  rate  = unit->dimension == DIMENSION_SPEED;
-  Totals      totals;
-  int         choice;
+  static Pattern elapsed = {.source = "(from|since|after)[ _](the )?(start|begin)"};
+  Node          *key     = NodeFind(node, "totals");
+  Table         *table   = &series->table;
+  const Unit    *unit    = &rows->unit;
+  const bool     rate    = unit->dimension == DIMENSION_SPEED;
+  Totals         totals;
+  int            choice;
 
   PetscFunctionBegin;
   if (key) PetscCall(NodeToChoice(key, NAMES("interval", "cumulative"), &choice));
@@ -144,7 +148,9 @@ PetscErrorCode SpreadTotals(Node *node, const TableRows *rows, bool rows_begin, 
              "%s: the values of %s are in '%s', which is not the depth of an interval; remove 'totals', or add a line "
              "such as 'unit: mm'",
              node->place, series->file, unit->name);
-  if (!NodeFind(node, "steps")) rows_begin = FindPattern(rows->time_head, &start, 0);
+  if (!NodeFind(node, "steps"))
+    rows_begin = FindWord(rows->time_head, "start starttime startdate begin from beginn anfang von début") &&
+                 !FindPattern(rows->time_head, &elapsed, 0);
   rows_begin &= totals == TOTALS_INTERVAL;
   if (totals == TOTALS_CUMULATIVE) PetscCall(TakeDifferences(node, series->file, table));
   else if (!rows_begin && table->time[0] == 0 && table->value[0] > 0)

@@ -82,6 +82,7 @@ static bool FindZone(const char *text, bool is_note, Zone *zone)
                 "(local|standard|daylight|summer|winter|eastern|central|mountain|pacific|european)[ _]time)|"
                 "[(_]local|\\(tu\\>|(america|europe|asia|africa|australia|pacific)/"};
   static Pattern goes_on = {.source = "^( *(−|–|[-+]) *|[.,:]?)[0-9]"};
+  static Pattern other   = {.source = "\\<(local|offset|minus|plus|ahead|behind)\\>|(not|from) (in )?(utc|gmt)"};
   bool           clear   = true;
 
   for (const char *at = text, *rest; *at; at = PetscMax(rest, at + 1)) {
@@ -101,7 +102,7 @@ static bool FindZone(const char *text, bool is_note, Zone *zone)
           is_note || !capital || at == text || length > 4 || at[length - 1] != 'T' || WordIsAmong(at, length, "zeit");
     if (next.kind) *zone = next;
   }
-  if (zone->kind && zone->offset == 0 && FindWord(text, "local offset not from minus plus ahead behind")) return false;
+  if (zone->kind && zone->offset == 0 && FindPattern(text, &other, 0)) return false;
   return clear && (zone->kind || !FindPattern(text, &unclear, 0));
 }
 
@@ -110,7 +111,8 @@ PetscErrorCode ZoneOfRows(const TableRequest *request, const TableRows *rows, Zo
 {
   static Pattern of_time = {
       .source = "(^|[^a-z])(times?|time_?zone|timestamps?|dates?|tz|zeit[a-z]*|uhrzeit|heures?|utc|gmt)([^a-z]|$|utc)"};
-  static Pattern dated = {.source = "[0-9]{4}.*[^-+0-9][0-9]+:[0-9]{2}|[ /.][12][0-9]{3} +[(]?(utc|gmt)"};
+  static Pattern dated = {.source =
+                              "[0-9]{4}.*[^-+0-9][0-9]+:[0-9]{2}|[0-9]([,./] ?| [a-z]+ )[12][0-9]{3} +[(]?(utc|gmt)"};
   const char    *doubt = NULL;
 
   PetscFunctionBegin;

@@ -168,7 +168,7 @@ static void SkipNotes(Sheet *s)
   const char *name = s->request->column;
 
   for (int k = s->lines - 1; name && !IsNumber(name) && k >= 0; k--) {
-    if (strcasestr(s->line[k], name)) s->at = k;
+    if (!isdigit((unsigned char)*s->line[k]) && strcasestr(s->line[k], name)) s->at = k;
   }
   for (int k = 0; k < s->lines && !s->ungrouped; k++) {
     const char *line = s->line[k];
@@ -312,29 +312,47 @@ static PetscErrorCode ReadHeader(Sheet *s, int top, int cells)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The quote that ends the cell which this one opens, or NULL. A stray one must not swallow the next row. */
+/* The quote that ends the cell which this one opens, or NULL */
 static const char *ClosingQuote(const char *open)
 {
-  const char *close = strchr(open + 1, '"'), *next = open + 1 + strcspn(open + 1, "\n\"");
+  const char *close = strchr(open + 1, '"');
 
-  if (*next == '\n' && isdigit((unsigned char)next[1]) && strcspn(next + 1, ",;\t|") < strcspn(next + 1, "\n\""))
-    return NULL;
   while (close && close[1] == '"') close = strchr(close + 2, '"');
   return open[1] != '\n' && close && strchr(",;\t|\n", close[1]) ? close : NULL;
 }
 
-/* A cell in quotes may hold line breaks. The lines that it takes in stay empty, so that the rest keep their numbers. */
-static void SplitLines(char *text, Sheet *s)
+static bool StartsLikeRow(const char *line)
+{
+  const size_t length = strcspn(line, ",;\t|\n\"");
+  char         cell[LONGEST_TIME];
+
+  (void)snprintf(cell, sizeof cell, "%.*s", (int)length, line);
+  return !strchr("\n\"", line[length]) && (IsNumber(cell) || KindOf(cell) != INSTANT_NUMBER);
+}
+
+/* A cell in quotes may hold line breaks, but a stray quote must not swallow a row. The lines that a cell takes in stay
+   empty, so that the rest keep their numbers. */
+static PetscErrorCode SplitLines(char *text, Sheet *s)
 {
   const char *close = NULL, *line = s->line[s->lines++] = text;
+  int         stray = 0;
 
+  PetscFunctionBegin;
   for (char *c = text; *c; c++) {
     if (c == close) close = NULL;
     else if (!close && *c == '"' && *line != '#' && (c == line || strchr(",;\t|", c[-1]))) close = ClosingQuote(c);
     if (*c != '\n') continue;
+    if (close && StartsLikeRow(c + 1)) {
+      close = NULL;
+      stray = s->lines + 1;
+    }
     *c                  = close ? ' ' : '\0';
     s->line[s->lines++] = close ? "" : (line = c + 1);
   }
+  if (stray)
+    PetscCall(NotesAdd(s->request->notes, WARNING, "%s: %s:%d is read as a row, though it stands within quotes",
+                       s->request->place, s->request->file, stray));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet)
@@ -348,7 +366,7 @@ PetscErrorCode SheetOpen(Arena *arena, const TableRequest *request, Sheet *sheet
   PetscCall(TextRead(arena, request->file, request->argument ? "table" : "series", MAX_TABLE_BYTES, &text));
   for (const char *c = text; *c; c++) breaks += *c == '\n';
   PetscCall(ArenaAllocate(arena, (breaks + 2) * sizeof *sheet->line, &sheet->line));
-  SplitLines(text, sheet);
+  PetscCall(SplitLines(text, sheet));
   SkipNotes(sheet);
 
   const int top = sheet->at;

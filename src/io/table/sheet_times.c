@@ -53,6 +53,17 @@ static void AppendNeighbours(Sheet *s)
     (void)TryToAppend(s, next, ' ', 0);
 }
 
+/* Whether a column counts the hours of the whole record, by its heading or its last row */
+static bool IsElapsed(const Sheet *s, int column)
+{
+  int    last = s->lines - 1;
+  CsvRow row;
+
+  while (IsBlankOrComment(s->line[last])) last--;
+  return FindWord(SheetHeading(s, column), "elapsed duration dauer") ||
+         (CsvSplit(s->line[last], s->delimiter, &row) && strtod(CsvCell(&row, column), NULL) > 24);
+}
+
 /* The clock of a date may stand before it, or wherever its heading says: as 08:30, as 0830, or in its parts. */
 static void AppendHeadedClock(Sheet *s)
 {
@@ -66,7 +77,8 @@ static void AppendHeadedClock(Sheet *s)
                         !(strpbrk(heading, "([") && SheetColumnUnit(s, k, DIMENSION_TIME, &(Unit){0}));
     const bool hhmm = FindWord(heading, "hhmm") || (headed && (strlen(cell) == 3 || strlen(cell) == 4));
 
-    if (KindOf(cell) == INSTANT_CLOCK ? headed : hhmm) (void)TryToAppend(s, k, 'T', 4);
+    if (KindOf(cell) == INSTANT_CLOCK ? headed || (k < s->times.part[0].column && !IsElapsed(s, k)) : hhmm)
+      (void)TryToAppend(s, k, 'T', 4);
   }
   if (minute < 0 && hour >= 0 && !strcasecmp(SheetHeading(s, hour + 1), "mm")) minute = hour + 1;
   if (s->times.part[s->times.count - 1].joint == '-') Append(s, hour, ' ', 1);

@@ -42,7 +42,7 @@ static Fit FitOf(const Sheet *s, int column)
   if (rain && unit.dimension == DIMENSION_LENGTH && unit.factor < FOOT) return own ? FIT_NAMED : FIT_POSSIBLE;
   if (sized && !UnitFits(&unit, wanted)) return FIT_OTHER_UNIT;
   if (rain) return own || unit.factor < 1e-3 ? FIT_INTENSITY : FIT_OTHER_NAME;
-  if ((own || FindWord(heading, "value values wert")) && FindPattern(heading, &alone, 0)) return FIT_NAMED;
+  if (own && FindPattern(heading, &alone, 0)) return FIT_NAMED;
   return !own && !sized && WordOfAnyQuantity(heading) ? FIT_OTHER_NAME : FIT_POSSIBLE;
 }
 
