@@ -5,6 +5,7 @@
 #include <cpl_vsi.h>
 #include <ctype.h>
 
+#include "base/error.h"
 #include "io/text/words.h"
 
 #define PREFIX "/vsiswme/"
@@ -115,7 +116,7 @@ static size_t Read(void *handle, void *buffer, size_t size, size_t count)
   size_t       found = 0;
 
   if (view->position < view->at)
-    found = ReadLetters(view, view->position, MIN(wanted, view->at - view->position), letters);
+    found = ReadLetters(view, view->position, PetscMin(wanted, view->at - view->position), letters);
   for (vsi_l_offset k = view->position + found - view->at; k < added && found < wanted; k++)
     letters[found++] = view->added[k];
   if (found < wanted) found += ReadLetters(view, view->position + found - added, wanted - found, letters + found);
