@@ -303,7 +303,7 @@ PetscErrorCode CaseParse(MPI_Comm comm, CaseSource source, const char *const ove
 
   PetscFunctionBegin;
   *c = (Case){0};
-  PetscCall(ArenaPrint(&c->arena, &c->file, "%s", strcmp(source.file, STANDARD_INPUT) == 0 ? "<stdin>" : source.file));
+  PetscCall(ArenaPrint(&c->arena, &c->file, "%s", TextName(source.file)));
   if (source.text) CallOnRoot(comm, TextOfString(&c->arena, c->file, "case", MAX_CASE_BYTES, source.text, &text));
   else CallOnRoot(comm, TextRead(&c->arena, source.file, "case file", MAX_CASE_BYTES, &text));
   PetscCall(BroadcastText(comm, &c->arena, &text));

@@ -190,6 +190,8 @@ def test_run_takes_a_dict_that_mpich_would_not_forward(here, tmp_path, monkeypat
         assert (result.bed == 1).all() and list(result.swme.gauges.gauge.unique()) == list(gauges)
     with pytest.raises(package.InputError, match=r"^<stdin>:54\d\d: titel: unknown key"):
         package.run({**case, "titel": "a"}, ranks=2)
+    with pytest.raises(package.InputError, match=r"^<stdin>: expected a case file of at most"):
+        package.run({**case, "title": "a" * 2**20}, ranks=2)
     assert [path.name for path in here.iterdir()] == ["bed.tif"] and not list(tmp_path.glob("temporary/*swme-*"))
 
 

@@ -6,6 +6,13 @@
 #include <stdint.h>
 #include <sys/stat.h>
 
+#define STANDARD_INPUT "-"
+
+const char *TextName(const char *file)
+{
+  return strcmp(file, STANDARD_INPUT) == 0 ? "<stdin>" : file;
+}
+
 /* Without a byte-order mark, UTF-16 shows by the zero half of its first letter. */
 static const char *WideEncoding(const unsigned char *bytes, size_t length)
 {
@@ -84,10 +91,11 @@ PetscErrorCode TextRead(Arena *arena, const char *file, const char *what, size_t
   const size_t length = bytes ? fread(bytes, 1, room, stream) : 0;
   const int    cause  = !bytes || ferror(stream) ? errno : 0;
   if (stream != stdin) (void)fclose(stream);
-  const PetscErrorCode code = cause ? PETSC_SUCCESS : Decode(arena, file, what, most_bytes, bytes, length, text);
+  const PetscErrorCode code =
+      cause ? PETSC_SUCCESS : Decode(arena, TextName(file), what, most_bytes, bytes, length, text);
   free(bytes);
   PetscCall(code);
-  CheckInput(!cause, "%s: cannot read the %s: %s", file, what, strerror(cause));
+  CheckInput(!cause, "%s: cannot read the %s: %s", TextName(file), what, strerror(cause));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

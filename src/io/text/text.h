@@ -3,7 +3,8 @@
 
 #include "base/arena.h"
 
-#define STANDARD_INPUT "-"
+/* What messages call a file. The file "-" is the standard input. */
+const char *TextName(const char *file);
 
 /* The whole file as UTF-8, without a byte-order mark and with its lines ended by \n alone. It may be UTF-8 or UTF-16;
    any other is taken for Windows-1252, which leaves ASCII as it is. `what` names the kind of file in messages. */
