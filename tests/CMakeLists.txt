@@ -15,6 +15,9 @@ endif()
 add_library(yield MODULE system/yield.c)
 target_link_libraries(yield PRIVATE ${CMAKE_DL_LIBS})
 
+add_library(fused_axpy MODULE system/fused_axpy.c)
+target_link_libraries(fused_axpy PRIVATE m)
+
 add_executable(coupled system/coupled.c)
 target_link_libraries(coupled PRIVATE swme_static)
 

@@ -107,12 +107,12 @@ PetscErrorCode IntegratorCreate(MPI_Comm comm, const char prefix[], const Case *
 
 PetscErrorCode IntegratorAttach(Integrator *integrator)
 {
-  MPI_Comm comm     = PetscObjectComm((PetscObject)integrator->ts);
-  Vec      parts[2] = {[PART_CELLS] = integrator->state->vec}, solution;
+  MPI_Comm comm         = PetscObjectComm((PetscObject)integrator->ts);
+  Vec      parts[PARTS] = {[PART_CELLS] = integrator->state->vec}, solution;
 
   PetscFunctionBegin;
   PetscCall(VecCreateMPI(comm, MAX_EVALUATIONS, PETSC_DETERMINE, &parts[PART_WEIGHTS]));
-  PetscCall(VecCreateNest(comm, 2, NULL, parts, &solution));
+  PetscCall(NestCreate(parts, &solution));
   PetscCall(TSSetSolution(integrator->ts, solution));
   PetscCall(VecDestroy(&solution));
   PetscCall(VecDestroy(&parts[PART_WEIGHTS]));

@@ -3,13 +3,10 @@
 #pragma once
 
 #include "forcing/forcing.h"
+#include "time/nest.h"
 #include "time/threads.h"
 #include "time/timers.h"
 #include "time/volume_balance.h"
-
-/* TS advances a nest of two vectors: the cells on the DMDA, and the weights of the volume balance's entries. Any
-   integrator thus weights the boundary fluxes just as it does the cells. */
-enum { PART_CELLS, PART_WEIGHTS };
 
 typedef struct {
   /* What it works on, which its creator sets */

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from osgeo import gdal, osr
 
-from conftest import ENVIRONMENT, ROOT
+from conftest import BUILD, ENVIRONMENT, ROOT, Result
 from test_gis import UTM, crs, rectangle, write_polygons, write_raster
 
 GRID = {"x": [500000, 500040], "y": [5200000, 5200040], "cell_size": 10}
@@ -137,3 +137,13 @@ def test_case_that_does_not_need_the_database_runs(swme, without_database):
     for keys in ({"bed": {"file": "plain.tif"}, **water("utm.shp")}, {"bed": {"file": "utm.tif", "crs": "none"}},
                  water("utm.tif"), {**wkt, **water("plain.json"), "output": {"maps": False, "netcdf": True}}):
         assert swme.run({**POND, **keys}).summary["status"] == "finished"
+
+
+@pytest.mark.parametrize("integrator", ["ssp", "rk", "arkimex"])
+def test_blas_with_fused_multiply_adds_changes_no_bit(swme, cases, integrator):
+    arguments = cases / "smooth.yaml", "-ts_type", integrator, "--set", "grid.cells=[19, 23]"
+    output = swme.directory / "fused"
+    process = attempt(*swme.command("run", *arguments, "--output", output, ranks=2),
+                      LD_PRELOAD=f"{ENVIRONMENT['LD_PRELOAD']} {BUILD}/tests/libfused_axpy.so")
+    assert process.returncode == 0 and "LD_PRELOAD" not in process.stderr, process.stderr
+    swme.run(*arguments).assert_same_bits(Result(process, output))
