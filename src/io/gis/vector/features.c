@@ -171,7 +171,7 @@ static bool IsBlank(const char *text)
 
 static bool IsBlankRow(const Features *f)
 {
-  bool blank = DatasetIs(f->dataset.handle, "CSV");
+  bool blank = !OGR_F_GetGeometryRef(f->feature) && DatasetIs(f->dataset.handle, "CSV");
 
   for (int k = 0; blank && k < OGR_F_GetFieldCount(f->feature); k++)
     blank = IsBlank(OGR_F_GetFieldAsString(f->feature, k));
@@ -187,7 +187,7 @@ static PetscErrorCode IsWanted(Features *f, bool *wanted)
 
   PetscFunctionBegin;
   *wanted = false;
-  if (!geometry && IsBlankRow(f)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsBlankRow(f)) PetscFunctionReturn(PETSC_SUCCESS);
   if (f->drawing && !strstr(f->layers, layer)) AddName(f->layers, layer);
   if (f->drawing && field->layer && strcasecmp(field->layer, layer) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (const Node *value = field->where ? field->where->first : NULL; value; value = value->next) {
@@ -241,6 +241,7 @@ PetscErrorCode FeaturesNext(Features *features, OGRGeometryH *geometry, double *
     features->number++;
     *recovered = '\0';
     if (features->feature && features->column >= 0) RecoverText(features, recovered, sizeof recovered);
+    if (features->feature && IsBlankRow(features)) features->dataset.held = 0; /* GDAL may call it invalid WKT */
     if (features->dataset.held) PetscCall(DatasetHeed(&features->dataset, CPLSPrintf("feature %d", features->number)));
     if (!features->feature) PetscFunctionReturn(Conclude(features));
     PetscCall(IsWanted(features, &wanted));

@@ -1,5 +1,8 @@
 #include "io/gis/vector/shapes.h"
 
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
 #include "io/gis/raster/raster.h"
 
 static bool MayBeDegrees(const OGREnvelope *e)
@@ -62,11 +65,30 @@ static PetscErrorCode FindTransformation(Shapes *s, OGRGeometryH first)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Recent versions of GDAL drop the vertical CRS that follows a geographic one in the .prj of a shapefile. */
+static Calibration CalibrationOfFile(const Shapes *s)
+{
+  const char          *file = s->field->file;
+  OGRSpatialReferenceH own = OGR_L_GetSpatialRef(s->features.layer), whole = NULL;
+
+  if (own && OSRIsGeographic(own) && DatasetIs(s->features.dataset.handle, "ESRI Shapefile")) {
+    const char *folder = EQUAL(CPLGetExtension(file), "shp") ? CPLGetPath(file) : file;
+    char        prj[4096];
+
+    if (EQUAL(CPLGetExtension(file), "zip")) folder = CPLSPrintf("/vsizip/{%s}", file);
+    ReadStart(CPLFormCIFilename(folder, OGR_L_GetName(s->features.layer), "prj"), prj, sizeof prj);
+    if (strstr(prj, "VERTCS") && strstr(prj, "GEOGCS")) whole = CrsWithHeights(strstr(prj, "GEOGCS"));
+  }
+  const Calibration calibration = CalibrationOfCrs(s->field, whole ? whole : own);
+  CrsRelease(whole);
+  return calibration;
+}
+
 /* A CRS gives the unit of z, but only suggests that of an attribute. The attributes of polygons stay in metres. */
 static PetscErrorCode FindHeightFactor(Shapes *s)
 {
   const Field *field = s->field;
-  Calibration  own   = CalibrationOfCrs(field, OGR_L_GetSpatialRef(s->features.layer));
+  Calibration  own   = CalibrationOfFile(s);
   const Unit   guess = own.unit.factor > 0 ? own.unit : GuessUnit(field, s->crs);
 
   PetscFunctionBegin;
