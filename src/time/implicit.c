@@ -4,7 +4,7 @@
 
    which is one backward Euler step of the length 1 / shift (Ascher, Ruuth and Spiteri 1997). */
 #include "time/integrator.h"
-#include "time/tableau.h"
+#include "time/ts/tableau.h"
 
 /* Udot - G(U). Only a tableau with an explicit first stage needs the value: inside a solve the call merely has TS form
    Udot. G comes from a very short implicit step, which keeps it finite without slip. */

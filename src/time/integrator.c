@@ -1,7 +1,7 @@
 #include "time/integrator.h"
 
-#include "time/tableau.h"
-#include "time/ts_fused.h"
+#include "time/ts/tableau.h"
+#include "time/ts/ts_fused.h"
 
 static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
 {

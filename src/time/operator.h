@@ -3,9 +3,9 @@
 #pragma once
 
 #include "forcing/forcing.h"
-#include "time/nest.h"
 #include "time/threads.h"
 #include "time/timers.h"
+#include "time/ts/nest.h"
 #include "time/volume_balance.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 #include "scheme/thresholds.h"
 #include "time/fault.h"
 #include "time/separate_flows.h"
-#include "time/ts_fused.h"
+#include "time/ts/ts_fused.h"
 
 /* A step has collapsed when it is this share of the longest so far, or as short as such a speed (m/s) asks for. */
 static const double COLLAPSED_SHARE = 1e-6, ABSURD_SPEED = 1e6;

@@ -1,4 +1,4 @@
-#include "time/tableau.h"
+#include "time/ts/tableau.h"
 
 #include "base/error.h"
 

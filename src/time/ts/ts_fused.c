@@ -1,4 +1,4 @@
-#include "time/ts_fused.h"
+#include "time/ts/ts_fused.h"
 
 #include <petsc/private/tsimpl.h>
 

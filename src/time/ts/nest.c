@@ -1,4 +1,4 @@
-#include "time/nest.h"
+#include "time/ts/nest.h"
 
 #include <petsc/private/vecimpl.h>
 
