@@ -12,7 +12,7 @@ GRID = {"x": [WEST, WEST + 40], "y": [SOUTH, SOUTH + 40], "cell_size": 10, "crs"
 CASE = {"grid": GRID, "bed": -20, "initial": {"depth": f"x < {WEST + 20}"}, "time": {"end": 0.1}}
 LEVEE = [(WEST + 20, SOUTH - 200), (WEST + 20, SOUTH + 200)]
 DRIVERS = {"gpkg": "GPKG", "shp": "ESRI Shapefile", "fgb": "FlatGeobuf", "geojson": "GeoJSON", "dxf": "DXF",
-           "shp.zip": "ESRI Shapefile", "folder": "ESRI Shapefile"}
+           **dict.fromkeys(["shp.zip", "shz", "folder"], "ESRI Shapefile")}
 UTM_3D = "+proj=utm +zone=18 +datum=NAD83 +vunits=us-ft"
 UTM_DOWN = crs(UTM_3D).ExportToWkt(["FORMAT=WKT2_2018", "MULTILINE=NO"]).replace(",up,", ",down,")
 
@@ -43,7 +43,7 @@ def crest_and_warnings(swme, case=CASE, ranks=1, **barrier):
     return table(result)["crest"], " ".join(text for text in result.summary["warnings"] if "unit" in text)
 
 
-@pytest.mark.parametrize("ending", ["gpkg", "shp", "shp.zip", "folder", "fgb", "geojson"])
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "shp.zip", "shz", "folder", "fgb", "geojson"])
 @pytest.mark.parametrize("horizontal, vertical, factor", [
     (26918, 6360, US_FOOT), (2263, 6360, US_FOOT), (4269, 8228, FOOT), (2263, 5703, 1), (26918, 6358, -US_FOOT)])
 def test_z_follows_the_vertical_crs(swme, ending, horizontal, vertical, factor):

@@ -2,6 +2,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <sys/stat.h>
 
 #include "io/gis/raster/raster.h"
 
@@ -72,10 +73,12 @@ static Calibration CalibrationOfFile(const Shapes *s)
   OGRSpatialReferenceH own = OGR_L_GetSpatialRef(s->features.layer), whole = NULL;
 
   if (own && OSRIsGeographic(own) && DatasetIs(s->features.dataset.handle, "ESRI Shapefile")) {
-    const char *folder = EQUAL(CPLGetExtension(file), "shp") ? CPLGetPath(file) : file;
+    const char *ending = CPLGetExtension(file), *folder = CPLGetPath(file);
     char        prj[4096];
+    struct stat status;
 
-    if (EQUAL(CPLGetExtension(file), "zip")) folder = CPLSPrintf("/vsizip/{%s}", file);
+    if (EQUAL(ending, "zip") || EQUAL(ending, "shz")) folder = CPLSPrintf("/vsizip/{%s}", file);
+    if (stat(file, &status) == 0 && S_ISDIR(status.st_mode)) folder = file;
     ReadStart(CPLFormCIFilename(folder, OGR_L_GetName(s->features.layer), "prj"), prj, sizeof prj);
     if (strstr(prj, "VERTCS") && strstr(prj, "GEOGCS")) whole = CrsWithHeights(strstr(prj, "GEOGCS"));
   }
