@@ -61,8 +61,9 @@ else()
   target_sources(swme_input PRIVATE src/io/gis/losses.c src/io/gis/no_gdal.c src/io/gis/vector/coverage.c)
 endif()
 
-sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/ground mesh/edge forcing forcing/barriers
-  forcing/boundaries forcing/culverts time/ts time monitors output stored driver)
+sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/ground mesh/edge forcing forcing/boundaries
+  forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts
+  time/ts time monitors output stored driver)
 list(REMOVE_ITEM solver src/kernel/sweep/sweep.c src/diagnostics/maps.c)
 add_library(swme_objects OBJECT ${solver})
 target_include_directories(swme_objects PUBLIC include)

@@ -7,7 +7,7 @@
 
 #include "base/message.h"
 #include "diagnostics/maps.h"
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 #include "monitors/path.h"
 #include "monitors/readings.h"
 

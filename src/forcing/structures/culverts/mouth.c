@@ -1,4 +1,4 @@
-#include "forcing/culverts/mouth.h"
+#include "forcing/structures/culverts/mouth.h"
 
 #include "scheme/cell.h"
 

@@ -1,6 +1,6 @@
 /* Names the gaps that lines leave to the edge of the domain: a side of the grid, a solid, or ground without data. Those
    between lines need no cells, and are found in case/barriers/ends.c. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 #include "scheme/cell.h"
 
 /* In cells, between the points at which an end looks ahead */

@@ -1,5 +1,5 @@
 /* Applies scheme/flux/barrier.h. Each of a face's two cells finds the same open share, and rewrites its own flux. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 
 #include "scheme/cell.h"
 #include "scheme/flux/barrier.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "forcing/cell_list.h"
-#include "forcing/culverts/mouth.h"
+#include "forcing/structures/culverts/mouth.h"
 
 typedef struct {
   Culvert *given;

@@ -1,4 +1,4 @@
-#include "forcing/slip.h"
+#include "forcing/walls/slip.h"
 
 #include "physics/vertical/layers.h"
 #include "scheme/cell.h"

@@ -1,6 +1,6 @@
 /* Finds the faces of the barriers. A flow goes from centre to centre, so a line that closes every such link which it
    crosses is watertight at any angle. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 
 /* In cells. The direction of a shorter leg may be mere scatter, so it is taken over this length to either side. */
 static const double STRAIGHT_CELLS = 2;

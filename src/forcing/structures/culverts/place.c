@@ -1,5 +1,5 @@
 /* Gives the culverts and pumps their mouths, and lists the cells that those share. */
-#include "forcing/culverts/culverts.h"
+#include "forcing/structures/culverts/culverts.h"
 
 /* The flow to and from a mouth costs head, which must be small beside that of an opening of the width W. Its velocity
    head falls with (W / radius)^2, and the scheme's dissipation with W dx / radius^2. These are the factors on W and on

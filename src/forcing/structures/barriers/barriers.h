@@ -1,7 +1,7 @@
 /* What the parts of the barriers' term share. */
 #pragma once
 
-#include "forcing/slip.h"
+#include "forcing/walls/slip.h"
 
 #define BARRIER_FILE "barrier_profile.csv"
 #define BARRIER_HEADER "barrier,line,distance,"

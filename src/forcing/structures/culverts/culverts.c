@@ -1,6 +1,6 @@
 /* Culverts and pumps. Each has one discharge throughout a step, which is drawn from one mouth and wells up in the
  * other. */
-#include "forcing/culverts/culverts.h"
+#include "forcing/structures/culverts/culverts.h"
 
 #include "forcing/ways.h"
 

@@ -1,5 +1,5 @@
 /* What the culverts and pumps are, and what they have carried. */
-#include "forcing/culverts/culverts.h"
+#include "forcing/structures/culverts/culverts.h"
 
 /* m; for the warnings about a culvert with a rating, which has no height */
 static const double USUAL_HEIGHT = 3;

@@ -1,5 +1,5 @@
 /* Breaches: where they lie along the lines, when they open, and how wide they are. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 
 /* In cells: how far a breach may be given from its barrier, beyond half its width */
 static const double NEAR_CELLS = 3;

@@ -1,5 +1,5 @@
 /* Puts the barriers on this rank's faces, and gives each face its crest. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 #include "scheme/cell.h"
 
 /* A height counts from the bed on the face. On a slope that falls by more than that from cell to cell, the crest would

@@ -1,6 +1,6 @@
 /* What each barrier has met and let pass: its discharge, a row of a table for each of its faces, and their totals in
  * the summary. */
-#include "forcing/barriers/barriers.h"
+#include "forcing/structures/barriers/barriers.h"
 #include "io/file.h"
 #include "io/text/csv.h"
 #include "scheme/cell.h"

@@ -1,5 +1,5 @@
 /* Applies slip.h to the oblique walls that a raster gives. */
-#include "forcing/slip.h"
+#include "forcing/walls/slip.h"
 
 typedef struct {
   ptrdiff_t       cell;

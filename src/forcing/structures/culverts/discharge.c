@@ -6,7 +6,7 @@
    if the water about each mouth goes on making up for the discharge of the step before. In steady flow that is the law
    itself. The response r of a level is one over the area of its mouth, and grows with each mouth that shares the cells,
    so that they may all change their discharges at once. */
-#include "forcing/culverts/culverts.h"
+#include "forcing/structures/culverts/culverts.h"
 #include "forcing/forcing.h"
 #include "scheme/thresholds.h"
 #include "scheme/turbulence.h"
