@@ -1,6 +1,6 @@
 #include "forcing/forcing.h"
 
-#include "forcing/ways.h"
+#include "forcing/connectivity.h"
 
 /* Culverts come after the terms whose withdrawals they allow for, and cut cells come last. */
 static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Soil,    &Releases,

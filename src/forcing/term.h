@@ -76,7 +76,7 @@ typedef struct {
      end of the run, were this state at rest. It may judge by this rank's cells alone. */
   PetscErrorCode (*find_pending)(void *data, double time, const double state[], bool *pending);
 
-  /* For ways.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never lets water
+  /* For connectivity.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never lets water
      through. The second adds its inflows, its outlets, and the ways by which it carries water. */
   void (*close_faces)(const void *data, unsigned char closed[]);
   PetscErrorCode (*add_ways)(const void *data, Ways *ways);

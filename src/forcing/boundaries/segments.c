@@ -1,6 +1,6 @@
 #include "forcing/boundaries/segments.h"
 
-#include "forcing/ways.h"
+#include "forcing/connectivity.h"
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {

@@ -4,7 +4,7 @@
 
    A sink draws on its cells in proportion to w h at the start of the step, and takes no more than each of them has. */
 #include "forcing/cell_list.h"
-#include "forcing/ways.h"
+#include "forcing/connectivity.h"
 #include "mesh/inputs.h"
 #include "scheme/cell.h"
 

@@ -2,7 +2,7 @@
  * other. */
 #include "forcing/structures/culverts/culverts.h"
 
-#include "forcing/ways.h"
+#include "forcing/connectivity.h"
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "forcing/cell_list.h"
-#include "forcing/structures/culverts/mouth.h"
+#include "forcing/structures/culverts/culvert_end.h"
 
 typedef struct {
   Culvert *given;

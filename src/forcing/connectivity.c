@@ -1,4 +1,4 @@
-#include "forcing/ways.h"
+#include "forcing/connectivity.h"
 
 #include "forcing/cell_list.h"
 #include "forcing/forcing.h"

@@ -1,4 +1,4 @@
-#include "forcing/structures/culverts/mouth.h"
+#include "forcing/structures/culverts/culvert_end.h"
 
 #include "scheme/cell.h"
 
