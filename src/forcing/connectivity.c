@@ -5,10 +5,10 @@
 #include "mesh/groups.h"
 #include "scheme/cell.h"
 
-/* Between two nodes. A list of them is searched as one of cells is, by `to`. */
+/* A connection joins two nodes. A list of them is sorted and searched by `to`, as a list of cells is. */
 typedef struct {
   ptrdiff_t to, from;
-} Way;
+} Connection;
 
 typedef struct {
   const char *place;
@@ -16,97 +16,97 @@ typedef struct {
 } Inflow;
 
 /* The basins follow OUTSIDE among the nodes. */
-struct Ways {
+struct Connectivity {
   const Domain  *domain;
   unsigned char *closed;
   uint64_t      *basin; /* of each cell */
   int            nodes;
-  PetscSegBuffer own, inflows; /* this rank's ways, and the inflows of all */
+  PetscSegBuffer own, inflows; /* this rank's connections, and the inflows of all */
   int            own_count, inflow_count;
-  Way            last;
+  Connection     last;
   Arena          scratch;
 };
 
-PetscErrorCode WaysAddNode(Ways *ways, const char *place, int *node)
+PetscErrorCode ConnectivityAddNode(Connectivity *graph, const char *place, int *node)
 {
   Inflow *inflow;
 
   PetscFunctionBegin;
-  *node = ways->nodes++;
+  *node = graph->nodes++;
   if (!place) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSegBufferGet(ways->inflows, 1, &inflow));
+  PetscCall(PetscSegBufferGet(graph->inflows, 1, &inflow));
   *inflow = (Inflow){place, *node};
-  ways->inflow_count++;
+  graph->inflow_count++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Cells that follow each other mostly bring the same way. */
-static PetscErrorCode AddWay(Ways *ways, Way way)
+/* Cells that follow each other mostly bring the same connection. */
+static PetscErrorCode AddConnection(Connectivity *graph, Connection next)
 {
-  Way *room;
+  Connection *room;
 
   PetscFunctionBegin;
-  if (way.to == ways->last.to && way.from == ways->last.from) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSegBufferGet(ways->own, 1, &room));
-  *room = ways->last = way;
-  ways->own_count++;
+  if (next.to == graph->last.to && next.from == graph->last.from) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSegBufferGet(graph->own, 1, &room));
+  *room = graph->last = next;
+  graph->own_count++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static ptrdiff_t NodeOfCell(const Ways *ways, ptrdiff_t cell)
+static ptrdiff_t NodeOfCell(const Connectivity *graph, ptrdiff_t cell)
 {
-  return OUTSIDE + 1 + (ptrdiff_t)ways->basin[cell];
+  return OUTSIDE + 1 + (ptrdiff_t)graph->basin[cell];
 }
 
-PetscErrorCode WaysFeed(Ways *ways, int node, ptrdiff_t cell)
+PetscErrorCode ConnectivityFeed(Connectivity *graph, int node, ptrdiff_t cell)
 {
-  return AddWay(ways, (Way){.from = node, .to = NodeOfCell(ways, cell)});
+  return AddConnection(graph, (Connection){.from = node, .to = NodeOfCell(graph, cell)});
 }
 
-PetscErrorCode WaysDrain(Ways *ways, ptrdiff_t cell, int node)
+PetscErrorCode ConnectivityDrain(Connectivity *graph, ptrdiff_t cell, int node)
 {
-  return AddWay(ways, (Way){.from = NodeOfCell(ways, cell), .to = node});
+  return AddConnection(graph, (Connection){.from = NodeOfCell(graph, cell), .to = node});
 }
 
 static bool IsPassable(const void *context, ptrdiff_t cell, int face)
 {
-  const Ways *ways = context;
+  const Connectivity *graph = context;
 
-  return !(ways->closed[cell] >> face & 1) && Aperture(&ways->domain->patch, cell, face / 2, face % 2) > 0;
+  return !(graph->closed[cell] >> face & 1) && Aperture(&graph->domain->patch, cell, face / 2, face % 2) > 0;
 }
 
-static PetscErrorCode FindBasins(const Forcing *forcing, Ways *ways)
+static PetscErrorCode FindBasins(const Forcing *forcing, Connectivity *graph)
 {
-  const Patch    *patch = &ways->domain->patch;
+  const Patch    *patch = &graph->domain->patch;
   const ptrdiff_t owned = PatchSize(patch), all = owned + HaloSize(patch);
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&ways->scratch, (size_t)owned, &ways->closed));
-  PetscCall(ArenaAllocate(&ways->scratch, (size_t)all * sizeof *ways->basin, &ways->basin));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)owned, &graph->closed));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)all * sizeof *graph->basin, &graph->basin));
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->close_faces) forcing->type[k]->close_faces(forcing->data[k], ways->closed);
+    if (forcing->type[k]->close_faces) forcing->type[k]->close_faces(forcing->data[k], graph->closed);
   }
-  for (ptrdiff_t k = 0; k < all; k++) ways->basin[k] = k < owned && patch->kind[k] == CELL_INSIDE ? 0 : UNREACHED;
-  PetscCall(DomainNumberJoined(ways->domain->grid, ways->domain, (Adjacency){IsPassable, ways}, &ways->scratch,
-                               ways->basin, &ways->nodes));
-  ways->nodes += OUTSIDE + 1;
+  for (ptrdiff_t k = 0; k < all; k++) graph->basin[k] = k < owned && patch->kind[k] == CELL_INSIDE ? 0 : UNREACHED;
+  PetscCall(DomainNumberJoined(graph->domain->grid, graph->domain, (Adjacency){IsPassable, graph}, &graph->scratch,
+                               graph->basin, &graph->nodes));
+  graph->nodes += OUTSIDE + 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddOpenEdges(Ways *ways)
+static PetscErrorCode AddOpenEdges(Connectivity *graph)
 {
-  const Patch *patch = &ways->domain->patch;
+  const Patch *patch = &graph->domain->patch;
 
   PetscFunctionBegin;
   for (int j = 0; j < patch->ny; j++) {
     for (int i = 0; i < patch->nx; i++) {
       const ptrdiff_t k = PatchIndex(patch, i, j);
 
-      for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * ways->domain->grid->dimensions; face++) {
+      for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * graph->domain->grid->dimensions; face++) {
         const CellKind beyond = patch->kind[PatchNeighbour(patch, i, j, face)];
 
-        if ((beyond == CELL_OPEN || beyond == CELL_OUTFALL) && IsPassable(ways, k, face))
-          PetscCall(WaysDrain(ways, k, OUTSIDE));
+        if ((beyond == CELL_OPEN || beyond == CELL_OUTFALL) && IsPassable(graph, k, face))
+          PetscCall(ConnectivityDrain(graph, k, OUTSIDE));
       }
     }
   }
@@ -115,18 +115,18 @@ static PetscErrorCode AddOpenEdges(Ways *ways)
 
 static int ByTarget(const void *first, const void *second)
 {
-  const Way *a = first, *b = second;
+  const Connection *a = first, *b = second;
 
   return (a->to > b->to) - (a->to < b->to);
 }
 
-/* A breadth-first search from OUTSIDE, against the direction of the ways */
-static PetscErrorCode FindDrained(Ways *ways, Way all[], int count, bool drained[])
+/* A breadth-first search starts from OUTSIDE, and goes against the direction of the connections */
+static PetscErrorCode FindDrained(Connectivity *graph, Connection all[], int count, bool drained[])
 {
   ptrdiff_t *queue, queued = 1;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&ways->scratch, (size_t)ways->nodes * sizeof *queue, &queue));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)graph->nodes * sizeof *queue, &queue));
   qsort(all, (size_t)count, sizeof *all, ByTarget);
   queue[0]         = OUTSIDE;
   drained[OUTSIDE] = true;
@@ -139,26 +139,26 @@ static PetscErrorCode FindDrained(Ways *ways, Way all[], int count, bool drained
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Review(const Forcing *forcing, Ways *ways)
+static PetscErrorCode Review(const Forcing *forcing, Connectivity *graph)
 {
-  Way    *own, *all;
-  Inflow *inflows;
-  int     total;
-  bool   *drained;
+  Connection *own, *all;
+  Inflow     *inflows;
+  int         total;
+  bool       *drained;
 
   PetscFunctionBegin;
-  PetscCall(FindBasins(forcing, ways));
-  PetscCall(AddOpenEdges(ways));
+  PetscCall(FindBasins(forcing, graph));
+  PetscCall(AddOpenEdges(graph));
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->add_ways) PetscCall(forcing->type[k]->add_ways(forcing->data[k], ways));
+    if (forcing->type[k]->add_connections) PetscCall(forcing->type[k]->add_connections(forcing->data[k], graph));
   }
-  PetscCall(PetscSegBufferExtractInPlace(ways->own, &own));
-  PetscCall(DomainGather(ways->domain, sizeof *own, own, ways->own_count, &ways->scratch, &all, &total));
-  PetscCall(ArenaAllocate(&ways->scratch, (size_t)ways->nodes * sizeof *drained, &drained));
-  PetscCall(FindDrained(ways, all, total, drained));
+  PetscCall(PetscSegBufferExtractInPlace(graph->own, &own));
+  PetscCall(DomainGather(graph->domain, sizeof *own, own, graph->own_count, &graph->scratch, &all, &total));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)graph->nodes * sizeof *drained, &drained));
+  PetscCall(FindDrained(graph, all, total, drained));
   if (total == 0 || all[0].to != OUTSIDE) PetscFunctionReturn(PETSC_SUCCESS); /* a closed basin is meant to fill */
-  PetscCall(PetscSegBufferExtractInPlace(ways->inflows, &inflows));
-  for (int k = 0; k < ways->inflow_count; k++) {
+  PetscCall(PetscSegBufferExtractInPlace(graph->inflows, &inflows));
+  for (int k = 0; k < graph->inflow_count; k++) {
     if (!drained[inflows[k].node])
       PetscCall(NotesAdd(forcing->setting.c->tree->notes, WARNING,
                          "%s: this inflow can reach no outlet. Nodata, a solid or an endless "
@@ -168,17 +168,17 @@ static PetscErrorCode Review(const Forcing *forcing, Ways *ways)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WaysReview(const Forcing *forcing)
+PetscErrorCode ConnectivityReview(const Forcing *forcing)
 {
-  Ways ways = {.domain = forcing->setting.domain};
+  Connectivity graph = {.domain = forcing->setting.domain};
 
   PetscFunctionBegin;
-  PetscCall(PetscSegBufferCreate(sizeof(Way), 64, &ways.own));
-  PetscCall(PetscSegBufferCreate(sizeof(Inflow), 8, &ways.inflows));
-  const PetscErrorCode code = Review(forcing, &ways);
-  PetscCall(PetscSegBufferDestroy(&ways.own));
-  PetscCall(PetscSegBufferDestroy(&ways.inflows));
-  PetscCall(ArenaFree(&ways.scratch));
+  PetscCall(PetscSegBufferCreate(sizeof(Connection), 64, &graph.own));
+  PetscCall(PetscSegBufferCreate(sizeof(Inflow), 8, &graph.inflows));
+  const PetscErrorCode code = Review(forcing, &graph);
+  PetscCall(PetscSegBufferDestroy(&graph.own));
+  PetscCall(PetscSegBufferDestroy(&graph.inflows));
+  PetscCall(ArenaFree(&graph.scratch));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

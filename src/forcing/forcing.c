@@ -41,7 +41,7 @@ PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration)
   for (int k = 0; k < forcing->count; k++) {
     if (forcing->type[k]->place) PetscCall(forcing->type[k]->place(forcing->data[k], migration));
   }
-  if (!migration && forcing->drives) PetscCall(WaysReview(forcing));
+  if (!migration && forcing->drives) PetscCall(ConnectivityReview(forcing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

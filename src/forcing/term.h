@@ -9,8 +9,8 @@
 #include "kernel/term.h"
 #include "mesh/registry.h"
 
-typedef struct Forcing Forcing;
-typedef struct Ways    Ways;
+typedef struct Forcing      Forcing;
+typedef struct Connectivity Connectivity;
 
 /* What a term works on. The domain and the scheme are set up only after it has been created. */
 typedef struct {
@@ -76,10 +76,10 @@ typedef struct {
      end of the run, were this state at rest. It may judge by this rank's cells alone. */
   PetscErrorCode (*find_pending)(void *data, double time, const double state[], bool *pending);
 
-  /* For connectivity.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never lets water
-     through. The second adds its inflows, its outlets, and the ways by which it carries water. */
+  /* For connectivity.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never
+     lets water through. The second adds its inflows, its outlets, and the ways by which it carries water. */
   void (*close_faces)(const void *data, unsigned char closed[]);
-  PetscErrorCode (*add_ways)(const void *data, Ways *ways);
+  PetscErrorCode (*add_connections)(const void *data, Connectivity *graph);
 
   /* For the run-outs: claims the cells in which each of its flows starts, numbered from `first`, and returns their
    * count */

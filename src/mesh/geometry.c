@@ -159,7 +159,7 @@ static PetscErrorCode SampleTerrain(MPI_Comm comm, Case *c, Domain *domain, doub
   CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, openings));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) gaps |= isnan(bed[k]) != 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, comm));
-  if (gaps) PetscCall(DomainMendVoids(comm, c, domain, bed, solid));
+  if (gaps) PetscCall(DomainFillNodata(comm, c, domain, bed, solid));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }

@@ -23,9 +23,10 @@ PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const dou
 /* The volume of a component of the state that is scaled as h is, to the same bits on any ranks */
 PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int component, double *volume);
 
-/* ground/fill_nodata.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case asks
-   for, and warns of the others; the second sets the kind of the cells between the ground and a wall or an open side. */
-PetscErrorCode DomainMendVoids(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[]);
+/* ground/fill_nodata.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case
+   asks for, and warns of the others; the second sets the kind of the cells between the ground and a wall or an open
+   side. */
+PetscErrorCode DomainFillNodata(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[]);
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
 
 /* ground/embankments.c: adds the bodies of barriers to the bed, once that has its halo. */

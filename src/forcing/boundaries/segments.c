@@ -145,7 +145,7 @@ static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const do
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode AddWays(const void *data, Ways *ways)
+static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 {
   const Segments *term = data;
 
@@ -156,9 +156,9 @@ static PetscErrorCode AddWays(const void *data, Ways *ways)
     int        node    = OUTSIDE;
 
     if (inflow && !(isfinite(forced->lowest_bed) && SeriesGoesOn(&segment->value, 0))) continue;
-    if (inflow) PetscCall(WaysAddNode(ways, segment->place, &node));
+    if (inflow) PetscCall(ConnectivityAddNode(graph, segment->place, &node));
     for (const OwnedFace *face = forced->faces; face < forced->faces + forced->count; face++)
-      PetscCall(inflow ? WaysFeed(ways, node, face->cell) : WaysDrain(ways, face->cell, node));
+      PetscCall(inflow ? ConnectivityFeed(graph, node, face->cell) : ConnectivityDrain(graph, face->cell, node));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,17 +219,17 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType BoundarySegments = {.drives         = true,
-                                   .create         = Create,
-                                   .destroy        = Destroy,
-                                   .place          = SegmentsPlace,
-                                   .update         = Update,
-                                   .plan           = Plan,
-                                   .begin_stage    = BeginStage,
-                                   .row            = {.acts_on = SegmentsActOn, .set_fluxes = SegmentsSetFluxes},
-                                   .added_celerity = AddedCelerity,
-                                   .find_pending   = FindPending,
-                                   .add_ways       = AddWays,
-                                   .origin         = "inflow",
-                                   .claim_origins  = ClaimOrigins,
-                                   .view           = View};
+const TermType BoundarySegments = {.drives          = true,
+                                   .create          = Create,
+                                   .destroy         = Destroy,
+                                   .place           = SegmentsPlace,
+                                   .update          = Update,
+                                   .plan            = Plan,
+                                   .begin_stage     = BeginStage,
+                                   .row             = {.acts_on = SegmentsActOn, .set_fluxes = SegmentsSetFluxes},
+                                   .added_celerity  = AddedCelerity,
+                                   .find_pending    = FindPending,
+                                   .add_connections = AddConnections,
+                                   .origin          = "inflow",
+                                   .claim_origins   = ClaimOrigins,
+                                   .view            = View};

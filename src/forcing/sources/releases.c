@@ -261,7 +261,7 @@ static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const do
 }
 
 /* Whether a cell that still waits is set off by itself */
-static bool IsSetOff(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
+static bool IsTriggered(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
 {
   const double *own = state + cell * SchemeStateSize(scheme);
 
@@ -292,7 +292,7 @@ static bool Spread(void *context, int i, int j)
   return f->key[cell] == 0;
 }
 
-static PetscErrorCode SetOff(const Term *term, const Slab *slab, double time, double state[])
+static PetscErrorCode Trigger(const Term *term, const Slab *slab, double time, double state[])
 {
   const TermSetting *on    = term->on;
   const Patch       *patch = &on->domain->patch;
@@ -305,7 +305,7 @@ static PetscErrorCode SetOff(const Term *term, const Slab *slab, double time, do
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (!isnan(slab->time[*cell])) continue;
     f.faces[*cell] = (unsigned char)(slab->field->set_by_host ? ALL_FACES : slab->footprints[*cell].faces);
-    if (IsSetOff(on->scheme, slab, *cell, state)) f.key[*cell] = 0;
+    if (IsTriggered(on->scheme, slab, *cell, state)) f.key[*cell] = 0;
   }
   PetscCall(DomainBroadcast(on->domain, MPI_UNSIGNED_CHAR, f.faces, f.faces + PatchSize(patch)));
   PetscCall(DomainRelax(on->domain, f.key, Spread, &f));
@@ -333,7 +333,7 @@ static PetscErrorCode FindEvents(void *data, double time, Vec state, bool *due)
     for (const ptrdiff_t *cell = slab->cells; !found[1] && cell < slab->cells + slab->count; cell++) {
       if (!isnan(slab->time[*cell])) continue;
       found[0] = true;
-      found[1] = IsSetOff(term->on->scheme, slab, *cell, values);
+      found[1] = IsTriggered(term->on->scheme, slab, *cell, values);
     }
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 2, MPI_INT, MPI_LOR, term->on->comm));
     slab->spent = !found[0];
@@ -354,7 +354,7 @@ static PetscErrorCode ApplyEvents(void *data, double time, Vec state, double *re
   for (const Slab *slab = term->slab; slab < term->slab + term->count; slab++) {
     if (!slab->due) continue;
     PetscCall(VecGetArray(state, &values));
-    PetscCall(SetOff(term, slab, time, values));
+    PetscCall(Trigger(term, slab, time, values));
     PetscCall(VecRestoreArray(state, &values));
     PetscCall(Volume(term, slab, Depth, time, &volume));
     *released += volume;

@@ -297,7 +297,7 @@ static bool EverFlows(const Term *term, int k)
   return SeriesGoesOn(&term->given[k].discharge, 0);
 }
 
-static PetscErrorCode AddWaysOfSources(const void *data, Ways *ways)
+static PetscErrorCode AddConnectionsOfSources(const void *data, Connectivity *graph)
 {
   const Term *term = data;
   int        *node;
@@ -305,20 +305,20 @@ static PetscErrorCode AddWaysOfSources(const void *data, Ways *ways)
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(term->count, &node));
   for (int k = 0; k < term->count; k++)
-    PetscCall(WaysAddNode(ways, EverFlows(term, k) ? term->given[k].discharge.place : NULL, &node[k]));
+    PetscCall(ConnectivityAddNode(graph, EverFlows(term, k) ? term->given[k].discharge.place : NULL, &node[k]));
   for (const SourceCell *s = term->cells; s < term->cells + term->cell_count; s++)
-    PetscCall(WaysFeed(ways, node[s->source], s->cell));
+    PetscCall(ConnectivityFeed(graph, node[s->source], s->cell));
   PetscCall(PetscFree(node));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddWaysOfSinks(const void *data, Ways *ways)
+static PetscErrorCode AddConnectionsOfSinks(const void *data, Connectivity *graph)
 {
   const Term *term = data;
 
   PetscFunctionBegin;
   for (const SourceCell *s = term->cells; s < term->cells + term->cell_count; s++) {
-    if (EverFlows(term, s->source)) PetscCall(WaysDrain(ways, s->cell, OUTSIDE));
+    if (EverFlows(term, s->source)) PetscCall(ConnectivityDrain(graph, s->cell, OUTSIDE));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -346,27 +346,27 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Sources = {.drives         = true,
-                          .create         = CreateSources,
-                          .destroy        = Destroy,
-                          .place          = Place,
-                          .plan           = Plan,
-                          .begin_stage    = BeginStageOfSources,
-                          .row            = {.acts_on = ActsOn, .add_source = AddSource},
-                          .added_celerity = AddedCelerity,
-                          .find_pending   = FindPendingSources,
-                          .add_ways       = AddWaysOfSources,
-                          .origin         = "source",
-                          .claim_origins  = ClaimOrigins,
-                          .view           = View};
+const TermType Sources = {.drives          = true,
+                          .create          = CreateSources,
+                          .destroy         = Destroy,
+                          .place           = Place,
+                          .plan            = Plan,
+                          .begin_stage     = BeginStageOfSources,
+                          .row             = {.acts_on = ActsOn, .add_source = AddSource},
+                          .added_celerity  = AddedCelerity,
+                          .find_pending    = FindPendingSources,
+                          .add_connections = AddConnectionsOfSources,
+                          .origin          = "source",
+                          .claim_origins   = ClaimOrigins,
+                          .view            = View};
 
-const TermType Sinks = {.create       = CreateSinks,
-                        .destroy      = Destroy,
-                        .place        = Place,
-                        .plan         = PlanSinks,
-                        .begin_stage  = BeginStage,
-                        .row          = {.acts_on = ActsOn, .add_sink = AddSink},
-                        .withdrawal   = Withdrawal,
-                        .find_pending = FindPendingSinks,
-                        .add_ways     = AddWaysOfSinks,
-                        .view         = View};
+const TermType Sinks = {.create          = CreateSinks,
+                        .destroy         = Destroy,
+                        .place           = Place,
+                        .plan            = PlanSinks,
+                        .begin_stage     = BeginStage,
+                        .row             = {.acts_on = ActsOn, .add_sink = AddSink},
+                        .withdrawal      = Withdrawal,
+                        .find_pending    = FindPendingSinks,
+                        .add_connections = AddConnectionsOfSinks,
+                        .view            = View};

@@ -121,7 +121,7 @@ static void Unglue(char *text)
   *kept = '\0';
 }
 
-void YamlMendBlanks(char *text)
+void YamlNormaliseBlanks(char *text)
 {
   Unglue(text);
   Untab(text);

@@ -12,4 +12,4 @@ const char *YamlCheck(const char *text, size_t length, size_t *line);
 
 /* Non-breaking spaces, as web pages give them, become plain ones in the indentation and after a line's key. So do tabs
    that indent, unless other lines are indented with spaces and their width would matter. */
-void YamlMendBlanks(char *text);
+void YamlNormaliseBlanks(char *text);

@@ -143,7 +143,7 @@ PetscErrorCode YamlParseFile(char *text, Node *root)
   const char *origin;
 
   PetscFunctionBegin;
-  YamlMendBlanks(text);
+  YamlNormaliseBlanks(text);
   PetscCall(Parse(text, true, root));
   PetscCall(ArenaPrint(root->arena, &origin, "%s:1", root->origin));
   PetscCall(NodeSetOrigin(root, origin));

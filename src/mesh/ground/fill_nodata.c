@@ -120,7 +120,7 @@ static PetscErrorCode WarnOfVoids(const Voids *v, int count, int largest)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Mend(Voids *v, double bed[], const double solid[])
+static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[])
 {
   const Field *field  = &v->c->bed;
   int          filled = 0, left = 0, largest = 0;
@@ -148,12 +148,12 @@ static PetscErrorCode Mend(Voids *v, double bed[], const double solid[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainMendVoids(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[])
+PetscErrorCode DomainFillNodata(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[])
 {
   Voids voids = {.comm = comm, .c = c, .domain = domain};
 
   PetscFunctionBegin;
-  PetscCall(Mend(&voids, bed, solid));
+  PetscCall(FillOrWarn(&voids, bed, solid));
   PetscCall(ArenaFree(&voids.scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

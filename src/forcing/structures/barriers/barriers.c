@@ -44,7 +44,7 @@ typedef struct {
   double mean[2];
   double loss; /* of head, from its centre to a face */
   Metric metric;
-} Bank;
+} CellState;
 
 /* A face of a row */
 typedef struct {
@@ -62,21 +62,21 @@ static const double *RecordOf(const FaceInRow *f, int k)
 }
 
 /* Grains lose head to their yield stress, which also lets a deposit stand above the crest. */
-static double HeadLoss(const FaceInRow *f, ptrdiff_t cell, const Bank *bank)
+static double HeadLoss(const FaceInRow *f, ptrdiff_t cell, const CellState *state)
 {
   const Scheme *scheme = f->scheme;
-  const double  g_h    = scheme->gravity[2] * bank->h;
+  const double  g_h    = scheme->gravity[2] * state->h;
   double        parameter[MAX_FRICTION_PARAMETERS];
 
-  if (!scheme->friction.granular || bank->h <= scheme->dry_depth) return 0;
+  if (!scheme->friction.granular || state->h <= scheme->dry_depth) return 0;
   ParametersAt(scheme, cell, parameter);
   return 0.5 * scheme->spacing[f->axis] / g_h *
          YieldStress(scheme->friction, parameter, ParameterAt(&scheme->cohesion, cell) / scheme->density, g_h,
-                     TrueSpeed(&bank->metric, bank->mean[0], bank->mean[1]));
+                     TrueSpeed(&state->metric, state->mean[0], state->mean[1]));
 }
 
 /* A tilt of gravity counts as a slope of the bed. */
-static Bank GetBank(const FaceInRow *f, int k)
+static CellState GetCellState(const FaceInRow *f, int k)
 {
   const Scheme   *scheme = f->scheme;
   const Row      *row    = f->row;
@@ -84,16 +84,17 @@ static Bank GetBank(const FaceInRow *f, int k)
   const int       offset = k + f->face->side;
   const ptrdiff_t cell   = PatchIndex(scheme->patch, row->region->origin + f->i + (f->axis == 0 ? offset : 0),
                                       row->j + (f->axis == 1 ? offset : 0));
-  Bank            bank   = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
+  CellState       state  = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
 
-  bank.surface = bank.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
-  for (int axis = 0; axis < 2; axis++) bank.mean[axis] = RecordVelocity(scheme, row, record, axis);
-  bank.loss = HeadLoss(f, cell, &bank);
-  return bank;
+  state.surface = state.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
+  for (int axis = 0; axis < 2; axis++) state.mean[axis] = RecordVelocity(scheme, row, record, axis);
+  state.loss = HeadLoss(f, cell, &state);
+  return state;
 }
 
 /* Of the flow in `from`, which gains no head from a fall to `beside`, the cell at the face. `sign` is its direction. */
-static Approach ApproachOf(const FaceInRow *f, const Bank *from, const Bank *beside, const Bank *to, double sign)
+static Approach ApproachOf(const FaceInRow *f, const CellState *from, const CellState *beside, const CellState *to,
+                           double sign)
 {
   const double *n = f->face->passage->normal;
 
@@ -108,25 +109,26 @@ static Approach ApproachOf(const FaceInRow *f, const Bank *from, const Bank *bes
 }
 
 /* With `enough`, a capacity that passes all of the mass need not be the whole one. */
-static double Capacity(const FaceInRow *f, const Bank *lower, const Bank *upper, double mass, bool enough)
+static double Capacity(const FaceInRow *f, const CellState *lower, const CellState *upper, double mass, bool enough)
 {
-  const bool     upward = mass != 0 ? mass > 0 : lower->surface > upper->surface;
-  const Bank    *from = upward ? lower : upper, *to = upward ? upper : lower;
-  const double   g = f->scheme->gravity[2], sign = upward ? 1 : -1;
-  const Approach near     = ApproachOf(f, from, from, to, sign);
-  const double   capacity = f->efficiency * CrestCapacity(g, &near);
+  const bool       upward = mass != 0 ? mass > 0 : lower->surface > upper->surface;
+  const CellState *from = upward ? lower : upper, *to = upward ? upper : lower;
+  const double     g = f->scheme->gravity[2], sign = upward ? 1 : -1;
+  const Approach   near     = ApproachOf(f, from, from, to, sign);
+  const double     capacity = f->efficiency * CrestCapacity(g, &near);
 
   if ((enough && capacity > fabs(mass)) ||
       RecordOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
       RecordOf(f, upward ? -1 : 1)[RowAt(f->row, CELL_BARRIER_X + f->axis, 0)] > 0)
     return capacity;
-  const Bank     behind = GetBank(f, upward ? -2 : 1);
-  const Approach far    = ApproachOf(f, &behind, from, to, sign);
+  const CellState behind = GetCellState(f, upward ? -2 : 1);
+  const Approach  far    = ApproachOf(f, &behind, from, to, sign);
   return fmax(capacity, f->efficiency * SweepingCapacity(g, &far));
 }
 
 /* The part of a face that lies in a breach has the bottom of that as its crest. */
-static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const Bank *lower, const Bank *upper, double mass)
+static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const CellState *lower, const CellState *upper,
+                              double mass)
 {
   const Passage *passage = f->face->passage;
   const double   breached =
@@ -134,10 +136,10 @@ static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const Bank *
   const double capacity = Capacity(f, lower, upper, mass, breached == 0);
 
   if (!passage->breach || breached == 0) return OpenShareOfCrest(capacity, mass);
-  FaceInRow gap       = *f;
-  gap.crest           = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
-  const Bank banks[2] = {GetBank(&gap, -1), GetBank(&gap, 0)};
-  return OpenShareOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &banks[0], &banks[1], mass, false),
+  FaceInRow gap             = *f;
+  gap.crest                 = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
+  const CellState beside[2] = {GetCellState(&gap, -1), GetCellState(&gap, 0)};
+  return OpenShareOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &beside[0], &beside[1], mass, false),
                           mass);
 }
 
@@ -148,7 +150,7 @@ static double *FluxLine(const FaceInRow *f, int line)
 
 /* Behind the crest, the pressure of F_face pushes along the axis, and F_wall holds back along the normal of the line.
    In a steady flow the two must cancel. So for the discharge that is fed to the cell and moves on, F_wall is turned. */
-static void TurnWallFlux(const FaceInRow *f, const Bank *own, double fed)
+static void TurnWallFlux(const FaceInRow *f, const CellState *own, double fed)
 {
   const int     n      = ModelHighestMode(&f->scheme->model);
   const double *normal = f->face->passage->normal, axis[2] = {f->axis == 0, f->axis == 1};
@@ -167,7 +169,7 @@ static void TurnWallFlux(const FaceInRow *f, const Bank *own, double fed)
 
 /* The cell's own flux is that of a plug, which carries each mode with the mass. It is the face's share of what the
    cell carries across the line. */
-static void Narrow(const FaceInRow *f, const Bank *own, double open)
+static void Narrow(const FaceInRow *f, const CellState *own, double open)
 {
   const bool        layered = f->scheme->model.type == MODEL_REFERENCE;
   const int         n       = ModelHighestMode(&f->scheme->model);
@@ -185,7 +187,7 @@ static void Narrow(const FaceInRow *f, const Bank *own, double open)
   if (fed > 0) TurnWallFlux(f, own, weight.wall * fed);
 }
 
-static double VolumeRate(const FaceInRow *f, const Bank *own)
+static double VolumeRate(const FaceInRow *f, const CellState *own)
 {
   const double area = f->scheme->terrain ? *FluxLine(f, FLUX_WEIGHT) / own->metric.inverse_gamma2 : 1;
 
@@ -212,8 +214,8 @@ static double SetFluxes(const void *data, const Row *row)
     if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
         scheme->dry_depth)
       continue;
-    const Bank   lower = GetBank(&f, -1), upper = GetBank(&f, 0), *own = face->side ? &lower : &upper;
-    const double open =
+    const CellState lower = GetCellState(&f, -1), upper = GetCellState(&f, 0), *own = face->side ? &lower : &upper;
+    const double    open =
         face->passage->has_wall ? OpenShareOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxLine(&f, FLUX_MASS)) : 1;
 
     if (open < 1) Narrow(&f, own, open);

@@ -2,18 +2,18 @@
 
 #include "scheme/cell.h"
 
-/* In cells: the least radius of a mouth, within which it also looks for the lowest ground, and the largest */
+/* In cells: the least radius of an end, within which it also looks for the lowest ground, and the largest */
 static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 64;
 
-/* The cells of the grid about the point; those that cannot belong to the mouth have no area. */
+/* The cells of the grid about the point; those that cannot belong to the end have no area. */
 typedef struct {
   const Case   *c;
   const double *point, *other;
   Box           box;
-  MouthCell    *cell;
+  EndCell      *cell;
 } Window;
 
-double MouthRadius(const Grid *grid, double radius)
+double CulvertEndRadius(const Grid *grid, double radius)
 {
   return fmin(fmax(radius, LEAST_RADIUS * CellSize(grid)), MOST_RADIUS * CellSize(grid));
 }
@@ -40,10 +40,10 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     if (!BoxHolds(&domain->box, i, j) || distance > radius || distance >= DistanceFrom(w, k, w->other)) continue;
     const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
     if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->network, w->point, centre)) continue;
-    w->cell[k] = (MouthCell){.cell = {i, j},
-                             .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
-                             .bed  = domain->patch.bed[cell],
-                             .sill = INFINITY};
+    w->cell[k] = (EndCell){.cell = {i, j},
+                           .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
+                           .bed  = domain->patch.bed[cell],
+                           .sill = INFINITY};
     for (int face = 0; face < 4; face++) w->cell[k].open[face] = Aperture(&domain->patch, cell, face / 2, face % 2) > 0;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
@@ -57,13 +57,13 @@ static void FindSills(Window *w)
   for (bool lowered = true; lowered;) {
     lowered = false;
     for (ptrdiff_t k = 0; k < BoxSize(&w->box); k++) {
-      MouthCell *own = &w->cell[k];
+      EndCell *own = &w->cell[k];
 
       for (int face = 0; own->area > 0 && face < 4; face++) {
         int at[2] = {own->cell[0], own->cell[1]};
 
         at[face / 2] += face % 2 ? 1 : -1;
-        const MouthCell *other = BoxHolds(&w->box, at[0], at[1]) ? &w->cell[BoxIndex(&w->box, at[0], at[1])] : own;
+        const EndCell *other = BoxHolds(&w->box, at[0], at[1]) ? &w->cell[BoxIndex(&w->box, at[0], at[1])] : own;
         if (!own->open[face] || other->area == 0 || fmax(other->sill, own->bed) >= own->sill) continue;
         own->sill = fmax(other->sill, own->bed);
         lowered   = true;
@@ -74,17 +74,17 @@ static void FindSills(Window *w)
 
 static int BySill(const void *first, const void *second)
 {
-  const MouthCell *a = first, *b = second;
+  const EndCell *a = first, *b = second;
 
   if (a->sill != b->sill) return a->sill < b->sill ? -1 : 1;
   return a->cell[1] != b->cell[1] ? a->cell[1] - b->cell[1] : a->cell[0] - b->cell[0];
 }
 
-PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, double radius, Mouth *mouth)
+PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, int side, double radius, CulvertEnd *end)
 {
   const Grid  *grid    = &on->c->grid;
   const double size    = CellSize(grid);
-  Window       w       = {on->c, culvert->end[end], culvert->end[1 - end], {.count = {1, 1}}, NULL};
+  Window       w       = {on->c, culvert->end[side], culvert->end[1 - side], {.count = {1, 1}}, NULL};
   ptrdiff_t    nearest = -1, lowest = -1;
 
   PetscFunctionBegin;
@@ -101,98 +101,98 @@ PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int en
   PetscCheck(nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
              "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, barriers part it from "
              "all the cells about it, or the two ends are too close",
-             culvert->place, end ? "to" : "from");
-  *mouth               = (Mouth){.cell = w.cell, .radius = radius, .bed = w.cell[nearest].bed};
+             culvert->place, side ? "to" : "from");
+  *end                 = (CulvertEnd){.cell = w.cell, .radius = radius, .bed = w.cell[nearest].bed};
   w.cell[nearest].sill = w.cell[nearest].bed;
   FindSills(&w);
   if (isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
   FindSills(&w);
   const double along[2] = {w.point[0] - w.other[0], grid->dimensions == 2 ? w.point[1] - w.other[1] : 0};
-  for (int axis = 0; !culvert->is_pump && axis < 2; axis++) mouth->axis[axis] = along[axis] / hypot(along[0], along[1]);
-  const MouthCell own = w.cell[nearest];
+  for (int axis = 0; !culvert->is_pump && axis < 2; axis++) end->axis[axis] = along[axis] / hypot(along[0], along[1]);
+  const EndCell own = w.cell[nearest];
   for (ptrdiff_t k = 0; k < BoxSize(&w.box); k++) {
-    if (w.cell[k].area > 0 && isfinite(w.cell[k].sill)) mouth->cell[mouth->count++] = w.cell[k];
+    if (w.cell[k].area > 0 && isfinite(w.cell[k].sill)) end->cell[end->count++] = w.cell[k];
   }
-  qsort(mouth->cell, (size_t)mouth->count, sizeof *mouth->cell, BySill);
-  while (BySill(&mouth->cell[mouth->nearest], &own) < 0) mouth->nearest++;
+  qsort(end->cell, (size_t)end->count, sizeof *end->cell, BySill);
+  while (BySill(&end->cell[end->nearest], &own) < 0) end->nearest++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double DepthOverSill(const MouthCell *cell)
+static double DepthOverSill(const EndCell *cell)
 {
   return fmax(cell->shared->depth - (cell->sill - cell->bed), 0);
 }
 
-static double DepthToDraw(const Mouth *mouth, const MouthCell *cell)
+static double DepthToDraw(const CulvertEnd *end, const EndCell *cell)
 {
-  return fmax(fmin(DepthOverSill(cell), mouth->level - cell->sill), 0);
+  return fmax(fmin(DepthOverSill(cell), end->level - cell->sill), 0);
 }
 
 /* By the volume, so that a film on a bank hardly counts */
-void MouthFindLevel(Mouth *mouth)
+void CulvertEndFindLevel(CulvertEnd *end)
 {
-  const MouthCell *cell   = mouth->cell;
-  double           volume = 0, area = cell[0].area;
-  int              k;
+  const EndCell *cell   = end->cell;
+  double         volume = 0, area = cell[0].area;
+  int            k;
 
-  for (k = 0; k < mouth->count; k++) volume += cell[k].area * DepthOverSill(&cell[k]);
-  for (k = 1; k < mouth->count && volume >= area * (cell[k].sill - cell[k - 1].sill); k++) {
+  for (k = 0; k < end->count; k++) volume += cell[k].area * DepthOverSill(&cell[k]);
+  for (k = 1; k < end->count && volume >= area * (cell[k].sill - cell[k - 1].sill); k++) {
     volume -= area * (cell[k].sill - cell[k - 1].sill);
     area += cell[k].area;
   }
-  mouth->level     = cell[k - 1].sill + volume / area;
-  mouth->submerged = k;
-  mouth->area      = area;
-  mouth->volume    = 0;
-  for (k = 0; k < mouth->submerged; k++) mouth->volume += cell[k].area * DepthToDraw(mouth, &cell[k]);
+  end->level     = cell[k - 1].sill + volume / area;
+  end->submerged = k;
+  end->area      = area;
+  end->volume    = 0;
+  for (k = 0; k < end->submerged; k++) end->volume += cell[k].area * DepthToDraw(end, &cell[k]);
 }
 
-void MouthAddResponse(const Mouth *mouth)
+void CulvertEndAddResponse(const CulvertEnd *end)
 {
-  for (int k = 0; k < mouth->submerged; k++) mouth->cell[k].shared->response += 1 / mouth->area;
+  for (int k = 0; k < end->submerged; k++) end->cell[k].shared->response += 1 / end->area;
 }
 
-double MouthResponse(const Mouth *mouth)
+double CulvertEndResponse(const CulvertEnd *end)
 {
   double sum = 0;
 
-  for (int k = 0; k < mouth->submerged; k++) sum += mouth->cell[k].area * mouth->cell[k].shared->response;
-  return sum / mouth->area;
+  for (int k = 0; k < end->submerged; k++) sum += end->cell[k].area * end->cell[k].shared->response;
+  return sum / end->area;
 }
 
-void MouthAsk(const Mouth *mouth, double share)
+void CulvertEndAsk(const CulvertEnd *end, double share)
 {
-  for (int k = 0; k < mouth->submerged; k++) mouth->cell[k].shared->asked += share;
+  for (int k = 0; k < end->submerged; k++) end->cell[k].shared->asked += share;
 }
 
-/* In proportion to the depth. A cell of which too much is asked gives each mouth the same part of what that asks. */
-double MouthDraw(const Mouth *mouth, double discharge)
+/* In proportion to the depth. A cell of which too much is asked gives each end the same part of what that asks. */
+double CulvertEndDraw(const CulvertEnd *end, double discharge)
 {
   double volume = 0;
 
-  for (const MouthCell *cell = mouth->cell; cell < mouth->cell + mouth->submerged; cell++) {
-    const double depth = DepthToDraw(mouth, cell) * fmin(cell->shared->offered / cell->shared->asked, 1);
+  for (const EndCell *cell = end->cell; cell < end->cell + end->submerged; cell++) {
+    const double depth = DepthToDraw(end, cell) * fmin(cell->shared->offered / cell->shared->asked, 1);
 
-    cell->shared->rise -= discharge * (depth / mouth->volume);
+    cell->shared->rise -= discharge * (depth / end->volume);
     volume += cell->area * depth;
   }
-  return discharge * (volume / mouth->volume);
+  return discharge * (volume / end->volume);
 }
 
 /* In proportion to the depth, which counts as at least the critical depth at which the water would run off */
-void MouthDeliver(const Mouth *mouth, double g, double discharge)
+void CulvertEndDeliver(const CulvertEnd *end, double g, double discharge)
 {
-  const MouthCell *first = mouth->cell, *end = first + mouth->count;
-  double           area = 0, volume = 0;
+  const EndCell *first = end->cell, *last = first + end->count;
+  double         area = 0, volume = 0;
 
-  for (const MouthCell *cell = first; cell < end; cell++) area += cell->area;
-  const double depth = fmax(mouth->level - first->sill, cbrt(discharge * discharge / (g * area)));
-  for (const MouthCell *cell = first; cell < end; cell++)
+  for (const EndCell *cell = first; cell < last; cell++) area += cell->area;
+  const double depth = fmax(end->level - first->sill, cbrt(discharge * discharge / (g * area)));
+  for (const EndCell *cell = first; cell < last; cell++)
     volume += cell->area * fmax(depth - (cell->sill - first->sill), 0);
-  for (const MouthCell *cell = first; volume > 0 && cell < end; cell++) {
+  for (const EndCell *cell = first; volume > 0 && cell < last; cell++) {
     const double rise = discharge * (fmax(depth - (cell->sill - first->sill), 0) / volume);
 
     cell->shared->rise += rise;
-    for (int k = 0; k < 4; k++) cell->shared->axial[k / 2][k % 2] += rise * (mouth->axis[k / 2] * mouth->axis[k % 2]);
+    for (int k = 0; k < 4; k++) cell->shared->axial[k / 2][k % 2] += rise * (end->axis[k / 2] * end->axis[k % 2]);
   }
 }

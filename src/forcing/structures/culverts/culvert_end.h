@@ -5,11 +5,11 @@
 
 #include "forcing/term.h"
 
-/* A cell of the grid in the step, as all mouths that hold it see it */
+/* A cell of the grid in the step, as all ends that hold it see it */
 typedef struct {
   int    cell[2];
   double depth;          /* h at the start, or 0 if it is dry */
-  double response;       /* the rate at which h would grow if each of those mouths delivered a unit of discharge */
+  double response;       /* the rate at which h would grow if each of those ends delivered a unit of discharge */
   double offered, asked; /* the shares of its water that they may draw, and that they would */
   double rise;           /* the rate at which they change h */
   double axial[2][2];    /* the sum of e e^T times the rate at which each culvert along e delivers h */
@@ -21,10 +21,10 @@ typedef struct {
   double      area;      /* its volume for h = 1 */
   double      bed, sill; /* the second is the level from which it is joined to the pool */
   SharedCell *shared;    /* which the term sets */
-} MouthCell;
+} EndCell;
 
 typedef struct {
-  MouthCell *cell; /* the lowest sill first */
+  EndCell   *cell; /* the lowest sill first */
   int        count;
   double     radius;
   double     axis[2]; /* the unit vector along a culvert; 0 for a pump */
@@ -38,29 +38,30 @@ typedef struct {
   double level;
   int    submerged;
   double area, volume;
-} Mouth;
+} CulvertEnd;
 
 static inline double CellSize(const Grid *grid)
 {
   return fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
 }
 
-/* The nearest to this radius that a mouth may have on the grid */
-double MouthRadius(const Grid *grid, double radius);
+/* The nearest to this radius that an end may have on the grid */
+double CulvertEndRadius(const Grid *grid, double radius);
 
-/* Collective. It takes the cells within a MouthRadius(). */
-PetscErrorCode MouthCreate(const TermSetting *on, const Culvert *culvert, int end, double radius, Mouth *mouth);
+/* Collective. It takes the cells within a CulvertEndRadius(). */
+PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, int side, double radius,
+                                CulvertEnd *end);
 
 /* From the depths of its cells */
-void MouthFindLevel(Mouth *mouth);
+void CulvertEndFindLevel(CulvertEnd *end);
 
-/* The first adds to the responses of its cells. Once all mouths have done so, the second gives that of its level. */
-void   MouthAddResponse(const Mouth *mouth);
-double MouthResponse(const Mouth *mouth);
+/* The first adds to the responses of its cells. Once all ends have done so, the second gives that of its level. */
+void   CulvertEndAddResponse(const CulvertEnd *end);
+double CulvertEndResponse(const CulvertEnd *end);
 
-/* The first asks its cells for a share of its volume. Once all mouths have done so, the second draws as much of the
+/* The first asks its cells for a share of its volume. Once all ends have done so, the second draws as much of the
    discharge as the cells offer, and returns that. */
-void   MouthAsk(const Mouth *mouth, double share);
-double MouthDraw(const Mouth *mouth, double discharge);
+void   CulvertEndAsk(const CulvertEnd *end, double share);
+double CulvertEndDraw(const CulvertEnd *end, double discharge);
 
-void MouthDeliver(const Mouth *mouth, double g, double discharge);
+void CulvertEndDeliver(const CulvertEnd *end, double g, double discharge);

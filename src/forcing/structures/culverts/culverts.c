@@ -1,4 +1,4 @@
-/* Culverts and pumps. Each has one discharge throughout a step, which is drawn from one mouth and wells up in the
+/* Culverts and pumps. Each has one discharge throughout a step, which is drawn from one end and wells up in the
  * other. */
 #include "forcing/structures/culverts/culverts.h"
 
@@ -22,7 +22,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
 {
   const CulvertTerm *term = data;
 
-  for (const OwnedMouthCell *owned = term->owned; stage->dt > 0 && owned < term->owned + term->owned_count; owned++) {
+  for (const OwnedCell *owned = term->owned; stage->dt > 0 && owned < term->owned + term->owned_count; owned++) {
     if (owned->shared->rise != 0) MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
   }
 }
@@ -45,7 +45,7 @@ static void Deliver(const void *data, const Row *row)
   const Entries      cells = CellsOfRow(term, row->region, row->j);
   const int          n     = ModelHighestMode(&term->on->scheme->model);
 
-  for (const OwnedMouthCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++) {
+  for (const OwnedCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++) {
     const SharedCell *cell = owned->shared;
     const int         i    = (int)(owned->cell - row->first);
     const double      net  = cell->axial[0][0] + cell->axial[1][1];
@@ -69,7 +69,7 @@ static void Draw(const void *data, const Row *row)
   const CulvertTerm *term  = data;
   const Entries      cells = CellsOfRow(term, row->region, row->j);
 
-  for (const OwnedMouthCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++) {
+  for (const OwnedCell *owned = term->owned + cells.first; owned < term->owned + cells.last; owned++) {
     const int    i      = (int)(owned->cell - row->first);
     const double wanted = row->dt * fmax(-owned->shared->rise, 0),
                  taken  = RowWithdraw(term->on->scheme, row, i, wanted);
@@ -93,7 +93,7 @@ static void EndStep(void *data, int evaluations, const double weights[])
 }
 
 /* Each is one node. A pump or a flap lets water only into that from its first end, and out of it at the second. */
-static PetscErrorCode AddWays(const void *data, Ways *ways)
+static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 {
   const CulvertTerm *term = data;
   const Box         *box  = &term->on->domain->box;
@@ -101,16 +101,16 @@ static PetscErrorCode AddWays(const void *data, Ways *ways)
 
   PetscFunctionBegin;
   for (int k = 0; k < 2 * term->count; k++) {
-    Culvert     *given = term->culverts[k / 2].given;
-    const Mouth *mouth = MouthOf(term, k);
-    const bool   first = k % 2 == 0, both = !given->is_pump && !given->flap;
-    const int   *at = mouth->cell[mouth->nearest].cell;
+    Culvert          *given = term->culverts[k / 2].given;
+    const CulvertEnd *end   = EndOf(term, k);
+    const bool        first = k % 2 == 0, both = !given->is_pump && !given->flap;
+    const int        *at = end->cell[end->nearest].cell;
 
-    if (first) PetscCall(WaysAddNode(ways, NULL, &node));
+    if (first) PetscCall(ConnectivityAddNode(graph, NULL, &node));
     if (!BoxHolds(box, at[0], at[1]) || (HasPrescribedDischarge(given) && !SeriesGoesOn(&given->discharge, 0)))
       continue;
-    if (first || both) PetscCall(WaysDrain(ways, BoxIndex(box, at[0], at[1]), node));
-    if (!first || both) PetscCall(WaysFeed(ways, node, BoxIndex(box, at[0], at[1])));
+    if (first || both) PetscCall(ConnectivityDrain(graph, BoxIndex(box, at[0], at[1]), node));
+    if (!first || both) PetscCall(ConnectivityFeed(graph, node, BoxIndex(box, at[0], at[1])));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,7 +123,7 @@ const TermType Culverts = {.drives          = true,
                            .row             = {.acts_on = ActsOn, .add_source = Deliver, .add_sink = Draw},
                            .end_step        = EndStep,
                            .find_pending    = CulvertsFindPending,
-                           .add_ways        = AddWays,
+                           .add_connections = AddConnections,
                            .list_structures = CulvertsList,
                            .read_discharges = CulvertsReadDischarges,
                            .transfer        = CulvertsTransfer,

@@ -5,12 +5,12 @@
 #include "forcing/structures/culverts/culvert_end.h"
 
 typedef struct {
-  Culvert *given;
-  Mouth    mouth[2];
-  double   invert[2];
-  double   planned; /* the discharge of the step, from the first end to the second */
-  bool     will_run;
-  bool     was_dry; /* at both ends, when the levels were last found */
+  Culvert   *given;
+  CulvertEnd end[2];
+  double     invert[2];
+  double     planned; /* the discharge of the step, from the first end to the second */
+  bool       will_run;
+  bool       was_dry; /* at both ends, when the levels were last found */
 
   /* After the last step. All are numbers, as a checkpoint has them. */
   double discharge, peak, volume, running;
@@ -20,17 +20,17 @@ typedef struct {
 typedef struct {
   ptrdiff_t         cell;
   const SharedCell *shared;
-} OwnedMouthCell;
+} OwnedCell;
 
 typedef struct {
   const TermSetting *on;
   CulvertState      *culverts;
   int                count, cell_count;
-  SharedCell        *cells; /* of all mouths, each once, in the order of the grid */
+  SharedCell        *cells; /* of all ends, each once, in the order of the grid */
   int               *wet;   /* of each culvert: whether either end has water */
-  double (*gathered)[2];    /* room for two numbers from each cell of each mouth */
-  OwnedMouthCell *owned;    /* in the order of the patch */
-  ptrdiff_t       owned_count;
+  double (*gathered)[2];    /* room for two numbers from each cell of each end */
+  OwnedCell *owned;         /* in the order of the patch */
+  ptrdiff_t  owned_count;
 } CulvertTerm;
 
 static inline bool HasPrescribedDischarge(const Culvert *culvert)
@@ -39,9 +39,9 @@ static inline bool HasPrescribedDischarge(const Culvert *culvert)
 }
 
 /* The two ends of each culvert, in turn */
-static inline Mouth *MouthOf(const CulvertTerm *term, int k)
+static inline CulvertEnd *EndOf(const CulvertTerm *term, int k)
 {
-  return &term->culverts[k / 2].mouth[k % 2];
+  return &term->culverts[k / 2].end[k % 2];
 }
 
 /* place.c */

@@ -3,11 +3,11 @@
 
      Q = F(level_0 - r_0 dt (Q - Q_before), level_1 + r_1 dt (Q - Q_before)),
 
-   if the water about each mouth goes on making up for the discharge of the step before. In steady flow that is the law
-   itself. The response r of a level is one over the area of its mouth, and grows with each mouth that shares the cells,
+   if the water about each end goes on making up for the discharge of the step before. In steady flow that is the law
+   itself. The response r of a level is one over the area of its end, and grows with each end that shares the cells,
    so that they may all change their discharges at once. */
-#include "forcing/structures/culverts/culverts.h"
 #include "forcing/forcing.h"
+#include "forcing/structures/culverts/culverts.h"
 #include "scheme/thresholds.h"
 #include "scheme/turbulence.h"
 
@@ -28,10 +28,10 @@ static PetscErrorCode FindWetCulverts(const CulvertTerm *term, const double stat
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(term->wet, term->count));
   for (int k = 0; k < 2 * term->count; k++) {
-    const Mouth *mouth = MouthOf(term, k);
+    const CulvertEnd *end = EndOf(term, k);
 
-    for (int m = 0; !term->wet[k / 2] && m < mouth->owned_count; m++)
-      term->wet[k / 2] = state[mouth->owned[m] * size] > scheme->dry_depth;
+    for (int m = 0; !term->wet[k / 2] && m < end->owned_count; m++)
+      term->wet[k / 2] = state[end->owned[m] * size] > scheme->dry_depth;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->wet, term->count, MPI_INT, MPI_LOR, term->on->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -43,7 +43,7 @@ static bool MayHaveChanged(const CulvertTerm *term, int k)
   return term->wet[k] || !term->culverts[k].was_dry;
 }
 
-/* Gives every rank the water in the mouths, and what sinks and the soil leave of it in a step of dt, which may be 0. */
+/* Gives every rank the water in the ends, and what sinks and the soil leave of it in a step of dt, which may be 0. */
 static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const double state[])
 {
   const Scheme *scheme = term->on->scheme;
@@ -53,8 +53,8 @@ static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const doubl
   PetscFunctionBegin;
   PetscCall(FindWetCulverts(term, state));
   for (int k = 0; k < 2 * term->count; k++) {
-    for (int m = 0; MayHaveChanged(term, k / 2) && m < MouthOf(term, k)->count; m++, count++) {
-      const int      *at   = MouthOf(term, k)->cell[m].cell;
+    for (int m = 0; MayHaveChanged(term, k / 2) && m < EndOf(term, k)->count; m++, count++) {
+      const int      *at   = EndOf(term, k)->cell[m].cell;
       const ptrdiff_t cell = BoxIndex(box, at[0], at[1]);
       const double    h    = BoxHolds(box, at[0], at[1]) ? state[cell * SchemeStateSize(scheme)] : 0;
       const bool      wet  = h > scheme->dry_depth;
@@ -68,13 +68,13 @@ static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const doubl
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->gathered, 2 * count, MPI_DOUBLE, MPI_SUM, term->on->comm));
   count = 0;
   for (int k = 0; k < 2 * term->count; k++) {
-    Mouth *mouth = MouthOf(term, k);
+    CulvertEnd *end = EndOf(term, k);
 
     if (!MayHaveChanged(term, k / 2)) continue;
-    for (const MouthCell *m = mouth->cell; m < mouth->cell + mouth->count; m++, count++)
+    for (const EndCell *m = end->cell; m < end->cell + end->count; m++, count++)
       *m->shared = (SharedCell){
           {m->cell[0], m->cell[1]}, .depth = term->gathered[count][0], .offered = term->gathered[count][1]};
-    MouthFindLevel(mouth);
+    CulvertEndFindLevel(end);
   }
   for (int k = 0; k < term->count; k++) term->culverts[k].was_dry = !term->wet[k];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -107,10 +107,10 @@ typedef struct {
 /* For a change of Q by this amount, with which it rises. It is 0 within the tolerance. */
 static double Residual(const void *context, double amount)
 {
-  const ImplicitStep *step   = context;
-  const Mouth        *mouth  = step->culvert->mouth;
-  const double        change = step->sign * amount;
-  const double level[2] = {mouth[0].level - step->response[0] * change, mouth[1].level + step->response[1] * change};
+  const ImplicitStep *step     = context;
+  const CulvertEnd   *end      = step->culvert->end;
+  const double        change   = step->sign * amount;
+  const double        level[2] = {end[0].level - step->response[0] * change, end[1].level + step->response[1] * change};
   const double residual = amount + step->sign * (step->culvert->discharge - DischargeAt(step->culvert, step->g, level));
 
   return fabs(residual) > step->tolerance ? residual : 0;
@@ -119,27 +119,27 @@ static double Residual(const void *context, double amount)
 /* It lies between the discharge of the step before and that of an explicit step. */
 static double ImplicitDischarge(const CulvertState *culvert, double g, double dt)
 {
-  const Mouth *mouth     = culvert->mouth;
-  const double forward   = DischargeAt(culvert, g, (double[]){mouth[0].level, mouth[1].level}),
-               change    = forward - culvert->discharge;
-  const double tolerance = RELATIVE_TOLERANCE * fabs(change) + ABSOLUTE_TOLERANCE;
+  const CulvertEnd *end     = culvert->end;
+  const double      forward = DischargeAt(culvert, g, (double[]){end[0].level, end[1].level}),
+               change       = forward - culvert->discharge;
+  const double tolerance    = RELATIVE_TOLERANCE * fabs(change) + ABSOLUTE_TOLERANCE;
 
   if (dt == 0 || fabs(change) <= tolerance) return forward;
   const ImplicitStep step = {
-      culvert, g, {dt * MouthResponse(&mouth[0]), dt * MouthResponse(&mouth[1])}, copysign(1, change), tolerance};
+      culvert, g, {dt * CulvertEndResponse(&end[0]), dt * CulvertEndResponse(&end[1])}, copysign(1, change), tolerance};
   return culvert->discharge + step.sign * FindRoot(Residual, &step, 0, fabs(change));
 }
 
-static const Mouth *Intake(const CulvertState *culvert)
+static const CulvertEnd *Intake(const CulvertState *culvert)
 {
-  return &culvert->mouth[culvert->planned < 0];
+  return &culvert->end[culvert->planned < 0];
 }
 
 /* Plans the discharge that it would have with water enough. It has none if its intake is dry. */
 static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, double time, double dt)
 {
   Culvert     *given = culvert->given;
-  const double level = culvert->mouth[0].level;
+  const double level = culvert->end[0].level;
   LinearFit    fit;
 
   PetscFunctionBegin;
@@ -154,8 +154,8 @@ static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, d
 /* The share of the intake's water that the planned discharge draws while a wave crosses a cell, or in a longer step */
 static double ShareAsked(const Scheme *scheme, const CulvertState *culvert, double dt)
 {
-  const Mouth *intake   = Intake(culvert);
-  const double crossing = LeastSpacing(scheme) / sqrt(scheme->g * (intake->level - intake->cell[0].sill));
+  const CulvertEnd *intake   = Intake(culvert);
+  const double      crossing = LeastSpacing(scheme) / sqrt(scheme->g * (intake->level - intake->cell[0].sill));
 
   return fabs(culvert->planned) * fmax(crossing, dt) / intake->volume;
 }
@@ -163,23 +163,22 @@ static double ShareAsked(const Scheme *scheme, const CulvertState *culvert, doub
 PetscErrorCode CulvertsPlan(void *data, double time, double dt, const double state[])
 {
   const CulvertTerm *term = data;
-  CulvertState      *end  = term->culverts + term->count;
 
   PetscFunctionBegin;
   if (dt == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindLevels(term, dt, state));
   for (int k = 0; k < 2 * term->count; k++) {
-    if (term->wet[k / 2]) MouthAddResponse(MouthOf(term, k));
+    if (term->wet[k / 2]) CulvertEndAddResponse(EndOf(term, k));
   }
-  for (CulvertState *culvert = term->culverts; culvert < end; culvert++) {
+  for (CulvertState *culvert = term->culverts; culvert < term->culverts + term->count; culvert++) {
     PetscCall(PlanDemand(term->on, culvert, time, dt));
-    if (culvert->planned != 0) MouthAsk(Intake(culvert), ShareAsked(term->on->scheme, culvert, dt));
+    if (culvert->planned != 0) CulvertEndAsk(Intake(culvert), ShareAsked(term->on->scheme, culvert, dt));
   }
-  for (CulvertState *culvert = term->culverts; culvert < end; culvert++) {
+  for (CulvertState *culvert = term->culverts; culvert < term->culverts + term->count; culvert++) {
     if (culvert->planned == 0) continue;
-    const double drawn = MouthDraw(Intake(culvert), fabs(culvert->planned));
+    const double drawn = CulvertEndDraw(Intake(culvert), fabs(culvert->planned));
 
-    MouthDeliver(&culvert->mouth[culvert->planned > 0], term->on->scheme->g, drawn);
+    CulvertEndDeliver(&culvert->end[culvert->planned > 0], term->on->scheme->g, drawn);
     culvert->planned = copysign(drawn, culvert->planned) + 0.0; /* which is never -0 */
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,7 @@
-/* Gives the culverts and pumps their mouths, and lists the cells that those share. */
+/* Gives the culverts and pumps their ends, and lists the cells that those share. */
 #include "forcing/structures/culverts/culverts.h"
 
-/* The flow to and from a mouth costs head, which must be small beside that of an opening of the width W. Its velocity
+/* The flow to and from an end costs head, which must be small beside that of an opening of the width W. Its velocity
    head falls with (W / radius)^2, and the scheme's dissipation with W dx / radius^2. These are the factors on W and on
    sqrt(W dx) in the radius, with which each costs about a hundredth of the discharge. */
 static const double RADIUS_FOR_SPEED = 3, RADIUS_FOR_DISSIPATION = 6;
@@ -34,7 +34,7 @@ static double RadiusOf(const Case *c, const Culvert *culvert, double width)
   for (int row = 0; row < culvert->rating.rows; row++) most = fmax(most, culvert->rating.y[row]);
   for (int row = 0; row < series->rows; row++) most = fmax(most, series->value[row]);
   const double opening = fmax(RADIUS_FOR_SPEED * width, RADIUS_FOR_DISSIPATION * sqrt(width * CellSize(&c->grid)));
-  return MouthRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
+  return CulvertEndRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
 }
 
 static int InGridOrder(const void *first, const void *second)
@@ -49,12 +49,12 @@ static PetscErrorCode ShareCells(CulvertTerm *term, Arena *arena)
   size_t listed = 0;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2 * term->count; k++) listed += (size_t)MouthOf(term, k)->count;
+  for (int k = 0; k < 2 * term->count; k++) listed += (size_t)EndOf(term, k)->count;
   PetscCall(ArenaAllocate(arena, listed * sizeof *term->cells, &term->cells));
   listed = 0;
   for (int k = 0; k < 2 * term->count; k++) {
-    for (int m = 0; m < MouthOf(term, k)->count; m++)
-      memcpy(term->cells[listed++].cell, MouthOf(term, k)->cell[m].cell, sizeof term->cells->cell);
+    for (int m = 0; m < EndOf(term, k)->count; m++)
+      memcpy(term->cells[listed++].cell, EndOf(term, k)->cell[m].cell, sizeof term->cells->cell);
   }
   qsort(term->cells, listed, sizeof *term->cells, InGridOrder);
   term->cell_count = 1;
@@ -63,15 +63,15 @@ static PetscErrorCode ShareCells(CulvertTerm *term, Arena *arena)
       term->cells[term->cell_count++] = term->cells[k];
   }
   for (int k = 0; k < 2 * term->count; k++) {
-    for (MouthCell *m = MouthOf(term, k)->cell; m < MouthOf(term, k)->cell + MouthOf(term, k)->count; m++)
+    for (EndCell *m = EndOf(term, k)->cell; m < EndOf(term, k)->cell + EndOf(term, k)->count; m++)
       m->shared = bsearch(&(SharedCell){.cell = {m->cell[0], m->cell[1]}}, term->cells, (size_t)term->cell_count,
                           sizeof *term->cells, InGridOrder);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Culverts side by side are one wide opening. So a culvert's mouth grows to suit all whose mouths hold its point. */
-static PetscErrorCode WidenMouths(CulvertTerm *term, Arena *scratch)
+/* Culverts side by side are one wide opening. So a culvert's end grows to suit all whose ends hold its point. */
+static PetscErrorCode WidenEnds(CulvertTerm *term, Arena *scratch)
 {
   const Case *c = term->on->c;
   double     *width;
@@ -82,14 +82,14 @@ static PetscErrorCode WidenMouths(CulvertTerm *term, Arena *scratch)
   for (int k = 0; k < 2 * term->count; k++) {
     const double own = WidthOf(term->culverts[k / 2].given, c->g);
 
-    for (int m = 0; m < MouthOf(term, k)->count; m++) width[MouthOf(term, k)->cell[m].shared - term->cells] += own;
+    for (int m = 0; m < EndOf(term, k)->count; m++) width[EndOf(term, k)->cell[m].shared - term->cells] += own;
   }
   for (int k = 0; k < 2 * term->count; k++) {
     const Culvert *given  = term->culverts[k / 2].given;
-    Mouth         *mouth  = MouthOf(term, k);
-    const double   radius = RadiusOf(c, given, width[mouth->cell[mouth->nearest].shared - term->cells]);
+    CulvertEnd    *end    = EndOf(term, k);
+    const double   radius = RadiusOf(c, given, width[end->cell[end->nearest].shared - term->cells]);
 
-    if (!given->is_pump && radius > mouth->radius) PetscCall(MouthCreate(term->on, given, k % 2, radius, mouth));
+    if (!given->is_pump && radius > end->radius) PetscCall(CulvertEndCreate(term->on, given, k % 2, radius, end));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,25 +118,25 @@ static PetscErrorCode SampleBedAt(Case *c, const double point[2], Arena *scratch
 }
 
 /* By default it is the bed at the point. A coarse cell there may take in a part of the embankment, so if it stands
-   above the mouth's floor, the bed is read at the point itself. */
-static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, int end, Arena *scratch)
+   above the end's floor, the bed is read at the point itself. */
+static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, int side, Arena *scratch)
 {
-  const Culvert *given  = culvert->given;
-  const Mouth   *mouth  = &culvert->mouth[end];
-  const double   lowest = mouth->cell[0].sill;
-  double         bed    = mouth->bed;
+  const Culvert    *given  = culvert->given;
+  const CulvertEnd *end    = &culvert->end[side];
+  const double      lowest = end->cell[0].sill;
+  double            bed    = end->bed;
 
   PetscFunctionBegin;
-  if (!given->is_pump && isnan(given->invert[end]) && bed > lowest + NOTABLE_STEP &&
+  if (!given->is_pump && isnan(given->invert[side]) && bed > lowest + NOTABLE_STEP &&
       (on->c->bed.kind != FIELD_RASTER || on->c->bed.resampled)) {
-    CallOnRoot(on->comm, SampleBedAt(on->c, given->end[end], scratch, &bed));
+    CallOnRoot(on->comm, SampleBedAt(on->c, given->end[side], scratch, &bed));
     PetscCallMPI(MPI_Bcast(&bed, 1, MPI_DOUBLE, 0, on->comm));
   }
-  culvert->invert[end] = isnan(given->invert[end]) ? fmax(fmin(bed, mouth->bed), lowest) : given->invert[end];
+  culvert->invert[side] = isnan(given->invert[side]) ? fmax(fmin(bed, end->bed), lowest) : given->invert[side];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateMouths(CulvertTerm *term, Arena *scratch)
+static PetscErrorCode CreateEnds(CulvertTerm *term, Arena *scratch)
 {
   const Case *c     = term->on->c;
   Arena      *arena = term->on->arena;
@@ -145,17 +145,17 @@ static PetscErrorCode CreateMouths(CulvertTerm *term, Arena *scratch)
   for (int k = 0; k < 2 * term->count; k++) {
     const Culvert *given = term->culverts[k / 2].given;
 
-    PetscCall(MouthCreate(term->on, given, k % 2, RadiusOf(c, given, WidthOf(given, c->g)), MouthOf(term, k)));
+    PetscCall(CulvertEndCreate(term->on, given, k % 2, RadiusOf(c, given, WidthOf(given, c->g)), EndOf(term, k)));
     PetscCall(FindInvert(term->on, &term->culverts[k / 2], k % 2, scratch));
   }
-  PetscCall(WidenMouths(term, scratch));
+  PetscCall(WidenEnds(term, scratch));
   PetscCall(ShareCells(term, arena));
   size_t listed = 0;
   for (int k = 0; k < 2 * term->count; k++) {
-    Mouth *mouth = MouthOf(term, k);
+    CulvertEnd *end = EndOf(term, k);
 
-    listed += (size_t)mouth->count;
-    PetscCall(ArenaAllocate(arena, (size_t)mouth->count * sizeof *mouth->owned, &mouth->owned));
+    listed += (size_t)end->count;
+    PetscCall(ArenaAllocate(arena, (size_t)end->count * sizeof *end->owned, &end->owned));
   }
   PetscCall(ArenaAllocate(arena, listed * sizeof *term->gathered, &term->gathered));
   PetscCall(ArenaAllocate(arena, (size_t)term->count * sizeof *term->wet, &term->wet));
@@ -170,21 +170,20 @@ PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
 
   PetscFunctionBegin;
   Arena                scratch = NULL;
-  const PetscErrorCode code    = migration ? PETSC_SUCCESS : CreateMouths(term, &scratch);
+  const PetscErrorCode code    = migration ? PETSC_SUCCESS : CreateEnds(term, &scratch);
   PetscCall(ArenaFree(&scratch));
   PetscCall(code);
   term->owned_count = 0;
   for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
     if (BoxHolds(box, shared->cell[0], shared->cell[1]))
-      term->owned[term->owned_count++] = (OwnedMouthCell){BoxIndex(box, shared->cell[0], shared->cell[1]), shared};
+      term->owned[term->owned_count++] = (OwnedCell){BoxIndex(box, shared->cell[0], shared->cell[1]), shared};
   }
   for (int k = 0; k < 2 * term->count; k++) {
-    Mouth *mouth = MouthOf(term, k);
+    CulvertEnd *end = EndOf(term, k);
 
-    mouth->owned_count = 0;
-    for (const MouthCell *m = mouth->cell; m < mouth->cell + mouth->count; m++) {
-      if (BoxHolds(box, m->cell[0], m->cell[1]))
-        mouth->owned[mouth->owned_count++] = BoxIndex(box, m->cell[0], m->cell[1]);
+    end->owned_count = 0;
+    for (const EndCell *m = end->cell; m < end->cell + end->count; m++) {
+      if (BoxHolds(box, m->cell[0], m->cell[1])) end->owned[end->owned_count++] = BoxIndex(box, m->cell[0], m->cell[1]);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

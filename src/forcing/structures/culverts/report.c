@@ -39,26 +39,25 @@ PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint)
 
 static PetscErrorCode ViewCulvert(const CulvertState *culvert, Notes *notes, PetscViewer viewer)
 {
-  const Culvert *given = culvert->given;
-  const Mouth   *mouth = culvert->mouth;
+  const Culvert    *given = culvert->given;
+  const CulvertEnd *end   = culvert->end;
 
   PetscFunctionBegin;
   if (given->is_pump)
     PetscFunctionReturn(
-        ViewLine(viewer, "pump", "%s: from a bed at %.6g m to one at %.6g m", given->name, mouth[0].bed, mouth[1].bed));
+        ViewLine(viewer, "pump", "%s: from a bed at %.6g m to one at %.6g m", given->name, end[0].bed, end[1].bed));
   PetscCall(ViewLine(viewer, "culvert", "%s: inverts at %.6g and %.6g m, over beds at %.6g and %.6g m", given->name,
-                     culvert->invert[0], culvert->invert[1], mouth[0].bed, mouth[1].bed));
-  for (int end = 0; end < 2; end++) {
-    const double lowest = mouth[end].cell[0].sill,
-                 height = given->rating.rows > 0 ? USUAL_HEIGHT : given->barrel.height;
+                     culvert->invert[0], culvert->invert[1], end[0].bed, end[1].bed));
+  for (int side = 0; side < 2; side++) {
+    const double lowest = end[side].cell[0].sill, height = given->rating.rows > 0 ? USUAL_HEIGHT : given->barrel.height;
 
-    if (culvert->invert[end] + height < lowest)
+    if (culvert->invert[side] + height < lowest)
       PetscCall(NotesAdd(notes, WARNING, "%s: at '%s' it lies buried, %.3g m below the bed; 'invert' is an elevation",
-                         given->place, end ? "to" : "from", lowest - culvert->invert[end]));
-    if (isnan(given->invert[end]) && culvert->invert[end] > lowest + 0.5 * height)
+                         given->place, side ? "to" : "from", lowest - culvert->invert[side]));
+    if (isnan(given->invert[side]) && culvert->invert[side] > lowest + 0.5 * height)
       PetscCall(NotesAdd(notes, WARNING,
                          "%s: '%s' lies on a bank, %.3g m above the ground beside it; move it, or give the 'invert'",
-                         given->place, end ? "to" : "from", culvert->invert[end] - lowest));
+                         given->place, side ? "to" : "from", culvert->invert[side] - lowest));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
