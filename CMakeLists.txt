@@ -62,7 +62,7 @@ else()
 endif()
 
 sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/ground mesh/edge forcing forcing/boundaries
-  forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts
+  forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts forcing/list
   time/ts time monitors output stored driver)
 list(REMOVE_ITEM solver src/kernel/sweep/sweep.c src/diagnostics/maps.c)
 add_library(swme_objects OBJECT ${solver})

@@ -5,6 +5,7 @@
 #include "driver/review.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
+#include "forcing/list/term_list.h"
 #include "io/gis/geotiff.h"
 #include "mesh/frame.h"
 #include "mesh/geometry.h"
@@ -169,7 +170,7 @@ static PetscErrorCode DeclareFields(Swme s)
   PetscCall(GeometryDeclare(&s->c, &s->domain.patch, &s->registry));
   PetscCall(DeclareScheme(&s->c, &s->domain.patch, &s->registry, &s->scheme));
   PetscCall(DeclareAccumulators(&s->c, &s->registry, &s->accumulators));
-  PetscCall(ForcingCreate(s->comm, &s->c, &s->domain, &s->scheme, &s->registry, &s->forcing));
+  PetscCall(ForcingCreate(s->comm, TermList, &s->c, &s->domain, &s->scheme, &s->registry, &s->forcing));
   CatalogueCreate(&s->scheme, &s->registry, s->c.maps, &s->catalogue);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

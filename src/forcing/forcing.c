@@ -2,26 +2,37 @@
 
 #include "forcing/connectivity.h"
 
-/* Culverts come after the terms whose withdrawals they allow for, and cut cells come last. */
-static const TermType *const terms[] = {&BoundarySegments, &Sources,  &Sinks,      &Rain,     &Soil,    &Releases,
-                                        &OpenSides,        &Barriers, &Staircases, &Culverts, &CutCells};
-_Static_assert(PETSC_STATIC_ARRAY_LENGTH(terms) <= MAX_TERMS, "raise MAX_TERMS");
+static void OrderByPhase(Forcing *forcing)
+{
+  int ordered = 0;
 
-PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,
-                             Forcing *forcing)
+  for (TermPhase phase = PHASE_BOUNDARIES; phase <= PHASE_CUT_CELLS; phase++) {
+    for (int k = 0; k < forcing->count; k++) {
+      const TermType *type = forcing->type[k];
+
+      if (type->phase != phase) continue;
+      forcing->by_phase[ordered++] = k;
+      if (type->row.acts_on) forcing->row[forcing->rows++] = (RowTerm){&type->row, forcing->data[k]};
+    }
+  }
+}
+
+PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], Case *c, Domain *domain,
+                             const Scheme *scheme, Registry *registry, Forcing *forcing)
 {
   PetscFunctionBegin;
   *forcing = (Forcing){.setting = {comm, c, domain, scheme, &forcing->arena, forcing}};
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(terms); k++) {
+  for (int k = 0; types[k]; k++) {
     void *data = NULL;
 
-    PetscCall(terms[k]->create(&forcing->setting, registry, &data));
+    PetscCheck(types[k]->phase != PHASE_UNSTATED, comm, PETSC_ERR_PLIB, "term %d of the list states no phase", k + 1);
+    PetscCall(types[k]->create(&forcing->setting, registry, &data));
     if (!data) continue;
-    forcing->type[forcing->count]   = terms[k];
+    forcing->type[forcing->count]   = types[k];
     forcing->data[forcing->count++] = data;
-    if (terms[k]->row.acts_on) forcing->row[forcing->rows++] = (RowTerm){&terms[k]->row, data};
-    forcing->drives |= terms[k]->drives;
+    forcing->drives |= types[k]->drives;
   }
+  OrderByPhase(forcing);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,7 +49,9 @@ PetscErrorCode ForcingDestroy(Forcing *forcing)
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration)
 {
   PetscFunctionBegin;
-  for (int k = 0; k < forcing->count; k++) {
+  for (int turn = 0; turn < forcing->count; turn++) {
+    const int k = forcing->by_phase[turn];
+
     if (forcing->type[k]->place) PetscCall(forcing->type[k]->place(forcing->data[k], migration));
   }
   if (!migration && forcing->drives) PetscCall(ConnectivityReview(forcing));
@@ -57,7 +70,9 @@ PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[])
 PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const double state[])
 {
   PetscFunctionBegin;
-  for (int k = 0; k < forcing->count; k++) {
+  for (int turn = 0; turn < forcing->count; turn++) {
+    const int k = forcing->by_phase[turn];
+
     if (forcing->type[k]->plan) PetscCall(forcing->type[k]->plan(forcing->data[k], time, dt, state));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -65,14 +80,18 @@ PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const doubl
 
 void ForcingBeginStage(Forcing *forcing, Stage *stage, Reduction *reduction)
 {
-  for (int k = 0; k < forcing->count; k++) {
+  for (int turn = 0; turn < forcing->count; turn++) {
+    const int k = forcing->by_phase[turn];
+
     if (forcing->type[k]->begin_stage) forcing->type[k]->begin_stage(forcing->data[k], stage, reduction);
   }
 }
 
 void ForcingEndStep(Forcing *forcing, int evaluations, const double weights[])
 {
-  for (int k = 0; k < forcing->count; k++) {
+  for (int turn = 0; turn < forcing->count; turn++) {
+    const int k = forcing->by_phase[turn];
+
     if (forcing->type[k]->end_step) forcing->type[k]->end_step(forcing->data[k], evaluations, weights);
   }
 }
@@ -101,7 +120,9 @@ PetscErrorCode ForcingApplyEvents(Forcing *forcing, double time, Vec state, doub
 {
   PetscFunctionBegin;
   *released = 0;
-  for (int k = 0; k < forcing->count; k++) {
+  for (int turn = 0; turn < forcing->count; turn++) {
+    const int k = forcing->by_phase[turn];
+
     if (forcing->type[k]->apply_events)
       PetscCall(forcing->type[k]->apply_events(forcing->data[k], time, state, released));
   }

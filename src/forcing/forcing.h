@@ -9,14 +9,16 @@ struct Forcing {
   TermSetting     setting;
   Arena           arena;
   int             count, rows;
-  const TermType *type[MAX_TERMS];
+  const TermType *type[MAX_TERMS]; /* in the order of the list */
   void           *data[MAX_TERMS];
-  RowTerm         row[MAX_TERMS]; /* those that act in the kernel */
-  bool            drives;         /* whether any of them drives the flow */
+  int             by_phase[MAX_TERMS]; /* their positions, in the order in which they act */
+  RowTerm         row[MAX_TERMS];      /* those that act in the kernel, in that order */
+  bool            drives;              /* whether any of them drives the flow */
 };
 
-PetscErrorCode ForcingCreate(MPI_Comm comm, Case *c, Domain *domain, const Scheme *scheme, Registry *registry,
-                             Forcing *forcing);
+/* The `types` end with NULL. */
+PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], Case *c, Domain *domain,
+                             const Scheme *scheme, Registry *registry, Forcing *forcing);
 PetscErrorCode ForcingDestroy(Forcing *forcing);
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);

@@ -1,5 +1,5 @@
 /* A term is a part of the equations that only some cases have: a flux through some faces, or a source in some cells.
-   Each is a file that defines a TermType, and a line of the list in forcing.c. */
+   Each is a file that defines a TermType, and an entry of list/term_list.c. */
 #pragma once
 
 #include "base/message.h"
@@ -32,8 +32,36 @@ typedef struct {
   const char         *directory; /* for any table, which it writes only then */
 } Report;
 
-/* Any of these may be NULL but `create`. Those that return an error code are collective. */
+/* A term's phase says when it acts. The functions place, plan, begin_stage, end_step and apply_events, and each of the
+   RowOperations, are called phase by phase, so a term may rely on the work of the earlier phases. The terms of one
+   phase must commute up to rounding. The other functions are called in the order of the list, and may rely on no order.
+ */
+typedef enum {
+  PHASE_UNSTATED,
+
+  /* Boundary conditions set the fluxes through the edge of the domain. */
+  PHASE_BOUNDARIES,
+
+  /* Sources add water, and sinks take no more than a cell has. */
+  PHASE_SOURCES,
+
+  /* Hydraulic structures limit the fluxes through inner faces, or carry water from cell to cell. They plan with the
+     water that the sinks leave, and draw it after them. */
+  PHASE_STRUCTURES,
+
+  /* Walls replace the fluxes through their faces, even those that a boundary has set. They let the flow slip only
+     through the faces that the structures have left open. */
+  PHASE_WALLS,
+
+  /* Cut cells weight the finished fluxes by their apertures, and limit the filling of a cell once it has its sources.
+   */
+  PHASE_CUT_CELLS
+} TermPhase;
+
+/* A term needs only `phase` and `create`. The functions that return an error code are collective. */
 typedef struct {
+  TermPhase phase;
+
   /* Whether it drives a flow by itself, so that the case is more than a release which runs out */
   bool drives;
 
@@ -97,9 +125,6 @@ typedef struct {
   PetscErrorCode (*view)(void *data, PetscViewer viewer);
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
-
-extern const TermType BoundarySegments, Sources, Sinks, Rain, Soil, Releases, OpenSides, Barriers, Staircases, Culverts,
-    CutCells;
 
 /* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
    the same errors. */

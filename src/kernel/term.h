@@ -28,7 +28,7 @@ static inline ptrdiff_t RowAt(const Row *row, int line, int i)
 }
 
 typedef struct {
-  /* Whether it acts on this row, which is then computed even if it is dry, unless the term needs water to act on */
+  /* A row on which the term acts is computed even if it is dry, unless the term needs water to act on. */
   bool (*acts_on)(const void *data, const Region *region, int j);
   bool needs_water;
 

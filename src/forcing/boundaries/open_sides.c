@@ -180,7 +180,8 @@ static double SetFluxes(const void *data, const Row *row)
   return 0;
 }
 
-const TermType OpenSides = {.create      = Create,
+const TermType OpenSides = {.phase       = PHASE_BOUNDARIES,
+                            .create      = Create,
                             .place       = Place,
                             .update      = Update,
                             .begin_stage = BeginStage,

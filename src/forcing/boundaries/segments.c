@@ -219,7 +219,8 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType BoundarySegments = {.drives          = true,
+const TermType BoundarySegments = {.phase           = PHASE_BOUNDARIES,
+                                   .drives          = true,
                                    .create          = Create,
                                    .destroy         = Destroy,
                                    .place           = SegmentsPlace,

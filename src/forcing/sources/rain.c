@@ -87,7 +87,8 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   return TermViewSeries(viewer, "rain", where, term->intensity, " mm/h", c->end_time);
 }
 
-const TermType Rain = {.drives         = true,
+const TermType Rain = {.phase          = PHASE_SOURCES,
+                       .drives         = true,
                        .create         = Create,
                        .update         = Update,
                        .plan           = Plan,

@@ -413,7 +413,8 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Releases = {.create        = Create,
+const TermType Releases = {.phase         = PHASE_SOURCES,
+                           .create        = Create,
                            .destroy       = Destroy,
                            .place         = Place,
                            .update        = Update,

@@ -41,4 +41,4 @@ static PetscErrorCode FindPending(void *data, PETSC_UNUSED double time, const do
   return PETSC_SUCCESS;
 }
 
-const TermType Soil = {.create = Create, .withdrawal = Withdrawal, .find_pending = FindPending};
+const TermType Soil = {.phase = PHASE_SOURCES, .create = Create, .withdrawal = Withdrawal, .find_pending = FindPending};

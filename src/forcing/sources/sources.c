@@ -346,7 +346,8 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Sources = {.drives          = true,
+const TermType Sources = {.phase           = PHASE_SOURCES,
+                          .drives          = true,
                           .create          = CreateSources,
                           .destroy         = Destroy,
                           .place           = Place,
@@ -360,7 +361,8 @@ const TermType Sources = {.drives          = true,
                           .claim_origins   = ClaimOrigins,
                           .view            = View};
 
-const TermType Sinks = {.create          = CreateSinks,
+const TermType Sinks = {.phase           = PHASE_SOURCES,
+                        .create          = CreateSinks,
                         .destroy         = Destroy,
                         .place           = Place,
                         .plan            = PlanSinks,

@@ -1,5 +1,5 @@
 /* Applies scheme/cut_cell.h. It rewrites the fluxes of each cut cell, as that cell sees them, so that the kernel's
-   balance of a whole cell gives its own. It has to be the last term. */
+   balance of a whole cell gives its own. */
 #include "forcing/cell_list.h"
 #include "forcing/term.h"
 #include "physics/vertical/layers.h"
@@ -298,6 +298,7 @@ static void LimitFilling(const void *data, const Row *row)
 }
 
 const TermType CutCells = {
+    .phase  = PHASE_CUT_CELLS,
     .create = Create,
     .place  = Place,
     .row    = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes, .add_source = LimitFilling}};

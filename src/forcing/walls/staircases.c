@@ -95,5 +95,7 @@ static double SetFluxes(const void *data, const Row *row)
   return 0;
 }
 
-const TermType Staircases = {
-    .create = Create, .place = Place, .row = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes}};
+const TermType Staircases = {.phase  = PHASE_WALLS,
+                             .create = Create,
+                             .place  = Place,
+                             .row    = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes}};

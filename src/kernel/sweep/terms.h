@@ -4,7 +4,7 @@
 #include "kernel/sweep/tile.h"
 #include "kernel/term.h"
 
-/* One bit for each term that acts on row j */
+/* The result has one bit for each term that acts on row j. */
 static inline unsigned ActingTerms(const Tile *tile, int j)
 {
   const RowTerm *terms  = tile->stage->terms;
@@ -15,7 +15,7 @@ static inline unsigned ActingTerms(const Tile *tile, int j)
   return acting;
 }
 
-/* Whether one of them may wet a dry cell */
+/* A term that needs no water may wet a dry cell. */
 static inline bool BringWater(const Tile *tile, unsigned acting)
 {
   for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {
@@ -24,10 +24,11 @@ static inline bool BringWater(const Tile *tile, unsigned acting)
   return false;
 }
 
-typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowPhase;
+typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowOperation;
 
-/* Calls one of the operations of those terms. Returns the largest rate of their fluxes. */
-PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowPhase phase, Reduction *reduction)
+/* This calls one operation of the acting terms, in the order of their phases, and returns the largest rate of their
+ * fluxes. */
+PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowOperation operation, Reduction *reduction)
 {
   const AxisRecords *r      = run->records;
   const Region       region = {
@@ -48,10 +49,10 @@ PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowPha
 
   for (const RowTerm *term = tile->stage->terms; acting; acting >>= 1, term++) {
     if (!(acting & 1)) continue;
-    if (phase == SET_FLUXES && term->operations->set_fluxes)
+    if (operation == SET_FLUXES && term->operations->set_fluxes)
       rate = fmax(term->operations->set_fluxes(term->data, &row), rate);
-    if (phase == ADD_SOURCES && term->operations->add_source) term->operations->add_source(term->data, &row);
-    if (phase == ADD_SINKS && term->operations->add_sink) term->operations->add_sink(term->data, &row);
+    if (operation == ADD_SOURCES && term->operations->add_source) term->operations->add_source(term->data, &row);
+    if (operation == ADD_SINKS && term->operations->add_sink) term->operations->add_sink(term->data, &row);
   }
   return rate;
 }

@@ -266,7 +266,8 @@ static void CloseFaces(const void *data, unsigned char closed[])
   }
 }
 
-const TermType Barriers = {.create          = Create,
+const TermType Barriers = {.phase           = PHASE_STRUCTURES,
+                           .create          = Create,
                            .place           = BarriersPlace,
                            .plan            = Plan,
                            .row             = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes},

@@ -115,7 +115,8 @@ static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const TermType Culverts = {.drives          = true,
+const TermType Culverts = {.phase           = PHASE_STRUCTURES,
+                           .drives          = true,
                            .create          = Create,
                            .place           = CulvertsPlace,
                            .plan            = CulvertsPlan,
