@@ -1,5 +1,5 @@
-/* Searches the list of the cells on which a term acts. Each entry begins with the cell's position in the patch, as a
-   ptrdiff_t, and the list is sorted by that. */
+/* A term keeps a list of the cells on which it acts, as an array of `count` entries of `size` bytes. Each entry begins
+   with the cell's position in the patch, as a ptrdiff_t, and the list is sorted and searched by that. */
 #pragma once
 
 #include "kernel/kernel.h"
@@ -14,7 +14,16 @@ static inline bool HasEntries(Entries entries)
   return entries.first < entries.last;
 }
 
-/* The first of `count` entries of `size` bytes that does not come before `cell` */
+static inline ptrdiff_t CellOfEntry(const void *list, size_t size, ptrdiff_t k)
+{
+  return *(const ptrdiff_t *)((const char *)list + (size_t)k * size);
+}
+
+/* The sort is not stable. `within_cell` orders the entries of one cell, and may be NULL if their order does not matter.
+ */
+void SortByCell(void *list, ptrdiff_t count, size_t size, int (*within_cell)(const void *, const void *));
+
+/* The result is the first entry that does not come before `cell`. */
 static inline ptrdiff_t FindEntry(const void *list, ptrdiff_t count, size_t size, ptrdiff_t cell)
 {
   ptrdiff_t lower = 0, upper = count;
@@ -22,10 +31,19 @@ static inline ptrdiff_t FindEntry(const void *list, ptrdiff_t count, size_t size
   while (lower < upper) {
     const ptrdiff_t middle = (lower + upper) / 2;
 
-    if (*(const ptrdiff_t *)((const char *)list + (size_t)middle * size) < cell) lower = middle + 1;
+    if (CellOfEntry(list, size, middle) < cell) lower = middle + 1;
     else upper = middle;
   }
   return lower;
+}
+
+static inline Entries EntriesOfCell(const void *list, ptrdiff_t count, size_t size, ptrdiff_t cell)
+{
+  const ptrdiff_t first = FindEntry(list, count, size, cell);
+  ptrdiff_t       last  = first;
+
+  while (last < count && CellOfEntry(list, size, last) == cell) last++;
+  return (Entries){first, last};
 }
 
 static inline Entries EntriesOfRow(const void *list, ptrdiff_t count, size_t size, const Patch *patch,

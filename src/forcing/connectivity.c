@@ -113,13 +113,6 @@ static PetscErrorCode AddOpenEdges(Connectivity *graph)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int ByTarget(const void *first, const void *second)
-{
-  const Connection *a = first, *b = second;
-
-  return (a->to > b->to) - (a->to < b->to);
-}
-
 /* A breadth-first search starts from OUTSIDE, and goes against the direction of the connections */
 static PetscErrorCode FindDrained(Connectivity *graph, Connection all[], int count, bool drained[])
 {
@@ -127,11 +120,13 @@ static PetscErrorCode FindDrained(Connectivity *graph, Connection all[], int cou
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(&graph->scratch, (size_t)graph->nodes * sizeof *queue, &queue));
-  qsort(all, (size_t)count, sizeof *all, ByTarget);
+  SortByCell(all, count, sizeof *all, NULL);
   queue[0]         = OUTSIDE;
   drained[OUTSIDE] = true;
   for (ptrdiff_t next = 0; next < queued; next++) {
-    for (ptrdiff_t k = FindEntry(all, count, sizeof *all, queue[next]); k < count && all[k].to == queue[next]; k++) {
+    const Entries into = EntriesOfCell(all, count, sizeof *all, queue[next]);
+
+    for (ptrdiff_t k = into.first; k < into.last; k++) {
       if (!drained[all[k].from]) queue[queued++] = all[k].from;
       drained[all[k].from] = true;
     }

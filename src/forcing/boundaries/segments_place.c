@@ -114,12 +114,14 @@ static PetscErrorCode FitRatingToBed(const TermSetting *on, ForcedSegment *force
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int InPatchOrder(const void *first, const void *second)
+static ListedFace *FindListedFace(const Segments *term, const OwnedFace *owned)
 {
-  const ListedFace *a = first, *b = second;
+  const Entries own = EntriesOfCell(term->listed, term->listed_count, sizeof *term->listed, owned->cell);
 
-  if (a->cell != b->cell) return a->cell < b->cell ? -1 : 1;
-  return (2 * a->owned->edge.axis + a->owned->edge.side) - (2 * b->owned->edge.axis + b->owned->edge.side);
+  for (ListedFace *entry = term->listed + own.first; entry < term->listed + own.last; entry++) {
+    if (entry->owned->edge.axis == owned->edge.axis && entry->owned->edge.side == owned->edge.side) return entry;
+  }
+  return NULL;
 }
 
 /* Only counts, until there is room. Each face starts as a wall, which is an inflow of nothing: a cell beyond a line may
@@ -158,8 +160,7 @@ static PetscErrorCode ListInPatchOrder(Segments *term)
   ListFaces(term, walls);
   for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
     for (const OwnedFace *owned = forced->faces; owned < forced->faces + forced->count; owned++) {
-      ListedFace *entry = bsearch(&(ListedFace){owned->cell, owned}, term->listed, (size_t)term->listed_count,
-                                  sizeof *entry, InPatchOrder);
+      ListedFace *entry = FindListedFace(term, owned);
 
       PetscCheck(entry, PETSC_COMM_SELF, PETSC_ERR_PLIB, "a face of %s leads to no forced cell",
                  forced->segment->place);

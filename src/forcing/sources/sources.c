@@ -84,18 +84,15 @@ static PetscErrorCode Normalise(const Domain *domain, const Source *source, bool
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Merges the cells of one more source into the list, from the back. */
 static PetscErrorCode AddCells(Term *term, int source, ptrdiff_t size, const double rise[])
 {
-  ptrdiff_t old = term->cell_count, count = old;
+  ptrdiff_t count = term->cell_count;
 
   PetscFunctionBegin;
   for (ptrdiff_t k = 0; k < size; k++) count += rise[k] > 0;
   PetscCall(PetscRealloc((size_t)(count + 1) * sizeof *term->cells, &term->cells));
-  term->cell_count = count;
-  for (ptrdiff_t k = size - 1; k >= 0; k--) {
-    if (rise[k] > 0) term->cells[--count] = (SourceCell){k, source, rise[k], 0};
-    while (old > 0 && term->cells[old - 1].cell == k) term->cells[--count] = term->cells[--old];
+  for (ptrdiff_t k = 0; k < size; k++) {
+    if (rise[k] > 0) term->cells[term->cell_count++] = (SourceCell){k, source, rise[k], 0};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -138,17 +135,22 @@ static PetscErrorCode Move(Term *term, const Migration *migration)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static int BySource(const void *first, const void *second)
+{
+  return ((const SourceCell *)first)->source - ((const SourceCell *)second)->source;
+}
+
 static PetscErrorCode Place(void *data, const Migration *migration)
 {
-  Term   *term = data;
-  double *weight;
+  Term   *term   = data;
+  double *weight = NULL;
 
   PetscFunctionBegin;
-  if (migration) PetscFunctionReturn(Move(term, migration));
-  PetscCall(PetscMalloc1(BoxSize(&term->on->domain->box), &weight));
-  const PetscErrorCode code = Sample(term, weight);
+  if (!migration) PetscCall(PetscMalloc1(BoxSize(&term->on->domain->box), &weight));
+  const PetscErrorCode code = migration ? Move(term, migration) : Sample(term, weight);
   PetscCall(PetscFree(weight));
   PetscCall(code);
+  SortByCell(term->cells, term->cell_count, sizeof *term->cells, BySource);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -283,11 +285,11 @@ static PetscErrorCode FindPendingSinks(void *data, double time, const double sta
 
 static double Withdrawal(const void *data, ptrdiff_t cell, double dt, PETSC_UNUSED const double state[])
 {
-  const Term       *term = data;
-  const SourceCell *s    = term->cells + FindEntry(term->cells, term->cell_count, sizeof *term->cells, cell);
-  double            rate = 0;
+  const Term   *term = data;
+  const Entries own  = EntriesOfCell(term->cells, term->cell_count, sizeof *term->cells, cell);
+  double        rate = 0;
 
-  for (; s < term->cells + term->cell_count && s->cell == cell; s++)
+  for (const SourceCell *s = term->cells + own.first; s < term->cells + own.last; s++)
     rate += s->drawn * term->source[s->source].fit.mean;
   return rate * dt;
 }

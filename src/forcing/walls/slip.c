@@ -27,17 +27,18 @@ static bool FindFace(const TermSetting *on, const SlipCorner *corner, int k, Sli
          !(patch->barrier[0] && patch->barrier[axis][side ? other : cell]);
 }
 
-static int CompareFaces(const SlipFace *a, const SlipFace *b)
+/* Each of a cell's four faces has two ends. */
+static int EndOfFace(const SlipFace *face)
 {
-  if (a->cell != b->cell) return a->cell < b->cell ? -1 : 1;
-  return (4 * a->axis + 2 * a->side + a->end) - (4 * b->axis + 2 * b->side + b->end);
+  return 4 * face->axis + 2 * face->side + face->end;
 }
 
-static int InPatchOrder(const void *first, const void *second)
+static int ByEndAndCorner(const void *first, const void *second)
 {
   const SlipFace *a = first, *b = second;
 
-  return CompareFaces(a, b) ? CompareFaces(a, b) : (a->corner > b->corner) - (a->corner < b->corner);
+  if (EndOfFace(a) != EndOfFace(b)) return EndOfFace(a) - EndOfFace(b);
+  return (a->corner > b->corner) - (a->corner < b->corner);
 }
 
 static void MergeRepeats(Slip *slip)
@@ -48,7 +49,7 @@ static void MergeRepeats(Slip *slip)
   for (const SlipFace *first = slip->face, *next; first < end; first = next) {
     SlipFace mean = *first;
 
-    for (next = first + 1; next < end && !CompareFaces(first, next); next++) {
+    for (next = first + 1; next < end && next->cell == first->cell && EndOfFace(next) == EndOfFace(first); next++) {
       for (int axis = 0; axis < 2; axis++) mean.shift[axis] += next->shift[axis];
     }
     for (int axis = 0; axis < 2; axis++) mean.shift[axis] /= (double)(next - first);
@@ -67,7 +68,7 @@ PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrd
   for (ptrdiff_t k = 0, listed = 0; k < 8 * count; k++) {
     if (FindFace(on, &corners[k / 8], (int)(k % 8), &face)) slip->face[listed++] = face;
   }
-  qsort(slip->face, (size_t)slip->count, sizeof face, InPatchOrder);
+  SortByCell(slip->face, slip->count, sizeof face, ByEndAndCorner);
   MergeRepeats(slip);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

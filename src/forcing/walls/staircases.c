@@ -38,11 +38,11 @@ static PetscErrorCode TakeOutline(Term *term)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int InPatchOrder(const void *first, const void *second)
+static int InOutlineOrder(const void *first, const void *second)
 {
   const WallFace *a = first, *b = second;
 
-  return (a->cell > b->cell) - (a->cell < b->cell);
+  return (a->edge > b->edge) - (a->edge < b->edge);
 }
 
 static PetscErrorCode Place(void *data, const Migration *migration)
@@ -59,7 +59,7 @@ static PetscErrorCode Place(void *data, const Migration *migration)
     if (BoxHolds(box, face->cell[0], face->cell[1]))
       term->faces[term->count++] = (WallFace){BoxIndex(box, face->cell[0], face->cell[1]), face};
   }
-  qsort(term->faces, (size_t)term->count, sizeof *term->faces, InPatchOrder);
+  SortByCell(term->faces, term->count, sizeof *term->faces, InOutlineOrder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -261,8 +261,7 @@ static void CloseFaces(const void *data, unsigned char closed[])
   const BarrierTerm *term = data;
 
   for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
-    if (isinf(face->crest) && !face->passage->breach)
-      closed[face->cell] |= (unsigned char)(1 << (2 * face->passage->axis + face->side));
+    if (isinf(face->crest) && !face->passage->breach) closed[face->cell] |= (unsigned char)(1 << FaceOfCell(face));
   }
 }
 

@@ -62,7 +62,13 @@ typedef struct {
   bool gathered;
 } BarrierTerm;
 
-/* The length of line for which its face stands */
+/* The faces of a cell are numbered 2 axis + side. */
+static inline int FaceOfCell(const BarrierFace *face)
+{
+  return 2 * face->passage->axis + face->side;
+}
+
+/* A passage's face stands for this length of the line. */
 static inline double PassageLength(const Grid *grid, const Passage *passage)
 {
   return grid->spacing[1 - passage->axis] * fabs(passage->normal[passage->axis]);

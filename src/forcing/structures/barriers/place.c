@@ -32,18 +32,12 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   return true;
 }
 
-static int CompareFaces(const BarrierFace *a, const BarrierFace *b)
-{
-  if (a->cell != b->cell) return a->cell < b->cell ? -1 : 1;
-  return (2 * a->passage->axis + a->side) - (2 * b->passage->axis + b->side);
-}
-
-/* Of those on one face, the highest comes first. */
-static int InPatchOrder(const void *first, const void *second)
+/* Where several barriers share a face, the highest comes first. */
+static int ByFaceAndCrest(const void *first, const void *second)
 {
   const BarrierFace *a = first, *b = second;
 
-  if (CompareFaces(a, b)) return CompareFaces(a, b);
+  if (FaceOfCell(a) != FaceOfCell(b)) return FaceOfCell(a) - FaceOfCell(b);
   return a->crest != b->crest ? (a->crest < b->crest) - (a->crest > b->crest)
                               : (a->passage > b->passage) - (a->passage < b->passage);
 }
@@ -100,11 +94,11 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
       counts[passage->leg->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
     }
   }
-  qsort(term->faces, (size_t)count, sizeof *term->faces, InPatchOrder);
+  SortByCell(term->faces, count, sizeof *term->faces, ByFaceAndCrest);
   term->face_count = 0;
-  for (ptrdiff_t k = 0; k < count; k++) {
-    if (term->face_count == 0 || CompareFaces(&term->faces[term->face_count - 1], &term->faces[k]))
-      term->faces[term->face_count++] = term->faces[k];
+  for (const BarrierFace *face = term->faces; face < term->faces + count; face++) {
+    if (face == term->faces || face[-1].cell != face->cell || FaceOfCell(face - 1) != FaceOfCell(face))
+      term->faces[term->face_count++] = *face;
   }
 }
 

@@ -7,12 +7,12 @@
 
 /* A cell of the grid in the step, as all ends that hold it see it */
 typedef struct {
-  int    cell[2];
-  double depth;          /* h at the start, or 0 if it is dry */
-  double response;       /* the rate at which h would grow if each of those ends delivered a unit of discharge */
-  double offered, asked; /* the shares of its water that they may draw, and that they would */
-  double rise;           /* the rate at which they change h */
-  double axial[2][2];    /* the sum of e e^T times the rate at which each culvert along e delivers h */
+  ptrdiff_t cell;           /* its position in the whole grid */
+  double    depth;          /* h at the start, or 0 if it is dry */
+  double    response;       /* the rate at which h would grow if each of those ends delivered a unit of discharge */
+  double    offered, asked; /* the shares of its water that they may draw, and that they would */
+  double    rise;           /* the rate at which they change h */
+  double    axial[2][2];    /* the sum of e e^T times the rate at which each culvert along e delivers h */
 } SharedCell;
 
 typedef struct {

@@ -72,8 +72,8 @@ static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const doubl
 
     if (!MayHaveChanged(term, k / 2)) continue;
     for (const EndCell *m = end->cell; m < end->cell + end->count; m++, count++)
-      *m->shared = (SharedCell){
-          {m->cell[0], m->cell[1]}, .depth = term->gathered[count][0], .offered = term->gathered[count][1]};
+      *m->shared =
+          (SharedCell){m->shared->cell, .depth = term->gathered[count][0], .offered = term->gathered[count][1]};
     CulvertEndFindLevel(end);
   }
   for (int k = 0; k < term->count; k++) term->culverts[k].was_dry = !term->wet[k];

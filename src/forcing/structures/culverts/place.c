@@ -37,35 +37,33 @@ static double RadiusOf(const Case *c, const Culvert *culvert, double width)
   return CulvertEndRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
 }
 
-static int InGridOrder(const void *first, const void *second)
+static Box WholeGrid(const CulvertTerm *term)
 {
-  const int *a = ((const SharedCell *)first)->cell, *b = ((const SharedCell *)second)->cell;
-
-  return a[1] != b[1] ? a[1] - b[1] : a[0] - b[0];
+  return (Box){.count = {term->on->c->grid.cells[0], term->on->c->grid.cells[1]}};
 }
 
 static PetscErrorCode ShareCells(CulvertTerm *term, Arena *arena)
 {
-  size_t listed = 0;
+  const Box grid   = WholeGrid(term);
+  ptrdiff_t listed = 0;
 
   PetscFunctionBegin;
-  for (int k = 0; k < 2 * term->count; k++) listed += (size_t)EndOf(term, k)->count;
-  PetscCall(ArenaAllocate(arena, listed * sizeof *term->cells, &term->cells));
+  for (int k = 0; k < 2 * term->count; k++) listed += EndOf(term, k)->count;
+  PetscCall(ArenaAllocate(arena, (size_t)listed * sizeof *term->cells, &term->cells));
   listed = 0;
   for (int k = 0; k < 2 * term->count; k++) {
-    for (int m = 0; m < EndOf(term, k)->count; m++)
-      memcpy(term->cells[listed++].cell, EndOf(term, k)->cell[m].cell, sizeof term->cells->cell);
+    for (const EndCell *m = EndOf(term, k)->cell; m < EndOf(term, k)->cell + EndOf(term, k)->count; m++)
+      term->cells[listed++].cell = BoxIndex(&grid, m->cell[0], m->cell[1]);
   }
-  qsort(term->cells, listed, sizeof *term->cells, InGridOrder);
+  SortByCell(term->cells, listed, sizeof *term->cells, NULL);
   term->cell_count = 1;
-  for (size_t k = 1; k < listed; k++) {
-    if (InGridOrder(&term->cells[k], &term->cells[term->cell_count - 1]))
-      term->cells[term->cell_count++] = term->cells[k];
+  for (ptrdiff_t k = 1; k < listed; k++) {
+    if (term->cells[k].cell != term->cells[term->cell_count - 1].cell) term->cells[term->cell_count++] = term->cells[k];
   }
   for (int k = 0; k < 2 * term->count; k++) {
     for (EndCell *m = EndOf(term, k)->cell; m < EndOf(term, k)->cell + EndOf(term, k)->count; m++)
-      m->shared = bsearch(&(SharedCell){.cell = {m->cell[0], m->cell[1]}}, term->cells, (size_t)term->cell_count,
-                          sizeof *term->cells, InGridOrder);
+      m->shared = term->cells + FindEntry(term->cells, term->cell_count, sizeof *term->cells,
+                                          BoxIndex(&grid, m->cell[0], m->cell[1]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,7 +164,7 @@ static PetscErrorCode CreateEnds(CulvertTerm *term, Arena *scratch)
 PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
 {
   CulvertTerm *term = data;
-  const Box   *box  = &term->on->domain->box;
+  const Box   *box = &term->on->domain->box, grid = WholeGrid(term);
 
   PetscFunctionBegin;
   Arena                scratch = NULL;
@@ -175,8 +173,9 @@ PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
   PetscCall(code);
   term->owned_count = 0;
   for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
-    if (BoxHolds(box, shared->cell[0], shared->cell[1]))
-      term->owned[term->owned_count++] = (OwnedCell){BoxIndex(box, shared->cell[0], shared->cell[1]), shared};
+    const int i = BoxCell(&grid, shared->cell, 0), j = BoxCell(&grid, shared->cell, 1);
+
+    if (BoxHolds(box, i, j)) term->owned[term->owned_count++] = (OwnedCell){BoxIndex(box, i, j), shared};
   }
   for (int k = 0; k < 2 * term->count; k++) {
     CulvertEnd *end = EndOf(term, k);
