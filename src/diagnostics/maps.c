@@ -7,6 +7,19 @@
 #define DESCRIBE_DERIVED(name, unit, field, value) {#name, #name ".tif", unit, #field, -1, 0},
 const Map Maps[MAPS] = {FOR_EACH_MAP(DESCRIBE_ACCUMULATED, DESCRIBE_DERIVED)};
 
+#define VALUE_OF_DERIVED(name, unit, field, value)                                                                     \
+  case MAP_##name:                                                                                                     \
+    return (value);
+#define VALUE_OF_ACCUMULATED(name, unit, field, initial, next, value) VALUE_OF_DERIVED(name, unit, field, value)
+double MapValue(MapId map, const MapCell *c)
+{
+  switch (map) {
+    FOR_EACH_MAP(VALUE_OF_ACCUMULATED, VALUE_OF_DERIVED)
+  case MAPS: break;
+  }
+  return NAN;
+}
+
 #define LOAD_FIELD(name, unit, field, ...) .field = kept->field[k],
 INLINE MapCell CellAt(const Accumulators *kept, const Scheme *scheme, const double state[], double time, ptrdiff_t k)
 {

@@ -89,5 +89,8 @@ static inline bool HasMap(const Scheme *scheme, MapId map)
   return map < MAP_eroded_depth || HasGround(scheme, (GroundKind)(map - MAP_eroded_depth));
 }
 
+/* The cell needs only the members from which this map follows. */
+double MapValue(MapId map, const MapCell *c);
+
 void MapOfPatch(MapId map, const Accumulators *kept, const Scheme *scheme, const double state[], double time,
                 double values[]);

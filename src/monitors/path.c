@@ -171,10 +171,15 @@ PetscErrorCode PathCheck(const Case *c, const Domain *domain)
 
 static void OfferCell(const Operator *op, const double state[], ptrdiff_t k, double values[VALUES])
 {
-  const double *cell  = state + k * op->state->components;
-  const double  gamma = GammaAt(&op->domain->patch, k), speed2 = op->accumulators->peak_speed_squared[k];
-  const double  own[VALUES] = {op->accumulators->peak_h[k] * gamma, sqrt(speed2), op->scheme->density * speed2,
-                               cell[0] * gamma + GroundDepth(op->scheme, GROUND_DETRAINED, k, cell)};
+  const double *cell        = state + k * op->state->components;
+  const MapCell c           = {.peak_h             = op->accumulators->peak_h[k],
+                               .peak_speed_squared = op->accumulators->peak_speed_squared[k],
+                               .h                  = cell[0],
+                               .gamma              = GammaAt(&op->domain->patch, k),
+                               .density            = op->scheme->density};
+  const double  own[VALUES] = {MapValue(MAP_peak_depth, &c), MapValue(MAP_peak_speed, &c),
+                               MapValue(MAP_peak_pressure, &c),
+                               MapValue(MAP_final_depth, &c) + GroundDepth(op->scheme, GROUND_DETRAINED, k, cell)};
 
   for (int v = 0; v < VALUES; v++) values[v] = fmax(values[v], own[v]);
 }

@@ -5,8 +5,6 @@
 #include "io/gis/netcdf.h"
 #include "stored/stored.h"
 
-/* From the start of the calendar of io/text/calendar.h to that of time_t */
-
 typedef struct {
   const Result  *result;
   Stored         stored;
@@ -77,23 +75,12 @@ static PetscErrorCode ListVariables(Export *e)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadTerrain(Export *e, const Box *band)
-{
-  PetscFunctionBegin;
-  PetscCall(StoredRead(&e->stored, "bed", false, band, e->bed));
-  for (ptrdiff_t k = 0; k < BoxSize(band); k++) e->gamma2[k] = 1;
-  for (int axis = 0; e->result->c->terrain && axis < 2; axis++) {
-    PetscCall(StoredRead(&e->stored, axis ? "slope_y" : "slope_x", false, band, e->values));
-    for (ptrdiff_t k = 0; k < BoxSize(band); k++) e->gamma2[k] += e->values[k] * e->values[k];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The level has no data where the flow is thinner than output.flow_depth, as in its map. */
 static PetscErrorCode CopyBand(Export *e, int time, const Box *band)
 {
   PetscFunctionBegin;
-  PetscCall(ReadTerrain(e, band));
+  PetscCall(StoredRead(&e->stored, "bed", false, band, e->bed));
+  PetscCall(StoredReadGamma2(&e->stored, band, e->values, e->gamma2));
   for (int v = time > 0; v < e->count; v++) {
     const bool is_level = !strcmp(e->variable[v].name, "level");
 

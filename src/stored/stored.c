@@ -149,3 +149,14 @@ PetscErrorCode StoredRead(const Stored *stored, const char *name, bool layered, 
              bed ? terrain.final : stored->path, name, stored->cells[0], stored->cells[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode StoredReadGamma2(const Stored *stored, const Box *box, double scratch[], double gamma2[])
+{
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) gamma2[k] = 1;
+  for (int axis = 0; StoredHas(stored, "slope_x") && axis < 2; axis++) {
+    PetscCall(StoredRead(stored, axis ? "slope_y" : "slope_x", false, box, scratch));
+    for (ptrdiff_t k = 0; k < BoxSize(box); k++) gamma2[k] += scratch[k] * scratch[k];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

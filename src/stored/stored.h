@@ -36,3 +36,7 @@ PetscErrorCode StoredSelect(Stored *stored, int k);
 /* A field of the snapshot or of the terrain. It gives [rows][columns] of a box, or [layers][rows][columns]. */
 bool           StoredHas(const Stored *stored, const char *name);
 PetscErrorCode StoredRead(const Stored *stored, const char *name, bool layered, const Box *box, double values[]);
+
+/* The metric gamma^2 = 1 + |grad b|^2 follows from the stored slopes, and is 1 in a run that has none. `scratch` is
+   room for one field. */
+PetscErrorCode StoredReadGamma2(const Stored *stored, const Box *box, double scratch[], double gamma2[]);

@@ -3,18 +3,17 @@
 #include "diagnostics/quantity.h"
 #include "scheme/limiters.h"
 
-/* `values` is room for one field. */
+/* `values` is room for two fields. */
 static PetscErrorCode ReadColumns(const Stored *stored, double values[], const StoredWindow *w)
 {
-  const ptrdiff_t size = BoxSize(&w->box);
+  const ptrdiff_t size   = BoxSize(&w->box);
+  double         *gamma2 = values + size;
 
   PetscFunctionBegin;
+  PetscCall(StoredReadGamma2(stored, &w->box, values, gamma2));
   PetscCall(StoredRead(stored, "bed", false, &w->box, values));
-  for (ptrdiff_t k = 0; k < size; k++) w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = 1, .open_share = 1};
-  for (int axis = 0; StoredHas(stored, "slope_x") && axis < 2; axis++) {
-    PetscCall(StoredRead(stored, axis ? "slope_y" : "slope_x", false, &w->box, values));
-    for (ptrdiff_t k = 0; k < size; k++) w->column[k].gamma2 += values[k] * values[k];
-  }
+  for (ptrdiff_t k = 0; k < size; k++)
+    w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = gamma2[k], .open_share = 1};
   if (StoredHas(stored, "open_share")) {
     PetscCall(StoredRead(stored, "open_share", false, &w->box, values));
     for (ptrdiff_t k = 0; k < size; k++) w->column[k].open_share = values[k];
@@ -111,7 +110,7 @@ PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, Are
   if (size == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(arena, size * sizeof *window->column, &window->column));
   PetscCall(
-      ArenaAllocate(arena, size * (size_t)PetscMax(window->carried, 1) * sizeof *window->values, &window->values));
+      ArenaAllocate(arena, size * (size_t)PetscMax(window->carried, 2) * sizeof *window->values, &window->values));
   PetscCall(ReadColumns(stored, window->values, window));
   PetscCall(ReadCarried(stored, map, window));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -59,6 +59,7 @@ PetscErrorCode BarriersTransfer(void *data, Checkpoint *checkpoint)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The level counts wherever a cell was wet, though its map has one only where the flow reached output.flow_depth. */
 static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const double peak_h[],
                          const double peak_speed2[], double row[COLUMNS])
 {
@@ -69,9 +70,13 @@ static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const do
     const ptrdiff_t k = PatchIndex(patch, i + (axis == 0 ? offset : 0), j + (axis == 1 ? offset : 0));
 
     if (patch->kind[k] != CELL_INSIDE) continue;
-    row[PEAK_PRESSURE] = fmax(row[PEAK_PRESSURE], scheme->density * peak_speed2[k]);
+    const MapCell c    = {.peak_h             = peak_h[k],
+                          .peak_speed_squared = peak_speed2[k],
+                          .gamma              = GammaAt(patch, k),
+                          .density            = scheme->density};
+    row[PEAK_PRESSURE] = fmax(row[PEAK_PRESSURE], MapValue(MAP_peak_pressure, &c));
     if (offset < -1 || offset > 0) continue;
-    row[PEAK_DEPTH] = fmax(row[PEAK_DEPTH], peak_h[k] * GammaAt(patch, k));
+    row[PEAK_DEPTH] = fmax(row[PEAK_DEPTH], MapValue(MAP_peak_depth, &c));
     if (peak_h[k] > scheme->dry_depth) row[PEAK_LEVEL] = fmax(row[PEAK_LEVEL], patch->bed[k] + peak_h[k]);
   }
 }
