@@ -68,10 +68,9 @@ static PetscErrorCode CheckSnow(const Case *c)
 
 static PetscErrorCode CheckRain(const Case *c)
 {
-  double peak = 0;
+  const double peak = fmax(0, TableLargest(&c->rain.table));
 
   PetscFunctionBegin;
-  for (int row = 0; row < c->rain.table.rows; row++) peak = fmax(peak, c->rain.table.value[row]);
   if (c->rains) PetscCall(Check(c, &usual_rain, c->rain.place, peak, peak));
   if (c->infiltration != INFILTRATION_NONE) PetscCall(CheckField(c, &usual_conductivity, &c->conductivity));
   if (c->infiltration == INFILTRATION_GREEN_AMPT) PetscCall(CheckField(c, &usual_suction, &c->suction));

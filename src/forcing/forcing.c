@@ -89,10 +89,13 @@ void ForcingBeginStage(Forcing *forcing, Stage *stage, Reduction *reduction)
 
 void ForcingEndStep(Forcing *forcing, int evaluations, const double weights[])
 {
+  double dt = 0;
+
+  for (int e = 0; e < evaluations; e++) dt += weights[e];
   for (int turn = 0; turn < forcing->count; turn++) {
     const int k = forcing->by_phase[turn];
 
-    if (forcing->type[k]->end_step) forcing->type[k]->end_step(forcing->data[k], evaluations, weights);
+    if (forcing->type[k]->end_step) forcing->type[k]->end_step(forcing->data[k], dt, evaluations, weights);
   }
 }
 

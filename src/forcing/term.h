@@ -85,7 +85,7 @@ typedef struct {
   RowOperations row;
 
   /* After a step, with the weight that the integrator gave each of its evaluations */
-  void (*end_step)(void *data, int evaluations, const double weights[]);
+  void (*end_step)(void *data, double dt, int evaluations, const double weights[]);
 
   /* Of a term that changes the state at an instant: the first such time that it knows of from `time` on, or infinity.
      The second sets `due` if it has a change to make before a step from `time`. The third then makes that, and adds its

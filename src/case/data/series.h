@@ -31,6 +31,15 @@ typedef struct {
 
 PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table);
 
+/* The largest value of a table without rows is -infinity. */
+static inline double TableLargest(const Table *table)
+{
+  double largest = -INFINITY;
+
+  for (int row = 0; row < table->rows; row++) largest = fmax(largest, table->value[row]);
+  return largest;
+}
+
 PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Timeline *timeline, Series *series);
 
 /* series_file.c. The first takes the keys that say how to read the file. */

@@ -80,12 +80,10 @@ static PetscErrorCode PlaceSegment(Segments *term, ForcedSegment *forced)
 /* A gauge's heights count from its own zero. */
 static PetscErrorCode WarnOfLowLevel(const ForcedSegment *forced, Notes *notes)
 {
-  const Series *level   = &forced->segment->value;
-  double        highest = -INFINITY;
+  const Series *level = &forced->segment->value;
 
   PetscFunctionBegin;
-  for (int row = 0; row < level->table.rows; row++) highest = fmax(highest, level->table.value[row]);
-  if (level->file && highest <= forced->lowest_bed && isfinite(forced->lowest_bed))
+  if (level->file && TableLargest(&level->table) <= forced->lowest_bed && isfinite(forced->lowest_bed))
     PetscCall(
         NotesAdd(notes, WARNING,
                  "%s: the level of %s never reaches the bed, at %.6g m there. If it counts from the zero of a gauge, "

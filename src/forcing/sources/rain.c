@@ -1,9 +1,8 @@
 /* Rain of the intensity r(t), times a factor in each cell. The kernel adds it to every cell (kernel/friction/rain.h);
    this term follows it in time, and counts its volume. */
 #include "forcing/term.h"
+#include "io/table/units.h"
 #include "scheme/cell.h"
-
-static const double MM_PER_HOUR = 1e-3 / 3600;
 
 typedef struct {
   const TermSetting *on;

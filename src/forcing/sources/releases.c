@@ -96,6 +96,7 @@ static PetscErrorCode Move(const Patch *patch, const Migration *migration, size_
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* At set-up, Update() follows and lists the cells. */
 static PetscErrorCode Place(void *data, const Migration *migration)
 {
   Term        *term  = data;
@@ -105,7 +106,7 @@ static PetscErrorCode Place(void *data, const Migration *migration)
   PetscCall(Move(patch, migration, sizeof *term->initial, (void **)&term->initial));
   for (Slab *slab = term->slab; slab < term->slab + term->count; slab++)
     PetscCall(Move(patch, migration, sizeof *slab->footprints, (void **)&slab->footprints));
-  PetscCall(ListCells(term));
+  if (migration) PetscCall(ListCells(term));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

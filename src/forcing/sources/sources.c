@@ -19,13 +19,14 @@ typedef struct {
   double    highest_rise; /* of any cell, for a unit of volume */
   LinearFit fit;          /* over the step */
   double    discharge;    /* at the stage */
+  double    mean_depth;   /* of a sink: the mean of h under its weights */
 } SourceState;
 
 typedef struct {
   const TermSetting *on;
   Source            *given;
   int                count;
-  double (*held)[EXACT_PARTS]; /* of each sink: the mean of h under its weights */
+  double (*held)[EXACT_PARTS]; /* of each sink: the exact sum that gives its mean depth */
   SourceState *source;
   SourceCell  *cells; /* of all sources, in the order of the patch */
   ptrdiff_t    cell_count;
@@ -179,10 +180,11 @@ static PetscErrorCode PlanSinks(void *data, double time, double dt, const double
     ExactAdd(s->drawn * (CellVolume(&domain->patch, s->cell) * area), term->held[s->source]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, term->held, term->count * EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
+  for (int k = 0; k < term->count; k++) term->source[k].mean_depth = ExactTotal(term->held[k]);
   for (SourceCell *s = term->cells; s < term->cells + term->cell_count; s++) {
-    const double held = ExactTotal(term->held[s->source]);
+    const double mean_depth = term->source[s->source].mean_depth;
 
-    s->drawn = held > 0 ? s->drawn / held : s->rise;
+    s->drawn = mean_depth > 0 ? s->drawn / mean_depth : s->rise;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,7 +155,7 @@ PetscErrorCode SheetFindUnit(const Sheet *sheet, bool of_time, TableRows *rows, 
              request->file, where, DimensionTexts[wanted].expected, found.unit.name, what, key, kept);
   if (!given && !of_time) PetscCall(WarnOfNotes(sheet, &found, fits ? unit : kept));
 
-  *factor = !named ? 1 : found.unit.factor / (depths ? 1e-3 : wanted == DIMENSION_INTENSITY ? 1e-3 / 3600 : 1);
+  *factor = !named ? 1 : found.unit.factor / (depths ? 1e-3 : wanted == DIMENSION_INTENSITY ? MM_PER_HOUR : 1);
   *(of_time ? &rows->time_unit : &rows->unit) = named ? found.unit : (Unit){0};
   if (!of_time) rows->unit_is_mentioned = found.mentioned;
   if (!of_time) rows->value_head = head;

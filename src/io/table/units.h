@@ -24,7 +24,7 @@ typedef struct {
   char      name[48]; /* as it was written */
 } Unit;
 
-static const double FOOT = 0.3048;
+static const double FOOT = 0.3048, MM_PER_HOUR = 1e-3 / 3600;
 
 /* Reads the database of UDUNITS-2 unless that is done. The functions that parse need it. */
 PetscErrorCode UnitsLoad(void);

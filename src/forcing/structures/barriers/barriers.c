@@ -234,15 +234,13 @@ static PetscErrorCode Plan(void *data, PETSC_UNUSED double time, double dt, PETS
                 : PETSC_SUCCESS;
 }
 
-static void EndStep(void *data, int evaluations, const double weights[])
+static void EndStep(void *data, double dt, int evaluations, const double weights[])
 {
   BarrierTerm *term = data;
-  double       dt   = 0;
 
   term->used     = evaluations;
   term->gathered = false;
   memset(term->flow, 0, (size_t)term->on->c->barrier_count * sizeof *term->flow);
-  for (int e = 0; e < evaluations; e++) dt += weights[e];
   for (ptrdiff_t k = 0; k < term->face_count; k++) {
     const BarrierFace *face    = &term->faces[k];
     const Passage     *passage = face->passage;

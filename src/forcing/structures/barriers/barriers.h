@@ -74,6 +74,15 @@ static inline double PassageLength(const Grid *grid, const Passage *passage)
   return grid->spacing[1 - passage->axis] * fabs(passage->normal[passage->axis]);
 }
 
+/* This is the position in the patch of the cell that has the passage's face on this side, or -1 if it is another
+ * rank's. */
+static inline ptrdiff_t PassageCell(const Box *box, const Passage *passage, int side)
+{
+  const int i = passage->above[0] - (side && passage->axis == 0), j = passage->above[1] - (side && passage->axis == 1);
+
+  return BoxHolds(box, i, j) ? BoxIndex(box, i, j) : -1;
+}
+
 /* trace.c */
 PetscErrorCode BarriersTrace(BarrierTerm *term);
 Entries        PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage);

@@ -140,12 +140,10 @@ static double LevelBeside(const TermSetting *on, const Passage *passage, const d
   double        level  = -INFINITY;
 
   for (int side = 0; side < 2; side++) {
-    const int i = passage->above[0] - (side && passage->axis == 0),
-              j = passage->above[1] - (side && passage->axis == 1);
+    const ptrdiff_t cell = PassageCell(&domain->box, passage, side);
 
-    if (!BoxHolds(&domain->box, i, j)) continue;
-    const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
-    const double    h    = state[cell * SchemeStateSize(on->scheme)];
+    if (cell < 0) continue;
+    const double h = state[cell * SchemeStateSize(on->scheme)];
     if (h >= fmax(on->scheme->dry_depth, fmin(on->c->flow_depth, FILM_DEPTH)))
       level = fmax(level, domain->patch.bed[cell] + h);
   }

@@ -15,13 +15,12 @@ static double CrestOfHeight(double height, const double bed[2])
  * barrier with a body is the ground under that. */
 static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
 {
-  const Domain *domain = on->domain;
-  const Patch  *patch  = &domain->patch;
-  const int     axis = passage->axis, i = passage->above[0] - (side && axis == 0),
-            j = passage->above[1] - (side && axis == 1);
+  const Patch    *patch = &on->domain->patch;
+  const int       axis  = passage->axis;
+  const ptrdiff_t cell  = PassageCell(&on->domain->box, passage, side);
 
-  if (!BoxHolds(&domain->box, i, j)) return false;
-  const ptrdiff_t cell = BoxIndex(&domain->box, i, j), other = PatchBeyond(patch, cell, 2 * axis + side);
+  if (cell < 0) return false;
+  const ptrdiff_t other = PatchBeyond(patch, cell, 2 * axis + side);
   if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
   if (passage->beyond_end && Aperture(patch, cell, axis, side) == 1) return false;
   const Barrier *barrier = &on->c->barriers[passage->leg->barrier];

@@ -78,12 +78,10 @@ static void Draw(const void *data, const Row *row)
   }
 }
 
-static void EndStep(void *data, int evaluations, const double weights[])
+static void EndStep(void *data, double dt, PETSC_UNUSED int evaluations, PETSC_UNUSED const double weights[])
 {
   const CulvertTerm *term = data;
-  double             dt   = 0;
 
-  for (int e = 0; e < evaluations; e++) dt += weights[e];
   for (CulvertState *culvert = term->culverts; culvert < term->culverts + term->count; culvert++) {
     culvert->discharge = culvert->planned;
     culvert->running   = culvert->will_run;

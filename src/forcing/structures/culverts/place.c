@@ -28,11 +28,9 @@ static double WidthOf(const Culvert *culvert, double g)
  */
 static double RadiusOf(const Case *c, const Culvert *culvert, double width)
 {
-  const Table *series = &culvert->discharge.table;
-  double       most   = 0;
+  double most = fmax(0, TableLargest(&culvert->discharge.table));
 
   for (int row = 0; row < culvert->rating.rows; row++) most = fmax(most, culvert->rating.y[row]);
-  for (int row = 0; row < series->rows; row++) most = fmax(most, series->value[row]);
   const double opening = fmax(RADIUS_FOR_SPEED * width, RADIUS_FOR_DISSIPATION * sqrt(width * CellSize(&c->grid)));
   return CulvertEndRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
 }
