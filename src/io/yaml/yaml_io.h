@@ -1,7 +1,7 @@
-/* Between YAML text and a tree of nodes. */
+/* These functions turn YAML text into a tree of nodes, and back. */
 #pragma once
 
-#include "io/yaml/node.h"
+#include "io/yaml/tree.h"
 
 /* Both fill an existing node. Nodes from a file are placed by their line; those of a value share the node's origin. */
 PetscErrorCode YamlParseFile(char *text, Node *root);
