@@ -19,8 +19,8 @@ static inline ptrdiff_t CellOfEntry(const void *list, size_t size, ptrdiff_t k)
   return *(const ptrdiff_t *)((const char *)list + (size_t)k * size);
 }
 
-/* The sort is not stable. `within_cell` orders the entries of one cell, and may be NULL if their order does not matter.
- */
+/* The sort is not stable. `within_cell` orders the entries of one cell, and may be NULL if their order does not
+   matter. */
 void SortByCell(void *list, ptrdiff_t count, size_t size, int (*within_cell)(const void *, const void *));
 
 /* The result is the first entry that does not come before `cell`. */

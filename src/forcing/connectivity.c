@@ -113,7 +113,7 @@ static PetscErrorCode AddOpenEdges(Connectivity *graph)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A breadth-first search starts from OUTSIDE, and goes against the direction of the connections */
+/* A breadth-first search starts from OUTSIDE, and goes against the direction of the connections. */
 static PetscErrorCode FindDrained(Connectivity *graph, Connection all[], int count, bool drained[])
 {
   ptrdiff_t *queue, queued = 1;

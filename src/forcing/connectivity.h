@@ -1,6 +1,6 @@
 /* The hydraulic connectivity tells whether the water of each inflow can reach an outlet, however high it rises. It is a
- * directed graph. Its nodes are the basins, which are the groups of cells that open faces join, and those that the
- * terms add. */
+   directed graph. Its nodes are the basins, which are the groups of cells that open faces join, and those that the
+   terms add. */
 #pragma once
 
 #include "forcing/term.h"
@@ -8,8 +8,7 @@
 /* The node of all that lies beyond the outlets */
 enum { OUTSIDE };
 
-/* Every rank must add the same nodes in the same order. That of an inflow has its place in the case; any other, NULL.
- */
+/* Every rank must add the same nodes in the same order. `place` is that of an inflow in the case, or else NULL. */
 PetscErrorCode ConnectivityAddNode(Connectivity *graph, const char *place, int *node);
 
 /* Water can pass from a node to a cell of the patch, or from the cell to the node. */

@@ -12,7 +12,7 @@
 typedef struct Forcing      Forcing;
 typedef struct Connectivity Connectivity;
 
-/* What a term works on. The domain and the scheme are set up only after it has been created. */
+/* A term works on these parts. The domain and the scheme are set up only after it has been created. */
 typedef struct {
   MPI_Comm       comm;
   Case          *c;
@@ -22,10 +22,10 @@ typedef struct {
   const Forcing *forcing; /* all terms, this one among them */
 } TermSetting;
 
-/* Gives a cell to the origin with this number */
+/* This callback gives a cell to the origin with this number. */
 typedef void (*ClaimCell)(void *context, ptrdiff_t cell, int origin);
 
-/* Where a term gives its account of a run */
+/* A term gives its account of a run here. */
 typedef struct {
   json_t             *summary;   /* the object that takes its members of summary.json */
   const Accumulators *kept;      /* NULL unless the run has ended, with maps */
@@ -34,8 +34,8 @@ typedef struct {
 
 /* A term's phase says when it acts. The functions place, plan, begin_stage, end_step and apply_events, and each of the
    RowOperations, are called phase by phase, so a term may rely on the work of the earlier phases. The terms of one
-   phase must commute up to rounding. The other functions are called in the order of the list, and may rely on no order.
- */
+   phase must commute up to rounding. The other functions are called in the order of the list, and may rely on no
+   order. */
 typedef enum {
   PHASE_UNSTATED,
 
@@ -53,8 +53,7 @@ typedef enum {
      through the faces that the structures have left open. */
   PHASE_WALLS,
 
-  /* Cut cells weight the finished fluxes by their apertures, and limit the filling of a cell once it has its sources.
-   */
+  /* Cut cells weight the finished fluxes by their apertures, and limit a cell's filling once it has its sources. */
   PHASE_CUT_CELLS
 } TermPhase;
 
@@ -62,78 +61,81 @@ typedef enum {
 typedef struct {
   TermPhase phase;
 
-  /* Whether it drives a flow by itself, so that the case is more than a release which runs out */
+  /* A term that drives a flow by itself makes the case more than a release which runs out. */
   bool drives;
 
-  /* Declares its fields. It leaves `data` NULL if the case has no such term. */
+  /* The term declares its fields, or leaves `data` NULL if the case does not use it. */
   PetscErrorCode (*create)(const TermSetting *setting, Registry *registry, void **data);
   PetscErrorCode (*destroy)(void *data);
 
-  /* Finds its faces and cells on this rank's patch: at first with no migration, and then after each. */
+  /* The term finds its faces and cells on this rank's patch: at first with no migration, and then after each. */
   PetscErrorCode (*place)(void *data, const Migration *migration);
 
-  /* Takes in the parameters and the initial state, at first and whenever a host program sets them. The state is NULL
-     once the run has begun. */
+  /* The term takes in the parameters and the initial state, at first and whenever a host program sets them. The state
+     is NULL once the run has begun. */
   PetscErrorCode (*update)(void *data, const double initial_state[]);
 
-  /* Prepares for a step from this state; or with dt = 0, for its fluxes at that instant. */
+  /* The term prepares for a step from this state; or with dt = 0, for its fluxes at that instant. */
   PetscErrorCode (*plan)(void *data, double time, double dt, const double state[]);
 
-  /* Sets its values for a stage of that step, marks the cells that it will change, and adds the discharge that it
-     moves. The kernel counts what crosses the domain's boundary. */
+  /* The term sets its values for a stage of that step, marks the cells that it will change, and adds the discharge that
+     it moves. The kernel counts what crosses the domain's boundary. */
   void (*begin_stage)(void *data, Stage *stage, Reduction *reduction);
   RowOperations row;
 
-  /* After a step, with the weight that the integrator gave each of its evaluations */
+  /* The term takes in a finished step. The integrator gave each evaluation a weight, and dt is their sum. */
   void (*end_step)(void *data, double dt, int evaluations, const double weights[]);
 
-  /* Of a term that changes the state at an instant: the first such time that it knows of from `time` on, or infinity.
-     The second sets `due` if it has a change to make before a step from `time`. The third then makes that, and adds its
-     volume to `released`. */
+  /* A term may change the state at an instant. The first function returns the first such time that it knows of from
+     `time` on, or infinity. The second sets `due` if it has a change to make before a step from `time`. The third then
+     makes that, and adds its volume to `released`. */
   double (*next_event)(const void *data, double time);
   PetscErrorCode (*find_events)(void *data, double time, Vec state, bool *due);
   PetscErrorCode (*apply_events)(void *data, double time, Vec state, double *released);
 
-  /* Its bound on the step: the celerity of what it would add in dt, if all of that fell on dry ground in one cell */
+  /* The term bounds the step by the celerity of what it would add in dt, if all of that fell on dry ground in one
+     cell. */
   double (*added_celerity)(void *data, double time, double dt);
 
-  /* The most of h that it takes from a cell of the patch in the step that it has just planned from this state */
+  /* The term returns the most of h that it takes from a cell of the patch in the step that it has just planned from
+     this state. Only the terms of later phases may ask. */
   double (*withdrawal)(const void *data, ptrdiff_t cell, double dt, const double state[]);
 
-  /* All that time.stop_at_rest asks of a term. It sets `pending` if it would still add, take or move water before the
-     end of the run, were this state at rest. It may judge by this rank's cells alone. */
+  /* For time.stop_at_rest, the term sets `pending` if it would still add, take or move water before the end of the run,
+     were this state at rest. It may judge by this rank's cells alone. */
   PetscErrorCode (*find_pending)(void *data, double time, const double state[], bool *pending);
 
-  /* For connectivity.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side never
-     lets water through. The second adds its inflows, its outlets, and the ways by which it carries water. */
+  /* These serve connectivity.h. The first sets the bit 2 axis + side in each cell of the patch whose face on that side
+     never lets water through. The second adds the term's inflows, its outlets, and the connections by which it carries
+     water. */
   void (*close_faces)(const void *data, unsigned char closed[]);
   PetscErrorCode (*add_connections)(const void *data, Connectivity *graph);
 
-  /* For the run-outs: claims the cells in which each of its flows starts, numbered from `first`, and returns their
-   * count */
+  /* For the run-outs, the term claims the cells in which each of its flows starts. It numbers the flows from `first`,
+     and returns their count. */
   const char *origin;
   int (*claim_origins)(const void *data, int first, ClaimCell claim, void *context);
 
-  /* Of a term with structures, whose discharges are recorded as those of sections are. The first returns their number,
-     and gives their names unless `names` is NULL. The second gives every rank their means over the last step. */
+  /* The discharges of structures are recorded as those of sections are. The first function returns their number, and
+     gives their names unless `names` is NULL. The second gives every rank their means over the last step. */
   int (*list_structures)(const void *data, const char *names[]);
   PetscErrorCode (*read_discharges)(void *data, double discharge[]);
 
-  /* Writes or reads whatever else the rest of the run depends on, beside its fields. */
+  /* The term writes or reads whatever else the rest of the run depends on, beside its fields. */
   PetscErrorCode (*transfer)(void *data, Checkpoint *checkpoint);
 
   PetscErrorCode (*view)(void *data, PetscViewer viewer);
   PetscErrorCode (*report)(void *data, const Report *report);
 } TermType;
 
-/* The SeriesFit() over a step, checked against the range of the series. Every rank evaluates every series, and so meets
-   the same errors. */
+/* This checks the SeriesFit() over a step against the range of the series. Every rank evaluates every series, and so
+   meets the same errors. */
 PetscErrorCode TermFitSeries(MPI_Comm comm, Series *series, double time, double dt, LinearFit *fit);
 
-/* For `transfer`: one value of the k-th of a kind, counted from 0 */
+/* A term's `transfer` calls this for one value of the k-th of a kind, counted from 0. */
 void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value);
 
-/* Shows what a series was read as: a wrong unit or column shows here. */
+/* This shows what a series was read as, so that a wrong unit or column is seen. */
 PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, Series *series,
                               const char *unit, double end_time);
 
@@ -162,6 +164,6 @@ static inline int AlongSide(const Row *row, int axis, int i)
   return axis == 0 ? row->j : row->region->origin + i;
 }
 
-/* For add_sink: takes up to this much of h from the row's cell i, and returns what it took. The rest keeps its
-   velocities and its turbulence. */
+/* A term's add_sink calls this to take up to `wanted` of h from the row's cell i. It returns what it took. The rest
+   keeps its velocities and its turbulence. */
 double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted);

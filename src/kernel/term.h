@@ -6,8 +6,8 @@
 #include "kernel/kernel.h"
 #include "kernel/records.h"
 
-/* Consecutive cells of row j, which are those of `region`, as the records of records.h. Pairs are [axis][lower, upper].
- */
+/* Consecutive cells of row j, which are those of `region`, as the records of records.h. Pairs are [axis][lower,
+   upper]. */
 typedef struct {
   const Region        *region;
   int                  j;

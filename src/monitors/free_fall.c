@@ -7,10 +7,10 @@
 /* A flow may be this many times as fast as free fall before that is a fault. */
 static const double MOST_OF_FREE_FALL = 1.2;
 
-/* Of the run's peak speed: a cell that stays below this share hardly shows in the maps. */
+/* A cell that stays below this share of the run's peak speed hardly shows in the maps. */
 static const double NOTABLE_SPEED = 0.25;
 
-/* Of the bed, against gravity, which may be tilted */
+/* The elevation of the bed is measured against gravity, which may be tilted. */
 static double Elevation(const Domain *domain, const Scheme *scheme, ptrdiff_t k)
 {
   const double *g = scheme->gravity;

@@ -14,6 +14,7 @@ typedef struct {
 /* The highest total head of a state */
 PetscErrorCode FreeFallHead(const Domain *domain, const Scheme *scheme, const double state[], double *head);
 
-/* From the `initial_head` and the maps, whose peak depths give the head of all that was released later */
+/* The fall follows from the `initial_head` and the maps, whose peak depths give the head of all that was released
+   later. */
 PetscErrorCode FreeFallMeasure(Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
                                double initial_head, FreeFall *fall);

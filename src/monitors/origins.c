@@ -5,7 +5,7 @@
 /* Going back by the whole length of the run costs as much as this many steps from cell to cell. */
 static const double WHOLE_RUN = 0x1p20;
 
-/* As a share of the run. A cell that never saw more than a film comes last. */
+/* The lateness is the arrival time as a share of the run. A cell that never saw more than a film comes last. */
 static double Lateness(const Origins *origins, ptrdiff_t cell)
 {
   const double arrival = ArrivalAt(origins, cell);

@@ -18,7 +18,7 @@ typedef struct {
   double             *halo_arrival;
 } Origins;
 
-/* Or -1 */
+/* A cell that no origin has reached gives -1. */
 static inline int OriginOf(const Origins *origins, ptrdiff_t cell)
 {
   return origins->key[cell] == UNREACHED ? -1 : (int)(origins->key[cell] & ((1U << ORIGIN_BITS) - 1));

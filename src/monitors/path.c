@@ -84,7 +84,7 @@ static PetscErrorCode Combine(PathTable *t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the line, with their beds */
+/* The stations lie along the line, and each gets its bed. */
 static PetscErrorCode PlaceStations(PathTable *t, Arena *arena)
 {
   const Grid *grid = t->domain->grid;
@@ -108,7 +108,7 @@ static PetscErrorCode PlaceStations(PathTable *t, Arena *arena)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* At the nearest station in the domain, or between two; -infinity if there is none */
+/* The bed is that between two stations, or at the nearest one in the domain. It is -infinity if there is none. */
 static double BedAt(const PathTable *t, double distance)
 {
   const double position = fmin(distance / t->spacing, t->stations - 1);
@@ -138,7 +138,7 @@ static PetscErrorCode FollowLine(const Line *line, Arena *arena, PathTable *t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From the top of the release to the farthest cell that the flow reached */
+/* The path runs from the top of the release to the farthest cell that the flow reached. */
 static PetscErrorCode FollowTrack(const Track *track, const Runout *longest, Arena *arena, PathTable *t)
 {
   PetscFunctionBegin;

@@ -17,7 +17,7 @@ typedef struct {
   double end_at[2];
 } PathRunout;
 
-/* Whether a case needs a track */
+/* A granular release without a given path needs a track. */
 bool PathIsTracked(const Case *c, const Forcing *forcing);
 
 /* Collective: a path that is given must meet the domain. */

@@ -36,7 +36,7 @@ static PetscErrorCode ReadSections(Probes *probes, double values[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the current state, unless that has been done */
+/* The current state is sampled only once. */
 static PetscErrorCode TakeSample(Probes *probes)
 {
 

@@ -12,8 +12,8 @@ typedef struct {
   int sign; /* of a flux along the axis */
 } Crossing;
 
-/* Of one state: the columns of every gauge, zero for those of other ranks, then the flux of each crossing, and the
- * discharge of each structure */
+/* A sample of one state holds the columns of every gauge, zero for those of other ranks, then the flux of each
+   crossing, and the discharge of each structure. */
 typedef struct {
   double time, *values;
 } Sample;

@@ -136,7 +136,7 @@ static PetscErrorCode PlaceSections(Probes *probes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With room for so many more */
+/* The list has room for `more` further names. */
 static PetscErrorCode ListNames(Arena *arena, const Stations *stations, int more, Names *names)
 {
   PetscFunctionBegin;

@@ -21,7 +21,7 @@ typedef struct {
   double       *times, *rows;
 } Readings;
 
-/* Once the names have been set */
+/* The names must have been set. */
 PetscErrorCode ReadingsCreate(Arena *arena, const Scheme *scheme, Readings *readings);
 
 static inline ptrdiff_t ReadingsGaugeValues(const Readings *readings)

@@ -45,7 +45,7 @@ static double Distance(const Grid *grid, const Runout *runout, PetscInt64 cell)
   return hypot(GridCentre(grid, cell, 0) - runout->start[0], GridCentre(grid, cell, 1) - runout->start[1]);
 }
 
-/* Or -1, also where the flow never had the depth that counts */
+/* A cell gives -1 if it has no origin, or if the flow there never had the depth that counts. */
 static int OriginOfFlow(const Origins *origins, ptrdiff_t cell)
 {
   return isnan(ArrivalAt(origins, cell)) ? -1 : OriginOf(origins, cell);

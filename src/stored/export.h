@@ -3,7 +3,7 @@
 
 #include "output/result.h"
 
-/* Whether this build can, before the run starts */
+/* This checks before the run starts that the build can write NetCDF. */
 PetscErrorCode ExportCheck(const Case *c);
 
 PetscErrorCode ExportNetCdf(const Result *result, const char *version);

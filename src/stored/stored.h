@@ -21,7 +21,7 @@ typedef struct {
 
 PetscErrorCode StoredLastTime(const char *directory, double *time);
 
-/* At the snapshot that is nearest to the time. Must be closed even if this fails. */
+/* This opens the snapshot that is nearest to the time. The run must be closed even if that fails. */
 PetscErrorCode StoredOpen(const char *directory, double time, Stored *stored);
 PetscErrorCode StoredClose(Stored *stored);
 

@@ -12,7 +12,7 @@ typedef struct {
   bool   spills;  /* deep, and beside lower ground that it does not cover */
 } StoredColumn;
 
-/* Over the area of a cell */
+/* The volume is divided by the area of a cell. */
 static inline double StoredVolume(const StoredColumn *column)
 {
   return column->h > 0 ? column->h * column->gamma2 * column->open_share : 0;
@@ -25,7 +25,7 @@ typedef struct {
   double       *values; /* [carried][cell] */
 } StoredWindow;
 
-/* For the box and the number of values that it has been given */
+/* The window must have been given its box and its number of values. */
 PetscErrorCode StoredWindowRead(const Stored *stored, const ProfileMap *map, Arena *arena, StoredWindow *window);
 
 /* Fills in the rises and the flags, which hold from this many cells within the box. */

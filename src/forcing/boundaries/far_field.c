@@ -30,7 +30,8 @@ static Column ColumnAt(const TermSetting *on, const double state[], const int at
                   patch->bed[cell.index] - offset * on->scheme->tilt[axis]};
 }
 
-/* Whether the surface slopes with the bed from one cell to the next, as that of a lake or of ripples on it does not */
+/* A flow lies on a slope if its surface follows the bed from one cell to the next, unlike that of a lake or of ripples
+   on it. */
 static bool LiesOnSlope(const TermSetting *on, int axis, Column edge, Column next)
 {
   const double bed = edge.bed - next.bed, surface = bed + (edge.h - next.h);
@@ -39,7 +40,7 @@ static bool LiesOnSlope(const TermSetting *on, int axis, Column edge, Column nex
          fabs(surface) * on->c->grid.cells[axis] * UNIFORM_LENGTH > UNIFORM_CHANGE * UNIFORM_LENGTH * edge.h;
 }
 
-/* Whether the three cells from the side inward hold a uniform flow on a straight bed */
+/* The three cells from the side inward must hold a uniform flow on a straight bed. */
 static bool IsUniform(const TermSetting *on, int axis, const Column line[3])
 {
   const double cells = UNIFORM_LENGTH * on->c->grid.cells[axis];

@@ -10,10 +10,10 @@ typedef struct {
   double acceleration, terminal; /* inward, down an endless slope */
 } FarField;
 
-/* Collective. Whether the bed is one endless slope along each axis */
+/* This is collective. It tells whether the bed is one endless slope along each axis. */
 PetscErrorCode FindEndlessSlopes(const TermSetting *on, bool endless[2]);
 
-/* Beyond the cell `at` of the patch, from the initial state and its halo. It sets `loses_stream` if a stream starts to
-   enter there that the far field does not keep up. */
+/* The far field beyond the cell `at` of the patch follows from the initial state and its halo. `loses_stream` is set if
+   a stream starts to enter there that the far field does not keep up. */
 FarField FarFieldOf(const TermSetting *on, const double state[], const int at[2], int axis, int side, bool endless,
                     bool *loses_stream);

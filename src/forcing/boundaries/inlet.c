@@ -75,7 +75,7 @@ PetscErrorCode InletDestroy(Inlet *inlet)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From both ends at once, so that a mirror image gives the same bits */
+/* The sum runs from both ends at once, so that a mirror image gives the same bits. */
 static double Sum(int count, const double terms[])
 {
   double sum = count % 2 ? terms[count / 2] : 0;
@@ -111,7 +111,7 @@ static double CriticalSurplus(const void *context, double height)
   return inlet->width * Sum(inlet->cells, inlet->terms) - section->target;
 }
 
-/* Of equals, the flattest, whichever end they are counted from */
+/* Among equally low cells the flattest counts, whichever end they are counted from. */
 static const InletCell *Lowest(const Inlet *inlet)
 {
   const InletCell *lowest = NULL;
@@ -144,7 +144,7 @@ static double FindHeight(Section *section, double discharge, double depth, doubl
   return FindRoot(CriticalSurplus, section, held, held + pow(q / sqrt(section->lowest->g), 2.0 / 3));
 }
 
-/* Over dry cells below the level, as far as they join on to fed ones: not behind a dyke. */
+/* The inflow spreads over the dry cells below the level that join on to fed ones, and so not behind a dyke. */
 static bool Flood(const Section *section, double height)
 {
   Inlet *inlet = section->inlet;

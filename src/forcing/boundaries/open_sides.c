@@ -34,7 +34,7 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the cells of this patch along one side of the grid */
+/* The result starts at this patch's first cell along one side of the grid. */
 static FarField *FarFieldsAlong(const Term *term, int axis, int side)
 {
   const Domain *domain = term->on->domain;

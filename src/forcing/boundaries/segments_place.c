@@ -29,7 +29,7 @@ static ptrdiff_t CellOfFace(const TermSetting *on, const Segment *segment, const
                                                                                                                : -1;
 }
 
-/* Only counts, until there is room. */
+/* The faces are only counted until there is room. */
 static void FindFaces(const TermSetting *on, ForcedSegment *forced)
 {
   const Segment   *segment = forced->segment;
@@ -122,8 +122,8 @@ static ListedFace *FindListedFace(const Segments *term, const OwnedFace *owned)
   return NULL;
 }
 
-/* Only counts, until there is room. Each face starts as a wall, which is an inflow of nothing: a cell beyond a line may
-   have further faces to the domain, which no segment takes. */
+/* The faces are only counted until there is room. Each starts as a wall, which is an inflow of nothing: a cell beyond a
+   line may have further faces to the domain, which no segment takes. */
 static void ListFaces(Segments *term, OwnedFace walls[])
 {
   const Patch *patch = &term->on->domain->patch;

@@ -1,6 +1,6 @@
 /* Further releases: a slab at rest joins the flow at an instant. A time sets off all of it. The flow sets off each
-   connected area by itself, as soon as it moves in one of its cells with the trigger depth. Where
-   the initial release or another slab has gone before it, a slab brings what its rule of overlap leaves. */
+   connected area by itself, as soon as it moves in one of its cells with the trigger depth. Where the initial release
+   or another slab has gone before it, a slab brings what its rule of overlap leaves. */
 #include "case/data/overlap.h"
 #include "forcing/term.h"
 #include "mesh/groups.h"
@@ -84,7 +84,7 @@ static PetscErrorCode ListCells(const Term *term)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes room for so many bytes in each cell of the patch, and brings along what the cells held. */
+/* Each cell of the patch gets room for so many bytes, and keeps what it held. */
 static PetscErrorCode Move(const Patch *patch, const Migration *migration, size_t bytes, void **values)
 {
   void *old = *values;
@@ -110,7 +110,7 @@ static PetscErrorCode Place(void *data, const Migration *migration)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In a run that starts later in time, such a release is given an infinite one. */
+/* A run that starts later than a release gives it an infinite time. */
 static bool WentBeforeStart(const Slab *slab)
 {
   return isinf(slab->given->time);
@@ -153,7 +153,7 @@ static double SharedDepth(const Term *term, const Slab *slab, ptrdiff_t cell)
          DepthAfter(term, slab, cell, slab->given->overlap == OVERLAP_CROP ? OVERLAP_CROP : OVERLAP_EXCESS, true);
 }
 
-/* Of the cells that were released from the time `since` on; or if that is NaN, of all */
+/* The volume is that of the cells released from the time `since` on, or of all if that is NaN. */
 static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)(const Term *, const Slab *, ptrdiff_t),
                              double since, double *volume)
 {
@@ -261,7 +261,7 @@ static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const do
   return PETSC_SUCCESS;
 }
 
-/* Whether a cell that still waits is set off by itself */
+/* A time triggers every waiting cell. The flow triggers one in which it moves with the trigger depth. */
 static bool IsTriggered(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, const double state[])
 {
   const double *own = state + cell * SchemeStateSize(scheme);

@@ -30,7 +30,7 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the patch and its halo */
+/* The halo is marked as well as the patch. */
 static PetscErrorCode MarkTapers(Domain *domain)
 {
   static const Taper taper[2][2] = {{TAPERS_NOT, TAPERS_ALONG_Y}, {TAPERS_ALONG_X, TAPERS_ALONG_BOTH}};
@@ -99,7 +99,7 @@ typedef struct {
   double            reaction;      /* h times FallIntoWall() */
 } Column;
 
-/* Of a moment, or of a layer less the mean */
+/* The shear is a moment, or the velocity of a layer less the mean. */
 static double ShearTowardsWall(const Column *c, int m)
 {
   const double *normal = c->weights->normal;
@@ -152,7 +152,7 @@ static double *FluxLine(const Column *c, int axis, int side, int line)
 }
 
 /* The wall pushes along each axis as far as the weights of the two faces differ, and from both sides if both are
- * closed. */
+   closed. */
 static double WallFlux(const Column *c, int axis, int side, int m)
 {
   const double *half = c->weights->half[axis];
@@ -213,7 +213,7 @@ static void WeighLayers(const Column *c, int axis, const double mass[2], const d
   }
 }
 
-/* As PressureForce() has it, and with the reaction of the wall. A flat bed has no line for the surface. */
+/* The pressure follows PressureForce(), and gains the reaction of the wall. A flat bed has no line for the surface. */
 static void WeighPressure(const Scheme *scheme, const Column *c, int axis)
 {
   const Row   *row      = c->row;

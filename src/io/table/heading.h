@@ -7,17 +7,17 @@ bool HeadingIsOfTime(const char *heading);
 bool HeadingIsOfLevel(const char *heading);
 bool HeadingIsOfDischarge(const char *heading);
 
-/* With or without its unit */
+/* The name may be given with or without the heading's unit. */
 bool HeadingIs(const char *heading, const char *name);
 
-/* Whether the column holds the number of a station, a flag or the like */
+/* A column of labels holds the number of a station, a flag or the like. */
 bool HeadingIsOfLabel(const char *heading);
 
 /* The first word that names the wanted quantity, or any that a gauge measures; or NULL */
 const char *WordOfQuantity(const char *text, Dimension wanted);
 const char *WordOfAnyQuantity(const char *text);
 
-/* In ascending order of weight */
+/* These stand in ascending order of weight. */
 typedef enum {
   NAMES_NOTHING,
   NAMES_PERHAPS, /* words in brackets that are more likely a name than a unit */
@@ -32,8 +32,8 @@ Naming HeadingUnit(const char *heading, Dimension wanted, Unit *unit);
 /* The first that fits, whatever it does among the words */
 bool FirstUnit(const char *text, Dimension wanted, Unit *unit);
 
-/* Of a line such as "Einheit: l/s" */
+/* A note labels a unit as in "Einheit: l/s". */
 Naming NoteLabelledUnit(const char *line, Dimension wanted, Unit *unit);
 
-/* Of a line such as "stage in feet". A unit of another dimension is passed over. */
+/* A note mentions a unit as in "stage in feet". A unit of another dimension is passed over. */
 Naming NoteMentionedUnit(const char *line, Dimension wanted, Unit *unit);

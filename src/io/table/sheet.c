@@ -127,7 +127,7 @@ static bool IsMostlyData(const CsvRow *row, char delimiter)
   return IsDatum(row->cell[0]) && IsDatum(row->cell[1]) && (KindOf(row->cell[1]) != INSTANT_CLOCK || data > 2);
 }
 
-/* Whether a line has a date of the same sort and in the same place as the row */
+/* A line is like the row if it has a date of the same sort in the same place. */
 static bool IsLikeRow(const Sheet *s, const char *line, const TimeColumns *date)
 {
   const int   first = date->part[0].column;

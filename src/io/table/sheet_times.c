@@ -31,7 +31,7 @@ static void Append(Sheet *s, int column, char joint, int width)
   s->times.count += s->times.count + 1 < MOST_TIME_PARTS;
 }
 
-/* Only if the time can then still be read */
+/* The column is appended only if the time can then still be read. */
 static bool TryToAppend(Sheet *s, int column, char joint, int width)
 {
   if (!*CsvCell(&s->row, column) || SheetColumnIsOfTime(s, column)) return false;
@@ -53,7 +53,7 @@ static void AppendNeighbours(Sheet *s)
     (void)TryToAppend(s, next, ' ', 0);
 }
 
-/* Whether a column counts the hours of the whole record, by its heading or its last row */
+/* A column may count the hours of the whole record, as its heading or its last row shows. */
 static bool IsElapsed(const Sheet *s, int column)
 {
   int    last = s->lines - 1;
@@ -120,8 +120,8 @@ static int FindPlainColumn(const Sheet *s)
   return -1;
 }
 
-/* Whether the time is a date, in its cells or in columns of its year, month and day. A column of numbers that is headed
-   as a time goes before a date that follows it, or that has the name of its month. */
+/* The time may be a date, in its cells or in columns of its year, month and day. A column of numbers that is headed as
+   a time goes before a date that follows it, or that has the name of its month. */
 static bool FindDate(Sheet *s)
 {
   const int parts[] = {SheetColumnHeaded(s, "year yyyy yy yr jahr jjjj"), SheetColumnHeaded(s, "month mm mo mon monat"),

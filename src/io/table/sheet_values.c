@@ -7,8 +7,8 @@
 
 enum { SAMPLED_ROWS = 2000 };
 
-/* Those with a number in the first row or in a tenth of all; the row numbers that some programs write have no heading.
- */
+/* A column is numeric if it has a number in the first row or in a tenth of all. The row numbers that some programs
+   write have no heading. */
 static void MarkNumericColumns(const Sheet *s, bool numeric[])
 {
   int    rows = 0, numbers[MAX_COLUMNS] = {0};

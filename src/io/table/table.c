@@ -86,7 +86,7 @@ static bool MarksGap(double value)
          value == 999999 || fabs(value) > 1e30;
 }
 
-/* Whether the row has a usable value. If not, says why. */
+/* If the row has no usable value, `fault` says why. */
 static bool ReadValue(const Sheet *s, double *value, char fault[], size_t size)
 {
   const char *cell = CsvCell(&s->row, s->value), *unit = CsvCell(&s->row, s->unit_column);

@@ -122,7 +122,8 @@ static bool TakeWord(const char **text, const char *words)
   return true;
 }
 
-/* As in "1000 m3/d", "x1000 cfs", "10^6 m3/d", "1/100 ft" or "million gallons per day"; 1 if there is none */
+/* A count leads a unit as in "1000 m3/d", "x1000 cfs", "10^6 m3/d", "1/100 ft" or "million gallons per day". It is 1 if
+   there is none. */
 static double TakeCount(const char **text)
 {
   const char *digits = *text + strspn(*text, " ") + (**text == 'x');

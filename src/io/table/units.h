@@ -29,10 +29,10 @@ static const double FOOT = 0.3048, MM_PER_HOUR = 1e-3 / 3600;
 /* Reads the database of UDUNITS-2 unless that is done. The functions that parse need it. */
 PetscErrorCode UnitsLoad(void);
 
-/* Whether the first `length` bytes are one unit, such as "l/s", "m3 s-1" or "cubic feet per second" */
+/* The first `length` bytes must be one unit, such as "l/s", "m3 s-1" or "cubic feet per second". */
 bool UnitParse(const char *text, size_t length, Unit *unit);
 
-/* The same for a whole text, in which a length may be followed by its datum, as in "m a.s.l." */
+/* The whole text must be one unit, but a length may be followed by its datum, as in "m a.s.l." */
 bool UnitParseWithDatum(const char *text, Unit *unit);
 
 /* The number by which a text says that values are scaled, as in "ft x 100" or "hundredths"; or 0 */
@@ -41,7 +41,7 @@ double NamedFactor(const char *text);
 /* A 1D grid is one metre wide, so that its discharges may be given in either way. */
 bool UnitFits(const Unit *unit, Dimension wanted);
 
-/* For messages: "a length, such as m, cm or ft", and "m" */
+/* Messages use these texts, such as "a length, such as m, cm or ft", and "m". */
 typedef struct {
   const char *expected, *unit;
 } DimensionText;

@@ -47,7 +47,7 @@ static int FindName(const char *const names[], const char *text)
   return -1;
 }
 
-/* For a message, which alone pays for it */
+/* The names are joined only when a message needs them. */
 static const char *JoinNames(Arena *arena, const char *const names[])
 {
   const char *text = names[0];
@@ -56,7 +56,7 @@ static const char *JoinNames(Arena *arena, const char *const names[])
   return text;
 }
 
-/* To end a message with */
+/* The suggestion ends a message. */
 static const char *Suggestion(Arena *arena, const char *const names[], const char *word)
 {
   const char *nearest = word ? NearestName(names, word) : NULL, *text = "";

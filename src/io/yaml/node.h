@@ -24,7 +24,7 @@ PetscErrorCode NodeToChoice(Node *node, const char *const names[], int *choice);
 PetscErrorCode NodeGetChoice(Node *map, const char *key, const char *fallback, const char *const names[], int *choice);
 PetscErrorCode NodeGetFlag(Node *map, const char *key, const char *fallback, bool *flag);
 
-/* Of a file that exists. The tree gets the absolute path, so that the case as run works from any directory. */
+/* The file must exist. The tree gets the absolute path, so that the case as run works from any directory. */
 PetscErrorCode NodeToPath(Node *node, const char *directory, const char **path);
 
 bool           NodeIsNumber(const Node *node, double *value);

@@ -27,7 +27,7 @@ static inline bool BringWater(const Tile *tile, unsigned acting)
 typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowOperation;
 
 /* This calls one operation of the acting terms, in the order of their phases, and returns the largest rate of their
- * fluxes. */
+   fluxes. */
 PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowOperation operation, Reduction *reduction)
 {
   const AxisRecords *r      = run->records;

@@ -92,7 +92,8 @@ static CellState GetCellState(const FaceInRow *f, int k)
   return state;
 }
 
-/* Of the flow in `from`, which gains no head from a fall to `beside`, the cell at the face. `sign` is its direction. */
+/* The flow approaches from the cell `from`, in the direction `sign`. It gains no head from a fall to `beside`, the cell
+   at the face. */
 static Approach ApproachOf(const FaceInRow *f, const CellState *from, const CellState *beside, const CellState *to,
                            double sign)
 {

@@ -57,7 +57,7 @@ typedef struct {
   int                breach_count;
   double            *levels; /* room for one at each of those */
 
-  /* Of each barrier, over the last step: this rank's part, and the total if that has been `gathered` */
+  /* Each barrier has this rank's part of its discharge over the last step, and the total once that is `gathered`. */
   double (*flow)[EXACT_PARTS], *discharge;
   bool gathered;
 } BarrierTerm;
@@ -75,7 +75,7 @@ static inline double PassageLength(const Grid *grid, const Passage *passage)
 }
 
 /* This is the position in the patch of the cell that has the passage's face on this side, or -1 if it is another
- * rank's. */
+   rank's. */
 static inline ptrdiff_t PassageCell(const Box *box, const Passage *passage, int side)
 {
   const int i = passage->above[0] - (side && passage->axis == 0), j = passage->above[1] - (side && passage->axis == 1);

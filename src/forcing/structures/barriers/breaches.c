@@ -1,7 +1,7 @@
 /* Breaches: where they lie along the lines, when they open, and how wide they are. */
 #include "forcing/structures/barriers/barriers.h"
 
-/* In cells: how far a breach may be given from its barrier, beyond half its width */
+/* A breach may be given this many cells from its barrier, beyond half its width. */
 static const double NEAR_CELLS = 3;
 
 /* The distance along the route, from a passage to the foot of a point near it */
@@ -19,7 +19,7 @@ static double DistanceToFace(const Grid *grid, const Passage *passage)
   return DistanceTo(passage, middle);
 }
 
-/* From a point to the line about a passage */
+/* The offset is the distance from a point to the line about a passage. */
 static double OffsetFrom(const Passage *passage, const double point[2], double cell)
 {
   const double aside =
@@ -28,7 +28,7 @@ static double OffsetFrom(const Passage *passage, const double point[2], double c
   return hypot(aside, fmax(fabs(DistanceTo(passage, point)) - cell, 0));
 }
 
-/* Or -1 if the breach is of another barrier */
+/* The result is -1 if none of these passages belongs to the breach's barrier. */
 static ptrdiff_t NearestPassage(const BarrierTerm *term, const BreachState *breach, Entries among, double *least)
 {
   ptrdiff_t nearest = -1;
@@ -45,7 +45,7 @@ static ptrdiff_t NearestPassage(const BarrierTerm *term, const BreachState *brea
   return nearest;
 }
 
-/* Of two breaches that reach a face, it takes the one in which it lies deeper. */
+/* A face that two breaches reach goes to the one in which it lies deeper. */
 static void Claim(const BreachState *breach, double distance, Passage *passage)
 {
   if (passage->breach &&
@@ -133,7 +133,7 @@ double BreachesNextEvent(const void *data, double time)
   return next;
 }
 
-/* The higher of those in the two cells of a face that are wet, and this rank's */
+/* The level is the higher of those in the face's two cells, as far as they are wet and this rank's. */
 static double LevelBeside(const TermSetting *on, const Passage *passage, const double state[])
 {
   const Domain *domain = on->domain;

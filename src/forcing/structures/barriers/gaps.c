@@ -3,7 +3,7 @@
 #include "forcing/structures/barriers/barriers.h"
 #include "scheme/cell.h"
 
-/* In cells, between the points at which an end looks ahead */
+/* An end looks ahead at points that lie this many cells apart. */
 static const double STEP = 0.02;
 
 /* The end 2 k is the start of alignment k, and 2 k + 1 is its end. */
@@ -24,7 +24,8 @@ static bool IsAllOpen(const Patch *patch, ptrdiff_t cell)
   return open;
 }
 
-/* In cells, as far as this rank can tell; or infinity. A line that has passed the outermost centres is tight. */
+/* The distance is in cells, and infinite if this rank sees no edge. A line that has passed the outermost centres is
+   tight. */
 static double DistanceToEdge(const Domain *domain, const Network *network, int end)
 {
   const double *ahead = network->alignment[end / 2].ahead[end % 2];

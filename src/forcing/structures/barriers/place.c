@@ -11,8 +11,8 @@ static double CrestOfHeight(double height, const double bed[2])
   return fmax(bed[0], bed[1]) + (height >= fall ? height - 0.5 * fall : height * height / (2 * fall));
 }
 
-/* Tells whether the cell on this side of the face is this rank's, and has a neighbour in the domain. The bed of a
- * barrier with a body is the ground under that. */
+/* The face is found if the cell on this side is this rank's, and has a neighbour in the domain. The bed of a barrier
+   with a body is the ground under that. */
 static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
 {
   const Patch    *patch = &on->domain->patch;
@@ -41,7 +41,7 @@ static int ByFaceAndCrest(const void *first, const void *second)
                               : (a->passage > b->passage) - (a->passage < b->passage);
 }
 
-/* Of each barrier: its faces, those of them on which it stands above the bed, and those on which it is absurdly high */
+/* Each barrier counts its faces, those on which it stands above the bed, and those on which it is absurdly high. */
 enum { ALL, STANDING, TOWERING, COUNTS };
 static const double TOWERING_HEIGHT = 300;
 

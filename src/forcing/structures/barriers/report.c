@@ -1,5 +1,5 @@
 /* What each barrier has met and let pass: its discharge, a row of a table for each of its faces, and their totals in
- * the summary. */
+   the summary. */
 #include "forcing/structures/barriers/barriers.h"
 #include "io/file.h"
 #include "io/text/csv.h"
@@ -8,7 +8,7 @@
 /* The cell beside a barrier is slowed by it as soon as the flow arrives, so the peaks take in the next one too. */
 enum { PEAK_REACH = 2 };
 
-/* Of each passage; all are -infinity if it has no face of its own. */
+/* Each passage has these columns. All are -infinity if it has no face of its own. */
 enum { BED, CREST, PEAK_DEPTH, PEAK_LEVEL, PEAK_PRESSURE, VOLUME, COLUMNS };
 
 typedef struct {
@@ -130,8 +130,8 @@ static double ImpactOn(const BarrierTable *table, ptrdiff_t passage)
   return passage < 0 ? 0 : fmax(table->row[passage][PEAK_DEPTH], 0) * fmax(table->row[passage][PEAK_PRESSURE], 0);
 }
 
-/* Of the barrier whose passages start at `*next`, which moves on to the following one. Each route adds its net
-   volume, whichever way it runs. */
+/* The totals are those of the barrier whose passages start at `*next`, which moves on to the following one. Each route
+   adds its net volume, whichever way it runs. */
 static Totals TotalsOf(const BarrierTable *table, ptrdiff_t *next)
 {
   const Passage *passages = table->term->passages, *end = passages + table->term->passage_count,

@@ -2,7 +2,8 @@
    crosses is watertight at any angle. */
 #include "forcing/structures/barriers/barriers.h"
 
-/* In cells. The direction of a shorter leg may be mere scatter, so it is taken over this length to either side. */
+/* The direction of a leg shorter than this many cells may be mere scatter, so it is taken over that length to either
+   side. */
 static const double STRAIGHT_CELLS = 2;
 
 static double StraightLength(const Grid *grid)
@@ -144,7 +145,7 @@ Entries PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage)
   return own;
 }
 
-/* Those of a line along the grid need no shift. */
+/* The corners of a line along the grid need no shift. */
 static void SetCorners(const BarrierTerm *term, const Passage *passage, SlipCorner corners[2])
 {
   const Case   *c          = term->on->c;

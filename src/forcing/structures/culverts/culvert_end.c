@@ -2,7 +2,7 @@
 
 #include "scheme/cell.h"
 
-/* In cells: the least radius of an end, within which it also looks for the lowest ground, and the largest */
+/* The radius of an end lies between these numbers of cells. It looks for the lowest ground within the first. */
 static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 64;
 
 /* The cells of the grid about the point; those that cannot belong to the end have no area. */
@@ -26,7 +26,8 @@ static double DistanceFrom(const Window *w, ptrdiff_t k, const double point[2])
                grid->dimensions == 2 ? BoxCentre(grid, &w->box, k, 1) - point[1] : 0);
 }
 
-/* Those within the radius that lie on this side of any barrier, and nearer to this end than to the other */
+/* An end takes the cells within its radius that lie on its side of any barrier, and nearer to it than to the other
+   end. */
 static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w)
 {
   const Grid *grid = domain->grid;
@@ -128,7 +129,7 @@ static double DepthToDraw(const CulvertEnd *end, const EndCell *cell)
   return fmax(fmin(DepthOverSill(cell), end->level - cell->sill), 0);
 }
 
-/* By the volume, so that a film on a bank hardly counts */
+/* The level follows from the volume, so that a film on a bank hardly counts. */
 void CulvertEndFindLevel(CulvertEnd *end)
 {
   const EndCell *cell   = end->cell;
@@ -165,7 +166,8 @@ void CulvertEndAsk(const CulvertEnd *end, double share)
   for (int k = 0; k < end->submerged; k++) end->cell[k].shared->asked += share;
 }
 
-/* In proportion to the depth. A cell of which too much is asked gives each end the same part of what that asks. */
+/* The cells give in proportion to their depths. A cell of which too much is asked gives each end the same part of what
+   that asks. */
 double CulvertEndDraw(const CulvertEnd *end, double discharge)
 {
   double volume = 0;
@@ -179,7 +181,8 @@ double CulvertEndDraw(const CulvertEnd *end, double discharge)
   return discharge * (volume / end->volume);
 }
 
-/* In proportion to the depth, which counts as at least the critical depth at which the water would run off */
+/* The cells receive in proportion to the depth, which counts as at least the critical depth at which the water would
+   run off. */
 void CulvertEndDeliver(const CulvertEnd *end, double g, double discharge)
 {
   const EndCell *first = end->cell, *last = first + end->count;

@@ -1,4 +1,4 @@
-/* The cells about one end of a culvert or a pump, which it treats as a small pool. The level in a single cell would be
+/* A culvert or a pump treats the cells about each of its ends as a small pool. The level in a single cell would be
    drawn down at the inlet and heaped up at the outlet, and show too little head. Every rank holds all of these cells,
    and so finds the same discharge. */
 #pragma once
@@ -33,8 +33,8 @@ typedef struct {
   ptrdiff_t *owned;   /* the positions in the patch of those that are this rank's */
   int        owned_count;
 
-  /* At the start of the step: the level at which the pool holds its water, the number of cells under that level, their
-     area, and the volume that can be drawn */
+  /* At the start of the step, the pool holds its water at this level. The cells under it have this number and area, and
+     this volume can be drawn. */
   double level;
   int    submerged;
   double area, volume;
@@ -52,7 +52,7 @@ double CulvertEndRadius(const Grid *grid, double radius);
 PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, int side, double radius,
                                 CulvertEnd *end);
 
-/* From the depths of its cells */
+/* The level follows from the depths of the end's cells. */
 void CulvertEndFindLevel(CulvertEnd *end);
 
 /* The first adds to the responses of its cells. Once all ends have done so, the second gives that of its level. */

@@ -1,5 +1,5 @@
 /* Culverts and pumps. Each has one discharge throughout a step, which is drawn from one end and wells up in the
- * other. */
+   other. */
 #include "forcing/structures/culverts/culverts.h"
 
 #include "forcing/connectivity.h"

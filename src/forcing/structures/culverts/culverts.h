@@ -12,7 +12,7 @@ typedef struct {
   bool       will_run;
   bool       was_dry; /* at both ends, when the levels were last found */
 
-  /* After the last step. All are numbers, as a checkpoint has them. */
+  /* These hold after the last step. All are numbers, as a checkpoint has them. */
   double discharge, peak, volume, running;
 } CulvertState;
 

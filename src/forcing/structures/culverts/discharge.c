@@ -11,13 +11,13 @@
 #include "scheme/thresholds.h"
 #include "scheme/turbulence.h"
 
-/* Of the water in a cell: the most that is drawn while a wave crosses it */
+/* At most this share of a cell's water is drawn while a wave crosses it. */
 static const double MOST_DRAWN = 0.5;
 
 /* m. Below this difference of its levels a barrel's discharge is linear in it, and so damps the last sloshing. */
 static const double LINEAR_HEAD = 0.005;
 
-/* Of the equation for Q: a share of its residual at Q_before, and m^3/s */
+/* The equation for Q is solved to a share of its residual at Q_before, plus a tolerance in m^3/s. */
 static const double RELATIVE_TOLERANCE = 1e-6, ABSOLUTE_TOLERANCE = 1e-12;
 
 static PetscErrorCode FindWetCulverts(const CulvertTerm *term, const double state[])
@@ -43,7 +43,7 @@ static bool MayHaveChanged(const CulvertTerm *term, int k)
   return term->wet[k] || !term->culverts[k].was_dry;
 }
 
-/* Gives every rank the water in the ends, and what sinks and the soil leave of it in a step of dt, which may be 0. */
+/* Every rank gets the water at the ends, and what sinks and the soil leave of it in a step of dt, which may be 0. */
 static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const double state[])
 {
   const Scheme *scheme = term->on->scheme;
@@ -104,7 +104,7 @@ typedef struct {
   double              sign, tolerance; /* of the change of Q, and of the residual */
 } ImplicitStep;
 
-/* For a change of Q by this amount, with which it rises. It is 0 within the tolerance. */
+/* The residual rises with the amount by which Q changes. It is 0 within the tolerance. */
 static double Residual(const void *context, double amount)
 {
   const ImplicitStep *step     = context;
@@ -116,7 +116,7 @@ static double Residual(const void *context, double amount)
   return fabs(residual) > step->tolerance ? residual : 0;
 }
 
-/* It lies between the discharge of the step before and that of an explicit step. */
+/* The implicit discharge lies between that of the step before and that of an explicit step. */
 static double ImplicitDischarge(const CulvertState *culvert, double g, double dt)
 {
   const CulvertEnd *end     = culvert->end;
@@ -135,7 +135,7 @@ static const CulvertEnd *Intake(const CulvertState *culvert)
   return &culvert->end[culvert->planned < 0];
 }
 
-/* Plans the discharge that it would have with water enough. It has none if its intake is dry. */
+/* The demand is the discharge that a culvert would have with water enough. It has none if its intake is dry. */
 static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, double time, double dt)
 {
   Culvert     *given = culvert->given;

@@ -1,4 +1,4 @@
-/* Gives the culverts and pumps their ends, and lists the cells that those share. */
+/* This finds the cells at the ends of the culverts and pumps, and lists those that they share. */
 #include "forcing/structures/culverts/culverts.h"
 
 /* The flow to and from an end costs head, which must be small beside that of an opening of the width W. Its velocity
@@ -6,12 +6,13 @@
    sqrt(W dx) in the radius, with which each costs about a hundredth of the discharge. */
 static const double RADIUS_FOR_SPEED = 3, RADIUS_FOR_DISSIPATION = 6;
 
-/* m; of a culvert's cell above the lowest beside it. And the parts of a cell, along an axis, that stand for a point */
+/* A culvert's cell lies on a step if it is this many metres above the lowest beside it. A cell is then divided into
+   FINER parts along each axis, of which one stands for a point. */
 static const double NOTABLE_STEP = 0.1;
 enum { FINER = 64 };
 
-/* Of all its barrels. One with a rating counts as a square orifice, of the area Q / sqrt(2 g H). A pump has none, since
-   it does not run on the head. */
+/* The width is that of all barrels. A culvert with a rating counts as a square orifice, of the area Q / sqrt(2 g H). A
+   pump has no width, since it does not run on the head. */
 static double WidthOf(const Culvert *culvert, double g)
 {
   const Curve *rating = &culvert->rating;
@@ -24,8 +25,8 @@ static double WidthOf(const Culvert *culvert, double g)
   return culvert->barrels * width;
 }
 
-/* For openings of this width in all. It is no less than the height, or the length that goes with the largest discharge.
- */
+/* The radius suits openings of this width in all. It is no less than the height, or the length that goes with the
+   largest discharge. */
 static double RadiusOf(const Case *c, const Culvert *culvert, double width)
 {
   double most = fmax(0, TableLargest(&culvert->discharge.table));
@@ -113,8 +114,8 @@ static PetscErrorCode SampleBedAt(Case *c, const double point[2], Arena *scratch
   return FieldSampleUnchecked(&bed, &fine, &box, NULL, elevation);
 }
 
-/* By default it is the bed at the point. A coarse cell there may take in a part of the embankment, so if it stands
-   above the end's floor, the bed is read at the point itself. */
+/* By default the invert is the bed at the point. A coarse cell there may take in a part of the embankment, so if it
+   stands above the floor of the pool, the bed is read at the point itself. */
 static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, int side, Arena *scratch)
 {
   const Culvert    *given  = culvert->given;
