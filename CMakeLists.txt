@@ -47,7 +47,8 @@ function(sources_in variable)
 endfunction()
 
 # The readers of input stand on their own, so that the fuzzers need no kernel.
-sources_in(input base physics physics/friction physics/vertical io io/text io/yaml io/table case/data case/barriers case)
+sources_in(input base physics physics/friction physics/vertical io io/text io/yaml io/table case/data case/barriers case
+  case/physics case/read)
 add_library(swme_input OBJECT ${input} src/diagnostics/maps.c) # an ensemble's thresholds name the maps
 target_include_directories(swme_input PUBLIC src ${PROJECT_BINARY_DIR})
 target_link_libraries(swme_input PUBLIC PkgConfig::PETSC MPI::MPI_C PkgConfig::YAML PkgConfig::MUPARSER
@@ -63,7 +64,7 @@ endif()
 
 sources_in(solver scheme/flux diagnostics kernel kernel/sweep io/hdf5 mesh mesh/ground mesh/edge forcing forcing/boundaries
   forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts forcing/list
-  time/ts time monitors output stored driver)
+  time/ts time monitors output compat stored driver)
 list(REMOVE_ITEM solver src/kernel/sweep/sweep.c src/diagnostics/maps.c)
 add_library(swme_objects OBJECT ${solver})
 target_include_directories(swme_objects PUBLIC include)

@@ -12,10 +12,10 @@ ORDER = """
     diagnostics
     kernel kernel/transport kernel/turbulence kernel/friction kernel/sweep
     io io/text io/yaml io/table io/gis io/gis/raster io/gis/vector io/hdf5
-    case/data case/barriers case mesh mesh/ground mesh/edge
+    case/data case/barriers case case/physics case/read mesh mesh/ground mesh/edge
     forcing forcing/boundaries forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts
     forcing/list
-    time/ts time monitors output stored compare driver ensemble cli
+    time/ts time monitors output compat stored compare driver ensemble cli
 """.split()
 MOST_MODULES = 14  # in a folder; a source file and its header are one
 

@@ -45,7 +45,7 @@ INLINE void StorePairs(double *p, __attribute__((unused)) ptrdiff_t stride, Real
 }
 
 /* The first, or the second, of each pair in a and in b by turns */
-INLINE Real Unpack(Real a, Real b, int second)
+INLINE Real Interleave(Real a, Real b, int second)
 {
   #if defined(X86)
   return second ? X86(unpackhi)(a, b) : X86(unpacklo)(a, b);
@@ -59,13 +59,13 @@ INLINE void LoadMembers(const double *record, ptrdiff_t size, Real members[2])
 {
   const Real even = LoadPairs(record, 2 * size), odd = LoadPairs(record + size, 2 * size);
 
-  members[0] = Unpack(even, odd, 0);
-  members[1] = Unpack(even, odd, 1);
+  members[0] = Interleave(even, odd, 0);
+  members[1] = Interleave(even, odd, 1);
 }
 
 INLINE void StoreMembers(double *record, ptrdiff_t size, const Real members[2])
 {
-  StorePairs(record, 2 * size, Unpack(members[0], members[1], 0));
-  StorePairs(record + size, 2 * size, Unpack(members[0], members[1], 1));
+  StorePairs(record, 2 * size, Interleave(members[0], members[1], 0));
+  StorePairs(record + size, 2 * size, Interleave(members[0], members[1], 1));
 }
 #endif

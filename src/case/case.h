@@ -1,4 +1,5 @@
-/* A case file, read and checked. docs/case-file.md describes the keys. */
+/* A case file, read and checked. It is const from then on, but for its tree, which is the record of the case as run and
+   takes its notes. docs/case-file.md describes the keys. */
 #pragma once
 
 #include "case/barriers/sides.h"
@@ -19,8 +20,7 @@ typedef enum {
   BOUNDARY_RATING
 } Boundary;
 
-extern const char *const TurbulenceNames[], *const ErosionNames[], *const InfiltrationNames[],
-                                                                       *const BoundaryNames[], *const SideNames[2][2];
+extern const char *const BoundaryNames[], *const SideNames[2][2];
 
 static inline bool IsForcedBoundary(Boundary type)
 {
@@ -39,7 +39,7 @@ typedef struct {
   Formula     profile; /* of an inflow, if given */
   Curve       rating;
   Lines       lines;
-  EdgeFace   *faces; /* in their order; mesh/edge/lines.c finds them, and counts them in `last` */
+  EdgeFace   *faces; /* in their order, and counted in `last`; only the copy in mesh/edge.h has them */
 } Segment;
 
 static inline EdgeFace SegmentFace(const Grid *grid, const Segment *segment, int k)
@@ -99,13 +99,13 @@ typedef struct {
   Node       *tree; /* with overrides and defaults filled in */
   const char *file, *directory, *text, *title;
 
-  Model   model;
-  bool    terrain;       /* the frame */
-  bool    cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
-  double  g, gravity[3]; /* g (e_x, e_y, e_z) */
-  Grid    grid;
-  Field   bed, solid;
-  Outline outline; /* mesh/edge/outline.c finds it */
+  Model  model;
+  bool   terrain;       /* the frame */
+  bool   smooths_frame; /* see mesh/frame.h */
+  bool   cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
+  double g, gravity[3]; /* g (e_x, e_y, e_z) */
+  Grid   grid;
+  Field  bed, solid;
 
   const char *result; /* the directory of a hot start, or NULL */
   Field       water;  /* the initial depth, or the surface; a hot start counts as a raster */
@@ -114,36 +114,27 @@ typedef struct {
   bool        water_is_surface;
   bool        turbulence_is_given; /* or else it starts as that of uniform flow */
 
-  bool     curvature;
-  bool     shows_stress; /* on the bed, in the output */
-  Friction friction;
-  int      friction_parameters;
-  Field    friction_parameter[MAX_FRICTION_PARAMETERS], cohesion;
-  double   density;
+  bool         curvature;
+  StressOutput stress;
+  Friction     friction;
+  double       density;
 
-  Entrainment entrainment; /* these two without their parameters, which follow */
-  Forest      forest;
-  Field       cover, cover_resistance, forest_drag, forest_detrainment;
+  Physics    physics;
+  Field      parameter[PARAMETERS]; /* Those that the case lacks have no key. */
+  Components components;
 
-  Series          rain; /* in mm/h */
-  bool            rains;
-  InfiltrationLaw infiltration;
-  Field           rain_factor, conductivity, suction, deficit;
+  Series rain; /* in mm/h */
+  bool   rains;
 
-  Turbulence   turbulence;
-  WallFriction wall_friction;
-  Field        viscosity, wall_roughness;
-
-  Segment        *segments;      /* which cover the sides that are not periodic; those along lines come last */
-  const Segment **line_at[2][2]; /* for each cell along a side, any of those that has taken its face; or NULL */
-  Source         *sources, *sinks;
-  Release        *releases;
-  Barrier        *barriers;
-  Network         network;  /* of their lines */
-  Culvert        *culverts; /* and then the pumps */
-  int             segment_count, source_count, sink_count, release_count, barrier_count, culvert_count;
-  Boundary        all, nodata;
-  bool            periodic[2];
+  Segment *segments; /* which cover the sides that are not periodic; those along lines come last */
+  Source  *sources, *sinks;
+  Release *releases;
+  Barrier *barriers;
+  Network  network;  /* of their lines */
+  Culvert *culverts; /* and then the pumps */
+  int      segment_count, source_count, sink_count, release_count, barrier_count, culvert_count;
+  Boundary all, nodata;
+  bool     periodic[2];
 
   Reconstruction reconstruction;
   int            time_order;
@@ -156,7 +147,7 @@ typedef struct {
   double         rest_fraction, flow_depth;
   const Node    *fields; /* the list of those to write, or NULL for all */
   bool           stop_at_rest, maps, netcdf, single_precision, checkpoints;
-  bool           cfl_is_default, scales_dry_depth; /* see CaseLengthenStep() and CaseScaleDryDepth() */
+  bool           cfl_is_default, scales_dry_depth; /* see defaults.h */
   int            compression;
   double         checkpoint_interval;
   Stations       gauges, sections;
@@ -177,8 +168,7 @@ static inline bool HasInitialRelease(const Case *c)
 
 static inline int CaseStateSize(const Case *c)
 {
-  return MovingSize(ModelModes(&c->model), c->turbulence) +
-         GroundSize(c->entrainment.law != EROSION_NONE || c->forest.detrains, c->infiltration != INFILTRATION_NONE);
+  return c->components.size;
 }
 
 /* A case file; or the `text` of a case, with a name for messages and the directory of its files */
@@ -198,60 +188,23 @@ static inline CaseSource CaseSourceOf(const Case *c)
   return (CaseSource){c->file, c->text, c->directory};
 }
 
-/* For the default integrator: raises a default numerics.cfl to what that can bear. */
-PetscErrorCode CaseLengthenStep(Case *c);
-
-/* Most moving cells of an avalanche are films, which its drag keeps slow and far behind the front. This raises the
-   default dry depth above them, from the depth of the deepest cell that is released. */
-PetscErrorCode CaseScaleDryDepth(Case *c, double deepest);
-
 PetscErrorCode CaseFree(Case *c);
 
-/* The k-th of all places that may hold a series, which has no rows if it is not used; NULL after the last */
-Series *CaseSeries(Case *c, int k);
-
-/* Fills in c->grid, once the bed has been read. */
-PetscErrorCode CaseReadGrid(Case *c);
-
-/* Once the model has been read */
-PetscErrorCode CaseReadFriction(Case *c);
-
-/* With the friction of walls, once that of the bed and the initial state have been read */
-PetscErrorCode CaseReadTurbulence(Case *c);
-
-/* The snow cover and the forest, once the friction has been read */
-PetscErrorCode CaseReadGround(Case *c);
-
-/* Once the grid, the friction and the times have been read */
-PetscErrorCode CaseReadBoundaries(Case *c);
-PetscErrorCode CaseReadSources(Case *c);
-PetscErrorCode CaseReadReleases(Case *c);
-PetscErrorCode CaseReadBarriers(Case *c);
-PetscErrorCode CaseReadCulverts(Case *c);
-PetscErrorCode CaseReadStations(Case *c);
-
-/* case_stations.c. The key 'name' of a structure, or else its kind and its number; and a point within the grid */
-PetscErrorCode CaseReadName(Case *c, const Node *map, const char *kind, int number, const char **name);
-PetscErrorCode CaseReadPoint(const Case *c, Node *map, const char *key, double point[2]);
-
-/* Over the time of the run. A discharge in 1D is that of a unit of width. */
-PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series);
-PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool falls, Curve *rating);
-
-/* unusual.c. Once the ranks have combined their findings. */
-PetscErrorCode CaseWarnOfUnusualValues(const Case *c);
+/* These give the k-th of all places that may hold a series or a field, used or not, and NULL after the last. */
+const Series *CaseSeries(const Case *c, int k);
+const Field  *CaseField(const Case *c, int k);
 
 /* A boundary that is drawn up to a barrier may take faces of cells behind that. This counts those at the start and at
    the end of its faces. */
 void CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2]);
 
-/* What holds at the cell `along` a side that is not periodic */
+/* Gives the segment at the cell `along` a side that is not periodic, before any along lines have taken their faces. */
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along);
 
 /* The moments up to the order, or the layers, of a profile at a mean of 1, less those of a plug. It is the given
    formula in zeta, or if that is NULL, the profile of uniform flow without slip. */
-PetscErrorCode ProjectShear(Case *c, Model model, Formula *given, const char *place, double w[]);
+PetscErrorCode ProjectShear(const Case *c, Model model, const Formula *given, const char *place, double w[]);
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
- * stay empty. `released` gains the sums of the given depths inside the domain, and outside it. */
-PetscErrorCode CaseInitialState(Case *c, const Box *box, const Patch *patch, double state[], double released[2]);
+ * stay empty. `found` gains what is seen of the depth or the surface. */
+PetscErrorCode CaseInitialState(const Case *c, const Box *box, const Patch *patch, double state[], Findings *found);

@@ -10,16 +10,16 @@
 
 /* Gauss points in zeta beyond the order: exact for polynomial profiles up to degree N + 31. Layers share as many, but
    have two at least, and are projected a batch at a time. */
-enum { EXTRA_POINTS = 16, BATCH = MAX_COMPONENTS - 1, MAX_POINTS = 2 * BATCH };
+enum { EXTRA_POINTS = 16, BATCH = MAX_INTEGRANDS - 1, MAX_POINTS = 2 * BATCH };
 
 typedef struct {
-  Case  *c;
-  Field *velocity;
-  bool   weighted;             /* by the depth within the cell, where formulas give it */
-  double centre[2];            /* of the cell */
-  bool   divided;              /* whether a barrier may cross it; only its own side then counts */
-  int    first, modes, points; /* one mode and one point if the velocity is uniform in zeta */
-  double zeta[MAX_POINTS], weight[MAX_POINTS][BATCH];
+  const Case  *c;
+  const Field *velocity;
+  bool         weighted;             /* by the depth within the cell, where formulas give it */
+  double       centre[2];            /* of the cell */
+  bool         divided;              /* whether a barrier may cross it; only its own side then counts */
+  int          first, modes, points; /* one mode and one point if the velocity is uniform in zeta */
+  double       zeta[MAX_POINTS], weight[MAX_POINTS][BATCH];
 } Projection;
 
 static PetscErrorCode ProjectOnMoments(const Model *model, Projection *p)
@@ -56,10 +56,10 @@ static PetscErrorCode ProjectOnLayers(int layers, Projection *p)
 }
 
 /* (h, h w_first, ...) at a point, with h = 1 if it is not weighted */
-static void EvaluateColumn(void *context, double x, double y, double values[])
+static void EvaluateColumn(const void *context, double x, double y, double values[])
 {
-  Projection *p = context;
-  double      h = 1;
+  const Projection *p = context;
+  double            h = 1;
 
   if (p->weighted) h = FieldAt(&p->c->water, x, y, 0) - (p->c->water_is_surface ? FieldAt(&p->c->bed, x, y, 0) : 0);
   if (p->divided && !IsOnOwnSide(&p->c->network, p->centre, (double[]){x, y}, TIE_MARGIN)) h = 0;
@@ -74,12 +74,12 @@ static void EvaluateColumn(void *context, double x, double y, double values[])
 
 static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Patch *patch, double state[])
 {
-  Case       *c       = p->c;
+  const Case *c       = p->c;
   const bool *uses    = p->velocity->formula.uses;
   const bool  uniform = !uses[FORMULA_X] && !uses[FORMULA_Y];
   Integrand   f       = {EvaluateColumn, p, 1 + p->modes, {false, false}},
             whole     = {EvaluateColumn, p, f.components, {true, true}};
-  double mean[MAX_COMPONENTS];
+  double mean[MAX_INTEGRANDS];
 
   PetscFunctionBegin;
   p->weighted = !uniform && FieldIsPointwise(&c->water) && (!c->water_is_surface || FieldIsPointwise(&c->bed));
@@ -107,8 +107,8 @@ static PetscErrorCode ChoosePoints(const Model *model, Projection *p)
   return model->type == MODEL_REFERENCE ? ProjectOnLayers(model->layers, p) : ProjectOnMoments(model, p);
 }
 
-static PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void *context, double zeta), void *context,
-                                     double w[])
+static PetscErrorCode ProjectProfile(const Model *model, double (*profile)(const void *context, double zeta),
+                                     const void *context, double w[])
 {
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(w, ModelModes(model)));
@@ -125,18 +125,18 @@ static PetscErrorCode ProjectProfile(const Model *model, double (*profile)(void 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static double GivenProfile(void *formula, double zeta)
+static double GivenProfile(const void *formula, double zeta)
 {
   return FormulaEvaluate(formula, 0, 0, zeta);
 }
 
-static double ProfileOfLaw(void *law, double zeta)
+static double ProfileOfLaw(const void *law, double zeta)
 {
   return UniformProfile(*(const Friction *)law, zeta);
 }
 
 /* That of uniform flow has no slip, which a polynomial of low degree must be stretched for. */
-PetscErrorCode ProjectShear(Case *c, Model model, Formula *given, const char *place, double w[])
+PetscErrorCode ProjectShear(const Case *c, Model model, const Formula *given, const char *place, double w[])
 {
   const bool layered = model.type == MODEL_REFERENCE;
   double     size    = 0;
@@ -160,7 +160,7 @@ PetscErrorCode ProjectShear(Case *c, Model model, Formula *given, const char *pl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, const Patch *patch, double state[])
+static PetscErrorCode FillShearedVelocity(const Case *c, int axis, const Box *box, const Patch *patch, double state[])
 {
   PetscFunctionBegin;
   for (int first = 0; first < ModelModes(&c->model); first += BATCH) {
@@ -172,7 +172,7 @@ static PetscErrorCode FillShearedVelocity(Case *c, int axis, const Box *box, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const Patch *patch, double values[],
+static PetscErrorCode FillPlugVelocity(const Case *c, int axis, const Box *box, const Patch *patch, double values[],
                                        double state[])
 {
   const int  modes   = ModelModes(&c->model);
@@ -182,8 +182,8 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   PetscFunctionBegin;
   if (p.velocity->kind == FIELD_NUMBER && p.velocity->value == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(formula ? Project(&p, axis, box, patch, state)
-                    : SampleOwnSides(p.velocity, &c->network, box, values, NULL));
-  if (!formula) PetscCall(FieldCheckCells(p.velocity, &c->grid, box, patch->bed, 0, values));
+                    : SampleOwnSides(p.velocity, &c->network, box, values, NULL, NULL));
+  if (!formula) PetscCall(FieldCheckCells(p.velocity, &c->grid, box, patch->bed, 0, values, NULL));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += CaseStateSize(c)) {
     double *q = state + StateIndex(modes, axis, 0);
 
@@ -193,17 +193,17 @@ static PetscErrorCode FillPlugVelocity(Case *c, int axis, const Box *box, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillTurbulence(Case *c, const Box *box, const double bed[], double values[], double state[])
+static PetscErrorCode FillTurbulence(const Case *c, const Box *box, const double bed[], double values[], double state[])
 {
   PetscFunctionBegin;
   for (int v = 0; v < 2; v++) {
-    PetscCall(FieldSample(&c->initial_turbulence[v], &c->grid, box, bed, NAN, values));
+    PetscCall(FieldSample(&c->initial_turbulence[v], &c->grid, box, bed, NAN, values, NULL));
     for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
       double *cell = state + k * CaseStateSize(c);
 
       if (cell[0] <= c->dry_depth) continue;
       PetscCall(FieldCheck(&c->initial_turbulence[v], &c->grid, box, k, values[k]));
-      cell[FlowSize(ModelModes(&c->model)) + v] = cell[0] * values[k];
+      cell[c->components.entry[COMPONENT_HK + v].first] = cell[0] * values[k];
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -229,7 +229,7 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
   outline.value     = 1;
   outline.attribute = NULL;
   PetscCall(PetscMalloc1(BoxSize(box), &covered));
-  const PetscErrorCode code = SampleOwnSides(&outline, &c->network, box, covered, NULL);
+  const PetscErrorCode code = SampleOwnSides(&outline, &c->network, box, covered, NULL, NULL);
   for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
     const double bed = patch->bed[k], wet = WetShare(patch, k, covered[k]);
     const double level = !(covered[k] > 1e-9) ? bed : c->water.attribute ? surface[k] / covered[k] : c->water.value;
@@ -243,62 +243,61 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
 
 /* A surface often lies on the ground where that is dry. Its mean over a part of a cell must then be compared with the
    bed under the same part. */
-static PetscErrorCode SampleSurface(Case *c, const Box *box, const double bed[], double surface[])
+static PetscErrorCode SampleSurface(const Case *c, const Box *box, const double bed[], double surface[],
+                                    Findings *found)
 {
-  const ptrdiff_t size  = BoxSize(box);
-  const Findings  found = c->bed.found;
+  const ptrdiff_t size = BoxSize(box);
   double         *own, *ground, *own_ground;
   bool            varies = false;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(size, &own, size, &ground, size, &own_ground));
-  PetscErrorCode code = SampleOwnSides(&c->water, &c->network, box, surface, own);
+  PetscErrorCode code = SampleOwnSides(&c->water, &c->network, box, surface, own, found);
   for (ptrdiff_t k = 0; !code && k < size; k++) varies |= !isnan(own[k]) && surface[k] > bed[k];
-  if (varies) code = SampleOwnSides(&c->bed, &c->network, box, ground, own_ground);
+  if (varies) code = SampleOwnSides(&c->bed, &c->network, box, ground, own_ground, NULL);
   for (ptrdiff_t k = 0; varies && !code && k < size; k++) {
     if (own[k] <= own_ground[k]) surface[k] = fmin(surface[k], bed[k]);
   }
-  c->bed.found = found;
   PetscCall(PetscFree3(own, ground, own_ground));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
-static PetscErrorCode FillState(Case *c, const Box *box, const Patch *patch, double values[], double state[],
-                                double released[2])
+static PetscErrorCode FillState(const Case *c, const Box *box, const Patch *patch, double values[], double state[],
+                                Findings *found)
 {
   const double *bed = patch->bed;
 
   PetscFunctionBegin;
-  const bool in_polygons = c->water.kind == FIELD_POLYGONS && !c->water.background_given && !c->water.as_in_format_1;
-  if (c->water_is_surface && !in_polygons && c->barrier_count > 0) PetscCall(SampleSurface(c, box, bed, values));
-  else PetscCall(SampleOwnSides(&c->water, &c->network, box, values, NULL));
+  const bool in_polygons = c->water.kind == FIELD_POLYGONS && !c->water.background_given;
+  if (c->water_is_surface && !in_polygons && c->barrier_count > 0) PetscCall(SampleSurface(c, box, bed, values, found));
+  else PetscCall(SampleOwnSides(&c->water, &c->network, box, values, NULL, found));
   if (c->water_is_surface && in_polygons) PetscCall(DrainOutsidePolygons(c, box, patch, values));
   for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }
-  PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) released[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
+  PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values, found));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->given[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
     if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, patch, state));
     else PetscCall(FillPlugVelocity(c, axis, box, patch, values, state));
   }
-  if (c->turbulence == TURBULENCE_K_EPSILON && c->turbulence_is_given)
+  if (c->physics.turbulence == TURBULENCE_K_EPSILON && c->turbulence_is_given)
     PetscCall(FillTurbulence(c, box, bed, values, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CaseInitialState(Case *c, const Box *box, const Patch *patch, double state[], double released[2])
+PetscErrorCode CaseInitialState(const Case *c, const Box *box, const Patch *patch, double state[], Findings *found)
 {
   double *values;
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
   PetscCall(PetscMalloc1(BoxSize(box), &values));
-  const PetscErrorCode code = FillState(c, box, patch, values, state, released);
+  const PetscErrorCode code = FillState(c, box, patch, values, state, found);
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -56,18 +56,18 @@ void BedStress(const Scheme *scheme, ptrdiff_t k, double h, Eddies eddies, const
                  .parameter = parameter,
                  .metric    = MetricAt(scheme->patch, k),
                  .d         = h * GammaAt(scheme->patch, k),
-                 .cohesion  = ParameterAt(&scheme->cohesion, k) / scheme->density};
+                 .cohesion  = ParameterAt(&scheme->parameter[PARAMETER_COHESION], k) / scheme->density};
 
   ParametersAt(scheme, k, parameter);
   c.mean  = (Mean){{ColumnMean(c.layered, c.n, u), ColumnMean(c.layered, c.n, v)}};
   c.speed = SpeedOf(&c.metric, c.mean);
-  if (scheme->friction.granular) c.g_n = NormalLoad(scheme, k, c.mean);
+  if (scheme->friction.yields) c.g_n = NormalLoad(scheme, k, c.mean);
   if (scheme->friction.form == STRESS_QUADRATIC) c.c_f = DragCoefficient(scheme->friction, scheme->g, parameter, c.d);
   if (scheme->friction.form == STRESS_QUADRATIC && c.layered)
     c.least =
         fmax(VerticalMixing(eddies.viscosity, eddies.k, 1 / c.d, c.c_f, SplitDrag(c.c_f, ShearCompliance(2)).eddy),
              ShearMixing(c.c_f, 2, ProfileVariance(true, c.n, &c.metric, u, v)));
-  const bool rests = scheme->friction.granular && c.speed < RESTING_SPEED;
+  const bool rests = scheme->friction.yields && c.speed < RESTING_SPEED;
   const Mean tau   = ScaleMean(scheme->density, rests ? StressAtRest(scheme, k, &c) : BedFlowOf(scheme, &c).stress);
   stress[0]        = tau.w[0];
   stress[1]        = tau.w[1];

@@ -4,18 +4,16 @@ enum { LEVEL_COLUMN = 3, PLAIN_COLUMNS = 8, STRESS_COLUMNS = 3 };
 
 int GaugeColumns(const Scheme *scheme)
 {
-  return PLAIN_COLUMNS + (scheme->shows_stress ? STRESS_COLUMNS : 0) + 2 * scheme->model.order;
+  return PLAIN_COLUMNS + (scheme->stress != STRESS_NOT_SHOWN ? STRESS_COLUMNS : 0) + 2 * scheme->model.order;
 }
 
-/* The stress comes before the moments, but under a granular law after them, where scripts do not expect another column.
- */
 static Quantity Describe(const Scheme *scheme, int column)
 {
   static const Quantity plain[PLAIN_COLUMNS] = {
       {QUANTITY_DEPTH, 0, 0},   {QUANTITY_MOMENT, 0, 0},  {QUANTITY_MOMENT, 1, 0}, {QUANTITY_DEPTH, 0, 0},
       {QUANTITY_SURFACE, 0, 0}, {QUANTITY_SURFACE, 1, 0}, {QUANTITY_BED, 0, 0},    {QUANTITY_BED, 1, 0}};
   const int  order  = scheme->model.order;
-  const bool first  = scheme->shows_stress && !scheme->friction.granular;
+  const bool first  = scheme->stress == STRESS_BEFORE_MOMENTS;
   const int  moment = column - PLAIN_COLUMNS - (first ? STRESS_COLUMNS : 0);
 
   if (column < PLAIN_COLUMNS) return plain[column];

@@ -19,9 +19,9 @@ Quantities SnapshotQuantities(const Scheme *scheme)
   for (int axis = 0; axis < 2; axis++) {
     for (int m = 0; m <= scheme->model.order; m++) fields.field[fields.count++] = (Quantity){QUANTITY_MOMENT, axis, m};
   }
-  for (int axis = 0; scheme->shows_stress && axis < 3; axis++)
+  for (int axis = 0; scheme->stress != STRESS_NOT_SHOWN && axis < 3; axis++)
     fields.field[fields.count++] = (Quantity){QUANTITY_STRESS, axis, 0};
-  for (int axis = HasKEpsilon(scheme) ? 0 : 2; scheme->turbulence != TURBULENCE_NONE && axis < 3; axis++)
+  for (int axis = HasKEpsilon(scheme) ? 0 : 2; scheme->physics.turbulence != TURBULENCE_NONE && axis < 3; axis++)
     fields.field[fields.count++] = (Quantity){QUANTITY_TURBULENCE, axis, 0};
   for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
     if (HasGround(scheme, kind)) fields.field[fields.count++] = (Quantity){QUANTITY_GROUND, (int)kind, 0};
@@ -118,9 +118,9 @@ static double MomentOfLayers(int layers, int mode, const double weights[], const
 
 static double TurbulenceOf(const Scheme *scheme, int which, ptrdiff_t k, const double cell[])
 {
-  if (!HasKEpsilon(scheme)) return ParameterAt(&scheme->viscosity, k);
-  const double  *stored = cell + FlowSize(ModelModes(&scheme->model));
-  const KEpsilon t      = {fmax(stored[0], 0) / cell[0], fmax(stored[1], 0) / cell[0]};
+  if (!HasKEpsilon(scheme)) return ParameterAt(&scheme->parameter[PARAMETER_VISCOSITY], k);
+  const KEpsilon t = {fmax(cell[ComponentIndex(scheme, COMPONENT_HK)], 0) / cell[0],
+                      fmax(cell[ComponentIndex(scheme, COMPONENT_H_EPSILON)], 0) / cell[0]};
 
   return which == 0 ? t.k : which == 1 ? t.epsilon : CappedViscosity(scheme, cell[0], t);
 }
@@ -219,7 +219,7 @@ void SetQuantityOfCell(const Scheme *scheme, Quantity quantity, ptrdiff_t k, dou
   if (quantity.kind == QUANTITY_DEPTH) {
     const double h = value / GammaAt(scheme->patch, k), scale = cell[0] > scheme->dry_depth ? h / cell[0] : 0;
 
-    for (int v = 1; v < SchemeMovingSize(scheme); v++) cell[v] *= scale;
+    for (int v = 1; v < scheme->components.advected; v++) cell[v] *= scale;
     cell[0] = h;
   } else if (scheme->model.type == MODEL_REFERENCE) {
     for (int layer = 0; layer < modes; layer++)

@@ -1,5 +1,7 @@
 #include "driver/catalogue.h"
 
+#include "compat/padded_state.h"
+
 /* The moments that a model derives from others cannot be set. Nor can the bed, from which the whole geometry follows.
  */
 void CatalogueCreate(const Scheme *scheme, Registry *registry, bool maps, Catalogue *catalogue)
@@ -20,11 +22,12 @@ void CatalogueCreate(const Scheme *scheme, Registry *registry, bool maps, Catalo
   }
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (field->role == ROLE_ACCUMULATED) continue;
-    *next++ = (PublicField){.name       = field->name,
-                            .components = field->components,
-                            .settable   = field->role == ROLE_EVOLVED || (field->input && !field->input->is_bed),
-                            .source     = OF_REGISTRY,
-                            .field      = field};
+    *next++ =
+        (PublicField){.name       = field->name,
+                      .components = field->role == ROLE_EVOLVED ? PaddedSize(&scheme->components) : field->components,
+                      .settable   = field->role == ROLE_EVOLVED || (field->input && !field->input->is_bed),
+                      .source     = field->role == ROLE_EVOLVED ? OF_STATE : OF_REGISTRY,
+                      .field      = field};
   }
   for (int map = 0; maps && map < MAPS; map++) {
     if (HasMap(scheme, (MapId)map) && !FindQuantity(&all, Maps[map].name))

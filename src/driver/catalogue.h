@@ -8,7 +8,7 @@ typedef struct {
   const char *name;
   int         components;
   bool        settable;
-  enum { OF_QUANTITY, OF_REGISTRY, OF_MAP } source;
+  enum { OF_QUANTITY, OF_STATE, OF_REGISTRY, OF_MAP } source;
   Quantity     quantity;
   QuantityName quantity_name;
   CellField   *field;

@@ -1,4 +1,5 @@
 /* Gets and sets the fields of swme.h. */
+#include "compat/padded_state.h"
 #include "driver/solver.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
@@ -35,6 +36,10 @@ static PetscErrorCode GetValues(Operator *op, double time, const PublicField *wa
   switch (wanted->source) {
   case OF_QUANTITY: QuantityOfCells(op->scheme, wanted->quantity, 0, cells, stored, values); break;
   case OF_MAP: MapOfPatch(wanted->map, op->accumulators, op->scheme, stored, time, values); break;
+  case OF_STATE:
+    for (ptrdiff_t k = 0; k < cells; k++)
+      PadState(&op->scheme->components, stored + k * field->components, values + k * wanted->components);
+    break;
   case OF_REGISTRY:
     for (ptrdiff_t k = 0; k < cells * field->components; k++) values[k] = field->uniform ? field->initial : stored[k];
     break;
@@ -97,8 +102,8 @@ static PetscErrorCode PutState(const Scheme *scheme, const CellField *state, con
     double *cell = cells + k * size;
 
     if (field->source == OF_QUANTITY) SetQuantityOfCell(scheme, field->quantity, k, values[k], cell);
-    else PetscCall(PetscArraycpy(cell, values + k * size, size));
-    if (cell[0] <= scheme->dry_depth) PetscCall(PetscArrayzero(cell + 1, SchemeMovingSize(scheme) - 1));
+    else UnpadState(&scheme->components, values + k * field->components, cell);
+    if (cell[0] <= scheme->dry_depth) PetscCall(PetscArrayzero(cell + 1, scheme->components.advected - 1));
   }
   PetscCall(CellFieldRestoreArray(state, &cells));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -119,7 +124,7 @@ static PetscErrorCode SetParameter(const Case *c, Domain *domain, const Scheme *
 {
   PetscFunctionBegin;
   PetscCall(PutParameter(domain, field, values));
-  const PetscErrorCode code = CheckFrictionBounds(c, domain, scheme->friction_parameter);
+  const PetscErrorCode code = CheckFrictionBounds(c, domain, scheme->parameter);
   if (code) PetscCall(PutParameter(domain, field, present));
   PetscCall(code);
   field->set_by_host = true;
@@ -142,7 +147,7 @@ static PetscErrorCode Set(Swme s, const PublicField *field, Vec vector, double p
   PetscCall(OperatorAccumulate(&s->op, time));
   PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &before));
   if (field->field && field->field->role == ROLE_PARAMETER)
-    PetscCall(SetParameter(&s->c, &s->domain, &s->scheme, field->field, present, values));
+    PetscCall(SetParameter(s->c, &s->domain, &s->scheme, field->field, present, values));
   else PetscCall(PutState(&s->scheme, s->op.state, field, values));
   if (s->stepper.clock.steps == 0) PetscFunctionReturn(SolverStartFromState(s));
   PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &after));

@@ -1,28 +1,14 @@
 /* Saves and restores all that the rest of a run depends on. None of it depends on the ranks. */
 #include "base/c_locale.h"
+#include "compat/checkpoint_1.h"
+#include "compat/padded_state.h"
 #include "driver/solver.h"
-#include "mesh/frame.h"
-#include "mesh/geometry.h"
-#include "mesh/inputs.h"
-
-/* What earlier versions lacked, and a run cannot take up midway. A checkpoint without these entries had none. */
-typedef struct {
-  PetscInt64 cut_cells, granular_stress, smooth_frame, default_in_gaps;
-} Features;
 
 /* What is kept in other forms while the run goes on, as the first rank has it */
 typedef struct {
   Manifest manifest;
   double   seconds[REPORTED_TIMERS], snapshot_seconds, checkpoint_seconds;
 } Extras;
-
-static void TransferNamed(Checkpoint *checkpoint, const char *before, const char *after, double *value)
-{
-  char name[80];
-
-  (void)PetscSNPrintf(name, sizeof name, "%s_%s", before, after);
-  CheckpointNumber(checkpoint, name, value);
-}
 
 static void TransferStepper(Checkpoint *checkpoint, Stepper *stepper)
 {
@@ -45,7 +31,7 @@ static void TransferVolume(Checkpoint *checkpoint, VolumeBalance *volume)
   CheckpointNumber(checkpoint, "initial_volume", &volume->initial);
   for (int term = 0; term < VOLUME_TERMS; term++) {
     CheckpointNumber(checkpoint, VolumeTermNames[term], &volume->total[term]);
-    TransferNamed(checkpoint, VolumeTermNames[term], "rounding", &volume->lost[term]);
+    CheckpointNumberOf(checkpoint, VolumeTermNames[term], "rounding", &volume->lost[term]);
   }
 }
 
@@ -57,17 +43,10 @@ static void TransferExtras(Checkpoint *checkpoint, Extras *extras)
   extras->manifest.snapshots = (int)snapshots;
   CheckpointNumber(checkpoint, "gauges_bytes", &extras->manifest.table_bytes[0]);
   CheckpointNumber(checkpoint, "sections_bytes", &extras->manifest.table_bytes[1]);
-  for (int k = 0; k < REPORTED_TIMERS; k++) TransferNamed(checkpoint, "seconds", TimerNames[k], &extras->seconds[k]);
+  for (int k = 0; k < REPORTED_TIMERS; k++)
+    CheckpointNumberOf(checkpoint, "seconds", TimerNames[k], &extras->seconds[k]);
   CheckpointNumber(checkpoint, "seconds_snapshot", &extras->snapshot_seconds);
   CheckpointNumber(checkpoint, "seconds_checkpoint", &extras->checkpoint_seconds);
-}
-
-static void TransferFeatures(Checkpoint *checkpoint, Features *features)
-{
-  CheckpointCount(checkpoint, "cut_cells", &features->cut_cells);
-  CheckpointCount(checkpoint, "granular_stress", &features->granular_stress);
-  CheckpointCount(checkpoint, "smooth_frame", &features->smooth_frame);
-  CheckpointCount(checkpoint, "default_in_gaps", &features->default_in_gaps);
 }
 
 static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
@@ -108,24 +87,70 @@ static PetscErrorCode TransferWarnings(Checkpoint *checkpoint, Notes *notes)
 }
 
 /* An accumulated field that the checkpoint lacks keeps its initial value, and counts from the checkpoint's time. */
-static PetscErrorCode TransferFields(Checkpoint *checkpoint, Registry *registry, double time)
+static PetscErrorCode TransferAccumulated(Checkpoint *checkpoint, CellField *field, double time)
 {
-  PetscFunctionBegin;
-  for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    double *values;
+  if (CheckpointLacks(checkpoint, field->name)) {
+    field->since = time;
+    return PETSC_SUCCESS;
+  }
+  CheckpointNumberOf(checkpoint, "counted_from", field->name, &field->since);
+  return CheckpointField(checkpoint, field->name, field->components, *field->values);
+}
 
-    if (field->role == ROLE_PARAMETER) continue;
-    if (field->role == ROLE_ACCUMULATED && CheckpointLacks(checkpoint, field->name)) {
-      field->since = time;
-      continue;
+/* Each mode of each component is an array of its own, such as h, hu_0 or hu_1, and passes through `buffer`. */
+static PetscErrorCode TransferComponents(Checkpoint *checkpoint, const Components *table, double state[],
+                                         double buffer[])
+{
+  const ptrdiff_t cells = BoxSize(checkpoint->file.to->box);
+
+  PetscFunctionBegin;
+  for (const Component *component = table->entry; component < table->entry + table->count; component++) {
+    for (int m = 0; m < component->modes; m++) {
+      double *values = state + component->first + m;
+      char    name[96];
+
+      PetscCall(PetscSNPrintf(name, sizeof name, component->modes > 1 ? "%s_%d" : "%s", component->name, m));
+      for (ptrdiff_t k = 0; k < cells; k++) buffer[k] = values[k * table->size];
+      PetscCall(CheckpointField(checkpoint, name, 1, buffer));
+      for (ptrdiff_t k = 0; checkpoint->reading && k < cells; k++) values[k * table->size] = buffer[k];
     }
-    if (field->role == ROLE_ACCUMULATED) TransferNamed(checkpoint, "counted_from", field->name, &field->since);
-    PetscCall(CellFieldGetArray(field, &values));
-    const PetscErrorCode code = CheckpointField(checkpoint, field->name, field->components, values);
-    PetscCall(CellFieldRestoreArray(field, &values));
-    PetscCall(code);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TransferState(Checkpoint *checkpoint, const Components *table, const CellField *field)
+{
+  double *state, *buffer;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(BoxSize(checkpoint->file.to->box), &buffer));
+  PetscCall(CellFieldGetArray(field, &state));
+  const PetscErrorCode code = checkpoint->version < 3 ? ReadPaddedState(checkpoint, table, state)
+                                                      : TransferComponents(checkpoint, table, state, buffer);
+  PetscCall(CellFieldRestoreArray(field, &state));
+  PetscCall(PetscFree(buffer));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TransferParts(Swme s, Checkpoint *checkpoint)
+{
+  PetscFunctionBegin;
+  PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
+  PetscCall(TransferWarnings(checkpoint, s->c->tree->notes));
+  PetscCall(TrackTransfer(&s->track, checkpoint));
+  PetscCall(ForcingTransfer(&s->forcing, checkpoint));
+  PetscCall(TransferState(checkpoint, &s->scheme.components, s->op.state));
+  for (CellField *field = s->registry.field; field < s->registry.field + s->registry.count; field++) {
+    if (field->role == ROLE_ACCUMULATED) PetscCall(TransferAccumulated(checkpoint, field, s->stepper.clock.time));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Sign(Swme s, Signature *signature)
+{
+  return SignatureCreate(s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, s->run.initial_state,
+                         signature);
 }
 
 static int StoredValues(const Registry *registry)
@@ -139,13 +164,12 @@ static int StoredValues(const Registry *registry)
 
 PetscErrorCode SolverSave(Swme s)
 {
-  const Destination to         = ResultDestination(&s->result);
-  const Fingerprint initial[2] = {s->run.initial_state, s->run.initial_state};
-  Extras            extras     = {.manifest.snapshots = s->result.snapshots,
-                                  .snapshot_seconds   = s->wall.snapshot,
-                                  .checkpoint_seconds = s->wall.checkpoint};
+  const Destination to     = ResultDestination(&s->result);
+  Extras            extras = {.manifest.snapshots = s->result.snapshots,
+                              .snapshot_seconds   = s->wall.snapshot,
+                              .checkpoint_seconds = s->wall.checkpoint};
   Checkpoint        checkpoint;
-  Identity          identity;
+  Signature         signature;
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
@@ -153,18 +177,13 @@ PetscErrorCode SolverSave(Swme s)
   CallOnRoot(s->comm, DirectorySync(to.directory, s->result.synced, &extras.manifest));
   TimersRead(&s->timers, extras.seconds);
   PetscCallMPI(MPI_Bcast(&extras, sizeof extras, MPI_BYTE, 0, s->comm));
-  PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
-  PetscCall(NotesGather(s->comm, s->c.tree->notes));
+  PetscCall(Sign(s, &signature));
+  PetscCall(NotesGather(s->comm, s->c->tree->notes));
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
-  PetscCall(IdentityTransfer(&identity, &checkpoint, NULL, NULL));
+  SignatureWrite(&signature, &checkpoint);
+  LegacyWrite(&s->run.legacy, &checkpoint);
   TransferNumbers(s, &checkpoint, &extras);
-  TransferFeatures(&checkpoint, &(Features){s->c.cut_cells, s->c.friction.granular && s->c.shows_stress,
-                                            !s->run.keeps_rough_frame, !s->run.keeps_gaps});
-  PetscCall(CheckpointList(&checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
-  PetscCall(TransferWarnings(&checkpoint, s->c.tree->notes));
-  PetscCall(TrackTransfer(&s->track, &checkpoint));
-  PetscCall(ForcingTransfer(&s->forcing, &checkpoint));
-  PetscCall(TransferFields(&checkpoint, &s->registry, s->stepper.clock.time));
+  PetscCall(TransferParts(s, &checkpoint));
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   s->result.synced   = s->result.snapshots;
@@ -173,65 +192,51 @@ PetscErrorCode SolverSave(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A checkpoint of format 1 may be of a run that left a release's nodata out of its means, or whose surface was 0
-   outside its polygons. It must still continue. */
-static PetscErrorCode FingerprintAsInFormat1(Case *c, const Domain *domain, const Scheme *scheme, Fingerprint *print)
+static PetscErrorCode CheckSignature(Swme s, Checkpoint *checkpoint, const char **changed, bool *resampled)
 {
-  double *state, released[2] = {0, 0};
+  const char *file = checkpoint->file.path.final;
+  Signature   ours, stored;
 
   PetscFunctionBegin;
-  if (c->water_is_surface ? c->water.kind != FIELD_POLYGONS : !c->water.resampled) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(BoxSize(&domain->box) * CaseStateSize(c), &state));
-  c->water.as_in_format_1 = true;
-  PetscErrorCode code     = SampleInitialState(c, domain, scheme, state, released);
-  c->water.as_in_format_1 = false;
-  if (!code) code = FingerprintOfCells(domain, CaseStateSize(c), state, print);
-  PetscCall(PetscFree(state));
-  PetscCall(code);
+  PetscCall(Sign(s, &ours));
+  SignatureRead(&ours, checkpoint, &stored);
+  CallTogether(s->comm, SignatureCompareTexts(&ours, &stored, file, changed));
+  PetscCall(LegacyMigrateSignature(checkpoint, &s->domain, &s->scheme, &ours, &stored, resampled));
+  CallTogether(s->comm, SignatureCompareFields(&ours, &stored, file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An earlier version did not store it, but its balance closed. */
-static PetscErrorCode RecoverInitialVolume(Swme s)
+/* swme.h names the checkpoint only once the solver has been set up. So a run with rules of its own is set up again. */
+static PetscErrorCode TakeOverLegacy(Swme s, Checkpoint *checkpoint)
 {
-  VolumeBalance *volume = &s->op.volume;
+  const bool had_cut_cells = s->domain.patch.open_share;
 
   PetscFunctionBegin;
-  PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &volume->initial));
-  for (int term = 0; term < VOLUME_TERMS; term++)
-    volume->initial -= (term == VOLUME_OUTFLOW ? -1 : 1) * volume->total[term];
-  for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
-    double exchanged = 0;
-
-    if (HasGround(&s->scheme, kind))
-      PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + GroundIndex(&s->scheme, kind),
-                               &exchanged));
-    volume->initial += kind == GROUND_ERODED ? -exchanged : exchanged;
-  }
+  if (!LegacyRead(checkpoint, s->c, &s->run.legacy)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolverReload(s));
+  PetscCall(LegacyNote(&s->run.legacy, s->c, had_cut_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(Swme s, const Identity *identity, const Destination *from, Checkpoint *checkpoint,
-                           Extras *extras, const char **changed)
+static PetscErrorCode Read(Swme s, const Destination *from, Checkpoint *checkpoint, Extras *extras,
+                           const char **changed)
 {
-  bool resampled = false;
+  bool resampled;
 
   PetscFunctionBegin;
   CallTogether(s->comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
-  CallTogether(s->comm, IdentityTransfer(identity, checkpoint, changed, &resampled));
+  CallTogether(s->comm, Format1Check(checkpoint));
+  PetscCall(TakeOverLegacy(s, checkpoint));
+  PetscCall(CheckSignature(s, checkpoint, changed, &resampled));
   TransferNumbers(s, checkpoint, extras);
-  PetscCheck(s->stepper.clock.time <= s->c.end_time, s->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(s->stepper.clock.time <= s->c->end_time, s->comm, PETSC_ERR_USER_INPUT,
              "%s: %s is already at t = %.10g s; choose a later end, or start again with --overwrite",
-             NodeFind(NodeFind(s->c.tree, "time"), "end")->place, checkpoint->file.path.final, s->stepper.clock.time);
+             NodeFind(NodeFind(s->c->tree, "time"), "end")->place, checkpoint->file.path.final, s->stepper.clock.time);
   s->result.snapshots = s->result.synced = extras->manifest.snapshots;
   PetscCall(ResultMakeRoomForTimes(&s->result));
-  PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
-  PetscCall(TransferWarnings(checkpoint, s->c.tree->notes));
-  PetscCall(TrackTransfer(&s->track, checkpoint));
-  PetscCall(ForcingTransfer(&s->forcing, checkpoint));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
-  PetscCall(TransferFields(checkpoint, &s->registry, s->stepper.clock.time));
-  if (resampled) PetscCall(RecoverInitialVolume(s));
+  PetscCall(TransferParts(s, checkpoint));
+  if (resampled) PetscCall(LegacyRecoverInitialVolume(&s->domain, &s->scheme, s->op.state, &s->op.volume));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -250,87 +255,23 @@ static PetscErrorCode WarnOfLateMaps(MPI_Comm comm, Notes *notes, Registry *regi
                    time, late);
 }
 
-static PetscErrorCode ReadFeatures(MPI_Comm comm, const Destination *from, Checkpoint *checkpoint, Features *features)
-{
-  PetscFunctionBegin;
-  CallTogether(comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
-  TransferFeatures(checkpoint, features);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Keeps the default of each map of classes out of its gaps, and tells whether there is such a map. */
-static bool LeaveGaps(Case *c, const Registry *registry)
-{
-  Field *const others[] = {
-      &c->bed, &c->solid, &c->water, c->velocity, c->velocity + 1, c->initial_turbulence, c->initial_turbulence + 1};
-  const int count = PETSC_STATIC_ARRAY_LENGTH(others);
-  bool      found = false;
-
-  for (int k = 0; k < count + registry->count; k++) {
-    Field *field = k < count ? others[k] : registry->field[k - count].input;
-
-    found |= field && field->classes.fills_gaps;
-    if (field) field->classes.fills_gaps = false;
-  }
-  return found;
-}
-
-/* A run goes on with the features that it began with. Its input has been reviewed already. */
-static PetscErrorCode KeepFeatures(Swme s)
-{
-  const Destination from = ResultDestination(&s->result);
-  Case             *c    = &s->c;
-  Checkpoint        checkpoint;
-  Features          had = {0};
-
-  PetscFunctionBegin;
-  const PetscErrorCode code = ReadFeatures(s->comm, &from, &checkpoint, &had);
-  PetscCall(CheckpointClose(&checkpoint));
-  PetscCall(code);
-  const bool staircases = c->cut_cells && !had.cut_cells, no_stress = c->friction.granular && !had.granular_stress;
-  s->run.keeps_rough_frame = SmoothsFrame(c) && !had.smooth_frame;
-  s->run.keeps_gaps        = !had.default_in_gaps && LeaveGaps(c, &s->registry);
-  if (!staircases && !no_stress && !s->run.keeps_rough_frame && !s->run.keeps_gaps) PetscFunctionReturn(PETSC_SUCCESS);
-  const bool  differs = staircases && s->domain.patch.open_share;
-  const Notes notes   = *c->tree->notes;
-  c->cut_cells &= !staircases;
-  c->shows_stress &= !no_stress;
-  c->tree->notes->first = NULL;
-  PetscCall(SolverTearDown(s));
-  PetscCall(SolverSetUp(s));
-  *c->tree->notes = notes;
-  if (s->run.keeps_gaps)
-    PetscCall(NotesAdd(c->tree->notes, NOTE,
-                       "%s: this run began without the 'default' in any gaps of its maps of classes, and goes on so",
-                       c->file));
-  if (differs)
-    PetscCall(NotesAdd(c->tree->notes, NOTE,
-                       "%s: this run began with walls that follow the faces of the cells, and keeps them",
-                       c->solid.place));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Restore(Swme s, Manifest *manifest)
 {
-  const Destination from       = ResultDestination(&s->result);
-  const Clock      *clock      = &s->stepper.clock;
-  Fingerprint       initial[2] = {s->run.initial_state, s->run.initial_state};
-  const char       *changed    = NULL;
-  Extras            extras     = {0};
+  const Destination from    = ResultDestination(&s->result);
+  const Clock      *clock   = &s->stepper.clock;
+  const char       *changed = NULL;
+  Extras            extras  = {0};
   Checkpoint        checkpoint;
-  Identity          identity;
 
   PetscFunctionBegin;
-  PetscCall(FingerprintAsInFormat1(&s->c, &s->domain, &s->scheme, &initial[1]));
-  PetscCall(IdentityCreate(&s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, initial, &identity));
-  const PetscErrorCode code = Read(s, &identity, &from, &checkpoint, &extras, &changed);
+  const PetscErrorCode code = Read(s, &from, &checkpoint, &extras, &changed);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
   if (changed)
-    PetscCall(NotesWarn(s->c.tree->notes, s->comm, "the run goes on from t = %g s with other %s than it had so far",
+    PetscCall(NotesWarn(s->c->tree->notes, s->comm, "the run goes on from t = %g s with other %s than it had so far",
                         clock->time, changed));
   PetscCall(InputFilesWarn(s->comm, s->run.files, clock->time));
-  if (s->c.maps) PetscCall(WarnOfLateMaps(s->comm, s->c.tree->notes, &s->registry, clock->time));
+  if (s->c->maps) PetscCall(WarnOfLateMaps(s->comm, s->c->tree->notes, &s->registry, clock->time));
   PetscCall(IntegratorSetClock(&s->integrator, clock));
   PetscCall(OperatorActivate(&s->op));
   PetscCall(OperatorAccumulate(&s->op, clock->time));
@@ -338,7 +279,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   s->wall.snapshot   = extras.snapshot_seconds;
   s->wall.checkpoint = extras.checkpoint_seconds;
   s->run.restarts++;
-  if (s->c.gauge_interval > 0) s->probes.taken = (PetscInt64)(clock->time / s->c.gauge_interval);
+  if (s->c->gauge_interval > 0) s->probes.taken = (PetscInt64)(clock->time / s->c->gauge_interval);
   *manifest = extras.manifest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -368,11 +309,10 @@ PetscErrorCode SwmeRestart(Swme s, const char directory[])
     CallOnRoot(s->comm, StartAfresh(directory));
     PetscFunctionReturn(ResultMakeRoomForTimes(&s->result));
   }
-  CallInCLocale(KeepFeatures(s));
   CallInCLocale(Restore(s, &manifest));
   CallOnRoot(s->comm, DirectoryRewind(directory, &manifest, &complete));
   if (!complete)
-    PetscCall(NotesWarn(s->c.tree->notes, s->comm, "readings from before t = %g s are missing from the tables in %s",
+    PetscCall(NotesWarn(s->c->tree->notes, s->comm, "readings from before t = %g s are missing from the tables in %s",
                         s->stepper.clock.time, directory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

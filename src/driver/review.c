@@ -1,31 +1,32 @@
 #include "driver/review.h"
 
+#include "driver/unusual.h"
 #include "mesh/geometry.h"
 
 static PetscErrorCode Combine(MPI_Comm comm, Findings *found)
 {
-  double sums[] = {found->off_grid, found->cliff_excess, found->lost.count};
+  double sums[] = {found->off_grid, found->cliff_excess, found->lost.count, found->given[0], found->given[1]};
   double most[] = {found->most, -found->least, found->columns};
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 5, MPI_DOUBLE, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, comm));
   PetscCall(MaxLocReduce(comm, &found->cliff));
   PetscCall(MaxLocReduce(comm, &found->lost.worst));
   found->off_grid     = sums[0];
   found->cliff_excess = sums[1];
   found->lost.count   = sums[2];
+  found->given[0]     = sums[3];
+  found->given[1]     = sums[4];
   found->most         = most[0];
   found->least        = -most[1];
   found->columns      = (int)most[2];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReviewZeros(const Field *bed, const Domain *domain)
+static PetscErrorCode ReviewZeros(const Field *bed, const Findings *found, const Domain *domain)
 {
-
-  const Findings *found = &bed->found;
-  PetscInt64      zeros = 0;
+  PetscInt64 zeros = 0;
 
   PetscFunctionBegin;
   if (!(found->cliff_excess > 0)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -39,10 +40,9 @@ static PetscErrorCode ReviewZeros(const Field *bed, const Domain *domain)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReviewLosses(const Case *c)
+static PetscErrorCode ReviewLosses(const Case *c, const CellCount *crests, const CellCount *solids)
 {
-  const CellCount *crests = &c->bed.found.lost, *solids = &c->solid.found.lost;
-  const Grid      *grid = &c->grid;
+  const Grid *grid = &c->grid;
 
   PetscFunctionBegin;
   if (crests->count > 0)
@@ -64,19 +64,18 @@ static PetscErrorCode ReviewLosses(const Case *c)
 }
 
 /* A depth from a file is meant for the place where it lies. */
-static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, double released[2])
+static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, const Findings *found)
 {
-  const Field *water = &c->water;
+  const Field  *water    = &c->water;
+  const double *released = found->given;
 
   PetscFunctionBegin;
   if (FieldIsPointwise(water) || c->water_is_surface) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, released, 2, MPI_DOUBLE, MPI_SUM, comm));
   PetscCheck(released[0] > 0 || released[1] == 0, comm, PETSC_ERR_USER_INPUT,
              "%s: all of %s lies on cells that are solid, or where the bed has no data", water->place, water->file);
   PetscCheck(released[0] > 0 || water->kind != FIELD_POLYGONS, comm, PETSC_ERR_USER_INPUT,
              "%s: the polygons of %s miss the grid, or have no depth on it", water->place, water->file);
-  const double off = water->found.off_grid / (c->grid.spacing[0] * c->grid.spacing[1]),
-               all = released[0] + released[1] + off;
+  const double off = found->off_grid / (c->grid.spacing[0] * c->grid.spacing[1]), all = released[0] + released[1] + off;
   if (off > 1e-9 * all)
     PetscCall(NotesAdd(water->notes, WARNING, "%s: %.3g%% of this lies off the grid, and is left out", water->place,
                        100 * off / all));
@@ -88,12 +87,13 @@ static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, double release
 }
 
 /* A river has steep banks, and does not run down them. */
-static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, bool driven, const double state[])
+static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, double dry_depth, bool driven,
+                                   const double state[])
 {
   double steep = 0;
 
   PetscFunctionBegin;
-  if (!c->terrain && c->bed.kind != FIELD_NUMBER) PetscCall(GeometrySteepShare(c, domain, state, &steep));
+  if (!c->terrain && c->bed.kind != FIELD_NUMBER) PetscCall(GeometrySteepShare(c, domain, dry_depth, state, &steep));
   if (steep >= (driven ? 0.5 : 0.1))
     PetscCall(NotesAdd(c->bed.notes, WARNING,
                        "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
@@ -102,24 +102,28 @@ static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, bool dri
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReviewInput(Case *c, const Domain *domain, const Registry *registry, bool driven,
-                           const double initial_state[], double released[2])
+PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, const Domain *domain, Registry *registry, bool driven,
+                           const double initial_state[], Findings *of_solid, Findings *of_water)
 {
+  const Findings *of_bed = &RegistryFindInput(registry, &c->bed)->found;
+
   PetscFunctionBegin;
-  PetscCall(Combine(domain->comm, &c->solid.found));
-  PetscCall(Combine(domain->comm, &c->water.found));
-  for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    if (field->input) PetscCall(Combine(domain->comm, &field->input->found));
+  PetscCall(Combine(domain->comm, of_solid));
+  PetscCall(Combine(domain->comm, of_water));
+  for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
+    if (field->input) PetscCall(Combine(domain->comm, &field->found));
   }
-  PetscCall(ReviewZeros(&c->bed, domain));
-  PetscCall(ReviewLosses(c));
-  PetscCall(ReviewRelease(domain->comm, c, released));
+  PetscCall(ReviewZeros(&c->bed, of_bed, domain));
+  PetscCall(ReviewLosses(c, &of_bed->lost, &of_solid->lost));
+  PetscCall(ReviewRelease(domain->comm, c, of_water));
   for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
-    if (release->depth.found.off_grid > 1e-9)
+    const double off_grid = RegistryFindInput(registry, &release->depth)->found.off_grid;
+
+    if (off_grid > 1e-9)
       PetscCall(NotesAdd(c->tree->notes, WARNING, "%s: %.3g m^3 of this lie off the grid, and are left out",
-                         release->depth.place, release->depth.found.off_grid));
+                         release->depth.place, off_grid));
   }
-  PetscCall(CaseWarnOfUnusualValues(c));
-  PetscCall(ReviewSlopes(c, domain, driven, initial_state));
+  PetscCall(WarnOfUnusualValues(c, registry, of_water));
+  PetscCall(ReviewSlopes(c, domain, scheme->dry_depth, driven, initial_state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 
 #include "mesh/registry.h"
 
-/* Collective. `driven` tells whether a term drives the flow, and `released` is that of SampleInitialState(). */
-PetscErrorCode ReviewInput(Case *c, const Domain *domain, const Registry *registry, bool driven,
-                           const double initial_state[], double released[2]);
+/* Collective. `driven` tells whether a term drives the flow, and the findings in the solid and the initial water are
+   this rank's. The registry has those of the other fields. */
+PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, const Domain *domain, Registry *registry, bool driven,
+                           const double initial_state[], Findings *of_solid, Findings *of_water);

@@ -25,7 +25,7 @@ static PetscErrorCode WriteState(Run *run)
   if (!run->unstable && s->result.unstable_fraction > 0) {
     run->unstable = true;
     ProgressStop(&run->progress);
-    PetscCall(WarnOfComplexSpeeds(s->comm, &s->c, s->stepper.clock.time, s->result.unstable_fraction));
+    PetscCall(WarnOfComplexSpeeds(s->comm, s->c, s->stepper.clock.time, s->result.unstable_fraction));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -49,7 +49,7 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
   PetscCall(OperatorAccumulate(&s->op, time));
   PetscCall(ExtentMeasure(&s->domain, &s->accumulators, &summary->extent));
   PetscCall(ExtentMeasureRunouts(&s->domain, &s->accumulators, &s->forcing, time, &s->result.arena, &summary->extent));
-  PetscCall(PathWrite(&s->c, &s->op, &s->track, &summary->extent.longest, s->result.directory, &summary->path));
+  PetscCall(PathWrite(s->c, &s->op, &s->track, &summary->extent.longest, s->result.directory, &summary->path));
   PetscCall(ResultWriteMaps(&s->result, &s->accumulators, summary->maps_since, time, s->op.state->vec));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,8 +60,8 @@ static PetscErrorCode CompareWithFreeFall(Swme s)
   FreeFall fall;
 
   PetscFunctionBegin;
-  PetscCall(FreeFallMeasure(&s->c, &s->domain, &s->scheme, &s->accumulators, s->run.initial_head, &fall));
-  PetscCall(WarnOfFreeFall(s->comm, &s->c, &s->op.volume, &fall));
+  PetscCall(FreeFallMeasure(s->c, &s->domain, &s->scheme, &s->accumulators, s->run.initial_head, &fall));
+  PetscCall(WarnOfFreeFall(s->comm, s->c, &s->op.volume, &fall));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,7 +78,7 @@ static bool GoesOn(const Run *run)
 {
   const Clock *clock = &run->s->stepper.clock;
 
-  return clock->time < run->s->c.end_time && clock->steps < run->max_steps && run->s->run.status == RUN_STARTED;
+  return clock->time < run->s->c->end_time && clock->steps < run->max_steps && run->s->run.status == RUN_STARTED;
 }
 
 /* The flow counts as moving while a term has something pending, so that what this sets off has the time to show. */
@@ -88,7 +88,7 @@ static PetscErrorCode StopIfAtRest(Swme s)
   bool     pending, at_rest = false;
 
   PetscFunctionBegin;
-  if (!s->c.stop_at_rest) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!s->c->stop_at_rest) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ForcingFindPending(&s->forcing, stepper->clock.time, s->op.state->vec, &pending));
   if (pending) stepper->history.last_moving = stepper->clock.time;
   else PetscCall(StepperFindRest(stepper, &at_rest));
@@ -107,7 +107,7 @@ static PetscErrorCode Begin(Run *run)
   PetscCall(ResultWriteIndex(&s->result));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   if (s->result.snapshots == 0) PetscCall(WriteState(run));
-  s->wall.interval   = s->c.checkpoints ? s->c.checkpoint_interval : INFINITY;
+  s->wall.interval   = s->c->checkpoints ? s->c->checkpoint_interval : INFINITY;
   s->wall.last_saved = MPI_Wtime();
   PetscCall(StopIfAtRest(s));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,7 +124,7 @@ static PetscErrorCode Step(Run *run, double target)
   PetscCall(SolverBalanceLoad(s));
   if (HasProbes(&s->probes)) PetscCall(ProbesPrepare(&s->probes, StepperNextStep(&s->stepper, target)));
   PetscCall(SwmeStep(s, target));
-  if (PathIsTracked(&s->c, &s->forcing)) PetscCall(TrackRecord(&s->track, &s->op, s->stepper.clock.steps));
+  if (PathIsTracked(s->c, &s->forcing)) PetscCall(TrackRecord(&s->track, &s->op, s->stepper.clock.steps));
   PetscCall(StopIfAtRest(s));
   ProgressUpdate(&run->progress, &s->stepper.clock);
   if (s->stepper.clock.time < target) PetscFunctionReturn(PETSC_SUCCESS);
@@ -135,7 +135,7 @@ static PetscErrorCode Step(Run *run, double target)
 
 static bool KeepsLastCheckpoint(Swme s)
 {
-  return s->c.checkpoints && !s->result.transient;
+  return s->c->checkpoints && !s->result.transient;
 }
 
 /* What is written only because the run ends comes after the checkpoint, so that a restart takes it back. */
@@ -149,8 +149,8 @@ static PetscErrorCode End(Run *run)
   if (s->run.status == RUN_INTERRUPTED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(WriteState(run));
   PetscCall(ProbesWrite(&s->probes, s->result.directory, true));
-  if (s->c.maps) PetscCall(WriteMaps(s, &s->run.summary));
-  if (s->c.netcdf && !s->result.transient) PetscCall(WriteNetCdf(s));
+  if (s->c->maps) PetscCall(WriteMaps(s, &s->run.summary));
+  if (s->c->netcdf && !s->result.transient) PetscCall(WriteNetCdf(s));
   PetscCall(TSGetTimeStep(s->integrator.ts, &dt));
   PetscCall(StepperMonitor(&s->stepper, dt));
   PetscCall(TSViewFromOptions(s->integrator.ts, NULL, "-ts_view"));
@@ -161,13 +161,13 @@ static PetscErrorCode March(Run *run)
 {
   Swme           s       = run->s;
   const Stepper *stepper = &s->stepper;
-  int            output  = (int)(stepper->clock.time / s->c.output_interval);
+  int            output  = (int)(stepper->clock.time / s->c->output_interval);
   double         target  = stepper->clock.time;
 
   PetscFunctionBegin;
   PetscCall(Begin(run));
   while (GoesOn(run)) {
-    while (target <= stepper->clock.time) target = OutputTime(&s->c, output++);
+    while (target <= stepper->clock.time) target = OutputTime(s->c, output++);
     PetscCall(Step(run, target));
     if (GoesOn(run) && stepper->statistics.stop) s->run.status = RUN_INTERRUPTED;
     if (GoesOn(run) && stepper->statistics.checkpoint) PetscCall(SolverSave(s));
@@ -180,7 +180,7 @@ static PetscErrorCode March(Run *run)
 static PetscErrorCode Summarise(Swme s, Summary *summary)
 {
   PetscFunctionBegin;
-  summary->c                      = &s->c;
+  summary->c                      = s->c;
   summary->version                = SwmeVersion();
   summary->simd                   = s->op.instruction_set;
   summary->integrator             = s->integrator.type;
@@ -203,8 +203,7 @@ static PetscErrorCode Summarise(Swme s, Summary *summary)
   PetscCall(GeometryVolume(&s->domain, s->op.state, 0, &summary->final_volume));
   for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) {
     if (HasGround(&s->scheme, kind))
-      PetscCall(GeometryVolume(&s->domain, s->op.state, SchemeMovingSize(&s->scheme) + GroundIndex(&s->scheme, kind),
-                               &summary->exchanged[kind]));
+      PetscCall(GeometryVolume(&s->domain, s->op.state, GroundIndex(&s->scheme, kind), &summary->exchanged[kind]));
   }
   const Accumulators *kept = summary->extent.known && !summary->error ? &s->accumulators : NULL;
   PetscCall(ForcingReport(&s->forcing, &(Report){summary->of_terms, kept, s->result.directory}));
@@ -214,9 +213,9 @@ static PetscErrorCode Summarise(Swme s, Summary *summary)
 static PetscErrorCode WriteSummary(Swme s, Summary *summary)
 {
   PetscFunctionBegin;
-  PetscCall(NotesGather(s->comm, s->c.tree->notes));
-  PetscCall(NotesList(s->c.tree->notes, false, &summary->notes));
-  PetscCall(NotesList(s->c.tree->notes, true, &summary->warnings));
+  PetscCall(NotesGather(s->comm, s->c->tree->notes));
+  PetscCall(NotesList(s->c->tree->notes, false, &summary->notes));
+  PetscCall(NotesList(s->c->tree->notes, true, &summary->warnings));
   PetscCall(ResultWriteIndex(&s->result));
   CallOnRoot(s->comm, WriteText(s->result.directory, SUMMARY_FILE, SummaryPrint, summary));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -243,23 +242,25 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
 
 static PetscErrorCode RunToEnd(Swme s)
 {
-  const bool is_release = IsRelease(&s->c, &s->forcing);
+  const bool is_release = IsRelease(s->c, &s->forcing);
   Run        run        = {.s = s};
   Summary   *summary    = &s->run.summary;
   HeldError  held;
 
   PetscFunctionBegin;
   PetscCall(TSGetMaxSteps(s->integrator.ts, &run.max_steps));
-  ProgressStart(&run.progress, IsRoot(s->comm) ? s->run.progress : PROGRESS_NONE, &s->c, &s->stepper.clock);
+  ProgressStart(&run.progress, IsRoot(s->comm) ? s->run.progress : PROGRESS_NONE, s->c, &s->stepper.clock);
   CallAndHold(s->comm, March(&run), &held);
   ProgressStop(&run.progress);
   if (held.code) PetscCall(Salvage(&run, held.code, held.message));
   PetscCall(Summarise(s, summary));
   if (s->run.status == RUN_INTERRUPTED) WallClockClearRequest();
-  else PetscCall(WarnOfResult(s->comm, summary, is_release, s->stepper.statistics.momentum));
-  if (summary->extent.known && s->c.friction.granular) PetscCall(CompareWithFreeFall(s));
+  else
+    PetscCall(WarnOfResult(s->comm, summary, is_release, RegistryFindInput(&s->registry, &s->c->bed)->found.voids,
+                           s->stepper.statistics.momentum));
+  if (summary->extent.known && s->c->friction.granular) PetscCall(CompareWithFreeFall(s));
   PetscCall(WriteSummary(s, summary));
-  ProgressReport(&run.progress, summary, is_release || s->c.friction.granular, s->result.directory);
+  ProgressReport(&run.progress, summary, is_release || s->c->friction.granular, s->result.directory);
   LockRelease(&s->result.lock);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

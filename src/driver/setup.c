@@ -1,6 +1,7 @@
 /* Puts the parts of the solver together for a case. */
 #include <petscdt.h>
 
+#include "case/defaults.h"
 #include "driver/memory.h"
 #include "driver/review.h"
 #include "driver/solver.h"
@@ -72,40 +73,8 @@ static PetscErrorCode ReadOptions(const char prefix[], Options *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DeclareParameters(Case *c, Registry *registry, Scheme *scheme)
-{
-  const bool erodes = c->entrainment.law != EROSION_NONE, sucks = c->infiltration == INFILTRATION_GREEN_AMPT;
-  const struct {
-    bool        given;
-    const char *section;
-    Field      *input;
-    Parameter  *parameter;
-  } optional[] = {
-      {c->friction.cohesive, "friction", &c->cohesion, &scheme->cohesion},
-      {c->turbulence == TURBULENCE_CONSTANT, "turbulence", &c->viscosity, &scheme->viscosity},
-      {c->wall_friction == WALL_ROUGH, "walls", &c->wall_roughness, &scheme->wall_roughness},
-      {c->forest.drags, "forest", &c->forest_drag, &scheme->forest.drag},
-      {c->forest.detrains, "forest", &c->forest_detrainment, &scheme->forest.detrainment},
-      {c->rains, "rain", &c->rain_factor, &scheme->rain_factor},
-      {c->infiltration != INFILTRATION_NONE, "infiltration", &c->conductivity, &scheme->infiltration.conductivity},
-      {sucks, "infiltration", &c->suction, &scheme->infiltration.suction},
-      {sucks, "infiltration", &c->deficit, &scheme->infiltration.deficit},
-      {erodes, "entrainment", &c->cover, &scheme->entrainment.depth},
-      {erodes, "entrainment", &c->cover_resistance, &scheme->entrainment.resistance}};
-
-  PetscFunctionBegin;
-  for (int p = 0; p < c->friction_parameters; p++)
-    PetscCall(RegistryAddParameter(registry, "friction", &c->friction_parameter[p], &scheme->friction_parameter[p]));
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(optional); k++) {
-    if (optional[k].given)
-      PetscCall(RegistryAddParameter(registry, optional[k].section, optional[k].input, optional[k].parameter));
-  }
-  if (erodes) registry->field[registry->count - 1].needed_where = &scheme->entrainment.depth;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* All but whether the bed is flat */
-static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *registry, Scheme *scheme)
+static PetscErrorCode DeclareScheme(const Case *c, const Patch *patch, Registry *registry, Scheme *scheme)
 {
   PetscReal points[2 * MAX_ORDER + 2], weights[2 * MAX_ORDER + 2];
 
@@ -122,12 +91,9 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
                      .dry_depth      = c->dry_depth,
                      .courant        = c->cfl,
                      .friction       = c->friction,
-                     .shows_stress   = c->shows_stress,
-                     .entrainment    = c->entrainment,
-                     .forest         = c->forest,
-                     .infiltration   = {.law = c->infiltration},
-                     .turbulence     = c->turbulence,
-                     .wall_friction  = c->wall_friction};
+                     .stress         = c->stress,
+                     .physics        = c->physics,
+                     .components     = c->components};
   PetscCall(PetscArraycpy(scheme->spacing, c->grid.spacing, 2));
   PetscCall(PetscArraycpy(scheme->gravity, c->gravity, 3));
   for (int axis = 0; axis < 2; axis++) scheme->tilt[axis] = c->gravity[axis] / c->gravity[2] * c->grid.spacing[axis];
@@ -137,14 +103,17 @@ static PetscErrorCode DeclareScheme(Case *c, const Patch *patch, Registry *regis
     BasisSetShearNodes(points, weights, &scheme->basis);
   }
   PetscCall(RegistryAdd(registry, "state", (CellField){.role = ROLE_EVOLVED, .components = CaseStateSize(c)}));
-  PetscCall(DeclareParameters(c, registry, scheme));
+  for (int p = 0; p < PARAMETERS; p++) {
+    if (c->parameter[p].key)
+      PetscCall(RegistryAddParameter(registry, c->parameter[p].section, &c->parameter[p], &scheme->parameter[p]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Without maps, the peaks still serve time.stop_at_rest, and tell where a forest has broken. */
 static bool KeepsMap(const Case *c, MapId map)
 {
-  const bool breaks = c->forest.rule == FOREST_COM1DFA;
+  const bool breaks = c->physics.forest.rule == FOREST_COM1DFA;
 
   return c->maps || (map == MAP_peak_speed && (c->stop_at_rest || breaks)) ||
          (map == MAP_peak_depth && ((c->stop_at_rest && c->friction.granular) || breaks));
@@ -167,27 +136,28 @@ static PetscErrorCode DeclareAccumulators(const Case *c, Registry *registry, Acc
 static PetscErrorCode DeclareFields(Swme s)
 {
   PetscFunctionBegin;
-  PetscCall(GeometryDeclare(&s->c, &s->domain.patch, &s->registry));
-  PetscCall(DeclareScheme(&s->c, &s->domain.patch, &s->registry, &s->scheme));
-  PetscCall(DeclareAccumulators(&s->c, &s->registry, &s->accumulators));
-  PetscCall(ForcingCreate(s->comm, TermList, &s->c, &s->domain, &s->scheme, &s->registry, &s->forcing));
-  CatalogueCreate(&s->scheme, &s->registry, s->c.maps, &s->catalogue);
+  PetscCall(EdgeCreate(s->c, &s->edge));
+  PetscCall(GeometryDeclare(s->c, &s->domain.patch, &s->registry));
+  PetscCall(DeclareScheme(s->c, &s->domain.patch, &s->registry, &s->scheme));
+  PetscCall(DeclareAccumulators(s->c, &s->registry, &s->accumulators));
+  PetscCall(ForcingCreate(s->comm, TermList, s->c, &s->edge, &s->domain, &s->scheme, &s->registry, &s->forcing));
+  CatalogueCreate(&s->scheme, &s->registry, s->c->maps, &s->catalogue);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpMesh(Swme s)
+static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
 {
-  const double bytes = MemoryEstimate(&s->c.grid, &s->registry, IntegratorCopies(&s->integrator));
+  const double bytes = MemoryEstimate(&s->c->grid, &s->registry, IntegratorCopies(&s->integrator));
 
   PetscFunctionBegin;
-  PetscCall(MemoryCheck(s->comm, &s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
-  PetscCall(DomainCreate(s->comm, &s->c, &s->domain));
+  PetscCall(MemoryCheck(s->comm, s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
+  PetscCall(DomainCreate(s->comm, s->c, &s->edge, &s->domain));
   PetscCall(RegistryAllocate(&s->registry, &s->domain));
-  PetscCall(GeometrySetUp(&s->c, &s->domain, &s->registry));
+  PetscCall(GeometrySetUp(s->c, &s->domain, &s->registry, of_solid));
   PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
-  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c.terrain;
-  PetscCall(SampleParameters(&s->c, &s->registry, &s->domain));
-  PetscCall(CheckFrictionBounds(&s->c, &s->domain, s->scheme.friction_parameter));
+  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain;
+  PetscCall(SampleParameters(s->c, &s->registry, &s->domain));
+  PetscCall(CheckFrictionBounds(s->c, &s->domain, s->scheme.parameter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,10 +170,10 @@ static PetscErrorCode SetUpOperator(Swme s, const Options *options)
                      .scheme       = &s->scheme,
                      .state        = state,
                      .forcing      = &s->forcing,
-                     .accumulators = KeepsMap(&s->c, MAP_peak_speed) ? &s->accumulators : NULL,
+                     .accumulators = KeepsMap(s->c, MAP_peak_speed) ? &s->accumulators : NULL,
                      .timers       = &s->timers,
                      .skip_idle    = options->skip_idle && IntegratorEndsOnStage(&s->integrator),
-                     .detect_rest  = s->c.stop_at_rest};
+                     .detect_rest  = s->c->stop_at_rest};
   PetscCall(OperatorSetUp(&s->op, options->instruction_set, options->threads));
   PetscCall(IntegratorSetUp(&s->integrator, &s->op, state));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -218,47 +188,48 @@ static PetscErrorCode ScaleDryDepth(Swme s, const double state[])
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++, state += s->op.state->components) {
     if (*state > 0) deepest = fmax(deepest, *state * GammaAt(patch, k));
   }
-  for (const Release *release = s->c.releases; release < s->c.releases + s->c.release_count; release++)
-    deepest = fmax(deepest, release->depth.kind == FIELD_NUMBER ? release->depth.value : release->depth.found.most);
+  for (const Release *release = s->c->releases; release < s->c->releases + s->c->release_count; release++)
+    deepest = fmax(deepest, release->depth.kind == FIELD_NUMBER
+                                ? release->depth.value
+                                : RegistryFindInput(&s->registry, &release->depth)->found.most);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deepest, 1, MPI_DOUBLE, MPI_MAX, s->comm));
-  PetscCall(CaseScaleDryDepth(&s->c, deepest));
-  s->scheme.dry_depth = s->c.dry_depth;
+  PetscCall(CaseScaleDryDepth(s->c, deepest, &s->scheme.dry_depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SampleState(Swme s, double state[], double released[2])
+static PetscErrorCode SampleState(Swme s, double state[], Findings *found)
 {
-  return s->c.result ? HotStart(&s->c, &s->domain, &s->scheme, state)
-                     : SampleInitialState(&s->c, &s->domain, &s->scheme, state, released);
+  return s->c->result ? HotStart(s->c, &s->domain, &s->scheme, state)
+                      : SampleInitialState(s->c, &s->domain, &s->scheme, state, found);
 }
 
 /* The frame depends on the depth of the flow, and the state on the frame. So this sample and its notes are dropped. */
 static PetscErrorCode FitFrameToFlow(Swme s)
 {
-  const Notes  notes = *s->c.tree->notes;
+  const Notes  notes = *s->c->tree->notes;
   PetscScalar *values;
 
   PetscFunctionBegin;
-  s->c.tree->notes->first = NULL;
+  s->c->tree->notes->first = NULL;
   PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
-  PetscCall(SampleState(s, values, (double[2]){0, 0}));
-  PetscCall(FrameSmooth(&s->c, &s->domain, &s->registry, values));
+  PetscCall(SampleState(s, values, &(Findings){0}));
+  PetscCall(FrameSmooth(s->c, &s->domain, &s->registry, values));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
-  *s->c.tree->notes = notes;
+  *s->c->tree->notes = notes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetInitialState(Swme s)
+static PetscErrorCode SetInitialState(Swme s, Findings *of_solid)
 {
   Vec          state = s->op.state->vec;
   PetscScalar *values;
-  double       released[2] = {0, 0};
+  Findings     of_water = {0};
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(SampleState(s, values, released));
-  if (s->c.scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
-  PetscCall(ReviewInput(&s->c, &s->domain, &s->registry, s->forcing.drives, values, released));
+  PetscCall(SampleState(s, values, &of_water));
+  if (s->c->scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
+  PetscCall(ReviewInput(s->c, &s->scheme, &s->domain, &s->registry, s->forcing.drives, values, of_solid, &of_water));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -270,9 +241,9 @@ PetscErrorCode SolverStartFromState(Swme s)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(state->vec, &values));
-  PetscCall(FingerprintOfCells(&s->domain, state->components, values, &s->run.initial_state));
+  PetscCall(FingerprintOfState(&s->domain, &s->scheme.components, values, &s->run.initial_state));
   PetscCall(ForcingUpdate(&s->forcing, values));
-  if (s->c.friction.granular) PetscCall(FreeFallHead(&s->domain, &s->scheme, values, &s->run.initial_head));
+  if (s->c->friction.granular) PetscCall(FreeFallHead(&s->domain, &s->scheme, values, &s->run.initial_head));
   PetscCall(VecRestoreArrayRead(state->vec, &values));
   PetscCall(GeometryVolume(&s->domain, state, 0, &s->op.volume.initial));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
@@ -282,33 +253,34 @@ PetscErrorCode SolverStartFromState(Swme s)
 
 PetscErrorCode SolverSetUp(Swme s)
 {
-  Options options;
+  Options  options;
+  Findings of_solid = {0};
 
   PetscFunctionBegin;
   CallTogether(s->comm, ReadOptions(s->prefix, &options));
   s->run.progress     = (ProgressMode)options.progress;
   s->balance.patience = options.patience;
-  s->balance.waited   = (double)s->c.grid.cells[0] * s->c.grid.cells[1]; /* so that the first step is balanced too */
-  PetscCall(IntegratorCreate(s->comm, s->prefix, &s->c, &s->integrator));
-  if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(&s->c));
-  if (s->c.maps && s->c.grid.crs) CallOnRoot(s->comm, GeoTiffCheck(&s->c.grid, NodeFind(s->c.tree, "grid")->place));
-  if (s->c.netcdf) CallOnRoot(s->comm, ExportCheck(&s->c));
-  PetscCall(InputFilesCreate(s->comm, &s->c, &s->run.files));
+  s->balance.waited   = (double)s->c->grid.cells[0] * s->c->grid.cells[1]; /* so that the first step is balanced too */
+  PetscCall(IntegratorCreate(s->comm, s->prefix, s->c, &s->integrator));
+  if (s->c->maps && s->c->grid.crs) CallOnRoot(s->comm, GeoTiffCheck(&s->c->grid, NodeFind(s->c->tree, "grid")->place));
+  if (s->c->netcdf) CallOnRoot(s->comm, ExportCheck(s->c));
+  PetscCall(InputFilesCreate(s->comm, s->c, &s->run.files));
   PetscCall(DeclareFields(s));
-  PetscCall(SetUpMesh(s));
+  if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
+  PetscCall(SetUpMesh(s, &of_solid));
   PetscCall(SetUpOperator(s, &options));
-  if (SmoothsFrame(&s->c) && !s->run.keeps_rough_frame) PetscCall(FitFrameToFlow(s));
+  if (s->c->smooths_frame) PetscCall(FitFrameToFlow(s));
   PetscCall(WarnOfSharedCores(s->comm, options.threads));
-  if (!s->result.c) PetscCall(ResultCreate(&s->c, &s->domain, &s->scheme, &s->result));
+  if (!s->result.c) PetscCall(ResultCreate(s->c, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
-  PetscCall(ConvertVerticalDepths(&s->c, &s->registry, &s->domain));
-  PetscCall(TakeReleasesFromCover(&s->c, &s->registry, &s->domain));
+  PetscCall(ConvertVerticalDepths(s->c, &s->registry, &s->domain));
+  PetscCall(TakeReleasesFromCover(s->c, &s->registry, &s->domain));
   PetscCall(ForcingPlace(&s->forcing, NULL));
-  PetscCall(ProbesCreate(&s->c, &s->op, &s->stepper.clock, &s->probes));
-  PetscCall(PathCheck(&s->c, &s->domain));
-  PetscCall(SetInitialState(s));
+  PetscCall(ProbesCreate(s->c, &s->op, &s->stepper.clock, &s->probes));
+  PetscCall(PathCheck(s->c, &s->domain));
+  PetscCall(SetInitialState(s, &of_solid));
   PetscCall(SolverStartFromState(s));
-  PetscCall(NotesGather(s->comm, s->c.tree->notes));
+  PetscCall(NotesGather(s->comm, s->c->tree->notes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -322,6 +294,7 @@ PetscErrorCode SolverTearDown(Swme s)
   PetscCall(ForcingDestroy(&s->forcing));
   PetscCall(RegistryDestroy(&s->registry));
   PetscCall(DomainDestroy(&s->domain));
+  PetscCall(ArenaFree(&s->edge.arena));
   s->registry.count = s->forcing.count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,10 +3,10 @@
 
 #include <swme.h>
 
+#include "compat/legacy.h"
 #include "driver/catalogue.h"
 #include "mesh/load_balance.h"
 #include "monitors/probes.h"
-#include "output/identity.h"
 #include "output/input_files.h"
 #include "output/progress.h"
 #include "output/result.h"
@@ -21,15 +21,16 @@ typedef struct {
   PetscInt64   restarts;
   Fingerprint  initial_state;
   InputFile   *files;
-  double       initial_head;      /* of a granular flow */
-  bool         keeps_rough_frame; /* as it began without FrameSmooth() */
-  bool         keeps_gaps;        /* as it began without the default in those of its maps of classes */
-  Summary      summary;           /* once it has ended */
+  double       initial_head; /* of a granular flow */
+  Legacy       legacy;
+  Summary      summary; /* once it has ended */
 } RunControl;
 
 struct SwmeSolver {
   MPI_Comm     comm;
-  Case         c;
+  const Case  *c;
+  Case         loaded; /* to which `c` points; only swme.c writes to it, as it reads the case */
+  Edge         edge;
   Domain       domain;
   Registry     registry;
   Catalogue    catalogue;
@@ -46,6 +47,9 @@ struct SwmeSolver {
   Timers       timers;
   WallClock    wall;
   RunControl   run;
+  CaseSource   source; /* with these overrides, it gives the case again */
+  const char **overrides;
+  Arena        arena;
   const char  *prefix;        /* of its options, or NULL */
   int          ranks_on_node; /* with those of the other runs of an ensemble; 0 for its own alone */
 };
@@ -53,6 +57,9 @@ struct SwmeSolver {
 /* swme.c: all forms of SwmeCreate() */
 PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
                             int ranks_on_node, Swme *swme);
+
+/* swme.c: reads the case again under s->run.legacy, and sets up all but the result anew */
+PetscErrorCode SolverReload(Swme s);
 
 /* swme.c: CaseLoad(), with the PETSc options that stand for keys of the case as further overrides */
 PetscErrorCode SolverLoadCase(MPI_Comm comm, const char prefix[], CaseSource source, const char *const given[],

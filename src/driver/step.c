@@ -12,9 +12,9 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
   PetscCall(ArenaAllocate(&old.arena, (size_t)PatchSize(&old.patch), &active));
   PetscCall(OperatorGetActivity(&s->op, active));
   PetscCall(IntegratorRelease(&s->integrator));
-  PetscCall(DomainMove(&s->c, &old, partition, &s->domain, &migration));
+  PetscCall(DomainMove(s->c, &old, partition, &s->domain, &migration));
   PetscCall(RegistryMigrate(&s->registry, &s->domain, &migration));
-  GeometryContinueSlope(&s->c, &s->domain);
+  GeometryContinueSlope(s->c, &s->domain);
   PetscCall(IntegratorAttach(&s->integrator));
   PetscCall(OperatorFitToPatch(&s->op));
   PetscCall(ForcingPlace(&s->forcing, &migration));

@@ -19,7 +19,7 @@ static PetscErrorCode CollectOverrides(const char prefix[], const char *const gi
   PetscFunctionBegin;
   while (given && given[count]) count++;
   PetscCall(ArenaAllocate(arena, (count + PETSC_STATIC_ARRAY_LENGTH(keys) + 1) * sizeof **all, all));
-  for (size_t k = 0; k < count; k++) (*all)[k] = given[k];
+  for (size_t k = 0; k < count; k++) PetscCall(ArenaPrint(arena, &(*all)[k], "%s", given[k]));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(keys); k++) {
     char      value[64];
     PetscBool found;
@@ -43,14 +43,46 @@ PetscErrorCode SolverLoadCase(MPI_Comm comm, const char prefix[], CaseSource sou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(Swme s, const char prefix[], CaseSource source, const char *const overrides[])
+static PetscErrorCode ReadCase(Swme s)
+{
+  PetscFunctionBegin;
+  PetscCall(CaseLoad(s->comm, s->source, s->overrides, &s->loaded));
+  LegacyAmend(&s->run.legacy, &s->loaded);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The text is kept, since the standard input cannot be read twice. */
+static PetscErrorCode KeepSource(Swme s)
+{
+  PetscFunctionBegin;
+  PetscCall(ArenaPrint(&s->arena, &s->source.file, "%s", s->c->file));
+  PetscCall(ArenaPrint(&s->arena, &s->source.text, "%s", s->c->text));
+  PetscCall(ArenaPrint(&s->arena, &s->source.directory, "%s", s->c->directory));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Swme s, const char prefix[], const char *const overrides[])
 {
   PetscFunctionBegin;
   PetscCheck(!prefix || *prefix != '-', s->comm, PETSC_ERR_ARG_WRONG, "expected a prefix without a hyphen, found '%s'",
              prefix);
-  if (prefix && !*prefix) prefix = NULL;
-  PetscCall(SolverLoadCase(s->comm, prefix, source, overrides, &s->c));
-  if (prefix) PetscCall(ArenaPrint(&s->c.arena, &s->prefix, "%s", prefix));
+  if (prefix && *prefix) PetscCall(ArenaPrint(&s->arena, &s->prefix, "%s", prefix));
+  PetscCall(CollectOverrides(s->prefix, overrides, &s->arena, &s->overrides));
+  PetscCall(ReadCase(s));
+  PetscCall(KeepSource(s));
+  PetscCall(SolverSetUp(s));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverReload(Swme s)
+{
+  const char *subject = s->c->tree->notes->subject; /* which a member of an ensemble keeps in s->arena */
+
+  PetscFunctionBegin;
+  PetscCall(SolverTearDown(s));
+  PetscCall(CaseFree(&s->loaded));
+  PetscCall(ReadCase(s));
+  s->c->tree->notes->subject = subject;
   PetscCall(SolverSetUp(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -65,12 +97,14 @@ PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource sourc
   PetscCall(PetscNew(&s));
   s->wall          = (WallClock){.deadline = INFINITY, .interval = INFINITY};
   s->ranks_on_node = ranks_on_node;
+  s->source        = source;
+  s->c             = &s->loaded;
   PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
   PetscCall(TimersCreate(&s->timers));
-  PetscCall(StepperCreate(s->comm, &s->c, &s->integrator, &s->op, &s->wall, &s->stepper));
+  PetscCall(StepperCreate(s->comm, s->c, &s->integrator, &s->op, &s->wall, &s->stepper));
   PetscCall(TimerBegin(&s->timers, TIMER_SET_UP));
   const locale_t       callers = UseCLocale();
-  const PetscErrorCode code    = SetUp(s, prefix, source, overrides);
+  const PetscErrorCode code    = SetUp(s, prefix, overrides);
   (void)uselocale(callers);
   PetscCall(TimerEnd(&s->timers, TIMER_SET_UP));
   if (code) PetscCall(SwmeDestroy(&s));
@@ -110,7 +144,8 @@ PetscErrorCode SwmeDestroy(Swme *swme)
   PetscCall(ResultDestroy(&s->result));
   PetscCall(StepperDestroy(&s->stepper));
   PetscCall(SolverTearDown(s));
-  PetscCall(CaseFree(&s->c));
+  PetscCall(CaseFree(&s->loaded));
+  PetscCall(ArenaFree(&s->arena));
   PetscCallMPI(MPI_Comm_free(&s->comm));
   PetscCall(PetscFree(*swme));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,7 +159,7 @@ PetscErrorCode SwmeGetTime(Swme swme, PetscReal *time)
 
 PetscErrorCode SwmeGetEndTime(Swme swme, PetscReal *time)
 {
-  *time = swme->c.end_time;
+  *time = swme->c->end_time;
   return PETSC_SUCCESS;
 }
 
@@ -136,7 +171,7 @@ PetscErrorCode SwmeGetInterrupted(Swme swme, PetscBool *interrupted)
 
 PetscErrorCode SwmeGetOrder(Swme swme, PetscInt *order)
 {
-  *order = swme->c.model.order;
+  *order = swme->c->model.order;
   return PETSC_SUCCESS;
 }
 

@@ -1,5 +1,6 @@
 /* What a user should know of a case before it runs. */
 #include "base/c_locale.h"
+#include "case/physics/physics.h"
 #include "driver/memory.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
@@ -30,48 +31,35 @@ static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
                   GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1]));
 }
 
-/* The sum over the domain of a parameter times the area of the bed; or with `covered`, of that area where it is above 0
- */
-static PetscErrorCode SumOverBed(const Domain *domain, const Parameter *parameter, bool covered, double *sum)
+static ParameterSums SumOverBed(const Domain *domain, const Parameter *parameter)
 {
-  const Patch *patch = &domain->patch;
+  const Patch  *patch = &domain->patch;
+  ParameterSums sums  = {0, 0};
 
-  PetscFunctionBegin;
-  *sum = 0;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     const double value = patch->kind[k] == CELL_INSIDE ? ParameterAt(parameter, k) : 0;
 
-    if (value > 0) *sum += (covered ? 1 : value) * GammaAt(patch, k) * OpenShare(patch, k);
+    if (!(value > 0)) continue;
+    const double area = GammaAt(patch, k) * OpenShare(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
+    sums.area += area;
+    sums.integral += value * area;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPI_DOUBLE, MPI_SUM, domain->comm));
-  *sum *= domain->grid->spacing[0] * domain->grid->spacing[1];
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return sums;
 }
 
-static PetscErrorCode ViewGround(Swme s, PetscViewer viewer)
+/* No line needs the parameters of the friction law. */
+static PetscErrorCode ViewPhysics(Swme s, PetscViewer viewer)
 {
-  const Entrainment *cover  = &s->scheme.entrainment;
-  const Forest      *forest = &s->scheme.forest;
-  double             volume, areas[2];
+  ParameterSums sums[PARAMETERS] = {{0, 0}};
 
   PetscFunctionBegin;
-  if (cover->law != EROSION_NONE) {
-    PetscCall(SumOverBed(&s->domain, &cover->depth, false, &volume));
-    PetscCall(ViewLine(viewer, "snow cover", "%.6g %s, which would make %.6g of flow; %s", volume,
-                       VolumeUnit(&s->c.grid), volume * cover->density / s->c.density, ErosionNames[cover->law]));
+  for (int p = MAX_FRICTION_PARAMETERS; p < PARAMETERS; p++) {
+    if (s->c->parameter[p].key) sums[p] = SumOverBed(&s->domain, &s->scheme.parameter[p]);
   }
-  if (Infiltrates(&s->scheme)) {
-    PetscCall(SumOverBed(&s->domain, &s->scheme.infiltration.conductivity, true, &areas[0]));
-    PetscCall(SumOverBed(&s->domain, &s->scheme.infiltration.conductivity, false, &volume));
-    PetscCall(ViewLine(viewer, "soil", "%s infiltration on %.6g %s, at a mean of %.6g mm/h once it is soaked",
-                       InfiltrationNames[s->scheme.infiltration.law], areas[0], AreaUnit(&s->c.grid),
-                       areas[0] > 0 ? 3.6e6 * volume / areas[0] : 0));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * PARAMETERS, MPI_DOUBLE, MPI_SUM, s->comm));
+  for (const PhysicsType *const *type = PhysicsTypes; *type; type++) {
+    if ((*type)->view) PetscCall((*type)->view(s->c, sums, viewer));
   }
-  if (!forest->drags && !forest->detrains) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SumOverBed(&s->domain, &forest->drag, true, &areas[0]));
-  PetscCall(SumOverBed(&s->domain, &forest->detrainment, true, &areas[1]));
-  PetscCall(
-      ViewLine(viewer, "forest", "drag on %.6g %s, detrainment on %.6g", areas[0], AreaUnit(&s->c.grid), areas[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,12 +74,12 @@ static PetscErrorCode ViewNotes(const Notes *notes, NoteKind kind, PetscViewer v
 
 static PetscErrorCode AddWarnings(Swme s)
 {
-  const Case *c = &s->c;
+  const Case *c = s->c;
 
   PetscFunctionBegin;
   if (s->op.volume.initial == 0 && !s->forcing.drives && c->release_count == 0)
     PetscCall(NotesAdd(c->tree->notes, WARNING, "%s: there is no water in the domain", c->water.place));
-  for (const Field *field = c->friction_parameter; field < c->friction_parameter + c->friction_parameters; field++) {
+  for (const Field *field = c->parameter; field < c->parameter + MAX_FRICTION_PARAMETERS; field++) {
     if (field->kind == FIELD_POLYGONS && !field->background_given && RangeHolds(field->range, 0))
       PetscCall(NotesAdd(c->tree->notes, WARNING,
                          "%s: this is 0 outside the polygons unless 'background' gives a value", field->place));
@@ -109,7 +97,7 @@ static PetscErrorCode AddWarnings(Swme s)
 
 PetscErrorCode SolverView(Swme s, PetscViewer viewer)
 {
-  const Case  *c       = &s->c;
+  const Case  *c       = s->c;
   const Clock *clock   = &s->stepper.clock;
   const char  *tableau = s->integrator.tableau;
   const double bytes   = MemoryEstimate(&c->grid, &s->registry, IntegratorCopies(&s->integrator));
@@ -120,10 +108,9 @@ PetscErrorCode SolverView(Swme s, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(ViewLine(viewer, "case", "%s%s%s", c->file, *c->title ? ": " : "", c->title));
   PetscCall(ViewModel(c, viewer));
-  if (c->turbulence != TURBULENCE_NONE) PetscCall(ViewLine(viewer, "turbulence", "%s", TurbulenceNames[c->turbulence]));
   PetscCall(ViewGrid(&c->grid, viewer));
   PetscCall(ViewLine(viewer, "volume", "%.10g %s", s->op.volume.initial, VolumeUnit(&c->grid)));
-  PetscCall(ViewGround(s, viewer));
+  PetscCall(ViewPhysics(s, viewer));
   PetscCall(ForcingView(&s->forcing, viewer));
   PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
                      NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, s->integrator.type,

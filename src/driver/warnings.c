@@ -22,7 +22,7 @@ PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, do
       time, 100 * share, c->model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
 }
 
-PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum)
+PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, int voids, double momentum)
 {
   const Case  *c     = summary->c;
   Notes       *notes = c->tree->notes;
@@ -36,7 +36,7 @@ PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_relea
     PetscCall(NotesWarn(
         notes, comm, "%.3g%% of the released volume left the domain, so the maps and the run-out are cut short; %s",
         100 * lost / initial,
-        c->bed.found.voids > 0 && c->nodata == BOUNDARY_OPEN
+        voids > 0 && c->nodata == BOUNDARY_OPEN
             ? "if it fell into a void of the bed, close that with 'fill', and if it left by an edge, extend the grid"
             : "extend the grid"));
   if (summary->path.overrun)

@@ -10,8 +10,8 @@ bool IsRelease(const Case *c, const Forcing *forcing);
 /* `share` is that of the wet cells in which they make waves grow. */
 PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, double share);
 
-/* `momentum` is that at the end. */
-PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, double momentum);
+/* `voids` is the number of those in the bed, and `momentum` is that at the end. */
+PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, int voids, double momentum);
 
 /* Of a granular flow that is faster than its fall allows. What enters the domain has a head that is not known. */
 PetscErrorCode WarnOfFreeFall(MPI_Comm comm, const Case *c, const VolumeBalance *volume, const FreeFall *fall);

@@ -70,7 +70,7 @@ PetscErrorCode MemberCreate(const Members *members, int member, Swme *swme)
               &held);
   PetscCall(ArenaFree(&scratch));
   PetscCall(MemberRaise(members, member, &held));
-  PetscCall(ArenaPrint(&(*swme)->c.arena, &(*swme)->c.tree->notes->subject, "member %d: ", member));
+  PetscCall(ArenaPrint(&(*swme)->arena, &(*swme)->c->tree->notes->subject, "member %d: ", member));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

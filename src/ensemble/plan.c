@@ -54,7 +54,7 @@ static PetscErrorCode AddWarning(Notes *warnings, const char *subject, const cha
 /* The cost is the unknowns times the steps, if all were as long as the first. It decides only the order. */
 static PetscErrorCode Examine(Check *check, int member, Swme s)
 {
-  const Case  *c     = &s->c;
+  const Case  *c     = s->c;
   const double cells = (double)c->grid.cells[0] * c->grid.cells[1],
                dt    = c->dt > 0 ? c->dt : StepperStableStep(&s->stepper);
 

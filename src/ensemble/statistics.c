@@ -61,7 +61,7 @@ Box StatisticsBox(const Grid *grid, Swme member)
 
   for (int axis = 0; axis < 2; axis++) {
     for (int k = 0; k < grid->cells[axis]; k++) {
-      const int cell = CellOfMember(&member->c.grid, grid, axis, k) - own->start[axis];
+      const int cell = CellOfMember(&member->c->grid, grid, axis, k) - own->start[axis];
 
       box.start[axis] += cell < 0;
       box.count[axis] += cell >= 0 && cell < own->count[axis];
@@ -89,7 +89,7 @@ static PetscErrorCode ValuesOfPatch(const Statistic *statistic, Swme s, double *
 PetscErrorCode StatisticOfMember(const Statistic *statistic, Swme member, const Grid *grid, const Box *box,
                                  double values[])
 {
-  const Grid *own = &member->c.grid;
+  const Grid *own = &member->c->grid;
   double     *of_patch;
   int        *column;
 
@@ -116,7 +116,7 @@ PetscErrorCode StatisticArea(const Statistic *statistic, Swme member, double *ar
   for (ptrdiff_t k = 0; k < BoxSize(&member->domain.box); k++) cells += reached[k];
   PetscCall(PetscFree(reached));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPI_DOUBLE, MPI_SUM, member->comm));
-  *area = cells * member->c.grid.spacing[0] * member->c.grid.spacing[1];
+  *area = cells * member->c->grid.spacing[0] * member->c->grid.spacing[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -113,7 +113,7 @@ static PetscErrorCode PrintMessages(FILE *file, Swme ended, Arena *arena)
   PetscFunctionBegin;
   for (int k = 0; s->warnings && s->warnings[k]; k++)
     PetscCall(ArenaPrint(arena, &warnings, "%s%s%s", warnings, k ? " | " : "", s->warnings[k]));
-  PetscCall(PrintText(file, arena, s->error ? NotesWithoutFile(ended->c.tree->notes, s->error) : ""));
+  PetscCall(PrintText(file, arena, s->error ? NotesWithoutFile(ended->c->tree->notes, s->error) : ""));
   PetscCall(PrintText(file, arena, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -39,7 +39,7 @@ static void PrintEnd(int member, const Summary *s)
 /* The terrain under the maps. It reaches the disk before its member counts as ended. */
 static PetscErrorCode WriteTerrain(const char *directory, Swme s)
 {
-  const Destination to = {s->comm, directory, &s->c.grid, &s->domain.box};
+  const Destination to = {s->comm, directory, &s->c->grid, &s->domain.box};
 
   PetscFunctionBegin;
   PetscCall(TerrainWrite(&to, &s->result.form, &s->scheme, s->domain.patch.bed));

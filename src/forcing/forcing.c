@@ -17,11 +17,11 @@ static void OrderByPhase(Forcing *forcing)
   }
 }
 
-PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], Case *c, Domain *domain,
-                             const Scheme *scheme, Registry *registry, Forcing *forcing)
+PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], const Case *c, const Edge *edge,
+                             Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
 {
   PetscFunctionBegin;
-  *forcing = (Forcing){.setting = {comm, c, domain, scheme, &forcing->arena, forcing}};
+  *forcing = (Forcing){.setting = {comm, c, edge, domain, scheme, &forcing->arena, forcing}};
   for (int k = 0; types[k]; k++) {
     void *data = NULL;
 

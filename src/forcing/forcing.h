@@ -17,8 +17,8 @@ struct Forcing {
 };
 
 /* The `types` end with NULL. */
-PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], Case *c, Domain *domain,
-                             const Scheme *scheme, Registry *registry, Forcing *forcing);
+PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], const Case *c, const Edge *edge,
+                             Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing);
 PetscErrorCode ForcingDestroy(Forcing *forcing);
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);

@@ -1,6 +1,6 @@
 #include "forcing/term.h"
 
-PetscErrorCode TermFitSeries(MPI_Comm comm, Series *series, double time, double dt, LinearFit *fit)
+PetscErrorCode TermFitSeries(MPI_Comm comm, const Series *series, double time, double dt, LinearFit *fit)
 {
   PetscFunctionBegin;
   *fit = SeriesFit(series, time, dt);
@@ -18,7 +18,7 @@ void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const c
   CheckpointNumber(checkpoint, name, value);
 }
 
-PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, Series *series,
+PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, const Series *series,
                               const char *unit, double end_time)
 {
   const Table *table    = &series->table;
@@ -34,7 +34,7 @@ PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char 
 
 double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted)
 {
-  const int    last = NextTurbulence(ModelHighestMode(&scheme->model), HasKEpsilon(scheme) ? 2 : 0);
+  const int    last = NextLine(scheme, scheme->components.advected);
   const double h = row->next[RowAt(row, NEXT_DEPTH, i)], taken = fmin(wanted, h), left = h - taken;
 
   if (!(taken > 0)) return 0;

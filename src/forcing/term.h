@@ -12,10 +12,11 @@
 typedef struct Forcing      Forcing;
 typedef struct Connectivity Connectivity;
 
-/* A term works on these parts. The domain and the scheme are set up only after it has been created. */
+/* A term works on these parts. The edge, the domain and the scheme are set up only after it has been created. */
 typedef struct {
   MPI_Comm       comm;
-  Case          *c;
+  const Case    *c;
+  const Edge    *edge;
   Domain        *domain;
   const Scheme  *scheme;
   Arena         *arena;   /* which lasts as long as the term */
@@ -130,13 +131,13 @@ typedef struct {
 
 /* This checks the SeriesFit() over a step against the range of the series. Every rank evaluates every series, and so
    meets the same errors. */
-PetscErrorCode TermFitSeries(MPI_Comm comm, Series *series, double time, double dt, LinearFit *fit);
+PetscErrorCode TermFitSeries(MPI_Comm comm, const Series *series, double time, double dt, LinearFit *fit);
 
 /* A term's `transfer` calls this for one value of the k-th of a kind, counted from 0. */
 void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value);
 
 /* This shows what a series was read as, so that a wrong unit or column is seen. */
-PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, Series *series,
+PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, const Series *series,
                               const char *unit, double end_time);
 
 static inline const char *DischargeUnit(const Grid *grid)

@@ -212,7 +212,7 @@ void ActivitySetCells(Activity *activity, const unsigned char active[])
 /* Whether any of these cells of the halo moves, or has moved or changed since the last stage */
 static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const double halo[], double before[])
 {
-  const int    size = SchemeStateSize(scheme), moving = SchemeMovingSize(scheme);
+  const int    size = SchemeStateSize(scheme), moving = scheme->components.advected;
   const size_t bytes = (size_t)count * (size_t)size * sizeof *halo;
 
   halo += first * size;

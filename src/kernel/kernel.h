@@ -94,5 +94,5 @@ int    FastestInstructionSet(void);
 Kernel KernelSelect(int set, const Scheme *scheme);
 
 /* In bytes. The workspace must be zeroed once, and aligned to KERNEL_ALIGNMENT. */
-size_t KernelWorkspaceSize(const Model *model);
+size_t KernelWorkspaceSize(const Scheme *scheme);
 enum { KERNEL_ALIGNMENT = 64 };

@@ -25,10 +25,9 @@ typedef struct {
 } Workspace;
 
 /* In doubles. No record has more lines than a row of cells. */
-static inline size_t RecordSize(const Model *model)
+static inline size_t RecordSize(const Scheme *scheme)
 {
-  const bool layered = model->type == MODEL_REFERENCE;
-  const int  lines   = CellTurbulence(ModelHighestMode(model), TURBULENT_LINES);
+  const bool layered = scheme->model.type == MODEL_REFERENCE;
 
-  return (size_t)lines * (LINE - TILE + (layered ? LAYER_TILE : MOMENT_TILE));
+  return (size_t)CellLine(scheme, SchemeStateSize(scheme)) * (LINE - TILE + (layered ? LAYER_TILE : MOMENT_TILE));
 }

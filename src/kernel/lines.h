@@ -34,7 +34,7 @@ typedef struct {
    that needs more. They call the same operators as the general loops, and give the same bits. */
 INLINE bool IsPlain(const Scheme *scheme)
 {
-  return IsFlatBed(scheme) && !scheme->friction.granular && IsStandard(&scheme->basis) && scheme->dimensions == 2 &&
+  return IsFlatBed(scheme) && !scheme->friction.yields && IsStandard(&scheme->basis) && scheme->dimensions == 2 &&
          !LAYERED;
 }
 
@@ -51,6 +51,11 @@ INLINE Real Get(const double *record, int line)
 INLINE void Put(double *record, int line, Real value)
 {
   Store(record + (ptrdiff_t)line * LINE, value);
+}
+
+INLINE Real GetComponent(const Scheme *scheme, const double *cell, int id)
+{
+  return Get(cell, CellLine(scheme, ComponentIndex(scheme, id)));
 }
 
 /* The chosen lanes of the vector that starts at cell i */
@@ -108,7 +113,7 @@ INLINE Real LoadOpenShare(const Patch *patch, ptrdiff_t cell)
 INLINE void LoadParameters(const Scheme *scheme, ptrdiff_t cell, Real parameter[MAX_FRICTION_PARAMETERS])
 {
 #pragma GCC unroll 16
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = LoadParameter(&scheme->friction_parameter[p], cell);
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = LoadParameter(&scheme->parameter[p], cell);
 }
 
 INLINE void ClearLines(double *record, int lines)

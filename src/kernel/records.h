@@ -2,9 +2,9 @@
    consecutive cells. */
 #pragma once
 
-#include "base/simd.h"
+#include "scheme/scheme.h"
 
-/* Lines of a row of cells; the velocity profiles follow, then the conserved ones. */
+/* Lines of a row of cells; the velocity profiles follow, then the conserved ones, then any other components. */
 enum {
   CELL_DEPTH,
   CELL_INVERSE_DEPTH, /* 0 in a dry cell */
@@ -16,8 +16,14 @@ enum {
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,
   CELL_SLIP_LENGTH, /* in the constrained model */
-  CELL_MU,          /* these two under a granular law; at rest, and with any cohesion over the load */
+  CELL_MU,          /* these two under a yield stress; at rest, and with any cohesion over the load */
   CELL_MOTION,      /* the sum of the magnitudes of the velocities */
+  CELL_K,           /* these two under k-epsilon */
+  CELL_EPSILON,
+  CELL_VISCOSITY,  /* the lateral one; 0 in a dry cell */
+  CELL_OPEN_SHARE, /* these three for lateral stresses among cut cells; the apertures are of the lower faces */
+  CELL_APERTURE_X,
+  CELL_APERTURE_Y,
   CELL_VELOCITY
 };
 
@@ -41,7 +47,7 @@ enum {
   FLUX_MOMENTUM
 };
 
-/* Lines of the updated state; the conserved profiles follow. */
+/* Lines of the updated state; the conserved profiles follow, then any other components. */
 enum {
   NEXT_DEPTH,
   NEXT_VERTICAL_RATE, /* the vertical Courant number over dt */
@@ -55,20 +61,6 @@ enum {
   NEXT_ENTERED,       /* and the depth that has come in through the sides of the domain */
   NEXT_RATE,          /* for Extremes.max_rate */
   NEXT_MOMENTUM
-};
-
-/* Lines that follow the conserved profiles. The first six hold the rest of the state, as scheme.h orders it, and are
-   all that the updated state has. */
-enum {
-  TURBULENT_HK,
-  TURBULENT_HEPSILON,
-  TURBULENT_K = 6,
-  TURBULENT_EPSILON,
-  TURBULENT_VISCOSITY,  /* 0 in a dry cell */
-  TURBULENT_OPEN_SHARE, /* these three where the grid has cut cells; the apertures are of the lower faces */
-  TURBULENT_APERTURE_X,
-  TURBULENT_APERTURE_Y,
-  TURBULENT_LINES
 };
 
 /* Lines of a row of the cells' corners. The shear stress on each mode follows, and in the terrain frame what the
@@ -90,14 +82,26 @@ INLINE int CellMomentum(int n)
   return CELL_VELOCITY + 2 * (n + 1);
 }
 
-INLINE int CellTurbulence(int n, int line)
+/* The line of the value `index` of a cell's state, if that lies beyond the profiles; or with the size of the state, the
+   number of lines. `momentum` is the line at which the conserved profiles start. */
+INLINE int LineBeyondProfiles(const Scheme *scheme, int momentum, int index)
 {
-  return CellMomentum(n) + 2 * (n + 1) + line;
+  return momentum + 2 * (ModelHighestMode(&scheme->model) + 1) + index - FlowSize(ModelModes(&scheme->model));
 }
 
-INLINE int NextTurbulence(int n, int line)
+INLINE int CellLine(const Scheme *scheme, int index)
 {
-  return NEXT_MOMENTUM + 2 * (n + 1) + line;
+  return LineBeyondProfiles(scheme, CellMomentum(ModelHighestMode(&scheme->model)), index);
+}
+
+INLINE int NextLine(const Scheme *scheme, int index)
+{
+  return LineBeyondProfiles(scheme, NEXT_MOMENTUM, index);
+}
+
+INLINE int NextComponent(const Scheme *scheme, int id)
+{
+  return NextLine(scheme, ComponentIndex(scheme, id));
 }
 
 INLINE int LayerMassLine(int n, int layer)

@@ -40,7 +40,7 @@ static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, const Partition *
   domain->patch = (Patch){.nx      = (int)nx,
                           .ny      = (int)ny,
                           .width   = HaloWidth(c->reconstruction),
-                          .corners = c->turbulence != TURBULENCE_NONE && c->grid.dimensions == 2};
+                          .corners = c->physics.turbulence != TURBULENCE_NONE && c->grid.dimensions == 2};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +83,8 @@ static PetscErrorCode AddHaloCell(const Case *c, Domain *domain, const int local
   }
   if (beyond[0] || beyond[1]) {
     const int      axis = beyond[1];
-    const Boundary type = beyond[1 - axis] ? BOUNDARY_WALL : CaseSegmentAt(c, axis, at[axis] > 0, at[1 - axis])->type;
+    const Boundary type =
+        beyond[1 - axis] ? BOUNDARY_WALL : EdgeSegmentAt(domain->edge, axis, at[axis] > 0, at[1 - axis])->type;
 
     domain->halo_kind[index] = IsForcedBoundary(type) ? CELL_FORCED : type == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
   } else if (leaves) {
@@ -145,12 +146,12 @@ PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const vo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, const Partition *partition, Domain *domain)
+static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, Edge *edge, const Partition *partition, Domain *domain)
 {
   Patch *patch = &domain->patch;
 
   PetscFunctionBegin;
-  *domain = (Domain){.comm = comm, .grid = &c->grid};
+  *domain = (Domain){.comm = comm, .grid = &c->grid, .edge = edge};
   PetscCallMPI(MPI_Comm_size(comm, &domain->ranks));
   PetscCall(CreateDMDA(comm, c, partition, domain));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES), &patch->kind));
@@ -164,13 +165,13 @@ static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, const Partition 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Domain *domain)
+PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Edge *edge, Domain *domain)
 {
   Partition even = {.ranks = {1, 1}};
 
   PetscFunctionBegin;
   PetscCall(ArrangeRanks(comm, c, even.ranks));
-  PetscCall(CreatePatch(comm, c, &even, domain));
+  PetscCall(CreatePatch(comm, c, edge, &even, domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,7 +179,7 @@ PetscErrorCode DomainMove(const Case *c, const Domain *old, const Partition *par
                           Migration *migration)
 {
   PetscFunctionBegin;
-  PetscCall(CreatePatch(old->comm, c, partition, domain));
+  PetscCall(CreatePatch(old->comm, c, old->edge, partition, domain));
   const Patch fresh  = domain->patch;
   domain->patch      = old->patch;
   domain->patch.nx   = fresh.nx;

@@ -4,8 +4,8 @@
 #include <petscdmda.h>
 #include <petscsf.h>
 
-#include "case/case.h"
 #include "kernel/kernel.h"
+#include "mesh/edge.h"
 #include "mesh/migration.h"
 
 /* The ranks along each axis, and the cells that each has there, or NULL for even shares */
@@ -18,6 +18,7 @@ typedef struct {
   MPI_Comm       comm;
   PetscMPIInt    ranks;
   const Grid    *grid;
+  Edge          *edge;
   DM             da;
   Box            box; /* owned by this rank */
   Patch          patch;
@@ -30,7 +31,7 @@ typedef struct {
 } Domain;
 
 /* With even shares, and every cell inside. geometry.h then gives it its terrain. */
-PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Domain *domain);
+PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Edge *edge, Domain *domain);
 
 /* The same kinds of cell under another partition, and the way to bring other arrays along. The patch
    keeps its old fields for RegistryMigrate(). */

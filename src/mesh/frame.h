@@ -4,12 +4,6 @@
 
 #include "mesh/registry.h"
 
-/* Whether the frame of this case depends on the depth of its flow */
-static inline bool SmoothsFrame(const Case *c)
-{
-  return c->terrain && c->friction.granular;
-}
-
 /* Takes the roughness out of the patch's slopes, for the flow that starts from this state and from the releases of the
    case. The bed stays as it is. A state that was sampled before has to be sampled again. */
 PetscErrorCode FrameSmooth(const Case *c, Domain *domain, Registry *registry, const double state[]);

@@ -49,7 +49,8 @@ static PetscErrorCode SetSlopes(Domain *domain)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const double state[], double *share)
+PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, double dry_depth, const double state[],
+                                  double *share)
 {
   const Patch *patch    = &domain->patch;
   double       count[4] = {0}; /* cells and steep ones, then the same for wet cells */
@@ -60,7 +61,7 @@ PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const dou
 
     if (patch->kind[k] != CELL_INSIDE) continue;
     const double x = SlopeAlong(&c->grid, patch, 0, i, j), y = SlopeAlong(&c->grid, patch, 1, i, j);
-    const bool   steep = x * x + y * y > STEEP * STEEP, wet = state[k * CaseStateSize(c)] > c->dry_depth;
+    const bool   steep = x * x + y * y > STEEP * STEEP, wet = state[k * CaseStateSize(c)] > dry_depth;
 
     count[0]++;
     count[1] += steep;
@@ -73,7 +74,7 @@ PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const dou
 }
 
 /* The rise of a formula from one side of the grid to the other, if that is the same all along them; else 0. */
-static double RiseOverPeriod(Case *c, int axis)
+static double RiseOverPeriod(const Case *c, int axis)
 {
   const Grid  *grid   = &c->grid;
   const double period = grid->cells[axis] * grid->spacing[axis];
@@ -95,7 +96,7 @@ static double RiseOverPeriod(Case *c, int axis)
   return fabs(rise) > 1e-9 * period ? rise : 0;
 }
 
-static void ContinueSlopeAlong(Case *c, const Domain *domain, int axis, double bed[])
+static void ContinueSlopeAlong(const Case *c, const Domain *domain, int axis, double bed[])
 {
   const Box   *box = &domain->box;
   const int    n = c->grid.cells[axis], width = domain->patch.width;
@@ -111,14 +112,14 @@ static void ContinueSlopeAlong(Case *c, const Domain *domain, int axis, double b
   }
 }
 
-void GeometryContinueSlope(Case *c, Domain *domain)
+void GeometryContinueSlope(const Case *c, Domain *domain)
 {
   for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
     if (c->periodic[axis]) ContinueSlopeAlong(c, domain, axis, domain->patch.bed);
   }
 }
 
-bool GeometryIsEndlessSlope(Case *c)
+bool GeometryIsEndlessSlope(const Case *c)
 {
   for (int axis = 0; axis < 2; axis++) {
     const bool spanned = axis < c->grid.dimensions;
@@ -130,7 +131,7 @@ bool GeometryIsEndlessSlope(Case *c)
   return false;
 }
 
-PetscErrorCode GeometryDeclare(Case *c, Patch *patch, Registry *registry)
+PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
 {
   PetscFunctionBegin;
   PetscCall(RegistryAdd(registry, "bed",
@@ -148,18 +149,18 @@ PetscErrorCode GeometryDeclare(Case *c, Patch *patch, Registry *registry)
 }
 
 /* The bed is NaN outside the domain; the scheme looks at a cell's kind before it uses its bed. */
-static PetscErrorCode SampleTerrain(MPI_Comm comm, Case *c, Domain *domain, double bed[], double solid[],
-                                    Opening openings[], unsigned char kind[])
+static PetscErrorCode SampleTerrain(MPI_Comm comm, const Case *c, Domain *domain, double bed[], double solid[],
+                                    Opening openings[], unsigned char kind[], Findings *of_bed, Findings *of_solid)
 {
   const Box *box  = &domain->box;
   int        gaps = 0;
 
   PetscFunctionBegin;
-  CallTogether(comm, FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed));
-  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, openings));
+  CallTogether(comm, FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed, of_bed));
+  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, openings, of_solid));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) gaps |= isnan(bed[k]) != 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, comm));
-  if (gaps) PetscCall(DomainFillNodata(comm, c, domain, bed, solid));
+  if (gaps) PetscCall(DomainFillNodata(comm, c, domain, bed, solid, &of_bed->voids));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }
@@ -171,12 +172,14 @@ static PetscErrorCode SampleTerrain(MPI_Comm comm, Case *c, Domain *domain, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetKinds(Case *c, Domain *domain, Registry *registry, double solid[], Opening openings[])
+static PetscErrorCode SetKinds(const Case *c, Domain *domain, Registry *registry, double solid[], Opening openings[],
+                               Findings *of_solid)
 {
   const Patch *patch = &domain->patch;
 
   PetscFunctionBegin;
-  PetscCall(SampleTerrain(domain->comm, c, domain, patch->bed, solid, openings, patch->kind));
+  PetscCall(SampleTerrain(domain->comm, c, domain, patch->bed, solid, openings, patch->kind,
+                          &RegistryFindInput(registry, &c->bed)->found, of_solid));
   int inside = memchr(patch->kind, CELL_INSIDE, (size_t)PatchSize(patch)) != NULL;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, domain->comm));
   PetscCheck(inside, domain->comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
@@ -187,7 +190,7 @@ static PetscErrorCode SetKinds(Case *c, Domain *domain, Registry *registry, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GeometrySetUp(Case *c, Domain *domain, Registry *registry)
+PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, Findings *of_solid)
 {
   const Patch *patch    = &domain->patch;
   Opening     *openings = NULL;
@@ -196,7 +199,7 @@ PetscErrorCode GeometrySetUp(Case *c, Domain *domain, Registry *registry)
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(PatchSize(patch), &solid));
   if (c->cut_cells) PetscCall(PetscCalloc1(PatchSize(patch) + HaloSize(patch), &openings));
-  const PetscErrorCode code = SetKinds(c, domain, registry, solid, openings);
+  const PetscErrorCode code = SetKinds(c, domain, registry, solid, openings, of_solid);
   PetscCall(PetscFree(solid));
   PetscCall(PetscFree(openings));
   PetscCall(code);

@@ -4,21 +4,22 @@
 
 #include "mesh/registry.h"
 
-PetscErrorCode GeometryDeclare(Case *c, Patch *patch, Registry *registry);
-PetscErrorCode GeometrySetUp(Case *c, Domain *domain, Registry *registry);
+PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry);
+PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, Findings *of_solid);
 
 /* Lets the formula of a bed go on rising beyond periodic sides, whenever its halo has been filled: the terrain frame
    has no tilt to make an endless slope. */
-void GeometryContinueSlope(Case *c, Domain *domain);
+void GeometryContinueSlope(const Case *c, Domain *domain);
 
 /* Whether a flow can fall for ever: through periodic sides, or across a 1D grid */
-bool GeometryIsEndlessSlope(Case *c);
+bool GeometryIsEndlessSlope(const Case *c);
 
 /* Whether the bed has one height on the whole grid */
 PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat);
 
 /* The share of steep cells among all, or among the wet ones, whichever is larger */
-PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, const double state[], double *share);
+PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, double dry_depth, const double state[],
+                                  double *share);
 
 /* The volume of a component of the state that is scaled as h is, to the same bits on any ranks */
 PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int component, double *volume);
@@ -26,7 +27,8 @@ PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int 
 /* ground/fill_nodata.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case
    asks for, and warns of the others; the second sets the kind of the cells between the ground and a wall or an open
    side. */
-PetscErrorCode DomainFillNodata(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[]);
+PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const double solid[],
+                                int *remaining);
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
 
 /* ground/embankments.c: adds the bodies of barriers to the bed, once that has its halo. */
@@ -34,7 +36,7 @@ PetscErrorCode DomainRaiseEmbankments(const Case *c, Domain *domain);
 
 /* edge/lines.c: finds the faces of the boundaries along lines, and sets the kind of the cells beyond them. `openings`
    is NULL, or has those of the patch's cells. */
-PetscErrorCode DomainPlaceEdgeLines(Case *c, Domain *domain, const Opening openings[]);
+PetscErrorCode DomainPlaceEdgeLines(const Case *c, Domain *domain, const Opening openings[]);
 
-/* edge/outline.c: fills in c->outline, once the cells have their kinds and apertures. */
-PetscErrorCode DomainSmoothStaircases(Case *c, Domain *domain);
+/* edge/outline.c: fills in the outline of the edge, once the cells have their kinds and apertures. */
+PetscErrorCode DomainSmoothStaircases(const Case *c, Domain *domain);

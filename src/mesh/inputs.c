@@ -46,16 +46,17 @@ static PetscErrorCode ExtendToWalls(Domain *domain, Range range, double values[]
 
 /* Where the raster of a depth or a weight has no data, there is none of it. Any other may have gaps only where it is
  * not needed. */
-static PetscErrorCode CheckParameter(const CellField *field, const Domain *domain)
+static PetscErrorCode CheckParameter(CellField *field, const CellField *needed_where, const Domain *domain)
 {
-  Field     *input  = field->input;
-  double    *values = *field->values;
-  const bool amount = input->measure == MEASURE_DEPTH || input->measure == MEASURE_WEIGHT;
+  const Field *input  = field->input;
+  double      *values = *field->values;
+  const bool   amount = input->measure == MEASURE_DEPTH || input->measure == MEASURE_WEIGHT;
 
   PetscFunctionBegin;
-  PetscCall(FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, amount ? 0 : NAN, values));
+  PetscCall(
+      FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, amount ? 0 : NAN, values, &field->found));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    if (isnan(values[k]) && field->needed_where && ParameterAt(field->needed_where, k) == 0) values[k] = 1;
+    if (isnan(values[k]) && needed_where && CellFieldAt(needed_where, k) == 0) values[k] = 1;
     if (domain->patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(input, domain->grid, &domain->box, k, values[k]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -64,14 +65,16 @@ static PetscErrorCode CheckParameter(const CellField *field, const Domain *domai
 PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain)
 {
   PetscFunctionBegin;
-  for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
+  for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input || field->input->is_bed || field->uniform) continue;
-    CallTogether(domain->comm,
-                 KeepsToSides(field->input)
-                     ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL)
-                     : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values));
+    CallTogether(
+        domain->comm,
+        KeepsToSides(field->input)
+            ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL, &field->found)
+            : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values, &field->found));
     if (domain->patch.open_share) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
-    CallTogether(domain->comm, CheckParameter(field, domain));
+    const Field *where = field->input->needed_where;
+    CallTogether(domain->comm, CheckParameter(field, where ? RegistryFindInput(registry, where) : NULL, domain));
     if (field->halo) PetscCall(DomainFillHalo(domain, *field->values));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -94,12 +97,12 @@ PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TotalWeight(Field *area, const Domain *domain, double weight[], double *total)
+static PetscErrorCode TotalWeight(const Field *area, const Domain *domain, double weight[], double *total)
 {
   double sum[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight));
+  CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight, NULL));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
     if (domain->patch.kind[k] == CELL_INSIDE && weight[k] > 0) ExactAdd(weight[k], sum);
   }
@@ -109,12 +112,12 @@ static PetscErrorCode TotalWeight(Field *area, const Domain *domain, double weig
 }
 
 /* What lies within the margin of a barrier is a slip of the drawing only if it is the lesser part of the area. */
-PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[])
+PetscErrorCode SampleArea(const Field *area, const Network *network, const Domain *domain, double weight[])
 {
   double all, kept = 0;
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight));
+  CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight, NULL));
   PetscCall(TotalWeight(area, domain, weight, &all));
   for (int closely = 0; network->legs > 0 && kept <= 0.5 * all && closely < 2; closely++) {
     CallTogether(domain->comm, SampleWeights(area, network, &domain->box, closely, weight));
@@ -124,12 +127,12 @@ PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *dom
 }
 
 /* One release at a time would count the ground twice that two of them share. */
-static PetscErrorCode TakeReleases(Case *c, const Domain *domain, Arena *scratch, double cover[])
+static PetscErrorCode TakeReleases(const Case *c, const Domain *domain, Arena *scratch, double cover[])
 {
   const Grid     *grid                    = domain->grid;
   const Box      *box                     = &domain->box;
   const ptrdiff_t cells                   = BoxSize(box);
-  Field          *field[MAX_RELEASES + 2] = {&c->cover};
+  const Field    *field[MAX_RELEASES + 2] = {&c->parameter[PARAMETER_COVER]};
   double         *depth[MAX_RELEASES + 2] = {cover};
   Footprint      *footprint[MAX_RELEASES + 2];
   bool           *shared;
@@ -140,12 +143,9 @@ static PetscErrorCode TakeReleases(Case *c, const Domain *domain, Arena *scratch
   for (int r = 0; r < c->release_count; r++) field[count++] = &c->releases[r].depth;
   PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof *shared, &shared));
   for (int f = 1; f < count; f++) {
-    const Findings found = field[f]->found;
-
     PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **depth, &depth[f]));
-    PetscCall(SampleOwnSides(field[f], &c->network, box, depth[f], NULL));
+    PetscCall(SampleOwnSides(field[f], &c->network, box, depth[f], NULL, NULL));
     for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) depth[f][k] /= Obliquity(c, &domain->patch, k);
-    field[f]->found = found;
     for (ptrdiff_t k = 0; k < cells; k++) shared[k] |= cover[k] > 0 && depth[f][k] > 0;
   }
   for (int f = 0; f < count; f++) {
@@ -157,12 +157,12 @@ static PetscErrorCode TakeReleases(Case *c, const Domain *domain, Arena *scratch
 
     if (!shared[k]) continue;
     for (int f = 0; f < count; f++) layer[f] = (CellLayer){depth[f][k], footprint[f][k]};
-    cover[k] = DepthLeft(c->entrainment.overlap, layer[0], layer + 1, count - 1);
+    cover[k] = DepthLeft(c->physics.entrainment.overlap, layer[0], layer + 1, count - 1);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TakeReleasesWithScratch(Case *c, const Domain *domain, double cover[])
+static PetscErrorCode TakeReleasesWithScratch(const Case *c, const Domain *domain, double cover[])
 {
   Arena scratch = NULL;
 
@@ -172,12 +172,12 @@ static PetscErrorCode TakeReleasesWithScratch(Case *c, const Domain *domain, dou
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode TakeReleasesFromCover(Case *c, Registry *registry, Domain *domain)
+PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *domain)
 {
-  CellField *cover = RegistryFind(registry, "entrainment.depth");
+  CellField *cover = RegistryFindInput(registry, &c->parameter[PARAMETER_COVER]);
 
   PetscFunctionBegin;
-  if (!cover || c->entrainment.overlap == OVERLAP_ADD) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!cover || c->physics.entrainment.overlap == OVERLAP_ADD) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CellFieldExpand(cover, domain));
   CallTogether(domain->comm, TakeReleasesWithScratch(c, domain, *cover->values));
   PetscCall(DomainFillHalo(domain, *cover->values));
@@ -202,11 +202,11 @@ PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Pa
   const FrictionLaw *law = FrictionLaws[c->friction.law];
 
   PetscFunctionBegin;
-  for (int p = 0; p < c->friction_parameters; p++) {
+  for (int p = 0; p < LawParameterCount(law); p++) {
     const LawParameter *rule = &law->parameter[p];
 
     if (rule->at_least)
-      CallTogether(domain->comm, CheckBound(domain, c->friction_parameter[p].place, rule, &parameter[p],
+      CallTogether(domain->comm, CheckBound(domain, c->parameter[p].place, rule, &parameter[p],
                                             &parameter[LawParameterIndex(law, rule->at_least)]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -229,15 +229,15 @@ void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[])
   const double   nu = SplitDrag(c_f, ShearCompliance(scheme->model.order)).eddy * speed * d;
   const KEpsilon t  = Equilibrium(ProductionOf(c_f * speed * speed * speed / d, nu));
 
-  cell[FlowSize(modes)]     = h * t.k;
-  cell[FlowSize(modes) + 1] = h * t.epsilon;
+  cell[ComponentIndex(scheme, COMPONENT_HK)]        = h * t.k;
+  cell[ComponentIndex(scheme, COMPONENT_H_EPSILON)] = h * t.epsilon;
 }
 
-PetscErrorCode SampleInitialState(Case *c, const Domain *domain, const Scheme *scheme, double state[],
-                                  double released[2])
+PetscErrorCode SampleInitialState(const Case *c, const Domain *domain, const Scheme *scheme, double state[],
+                                  Findings *found)
 {
   PetscFunctionBegin;
-  CallTogether(domain->comm, CaseInitialState(c, &domain->box, &domain->patch, state, released));
+  CallTogether(domain->comm, CaseInitialState(c, &domain->box, &domain->patch, state, found));
   for (ptrdiff_t k = 0; (c->terrain || c->water.vertical) && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
     const double ratio = GammaAt(&domain->patch, k) * (c->water.vertical ? Obliquity(c, &domain->patch, k) : 1);
 

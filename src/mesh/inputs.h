@@ -11,17 +11,17 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
 PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *domain);
 
 /* The weights of a source or a sink, each on its own side of any barrier */
-PetscErrorCode SampleArea(Field *area, const Network *network, const Domain *domain, double weight[]);
+PetscErrorCode SampleArea(const Field *area, const Network *network, const Domain *domain, double weight[]);
 
 /* Applies entrainment.overlap to the snow cover that has been sampled. */
-PetscErrorCode TakeReleasesFromCover(Case *c, Registry *registry, Domain *domain);
+PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *domain);
 
 /* Those of the friction law that bound each other */
 PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[]);
 
-/* `released` is as for CaseInitialState(), of this rank. */
-PetscErrorCode SampleInitialState(Case *c, const Domain *domain, const Scheme *scheme, double state[],
-                                  double released[2]);
+/* `found` is as for CaseInitialState(), of this rank. */
+PetscErrorCode SampleInitialState(const Case *c, const Domain *domain, const Scheme *scheme, double state[],
+                                  Findings *found);
 
 /* Gives the patch's cell k the k and epsilon of uniform flow at its mean speed. */
 void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[]);

@@ -77,7 +77,8 @@ static PetscErrorCode Lower(const Pools *p, bool *lowered)
     ExactAdd(CellVolume(patch, k) * h - OpenShare(patch, k) * p->height[k], sum[SURPLUS]);
     if (h > 0) ExactAdd(CellVolume(patch, k), sum[AREA]);
   }
-  for (const Segment *segment = p->c->segments; segment < p->c->segments + p->c->segment_count; segment++) {
+  for (const Segment *segment = p->domain->edge->segments; segment < p->domain->edge->segments + p->c->segment_count;
+       segment++) {
     for (int k = 0; segment->type == BOUNDARY_LEVEL && k < segment->last - segment->first; k++) {
       const EdgeFace face = SegmentFace(&p->c->grid, segment, k);
 

@@ -11,7 +11,7 @@ PetscErrorCode RegistryAdd(Registry *registry, const char *name, CellField field
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, Field *input, Parameter *parameter)
+PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, const Field *input, Parameter *parameter)
 {
   char name[64];
 

@@ -11,18 +11,18 @@ typedef enum {
 } FieldRole;
 
 typedef struct {
-  char             name[48];
-  FieldRole        role;
-  int              components;
-  bool             halo;         /* whether the values of a halo follow those of the patch */
-  Field           *input;        /* of a parameter, unless it is derived from another */
-  bool             set_by_host;  /* whether other values have replaced those of that input */
-  bool             uniform;      /* then it has no array, and `initial` serves every cell */
-  const Parameter *needed_where; /* or NULL; its raster may have gaps where that earlier parameter is 0 */
-  double           initial;
-  double           since;  /* the time from which an accumulated field counts */
-  double         **values; /* the pointer through which its owner sees it, which is kept up to date */
-  Vec              vec;    /* in place of that, for an evolved field */
+  char         name[48];
+  FieldRole    role;
+  int          components;
+  bool         halo;        /* whether the values of a halo follow those of the patch */
+  const Field *input;       /* of a parameter, unless it is derived from another */
+  Findings     found;       /* in that input */
+  bool         set_by_host; /* whether other values have replaced those of that input */
+  bool         uniform;     /* then it has no array, and `initial` serves every cell */
+  double       initial;
+  double       since;  /* the time from which an accumulated field counts */
+  double     **values; /* the pointer through which its owner sees it, which is kept up to date */
+  Vec          vec;    /* in place of that, for an evolved field */
 } CellField;
 
 enum { MAX_CELL_FIELDS = 96 };
@@ -34,7 +34,7 @@ typedef struct {
 
 /* Both take one component unless told otherwise. A parameter that the case gives as a number is uniform. */
 PetscErrorCode RegistryAdd(Registry *registry, const char *name, CellField field);
-PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, Field *input, Parameter *parameter);
+PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, const Field *input, Parameter *parameter);
 
 /* NULL if there is none of that name, or with that input */
 CellField *RegistryFind(Registry *registry, const char *name);

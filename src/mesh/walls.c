@@ -20,7 +20,7 @@ PetscErrorCode WallsDeclare(const Case *c, Patch *patch, Registry *registry)
                                       .uniform = true,
                                       .initial = 1,
                                       .values  = k < 4 ? &patch->aperture[k / 2][k % 2] : &patch->open_share}));
-  for (int k = 0; c->wall_friction != WALL_FREE_SLIP && k < 2; k++)
+  for (int k = 0; c->physics.walls != WALL_FREE_SLIP && k < 2; k++)
     PetscCall(
         RegistryAdd(registry, k ? "wall_distance" : "wall_density",
                     (CellField){.role = ROLE_PARAMETER, .values = k ? &patch->wall_distance : &patch->wall_density}));

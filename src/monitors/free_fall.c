@@ -69,7 +69,7 @@ static double LowestElevation(const Domain *domain, const Scheme *scheme, ptrdif
   return Elevation(domain, scheme, k) - 0.5 * fall;
 }
 
-PetscErrorCode FreeFallMeasure(Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
+PetscErrorCode FreeFallMeasure(const Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
                                double initial_head, FreeFall *fall)
 {
   const double g          = scheme->gravity[2];

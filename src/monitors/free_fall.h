@@ -16,5 +16,5 @@ PetscErrorCode FreeFallHead(const Domain *domain, const Scheme *scheme, const do
 
 /* The fall follows from the `initial_head` and the maps, whose peak depths give the head of all that was released
    later. */
-PetscErrorCode FreeFallMeasure(Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
+PetscErrorCode FreeFallMeasure(const Case *c, const Domain *domain, const Scheme *scheme, const Accumulators *kept,
                                double initial_head, FreeFall *fall);

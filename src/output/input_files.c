@@ -5,7 +5,7 @@
 
 #include "base/hash.h"
 #include "output/directory.h"
-#include "output/identity.h"
+#include "output/signature.h"
 
 /* A directory, or a file that is not there, adds nothing. */
 static uint64_t HashFile(uint64_t hash, const char *path)

@@ -50,7 +50,7 @@ static inline double ParameterAt(const Parameter *parameter, ptrdiff_t cell)
 
 static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double parameter[MAX_FRICTION_PARAMETERS])
 {
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->friction_parameter[p], cell);
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->parameter[p], cell);
 }
 
 /* Whether a cell with this state has momentum, in any moment or layer */
@@ -67,10 +67,12 @@ static inline bool HasMomentum(const Scheme *scheme, const double state[])
 static inline double GroundDepth(const Scheme *scheme, GroundKind kind, ptrdiff_t cell, const double state[])
 {
   if (!HasGround(scheme, kind)) return 0;
-  const Entrainment *cover = &scheme->entrainment;
-  const double       d     = state[SchemeMovingSize(scheme) + GroundIndex(scheme, kind)] * GammaAt(scheme->patch, cell);
+  const Entrainment *cover = &scheme->physics.entrainment;
+  const double       d     = state[GroundIndex(scheme, kind)] * GammaAt(scheme->patch, cell);
 
-  return kind == GROUND_ERODED ? fmin(d * (scheme->density / cover->density), ParameterAt(&cover->depth, cell)) : d;
+  return kind == GROUND_ERODED
+             ? fmin(d * (scheme->density / cover->density), ParameterAt(&scheme->parameter[PARAMETER_COVER], cell))
+             : d;
 }
 
 /* Scaled as h is */
@@ -88,6 +90,6 @@ static inline double UniformSlipLength(const Scheme *scheme)
   double parameter[MAX_FRICTION_PARAMETERS];
 
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++)
-    parameter[p] = scheme->friction_parameter[p].cells ? NAN : scheme->friction_parameter[p].constant;
+    parameter[p] = scheme->parameter[p].cells ? NAN : scheme->parameter[p].constant;
   return SlipLength(scheme->friction, parameter);
 }

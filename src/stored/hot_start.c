@@ -19,7 +19,7 @@ enum { BAND_VALUES = 1 << 22 };
 enum { COVERED, UNCOVERED, TAKEN, UNCLAIMED, STARTING, TALLIES };
 
 typedef struct {
-  Case         *c;
+  const Case   *c;
   const Domain *domain;
   const Scheme *scheme;
   double       *state;
@@ -100,7 +100,7 @@ static void DrawFlow(Start *s, ptrdiff_t k)
   for (int axis = 0; axis < 2; axis++)
     ProfileMapApply(&s->map, shear, &carried[(ptrdiff_t)axis * s->map.from], cell + StateIndex(modes, axis, 0));
   if (moving > 0 && w->carried > 2 * s->map.from)
-    memcpy(cell + FlowSize(modes), &carried[2 * (ptrdiff_t)s->map.from], 2 * sizeof *cell);
+    memcpy(cell + ComponentIndex(scheme, COMPONENT_HK), &carried[2 * (ptrdiff_t)s->map.from], 2 * sizeof *cell);
   else if (HasKEpsilon(scheme)) SetUniformTurbulence(scheme, k, cell);
 }
 
@@ -198,7 +198,7 @@ static PetscErrorCode Fill(Start *s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode HotStart(Case *c, const Domain *domain, const Scheme *scheme, double state[])
+PetscErrorCode HotStart(const Case *c, const Domain *domain, const Scheme *scheme, double state[])
 {
   Start s = {.c = c, .domain = domain, .scheme = scheme, .state = state};
 

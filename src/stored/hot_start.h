@@ -4,4 +4,4 @@
 #include "mesh/domain.h"
 
 /* Collective */
-PetscErrorCode HotStart(Case *c, const Domain *domain, const Scheme *scheme, double state[]);
+PetscErrorCode HotStart(const Case *c, const Domain *domain, const Scheme *scheme, double state[]);

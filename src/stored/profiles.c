@@ -28,7 +28,7 @@ static void FillMatrix(bool to_layers, const ProfileMap *map)
   }
 }
 
-PetscErrorCode ProfileMapCreate(Case *c, const Stored *stored, Arena *arena, ProfileMap *map)
+PetscErrorCode ProfileMapCreate(const Case *c, const Stored *stored, Arena *arena, ProfileMap *map)
 {
   const bool to_layers = c->model.type == MODEL_REFERENCE;
   double     fine[MAX_ORDER + 1], held[MAX_LAYERS];

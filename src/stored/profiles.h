@@ -16,5 +16,5 @@ typedef struct {
   double *missing;  /* U - M U_stored */
 } ProfileMap;
 
-PetscErrorCode ProfileMapCreate(Case *c, const Stored *stored, Arena *arena, ProfileMap *map);
+PetscErrorCode ProfileMapCreate(const Case *c, const Stored *stored, Arena *arena, ProfileMap *map);
 void           ProfileMapApply(const ProfileMap *map, double shear, const double stored[], double w[]);

@@ -12,7 +12,7 @@ typedef struct {
   bool breaches, pumps, releases;
 } Dependence;
 
-static Dependence DependenceOf(Case *c)
+static Dependence DependenceOf(const Case *c)
 {
   Dependence    has = {0};
   const Series *series;
@@ -39,8 +39,8 @@ static PetscErrorCode NoteState(const Case *c, const Dependence *has)
   const struct {
     bool        applies;
     const char *text;
-  } resets[]       = {{c->infiltration == INFILTRATION_GREEN_AMPT, "the soil is as dry as the case gives it"},
-                      {c->entrainment.law != EROSION_NONE, "the snow cover is whole"},
+  } resets[]       = {{c->physics.infiltration == INFILTRATION_GREEN_AMPT, "the soil is as dry as the case gives it"},
+                      {c->physics.entrainment.law != EROSION_NONE, "the snow cover is whole"},
                       {has->releases, "releases wait for their triggers"},
                       {has->breaches, "breaches are closed until their time or level comes"},
                       {has->pumps, "pumps are off until the water is at their start level"}};
@@ -96,7 +96,7 @@ static PetscErrorCode ReadStoredOrigin(const char *directory, Case *stored, Time
 }
 
 /* A result whose case cannot be read is taken to have started at 0. */
-PetscErrorCode NoteResets(Case *c, double time)
+PetscErrorCode NoteResets(const Case *c, double time)
 {
   const Dependence has    = DependenceOf(c);
   Case             stored = {0};

@@ -4,4 +4,4 @@
 #include "case/case.h"
 
 /* For a snapshot of this time in c->result. It is not collective. */
-PetscErrorCode NoteResets(Case *c, double time);
+PetscErrorCode NoteResets(const Case *c, double time);

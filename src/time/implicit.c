@@ -76,7 +76,7 @@ PetscErrorCode IntegratorSetUpImplicit(Integrator *integrator, Vec solution)
   PetscInt       size;
 
   PetscFunctionBegin;
-  integrator->implicit.has_friction = friction.form == STRESS_LINEAR && !friction.granular ? PETSC_TRUE : PETSC_FALSE;
+  integrator->implicit.has_friction = friction.form == STRESS_LINEAR && !friction.yields ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(VecDuplicate(solution, &integrator->implicit.rhs));
   PetscCall(VecGetLocalSize(solution, &size));
   PetscCall(MatCreateShell(PetscObjectComm((PetscObject)solution), size, size, PETSC_DETERMINE, PETSC_DETERMINE,

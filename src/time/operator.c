@@ -4,7 +4,7 @@ PetscErrorCode OperatorSetUp(Operator *op, int instruction_set, int threads)
 {
   PetscFunctionBegin;
   op->instruction_set = InstructionSets[instruction_set];
-  PetscCall(ThreadsCreate(threads, KernelSelect(instruction_set, op->scheme), &op->scheme->model, &op->threads));
+  PetscCall(ThreadsCreate(threads, KernelSelect(instruction_set, op->scheme), op->scheme, &op->threads));
   PetscCall(OperatorFitToPatch(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

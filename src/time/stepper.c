@@ -29,7 +29,7 @@ PetscErrorCode StepperDestroy(Stepper *stepper)
 /* numerics.cfl is that of the default integrator. */
 static double Courant(const Stepper *stepper)
 {
-  return stepper->c->cfl * IntegratorEulerSteps(stepper->integrator) / TSFusedEulerSteps(3);
+  return stepper->op->scheme->courant * IntegratorEulerSteps(stepper->integrator) / TSFusedEulerSteps(3);
 }
 
 double StepperStableStep(const Stepper *stepper)

@@ -22,10 +22,10 @@ static double *WorkspaceOf(const Threads *threads, int thread)
 }
 
 /* Each thread is the first to touch its workspace, which thus lies in the memory nearest to its core. */
-PetscErrorCode ThreadsCreate(int count, Kernel kernel, const Model *model, Threads *threads)
+PetscErrorCode ThreadsCreate(int count, Kernel kernel, const Scheme *scheme, Threads *threads)
 {
   PetscFunctionBegin;
-  *threads = (Threads){count, kernel, Aligned(sizeof(Reduction)) + Aligned(KernelWorkspaceSize(model)), NULL};
+  *threads = (Threads){count, kernel, Aligned(sizeof(Reduction)) + Aligned(KernelWorkspaceSize(scheme)), NULL};
   PetscCall(PetscMalloc1(count * threads->bytes + KERNEL_ALIGNMENT, &threads->memory));
 #pragma omp parallel for num_threads(count) schedule(static, 1)
   for (int thread = 0; thread < count; thread++) memset(ReductionOf(threads, thread), 0, threads->bytes);

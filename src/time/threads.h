@@ -15,7 +15,7 @@ typedef struct {
   char  *memory; /* of all, before it is aligned */
 } Threads;
 
-PetscErrorCode ThreadsCreate(int count, Kernel kernel, const Model *model, Threads *threads);
+PetscErrorCode ThreadsCreate(int count, Kernel kernel, const Scheme *scheme, Threads *threads);
 PetscErrorCode ThreadsDestroy(Threads *threads);
 
 /* That this rank may run on */

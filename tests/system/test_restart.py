@@ -269,7 +269,7 @@ def test_damaged_checkpoint_is_refused(swme):
     path, chance, found = directory / "checkpoint.h5", random.Random(1), 0
     sound = path.read_bytes()
     with h5py.File(path) as file:
-        data = [file[name].id.get_offset() + 8 for name in ("state", "peak_h", "arrival_time", "snapshot_times")]
+        data = [file[name].id.get_offset() + 8 for name in ("h", "hu_1", "peak_h", "arrival_time", "snapshot_times")]
     for place in [*data, *(chance.randrange(6000) for _ in range(12))]:
         path.write_bytes(sound[:place] + bytes([sound[place] ^ 4]) + sound[place + 1:])
         result = swme.call("run", swme.write(RIVER), "--restart", "--output", directory, "--set", "time.end=2",
@@ -285,7 +285,7 @@ def test_damaged_checkpoint_is_refused(swme):
         assert "is damaged" in swme.run(RIVER, "--restart", output=directory, status=2, ranks=2).message
 
 
-@pytest.mark.parametrize("name, value, words", [("format_version", 3, "format version 3"), ("time", 0.5, "damaged"),
+@pytest.mark.parametrize("name, value, words", [("format_version", 4, "format version 4"), ("time", 0.5, "damaged"),
                                                 ("format_version", 1, "damaged"), ("steps", 1, "damaged")])
 def test_edited_checkpoint_is_refused(swme, name, value, words):
     directory = swme.run(RIVER, time__end=1).directory

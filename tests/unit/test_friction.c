@@ -120,7 +120,7 @@ TEST(EveryLawIsWhole)
 
     for (int p = 0; p < LawParameterCount(law); p++)
       assert_true(!law->parameter[p].at_least || LawParameterIndex(law, law->parameter[p].at_least) >= 0);
-    assert_true(!friction.granular || YieldCoefficient(friction, parameter) > 0);
+    assert_true(!friction.yields || YieldCoefficient(friction, parameter) > 0);
     for (int k = -30; HasUniformSpeed(friction) && k < 4; k++) {
       const double speed = UniformSpeed(friction, 9.81, parameter, 1.0 / 3, pow(10, k), 1);
 

@@ -7,19 +7,19 @@ enum { N = 10 };
 static const Grid grid = {.dimensions = 2, .cells = {N, N}, .spacing = {0.2, 0.2}};
 static const Box  all  = {{0, 0}, {N, N}};
 
-static void Quintic(void *context, double x, double y, double values[])
+static void Quintic(const void *context, double x, double y, double values[])
 {
   (void)context;
   values[0] = pow(x + 2, 5) * pow(y + 3, 4);
 }
 
-static void Disc(void *context, double x, double y, double values[])
+static void Disc(const void *context, double x, double y, double values[])
 {
   (void)context;
   values[0] = x * x + y * y < 0.6;
 }
 
-static void Step(void *context, double x, double y, double values[])
+static void Step(const void *context, double x, double y, double values[])
 {
   (void)y;
   values[0] = x < *(const double *)context ? 0.3 : 0.1;

@@ -164,7 +164,7 @@ static void CompareVerdicts(ModelType type)
 
       for (int m = 2; m <= n; m++) p.mode[NORMAL][m] *= pow(m - 1, -decay);
       for (int c = 0; type == MODEL_CONSTRAINED && c < 2; c++) Constrain(n, RobinCoefficient(h, slip), 0, p.mode[c]);
-      scheme.friction_parameter[NEWTONIAN_SLIP_LENGTH].constant = slip;
+      scheme.parameter[NEWTONIAN_SLIP_LENGTH].constant = slip;
       ExtremeSpeeds(&scheme.model, h, slip, &p, extreme);
       const double celerity = Celerity(g, h, Spread(n, p.mode[NORMAL])), share = extreme[0] / celerity;
       assert_true(extreme[1] <= (type == MODEL_CONSTRAINED ? 1.03 : 1 + 1e-9) * celerity);

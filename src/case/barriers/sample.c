@@ -22,7 +22,7 @@ typedef struct {
 } Move;
 
 typedef struct Sampler {
-  Field         *field;
+  const Field   *field;
   const Network *network;
   Box            box;
   bool           closely;
@@ -173,7 +173,7 @@ static void VisitPoints(void *context, int i, int j, PETSC_UNUSED double share, 
   s->take(s, cell, &points);
 }
 
-static PetscErrorCode Sample(Sampler *s, double values[])
+static PetscErrorCode Sample(Sampler *s, double values[], Findings *found)
 {
   const Grid       *grid    = s->network->grid;
   const CellVisitor visitor = {VisitPoints, s, VisitPixels};
@@ -181,7 +181,7 @@ static PetscErrorCode Sample(Sampler *s, double values[])
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(&s->scratch, (size_t)BoxSize(&s->box) * sizeof *s->course, &s->course));
   PetscCall(ArenaAllocate(&s->scratch, (size_t)BoxSize(&s->box) * sizeof *s->mean, &s->mean));
-  PetscCall(FieldSampleUnchecked(s->field, grid, &s->box, &visitor, values ? values : s->mean));
+  PetscCall(FieldSampleUnchecked(s->field, grid, &s->box, &visitor, values ? values : s->mean, found));
   for (ptrdiff_t k = 0; s->field->kind == FIELD_FORMULA && k < BoxSize(&s->box); k++) {
     FormulaInCell cell = {s->field, grid, {BoxCentre(grid, &s->box, k, 0), BoxCentre(grid, &s->box, k, 1)}};
 
@@ -193,14 +193,15 @@ static PetscErrorCode Sample(Sampler *s, double values[])
 
 /* A uniform cell is replaced too: a sliver behind the line may lie between all its points, and still show in its mean.
  */
-PetscErrorCode SampleOwnSides(Field *field, const Network *network, const Box *box, double values[], double own[])
+PetscErrorCode SampleOwnSides(const Field *field, const Network *network, const Box *box, double values[], double own[],
+                              Findings *found)
 {
   Sampler s = {.field = field, .network = network, .box = *box, .take = TakeOwnSide};
 
   PetscFunctionBegin;
   for (ptrdiff_t k = 0; own && k < BoxSize(box); k++) own[k] = NAN;
-  if (network->legs == 0) PetscFunctionReturn(FieldSampleUnchecked(field, network->grid, box, NULL, values));
-  const PetscErrorCode code = Sample(&s, values);
+  if (network->legs == 0) PetscFunctionReturn(FieldSampleUnchecked(field, network->grid, box, NULL, values, found));
+  const PetscErrorCode code = Sample(&s, values, found);
   for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
     if (s.course[k] == JUMPING || (s.course[k] == UNIFORM && field->kind != FIELD_RASTER)) values[k] = s.mean[k];
     if (own && s.course[k] > UNIFORM) own[k] = s.mean[k];
@@ -216,7 +217,7 @@ static PetscErrorCode MoveWeights(Sampler *s, const Box *box, double values[])
   double *moved;
 
   PetscFunctionBegin;
-  PetscCall(Sample(s, NULL));
+  PetscCall(Sample(s, NULL, NULL));
   PetscCall(ArenaAllocate(&s->scratch, (size_t)BoxSize(&s->box) * sizeof *moved, &moved));
   for (ptrdiff_t k = 0; k < BoxSize(&s->box); k++)
     moved[k] = s->course[k] == JUMPING && s->mean[k] > 0 ? 0 : s->mean[k];
@@ -227,7 +228,7 @@ static PetscErrorCode MoveWeights(Sampler *s, const Box *box, double values[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SampleWeights(Field *field, const Network *network, const Box *box, bool closely, double values[])
+PetscErrorCode SampleWeights(const Field *field, const Network *network, const Box *box, bool closely, double values[])
 {
   const Grid *grid = network->grid;
   Sampler     s    = {.field   = field,
@@ -237,7 +238,7 @@ PetscErrorCode SampleWeights(Field *field, const Network *network, const Box *bo
                       .take    = TakeWeights};
 
   PetscFunctionBegin;
-  if (network->legs == 0) PetscFunctionReturn(FieldSampleUnchecked(field, grid, box, NULL, values));
+  if (network->legs == 0) PetscFunctionReturn(FieldSampleUnchecked(field, grid, box, NULL, values, NULL));
   const PetscErrorCode code = MoveWeights(&s, box, values);
   PetscCall(PetscFree(s.move));
   PetscCall(ArenaFree(&s.scratch));

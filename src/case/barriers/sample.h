@@ -13,8 +13,9 @@ static inline bool KeepsToSides(const Field *field)
 
 /* Where the field jumps at a barrier, a cell takes the mean over its own side. `own` may be NULL; it gets that mean in
    every cell beside a barrier in which the field varies, and NaN in the others. */
-PetscErrorCode SampleOwnSides(Field *field, const Network *network, const Box *box, double values[], double own[]);
+PetscErrorCode SampleOwnSides(const Field *field, const Network *network, const Box *box, double values[], double own[],
+                              Findings *found);
 
 /* For the weights of a source: each part of a cell goes to the nearest cell on its side. What lies very near a line is
    left out, unless `closely` is set. */
-PetscErrorCode SampleWeights(Field *field, const Network *network, const Box *box, bool closely, double values[]);
+PetscErrorCode SampleWeights(const Field *field, const Network *network, const Box *box, bool closely, double values[]);

@@ -11,11 +11,11 @@ enum { BUDGET = 400, MAX_LEVEL = 30 };
 
 typedef struct {
   double centre[2], half[2];
-  double mean[MAX_COMPONENTS];
+  double mean[MAX_INTEGRANDS];
   bool   rough[2];
 } Part;
 
-typedef double Samples[4][4][MAX_COMPONENTS];
+typedef double Samples[4][4][MAX_INTEGRANDS];
 
 static void Sample(const Integrand *f, const Part *part, Samples s)
 {

@@ -6,13 +6,13 @@
 #include "base/grid.h"
 #include "physics/vertical/basis.h"
 
-enum { MAX_COMPONENTS = MAX_ORDER + 2 };
+enum { MAX_INTEGRANDS = MAX_ORDER + 2 };
 
 typedef struct {
-  void (*evaluate)(void *context, double x, double y, double values[]);
-  void *context;
-  int   components;
-  bool  varies[2]; /* with x and y */
+  void (*evaluate)(const void *context, double x, double y, double values[]);
+  const void *context;
+  int         components;
+  bool        varies[2]; /* with x and y */
 } Integrand;
 
 /* Over the k-th cell of the box. A constant comes out exactly, and so does the symmetry of a function under swapping or

@@ -166,12 +166,14 @@ PetscErrorCode FieldRead(Node *map, FieldKey key, const char *directory, Field *
   PetscFunctionBegin;
   PetscCall(NodeGet(map, key.key, key.fallback, &node));
   CheckNode(node->kind != NODE_LIST, node, "a number, a formula, {file: ...} or {polygons: ...}");
-  *field = (Field){.key     = key.key,
-                   .place   = node->place,
-                   .range   = key.range,
-                   .measure = key.measure,
-                   .is_bed  = !strcmp(key.key, "bed"),
-                   .notes   = node->notes};
+  *field = (Field){.key            = key.key,
+                   .place          = node->place,
+                   .range          = key.range,
+                   .measure        = key.measure,
+                   .usual          = key.usual,
+                   .nodata_is_zero = key.measure == MEASURE_DEPTH || key.measure == MEASURE_WEIGHT,
+                   .is_bed         = !strcmp(key.key, "bed"),
+                   .notes          = node->notes};
   if (node->kind == NODE_MAP) PetscCall(ReadMeasured(node, field));
   if (node->kind != NODE_MAP) {
     PetscCall(ReadPointwise(node, key, field));
@@ -193,7 +195,7 @@ bool FieldIsPointwise(const Field *field)
   return field->kind == FIELD_NUMBER || field->kind == FIELD_FORMULA;
 }
 
-double FieldAt(Field *field, double x, double y, double zeta)
+double FieldAt(const Field *field, double x, double y, double zeta)
 {
   return field->kind == FIELD_FORMULA ? FormulaEvaluate(&field->formula, x, y, zeta) : field->value;
 }
@@ -206,12 +208,12 @@ double FormulaNearCentre(void *context, double x, double y)
                  cell->centre[1] + y * cell->grid->spacing[1], 0);
 }
 
-static void EvaluateField(void *context, double x, double y, double values[])
+static void EvaluateField(const void *context, double x, double y, double values[])
 {
   values[0] = FieldAt(context, x, y, 0);
 }
 
-static void SampleFormula(Field *field, const Grid *grid, const Box *box, double values[])
+static void SampleFormula(const Field *field, const Grid *grid, const Box *box, double values[])
 {
   const bool     *uses = field->formula.uses;
   const Integrand f    = {EvaluateField, field, 1, {uses[FORMULA_X], uses[FORMULA_Y]}};
@@ -237,28 +239,32 @@ PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FieldSampleUnchecked(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
-                                    double values[])
+PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                                    double values[], Findings *found)
 {
+  Findings unwanted = {0};
+
   PetscFunctionBegin;
+  if (!found) found = &unwanted;
   switch (field->kind) {
   case FIELD_NUMBER:
     for (ptrdiff_t k = 0; k < BoxSize(box); k++) values[k] = field->value;
     break;
   case FIELD_FORMULA: SampleFormula(field, grid, box, values); break;
-  case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, visitor, values)); break;
-  case FIELD_POLYGONS: PetscCall(PolygonsSample(field, grid, box, visitor, values)); break;
+  case FIELD_RASTER: PetscCall(RasterSample(field, grid, box, visitor, values, found)); break;
+  case FIELD_POLYGONS: PetscCall(PolygonsSample(field, grid, box, visitor, values, found)); break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
-                               double values[])
+PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                               double values[], Findings *found)
 {
-  Findings *found  = &field->found;
-  bool      beyond = false;
+  Findings unwanted;
+  bool     beyond = false;
 
   PetscFunctionBegin;
+  if (!found) found = &unwanted;
   found->least = INFINITY;
   found->most  = -INFINITY;
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
@@ -281,11 +287,11 @@ PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
-                           double values[])
+PetscErrorCode FieldSample(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                           double values[], Findings *found)
 {
   PetscFunctionBegin;
-  PetscCall(FieldSampleUnchecked(field, grid, box, NULL, values));
-  PetscCall(FieldCheckCells(field, grid, box, bed, nodata, values));
+  PetscCall(FieldSampleUnchecked(field, grid, box, NULL, values, found));
+  PetscCall(FieldCheckCells(field, grid, box, bed, nodata, values, found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,10 +5,11 @@
 #include "io/gis/field.h"
 
 typedef struct {
-  const char   *key, *fallback;
-  Range         range;
-  FormulaDomain domain;
-  Measure       measure;
+  const char       *key, *fallback;
+  Range             range;
+  FormulaDomain     domain;
+  Measure           measure;
+  const UsualRange *usual; /* or NULL */
 } FieldKey;
 
 /* `directory` is that of the case file. */
@@ -22,32 +23,32 @@ PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field);
 
 /* Cell averages over a box. Cells where a raster has no data get `nodata`; if that is NaN, a map of classes gives
    them its default. A value out of the field's range is an error, except in the cells where `bed`, if given, is NaN. */
-PetscErrorCode FieldSample(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
-                           double values[]);
+PetscErrorCode FieldSample(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                           double values[], Findings *found);
 
 /* Its two halves. Only files call the visitor, which may be NULL. */
-PetscErrorCode FieldSampleUnchecked(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
-                                    double values[]);
-PetscErrorCode FieldCheckCells(Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
-                               double values[]);
+PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                                    double values[], Findings *found);
+PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
+                               double values[], Findings *found);
 
 /* solid.c: the same for `solid`, whose parts that are too thin for the grid are tallied. `openings` is NULL, or gets
  * what a formula or polygons leave open of each cell. */
-PetscErrorCode FieldSampleSolid(Field *field, const Grid *grid, const Box *box, const double bed[], double values[],
-                                Opening openings[]);
+PetscErrorCode FieldSampleSolid(const Field *field, const Grid *grid, const Box *box, const double bed[],
+                                double values[], Opening openings[], Findings *found);
 
 /* Raises the error for a value out of range in the box's k-th cell. */
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value);
 
 /* Whether the field has a value at each point, which FieldAt() gives */
 bool   FieldIsPointwise(const Field *field);
-double FieldAt(Field *field, double x, double y, double zeta);
+double FieldAt(const Field *field, double x, double y, double zeta);
 
 /* The PointValues of such a field */
 typedef struct {
-  Field      *field;
-  const Grid *grid;
-  double      centre[2];
+  const Field *field;
+  const Grid  *grid;
+  double       centre[2];
 } FormulaInCell;
 
 double FormulaNearCentre(void *context, double x, double y);

@@ -37,7 +37,7 @@ static Footprint FootprintOf(const Box *fine, const double values[], const int s
 }
 
 /* A formula that has a depth at all corners of a cell is taken to cover it. */
-static bool MayEndIn(Field *field, const Grid *grid, int i, int j)
+static bool MayEndIn(const Field *field, const Grid *grid, int i, int j)
 {
   for (int corner = 0; field->kind == FIELD_FORMULA && corner < 4; corner++) {
     const int east = corner % 2, north = corner / 2;
@@ -48,8 +48,8 @@ static bool MayEndIn(Field *field, const Grid *grid, int i, int j)
 }
 
 /* `values` has room for the parts of the block. */
-static PetscErrorCode SampleBlock(Field *field, const Grid *grid, const Box *box, const Box *block, const bool wanted[],
-                                  double values[], Footprint footprints[])
+static PetscErrorCode SampleBlock(const Field *field, const Grid *grid, const Box *box, const Box *block,
+                                  const bool wanted[], double values[], Footprint footprints[])
 {
   const int split[2] = {SIDE, grid->dimensions == 2 ? SIDE : 1};
   Grid      parts    = *grid;
@@ -67,19 +67,18 @@ static PetscErrorCode SampleBlock(Field *field, const Grid *grid, const Box *box
     const int i = BoxCell(block, k, 0), j = BoxCell(block, k, 1);
 
     if (!wanted[BoxIndex(box, i, j)] || !MayEndIn(field, grid, i, j)) continue;
-    if (!sampled) PetscCall(FieldSampleUnchecked(field, &parts, &fine, NULL, values));
+    if (!sampled) PetscCall(FieldSampleUnchecked(field, &parts, &fine, NULL, values, NULL));
     sampled                         = true;
     footprints[BoxIndex(box, i, j)] = FootprintOf(&fine, values, split, i, j);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FieldFootprints(Field *field, const Grid *grid, const Box *box, const bool wanted[],
+PetscErrorCode FieldFootprints(const Field *field, const Grid *grid, const Box *box, const bool wanted[],
                                Footprint footprints[])
 {
-  const int      side  = field->kind == FIELD_POLYGONS ? BLOCK : 1;
-  const Findings found = field->found; /* which are to stay those of the cells */
-  PetscErrorCode code  = PETSC_SUCCESS;
+  const int      side = field->kind == FIELD_POLYGONS ? BLOCK : 1;
+  PetscErrorCode code = PETSC_SUCCESS;
   double        *values;
 
   PetscFunctionBegin;
@@ -92,7 +91,6 @@ PetscErrorCode FieldFootprints(Field *field, const Grid *grid, const Box *box, c
       code = SampleBlock(field, grid, box, &block, wanted, values, footprints);
     }
   }
-  field->found = found;
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

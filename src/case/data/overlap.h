@@ -25,7 +25,7 @@ typedef struct {
 PetscErrorCode OverlapRead(Node *map, OverlapRule *rule);
 
 /* Of a depth, in the cells of a box. Those that are not `wanted` count as wholly covered, as those of a raster do. */
-PetscErrorCode FieldFootprints(Field *field, const Grid *grid, const Box *box, const bool wanted[],
+PetscErrorCode FieldFootprints(const Field *field, const Grid *grid, const Box *box, const bool wanted[],
                                Footprint footprints[]);
 
 /* The mean depth that the rule leaves of a layer, once the others have gone */

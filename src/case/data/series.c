@@ -31,7 +31,7 @@ static double Interpolate(const Table *table, double time)
   return value[0] + (value[1] - value[0]) * ((time - t[0]) / (t[1] - t[0]));
 }
 
-double SeriesAt(Series *series, double time)
+double SeriesAt(const Series *series, double time)
 {
   if (!series->formula.parser) return Interpolate(&series->table, time);
   const double value = FormulaEvaluate(&series->formula, time + series->offset, 0, 0);
@@ -55,12 +55,12 @@ static double TableMean(const Table *table, double start, double end)
   return first + area / (end - start);
 }
 
-static void EvaluateSeries(void *series, double time, PETSC_UNUSED double y, double values[])
+static void EvaluateSeries(const void *series, double time, PETSC_UNUSED double y, double values[])
 {
   values[0] = SeriesAt(series, time);
 }
 
-static double FormulaMean(Series *series, double start, double dt)
+static double FormulaMean(const Series *series, double start, double dt)
 {
   const Grid step = {.dimensions = 1, .cells = {1, 1}, .centre = {start + 0.5 * dt}, .spacing = {dt, 1}};
   double     mean;
@@ -70,7 +70,7 @@ static double FormulaMean(Series *series, double start, double dt)
 }
 
 /* The line stays between the values at the two ends of the step, or else is level. */
-LinearFit SeriesFit(Series *series, double time, double dt)
+LinearFit SeriesFit(const Series *series, double time, double dt)
 {
   if (!(time + dt > time)) return (LinearFit){time, SeriesAt(series, time), 0};
   const double mean =
@@ -81,12 +81,12 @@ LinearFit SeriesFit(Series *series, double time, double dt)
                      before * after > 0 ? 2 * (fabs(before) < fabs(after) ? before : after) / dt : 0};
 }
 
-double SeriesMeanOfRun(Series *series, double end)
+double SeriesMeanOfRun(const Series *series, double end)
 {
   return end > 0 && series->table.rows > 1 ? TableMean(&series->table, 0, end) : SeriesAt(series, 0);
 }
 
-bool SeriesIsOverstepped(Series *series, double time, double dt)
+bool SeriesIsOverstepped(const Series *series, double time, double dt)
 {
   const Table *samples = &series->table;
 

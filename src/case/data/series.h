@@ -46,7 +46,7 @@ PetscErrorCode SeriesRead(Node *map, SeriesKey key, const char *directory, Timel
 PetscErrorCode SeriesReadRequest(Node *node, const char *directory, TableRequest *request);
 PetscErrorCode SeriesReadFile(Node *node, SeriesKey key, const char *directory, Timeline *timeline, Series *series);
 
-double SeriesAt(Series *series, double time);
+double SeriesAt(const Series *series, double time);
 
 /* A straight line that stands for a series over one step */
 typedef struct {
@@ -54,13 +54,13 @@ typedef struct {
 } LinearFit;
 
 /* It has the series' own mean, so that every integrator of second order or more lets in the exact volume. */
-LinearFit SeriesFit(Series *series, double time, double dt);
+LinearFit SeriesFit(const Series *series, double time, double dt);
 
 /* From t = 0. That of a formula comes from its samples, since the rule for one step would miss a pulse. */
-double SeriesMeanOfRun(Series *series, double end);
+double SeriesMeanOfRun(const Series *series, double end);
 
 /* Whether a step is so long that its trend would overlook something that the samples of a formula show */
-bool SeriesIsOverstepped(Series *series, double time, double dt);
+bool SeriesIsOverstepped(const Series *series, double time, double dt);
 
 static inline double LinearFitAt(const LinearFit *trend, double time)
 {
@@ -68,7 +68,7 @@ static inline double LinearFitAt(const LinearFit *trend, double time)
 }
 
 /* Of a series that lets water in: whether it will still do so, or change */
-static inline bool SeriesGoesOn(Series *series, double time)
+static inline bool SeriesGoesOn(const Series *series, double time)
 {
   return time < series->settled || SeriesAt(series, time) > 0;
 }

@@ -16,7 +16,7 @@ static void Cut(void *context, int i, int j, double share, PointValues values)
   if (BoxHolds(all->box, i, j)) all->openings[BoxIndex(all->box, i, j)] = OpeningOf(share, values);
 }
 
-static void EvaluateAboveHalf(void *context, double x, double y, double values[])
+static void EvaluateAboveHalf(const void *context, double x, double y, double values[])
 {
   values[0] = FieldAt(context, x, y, 0) > 0.5;
 }
@@ -36,7 +36,7 @@ static bool IsNearEdge(const Box *wide, const double means[], int i, int j)
 }
 
 /* `means` are those of the formula over `wide`, which has a margin round the box. */
-static void CutByFormula(Field *field, const Grid *grid, const Box *box, const Box *wide, const double means[],
+static void CutByFormula(const Field *field, const Grid *grid, const Box *box, const Box *wide, const double means[],
                          Opening openings[])
 {
   const bool     *uses = field->formula.uses;
@@ -53,27 +53,27 @@ static void CutByFormula(Field *field, const Grid *grid, const Box *box, const B
   }
 }
 
-PetscErrorCode FieldSampleSolid(Field *field, const Grid *grid, const Box *box, const double bed[], double values[],
-                                Opening openings[])
+PetscErrorCode FieldSampleSolid(const Field *field, const Grid *grid, const Box *box, const double bed[],
+                                double values[], Opening openings[], Findings *found)
 {
   const CellVisitor cutter = {Cut, &(Openings){box, openings}, NULL};
   const Box         wide   = BoxGrow(box, LOSS_MARGIN, &(Box){.count = {grid->cells[0], grid->cells[1]}});
   double           *solid;
 
   PetscFunctionBegin;
-  if (field->kind == FIELD_NUMBER) PetscFunctionReturn(FieldSample(field, grid, box, bed, 0, values));
+  if (field->kind == FIELD_NUMBER) PetscFunctionReturn(FieldSample(field, grid, box, bed, 0, values, found));
   PetscCall(PetscMalloc1(BoxSize(&wide), &solid));
   for (ptrdiff_t k = 0; openings && k < BoxSize(box); k++) openings[k].volume = NAN;
-  const PetscErrorCode code = FieldSampleUnchecked(field, grid, &wide, openings ? &cutter : NULL, solid);
+  const PetscErrorCode code = FieldSampleUnchecked(field, grid, &wide, openings ? &cutter : NULL, solid, found);
   if (!code) {
     BoxCopy(&wide, solid, box, values);
     if (openings && field->kind == FIELD_FORMULA) CutByFormula(field, grid, box, &wide, solid, openings);
     for (ptrdiff_t k = 0; k < BoxSize(&wide); k++) solid[k] = fmax(solid[k], 0);
-    FindLostSolids(grid, box, &wide, solid, &field->found.lost);
+    FindLostSolids(grid, box, &wide, solid, &found->lost);
   }
   PetscCall(PetscFree(solid));
   PetscCall(code);
-  PetscCall(FieldCheckCells(field, grid, box, bed, 0, values));
+  PetscCall(FieldCheckCells(field, grid, box, bed, 0, values, found));
   for (ptrdiff_t k = 0; openings && k < BoxSize(box); k++) {
     if (isnan(openings[k].volume)) openings[k] = WholeOpening(values[k] <= 0.5);
   }

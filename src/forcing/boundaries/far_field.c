@@ -26,7 +26,7 @@ static Column ColumnAt(const TermSetting *on, const double state[], const int at
   const double     h     = cell.state[0],
                q = ColumnMean(on->c->model.type == MODEL_REFERENCE, modes - 1, cell.state + StateIndex(modes, axis, 0));
 
-  return (Column){patch->kind[cell.index] == CELL_INSIDE, h, h > on->c->dry_depth ? q / h : 0,
+  return (Column){patch->kind[cell.index] == CELL_INSIDE, h, h > on->scheme->dry_depth ? q / h : 0,
                   patch->bed[cell.index] - offset * on->scheme->tilt[axis]};
 }
 
@@ -36,7 +36,7 @@ static bool LiesOnSlope(const TermSetting *on, int axis, Column edge, Column nex
 {
   const double bed = edge.bed - next.bed, surface = bed + (edge.h - next.h);
 
-  return next.inside && (bed > 0 || next.h > on->c->dry_depth) && surface * bed > 0.5 * bed * bed &&
+  return next.inside && (bed > 0 || next.h > on->scheme->dry_depth) && surface * bed > 0.5 * bed * bed &&
          fabs(surface) * on->c->grid.cells[axis] * UNIFORM_LENGTH > UNIFORM_CHANGE * UNIFORM_LENGTH * edge.h;
 }
 
@@ -98,7 +98,7 @@ FarField FarFieldOf(const TermSetting *on, const double state[], const int at[2]
   Column    line[3];
 
   for (int k = 0; k < 3; k++) line[k] = ColumnAt(on, state, at, axis, inward * k);
-  if (!line[0].inside || line[0].h <= on->c->dry_depth) return (FarField){0};
+  if (!line[0].inside || line[0].h <= on->scheme->dry_depth) return (FarField){0};
   const bool   uniform = IsUniform(on, axis, line) || (on->c->result && inward * line[0].u < 0);
   const double u       = uniform ? inward * line[0].u : 0;
   const double fall    = line[1].inside ? line[0].bed - line[1].bed : 0;

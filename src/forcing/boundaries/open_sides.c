@@ -52,7 +52,7 @@ static int EdgeOf(const Domain *domain, int axis, int side)
 static bool IsOpenAt(const TermSetting *on, int axis, int side, int along)
 {
   return !on->c->periodic[axis] &&
-         CaseSegmentAt(on->c, axis, side, on->domain->box.start[1 - axis] + along)->type == BOUNDARY_OPEN;
+         EdgeSegmentAt(on->edge, axis, side, on->domain->box.start[1 - axis] + along)->type == BOUNDARY_OPEN;
 }
 
 /* Such a face only lets water out, which the kernel sees to. */

@@ -4,14 +4,15 @@
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
-  Case     *c = setting->c;
-  Segments *term;
+  const Case *c = setting->c;
+  Segments   *term;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
   PetscCall(ArenaAllocate(setting->arena, (size_t)c->segment_count * sizeof *term->forced, &term->forced));
   term->on = setting;
-  for (Segment *segment = c->segments; segment < c->segments + c->segment_count; segment++) {
+  for (const Segment *segment = setting->edge->segments; segment < setting->edge->segments + c->segment_count;
+       segment++) {
     if (IsForcedBoundary(segment->type) && segment->axis < c->grid.dimensions)
       term->forced[term->count++].segment = segment;
   }
@@ -79,8 +80,8 @@ static PetscErrorCode Plan(void *data, double time, double dt, const double stat
 
   PetscFunctionBegin;
   for (ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
-    Segment  *segment = forced->segment;
-    LinearFit depth   = {0};
+    const Segment *segment = forced->segment;
+    LinearFit      depth   = {0};
 
     PetscCall(segment->type == BOUNDARY_RATING ? PlanRating(term->on, forced, time, state)
                                                : TermFitSeries(comm, &segment->value, time, dt, &forced->fit));
@@ -120,7 +121,7 @@ static double AddedCelerity(void *data, double time, double dt)
   double          celerity = 0;
 
   for (int k = 0; k < term->count; k++) {
-    Segment *segment = term->forced[k].segment;
+    const Segment *segment = term->forced[k].segment;
 
     if (segment->type == BOUNDARY_RATING) continue;
     const double change = 2 * fabs(SeriesFit(&segment->value, time, dt).mean - SeriesAt(&segment->value, time));
@@ -138,7 +139,7 @@ static PetscErrorCode FindPending(void *data, double time, PETSC_UNUSED const do
   const Segments *term = data;
 
   for (int k = 0; k < term->count; k++) {
-    Segment *segment = term->forced[k].segment;
+    const Segment *segment = term->forced[k].segment;
 
     *pending |= segment->type == BOUNDARY_INFLOW ? SeriesGoesOn(&segment->value, time) : time < segment->value.settled;
   }
@@ -151,9 +152,9 @@ static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 
   PetscFunctionBegin;
   for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
-    Segment   *segment = forced->segment;
-    const bool inflow  = segment->type == BOUNDARY_INFLOW;
-    int        node    = OUTSIDE;
+    const Segment *segment = forced->segment;
+    const bool     inflow  = segment->type == BOUNDARY_INFLOW;
+    int            node    = OUTSIDE;
 
     if (inflow && !(isfinite(forced->lowest_bed) && SeriesGoesOn(&segment->value, 0))) continue;
     if (inflow) PetscCall(ConnectivityAddNode(graph, segment->place, &node));
@@ -202,10 +203,10 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (int k = 0; k < term->count; k++) {
-    Segment     *segment = term->forced[k].segment;
-    const Curve *rating  = &segment->rating;
-    const bool   outflow = segment->type == BOUNDARY_NORMAL_DEPTH;
-    const char  *unit    = outflow ? " as the slope" : segment->type == BOUNDARY_LEVEL ? " m" : DischargeUnit(&c->grid);
+    const Segment *segment = term->forced[k].segment;
+    const Curve   *rating  = &segment->rating;
+    const bool     outflow = segment->type == BOUNDARY_NORMAL_DEPTH;
+    const char    *unit = outflow ? " as the slope" : segment->type == BOUNDARY_LEVEL ? " m" : DischargeUnit(&c->grid);
 
     DescribePlace(&c->grid, segment, where, sizeof where);
     if (segment->type == BOUNDARY_RATING)

@@ -7,15 +7,15 @@
 #include "forcing/term.h"
 
 typedef struct {
-  Segment   *segment;
-  double    *shear, variance; /* as in ForcedFace */
-  OwnedFace *faces;
-  int        count;
-  Inlet      inlet; /* of an inflow or a rating */
-  Curve      rating;
-  bool       warned;             /* of a level beyond that */
-  LinearFit  fit;                /* over the step */
-  double     lowest_bed, trough; /* of a level: along the segment, and its own lowest value of late */
+  const Segment *segment;
+  double        *shear, variance; /* as in ForcedFace */
+  OwnedFace     *faces;
+  int            count;
+  Inlet          inlet; /* of an inflow or a rating */
+  Curve          rating;
+  bool           warned;             /* of a level beyond that */
+  LinearFit      fit;                /* over the step */
+  double         lowest_bed, trough; /* of a level: along the segment, and its own lowest value of late */
 } ForcedSegment;
 
 typedef struct {

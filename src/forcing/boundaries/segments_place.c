@@ -5,9 +5,9 @@
 
 static PetscErrorCode CreateShear(const TermSetting *on, ForcedSegment *forced)
 {
-  Segment   *segment = forced->segment;
-  const bool layered = on->c->model.type == MODEL_REFERENCE;
-  const int  n       = ModelHighestMode(&on->c->model);
+  const Segment *segment = forced->segment;
+  const bool     layered = on->c->model.type == MODEL_REFERENCE;
+  const int      n       = ModelHighestMode(&on->c->model);
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(on->arena, (size_t)(n + 1) * sizeof *forced->shear, &forced->shear));
@@ -25,8 +25,8 @@ static ptrdiff_t CellOfFace(const TermSetting *on, const Segment *segment, const
   if (!BoxHolds(&domain->box, edge->cell[0], edge->cell[1])) return -1;
   const ptrdiff_t cell = BoxIndex(&domain->box, edge->cell[0], edge->cell[1]);
   if (domain->patch.kind[cell] != CELL_INSIDE || Aperture(&domain->patch, cell, edge->axis, edge->side) == 0) return -1;
-  return segment->faces || CaseSegmentAt(on->c, edge->axis, edge->side, edge->cell[1 - edge->axis]) == segment ? cell
-                                                                                                               : -1;
+  return segment->faces || EdgeSegmentAt(on->edge, edge->axis, edge->side, edge->cell[1 - edge->axis]) == segment ? cell
+                                                                                                                  : -1;
 }
 
 /* The faces are only counted until there is room. */

@@ -6,7 +6,7 @@
 
 typedef struct {
   const TermSetting *on;
-  Series            *intensity;
+  const Series      *intensity;
   double             area, largest; /* the integral of the factor over the domain, and its largest value */
   LinearFit          fit;           /* over the step */
 } Term;
@@ -32,7 +32,8 @@ static PetscErrorCode Update(void *data, PETSC_UNUSED const double initial_state
   PetscFunctionBegin;
   term->largest = 0;
   for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
-    const double factor = domain->patch.kind[k] == CELL_INSIDE ? ParameterAt(&term->on->scheme->rain_factor, k) : 0;
+    const double factor =
+        domain->patch.kind[k] == CELL_INSIDE ? ParameterAt(&term->on->scheme->parameter[PARAMETER_RAIN_FACTOR], k) : 0;
 
     ExactAdd(factor * OpenShare(&domain->patch, k), sum);
     term->largest = fmax(term->largest, factor);

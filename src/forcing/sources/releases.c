@@ -27,9 +27,9 @@ typedef struct {
 
 static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
 {
-  Case *c = setting->c;
-  Term *term;
-  char  name[32];
+  const Case *c = setting->c;
+  Term       *term;
+  char        name[32];
 
   PetscFunctionBegin;
   if (c->release_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -174,7 +174,7 @@ static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)
 static PetscErrorCode FindFootprints(const Term *term, const double state[])
 {
   const Domain *domain  = term->on->domain;
-  Case         *c       = term->on->c;
+  const Case   *c       = term->on->c;
   CellLayer    *initial = term->initial;
   Footprint    *footprints;
   bool         *wanted;

@@ -12,7 +12,7 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
   Term *term;
 
   PetscFunctionBegin;
-  if (setting->c->infiltration == INFILTRATION_NONE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (setting->c->physics.infiltration == INFILTRATION_NONE) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
   term->scheme = setting->scheme;
   *data        = term;
@@ -21,14 +21,14 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
 
 static double Withdrawal(const void *data, ptrdiff_t cell, double dt, const double state[])
 {
-  const Scheme       *scheme = ((const Term *)data)->scheme;
-  const Infiltration *soil   = &scheme->infiltration;
-  const double       *own    = state + cell * SchemeStateSize(scheme);
+  const Scheme *scheme = ((const Term *)data)->scheme;
+  const double *own    = state + cell * SchemeStateSize(scheme);
 
-  return InfiltrationCapacity(dt * ParameterAt(&soil->conductivity, cell) *
+  return InfiltrationCapacity(dt * ParameterAt(&scheme->parameter[PARAMETER_CONDUCTIVITY], cell) *
                                   MetricAt(scheme->patch, cell).inverse_gamma2,
-                              (ParameterAt(&soil->suction, cell) + own[0]) * ParameterAt(&soil->deficit, cell),
-                              own[SchemeMovingSize(scheme) + GroundIndex(scheme, GROUND_INFILTRATED)]);
+                              (ParameterAt(&scheme->parameter[PARAMETER_SUCTION], cell) + own[0]) *
+                                  ParameterAt(&scheme->parameter[PARAMETER_DEFICIT], cell),
+                              own[GroundIndex(scheme, GROUND_INFILTRATED)]);
 }
 
 static PetscErrorCode FindPending(void *data, PETSC_UNUSED double time, const double state[], bool *pending)
@@ -37,7 +37,7 @@ static PetscErrorCode FindPending(void *data, PETSC_UNUSED double time, const do
   const int     size   = SchemeStateSize(scheme);
 
   for (ptrdiff_t k = 0; !*pending && k < PatchSize(scheme->patch); k++)
-    *pending = state[k * size] > scheme->dry_depth && ParameterAt(&scheme->infiltration.conductivity, k) > 0;
+    *pending = state[k * size] > scheme->dry_depth && ParameterAt(&scheme->parameter[PARAMETER_CONDUCTIVITY], k) > 0;
   return PETSC_SUCCESS;
 }
 

@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
   const TermSetting *on;
-  Source            *given;
+  const Source      *given;
   int                count;
   double (*held)[EXACT_PARTS]; /* of each sink: the exact sum that gives its mean depth */
   SourceState *source;
@@ -104,7 +104,7 @@ static PetscErrorCode Sample(Term *term, double weight[])
 
   PetscFunctionBegin;
   for (int k = 0; k < term->count; k++) {
-    Source *source = &term->given[k];
+    const Source *source = &term->given[k];
 
     PetscCall(SampleArea(&source->area, &term->on->c->network, domain, weight));
     PetscCall(Normalise(domain, source, term->on->c->barrier_count > 0, weight, &term->source[k].highest_rise));
@@ -256,7 +256,7 @@ static double AddedCelerity(void *data, double time, double dt)
   double       celerity = 0;
 
   for (int k = 0; k < term->count; k++) {
-    Series *discharge = &term->given[k].discharge;
+    const Series *discharge = &term->given[k].discharge;
 
     if (SeriesIsOverstepped(discharge, time, dt)) return INFINITY;
     celerity = fmax(celerity, sqrt(g * term->source[k].highest_rise * SeriesFit(discharge, time, dt).mean * dt));
@@ -338,7 +338,7 @@ static int ClaimOrigins(const void *data, int first, ClaimCell claim, void *cont
 static PetscErrorCode View(void *data, PetscViewer viewer)
 {
   const Term *term = data;
-  Case       *c    = term->on->c;
+  const Case *c    = term->on->c;
   char        where[64];
 
   PetscFunctionBegin;

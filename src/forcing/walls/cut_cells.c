@@ -110,10 +110,9 @@ static double ShearTowardsWall(const Column *c, int m)
 
 static void SetDamping(const Scheme *scheme, Column *c)
 {
-  const double nu     = scheme->turbulence == TURBULENCE_NONE
-                            ? 0
-                            : c->row->cells[RowAt(c->row, CellTurbulence(c->n, TURBULENT_VISCOSITY), c->i)];
-  double       spread = 0;
+  const double nu =
+      scheme->physics.turbulence == TURBULENCE_NONE ? 0 : c->row->cells[RowAt(c->row, CELL_VISCOSITY, c->i)];
+  double spread = 0;
 
   for (int m = 0; m <= c->n; m++)
     spread = c->layered ? fmax(spread, fabs(ShearTowardsWall(c, m))) : spread + fabs(ShearTowardsWall(c, m));

@@ -28,7 +28,7 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
 
 static PetscErrorCode TakeOutline(Term *term)
 {
-  const Outline *outline = &term->on->c->outline;
+  const Outline *outline = &term->on->edge->outline;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(term->on->arena, (size_t)outline->corners * sizeof *term->corners, &term->corners));
@@ -48,7 +48,7 @@ static int InOutlineOrder(const void *first, const void *second)
 static PetscErrorCode Place(void *data, const Migration *migration)
 {
   Term          *term    = data;
-  const Outline *outline = &term->on->c->outline;
+  const Outline *outline = &term->on->edge->outline;
   const Box     *box     = &term->on->domain->box;
 
   PetscFunctionBegin;
@@ -72,7 +72,7 @@ static bool ActsOn(const void *data, const Region *region, int j)
 {
   const Term *term = data;
 
-  return term->on->c->outline.corners > 0 &&
+  return term->on->edge->outline.corners > 0 &&
          (HasEntries(FacesOfRow(term, region, j)) ||
           HasEntries(SlipFacesOfRow(&term->slip, &term->on->domain->patch, region, j)));
 }

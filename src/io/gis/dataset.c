@@ -136,7 +136,7 @@ static char **ListSiblings(const char *file)
   return NULL;
 }
 
-PetscErrorCode DatasetOpen(Field *field, Dataset *dataset)
+PetscErrorCode DatasetOpen(const Field *field, Dataset *dataset)
 {
   static const char *const of_vectors[] = {"@WRITE_GFS=NO", /* GML would leave a schema beside the input */
                                            "@GEOM_POSSIBLE_NAMES=geometry,geom,the_geom,wkt_geom", NULL};

@@ -8,7 +8,7 @@
 enum { HELD_MESSAGES = 8, MESSAGE_SIZE = 400, NAMES_SIZE = 400 };
 
 typedef struct {
-  Field       *field;
+  const Field *field;
   GDALDatasetH handle;
   int          held, passed_on;
   bool         lost_crs; /* PROJ could not look up the one that the file names, and the case names none */
@@ -19,7 +19,7 @@ typedef struct {
 } Dataset;
 
 /* Every call, failed or not, is paired with one of DatasetClose(). The dataset must not move in between. */
-PetscErrorCode DatasetOpen(Field *field, Dataset *dataset);
+PetscErrorCode DatasetOpen(const Field *field, Dataset *dataset);
 void           DatasetClose(Dataset *dataset);
 
 /* A tile of an open mosaic, or NULL; the caller closes it. */

@@ -19,27 +19,33 @@ static inline Dimension MeasureDimension(Measure measure)
   return measure == MEASURE_SPEED ? DIMENSION_SPEED : DIMENSION_OTHER;
 }
 
-/* What a rank saw in sampling its box */
+/* What a rank saw in sampling its box. The functions that sample a field add to it, unless they are given NULL. */
 typedef struct {
   double    least, most;  /* in the domain */
   double    off_grid;     /* the volume of a depth */
+  double    given[2];     /* the sums of an initial depth inside the domain, and outside it */
   CellCount lost;         /* of losses.h */
   double    cliff_excess; /* the zeros of a raster bed that lie beside a cliff, less those beside gentle ground */
   MaxLoc    cliff;        /* the highest, at a pixel that is counted along the rows */
   int       columns;      /* in a row */
   int       voids;        /* inside the domain, on all ranks */
+  bool      resampled;    /* whether the cells are not the pixels of a raster */
 } Findings;
 
-typedef struct {
-  FieldKind   kind;
-  const char *key, *place; /* the second starts any message */
-  Range       range;
-  Measure     measure;
-  double      value;      /* of a number, or inside polygons */
-  double      background; /* outside polygons */
-  bool        background_given;
-  bool        vertical; /* whether a depth is measured so, and not normal to the bed */
-  Formula     formula;
+typedef struct Field Field;
+struct Field {
+  FieldKind         kind;
+  const char       *key, *place; /* the second starts any message */
+  const char       *section;     /* of a parameter, which is named section.key */
+  Range             range;
+  const UsualRange *usual;        /* or NULL */
+  const Field      *needed_where; /* or NULL; its raster may have gaps where that earlier parameter is 0 */
+  Measure           measure;
+  double            value;      /* of a number, or inside polygons */
+  double            background; /* outside polygons */
+  bool              background_given;
+  bool              vertical; /* whether a depth is measured so, and not normal to the bed */
+  Formula           formula;
 
   Classes     classes;
   double      factor; /* on the values of the file; 0 if there is none */
@@ -51,11 +57,10 @@ typedef struct {
   double      nodata;
   bool        nodata_given;
 
-  bool   is_bed, holds_lines, warped, resampled;
+  bool   is_bed, holds_lines, warped;
   bool   holds_crests;   /* in the z of its lines, or in their attribute */
-  bool   as_in_format_1; /* of checkpoints: see driver/restart.c */
+  bool   nodata_is_zero; /* in the cell averages of a raster, or else it is left out of them */
   double fill;           /* the area of the largest void that is filled */
 
-  Notes   *notes;
-  Findings found;
-} Field;
+  Notes *notes;
+};

@@ -13,19 +13,19 @@ PetscErrorCode RasterGetGrid(Field *field, Node *section, const double crop[2][2
 PetscErrorCode GisSetGridCrs(const Node *node, Arena *arena, Grid *grid);
 
 /* Averages where the cells are coarser than the pixels and interpolates where they are finer; NaN for no data. */
-PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
-                            double values[]);
+PetscErrorCode RasterSample(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                            double values[], Findings *found);
 
 /* Gives each cell its exact share. Where features overlap, the later one holds. */
-PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
-                              double values[]);
+PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                              double values[], Findings *found);
 
 /* Every rank reads all of them. The field's unit is that of its attribute and of z. */
-PetscErrorCode LinesOfFile(Field *file, const Grid *grid, Arena *arena, Lines *lines);
+PetscErrorCode LinesOfFile(const Field *file, const Grid *grid, Arena *arena, Lines *lines);
 
 /* Whether the file can be read, and all its features have a value in range as the field's attribute. Raises no error.
  */
-bool FeaturesHaveAttribute(Field *field);
+bool FeaturesHaveAttribute(const Field *field);
 
 /* An attribute of each feature as text, and then NULL. `*texts` is NULL if the file has no such attribute. */
-PetscErrorCode FeaturesListTexts(Field *field, const char *attribute, Arena *arena, const char ***texts);
+PetscErrorCode FeaturesListTexts(const Field *field, const char *attribute, Arena *arena, const char ***texts);

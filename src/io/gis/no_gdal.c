@@ -22,32 +22,34 @@ PetscErrorCode GisSetGridCrs(const Node *node, PETSC_UNUSED Arena *arena, PETSC_
           node->place);
 }
 
-PetscErrorCode RasterSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
-                            PETSC_UNUSED const CellVisitor *visitor, PETSC_UNUSED double values[])
+PetscErrorCode RasterSample(const Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
+                            PETSC_UNUSED const CellVisitor *visitor, PETSC_UNUSED double values[],
+                            PETSC_UNUSED Findings *found)
 {
   return Refuse(field);
 }
 
-PetscErrorCode PolygonsSample(Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
-                              PETSC_UNUSED const CellVisitor *visitor, PETSC_UNUSED double values[])
+PetscErrorCode PolygonsSample(const Field *field, PETSC_UNUSED const Grid *grid, PETSC_UNUSED const Box *box,
+                              PETSC_UNUSED const CellVisitor *visitor, PETSC_UNUSED double values[],
+                              PETSC_UNUSED Findings *found)
 {
   return Refuse(field);
 }
 
-PetscErrorCode LinesOfFile(Field *file, PETSC_UNUSED const Grid *grid, PETSC_UNUSED Arena *arena,
+PetscErrorCode LinesOfFile(const Field *file, PETSC_UNUSED const Grid *grid, PETSC_UNUSED Arena *arena,
                            PETSC_UNUSED Lines *lines)
 {
   return Refuse(file);
 }
 
-PetscErrorCode FeaturesListTexts(PETSC_UNUSED Field *field, PETSC_UNUSED const char *attribute,
+PetscErrorCode FeaturesListTexts(PETSC_UNUSED const Field *field, PETSC_UNUSED const char *attribute,
                                  PETSC_UNUSED Arena *arena, const char ***texts)
 {
   *texts = NULL;
   return PETSC_SUCCESS;
 }
 
-bool FeaturesHaveAttribute(PETSC_UNUSED Field *field)
+bool FeaturesHaveAttribute(PETSC_UNUSED const Field *field)
 {
   return false;
 }

@@ -5,7 +5,7 @@
 
 #define CHECKSUM "checksum"
 
-static PetscErrorCode CheckIntact(const Checkpoint *checkpoint)
+PetscErrorCode CheckpointCheckIntact(const Checkpoint *checkpoint)
 {
   PetscFunctionBegin;
   CheckInput(
@@ -134,9 +134,8 @@ PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoin
              CHECKPOINT_VERSION);
   Expect(checkpoint, version >= 1, "format_version");
   checkpoint->version = version;
-  if (!checkpoint->damaged_part && version == 1) checkpoint->damaged_part = CheckFormat1(file->id);
-  else if (!checkpoint->damaged_part) Expect(checkpoint, AttributesAreSound(file->id), "an attribute");
-  PetscCall(CheckIntact(checkpoint));
+  if (!checkpoint->damaged_part && version > 1) Expect(checkpoint, AttributesAreSound(file->id), "an attribute");
+  PetscCall(CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,6 +157,14 @@ PetscErrorCode CheckpointClose(Checkpoint *checkpoint)
 void CheckpointNumber(Checkpoint *checkpoint, const char *name, double *value)
 {
   TransferNumber(checkpoint, name, H5T_NATIVE_DOUBLE, value);
+}
+
+void CheckpointNumberOf(Checkpoint *checkpoint, const char *what, const char *owner, double *value)
+{
+  char name[96];
+
+  (void)snprintf(name, sizeof name, "%s_%s", what, owner);
+  CheckpointNumber(checkpoint, name, value);
 }
 
 void CheckpointCount(Checkpoint *checkpoint, const char *name, PetscInt64 *count)
@@ -195,7 +202,7 @@ PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int coun
   else Expect(checkpoint, Hdf5ReadBlock(checkpoint->file.id, name, 1, &size, &(hsize_t){0}, &size, values), name);
   for (int k = 0; k < count; k++) checksum += HashNumber((uint64_t)k, values[k]);
   TransferChecksum(checkpoint, name, checksum);
-  CallTogether(checkpoint->file.to->comm, CheckIntact(checkpoint));
+  CallTogether(checkpoint->file.to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -210,7 +217,7 @@ PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Aren
     Expect(checkpoint, size > 0 && Hdf5ReadBytes(checkpoint->file.id, name, *text), name);
   } else GriddedText(&checkpoint->file, name, *text);
   TransferChecksum(checkpoint, name, HashText(0, *text));
-  CallTogether(checkpoint->file.to->comm, CheckIntact(checkpoint));
+  CallTogether(checkpoint->file.to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -250,6 +257,6 @@ PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int com
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_UINT64_T, MPI_SUM, to->comm));
   TransferChecksum(checkpoint, name, checksum);
-  CallTogether(to->comm, CheckIntact(checkpoint));
+  CallTogether(to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

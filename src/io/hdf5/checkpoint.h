@@ -12,7 +12,7 @@
 
 #define CHECKPOINT_FILE "checkpoint.h5"
 
-enum { CHECKPOINT_VERSION = 2, CHECKPOINT_TEXT = 1024 };
+enum { CHECKPOINT_VERSION = 3, CHECKPOINT_TEXT = 1024 };
 
 typedef struct {
   bool        reading;
@@ -26,7 +26,8 @@ typedef struct {
 PetscErrorCode CheckpointCreate(const Destination *to, const char *name, int compression, int values,
                                 Checkpoint *checkpoint);
 
-/* Each rank reads by itself, so that a damaged file leaves none waiting. It must be closed even if this fails. */
+/* Each rank reads by itself, so that a damaged file leaves none waiting. It must be closed even if this fails.
+   The attributes of format 1 are left to compat/checkpoint_1.h. */
 PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoint *checkpoint);
 PetscErrorCode CheckpointClose(Checkpoint *checkpoint);
 
@@ -35,7 +36,10 @@ void CheckpointNumber(Checkpoint *checkpoint, const char *name, double *value);
 void CheckpointCount(Checkpoint *checkpoint, const char *name, PetscInt64 *count);
 void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOINT_TEXT]);
 
-/* Whether a checkpoint that is being read was written without this array */
+/* This number has the name what_owner. */
+void CheckpointNumberOf(Checkpoint *checkpoint, const char *what, const char *owner, double *value);
+
+/* Tells whether a checkpoint that is being read was written without this array. */
 bool CheckpointLacks(const Checkpoint *checkpoint, const char *name);
 
 /* These are collective, and raise any error on all ranks. The array must be there. A text is read into the arena. */
@@ -43,8 +47,8 @@ PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Aren
 PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int count, double values[]);
 PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int components, double values[]);
 
-/* checkpoint_1.c: the name of a part of a file of format 1 that fails its checksum, or NULL */
-const char *CheckFormat1(hid_t file);
+/* Raises the error for a damaged part, if there is one. */
+PetscErrorCode CheckpointCheckIntact(const Checkpoint *checkpoint);
 
-/* Of an attribute that holds a text */
+/* Reads an attribute that holds a text. */
 bool CheckpointReadText(hid_t file, const char *name, char text[CHECKPOINT_TEXT]);

@@ -39,6 +39,8 @@ PetscErrorCode FormulaCompile(const char *text, const char *place, FormulaDomain
   CheckInput(strlen(text) <= MAX_FORMULA_LENGTH, "%s: expected a formula of at most %d characters", place,
              MAX_FORMULA_LENGTH);
   CheckInput(!Assigns(text), "%s: expected '==' to compare, found '=' in '%.80s'", place, text);
+  formula->variable = calloc(FORMULA_VARIABLES, sizeof *formula->variable);
+  PetscCheck(formula->variable, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory for the formula at %s", place);
   formula->parser = mupCreate(muBASETYPE_FLOAT);
   mupDefineConst(formula->parser, "pi", PETSC_PI);
   mupDefineFun1(formula->parser, "floor", floor, 1);
@@ -62,7 +64,7 @@ PetscErrorCode FormulaCompile(const char *text, const char *place, FormulaDomain
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-double FormulaEvaluate(Formula *formula, double x, double y, double zeta)
+double FormulaEvaluate(const Formula *formula, double x, double y, double zeta)
 {
   formula->variable[FORMULA_X]    = x;
   formula->variable[FORMULA_Y]    = y;
@@ -70,8 +72,8 @@ double FormulaEvaluate(Formula *formula, double x, double y, double zeta)
   return mupEval(formula->parser);
 }
 
-void FormulaFree(Formula *formula)
+void FormulaFree(const Formula *formula)
 {
   if (formula->parser) mupRelease(formula->parser);
-  formula->parser = NULL;
+  free(formula->variable);
 }

@@ -11,12 +11,12 @@ enum { FORMULA_X, FORMULA_Y, FORMULA_ZETA, FORMULA_VARIABLES };
 typedef enum { OF_PLANE, OF_VOLUME, OF_HEIGHT, OF_TIME } FormulaDomain;
 
 typedef struct {
-  void  *parser; /* NULL if there is no formula */
-  double variable[FORMULA_VARIABLES];
-  bool   uses[FORMULA_VARIABLES];
+  void   *parser;   /* NULL if there is no formula */
+  double *variable; /* from which the parser reads; so threads must not evaluate one formula at once */
+  bool    uses[FORMULA_VARIABLES];
 } Formula;
 
-/* The formula must not move afterwards, and must be freed even if this fails. `place` starts any message. */
+/* The formula must be freed even if this fails. `place` starts any message. */
 PetscErrorCode FormulaCompile(const char *text, const char *place, FormulaDomain domain, Formula *formula);
-double         FormulaEvaluate(Formula *formula, double x, double y, double zeta);
-void           FormulaFree(Formula *formula);
+double         FormulaEvaluate(const Formula *formula, double x, double y, double zeta);
+void           FormulaFree(const Formula *formula);

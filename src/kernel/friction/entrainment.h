@@ -1,29 +1,13 @@
 /* Applies scheme/friction/entrainment.h to a row. */
 #pragma once
 
-#include "kernel/friction/granular.h"
+#include "kernel/friction/yield.h"
 #include "scheme/friction/entrainment.h"
-
-/* Its line of the updated state */
-INLINE int NextGround(const Scheme *scheme, GroundKind kind)
-{
-  return NextTurbulence(HighestMode(scheme), (HasKEpsilon(scheme) ? 2 : 0) + GroundIndex(scheme, kind));
-}
-
-/* On any row, as the ground does not move */
-PASS void CopyGround(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
-{
-  const int to = NextGround(scheme, GROUND_ERODED), from = to + CellMomentum(HighestMode(scheme)) - NEXT_MOMENTUM;
-
-  for (int v = 0; v < SchemeGroundSize(scheme); v++) {
-    for (int i = 0; i < count; i += LANES) Put(next + i, to + v, Get(cells + i, from + v));
-  }
-}
 
 /* The depth that a flow of the profile w would erode in the stage, normal to the bed, and the velocity of that snow */
 INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const Profile *w, Real d, Mean *entering)
 {
-  const Entrainment *cover = &scheme->entrainment;
+  const Entrainment *cover = &scheme->physics.entrainment;
   const double      *cell = OldCells(row, i), *next = row->next + i;
   const int          n = HighestMode(scheme);
   Real               parameter[MAX_FRICTION_PARAMETERS];
@@ -54,14 +38,15 @@ INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const P
     stress = StressOfPlug(scheme, column);
   }
   *entering = cover->law == EROSION_STRENGTH ? velocity : (Mean){{Splat(0), Splat(0)}};
-  return row->dt *
-         ErosionRate(cover->law, scheme->density, LoadParameter(&cover->resistance, row->first + i), stress, speed);
+  return row->dt * ErosionRate(cover->law, scheme->density,
+                               LoadParameter(&scheme->parameter[PARAMETER_COVER_RESISTANCE], row->first + i), stress,
+                               speed);
 }
 
 PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
-  const Entrainment *cover = &scheme->entrainment;
-  const int          n = HighestMode(scheme), line = NextGround(scheme, GROUND_ERODED);
+  const Entrainment *cover = &scheme->physics.entrainment;
+  const int          n = HighestMode(scheme), line = NextComponent(scheme, COMPONENT_ERODED);
 
   for (int i = 0; i < row->count; i += LANES) {
     const double *cell = OldCells(row, i);
@@ -72,8 +57,8 @@ PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict ro
     if (!Any(wet)) continue;
     const Metric metric = GetMetric(scheme, cell);
     const Real   d      = Gamma(scheme, &metric, next) * old;
-    const Real   most =
-        LoadParameter(&cover->depth, row->first + i) * (cover->density / scheme->density) * InverseGamma(scheme, next);
+    const Real   most   = LoadParameter(&scheme->parameter[PARAMETER_COVER], row->first + i) *
+                      (cover->density / scheme->density) * InverseGamma(scheme, next);
     const Mask erodes = wet & Less(eroded, most) & Greater(d, Splat(cover->least_depth)) &
                         Greater(Get(next, NEXT_OLD_SPEED), Splat(cover->least_speed));
     Profile w, q;

@@ -26,7 +26,7 @@ typedef struct {
 /* Whether the trees still stand follows from the peaks of the whole steps so far. */
 INLINE ForestAction ActionOfForest(const Scheme *scheme, const Accumulators *kept, const FrictionRow *row, int i)
 {
-  if (scheme->forest.rule == FOREST_ALWAYS) return (ForestAction){AllLanes(), AllLanes()};
+  if (scheme->physics.forest.rule == FOREST_ALWAYS) return (ForestAction){AllLanes(), AllLanes()};
   const double *cell = OldCells(row, i), *next = row->next + i;
   const Metric  metric     = GetMetric(scheme, cell);
   const Real    gamma      = Gamma(scheme, &metric, next);
@@ -43,7 +43,7 @@ INLINE ForestAction ActionOfForest(const Scheme *scheme, const Accumulators *kep
 /* The share of the stage that passes before the yield stress stops the flow */
 INLINE Real MovingShare(const Scheme *scheme, const FrictionRow *row, int i)
 {
-  if (!scheme->friction.granular) return Splat(1);
+  if (!scheme->friction.yields) return Splat(1);
   const double *cell = OldCells(row, i), *next = row->next + i;
   const Metric  metric = GetMetric(scheme, cell);
   Profile       q;
@@ -63,7 +63,7 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const Accumulators *kept,
     const double *cell = OldCells(row, i);
     double       *next = row->next + i;
     const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH),
-               c   = LoadParameter(&scheme->forest.drag, row->first + i);
+               c   = LoadParameter(&scheme->parameter[PARAMETER_FOREST_DRAG], row->first + i);
     Mask    wooded = Greater(c, Splat(0)) & IsWet(scheme, Min(old, h));
     Profile q;
 
@@ -85,13 +85,13 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const Accumulators *kept,
 /* The snow leaves with its old velocity, as in forward Euler. What that could not bear leaves with the new one. */
 PASS void DetrainRow(const Scheme *restrict scheme, const Accumulators *kept, const FrictionRow *restrict row)
 {
-  const int line = NextGround(scheme, GROUND_DETRAINED), modes = 2 * (HighestMode(scheme) + 1);
+  const int line = NextComponent(scheme, COMPONENT_DETRAINED), modes = 2 * (HighestMode(scheme) + 1);
 
   for (int i = 0; i < row->count; i += LANES) {
     const double *cell = OldCells(row, i);
     double       *next = row->next + i;
     const Real    h = Get(next, NEXT_DEPTH), speed = Get(next, NEXT_OLD_SPEED);
-    const Real    K      = LoadParameter(&scheme->forest.detrainment, row->first + i);
+    const Real    K      = LoadParameter(&scheme->parameter[PARAMETER_DETRAINMENT], row->first + i);
     Mask          caught = Greater(K, Splat(0)) & IsWet(scheme, h) & Greater(speed, Splat(RESTING_SPEED));
 
     if (Any(caught)) caught &= ActionOfForest(scheme, kept, row, i).detrains;
@@ -105,7 +105,7 @@ PASS void DetrainRow(const Scheme *restrict scheme, const Accumulators *kept, co
     for (int v = 0; v < modes; v++)
       Replace(next, NEXT_MOMENTUM + v, caught,
               share * (Get(next, NEXT_MOMENTUM + v) - forward * Get(cell, CELL_VELOCITY + v)));
-    for (int v = NEXT_MOMENTUM + modes; v < NextGround(scheme, 0); v++)
+    for (int v = NEXT_MOMENTUM + modes; v < NextLine(scheme, scheme->components.advected); v++)
       Replace(next, v, caught, left / h * Get(next, v));
   }
 }

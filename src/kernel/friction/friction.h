@@ -131,19 +131,19 @@ PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, cons
 INLINE void ApplyFriction(const Scheme *scheme, const Stage *stage, const FrictionRow *row)
 {
   const StressForm form            = scheme->friction.form;
-  const bool       on_ground       = stage->transport && (ExchangesSnow(scheme) || scheme->forest.drags);
+  const bool       on_ground       = stage->transport && (ExchangesSnow(scheme) || scheme->physics.forest.drags);
   const bool       skipped         = !HasFriction(scheme->friction) || stage->friction == FRICTION_SKIPPED;
   const bool       may_be_explicit = !LAYERED && !IsConstrained(scheme) && stage->friction == FRICTION_CORRECTED &&
                                (form == STRESS_LINEAR || form == STRESS_QUADRATIC);
 
   if (skipped && !on_ground) return;
   if (IsTerrain(scheme) || NeedsOldSpeed(scheme)) PrepareFriction(scheme, row);
-  if (on_ground && scheme->entrainment.law != EROSION_NONE) ErodeRow(scheme, row);
-  if (on_ground && scheme->forest.drags) ForestDragRow(scheme, stage->accumulators, row);
-  if (on_ground && scheme->forest.detrains) DetrainRow(scheme, stage->accumulators, row);
+  if (on_ground && scheme->physics.entrainment.law != EROSION_NONE) ErodeRow(scheme, row);
+  if (on_ground && scheme->physics.forest.drags) ForestDragRow(scheme, stage->accumulators, row);
+  if (on_ground && scheme->physics.forest.detrains) DetrainRow(scheme, stage->accumulators, row);
   if (skipped) return;
   if (HasKEpsilon(scheme)) KEpsilonRow(scheme, row);
-  if (scheme->friction.granular) YieldRow(scheme, row);
+  if (scheme->friction.yields) YieldRow(scheme, row);
   if (form != STRESS_NONE && (!may_be_explicit || ExplicitFriction(scheme, row)))
     StiffFriction(scheme, (FrictionStage){stage->dt, stage->friction}, row, may_be_explicit);
 }

@@ -18,8 +18,7 @@ INLINE Production BedProduction(const Scheme *scheme, const double *cell, double
   if (LAYERED || n > 0) {
     GetProfile(cell, CELL_VELOCITY, n, 0, &w);
     Put(next, NEXT_MIXING,
-        Max(VerticalMixing(GetTurbulence(scheme, cell, TURBULENT_VISCOSITY), GetTurbulence(scheme, cell, TURBULENT_K),
-                           inverse_d, c_f, drag.eddy),
+        Max(VerticalMixing(Get(cell, CELL_VISCOSITY), Get(cell, CELL_K), inverse_d, c_f, drag.eddy),
             Get(next, NEXT_MIXING)));
     const Real mixing = Mixing(&drag, speed, Get(next, NEXT_MIXING)), bottom = BottomSpeed(n, &metric, &w);
     const Real slip   = LAYERED ? SlipUnderLayers(n, &drag, mixing, bottom) : bottom;
@@ -59,7 +58,7 @@ INLINE void AddWallProduction(const Scheme *scheme, const FrictionRow *row, int 
 /* Water that enters the domain brings the turbulence of uniform flow. */
 PASS void KEpsilonRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
-  const int hk = NextTurbulence(HighestMode(scheme), TURBULENT_HK), h_epsilon = hk + 1;
+  const int hk = NextComponent(scheme, COMPONENT_HK), h_epsilon = hk + 1;
 
   for (int i = 0; i < row->count; i += LANES) {
     const double *cell = OldCells(row, i);
@@ -68,14 +67,14 @@ PASS void KEpsilonRow(const Scheme *restrict scheme, const FrictionRow *restrict
 
     if (AreDry(scheme, h)) continue;
     const Real       inverse_h = 1 / h, inverse_d = InverseGamma(scheme, next) * Get(cell, CELL_INVERSE_DEPTH);
-    const Real       nu = GetTurbulence(scheme, cell, TURBULENT_VISCOSITY), strain2 = Get(next, NEXT_STRAIN);
-    const KEpsilon   old = {GetTurbulence(scheme, cell, TURBULENT_K), GetTurbulence(scheme, cell, TURBULENT_EPSILON)};
+    const Real       nu = Get(cell, CELL_VISCOSITY), strain2 = Get(next, NEXT_STRAIN);
+    const KEpsilon   old     = {Get(cell, CELL_K), Get(cell, CELL_EPSILON)};
     TurbulentSources sources = {.shear_power = nu * strain2, .strain2 = strain2};
 
     const Production bed = BedProduction(scheme, cell, next, inverse_d, &sources);
     AddProduction(bed, &sources);
     AddBoreProduction(scheme, row, i, inverse_d, &sources);
-    if (scheme->wall_friction == WALL_ROUGH) AddWallProduction(scheme, row, i, &sources);
+    if (scheme->physics.walls == WALL_ROUGH) AddWallProduction(scheme, row, i, &sources);
 
     const Real     entered     = Get(next, NEXT_ENTERED);
     const KEpsilon inlet       = Any(Greater(entered, Splat(0))) ? Equilibrium(bed) : old;
@@ -90,14 +89,14 @@ PASS void KEpsilonRow(const Scheme *restrict scheme, const FrictionRow *restrict
 /* The last pass, on any row: a dry cell has no turbulence. Returns the cells that have some, as it goes on decaying. */
 PASS CellMask FinishKEpsilon(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
 {
-  const int hk      = NextTurbulence(HighestMode(scheme), TURBULENT_HK);
+  const int hk      = NextComponent(scheme, COMPONENT_HK);
   CellMask  changed = 0;
 
   for (int i = 0; i < count; i += LANES) {
     const Mask wet = IsWet(scheme, Get(next + i, NEXT_DEPTH));
 
     for (int line = hk; line < hk + 2; line++) Put(next + i, line, Where(wet, Get(next + i, line)));
-    const Real energy = Get(next + i, hk) + Abs(GetTurbulence(scheme, cells + i, TURBULENT_HK));
+    const Real energy = Get(next + i, hk) + Abs(GetComponent(scheme, cells + i, COMPONENT_HK));
     changed |= CellsAt(i, Greater(energy, Splat(0)));
   }
   return changed;

@@ -14,9 +14,9 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
     const double *cell = cells + i;
     double       *next = updated + i;
     const Real    h    = Get(next, NEXT_DEPTH);
-    const Real    gain =
-        Where(Not(IsOutside(Get(cell, CELL_KIND))),
-              depth * LoadParameter(&scheme->rain_factor, first + i) * GetMetric(scheme, cell).inverse_gamma2);
+    const Real    gain = Where(Not(IsOutside(Get(cell, CELL_KIND))),
+                               depth * LoadParameter(&scheme->parameter[PARAMETER_RAIN_FACTOR], first + i) *
+                                   GetMetric(scheme, cell).inverse_gamma2);
 
     Put(next, NEXT_DEPTH, h + gain);
     if (n == 0) continue;
@@ -38,27 +38,27 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
    the cells that it has changed. */
 PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
-  const Infiltration *soil = &scheme->infiltration;
-  const int           line = NextGround(scheme, GROUND_INFILTRATED), moving = NextGround(scheme, GROUND_ERODED);
-  CellMask            changed = 0;
+  const int line = NextComponent(scheme, COMPONENT_INFILTRATED), local = NextLine(scheme, scheme->components.advected);
+  CellMask  changed = 0;
 
   for (int i = 0; i < row->count; i += LANES) {
     const double   *cell = OldCells(row, i);
     double         *next = row->next + i;
     const ptrdiff_t k    = row->first + i;
     const Real      h = Get(next, NEXT_DEPTH), F = Get(next, line);
-    const Real      K_dt  = row->dt * LoadParameter(&soil->conductivity, k) * GetMetric(scheme, cell).inverse_gamma2;
-    const Mask      sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
+    const Real      K_dt =
+        row->dt * LoadParameter(&scheme->parameter[PARAMETER_CONDUCTIVITY], k) * GetMetric(scheme, cell).inverse_gamma2;
+    const Mask sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
 
     if (!Any(sinks)) continue;
-    const Real S =
-        (LoadParameter(&soil->suction, k) + Positive(Get(cell, CELL_DEPTH))) * LoadParameter(&soil->deficit, k);
+    const Real S = (LoadParameter(&scheme->parameter[PARAMETER_SUCTION], k) + Positive(Get(cell, CELL_DEPTH))) *
+                   LoadParameter(&scheme->parameter[PARAMETER_DEFICIT], k);
     const Real taken = Min(InfiltrationCapacity(K_dt, S, F), h), left = h - taken;
     const Real share = Where(IsWet(scheme, left), left / h);
 
     Replace(next, line, sinks, F + taken);
     Replace(next, NEXT_DEPTH, sinks, left);
-    for (int v = NEXT_MOMENTUM; v < moving; v++) Replace(next, v, sinks, share * Get(next, v));
+    for (int v = NEXT_MOMENTUM; v < local; v++) Replace(next, v, sinks, share * Get(next, v));
     changed |= CellsAt(i, sinks);
   }
   return changed;

@@ -37,12 +37,12 @@ INLINE Real Gamma(const Scheme *scheme, const Metric *metric, const double *next
   return IsTerrain(scheme) ? InverseGamma(scheme, next) * Gamma2(metric) : Splat(1);
 }
 
-/* Wet, and not stopped by the Coulomb part of a granular law */
+/* Wet, and not stopped by a yield stress */
 INLINE Mask IsFlowing(const Scheme *scheme, const double *next)
 {
   const Mask wet = IsWet(scheme, Get(next, NEXT_DEPTH));
 
-  return scheme->friction.granular ? wet & Greater(Motion(next, NEXT_MOMENTUM, HighestMode(scheme)), Splat(0)) : wet;
+  return scheme->friction.yields ? wet & Greater(Motion(next, NEXT_MOMENTUM, HighestMode(scheme)), Splat(0)) : wet;
 }
 
 /* Stores `q` in the chosen lanes. Grains that it would turn round stop. */
@@ -53,7 +53,7 @@ INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask ch
   Profile   before;
 
   GetProfile(next, NEXT_MOMENTUM, n, 0, &before);
-  if (scheme->friction.granular) moves = Not(IsReversed(n, metric, &before, q));
+  if (scheme->friction.yields) moves = Not(IsReversed(n, metric, &before, q));
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
@@ -73,8 +73,8 @@ INLINE Real MixingOfShear(const Scheme *scheme, const Metric *metric, const doub
 
 INLINE bool NeedsOldSpeed(const Scheme *scheme)
 {
-  return scheme->friction.form != STRESS_LINEAR || scheme->friction.granular || ExchangesSnow(scheme) ||
-         scheme->forest.drags;
+  return scheme->friction.form != STRESS_LINEAR || scheme->friction.yields || ExchangesSnow(scheme) ||
+         scheme->physics.forest.drags;
 }
 
 /* Takes the roots, whose long wait overlaps from vector to vector only in a short loop. */
@@ -89,7 +89,7 @@ PASS void PrepareFriction(const Scheme *restrict scheme, const FrictionRow *rest
     if (AreDry(scheme, Get(next, NEXT_DEPTH))) continue;
     if (IsTerrain(scheme)) Put(next, NEXT_INVERSE_GAMMA, Sqrt(metric.inverse_gamma2));
     if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, OldMean(scheme, cell)));
-    if (scheme->friction.granular)
+    if (scheme->friction.yields)
       Put(next, NEXT_LOAD,
           NormalLoad(scheme, &row->along[0], &row->along[1], i, OldMean(scheme, cell).w, InverseGamma(scheme, next)));
     if (scheme->friction.form != STRESS_QUADRATIC) continue;

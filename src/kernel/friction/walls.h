@@ -22,8 +22,8 @@ INLINE Wall GetWall(const Scheme *scheme, const FrictionRow *row, int i)
   const Metric metric = GetMetric(scheme, cell);
   wall.distance       = Load(scheme->patch->wall_distance + k);
   wall.speed          = SpeedOf(&metric, OldMean(scheme, cell));
-  if (scheme->wall_friction == WALL_ROUGH)
-    wall.drag = WallDrag(LoadParameter(&scheme->wall_roughness, k), wall.distance);
+  if (scheme->physics.walls == WALL_ROUGH)
+    wall.drag = WallDrag(LoadParameter(&scheme->parameter[PARAMETER_WALL_ROUGHNESS], k), wall.distance);
   return wall;
 }
 
@@ -38,8 +38,7 @@ PASS void WallRow(const Scheme *restrict scheme, const FrictionRow *restrict row
     const Real h = Get(next, NEXT_DEPTH);
     const Real decay =
         row->dt * wall.density *
-        (scheme->wall_friction == WALL_ROUGH ? wall.drag * wall.speed
-                                             : GetTurbulence(scheme, cell, TURBULENT_VISCOSITY) / wall.distance);
+        (scheme->physics.walls == WALL_ROUGH ? wall.drag * wall.speed : Get(cell, CELL_VISCOSITY) / wall.distance);
     for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
       Replace(next, NEXT_MOMENTUM + v, wall.beside & IsWet(scheme, h),
               AfterDecay(decay, Get(cell, CELL_DEPTH), h, Get(cell, CELL_VELOCITY + v), Get(next, NEXT_MOMENTUM + v)));

@@ -55,7 +55,7 @@ Kernel KernelSelect(int set, const Scheme *scheme)
   return in_frame[model->order < ANY_ORDER ? model->order : ANY_ORDER];
 }
 
-size_t KernelWorkspaceSize(const Model *model)
+size_t KernelWorkspaceSize(const Scheme *scheme)
 {
-  return sizeof(Workspace) / sizeof(double *) * RecordSize(model) * sizeof(double);
+  return sizeof(Workspace) / sizeof(double *) * RecordSize(scheme) * sizeof(double);
 }

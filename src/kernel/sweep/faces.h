@@ -1,8 +1,8 @@
 /* The reconstruction and the fluxes of the rows of a tile, each as soon as the cells that it needs are loaded. */
 #pragma once
 
+#include "kernel/sweep/pack.h"
 #include "kernel/sweep/tile.h"
-#include "kernel/sweep/transfer.h"
 #include "kernel/transport/fluxes.h"
 #include "kernel/transport/reconstruct.h"
 #include "kernel/transport/terrain.h"
@@ -13,7 +13,7 @@ PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict til
   const SideRecords west = {CellsOfRun(run) - 1, work->x_edge[UPPER] - 1, work->x_flux[UPPER] - 1};
   const SideRecords east = {CellsOfRun(run), work->x_edge[LOWER], work->x_flux[LOWER]};
   const Prefetch    ahead =
-      PlanPrefetch(tile->patch, tile->stage, StoredSize(scheme), 0, tile->region.origin + run->offset, run->j);
+      PlanPrefetch(tile->patch, tile->stage, SchemeStateSize(scheme), 0, tile->region.origin + run->offset, run->j);
 
   ReconstructRow(scheme, 0, tile->ratio, &run->records[0].cells, -1, run->count + 1, work->x_edge);
   SweepFaces(scheme, 0, west, east, ahead, (Span){0, run->count + 1});
@@ -36,9 +36,9 @@ PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict til
 {
   const Workspace  *work = &tile->work;
   const int         here = j & 1, south = 1 - here;
-  const SideRecords below   = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
-  const SideRecords above   = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
-  const Prefetch    ahead   = PlanPrefetch(tile->patch, tile->stage, StoredSize(scheme), 1, tile->region.origin, j - 1);
+  const SideRecords below = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
+  const SideRecords above = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
+  const Prefetch ahead = PlanPrefetch(tile->patch, tile->stage, SchemeStateSize(scheme), 1, tile->region.origin, j - 1);
   const StencilRows stencil = StencilAlong(tile, 1, j, 0);
 
   while (cells) {

@@ -164,12 +164,11 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
     if (axis < scheme->dimensions) rate += speeds.wave * (1 / scheme->spacing[axis]);
   }
   if (LAYERED) rate += Get(next, NEXT_VERTICAL_RATE);
-  if (scheme->turbulence != TURBULENCE_NONE)
+  if (scheme->physics.turbulence != TURBULENCE_NONE)
     rate = ViscousRate(scheme, rate,
-                       GetTurbulence(scheme, cell, TURBULENT_VISCOSITY) /
-                           Max(LoadOpenShare(scheme->patch, k), Splat(LEAST_OPEN_SHARE)));
+                       Get(cell, CELL_VISCOSITY) / Max(LoadOpenShare(scheme->patch, k), Splat(LEAST_OPEN_SHARE)));
   if (HasKEpsilon(scheme))
-    size += Get(next, NextTurbulence(n, TURBULENT_HK)) + Get(next, NextTurbulence(n, TURBULENT_HEPSILON));
+    size += Get(next, NextComponent(scheme, COMPONENT_HK)) + Get(next, NextComponent(scheme, COMPONENT_H_EPSILON));
   const Real speed2 = Where(counted, TrueDot(&metric, w[0], w[1], w[0], w[1]));
 
   rate = Where(counted, Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY)));

@@ -41,7 +41,7 @@ static int TransportRun(const Tile *tile, const Run *run, bool follows, unsigned
   if (vectors.at_side > 0) ReduceBoundary(scheme, records, run->first, run->count, vectors.at_side, at_side, lanes);
   if (terms) (void)ApplyTerms(tile, run, terms, ADD_SOURCES, lanes->reduction);
   if (tile->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, tile->stage->rain * dt, next);
-  if (scheme->turbulence != TURBULENCE_NONE) AddLateralStresses(tile, run, follows);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(tile, run, follows);
   if (terms) (void)ApplyTerms(tile, run, terms, ADD_SINKS, lanes->reduction);
   for (int face = 0; tile->face_fluxes && face < 2 * scheme->dimensions; face++)
     tile->face_fluxes[face / 2][face % 2] =
@@ -62,8 +62,8 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   const FrictionRow row = {{run->records[0].cells, run->records[1].cells}, next, run->first, count, stage->dt};
 
   if (stage->accumulate) AccumulateRow(scheme, stage, cells, run->first, count);
-  if (wet && stage->transport && scheme->wall_friction != WALL_FREE_SLIP) WallRow(scheme, &row);
-  if (SchemeGroundSize(scheme) > 0) CopyGround(scheme, cells, count, next);
+  if (wet && stage->transport && scheme->physics.walls != WALL_FREE_SLIP) WallRow(scheme, &row);
+  if (scheme->components.advected < SchemeStateSize(scheme)) CopyLocalComponents(scheme, cells, count, next);
   if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row);
   if (wet) ApplyFriction(scheme, stage, &row);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
@@ -165,7 +165,7 @@ void SWME_KERNEL(const Scheme *scheme, const Stage *stage, ptrdiff_t k, double *
   const Tile     tile  = {scheme,
                           scheme->patch,
                           stage,
-                          DivideWorkspace(HighestMode(scheme), workspace),
+                          DivideWorkspace(scheme, workspace),
                           stage->regions.region[k],
                           {stage->dt / scheme->spacing[0], (scheme->dimensions - 1) * stage->dt / scheme->spacing[1]},
                      stage->face_fluxes ? stage->face_fluxes[k] : NULL};

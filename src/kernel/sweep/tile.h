@@ -28,12 +28,12 @@ INLINE double *TakeRecord(double **memory, int lines)
   return record;
 }
 
-INLINE Workspace DivideWorkspace(int n, double *memory)
+INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
 {
-  const int modes = 2 * (n + 1);
+  const int n = HighestMode(scheme), modes = 2 * (n + 1), size = SchemeStateSize(scheme);
   Workspace work;
 
-  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CellTurbulence(n, TURBULENT_LINES));
+  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CellLine(scheme, size));
   for (int side = LOWER; side <= UPPER; side++) {
     work.x_edge[side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
     work.x_flux[side] = TakeRecord(&memory, FluxLines(LAYERED, n));
@@ -45,7 +45,7 @@ INLINE Workspace DivideWorkspace(int n, double *memory)
   work.x_edge[LOWER]++; /* these three are written from cell -1 on, and a store costs more than a load if not aligned */
   work.x_edge[UPPER]++;
   work.x_flux[UPPER]++;
-  work.next = TakeRecord(&memory, NextTurbulence(n, TURBULENT_K));
+  work.next = TakeRecord(&memory, NextLine(scheme, size));
   for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeRecord(&memory, CornerLine(n, 3, 0));
   return work;
 }

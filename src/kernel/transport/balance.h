@@ -87,7 +87,7 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, p
   Real force = scheme->gravity[2] * PressureForce(IsFlatBed(scheme), Get(Neighbour(&r->cells, 0, i), CELL_DEPTH),
                                                   GetEdges(r, i, EDGE_DEPTH), GetEdges(r, i, EDGE_RISE),
                                                   Get(in, FLUX_PRESSURE) - Get(out, FLUX_PRESSURE));
-  if (scheme->friction.granular) force = ForceNearRest(scheme, axis, &r->cells, i, force);
+  if (scheme->friction.yields) force = ForceNearRest(scheme, axis, &r->cells, i, force);
   if (IsTerrain(scheme)) {
     const Metric metric = GetMetric(scheme, Neighbour(&r->cells, 0, i));
 
@@ -154,8 +154,8 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
   if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, records, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
   LimitDrainedCells(scheme, cell, h, &q);
-  if (scheme->friction.granular) AddBankReaction(n, &records[0], i, q.mode[0]);
-  if (scheme->friction.granular && scheme->dimensions == 2) AddBankReaction(n, &records[1], i, q.mode[1]);
+  if (scheme->friction.yields) AddBankReaction(n, &records[0], i, q.mode[0]);
+  if (scheme->friction.yields && scheme->dimensions == 2) AddBankReaction(n, &records[1], i, q.mode[1]);
   Put(next, NEXT_DEPTH, h);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);
 }
@@ -175,6 +175,14 @@ INLINE void CopyCells(const Scheme *scheme, const double *cell, double *next)
 PASS void CopyRow(const Scheme *restrict scheme, const double *cells, int count, double *next)
 {
   for (int i = 0; i < count; i += LANES) CopyCells(scheme, cells + i, next + i);
+}
+
+/* This is done on any row, as the local components do not move. */
+PASS void CopyLocalComponents(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
+{
+  for (int v = scheme->components.advected; v < SchemeStateSize(scheme); v++) {
+    for (int i = 0; i < count; i += LANES) Put(next + i, NextLine(scheme, v), Get(cells + i, CellLine(scheme, v)));
+  }
 }
 
 /* The largest value of a line in each cell and its four neighbours */

@@ -73,7 +73,7 @@ INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideRecords left
   if (!inner) GetGhostSides(scheme, axis, left, right, &face);
   GetSill(scheme, axis, IsWet(scheme, deeper), left, right, &face);
   if (IsTerrain(scheme)) SetFaceMetric(axis, GetMetric(scheme, left.cell), GetMetric(scheme, right.cell), &face);
-  if (scheme->friction.granular) GetDeposits(scheme, axis, left, right, &face);
+  if (scheme->friction.yields) GetDeposits(scheme, axis, left, right, &face);
   return face;
 }
 

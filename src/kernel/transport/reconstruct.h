@@ -88,7 +88,7 @@ INLINE void Blend(double *record, int line, Flattening flattening, Real value)
 /* The square of the speed that a yield stress takes away over one cell */
 INLINE Real SpeedLostInCell(const Scheme *scheme, int axis, const double *cell)
 {
-  return scheme->friction.granular ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
+  return scheme->friction.yields ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
 }
 
 INLINE Mask MayFlatten(const Scheme *scheme, int axis, const double *cell, const Stencil *s)

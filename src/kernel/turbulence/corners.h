@@ -65,14 +65,13 @@ INLINE Real OpenShareOfCorner(const Scheme *scheme, const Corner *corner)
     const double *cell = corner->cell[row][column];
     const Mask    wet  = IsWet(scheme, Get(cell, CELL_DEPTH));
 
-    least = Select(wet, Min(GetTurbulence(scheme, cell, TURBULENT_OPEN_SHARE), least), least);
+    least = Select(wet, Min(Get(cell, CELL_OPEN_SHARE), least), least);
     if (column)
-      least = Where(Not(wet & IsWet(scheme, Get(cell - 1, CELL_DEPTH))) |
-                        Greater(GetTurbulence(scheme, cell, TURBULENT_APERTURE_X), Splat(0)),
+      least = Where(Not(wet & IsWet(scheme, Get(cell - 1, CELL_DEPTH))) | Greater(Get(cell, CELL_APERTURE_X), Splat(0)),
                     least);
     if (row)
       least = Where(Not(wet & IsWet(scheme, Get(corner->cell[0][column], CELL_DEPTH))) |
-                        Greater(GetTurbulence(scheme, cell, TURBULENT_APERTURE_Y), Splat(0)),
+                        Greater(Get(cell, CELL_APERTURE_Y), Splat(0)),
                     least);
   }
   return least * (1 / LEAST_OPEN_SHARE);
@@ -102,7 +101,7 @@ INLINE int CornerLine(int n, int part, int mode)
 INLINE void PutCorner(const Scheme *scheme, const Corner *corner, double *record)
 {
 #define INVERSE_MASS(cell) InverseMass(scheme, cell)
-#define VISCOSITY(cell) GetTurbulence(scheme, cell, TURBULENT_VISCOSITY)
+#define VISCOSITY(cell) Get(cell, CELL_VISCOSITY)
 #define SLOPE_X(cell) Where(IsWet(scheme, Get(cell, CELL_DEPTH)), Get(cell, CELL_SLOPE_X))
 #define SLOPE_Y(cell) Where(IsWet(scheme, Get(cell, CELL_DEPTH)), Get(cell, CELL_SLOPE_Y))
   const int  n     = HighestMode(scheme);

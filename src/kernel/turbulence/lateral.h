@@ -26,10 +26,9 @@ INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, i
   const double      *cell = Neighbour(rows, 0, i), *other = Neighbour(rows, 2 * side - 1, i);
   const Real   open = scheme->patch->open_share ? Load(scheme->patch->aperture[axis][side] + row->first + i) : Splat(1);
   const Real   scale = open * (1 / (scheme->spacing[axis] * scheme->spacing[axis]));
-  const Real   nu = GetTurbulence(scheme, cell, TURBULENT_VISCOSITY), h = Get(cell, CELL_DEPTH);
+  const Real   nu = Get(cell, CELL_VISCOSITY), h = Get(cell, CELL_DEPTH);
   const Metric own = GetMetric(scheme, cell), beside = MetricBeside(scheme, rows, 2 * side - 1, i);
-  const Real   mu = FaceViscosity(InverseMass(scheme, cell), InverseMass(scheme, other), nu,
-                                  GetTurbulence(scheme, other, TURBULENT_VISCOSITY));
+  const Real mu = FaceViscosity(InverseMass(scheme, cell), InverseMass(scheme, other), nu, Get(other, CELL_VISCOSITY));
 
   return (ViscousFace){
       Where(IsWet(scheme, Min(h, Get(other, CELL_DEPTH))) & Not(HasBarrier(scheme, Neighbour(rows, side, i), axis)),
@@ -92,7 +91,6 @@ INLINE Real Outflow(const Scheme *scheme, const LateralRow *row, int axis, int s
 INLINE void TransportKEpsilon(const Scheme *scheme, const LateralRow *row, const ViscousFace face[2][2], Real step,
                               int i)
 {
-  const int     n    = HighestMode(scheme);
   const double *cell = Neighbour(&row->records[0].cells, 0, i);
   double       *next = row->next + i;
   Real          carried[2][2][2], diffused[2][2][2], entering[2][2];
@@ -106,8 +104,7 @@ INLINE void TransportKEpsilon(const Scheme *scheme, const LateralRow *row, const
     entering[axis][side] = Where(IsOutside(Get(other, CELL_KIND)), Positive(-out));
     UNROLL
     for (int v = 0; v < 2; v++) {
-      const Real own    = GetTurbulence(scheme, cell, TURBULENT_K + v),
-                 beside = GetTurbulence(scheme, other, TURBULENT_K + v);
+      const Real own = Get(cell, CELL_K + v), beside = Get(other, CELL_K + v);
 
       carried[v][axis][side]  = out * Select(Greater(out, Splat(0)), own, beside);
       diffused[v][axis][side] = face[axis][side].between_cells * face[axis][side].metric * (beside - own);
@@ -116,8 +113,8 @@ INLINE void TransportKEpsilon(const Scheme *scheme, const LateralRow *row, const
 #define OVER_FACES(f) (((f)[0][0] + (f)[0][1]) + ((f)[1][0] + (f)[1][1]))
   UNROLL
   for (int v = 0; v < 2; v++)
-    Put(next, NextTurbulence(n, TURBULENT_HK + v),
-        GetTurbulence(scheme, cell, TURBULENT_HK + v) +
+    Put(next, NextComponent(scheme, COMPONENT_HK + v),
+        GetComponent(scheme, cell, COMPONENT_HK + v) +
             (step * (1 / (v ? SIGMA_EPSILON : SIGMA_K)) * OVER_FACES(diffused[v]) - row->dt * OVER_FACES(carried[v])));
   const Real depth = SumOfCorners(row, i, CORNER_DEPTH);
   Put(next, NEXT_STRAIN, Where(Greater(depth, Splat(0)), SumOfCorners(row, i, CORNER_STRAIN) / depth));

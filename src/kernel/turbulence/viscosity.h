@@ -4,27 +4,16 @@
 #include "kernel/lines.h"
 #include "scheme/turbulence.h"
 
-INLINE Real GetTurbulence(const Scheme *scheme, const double *cell, int line)
-{
-  return Get(cell, CellTurbulence(HighestMode(scheme), line));
-}
-
-INLINE void PutTurbulence(const Scheme *scheme, double *cell, int line, Real value)
-{
-  Put(cell, CellTurbulence(HighestMode(scheme), line), value);
-}
-
 /* Cells first..last - 1 of the record, of which the first is at `index` in the patch's arrays */
 PASS void LoadTurbulenceParameters(const Scheme *restrict scheme, ptrdiff_t index, int first, int last,
                                    double *restrict record)
 {
   for (int i = first; !HasKEpsilon(scheme) && i < last; i += LANES)
-    PutTurbulence(scheme, record + i, TURBULENT_VISCOSITY, LoadParameter(&scheme->viscosity, index + (i - first)));
+    Put(record + i, CELL_VISCOSITY, LoadParameter(&scheme->parameter[PARAMETER_VISCOSITY], index + (i - first)));
   for (int i = first; scheme->patch->open_share && i < last; i += LANES) {
-    PutTurbulence(scheme, record + i, TURBULENT_OPEN_SHARE, LoadOpenShare(scheme->patch, index + (i - first)));
+    Put(record + i, CELL_OPEN_SHARE, LoadOpenShare(scheme->patch, index + (i - first)));
     for (int axis = 0; axis < 2; axis++)
-      PutTurbulence(scheme, record + i, TURBULENT_APERTURE_X + axis,
-                    Load(scheme->patch->aperture[axis][LOWER] + index + (i - first)));
+      Put(record + i, CELL_APERTURE_X + axis, Load(scheme->patch->aperture[axis][LOWER] + index + (i - first)));
   }
 }
 
@@ -35,15 +24,14 @@ PASS void LoadViscosity(const Scheme *restrict scheme, int first, int last, doub
     const Real h = Get(cell, CELL_DEPTH), inverse_h = Get(cell, CELL_INVERSE_DEPTH);
 
     if (!HasKEpsilon(scheme)) {
-      PutTurbulence(scheme, cell, TURBULENT_VISCOSITY,
-                    Where(IsWet(scheme, h), GetTurbulence(scheme, cell, TURBULENT_VISCOSITY)));
+      Put(cell, CELL_VISCOSITY, Where(IsWet(scheme, h), Get(cell, CELL_VISCOSITY)));
       continue;
     }
-    const KEpsilon t = {Positive(GetTurbulence(scheme, cell, TURBULENT_HK) * inverse_h),
-                        Positive(GetTurbulence(scheme, cell, TURBULENT_HEPSILON) * inverse_h)};
+    const KEpsilon t = {Positive(GetComponent(scheme, cell, COMPONENT_HK) * inverse_h),
+                        Positive(GetComponent(scheme, cell, COMPONENT_H_EPSILON) * inverse_h)};
 
-    PutTurbulence(scheme, cell, TURBULENT_K, t.k);
-    PutTurbulence(scheme, cell, TURBULENT_EPSILON, t.epsilon);
-    PutTurbulence(scheme, cell, TURBULENT_VISCOSITY, CappedViscosity(scheme, h, t));
+    Put(cell, CELL_K, t.k);
+    Put(cell, CELL_EPSILON, t.epsilon);
+    Put(cell, CELL_VISCOSITY, CappedViscosity(scheme, h, t));
   }
 }

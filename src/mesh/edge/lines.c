@@ -24,7 +24,7 @@ typedef struct {
 } Piece;
 
 typedef struct {
-  Case           *c;
+  const Case     *c;
   Domain         *domain;
   const Opening  *openings;
   Piece          *pieces; /* in the order of the segments */
@@ -57,7 +57,8 @@ static PetscErrorCode ListPieces(Edges *e)
   PetscCall(ArenaAllocate(&e->scratch, (size_t)BoxSize(&e->blocks) * sizeof *e->is_near, &e->is_near));
   PetscCall(ArenaAllocate(&e->scratch, (size_t)e->piece_count * sizeof *e->pieces, &e->pieces));
   Piece *piece = e->pieces;
-  for (Segment *segment = c->segments; segment < c->segments + c->segment_count; segment++) {
+  for (Segment *segment = e->domain->edge->segments; segment < e->domain->edge->segments + c->segment_count;
+       segment++) {
     for (int k = 0; k < segment->lines.count; k++, piece++) {
       piece->segment = segment;
       PetscCall(LineTreeCreate(&segment->lines.line[k], &e->scratch, &piece->tree));
@@ -139,10 +140,11 @@ static PetscErrorCode FindAllFaces(Edges *e)
 /* Sets the kind of the cell beyond the face. Between two lines, one that is forced keeps that. */
 static PetscErrorCode Claim(Edges *e, const Segment *segment, const EdgeFace *face)
 {
-  Case      *c    = e->c;
-  const Box *box  = &e->domain->box;
-  const int  axis = face->axis, cells = c->grid.cells[axis];
-  int        beyond[2] = {face->cell[0], face->cell[1]};
+  const Case *c    = e->c;
+  Edge       *edge = e->domain->edge;
+  const Box  *box  = &e->domain->box;
+  const int   axis = face->axis, cells = c->grid.cells[axis];
+  int         beyond[2] = {face->cell[0], face->cell[1]};
 
   PetscFunctionBegin;
   beyond[axis] += face->side ? 1 : -1;
@@ -152,10 +154,10 @@ static PetscErrorCode Claim(Edges *e, const Segment *segment, const EdgeFace *fa
   if (kind && *kind != CELL_FORCED)
     *kind = IsForcedBoundary(segment->type) ? CELL_FORCED : segment->type == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   if (beyond[axis] >= 0 && beyond[axis] < cells) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!c->line_at[axis][face->side])
-    PetscCall(ArenaAllocate(&c->arena, (size_t)c->grid.cells[1 - axis] * sizeof(const Segment *),
-                            &c->line_at[axis][face->side]));
-  c->line_at[axis][face->side][beyond[1 - axis]] = segment;
+  if (!edge->line_at[axis][face->side])
+    PetscCall(ArenaAllocate(&edge->arena, (size_t)c->grid.cells[1 - axis] * sizeof(const Segment *),
+                            &edge->line_at[axis][face->side]));
+  edge->line_at[axis][face->side][beyond[1 - axis]] = segment;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -193,7 +195,7 @@ static PetscErrorCode AddSegment(Edges *e, const Piece pieces[])
 
   PetscFunctionBegin;
   for (int k = 0; k < segment->lines.count; k++) room += (size_t)pieces[k].count;
-  PetscCall(ArenaAllocate(&e->c->arena, room * sizeof *segment->faces, &segment->faces));
+  PetscCall(ArenaAllocate(&e->domain->edge->arena, room * sizeof *segment->faces, &segment->faces));
   segment->last = 0;
   for (int k = 0; k < segment->lines.count; k++) PetscCall(AddPiece(e, &pieces[k]));
   const double *normal = segment->faces[segment->last / 2].normal;
@@ -206,7 +208,6 @@ static PetscErrorCode PlaceAll(Edges *e)
   PetscFunctionBegin;
   PetscCall(ListPieces(e));
   if (e->piece_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  memset(e->c->line_at, 0, sizeof e->c->line_at);
   PetscCall(FindAllFaces(e));
   PetscCall(ArenaAllocate(&e->scratch, (size_t)e->edge.count * sizeof(const Segment *), &e->owner));
   for (const Piece *first = e->pieces; first < e->pieces + e->piece_count; first += first->segment->lines.count)
@@ -215,7 +216,7 @@ static PetscErrorCode PlaceAll(Edges *e)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainPlaceEdgeLines(Case *c, Domain *domain, const Opening openings[])
+PetscErrorCode DomainPlaceEdgeLines(const Case *c, Domain *domain, const Opening openings[])
 {
   Edges                edges = {.c = c, .domain = domain, .openings = openings};
   const PetscErrorCode code  = PlaceAll(&edges);

@@ -125,10 +125,10 @@ static bool SmoothCorner(const Grid *grid, const Link *const links[2], double no
 }
 
 typedef struct {
-  Case      *c;
-  Domain    *domain;
-  EdgeFace **of_lines; /* the faces of the boundaries along lines, sorted by ByFace() */
-  size_t     count;
+  const Case *c;
+  Domain     *domain;
+  EdgeFace  **of_lines; /* the faces of the boundaries along lines, sorted by ByFace() */
+  size_t      count;
 } Walls;
 
 static int ByFace(const void *first, const void *second)
@@ -141,7 +141,7 @@ static int ByFace(const void *first, const void *second)
 
 static PetscErrorCode ListFacesOfLines(Walls *w, Arena *arena)
 {
-  const Segment *first = w->c->segments, *end = first + w->c->segment_count;
+  const Segment *first = w->domain->edge->segments, *end = first + w->c->segment_count;
   size_t         room = 0;
 
   PetscFunctionBegin;
@@ -193,14 +193,14 @@ static void ExtendSegments(const Walls *w, const StairCorner *corner)
 
 static void AddCorner(const Walls *w, const Link *link, int end, double normal[2])
 {
-  Case             *c        = w->c;
+  const Case       *c        = w->c;
   const Link *const links[2] = {end ? link : link->beside[0], end ? NULL : link};
   const int64_t     columns  = c->grid.cells[0] + (int64_t)1;
   const int         at[2]    = {(int)(link->corner[end] % columns), (int)(link->corner[end] / columns)};
   double            distance;
 
   if (!SmoothCorner(&c->grid, links, normal, &distance)) return;
-  StairCorner *corner = &c->outline.corner[c->outline.corners++];
+  StairCorner *corner = &w->domain->edge->outline.corner[w->domain->edge->outline.corners++];
   *corner             = StairCornerOf(at, normal, distance);
   if (!links[0] || !links[1]) ExtendSegments(w, corner);
 }
@@ -216,26 +216,26 @@ static void AddFace(const Walls *w, EdgeFace face, const double a[2], const doub
   face.normal[0] = x / size;
   face.normal[1] = y / size;
   if (!(FaceCosine(&face) > 0)) return;
-  w->c->outline.face[w->c->outline.faces++] = face;
+  w->domain->edge->outline.face[w->domain->edge->outline.faces++] = face;
   at[face.axis] += face.side ? 1 : -1;
   unsigned char *kind = BoxHolds(box, at[0], at[1]) ? &w->domain->patch.kind[BoxIndex(box, at[0], at[1])] : NULL;
   if (kind && *kind == CELL_WALL) *kind = CELL_BEHIND_CUT;
 }
 
-PetscErrorCode DomainSmoothStaircases(Case *c, Domain *domain)
+PetscErrorCode DomainSmoothStaircases(const Case *c, Domain *domain)
 {
   Walls   w       = {.c = c, .domain = domain};
+  Edge   *edge    = domain->edge;
   Arena   scratch = NULL;
   Contour walls;
   double(*normal)[2][2]; /* at the two ends of each face */
 
   PetscFunctionBegin;
-  c->outline = (Outline){0};
   PetscCall(ListFacesOfLines(&w, &scratch));
   PetscCall(ContourGather(domain, IsOfStaircase, &w, &scratch, &walls));
   PetscCall(ArenaAllocate(&scratch, (size_t)walls.count * sizeof *normal, &normal));
-  PetscCall(ArenaAllocate(&c->arena, 2 * (size_t)walls.count * sizeof *c->outline.corner, &c->outline.corner));
-  PetscCall(ArenaAllocate(&c->arena, (size_t)walls.count * sizeof *c->outline.face, &c->outline.face));
+  PetscCall(ArenaAllocate(&edge->arena, 2 * (size_t)walls.count * sizeof *edge->outline.corner, &edge->outline.corner));
+  PetscCall(ArenaAllocate(&edge->arena, (size_t)walls.count * sizeof *edge->outline.face, &edge->outline.face));
   for (int k = 0; k < walls.count; k++) {
     for (int end = 0; end < (walls.link[k].beside[1] ? 1 : 2); end++)
       AddCorner(&w, &walls.link[k], end, normal[k][end]);

@@ -10,13 +10,13 @@ typedef struct {
 } Void;
 
 typedef struct {
-  MPI_Comm  comm;
-  Case     *c;
-  Domain   *domain;
-  uint64_t *group;
-  Void     *voids;
-  int       count;
-  Arena     scratch;
+  MPI_Comm    comm;
+  const Case *c;
+  Domain     *domain;
+  uint64_t   *group;
+  Void       *voids;
+  int         count;
+  Arena       scratch;
 } Voids;
 
 static PetscErrorCode FindVoids(Voids *v, const double bed[], const double solid[])
@@ -120,7 +120,7 @@ static PetscErrorCode WarnOfVoids(const Voids *v, int count, int largest)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[])
+static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[], int *remaining)
 {
   const Field *field  = &v->c->bed;
   int          filled = 0, left = 0, largest = 0;
@@ -144,16 +144,17 @@ static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[])
                        filled, filled > 1 ? "s" : "", field->file, filled > 1 ? "are" : "is"));
   }
   if (left > 0) PetscCall(WarnOfVoids(v, left, largest));
-  v->c->bed.found.voids = left;
+  *remaining = left;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainFillNodata(MPI_Comm comm, Case *c, Domain *domain, double bed[], const double solid[])
+PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const double solid[],
+                                int *remaining)
 {
   Voids voids = {.comm = comm, .c = c, .domain = domain};
 
   PetscFunctionBegin;
-  PetscCall(FillOrWarn(&voids, bed, solid));
+  PetscCall(FillOrWarn(&voids, bed, solid, remaining));
   PetscCall(ArenaFree(&voids.scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

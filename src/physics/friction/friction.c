@@ -7,7 +7,8 @@ Friction FrictionOf(FrictionId law)
 {
   return (Friction){.law      = law,
                     .form     = FrictionLaws[law]->form,
-                    .granular = FrictionLaws[law]->yield != NULL,
+                    .granular = FrictionLaws[law]->granular,
+                    .yields   = FrictionLaws[law]->yield != NULL,
                     .weakens  = FrictionLaws[law]->moving_yield != NULL};
 }
 

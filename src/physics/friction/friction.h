@@ -11,7 +11,8 @@ enum { FRICTION_LAW_COUNT = 0 FRICTION_LAWS(LAW_COUNT, 0) };
 typedef struct {
   FrictionId law;
   StressForm form;
-  bool       granular; /* whether it has a yield stress, which can hold a flow at rest */
+  bool       granular; /* as in law.h */
+  bool       yields;   /* whether it has a yield stress, which can hold a flow at rest */
   bool       weakens;  /* whether that falls with the speed */
   bool       cohesive; /* whether the case adds a cohesion to it */
 } Friction;
@@ -25,7 +26,7 @@ int      LawParameterIndex(const FrictionLaw *law, const char *key); /* or -1 */
 
 static inline bool HasFriction(Friction friction)
 {
-  return friction.granular || friction.form != STRESS_NONE;
+  return friction.yields || friction.form != STRESS_NONE;
 }
 
 /* The body of a function that calls one of a law's, which the law must have. The compiler inlines each case, so no

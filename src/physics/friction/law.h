@@ -45,7 +45,8 @@ typedef struct {
   const char *name;
   Real (*yield)(const Real parameter[]);                                /* mu, at rest */
   Real (*moving_yield)(const Real parameter[], Real g_n_d, Real speed); /* mu, if it falls with the speed; or NULL */
-  const char *density; /* for which it was calibrated, as the case's default; or NULL */
+  bool        granular; /* whether it describes an avalanche of grains, whose defaults and run-out a case then gets */
+  const char *density;  /* for which it was calibrated, as the case's default; or NULL */
   StressForm  form;
   LinearStress (*linear)(const Real parameter[]);
   Real (*drag)(double g, const Real parameter[], Real d); /* c_f, which must be above 0 */
@@ -53,15 +54,18 @@ typedef struct {
   LawParameter parameter[MAX_FRICTION_PARAMETERS];
 } FrictionLaw;
 
-/* `stress` is NO_STRESS, LINEAR_STRESS(f), QUADRATIC_DRAG(f) or SHEAR_THINNING(f), and the parameters follow. A law
-   that leaves out one of these does not compile. One with optional members lists them after LAW_MEMBERS(). */
+/* `yield` is NO_YIELD, YIELD(f) or GRANULAR(f). `stress` is NO_STRESS, LINEAR_STRESS(f), QUADRATIC_DRAG(f) or
+   SHEAR_THINNING(f), and the parameters follow. A law that leaves out one of these does not compile. One with optional
+   members lists them after LAW_MEMBERS(). */
 #define FRICTION_LAW(...)                                                                                              \
   {                                                                                                                    \
     LAW_MEMBERS(__VA_ARGS__)                                                                                           \
   }
-#define LAW_MEMBERS(name_in_case, yield_coefficient, stress, ...)                                                      \
-  .name = (name_in_case), .yield = (yield_coefficient), FORM_##stress, .parameter = {__VA_ARGS__}
-#define NO_YIELD NULL
+#define LAW_MEMBERS(name_in_case, yield, stress, ...)                                                                  \
+  .name = (name_in_case), WITH_##yield, FORM_##stress, .parameter = {__VA_ARGS__}
+#define WITH_NO_YIELD .yield = NULL
+#define WITH_YIELD(function) .yield = (function)
+#define WITH_GRANULAR(function) WITH_YIELD(function), .granular = true
 #define FORM_NO_STRESS .form = STRESS_NONE
 #define FORM_LINEAR_STRESS(function) .form = STRESS_LINEAR, .linear = (function)
 #define FORM_QUADRATIC_DRAG(function) .form = STRESS_QUADRATIC, .drag = (function)

@@ -16,7 +16,7 @@ static inline double UniformSpeedOnSlope(Friction friction, double g, const doub
   double speed = INFINITY;
 
   for (int k = 0; k < (friction.weakens ? 32 : 1); k++) {
-    const double mu = friction.granular ? MovingYieldCoefficient(friction, parameter, g_n * d, speed) : 0;
+    const double mu = friction.yields ? MovingYieldCoefficient(friction, parameter, g_n * d, speed) : 0;
 
     speed = UniformSpeed(friction, g, parameter, S, d, g_n * fmax(slope - mu, 0));
   }

@@ -31,7 +31,7 @@ static double UniformSurplus(const void *context, double h)
   const Scheme          *scheme  = problem->scheme;
   const double           slope = problem->face->value, cosine = IsTerrain(scheme) ? 1 / sqrt(1 + slope * slope) : 1;
   const double           g_n = scheme->gravity[2] * cosine, d = problem->gamma * h;
-  const double           cohesion = ParameterAt(&scheme->cohesion, problem->inner->cell) / scheme->density;
+  const double cohesion = ParameterAt(&scheme->parameter[PARAMETER_COHESION], problem->inner->cell) / scheme->density;
   const double speed = h > 0 ? UniformSpeedOnSlope(scheme->friction, scheme->g, problem->parameter, problem->compliance,
                                                    d, g_n, slope - cohesion / (g_n * d))
                              : 0;

@@ -16,7 +16,7 @@ typedef struct {
   Real g;             /* times h, the square of the speed of gravity waves across the face */
   Real thrust;        /* of a step on the flow that crosses it, over g */
   Mask outside, open; /* set only at a boundary */
-  Mask rests;         /* under a granular law */
+  Mask rests;         /* under a yield stress */
 } Side;
 
 /* A quantity on the two sides of a face */

@@ -14,7 +14,7 @@ typedef struct {
   Metric      metric;
   Mean        mean;
   Real        speed, d;      /* of the mean; and the depth normal to the bed */
-  Real        g_n, cohesion; /* under a granular law; the second over the density */
+  Real        g_n, cohesion; /* under a yield stress; the second over the density */
   Real        c_f, least;    /* under a quadratic drag; the second as for Mixing() */
 } BedColumn;
 
@@ -100,14 +100,14 @@ INLINE BedFlow WithoutYield(const Scheme *scheme, const BedColumn *c)
 
 INLINE Real YieldOfColumn(Friction friction, const BedColumn *c)
 {
-  return friction.granular ? YieldStress(friction, c->parameter, c->cohesion, c->g_n * c->d, c->speed) : Splat(0);
+  return friction.yields ? YieldStress(friction, c->parameter, c->cohesion, c->g_n * c->d, c->speed) : Splat(0);
 }
 
 INLINE BedFlow BedFlowOf(const Scheme *scheme, const BedColumn *c)
 {
   BedFlow bed = WithoutYield(scheme, c);
 
-  if (!scheme->friction.granular) return bed;
+  if (!scheme->friction.yields) return bed;
   const Real share = Where(Greater(c->speed, Splat(0)), YieldOfColumn(scheme->friction, c) / c->speed);
   for (int axis = 0; axis < 2; axis++) bed.stress.w[axis] += share * c->mean.w[axis];
   return bed;

@@ -1,4 +1,4 @@
-/* The yield stress of a granular law, a force on the mean alone (Savage and Hutter 1989):
+/* The yield stress, a force on the mean alone (Savage and Hutter 1989):
 
      d(h u_m)/dt = -mu g_n h u_m / |u_m|.
 

@@ -68,10 +68,11 @@ static double HeadLoss(const FaceInRow *f, ptrdiff_t cell, const CellState *stat
   const double  g_h    = scheme->gravity[2] * state->h;
   double        parameter[MAX_FRICTION_PARAMETERS];
 
-  if (!scheme->friction.granular || state->h <= scheme->dry_depth) return 0;
+  if (!scheme->friction.yields || state->h <= scheme->dry_depth) return 0;
   ParametersAt(scheme, cell, parameter);
   return 0.5 * scheme->spacing[f->axis] / g_h *
-         YieldStress(scheme->friction, parameter, ParameterAt(&scheme->cohesion, cell) / scheme->density, g_h,
+         YieldStress(scheme->friction, parameter,
+                     ParameterAt(&scheme->parameter[PARAMETER_COHESION], cell) / scheme->density, g_h,
                      TrueSpeed(&state->metric, state->mean[0], state->mean[1]));
 }
 

@@ -4,14 +4,16 @@
 
 #include "forcing/connectivity.h"
 
-static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
+static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
 {
   CulvertTerm *term;
 
   PetscFunctionBegin;
   if (setting->c->culvert_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
-  *term = (CulvertTerm){.on = setting, .count = setting->c->culvert_count};
+  *term = (CulvertTerm){.on     = setting,
+                        .of_bed = &RegistryFindInput(registry, &setting->c->bed)->found,
+                        .count  = setting->c->culvert_count};
   PetscCall(ArenaAllocate(setting->arena, (size_t)term->count * sizeof *term->culverts, &term->culverts));
   for (int k = 0; k < term->count; k++) term->culverts[k].given = &setting->c->culverts[k];
   *data = term;
@@ -99,7 +101,7 @@ static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 
   PetscFunctionBegin;
   for (int k = 0; k < 2 * term->count; k++) {
-    Culvert          *given = term->culverts[k / 2].given;
+    const Culvert    *given = term->culverts[k / 2].given;
     const CulvertEnd *end   = EndOf(term, k);
     const bool        first = k % 2 == 0, both = !given->is_pump && !given->flap;
     const int        *at = end->cell[end->nearest].cell;

@@ -5,12 +5,12 @@
 #include "forcing/structures/culverts/culvert_end.h"
 
 typedef struct {
-  Culvert   *given;
-  CulvertEnd end[2];
-  double     invert[2];
-  double     planned; /* the discharge of the step, from the first end to the second */
-  bool       will_run;
-  bool       was_dry; /* at both ends, when the levels were last found */
+  const Culvert *given;
+  CulvertEnd     end[2];
+  double         invert[2];
+  double         planned; /* the discharge of the step, from the first end to the second */
+  bool           will_run;
+  bool           was_dry; /* at both ends, when the levels were last found */
 
   /* These hold after the last step. All are numbers, as a checkpoint has them. */
   double discharge, peak, volume, running;
@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
   const TermSetting *on;
+  const Findings    *of_bed;
   CulvertState      *culverts;
   int                count, cell_count;
   SharedCell        *cells; /* of all ends, each once, in the order of the grid */

@@ -138,9 +138,9 @@ static const CulvertEnd *Intake(const CulvertState *culvert)
 /* The demand is the discharge that a culvert would have with water enough. It has none if its intake is dry. */
 static PetscErrorCode PlanDemand(const TermSetting *on, CulvertState *culvert, double time, double dt)
 {
-  Culvert     *given = culvert->given;
-  const double level = culvert->end[0].level;
-  LinearFit    fit;
+  const Culvert *given = culvert->given;
+  const double   level = culvert->end[0].level;
+  LinearFit      fit;
 
   PetscFunctionBegin;
   if (HasPrescribedDischarge(given)) PetscCall(TermFitSeries(on->comm, &given->discharge, time, dt, &fit));

@@ -92,7 +92,7 @@ static PetscErrorCode WidenEnds(CulvertTerm *term, Arena *scratch)
 }
 
 /* A file is sampled on a finer grid. Its findings and notes are those of the true grid, and are left alone. */
-static PetscErrorCode SampleBedAt(Case *c, const double point[2], Arena *scratch, double *elevation)
+static PetscErrorCode SampleBedAt(const Case *c, const double point[2], Arena *scratch, double *elevation)
 {
   Notes notes = {.arena = scratch, .file = c->file, .subject = ""};
   Field bed   = c->bed;
@@ -111,12 +111,13 @@ static PetscErrorCode SampleBedAt(Case *c, const double point[2], Arena *scratch
     fine.spacing[axis] /= parts;
     box.start[axis] = (int)fmin(GridPosition(&fine, axis, point[axis]), fine.cells[axis] - 1);
   }
-  return FieldSampleUnchecked(&bed, &fine, &box, NULL, elevation);
+  return FieldSampleUnchecked(&bed, &fine, &box, NULL, elevation, NULL);
 }
 
 /* By default the invert is the bed at the point. A coarse cell there may take in a part of the embankment, so if it
    stands above the floor of the pool, the bed is read at the point itself. */
-static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, int side, Arena *scratch)
+static PetscErrorCode FindInvert(const TermSetting *on, const Findings *of_bed, CulvertState *culvert, int side,
+                                 Arena *scratch)
 {
   const Culvert    *given  = culvert->given;
   const CulvertEnd *end    = &culvert->end[side];
@@ -125,7 +126,7 @@ static PetscErrorCode FindInvert(const TermSetting *on, CulvertState *culvert, i
 
   PetscFunctionBegin;
   if (!given->is_pump && isnan(given->invert[side]) && bed > lowest + NOTABLE_STEP &&
-      (on->c->bed.kind != FIELD_RASTER || on->c->bed.resampled)) {
+      (on->c->bed.kind != FIELD_RASTER || of_bed->resampled)) {
     CallOnRoot(on->comm, SampleBedAt(on->c, given->end[side], scratch, &bed));
     PetscCallMPI(MPI_Bcast(&bed, 1, MPI_DOUBLE, 0, on->comm));
   }
@@ -143,7 +144,7 @@ static PetscErrorCode CreateEnds(CulvertTerm *term, Arena *scratch)
     const Culvert *given = term->culverts[k / 2].given;
 
     PetscCall(CulvertEndCreate(term->on, given, k % 2, RadiusOf(c, given, WidthOf(given, c->g)), EndOf(term, k)));
-    PetscCall(FindInvert(term->on, &term->culverts[k / 2], k % 2, scratch));
+    PetscCall(FindInvert(term->on, term->of_bed, &term->culverts[k / 2], k % 2, scratch));
   }
   PetscCall(WidenEnds(term, scratch));
   PetscCall(ShareCells(term, arena));

@@ -142,7 +142,7 @@ static PetscErrorCode ChooseBands(Raster *raster)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RasterOpen(Field *field, Raster *raster)
+PetscErrorCode RasterOpen(const Field *field, Raster *raster)
 {
   PetscFunctionBegin;
   *raster = (Raster){.field = field};

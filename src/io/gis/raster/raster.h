@@ -20,7 +20,8 @@ typedef struct {
 } Calibration;
 
 typedef struct {
-  Field               *field;
+  const Field         *field;
+  Findings            *found; /* while it is sampled */
   Dataset              dataset;
   GDALRasterBandH      band, alpha;
   Box                  all;          /* columns and rows, in the order of the file */
@@ -36,7 +37,7 @@ typedef struct {
 } Raster;
 
 /* raster.c. Every RasterOpen(), failed or not, is paired with a RasterClose(). */
-PetscErrorCode RasterOpen(Field *field, Raster *raster);
+PetscErrorCode RasterOpen(const Field *field, Raster *raster);
 PetscErrorCode RasterClose(Raster *raster);
 void           RasterLocate(const Raster *raster, double column, double row, double point[2]);
 

@@ -105,7 +105,7 @@ static PetscErrorCode CoverWithCells(const Warp *warp, const double crop[2][2], 
 }
 
 static PetscErrorCode FindCells(Raster *raster, Node *section, const double crop[2][2], OGRSpatialReferenceH *crs,
-                                Grid *cells)
+                                Grid *cells, bool *warped)
 {
   double site[2];
   Warp   warp;
@@ -117,8 +117,8 @@ static PetscErrorCode FindCells(Raster *raster, Node *section, const double crop
   *cells          = RasterPixels(raster);
   if (*crs) PetscCall(CrsToText(*crs, section->arena, &cells->crs));
   if (!same) PetscCall(CrsToText(raster->crs, section->arena, &cells->bed_crs));
-  raster->field->warped = !same || !RasterIsUpright(raster);
-  if (!raster->field->warped) PetscFunctionReturn(PETSC_SUCCESS);
+  *warped = !same || !RasterIsUpright(raster);
+  if (!*warped) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscErrorCode code = WarpCreate(raster, same ? NULL : raster->crs, *crs, &warp);
   if (!code) code = CoverWithCells(&warp, crop, cells);
@@ -134,7 +134,7 @@ PetscErrorCode RasterGetGrid(Field *field, Node *section, const double crop[2][2
 
   PetscFunctionBegin;
   PetscErrorCode code = RasterOpen(field, &raster);
-  if (!code) code = FindCells(&raster, section, crop, &crs, cells);
+  if (!code) code = FindCells(&raster, section, crop, &crs, cells, &field->warped);
   CrsRelease(crs);
   PetscCall(RasterClose(&raster));
   PetscCall(code);

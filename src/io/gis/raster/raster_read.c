@@ -101,7 +101,7 @@ static bool IsUndeclaredMark(const Raster *raster, const Window *window, int i, 
 /* Zeros that stand for no data mostly end in cliffs, and those of a sea or a flume do not. */
 static void TallyZero(const Raster *raster, const Window *window, int i, int j)
 {
-  Findings     *found = &raster->field->found;
+  Findings     *found = raster->found;
   const double  step  = LargestStep(raster, window, i, j);
   const int64_t pixel = (int64_t)(window->box.start[1] + j) * raster->all.count[0] + window->box.start[0] + i;
 

@@ -137,7 +137,7 @@ static PetscErrorCode SampleWithCrests(Sampling *s, const Box *box, double value
   const PixelSource source = SourceOf(s, 1);
   if (source.pixels.cells[0] != fine.pixels.cells[0] || source.pixels.cells[1] != fine.pixels.cells[1])
     PetscCall(Resample(&source, s->grid, &wide, false, NULL, bed, NULL));
-  FindLostCrests(s->grid, box, &wide, bed, (const double(*)[2])sill, &s->raster.field->found.lost);
+  FindLostCrests(s->grid, box, &wide, bed, (const double(*)[2])sill, &s->raster.found->lost);
   BoxCopy(&wide, bed, box, values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -182,7 +182,7 @@ static PetscErrorCode MeasureOffGrid(Sampling *s, const Box *box)
     PetscCall(RasterRead(raster, &band, false, pixels));
     for (ptrdiff_t k = 0; k < BoxSize(&band); k++) {
       if (pixels[k] > 0)
-        raster->field->found.off_grid += pixels[k] * s->area * ShareOff(s, BoxCell(&band, k, 0), BoxCell(&band, k, 1));
+        raster->found->off_grid += pixels[k] * s->area * ShareOff(s, BoxCell(&band, k, 0), BoxCell(&band, k, 1));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -190,15 +190,15 @@ static PetscErrorCode MeasureOffGrid(Sampling *s, const Box *box)
 
 static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
 {
-  Field     *field      = s->raster.field;
-  const bool first_rank = box->start[0] == 0 && box->start[1] == 0;
-  const bool summed = (field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT) && !field->as_in_format_1;
+  const Field *field      = s->raster.field;
+  const bool   first_rank = box->start[0] == 0 && box->start[1] == 0;
+  const bool   summed     = field->nodata_is_zero;
 
   PetscFunctionBegin;
   PetscCall(Place(s, first_rank));
   if (first_rank) PetscCall(AsciiGridCheck(field, s->raster.dataset.handle));
-  field->resampled = !CellsArePixels(s);
-  if (field->is_bed && field->resampled && !s->visitor &&
+  s->raster.found->resampled = !CellsArePixels(s);
+  if (field->is_bed && s->raster.found->resampled && !s->visitor &&
       s->grid->spacing[0] * s->grid->spacing[1] > 0.5 * s->area) /* finer cells lose nothing */
     PetscFunctionReturn(SampleWithCrests(s, box, values));
 
@@ -208,12 +208,14 @@ static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RasterSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor, double values[])
+PetscErrorCode RasterSample(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                            double values[], Findings *found)
 {
   Sampling s = {.grid = grid, .visitor = visitor};
 
   PetscFunctionBegin;
   PetscErrorCode code = RasterOpen(field, &s.raster);
+  s.raster.found      = found;
   if (!code) code = Sample(&s, box, values);
   WarpDestroy(&s.warp);
   CrsRelease(s.target);

@@ -64,7 +64,7 @@ static PetscErrorCode ChooseColumn(Features *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FeaturesOpen(Field *field, Features *features)
+PetscErrorCode FeaturesOpen(const Field *field, Features *features)
 {
   PetscFunctionBegin;
   *features = (Features){0};
@@ -251,7 +251,7 @@ PetscErrorCode FeaturesNext(Features *features, OGRGeometryH *geometry, double *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool FeaturesHaveAttribute(Field *field)
+bool FeaturesHaveAttribute(const Field *field)
 {
   Features     features;
   OGRGeometryH geometry = NULL;
@@ -285,7 +285,7 @@ static PetscErrorCode ListTexts(Features *features, const char *attribute, Arena
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FeaturesListTexts(Field *field, const char *attribute, Arena *arena, const char ***texts)
+PetscErrorCode FeaturesListTexts(const Field *field, const char *attribute, Arena *arena, const char ***texts)
 {
   Features features;
 

@@ -17,7 +17,7 @@ typedef struct {
 } Features;
 
 /* Every FeaturesOpen(), failed or not, is paired with a FeaturesClose(). */
-PetscErrorCode FeaturesOpen(Field *field, Features *features);
+PetscErrorCode FeaturesOpen(const Field *field, Features *features);
 void           FeaturesClose(Features *features);
 
 /* The geometry lasts until the next call, and is NULL after the last feature. */

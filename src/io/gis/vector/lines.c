@@ -33,7 +33,7 @@ static PetscErrorCode AddLine(void *context, OGRGeometryH shape, double value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode LinesOfFile(Field *file, const Grid *grid, Arena *arena, Lines *lines)
+PetscErrorCode LinesOfFile(const Field *file, const Grid *grid, Arena *arena, Lines *lines)
 {
   Reader r = {{.field = file, .grid = grid, .take = AddLine, .context = &r}, arena, lines};
 

@@ -151,7 +151,7 @@ static PetscErrorCode ReadPolygons(Polygons *p)
 }
 
 /* In the strips to the west and the east of the grid, and to the south and the north between those */
-static PetscErrorCode MeasureOffGrid(const Polygons *p)
+static PetscErrorCode MeasureOffGrid(const Polygons *p, Findings *found)
 {
   const double(*all)[2] = p->bounds, nx = p->shapes.grid->cells[0], ny = p->shapes.grid->cells[1];
   const double strips[4][2][2] = {{{all[0][0], 0}, {all[1][0], all[1][1]}},
@@ -164,13 +164,13 @@ static PetscErrorCode MeasureOffGrid(const Polygons *p)
     double integral;
 
     PetscCall(CoverRectangle(&p->kept, strips[k], &integral));
-    p->shapes.field->found.off_grid += integral * p->shapes.grid->spacing[0] * p->shapes.grid->spacing[1];
+    found->off_grid += integral * p->shapes.grid->spacing[0] * p->shapes.grid->spacing[1];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
-                              double values[])
+PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
+                              double values[], Findings *found)
 {
   const bool first_rank = box->start[0] == 0 && box->start[1] == 0;
   Polygons   p          = {{field, grid, .quiet = !first_rank, .take = AddPolygon, .context = &p}, .box = box};
@@ -179,7 +179,7 @@ PetscErrorCode PolygonsSample(Field *field, const Grid *grid, const Box *box, co
   p.measures_off_grid = field->measure == MEASURE_DEPTH && grid->dimensions == 2 && first_rank;
   PetscErrorCode code = ReadPolygons(&p);
   if (!code) code = CoverCells(&p.kept, grid->cells, box, field->background, visitor, values);
-  if (!code && p.measures_off_grid) code = MeasureOffGrid(&p);
+  if (!code && p.measures_off_grid) code = MeasureOffGrid(&p, found);
   PetscCall(PetscFree(p.kept.ring));
   PetscCall(PetscFree(p.kept.vertex));
   PetscCall(code);

@@ -6,9 +6,9 @@
 
 /* The caller sets the first five. */
 typedef struct {
-  Field      *field;
-  const Grid *grid;
-  bool        quiet; /* on all ranks but one: they leave out the checks of the CRS that only give notes */
+  const Field *field;
+  const Grid  *grid;
+  bool         quiet; /* on all ranks but one: they leave out the checks of the CRS that only give notes */
   PetscErrorCode (*take)(void *context, OGRGeometryH shape, double value); /* straight, and no collection */
   void *context;
 

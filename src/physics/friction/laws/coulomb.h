@@ -11,5 +11,5 @@ static inline Real CoulombYield(const Real parameter[])
 }
 
 static const FrictionLaw law_coulomb =
-    FRICTION_LAW("coulomb", CoulombYield, NO_STRESS,
+    FRICTION_LAW("coulomb", GRANULAR(CoulombYield), NO_STRESS,
                  {.key = "mu", .range = NON_NEGATIVE, .usual = {0, 1.5, "0.1 to 0.8", NULL, IF_ANGLE}});

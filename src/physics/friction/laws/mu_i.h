@@ -24,7 +24,7 @@ static inline ShearThinning MuIStress(const Real parameter[], Real g_n, Real d)
 }
 
 static const FrictionLaw law_mu_i = FRICTION_LAW(
-    "mu-i", MuIYield, SHEAR_THINNING(MuIStress),
+    "mu-i", GRANULAR(MuIYield), SHEAR_THINNING(MuIStress),
     {.key = "mu_s", .range = NON_NEGATIVE, .usual = {0, 1.5, "0.2 to 0.7", NULL, IF_ANGLE}},
     {.key      = "mu_2",
      .range    = NON_NEGATIVE,

@@ -32,7 +32,7 @@ static inline Real SamosDrag(double g, const Real parameter[], Real d)
 }
 
 static const FrictionLaw law_samos_at = {
-    LAW_MEMBERS("samos-at", SamosYield, QUADRATIC_DRAG(SamosDrag),
+    LAW_MEMBERS("samos-at", GRANULAR(SamosYield), QUADRATIC_DRAG(SamosDrag),
                 {.key = "mu", .range = NON_NEGATIVE, .usual = {0, 1, "0.155 to 0.22", NULL, IF_ANGLE}},
                 {.key = "r0", .range = NON_NEGATIVE, .fallback = "0.222"},
                 {.key = "kappa", .range = POSITIVE, .fallback = "0.43"},

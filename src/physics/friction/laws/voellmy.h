@@ -17,7 +17,7 @@ static inline Real VoellmyDrag(double g, const Real parameter[], Real d)
 }
 
 static const FrictionLaw law_voellmy =
-    FRICTION_LAW("voellmy", VoellmyYield, QUADRATIC_DRAG(VoellmyDrag),
+    FRICTION_LAW("voellmy", GRANULAR(VoellmyYield), QUADRATIC_DRAG(VoellmyDrag),
                  {.key = "mu", .range = NON_NEGATIVE, .usual = {0, 1.5, "0.1 to 0.8", NULL, IF_ANGLE}},
                  {.key   = "xi",
                   .range = POSITIVE,

@@ -8,7 +8,7 @@
 /* Over the density */
 INLINE Real LoadCohesion(const Scheme *scheme, ptrdiff_t cell)
 {
-  return LoadParameter(&scheme->cohesion, cell) * (1 / scheme->density);
+  return LoadParameter(&scheme->parameter[PARAMETER_COHESION], cell) * (1 / scheme->density);
 }
 
 /* The momentum that the yield stress takes in the stage. The loss goes with the old depth: the mass on which gravity

@@ -1,7 +1,6 @@
-/* Format 1 has the same names as its successor, but for the fingerprints that output/identity.c finds by their numbers.
-   It has two checksums of its attributes, each of a fixed list in a fixed order. */
+#include "compat/checkpoint_1.h"
+
 #include "base/hash.h"
-#include "io/hdf5/checkpoint.h"
 #include "io/hdf5/read.h"
 
 static const char *const texts[] = {"grid", "model",  "gravity",    "friction", "snapshots",
@@ -42,6 +41,11 @@ static const char *const progress[] = {"steps",
                                        "seconds_snapshot",
                                        "seconds_checkpoint"};
 
+static void NameFingerprint(int number, int part, char name[], size_t size)
+{
+  (void)snprintf(name, size, "field%d_%s", number, part ? "scale" : "projection");
+}
+
 static bool AddNumber(hid_t file, const char *name, uint64_t *checksum)
 {
   double     value = 0;
@@ -58,7 +62,7 @@ static bool Matches(hid_t file, const char *name, uint64_t checksum)
   return Hdf5ReadAttribute(file, name, H5T_NATIVE_UINT64, &stored) && stored == checksum;
 }
 
-const char *CheckFormat1(hid_t file)
+static const char *FindDamage(hid_t file)
 {
   char     text[CHECKPOINT_TEXT];
   uint64_t checksum = 0;
@@ -68,7 +72,7 @@ const char *CheckFormat1(hid_t file)
     checksum = HashText(checksum, text);
   }
   for (int k = 0; k < 2 * FINGERPRINTS; k++) {
-    (void)snprintf(text, sizeof text, "field%d_%s", k / 2, k % 2 ? "scale" : "projection");
+    NameFingerprint(k / 2, k % 2, text, sizeof text);
     if (!AddNumber(file, text, &checksum)) return "identity";
   }
   if (!Matches(file, "checksum_identity", checksum)) return "identity";
@@ -77,4 +81,28 @@ const char *CheckFormat1(hid_t file)
     if (!AddNumber(file, progress[k], &checksum)) return progress[k];
   }
   return Matches(file, "checksum_progress", checksum) ? NULL : "progress";
+}
+
+PetscErrorCode Format1Check(Checkpoint *checkpoint)
+{
+  if (checkpoint->version == 1) checkpoint->damaged_part = FindDamage(checkpoint->file.id);
+  return CheckpointCheckIntact(checkpoint);
+}
+
+void Format1ReadFingerprints(Checkpoint *checkpoint, Signature *stored)
+{
+  const Case  *c                      = stored->c;
+  const Field *numbered[FINGERPRINTS] = {&c->bed, &c->solid, &c->water};
+
+  if (checkpoint->version != 1) return;
+  for (int p = 0; p < FINGERPRINTS - 3 && p < MAX_FRICTION_PARAMETERS; p++) numbered[3 + p] = &c->parameter[p];
+  for (SignedField *field = stored->field; field < stored->field + stored->fields; field++) {
+    for (int k = 0; k < 2 * FINGERPRINTS; k++) {
+      char name[32];
+
+      if (numbered[k / 2] != field->input) continue;
+      NameFingerprint(k / 2, k % 2, name, sizeof name);
+      CheckpointNumber(checkpoint, name, k % 2 ? &field->print.scale : &field->print.projection);
+    }
+  }
 }

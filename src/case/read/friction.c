@@ -1,5 +1,5 @@
 /* The friction law and its parameters. */
-#include "case/case.h"
+#include "case/read/sections.h"
 
 static bool TakesCohesion(const FrictionLaw *law)
 {
@@ -59,16 +59,14 @@ PetscErrorCode CaseReadFriction(Case *c)
              "%s: the constrained model enforces the slip condition of a Newtonian fluid, which %s does not have; use "
              "model.type: moments",
              NodeFind(friction, "law")->place, law->name);
-  for (int p = 0; p < LawParameterCount(law); p++, c->friction_parameters++) {
-    const FieldKey key = {
-        .key = law->parameter[p].key, .fallback = law->parameter[p].fallback, .range = law->parameter[p].range};
+  for (int p = 0; p < LawParameterCount(law); p++) {
+    const LawParameter *own = &law->parameter[p];
+    const FieldKey      key = {.key = own->key, .fallback = own->fallback, .range = own->range, .usual = &own->usual};
 
-    PetscCall(FieldRead(friction, key, c->directory, &c->friction_parameter[p]));
+    PetscCall(CaseReadParameter(c, friction, key, (ParameterId)p));
   }
-  c->friction.cohesive = c->friction.granular && NodeFind(friction, "cohesion");
-  if (c->friction.cohesive)
-    PetscCall(FieldRead(friction, (FieldKey){.key = "cohesion", .range = NON_NEGATIVE}, c->directory, &c->cohesion));
-  c->shows_stress = HasFriction(c->friction);
+  c->stress        = HasFriction(c->friction) ? STRESS_BEFORE_MOMENTS : STRESS_NOT_SHOWN;
+  c->smooths_frame = c->terrain && c->friction.granular;
   PetscCall(NodeGetFlag(friction, "curvature", "true", &c->curvature));
   PetscCall(NodeGetNumber(c->tree, "density",
                           law->density           ? law->density

@@ -1,5 +1,5 @@
 /* Culverts and pumps. */
-#include "case/case.h"
+#include "case/read/sections.h"
 
 static PetscErrorCode ReadShape(Node *node, Barrel *barrel)
 {

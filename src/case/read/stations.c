@@ -1,63 +1,5 @@
 /* The gauges, the cross-sections and the path of a case. */
-#include "case/case.h"
-
-/* In 1D, x alone will do, and y counts for nothing. */
-static PetscErrorCode ReadPoint(const Grid *grid, const Node *node, double point[2])
-{
-  const bool short_form = grid->dimensions == 1 && NodeLength(node) < 2;
-
-  PetscFunctionBegin;
-  if (short_form && node->kind == NODE_SCALAR) PetscCall(NodeToNumber(node, ANY_FINITE, point));
-  else
-    PetscCall(
-        NodeToNumbers(node, short_form ? 1 : 2, grid->dimensions == 1 ? "a position x" : "a point [x, y]", point));
-  if (grid->dimensions == 1) point[1] = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Within `margin` times the grid's extent of it */
-static PetscErrorCode CheckNearGrid(const Grid *grid, const Node *node, const double point[2], double margin)
-{
-  PetscFunctionBegin;
-  for (int axis = 0; axis < grid->dimensions; axis++) {
-    const double share = GridPosition(grid, axis, point[axis]) / grid->cells[axis];
-
-    CheckInput(fabs(share - 0.5) <= 0.5 + margin, "%s: %s = %.10g lies outside the grid, which covers %.10g to %.10g",
-               node->place, axis ? "y" : "x", point[axis], GridCoordinate(grid, axis, 0),
-               GridCoordinate(grid, axis, grid->cells[axis]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode CaseReadPoint(const Case *c, Node *map, const char *key, double point[2])
-{
-  Node *node;
-
-  PetscFunctionBegin;
-  PetscCall(NodeGet(map, key, NULL, &node));
-  PetscCall(ReadPoint(&c->grid, node, point));
-  PetscCall(CheckNearGrid(&c->grid, node, point, 1e-12));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Sections and structures share a table of discharges. */
-PetscErrorCode CaseReadName(Case *c, const Node *map, const char *kind, int number, const char **name)
-{
-  const Node *node = NodeFind(map, "name"), *sections = NodeFind(NodeFind(c->tree, "output"), "sections");
-  const char *own;
-  bool        taken = false;
-
-  PetscFunctionBegin;
-  if (node) CheckNode(node->kind == NODE_SCALAR, node, "text");
-  PetscCall(node ? ArenaPrint(&c->arena, &own, "%s", node->text) : ArenaPrint(&c->arena, &own, "%s %d", kind, number));
-  for (const Node *other = sections ? sections->first : NULL; other; other = other->next)
-    taken |= other->key && !strcmp(other->key, own);
-  for (int k = 0; k < c->barrier_count; k++) taken |= c->barriers[k].name && !strcmp(c->barriers[k].name, own);
-  for (int k = 0; k < c->culvert_count; k++) taken |= c->culverts[k].name && !strcmp(c->culverts[k].name, own);
-  CheckInput(!taken, "%s: another section or structure has the name '%.80s'", (node ? node : map)->place, own);
-  *name = own;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "case/read/sections.h"
 
 /* A line may reach beyond the grid, so as to be sure of its banks. */
 static PetscErrorCode ReadStation(Case *c, const Node *node, bool line, Station *station)
@@ -71,8 +13,8 @@ static PetscErrorCode ReadStation(Case *c, const Node *node, bool line, Station 
   *station = (Station){.name = node->key, .place = node->place, .points = line ? NodeLength(node) : 1};
   PetscCall(ArenaAllocate(&c->arena, (size_t)station->points * sizeof *station->point, &station->point));
   for (int k = 0; k < station->points; k++, item = item->next) {
-    PetscCall(ReadPoint(&c->grid, item, station->point[k]));
-    PetscCall(CheckNearGrid(&c->grid, item, station->point[k], line ? 10 : 1e-12));
+    PetscCall(NodeToPoint(&c->grid, item, station->point[k]));
+    PetscCall(NodeCheckNearGrid(&c->grid, item, station->point[k], line ? 10 : 1e-12));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -100,7 +42,7 @@ static PetscErrorCode ReadPath(Case *c, Node *output)
   CheckInput(c->path.count == 1, "%s: expected one line, found %d", node->place, c->path.count);
   const Line  *line   = c->path.line;
   const double length = LineLength(line);
-  for (int k = 0; k < line->count; k++) PetscCall(CheckNearGrid(&c->grid, node, line->vertex[k], 10));
+  for (int k = 0; k < line->count; k++) PetscCall(NodeCheckNearGrid(&c->grid, node, line->vertex[k], 10));
   CheckInput(length >= c->grid.spacing[0], "%s: expected a line that is a cell long at least, found %.6g m",
              node->place, length);
   PetscFunctionReturn(PETSC_SUCCESS);

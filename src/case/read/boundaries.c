@@ -1,10 +1,7 @@
 /* The boundaries of a case. */
-#include "case/case.h"
+#include "case/read/sections.h"
 
 #include "physics/friction/uniform_flow.h"
-
-const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", "rating", NULL};
-const char *const SideNames[2][2] = {{"west", "east"}, {"south", "north"}};
 
 static const char *const *const boundary_keys[] = {
     [BOUNDARY_WALL]         = NAMES("type", "range", "lines"),
@@ -15,21 +12,6 @@ static const char *const *const boundary_keys[] = {
     [BOUNDARY_NORMAL_DEPTH] = NAMES("type", "slope", "range", "lines"),
     [BOUNDARY_RATING]       = NAMES("type", "table", "file", "range", "lines"),
 };
-
-static Dimension InCase(const Case *c, Dimension dimension)
-{
-  return dimension == DIMENSION_DISCHARGE && c->grid.dimensions == 1 ? DIMENSION_UNIT_DISCHARGE : dimension;
-}
-
-PetscErrorCode CaseReadRating(Case *c, Node *map, const char *argument, bool falls, Curve *rating)
-{
-  return RatingRead(map, (RatingKey){argument, InCase(c, DIMENSION_DISCHARGE), falls}, c->directory, rating);
-}
-
-PetscErrorCode CaseReadSeries(Case *c, Node *map, const char *key, Range range, Dimension dimension, Series *series)
-{
-  return SeriesRead(map, (SeriesKey){key, range, InCase(c, dimension)}, c->directory, &c->timeline, series);
-}
 
 /* A name, or a mapping with that name as its type */
 static PetscErrorCode ReadType(Node *node, const char *const names[], Boundary *type)
@@ -235,17 +217,4 @@ PetscErrorCode CaseReadBoundaries(Case *c)
   for (Node *entry = NodeFirstItem(lines); entry; entry = NodeNextItem(lines, entry))
     PetscCall(ReadAlongLines(c, entry));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
-{
-  const Segment *rest = NULL;
-
-  if (c->line_at[axis][side] && c->line_at[axis][side][along]) return c->line_at[axis][side][along];
-  for (const Segment *s = c->segments; s < c->segments + c->segment_count; s++) {
-    if (s->lines.count > 0 || s->axis != axis || s->side != side || along < s->first || along >= s->last) continue;
-    if (s->has_range) return s;
-    rest = s;
-  }
-  return rest;
 }

@@ -1,7 +1,5 @@
-/* Water that enters or leaves inside the domain: sources, sinks, rain and infiltration. */
-#include "case/case.h"
-
-const char *const InfiltrationNames[] = {"none", "constant", "green-ampt", NULL};
+/* Water that enters or leaves inside the domain: sources, sinks and rain. */
+#include "case/read/sections.h"
 
 static PetscErrorCode ReadSource(Case *c, Node *node, Source *source)
 {
@@ -39,41 +37,18 @@ static PetscErrorCode ReadRain(Case *c, Node *section)
   CheckNode(section->kind == NODE_MAP, section, "a mapping such as {mm_per_hour: 20}");
   PetscCall(NodeCheckKeys(section, NAMES("mm_per_hour", "factor")));
   PetscCall(CaseReadSeries(c, section, "mm_per_hour", NON_NEGATIVE, DIMENSION_INTENSITY, &c->rain));
-  PetscCall(FieldRead(section, factor, c->directory, &c->rain_factor));
+  PetscCall(CaseReadParameter(c, section, factor, PARAMETER_RAIN_FACTOR));
   c->rains = true;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The keys of the other law are left aside, so that one case serves both. */
-static PetscErrorCode ReadInfiltration(Case *c, Node *section)
-{
-  static const FieldKey rate         = {.key = "rate", .range = NON_NEGATIVE, .measure = MEASURE_SPEED},
-                        conductivity = {.key = "conductivity", .range = NON_NEGATIVE, .measure = MEASURE_SPEED},
-                        suction      = {.key = "suction", .range = NON_NEGATIVE},
-                        deficit      = {.key = "deficit", .range = UNIT_INTERVAL};
-  int law;
-
-  PetscFunctionBegin;
-  PetscCall(NodeCheckKeys(section, NAMES("law", "rate", "conductivity", "suction", "deficit")));
-  CheckInput(NodeFind(section, "law"), "%s: expected the key 'law', with constant or green-ampt", section->place);
-  PetscCall(NodeGetChoice(section, "law", NULL, InfiltrationNames, &law));
-  c->infiltration = (InfiltrationLaw)law;
-  if (law == INFILTRATION_NONE) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FieldRead(section, law == INFILTRATION_CONSTANT ? rate : conductivity, c->directory, &c->conductivity));
-  if (law == INFILTRATION_CONSTANT) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FieldRead(section, suction, c->directory, &c->suction));
-  PetscCall(FieldRead(section, deficit, c->directory, &c->deficit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode CaseReadSources(Case *c)
 {
-  Node *rain = NodeFind(c->tree, "rain"), *infiltration = NodeFind(c->tree, "infiltration");
+  Node *rain = NodeFind(c->tree, "rain");
 
   PetscFunctionBegin;
   PetscCall(ReadSources(c, "sources", &c->sources, &c->source_count));
   PetscCall(ReadSources(c, "sinks", &c->sinks, &c->sink_count));
   if (rain) PetscCall(ReadRain(c, rain));
-  if (infiltration) PetscCall(ReadInfiltration(c, infiltration));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,8 @@
 /* The releases that follow the initial one. */
 #include <strings.h>
 
-#include "case/case.h"
 #include "case/data/overlap.h"
+#include "case/read/sections.h"
 
 static PetscErrorCode ReadRelease(Case *c, Node *node, Release *release)
 {

@@ -5,17 +5,6 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 
-/* ModelModes(), as one of two constants where the order is one */
-INLINE int StoredModes(const Scheme *scheme)
-{
-  return IsConstrained(scheme) ? HighestMode(scheme) - 1 : HighestMode(scheme) + 1;
-}
-
-INLINE int StoredSize(const Scheme *scheme)
-{
-  return MovingSize(StoredModes(scheme), scheme->turbulence) + SchemeGroundSize(scheme);
-}
-
 /* The line of the k-th value of a cell's state, in a record whose conserved profiles start at line `momentum` */
 INLINE int LineOfState(int n, int modes, int momentum, int k)
 {
@@ -23,15 +12,16 @@ INLINE int LineOfState(int n, int modes, int momentum, int k)
 }
 _Static_assert(CELL_DEPTH == 0 && NEXT_DEPTH == 0, "the depth comes first");
 
-/* Of LANES cells. The size is odd, so the depth is moved with the first pair once more. */
+/* These two move the states of LANES cells, two values at a time. Of an odd number, the second is moved twice. */
 INLINE void LoadStates(int n, int modes, int size, const double *restrict state, double *restrict record)
 {
   Real members[2];
 
   LoadMembers(state, size, members);
   Put(record, CELL_DEPTH, members[0]);
+  if (size % 2 == 0) Put(record, CellMomentum(n), members[1]);
   UNROLL
-  for (int k = 1; k < size; k += 2) {
+  for (int k = 2 - size % 2; k < size; k += 2) {
     LoadMembers(state + k, size, members);
     Put(record, LineOfState(n, modes, CellMomentum(n), k), members[0]);
     Put(record, LineOfState(n, modes, CellMomentum(n), k + 1), members[1]);
@@ -42,7 +32,7 @@ INLINE void StoreStates(int n, int modes, int size, const double *restrict next,
 {
   StoreMembers(state, size, (const Real[]){Get(next, NEXT_DEPTH), Get(next, NEXT_MOMENTUM)});
   UNROLL
-  for (int k = 1; k < size; k += 2)
+  for (int k = 2 - size % 2; k < size; k += 2)
     StoreMembers(state + k, size,
                  (const Real[]){Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k)),
                                 Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k + 1))});
@@ -50,8 +40,8 @@ INLINE void StoreStates(int n, int modes, int size, const double *restrict next,
 
 /* Cells first..last - 1 of the record; `state` is that of the first. All vectors but the first and the last are
    aligned. */
-INLINE void Deinterleave(int n, int modes, int size, const double *restrict state, int first, int last,
-                         double *restrict record)
+INLINE void Unpack(int n, int modes, int size, const double *restrict state, int first, int last,
+                   double *restrict record)
 {
   if (last - first < LANES) {
     for (int i = first; i < last; i++) {
@@ -64,7 +54,7 @@ INLINE void Deinterleave(int n, int modes, int size, const double *restrict stat
   LoadStates(n, modes, size, state + (ptrdiff_t)(last - LANES - first) * size, record + last - LANES);
 }
 
-INLINE void Interleave(int n, int modes, int size, const double *restrict next, int count, double *restrict state)
+INLINE void Pack(int n, int modes, int size, const double *restrict next, int count, double *restrict state)
 {
   ptrdiff_t i = 0;
 
@@ -77,7 +67,7 @@ INLINE void Interleave(int n, int modes, int size, const double *restrict next, 
 /* Calls either with constants for a state that holds only the flow, so that the compiler unrolls the transposition. */
 #define WITH_SIZE_OF_STATE(scheme, transpose, ...)                                                                     \
   do {                                                                                                                 \
-    const int n_ = HighestMode(scheme), size_ = StoredSize(scheme);                                                    \
+    const int n_ = HighestMode(scheme), size_ = SchemeStateSize(scheme);                                               \
     if (IsConstrained(scheme)) transpose(n_, n_ - 1, size_, __VA_ARGS__);                                              \
     else if (size_ == FlowSize(n_ + 1)) transpose(n_, n_ + 1, FlowSize(n_ + 1), __VA_ARGS__);                          \
     else transpose(n_, n_ + 1, size_, __VA_ARGS__);                                                                    \
@@ -107,7 +97,8 @@ INLINE Real LoadSlipLength(const Scheme *scheme, ptrdiff_t cell)
 PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first, int last, double *restrict record)
 {
   for (int i = first; i < last; i += LANES) {
-    const Real h = Get(record + i, CELL_DEPTH), cohesion = LoadParameter(&scheme->cohesion, index + (i - first));
+    const Real h        = Get(record + i, CELL_DEPTH),
+               cohesion = LoadParameter(&scheme->parameter[PARAMETER_COHESION], index + (i - first));
 
     Put(record + i, CELL_MU,
         Get(record + i, CELL_MU) + Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h)));
@@ -119,7 +110,7 @@ PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first,
 PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
                   int first, int last, double *restrict record)
 {
-  const StoredCell cell = PatchCell(patch, StoredSize(scheme), stage->in, stage->halo, origin + first, j);
+  const StoredCell cell = PatchCell(patch, SchemeStateSize(scheme), stage->in, stage->halo, origin + first, j);
 
   for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
     const ptrdiff_t k = cell.index + (i - first);
@@ -128,7 +119,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
     if (!IsFlatBed(scheme)) Put(record + i, CELL_BED, Load(patch->bed + k));
     if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
     if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
-    if (scheme->friction.granular) Put(record + i, CELL_MU, LoadYieldCoefficient(scheme, k));
+    if (scheme->friction.yields) Put(record + i, CELL_MU, LoadYieldCoefficient(scheme, k));
     if (IsConstrained(scheme)) Put(record + i, CELL_SLIP_LENGTH, LoadSlipLength(scheme, k));
   }
   for (int i = first; patch->tapers && i < last; i += LANES)
@@ -138,8 +129,8 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
     for (int axis = 0; axis < 2; axis++)
       Put(record + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + cell.index + (i - first)));
   }
-  if (scheme->turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, record);
-  WITH_SIZE_OF_STATE(scheme, Deinterleave, cell.state, first, last, record);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, record);
+  WITH_SIZE_OF_STATE(scheme, Unpack, cell.state, first, last, record);
   if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, record);
 }
 
@@ -181,12 +172,12 @@ PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage
     for (int v = 0; v < 2 * (n + 1); v++)
       Put(record + i, CELL_VELOCITY + v, Get(record + i, CellMomentum(n) + v) * inverse_h);
     if (IsConstrained(scheme)) ConstrainLines(scheme, record + i, h, record + i, CELL_VELOCITY);
-    if (scheme->friction.granular) Put(record + i, CELL_MOTION, Motion(record + i, CELL_VELOCITY, n));
+    if (scheme->friction.yields) Put(record + i, CELL_MOTION, Motion(record + i, CELL_VELOCITY, n));
     if (IsTerrain(scheme))
       Put(record + i, CELL_INVERSE_GAMMA2,
           MetricOfSlope(Get(record + i, CELL_SLOPE_X), Get(record + i, CELL_SLOPE_Y)).inverse_gamma2);
   }
-  if (scheme->turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, record);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, record);
   return Any(any_wet);
 }
 
@@ -194,10 +185,10 @@ PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage
 PASS void StoreRow(const Scheme *restrict scheme, const Stage *stage, const double *restrict next, ptrdiff_t first,
                    int count)
 {
-  const int size       = StoredSize(scheme);
+  const int size       = SchemeStateSize(scheme);
   double *restrict out = stage->out + first * size;
 
-  WITH_SIZE_OF_STATE(scheme, Interleave, next, count, out);
+  WITH_SIZE_OF_STATE(scheme, Pack, next, count, out);
   if (!stage->base) return;
 
   const double *restrict base = stage->base + first * size;

@@ -1,6 +1,6 @@
 /* The grid of a case: from its `grid` section, from a raster bed, or from a raster that the section crops or resamples.
  */
-#include "case/case.h"
+#include "case/read/sections.h"
 #include "io/gis/gis.h"
 
 enum { MAX_CELLS_ALONG_AXIS = 1000000000 };

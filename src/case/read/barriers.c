@@ -1,5 +1,5 @@
 /* Dams, levees and thin walls: their lines, their crests and their breaches. */
-#include "case/case.h"
+#include "case/read/sections.h"
 #include "scheme/flux/barrier.h"
 
 /* Horizontal over vertical; a larger number is more likely an angle. */
@@ -102,34 +102,6 @@ static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
   PetscCall(ReadWeir(c, node, barrier));
   PetscCall(ReadBody(c, node, barrier));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool IsBehindBarrier(const Case *c, EdgeFace face, EdgeFace inner)
-{
-  const double centre[2] = {GridCoordinate(&c->grid, 0, face.cell[0] + 0.5),
-                            GridCoordinate(&c->grid, 1, face.cell[1] + 0.5)};
-  double       middle[2];
-
-  FaceCentre(&c->grid, &inner, middle);
-  return NetworkSeparates(&c->network, centre, middle);
-}
-
-/* A barrier that cuts off half of the faces runs along the boundary, and does not end it. */
-void CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2])
-{
-  const int count = segment->last - segment->first;
-
-  for (int end = 0; end < 2; end++) {
-    const int step = end ? -1 : 1;
-
-    stray[end] = 0;
-    for (int k = end * (count - 1);
-         2 * stray[end] < count - 1 && segment->type != BOUNDARY_WALL &&
-         IsBehindBarrier(c, SegmentFace(&c->grid, segment, k), SegmentFace(&c->grid, segment, k + step));
-         k += step)
-      stray[end]++;
-    if (2 * stray[end] >= count - 1) stray[end] = 0;
-  }
 }
 
 PetscErrorCode CaseReadBarriers(Case *c)

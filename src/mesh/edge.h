@@ -1,0 +1,29 @@
+/* The edge of the domain, as the geometry has found it. Every rank holds all of it, whatever its patch, so it outlasts
+   any repartition. The files in edge/ fill it in. */
+#pragma once
+
+#include "case/case.h"
+
+typedef struct {
+  const Case     *c;
+  Segment        *segments;      /* those of the case, among which the ones along lines get their faces */
+  const Segment **line_at[2][2]; /* for each cell along a side, any of those that has taken its face; or NULL */
+  Outline         outline;
+  Arena           arena;
+} Edge;
+
+static inline PetscErrorCode EdgeCreate(const Case *c, Edge *edge)
+{
+  PetscFunctionBegin;
+  *edge = (Edge){.c = c};
+  PetscCall(ArenaAllocate(&edge->arena, (size_t)c->segment_count * sizeof *edge->segments, &edge->segments));
+  PetscCall(PetscArraycpy(edge->segments, c->segments, c->segment_count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives the segment that holds at the cell `along` a side that is not periodic. */
+static inline const Segment *EdgeSegmentAt(const Edge *edge, int axis, int side, int along)
+{
+  if (edge->line_at[axis][side] && edge->line_at[axis][side][along]) return edge->line_at[axis][side][along];
+  return edge->segments + (CaseSegmentAt(edge->c, axis, side, along) - edge->c->segments);
+}
