@@ -10,7 +10,7 @@ typedef struct {
   double   seconds[REPORTED_TIMERS], snapshot_seconds, checkpoint_seconds;
 } Extras;
 
-static void TransferStepper(Checkpoint *checkpoint, Stepper *stepper)
+static void SerialiseStepper(Checkpoint *checkpoint, Stepper *stepper)
 {
   CheckpointNumber(checkpoint, "time", &stepper->clock.time);
   CheckpointCount(checkpoint, "steps", &stepper->clock.steps);
@@ -26,7 +26,7 @@ static void TransferStepper(Checkpoint *checkpoint, Stepper *stepper)
   CheckpointNumber(checkpoint, "longest_step", &stepper->history.longest_step);
 }
 
-static void TransferVolume(Checkpoint *checkpoint, VolumeBalance *volume)
+static void SerialiseVolume(Checkpoint *checkpoint, VolumeBalance *volume)
 {
   CheckpointNumber(checkpoint, "initial_volume", &volume->initial);
   for (int term = 0; term < VOLUME_TERMS; term++) {
@@ -35,7 +35,7 @@ static void TransferVolume(Checkpoint *checkpoint, VolumeBalance *volume)
   }
 }
 
-static void TransferExtras(Checkpoint *checkpoint, Extras *extras)
+static void SerialiseExtras(Checkpoint *checkpoint, Extras *extras)
 {
   PetscInt64 snapshots = extras->manifest.snapshots;
 
@@ -49,12 +49,12 @@ static void TransferExtras(Checkpoint *checkpoint, Extras *extras)
   CheckpointNumber(checkpoint, "seconds_checkpoint", &extras->checkpoint_seconds);
 }
 
-static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
+static void SerialiseNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
 {
-  TransferStepper(checkpoint, &s->stepper);
-  TransferVolume(checkpoint, &s->op.volume);
-  TransferExtras(checkpoint, extras);
-  InputFilesTransfer(s->run.files, checkpoint);
+  SerialiseStepper(checkpoint, &s->stepper);
+  SerialiseVolume(checkpoint, &s->op.volume);
+  SerialiseExtras(checkpoint, extras);
+  InputFilesSerialise(s->run.files, checkpoint);
   CheckpointCount(checkpoint, "stages", &s->op.stages);
   CheckpointCount(checkpoint, "restarts", &s->run.restarts);
   CheckpointCount(checkpoint, "repartitions", &s->balance.repartitions);
@@ -64,7 +64,7 @@ static void TransferNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
   CheckpointNumber(checkpoint, "last_reading", &s->probes.last_time);
 }
 
-static PetscErrorCode TransferWarnings(Checkpoint *checkpoint, Notes *notes)
+static PetscErrorCode SerialiseWarnings(Checkpoint *checkpoint, Notes *notes)
 {
   const Note *note = notes->first;
 
@@ -87,7 +87,7 @@ static PetscErrorCode TransferWarnings(Checkpoint *checkpoint, Notes *notes)
 }
 
 /* An accumulated field that the checkpoint lacks keeps its initial value, and counts from the checkpoint's time. */
-static PetscErrorCode TransferAccumulated(Checkpoint *checkpoint, CellField *field, double time)
+static PetscErrorCode SerialiseAccumulated(Checkpoint *checkpoint, CellField *field, double time)
 {
   if (CheckpointLacks(checkpoint, field->name)) {
     field->since = time;
@@ -98,8 +98,8 @@ static PetscErrorCode TransferAccumulated(Checkpoint *checkpoint, CellField *fie
 }
 
 /* Each mode of each component is an array of its own, such as h, hu_0 or hu_1, and passes through `buffer`. */
-static PetscErrorCode TransferComponents(Checkpoint *checkpoint, const Components *table, double state[],
-                                         double buffer[])
+static PetscErrorCode SerialiseComponents(Checkpoint *checkpoint, const Components *table, double state[],
+                                          double buffer[])
 {
   const ptrdiff_t cells = BoxSize(checkpoint->file.to->box);
 
@@ -118,7 +118,7 @@ static PetscErrorCode TransferComponents(Checkpoint *checkpoint, const Component
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TransferState(Checkpoint *checkpoint, const Components *table, const CellField *field)
+static PetscErrorCode SerialiseState(Checkpoint *checkpoint, const Components *table, const CellField *field)
 {
   double *state, *buffer;
 
@@ -126,23 +126,23 @@ static PetscErrorCode TransferState(Checkpoint *checkpoint, const Components *ta
   PetscCall(PetscMalloc1(BoxSize(checkpoint->file.to->box), &buffer));
   PetscCall(CellFieldGetArray(field, &state));
   const PetscErrorCode code = checkpoint->version < 3 ? ReadPaddedState(checkpoint, table, state)
-                                                      : TransferComponents(checkpoint, table, state, buffer);
+                                                      : SerialiseComponents(checkpoint, table, state, buffer);
   PetscCall(CellFieldRestoreArray(field, &state));
   PetscCall(PetscFree(buffer));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TransferParts(Swme s, Checkpoint *checkpoint)
+static PetscErrorCode SerialiseParts(Swme s, Checkpoint *checkpoint)
 {
   PetscFunctionBegin;
   PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
-  PetscCall(TransferWarnings(checkpoint, s->c->tree->notes));
-  PetscCall(TrackTransfer(&s->track, checkpoint));
-  PetscCall(ForcingTransfer(&s->forcing, checkpoint));
-  PetscCall(TransferState(checkpoint, &s->scheme.components, s->op.state));
+  PetscCall(SerialiseWarnings(checkpoint, s->c->tree->notes));
+  PetscCall(TrackSerialise(&s->track, checkpoint));
+  PetscCall(ForcingSerialise(&s->forcing, checkpoint));
+  PetscCall(SerialiseState(checkpoint, &s->scheme.components, s->op.state));
   for (CellField *field = s->registry.field; field < s->registry.field + s->registry.count; field++) {
-    if (field->role == ROLE_ACCUMULATED) PetscCall(TransferAccumulated(checkpoint, field, s->stepper.clock.time));
+    if (field->role == ROLE_ACCUMULATED) PetscCall(SerialiseAccumulated(checkpoint, field, s->stepper.clock.time));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -182,8 +182,8 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
   SignatureWrite(&signature, &checkpoint);
   LegacyWrite(&s->run.legacy, &checkpoint);
-  TransferNumbers(s, &checkpoint, &extras);
-  PetscCall(TransferParts(s, &checkpoint));
+  SerialiseNumbers(s, &checkpoint, &extras);
+  PetscCall(SerialiseParts(s, &checkpoint));
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   s->result.synced   = s->result.snapshots;
@@ -228,14 +228,14 @@ static PetscErrorCode Read(Swme s, const Destination *from, Checkpoint *checkpoi
   CallTogether(s->comm, Format1Check(checkpoint));
   PetscCall(TakeOverLegacy(s, checkpoint));
   PetscCall(CheckSignature(s, checkpoint, changed, &resampled));
-  TransferNumbers(s, checkpoint, extras);
+  SerialiseNumbers(s, checkpoint, extras);
   PetscCheck(s->stepper.clock.time <= s->c->end_time, s->comm, PETSC_ERR_USER_INPUT,
              "%s: %s is already at t = %.10g s; choose a later end, or start again with --overwrite",
              NodeFind(NodeFind(s->c->tree, "time"), "end")->place, checkpoint->file.path.final, s->stepper.clock.time);
   s->result.snapshots = s->result.synced = extras->manifest.snapshots;
   PetscCall(ResultMakeRoomForTimes(&s->result));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
-  PetscCall(TransferParts(s, checkpoint));
+  PetscCall(SerialiseParts(s, checkpoint));
   if (resampled) PetscCall(LegacyRecoverInitialVolume(&s->domain, &s->scheme, s->op.state, &s->op.volume));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -37,7 +37,7 @@ static PetscErrorCode ListCheckpoints(const Archive *archive, Arena *arena, Chec
 }
 
 /* All but the rows and the statistics */
-static PetscErrorCode TransferPlan(const Archive *archive, Checkpoint *checkpoint)
+static PetscErrorCode SerialisePlan(const Archive *archive, Checkpoint *checkpoint)
 {
   PetscInt64 version = checkpoint->reading ? 0 : ENSEMBLE_VERSION;
   char       identity[CHECKPOINT_TEXT];
@@ -63,7 +63,7 @@ static PetscErrorCode ReadRows(const Archive *archive, int number, Arena *arena,
 
   PetscFunctionBegin;
   PetscErrorCode code = CheckpointOpen(&from, NameOfCheckpoint(number).text, &checkpoint);
-  if (!code) code = TransferPlan(archive, &checkpoint);
+  if (!code) code = SerialisePlan(archive, &checkpoint);
   if (!code) code = CheckpointLongText(&checkpoint, ROWS, arena, rows);
   PetscCall(CheckpointClose(&checkpoint));
   PetscCall(code);
@@ -142,7 +142,7 @@ static PetscErrorCode Begin(const Archive *archive, const Destination *to, const
   PetscCall(BroadcastText(to->comm, &scratch, &text));
   const PetscErrorCode code = CheckpointCreate(to, NameOfCheckpoint(archive->members->groups->number).text, COMPRESSION,
                                                *text ? archive->statistics->count : 0, checkpoint);
-  if (!code) PetscCall(TransferPlan(archive, checkpoint));
+  if (!code) PetscCall(SerialisePlan(archive, checkpoint));
   if (!code) PetscCall(CheckpointLongText(checkpoint, ROWS, NULL, &text));
   PetscCall(ArenaFree(&scratch));
   PetscCall(code);

@@ -193,11 +193,11 @@ PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ForcingTransfer(Forcing *forcing, Checkpoint *checkpoint)
+PetscErrorCode ForcingSerialise(Forcing *forcing, Checkpoint *checkpoint)
 {
   PetscFunctionBegin;
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->transfer) PetscCall(forcing->type[k]->transfer(forcing->data[k], checkpoint));
+    if (forcing->type[k]->serialise) PetscCall(forcing->type[k]->serialise(forcing->data[k], checkpoint));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

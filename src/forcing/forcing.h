@@ -33,6 +33,6 @@ double         ForcingWithdrawal(const Forcing *forcing, ptrdiff_t cell, double 
 PetscErrorCode ForcingFindPending(const Forcing *forcing, double time, Vec state, bool *pending);
 int            ForcingListStructures(const Forcing *forcing, const char *names[]);
 PetscErrorCode ForcingReadDischarges(Forcing *forcing, double discharge[]);
-PetscErrorCode ForcingTransfer(Forcing *forcing, Checkpoint *checkpoint);
+PetscErrorCode ForcingSerialise(Forcing *forcing, Checkpoint *checkpoint);
 PetscErrorCode ForcingView(const Forcing *forcing, PetscViewer viewer);
 PetscErrorCode ForcingReport(const Forcing *forcing, const Report *report);

@@ -10,7 +10,7 @@ PetscErrorCode TermFitSeries(MPI_Comm comm, const Series *series, double time, d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value)
+void TermSerialiseNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value)
 {
   char name[64];
 

@@ -123,7 +123,7 @@ typedef struct {
   PetscErrorCode (*read_discharges)(void *data, double discharge[]);
 
   /* The term writes or reads whatever else the rest of the run depends on, beside its fields. */
-  PetscErrorCode (*transfer)(void *data, Checkpoint *checkpoint);
+  PetscErrorCode (*serialise)(void *data, Checkpoint *checkpoint);
 
   PetscErrorCode (*view)(void *data, PetscViewer viewer);
   PetscErrorCode (*report)(void *data, const Report *report);
@@ -133,8 +133,8 @@ typedef struct {
    meets the same errors. */
 PetscErrorCode TermFitSeries(MPI_Comm comm, const Series *series, double time, double dt, LinearFit *fit);
 
-/* A term's `transfer` calls this for one value of the k-th of a kind, counted from 0. */
-void TermTransferNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value);
+/* A term's `serialise` calls this for one value of the k-th of a kind, counted from 0. */
+void TermSerialiseNumber(Checkpoint *checkpoint, const char *kind, int k, const char *what, double *value);
 
 /* This shows what a series was read as, so that a wrong unit or column is seen. */
 PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char *where, const Series *series,

@@ -60,7 +60,7 @@ PetscErrorCode TrackRecord(Track *track, const Operator *op, PetscInt64 steps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TrackTransfer(Track *track, Checkpoint *checkpoint)
+PetscErrorCode TrackSerialise(Track *track, Checkpoint *checkpoint)
 {
   PetscInt64 count = track->count;
 

@@ -12,5 +12,5 @@ typedef struct {
 /* Collective; after each step. It samples only every few. */
 PetscErrorCode TrackRecord(Track *track, const Operator *op, PetscInt64 steps);
 
-PetscErrorCode TrackTransfer(Track *track, Checkpoint *checkpoint);
+PetscErrorCode TrackSerialise(Track *track, Checkpoint *checkpoint);
 PetscErrorCode TrackDestroy(Track *track);

@@ -80,7 +80,7 @@ PetscErrorCode InputFilesCreate(MPI_Comm comm, const Case *c, InputFile **files)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void InputFilesTransfer(InputFile *files, Checkpoint *checkpoint)
+void InputFilesSerialise(InputFile *files, Checkpoint *checkpoint)
 {
   for (InputFile *file = files; file; file = file->next) {
     char name[32], own[32], stored[CHECKPOINT_TEXT];

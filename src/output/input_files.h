@@ -20,6 +20,6 @@ uint64_t HashInput(const char *path);
 PetscErrorCode InputFilesCreate(MPI_Comm comm, const Case *c, InputFile **files);
 
 /* Writes them, or reads and compares them. A file that a checkpoint does not know of counts as unchanged. */
-void InputFilesTransfer(InputFile *files, Checkpoint *checkpoint);
+void InputFilesSerialise(InputFile *files, Checkpoint *checkpoint);
 
 PetscErrorCode InputFilesWarn(MPI_Comm comm, const InputFile *files, double time);

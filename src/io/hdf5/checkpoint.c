@@ -67,7 +67,7 @@ static bool AttributesAreSound(hid_t file)
 }
 
 /* CheckpointOpen() has read them all, so one that cannot be read is not there. */
-static void TransferNumber(Checkpoint *checkpoint, const char *name, hid_t type, void *value)
+static void SerialiseNumber(Checkpoint *checkpoint, const char *name, hid_t type, void *value)
 {
   if (checkpoint->reading) {
     (void)Hdf5ReadAttribute(checkpoint->file.id, name, type, value);
@@ -77,13 +77,13 @@ static void TransferNumber(Checkpoint *checkpoint, const char *name, hid_t type,
   checkpoint->checksum += HashAttribute(name, false, value);
 }
 
-static void TransferChecksum(Checkpoint *checkpoint, const char *array, uint64_t checksum)
+static void SerialiseChecksum(Checkpoint *checkpoint, const char *array, uint64_t checksum)
 {
   uint64_t stored = checkpoint->reading ? ~checksum : checksum;
   char     name[128];
 
   (void)snprintf(name, sizeof name, CHECKSUM "_%s", array);
-  TransferNumber(checkpoint, name, H5T_NATIVE_UINT64, &stored);
+  SerialiseNumber(checkpoint, name, H5T_NATIVE_UINT64, &stored);
   Expect(checkpoint, stored == checksum, array);
 }
 
@@ -156,7 +156,7 @@ PetscErrorCode CheckpointClose(Checkpoint *checkpoint)
 
 void CheckpointNumber(Checkpoint *checkpoint, const char *name, double *value)
 {
-  TransferNumber(checkpoint, name, H5T_NATIVE_DOUBLE, value);
+  SerialiseNumber(checkpoint, name, H5T_NATIVE_DOUBLE, value);
 }
 
 void CheckpointNumberOf(Checkpoint *checkpoint, const char *what, const char *owner, double *value)
@@ -169,7 +169,7 @@ void CheckpointNumberOf(Checkpoint *checkpoint, const char *what, const char *ow
 
 void CheckpointCount(Checkpoint *checkpoint, const char *name, PetscInt64 *count)
 {
-  TransferNumber(checkpoint, name, H5T_NATIVE_INT64, count);
+  SerialiseNumber(checkpoint, name, H5T_NATIVE_INT64, count);
 }
 
 void CheckpointText(Checkpoint *checkpoint, const char *name, char text[CHECKPOINT_TEXT])
@@ -201,7 +201,7 @@ PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int coun
   if (!checkpoint->reading) PetscCall(GriddedList(&checkpoint->file, name, count, values));
   else Expect(checkpoint, Hdf5ReadBlock(checkpoint->file.id, name, 1, &size, &(hsize_t){0}, &size, values), name);
   for (int k = 0; k < count; k++) checksum += HashNumber((uint64_t)k, values[k]);
-  TransferChecksum(checkpoint, name, checksum);
+  SerialiseChecksum(checkpoint, name, checksum);
   CallTogether(checkpoint->file.to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -216,7 +216,7 @@ PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Aren
     PetscCall(ArenaAllocate(arena, size + 1, text));
     Expect(checkpoint, size > 0 && Hdf5ReadBytes(checkpoint->file.id, name, *text), name);
   } else GriddedText(&checkpoint->file, name, *text);
-  TransferChecksum(checkpoint, name, HashText(0, *text));
+  SerialiseChecksum(checkpoint, name, HashText(0, *text));
   CallTogether(checkpoint->file.to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -256,7 +256,7 @@ PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int com
     for (ptrdiff_t k = 0; k < in_row; k++) checksum += HashNumber((uint64_t)(first + k), values[j * in_row + k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_UINT64_T, MPI_SUM, to->comm));
-  TransferChecksum(checkpoint, name, checksum);
+  SerialiseChecksum(checkpoint, name, checksum);
   CallTogether(to->comm, CheckpointCheckIntact(checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

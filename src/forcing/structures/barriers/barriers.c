@@ -278,6 +278,6 @@ const TermType Barriers = {.phase           = PHASE_STRUCTURES,
                            .close_faces     = CloseFaces,
                            .list_structures = BarriersList,
                            .read_discharges = BarriersReadDischarges,
-                           .transfer        = BarriersTransfer,
+                           .serialise       = BarriersSerialise,
                            .view            = BarriersView,
                            .report          = BarriersReport};

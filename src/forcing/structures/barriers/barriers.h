@@ -103,6 +103,6 @@ void           BreachesBeginStage(void *data, Stage *stage, Reduction *reduction
 /* report.c */
 int            BarriersList(const void *data, const char *names[]);
 PetscErrorCode BarriersReadDischarges(void *data, double discharge[]);
-PetscErrorCode BarriersTransfer(void *data, Checkpoint *checkpoint);
+PetscErrorCode BarriersSerialise(void *data, Checkpoint *checkpoint);
 PetscErrorCode BarriersView(void *data, PetscViewer viewer);
 PetscErrorCode BarriersReport(void *data, const Report *report);

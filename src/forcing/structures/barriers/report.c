@@ -46,16 +46,16 @@ PetscErrorCode BarriersReadDischarges(void *data, double discharge[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode BarriersTransfer(void *data, Checkpoint *checkpoint)
+PetscErrorCode BarriersSerialise(void *data, Checkpoint *checkpoint)
 {
   BarrierTerm *term = data;
 
   PetscFunctionBegin;
   PetscCall(GatherDischarges(term));
   for (int k = 0; k < term->on->c->barrier_count; k++)
-    TermTransferNumber(checkpoint, "barrier", k, "discharge", &term->discharge[k]);
+    TermSerialiseNumber(checkpoint, "barrier", k, "discharge", &term->discharge[k]);
   for (int k = 0; k < term->breach_count; k++)
-    TermTransferNumber(checkpoint, "breach", k, "start", &term->breaches[k].start);
+    TermSerialiseNumber(checkpoint, "breach", k, "start", &term->breaches[k].start);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -127,6 +127,6 @@ const TermType Culverts = {.phase           = PHASE_STRUCTURES,
                            .add_connections = AddConnections,
                            .list_structures = CulvertsList,
                            .read_discharges = CulvertsReadDischarges,
-                           .transfer        = CulvertsTransfer,
+                           .serialise       = CulvertsSerialise,
                            .view            = CulvertsView,
                            .report          = CulvertsReport};

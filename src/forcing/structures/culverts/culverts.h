@@ -55,6 +55,6 @@ PetscErrorCode CulvertsFindPending(void *data, double time, const double state[]
 /* report.c */
 int            CulvertsList(const void *data, const char *names[]);
 PetscErrorCode CulvertsReadDischarges(void *data, double discharge[]);
-PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint);
+PetscErrorCode CulvertsSerialise(void *data, Checkpoint *checkpoint);
 PetscErrorCode CulvertsView(void *data, PetscViewer viewer);
 PetscErrorCode CulvertsReport(void *data, const Report *report);

@@ -20,7 +20,7 @@ PetscErrorCode CulvertsReadDischarges(void *data, double discharge[])
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint)
+PetscErrorCode CulvertsSerialise(void *data, Checkpoint *checkpoint)
 {
   const CulvertTerm *term      = data;
   int                number[2] = {0, 0};
@@ -29,10 +29,10 @@ PetscErrorCode CulvertsTransfer(void *data, Checkpoint *checkpoint)
     const char *kind = culvert->given->is_pump ? "pump" : "culvert";
     const int   k    = number[culvert->given->is_pump]++;
 
-    TermTransferNumber(checkpoint, kind, k, "discharge", &culvert->discharge);
-    TermTransferNumber(checkpoint, kind, k, "peak", &culvert->peak);
-    TermTransferNumber(checkpoint, kind, k, "volume", &culvert->volume);
-    if (culvert->given->is_pump) TermTransferNumber(checkpoint, kind, k, "running", &culvert->running);
+    TermSerialiseNumber(checkpoint, kind, k, "discharge", &culvert->discharge);
+    TermSerialiseNumber(checkpoint, kind, k, "peak", &culvert->peak);
+    TermSerialiseNumber(checkpoint, kind, k, "volume", &culvert->volume);
+    if (culvert->given->is_pump) TermSerialiseNumber(checkpoint, kind, k, "running", &culvert->running);
   }
   return PETSC_SUCCESS;
 }
