@@ -7,12 +7,19 @@ import yaml
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+INDEX = ROOT / "docs/README.md"
 LINE = {"grid": {"x": [0, 4], "y": [0, 2], "cells": [4, 2]}, "initial": {"depth": 1}, "time": {"end": 0}}
 
 
 def known_keys(swme, **overrides):
     """The refusal of an unknown key lists the known ones."""
     return re.split(", | or ", swme.refusal(LINE, **overrides).split("unknown key; expected ")[1])
+
+
+def links(page):
+    """The file and the anchor of each link that stays within the repository"""
+    found = re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text())
+    return [(page.parent / path if path else page, anchor) for path, anchor in found]
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "cases").rglob("*.yaml")), ids=lambda path: path.stem)
@@ -47,12 +54,25 @@ def test_every_option_is_in_the_manual_and_the_man_page(swme):
         assert word in man and word in manual, word
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_function_of_the_library_is_in_the_reference():
+    page = (ROOT / "docs/c-library.md").read_text()
+    declared = re.findall(r"^SWME_EXTERN .*?(Swme\w+)\(", (ROOT / "include/swme.h").read_text(), re.MULTILINE)
+    assert set(re.findall(r"`(Swme\w+)", page)) == set(declared)
+
+
+def test_the_index_leads_to_every_page():
+    assert INDEX in dict(links(ROOT / "README.md"))
+    assert set(dict(links(INDEX))) == set(PAGES) - {ROOT / "README.md", INDEX}
+
+
+def test_every_picture_is_shown():
+    assert set((ROOT / "docs").rglob("*.png")) <= {target for page in PAGES for target, _ in links(page)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[0].read_text()
-    for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
-        target = page.parent / path if path else page
-        assert target.exists(), path
+    for target, anchor in links(page):
+        assert target.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], anchor
