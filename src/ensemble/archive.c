@@ -40,16 +40,16 @@ static PetscErrorCode ListCheckpoints(const Archive *archive, Arena *arena, Chec
 static PetscErrorCode SerialisePlan(const Archive *archive, Checkpoint *checkpoint)
 {
   PetscInt64 version = checkpoint->reading ? 0 : ENSEMBLE_VERSION;
-  char       identity[CHECKPOINT_TEXT];
+  char       signature[CHECKPOINT_TEXT];
 
   PetscFunctionBegin;
-  memcpy(identity, archive->inputs->identity, sizeof identity);
+  memcpy(signature, archive->inputs->signature, sizeof signature);
   CheckpointCount(checkpoint, "ensemble_version", &version);
   CheckInput(version == ENSEMBLE_VERSION,
              "%s is not the checkpoint of an ensemble that this swme can read; it may need a newer one",
              checkpoint->file.path.final);
-  CheckpointText(checkpoint, "inputs", identity);
-  PetscCall(InputsCompare(archive->inputs, identity, archive->directory));
+  CheckpointText(checkpoint, "inputs", signature);
+  PetscCall(InputsCompare(archive->inputs, signature, archive->directory));
   CheckpointCount(checkpoint, "finest", &archive->plan->finest);
   PetscCall(CheckpointList(checkpoint, "order", archive->members->design.members, archive->plan->order));
   PetscFunctionReturn(PETSC_SUCCESS);

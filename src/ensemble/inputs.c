@@ -33,11 +33,11 @@ static PetscErrorCode Resolve(Node *node, const char *key, const char *directory
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void AddToIdentity(char identity[CHECKPOINT_TEXT], const char *name, uint64_t hash)
+static void AddToSignature(char signature[CHECKPOINT_TEXT], const char *name, uint64_t hash)
 {
-  const size_t length = strlen(identity);
+  const size_t length = strlen(signature);
 
-  if (hash) (void)snprintf(identity + length, CHECKPOINT_TEXT - length, " %s=%016" PRIx64, name, hash);
+  if (hash) (void)snprintf(signature + length, CHECKPOINT_TEXT - length, " %s=%016" PRIx64, name, hash);
 }
 
 /* The title and the interval of checkpoints change no result, and are left out. */
@@ -49,7 +49,7 @@ static PetscErrorCode Identify(Inputs *inputs)
   PetscFunctionBegin;
   for (Node *section = c->tree->first; section; section = section->next) {
     PetscCall(Resolve(section, "", c->directory, &hash));
-    if (strcasecmp(section->key, "title") != 0) AddToIdentity(inputs->identity, section->key, hash);
+    if (strcasecmp(section->key, "title") != 0) AddToSignature(inputs->signature, section->key, hash);
   }
   for (const char *const *option =
            NAMES("-ts_type", "-ts_arkimex_type", "-ts_dt", "-ts_time_step", "-ts_max_time", "-ts_max_steps");
@@ -58,7 +58,7 @@ static PetscErrorCode Identify(Inputs *inputs)
     PetscBool found;
 
     PetscCall(PetscOptionsGetString(NULL, NULL, *option, value, sizeof value, &found));
-    if (found) AddToIdentity(inputs->identity, *option, HashText(0, value));
+    if (found) AddToSignature(inputs->signature, *option, HashText(0, value));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,7 +70,7 @@ PetscErrorCode InputsCreate(const Members *members, Inputs *inputs)
   PetscFunctionBegin;
   PetscCall(CaseParse(comm, CaseSourceOf(&members->given), members->overrides, &inputs->case_as_run));
   CallOnRoot(comm, Identify(inputs));
-  PetscCallMPI(MPI_Bcast(inputs->identity, CHECKPOINT_TEXT, MPI_CHAR, 0, comm));
+  PetscCallMPI(MPI_Bcast(inputs->signature, CHECKPOINT_TEXT, MPI_CHAR, 0, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +90,7 @@ PetscErrorCode InputsWrite(const Inputs *inputs, const char *directory)
   return WriteText(directory, CASE_FILE, PrintCase, inputs->case_as_run.tree);
 }
 
-/* The first section of one identity that the other lacks, or NULL */
+/* The first section of one signature that the other lacks, or NULL */
 static const char *FirstDifference(const char *one, const char *other)
 {
   char entry[CHECKPOINT_TEXT];
@@ -102,12 +102,12 @@ static const char *FirstDifference(const char *one, const char *other)
   return NULL;
 }
 
-PetscErrorCode InputsCompare(const Inputs *inputs, const char *identity, const char *directory)
+PetscErrorCode InputsCompare(const Inputs *inputs, const char *signature, const char *directory)
 {
-  const char *changed = FirstDifference(inputs->identity, identity);
+  const char *changed = FirstDifference(inputs->signature, signature);
 
   PetscFunctionBegin;
-  if (!changed) changed = FirstDifference(identity, inputs->identity);
+  if (!changed) changed = FirstDifference(signature, inputs->signature);
   CheckInput(!changed,
              "%s: '%.*s', or a file that it names, has changed since the ensemble in %s began; restore it, or start "
              "again with --overwrite or another --output",

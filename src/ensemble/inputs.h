@@ -5,8 +5,8 @@
 #include "io/hdf5/checkpoint.h"
 
 typedef struct {
-  Case case_as_run;               /* with absolute paths */
-  char identity[CHECKPOINT_TEXT]; /* " friction=HASH" for each section. Checkpoints store it, so its form must never
+  Case case_as_run;                /* with absolute paths */
+  char signature[CHECKPOINT_TEXT]; /* " friction=HASH" for each section. Checkpoints store it, so its form must never
                                      change. */
 } Inputs;
 
@@ -16,4 +16,4 @@ PetscErrorCode InputsDestroy(Inputs *inputs);
 
 /* For one rank */
 PetscErrorCode InputsWrite(const Inputs *inputs, const char *directory);
-PetscErrorCode InputsCompare(const Inputs *inputs, const char *identity, const char *directory);
+PetscErrorCode InputsCompare(const Inputs *inputs, const char *signature, const char *directory);

@@ -1,5 +1,5 @@
 /* The contents of the files that the forcing is read from, by which a restart notices that one has changed. The fields
-   of the registry count by their values instead: see identity.h. */
+   of the registry count by their values instead: see signature.h. */
 #pragma once
 
 #include "case/case.h"
