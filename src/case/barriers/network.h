@@ -6,13 +6,13 @@
 #include "io/gis/lines.h"
 #include "io/yaml/notes.h"
 
-/* In cells. The grid would make any gap a whole face wide, or else close it. So one up to this width is closed. */
+/* The grid would make any gap a whole face wide, or else close it. So one up to this width, in cells, is closed. */
 static const double CLOSED_GAP = 0.5;
 
-/* In cells: how far a free end looks ahead for a gap */
+/* A free end looks so many cells ahead for a gap. */
 static const double GAP_AHEAD = 5;
 
-/* Of the gaps of each barrier; most are seen from two ends. */
+/* So many gaps of each barrier are named; most are seen from two ends. */
 enum { MOST_NAMED = 10 };
 
 /* A gap in a barrier, which opens at a time or a level, and widens evenly from its middle */
@@ -109,7 +109,7 @@ static inline double LegDistance(const Leg *leg, const double point[2], double *
   return sqrt(x * x + y * y);
 }
 
-/* network.c. Joins the lines, closes their small gaps and names the others. The grid must not move afterwards. */
+/* create.c. Joins the lines, closes their small gaps and names the others. The grid must not move afterwards. */
 PetscErrorCode NetworkCreate(const Grid *grid, const Barrier barriers[], int count, Notes *notes, Arena *arena,
                              Network *network);
 

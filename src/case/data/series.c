@@ -8,14 +8,6 @@ static const double ROUNDING = 1e-12, NOTABLE = 1e-2;
 
 enum { FORMULA_SAMPLES = 2000 };
 
-PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table)
-{
-  PetscFunctionBegin;
-  PetscCall(ArenaAllocate(arena, 2 * most_rows * sizeof(double), &table->time));
-  table->value = table->time + most_rows;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The last row at or before `time`, or else the first */
 static int RowAt(const Table *table, double time)
 {
@@ -38,7 +30,7 @@ double SeriesAt(const Series *series, double time)
   return series->range == NON_NEGATIVE && value < 0 && value > -ROUNDING * series->peak ? 0 : value;
 }
 
-/* By trapezoids, as departures from the first value, so that a constant comes out exactly */
+/* The trapezoids hold departures from the first value, so that a constant comes out exactly. */
 static double TableMean(const Table *table, double start, double end)
 {
   const double first = Interpolate(table, start);

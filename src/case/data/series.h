@@ -29,7 +29,13 @@ typedef struct {
   Dimension   dimension;
 } SeriesKey;
 
-PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table);
+static inline PetscErrorCode TableCreate(Arena *arena, size_t most_rows, Table *table)
+{
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(arena, 2 * most_rows * sizeof(double), &table->time));
+  table->value = table->time + most_rows;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 /* The largest value of a table without rows is -infinity. */
 static inline double TableLargest(const Table *table)
@@ -56,10 +62,11 @@ typedef struct {
 /* It has the series' own mean, so that every integrator of second order or more lets in the exact volume. */
 LinearFit SeriesFit(const Series *series, double time, double dt);
 
-/* From t = 0. That of a formula comes from its samples, since the rule for one step would miss a pulse. */
+/* The mean counts from t = 0. That of a formula comes from its samples, since the rule for one step would miss a
+   pulse. */
 double SeriesMeanOfRun(const Series *series, double end);
 
-/* Whether a step is so long that its trend would overlook something that the samples of a formula show */
+/* Tells whether a step is so long that its trend would overlook something that the samples of a formula show. */
 bool SeriesIsOverstepped(const Series *series, double time, double dt);
 
 static inline double LinearFitAt(const LinearFit *trend, double time)
@@ -67,7 +74,7 @@ static inline double LinearFitAt(const LinearFit *trend, double time)
   return trend->mean + trend->slope * (time - trend->middle);
 }
 
-/* Of a series that lets water in: whether it will still do so, or change */
+/* Tells whether a series that lets water in will still do so, or change. */
 static inline bool SeriesGoesOn(const Series *series, double time)
 {
   return time < series->settled || SeriesAt(series, time) > 0;
