@@ -160,7 +160,7 @@ static inline bool MayHaveStaircases(const Case *c)
   return c->grid.dimensions == 2 && (c->bed.kind == FIELD_RASTER || c->solid.kind == FIELD_RASTER);
 }
 
-/* Whether the initial state is a slab, which takes the snow from its ground */
+/* Tells whether the initial state is a slab, which takes the snow from its ground. */
 static inline bool HasInitialRelease(const Case *c)
 {
   return !c->result && !c->water_is_surface;
@@ -180,7 +180,7 @@ typedef struct {
    if this fails. */
 PetscErrorCode CaseLoad(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c);
 
-/* The same, but only as far as the tree. Any number of cases can then be loaded from its source. */
+/* This reads only as far as the tree. Any number of cases can then be loaded from its source. */
 PetscErrorCode CaseParse(MPI_Comm comm, CaseSource source, const char *const overrides[], Case *c);
 
 static inline CaseSource CaseSourceOf(const Case *c)

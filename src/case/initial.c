@@ -219,7 +219,7 @@ static double WetShare(const Patch *patch, ptrdiff_t k, double covered)
   return bounded ? covered > 0.5 * OpenShare(patch, k) : fmin(covered, 1);
 }
 
-/* From the means of a surface that is 0 outside its polygons, to a surface that lies on the bed there */
+/* Turns the means of a surface that is 0 outside its polygons into a surface that lies on the bed there. */
 static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const Patch *patch, double surface[])
 {
   Field   outline = c->water;

@@ -83,7 +83,7 @@ typedef struct {
 } Map;
 extern const Map Maps[MAPS];
 
-/* Whether a case with this scheme has the map. Those of the ground come last, in the order of GroundKind. */
+/* Tells whether a case with this scheme has the map. Those of the ground come last, in the order of GroundKind. */
 static inline bool HasMap(const Scheme *scheme, MapId map)
 {
   return map < MAP_eroded_depth || HasGround(scheme, (GroundKind)(map - MAP_eroded_depth));

@@ -76,8 +76,8 @@ static void GetMoments(const Scheme *scheme, ptrdiff_t k, const double cell[], i
     Constrain(scheme->model.order, RobinCoefficient(cell[0], SlipLengthAt(scheme, k)), 0, w);
 }
 
-/* Of the kinetic energy, the share in the two highest moments: a symmetric profile has every other one zero. The mean
-   counts among them only at order 0. */
+/* Gives the share of the kinetic energy in the two highest moments, since a symmetric profile has every other one zero.
+   The mean counts among them only at order 0. */
 static double UnresolvedMoments(int n, double still, const Profile *p)
 {
   double highest = 0, total = still;
@@ -106,7 +106,7 @@ static double UnresolvedLayers(int layers, double still, const double cell[])
   return (layers > 1 ? within : means) / (within + means + still * cell[0] * cell[0]);
 }
 
-/* As departures from the first layer, so that a uniform profile has no moments at all */
+/* The sum is over departures from the first layer, so that a uniform profile has no moments at all. */
 static double MomentOfLayers(int layers, int mode, const double weights[], const double q[])
 {
   double sum = 0;

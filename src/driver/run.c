@@ -176,7 +176,7 @@ static PetscErrorCode March(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All but the error, the extent and the maps, which are there already if the run has any */
+/* The error, the extent and the maps are in the summary already, if the run has any. This adds the rest. */
 static PetscErrorCode Summarise(Swme s, Summary *summary)
 {
   PetscFunctionBegin;

@@ -73,7 +73,7 @@ static PetscErrorCode ReadOptions(const char prefix[], Options *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All but whether the bed is flat */
+/* Only the geometry can tell whether the bed is flat, so that is set later. */
 static PetscErrorCode DeclareScheme(const Case *c, const Patch *patch, Registry *registry, Scheme *scheme)
 {
   PetscReal points[2 * MAX_ORDER + 2], weights[2 * MAX_ORDER + 2];

@@ -54,14 +54,14 @@ struct SwmeSolver {
   int          ranks_on_node; /* with those of the other runs of an ensemble; 0 for its own alone */
 };
 
-/* swme.c: all forms of SwmeCreate() */
+/* swme.c. This serves all forms of SwmeCreate(). */
 PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
                             int ranks_on_node, Swme *swme);
 
-/* swme.c: reads the case again under s->run.legacy, and sets up all but the result anew */
+/* swme.c. Reads the case again under s->run.legacy, and sets up all but the result anew. */
 PetscErrorCode SolverReload(Swme s);
 
-/* swme.c: CaseLoad(), with the PETSc options that stand for keys of the case as further overrides */
+/* swme.c. Calls CaseLoad(), with the PETSc options that stand for keys of the case as further overrides. */
 PetscErrorCode SolverLoadCase(MPI_Comm comm, const char prefix[], CaseSource source, const char *const given[],
                               Case *c);
 

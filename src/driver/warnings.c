@@ -3,7 +3,7 @@
 #include "diagnostics/quantity.h"
 #include "time/threads.h"
 
-/* Of the released volume; a smaller loss hardly changes the maps. */
+/* A loss below this share of the released volume hardly changes the maps. */
 static const double NOTABLE_LOSS = 1e-3;
 
 bool IsRelease(const Case *c, const Forcing *forcing)

@@ -36,7 +36,7 @@ static PetscErrorCode ListCheckpoints(const Archive *archive, Arena *arena, Chec
                            &all->count);
 }
 
-/* All but the rows and the statistics */
+/* The plan is all of the archive but its rows and its statistics. */
 static PetscErrorCode SerialisePlan(const Archive *archive, Checkpoint *checkpoint)
 {
   PetscInt64 version = checkpoint->reading ? 0 : ENSEMBLE_VERSION;
@@ -55,7 +55,7 @@ static PetscErrorCode SerialisePlan(const Archive *archive, Checkpoint *checkpoi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By one rank */
+/* One rank calls this. */
 static PetscErrorCode ReadRows(const Archive *archive, int number, Arena *arena, char **rows)
 {
   const Destination from = {PETSC_COMM_SELF, archive->directory, NULL, NULL};

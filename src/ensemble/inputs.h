@@ -14,6 +14,6 @@ typedef struct {
 PetscErrorCode InputsCreate(const Members *members, Inputs *inputs);
 PetscErrorCode InputsDestroy(Inputs *inputs);
 
-/* For one rank */
+/* One rank calls this. */
 PetscErrorCode InputsWrite(const Inputs *inputs, const char *directory);
 PetscErrorCode InputsCompare(const Inputs *inputs, const char *signature, const char *directory);

@@ -3,7 +3,7 @@
 #include "base/message.h"
 #include "io/yaml/yaml_io.h"
 
-/* Of a member; all doubles, so that a sum shares them */
+/* The estimate of a member holds only doubles, so that a sum can share it among the ranks. */
 typedef struct {
   double member, cost, cells;
 } Estimate;
@@ -95,7 +95,7 @@ static PetscErrorCode LoadFirstMember(Check *check)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In rounds of one member for each group, so that the error of the lowest member is the one that is raised */
+/* Each round checks one member for each group, so that the error of the lowest member is the one that is raised. */
 static PetscErrorCode CheckAll(Check *check, bool *stopped)
 {
   const Groups *groups = check->members->groups;

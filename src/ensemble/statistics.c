@@ -70,7 +70,7 @@ Box StatisticsBox(const Grid *grid, Swme member)
   return box;
 }
 
-/* On the member's own patch; the caller frees them. */
+/* The values lie on the member's own patch, and the caller frees them. */
 static PetscErrorCode ValuesOfPatch(const Statistic *statistic, Swme s, double **values)
 {
   const ptrdiff_t    cells = BoxSize(&s->domain.box);

@@ -30,16 +30,16 @@ typedef struct {
   Arena          arena; /* for all that belongs to this patch */
 } Domain;
 
-/* With even shares, and every cell inside. geometry.h then gives it its terrain. */
+/* The new domain has even shares, and every cell inside. geometry.h then gives it its terrain. */
 PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Edge *edge, Domain *domain);
 
-/* The same kinds of cell under another partition, and the way to bring other arrays along. The patch
-   keeps its old fields for RegistryMigrate(). */
+/* Gives the same kinds of cell under another partition, and the way to bring other arrays along. The patch keeps its
+   old fields for RegistryMigrate(). */
 PetscErrorCode DomainMove(const Case *c, const Domain *old, const Partition *partition, Domain *domain,
                           Migration *migration);
 PetscErrorCode DomainDestroy(Domain *domain);
 
-/* Those of the halo, after the kinds of cells or the segments of the sides have changed */
+/* Renews the kinds of the halo, after the kinds of cells or the segments of the sides have changed. */
 PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain);
 
 /* Fills in a halo of any type from the owned cells of every rank. */

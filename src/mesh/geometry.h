@@ -11,10 +11,10 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
    has no tilt to make an endless slope. */
 void GeometryContinueSlope(const Case *c, Domain *domain);
 
-/* Whether a flow can fall for ever: through periodic sides, or across a 1D grid */
+/* Tells whether a flow can fall for ever: through periodic sides, or across a 1D grid. */
 bool GeometryIsEndlessSlope(const Case *c);
 
-/* Whether the bed has one height on the whole grid */
+/* Tells whether the bed has one height on the whole grid. */
 PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat);
 
 /* The share of steep cells among all, or among the wet ones, whichever is larger */

@@ -4,7 +4,7 @@
 
 #include "mesh/registry.h"
 
-/* All but the bed */
+/* Samples every parameter but the bed. */
 PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain);
 
 /* Turns those that are vertical thicknesses into depths normal to the bed, once the slopes are final. */
@@ -16,7 +16,7 @@ PetscErrorCode SampleArea(const Field *area, const Network *network, const Domai
 /* Applies entrainment.overlap to the snow cover that has been sampled. */
 PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *domain);
 
-/* Those of the friction law that bound each other */
+/* Checks those parameters of the friction law that bound each other. */
 PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[]);
 
 /* `found` is as for CaseInitialState(), of this rank. */

@@ -36,11 +36,11 @@ typedef struct {
 PetscErrorCode RegistryAdd(Registry *registry, const char *name, CellField field);
 PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, const Field *input, Parameter *parameter);
 
-/* NULL if there is none of that name, or with that input */
+/* These give NULL if there is no field of that name, or with that input. */
 CellField *RegistryFind(Registry *registry, const char *name);
 CellField *RegistryFindInput(Registry *registry, const Field *input);
 
-/* Of one cell, with so many copies of each evolved field */
+/* Gives the bytes of one cell, with so many copies of each evolved field. */
 double RegistryBytes(const Registry *registry, int copies);
 
 /* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. */
@@ -54,14 +54,14 @@ void RegistryResetAccumulated(Registry *registry, const Patch *patch);
 /* Gives a uniform field an array. */
 PetscErrorCode CellFieldExpand(CellField *field, Domain *domain);
 
-/* For the integrator, which may exchange the vector of an evolved field for another */
+/* The integrator may exchange the vector of an evolved field for another. */
 PetscErrorCode CellFieldSetVec(CellField *field, Vec vec);
 
 /* The values of a field that is not uniform, whatever its role */
 PetscErrorCode CellFieldGetArray(const CellField *field, double **values);
 PetscErrorCode CellFieldRestoreArray(const CellField *field, double **values);
 
-/* Of an accumulated field or a parameter */
+/* The field must be accumulated, or a parameter. */
 static inline double CellFieldAt(const CellField *field, ptrdiff_t cell)
 {
   return field->uniform ? field->initial : (*field->values)[cell];

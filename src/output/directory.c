@@ -17,8 +17,8 @@ typedef struct {
   const char *name, *start; /* how a file of ours starts, if it is text */
 } RunFile;
 
-/* In the order of their removal, so that one cut short leaves no summary or checkpoint that is untrue. The maps follow,
-   then the snapshots, and last the case, which marks the directory as ours. */
+/* The files stand in the order of their removal, so that one cut short leaves no summary or checkpoint that is untrue.
+   The maps follow, then the snapshots, and last the case, which marks the directory as ours. */
 static const RunFile run_files[] = {{SUMMARY_FILE, "{\n  \"status\": "},
                                     {CHECKPOINT_FILE, ""},
                                     {XDMF_FILE, ""},
@@ -156,7 +156,7 @@ static bool HoldsResult(const char *directory)
   return holds;
 }
 
-/* As far as it goes, since a table may have been cut short in its first line */
+/* The file is compared as far as it goes, since a table may have been cut short in its first line. */
 static bool Starts(FILE *file, const char *start)
 {
   char         found[128];
@@ -218,7 +218,7 @@ PetscErrorCode DirectoryMake(const char *directory)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether this rank sees the directory, and MPI can take the longest name in it */
+/* Checks that this rank sees the directory, and that MPI can take the longest name in it. */
 static PetscErrorCode CheckReachable(const char *directory)
 {
   char        host[MPI_MAX_PROCESSOR_NAME];

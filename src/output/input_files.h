@@ -12,8 +12,8 @@ typedef struct InputFile {
   struct InputFile *next;
 } InputFile;
 
-/* With the files beside it that hold its attributes or its position. A result counts by its summary. The tiles of a
-   mosaic may cover a country, and are not read. */
+/* A file counts with those beside it that hold its attributes or its position. A result counts by its summary. The
+   tiles of a mosaic may cover a country, and are not read. */
 uint64_t HashInput(const char *path);
 
 /* Collective. To be called when the case has just been read, as a file may change while the run goes on. */

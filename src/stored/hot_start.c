@@ -11,7 +11,7 @@
 #include "stored/remap.h"
 #include "stored/resets.h"
 
-/* In a band of rows that is read at once */
+/* A band of rows that is read at once holds so many values. */
 enum { BAND_VALUES = 1 << 22 };
 
 /* The cells of the domain that have stored ones to draw on, and those that stay dry for lack of any; the stored volume

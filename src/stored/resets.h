@@ -3,5 +3,5 @@
 
 #include "case/case.h"
 
-/* For a snapshot of this time in c->result. It is not collective. */
+/* The run starts from the snapshot of this time in c->result. This is not collective. */
 PetscErrorCode NoteResets(const Case *c, double time);

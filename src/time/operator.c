@@ -158,7 +158,7 @@ static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reductio
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Once the stage has its arrays */
+/* The stage must have its arrays. */
 static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
 {
   PetscFunctionBegin;

@@ -103,7 +103,7 @@ static PetscErrorCode Reduce(Stepper *stepper, StepStatistics *statistics)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of the state at the clock's time */
+/* The statistics are those of the state at the clock's time. */
 static void Record(Stepper *stepper, const StepStatistics *statistics)
 {
   History     *history = &stepper->history;
@@ -182,7 +182,8 @@ static PetscErrorCode EnforceNoSlip(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By the state at its end. A step from a dry domain knew nothing of the slopes on which its water would fall. */
+/* A step is judged by the state at its end. One from a dry domain knew nothing of the slopes on which its water would
+   fall. */
 static bool WasTooLong(const Stepper *stepper, const Extremes *after, double dt)
 {
   const bool was_dry = stepper->statistics.extremes.max_rate == 0;

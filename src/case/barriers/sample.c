@@ -5,8 +5,8 @@
 /* Points along a side of a cell, and the same for a close look */
 enum { POINTS = 16, CLOSE_POINTS = 64 };
 
-/* In cells. The edge of the water and the line of its levee seldom agree exactly, so points within the first margin of
-   a line do not count. The others serve a cell that has no further points. */
+/* These margins are in cells. The edge of the water and the line of its levee seldom agree exactly, so points within
+   the first margin of a line do not count. The others serve a cell that has no further points. */
 static const double MARGINS[] = {0.25, 0.03, 0};
 
 /* A smooth field stays within so many times its range on the own side, which is at least a quarter of the cell. */

@@ -5,7 +5,7 @@
 #include "case/barriers/network.h"
 #include "case/data/field.h"
 
-/* Of the parameters: those that add or take water or snow */
+/* A parameter keeps to its side of a barrier if it adds or takes water or snow. */
 static inline bool KeepsToSides(const Field *field)
 {
   return field->measure == MEASURE_DEPTH || field->measure == MEASURE_WEIGHT || field->measure == MEASURE_SPEED;
@@ -16,6 +16,6 @@ static inline bool KeepsToSides(const Field *field)
 PetscErrorCode SampleOwnSides(const Field *field, const Network *network, const Box *box, double values[], double own[],
                               Findings *found);
 
-/* For the weights of a source: each part of a cell goes to the nearest cell on its side. What lies very near a line is
-   left out, unless `closely` is set. */
+/* Samples the weights of a source: each part of a cell goes to the nearest cell on its side. What lies very near a line
+   is left out, unless `closely` is set. */
 PetscErrorCode SampleWeights(const Field *field, const Network *network, const Box *box, bool closely, double values[]);

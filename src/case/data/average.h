@@ -15,6 +15,6 @@ typedef struct {
   bool        varies[2]; /* with x and y */
 } Integrand;
 
-/* Over the k-th cell of the box. A constant comes out exactly, and so does the symmetry of a function under swapping or
-   mirroring the axes. */
+/* Takes the mean over the k-th cell of the box. A constant comes out exactly, and so does the symmetry of a function
+   under swapping or mirroring the axes. */
 void CellAverage(const Integrand *f, const Grid *grid, const Box *box, ptrdiff_t k, double mean[]);

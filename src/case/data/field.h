@@ -26,7 +26,7 @@ PetscErrorCode FieldOfPolygons(Node *map, const char *directory, Field *field);
 PetscErrorCode FieldSample(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                            double values[], Findings *found);
 
-/* Its two halves. Only files call the visitor, which may be NULL. */
+/* These are the two halves of FieldSample(). Only files call the visitor, which may be NULL. */
 PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
                                     double values[], Findings *found);
 PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
@@ -40,7 +40,7 @@ PetscErrorCode FieldSampleSolid(const Field *field, const Grid *grid, const Box 
 /* Raises the error for a value out of range in the box's k-th cell. */
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value);
 
-/* Whether the field has a value at each point, which FieldAt() gives */
+/* Tells whether the field has a value at each point, which FieldAt() gives. */
 bool   FieldIsPointwise(const Field *field);
 double FieldAt(const Field *field, double x, double y, double zeta);
 

@@ -24,7 +24,8 @@ typedef struct {
 /* Leaves `rule` alone if the mapping has no key 'overlap'. */
 PetscErrorCode OverlapRead(Node *map, OverlapRule *rule);
 
-/* Of a depth, in the cells of a box. Those that are not `wanted` count as wholly covered, as those of a raster do. */
+/* Finds the parts of each cell that a depth covers. Cells that are not `wanted` count as wholly covered, as those of a
+   raster do. */
 PetscErrorCode FieldFootprints(const Field *field, const Grid *grid, const Box *box, const bool wanted[],
                                Footprint footprints[]);
 

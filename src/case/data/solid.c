@@ -21,8 +21,8 @@ static void EvaluateAboveHalf(const void *context, double x, double y, double va
   values[0] = FieldAt(context, x, y, 0) > 0.5;
 }
 
-/* Whether the mean of a cell within two of this one is neither 0 nor 1. That of the cell itself may miss a thin solid.
- */
+/* Tells whether the mean of a cell within two of this one is neither 0 nor 1. That of the cell itself may miss a thin
+   solid. */
 static bool IsNearEdge(const Box *wide, const double means[], int i, int j)
 {
   const Box near = BoxGrow(&(Box){{i, j}, {1, 1}}, 2, wide);

@@ -27,7 +27,7 @@ GDALDatasetH DatasetOpenTile(const char *file);
 
 bool DatasetIs(GDALDatasetH handle, const char *driver);
 
-/* As much of a file as fits, or "" */
+/* Reads as much of a file as fits, or else gives "". */
 void ReadStart(const char *file, char start[], size_t size);
 
 /* To a list for messages */

@@ -9,7 +9,7 @@
    extents, with NaN for those that are not given. */
 PetscErrorCode RasterGetGrid(Field *field, Node *section, const double crop[2][2], Grid *cells);
 
-/* From the key grid.crs, once the grid has its place */
+/* Reads the key grid.crs, once the grid has its place. */
 PetscErrorCode GisSetGridCrs(const Node *node, Arena *arena, Grid *grid);
 
 /* Averages where the cells are coarser than the pixels and interpolates where they are finer; NaN for no data. */
@@ -23,8 +23,8 @@ PetscErrorCode PolygonsSample(const Field *field, const Grid *grid, const Box *b
 /* Every rank reads all of them. The field's unit is that of its attribute and of z. */
 PetscErrorCode LinesOfFile(const Field *file, const Grid *grid, Arena *arena, Lines *lines);
 
-/* Whether the file can be read, and all its features have a value in range as the field's attribute. Raises no error.
- */
+/* Tells whether the file can be read, and all its features have a value in range as the field's attribute. It raises no
+   error. */
 bool FeaturesHaveAttribute(const Field *field);
 
 /* An attribute of each feature as text, and then NULL. `*texts` is NULL if the file has no such attribute. */

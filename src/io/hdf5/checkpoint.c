@@ -57,7 +57,7 @@ static herr_t AddAttribute(hid_t file, const char *name, PETSC_UNUSED const H5A_
   return 0;
 }
 
-/* In HDF5's own order, for which it builds no table that damage could leave half filled */
+/* The attributes are read in HDF5's own order, for which it builds no table that damage could leave half filled. */
 static bool AttributesAreSound(hid_t file)
 {
   uint64_t checksum = 0, stored;
@@ -111,7 +111,7 @@ static PetscErrorCode CheckOpens(const GriddedFile *file)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Through MPI-IO, since HDF5's own driver wants file locks that a parallel file system may lack */
+/* The file is read through MPI-IO, since HDF5's own driver wants file locks that a parallel file system may lack. */
 PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoint *checkpoint)
 {
   GriddedFile *file    = &checkpoint->file;

@@ -16,7 +16,7 @@ typedef struct {
   int at[2 * REACH + 1][2], extent[2];
 } Chain;
 
-/* In cells */
+/* These lengths are in cells. */
 typedef struct {
   double normal[2], distance; /* the second is that of the corner itself; the first need not have unit length */
   bool   straight;
@@ -154,7 +154,7 @@ static PetscErrorCode ListFacesOfLines(Walls *w, Arena *arena)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The same face as a line has it, or NULL */
+/* Gives the same face as a line has it, or NULL. */
 static EdgeFace *FaceOfLine(const Walls *w, const EdgeFace *face)
 {
   EdgeFace **found = bsearch(&face, w->of_lines, w->count, sizeof(EdgeFace *), ByFace);

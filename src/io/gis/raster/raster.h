@@ -12,7 +12,7 @@ typedef struct Tile {
   struct Tile *next;
 } Tile;
 
-/* From a stored number to the value */
+/* A calibration turns a stored number into the value. */
 typedef struct {
   double multiplier;
   Unit   unit; /* as far as the file names one */
@@ -41,7 +41,7 @@ PetscErrorCode RasterOpen(const Field *field, Raster *raster);
 PetscErrorCode RasterClose(Raster *raster);
 void           RasterLocate(const Raster *raster, double column, double row, double point[2]);
 
-/* Whether the rows run along x, and the grid of the pixels if they do */
+/* These tell whether the rows run along x, and give the grid of the pixels if they do. */
 bool RasterIsUpright(const Raster *raster);
 Grid RasterPixels(const Raster *raster);
 
@@ -49,8 +49,9 @@ Grid RasterPixels(const Raster *raster);
 PetscErrorCode RasterCalibrationOf(const Field *field, GDALDatasetH handle, Calibration *calibration);
 PetscErrorCode RasterFindUnit(Raster *raster);
 
-/* For vector files too. The first gives what the file's CRS and the key `crs` say of heights, and the second the unit
-   that a map suggests. The third gives the factor to SI units, with a warning if it has only that guess to go by. */
+/* These serve vector files too. The first gives what the file's CRS and the key `crs` say of heights, and the second
+   the unit that a map suggests. The third gives the factor to SI units, with a warning if it has only that guess to go
+   by. */
 Calibration    CalibrationOfCrs(const Field *field, OGRSpatialReferenceH own);
 Unit           GuessUnit(const Field *field, OGRSpatialReferenceH map);
 PetscErrorCode CalibrationFactor(const Field *field, Calibration own, Unit guess, const char *what, double *factor);

@@ -41,7 +41,8 @@ PetscErrorCode GisSetGridCrs(const Node *node, Arena *arena, Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the raster's own coordinates: the middle of the crop if that lies on it, or else its own middle */
+/* The site is the middle of the crop if that lies on the raster, or else the raster's middle, in its own
+   coordinates. */
 static void FindSite(const Raster *raster, const double crop[2][2], double site[2])
 {
   const Grid pixels = RasterPixels(raster);

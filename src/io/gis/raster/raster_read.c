@@ -40,7 +40,7 @@ static PetscErrorCode ReadBand(Raster *raster, GDALRasterBandH band, const Box *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With NaN for no data. A mask of its own makes GDAL pass over a file's nodata value. */
+/* Pixels without data become NaN. A mask of its own makes GDAL pass over a file's nodata value. */
 static PetscErrorCode ReadStored(Raster *raster, Window *window)
 {
   const Field *field    = raster->field;
@@ -134,7 +134,7 @@ static PetscErrorCode Convert(const Raster *raster, const Window *window, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Before any resampling, so that values are averaged and not codes */
+/* This comes before any resampling, so that values are averaged and not codes. */
 static PetscErrorCode Classify(const Field *field, const Box *box, bool vetted, double values[])
 {
   double code = NAN, value = NAN;

@@ -15,7 +15,7 @@ typedef struct {
   double               side[2], area; /* of a pixel on the grid */
 } Sampling;
 
-/* Whether the grid's outline, in the raster's columns and rows, has bounds that meet the raster */
+/* Tells whether the grid's outline, in the raster's columns and rows, has bounds that meet the raster. */
 static bool Meets(const Sampling *s)
 {
   enum { POINTS = 9 };

@@ -3,7 +3,7 @@
 #include "io/gis/vector/coverage.h"
 #include "io/gis/vector/shapes.h"
 
-/* By which the area inside a polygon may differ from that of its rings: the slips of a hand that traced it */
+/* The area inside a polygon may differ from that of its rings by this share, for the slips of a hand that traced it. */
 static const double SMALL_LOOPS = 0.01;
 
 typedef struct {
@@ -40,7 +40,8 @@ static PetscErrorCode AddRing(Polygons *p, OGRGeometryH line, double value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By the shoelace formula. A ring is simple if it is seen to turn one way, and once, from the mean of its vertices. */
+/* The area follows from the shoelace formula. A ring is simple if it is seen to turn one way, and once, from the mean
+   of its vertices. */
 static double RingArea(const double (*vertex)[2], int count, bool *simple)
 {
   double centre[2] = {0, 0}, area = 0, swept = 0;
@@ -95,7 +96,7 @@ static bool IsClosed(OGRGeometryH line)
                             OGR_G_GetY(line, last) - OGR_G_GetY(line, 0)) <= 1e-3 * OGR_G_Length(line);
 }
 
-/* Of a polygon, or of a closed line */
+/* The shape is a polygon, or a closed line. */
 static PetscErrorCode AddPolygon(void *context, OGRGeometryH shape, double value)
 {
   Polygons                *p            = context;
@@ -150,7 +151,7 @@ static PetscErrorCode ReadPolygons(Polygons *p)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the strips to the west and the east of the grid, and to the south and the north between those */
+/* Sums the strips to the west and the east of the grid, and to the south and the north between those. */
 static PetscErrorCode MeasureOffGrid(const Polygons *p, Findings *found)
 {
   const double(*all)[2] = p->bounds, nx = p->shapes.grid->cells[0], ny = p->shapes.grid->cells[1];
