@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import rasterio
 
-from conftest import ROOT
+from support.exact import G
+from support.gis import write_raster
+from support.program import ROOT
+from support.results import late_mean
 
-G = 9.81
 SEEDS = int(os.environ.get("SWME_TEST_SEEDS", 4))
 POLDER = {"model": {"order": 0}, "grid": {"x": [0, 200], "y": [0, 100], "cell_size": 10}, "initial": {"depth": 0},
           "friction": {"law": "manning", "n": 0.03}, "time": {"end": 20},
@@ -31,12 +32,10 @@ def write_polygon(swme, name, corners):
     return write_shapes(swme, name, [[*corners, corners[0]]], "POLYGON (({}))")
 
 
-def write_raster(swme, name, function, pixel, size=(200, 100)):
-    x, y = np.meshgrid(np.arange(0.5 * pixel, size[0], pixel), np.arange(size[1] - 0.5 * pixel, 0, -pixel))
-    with rasterio.open(swme.directory / name, "w", "GTiff", *x.shape[::-1], 1, dtype="float64", nodata=np.nan,
-                       transform=rasterio.Affine(pixel, 0, 0, 0, -pixel, size[1])) as file:
-        file.write(function(x, y), 1)
-    return {"file": name}
+def sample(swme, name, function, pixel):
+    """Writes a raster of the function over the polder."""
+    x, y = np.meshgrid(np.arange(pixel / 2, 200, pixel), np.arange(pixel / 2, 100, pixel))
+    return write_raster(swme.directory / name, function(x, y), size=pixel)
 
 
 def box(west, east, south=-10, north=110):
@@ -44,13 +43,8 @@ def box(west, east, south=-10, north=110):
 
 
 def gauge_depths(result):
-    rows = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True)
+    rows = result.table("gauges.csv")
     return rows["h"][rows["time"] == 0]
-
-
-def late_discharge(result):
-    time, discharge = result.hydrograph("levee")
-    return discharge[time > 0.5 * time[-1]].mean()
 
 
 @pytest.mark.sampled(6)
@@ -63,7 +57,7 @@ def test_water_up_to_a_levee_stays_before_it_and_level(swme, form, key, levee):
     elif form == "polygons":
         water = {"polygons": write_polygon(swme, "river.csv", box(-10, levee)), "value": 3}
     else:
-        water = write_raster(swme, "river.tif", lambda x, y: np.where(x < levee, 3, np.nan), int(form.split()[2]))
+        water = sample(swme, "river.tif", lambda x, y: np.where(x < levee, 3, np.nan), int(form.split()[2]))
     result = swme.run(POLDER, initial={key: water}, barriers__lines=[[levee, -5], [levee, 105]])
     x, h = result.last["x"], result.last["h"]
     assert np.all(h[:, x > levee] == 0) and np.all(h[:, x < levee - 10] > 0)
@@ -77,9 +71,9 @@ def test_surface_that_lies_on_dry_ground_leaves_it_dry(swme):
     def line(y):
         return 93 + 0.2 * y
 
-    surface = write_raster(swme, "surface.tif", lambda x, y: np.maximum(ground(x, y), 6 * (x < line(y))), 1)
+    surface = sample(swme, "surface.tif", lambda x, y: np.maximum(ground(x, y), 6 * (x < line(y))), 1)
     levee = {"lines": [[line(y), y] for y in (-5, 105)], "crest": 9}
-    first = swme.run(POLDER, bed=write_raster(swme, "dem.tif", ground, 1), grid={"cell_size": 10}, time__end=0,
+    first = swme.run(POLDER, bed=sample(swme, "dem.tif", ground, 1), grid={"cell_size": 10}, time__end=0,
                      initial={"surface": surface}, barriers=levee).first
     x, y = first.mesh()
     assert np.all(first["h"][x > line(y)] == 0) and np.all(first["h"][(x < line(y)) & (x > 80)] > 1)
@@ -161,7 +155,7 @@ def test_nothing_appears_behind_an_endless_wall(swme, seed):
     river = {"polygons": write_polygon(swme, "river.csv", [*line, (-10, 110), (-10, -10)])}
     formula = "".join(f"y < {q[1]} ? x < {p[0]} + {(q[0] - p[0]) / (q[1] - p[1])}*(y - {p[1]}) : "
                       for p, q in zip(line, line[1:])) + "0"
-    water = [{**river, "value": 1}, formula, write_raster(swme, "river.tif", lambda x, y: 1.0 * (before(x, y) > 0), 2)]
+    water = [{**river, "value": 1}, formula, sample(swme, "river.tif", lambda x, y: 1.0 * (before(x, y) > 0), 2)]
     case = {**POLDER, "barriers": {"lines": write_shapes(swme, "wall.csv", pieces), "crest": ".inf"},
             "model": {"order": int(random.integers(3))}, "bed": "0.3*sin(x/7)*cos(y/9) - 0.3",
             "initial": {"depth": water[seed % 3]}, "time": {"end": 10},
@@ -213,12 +207,12 @@ def test_scatter_and_direction_do_not_change_the_overflow(swme, figure, middle, 
     result = swme.run(WEIR, barriers__lines=write_shapes(swme, "levee.csv", lines), grid__y=[0, 50], grid__x=[50, 150],
                       initial__surface=f"x < {middle} + {slope}*(y - 25) ? 2 : 0", bed="x > 135 ? -1 : 0")
     exact = CRITICAL * 0.3**1.5 * 50 * np.hypot(1, slope)
-    assert figure(late_discharge(result) / exact) == pytest.approx(1, abs=0.05)
+    assert figure(late_mean(result, "levee") / exact) == pytest.approx(1, abs=0.05)
 
 
 def test_pieces_drawn_towards_each_other_do_not_cancel(swme):
     result = swme.run(WEIR, barriers__lines=[[[100, -5], [100, 50]], [[100, 105], [100, 50]]])
-    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 100, rel=0.03)
+    assert late_mean(result, "levee") == pytest.approx(CRITICAL * 0.3**1.5 * 100, rel=0.03)
 
 
 @pytest.mark.parametrize("pieces", [1000, pytest.param(200000, marks=pytest.mark.study)])
@@ -228,14 +222,14 @@ def test_breach_has_its_width_in_very_many_pieces(swme, pieces):
     breach = {"at": [100, 50], "time": 0, "width": 30, "bottom": 1.7}
     lines = write_shapes(swme, "levee.csv", [points[k:k + 2] for k in range(pieces)])
     result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
-    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 30, rel=0.05)
+    assert late_mean(result, "levee") == pytest.approx(CRITICAL * 0.3**1.5 * 30, rel=0.05)
 
 
 def test_breach_widens_round_the_start_of_a_ring(swme):
     ring = [[80, 50], [80, 20], [130, 20], [130, 80], [80, 80], [80, 50]]
     result = swme.run(WEIR, boundaries={}, initial__surface="x < 80 ? 2 : 0", time__end=2,
                       barriers={"lines": ring, "crest": 3, "breach": {"at": [80, 50], "time": 0, "width": 20}})
-    faces = np.genfromtxt(result.directory / "barrier_profile.csv", delimiter=",", names=True)
+    faces = result.table("barrier_profile.csv")
     assert sorted(faces["y"][faces["volume"] != 0].round(3)) == [42.5, 47.5, 52.5, 57.5]
 
 
@@ -256,7 +250,7 @@ def test_pieces_that_overlap_are_one_levee(swme, overlap):
     lines = [[[101, -5], [101, 20 + overlap]], [[101.2, 105], [101.2, 50]], [[100.9, 50 + overlap], [100.9, 20]]]
     breach = {"at": [101, 50], "time": 0, "width": 70, "bottom": 1.7}
     result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
-    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 70, rel=0.03)
+    assert late_mean(result, "levee") == pytest.approx(CRITICAL * 0.3**1.5 * 70, rel=0.03)
     assert not result.summary["warnings"]
 
 
@@ -275,7 +269,7 @@ def test_line_given_twice_about_the_centres_is_one_levee(swme, figure, degrees, 
                       grid__y=[0, 50], initial__surface=f"x < 102.5 + {slope}*(y - 27.5) ? 2 : 0",
                       bed="x > 135 ? -1 : 0")
     exact = CRITICAL * 0.3**1.5 * (30 if breach else 50 * np.hypot(1, slope))
-    assert figure(late_discharge(result) / exact) == pytest.approx(1, abs=0.05)
+    assert figure(late_mean(result, "levee") / exact) == pytest.approx(1, abs=0.05)
 
 
 def test_straight_line_that_is_given_twice_closes_one_face_a_row(swme):
@@ -286,7 +280,7 @@ def test_straight_line_that_is_given_twice_closes_one_face_a_row(swme):
 @pytest.mark.parametrize("end, named", [(80, False), (82, False), (73, True), (20, False)])
 def test_gap_to_the_edge_of_the_domain_is_named(swme, ground, end, named):
     keys = {"solid": ground} if ground != "nodata" else {
-        "bed": write_raster(swme, "dem.tif", lambda x, y: np.where(y < 80, 0.0, np.nan), 5)}
+        "bed": sample(swme, "dem.tif", lambda x, y: np.where(y < 80, 0.0, np.nan), 5)}
     report = swme.check(WEIR, barriers__lines=[[90, -5], [101, end]], ranks=3 if named else 1, **keys)
     assert ("gap of 7.1 m to the edge of the domain at x = 101" in report) == ("a gap" in report) == named
 
@@ -337,4 +331,4 @@ def test_breach_at_a_junction_opens_the_levee_that_runs_through(swme):
     lines = [[[101, 50], [140, 50]], [[101, -5], [101, 105]]]
     breach = {"at": [101, 50], "time": 0, "width": 20, "bottom": 1.7}
     result = swme.run(WEIR, barriers={"name": "levee", "lines": lines, "crest": 3, "breach": breach})
-    assert late_discharge(result) == pytest.approx(CRITICAL * 0.3**1.5 * 20, rel=0.05)
+    assert late_mean(result, "levee") == pytest.approx(CRITICAL * 0.3**1.5 * 20, rel=0.05)

@@ -5,20 +5,13 @@ import numpy as np
 import pytest
 from osgeo import ogr, osr
 
-from test_granular import G, MODELS
-from test_turbulence import K_EPSILON
+from support.exact import G
+from support.models import K_EPSILON, MODELS
+from support.results import passed
 
 INFINITE = ".inf"
 K_EPSILON_RIVER = {"turbulence": K_EPSILON, "friction": {"law": "manning", "n": 0.02}}
 VOELLMY = {"law": "voellmy", "mu": 0.2, "xi": 2000}
-
-
-def table(result, name="barrier_profile.csv"):
-    return np.atleast_1d(np.genfromtxt(result.directory / name, delimiter=",", names=True))
-
-
-def passed(result):
-    return result.summary["barriers"][0]["volume"]
 
 
 def basin(degrees, offset=0.0, **barrier):
@@ -77,7 +70,7 @@ def test_free_overflow_follows_the_true_length(swme, figure, degrees, model):
     early, late = (swme.run(case, time__end=end) for end in (40, 80))
     exact = (2 / 3)**1.5 * np.sqrt(G) * 0.5**1.5 * 16 / c
     assert figure(abs((passed(late) - passed(early)) / 40 / exact - 1)) < 0.05
-    assert table(late)["volume"].sum() == pytest.approx(passed(late))
+    assert late.table("barrier_profile.csv")["volume"].sum() == pytest.approx(passed(late))
 
 
 def test_deeply_drowned_barrier_hardly_slows_a_river(swme, figure):
@@ -202,12 +195,13 @@ FIELD = {"grid": {"x": [0, 10], "y": [0, 10], "cell_size": 1}, "bed": 100, "init
 def test_crests_from_z_and_from_an_attribute(swme):
     name = write_lines(swme, "dams.gpkg", [("MULTILINESTRING Z ((5 0 101, 5 10 103), (8 2 104, 8 4 104))", 107),
                                            ("LINESTRING Z (5 8 102.6, 5 10 102.6)", 106)])
-    rows = table(swme.run(FIELD, barriers=[{"lines": name}]))
+    rows = swme.run(FIELD, barriers=[{"lines": name}]).table("barrier_profile.csv")
     assert rows["crest"] == pytest.approx([*(101.1 + 0.2 * np.arange(10)), 104, 104], abs=1e-6)
     assert list(rows["line"]) == [1] * 10 + [2] * 2 and rows["distance"][:10] == pytest.approx(rows["y"][:10])
-    assert set(table(swme.run(FIELD, barriers={"lines": {"file": name}, "attribute": "top"}))["crest"]) == {107}
+    by_attribute = swme.run(FIELD, barriers={"lines": {"file": name}, "attribute": "top"})
+    assert set(by_attribute.table("barrier_profile.csv")["crest"]) == {107}
     feet = swme.run(FIELD, bed=30, barriers={"lines": name, "attribute": "top", "unit": "ft"})
-    assert table(feet)["crest"] == pytest.approx(107 * 0.3048)
+    assert feet.table("barrier_profile.csv")["crest"] == pytest.approx(107 * 0.3048)
 
 
 def test_ring_in_degrees_keeps_its_inside_dry(swme):

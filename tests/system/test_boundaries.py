@@ -1,29 +1,15 @@
 """Inflow, level, normal depth and sources: volumes, still water, stretches, and what they must not depend on."""
-import csv
 import json
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from conftest import OTHER_MODELS, RECONSTRUCTIONS
+from support.models import OTHER_MODELS, RECONSTRUCTIONS, every
+from support.rivers import EVERYTHING, HYDROGRAPH, VALLEY, write_hydrograph
 
 MODELS = {"order0": {"order": 0}, "order2": {"order": 2}, "order5": {"order": 5},
           "reference": OTHER_MODELS["reference"]}
-HYDROGRAPH = np.array([[0, 0], [3.3, 0], [7.1, 12.5], [7.2, 3], [15.9, 8.2], [31, 0.5], [60, 0.5]])
-RIVER = {"grid": {"x": [0, 30], "y": [-9, 9], "cells": [15, 18]}, "initial": {"depth": 0}, "time": {"end": 40},
-         "bed": "-0.005*x + 0.02*(y - 1)^2 + 0.05*sin(x)*cos(y)", "solid": "(x - 14)^2 + (y - 2)^2 < 5",
-         "friction": {"law": "manning", "n": "0.02 + 0.002*abs(y)"},
-         "boundaries": {"west": {"type": "inflow", "discharge": {"file": "flood.csv"}},
-                        "east": {"type": "normal-depth", "slope": 0.005}}}
-
-
-def every(mapping):
-    return pytest.mark.parametrize("model", mapping.values(), ids=mapping.keys())
-
-
-def write_hydrograph(swme):
-    np.savetxt(swme.directory / "flood.csv", HYDROGRAPH, delimiter=",", header="time,discharge", comments="")
 
 
 @pytest.fixture(autouse=True)
@@ -31,27 +17,14 @@ def flood(swme):
     write_hydrograph(swme)
 
 
-def balance(result):
-    volume = result.summary["volume"]
-    grid = result.summary["grid"]
-    final = np.sum(result.last["h"] * result.volumes) * grid["dx"] * grid["dy"]
-    return abs(volume["initial"] + volume["inflow"] - volume["outflow"] - final) / (
-        volume["initial"] + volume["inflow"])
-
-
-def table(result, name):
-    with open(result.directory / name, newline="") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.mark.sampled(2)
 @every(MODELS)
 def test_volume_let_in_is_that_of_the_hydrograph_on_any_rank_count(swme, figure, model):
-    one = swme.run(RIVER, model=model)
+    one = swme.run(VALLEY, model=model)
     exact = quad(np.interp, 0, 40, tuple(HYDROGRAPH.T), points=HYDROGRAPH[:-1, 0])[0]
-    for result in (one, *(swme.run(RIVER, model=model, ranks=ranks) for ranks in (2, 3, 4))):
+    for result in (one, *(swme.run(VALLEY, model=model, ranks=ranks) for ranks in (2, 3, 4))):
         one.assert_same_run(result)
-        errors = abs(result.summary["volume"]["inflow"] / exact - 1), balance(result)
+        errors = abs(result.summary["volume"]["inflow"] / exact - 1), result.imbalance
         assert max(errors) < 1e-13 and result.summary["volume"]["outflow"] > 0.1 * exact
     figure(errors)
 
@@ -60,9 +33,9 @@ def test_volume_let_in_is_that_of_the_hydrograph_on_any_rank_count(swme, figure,
                                      ["--set", "model.frame=terrain"], ["--set", "numerics.reconstruction=weno5"]],
                          ids=str)
 def test_volume_of_a_formula_with_a_jump(swme, options):
-    result = swme.run(RIVER, *options, boundaries__west__discharge="t < 17.3 ? 9*sin(t/7)^2 : 1")
+    result = swme.run(VALLEY, *options, boundaries__west__discharge="t < 17.3 ? 9*sin(t/7)^2 : 1")
     exact = 4.5 * 17.3 - 4.5 * 3.5 * np.sin(2 * 17.3 / 7) + 40 - 17.3
-    assert result.summary["volume"]["inflow"] == pytest.approx(exact, rel=1e-9) and balance(result) < 1e-13
+    assert result.summary["volume"]["inflow"] == pytest.approx(exact, rel=1e-9) and result.imbalance < 1e-13
 
 
 @pytest.mark.parametrize("where", ["boundary", "source"])
@@ -75,25 +48,12 @@ def test_short_pulse_after_a_long_drought_is_not_stepped_over(swme, where):
     assert swme.run(case).summary["volume"]["final"] == pytest.approx(200 * np.pi**0.5, rel=1e-7)
 
 
-EVERYTHING = {**RIVER, "time": {"end": 20}, "initial": {"surface": 0.1},
-              "sources": [{"area": "(x - 8)^2 + y^2 < 9", "discharge": "1 + sin(t)"},
-                          {"area": "exp(-x/9)", "discharge": 0.4}],
-              "boundaries": {"west": [{"type": "inflow", "discharge": {"file": "flood.csv"}, "range": [-4, 5]},
-                                      {"type": "inflow", "discharge": 1, "depth": 0.05, "range": [6, 9],
-                                       "profile": "zeta^0.2"}],
-                             "east": [{"type": "level", "surface": "0.2 + 0.3*sin(t/3)", "range": [0, 9]},
-                                      {"type": "normal-depth", "slope": 0.01}],
-                             "south": {"type": "inflow", "discharge": 0.5, "range": [20, 26]}, "north": "open"},
-              "output": {"gauges": {"a": [5, 1], "b": [25, -2]}, "gauge_interval": 0.7,
-                         "sections": {"skew": [[3, -12], [9, 0], [27, 12]], "outlet": [[30, -9], [30, 9]]}}}
-
-
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("overrides", [{}, {"model": MODELS["reference"]}, {"model__frame": "terrain"},
                                        {"numerics__reconstruction": "weno5"}], ids=str)
 def test_nothing_depends_on_ranks_instruction_sets_or_idle_cells(swme, overrides):
     one = swme.run(EVERYTHING, "--simd", "scalar", "-swme_skip_idle", "0", **overrides)
-    assert balance(one) < 1e-13
+    assert one.imbalance < 1e-13
     for other in (swme.run(EVERYTHING, "--simd", "baseline", ranks=4, **overrides),
                   swme.run(EVERYTHING, ranks=13, **overrides)):
         one.assert_same_run(other)
@@ -103,12 +63,12 @@ def test_nothing_depends_on_ranks_instruction_sets_or_idle_cells(swme, overrides
 def test_every_side_does_the_same(swme, model):
     """The river is turned to run north, west and south."""
     def run(along, across, inlet, outlet, cells):
-        case = {**RIVER, "bed": f"-0.005*{along} + 0.02*({across} - 1)^2", "solid": 0, "model": model,
+        case = {**VALLEY, "bed": f"-0.005*{along} + 0.02*({across} - 1)^2", "solid": 0, "model": model,
                 "time": {"end": 25},
                 "grid": {"x": [-9, 9], "y": [-9, 9], "cells": cells}, "friction": {"law": "chezy", "c": 30},
-                "boundaries": {inlet: RIVER["boundaries"]["west"],
+                "boundaries": {inlet: VALLEY["boundaries"]["west"],
                                outlet: [{"type": "level", "surface": 0.3, "range": [0, 9]},
-                                        RIVER["boundaries"]["east"]]}}
+                                        VALLEY["boundaries"]["east"]]}}
         return swme.run(case).last
     east = run("x", "y", "west", "east", [12, 18])
     west, north = run("(-x)", "y", "east", "west", [12, 18]), run("y", "x", "south", "north", [18, 12])
@@ -163,7 +123,7 @@ def test_each_stretch_takes_its_own_part_of_the_side(swme):
             "boundaries": {"all": "open", "west": [{"type": "inflow", "discharge": 2, "range": [101, 103]}, "wall",
                                                    {"type": "inflow", "discharge": "3*t", "range": [106.4, 200]}]},
             "output": {"sections": {f"{y}": [[0, y], [0, y + 1]] for y in range(100, 110)}}}
-    rows = [float(row["discharge"]) for row in table(swme.run(case), "sections.csv")[-10:]]
+    rows = [float(row["discharge"]) for row in swme.run(case).rows("sections.csv")[-10:]]
     assert rows == pytest.approx([0, 1, 1, 0, 0, 0, 0.75, 0.75, 0.75, 0.75], abs=1e-14)
 
 
@@ -180,17 +140,17 @@ def test_source_over_a_polygon(swme, model):
     assert swme.run(case, ranks=2).last["h"] == pytest.approx(expected, rel=1e-12)
     result = swme.run(case, time__end=40, sources=[{"polygons": "spring.geojson", "discharge": {"file": "flood.csv"}}])
     exact = quad(np.interp, 0, 40, tuple(HYDROGRAPH.T), points=HYDROGRAPH[:-1, 0])[0]
-    assert result.summary["volume"]["final"] == pytest.approx(exact, rel=1e-13) and balance(result) < 1e-13
+    assert result.summary["volume"]["final"] == pytest.approx(exact, rel=1e-13) and result.imbalance < 1e-13
 
 
 def test_run_does_not_stop_at_rest_before_the_flood_has_come(swme):
-    result = swme.run(RIVER, time={"end": 2000, "stop_at_rest": True, "rest_fraction": 0.1},
+    result = swme.run(VALLEY, time={"end": 2000, "stop_at_rest": True, "rest_fraction": 0.1},
                       boundaries__west__discharge="t > 300 && t < 330 ? 2 : 0")
     assert result.summary["status"] == "at_rest" and result.summary["volume"]["inflow"] == pytest.approx(60, rel=1e-8)
 
 
 def test_formula_that_goes_wrong_between_its_samples_fails_the_run(swme):
-    result = swme.run(RIVER, boundaries__west__discharge="abs(t - 10.01) < 0.005 ? sqrt(-1) : 1", numerics__dt=0.005,
+    result = swme.run(VALLEY, boundaries__west__discharge="abs(t - 10.01) < 0.005 ? sqrt(-1) : 1", numerics__dt=0.005,
                       status=1, ranks=2)
     assert "boundaries.west.discharge" in result.message and result.last.time == pytest.approx(10.005, abs=0.006)
 
@@ -224,5 +184,5 @@ INFLOW = {"type": "inflow", "discharge": 1}
     ({"sources": [{"area": "x > 99", "discharge": 1}]}, ["sources.area", "no cell"]),
     ({"sources": [{"discharge": 1}]}, ["sources", "polygons"])], ids=lambda value: " ".join(value))
 def test_refusals(swme, overrides, words):
-    message = swme.refusal(RIVER, **overrides, ranks=2 if "solid" in overrides or "sources" in overrides else 1)
+    message = swme.refusal(VALLEY, **overrides, ranks=2 if "solid" in overrides or "sources" in overrides else 1)
     assert all(word in message for word in words), message

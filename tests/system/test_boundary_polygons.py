@@ -4,13 +4,11 @@ import re
 import numpy as np
 import pytest
 
+from support.gis import rectangle
+
 PLAIN = {"model": {"order": 0}, "grid": {"x": [0, 200], "y": [0, 150], "cell_size": 5}, "initial": {"depth": 0.5},
          "bed": "0.02*abs(y - 40) - 0.002*x", "friction": {"law": "manning", "n": 0.03}, "time": {"end": 20}}
 INFLOW = {"type": "inflow", "discharge": 40}
-
-
-def box(west, east, south, north):
-    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
 
 
 def turned(points, degrees):
@@ -37,12 +35,12 @@ def test_box_across_a_side_is_a_segment_of_it(swme, wkt):
 
 
 @pytest.mark.parametrize("polygon, solid, length", [
-    (box(-3, 3, 20, 60)[:4] + [[-3, 20.001]], "0", 40), (box(-0.1, 0.1, 20, 60)[1:], "0", 40),
-    (box(-9, 30, -9, 60), "0", 90), (box(-9, 209, 20, 60), "0", 80), (box(-9, 60, 1, 60), "0", 60),
-    (box(-9, 60, 20, 60), "abs(x - 30) < 10 && abs(y - 40) < 10", 40),
-    (box(15, 170, 20, 130), "abs(x - 30) < 10 && abs(y - 40) < 10", 80),
-    (box(-9, 290, -40, 160), "abs(x - 30) < 10 && abs(y - 40) < 10", 700), (box(0, 200, 0, 150), "0", 700),
-    (box(2, 198, 2, 148), "0", 700)],
+    (rectangle(-3, 20, 3, 60)[:4] + [[-3, 20.001]], "0", 40), (rectangle(-0.1, 20, 0.1, 60)[1:], "0", 40),
+    (rectangle(-9, -9, 30, 60), "0", 90), (rectangle(-9, 20, 209, 60), "0", 80), (rectangle(-9, 1, 60, 60), "0", 60),
+    (rectangle(-9, 20, 60, 60), "abs(x - 30) < 10 && abs(y - 40) < 10", 40),
+    (rectangle(15, 20, 170, 130), "abs(x - 30) < 10 && abs(y - 40) < 10", 80),
+    (rectangle(-9, -40, 290, 160), "abs(x - 30) < 10 && abs(y - 40) < 10", 700), (rectangle(0, 0, 200, 150), "0", 700),
+    (rectangle(2, 2, 198, 148), "0", 700)],
     ids=["nearly closed", "four corners", "corner", "two sides", "near a side", "not a building", "island", "all round",
          "on the edge", "just inside"])
 def test_length_of_the_edge_within_a_polygon(swme, polygon, solid, length):
@@ -51,7 +49,7 @@ def test_length_of_the_edge_within_a_polygon(swme, polygon, solid, length):
 
 def test_polygon_that_holds_no_edge_is_refused(swme):
     assert "holds no edge of the domain" in swme.refusal(
-        PLAIN, boundaries={"lines": {**INFLOW, "lines": box(15, 40, 20, 60)}})
+        PLAIN, boundaries={"lines": {**INFLOW, "lines": rectangle(15, 20, 40, 60)}})
 
 
 @pytest.mark.sampled(4)
@@ -70,7 +68,7 @@ def test_box_across_an_oblique_edge(swme, figure, degrees, edge, half_width):
         np.savetxt(swme.directory / "bed.asc", np.where(c * x + s * y < 0, -9999, 1), "%d", comments="",
                    header="ncols 50\nnrows 50\nxllcorner -50\nyllcorner -50\ncellsize 2\nNODATA_value -9999")
         case["bed"] = {"file": "bed.asc"}
-    polygon = turned(box(-half_width, half_width, -10, 30), degrees)
+    polygon = turned(rectangle(-half_width, -10, half_width, 30), degrees)
     length, *middle = edge_taken(swme, case, polygon)
     assert figure(abs(length - 40)) < 4 and np.hypot(middle[0] + 10 * s, middle[1] - 10 * c) < 5
     result = swme.run(case, boundaries={"all": "wall", "lines": {**INFLOW, "lines": polygon}})

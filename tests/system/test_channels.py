@@ -5,19 +5,13 @@ from numpy.polynomial import legendre
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
-from conftest import observed_orders
+from support.exact import G, depth_at_head
+from support.measures import observed_orders
+from support.models import every
+from support.rivers import CHANNEL, MANNING, Q, SLOPE
 
-G = 9.81
 MODELS = {**{f"order{n}": {"order": n} for n in range(4)}, "reference": {"type": "reference", "layers": 12}}
-SLOPE, MANNING, Q = 1e-3, 0.03, 1.5
 NORMAL_DEPTH = (Q * MANNING / SLOPE**0.5)**0.6
-CHANNEL = {"grid": {"x": [0, 1000], "cells": 50}, "bed": f"-{SLOPE}*x", "initial": {"depth": 0},
-           "friction": {"law": "manning", "n": MANNING}, "time": {"end": 12000},
-           "boundaries": {"west": {"type": "inflow", "discharge": Q}, "east": {"type": "normal-depth", "slope": SLOPE}}}
-
-
-def every(mapping):
-    return pytest.mark.parametrize("model", mapping.values(), ids=mapping.keys())
 
 
 @pytest.mark.sampled(3)
@@ -94,13 +88,6 @@ def test_manning_friction_at_depths_from_a_tenth_of_a_millimetre_to_a_kilometre(
 
 def bump(x):
     return np.maximum(0.2 - 0.05 * (x - 10)**2, 0)
-
-
-def depth_at_head(q, head, fast):
-    critical = (q * q / G)**(1 / 3)
-    if head <= 1.5 * critical:
-        return critical
-    return brentq(lambda h: h + q * q / (2 * G * h * h) - head, *((1e-6, critical) if fast else (critical, head)))
 
 
 def exact_over_bump(q, level):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from conftest import ROOT
-from test_gis import rectangle, write_polygons, write_raster
+from support.gis import rectangle, write_polygons, write_raster
+from support.program import ROOT
 
 GRID = {"grid": {"x": [0, 4], "y": [0, 2], "cell_size": 1}, "initial": {"depth": 0}, "time": {"end": 0}}
 TABLE = {1: 0.03, 2: 0.1, 255: 0.5, 40: 7}

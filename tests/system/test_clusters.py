@@ -7,10 +7,11 @@ import sys
 import numpy as np
 import pytest
 
-from conftest import ENVIRONMENT, Result, wait_until
-from test_gis import at_start, write_raster
-from test_offline import server, without_proxy  # noqa: F401
-from test_restart import ENDLESS, RIVER, contents, finish, with_own_mount
+from support.gis import at_start, write_raster
+from support.processes import finish, wait_until, with_own_mount
+from support.program import ENVIRONMENT
+from support.results import Result, contents
+from support.rivers import ENDLESS, RIVER
 
 HOLD_SEMAPHORES = """
 import ctypes, os
@@ -62,7 +63,7 @@ def test_checkpoint_that_will_not_open_is_not_called_damaged(swme):
     assert contents(directory) == before
 
 
-def test_host_program_keeps_its_options_its_handler_and_its_network(swme, server):  # noqa: F811
+def test_host_program_keeps_its_options_its_handler_and_its_network(swme, server):
     case = swme.write(at_start(write_raster(swme.directory / "dem.tif", np.ones((4, 4))), time={"end": 100}))
     directory = swme.directory / "result"
     for steps in (3, 5):

@@ -6,8 +6,8 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import ROOT
-from test_output import CASE
+from support.cases import SMALL
+from support.program import ROOT
 
 PLUG = {"grid": {"x": [0, 4], "y": [0, 3], "cells": [4, 6]}, "initial": {"depth": 2}, "time": {"end": 0}}
 
@@ -27,8 +27,8 @@ def norms(a, b):
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_norms_between_models_and_grids(swme, ranks):
     """Each run is the finer one along one axis, and part of the grid is solid."""
-    a = swme.run(CASE, solid="y > -2", grid__cells=[24, 16], model__order=1)
-    b = swme.run(CASE, solid="y > -2", model={"type": "reference", "layers": 5})
+    a = swme.run(SMALL, solid="y > -2", grid__cells=[24, 16], model__order=1)
+    b = swme.run(SMALL, solid="y > -2", model={"type": "reference", "layers": 5})
     report = compare(swme, a, b, ranks=ranks)
 
     def coarse(run, name):
@@ -62,7 +62,7 @@ def test_profile_rows_see_what_the_means_hide(swme):
 
 
 def test_table_and_choice_of_time(swme):
-    a, b = swme.run(CASE), swme.run(CASE, time__end=0.2, model__order=1)
+    a, b = swme.run(SMALL), swme.run(SMALL, time__end=0.2, model__order=1)
     (a.directory / "fields/000001.h5").unlink()
     report = compare(swme, a, b)
     heading, _, *rows = swme.call("compare", a.directory, b.directory).stdout.splitlines()
@@ -101,7 +101,7 @@ DAMAGE = {
 @pytest.mark.sampled(3)
 @pytest.mark.parametrize("cause", DAMAGE)
 def test_damaged_result_is_refused(swme, cause):
-    good = swme.run(CASE).directory
+    good = swme.run(SMALL).directory
     bad = shutil.copytree(good, swme.directory / "bad")
     DAMAGE[cause](bad)
     result = swme.call("compare", good, bad, ranks=2)
@@ -118,5 +118,5 @@ def test_damaged_result_is_refused(swme, cause):
     ({}, "third", "expected two directories"),
 ])
 def test_runs_that_cannot_be_compared(swme, overrides, options, cause):
-    result = swme.call("compare", swme.run(CASE).directory, swme.run(CASE, **overrides).directory, *options.split())
+    result = swme.call("compare", swme.run(SMALL).directory, swme.run(SMALL, **overrides).directory, *options.split())
     assert result.status == 2 and cause in result.message

@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 
-from test_exact import film, film_error, self_convergence
-from test_invariance import flood
+from support.cases import flood
+from support.exact import film, film_error
+from support.measures import self_convergence
 
 
 @pytest.mark.sampled(2)

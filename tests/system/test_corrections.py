@@ -2,9 +2,9 @@
 import numpy as np
 import pytest
 
-from test_passive_sides import energy_above
+from support.exact import G
+from support.measures import energy_above
 
-G = 9.81
 PLAIN = {"order": 0}
 
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 import yaml
 
-from conftest import ENVIRONMENT, OTHER_MODELS, Result
-from test_maps import read_map
+from support.gis import read_map
+from support.models import OTHER_MODELS
+from support.program import ENVIRONMENT
+from support.results import Result
 
 CHANNEL = {"grid": {"x": [0, 32], "y": [0, 8], "cells": [32, 8]}, "bed": "-x/64", "solid": "abs(x - 9) < 1 && y < 2",
            "initial": {"depth": 1, "u": 0.5}, "friction": {"law": "chezy", "c": 30}, "time": {"end": 2},

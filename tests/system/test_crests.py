@@ -2,34 +2,15 @@
 import numpy as np
 import pytest
 
-from test_boundaries import every, table
-from test_channels import G, depth_at_head
+from support.exact import G, depth_at_head
+from support.models import every
+from support.rivers import DYKE_HEIGHT, DYKE_LEVEL, dyke, late_discharges, weir
 
 MODELS = {"order0": {"order": 0}, "order2": {"order": 2}, "reference": {"type": "reference", "layers": 4}}
-HEIGHT, LEVEL = 2, 2.5
-
-
-def dyke(spacing, width, batter=0.0, offset=0.0, x="x"):
-    """Its crest begins `offset` cells past x = 30, and its sides run out by `batter` for each metre that they fall."""
-    start, end = 30 + offset * spacing, 30 + (offset + width) * spacing
-    beside = f"max(max({start} - {x}, {x} - {end}), 0)"
-    return f"max(0, {HEIGHT} - {beside}/{batter})" if batter else f"{beside} > 0 ? 0 : {HEIGHT}"
-
-
-def weir(spacing, width, tailwater, **shape):
-    return {"grid": {"x": [0, 60 + width * spacing], "cell_size": spacing}, "bed": dyke(spacing, width, **shape),
-            "initial": {"surface": f"x < 30 ? {LEVEL} : {tailwater}"}, "time": {"end": 500},
-            "boundaries": {"west": {"type": "level", "surface": LEVEL},
-                           "east": {"type": "level", "surface": tailwater}},
-            "output": {"gauge_interval": 1, "sections": {"crest": 30}}}
 
 
 def critical_discharge(head):
     return (2 / 3)**1.5 * G**0.5 * head**1.5
-
-
-def late_discharges(result, seconds=60):
-    return np.array([float(row["discharge"]) for row in table(result, "sections.csv")[-seconds:]])
 
 
 @pytest.mark.sampled(2)
@@ -42,7 +23,7 @@ def test_free_flow_is_critical_on_the_crest_and_steady(swme, figure, model, spac
     for width, tailwater in ((1, 1), (2, -1), (2, 1), (3, -1), (20, 1)):
         n = 0.008 / (width * spacing)**0.5
         result = swme.run(weir(spacing, width, tailwater, **shape), model=model, friction={"law": "manning", "n": n})
-        share = late_discharges(result) / critical_discharge(LEVEL - result.bed.max())
+        share = late_discharges(result) / critical_discharge(DYKE_LEVEL - result.bed.max())
         errors.append(abs(share.mean() - 1))
         swings.append(np.ptp(share))
     assert figure(max(errors)) < 0.1 and figure(max(swings)) < 0.005
@@ -51,7 +32,7 @@ def test_free_flow_is_critical_on_the_crest_and_steady(swme, figure, model, spac
 @pytest.mark.parametrize("overrides", [{"model__frame": "terrain"}, {"numerics__reconstruction": "weno5"},
                                        {"numerics__reconstruction": "first-order"}], ids=str)
 def test_free_flow_with_other_schemes(swme, figure, overrides):
-    share = late_discharges(swme.run(weir(5, 2, 1), **overrides)) / critical_discharge(LEVEL - HEIGHT)
+    share = late_discharges(swme.run(weir(5, 2, 1), **overrides)) / critical_discharge(DYKE_LEVEL - DYKE_HEIGHT)
     assert figure(np.abs(share - 1).max()) < 0.1
 
 
@@ -60,8 +41,8 @@ def test_weir_passes_the_same_flow_in_every_direction(swme):
         axis = "x" if inlet in ("west", "east") else "y"
         grid = {"x": [0, 10], "y": [0, 10], axis: [-70, 70], "cell_size": 5}
         return swme.run({**weir(5, 2, 1), "grid": grid, "bed": dyke(5, 2, x=along), "output": {}, "time": {"end": 200},
-                         "initial": {"surface": f"{along} < 30 ? {LEVEL} : 1"},
-                         "boundaries": {inlet: {"type": "level", "surface": LEVEL},
+                         "initial": {"surface": f"{along} < 30 ? {DYKE_LEVEL} : 1"},
+                         "boundaries": {inlet: {"type": "level", "surface": DYKE_LEVEL},
                                         outlet: {"type": "level", "surface": 1}}}).last
     east, west, south = run("x", "west", "east"), run("(-x)", "east", "west"), run("(-y)", "north", "south")
     assert east["u"].max() > 1.5
@@ -74,9 +55,10 @@ def test_levee_across_the_grid(swme, figure, degrees):
     cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     across = f"({cosine}*(x - 100) + {sine}*(y - 40))"
     case = {**weir(5, 2, 1), "grid": {"x": [0, 200], "y": [0, 80], "cell_size": 5},
-            "bed": f"abs({across} - 0.1) < 6 ? {HEIGHT} : 0", "initial": {"surface": f"{across} < 0 ? {LEVEL} : 1"},
+            "bed": f"abs({across} - 0.1) < 6 ? {DYKE_HEIGHT} : 0",
+            "initial": {"surface": f"{across} < 0 ? {DYKE_LEVEL} : 1"},
             "output": {"gauge_interval": 1, "sections": {"outlet": [[180, 0], [180, 80]]}}}
-    share = np.abs(late_discharges(swme.run(case))) / (80 / cosine * critical_discharge(LEVEL - HEIGHT))
+    share = np.abs(late_discharges(swme.run(case))) / (80 / cosine * critical_discharge(DYKE_LEVEL - DYKE_HEIGHT))
     assert figure(share.mean()) == pytest.approx(1, abs=0.1)
 
 

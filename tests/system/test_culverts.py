@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
-from test_granular import G, MODELS
+from support.exact import G
+from support.models import MODELS
 
 PIPE = {"diameter": 0.8, "length": 20}
 BOX = {"width": 1.2, "height": 0.8, "length": 20}

@@ -3,11 +3,10 @@ import numpy as np
 import pytest
 import yaml
 
-from conftest import OTHER_MODELS
-from test_maps import read_map
-from test_restart import AVALANCHE
-
-G = 9.81
+from support.avalanches import AVALANCHE
+from support.exact import G
+from support.gis import read_map
+from support.models import OTHER_MODELS
 
 
 def numerics(result):

@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 
-from test_granular import FEW_MODELS, FRAMES, MODELS
+from support.measures import odd_even_share
+from support.models import FEW_MODELS, FRAMES, MODELS
 
 VOELLMY = {"law": "voellmy", "mu": 0.3, "xi": 2000}
 SLOPE = 0.28
@@ -23,15 +24,6 @@ def test_slab_below_the_friction_angle_stays_at_rest_on_any_shape(swme, frame, s
             {"numerics__reconstruction": "weno5"})):
         result = swme.run(case, model={**MODELS[model], "frame": frame}, initial={"depth": depth}, **overrides)
         assert result.summary["max_speed"] == 0 and np.array_equal(result.first["h"], result.last["h"]), model
-
-
-def odd_even_share(h):
-    """The volume in teeth, where five successive differences alternate in sign, over the whole volume. A single crease
-    of the bed can make four alternate."""
-    def teeth(rows):
-        rises = np.lib.stride_tricks.sliding_window_view(np.diff(rows), 5, axis=1) * [1, -1, 1, -1, 1]
-        return np.sum(np.maximum(rises.min(axis=2), 0) - np.minimum(rises.max(axis=2), 0))
-    return (teeth(h) + teeth(h.T)) / h.sum()
 
 
 @pytest.mark.sampled(3)

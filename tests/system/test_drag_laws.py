@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from test_channels import CHANNEL, G, Q, SLOPE
-from test_invariance import flood
+from support.cases import flood
+from support.exact import G
+from support.rivers import CHANNEL, Q, SLOPE
 
 # The keys of each law, and its drag coefficient at the depth h
 LAWS = {

@@ -10,10 +10,11 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import ROOT, wait_until
-from test_ensemble import POND, SLIDE, STUDY, assert_is_made_of, ensemble, members, products
-from test_gis import write_raster
-from test_restart import KILLED, contents, finish, kill_after, on_small_disk, ranks_of
+from support.ensembles import POND, SLIDE, STUDY, assert_is_made_of, ensemble, members, products
+from support.gis import write_raster
+from support.processes import KILLED, finish, kill_after, on_small_disk, ranks_of, wait_until
+from support.program import ROOT
+from support.results import contents
 
 ENDLESS = {**POND, "grid": {"x": [0, 4], "cells": 40}, "ensemble": {"vary": {"time.end": [1e8, 1e9, 1]}}}
 

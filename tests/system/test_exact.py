@@ -4,9 +4,9 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from conftest import RECONSTRUCTIONS, observed_orders
-
-G = 9.81
+from support.exact import G, film, film_error
+from support.measures import observed_orders, self_convergence
+from support.models import RECONSTRUCTIONS
 
 
 def dam_break_depth(speed, right):
@@ -68,23 +68,6 @@ def test_thacker_bowl_converges(swme, figure):
     assert observed_orders(figure(errors)).min() > 1.3
 
 
-def film(slip_length, depth=0.01, viscosity=1e-3):
-    return {"gravity": {"direction": [0.3, 0.4, 0.75**0.5]}, "grid": {"x": [0, 1], "y": [0, 1], "cells": [5, 3]},
-            "initial": {"depth": depth}, "boundaries": {"all": "periodic"}, "time": {"end": 40},
-            "friction": {"law": "newtonian", "viscosity": viscosity, "slip_length": slip_length}}
-
-
-def film_error(snapshot, slip_length, depth=0.01, viscosity=1e-3):
-    """The steady profile is (g e h^2 / nu) (lambda / h + zeta - zeta^2 / 2)."""
-    errors = []
-    for mean, moment, e in (("u", "alpha", 0.3), ("v", "beta", 0.4)):
-        scale = G * e * depth**2 / viscosity
-        exact = {mean: slip_length / depth + 1 / 3, f"{moment}1": -1 / 4, f"{moment}2": -1 / 12}
-        errors += [np.abs(snapshot[name] / scale - exact.get(name, 0)).max()
-                   for name in snapshot if name == mean or name.startswith(moment)]
-    return max(errors)
-
-
 @pytest.mark.sampled(3)
 @pytest.mark.parametrize("slip_length", [0, 0.002])
 @pytest.mark.parametrize("order, dt", [(2, None), (2, 0.003), (2, 2), (16, 0.1)])
@@ -136,25 +119,6 @@ def test_friction_is_third_order_in_time(swme, slip_length, figure):
     runs = [swme.run(case, numerics__dt=dt).last for dt in (0.025, 0.0125)]
     errors = [np.abs([last[name][0, 0] for name in ("u", "alpha1", "alpha2")] - exact).max() for last in runs]
     assert figure(observed_orders(figure(errors))) > 2.8
-
-
-SMOOTH_1D = {
-    "gravity": {"g": 1}, "grid": {"x": [-1, 1]}, "bed": "0.1*cos(pi*x + 1)", "boundaries": {"all": "periodic"},
-    "initial": {"depth": "1 + 0.2*sin(pi*x)", "u": "(0.3 + 0.1*cos(pi*x))*(2*zeta - zeta^2)",
-                "v": "0.2*zeta*sin(pi*x + 2)"},
-    "friction": {"law": "newtonian", "viscosity": 0.05, "slip_length": 0.1}, "time": {"end": 0.3},
-}
-
-
-def self_convergence(swme, grids, *options, **overrides):
-    """The order of each conserved variable, from the differences between successive grids."""
-    runs = [swme.run(SMOOTH_1D, *options, grid__cells=cells, **overrides).last for cells in grids]
-    orders = []
-    for name in runs[0].fields():
-        conserved = [run["h"][0] * (1 if name == "h" else run[name][0]) for run in runs]
-        orders.append(observed_orders([np.abs(coarse - fine.reshape(-1, 2).mean(axis=1)).mean()
-                                       for coarse, fine in zip(conserved, conserved[1:])]))
-    return np.array(orders)
 
 
 @pytest.mark.sampled(2)

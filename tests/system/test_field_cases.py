@@ -2,8 +2,8 @@
 import numpy as np
 import pytest
 
-from test_deposits import odd_even_share
-from test_maps import read_map
+from support.gis import read_map
+from support.measures import odd_even_share
 
 ISEESNOW = {"idealised": {"law": "voellmy", "mu": 0.4, "xi": 2000}, "coulomb": {"law": "coulomb", "mu": 0.4},
             "wolfsgrube": {"law": "voellmy", "mu": 0.2, "xi": 2000}}

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-G = 9.81
+from support.exact import G
+
 SLAB = {"model": {"order": 0}, "grid": {"x": [0, 40], "y": [0, 40], "cell_size": 5}, "initial": {"depth": 1},
         "friction": {"law": "coulomb", "mu": 0.3}, "forest": {"detrainment": 10}, "boundaries": {"all": "periodic"},
         "time": {"end": 5}}

@@ -2,11 +2,11 @@
 import numpy as np
 import pytest
 
-import spectral
-from conftest import OTHER_MODELS, observed_orders
-from test_boundaries import EVERYTHING, balance, write_hydrograph
-from test_exact import SMOOTH_1D
-from test_invariance import flood
+from support import spectral
+from support.cases import SMOOTH_1D, flood
+from support.measures import observed_orders
+from support.models import OTHER_MODELS
+from support.rivers import EVERYTHING, write_hydrograph
 
 
 @pytest.mark.study
@@ -28,7 +28,7 @@ def test_river_balances_on_any_ranks_and_across_a_restart(swme, model):
     write_hydrograph(swme)
     settings = {"numerics__time_order": 4, "model": model}
     one = swme.run(EVERYTHING, **settings)
-    assert balance(one) < 1e-13
+    assert one.imbalance < 1e-13
     first = swme.run(EVERYTHING, "-ts_max_steps", 3, ranks=3, **settings)
     one.assert_same_run(swme.run(EVERYTHING, "--restart", "--simd", "scalar", ranks=2, output=first.directory,
                                  **settings))

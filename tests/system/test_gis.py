@@ -1,56 +1,15 @@
 """Rasters and polygons."""
-import json
 import shutil
 
 import numpy as np
 import pytest
 from osgeo import gdal, osr
 
-from conftest import ROOT
+from support.gis import ASCII_GRID, UTM, at_start, crs, rectangle, write_polygons, write_raster
+from support.program import ROOT
 
 AWKWARD = ROOT / "tests/data/awkward"
-UTM = 32632
 gdal.UseExceptions()
-
-
-def write_raster(path, values, west=0, south=0, size=1, epsg=None, kind=gdal.GDT_Float64, south_up=False, scale=1,
-                 nodata=-9999, unit=""):
-    """Row 0 of the values is the southernmost."""
-    rows, columns = values.shape
-    raster = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, kind)
-    raster.SetGeoTransform((west, size, 0, *((south, 0, size) if south_up else (south + rows * size, 0, -size))))
-    if epsg:
-        raster.SetProjection(crs(epsg).ExportToWkt())
-    band = raster.GetRasterBand(1)
-    if nodata:
-        band.SetNoDataValue(nodata)
-    band.SetUnitType(unit)
-    band.SetScale(scale)
-    band.WriteArray(np.nan_to_num(values if south_up else values[::-1], nan=-9999))
-    return {"file": path.name}
-
-
-def crs(epsg):
-    system = osr.SpatialReference()
-    system.SetFromUserInput(epsg if str(epsg).startswith("+") else f"EPSG:{epsg}")
-    system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return system
-
-
-def write_polygons(path, *features, kind="Polygon"):
-    """Each feature is its rings and its properties."""
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": [
-        {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": rings}}
-        for rings, properties in features]}))
-    return path.name
-
-
-def rectangle(west, south, east, north):
-    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
-
-
-def at_start(bed, **more):
-    return {"bed": bed, "initial": {"depth": 1}, "time": {"end": 0}, **more}
 
 
 @pytest.mark.parametrize("name", ["clean", "centre", "decimal_comma", "windows", "nan_body", "oblong_cells", "utf-16"])
@@ -80,15 +39,12 @@ def test_unusable_ascii_grids(swme, name, cause):
     assert f"{name}.asc" in message and cause in message
 
 
-GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 5\nNODATA_value -9999\n1.5 2 3\n4 5 6.5\n"
-
-
 @pytest.mark.parametrize("nodata, gap", [
     ("-9999", "-9999.0"), ("-9999", "nan"), ("-9999", "NaN"), ("nan", "nan"), ("-9999", "null"),
     ("-3.4028235e+38", "-3.4028235e+38"), ("-3.4028234663852886e+38", "-3.4028234663852886e+38")])
 @pytest.mark.parametrize("first", [False, True])
 def test_no_data_anywhere_in_an_ascii_grid(swme, nodata, gap, first):
-    (swme.directory / "dem.asc").write_text(GRID.replace("-9999", nodata).replace("1.5" if first else "6.5", gap))
+    (swme.directory / "dem.asc").write_text(ASCII_GRID.replace("-9999", nodata).replace("1.5" if first else "6.5", gap))
     expected = [[4, 5, 6.5], [np.nan, 2, 3]] if first else [[4, 5, np.nan], [1.5, 2, 3]]
     assert np.array_equal(swme.run(at_start({"file": "dem.asc"})).bed, expected, equal_nan=True)
 
@@ -101,12 +57,12 @@ def test_no_data_anywhere_in_an_ascii_grid(swme, nodata, gap, first):
     ("cellsize 5", "cellsize 5ft", "dem.asc:5: expected a number"), ("6.5", "NAN", "or nan for no data, found 'NAN'"),
     ("-9999\n1.5", "-1\n-9999", "-9999 in row 1, column 1, which looks like no data")])
 def test_ascii_grid_that_gdal_would_misread(swme, right, wrong, cause):
-    (swme.directory / "dem.asc").write_text(GRID.replace(right, wrong), encoding="utf-8")
+    (swme.directory / "dem.asc").write_text(ASCII_GRID.replace(right, wrong), encoding="utf-8")
     assert cause in swme.refusal(at_start({"file": "dem.asc"}), ranks=2)
 
 
 def test_ascii_grid_with_folded_rows_and_one_from_grass(swme):
-    (swme.directory / "folded.asc").write_text(GRID.replace("2 3\n", "2\n3 "))
+    (swme.directory / "folded.asc").write_text(ASCII_GRID.replace("2 3\n", "2\n3 "))
     (swme.directory / "grass.asc").write_text("north: 210\nsouth: 200\neast: 115\nwest: 100\nrows: 2\ncols: 3\n"
                                               "type: double\n1.5 2 3\n4 5 6.5\n")
     for name in ("folded.asc", "grass.asc"):

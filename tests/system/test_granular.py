@@ -4,31 +4,11 @@ import pytest
 from numpy.polynomial import legendre
 from scipy.integrate import solve_ivp
 
-from conftest import observed_orders
-from test_robustness import ISLANDS
-
-G = 9.81
-MODELS = {**{f"order {n}": {"order": n} for n in (0, 1, 2, 3, 6)}, "reference": {"type": "reference", "layers": 8}}
-FEW_MODELS = ["order 0", "order 2", "reference"]
-FRAMES = ["terrain", "cartesian"]
-GRAINS = {"law": "mu-i", "mu_s": 0.38, "mu_2": 0.64, "i0": 0.279, "grain_diameter": 0.002, "solid_fraction": 0.6}
-ASPECT = np.radians(35)
-
-
-def slab(frame, degrees, depth, model, friction, cell=1.0, boundary="periodic"):
-    """On an endless plane that falls along ASPECT"""
-    fall = np.tan(np.radians(degrees)) * np.array([np.cos(ASPECT), np.sin(ASPECT)])
-    plane = ({"bed": f"900 - {fall[0]}*x - {fall[1]}*y"} if frame == "terrain" else
-             {"gravity": {"direction": [*map(float, fall), 1]}})
-    return {**plane, "model": {**model, "frame": frame}, "friction": friction, "initial": {"depth": depth},
-            "grid": {"x": [0, 6 * cell], "y": [0, 4 * cell], "cells": [6, 5]}, "boundaries": {"all": boundary}}
-
-
-def along_the_bed(snapshot, name, frame, degrees):
-    """The true component of a field and its twin down the slope; there must be none across it."""
-    u, v = snapshot[name], snapshot[name.replace("u", "v").replace("alpha", "beta")]
-    assert v * np.cos(ASPECT) == pytest.approx(u * np.sin(ASPECT), abs=1e-8)
-    return (u * np.cos(ASPECT) + v * np.sin(ASPECT)) / (np.cos(np.radians(degrees)) if frame == "terrain" else 1)
+from support.avalanches import ASPECT, GRAINS, along_the_bed, slab
+from support.cases import ISLANDS
+from support.exact import G
+from support.measures import observed_orders
+from support.models import FEW_MODELS, FRAMES, MODELS
 
 
 def net_slope(degrees, mu):

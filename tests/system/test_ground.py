@@ -4,9 +4,9 @@ import re
 import numpy as np
 import pytest
 
-from conftest import ROOT, volume_of
-from test_gis import at_start, rectangle, write_polygons, write_raster
-from test_reprojection import DEGREES, write_site
+from support.gis import DEGREES, at_start, rectangle, write_polygons, write_raster, write_site
+from support.program import ROOT
+from support.results import volume_of
 
 X, Y = np.meshgrid(np.arange(40) + 0.5, np.arange(24) + 0.5)
 PLANE = 1500 - 0.6 * X + 0.1 * Y

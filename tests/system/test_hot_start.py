@@ -4,8 +4,8 @@ import shutil
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS, ROOT
-from test_granular import MODELS
+from support.models import MODELS, OTHER_MODELS
+from support.program import ROOT
 
 REACH = {"grid": {"x": [0, 400], "y": [0, 20], "cell_size": 10}, "bed": "-0.001*x + 0.1*sin(x/40)^2",
          "initial": {"depth": 1}, "friction": {"law": "manning", "n": 0.03}, "time": {"end": 6000},

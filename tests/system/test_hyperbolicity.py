@@ -4,7 +4,7 @@ import pytest
 from numpy.polynomial import legendre
 from scipy.integrate import solve_ivp
 
-from conftest import observed_orders
+from support.measures import observed_orders
 
 
 def quadratic(s, kappa):

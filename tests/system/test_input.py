@@ -4,19 +4,7 @@ import re
 import numpy as np
 import pytest
 
-CASE = """\
-title: small
-model:
-  order: 1
-grid:
-  x: [0, 4]
-  y: [0, 2]
-  cells: [8, 4]
-initial:
-  depth: 1 + 0.1*x
-time:
-  end: 0.1
-"""
+from support.cases import TEXT
 
 GRAINS = "law: mu-i, mu_s: 0.4, i0: 0.3, grain_diameter: 0.01"
 
@@ -94,22 +82,22 @@ MISTAKES = [
 
 @pytest.mark.parametrize("right, wrong, line, cause", MISTAKES, ids=[mistake[1] for mistake in MISTAKES])
 def test_mistake_is_named_with_its_line(swme, right, wrong, line, cause):
-    path = swme.write(CASE.replace(right, wrong))
+    path = swme.write(TEXT.replace(right, wrong))
     message = swme.refusal(path)
     assert f"{path}:{line}: " in message and cause in message
 
 
 @pytest.mark.parametrize("depth", ["nonsense", "6.4 - x*y"], ids=["all ranks", "the last rank alone"])
 def test_one_message_on_many_ranks(swme, depth):
-    assert "initial.depth" in swme.refusal(CASE.replace("1 + 0.1*x", depth), ranks=4)
+    assert "initial.depth" in swme.refusal(TEXT.replace("1 + 0.1*x", depth), ranks=4)
 
 
 def test_text_in_a_message_stays_on_its_line(swme):
-    assert "red [31m line: unknown key" in swme.refusal(CASE + '"red\\e[31m\\nline": 1\n')
+    assert "red [31m line: unknown key" in swme.refusal(TEXT + '"red\\e[31m\\nline": 1\n')
 
 
 def test_more_ranks_than_the_grid_can_take(swme):
-    assert "cannot be shared among 3 ranks" in swme.refusal(CASE, grid__cells=[2, 2], ranks=3)
+    assert "cannot be shared among 3 ranks" in swme.refusal(TEXT, grid__cells=[2, 2], ranks=3)
 
 
 @pytest.mark.parametrize("options, cause", [
@@ -129,7 +117,7 @@ def test_more_ranks_than_the_grid_can_take(swme):
     ("-ts_type rk -ts_adapt_type basic", "-ts_adapt_type: expected none"),
 ])
 def test_bad_options(swme, options, cause):
-    assert cause in swme.refusal(CASE, *options.split())
+    assert cause in swme.refusal(TEXT, *options.split())
 
 
 @pytest.mark.parametrize("arguments, cause", [
@@ -144,11 +132,11 @@ def test_bad_usage(swme, arguments, cause):
 def test_help_and_version(swme):
     help_, version = swme.call("--help"), swme.call("--version")
     assert help_.status == 0 and "swme run CASE.yaml" in help_.stdout
-    assert version.status == 0 and version.stdout == f"swme {swme.run(CASE).summary['version']}\n"
+    assert version.status == 0 and version.stdout == f"swme {swme.run(TEXT).summary['version']}\n"
 
 
 def test_check_prints_the_plan_and_writes_nothing(swme):
-    path = swme.write(CASE)
+    path = swme.write(TEXT)
     result = swme.call("check", path, "--set", "initial.depth=1", "--set", "time.end=9", ranks=2)
     assert result.status == 0 and list(swme.directory.iterdir()) == [path]
     assert result.stdout.count("8 x 4 cells of 0.5 x 0.5 m") == 1 and "memory" in result.stdout
@@ -157,32 +145,32 @@ def test_check_prints_the_plan_and_writes_nothing(swme):
 
 
 @pytest.mark.parametrize("text", [
-    b"\xef\xbb\xbf" + CASE.encode(), CASE.encode("utf-16"), CASE.replace("\n", "\r\n"), CASE.replace("order", "Order"),
-    CASE.replace("end: 0.1", "end: 1e-1"), CASE.replace("cells: [8, 4]", "cell_size: 0.5"),
-    f"---\n{CASE}output:\n...\n",
-    CASE + "solid: 0\nfriction: {law: none, curvature: true}\nboundaries: {east: {type: wall}}\n",
-    CASE.replace("  ", "\t").replace(": ", ":\t"), CASE.replace("  cells", "\t\n\t# cells\n  cells"),
-    CASE.replace(", ", ","), f"# Höhe, 5 €\n{CASE}".replace("small", "Süd").encode("cp1252"),
-    CASE + "output: {checkpoint_interval: inf}\nnumerics: {reconstruction: Cada-Torrilhon}\n",
-    CASE.replace("  ", "\xa0\xa0").replace(": ", ":\xa0"),
+    b"\xef\xbb\xbf" + TEXT.encode(), TEXT.encode("utf-16"), TEXT.replace("\n", "\r\n"), TEXT.replace("order", "Order"),
+    TEXT.replace("end: 0.1", "end: 1e-1"), TEXT.replace("cells: [8, 4]", "cell_size: 0.5"),
+    f"---\n{TEXT}output:\n...\n",
+    TEXT + "solid: 0\nfriction: {law: none, curvature: true}\nboundaries: {east: {type: wall}}\n",
+    TEXT.replace("  ", "\t").replace(": ", ":\t"), TEXT.replace("  cells", "\t\n\t# cells\n  cells"),
+    TEXT.replace(", ", ","), f"# Höhe, 5 €\n{TEXT}".replace("small", "Süd").encode("cp1252"),
+    TEXT + "output: {checkpoint_interval: inf}\nnumerics: {reconstruction: Cada-Torrilhon}\n",
+    TEXT.replace("  ", "\xa0\xa0").replace(": ", ":\xa0"),
 ], ids=["mark", "utf-16", "crlf", "capitals", "exponent", "cell_size", "markers", "defaults", "tabs", "stray tabs",
         "tight lists", "code page", "inf", "non-breaking spaces"])
 def test_other_spellings_give_the_same_run(swme, text):
-    swme.run(CASE).assert_same_bits(swme.run(text))
+    swme.run(TEXT).assert_same_bits(swme.run(text))
 
 
 def test_set_overrides_adds_and_removes(swme):
-    result = swme.run(CASE, "--set", "model.order=", "--set=initial.u=2*zeta", "--set", "grid={x: [0, 1], cells: 3}")
+    result = swme.run(TEXT, "--set", "model.order=", "--set=initial.u=2*zeta", "--set", "grid={x: [0, 1], cells: 3}")
     assert result.first["alpha1"] == pytest.approx(-np.ones((1, 3))) and "alpha2" in result.first
 
 
 def test_petsc_options_for_the_step_and_the_end(swme):
-    by_keys = swme.run(CASE, numerics__dt=0.01, time__end=0.2)
-    by_keys.assert_same_bits(swme.run(CASE, "-ts_dt", "0.01", "-ts_max_time", "0.2"))
+    by_keys = swme.run(TEXT, numerics__dt=0.01, time__end=0.2)
+    by_keys.assert_same_bits(swme.run(TEXT, "-ts_dt", "0.01", "-ts_max_time", "0.2"))
 
 
 def test_formulas_give_cell_averages_of_the_conserved_variables(swme):
-    first = swme.run(CASE, model__order=2, initial={"depth": "x^2", "u": "x*zeta^2", "v": "pi - -y^2"}).first
+    first = swme.run(TEXT, model__order=2, initial={"depth": "x^2", "u": "x*zeta^2", "v": "pi - -y^2"}).first
     edges, y = np.linspace(0, 4, 9), np.linspace(0, 2, 5)
     assert first["h"][0] == pytest.approx(np.diff(edges**3 / 3) / 0.5, rel=1e-13)
     for name, coefficient in (("u", 1 / 3), ("alpha1", -1 / 2), ("alpha2", 1 / 6)):
@@ -194,7 +182,7 @@ def test_title_in_a_code_page_and_paths_with_spaces_and_accents(swme):
     folder = swme.directory / "Größe ñ #1"
     folder.mkdir()
     (folder / "débit é.csv").write_text("0,2\n1,2\n")
-    text = CASE.replace("small", "Süd – 5 €") + "sources: {area: 1, discharge: {file: débit é.csv}}\n"
+    text = TEXT.replace("small", "Süd – 5 €") + "sources: {area: 1, discharge: {file: débit é.csv}}\n"
     (folder / "côte 1.yaml").write_bytes(text.encode("cp1252"))
     result = swme.run(folder / "côte 1.yaml", output=folder / "résultat 1", ranks=2)
     assert result.summary["title"] == "Süd – 5 €" and result.summary["volume"]["inflow"] == pytest.approx(0.2)
@@ -205,5 +193,5 @@ def test_directory_named_in_a_code_page_is_refused_before_anything_is_written(sw
     folder = swme.directory / "S\udcf6lden"
     folder.mkdir()
     (folder / "q.csv").write_text("0,2\n1,2\n")
-    (folder / "case.yaml").write_text(CASE + "sources: {area: 1, discharge: {file: q.csv}}\n")
+    (folder / "case.yaml").write_text(TEXT + "sources: {area: 1, discharge: {file: q.csv}}\n")
     assert "q.csv is not in UTF-8" in swme.refusal(folder / "case.yaml", ranks=2)

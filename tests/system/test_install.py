@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from conftest import BUILD, ENVIRONMENT, ROOT, Result, needs_debian
+from support.program import BUILD, ENVIRONMENT, ROOT, needs_debian
+from support.results import Result
 
 CASE = """\
 title: Süd

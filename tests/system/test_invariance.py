@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS, RECONSTRUCTIONS
+from support.cases import flood
+from support.models import OTHER_MODELS, RECONSTRUCTIONS
 
 SCHEMES = {**{name: {"numerics__reconstruction": name} for name in RECONSTRUCTIONS},
            **{name: {"model": model} for name, model in OTHER_MODELS.items()}}
@@ -16,21 +17,6 @@ GRANULAR = {
                                                         "grain_diameter": 0.02, "solid_fraction": 0.6}},
 }
 SCHEMES.update({**GRANULAR, "viscous terrain": {"model": OTHER_MODELS["constrained"], **TERRAIN}})
-
-
-def flood(x="x", y="y", cells=(131, 23)):
-    """Wet and dry, with an obstacle, tilt, varying friction and every kind of side, wider than a tile of the kernel."""
-    return {
-        "gravity": {"direction": [0.05, -0.02, 1]},
-        "grid": {"x": [-8, 8], "y": [-2, 2], "cells": list(cells)},
-        "bed": f"0.3*sin({x})*cos(2*{y} + 1) + 0.05*{x}",
-        "solid": f"({x} - 1)^2 + ({y} - 0.5)^2 < 0.3",
-        "initial": {"depth": f"{x} + 0.4*{y} < -1 || {x} > 7 ? 0.8 + 0.1*sin(3*{y}) : 0",
-                    "u": f"0.5*zeta*cos({y})", "v": f"0.1*{x}*zeta^2"},
-        "friction": {"law": "newtonian", "viscosity": f"0.01*(2 + sin({x}))", "slip_length": 0.05},
-        "boundaries": {"west": "wall", "east": "open", "south": "periodic", "north": "periodic"},
-        "time": {"end": 1}, "output": {"interval": 0.5},
-    }
 
 
 @pytest.mark.sampled(1)

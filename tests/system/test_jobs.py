@@ -1,5 +1,4 @@
 """The batch scripts, under stand-ins for the scheduler's commands, and the tools for scaling."""
-import csv
 import json
 import re
 import subprocess
@@ -8,9 +7,10 @@ import time
 
 import pytest
 
-from conftest import BUILD, ENVIRONMENT, ROOT, Result, tool
-from test_restart import ENDLESS, RIVER
-from test_tools import is_drawn
+from support.pictures import is_drawn
+from support.program import BUILD, ENVIRONMENT, ROOT, tool
+from support.results import Result, read_rows
+from support.rivers import ENDLESS, RIVER
 
 STAND_INS = {
     "srun": 'n=$SLURM_NTASKS; while [[ $1 == --* ]]; do [[ $1 == --ntasks=* ]] && n=${1#*=}; shift; done; '
@@ -55,8 +55,7 @@ def test_scaling_over_threads(swme):
     process = tool("scaling.py", swme.write(RIVER), "--ranks", 1, 2, "--threads", 1, 2, "--steps", 3, "--output",
                    directory, "--swme", BUILD / "swme")
     assert process.returncode == 0, process.stderr
-    with open(directory / "scaling.csv", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
+    rows = read_rows(directory / "scaling.csv")
     assert [row["ranks"] + row["threads"] + row["cores"] for row in rows] == ["111", "122", "212", "224"]
     assert float(rows[3]["speedup"]) == pytest.approx(float(rows[0]["stepping"]) / float(rows[3]["stepping"]))
 
@@ -119,8 +118,7 @@ def test_pbs(swme, submit):
 
 def study(directory):
     assert is_drawn(directory / "scaling.png")
-    with open(directory / "scaling.csv") as file:
-        return [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+    return [{name: float(value) for name, value in row.items()} for row in read_rows(directory / "scaling.csv")]
 
 
 @pytest.mark.study

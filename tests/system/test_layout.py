@@ -1,9 +1,11 @@
-"""The guards of the source's layout can fail."""
+"""The layout of the source and of the tests is kept, and its guards can fail."""
+import ast
 import subprocess
 
 import pytest
 
-from conftest import ROOT, tool
+from support.program import ROOT, tool
+from support.results import Result
 
 
 def test_folders_depend_one_way():
@@ -31,3 +33,29 @@ def test_law_that_the_solver_could_not_handle_does_not_compile(arguments, compil
     process = subprocess.run(["cc", "-std=c11", "-Werror=incompatible-pointer-types", f"-I{ROOT}/src", "-fsyntax-only",
                               "-x", "c", "-"], input=source, capture_output=True, text=True)
     assert (process.returncode == 0) == compiles, process.stderr
+
+
+def imported_tests(source):
+    """The test files that the source imports, in any form"""
+    imports = [node for node in ast.walk(ast.parse(source)) if isinstance(node, (ast.Import, ast.ImportFrom))]
+    names = [alias.name for node in imports for alias in node.names] + [getattr(node, "module", "") for node in imports]
+    return [part for name in filter(None, names) for part in name.split(".") if part.startswith("test_")]
+
+
+def test_no_file_imports_a_test_file():
+    """What two test files share belongs in the package `support`."""
+    found = {path.name: imported_tests(path.read_text(encoding="utf-8"))
+             for path in (ROOT / "tests/system").rglob("*.py")}
+    assert "test_layout.py" in found and not {name: tests for name, tests in found.items() if tests}
+
+
+@pytest.mark.parametrize("source", ["import os, test_a as a", "from test_a import CASE", "from . import test_a",
+                                    "def f(): from tests.system.test_a import CASE"])
+def test_import_of_a_test_file_is_found(source):
+    assert imported_tests(source) == ["test_a"]
+
+
+def test_failed_assertion_of_a_helper_shows_its_values():
+    result = Result(subprocess.CompletedProcess([], 2, "", "no message"), None)
+    with pytest.raises(AssertionError, match="assert .*0 == 1"):
+        result.message

@@ -2,8 +2,9 @@
 import numpy as np
 import pytest
 
-from test_barriers import passed, table
-from test_granular import G, MODELS
+from support.exact import G
+from support.models import MODELS
+from support.results import late_mean, passed
 
 CRITICAL = (2 / 3)**1.5 * np.sqrt(G)
 
@@ -17,11 +18,6 @@ def weir(degrees, tailwater, head=0.5, **barrier):
             "friction": {"law": "manning", "n": 0.02}, "output": {"sections": {"below": [[12, -8], [12, 8]]}},
             "boundaries": {"west": {"type": "level", "surface": 4 + head},
                            "east": {"type": "level", "surface": 4 + tailwater}}}, 16 / c
-
-
-def late_mean(result, name="weir"):
-    time, discharge = result.hydrograph(name)
-    return discharge[time > 0.5 * time[-1]].mean()
 
 
 @pytest.mark.sampled(2)
@@ -67,7 +63,7 @@ def test_breach_at_a_level_runs_on_through_short_lines_but_not_across_the_river(
                          "breach": {"at": [31, 11], "level": 1.5, "width": 14}}}
     result = swme.run(case)
     assert result.summary["breaches"][0]["time"] == pytest.approx(50, abs=0.2)
-    faces = table(result)
+    faces = result.table("barrier_profile.csv")
     assert sorted(faces["x"][faces["volume"] != 0].round(3)) == list(np.arange(24.5, 38))
     assert np.all(result.last["h"][:6] == 0)
     assert swme.run(case, time__end=40).summary["breaches"][0]["time"] is None

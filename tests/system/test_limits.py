@@ -4,12 +4,13 @@ import subprocess
 
 import pytest
 
-from conftest import BUILD, ENVIRONMENT, Result
-from test_input import CASE
+from support.cases import TEXT
+from support.program import BUILD, ENVIRONMENT
+from support.results import Result
 
 LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{k + 1}: &a{k + 1} [{', '.join([f'*a{k}'] * 9)}]\n" for k in range(12))
 BEYOND = {
-    "size": (CASE + "#" * 2**20, "at most 1048576 bytes"),
+    "size": (TEXT + "#" * 2**20, "at most 1048576 bytes"),
     "brackets": ("title: " + "[" * 10**6, "16 levels of nesting"),
     "dashes": ("- " * 400000, "16 levels of nesting"),
     "aliases": (LAUGHS, "10000 values"),
@@ -17,12 +18,12 @@ BEYOND = {
     "anchors": ("".join(f"- &a{k} 1\n" for k in range(80000)), "10000 anchors"),
     "directives": ("".join(f"%TAG !{k}! x\n" for k in range(60000)) + "---\n", "10000 anchors, aliases and directives"),
     "keys": ("".join(f"k{k}: 1\n" for k in range(90000)), "10000 values"),
-    "formula": (CASE.replace("0.1*x", "x+" * 8000 + "x"), "at most 16000 characters"),
-    "order": (CASE.replace("order: 1", "order: 33"), "from 0 to 32"),
-    "layers": (CASE.replace("order: 1", "layers: 1001"), "from 1 to 1000"),
-    "cells": (CASE.replace("[8, 4]", "[6000, 6000]"), "use fewer cells"),
-    "snapshots": (CASE + "output: {interval: 1e-9}", "fewer than a million"),
-    "endless series": (CASE + "sources: {area: 1, discharge: {file: /dev/zero}}", "at most 67108864 bytes")}
+    "formula": (TEXT.replace("0.1*x", "x+" * 8000 + "x"), "at most 16000 characters"),
+    "order": (TEXT.replace("order: 1", "order: 33"), "from 0 to 32"),
+    "layers": (TEXT.replace("order: 1", "layers: 1001"), "from 1 to 1000"),
+    "cells": (TEXT.replace("[8, 4]", "[6000, 6000]"), "use fewer cells"),
+    "snapshots": (TEXT + "output: {interval: 1e-9}", "fewer than a million"),
+    "endless series": (TEXT + "sources: {area: 1, discharge: {file: /dev/zero}}", "at most 67108864 bytes")}
 
 
 def cap():
@@ -41,5 +42,5 @@ def test_refusal_under_a_cap(swme, text, cause):
 def test_the_limits_themselves_are_allowed(swme):
     formula = "(" * 3000 + "x+" * 4000 + "x" + ")" * 3000
     gauges = "".join(f"    g{k}: [1, 1]\n" for k in range(3000))
-    text = CASE.replace("1 + 0.1*x", formula) + "output:\n  gauges:\n" + gauges
+    text = TEXT.replace("1 + 0.1*x", formula) + "output:\n  gauges:\n" + gauges
     assert swme.run(text.ljust(2**20, "#"), time__end=0).first["h"][0, 0] == pytest.approx(4001 * 0.25)

@@ -3,8 +3,7 @@ import numpy as np
 import pytest
 from osgeo import ogr, osr
 
-from test_barriers import table
-from test_gis import crs, write_raster
+from support.gis import crs, write_raster
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 WEST, SOUTH = 590000, 4510000  # in New York
@@ -40,7 +39,8 @@ def write_levee(swme, ending, horizontal, vertical=None, shape="LINESTRING Z ({}
 
 def crest_and_warnings(swme, case=CASE, ranks=1, **barrier):
     result = swme.run(case, barriers=barrier, ranks=ranks)
-    return table(result)["crest"], " ".join(text for text in result.summary["warnings"] if "unit" in text)
+    crest = result.table("barrier_profile.csv")["crest"]
+    return crest, " ".join(text for text in result.summary["warnings"] if "unit" in text)
 
 
 @pytest.mark.parametrize("ending", ["gpkg", "shp", "shp.zip", "shz", "folder", "fgb", "geojson"])

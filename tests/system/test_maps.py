@@ -4,15 +4,11 @@ import numpy as np
 import pytest
 from osgeo import gdal, osr
 
-from conftest import tool
+from support.gis import read_map
+from support.program import tool
 
 MAPS = ["peak_depth", "peak_speed", "peak_pressure", "arrival_time", "final_depth", "peak_level",
         "peak_unit_discharge", "duration"]
-
-
-def read_map(path):
-    """South row first"""
-    return gdal.Open(str(path)).ReadAsArray()[::-1]
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 import pytest
 
 import measured
-from test_turbulence import K_EPSILON
+from support.models import K_EPSILON
 
 
 @pytest.mark.sampled(2)

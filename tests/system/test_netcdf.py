@@ -4,7 +4,7 @@ import pytest
 import xarray
 from osgeo import gdal
 
-from test_gis import crs
+from support.gis import crs
 
 CASE = {"title": 'Fluß "A"', "grid": {"x": [500000, 500030], "y": [5200000, 5203000], "cell_size": 10},
         "bed": "(y - 5200000)/1000", "solid": "x > 500020 && y < 5200100", "initial": {"surface": "2 + (x < 500010)"},

@@ -1,15 +1,13 @@
 """No input makes GDAL open a connection. Each names a server of the test's own, which GDAL alone is shown to call."""
-import http.server
 import json
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
 
-from conftest import ENVIRONMENT
-from test_gis import at_start, rectangle, write_polygons, write_raster
+from support.gis import at_start, rectangle, write_polygons, write_raster
+from support.program import ENVIRONMENT
 
 READ = """import sys
 from osgeo import gdal
@@ -21,25 +19,6 @@ if dataset.RasterCount:
 else:
     dataset.GetLayer(0).GetSpatialRef()
 """
-
-
-@pytest.fixture
-def server():
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def handle(self):
-            self.server.calls += 1
-            super().handle()
-
-        def do_HEAD(self):
-            self.send_response(200 if self.path.endswith("a.tif") else 404)
-            self.send_header("Content-Length", "7")
-            self.end_headers()
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as listening:
-        listening.calls, listening.url = 0, f"http://127.0.0.1:{listening.server_port}"
-        threading.Thread(target=listening.serve_forever, daemon=True).start()
-        yield listening
-        listening.shutdown()
 
 
 def virtual(source):
@@ -58,11 +37,6 @@ def check_silence(swme, server, case, name):
     assert result.status in (0, 2) and server.calls == 0
     subprocess.run([sys.executable, "-c", READ, swme.directory / name], env=ENVIRONMENT, capture_output=True)
     assert server.calls > 0
-
-
-@pytest.fixture(autouse=True)
-def without_proxy(monkeypatch):
-    monkeypatch.setitem(ENVIRONMENT, "no_proxy", "*")
 
 
 @pytest.mark.sampled(2)

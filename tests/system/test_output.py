@@ -8,15 +8,13 @@ import numpy as np
 import pytest
 import yaml
 
-from conftest import ENVIRONMENT, ROOT, Snapshot
-
-CASE = {"title": 'a "quoted" <title>: ü\\\n\x1b%s', "grid": {"x": [10, 14], "y": [-8, 0], "cells": [8, 32]},
-        "bed": "0.01*x*y", "initial": {"depth": "1 + 0.01*x + 0.002*y", "u": "zeta"},
-        "time": {"end": 0.35}, "output": {"interval": 0.1}}
+from support.cases import SMALL
+from support.program import ENVIRONMENT, ROOT
+from support.results import Snapshot
 
 
 def test_layout_and_times(swme):
-    result = swme.run(CASE, ranks=3)
+    result = swme.run(SMALL, ranks=3)
     names = sorted(str(path.relative_to(result.directory)) for path in result.directory.rglob("*.*"))
     assert names == ["arrival_time.tif", "case.yaml", "checkpoint.h5", "duration.tif",
                      *(f"fields/00000{k}.h5" for k in range(5)), "final_depth.tif", "peak_depth.tif",
@@ -39,49 +37,49 @@ def test_share_of_energy_that_is_unresolved(swme, model, share):
     """Where the water moves, its modes 0, 1 and 2 hold energies of 24 : 5 : 1."""
     velocity = {"u": "sqrt(24) + sqrt(15)*(1 - 2*zeta)", "v": "sqrt(5)*(1 - 6*zeta + 6*zeta^2)"}
     initial = {name: f"(x < 12)*({formula})" for name, formula in velocity.items()}
-    unresolved = swme.run(CASE, model=model, initial={"depth": "x < 13", **initial}, time__end=0).first["unresolved"]
+    unresolved = swme.run(SMALL, model=model, initial={"depth": "x < 13", **initial}, time__end=0).first["unresolved"]
     assert unresolved[:, :4] == pytest.approx(share, rel=0.01) and not unresolved[:, 4:].any()
 
 
 def test_summary(swme):
-    result = swme.run(CASE, ranks=2, numerics__dt=0.01)
+    result = swme.run(SMALL, ranks=2, numerics__dt=0.01)
     summary = result.summary
-    expected = {"status": "finished", "title": CASE["title"], "time": 0.35, "steps": 35, "stages": 140, "ranks": 2,
+    expected = {"status": "finished", "title": SMALL["title"], "time": 0.35, "steps": 35, "stages": 140, "ranks": 2,
                 "cells": 256, "snapshots": 5}
     assert {key: summary[key] for key in expected} == expected
     assert set(summary["seconds"]) == {"total", "stepping", "exchange", "output", "balance"}
     assert "nonhyperbolic_fraction" in summary and "\x1b" not in result.stdout
-    every_step = swme.run(CASE, numerics__dt=0.01, output__interval=0.01).snapshots
+    every_step = swme.run(SMALL, numerics__dt=0.01, output__interval=0.01).snapshots
     assert summary["min_depth"] == pytest.approx(min(s["h"].min() for s in every_step), rel=1e-12)
     assert summary["max_speed"] == pytest.approx(max(np.hypot(s["u"], s["v"]).max() for s in every_step), rel=1e-12)
 
 
 def test_case_as_run_repeats_the_run(swme):
     (swme.directory / "dem.asc").write_bytes((ROOT / "tests/data/awkward/clean.asc").read_bytes())
-    case = {"title": CASE["title"], "bed": {"file": "dem.asc"}, "initial": {"u": "zeta"}, "time": {"end": 1}}
+    case = {"title": SMALL["title"], "bed": {"file": "dem.asc"}, "initial": {"u": "zeta"}, "time": {"end": 1}}
     result = swme.run(case, model__order=3)
     written = yaml.safe_load((result.directory / "case.yaml").read_text())
-    assert (written["title"], written["model"]["order"], written["gravity"]["g"]) == (CASE["title"], 3, 9.81)
+    assert (written["title"], written["model"]["order"], written["gravity"]["g"]) == (SMALL["title"], 3, 9.81)
     assert written["boundaries"]["west"] == "open" and written["numerics"]["dry_depth"] == 1e-6
     result.assert_same_bits(swme.run(result.directory / "case.yaml"))
 
 
 def test_result_is_replaced_only_on_request(swme):
-    directory = swme.run(CASE).directory
+    directory = swme.run(SMALL).directory
     (directory / "fields/notes.txt").write_text("mine")
     before = {path: path.read_bytes() for path in directory.rglob("*.*")}
-    assert "--overwrite" in swme.run(CASE, output=directory, status=2, ranks=2).message
-    swme.run(CASE, "--overwrite", output=directory, status=2, model__order="x")
+    assert "--overwrite" in swme.run(SMALL, output=directory, status=2, ranks=2).message
+    swme.run(SMALL, "--overwrite", output=directory, status=2, model__order="x")
     assert {path: path.read_bytes() for path in directory.rglob("*.*")} == before
-    swme.run(CASE, "--overwrite", output=directory, output__interval=None)
+    swme.run(SMALL, "--overwrite", output=directory, output__interval=None)
     assert sorted(os.listdir(directory / "fields")) == ["000000.h5", "000001.h5", "notes.txt"]
 
 
 def test_users_own_case_file_is_never_replaced(swme):
     path = swme.directory / "case.yaml"
-    path.write_text(yaml.safe_dump(CASE))
+    path.write_text(yaml.safe_dump(SMALL))
     assert "not written by swme" in swme.run(path, "--overwrite", output=swme.directory, status=2).message
-    assert yaml.safe_load(path.read_text()) == CASE
+    assert yaml.safe_load(path.read_text()) == SMALL
 
 
 @pytest.mark.parametrize("name", ["gauges.csv", "summary.json", "final_depth.tif", "terrain.h5", "fields/000000.h5"])
@@ -90,37 +88,37 @@ def test_users_files_with_our_names_are_never_removed(swme, name, how):
     path = swme.directory / "mine" / name
     path.parent.mkdir(parents=True)
     path.write_text("time,level\n0,1\n")
-    assert "choose another --output" in swme.run(CASE, how, output=swme.directory / "mine", status=2).message
+    assert "choose another --output" in swme.run(SMALL, how, output=swme.directory / "mine", status=2).message
     assert [file.read_text() for file in (swme.directory / "mine").rglob("*.*")] == ["time,level\n0,1\n"]
 
 
 def test_users_readings_beside_a_result_are_never_removed(swme):
-    first = swme.run(CASE)
+    first = swme.run(SMALL)
     (first.directory / "gauges.csv").write_text("date,level\n")
-    assert "gauges.csv was not written" in swme.run(CASE, "--overwrite", output=first.directory, status=2).message
+    assert "gauges.csv was not written" in swme.run(SMALL, "--overwrite", output=first.directory, status=2).message
     assert (first.directory / "gauges.csv").read_text() == "date,level\n" and first.summary["status"] == "finished"
 
 
 def test_default_output_directory(swme):
-    path = swme.write(CASE)
+    path = swme.write(SMALL)
     assert swme.call("run", "-ts_monitor", path).status == 0
     assert path.with_suffix(".out").joinpath("summary.json").exists()
 
 
 def test_output_path_that_cannot_be_made(swme):
-    path = swme.write(CASE)
+    path = swme.write(SMALL)
     assert "not a directory" in swme.run(path, output=path / "result", status=2, ranks=2).message
 
 
 def test_colon_in_the_output_path(swme):
     """MPI-IO would take what precedes a colon for the name of a file system."""
-    assert len(swme.run(CASE, output=swme.directory / "at 12:30 ü", ranks=2).snapshots) == 5
+    assert len(swme.run(SMALL, output=swme.directory / "at 12:30 ü", ranks=2).snapshots) == 5
 
 
 def test_snapshot_that_cannot_be_written(swme):
     directory = swme.directory / "result"
     (directory / "terrain.h5.partial").mkdir(parents=True)
-    result = swme.run(CASE, output=directory, status=1, ranks=2)
+    result = swme.run(SMALL, output=directory, status=1, ranks=2)
     assert "cannot write" in result.message and result.summary["status"] == "failed"
 
 
@@ -132,7 +130,7 @@ def test_snapshot_that_cannot_be_written(swme):
     ("--set initial.u=(x>13.5)*(y>-0.25)*1e13", "collapsed to dt = 6.5e-14 s: waves reach 1e+13 m/s in cell (7, 31)"),
 ])
 def test_failed_run_names_the_cell_and_keeps_the_last_good_state(swme, options, cause):
-    result, serial = (swme.run(CASE, *options.split(), status=1, ranks=ranks) for ranks in (3, 1))
+    result, serial = (swme.run(SMALL, *options.split(), status=1, ranks=ranks) for ranks in (3, 1))
     assert cause in result.message and result.summary["status"] == "failed"
     assert f"at t = {result.last.time:.10g} s" in result.message and result.last.time == result.summary["time"]
     assert all(np.isfinite(values).all() for values in result.last.values()) and result.last["h"].min() >= 0
@@ -142,18 +140,18 @@ def test_failed_run_names_the_cell_and_keeps_the_last_good_state(swme, options, 
 
 
 def test_a_distant_end_is_no_collapse(swme):
-    assert swme.run(CASE, "-ts_max_steps", "3", time__end=1e15, output__interval=None).summary["steps"] == 3
+    assert swme.run(SMALL, "-ts_max_steps", "3", time__end=1e15, output__interval=None).summary["steps"] == 3
 
 
 def test_dry_domain_reaches_its_end(swme):
-    result = swme.run(CASE, initial__depth=0)
+    result = swme.run(SMALL, initial__depth=0)
     assert "no water" in result.stdout and result.summary["steps"] == 4 and result.last.time == 0.35
 
 
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_progress_is_plain_in_a_log_and_live_on_a_terminal(swme, ranks):
-    command = swme.command("run", swme.write(CASE), "--overwrite", ranks=ranks)
+    command = swme.command("run", swme.write(SMALL), "--overwrite", ranks=ranks)
     how = {"cwd": swme.directory, "env": ENVIRONMENT, "stdin": subprocess.DEVNULL, "check": True}
     log = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **how).stdout
     assert b"\r" not in log and b"\x1b" not in log
@@ -164,7 +162,7 @@ def test_progress_is_plain_in_a_log_and_live_on_a_terminal(swme, ranks):
 
 
 def test_petsc_options(swme):
-    result = swme.run(CASE, "-ts_monitor", "-ts_view", "-log_view", "-ts_moniter", ranks=2)
+    result = swme.run(SMALL, "-ts_monitor", "-ts_view", "-log_view", "-ts_moniter", ranks=2)
     times = [float(time) for time in re.findall(r"^\d+ TS dt \S+ time (\S+)", result.stdout, re.MULTILINE)]
     assert len(times) == result.summary["steps"] + 1 and times[-1] == 0.35
     assert "type: fused" in result.stdout
@@ -176,13 +174,13 @@ def test_petsc_options(swme):
 @pytest.mark.parametrize("options, status", [("", 0), ("--set model.type=reference", 0), ("--set initial.v=sqrt(y)", 2),
                                              ("--set numerics.dt=0.2 --set time.end=9 --set output=", 1)])
 def test_nothing_is_left_allocated(swme, options, status):
-    result = swme.run(CASE, "-malloc_debug", "-malloc_dump", *options.split(), status=status)
+    result = swme.run(SMALL, "-malloc_debug", "-malloc_dump", *options.split(), status=status)
     assert not re.search(r"\[ *0\] *\d+ bytes", result.stdout + result.stderr)
 
 
 def test_library_example(swme):
     """Two pairs of ranks run two orders at once, and each must read what the program writes."""
-    case = swme.write({**CASE, "output": {"interval": 0.175}})
+    case = swme.write({**SMALL, "output": {"interval": 0.175}})
     example = swme.call(case, program="ensemble", ranks=4)
     assert example.status == 0, example.stderr
     reported = sorted([float(word) for word in re.findall(r"[\d.]+", line)] for line in example.stdout.splitlines())
@@ -207,7 +205,7 @@ def test_stored_result_of_format_1(swme):
 @pytest.mark.parametrize("model", [{"order": 2}, {"type": "reference", "layers": 3}], ids=["moments", "layers"])
 @pytest.mark.parametrize("ranks", [1, 3, 4])
 def test_smaller_snapshots(swme, model, ranks):
-    case = {**CASE, "model": model, "grid": {"x": [10, 14], "y": [-8, 0], "cells": [300, 270]},
+    case = {**SMALL, "model": model, "grid": {"x": [10, 14], "y": [-8, 0], "cells": [300, 270]},
             "initial": {"depth": "x < 11 ? 1 + 0.1*sin(y) : 0", "u": "zeta"}, "time": {"end": 0.01}}
     whole = swme.run(case)
     packed = swme.run(case, output__compression=4, ranks=ranks)
@@ -224,5 +222,5 @@ def test_smaller_snapshots(swme, model, ranks):
 
 
 def test_unknown_field_is_refused_with_the_known_ones(swme):
-    message = swme.refusal(CASE, output__fields=["h", "alpha3"])
+    message = swme.refusal(SMALL, output__fields=["h", "alpha3"])
     assert "output.fields" in message and "alpha2" in message and "'alpha3'" in message

@@ -4,9 +4,10 @@ import random
 import numpy as np
 import pytest
 
-from test_channels import G
-from test_crests import late_discharges, weir
-from test_properties import seeds, waves
+from support.exact import G
+from support.measures import energy_above
+from support.random_cases import seeds, waves
+from support.rivers import late_discharges, weir
 
 # The distance from each side of a bay 300 m long and 200 m wide, the distance along it, and the inward velocity
 SIDES = {"west": ("x", "y", "u", 1), "east": ("(300 - x)", "y", "u", -1),
@@ -80,17 +81,6 @@ def test_lake_spills_in_at_the_critical_discharge_of_its_head(swme):
     case = {"grid": {"x": [0, 50], "cells": 100}, "initial": {"depth": 0}, "time": {"end": 4},
             "boundaries": {"west": {"type": "level", "surface": 1}}}
     assert swme.run(case).summary["volume"]["inflow"] == pytest.approx(4 * (2 / 3)**1.5 * G**0.5, rel=1e-3)
-
-
-def energy_above(level, result, snapshot):
-    """Kinetic, and potential relative to still water at the level. Of a reference run, it has three moments."""
-    terrain, gamma = result.terrain, result.gamma
-    h, still = snapshot["h"] / gamma, level - result.bed
-    total = G / 2 * ((h - still)**2 - np.minimum(still, 0)**2)
-    for j in range(1 + sum(name.startswith("alpha") for name in snapshot)):
-        u, v = (snapshot[f"alpha{j}"], snapshot[f"beta{j}"]) if j else (snapshot["u"], snapshot["v"])
-        total += h * (u**2 + v**2 + (u * terrain.get("slope_x", 0) + v * terrain.get("slope_y", 0))**2) / (4 * j + 2)
-    return np.nansum(gamma**2 * total)
 
 
 def draw_ground(draw):

@@ -2,9 +2,8 @@
 import numpy as np
 import pytest
 
-from conftest import tool
-from test_barriers import table
-from test_maps import read_map
+from support.gis import read_map
+from support.program import tool
 
 MU = 0.3
 CHUTE = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 500], "y": [-60, 60], "cell_size": 4},
@@ -21,13 +20,13 @@ def test_run_out_angle_of_a_coulomb_slide_is_near_its_friction_angle(swme, figur
         assert path["line"] == line and -1.5 < figure(path["angle"] - np.degrees(np.arctan(MU))) < 0
         assert path["runout"] == pytest.approx(result.summary["runout"]["length"], abs=4)
     assert given.summary["path"]["start"] == 22 and given.summary["path"]["drop"] == pytest.approx(104, abs=0.1)
-    assert np.abs(table(tracked, "path_profile.csv")["y"]).max() < 8
+    assert np.abs(tracked.table("path_profile.csv")["y"]).max() < 8
 
 
 def test_table_reads_the_maps_on_the_line_and_across_it(swme):
     """The line is drawn uphill, and beside the flow."""
     result = swme.run(CHUTE, output__path=[[498, 50], [2, 50]])
-    rows = table(result, "path_profile.csv")
+    rows = result.table("path_profile.csv")
     assert list(rows["x"]) == pytest.approx(result.last["x"]) and rows["distance"] == pytest.approx(rows["x"] - 2)
     reached = read_map(result.directory / "arrival_time.tif") >= 0
     for column, name in (("peak_depth",) * 2, ("peak_speed",) * 2, ("peak_pressure",) * 2, ("deposit", "final_depth")):

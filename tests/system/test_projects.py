@@ -6,8 +6,9 @@ import pytest
 import yaml
 from osgeo import ogr
 
-from conftest import tool, volume_of
-from test_maps import read_map
+from support.gis import read_map, write_ascii_grid
+from support.program import tool
+from support.results import volume_of
 
 
 def write_shapes(path, shapes, attribute=None, **names):
@@ -33,10 +34,9 @@ def box(west, east, south=1050, north=1150):
     return f"POLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))"
 
 
-def write_raster(path, of_x):
+def write_profile(path, of_x):
     path.parent.mkdir(exist_ok=True)
-    row = " ".join(str(of_x(x)) for x in np.arange(1005, 1700, 10))
-    path.write_text("ncols 70\nnrows 20\nxllcorner 1000\nyllcorner 1000\ncellsize 10\n" + f"{row}\n" * 20)
+    write_ascii_grid(path, [[of_x(x) for x in np.arange(1005, 1700, 10)]] * 20, 1000, 1000, 10)
 
 
 def remove(project, pattern):
@@ -64,7 +64,7 @@ def project(swme):
     write_shapes(inputs / "LINES/pathAB.shp", [("LINESTRING (1000 1010, 1700 1010)", None)])
     write_shapes(inputs / "LINES/path_aimec.shp", [("LINESTRING (1000 1100, 1700 1100)", None)])
     write_shapes(inputs / "POINTS/split.shp", [("POINT (1400 1100)", None)])
-    write_raster(inputs / "dem.asc", lambda x: 800 + 0.75 * max(1400 - x, 0))
+    write_profile(inputs / "dem.asc", lambda x: 800 + 0.75 * max(1400 - x, 0))
     return inputs.parent
 
 
@@ -118,9 +118,9 @@ def test_secondary_release_counts_for_mu_and_is_cropped(swme, project):
 
 def test_rasters_of_forest_and_friction_and_the_slope_of_a_dam(swme, project):
     remove(project, "Inputs/RES/*")
-    write_raster(project / "Inputs/RES/trees.asc", lambda x: (1300 < x < 1380) * (x - 1299) / 7)
-    write_raster(project / "Inputs/RASTERS/site_mu.asc", lambda x: 0.3)
-    write_raster(project / "Inputs/RASTERS/site_xi.asc", lambda x: 900)
+    write_profile(project / "Inputs/RES/trees.asc", lambda x: (1300 < x < 1380) * (x - 1299) / 7)
+    write_profile(project / "Inputs/RASTERS/site_mu.asc", lambda x: 0.3)
+    write_profile(project / "Inputs/RASTERS/site_xi.asc", lambda x: 900)
     said, case = imported(swme, project)
     assert "spatialVoellmy" in said and case["grid"] == {"cell_size": 5, "x": [1005, 1695], "y": [1005, 1195]}
     assert case["barriers"][0]["side_slope"] == pytest.approx(3**-0.5, rel=1e-3)

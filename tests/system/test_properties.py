@@ -1,24 +1,10 @@
 """What holds for every case, on small ones drawn at random. SWME_TEST_SEEDS asks for more of them."""
-import os
 import random
 
 import numpy as np
-import pytest
 
-from conftest import RECONSTRUCTIONS
-
-
-def seeds(count):
-    """Without --all, a quarter of them"""
-    asked = int(os.environ.get("SWME_TEST_SEEDS", 0))
-    return pytest.mark.parametrize("seed", range(asked) or [
-        pytest.param(seed, marks=[pytest.mark.study] * (4 * seed >= count)) for seed in range(count)])
-
-
-def waves(draw, height, length):
-    terms = (f"{draw.uniform(0, height):.4f}*sin({draw.uniform(-9, 9) / length:.4f}*x + "
-             f"{draw.uniform(-9, 9) / length:.4f}*y + {draw.uniform(0, 6):.2f})" for _ in range(2))
-    return f"({' + '.join(terms)})"
+from support.models import RECONSTRUCTIONS
+from support.random_cases import seeds, waves
 
 
 def draw_friction(draw, model):

@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 
-from conftest import ROOT, observed_orders
+from support.measures import observed_orders
+from support.program import ROOT
 
 
 def block_errors(snapshot, name):

@@ -14,11 +14,12 @@ import xarray
 from osgeo import osr
 
 import swme as package
-from conftest import BUILD, ENVIRONMENT, ROOT, Snapshot, tool
+from support.cases import SMALL
+from support.ensembles import POND, STUDY, ensemble, raster
+from support.gis import write_raster
+from support.program import BUILD, ENVIRONMENT, ROOT, tool
+from support.results import Snapshot
 from swme.runs import as_yaml
-from test_ensemble import POND, STUDY, ensemble, raster
-from test_gis import write_raster
-from test_output import CASE
 
 STORED = sorted(path for path in (ROOT / "tests/data").iterdir() if (path / "fields").exists())
 SHEARED = {"grid": {"x": [0, 4], "y": [0, 3], "cells": [4, 3]}, "time": {"end": 0},
@@ -41,9 +42,9 @@ def here(tmp_path, monkeypatch):
     {"output__precision": "single", "output__compression": 4, "output__fields": ["h"], "output__maps": False}],
     ids=["terrain", "1d", "layers", "small"])
 def test_open_gives_what_is_stored(swme, overrides):
-    run = swme.run(CASE, **overrides)
+    run = swme.run(SMALL, **overrides)
     result, snapshots = package.open(run.directory), run.snapshots
-    assert list(result.time.values) == [snapshot.time for snapshot in snapshots] and result.title == CASE["title"]
+    assert list(result.time.values) == [snapshot.time for snapshot in snapshots] and result.title == SMALL["title"]
     for name in set(snapshots[0]) - {"x", "y"}:
         np.testing.assert_array_equal(result[name], [snapshot[name] for snapshot in snapshots])
         assert result[name].dtype == snapshots[0][name].dtype
@@ -63,7 +64,7 @@ def test_stored_results_open(directory):
 
 
 def test_any_selection_of_lazy_arrays(swme):
-    directory = swme.run(CASE).directory
+    directory = swme.run(SMALL).directory
     whole = package.open(directory).load()
     for selection in ({"time": -1}, {"time": [3, 0, 3], "x": [5, 1], "y": [30, 2, 7]}, {"x": slice(0, 0)},
                       {"y": slice(None, None, -3), "x": slice(1, 7, 2)}, {"time": 1, "x": 2, "y": 3},
@@ -122,7 +123,7 @@ def test_crs_of_new_and_earlier_results(swme):
 
 def test_tables_keep_names_as_text(swme):
     names = ["NA", "007", "=1+1", 'a,"b"', "Süd"]
-    run = swme.run(CASE, output__gauges={name: [10.1 + k / 2, -1.1] for k, name in enumerate(names)},
+    run = swme.run(SMALL, output__gauges={name: [10.1 + k / 2, -1.1] for k, name in enumerate(names)},
                    output__sections={"1": [[12, -8], [12, 0]]})
     result = package.open(run.directory)
     gauges, sections = result.swme.gauges, result.swme.sections
@@ -196,7 +197,7 @@ def test_run_takes_a_dict_that_mpich_would_not_forward(here, tmp_path, monkeypat
 
 
 def test_run_takes_a_file(swme, here, capsys):
-    case = swme.write(CASE)
+    case = swme.write(SMALL)
     with pytest.raises(package.Interrupted):
         package.run(case, progress=False, options="--walltime 0:01", settings={"time.end": 1e6, "output": None})
     with pytest.raises(package.InputError, match="--overwrite"):
@@ -214,7 +215,7 @@ def test_run_raises_the_message(here, ranks):
     assert "\n" not in str(error.value)
     with pytest.warns(package.RunWarning, match="numerics.dt is well above"), \
             pytest.raises(package.RunError, match="at t = "):
-        package.run({**CASE, "output": {}, "numerics": {"dt": 5}, "time": {"end": 500}}, ranks=ranks)
+        package.run({**SMALL, "output": {}, "numerics": {"dt": 5}, "time": {"end": 500}}, ranks=ranks)
     assert not list(here.iterdir())
 
 

@@ -4,8 +4,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from conftest import OTHER_MODELS
-from test_granular import G, MODELS
+from support.exact import G
+from support.models import MODELS, OTHER_MODELS
 
 MM_PER_HOUR = 1e-3 / 3600
 BASIN = {"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 10}, "initial": {"depth": 0}, "time": {"end": 3600}}

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from conftest import volume_of
-from test_gis import GRID, UTM, at_start, crs, write_raster
+from support.gis import ASCII_GRID, UTM, at_start, crs, write_raster
+from support.results import volume_of
 
 GROUND = 800 + np.arange(12.0).reshape(3, 4)
 PLACE = (650000, 5240000, 10)
@@ -29,7 +29,7 @@ def test_vertical_unit_and_direction(swme, factor, how, name):
 
 
 def test_vertical_unit_in_a_prj_file_or_the_case(swme):
-    (swme.directory / "dem.asc").write_text(GRID)
+    (swme.directory / "dem.asc").write_text(ASCII_GRID)
     assert swme.run(at_start({"file": "dem.asc", "unit": "dm"})).bed[0, 0] == 0.4
     for text in (crs("25832+6360").ExportToWkt(["FORMAT=WKT1_ESRI"]),
                  "Projection UTM\nZone 32\nDatum WGS84\nZunits FEET\nUnits METERS\nParameters\n"):
@@ -137,7 +137,7 @@ def test_netcdf_with_several_variables_in_degrees(swme):
 
 def test_mosaic_with_a_gap_and_its_faults(swme):
     tiles = [swme.directory / name for name in ("a.asc", "b.asc")]
-    text = GRID.replace("NODATA_value -9999\n", "")
+    text = ASCII_GRID.replace("NODATA_value -9999\n", "")
     tiles[0].write_text(text)
     tiles[1].write_text(text.replace("xllcorner 100", "xllcorner 120"))
     gdal.BuildVRT(str(swme.directory / "dem.vrt"), list(map(str, tiles))).FlushCache()

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from conftest import observed_orders
-from test_exact import G, SMOOTH_1D, film
-from test_invariance import flood
+from support.cases import SMOOTH_1D, flood
+from support.exact import G, film
+from support.measures import observed_orders
 
 
 def reference(layers):

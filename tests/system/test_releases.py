@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from test_maps import read_map
+from support.gis import read_map
 
 SLOPE = {"model": {"order": 1, "frame": "terrain"}, "grid": {"x": [0, 300], "y": [0, 120], "cell_size": 5},
          "bed": "0.6*max(200 - x, 0)", "friction": {"law": "voellmy", "mu": 0.35, "xi": 1000},

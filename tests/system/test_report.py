@@ -13,13 +13,13 @@ import pytest
 from PIL import Image
 from scipy.stats import qmc
 
-from conftest import IN_CONDA, ROOT, tool
+from support.cases import SMALL
+from support.ensembles import POND, SLIDE, ensemble
+from support.gis import write_raster
+from support.program import IN_CONDA, ROOT, tool
 from swme.commands.report import main
 from swme.report.markup import table, tag
 from swme.report.sensitivity import shares
-from test_ensemble import POND, SLIDE, ensemble
-from test_gis import write_raster
-from test_output import CASE
 
 if not IN_CONDA:
     from selenium import webdriver
@@ -147,7 +147,7 @@ def test_text_stays_text(swme, browser, show):
     folder = swme.directory / "<b onclick=x>"
     folder.mkdir()
     write_raster(folder / "bed.tif", np.zeros((32, 8)), west=10, south=-8, size=0.5)
-    case = {**CASE, "title": NASTY + "\x1b", "bed": {"file": f"{folder.name}/bed.tif"},
+    case = {**SMALL, "title": NASTY + "\x1b", "bed": {"file": f"{folder.name}/bed.tif"},
             "barriers": [{"name": "<i>" + NASTY, "lines": [[13, -8], [13, 0]], "height": 0.5}],
             "output": {"gauges": {"=" + NASTY + "\x07": [11, -1]}, "sections": {NASTY: [[12, -8], [12, 0]]}}}
     text = show(swme.run(case).directory)
@@ -179,7 +179,7 @@ def test_ensemble_names_what_matters_and_what_failed(swme, browser, show):
      "The run failed at")],
     ids=["1d", "dry", "layers", "no maps", "thin", "failed"])
 def test_other_runs(swme, show, overrides, section, words):
-    assert words in show(swme.run(CASE, **overrides).directory)[section]
+    assert words in show(swme.run(SMALL, **overrides).directory)[section]
 
 
 @pytest.mark.parametrize("name, words", [("format-1", "did not store its warnings"),
@@ -189,7 +189,7 @@ def test_stored_results(show, name, words):
 
 
 def test_run_under_way(swme, show):
-    directory = swme.run(CASE, output__maps=False).directory
+    directory = swme.run(SMALL, output__maps=False).directory
     (directory / "summary.json").unlink()
     text = show(directory, "--frames=3")
     assert "has not ended" in text["warnings"] and "3 of the 5 snapshots" in text["through-time"]
@@ -208,7 +208,7 @@ def test_new_result_removes_the_old_report_and_no_other_page(swme, show, command
 
 
 def test_bad_input_writes_nothing(swme):
-    directory = swme.run(CASE).directory
+    directory = swme.run(SMALL).directory
     for arguments, words in (([swme.directory], "no case.yaml"), ([directory, "--output", directory], "cannot write")):
         process = tool("report.py", *arguments)
         assert process.returncode == 2 and words in process.stderr and "Traceback" not in process.stderr

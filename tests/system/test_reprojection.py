@@ -1,29 +1,14 @@
 """Rasters in other coordinates than the grid's. The ground is a known function of the UTM coordinates."""
 import numpy as np
 import pytest
-from osgeo import gdal, osr
+from osgeo import gdal
 
-from conftest import volume_of
-from test_gis import UTM, at_start, crs, rectangle, write_polygons, write_raster
+from support.gis import (DEGREES, SITE, UTM, at_start, convert, rectangle, site_elevation, write_polygons, write_raster,
+                         write_site)
+from support.results import volume_of
 
-SITE = np.array([690000.0, 5240000.0])
-MERCATOR, DEGREES = 3857, 4326
+MERCATOR = 3857
 FEET = "+proj=tmerc +lat_0=47 +lon_0=12 +datum=WGS84 +units=us-ft"
-
-
-def ground(x, y):
-    return 1500 - 0.5 * (x - SITE[0]) + 0.2 * (y - SITE[1]) + 10 * np.sin((y - SITE[1]) / 100)
-
-
-def convert(points, source, target):
-    return np.array(osr.CoordinateTransformation(crs(source), crs(target)).TransformPoints(points))[:, :2]
-
-
-def write_site(path, epsg, size, function=ground, shape=(40, 50), **how):
-    corner = convert([SITE], UTM, epsg)[0] - size * np.array(shape[::-1]) / 2
-    i, j = np.meshgrid(np.arange(shape[1]) + 0.5, np.arange(shape[0]) + 0.5)
-    x, y = convert(corner + size * np.column_stack([i.ravel(), j.ravel()]), epsg, UTM).T
-    return write_raster(path, function(x, y).reshape(shape), *corner, size, epsg, **how)
 
 
 def inner(values):
@@ -38,7 +23,7 @@ def test_bed_is_the_ground_in_true_metres_on_any_ranks(swme, epsg, size, how):
     case = at_start(write_site(swme.directory / "dem.tif", epsg, size, **how), model={"frame": "terrain"})
     result = swme.run(case)
     # Bilinear interpolation errs by up to an eighth of the curvature times the square of a pixel.
-    assert inner(result.bed) == pytest.approx(inner(ground(*result.first.mesh())), abs=1e-3 * 13**2 / 8)
+    assert inner(result.bed) == pytest.approx(inner(site_elevation(*result.first.mesh())), abs=1e-3 * 13**2 / 8)
     assert "reprojected to 'WGS 84 / UTM zone 32N'" in result.stdout and "warning" not in result.stdout
     assert 8 < result.summary["grid"]["dx"] == result.summary["grid"]["dy"] < 11
     assert gdal.Open(str(result.directory / "peak_depth.tif")).GetSpatialRef().GetAuthorityCode(None) == str(UTM)

@@ -5,7 +5,6 @@ import shlex
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import h5py
@@ -13,41 +12,12 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from conftest import ENVIRONMENT, OTHER_MODELS, ROOT, Result, wait_until
-
-RIVER = {"grid": {"x": [0, 30], "y": [-9, 9], "cells": [20, 18]},
-         "bed": "-0.02*x + 0.02*(y - 1)^2 + 0.05*sin(x)*cos(y)",
-         "solid": "(x - 14)^2 + (y - 2)^2 < 5", "initial": {"surface": "x > 20 ? 0.2 : -9"}, "time": {"end": 6},
-         "friction": {"law": "newtonian", "viscosity": "0.01 + 0.001*x", "slip_length": 0.05},
-         "boundaries": {"all": "open", "west": {"type": "inflow", "discharge": "3 + 2*sin(t)", "range": [-3, 6]}},
-         "sources": [{"area": "(x - 8)^2 + y^2 < 9", "discharge": "t"}],
-         "output": {"interval": 1, "gauge_interval": 0.07, "gauges": {"a": [3, 1], "b": [25, -2]},
-                    "sections": {"s": [[3, -12], [27, 12]]}}}
-AVALANCHE = {"grid": {"x": [0, 300], "y": [0, 200], "cells": [60, 40]}, "model": {"frame": "terrain"},
-             "bed": "60*exp(-x/90) + 0.001*(y - 100)^2", "initial": {"depth": "(x - 30)^2 + (y - 70)^2 < 400 ? 2 : 0"},
-             "friction": {"law": "voellmy", "mu": 0.3, "xi": 1000}, "boundaries": {"all": "open"},
-             "time": {"end": 200, "stop_at_rest": True}, "output": {"interval": 7}}
-ENDLESS = {**RIVER, "time": {"end": 1e7}, "output": {**RIVER["output"], "interval": 1000, "gauge_interval": 3}}
-KILLED = (-9, 137, 9)  # the status without a launcher, from Open MPI's, and from MPICH's
-
-
-def family_of(pid):
-    children = (child for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split())
-    return [pid, *(member for child in children for member in family_of(int(child)))]
-
-
-def ranks_of(process):
-    """The processes of a job, which descend from mpirun if there is one"""
-    return [pid for pid in family_of(process.pid) if Path(f"/proc/{pid}/comm").read_text() == "swme\n"]
-
-
-def finish(process, directory):
-    stdout, stderr = process.communicate()
-    return Result(subprocess.CompletedProcess([], process.returncode, stdout, stderr), directory)
-
-
-def contents(directory):
-    return {path: path.read_bytes() for path in directory.rglob("*") if path.is_file()}
+from support.avalanches import AVALANCHE
+from support.models import OTHER_MODELS
+from support.processes import KILLED, finish, kill_after, on_small_disk, ranks_of, wait_until
+from support.program import ENVIRONMENT, ROOT
+from support.results import Result, contents
+from support.rivers import ENDLESS, RIVER
 
 
 @pytest.mark.sampled(1)
@@ -122,15 +92,6 @@ def test_wall_time_stops_the_run_at_a_checkpoint(swme, ranks):
                                      "--restart --overwrite"])
 def test_bad_options(swme, options):
     assert options.split()[0] in swme.refusal(RIVER, *options.split())
-
-
-def kill_after(process, seconds, directory, awaited):
-    """Kills all ranks so long after their first line, but not before a file matches the pattern, if there is one."""
-    process.stdout.readline()
-    victims, moment = ranks_of(process), time.monotonic() + seconds
-    while process.poll() is None and (time.monotonic() < moment or (awaited and not any(directory.glob(awaited)))):
-        time.sleep(0.0005)
-    subprocess.run(["kill", "-9", *map(str, victims)] if process.poll() is None else ["true"], capture_output=True)
 
 
 @pytest.mark.parametrize("count", [10, pytest.param(50, marks=pytest.mark.study)])
@@ -303,24 +264,6 @@ def test_failed_run_goes_on_with_a_shorter_step(swme):
     failed = swme.run(RIVER, numerics__dt=1, status=1)
     mended = swme.run(RIVER, "--restart", output=failed.directory)
     assert [snapshot.time for snapshot in mended.snapshots] == list(range(7)) and mended.summary["restarts"] == 1
-
-
-def with_own_mount(swme, place, options, script):
-    """Runs the script in a private namespace, with an empty file system at that place."""
-    def attempt(command):
-        return subprocess.run(["unshare", "-rm", "sh", "-c", f"mount -t tmpfs -o {options} none {place} && {command}"],
-                              cwd=swme.directory, env=ENVIRONMENT, stdin=subprocess.DEVNULL, capture_output=True,
-                              text=True)
-    if attempt("true").returncode:
-        pytest.skip("cannot mount a file system here")
-    return attempt(script)
-
-
-def on_small_disk(swme, options, script):
-    """The result is copied out."""
-    (swme.directory / "disk").mkdir()
-    process = with_own_mount(swme, "disk", options, f"{script}; status=$?; cp -r disk kept; exit $status")
-    return Result(process, swme.directory / "kept")
 
 
 @pytest.mark.sampled(1)

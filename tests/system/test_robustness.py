@@ -4,15 +4,9 @@ import re
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS, RECONSTRUCTIONS
-
-G = 9.81
-ISLANDS = "3*sin(x/7)*cos(y/5) + 2*exp(-((x - 30)^2 + (y - 20)^2)/40) + 0.8*sin(1.7*x + 2.3*y) + (x > 70 ? 2.5 : 0)"
-
-
-def lake(datum=1500):
-    return {"grid": {"x": [0, 90], "y": [0, 50], "cells": [61, 37]}, "bed": f"{datum} + {ISLANDS}",
-            "initial": {"surface": datum + 1.3}, "time": {"end": 200}}
+from support.cases import ISLANDS, lake
+from support.exact import G
+from support.models import OTHER_MODELS, RECONSTRUCTIONS
 
 
 @pytest.mark.sampled(1)

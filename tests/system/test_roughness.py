@@ -4,9 +4,11 @@ import shutil
 import numpy as np
 import pytest
 
-from conftest import ROOT, Snapshot
+from support.exact import G
+from support.gis import write_ascii_grid
+from support.program import ROOT
+from support.results import Snapshot
 
-G = 9.81
 SLOPE = "0.577*10*log(1 + exp((500 - x)/10))"
 LAWS = {"voellmy": {"law": "voellmy", "mu": 0.2, "xi": 3000}, "coulomb": {"law": "coulomb", "mu": 0.35},
         "samos-at": {"law": "samos-at", "mu": 0.2}}
@@ -24,12 +26,6 @@ PITS = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 10], "y": [
 
 def runout(result):
     return result.summary["runout"]["length"]
-
-
-def write_raster(path, values, size, corner=(0, 0)):
-    header = f"ncols {values.shape[1]}\nnrows {len(values)}\nxllcorner {corner[0]}\nyllcorner {corner[1]}"
-    np.savetxt(path, values, fmt="%.4f", header=f"{header}\ncellsize {size}", comments="")
-    return {"file": str(path)}
 
 
 @pytest.mark.sampled(2)
@@ -52,7 +48,8 @@ def test_roughness_in_two_dimensions_does_not_shorten_the_runout(swme, figure, k
     slope = 5.77 * np.logaddexp(0, (500 - x) / 10)
     bumps = np.random.default_rng(1).normal(size=x.shape) if kind == "random" else np.sin(np.pi * (x / 4 + y / 5))
     case = {**SLAB, "grid": None, "boundaries": {"all": "wall"}, "time": {"end": 50}}
-    rough = runout(swme.run(case, bed=write_raster(swme.directory / "bed.asc", slope + 0.1 * bumps, 1.25)))
+    bed = write_ascii_grid(swme.directory / "bed.asc", slope + 0.1 * bumps, size=1.25, fmt="%.4f")
+    rough = runout(swme.run(case, bed=bed))
     smooth = runout(swme.run(SLAB, grid__cell_size=1.25, time__end=50))
     assert abs(figure(rough / smooth - 1)) < 0.03
 
@@ -68,9 +65,9 @@ def test_roughness_does_not_shorten_the_alplehner_avalanche(swme, data, figure):
             "initial": {"depth": {"polygons": str(site / "release.shp"), "attribute": "thickness"}},
             "numerics": {"dry_depth": 0.005}, "time": {"end": 140}, "output": {"flow_depth": 0.1}}
     noise = np.random.default_rng(1).normal(size=dem.shape)
-    beds = (np.where(dem > 0, dem + height * noise, np.nan) for height in (0, 0.1))
-    smooth, rough = figure([runout(swme.run(case, bed=write_raster(swme.directory / "bed.asc", bed, 1.25, bounds)))
-                            for bed in beds])
+    beds = (write_ascii_grid(swme.directory / "bed.asc", np.where(dem > 0, dem + height * noise, np.nan), *bounds[:2],
+                             size=1.25, fmt="%.4f") for height in (0, 0.1))
+    smooth, rough = figure([runout(swme.run(case, bed=bed)) for bed in beds])
     assert abs(rough / smooth - 1) < 0.03
 
 

@@ -3,8 +3,10 @@ import re
 
 import pytest
 
-from conftest import ENVIRONMENT, OTHER_MODELS
-from test_restart import AVALANCHE, RIVER
+from support.avalanches import AVALANCHE
+from support.models import OTHER_MODELS
+from support.program import ENVIRONMENT
+from support.rivers import RIVER
 
 EAGER = ["-swme_balance_patience", "0"]
 WIDE = {**RIVER, "grid": {"x": [0, 150], "y": [-30, 40], "cells": [75, 50]}, "time": {"end": 12},

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from conftest import ENVIRONMENT
+from support.program import ENVIRONMENT
 
 CASE = {"grid": {"x": [0, 1e5], "cells": 2}, "initial": {"depth": 1}, "time": {"end": 7200},
         "boundaries": {"west": {"type": "inflow", "discharge": {"file": "q.csv"}}}}

@@ -2,9 +2,9 @@
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS
+from support.exact import G
+from support.models import OTHER_MODELS
 
-G = 9.81
 FLOW = {"model": {"order": 0}, "friction": {"law": "manning", "n": 0.03}}
 TABLE = [[0.03, 4.69], [0.12, 9.37], [0.24, 13.26], [0.36, 16.23], [0.48, 18.75], [0.6, 20.96], [0.9, 25.67]]
 BOX = {"width": 2, "height": 1.5, "length": 20}
@@ -45,7 +45,7 @@ def test_culvert_in_a_ditch_passes_its_rating(swme, figure, size, model):
     """The ditch has three times the area Q / sqrt(2 g H), and its water a tenth of the head as its velocity head."""
     case = {**embankment(size, 0.6, [{"table": TABLE}]), "bed": "abs(x - 50) < 10 || abs(y - 18) > 6 ? 6 : 0"}
     result = swme.run(case, model=model, friction__n=0.005, output__gauges={"a": [10, 18], "b": [90, 18]})
-    levels = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True)["level"][-80:]
+    levels = result.table("gauges.csv")["level"][-80:]
     head = levels[::2].mean() - levels[1::2].mean()
     assert figure(abs(late_discharges(result, 1)[0] / (20.96 * np.sqrt(head / 0.6)) - 1)) < 0.04
 

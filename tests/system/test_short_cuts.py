@@ -3,8 +3,8 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS
-from test_invariance import flood
+from support.cases import flood
+from support.models import OTHER_MODELS
 
 POND = {"gravity": {"g": 1}, "grid": {"x": [0, 30], "y": [0, 16], "cells": [300, 160]},
         "initial": {"surface": "(x - 14)^2 + (y - 1)^2 < 0.5 ? 2 : 1"}, "time": {"end": 1}, "output": {"interval": 0.5},

@@ -6,17 +6,14 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from conftest import ROOT
-from test_granular import FRAMES, G, GRAINS, MODELS, along_the_bed, slab
-from test_maps import read_map
+from support.avalanches import EROSION, GRAINS, HILLSIDE_VARIANTS, SNOW_LAWS, along_the_bed, hillside, slab
+from support.exact import G
+from support.gis import read_map, write_ascii_grid
+from support.models import FRAMES, MODELS
+from support.program import ROOT
 
 DEGREES, RHO = 35, 200
 SIN, COS = np.sin(np.radians(DEGREES)), np.cos(np.radians(DEGREES))
-LAWS = {"samos-at": {"law": "samos-at", "mu": 0.17},
-        "cohesive samos-at": {"law": "samos-at", "mu": 0.2, "cohesion": 150},
-        "cohesive voellmy": {"law": "voellmy", "mu": 0.2, "xi": 1000, "cohesion": 70},
-        "cohesive coulomb": {"law": "coulomb", "mu": 0.3, "cohesion": 300}}
-ENERGY = {"law": "erosion-energy", "energy": 2000, "density": 120, "depth": 50}
 STRENGTH = {"law": "shear-strength", "strength": 400, "density": 120, "depth": 50}
 
 
@@ -43,13 +40,13 @@ def speed_of(snapshot, frame):
 @pytest.mark.sampled(8)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", SNOW_LAWS)
 @pytest.mark.parametrize("trees", [0, 0.01])
 def test_terminal_speed_and_its_stress(swme, figure, frame, model, law, trees):
-    trees += 0.02 * (LAWS[law]["law"] == "coulomb")
+    trees += 0.02 * (SNOW_LAWS[law]["law"] == "coulomb")
     weight = RHO * G * SIN * 0.8
-    exact = brentq(lambda speed: stress(LAWS[law], 0.8, speed) + RHO * trees * speed**2 - weight, 0, 100)
-    case = snow_slab(frame, MODELS[model], LAWS[law], 0.8, forest={"drag": trees} if trees else None)
+    exact = brentq(lambda speed: stress(SNOW_LAWS[law], 0.8, speed) + RHO * trees * speed**2 - weight, 0, 100)
+    case = snow_slab(frame, MODELS[model], SNOW_LAWS[law], 0.8, forest={"drag": trees} if trees else None)
     last = swme.run(case, time__end=300).last
     assert figure(np.abs(speed_of(last, frame) / exact - 1).max()) < 1e-5
     assert last["bed_stress"] == pytest.approx(weight - RHO * trees * exact**2, rel=1e-5)
@@ -64,10 +61,10 @@ def test_stress_of_mu_i_bears_the_weight(swme, model):
 @pytest.mark.sampled(6)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("law", list(LAWS)[1:])
+@pytest.mark.parametrize("law", list(SNOW_LAWS)[1:])
 def test_thickest_layer_at_rest(swme, frame, model, law):
-    thickest = brentq(lambda d: stress(LAWS[law], d, 0) - RHO * G * SIN * d, 1e-3, 10)
-    held, sliding = (swme.run(snow_slab(frame, MODELS[model], LAWS[law], share * thickest), time__end=5).last
+    thickest = brentq(lambda d: stress(SNOW_LAWS[law], d, 0) - RHO * G * SIN * d, 1e-3, 10)
+    held, sliding = (swme.run(snow_slab(frame, MODELS[model], SNOW_LAWS[law], share * thickest), time__end=5).last
                      for share in (0.9999, 1.0001))
     assert np.all(held["u"] == 0) and np.all(sliding["u"] > 0)
     assert held["bed_stress"] == pytest.approx(RHO * G * SIN * 0.9999 * thickest)
@@ -75,12 +72,12 @@ def test_thickest_layer_at_rest(swme, frame, model, law):
 
 def test_samos_at_holds_up_to_twice_its_mu(swme):
     for share in (0.999, 1.001):
-        case = snow_slab("terrain", {"order": 1}, LAWS["samos-at"], degrees=np.degrees(np.arctan(0.34 * share)))
+        case = snow_slab("terrain", {"order": 1}, SNOW_LAWS["samos-at"], degrees=np.degrees(np.arctan(0.34 * share)))
         assert np.all((swme.run(case, time__end=5).last["u"] > 0) == (share > 1))
 
 
 def test_cohesion_of_a_film_does_not_hold_up_a_spike(swme):
-    case = {"grid": {"x": [0, 41], "cell_size": 1}, "friction": LAWS["cohesive coulomb"], "time": {"end": 20},
+    case = {"grid": {"x": [0, 41], "cell_size": 1}, "friction": SNOW_LAWS["cohesive coulomb"], "time": {"end": 20},
             "initial": {"depth": "abs(x - 20.5) < 0.5 ? 8 : 0.001"}, "model": {"order": 0}}
     assert swme.run(case).last["h"].max() < 2
 
@@ -101,13 +98,13 @@ def slab_equations(friction, cover, detrainment):
 @pytest.mark.sampled(6)
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("law", ["samos-at", "cohesive voellmy", "cohesive coulomb"])
-@pytest.mark.parametrize("cover, detrainment", [(ENERGY, 0), (STRENGTH, 0), ({**ENERGY, "depth": 0.3}, 0),
+@pytest.mark.parametrize("cover, detrainment", [(EROSION, 0), (STRENGTH, 0), ({**EROSION, "depth": 0.3}, 0),
                                                 ({**STRENGTH, "depth": 0.5}, 40), (None, 100)], ids=str)
 def test_eroding_and_detraining_slab(swme, figure, frame, law, cover, detrainment):
-    case = snow_slab(frame, {"order": 0}, LAWS[law], speed=6, cell=5, entrainment=cover,
+    case = snow_slab(frame, {"order": 0}, SNOW_LAWS[law], speed=6, cell=5, entrainment=cover,
                      forest={"detrainment": detrainment} if detrainment else None)
     result = swme.run(case, time__end=10, numerics__cfl=0.9)  # the only error here is that in time
-    d, momentum, eroded, left = solve_ivp(slab_equations(LAWS[law], cover, detrainment), [0, 10], [1, 6, 0, 0],
+    d, momentum, eroded, left = solve_ivp(slab_equations(SNOW_LAWS[law], cover, detrainment), [0, 10], [1, 6, 0, 0],
                                           rtol=1e-9, atol=1e-9).y[:, -1]
     last, volume = result.last, result.summary["volume"]
     assert abs(d - 1) > 0.15
@@ -122,7 +119,7 @@ def test_eroding_and_detraining_slab(swme, figure, frame, law, cover, detrainmen
 
 
 @pytest.mark.sampled(2)
-@pytest.mark.parametrize("cover", [{**ENERGY, "energy": 500}, {**STRENGTH, "strength": 1000}],
+@pytest.mark.parametrize("cover", [{**EROSION, "energy": 500}, {**STRENGTH, "strength": 1000}],
                          ids=["energy", "strength"])
 @pytest.mark.parametrize("friction", [{"law": "voellmy", "mu": 0.2, "xi": 300},
                                       {"law": "newtonian", "viscosity": 0.5, "slip_length": 1}], ids=str)
@@ -139,39 +136,20 @@ def test_eroding_moments_converge_to_the_reference_model(swme, figure, friction,
 @pytest.mark.parametrize("model", [{"order": 8}, {"type": "reference", "layers": 64}], ids=str)
 def test_snow_enters_at_the_bed(swme, model):
     """Without viscosity the old flow slides as a plug on the new, which has gained speed only since it entered."""
-    friction, cover = {"law": "coulomb", "mu": 0.3}, {**ENERGY, "energy": 100, "depth": 0.2}
+    friction, cover = {"law": "coulomb", "mu": 0.3}, {**EROSION, "energy": 100, "depth": 0.2}
     last = swme.run(snow_slab("cartesian", model, friction, speed=10, entrainment=cover), time__end=2,
                     numerics__dt=0.005, output__gauges={"a": [1, 1]})
-    gauge = np.genfromtxt(last.directory / "gauges.csv", delimiter=",", names=True)[-1]
+    gauge = last.table("gauges.csv")[-1]
     free = 10 + 2 * G * (SIN - 0.3 * COS)
     mean, bed = (np.hypot(gauge["u" + where], gauge["v" + where]) for where in ("", "_bed"))
     assert gauge["h"] == pytest.approx(1.12) and free - 10 < mean < free and bed < 0.5 * free
     assert gauge.dtype.names[-3:] == ("bed_stress_x", "bed_stress_y", "bed_stress")
 
 
-def hillside(**keys):
-    """With all that snow can meet"""
-    return {"model": {"order": 2, "frame": "terrain"}, "grid": {"x": [0, 280], "y": [0, 90], "cells": [140, 30]},
-            "bed": "0.002*max(230 - x, 0)^2 + 0.004*(y - 40)^2 + 0.3*sin(x/7)*cos(y/5)",
-            "solid": "(x - 150)^2 + (y - 50)^2 < 30", "friction": LAWS["cohesive samos-at"],
-            "initial": {"depth": "(x - 30)^2 + (y - 45)^2 < 400 ? 1.5 : 0"}, "boundaries": {"all": "open"},
-            "entrainment": {**ENERGY, "depth": "x > 60 ? 0.2 + 0.1*sin(y/9) : 0"},
-            "forest": {"drag": "0.02*(x > 120 && y < 42)", "detrainment": "20*(x > 120 && y < 42)"},
-            "barriers": {"lines": [[170, 0], [175, 45], [185, 90]], "height": 1.5},
-            "releases": [{"depth": "0.4*(abs(x - 100) < 6)", "trigger": "flow"},
-                         {"depth": "x < 10 && y < 30", "trigger": 9.5}],
-            "time": {"end": 15}, "output": {"interval": 5}, **keys}
-
-
-VARIANTS = {"order 2": {}, "strength": {"entrainment__law": "shear-strength", "entrainment__strength": 200},
-            "k-epsilon": {"turbulence__model": "k-epsilon"}, "order 5": {"model__order": 5},
-            "layers": {"model__type": "reference", "model__layers": 5}, "fourth order": {"numerics__time_order": 4}}
-
-
 @pytest.mark.sampled(1)
-@pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.parametrize("name", HILLSIDE_VARIANTS)
 def test_hillside_on_any_ranks_and_across_a_restart(swme, figure, name):
-    keys = {**VARIANTS[name], "output__checkpoint_interval": 1e9}
+    keys = {**HILLSIDE_VARIANTS[name], "output__checkpoint_interval": 1e9}
     whole = swme.run(hillside(), "-swme_skip_idle", "0", **keys)
     part = swme.run(hillside(), "--simd", "scalar", "-ts_max_steps", whole.summary["steps"] // 2,
                     "-swme_balance_patience", "0", ranks=3, **keys)
@@ -193,10 +171,7 @@ def test_balance_with_petsc_integrators(swme, integrator):
 
 
 def write_grid(swme, name, rows):
-    text = "\n".join(" ".join(map(str, row)) for row in rows)
-    (swme.directory / name).write_text(f"ncols {len(rows[0])}\nnrows {len(rows)}\nxllcorner 0\nyllcorner 0\n"
-                                       f"cellsize 10\nNODATA_value -9999\n{text}\n")
-    return {"file": name}
+    return write_ascii_grid(swme.directory / name, rows, size=10, nodata=-9999)
 
 
 def test_nodata_is_no_forest_and_no_snow(swme):
@@ -204,7 +179,8 @@ def test_nodata_is_no_forest_and_no_snow(swme):
         field = write_grid(swme, f"field{none}.asc", [[none, 0.1, none, 0.2]] * 2)
         cover = {**STRENGTH, "depth": field, "strength": write_grid(swme, "strength.asc", [strength] * 2)}
         return {"grid": {"x": [0, 40], "y": [0, 20], "cell_size": 10}, "initial": {"u": 15}, "time": {"end": 1},
-                "friction": LAWS["samos-at"], "forest": {"drag": field, "detrainment": field}, "entrainment": cover}
+                "friction": SNOW_LAWS["samos-at"], "forest": {"drag": field, "detrainment": field},
+                "entrainment": cover}
     zeros = swme.run(case(0, [300] * 4))
     assert zeros.summary["volume"]["entrained"] > 0
     zeros.assert_same_bits(swme.run(case(-9999, [-9999, 300] * 2)))
@@ -234,7 +210,7 @@ def test_likely_mix_up_is_named(swme, key, value, words):
 
 
 def test_normal_depth_lets_uniform_flow_pass(swme):
-    friction = LAWS["cohesive samos-at"]
+    friction = SNOW_LAWS["cohesive samos-at"]
     speed = brentq(lambda speed: stress(friction, 2, speed, 1) - RHO * G * 2 * 0.35, 6, 100)
     case = {"model": {"order": 0}, "grid": {"x": [0, 200], "cell_size": 2}, "bed": "-0.35*x", "friction": friction,
             "initial": {"depth": 2, "u": speed}, "time": {"end": 30},

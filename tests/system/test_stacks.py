@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 from osgeo import gdal, osr
 
-from conftest import BUILD, ENVIRONMENT, ROOT, Result
-from test_gis import UTM, crs, rectangle, write_polygons, write_raster
+from support.gis import UTM, crs, rectangle, write_polygons, write_raster
+from support.program import BUILD, ENVIRONMENT, ROOT
+from support.results import Result
 
 GRID = {"x": [500000, 500040], "y": [5200000, 5200040], "cell_size": 10}
 POND = {"grid": GRID, "initial": {"depth": 1}, "time": {"end": 0.1}}

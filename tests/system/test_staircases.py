@@ -2,9 +2,10 @@
 import numpy as np
 import pytest
 
-from test_boundary_lines import Reach
-from test_gis import write_raster
-from test_granular import G, MODELS
+from support.exact import G
+from support.gis import write_raster
+from support.models import MODELS
+from support.reach import Reach
 
 
 @pytest.mark.sampled(4)

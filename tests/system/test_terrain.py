@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from conftest import RECONSTRUCTIONS, observed_orders
-from test_granular import FEW_MODELS, G, MODELS
-from test_robustness import ISLANDS, lake
+from support.cases import ISLANDS, lake
+from support.exact import G
+from support.measures import observed_orders
+from support.models import FEW_MODELS, MODELS, RECONSTRUCTIONS
 
 
 @pytest.mark.sampled(1)

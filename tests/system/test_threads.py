@@ -1,10 +1,10 @@
 """Threads share the cells of a rank, and change no result."""
 import pytest
 
-import test_river_project
-import test_snow
-from conftest import ENVIRONMENT
-from test_restart import AVALANCHE, RIVER
+from support.avalanches import AVALANCHE, HILLSIDE_VARIANTS, hillside
+from support.program import ENVIRONMENT
+from support.reach import PROJECT_VARIANTS, project
+from support.rivers import RIVER
 
 # Several tiles, of which the last ends within a vector
 WAVES = {"gravity": {"g": 1}, "grid": {"x": [0, 30], "y": [0, 11], "cells": [301, 110]}, "time": {"end": 0.4},
@@ -13,16 +13,16 @@ WAVES = {"gravity": {"g": 1}, "grid": {"x": [0, 30], "y": [0, 11], "cells": [301
 
 
 @pytest.mark.sampled(2)
-@pytest.mark.parametrize("name", test_river_project.VARIANTS)
+@pytest.mark.parametrize("name", PROJECT_VARIANTS)
 def test_river_project_on_any_threads(swme, name):
-    case, keys = test_river_project.project(swme), {**test_river_project.VARIANTS[name], "time__end": 12}
+    case, keys = project(swme), {**PROJECT_VARIANTS[name], "time__end": 12}
     swme.run(case, "--threads", 3, **keys).assert_same_run(swme.run(case, **keys))
 
 
 @pytest.mark.sampled(1)
-@pytest.mark.parametrize("name", test_snow.VARIANTS)
+@pytest.mark.parametrize("name", HILLSIDE_VARIANTS)
 def test_hillside_on_any_threads_and_ranks_and_across_a_restart(swme, name):
-    case, keys = test_snow.hillside(), test_snow.VARIANTS[name]
+    case, keys = hillside(), HILLSIDE_VARIANTS[name]
     whole = swme.run(case, **keys)
     part = swme.run(case, "--threads", 2, "-ts_max_steps", whole.summary["steps"] // 2, ranks=2, **keys)
     whole.assert_same_run(swme.run(case, "--restart", "--threads", 7, output=part.directory, **keys))

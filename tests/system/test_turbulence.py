@@ -2,19 +2,15 @@
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS, observed_orders
-from test_invariance import flood
-from test_restart import RIVER
+from support.cases import flood
+from support.exact import G
+from support.measures import observed_orders
+from support.models import K_EPSILON, MARGIN, OTHER_MODELS, constant
+from support.rivers import RIVER
 
-G = 9.81
-K_EPSILON = {"model": "k-epsilon"}
 MODELS = [{"order": order} for order in (0, 1, 2, 3, 6)] + [OTHER_MODELS["reference"]]
 COLUMN = {"grid": {"x": [0, 100], "cells": 4}, "boundaries": {"all": "periodic"},
           "friction": {"law": "manning", "n": 0.03}}
-
-
-def constant(viscosity):
-    return {"model": "constant", "viscosity": viscosity}
 
 
 @pytest.mark.parametrize("model", [{"order": 2}, {"order": 5}, {"type": "reference", "layers": 40}], ids=str)
@@ -152,9 +148,6 @@ def test_only_a_bore_that_breaks_mixes_the_profile(swme, figure, model):
                          "time": {"end": 4}}).last
         return (last["alpha1"] / last["h"])[0, (last["x"] > 10) & (last["x"] < 11)].mean() / 1e-3
     assert figure(shear_kept(1.4)) > 0.9 and figure(abs(shear_kept(3))) < 0.3
-
-
-MARGIN = {"cfl": 0.9}  # which leaves the viscosity room below the largest stable step
 
 
 @pytest.mark.study

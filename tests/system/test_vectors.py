@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from osgeo import gdal, ogr
 
-from conftest import volume_of
-from test_gis import at_start, crs, rectangle, write_polygons
+from support.gis import at_start, crs, rectangle, write_polygons
+from support.results import volume_of
 
 CASE = at_start(0, grid={"x": [0, 40], "y": [0, 40], "cells": [8, 8]})
 SQUARES = [([rectangle(i, j, i + 1, j + 1)], {"d": 1.5, "name": "x" * 40})

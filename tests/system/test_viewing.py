@@ -9,8 +9,10 @@ import matplotlib.image
 import numpy as np
 import pytest
 
-from conftest import ENVIRONMENT, ROOT, Result, needs_debian, observed_orders, tool
-from test_output import CASE
+from support.cases import SMALL
+from support.measures import observed_orders
+from support.program import ENVIRONMENT, ROOT, needs_debian, tool
+from support.results import Result
 
 # pvpython finds its modules through the first python3 on the path, which must be the one it was built with.
 SYSTEM = {**ENVIRONMENT, "PATH": f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"}
@@ -24,7 +26,7 @@ def read_in_paraview(path, directory):
 
 
 def test_paraview_opens_a_moved_result(swme):
-    run = swme.run(CASE, ranks=2)
+    run = swme.run(SMALL, ranks=2)
     moved = Result(subprocess.CompletedProcess([], 0), run.directory.rename(swme.directory / "moved elsewhere"))
     x, y = (centres.ravel() for centres in moved.first.mesh())
     bounds = np.transpose([x - 0.25, x + 0.25, y - 0.125, y + 0.125, 0 * x, 0 * x])

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from conftest import volume_of
+from support.results import volume_of
 
 VALLEY = {"model": {"order": 0, "frame": "terrain"}, "grid": {"x": [0, 20], "y": [-40, 40], "cell_size": 1},
           "bed": "0.7*abs(y)", "initial": {"surface": 20}, "time": {"end": 1}}

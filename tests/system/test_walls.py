@@ -1,24 +1,23 @@
 """Walls that cut cells at any angle, and their friction."""
-import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from conftest import OTHER_MODELS, ROOT, observed_orders
-from test_turbulence import K_EPSILON, MARGIN, constant
+from support.exact import G
+from support.gis import write_polygons
+from support.measures import observed_orders
+from support.models import K_EPSILON, MARGIN, OTHER_MODELS, constant
+from support.program import ROOT
 
-G = 9.81
 SLOPE, N, DEPTH = 0.001, 0.03, 2
 MANNING = DEPTH**(2 / 3) * SLOPE**0.5 / N
 
 
 def polygons(swme, *rings):
-    features = [{"type": "Feature", "properties": {}, "geometry": {"type": "Polygon", "coordinates": [ring + ring[:1]]}}
-                for ring in rings]
-    (swme.directory / "solid.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    return {"polygons": "solid.geojson", "value": 1, "crs": "none"}
+    name = write_polygons(swme.directory / "solid.geojson", *(([ring + ring[:1]], {}) for ring in rings))
+    return {"polygons": name, "value": 1, "crs": "none"}
 
 
 def oblique_channel(degrees):
@@ -75,7 +74,7 @@ def test_oblique_channel_from_an_inflow_to_a_level(swme, figure, degrees, order)
     volumes = (result.volumes * last["h"])[middle]
     assert figure(abs(np.sum(np.hypot(last["u"], last["v"])[middle] * volumes) / volumes.sum() / MANNING - 1)) < 0.02
     assert result.summary["volume"]["inflow"] == pytest.approx(150 * 20 * DEPTH * MANNING, rel=1e-13)
-    discharge = np.genfromtxt(result.directory / "sections.csv", delimiter=",", names=True)["discharge"][-1]
+    discharge = result.table("sections.csv")["discharge"][-1]
     assert discharge == pytest.approx(20 * DEPTH * MANNING, rel=0.01) and result.imbalance < 1e-13
 
 

@@ -1,5 +1,5 @@
 """For a build with SWME_WITH_GDAL=OFF; not collected by default."""
-from conftest import ROOT
+from support.program import ROOT
 
 
 def test_formulas_work_and_rasters_are_refused(swme, cases):
