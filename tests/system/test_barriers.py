@@ -107,7 +107,7 @@ def test_dam_holds_a_slow_flow_wholly(swme, size, model):
     assert held.summary["barriers"][0]["peak_depth"] > 1
 
 
-@pytest.mark.sampled(1)
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("height", [4, 2, 8])
 @pytest.mark.parametrize("model", ["order 0", "order 2"])
 def test_fast_flow_carries_as_much_over_as_over_a_dam_in_the_bed(swme, figure, height, model):

@@ -109,16 +109,32 @@ def mean_error(last, exact):
     return np.abs(last["h"][0] - np.vectorize(exact)(last["x"][:, None] + half * nodes) @ weights / 2).mean()
 
 
-@pytest.mark.study
-@pytest.mark.parametrize("q, level, order, bound",
-                         [(4.42, 2, 1.5, 1e-4), (1.53, 0.66, 1.5, 1e-4), (0.18, 0.33, 0.9, 3e-4)],
-                         ids=["subcritical", "transcritical", "shocked"])
-def test_flow_over_a_bump(swme, figure, q, level, order, bound):
-    """The cases of Goutal and Maurel. Behind the transcritical crest the level is too low to hold a jump."""
+def over_a_bump(test):
+    """The cases of Goutal and Maurel. Behind the transcritical crest the level is too low to hold a jump. The bed has
+    two kinks, and a jump allows first order only. The bounds, for 400 cells, guard against regression."""
+    return pytest.mark.parametrize("q, level, order, bound", [
+        (4.42, 2, 2, 2e-5), (1.53, 0.66, 1.5, 1.2e-5), (0.18, 0.33, 0.9, 2e-4)],
+        ids=["subcritical", "transcritical", "shocked"])(test)
+
+
+def bump_errors(swme, q, level, grids):
     case = {"grid": {"x": [0, 25]}, "bed": "max(0.2 - 0.05*(x - 10)^2, 0)", "initial": {"surface": level},
             "boundaries": {"west": {"type": "inflow", "discharge": q}, "east": {"type": "level", "surface": level}},
             "model": {"order": 0}, "time": {"end": 400}}
-    errors = [mean_error(swme.run(case, grid__cells=n).last, exact_over_bump(q, level)) for n in (50, 100, 200, 400)]
+    return [mean_error(swme.run(case, grid__cells=n).last, exact_over_bump(q, level)) for n in grids]
+
+
+@over_a_bump
+def test_flow_over_a_bump_on_coarse_cells(swme, figure, q, level, order, bound):
+    """The cells are four times as wide, and the bound grows as the order says."""
+    errors = bump_errors(swme, q, level, (50, 100))
+    assert figure(errors)[-1] < bound * 4**order and figure(observed_orders(errors)) > order
+
+
+@pytest.mark.study
+@over_a_bump
+def test_flow_over_a_bump(swme, figure, q, level, order, bound):
+    errors = bump_errors(swme, q, level, (50, 100, 200, 400))
     assert figure(errors)[-1] < bound and figure(observed_orders(errors).mean()) > order
 
 
@@ -140,30 +156,30 @@ def macdonald(kind):
                    "boundaries": {"west": inflow, "east": {"type": "level", "surface": float(bed(1000) + depth(1000))}}}
 
 
-@pytest.mark.study
 @pytest.mark.parametrize("kind", ["subcritical", "supercritical"])
 def test_macdonald_channel(swme, figure, kind):
+    """The boundaries are of second order. The bound on the error guards against regression."""
     depth, case = macdonald(kind)
     errors = [mean_error(swme.run(case, grid__cells=n).last, depth) for n in (100, 200, 400)]
-    assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.8
+    assert figure(errors)[-1] < 2e-6 and figure(observed_orders(errors)).min() > 1.8
 
 
-@pytest.mark.study
 def test_backwater_curve_behind_a_raised_level(swme, figure):
-    """Here the depth changes right up to both ends, so this shows the order of the boundaries."""
+    """Here the depth changes right up to both ends, so this shows the order of the boundaries. The bound on the error
+    guards against regression."""
     def gradient(x, h):
         return (SLOPE - (MANNING * Q)**2 / h**(10 / 3)) / (1 - Q * Q / (G * h**3))
     exact = solve_ivp(gradient, [1000, 0], [2.5], rtol=1e-12, atol=1e-14, dense_output=True).sol
     errors = [mean_error(swme.run(CHANNEL, model__order=0, grid__cells=n, time__end=30000,
                                   boundaries__east={"type": "level", "surface": 1.5}).last, lambda x: exact(x)[0])
               for n in (10, 20, 40, 80)]
-    assert figure(errors)[-1] < 1e-5 and figure(observed_orders(errors)).min() > 1.9
+    assert figure(errors)[-1] < 1.2e-6 and figure(observed_orders(errors)).min() > 1.9
 
 
-@pytest.mark.study
-def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, figure):
-    case = {**CHANNEL, "grid": {"x": [0, 200], "cells": 100}, "initial": {"depth": NORMAL_DEPTH, "u": Q / NORMAL_DEPTH},
-            "time": {"end": 1500}}
+def relaxation_errors(swme, figure, length):
+    """Of N = 0 to 6 against 48 layers, behind a profile that is forced at the inlet"""
+    case = {**CHANNEL, "grid": {"x": [0, length], "cell_size": 2}, "time": {"end": 7.5 * length},
+            "initial": {"depth": NORMAL_DEPTH, "u": Q / NORMAL_DEPTH}}
 
     def run(**model):
         return swme.run(case, model=model, boundaries__west__profile="1 + 0.5*exp(-3*zeta)").last
@@ -175,8 +191,20 @@ def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, fig
         moments = np.array([last[f"alpha{j}" if j else "u"][0] for j in range(order + 1)])
         layers = np.diff(legendre.legval(np.linspace(1, -1, 49), legendre.legint(moments))).T * -24
         errors.append(np.abs(layers - reference["u_layers"][:, 0]).mean() / reference["u"].mean())
-    assert np.all(np.diff(figure(errors)) < 0) and errors[-1] < 1e-4
     assert figure(np.abs(last["bed_stress"] / reference["bed_stress"] - 1).mean()) < 1e-3
+    return figure(errors)
+
+
+def test_profile_forced_at_the_inlet_relaxes_in_a_short_channel(swme, figure):
+    """The error lies near the inlet, so its mean over a quarter of the length may be four times that of the study."""
+    errors = relaxation_errors(swme, figure, 50)
+    assert np.all(np.diff(errors) < 0) and errors[-1] < 4e-4
+
+
+@pytest.mark.study
+def test_profile_forced_at_the_inlet_relaxes_as_in_the_reference_model(swme, figure):
+    errors = relaxation_errors(swme, figure, 200)
+    assert np.all(np.diff(errors) < 0) and errors[-1] < 1e-4
 
 
 def test_jump_on_a_bump_comes_to_rest(swme, figure):
@@ -239,14 +267,23 @@ def across_the_bend(last):
     return legendre.legval(-1, moments), legendre.legval(1, moments), 2 * middle - top - bottom
 
 
-@pytest.mark.study
-def test_helical_flow_in_a_bend(swme, cases, figure):
+def assert_helix_is_that_of_the_reference(swme, cases, figure, size):
     """Its strength is the difference between surface and bed. That between the halves of the depth is only recorded."""
     strengths = []
     for model in ({"type": "reference", "layers": 16}, {"order": 2}, {"order": 4}):
-        last = swme.run(cases / "bend.yaml", model=model, grid__cell_size=2, time__end=400).last
+        last = swme.run(cases / "bend.yaml", model=model, grid__cell_size=size, time__end=400).last
         surface, bed, halves = across_the_bend(last)
         assert surface.min() > 0.05 and bed.max() < -0.05
         strengths.append([np.mean(surface - bed), halves.mean()])
     second, fourth = figure(np.array(strengths[1:]) / figure(strengths[0]) - 1)
     assert abs(second[0]) < 0.15 and abs(fourth[0]) < 0.05
+
+
+def test_helical_flow_in_a_bend_on_coarse_cells(swme, cases, figure):
+    """All models share the grid, so the bounds are those of the study."""
+    assert_helix_is_that_of_the_reference(swme, cases, figure, 4)
+
+
+@pytest.mark.study
+def test_helical_flow_in_a_bend(swme, cases, figure):
+    assert_helix_is_that_of_the_reference(swme, cases, figure, 2)

@@ -46,7 +46,6 @@ def test_dam_break_on_a_slope_converges(swme, figure):
     assert observed_orders(errors).mean() > 0.9
 
 
-@pytest.mark.study
 def test_thacker_bowl_converges(swme, figure):
     """A plane surface circles in the paraboloid b = 0.1 r^2, for one period."""
     omega = np.sqrt(0.2 * G)

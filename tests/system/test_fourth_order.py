@@ -9,7 +9,6 @@ from support.models import OTHER_MODELS
 from support.rivers import EVERYTHING, write_hydrograph
 
 
-@pytest.mark.study
 def test_wave_against_a_spectral_solution(swme, cases, figure):
     exact = spectral.depth_averages(lambda x, y: 1 + 0.1 * np.exp(-20 * (x * x + y * y)), 0.5, 200, steps=200)
     assert figure(np.abs(swme.run(cases / "wave.yaml").last["h"] - exact).mean()) < 5e-8

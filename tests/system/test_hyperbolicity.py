@@ -78,10 +78,9 @@ def test_no_warning_in_the_bend(swme, cases, figure, turbulence):
     assert figure(result.summary["nonhyperbolic_fraction"]) > 0.1 and not warnings(result)
 
 
-@pytest.mark.study
-def test_ill_posed_case_degrades_and_its_remedy_converges(swme, figure):
+def assert_only_the_remedy_converges(swme, figure, grids):
     def refine(variant):
-        runs = [swme.run(UNSTABLE, model__variant=variant, grid__cells=cells) for cells in (200, 400, 800, 1600)]
+        runs = [swme.run(UNSTABLE, model__variant=variant, grid__cells=cells) for cells in grids]
         depths = [run.last["h"][0] for run in runs]
         changes = [np.abs(coarse - fine.reshape(-1, 2).mean(axis=1)).mean() for coarse, fine in zip(depths, depths[1:])]
         return runs[-1], figure(changes)
@@ -91,6 +90,15 @@ def test_ill_posed_case_degrades_and_its_remedy_converges(swme, figure):
     result, changes = refine("hyperbolic")
     assert observed_orders(changes).min() > 2.8
     assert result.summary["nonhyperbolic_fraction"] == 0 and not warnings(result)
+
+
+def test_ill_posed_case_degrades_already_on_800_cells(swme, figure):
+    assert_only_the_remedy_converges(swme, figure, (200, 400, 800))
+
+
+@pytest.mark.study
+def test_ill_posed_case_degrades_and_its_remedy_converges(swme, figure):
+    assert_only_the_remedy_converges(swme, figure, (200, 400, 800, 1600))
 
 
 def tensors(order):

@@ -42,12 +42,23 @@ def test_smooth_flow_of_the_constrained_system(swme, cases, figure):
     assert figure(max(errors.values())) <= 1e-5, errors
 
 
+def errors_of_the_reference(swme, cases, counts):
+    runs = (swme.run(cases / "smooth.yaml", model={"type": "reference", "layers": layers}, grid__cells=[64, 64])
+            for layers in counts)
+    return [max(block_errors(run.last, "reference").values()) for run in runs]
+
+
+def test_smooth_flow_of_the_reference_on_few_layers(swme, cases, figure):
+    """The layers are of second order, so a quarter of those of the study may have 16 times its error."""
+    errors = figure(errors_of_the_reference(swme, cases, (8, 16)))
+    assert errors[-1] <= 16 * 4e-5 and figure(observed_orders(errors)) >= 2
+
+
 @pytest.mark.study
 def test_smooth_flow_of_the_reference_converges_in_the_layers(swme, cases, figure):
-    runs = (swme.run(cases / "smooth.yaml", model={"type": "reference", "layers": layers}, grid__cells=[64, 64])
-            for layers in (8, 16, 32, 64))
-    errors = figure([max(block_errors(run.last, "reference").values()) for run in runs])
-    assert errors[-1] <= 3e-4 and figure(observed_orders(errors)).min() >= 2
+    """The bound is the error of a plain third-order code on these cells."""
+    errors = figure(errors_of_the_reference(swme, cases, (8, 16, 32, 64)))
+    assert errors[-1] <= 4e-5 and figure(observed_orders(errors)).min() >= 2
 
 
 PAPER = ["kinematic_constant", "kinematic_linear", "kinematic_quadratic",
@@ -72,7 +83,6 @@ def differences(swme, cases, data, name, average=np.median, **overrides):
     }
 
 
-@pytest.mark.sampled(7)
 @pytest.mark.parametrize("model", [{"order": 10}, {"type": "reference", "layers": 80}], ids=["order 10", "reference"])
 @pytest.mark.parametrize("name", PAPER)
 def test_resolved_solution_of_the_paper(swme, cases, data, name, model, figure):
@@ -88,7 +98,6 @@ def test_constrained_cubic_beats_the_weak_systems_near_no_slip(swme, cases, data
     assert constrained < min(error(model__order=1), error(model__order=3))
 
 
-@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", MODEL_ERROR)
 def test_low_orders_have_the_known_model_error(swme, cases, data, name, figure):
     shares = []

@@ -3,6 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
 from support.exact import G
 from support.gis import write_ascii_grid
@@ -54,21 +55,29 @@ def test_roughness_in_two_dimensions_does_not_shorten_the_runout(swme, figure, k
     assert abs(figure(rough / smooth - 1)) < 0.03
 
 
-@pytest.mark.study
-def test_roughness_does_not_shorten_the_alplehner_avalanche(swme, data, figure):
-    from osgeo import gdal
-
+def change_of_the_alplehner_runout(swme, data, figure, size):
+    """The r.m.s. height of the roughness is 8% of the size of a cell."""
     site, bounds = data / "alr", (255562.0828, 378880.9942, 256202.0828, 381770.9942)
-    dem = gdal.Warp("", str(site / "dem.tif"), format="MEM", xRes=1.25, yRes=1.25, resampleAlg="cubic",
+    dem = gdal.Warp("", str(site / "dem.tif"), format="MEM", xRes=size, yRes=size, resampleAlg="cubic",
                     outputBounds=bounds).ReadAsArray()
     case = {"model": {"order": 0, "frame": "terrain"}, "friction": {"law": "voellmy", "mu": 0.155, "xi": 2000},
             "initial": {"depth": {"polygons": str(site / "release.shp"), "attribute": "thickness"}},
             "numerics": {"dry_depth": 0.005}, "time": {"end": 140}, "output": {"flow_depth": 0.1}}
     noise = np.random.default_rng(1).normal(size=dem.shape)
     beds = (write_ascii_grid(swme.directory / "bed.asc", np.where(dem > 0, dem + height * noise, np.nan), *bounds[:2],
-                             size=1.25, fmt="%.4f") for height in (0, 0.1))
+                             size=size, fmt="%.4f") for height in (0, 0.08 * size))
     smooth, rough = figure([runout(swme.run(case, bed=bed)) for bed in beds])
-    assert abs(rough / smooth - 1) < 0.03
+    return figure(rough / smooth - 1)
+
+
+def test_roughness_does_not_shorten_the_alplehner_avalanche_on_coarse_cells(swme, data, figure):
+    """The bumps are as steep as in the study, and the bound is the same."""
+    assert abs(change_of_the_alplehner_runout(swme, data, figure, 5)) < 0.03
+
+
+@pytest.mark.study
+def test_roughness_does_not_shorten_the_alplehner_avalanche(swme, data, figure):
+    assert abs(change_of_the_alplehner_runout(swme, data, figure, 1.25)) < 0.03
 
 
 @pytest.mark.parametrize("scale", [1, 0.01])

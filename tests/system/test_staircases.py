@@ -58,7 +58,6 @@ def test_waves_and_a_slow_circulation_gain_no_energy(swme, figure, wall, height,
     assert figure(np.diff(energy).max() / energy[0]) < 0 and result.imbalance < 1e-13
 
 
-@pytest.mark.study
 @pytest.mark.parametrize("wall", ["barrier", "raster"])
 def test_vortex_in_a_round_pool_loses_less_on_finer_cells(swme, figure, wall):
     turning = {"depth": f"1 + (x^2 + y^2)/{800 * G}", "u": "-y/20*(x^2 + y^2 < 225)", "v": "x/20*(x^2 + y^2 < 225)"}

@@ -69,7 +69,6 @@ def point_mass(mu, curvature, end):
     return solve_ivp(rate, (0, end), [-20, 0, 0, 3], rtol=1e-10, atol=1e-10).y[:2, -1]
 
 
-@pytest.mark.study
 @pytest.mark.parametrize("model, mu, curvature", [
     ("order 0", 0, True), ("order 0", 0.25, False), ("order 2", 0.25, True)])
 def test_small_mass_follows_the_point_mass_equation(swme, model, mu, curvature, figure):

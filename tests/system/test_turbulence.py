@@ -167,7 +167,6 @@ def test_an_absurd_turbulence_at_most_halves_the_step(swme):
     assert plain < turbulent < 2.2 * plain
 
 
-@pytest.mark.study
 def test_orders_converge_to_the_reference_model_with_k_epsilon(swme, figure):
     case = {"grid": {"x": [0, 20], "y": [0, 20], "cells": [32, 32]}, "boundaries": {"all": "periodic"},
             "initial": {"depth": "1 + 0.1*sin(pi*x/10)*cos(pi*y/10)", "u": "(1 + 0.5*sin(pi*y/10))*(0.6 + 0.8*zeta)",

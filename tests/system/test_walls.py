@@ -168,7 +168,6 @@ def test_thin_wall_is_watertight(swme, drawn, degrees, thickness):
     assert np.all(last["h"][c * x + s * y > 0.75] == 0) and last["h"][c * x + s * y > -2].max() > 1
 
 
-@pytest.mark.study
 def test_lateral_poiseuille_flow(swme, figure):
     errors, nu = [], 0.5
     for cells in (8, 16, 32):
@@ -214,20 +213,34 @@ def test_wall_along_the_grid_but_within_a_cell(swme, figure, wall):
         assert figure(np.abs(cut - line).mean(axis=1).max() / line.max()) < bound
 
 
+def fall_round_a_bend(swme, cases, order, closure, size):
+    """It starts near its steady state, and the fall is the mean of the last 200 s."""
+    radius = "sqrt(x^2 + y^2)"
+    result = swme.run(cases / "bend.yaml", bed="-0.0004*(x < 0 ? sign(y)*(25*pi - x) : 50*atan2(y, x))",
+                      solid=f"abs((x < 0 ? abs(y) : {radius}) - 50) > 10", model__order=order, grid__cell_size=size,
+                      initial={"depth": 1.83, "u": f"x < 0 ? -sign(y) : -y/{radius}", "v": f"max(x, 0)/{radius}"},
+                      turbulence__model=closure, time__end=400)
+    late = [row for row in result.rows("gauges.csv") if float(row["time"]) > 200]
+    return np.subtract(*(np.mean([float(row["level"]) for row in late if row["gauge"] == name])
+                         for name in ("approach", "exit")))
+
+
+def test_fall_round_a_bend_without_a_helix_is_that_of_the_bed(swme, cases, figure):
+    """Only friction takes head from the flow, which has its normal depth. The bound is that of the study."""
+    assert abs(figure(fall_round_a_bend(swme, cases, 0, "none", 2) / (0.0004 * (60 + 50 * np.pi)) - 1)) < 0.05
+
+
+def test_fall_round_a_bend_on_coarse_cells(swme, cases, figure):
+    """The helix adds a loss that has no closed form, so two grids are compared, within the bound of the study."""
+    falls = figure([fall_round_a_bend(swme, cases, 2, "k-epsilon", size) for size in (4, 2)])
+    assert abs(figure(falls[0] / falls[1] - 1)) < 0.05
+
+
 @pytest.mark.study
 @pytest.mark.parametrize("order, closure", [(0, "none"), (2, "none"), (2, "k-epsilon")])
 def test_fall_round_a_bend_between_walls(swme, cases, figure, order, closure):
-    """It starts near its steady state, and the fall is the mean of the last 200 s."""
-    falls, radius = [], "sqrt(x^2 + y^2)"
-    for size in (2, 0.5):
-        result = swme.run(cases / "bend.yaml", bed="-0.0004*(x < 0 ? sign(y)*(25*pi - x) : 50*atan2(y, x))",
-                          solid=f"abs((x < 0 ? abs(y) : {radius}) - 50) > 10", model__order=order, grid__cell_size=size,
-                          initial={"depth": 1.83, "u": f"x < 0 ? -sign(y) : -y/{radius}", "v": f"max(x, 0)/{radius}"},
-                          turbulence__model=closure, time__end=400)
-        rows = np.genfromtxt(result.directory / "gauges.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
-        falls.append(np.subtract(*(rows["level"][(rows["gauge"] == name) & (rows["time"] > 200)].mean()
-                                   for name in ("approach", "exit"))))
-    assert abs(figure(figure(falls)[0] / falls[1] - 1)) < 0.05
+    falls = figure([fall_round_a_bend(swme, cases, order, closure, size) for size in (2, 0.5)])
+    assert abs(figure(falls[0] / falls[1] - 1)) < 0.05
 
 
 @pytest.mark.sampled(1)
@@ -265,7 +278,6 @@ def test_roughness_may_end_at_the_wall(swme):
     swme.run(case, ranks=4).assert_same_bits(swme.run(case, friction__c=30))
 
 
-@pytest.mark.study
 def test_swapped_axes_and_mirror_image(swme):
     def run(x, y):
         return swme.run({"grid": {"x": [-6, 6], "y": [-6, 6], "cells": [24, 24]}, "bed": f"0.1*{x}*{y}",
