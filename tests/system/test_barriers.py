@@ -62,6 +62,7 @@ def test_flow_behind_a_barrier_is_not_dragged_along(swme):
 @pytest.mark.parametrize("degrees", [0, 27, 45])
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 def test_free_overflow_follows_the_true_length(swme, figure, degrees, model):
+    """The bound guards against regression."""
     c, s = float(np.cos(np.radians(degrees))), float(np.sin(np.radians(degrees)))
     case = {"grid": {"x": [-16, 16], "y": [-8, 8], "cell_size": 1}, "model": MODELS[model], "time": {"end": 60},
             "barriers": {"lines": [[20 * s, -20 * c], [-20 * s, 20 * c]], "crest": 4},
@@ -69,7 +70,7 @@ def test_free_overflow_follows_the_true_length(swme, figure, degrees, model):
             "boundaries": {"west": {"type": "level", "surface": 4.5}, "east": {"type": "level", "surface": 1}}}
     early, late = (swme.run(case, time__end=end) for end in (40, 80))
     exact = (2 / 3)**1.5 * np.sqrt(G) * 0.5**1.5 * 16 / c
-    assert figure(abs((passed(late) - passed(early)) / 40 / exact - 1)) < 0.05
+    assert figure(abs((passed(late) - passed(early)) / 40 / exact - 1)) < 0.01
     assert late.table("barrier_profile.csv")["volume"].sum() == pytest.approx(passed(late))
 
 

@@ -97,9 +97,10 @@ def test_still_water_stays_still_beside_levels_and_round_obstacles(swme, figure,
 @every({**MODELS, **OTHER_MODELS})
 @pytest.mark.parametrize("speed", [0, 1.2])
 def test_small_pulse_leaves_through_open_sides(swme, figure, model, speed):
+    """The bound guards against regression."""
     case = {"grid": {"x": [-10, 10], "y": [0, 1], "cells": [200, 2]}, "model": model, "time": {"end": 8},
             "initial": {"depth": "1 + 0.002*exp(-x^2)", "u": speed}, "boundaries": {"west": "open", "east": "open"}}
-    assert figure(np.abs(swme.run(case).last["h"] - 1).max() / 0.001) < 0.02
+    assert figure(np.abs(swme.run(case).last["h"] - 1).max() / 0.001) < 1e-4
 
 
 COMPOUND = {"grid": {"x": [0, 40], "y": [0, 12], "cells": [8, 12]},

@@ -17,8 +17,9 @@ NORMAL_DEPTH = (Q * MANNING / SLOPE**0.5)**0.6
 @pytest.mark.sampled(3)
 @every({**MODELS, "order6": {"order": 6}, "hyperbolic": {"order": 3, "variant": "hyperbolic"}})
 def test_dry_channel_fills_to_its_normal_depth(swme, figure, model):
+    """Uniform flow is a steady state of the scheme, so only rounding may remain in the depth."""
     last = swme.run(CHANNEL, model=model).last
-    assert figure(np.abs(last["h"] / NORMAL_DEPTH - 1).max()) < 1e-6
+    assert figure(np.abs(last["h"] / NORMAL_DEPTH - 1).max()) < 1e-12
     assert last["u"] == pytest.approx(Q / NORMAL_DEPTH, rel=1e-6)
     assert last["bed_stress"] == pytest.approx(1000 * G * NORMAL_DEPTH * SLOPE, rel=1e-6)
     assert np.array_equal(last["bed_stress_x"], last["bed_stress"]) and not last["bed_stress_y"].any()
@@ -239,7 +240,8 @@ def test_level_below_the_bed_is_a_free_overfall(swme):
 
 
 def test_tide_raises_the_standing_wave_of_a_closed_basin(swme, figure):
-    """A small tide enters a basin that starts with the exact standing wave, and keeps it."""
+    """A small tide enters a basin that starts with the exact standing wave, and keeps it. The scheme is of third order.
+    The bound on the error guards against regression."""
     amplitude, omega = 1e-7, 0.03
     k = omega / G**0.5
     case = {"grid": {"x": [0, 100]}, "initial": {"surface": f"1 + {amplitude}*cos({k}*x)/cos({100 * k})"},
@@ -248,7 +250,7 @@ def test_tide_raises_the_standing_wave_of_a_closed_basin(swme, figure):
     errors = [mean_error(swme.run(case, grid__cells=n).last,
                          lambda x: 1 + amplitude * np.cos(k * x) / np.cos(100 * k) * np.cos(omega * 300)) / amplitude
               for n in (10, 20, 40)]
-    assert figure(errors)[-1] < 3e-4 and figure(observed_orders(errors)).min() > 1.7
+    assert figure(errors)[-1] < 2e-5 and figure(observed_orders(errors)).min() > 2.8
 
 
 def across_the_bend(last):

@@ -28,11 +28,12 @@ def test_film_on_a_wavy_slope_has_the_normal_depth_of_each_place(swme, figure):
 
 
 def test_pond_drains_to_the_crest_of_its_dam(swme, figure):
-    """With critical flow on the crest, the head would fall from 0.3 m to 7 mm."""
+    """With critical flow on the crest, the head would fall from 0.3 m to 7 mm. No flow passes more than that. The upper
+    bound guards against regression: half the discharge would leave 21 mm."""
     case = {"model": PLAIN, "grid": {"x": [0, 12], "cells": 12}, "bed": "x < 5 ? 0 : x < 6 ? 1 : -3",
             "initial": {"depth": "x < 5 ? 1.3 : 0"}, "boundaries": {"east": "open"}, "time": {"end": 60}}
     head = (0.3**-0.5 + (2 / 3)**1.5 * G**0.5 * 60 / (2 * 5))**-2
-    assert figure(swme.run(case).last["h"][0, :5].mean() - 1) == pytest.approx(head, abs=0.01)
+    assert 0.95 < figure((swme.run(case).last["h"][0, :5].mean() - 1) / head) < 1.5
 
 
 def test_water_caught_in_one_cell_at_the_foot_of_a_gully_stops(swme):

@@ -109,12 +109,13 @@ def test_bad_dam_is_refused(swme, keys, cause):
 @pytest.mark.parametrize("size", [5, 2])
 @pytest.mark.parametrize("middle, crest_width", [(100, 8), (101, 4), (102, 8), (103, 12), (101, 0)])
 def test_road_overflows_as_a_weir_wherever_it_lies_in_the_cells(swme, figure, size, middle, crest_width):
+    """The bound guards against regression."""
     case = {"model": {"order": 0}, "grid": {"x": [60, 140], "cell_size": size}, "time": {"end": 200},
             "initial": {"surface": f"x < {middle} ? 2.5 : 0"}, "friction": {"law": "manning", "n": 0.01},
             "boundaries": {"west": {"type": "level", "surface": 2.5}, "east": "open"},
             "barriers": {"lines": middle, "name": "road", "crest": 2, "side_slope": 2, "crest_width": crest_width}}
     time, discharge = swme.run(case).hydrograph("road")
-    assert figure(discharge[time > 100].mean() / (1.705 * 0.5**1.5)) == pytest.approx(1, abs=0.1)
+    assert figure(discharge[time > 100].mean() / (1.705 * 0.5**1.5)) == pytest.approx(1, abs=0.05)
 
 
 def test_each_part_of_a_dam_is_resolved_or_not_by_itself(swme):

@@ -19,9 +19,10 @@ def net_slope(degrees, mu):
 @pytest.mark.parametrize("frame", FRAMES)
 @pytest.mark.parametrize("model", MODELS)
 def test_coulomb_acceleration(swme, frame, model, figure):
+    """The acceleration is constant, so only rounding may remain."""
     case = slab(frame, 30, 1.5, MODELS[model], {"law": "coulomb", "mu": 0.4}, cell=50, boundary="open")
     speed = along_the_bed(swme.run(case, time__end=12).last, "u", frame, 30)
-    assert figure(np.abs(speed / (12 * G * net_slope(30, 0.4)) - 1).max()) < 1e-9
+    assert figure(np.abs(speed / (12 * G * net_slope(30, 0.4)) - 1).max()) < 1e-12
 
 
 @pytest.mark.sampled(6)
@@ -29,10 +30,11 @@ def test_coulomb_acceleration(swme, frame, model, figure):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("depth, xi, cell", [(1, 2000, 10), (0.01, 100, 1000)], ids=["fine", "coarse"])
 def test_voellmy_terminal_speed(swme, frame, model, depth, xi, cell, figure):
-    """On the coarse cells a step is a hundred times as long as the drag takes to act."""
+    """On the coarse cells a step is a hundred times as long as the drag takes to act. The bound leaves room for what
+    remains of the start."""
     case = slab(frame, 35, depth, MODELS[model], {"law": "voellmy", "mu": 0.2, "xi": xi}, cell)
     speed = along_the_bed(swme.run(case, time__end=300 if cell == 10 else 3000).last, "u", frame, 35)
-    assert figure(np.abs(speed / np.sqrt(xi * depth * net_slope(35, 0.2)) - 1).max()) < 1e-6
+    assert figure(np.abs(speed / np.sqrt(xi * depth * net_slope(35, 0.2)) - 1).max()) < 1e-9
 
 
 @pytest.mark.parametrize("integrator", ["ssp", "rk", "arkimex"])

@@ -27,23 +27,25 @@ def change(a, b):
 @pytest.mark.parametrize("keys", [{}, {"model__frame": "terrain", "turbulence__model": "k-epsilon"},
                                   {"boundaries__east": "open", "bed": "-0.001*x - (max(x - 300, 0)/100)^2"}], ids=str)
 def test_steady_flow_stays_steady(swme, figure, model, keys):
+    """The bound guards against regression."""
     cold = swme.run(REACH, model=MODELS[model], **keys)
     hot = swme.run(REACH, model=MODELS[model], initial=start(cold), time__end=300, output__interval=30, ranks=2, **keys)
     assert all(hot.first[name] == pytest.approx(cold.last[name], rel=1e-14) for name in cold.last.fields())
-    assert figure(max(change(snapshot, cold.last) for snapshot in hot.snapshots)) < 1e-3
+    assert figure(max(change(snapshot, cold.last) for snapshot in hot.snapshots)) < 1e-4
 
 
 @pytest.mark.sampled(2)
 @pytest.mark.parametrize("old, new, size", [("order 0", "order 2", 10), ("order 2", "order 2", 4),
                                             ("order 0", "reference", 10), ("order 2", "order 0", 20)])
 def test_uniform_flow_stays_steady_on_another_grid_or_model(swme, figure, old, new, size):
+    """Only rounding may remain."""
     case = {**REACH, "bed": "-0.001*x"}
     cold = swme.run(case, model=MODELS[old])
     hot = swme.run(case, model=MODELS[new], grid__cell_size=size, initial=start(cold), time__end=200,
                    output__interval=20)
-    assert figure(max(change(snapshot, hot.last) for snapshot in hot.snapshots)) < 1e-3
+    assert figure(max(change(snapshot, hot.last) for snapshot in hot.snapshots)) < 1e-12
     if new != "order 0":
-        assert figure(np.abs(hot.first["alpha1"] / hot.last["alpha1"] - 1).max()) < 0.02
+        assert figure(np.abs(hot.first["alpha1"] / hot.last["alpha1"] - 1).max()) < 1e-12
 
 
 def test_varied_flow_settles_from_order_0_to_order_2(swme, figure):
@@ -129,9 +131,10 @@ def regrid(case, name):
 @pytest.mark.parametrize("grid", GRIDS)
 @pytest.mark.parametrize("flow", FLOWS)
 def test_volume_is_kept_and_not_piled_up(swme, figure, flow, grid):
+    """The volume may change by rounding only."""
     cold = swme.run(FLOWS[flow])
     hot = swme.run(FLOWS[flow], initial=start(cold), time__end=0, **regrid(FLOWS[flow], grid))
-    assert abs(figure(hot.summary["volume"]["initial"] / cold.summary["volume"]["final"] - 1)) < 0.02
+    assert abs(figure(hot.summary["volume"]["initial"] / cold.summary["volume"]["final"] - 1)) < 1e-13
     assert figure(np.nanmax(hot.first["h"] * hot.gamma) / np.nanmax(cold.last["h"] * cold.gamma)) < 2.01
     assert "volume" not in " ".join(hot.summary["warnings"])
     if flow == "dam":

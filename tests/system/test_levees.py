@@ -34,9 +34,10 @@ def test_drowned_flow_follows_the_true_length(swme, figure, degrees, tailwater, 
 
 @pytest.mark.parametrize("degrees, coefficient", [(0, 1.4), (27, 2.1)])
 def test_weir_coefficient(swme, figure, degrees, coefficient):
+    """The bound guards against regression."""
     case, length = weir(degrees, -2, coefficient=coefficient)
     result = swme.run(case)
-    assert figure(abs(late_mean(result) / (length * coefficient * 0.5**1.5) - 1)) < 0.05
+    assert figure(abs(late_mean(result) / (length * coefficient * 0.5**1.5) - 1)) < 0.01
     time, discharge = result.hydrograph("weir")
     assert np.sum(np.diff(time) * discharge[1:]) == pytest.approx(passed(result), rel=1e-12)
 

@@ -5,6 +5,9 @@ import pytest
 from support.measures import observed_orders
 from support.program import ROOT
 
+# The README says 1e-6, and a plain third-order code has 5e-6. So this bound guards against regression.
+SMOOTH_ERROR = 1.2e-6
+
 
 def block_errors(snapshot, name):
     expected = np.genfromtxt(ROOT / f"tests/data/smooth/{name}.csv", delimiter=",", names=True)
@@ -20,12 +23,12 @@ def block_errors(snapshot, name):
 @pytest.mark.parametrize("order", [0, 1, 2, 3, 6])
 def test_smooth_flow_in_2d(swme, cases, order, figure):
     errors = block_errors(swme.run(cases / "smooth.yaml", model__order=order).last, f"order{order}")
-    assert figure(max(errors.values())) <= 1e-5, errors
+    assert figure(max(errors.values())) <= SMOOTH_ERROR, errors
 
 
 def test_smooth_flow_with_weno5(swme, cases, figure):
     errors = block_errors(swme.run(cases / "smooth.yaml", numerics__reconstruction="weno5").last, "order2")
-    assert figure(max(errors.values())) <= 1e-5, errors
+    assert figure(max(errors.values())) <= SMOOTH_ERROR, errors
 
 
 @pytest.mark.sampled(1)
@@ -33,13 +36,13 @@ def test_smooth_flow_with_weno5(swme, cases, figure):
                                         "-ts_type arkimex", "-ts_arkimex_type ars443", "-ts_arkimex_type 3"])
 def test_smooth_flow_with_petsc_integrators(swme, cases, integrator, figure):
     errors = block_errors(swme.run(cases / "smooth.yaml", *integrator.split()).last, "order2")
-    assert figure(max(errors.values())) <= 1e-5, errors
+    assert figure(max(errors.values())) <= SMOOTH_ERROR, errors
 
 
 def test_smooth_flow_of_the_constrained_system(swme, cases, figure):
     result = swme.run(cases / "smooth.yaml", model={"type": "constrained", "order": 3}, friction__slip_length=0)
     errors = block_errors(result.last, "constrained3")
-    assert figure(max(errors.values())) <= 1e-5, errors
+    assert figure(max(errors.values())) <= SMOOTH_ERROR, errors
 
 
 def errors_of_the_reference(swme, cases, counts):
@@ -86,8 +89,9 @@ def differences(swme, cases, data, name, average=np.median, **overrides):
 @pytest.mark.parametrize("model", [{"order": 10}, {"type": "reference", "layers": 80}], ids=["order 10", "reference"])
 @pytest.mark.parametrize("name", PAPER)
 def test_resolved_solution_of_the_paper(swme, cases, data, name, model, figure):
+    """An independent code on the same cells is within 5e-5, and ours may be half as far again."""
     medians = differences(swme, cases, data, name, model=model)
-    assert len(medians) == 4 and figure(max(medians.values())) <= 1.5e-4, medians
+    assert len(medians) == 4 and figure(max(medians.values())) <= 7.5e-5, medians
 
 
 @pytest.mark.parametrize("slip_length", [0.01, 0])

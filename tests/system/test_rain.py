@@ -17,7 +17,8 @@ LOAM = {"law": "green-ampt", "conductivity": 3e-6, "suction": 0.11, "deficit": 0
 @pytest.mark.parametrize("model", ["order 0", "order 2", "reference"])
 @pytest.mark.parametrize("turned", [False, True])
 def test_kinematic_wave_on_a_plane(swme, figure, degrees, size, frame, model, turned):
-    """Until water from the top arrives, the depth is the rain so far, and flows uniformly (Henderson and Wooding)."""
+    """Until water from the top arrives, the depth is the rain so far, and flows uniformly (Henderson and Wooding). The
+    bounds on the discharge guard against regression."""
     length, n, rain, slope = 300, 0.03, 100 * MM_PER_HOUR, float(np.tan(np.radians(degrees)))
     cosine = np.cos(np.radians(degrees)) if frame == "terrain" else 1
     alpha = np.sqrt(slope * cosine) / n * cosine**(5 / 3)
@@ -33,8 +34,8 @@ def test_kinematic_wave_on_a_plane(swme, figure, degrees, size, frame, model, tu
     result = swme.run(case)
     time, discharge = result.hydrograph("foot")
     rising = (time > 0.09 * concentration) & (time < 0.91 * concentration)
-    assert figure(np.abs(discharge[rising] / (2 * size * alpha * (rain * time[rising])**(5 / 3)) - 1).max()) < 0.03
-    assert figure(abs(discharge[-1] / (2 * size * length * rain) - 1)) < 0.005
+    assert figure(np.abs(discharge[rising] / (2 * size * alpha * (rain * time[rising])**(5 / 3)) - 1).max()) < 0.02
+    assert figure(abs(discharge[-1] / (2 * size * length * rain) - 1)) < 2e-5
     assert figure(result.imbalance) < 1e-12
 
 
@@ -78,25 +79,27 @@ def test_shower_after_a_long_drought_is_not_overstepped(swme):
 @pytest.mark.parametrize("size", [1, 30])
 @pytest.mark.parametrize("depth", [0.06, 1])
 def test_green_ampt_under_a_pond(swme, figure, size, depth):
-    """With h = h_0 - F, the law is that of a fixed head, with K (1 - deficit) in place of K."""
+    """With h = h_0 - F, the law is that of a fixed head, with K (1 - deficit) in place of K. The bound on the curve
+    guards against regression."""
     K = LOAM["conductivity"] * (1 - LOAM["deficit"])
     S = (LOAM["suction"] + depth) * LOAM["deficit"] / (1 - LOAM["deficit"])
     result = swme.run(BASIN, grid={"x": [0, 2 * size], "cells": 2}, initial__depth=depth, infiltration=LOAM,
                       output__interval=300)
     exact = [brentq(lambda F: F - S * np.log1p(F / S) - K * s.time, 1e-9, 1) for s in result.snapshots[1:]]
     taken = [s["infiltrated_depth"].mean() for s in result.snapshots[1:]]
-    assert figure(np.abs(np.array(taken) / exact - 1).max()) < 0.005
+    assert figure(np.abs(np.array(taken) / exact - 1).max()) < 0.001
     assert result.imbalance < 1e-12
 
 
 def test_rain_ponds_once_it_exceeds_the_capacity(swme, figure):
+    """The bound guards against regression."""
     rain, K, deficit = 40 * MM_PER_HOUR, LOAM["conductivity"], LOAM["deficit"]
     ponding = K * LOAM["suction"] * deficit / (rain - K) / rain  # Mein and Larson
     exact = solve_ivp(lambda t, F: K * (1 + (LOAM["suction"] + rain * t - F) * deficit / F), [ponding, 3600],
                       [rain * ponding], rtol=1e-10, atol=1e-14).y[0, -1]
     result = swme.run(BASIN, rain__mm_per_hour=40, infiltration=LOAM, output__interval=float(0.95 * ponding))
     assert np.all(result.snapshots[1]["h"] == 0)
-    assert figure(abs(result.last["infiltrated_depth"].mean() / exact - 1)) < 0.005
+    assert figure(abs(result.last["infiltrated_depth"].mean() / exact - 1)) < 2e-5
 
 
 @pytest.mark.parametrize("model", [MODELS["order 2"], MODELS["reference"], OTHER_MODELS["constrained"]], ids=str)

@@ -156,9 +156,10 @@ def test_wall_is_a_mirror(swme):
 
 
 def test_pulse_leaves_through_open_sides(swme, figure):
+    """The bound guards against regression."""
     case = {"grid": {"x": [-10, 10], "cells": 200}, "initial": {"depth": "1 + 0.01*exp(-x^2)"},
             "boundaries": {"all": "open"}, "time": {"end": 6}}
-    assert figure(np.abs(swme.run(case).last["h"] - 1).max() / 0.005) < 0.02
+    assert figure(np.abs(swme.run(case).last["h"] - 1).max() / 0.005) < 1e-4
 
 
 @pytest.mark.parametrize("bed, depth", [

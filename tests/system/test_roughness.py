@@ -35,16 +35,18 @@ def runout(result):
     ("coulomb", 2, 1, 0.1, 8), ("voellmy", 0, 0.25, 0.1, 8), ("voellmy", 0, 0.5, 0.05, 3), ("voellmy", 0, 1, 0.3, 8),
     ("samos-at", 2, 2, 0.4, 30)])
 def test_ripples_do_not_shorten_the_runout(swme, figure, law, order, size, height, length):
+    """The bound guards against regression."""
     case = {**SLAB, "friction": LAWS[law], "grid": {"x": [0, 1000], "cell_size": size}}
     smooth, rippled = (runout(swme.run(case, model__order=order, bed=bed))
                        for bed in (SLOPE, f"{SLOPE} + {height}*sin(2*pi*x/{length})"))
     assert 550 < smooth < 950
-    assert abs(figure(rippled / smooth - 1)) < 0.03
+    assert abs(figure(rippled / smooth - 1)) < 0.015
 
 
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("kind", ["random", "oblique"])
 def test_roughness_in_two_dimensions_does_not_shorten_the_runout(swme, figure, kind):
+    """The bound guards against regression."""
     x, y = np.meshgrid(np.arange(0.625, 850, 1.25), np.arange(0.625, 10, 1.25))
     slope = 5.77 * np.logaddexp(0, (500 - x) / 10)
     bumps = np.random.default_rng(1).normal(size=x.shape) if kind == "random" else np.sin(np.pi * (x / 4 + y / 5))
@@ -52,7 +54,7 @@ def test_roughness_in_two_dimensions_does_not_shorten_the_runout(swme, figure, k
     bed = write_ascii_grid(swme.directory / "bed.asc", slope + 0.1 * bumps, size=1.25, fmt="%.4f")
     rough = runout(swme.run(case, bed=bed))
     smooth = runout(swme.run(SLAB, grid__cell_size=1.25, time__end=50))
-    assert abs(figure(rough / smooth - 1)) < 0.03
+    assert abs(figure(rough / smooth - 1)) < 0.015
 
 
 def change_of_the_alplehner_runout(swme, data, figure, size):

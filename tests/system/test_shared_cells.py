@@ -98,11 +98,12 @@ def ponds(difference, culverts):
 @pytest.mark.parametrize("difference", [0.001, 0.5])
 @pytest.mark.parametrize("places", [[21.5, 23.8, 26.1], [23.8] * 3, [23.8] * 12], ids=str)
 def test_culverts_side_by_side_are_one_with_several_barrels(swme, figure, difference, places):
+    """The bounds guard against regression."""
     several = swme.run(ponds(difference, [(y, 1) for y in places]))
     one = swme.run(ponds(difference, [(23.8, len(places))]))
     time, expected = one.hydrograph("0")
     each = np.array([np.interp(time, *several.hydrograph(str(k))) for k in range(len(places))])
-    assert figure(np.abs(each.sum(axis=0) - expected).max() / expected.max()) < 0.1
+    assert figure(np.abs(each.sum(axis=0) - expected).max() / expected.max()) < 0.01
     assert figure(np.abs(each[:, -100:]).max() / each.max()) < 0.01
     assert several.last["h"] == pytest.approx(2 + difference / 2, abs=0.01 * difference)
 

@@ -43,12 +43,13 @@ def speed_of(snapshot, frame):
 @pytest.mark.parametrize("law", SNOW_LAWS)
 @pytest.mark.parametrize("trees", [0, 0.01])
 def test_terminal_speed_and_its_stress(swme, figure, frame, model, law, trees):
+    """Uniform flow is a steady state of the scheme, so only rounding may remain in the speed."""
     trees += 0.02 * (SNOW_LAWS[law]["law"] == "coulomb")
     weight = RHO * G * SIN * 0.8
     exact = brentq(lambda speed: stress(SNOW_LAWS[law], 0.8, speed) + RHO * trees * speed**2 - weight, 0, 100)
     case = snow_slab(frame, MODELS[model], SNOW_LAWS[law], 0.8, forest={"drag": trees} if trees else None)
     last = swme.run(case, time__end=300).last
-    assert figure(np.abs(speed_of(last, frame) / exact - 1).max()) < 1e-5
+    assert figure(np.abs(speed_of(last, frame) / exact - 1).max()) < 1e-12
     assert last["bed_stress"] == pytest.approx(weight - RHO * trees * exact**2, rel=1e-5)
 
 

@@ -45,6 +45,7 @@ def endless_channel(rise, run, width=20):
                                    {"type": "reference", "layers": 3}], ids=str)
 @pytest.mark.parametrize("rise, run", [(1, 1), (1, 2), (0, 1), (3, 2), (1, 5)])
 def test_uniform_flow_between_walls_at_any_angle(swme, figure, model, rise, run):
+    """The bound on the speed guards against regression."""
     case, c, s = endless_channel(rise, run, 20 if rise + run < 4 else 8)
     model = dict(model)
     if "turbulence" in model:
@@ -53,7 +54,7 @@ def test_uniform_flow_between_walls_at_any_angle(swme, figure, model, rise, run)
                       friction__n=3 * N, gravity__direction=[9 * SLOPE * c, 9 * SLOPE * s, 1])
     last = result.last
     wet = last["h"] > 0
-    assert figure(np.hypot(last["u"] - MANNING * c, last["v"] - MANNING * s)[wet].max() / MANNING) < 0.005
+    assert figure(np.hypot(last["u"] - MANNING * c, last["v"] - MANNING * s)[wet].max() / MANNING) < 1e-4
     assert result.imbalance < 1e-13 and result.summary["rejected_steps"] == 0
     plain = swme.run(case, solid=0, model=model, time__end=150, friction__n=3 * N, grid={"x": [0, 4], "y": [0, 4],
                      "cell_size": 1}, gravity__direction=[9 * SLOPE * c, 9 * SLOPE * s, 1])
@@ -246,7 +247,8 @@ def test_fall_round_a_bend_between_walls(swme, cases, figure, order, closure):
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("model", [{"order": 4}, {"type": "reference", "layers": 16}], ids=str)
 def test_fully_developed_helix_of_a_wide_bend(swme, figure, model):
-    """In a weak helix nu v'' / h^2 = g d(level)/dr - u^2 / r, with slip at the bed and no net flow across."""
+    """In a weak helix nu v'' / h^2 = g d(level)/dr - u^2 / r, with slip at the bed and no net flow across. The bound
+    guards against regression."""
     nu, slip, radius, mean = 0.05, 0.2, 60, 0.5
     slope = nu * mean / (G * (slip + 1 / 3))
     last = swme.run({"model": model, "grid": {"x": [0, 72], "y": [-72, 72], "cell_size": 2}, "time": {"end": 150},
@@ -268,7 +270,7 @@ def test_fully_developed_helix_of_a_wide_bend(swme, figure, model):
         phi = np.polynomial.Legendre.basis(order)(1 - 2 * zeta)
         exact = (2 * order + 1) * (across * phi).integ()(1)
         error = last[f"alpha{order}"][j - 1:j + 1, i].mean() / scale - exact
-        assert figure(abs(error) / (across(1) - across(0)) * 2) < 0.03
+        assert figure(abs(error) / (across(1) - across(0)) * 2) < 0.015
 
 
 def test_roughness_may_end_at_the_wall(swme):
