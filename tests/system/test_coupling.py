@@ -1,5 +1,6 @@
 """A program that gets and sets fields through swme.h has the results of a case that was written so."""
 import re
+import shutil
 import subprocess
 
 import numpy as np
@@ -8,8 +9,8 @@ import yaml
 
 from support.gis import read_map
 from support.models import OTHER_MODELS
-from support.program import ENVIRONMENT
-from support.results import Result
+from support.program import ENVIRONMENT, ROOT
+from support.results import Result, Snapshot
 
 CHANNEL = {"grid": {"x": [0, 32], "y": [0, 8], "cells": [32, 8]}, "bed": "-x/64", "solid": "abs(x - 9) < 1 && y < 2",
            "initial": {"depth": 1, "u": 0.5}, "friction": {"law": "chezy", "c": 30}, "time": {"end": 2},
@@ -60,6 +61,18 @@ def test_listed_fields_are_those_of_the_result(swme):
     assert fields["state"][0] == 5 and fields["friction.xi"] == (1, True, 2000 * 1000)
     settable = {name for name in fields if fields[name][1]}
     assert settable == {*result.last.fields(), "state", "friction.mu", "friction.xi"}
+
+
+@pytest.mark.parametrize("name", ["checkpoint-2-ground", "checkpoint-3"])
+def test_stored_checkpoint_gives_every_component_back(swme, name):
+    """The witness is the snapshot that the stored run wrote at the same time. The state keeps its released layout, with
+    a pair of values for the snow and another for the soil, of which this case uses one each."""
+    directory = shutil.copytree(ROOT / "tests/data" / name, swme.directory / "stored")
+    case, stored = yaml.safe_load((directory / "case.yaml").read_text()), Snapshot(directory / "fields/000001.h5")
+    fields = listed(steer(swme, case, "restart stored keep state set state 1 0 0 list"))
+    for field in ("h", "u", "v", "alpha1", "beta1", "k", "epsilon", "detrained_depth", "infiltrated_depth"):
+        assert stored[field].any() and fields[field][2] == pytest.approx(stored[field].sum(), rel=1e-12), field
+    assert fields["state"][0] == 5 + 2 + 4
 
 
 @pytest.mark.sampled(1)

@@ -4,7 +4,7 @@ import re
 import pytest
 import yaml
 
-from conftest import ROOT
+from support.program import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 INDEX = ROOT / "docs/README.md"
