@@ -216,7 +216,7 @@ static double WetShare(const Patch *patch, ptrdiff_t k, double covered)
 
   for (int axis = 0; patch->barrier[0] && axis < 2; axis++)
     bounded |= patch->barrier[axis][k] || patch->barrier[axis][PatchBeyond(patch, k, 2 * axis + 1)];
-  return bounded ? covered > 0.5 * OpenShare(patch, k) : fmin(covered, 1);
+  return bounded ? covered > 0.5 * VolumeFraction(patch, k) : fmin(covered, 1);
 }
 
 /* Turns the means of a surface that is 0 outside its polygons into a surface that lies on the bed there. */

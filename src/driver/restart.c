@@ -209,7 +209,7 @@ static PetscErrorCode CheckSignature(Swme s, Checkpoint *checkpoint, const char 
 /* swme.h names the checkpoint only once the solver has been set up. So a run with rules of its own is set up again. */
 static PetscErrorCode TakeOverLegacy(Swme s, Checkpoint *checkpoint)
 {
-  const bool had_cut_cells = s->domain.patch.open_share;
+  const bool had_cut_cells = s->domain.patch.volume_fraction;
 
   PetscFunctionBegin;
   if (!LegacyRead(checkpoint, s->c, &s->run.legacy)) PetscFunctionReturn(PETSC_SUCCESS);

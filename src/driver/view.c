@@ -40,7 +40,8 @@ static ParameterSums SumOverBed(const Domain *domain, const Parameter *parameter
     const double value = patch->kind[k] == CELL_INSIDE ? ParameterAt(parameter, k) : 0;
 
     if (!(value > 0)) continue;
-    const double area = GammaAt(patch, k) * OpenShare(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
+    const double area =
+        GammaAt(patch, k) * VolumeFraction(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
     sums.area += area;
     sums.integral += value * area;
   }

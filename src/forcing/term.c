@@ -34,13 +34,13 @@ PetscErrorCode TermViewSeries(PetscViewer viewer, const char *label, const char 
 
 double RowWithdraw(const Scheme *scheme, const Row *row, int i, double wanted)
 {
-  const int    last = NextLine(scheme, scheme->components.advected);
+  const int    last = NextVariable(scheme, scheme->components.advected);
   const double h = row->next[RowAt(row, NEXT_DEPTH, i)], taken = fmin(wanted, h), left = h - taken;
 
   if (!(taken > 0)) return 0;
   row->next[RowAt(row, NEXT_DEPTH, i)] = left;
-  for (int line = NEXT_MOMENTUM; line < last; line++) {
-    double *q = &row->next[RowAt(row, line, i)];
+  for (int v = NEXT_MOMENTUM; v < last; v++) {
+    double *q = &row->next[RowAt(row, v, i)];
 
     *q = left > scheme->dry_depth ? *q * (left / h) : 0;
   }

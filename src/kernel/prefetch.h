@@ -3,7 +3,7 @@
    write. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 
 enum { DOUBLES_IN_CACHE_LINE = 8 };
 

@@ -4,15 +4,15 @@
 #pragma once
 
 #include "kernel/kernel.h"
-#include "kernel/records.h"
+#include "kernel/row_buffer.h"
 
-/* Consecutive cells of row j, which are those of `region`, as the records of records.h. Pairs are [axis][lower,
+/* Consecutive cells of row j, which are those of `region`, in the buffers of row_buffer.h. Pairs are [axis][lower,
    upper]. */
 typedef struct {
   const Region        *region;
   int                  j;
   ptrdiff_t            first;  /* the position in the patch of its first cell */
-  ptrdiff_t            stride; /* from one line of a record to the next */
+  ptrdiff_t            stride; /* from one variable of a buffer to the next */
   double               dt;
   int                  evaluation; /* that of the Stage */
   const double        *cells, *edge[2][2];
@@ -21,10 +21,10 @@ typedef struct {
   Reduction           *reduction;
 } Row;
 
-/* The position in a record of one line's value for the row's cell i */
-static inline ptrdiff_t RowAt(const Row *row, int line, int i)
+/* The position in a buffer of one variable's value for the row's cell i */
+static inline ptrdiff_t RowAt(const Row *row, int variable, int i)
 {
-  return line * row->stride + i;
+  return variable * row->stride + i;
 }
 
 typedef struct {

@@ -72,7 +72,7 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
         KeepsToSides(field->input)
             ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL, &field->found)
             : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values, &field->found));
-    if (domain->patch.open_share) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
+    if (domain->patch.volume_fraction) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
     const Field *where = field->input->needed_where;
     CallTogether(domain->comm, CheckParameter(field, where ? RegistryFindInput(registry, where) : NULL, domain));
     if (field->halo) PetscCall(DomainFillHalo(domain, *field->values));

@@ -74,7 +74,7 @@ static PetscErrorCode Lower(const Pools *p, bool *lowered)
     const double h            = fmax(p->height[k] - p->fall[p->pool[k]], 0);
     double(*sum)[EXACT_PARTS] = p->sum[p->pool[k]];
 
-    ExactAdd(CellVolume(patch, k) * h - OpenShare(patch, k) * p->height[k], sum[SURPLUS]);
+    ExactAdd(CellVolume(patch, k) * h - VolumeFraction(patch, k) * p->height[k], sum[SURPLUS]);
     if (h > 0) ExactAdd(CellVolume(patch, k), sum[AREA]);
   }
   for (const Segment *segment = p->domain->edge->segments; segment < p->domain->edge->segments + p->c->segment_count;

@@ -19,7 +19,7 @@ PetscErrorCode WallsDeclare(const Case *c, Patch *patch, Registry *registry)
                                       .halo    = true,
                                       .uniform = true,
                                       .initial = 1,
-                                      .values  = k < 4 ? &patch->aperture[k / 2][k % 2] : &patch->open_share}));
+                                      .values  = k < 4 ? &patch->aperture[k / 2][k % 2] : &patch->volume_fraction}));
   for (int k = 0; c->physics.walls != WALL_FREE_SLIP && k < 2; k++)
     PetscCall(
         RegistryAdd(registry, k ? "wall_distance" : "wall_density",
@@ -75,37 +75,38 @@ static double SumBeyond(const Patch *patch, ptrdiff_t k, const double field[])
   return (term[0] + term[1]) + (term[2] + term[3]);
 }
 
-static double LeastOpenShare(const Patch *patch, ptrdiff_t k)
+static double LeastVolumeFraction(const Patch *patch, ptrdiff_t k)
 {
   double widest = 0;
 
   for (int face = 0; face < 4; face++) widest = fmax(widest, Aperture(patch, k, face / 2, face % 2));
-  return LEAST_OPEN_SHARE * widest;
+  return LEAST_VOLUME_FRACTION * widest;
 }
 
 /* A cell that is too small for the time step takes volume from its neighbours, in proportion to the apertures and to
    what they can spare. `offered` and `asked` have room for the halo. */
 static PetscErrorCode BorrowVolume(Domain *domain, double offered[], double asked[])
 {
-  const Patch *patch = &domain->patch;
-  double      *share = patch->open_share;
+  const Patch *patch    = &domain->patch;
+  double      *fraction = patch->volume_fraction;
 
   PetscFunctionBegin;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    const double spare = share[k] - LeastOpenShare(patch, k);
+    const double spare = fraction[k] - LeastVolumeFraction(patch, k);
 
     offered[k] = spare < 0 ? 0 : spare + LEAST_OFFER;
   }
   PetscCall(DomainFillHalo(domain, offered));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    const double lacks = LeastOpenShare(patch, k) - share[k], offers = lacks > 0 ? SumBeyond(patch, k, offered) : 0;
+    const double lacks  = LeastVolumeFraction(patch, k) - fraction[k],
+                 offers = lacks > 0 ? SumBeyond(patch, k, offered) : 0;
 
     asked[k] = offers > 0 ? lacks / offers : 0;
   }
   PetscCall(DomainFillHalo(domain, asked));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    if (asked[k] > 0) share[k] = LeastOpenShare(patch, k);
-    else if (patch->kind[k] == CELL_INSIDE) share[k] -= offered[k] * SumBeyond(patch, k, asked);
+    if (asked[k] > 0) fraction[k] = LeastVolumeFraction(patch, k);
+    else if (patch->kind[k] == CELL_INSIDE) fraction[k] -= offered[k] * SumBeyond(patch, k, asked);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,7 +124,8 @@ static PetscErrorCode EnlargeSmallCells(Domain *domain)
   for (int round = 0; round < ROUNDS; round++) PetscCall(BorrowVolume(domain, offered, asked));
   PetscCall(PetscFree2(offered, asked));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
-    patch->open_share[k] = patch->kind[k] == CELL_INSIDE ? fmax(patch->open_share[k], LeastOpenShare(patch, k)) : 0;
+    patch->volume_fraction[k] =
+        patch->kind[k] == CELL_INSIDE ? fmax(patch->volume_fraction[k], LeastVolumeFraction(patch, k)) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +159,7 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   for (int k = 0; k < 5; k++) PetscCall(CellFieldExpand(RegistryFind(registry, cut_fields[k]), domain));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (patch->kind[k] != CELL_INSIDE) continue;
-    patch->open_share[k] = openings[k].volume;
+    patch->volume_fraction[k] = openings[k].volume;
     for (int face = 0; face < 4; face++)
       patch->aperture[face / 2][face % 2][k] = SharedAperture(patch, openings, k, face);
   }
@@ -187,7 +189,7 @@ void WallsMeasure(const Domain *domain)
       across[axis] = (Aperture(patch, k, axis, 0) - Aperture(patch, k, axis, 1)) / spacing[axis];
     p[4] = sqrt(across[0] * across[0] + across[1] * across[1]);
     for (int wall = 0; wall < 5; wall++) {
-      p[wall] /= OpenShare(patch, k);
+      p[wall] /= VolumeFraction(patch, k);
       py[wall] = fmin(0.5, p[wall] * farthest);
     }
     patch->wall_density[k] = ((p[0] + p[1]) + (p[2] + p[3])) + p[4];

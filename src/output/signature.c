@@ -62,7 +62,7 @@ static PetscErrorCode FingerprintOfField(const Domain *domain, const CellField *
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
     const bool inside = domain->patch.kind[k] == CELL_INSIDE;
 
-    if (!field) Project(&p, Position(domain, k), inside ? 1 - OpenShare(&domain->patch, k) : 1);
+    if (!field) Project(&p, Position(domain, k), inside ? 1 - VolumeFraction(&domain->patch, k) : 1);
     else if (inside) Project(&p, Position(domain, k), CellFieldAt(field, k));
   }
   return Finish(domain->comm, &p, print);

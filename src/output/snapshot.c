@@ -91,12 +91,12 @@ PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, con
 
   PetscFunctionBegin;
   PetscCall(GriddedOpen(to, TERRAIN_FILE, FORMAT_VERSION, (Storage){.compression = form->storage.compression},
-                        (IsTerrain(scheme) ? 3 : 1) + (scheme->patch->open_share != NULL), &file));
+                        (IsTerrain(scheme) ? 3 : 1) + (scheme->patch->volume_fraction != NULL), &file));
   if (to->grid->crs) GriddedTextAttribute(&file, "crs_wkt", to->grid->crs);
   PetscCall(GriddedField(&file, "bed", 1, bed));
   for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
     PetscCall(GriddedField(&file, axis ? "slope_y" : "slope_x", 1, scheme->patch->slope[axis]));
-  if (scheme->patch->open_share) PetscCall(GriddedField(&file, "open_share", 1, scheme->patch->open_share));
+  if (scheme->patch->volume_fraction) PetscCall(GriddedField(&file, "open_share", 1, scheme->patch->volume_fraction));
   PetscCall(GriddedClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,19 +9,19 @@ static inline Metric MetricAt(const Patch *patch, ptrdiff_t cell)
   return patch->slope[0] ? MetricOfSlope(patch->slope[0][cell], patch->slope[1][cell]) : CartesianMetric();
 }
 
-static inline double OpenShare(const Patch *patch, ptrdiff_t cell)
+static inline double VolumeFraction(const Patch *patch, ptrdiff_t cell)
 {
-  return patch->open_share ? patch->open_share[cell] : 1;
+  return patch->volume_fraction ? patch->volume_fraction[cell] : 1;
 }
 
 static inline double Aperture(const Patch *patch, ptrdiff_t cell, int axis, int side)
 {
-  return patch->open_share ? patch->aperture[axis][side][cell] : 1;
+  return patch->volume_fraction ? patch->aperture[axis][side][cell] : 1;
 }
 
 static inline bool IsCut(const Patch *patch, ptrdiff_t cell)
 {
-  bool cut = OpenShare(patch, cell) < 1;
+  bool cut = VolumeFraction(patch, cell) < 1;
 
   for (int face = 0; face < 4; face++) cut |= Aperture(patch, cell, face / 2, face % 2) < 1;
   return cut && patch->kind[cell] == CELL_INSIDE;
@@ -32,7 +32,7 @@ static inline double CellVolume(const Patch *patch, ptrdiff_t cell)
 {
   const Metric metric = MetricAt(patch, cell);
 
-  return Gamma2(&metric) * OpenShare(patch, cell);
+  return Gamma2(&metric) * VolumeFraction(patch, cell);
 }
 
 /* The depth normal to the bed, for h = 1 */

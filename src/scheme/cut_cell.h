@@ -1,4 +1,4 @@
-/* The balance of a cell that a wall cuts, with the open share V and the apertures a. Its depth follows the finite
+/* The balance of a cell that a wall cuts, with the volume fraction V and the apertures a. Its depth follows the finite
    volumes,
 
      V dh/dt = sum over the axes of (a_lower M_lower - a_upper M_upper) / dx.
@@ -20,7 +20,7 @@ typedef struct {
   double normal[2];  /* of the wall, pointing into it; 0 if its parts cancel */
 } CutWeights;
 
-static inline CutWeights CutWeightsOf(double open_share, const double aperture[2][2], const double spacing[2])
+static inline CutWeights CutWeightsOf(double volume_fraction, const double aperture[2][2], const double spacing[2])
 {
   const double x = (aperture[0][0] - aperture[0][1]) * spacing[1], y = (aperture[1][0] - aperture[1][1]) * spacing[0];
   const double length  = sqrt(x * x + y * y);
@@ -29,7 +29,7 @@ static inline CutWeights CutWeightsOf(double open_share, const double aperture[2
   for (int face = 0; face < 4; face++) {
     const double *a = aperture[face / 2], own = a[face % 2];
 
-    weights.mass[face / 2][face % 2] = own / open_share;
+    weights.mass[face / 2][face % 2] = own / volume_fraction;
     weights.half[face / 2][face % 2] = own > 0 ? 2 * own / (a[0] + a[1]) : 0;
   }
   return weights;

@@ -22,10 +22,11 @@ typedef enum {
   CELL_FORCED      /* sets the flux through its face: see flux/boundary_flux.h */
 } CellKind;
 
-/* The axes along which the two faces of a cut cell differ. The kernel holds this as a kind below CELL_INSIDE. */
-typedef enum { TAPERS_NOT, TAPERS_ALONG_X, TAPERS_ALONG_BOTH, TAPERS_ALONG_Y } Taper;
+/* The apertures of a cut cell's two faces may differ along either axis. The kernel holds this as a kind below
+ * CELL_INSIDE. */
+typedef enum { APERTURES_EQUAL, APERTURES_DIFFER_X, APERTURES_DIFFER_XY, APERTURES_DIFFER_Y } ApertureDifference;
 
-INLINE Mask Tapers(Real kind, int axis)
+INLINE Mask HasApertureDifference(Real kind, int axis)
 {
   return Less(Abs(kind + (axis + 1.5)), Splat(1));
 }
@@ -65,9 +66,9 @@ typedef struct {
   double        *bed;      /* NaN outside the domain */
   double        *slope[2]; /* NULL in the Cartesian frame */
 
-  /* The open shares of each cell and of its faces [axis][lower, upper]; NULL if no cell of the grid is cut */
-  double        *open_share, *aperture[2][2];
-  unsigned char *tapers; /* a Taper for each cell; NULL with them */
+  /* Each cell has a volume fraction, and its faces [axis][lower, upper] have apertures; NULL if no cell is cut. */
+  double        *volume_fraction, *aperture[2][2];
+  unsigned char *aperture_difference; /* an ApertureDifference for each cell; NULL with them */
 
   /* 1 where a barrier stands on a cell's lower face along each axis; NULL if the case has none */
   unsigned char *barrier[2];

@@ -52,8 +52,8 @@ static const double LEAST_JUMP  = 0.04; /* of the repose plus the bed's rise: le
 static const double SLUMP_SPEED = 0.5;  /* of the celerity: the mass flux of a slump, per unit of its height */
 
 /* Cut cells */
-static const double LEAST_OPEN_SHARE = 0.5; /* of a cell, over that of its widest face: a stage then never empties it */
-static const double LEAST_TAPER      = 1e-4; /* of the sum of two opposite apertures: a smaller difference is none */
+static const double LEAST_VOLUME_FRACTION     = 0.5;  /* of a cell's widest aperture: a stage then never empties it */
+static const double LEAST_APERTURE_DIFFERENCE = 1e-4; /* of the sum of two opposite apertures: less counts as none */
 
 /* The terrain frame */
 static const double KINK_SLOPE = 0.5; /* a change of slope between cells, summed over its components, that is a kink */

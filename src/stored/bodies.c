@@ -57,7 +57,8 @@ static bool IsOpenFace(const Patch *patch, ptrdiff_t cell, int face)
 {
   const ptrdiff_t beyond = PatchBeyond(patch, cell, face);
 
-  return patch->kind[beyond] == CELL_INSIDE && !(patch->open_share && patch->aperture[face / 2][face % 2][cell] == 0) &&
+  return patch->kind[beyond] == CELL_INSIDE &&
+         !(patch->volume_fraction && patch->aperture[face / 2][face % 2][cell] == 0) &&
          !(patch->barrier[0] && patch->barrier[face / 2][face % 2 ? beyond : cell]);
 }
 

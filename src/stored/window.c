@@ -13,10 +13,10 @@ static PetscErrorCode ReadColumns(const Stored *stored, double values[], const S
   PetscCall(StoredReadGamma2(stored, &w->box, values, gamma2));
   PetscCall(StoredRead(stored, "bed", false, &w->box, values));
   for (ptrdiff_t k = 0; k < size; k++)
-    w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = gamma2[k], .open_share = 1};
+    w->column[k] = (StoredColumn){.bed = values[k], .gamma2 = gamma2[k], .volume_fraction = 1};
   if (StoredHas(stored, "open_share")) {
     PetscCall(StoredRead(stored, "open_share", false, &w->box, values));
-    for (ptrdiff_t k = 0; k < size; k++) w->column[k].open_share = values[k];
+    for (ptrdiff_t k = 0; k < size; k++) w->column[k].volume_fraction = values[k];
   }
   PetscCall(StoredRead(stored, "h", false, &w->box, values));
   for (ptrdiff_t k = 0; k < size; k++) {

@@ -5,7 +5,7 @@
 
 typedef struct {
   double bed, h, gamma2; /* the bed is NaN outside the domain, and h is the scheme's */
-  double open_share;
+  double volume_fraction;
   double rise[2]; /* of the surface, from cell to cell */
   bool   deep;    /* deeper than that rise, so that the grid resolves its surface; any other water is a sheet */
   bool   shore;   /* deep, and beside a cell that is not */
@@ -15,7 +15,7 @@ typedef struct {
 /* The volume is divided by the area of a cell. */
 static inline double StoredVolume(const StoredColumn *column)
 {
-  return column->h > 0 ? column->h * column->gamma2 * column->open_share : 0;
+  return column->h > 0 ? column->h * column->gamma2 * column->volume_fraction : 0;
 }
 
 typedef struct {

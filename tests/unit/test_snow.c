@@ -65,7 +65,7 @@ TEST(CrestIsThatOfABroadWeir)
   a.tailwater = 0.45;
   AssertClose(CrestCapacity(G, &a), 0.6 * 0.45 * sqrt(2 * G * 0.05), 1e-14);
   a.surface = 0;
-  AssertClose(OpenShareOfCrest(CrestCapacity(G, &a), 0), 0, 0);
+  AssertClose(ApertureOfCrest(CrestCapacity(G, &a), 0), 0, 0);
 }
 
 /* A flow of the discharge q needs the head 3/2 (q^2 / g)^(1/3) above the crest. */

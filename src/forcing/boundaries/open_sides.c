@@ -160,9 +160,9 @@ static void BoundFace(const Term *term, const FarField *far, const Row *row, int
   const double held = HeldByFarField(g, (Flow){h, u}, far->depth > 0 && beyond > 0 ? beyond : 0, inward, far->outward);
 
   if (held == 0) return;
-  for (int line = FLUX_MASS; line < FluxLines(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model));
-       line++)
-    flux[RowAt(row, line, i)] *= 1 - held / u;
+  for (int v = FLUX_MASS;
+       v < FluxVariableCount(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model)); v++)
+    flux[RowAt(row, v, i)] *= 1 - held / u;
   flux[RowAt(row, FLUX_PRESSURE, i)] += held * h * sqrt(h / g);
 }
 

@@ -19,8 +19,8 @@ static void GetInnerSide(const Row *row, int n, const OwnedFace *owned, InnerSid
   inner->tangent[1 - axis] = outward * normal[axis];
   memcpy(inner->normal, normal, sizeof inner->normal);
   for (int m = 0; m <= n; m++) {
-    const double u = edge[RowAt(row, ModeLine(EDGE_VELOCITY, n, 0, 0, m), i)],
-                 v = edge[RowAt(row, ModeLine(EDGE_VELOCITY, n, 0, 1, m), i)];
+    const double u = edge[RowAt(row, ModeVariable(EDGE_VELOCITY, n, 0, 0, m), i)],
+                 v = edge[RowAt(row, ModeVariable(EDGE_VELOCITY, n, 0, 1, m), i)];
 
     inner->w[NORMAL][m]  = u * normal[0] + v * normal[1];
     inner->w[TANGENT][m] = u * inner->tangent[0] + v * inner->tangent[1];
@@ -46,10 +46,10 @@ static void PutOuterFlux(const Scheme *scheme, const Row *row, double length, co
     const double across = layered || m == 0 ? normal[1 - axis] * outer->pressure : 0;
 
     for (int a = 0; a < 2; a++)
-      flux[RowAt(row, ModeLine(FLUX_MOMENTUM, n, 0, a, m), 0)] =
+      flux[RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), 0)] =
           share * ((outer->momentum[NORMAL][m] * normal[a] + outer->momentum[TANGENT][m] * inner->tangent[a]) +
                    across * (a == axis ? MetricAcross(&metric) : MetricAlong(&metric, a)));
-    if (layered) flux[RowAt(row, LayerMassLine(n, m), 0)] = share * outer->layer_mass[m];
+    if (layered) flux[RowAt(row, LayerMassVariable(n, m), 0)] = share * outer->layer_mass[m];
   }
 }
 

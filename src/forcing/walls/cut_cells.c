@@ -31,24 +31,25 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
 }
 
 /* The halo is marked as well as the patch. */
-static PetscErrorCode MarkTapers(Domain *domain)
+static PetscErrorCode MarkApertureDifferences(Domain *domain)
 {
-  static const Taper taper[2][2] = {{TAPERS_NOT, TAPERS_ALONG_Y}, {TAPERS_ALONG_X, TAPERS_ALONG_BOTH}};
-  Patch             *patch       = &domain->patch;
-  const ptrdiff_t    size        = PatchSize(patch) + HaloSize(patch);
+  static const ApertureDifference difference[2][2] = {{APERTURES_EQUAL, APERTURES_DIFFER_Y},
+                                                      {APERTURES_DIFFER_X, APERTURES_DIFFER_XY}};
+  Patch                          *patch            = &domain->patch;
+  const ptrdiff_t                 size             = PatchSize(patch) + HaloSize(patch);
 
   PetscFunctionBegin;
-  if (!patch->open_share) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->tapers));
+  if (!patch->volume_fraction) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->aperture_difference));
   for (ptrdiff_t k = 0; k < size; k++) {
     bool along[2];
 
     for (int axis = 0; axis < 2; axis++) {
       const double lower = Aperture(patch, k, axis, 0), upper = Aperture(patch, k, axis, 1);
 
-      along[axis] = patch->kind[k] == CELL_INSIDE && fabs(upper - lower) >= LEAST_TAPER * (upper + lower);
+      along[axis] = patch->kind[k] == CELL_INSIDE && fabs(upper - lower) >= LEAST_APERTURE_DIFFERENCE * (upper + lower);
     }
-    patch->tapers[k] = (unsigned char)taper[along[0]][along[1]];
+    patch->aperture_difference[k] = (unsigned char)difference[along[0]][along[1]];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -61,7 +62,7 @@ static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
   ptrdiff_t    count  = 0;
 
   PetscFunctionBegin;
-  PetscCall(MarkTapers(domain));
+  PetscCall(MarkApertureDifferences(domain));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) count += IsCut(patch, k);
   PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *term->cells, &term->cells));
   term->count = 0;
@@ -71,7 +72,7 @@ static PetscErrorCode Place(void *data, PETSC_UNUSED const Migration *migration)
     for (int face = 0; face < 4; face++) aperture[face / 2][face % 2] = Aperture(patch, k, face / 2, face % 2);
     if (IsCut(patch, k))
       term->cells[term->count++] =
-          (CutCell){k, CutWeightsOf(OpenShare(patch, k), (const double(*)[2])aperture, domain->grid->spacing)};
+          (CutCell){k, CutWeightsOf(VolumeFraction(patch, k), (const double(*)[2])aperture, domain->grid->spacing)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,7 +137,7 @@ static void GetColumn(const Scheme *scheme, const Row *row, const CutCell *cell,
   c->h       = fmax(row->cells[RowAt(row, CELL_DEPTH, c->i)], 0);
   for (int axis = 0; axis < 2; axis++) {
     for (int m = 0; m <= c->n; m++)
-      c->w[axis][m] = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, c->n, axis, NORMAL, m), c->i)];
+      c->w[axis][m] = row->cells[RowAt(row, ModeVariable(CELL_VELOCITY, c->n, axis, NORMAL, m), c->i)];
     c->mean[axis] = ColumnMean(c->layered, c->n, c->w[axis]);
   }
   SetDamping(scheme, c);
@@ -145,9 +146,9 @@ static void GetColumn(const Scheme *scheme, const Row *row, const CutCell *cell,
   c->reaction = c->h * FallIntoWall(&metric, fall, normal, c->h / fmin(scheme->spacing[0], scheme->spacing[1]));
 }
 
-static double *FluxLine(const Column *c, int axis, int side, int line)
+static double *FluxValue(const Column *c, int axis, int side, int variable)
 {
-  return &c->row->flux[axis][side][RowAt(c->row, line, c->i)];
+  return &c->row->flux[axis][side][RowAt(c->row, variable, c->i)];
 }
 
 /* The wall pushes along each axis as far as the weights of the two faces differ, and from both sides if both are
@@ -182,7 +183,7 @@ static void WeighMoments(const Basis *basis, const Column *c, int axis, const do
     const int side = k / 2, component = k % 2;
 
     for (int m = 0; m <= n; m++) {
-      double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, n, axis, component, m));
+      double *flux = FluxValue(c, axis, side, ModeVariable(FLUX_MOMENTUM, n, axis, component, m));
 
       *flux =
           CutFlux(c->weights->half[axis][side], *flux, c->h * (shear.mode[component][m] - exchange.mode[component][m]),
@@ -197,14 +198,14 @@ static void WeighLayers(const Column *c, int axis, const double mass[2], const d
     const double half = c->weights->half[axis][side];
 
     for (int k = 0; k <= c->n; k++) {
-      double      *layer_mass = FluxLine(c, axis, side, LayerMassLine(c->n, k));
+      double      *layer_mass = FluxValue(c, axis, side, LayerMassVariable(c->n, k));
       const double before     = *layer_mass;
 
       *layer_mass = CutFlux(
           half, before, c->h * ((c->w[axis][k] - c->mean[axis]) - ShearTowardsWall(c, k) * c->weights->normal[axis]), 1,
           mass[side], weighted[side]);
       for (int along = 0; along < 2; along++) {
-        double *flux = FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, c->n, along, NORMAL, k));
+        double *flux = FluxValue(c, axis, side, ModeVariable(FLUX_MOMENTUM, c->n, along, NORMAL, k));
 
         *flux = CutFlux(half, *flux, 0, c->w[along][k], before, *layer_mass);
       }
@@ -212,7 +213,8 @@ static void WeighLayers(const Column *c, int axis, const double mass[2], const d
   }
 }
 
-/* The pressure follows PressureForce(), and gains the reaction of the wall. A flat bed has no line for the surface. */
+/* The pressure follows PressureForce(), and gains the reaction of the wall. A flat bed has no variable for the surface.
+ */
 static void WeighPressure(const Scheme *scheme, const Column *c, int axis)
 {
   const Row   *row      = c->row;
@@ -222,12 +224,12 @@ static void WeighPressure(const Scheme *scheme, const Column *c, int axis)
   for (int side = 0; side < 2; side++) {
     const double half     = c->weights->half[axis][side];
     const double rise     = IsFlatBed(scheme) ? depth[side] - c->h : row->edge[axis][side][RowAt(row, EDGE_RISE, c->i)];
-    double      *pressure = FluxLine(c, axis, side, FLUX_PRESSURE);
+    double      *pressure = FluxValue(c, axis, side, FLUX_PRESSURE);
 
     *pressure = CutPressure(half, *pressure, (c->h + 0.5 * (depth[side] - depth[1 - side])) * rise);
     *pressure += 0.25 * (c->weights->half[axis][1 - side] - half) * fabs(c->weights->normal[axis]) * c->reaction *
                  scheme->spacing[axis];
-    if (half == 0) *FluxLine(c, axis, side, FLUX_DEPTH) = depth[side];
+    if (half == 0) *FluxValue(c, axis, side, FLUX_DEPTH) = depth[side];
   }
 }
 
@@ -236,16 +238,16 @@ static void WeighFluxes(const Scheme *scheme, const Column *c, int axis)
   double mass[2], weighted[2];
 
   for (int side = 0; side < 2; side++) {
-    mass[side]                          = *FluxLine(c, axis, side, FLUX_MASS);
-    *FluxLine(c, axis, side, FLUX_MASS) = weighted[side] = c->weights->mass[axis][side] * mass[side];
-    if (c->weights->half[axis][side] == 0) *FluxLine(c, axis, side, FLUX_WEIGHT) = 1;
+    mass[side]                           = *FluxValue(c, axis, side, FLUX_MASS);
+    *FluxValue(c, axis, side, FLUX_MASS) = weighted[side] = c->weights->mass[axis][side] * mass[side];
+    if (c->weights->half[axis][side] == 0) *FluxValue(c, axis, side, FLUX_WEIGHT) = 1;
   }
   if (c->layered) WeighLayers(c, axis, mass, weighted);
   else WeighMoments(&scheme->basis, c, axis, mass, weighted);
   WeighPressure(scheme, c, axis);
   for (int side = 0; side < 2; side++) {
     for (int m = 0; m <= c->n; m++)
-      *FluxLine(c, axis, side, ModeLine(FLUX_MOMENTUM, c->n, axis, NORMAL, m)) += WallFlux(c, axis, side, m);
+      *FluxValue(c, axis, side, ModeVariable(FLUX_MOMENTUM, c->n, axis, NORMAL, m)) += WallFlux(c, axis, side, m);
   }
 }
 

@@ -73,10 +73,10 @@ PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrd
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-double RecordVelocity(const Scheme *scheme, const Row *row, const double *record, int axis)
+double BufferedVelocity(const Scheme *scheme, const Row *row, const double *buffer, int axis)
 {
   const int     n     = ModelHighestMode(&scheme->model);
-  const double *first = record + RowAt(row, ModeLine(CELL_VELOCITY, n, axis, NORMAL, 0), 0);
+  const double *first = buffer + RowAt(row, ModeVariable(CELL_VELOCITY, n, axis, NORMAL, 0), 0);
   double        w[MAX_LAYERS];
 
   if (scheme->model.type != MODEL_REFERENCE || n < 1) return *first;
@@ -131,7 +131,7 @@ void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
     double       *flux    = row->flux[axis][side] + i, u[2][2];
 
     if (Min(h[0], h[1]) <= scheme->dry_depth) continue;
-    for (int k = 0; k < 4; k++) u[k / 2][k % 2] = RecordVelocity(scheme, row, cell[k / 2], k % 2);
+    for (int k = 0; k < 4; k++) u[k / 2][k % 2] = BufferedVelocity(scheme, row, cell[k / 2], k % 2);
     const Metric metric  = MetricAt(scheme->patch, face->cell);
     const bool   both    = face + 1 < end && face[1].cell == face->cell && face[1].axis == axis && face[1].side == side;
     const Sliver first   = SliverFlux(scheme, face, h, (const double(*)[2])u),
@@ -145,9 +145,9 @@ void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
           mass[0] * cell[0][RowAt(row, CELL_VELOCITY + v, 0)] + mass[1] * cell[1][RowAt(row, CELL_VELOCITY + v, 0)];
     for (int m = 0; m <= (layered ? n : 0); m++) {
       for (int a = 0; a < 2; a++)
-        flux[RowAt(row, ModeLine(FLUX_MOMENTUM, n, 0, a, m), 0)] +=
+        flux[RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), 0)] +=
             scheme->gravity[2] * MetricTimes(&metric, pressure, a);
-      if (layered) flux[RowAt(row, LayerMassLine(n, m), 0)] += mass[0] + mass[1];
+      if (layered) flux[RowAt(row, LayerMassVariable(n, m), 0)] += mass[0] + mass[1];
     }
   }
 }
@@ -160,17 +160,17 @@ void AddWallFlux(const Scheme *scheme, const Row *row, int i, int axis, int side
   const Metric  metric = MetricAt(scheme->patch, row->first + i);
   const double  along  = MetricOfDirection(&metric, normal);
   const double  across =
-      RecordVelocity(scheme, row, cell, 0) * normal[0] + RecordVelocity(scheme, row, cell, 1) * normal[1];
+      BufferedVelocity(scheme, row, cell, 0) * normal[0] + BufferedVelocity(scheme, row, cell, 1) * normal[1];
   const double speed =
       ReflectedSpeed(copysign(1, outward * normal[axis]) * across, sqrt(scheme->gravity[2] * along * h));
   const double rate = weight * outward * fabs(normal[axis]) * h * speed / along;
 
   for (int m = 0; m <= n; m++) {
-    const double w = cell[RowAt(row, ModeLine(CELL_VELOCITY, n, 0, 0, m), 0)] * normal[0] +
-                     cell[RowAt(row, ModeLine(CELL_VELOCITY, n, 0, 1, m), 0)] * normal[1];
+    const double w = cell[RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, 0, m), 0)] * normal[0] +
+                     cell[RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, 1, m), 0)] * normal[1];
 
     for (int a = 0; a < 2; a++)
-      row->flux[axis][side][RowAt(row, ModeLine(FLUX_MOMENTUM, n, 0, a, m), i)] +=
+      row->flux[axis][side][RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), i)] +=
           rate * MetricTimes(&metric, normal, a) * w;
   }
 }

@@ -45,5 +45,5 @@ void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row);
 void AddWallFlux(const Scheme *scheme, const Row *row, int i, int axis, int side, const double normal[2],
                  double weight);
 
-/* The depth-averaged velocity in a record of cells, along an axis */
-double RecordVelocity(const Scheme *scheme, const Row *row, const double *record, int axis);
+/* The depth-averaged velocity in a row buffer of cells, along an axis */
+double BufferedVelocity(const Scheme *scheme, const Row *row, const double *buffer, int axis);

@@ -79,16 +79,16 @@ static bool ActsOn(const void *data, const Region *region, int j)
 
 static double SetFluxes(const void *data, const Row *row)
 {
-  const Term   *term   = data;
-  const Scheme *scheme = term->on->scheme;
-  const Entries walls  = FacesOfRow(term, row->region, row->j);
-  const int     lines  = FluxLines(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model));
+  const Term   *term      = data;
+  const Scheme *scheme    = term->on->scheme;
+  const Entries walls     = FacesOfRow(term, row->region, row->j);
+  const int     variables = FluxVariableCount(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model));
 
   for (const WallFace *face = term->faces + walls.first; face < term->faces + walls.last; face++) {
     const int i = (int)(face->cell - row->first), axis = face->edge->axis, side = face->edge->side;
 
     if (row->cells[RowAt(row, CELL_DEPTH, i)] <= scheme->dry_depth) continue;
-    for (int line = FLUX_MASS; line < lines; line++) row->flux[axis][side][RowAt(row, line, i)] = 0;
+    for (int v = FLUX_MASS; v < variables; v++) row->flux[axis][side][RowAt(row, v, i)] = 0;
     AddWallFlux(scheme, row, i, axis, side, face->edge->normal, 1);
   }
   SlipAddFluxes(scheme, &term->slip, row);

@@ -2,7 +2,7 @@
    two or three faces, and the losses of the cells then add up to 0.9 to 1.3 times its own. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 #include "physics/bore.h"
 
 /* A rise of the depth alone, or of the surface alone, is that of the bed. */

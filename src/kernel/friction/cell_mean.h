@@ -18,10 +18,10 @@ INLINE void CorrectForCellMean(const Scheme *scheme, const FrictionRow *row, int
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int line = ModeLine(CELL_VELOCITY, n, 0, c, m);
+      const int variable = ModeVariable(CELL_VELOCITY, n, 0, c, m);
 
       correction->shift.mode[c][m] =
-          CellMeanShift(slope_x, slope_y, GetBeside(x, 1, i, line), GetBeside(y, 1, i, line));
+          CellMeanShift(slope_x, slope_y, GetBeside(x, 1, i, variable), GetBeside(y, 1, i, variable));
     }
   }
 }

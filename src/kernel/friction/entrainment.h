@@ -46,12 +46,12 @@ INLINE Real Erosion(const Scheme *scheme, const FrictionRow *row, int i, const P
 PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
   const Entrainment *cover = &scheme->physics.entrainment;
-  const int          n = HighestMode(scheme), line = NextComponent(scheme, COMPONENT_ERODED);
+  const int          n = HighestMode(scheme), variable = NextComponent(scheme, COMPONENT_ERODED);
 
   for (int i = 0; i < row->count; i += LANES) {
     const double *cell = OldCells(row, i);
     double       *next = row->next + i;
-    const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH), eroded = Get(next, line);
+    const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH), eroded = Get(next, variable);
     const Mask    wet = IsWet(scheme, Min(old, h));
 
     if (!Any(wet)) continue;
@@ -68,14 +68,14 @@ PASS void ErodeRow(const Scheme *restrict scheme, const FrictionRow *restrict ro
     GetProfile(cell, CELL_VELOCITY, n, 0, &w);
     const Real total = Min(eroded + Erosion(scheme, row, i, &w, d, &entering) * InverseGamma(scheme, next), most);
 
-    Replace(next, line, erodes, total);
+    Replace(next, variable, erodes, total);
     Replace(next, NEXT_DEPTH, erodes, h + (total - eroded));
     GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
     UNROLL
     for (int c = 0; c < 2; c++) {
       AddAtBed(n, Min(old, h), total - eroded, entering.w[c], w.mode[c], q.mode[c]);
       UNROLL
-      for (int m = 0; m <= n; m++) Replace(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), erodes, q.mode[c][m]);
+      for (int m = 0; m <= n; m++) Replace(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m), erodes, q.mode[c][m]);
     }
   }
 }

@@ -77,7 +77,7 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const Accumulators *kept,
                  change = AfterDecay(decay, old, h, MeanVelocity(scheme, cell, axis), mean) - mean;
 
       for (int m = 0; m <= (LAYERED ? n : 0); m++)
-        Replace(next, ModeLine(NEXT_MOMENTUM, n, 0, axis, m), wooded, q.mode[axis][m] + change);
+        Replace(next, ModeVariable(NEXT_MOMENTUM, n, 0, axis, m), wooded, q.mode[axis][m] + change);
     }
   }
 }
@@ -85,7 +85,7 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const Accumulators *kept,
 /* The snow leaves with its old velocity, as in forward Euler. What that could not bear leaves with the new one. */
 PASS void DetrainRow(const Scheme *restrict scheme, const Accumulators *kept, const FrictionRow *restrict row)
 {
-  const int line = NextComponent(scheme, COMPONENT_DETRAINED), modes = 2 * (HighestMode(scheme) + 1);
+  const int variable = NextComponent(scheme, COMPONENT_DETRAINED), modes = 2 * (HighestMode(scheme) + 1);
 
   for (int i = 0; i < row->count; i += LANES) {
     const double *cell = OldCells(row, i);
@@ -100,12 +100,12 @@ PASS void DetrainRow(const Scheme *restrict scheme, const Accumulators *kept, co
     const Real left    = Max(h - (row->dt / scheme->density) * rate * InverseGamma(scheme, next), LEAST_KEPT * h);
     const Real forward = Min(h - left, NON_STIFF_DECAY * h), share = Where(IsWet(scheme, left), left / (h - forward));
 
-    Replace(next, line, caught, Get(next, line) + (h - left));
+    Replace(next, variable, caught, Get(next, variable) + (h - left));
     Replace(next, NEXT_DEPTH, caught, left);
     for (int v = 0; v < modes; v++)
       Replace(next, NEXT_MOMENTUM + v, caught,
               share * (Get(next, NEXT_MOMENTUM + v) - forward * Get(cell, CELL_VELOCITY + v)));
-    for (int v = NEXT_MOMENTUM + modes; v < NextLine(scheme, scheme->components.advected); v++)
+    for (int v = NEXT_MOMENTUM + modes; v < NextVariable(scheme, scheme->components.advected); v++)
       Replace(next, v, caught, left / h * Get(next, v));
   }
 }

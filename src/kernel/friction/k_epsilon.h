@@ -95,7 +95,7 @@ PASS CellMask FinishKEpsilon(const Scheme *restrict scheme, const double *cells,
   for (int i = 0; i < count; i += LANES) {
     const Mask wet = IsWet(scheme, Get(next + i, NEXT_DEPTH));
 
-    for (int line = hk; line < hk + 2; line++) Put(next + i, line, Where(wet, Get(next + i, line)));
+    for (int variable = hk; variable < hk + 2; variable++) Put(next + i, variable, Where(wet, Get(next + i, variable)));
     const Real energy = Get(next + i, hk) + Abs(GetComponent(scheme, cells + i, COMPONENT_HK));
     changed |= CellsAt(i, Greater(energy, Splat(0)));
   }

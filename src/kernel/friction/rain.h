@@ -29,7 +29,7 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
     for (int c = 0; c < 2; c++) {
       AddAtSurface(n, Positive(least), lifted, w.mode[c], q.mode[c]);
       UNROLL
-      for (int m = !LAYERED; m <= n; m++) Put(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), q.mode[c][m]);
+      for (int m = !LAYERED; m <= n; m++) Put(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m), q.mode[c][m]);
     }
   }
 }
@@ -38,14 +38,15 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
    the cells that it has changed. */
 PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *restrict row)
 {
-  const int line = NextComponent(scheme, COMPONENT_INFILTRATED), local = NextLine(scheme, scheme->components.advected);
-  CellMask  changed = 0;
+  const int variable = NextComponent(scheme, COMPONENT_INFILTRATED),
+            local    = NextVariable(scheme, scheme->components.advected);
+  CellMask changed   = 0;
 
   for (int i = 0; i < row->count; i += LANES) {
     const double   *cell = OldCells(row, i);
     double         *next = row->next + i;
     const ptrdiff_t k    = row->first + i;
-    const Real      h = Get(next, NEXT_DEPTH), F = Get(next, line);
+    const Real      h = Get(next, NEXT_DEPTH), F = Get(next, variable);
     const Real      K_dt =
         row->dt * LoadParameter(&scheme->parameter[PARAMETER_CONDUCTIVITY], k) * GetMetric(scheme, cell).inverse_gamma2;
     const Mask sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
@@ -56,7 +57,7 @@ PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const FrictionRow *re
     const Real taken = Min(InfiltrationCapacity(K_dt, S, F), h), left = h - taken;
     const Real share = Where(IsWet(scheme, left), left / h);
 
-    Replace(next, line, sinks, F + taken);
+    Replace(next, variable, sinks, F + taken);
     Replace(next, NEXT_DEPTH, sinks, left);
     for (int v = NEXT_MOMENTUM; v < local; v++) Replace(next, v, sinks, share * Get(next, v));
     changed |= CellsAt(i, sinks);

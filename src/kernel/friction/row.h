@@ -58,7 +58,8 @@ INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask ch
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++)
-      Put(next, ModeLine(NEXT_MOMENTUM, n, 0, c, m), Select(chosen, Where(moves, q->mode[c][m]), before.mode[c][m]));
+      Put(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m),
+          Select(chosen, Where(moves, q->mode[c][m]), before.mode[c][m]));
   }
 }
 

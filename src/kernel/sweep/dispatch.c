@@ -57,5 +57,5 @@ Kernel KernelSelect(int set, const Scheme *scheme)
 
 size_t KernelWorkspaceSize(const Scheme *scheme)
 {
-  return sizeof(Workspace) / sizeof(double *) * RecordSize(scheme) * sizeof(double);
+  return sizeof(Workspace) / sizeof(double *) * BufferSize(scheme) * sizeof(double);
 }

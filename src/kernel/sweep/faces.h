@@ -10,14 +10,14 @@
 PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict tile, const Run *restrict run)
 {
   const Workspace  *work = &tile->work;
-  const SideRecords west = {CellsOfRun(run) - 1, work->x_edge[UPPER] - 1, work->x_flux[UPPER] - 1};
-  const SideRecords east = {CellsOfRun(run), work->x_edge[LOWER], work->x_flux[LOWER]};
+  const SideBuffers west = {CellsOfRun(run) - 1, work->x_edge[UPPER] - 1, work->x_flux[UPPER] - 1};
+  const SideBuffers east = {CellsOfRun(run), work->x_edge[LOWER], work->x_flux[LOWER]};
   const Prefetch    ahead =
       PlanPrefetch(tile->patch, tile->stage, SchemeStateSize(scheme), 0, tile->region.origin + run->offset, run->j);
 
-  ReconstructRow(scheme, 0, tile->ratio, &run->records[0].cells, -1, run->count + 1, work->x_edge);
+  ReconstructRow(scheme, 0, tile->ratio, &run->buffers[0].cells, -1, run->count + 1, work->x_edge);
   SweepFaces(scheme, 0, west, east, ahead, (Span){0, run->count + 1});
-  if (IsTerrain(scheme)) TurnsAtFaces(scheme, &run->records[0].cells, (Span){0, run->count + 1}, west.flux, east.flux);
+  if (IsTerrain(scheme)) TurnsAtFaces(scheme, &run->buffers[0].cells, (Span){0, run->count + 1}, west.flux, east.flux);
 }
 
 static inline void ReconstructAcrossRows(const Tile *tile, int j, CellMask cells)
@@ -36,8 +36,8 @@ PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict til
 {
   const Workspace  *work = &tile->work;
   const int         here = j & 1, south = 1 - here;
-  const SideRecords below = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
-  const SideRecords above = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
+  const SideBuffers below = {CellRow(tile, j - 1), work->y_edge[south][UPPER], work->y_flux[south][UPPER]};
+  const SideBuffers above = {CellRow(tile, j), work->y_edge[here][LOWER], work->y_flux[here][LOWER]};
   const Prefetch ahead = PlanPrefetch(tile->patch, tile->stage, SchemeStateSize(scheme), 1, tile->region.origin, j - 1);
   const StencilRows stencil = StencilAlong(tile, 1, j, 0);
 

@@ -1,30 +1,31 @@
-/* Between the interleaved state in memory and the lines of the workspace. */
+/* Between the interleaved state in memory and the variables of the workspace. */
 #pragma once
 
 #include "base/transpose.h"
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 
-/* The line of the k-th value of a cell's state, in a record whose conserved profiles start at line `momentum` */
-INLINE int LineOfState(int n, int modes, int momentum, int k)
+/* The variable of the k-th value of a cell's state, in a buffer whose conserved profiles start at variable `momentum`
+ */
+INLINE int VariableOfState(int n, int modes, int momentum, int k)
 {
   return k == 0 ? 0 : momentum + k - 1 + ((k > modes) + (k > 2 * modes)) * (n + 1 - modes);
 }
 _Static_assert(CELL_DEPTH == 0 && NEXT_DEPTH == 0, "the depth comes first");
 
 /* These two move the states of LANES cells, two values at a time. Of an odd number, the second is moved twice. */
-INLINE void LoadStates(int n, int modes, int size, const double *restrict state, double *restrict record)
+INLINE void LoadStates(int n, int modes, int size, const double *restrict state, double *restrict buffer)
 {
   Real members[2];
 
   LoadMembers(state, size, members);
-  Put(record, CELL_DEPTH, members[0]);
-  if (size % 2 == 0) Put(record, CellMomentum(n), members[1]);
+  Put(buffer, CELL_DEPTH, members[0]);
+  if (size % 2 == 0) Put(buffer, CellMomentum(n), members[1]);
   UNROLL
   for (int k = 2 - size % 2; k < size; k += 2) {
     LoadMembers(state + k, size, members);
-    Put(record, LineOfState(n, modes, CellMomentum(n), k), members[0]);
-    Put(record, LineOfState(n, modes, CellMomentum(n), k + 1), members[1]);
+    Put(buffer, VariableOfState(n, modes, CellMomentum(n), k), members[0]);
+    Put(buffer, VariableOfState(n, modes, CellMomentum(n), k + 1), members[1]);
   }
 }
 
@@ -34,24 +35,24 @@ INLINE void StoreStates(int n, int modes, int size, const double *restrict next,
   UNROLL
   for (int k = 2 - size % 2; k < size; k += 2)
     StoreMembers(state + k, size,
-                 (const Real[]){Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k)),
-                                Get(next, LineOfState(n, modes, NEXT_MOMENTUM, k + 1))});
+                 (const Real[]){Get(next, VariableOfState(n, modes, NEXT_MOMENTUM, k)),
+                                Get(next, VariableOfState(n, modes, NEXT_MOMENTUM, k + 1))});
 }
 
-/* Cells first..last - 1 of the record; `state` is that of the first. All vectors but the first and the last are
+/* Cells first..last - 1 of the buffer; `state` is that of the first. All vectors but the first and the last are
    aligned. */
 INLINE void Unpack(int n, int modes, int size, const double *restrict state, int first, int last,
-                   double *restrict record)
+                   double *restrict buffer)
 {
   if (last - first < LANES) {
     for (int i = first; i < last; i++) {
-      for (int k = 0; k < size; k++) record[LineOfState(n, modes, CellMomentum(n), k) * LINE + i] = *state++;
+      for (int k = 0; k < size; k++) buffer[VariableOfState(n, modes, CellMomentum(n), k) * STRIDE + i] = *state++;
     }
     return;
   }
   for (ptrdiff_t i = first; i < last - LANES; i = (i + LANES) & -LANES)
-    LoadStates(n, modes, size, state + (i - first) * size, record + i);
-  LoadStates(n, modes, size, state + (ptrdiff_t)(last - LANES - first) * size, record + last - LANES);
+    LoadStates(n, modes, size, state + (i - first) * size, buffer + i);
+  LoadStates(n, modes, size, state + (ptrdiff_t)(last - LANES - first) * size, buffer + last - LANES);
 }
 
 INLINE void Pack(int n, int modes, int size, const double *restrict next, int count, double *restrict state)
@@ -60,7 +61,7 @@ INLINE void Pack(int n, int modes, int size, const double *restrict next, int co
 
   for (; i + LANES <= count; i += LANES) StoreStates(n, modes, size, next + i, state + i * size);
   for (; i < count; i++) {
-    for (int k = 0; k < size; k++) state[i * size + k] = next[LineOfState(n, modes, NEXT_MOMENTUM, k) * LINE + i];
+    for (int k = 0; k < size; k++) state[i * size + k] = next[VariableOfState(n, modes, NEXT_MOMENTUM, k) * STRIDE + i];
   }
 }
 
@@ -94,90 +95,92 @@ INLINE Real LoadSlipLength(const Scheme *scheme, ptrdiff_t cell)
 }
 
 /* The load at rest is rho g h in either frame. `index` is the position of the first cell in the patch's arrays. */
-PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first, int last, double *restrict record)
+PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first, int last, double *restrict buffer)
 {
   for (int i = first; i < last; i += LANES) {
-    const Real h        = Get(record + i, CELL_DEPTH),
+    const Real h        = Get(buffer + i, CELL_DEPTH),
                cohesion = LoadParameter(&scheme->parameter[PARAMETER_COHESION], index + (i - first));
 
-    Put(record + i, CELL_MU,
-        Get(record + i, CELL_MU) + Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h)));
+    Put(buffer + i, CELL_MU,
+        Get(buffer + i, CELL_MU) + Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h)));
   }
 }
 
-/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The record starts at column
+/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The buffer starts at column
    `origin`. All but the state is read by whole vectors, for which the arrays have room. */
 PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
-                  int first, int last, double *restrict record)
+                  int first, int last, double *restrict buffer)
 {
   const StoredCell cell = PatchCell(patch, SchemeStateSize(scheme), stage->in, stage->halo, origin + first, j);
 
   for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
     const ptrdiff_t k = cell.index + (i - first);
 
-    Put(record + i, CELL_KIND, LoadBytes(patch->kind + k));
-    if (!IsFlatBed(scheme)) Put(record + i, CELL_BED, Load(patch->bed + k));
-    if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
-    if (IsTerrain(scheme)) Put(record + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
-    if (scheme->friction.yields) Put(record + i, CELL_MU, LoadYieldCoefficient(scheme, k));
-    if (IsConstrained(scheme)) Put(record + i, CELL_SLIP_LENGTH, LoadSlipLength(scheme, k));
+    Put(buffer + i, CELL_KIND, LoadBytes(patch->kind + k));
+    if (!IsFlatBed(scheme)) Put(buffer + i, CELL_BED, Load(patch->bed + k));
+    if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
+    if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
+    if (scheme->friction.yields) Put(buffer + i, CELL_MU, LoadYieldCoefficient(scheme, k));
+    if (IsConstrained(scheme)) Put(buffer + i, CELL_SLIP_LENGTH, LoadSlipLength(scheme, k));
   }
-  for (int i = first; patch->tapers && i < last; i += LANES)
-    Put(record + i, CELL_KIND,
-        LoadBytes(patch->kind + cell.index + (i - first)) - LoadBytes(patch->tapers + cell.index + (i - first)));
+  for (int i = first; patch->aperture_difference && i < last; i += LANES)
+    Put(buffer + i, CELL_KIND,
+        LoadBytes(patch->kind + cell.index + (i - first)) -
+            LoadBytes(patch->aperture_difference + cell.index + (i - first)));
   for (int i = first; patch->barrier[0] && i < last; i += LANES) {
     for (int axis = 0; axis < 2; axis++)
-      Put(record + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + cell.index + (i - first)));
+      Put(buffer + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + cell.index + (i - first)));
   }
-  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, record);
-  WITH_SIZE_OF_STATE(scheme, Unpack, cell.state, first, last, record);
-  if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, record);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, buffer);
+  WITH_SIZE_OF_STATE(scheme, Unpack, cell.state, first, last, buffer);
+  if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, buffer);
 }
 
-/* Fills in the two moments that the constrained model does not store, in the profiles that start at line `first`. */
-INLINE void ConstrainLines(const Scheme *scheme, const double *cell, Real h, double *record, int first)
+/* Fills in the two moments that the constrained model does not store, in the profiles that start at variable `first`.
+ */
+INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, double *buffer, int first)
 {
   const int  n     = HighestMode(scheme);
   const Real robin = RobinCoefficient(h, Get(cell, CELL_SLIP_LENGTH));
   Profile    p;
 
-  GetProfile(record, first, n, 0, &p);
+  GetProfile(buffer, first, n, 0, &p);
   UNROLL
   for (int c = 0; c < 2; c++) Constrain(n, robin, Splat(0), p.mode[c]);
-  PutProfile(record, first, n, IsWet(scheme, h), &p);
+  PutProfile(buffer, first, n, IsWet(scheme, h), &p);
 }
 
 /* The `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
    them. Tells whether any of them is wet. */
 PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
-                  double *record)
+                  double *buffer)
 {
   const int n     = HighestMode(scheme);
   const int reach = j >= 0 && j < patch->ny ? patch->width : patch->corners, first = -reach, last = count + reach;
   const int west = first > -origin ? first : -origin, east = last < patch->nx - origin ? last : patch->nx - origin;
 
-  if (first < west) LoadRun(scheme, patch, stage, origin, j, first, west, record);
-  LoadRun(scheme, patch, stage, origin, j, west, east, record);
-  if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, record);
-  Put(record + last, CELL_DEPTH, Splat(record[last - 1])); /* so that spare lanes take the same way as the last */
+  if (first < west) LoadRun(scheme, patch, stage, origin, j, first, west, buffer);
+  LoadRun(scheme, patch, stage, origin, j, west, east, buffer);
+  if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, buffer);
+  Put(buffer + last, CELL_DEPTH, Splat(buffer[last - 1])); /* so that spare lanes take the same way as the last */
   Mask any_wet = NoLanes();
   for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
-    const Real h         = Get(record + i, CELL_DEPTH);
+    const Real h         = Get(buffer + i, CELL_DEPTH);
     const Mask wet       = IsWet(scheme, h);
     const Real inverse_h = Where(wet, 1 / h);
 
     any_wet |= wet;
-    Put(record + i, CELL_INVERSE_DEPTH, inverse_h);
+    Put(buffer + i, CELL_INVERSE_DEPTH, inverse_h);
     UNROLL
     for (int v = 0; v < 2 * (n + 1); v++)
-      Put(record + i, CELL_VELOCITY + v, Get(record + i, CellMomentum(n) + v) * inverse_h);
-    if (IsConstrained(scheme)) ConstrainLines(scheme, record + i, h, record + i, CELL_VELOCITY);
-    if (scheme->friction.yields) Put(record + i, CELL_MOTION, Motion(record + i, CELL_VELOCITY, n));
+      Put(buffer + i, CELL_VELOCITY + v, Get(buffer + i, CellMomentum(n) + v) * inverse_h);
+    if (IsConstrained(scheme)) ConstrainProfiles(scheme, buffer + i, h, buffer + i, CELL_VELOCITY);
+    if (scheme->friction.yields) Put(buffer + i, CELL_MOTION, Motion(buffer + i, CELL_VELOCITY, n));
     if (IsTerrain(scheme))
-      Put(record + i, CELL_INVERSE_GAMMA2,
-          MetricOfSlope(Get(record + i, CELL_SLOPE_X), Get(record + i, CELL_SLOPE_Y)).inverse_gamma2);
+      Put(buffer + i, CELL_INVERSE_GAMMA2,
+          MetricOfSlope(Get(buffer + i, CELL_SLOPE_X), Get(buffer + i, CELL_SLOPE_Y)).inverse_gamma2);
   }
-  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, record);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, buffer);
   return Any(any_wet);
 }
 

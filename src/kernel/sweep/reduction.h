@@ -15,15 +15,15 @@ typedef struct {
 } LaneReduction;
 
 /* The discharge through one face of each cell, along the axis. `first` is the patch index of the row's first cell. */
-INLINE Real VolumeFlux(const Scheme *scheme, int axis, const AxisRecords *r, int side, ptrdiff_t first, int i)
+INLINE Real VolumeFlux(const Scheme *scheme, int axis, const AxisBuffers *r, int side, ptrdiff_t first, int i)
 {
   const Real weight = IsTerrain(scheme) ? Get(r->flux[side] + i, FLUX_WEIGHT) : Splat(1);
 
-  return scheme->spacing[1 - axis] * weight * LoadOpenShare(scheme->patch, first + i) *
+  return scheme->spacing[1 - axis] * weight * LoadVolumeFraction(scheme->patch, first + i) *
          Get(r->flux[side] + i, FLUX_MASS) / GetMetric(scheme, Neighbour(&r->cells, 0, i)).inverse_gamma2;
 }
 
-INLINE void ReduceBoundaryFlux(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t first, int i,
+INLINE void ReduceBoundaryFlux(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t first, int i,
                                Mask counted, LaneReduction *lanes)
 {
   for (int side = LOWER; side <= UPPER; side++) {
@@ -44,7 +44,7 @@ INLINE Mask Counted(const double *cells, int i, int count)
 }
 
 /* Acceleration / spacing from the slope that surface and bed share; the rest is carried by waves. */
-INLINE Real Downhill(const Scheme *scheme, int axis, const AxisRecords *r, int i)
+INLINE Real Downhill(const Scheme *scheme, int axis, const AxisBuffers *r, int i)
 {
   const Real surface = Get(r->edge[LOWER] + i, EDGE_SLOPE);
   const Real bed     = surface - (Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH));
@@ -59,15 +59,15 @@ INLINE Mask IsActive(const Scheme *scheme, const Stage *stage, const double *nex
   return Greater(Motion(next, NEXT_MOMENTUM, HighestMode(scheme)), Splat(0));
 }
 
-PASS void ReduceBoundary(const Scheme *restrict scheme, const AxisRecords records[2], ptrdiff_t first, int count,
+PASS void ReduceBoundary(const Scheme *restrict scheme, const AxisBuffers buffers[2], ptrdiff_t first, int count,
                          int listed, const int at_side[], LaneReduction *restrict lanes)
 {
   for (int k = 0; k < listed; k++) {
     const int  i       = at_side[k];
-    const Mask counted = Counted(Neighbour(&records[0].cells, 0, 0), i, count);
+    const Mask counted = Counted(Neighbour(&buffers[0].cells, 0, 0), i, count);
 
-    ReduceBoundaryFlux(scheme, 0, &records[0], first, i, counted, lanes);
-    if (scheme->dimensions == 2) ReduceBoundaryFlux(scheme, 1, &records[1], first, i, counted, lanes);
+    ReduceBoundaryFlux(scheme, 0, &buffers[0], first, i, counted, lanes);
+    if (scheme->dimensions == 2) ReduceBoundaryFlux(scheme, 1, &buffers[1], first, i, counted, lanes);
   }
 }
 
@@ -89,16 +89,16 @@ INLINE Real LimitToUniformFlow(const Scheme *scheme, const Metric *metric, ptrdi
 }
 
 /* `first` is the position in the patch of the row's first cell. */
-PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, const AxisRecords records[2],
+PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, const AxisBuffers buffers[2],
                              ptrdiff_t first, int count, const double *next, LaneReduction *restrict lanes)
 {
-  const double *cells = Neighbour(&records[0].cells, 0, 0);
+  const double *cells = Neighbour(&buffers[0].cells, 0, 0);
 
   for (int i = 0; i < count; i += LANES) {
     const Metric metric       = GetMetric(scheme, cells + i);
-    Real         acceleration = Downhill(scheme, 0, &records[0], i);
+    Real         acceleration = Downhill(scheme, 0, &buffers[0], i);
 
-    if (scheme->dimensions == 2) acceleration += Downhill(scheme, 1, &records[1], i);
+    if (scheme->dimensions == 2) acceleration += Downhill(scheme, 1, &buffers[1], i);
     acceleration *= metric.inverse_gamma2;
     const Mask leads =
         Counted(cells, i, count) & IsActive(scheme, stage, next + i) & Greater(acceleration, lanes->acceleration);
@@ -166,7 +166,8 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
   if (LAYERED) rate += Get(next, NEXT_VERTICAL_RATE);
   if (scheme->physics.turbulence != TURBULENCE_NONE)
     rate = ViscousRate(scheme, rate,
-                       Get(cell, CELL_VISCOSITY) / Max(LoadOpenShare(scheme->patch, k), Splat(LEAST_OPEN_SHARE)));
+                       Get(cell, CELL_VISCOSITY) /
+                           Max(LoadVolumeFraction(scheme->patch, k), Splat(LEAST_VOLUME_FRACTION)));
   if (HasKEpsilon(scheme))
     size += Get(next, NextComponent(scheme, COMPONENT_HK)) + Get(next, NextComponent(scheme, COMPONENT_H_EPSILON));
   const Real speed2 = Where(counted, TrueDot(&metric, w[0], w[1], w[0], w[1]));
@@ -193,7 +194,7 @@ PASS void ReduceState(const Scheme *restrict scheme, const Stage *stage, const d
 /* Of the groups that start at the row's first cell, for as long as they may be idle */
 PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
 {
-  double *rate = next + (ptrdiff_t)NEXT_RATE * LINE;
+  double *rate = next + (ptrdiff_t)NEXT_RATE * STRIDE;
 
   for (int i = count; i % GROUP; i++) rate[i] = 0;
   for (int i = 0; i < count; i += GROUP) {
@@ -239,8 +240,8 @@ PASS RowActivity CutOffRow(const Scheme *restrict scheme, const double *cells, i
       changed_bits |= (uint64_t)LaneBits(Greater(motion + Abs(h - old), Splat(0))) << bit;
       wet_bits |= (uint64_t)LaneBits(IsWet(scheme, Max(h, old))) << bit;
       if (!Any(still)) continue;
-      for (int line = NEXT_MOMENTUM; line < NEXT_MOMENTUM + 2 * (n + 1); line++)
-        Put(next + i, line, Where(Not(still), Get(next + i, line)));
+      for (int variable = NEXT_MOMENTUM; variable < NEXT_MOMENTUM + 2 * (n + 1); variable++)
+        Put(next + i, variable, Where(Not(still), Get(next + i, variable)));
     }
     changed[word] = changed_bits;
     wet[word]     = wet_bits;

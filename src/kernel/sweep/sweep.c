@@ -15,7 +15,7 @@
 
 static void AddLateralStresses(const Tile *tile, const Run *run, bool follows)
 {
-  const StencilRows *rows  = &run->records[1].cells;
+  const StencilRows *rows  = &run->buffers[1].cells;
   double            *south = tile->work.corners[run->j & 1] + run->offset;
   double            *north = tile->work.corners[(run->j + 1) & 1] + run->offset;
 
@@ -23,29 +23,29 @@ static void AddLateralStresses(const Tile *tile, const Run *run, bool follows)
     StressCorners(tile->scheme, Neighbour(rows, -1, 0), Neighbour(rows, 0, 0), run->count, south);
   StressCorners(tile->scheme, Neighbour(rows, 0, 0), Neighbour(rows, 1, 0), run->count, north);
   StressRow(tile->scheme,
-            &(LateralRow){run->records, {south, north}, tile->work.next, run->first, run->count, tile->stage->dt});
+            &(LateralRow){run->buffers, {south, north}, tile->work.next, run->first, run->count, tile->stage->dt});
 }
 
 /* After FluxesAcrossRows(). Returns the cells in the vectors that have water about them. */
 static int TransportRun(const Tile *tile, const Run *run, bool follows, unsigned terms, LaneReduction *lanes)
 {
   const Scheme      *scheme  = tile->scheme;
-  const AxisRecords *records = run->records;
+  const AxisBuffers *buffers = run->buffers;
   const double       dt      = tile->stage->dt;
   double            *next    = tile->work.next;
   int                at_side[TILE];
 
   FluxesAlongRun(scheme, tile, run);
   if (terms) lanes->rate = Max(Splat(ApplyTerms(tile, run, terms, SET_FLUXES, lanes->reduction)), lanes->rate);
-  const Vectors vectors = BalanceRow(scheme, records, dt, BringWater(tile, terms), run->count, next, at_side);
-  if (vectors.at_side > 0) ReduceBoundary(scheme, records, run->first, run->count, vectors.at_side, at_side, lanes);
+  const Vectors vectors = BalanceRow(scheme, buffers, dt, BringWater(tile, terms), run->count, next, at_side);
+  if (vectors.at_side > 0) ReduceBoundary(scheme, buffers, run->first, run->count, vectors.at_side, at_side, lanes);
   if (terms) (void)ApplyTerms(tile, run, terms, ADD_SOURCES, lanes->reduction);
   if (tile->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, tile->stage->rain * dt, next);
   if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(tile, run, follows);
   if (terms) (void)ApplyTerms(tile, run, terms, ADD_SINKS, lanes->reduction);
   for (int face = 0; tile->face_fluxes && face < 2 * scheme->dimensions; face++)
     tile->face_fluxes[face / 2][face % 2] =
-        Lane(VolumeFlux(scheme, face / 2, &records[face / 2], face % 2, run->first, 0), 0);
+        Lane(VolumeFlux(scheme, face / 2, &buffers[face / 2], face % 2, run->first, 0), 0);
   return (run->count + LANES - 1) / LANES * LANES - vectors.dry * LANES;
 }
 
@@ -59,7 +59,7 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   double       *next    = tile->work.next;
   CellMask      changed = 0;
 
-  const FrictionRow row = {{run->records[0].cells, run->records[1].cells}, next, run->first, count, stage->dt};
+  const FrictionRow row = {{run->buffers[0].cells, run->buffers[1].cells}, next, run->first, count, stage->dt};
 
   if (stage->accumulate) AccumulateRow(scheme, stage, cells, run->first, count);
   if (wet && stage->transport && scheme->physics.walls != WALL_FREE_SLIP) WallRow(scheme, &row);
@@ -67,11 +67,11 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row);
   if (wet) ApplyFriction(scheme, stage, &row);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
-    ConstrainLines(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
+    ConstrainProfiles(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);
   const RowActivity own = wet && stage->transport ? CutOffRow(scheme, cells, count, next) : (RowActivity){0, 0};
   if (wet && stage->transport && stage->reduce && !IsFlatBed(scheme))
-    ReduceAcceleration(scheme, stage, run->records, run->first, count, next, lanes);
+    ReduceAcceleration(scheme, stage, run->buffers, run->first, count, next, lanes);
   if (stage->reduce) ReduceState(scheme, stage, cells, count, next, run->first, lanes);
   if (stage->reduce)
     KeepGroupRates(next, count,

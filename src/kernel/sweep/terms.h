@@ -30,13 +30,13 @@ typedef enum { SET_FLUXES, ADD_SOURCES, ADD_SINKS } RowOperation;
    fluxes. */
 PASS double ApplyTerms(const Tile *tile, const Run *run, unsigned acting, RowOperation operation, Reduction *reduction)
 {
-  const AxisRecords *r      = run->records;
+  const AxisBuffers *r      = run->buffers;
   const Region       region = {
             .origin = tile->region.origin + run->offset, .count = run->count, .first = run->j, .last = run->j + 1};
   const Row row  = {.region     = &region,
                     .j          = run->j,
                     .first      = run->first,
-                    .stride     = LINE,
+                    .stride     = STRIDE,
                     .dt         = tile->stage->dt,
                     .evaluation = tile->stage->evaluation,
                     .cells      = CellsOfRun(run),

@@ -1,4 +1,4 @@
-/* A region as it is being swept, and where the records of its rows lie in the workspace. */
+/* A region as it is being swept, and where the buffers of its rows lie in the workspace. */
 #pragma once
 
 #include "kernel/turbulence/corners.h"
@@ -13,19 +13,19 @@ typedef struct {
   double (*face_fluxes)[2]; /* of a region of one cell, or NULL */
 } Tile;
 
-/* Consecutive cells of row j. Its records across the rows lie at its own columns, and the others at the first. */
+/* Consecutive cells of row j. Its buffers across the rows lie at its own columns, and the others at the first. */
 typedef struct {
   int         j, offset, count; /* the second from the region's origin */
   ptrdiff_t   first;            /* its position in the patch */
-  AxisRecords records[2];
+  AxisBuffers buffers[2];
 } Run;
 
-INLINE double *TakeRecord(double **memory, int lines)
+INLINE double *TakeBuffer(double **memory, int variables)
 {
-  double *record = *memory + MARGIN;
+  double *buffer = *memory + MARGIN;
 
-  *memory += (ptrdiff_t)lines * LINE;
-  return record;
+  *memory += (ptrdiff_t)variables * STRIDE;
+  return buffer;
 }
 
 INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
@@ -33,20 +33,20 @@ INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
   const int n = HighestMode(scheme), modes = 2 * (n + 1), size = SchemeStateSize(scheme);
   Workspace work;
 
-  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeRecord(&memory, CellLine(scheme, size));
+  for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeBuffer(&memory, CellVariable(scheme, size));
   for (int side = LOWER; side <= UPPER; side++) {
-    work.x_edge[side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
-    work.x_flux[side] = TakeRecord(&memory, FluxLines(LAYERED, n));
+    work.x_edge[side] = TakeBuffer(&memory, EDGE_VELOCITY + modes);
+    work.x_flux[side] = TakeBuffer(&memory, FluxVariableCount(LAYERED, n));
     for (int parity = 0; parity < 2; parity++) {
-      work.y_edge[parity][side] = TakeRecord(&memory, EDGE_VELOCITY + modes);
-      work.y_flux[parity][side] = TakeRecord(&memory, FluxLines(LAYERED, n));
+      work.y_edge[parity][side] = TakeBuffer(&memory, EDGE_VELOCITY + modes);
+      work.y_flux[parity][side] = TakeBuffer(&memory, FluxVariableCount(LAYERED, n));
     }
   }
   work.x_edge[LOWER]++; /* these three are written from cell -1 on, and a store costs more than a load if not aligned */
   work.x_edge[UPPER]++;
   work.x_flux[UPPER]++;
-  work.next = TakeRecord(&memory, NextLine(scheme, size));
-  for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeRecord(&memory, CornerLine(n, 3, 0));
+  work.next = TakeBuffer(&memory, NextVariable(scheme, size));
+  for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeBuffer(&memory, CornerVariable(n, 3, 0));
   return work;
 }
 
@@ -73,7 +73,7 @@ INLINE void SetRun(const Tile *tile, int j, Span span, Run *run)
   run->count  = span.last - span.first;
   run->first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin + span.first;
   for (int axis = 0; axis < 2; axis++) {
-    AxisRecords *r = &run->records[axis];
+    AxisBuffers *r = &run->buffers[axis];
 
     r->cells = StencilAlong(tile, axis, j, span.first);
     for (int side = LOWER; side <= UPPER; side++) {
@@ -85,7 +85,7 @@ INLINE void SetRun(const Tile *tile, int j, Span span, Run *run)
 
 INLINE const double *CellsOfRun(const Run *run)
 {
-  return Neighbour(&run->records[0].cells, 0, 0);
+  return Neighbour(&run->buffers[0].cells, 0, 0);
 }
 
 /* The columns in which any of the rows first..last has a cell of the region */

@@ -16,7 +16,7 @@ typedef struct {
   Profile momentum;
 } Balance;
 
-INLINE void AddPitDamping(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Balance *balance)
+INLINE void AddPitDamping(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, Balance *balance)
 {
   const int     n      = HighestMode(scheme);
   const double *cell   = Neighbour(&r->cells, 0, i);
@@ -29,7 +29,7 @@ INLINE void AddPitDamping(const Scheme *scheme, int axis, const AxisRecords *r, 
   for (int m = 0; m <= n; m++) {
     Real *rate = &balance->momentum.mode[NORMAL][m];
 
-    *rate = Select(pit, *rate - speed * Get(cell, ModeLine(CellMomentum(n), n, axis, NORMAL, m)), *rate);
+    *rate = Select(pit, *rate - speed * Get(cell, ModeVariable(CellMomentum(n), n, axis, NORMAL, m)), *rate);
   }
 }
 
@@ -57,7 +57,7 @@ INLINE Real ForceNearRest(const Scheme *scheme, int axis, const StencilRows *row
 }
 
 /* `q` is the momentum along this axis. */
-INLINE void AddBankReaction(int n, const AxisRecords *r, ptrdiff_t i, Real q[])
+INLINE void AddBankReaction(int n, const AxisBuffers *r, ptrdiff_t i, Real q[])
 {
   const Mask closed = IsClosed(GetFluxes(r, i, FLUX_MASS));
 
@@ -67,7 +67,7 @@ INLINE void AddBankReaction(int n, const AxisRecords *r, ptrdiff_t i, Real q[])
   for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
 }
 
-INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Balance *balance)
+INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, Balance *balance)
 {
   const int     n  = HighestMode(scheme);
   const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
@@ -78,9 +78,9 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisRecords *r, p
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int line = ModeLine(FLUX_MOMENTUM, n, axis, c, m);
+      const int variable = ModeVariable(FLUX_MOMENTUM, n, axis, c, m);
 
-      balance->momentum.mode[c][m] = weight.lower * Get(in, line) - weight.upper * Get(out, line);
+      balance->momentum.mode[c][m] = weight.lower * Get(in, variable) - weight.upper * Get(out, variable);
     }
   }
   if (!LAYERED && n > 0) AddCellExchange(scheme, axis, r, i, weight, &balance->momentum);
@@ -121,24 +121,25 @@ INLINE void LimitDrainedCells(const Scheme *scheme, const double *cell, Real h, 
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++)
-      q->mode[c][m] = Select(
-          drained, LimitDraining(old, h, Get(cell, ModeLine(CELL_VELOCITY, n, 0, c, m)), q->mode[c][m]), q->mode[c][m]);
+      q->mode[c][m] =
+          Select(drained, LimitDraining(old, h, Get(cell, ModeVariable(CELL_VELOCITY, n, 0, c, m)), q->mode[c][m]),
+                 q->mode[c][m]);
   }
 }
 
 /* The forward Euler step of the transport terms. The axes are summed first, so that swapping them changes no bit.
    `ratio` is dt over the spacing. */
-INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], double dt, const double ratio[2],
+INLINE void TransportCells(const Scheme *scheme, const AxisBuffers buffers[2], double dt, const double ratio[2],
                            ptrdiff_t i, double *next)
 {
   const int     n    = HighestMode(scheme);
-  const double *cell = Neighbour(&records[0].cells, 0, i);
+  const double *cell = Neighbour(&buffers[0].cells, 0, i);
   const double  rx = ratio[0], ry = ratio[1];
   Balance       x, y;
   Profile       q;
 
-  BalanceAlong(scheme, 0, &records[0], i, &x);
-  if (scheme->dimensions == 2) BalanceAlong(scheme, 1, &records[1], i, &y);
+  BalanceAlong(scheme, 0, &buffers[0], i, &x);
+  if (scheme->dimensions == 2) BalanceAlong(scheme, 1, &buffers[1], i, &y);
   else BalanceAcrossLine(scheme, Get(cell, CELL_DEPTH), &y);
 
   const Real h = Where(Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
@@ -148,14 +149,14 @@ INLINE void TransportCells(const Scheme *scheme, const AxisRecords records[2], d
     for (int m = 0; m <= n; m++) {
       const Real change = rx * x.momentum.mode[c][m] + ry * y.momentum.mode[1 - c][m];
 
-      q.mode[c][m] = Get(cell, ModeLine(CellMomentum(n), n, 0, c, m)) + change;
+      q.mode[c][m] = Get(cell, ModeVariable(CellMomentum(n), n, 0, c, m)) + change;
     }
   }
-  if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, records, dt, i, h, &q));
+  if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, buffers, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
   LimitDrainedCells(scheme, cell, h, &q);
-  if (scheme->friction.yields) AddBankReaction(n, &records[0], i, q.mode[0]);
-  if (scheme->friction.yields && scheme->dimensions == 2) AddBankReaction(n, &records[1], i, q.mode[1]);
+  if (scheme->friction.yields) AddBankReaction(n, &buffers[0], i, q.mode[0]);
+  if (scheme->friction.yields && scheme->dimensions == 2) AddBankReaction(n, &buffers[1], i, q.mode[1]);
   Put(next, NEXT_DEPTH, h);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);
 }
@@ -181,46 +182,47 @@ PASS void CopyRow(const Scheme *restrict scheme, const double *cells, int count,
 PASS void CopyLocalComponents(const Scheme *restrict scheme, const double *cells, int count, double *restrict next)
 {
   for (int v = scheme->components.advected; v < SchemeStateSize(scheme); v++) {
-    for (int i = 0; i < count; i += LANES) Put(next + i, NextLine(scheme, v), Get(cells + i, CellLine(scheme, v)));
+    for (int i = 0; i < count; i += LANES)
+      Put(next + i, NextVariable(scheme, v), Get(cells + i, CellVariable(scheme, v)));
   }
 }
 
-/* The largest value of a line in each cell and its four neighbours */
-INLINE Real LargestAround(const AxisRecords records[2], ptrdiff_t i, int line)
+/* The largest value of a variable in each cell and its four neighbours */
+INLINE Real LargestAround(const AxisBuffers buffers[2], ptrdiff_t i, int variable)
 {
-  const StencilRows *x = &records[0].cells, *y = &records[1].cells;
+  const StencilRows *x = &buffers[0].cells, *y = &buffers[1].cells;
 
-  return Max(Max(Max(Get(Neighbour(x, -1, i), line), Get(Neighbour(x, 1, i), line)),
-                 Max(Get(Neighbour(y, -1, i), line), Get(Neighbour(y, 1, i), line))),
-             Get(Neighbour(x, 0, i), line));
+  return Max(Max(Max(Get(Neighbour(x, -1, i), variable), Get(Neighbour(x, 1, i), variable)),
+                 Max(Get(Neighbour(y, -1, i), variable), Get(Neighbour(y, 1, i), variable))),
+             Get(Neighbour(x, 0, i), variable));
 }
 
-INLINE bool IsAtOpenSide(const AxisRecords records[2], ptrdiff_t i)
+INLINE bool IsAtOpenSide(const AxisBuffers buffers[2], ptrdiff_t i)
 {
-  return Any(Greater(LargestAround(records, i, CELL_KIND), Splat(CELL_WALL)));
+  return Any(Greater(LargestAround(buffers, i, CELL_KIND), Splat(CELL_WALL)));
 }
 
 /* A copy that shows the compiler which rows are one, and so saves registers */
-INLINE void CopyRecords(const AxisRecords given[2], AxisRecords records[2])
+INLINE void CopyAxisBuffers(const AxisBuffers given[2], AxisBuffers buffers[2])
 {
-  records[0] = given[0];
-  records[1] = given[1];
-  for (int k = -REACH; k <= REACH; k++) records[0].cells.row[REACH + k] = given[0].cells.row[REACH] + k;
-  records[1].cells.row[REACH] = given[0].cells.row[REACH];
+  buffers[0] = given[0];
+  buffers[1] = given[1];
+  for (int k = -REACH; k <= REACH; k++) buffers[0].cells.row[REACH + k] = given[0].cells.row[REACH] + k;
+  buffers[1].cells.row[REACH] = given[0].cells.row[REACH];
 }
 
-/* Of the plain case: as far as the cells are wet, and at no side that water may cross. Returns where it has stopped. */
-PASS int PlainBalance(const Scheme *restrict scheme, const AxisRecords given[2], double dt, ptrdiff_t i, int count,
-                      double *restrict next)
+/* The fast path goes on while the cells are wet, and at no side that water may cross. It returns where it stopped. */
+PASS int FastBalance(const Scheme *restrict scheme, const AxisBuffers given[2], double dt, ptrdiff_t i, int count,
+                     double *restrict next)
 {
   const double ratio[2] = {dt / scheme->spacing[0], dt / scheme->spacing[1]};
-  AxisRecords  records[2];
+  AxisBuffers  buffers[2];
 
-  ASSUME(IsPlain(scheme));
-  CopyRecords(given, records);
-  for (; i < count && AreWet(scheme, Get(Neighbour(&records[0].cells, 0, i), CELL_DEPTH)) && !IsAtOpenSide(records, i);
+  ASSUME(HasFastPath(scheme));
+  CopyAxisBuffers(given, buffers);
+  for (; i < count && AreWet(scheme, Get(Neighbour(&buffers[0].cells, 0, i), CELL_DEPTH)) && !IsAtOpenSide(buffers, i);
        i += LANES)
-    TransportCells(scheme, records, dt, ratio, i, next + i);
+    TransportCells(scheme, buffers, dt, ratio, i, next + i);
   return (int)i;
 }
 
@@ -230,28 +232,28 @@ typedef struct {
 } Vectors;
 
 /* Lists the second kind in `at_side`. */
-PASS Vectors BalanceRow(const Scheme *restrict scheme, const AxisRecords given[2], double dt, bool forced, int count,
+PASS Vectors BalanceRow(const Scheme *restrict scheme, const AxisBuffers given[2], double dt, bool forced, int count,
                         double *next, int at_side[])
 {
   const double ratio[2] = {dt / scheme->spacing[0], dt / scheme->spacing[1]};
   Vectors      found    = {0, 0};
-  AxisRecords  records[2];
+  AxisBuffers  buffers[2];
 
-  CopyRecords(given, records);
-  const double *cells = Neighbour(&records[0].cells, 0, 0);
+  CopyAxisBuffers(given, buffers);
+  const double *cells = Neighbour(&buffers[0].cells, 0, 0);
   for (int i = 0; i < count; i += LANES) {
-    if (IsPlain(scheme) && AreWet(scheme, Get(cells + i, CELL_DEPTH)))
-      i = PlainBalance(scheme, given, dt, i, count, next);
+    if (HasFastPath(scheme) && AreWet(scheme, Get(cells + i, CELL_DEPTH)))
+      i = FastBalance(scheme, given, dt, i, count, next);
     if (i >= count) break;
     if (AreDry(scheme, Get(cells + i, CELL_DEPTH)) && !forced &&
-        AreDry(scheme, LargestAround(records, i, CELL_DEPTH))) {
+        AreDry(scheme, LargestAround(buffers, i, CELL_DEPTH))) {
       CopyCells(scheme, cells + i, next + i);
       found.dry++;
       continue;
     }
     SPECIALISE_IF(!LAYERED && IsStandard(&scheme->basis) && scheme->dimensions == 2,
-                  TransportCells(scheme, records, dt, ratio, i, next + i));
-    if (IsAtOpenSide(records, i)) at_side[found.at_side++] = i;
+                  TransportCells(scheme, buffers, dt, ratio, i, next + i));
+    if (IsAtOpenSide(buffers, i)) at_side[found.at_side++] = i;
   }
   return found;
 }

@@ -9,25 +9,25 @@
 typedef struct {
   const double *cell, *edge;
   double       *flux;
-} SideRecords;
+} SideBuffers;
 
-INLINE SideRecords SideAt(SideRecords side, ptrdiff_t i)
+INLINE SideBuffers SideAt(SideBuffers side, ptrdiff_t i)
 {
-  return (SideRecords){side.cell + i, side.edge + i, side.flux + i};
+  return (SideBuffers){side.cell + i, side.edge + i, side.flux + i};
 }
 
-INLINE LeftRight GetSides(const double *left, const double *right, int line)
+INLINE LeftRight GetSides(const double *left, const double *right, int variable)
 {
-  return (LeftRight){Get(left, line), Get(right, line)};
+  return (LeftRight){Get(left, variable), Get(right, variable)};
 }
 
-INLINE void PutSides(SideRecords left, SideRecords right, int line, LeftRight value)
+INLINE void PutSides(SideBuffers left, SideBuffers right, int variable, LeftRight value)
 {
-  Put(left.flux, line, value.left);
-  Put(right.flux, line, value.right);
+  Put(left.flux, variable, value.left);
+  Put(right.flux, variable, value.right);
 }
 
-INLINE void GetGhostSides(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
+INLINE void GetGhostSides(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)
 {
   const LeftRight kind       = GetSides(left.cell, right.cell, CELL_KIND);
   const Mask      outside[2] = {IsOutside(kind.left), IsOutside(kind.right)};
@@ -37,7 +37,7 @@ INLINE void GetGhostSides(const Scheme *scheme, int axis, SideRecords left, Side
   SetGhostSides(outside, open, face);
 }
 
-INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideRecords left, SideRecords right, Face *face)
+INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideBuffers left, SideBuffers right, Face *face)
 {
   if (IsFlatBed(scheme)) {
     face->L.h_star = Where(wet, face->L.h);
@@ -51,7 +51,7 @@ INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideRecords left, 
   ReconstructHydrostatically(scheme->dry_depth, wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
 }
 
-INLINE void GetDeposits(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Face *face)
+INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)
 {
   const Mask rests[2] = {IsResting(Get(left.cell, CELL_MOTION)), IsResting(Get(right.cell, CELL_MOTION))};
 
@@ -65,7 +65,7 @@ INLINE void GetDeposits(const Scheme *scheme, int axis, SideRecords left, SideRe
 }
 
 /* `inner` promises that both cells are inside the domain, in every lane. */
-INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideRecords left, SideRecords right)
+INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideBuffers left, SideBuffers right)
 {
   const Real deeper = Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH));
   Face       face   = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
@@ -77,7 +77,7 @@ INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideRecords left
   return face;
 }
 
-INLINE void GetFaceProfiles(int n, int axis, const Face *face, SideRecords left, SideRecords right, Profile *L,
+INLINE void GetFaceProfiles(int n, int axis, const Face *face, SideBuffers left, SideBuffers right, Profile *L,
                             Profile *R)
 {
   GetProfile(left.edge, EDGE_VELOCITY, n, axis, L);
@@ -87,8 +87,8 @@ INLINE void GetFaceProfiles(int n, int axis, const Face *face, SideRecords left,
   SetGhostProfile(n, &face->R, L, R);
 }
 
-INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const BulkFlux *flux, SideRecords left,
-                        SideRecords right)
+INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const BulkFlux *flux, SideBuffers left,
+                        SideBuffers right)
 {
   if (IsTerrain(scheme)) PutSides(left, right, FLUX_WEIGHT, flux->weight);
   PutSides(left, right, FLUX_MASS, (LeftRight){flux->mass, flux->mass});
@@ -96,8 +96,8 @@ INLINE void PutBulkFlux(const Scheme *scheme, const Face *face, const BulkFlux *
   PutSides(left, right, FLUX_PRESSURE, flux->pressure);
 }
 
-INLINE void PutMomentFlux(const Scheme *scheme, int axis, const Face *face, const MomentFlux *flux, SideRecords left,
-                          SideRecords right)
+INLINE void PutMomentFlux(const Scheme *scheme, int axis, const Face *face, const MomentFlux *flux, SideBuffers left,
+                          SideBuffers right)
 {
   const int n = HighestMode(scheme);
 
@@ -105,12 +105,13 @@ INLINE void PutMomentFlux(const Scheme *scheme, int axis, const Face *face, cons
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) PutSides(left, right, ModeLine(FLUX_MOMENTUM, n, axis, c, m), ModeFlux(flux, c, m));
+    for (int m = 0; m <= n; m++)
+      PutSides(left, right, ModeVariable(FLUX_MOMENTUM, n, axis, c, m), ModeFlux(flux, c, m));
   }
 }
 
-INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideRecords left,
-                            SideRecords right)
+INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideBuffers left,
+                            SideBuffers right)
 {
   MomentFlux flux;
 
@@ -121,8 +122,8 @@ INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile 
   PutMomentFlux(scheme, axis, face, &flux, left, right);
 }
 
-INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideRecords left,
-                           SideRecords right)
+INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideBuffers left,
+                           SideBuffers right)
 {
   const int n = HighestMode(scheme);
   Real      layer_mass[MODES];
@@ -135,16 +136,17 @@ INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *
     const LayerFlux flux = FluxOfLayer(IsTerrain(scheme), face, &hll, L, R, k);
 
     layer_mass[k] = flux.mass;
-    PutSides(left, right, LayerMassLine(n, k), (LeftRight){flux.mass, flux.mass});
+    PutSides(left, right, LayerMassVariable(n, k), (LeftRight){flux.mass, flux.mass});
     for (int c = 0; c < 2; c++)
-      PutSides(left, right, ModeLine(FLUX_MOMENTUM, n, axis, c, k), (LeftRight){flux.momentum[c], flux.momentum[c]});
+      PutSides(left, right, ModeVariable(FLUX_MOMENTUM, n, axis, c, k),
+               (LeftRight){flux.momentum[c], flux.momentum[c]});
   }
   const LeftRight feeds = MassFlux(face, &hll, LayerMean(n, L->mode[NORMAL]), LayerMean(n, R->mode[NORMAL]));
   const BulkFlux  bulk  = BulkFluxOf(IsFlatBed(scheme), IsTerrain(scheme), face, &hll, feeds, LayerMean(n, layer_mass));
   PutBulkFlux(scheme, face, &bulk, left, right);
 }
 
-INLINE void SolveFaces(const Scheme *scheme, bool inner, int axis, SideRecords left, SideRecords right)
+INLINE void SolveFaces(const Scheme *scheme, bool inner, int axis, SideBuffers left, SideBuffers right)
 {
   Face    face = GetFace(scheme, inner, axis, left, right);
   Profile L, R;
@@ -154,19 +156,20 @@ INLINE void SolveFaces(const Scheme *scheme, bool inner, int axis, SideRecords l
   else PutMomentFluxes(scheme, axis, &face, &L, &R, left, right);
 }
 
-PASS void SolveOuterFaces(const Scheme *restrict scheme, int axis, const SideRecords sides[2])
+PASS void SolveOuterFaces(const Scheme *restrict scheme, int axis, const SideBuffers sides[2])
 {
   SolveFaces(scheme, false, axis, sides[0], sides[1]);
 }
 
 /* Each vector takes the shortest way that gives all its lanes their result. */
-INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideRecords right)
+INLINE void PutFluxes(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right)
 {
   if (AreDry(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH)))) {
-    for (int line = IsTerrain(scheme) ? 0 : FLUX_MASS; line < FluxLines(LAYERED, HighestMode(scheme)); line++)
-      PutSides(left, right, line, (LeftRight){Splat(0), Splat(0)});
+    for (int variable = IsTerrain(scheme) ? 0 : FLUX_MASS; variable < FluxVariableCount(LAYERED, HighestMode(scheme));
+         variable++)
+      PutSides(left, right, variable, (LeftRight){Splat(0), Splat(0)});
   } else if (Any(IsOutside(Max(Get(left.cell, CELL_KIND), Get(right.cell, CELL_KIND))))) {
-    SolveOuterFaces(scheme, axis, (SideRecords[]){left, right});
+    SolveOuterFaces(scheme, axis, (SideBuffers[]){left, right});
   } else {
     SPECIALISE_IF(ORDER(&scheme->basis) >= 2 && IsStandard(&scheme->basis),
                   SolveFaces(scheme, true, axis, left, right));
@@ -174,7 +177,7 @@ INLINE void PutFluxes(const Scheme *scheme, int axis, SideRecords left, SideReco
 }
 
 /* Between wet cells on a flat bed */
-INLINE Face GetPlainFace(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Profile *L, Profile *R)
+INLINE Face GetFastFace(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Profile *L, Profile *R)
 {
   Face face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
 
@@ -183,31 +186,31 @@ INLINE Face GetPlainFace(const Scheme *scheme, int axis, SideRecords left, SideR
   return face;
 }
 
-INLINE void GetPlainWaves(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Waves waves[2])
+INLINE void GetFastWaves(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Waves waves[2])
 {
   Profile    L, R;
-  const Face face = GetPlainFace(scheme, axis, left, right, &L, &R);
+  const Face face = GetFastFace(scheme, axis, left, right, &L, &R);
 
   waves[0] = MomentWaves(&scheme->basis, &face.L, L.mode[NORMAL]);
   waves[1] = MomentWaves(&scheme->basis, &face.R, R.mode[NORMAL]);
 }
 
 /* The roots in the waves take long, so they are found a vector ahead. */
-INLINE int PlainFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Prefetch ahead, ptrdiff_t i,
-                      int last)
+INLINE int FastFaces(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Prefetch ahead, ptrdiff_t i,
+                     int last)
 {
   Waves waves[2];
 
-  ASSUME(IsPlain(scheme));
-  GetPlainWaves(scheme, axis, SideAt(left, i), SideAt(right, i), waves);
+  ASSUME(HasFastPath(scheme));
+  GetFastWaves(scheme, axis, SideAt(left, i), SideAt(right, i), waves);
   for (; i < last; i += LANES) {
     Profile    L, R;
     MomentFlux flux;
-    const Face face   = GetPlainFace(scheme, axis, SideAt(left, i), SideAt(right, i), &L, &R);
+    const Face face   = GetFastFace(scheme, axis, SideAt(left, i), SideAt(right, i), &L, &R);
     const Hll  hll    = HllSpeeds(&face, waves[0], waves[1]);
     const Real spread = Max(waves[0].spread, waves[1].spread);
 
-    GetPlainWaves(scheme, axis, SideAt(left, i + LANES), SideAt(right, i + LANES), waves);
+    GetFastWaves(scheme, axis, SideAt(left, i + LANES), SideAt(right, i + LANES), waves);
     const Mask wet = IsWet(scheme, Min(Get(left.cell + i, CELL_DEPTH), Get(right.cell + i, CELL_DEPTH)));
     if (!All(wet & Not(IsDam(&face.L, &face.R) | IsDam(&face.R, &face.L)))) break;
     PrefetchCells(scheme, axis, &ahead, i);
@@ -217,23 +220,23 @@ INLINE int PlainFaces(const Scheme *scheme, int axis, SideRecords left, SideReco
   return (int)i;
 }
 
-/* Of the plain case: as far as the cells are wet, and no face is a dam. Returns where it has stopped. */
-PASS int PlainFluxes(const Scheme *restrict scheme, int axis, const SideRecords sides[2], Prefetch ahead, int first,
-                     int last)
+/* The fast path goes as far as the cells are wet, and no face is a dam. It returns where it has stopped. */
+PASS int FastFluxes(const Scheme *restrict scheme, int axis, const SideBuffers sides[2], Prefetch ahead, int first,
+                    int last)
 {
-  return axis == 0 ? PlainFaces(scheme, 0, sides[0], sides[1], ahead, first, last)
-                   : PlainFaces(scheme, 1, sides[0], sides[1], ahead, first, last);
+  return axis == 0 ? FastFaces(scheme, 0, sides[0], sides[1], ahead, first, last)
+                   : FastFaces(scheme, 1, sides[0], sides[1], ahead, first, last);
 }
 
-INLINE void SweepFaces(const Scheme *scheme, int axis, SideRecords left, SideRecords right, Prefetch ahead, Span faces)
+INLINE void SweepFaces(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Prefetch ahead, Span faces)
 {
   if (axis == 0) { /* the next row is loaded with a margin */
     PrefetchCells(scheme, axis, &ahead, faces.first - LANES);
     PrefetchCells(scheme, axis, &ahead, faces.last - 1 + LANES);
   }
   for (int i = faces.first; i < faces.last; i += LANES) {
-    if (IsPlain(scheme) && AreWet(scheme, Get(left.cell + i, CELL_DEPTH)))
-      i = PlainFluxes(scheme, axis, (SideRecords[]){left, right}, ahead, i, faces.last);
+    if (HasFastPath(scheme) && AreWet(scheme, Get(left.cell + i, CELL_DEPTH)))
+      i = FastFluxes(scheme, axis, (SideBuffers[]){left, right}, ahead, i, faces.last);
     if (i >= faces.last) break;
     PrefetchCells(scheme, axis, &ahead, i);
     PutFluxes(scheme, axis, SideAt(left, i), SideAt(right, i));

@@ -4,13 +4,13 @@
      int a dp = (mean a - da / 2) (mean p - p_lower) + (mean a + da / 2) (p_upper - mean p).  */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 #include "physics/vertical/moments.h"
 #include "scheme/limiters.h"
 
 /* Its two terms, gathered by the mean of a and by da. Each runs up to the depth above the sill, where the face's own
    path begins. */
-INLINE void CellExchange(const Basis *basis, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight, Real skew,
+INLINE void CellExchange(const Basis *basis, int axis, const AxisBuffers *r, ptrdiff_t i, Pair weight, Real skew,
                          Profile *Q_mean, Profile *Q_change)
 {
   const int     n    = ORDER(basis);
@@ -24,7 +24,7 @@ INLINE void CellExchange(const Basis *basis, int axis, const AxisRecords *r, ptr
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const Pair w = GetEdges(r, i, ModeLine(EDGE_VELOCITY, n, axis, c, m)),
+      const Pair w = GetEdges(r, i, ModeVariable(EDGE_VELOCITY, n, axis, c, m)),
                  q = {h_star.lower * w.lower, h_star.upper * w.upper};
 
       change.mode[c][m] = w.upper - w.lower;
@@ -37,7 +37,7 @@ INLINE void CellExchange(const Basis *basis, int axis, const AxisRecords *r, ptr
 }
 
 /* int h p du, gathered by the values of p in the cell and at its two faces */
-INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, ptrdiff_t i, Real skew, Profile *Q)
+INLINE void AddCellStretching(int n, int axis, const AxisBuffers *r, ptrdiff_t i, Real skew, Profile *Q)
 {
   const double *cell = Neighbour(&r->cells, 0, i), *lower = r->edge[LOWER] + i, *upper = r->edge[UPPER] + i;
   Profile       mean, below, above, faces;
@@ -58,7 +58,7 @@ INLINE void AddCellStretching(int n, int axis, const AxisRecords *r, ptrdiff_t i
 }
 
 /* Adds to the rates of change, times the spacing, of the conserved profiles. */
-INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight,
+INLINE void AddCellExchange(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, Pair weight,
                             Profile *rate)
 {
   const int  n         = ORDER(&scheme->basis);

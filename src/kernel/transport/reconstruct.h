@@ -1,15 +1,14 @@
 /* Applies scheme/reconstruction.h and its corrections to a row of cells, along one axis. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 #include "scheme/flux/bed_step.h"
 #include "scheme/wet_dry.h"
 
-/* Of a vector of cells: all are wet and resolved; or all their neighbours are inside the domain; or nothing is known.
- */
-typedef enum { SMOOTH, INNER, AT_BOUNDARY } Vicinity;
+/* The stencils of a vector of cells are all wet and resolved, or all inside the domain, or may reach beyond it. */
+typedef enum { STENCIL_SMOOTH, STENCIL_INNER, STENCIL_AT_BOUNDARY } StencilClass;
 
-INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, Vicinity vicinity, int axis,
+INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, int axis,
                              const StencilRows *rows, ptrdiff_t i, Pair kind)
 {
   const double *lower = Neighbour(rows, -1, i), *cell = Neighbour(rows, 0, i), *upper = Neighbour(rows, 1, i);
@@ -17,8 +16,9 @@ INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, Vicini
       StencilOf(Get(cell, CELL_DEPTH), GetBeside(rows, 1, i, CELL_DEPTH),
                 (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)}, scheme->limiter_radius);
 
-  if (vicinity == AT_BOUNDARY) SetGhostCells(scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
-  ClassifyStencil(vicinity == SMOOTH, &s);
+  if (stencil_class == STENCIL_AT_BOUNDARY)
+    SetGhostCells(scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
+  ClassifyStencil(stencil_class == STENCIL_SMOOTH, &s);
   if (method == RECONSTRUCTION_WENO5)
     WidenStencil(IsWet(scheme, s.h), Get(cell, CELL_INVERSE_DEPTH), GetBeside(rows, 2, i, CELL_DEPTH), &s);
   return s;
@@ -36,8 +36,8 @@ INLINE Stencil GatherAgain(const Scheme *scheme, int axis, const StencilRows *ro
   const Pair kind = GetBeside(rows, 1, i, CELL_KIND);
 
   return Any(IsOutside(Max(kind.lower, kind.upper)))
-             ? GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind)
-             : GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, INNER, axis, rows, i, kind);
+             ? GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, STENCIL_AT_BOUNDARY, axis, rows, i, kind)
+             : GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, STENCIL_INNER, axis, rows, i, kind);
 }
 
 INLINE Real GravityAlong(const Scheme *scheme, int axis, const double *cell)
@@ -49,12 +49,12 @@ INLINE Real GravityAlong(const Scheme *scheme, int axis, const double *cell)
 
 INLINE Mask MayBeFront(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i, const Stencil *s, Pair h)
 {
-  const double *cell  = Neighbour(rows, 0, i);
-  const int     line  = ModeLine(CELL_VELOCITY, HighestMode(scheme), axis, NORMAL, 0);
-  const Mask    front = IsFront(IsWet(scheme, s->h), s);
+  const double *cell     = Neighbour(rows, 0, i);
+  const int     variable = ModeVariable(CELL_VELOCITY, HighestMode(scheme), axis, NORMAL, 0);
+  const Mask    front    = IsFront(IsWet(scheme, s->h), s);
 
   if (LAYERED) return front;
-  return front & MayFollowWave(GainAtFront(s, Get(cell, line), GetBeside(rows, 1, i, line)),
+  return front & MayFollowWave(GainAtFront(s, Get(cell, variable), GetBeside(rows, 1, i, variable)),
                                GravityAlong(scheme, axis, cell), h);
 }
 
@@ -69,20 +69,21 @@ PASS void PutFront(const Scheme *restrict scheme, int axis, const StencilRows *r
   const Pair    h     = {Get(lower, EDGE_DEPTH), Get(upper, EDGE_DEPTH)};
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
-    const int  line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), edge = ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m);
-    const Pair u = SimpleWaveFront(&s, front, g, h, Get(cell, line), GetBeside(rows, 1, i, line),
-                                   (Pair){Get(lower, edge), Get(upper, edge)});
+    const int variable = ModeVariable(CELL_VELOCITY, n, axis, NORMAL, m),
+              edge     = ModeVariable(EDGE_VELOCITY, n, axis, NORMAL, m);
+    const Pair u       = SimpleWaveFront(&s, front, g, h, Get(cell, variable), GetBeside(rows, 1, i, variable),
+                                         (Pair){Get(lower, edge), Get(upper, edge)});
 
     Put(lower, edge, u.lower);
     Put(upper, edge, u.upper);
   }
 }
 
-INLINE void Blend(double *record, int line, Flattening flattening, Real value)
+INLINE void Blend(double *buffer, int variable, Flattening flattening, Real value)
 {
-  const Real own = Get(record, line);
+  const Real own = Get(buffer, variable);
 
-  Put(record, line, Select(flattening.where, own + flattening.share * (value - own), own));
+  Put(buffer, variable, Select(flattening.where, own + flattening.share * (value - own), own));
 }
 
 /* The square of the speed that a yield stress takes away over one cell */
@@ -122,8 +123,8 @@ PASS void PutFlattening(const Scheme *restrict scheme, int axis, const StencilRo
     Blend(edge, EDGE_RISE, flattening, side == LOWER ? rise.lower : rise.upper);
     Blend(edge, EDGE_SLOPE, flattening, rise.upper - rise.lower);
     for (int m = 0; m <= n; m++)
-      Blend(edge, ModeLine(EDGE_VELOCITY, n, axis, NORMAL, m), flattening,
-            Get(cell, ModeLine(CELL_VELOCITY, n, axis, NORMAL, m)));
+      Blend(edge, ModeVariable(EDGE_VELOCITY, n, axis, NORMAL, m), flattening,
+            Get(cell, ModeVariable(CELL_VELOCITY, n, axis, NORMAL, m)));
   }
 }
 
@@ -136,12 +137,13 @@ INLINE void PutSurface(Pair rise, double *lower, double *upper)
 }
 
 /* `wetted` is false where the cell and both its neighbours are dry, and nothing is reconstructed. */
-INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, Vicinity vicinity, Mask wetted, int axis,
-                             const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
+INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, Mask wetted,
+                             int axis, const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower,
+                             double *upper)
 {
   const int     n       = HighestMode(scheme);
-  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = vicinity == SMOOTH;
-  const Stencil s     = GatherStencil(scheme, method, vicinity, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
+  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = stencil_class == STENCIL_SMOOTH;
+  const Stencil s     = GatherStencil(scheme, method, stencil_class, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
   Pair          depth = DepthAtFaces(method, &s);
 
   if (!smooth && limited) {
@@ -167,10 +169,12 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, Vicini
   for (int along = 0; along < 2; along++) {
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int  line = ModeLine(CELL_VELOCITY, n, 0, along, m), edge = ModeLine(EDGE_VELOCITY, n, 0, along, m);
-      const Real w      = Get(Neighbour(rows, 0, i), line);
-      const Pair change = VelocityAtFaces(method, scheme->gravity[2], &s, weight, inverse, w,
-                                          GetBeside(rows, 1, i, line), GetBeside(rows, 2, i, line), along == axis);
+      const int variable = ModeVariable(CELL_VELOCITY, n, 0, along, m),
+                edge     = ModeVariable(EDGE_VELOCITY, n, 0, along, m);
+      const Real w       = Get(Neighbour(rows, 0, i), variable);
+      const Pair change =
+          VelocityAtFaces(method, scheme->gravity[2], &s, weight, inverse, w, GetBeside(rows, 1, i, variable),
+                          GetBeside(rows, 2, i, variable), along == axis);
 
       Put(lower, edge, w + change.lower);
       Put(upper, edge, w + change.upper);
@@ -188,15 +192,15 @@ INLINE bool AreSmooth(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i
   return All(IsWet(scheme, h) & IsSmall((Pair){h - beside.lower, beside.upper - h}, h));
 }
 
-/* Of the plain case, along either axis: as far as the cells AreSmooth(). Returns where it has stopped. */
-PASS int PlainReconstruction(const Scheme *restrict scheme, const StencilRows *rows, ptrdiff_t i, int last,
-                             double *lower, double *upper)
+/* The fast path serves either axis, as far as the cells AreSmooth(). It returns where it has stopped. */
+PASS int FastReconstruction(const Scheme *restrict scheme, const StencilRows *rows, ptrdiff_t i, int last,
+                            double *lower, double *upper)
 {
   const StencilRows stencil = *rows;
 
-  ASSUME(IsPlain(scheme));
+  ASSUME(HasFastPath(scheme));
   for (; i < last && AreSmooth(scheme, &stencil, i); i += LANES)
-    ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, SMOOTH, AllLanes(), 0, NULL, &stencil, i, lower + i,
+    ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, STENCIL_SMOOTH, AllLanes(), 0, NULL, &stencil, i, lower + i,
                      upper + i);
   return (int)i;
 }
@@ -211,8 +215,8 @@ INLINE Mask IsWetted(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i)
 PASS void ReconstructAtBoundary(const Scheme *restrict scheme, int axis, const double ratio[restrict 2],
                                 const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
 {
-  ReconstructCells(scheme, scheme->reconstruction, AT_BOUNDARY, IsWetted(scheme, rows, i), axis, ratio, rows, i, lower,
-                   upper);
+  ReconstructCells(scheme, scheme->reconstruction, STENCIL_AT_BOUNDARY, IsWetted(scheme, rows, i), axis, ratio, rows, i,
+                   lower, upper);
 }
 
 /* Each vector takes the shortest way that gives all its lanes their result. */
@@ -223,20 +227,20 @@ INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axi
 
   for (ptrdiff_t i = first; i < last; i += LANES) {
     if (AreSmooth(scheme, stencil, i)) {
-      if (IsPlain(scheme) && method == RECONSTRUCTION_CADA_TORRILHON)
-        i = PlainReconstruction(scheme, rows, i, last, lower, upper) - LANES;
-      else ReconstructCells(scheme, method, SMOOTH, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
+      if (HasFastPath(scheme) && method == RECONSTRUCTION_CADA_TORRILHON)
+        i = FastReconstruction(scheme, rows, i, last, lower, upper) - LANES;
+      else ReconstructCells(scheme, method, STENCIL_SMOOTH, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
       continue;
     }
     const Mask wetted = IsWetted(scheme, stencil, i);
     const Pair kind   = GetBeside(stencil, 1, i, CELL_KIND);
     if (!Any(wetted)) {
-      ClearLines(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
-      ClearLines(upper + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
+      ClearVariables(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
+      ClearVariables(upper + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
     } else if (Any(IsOutside(Max(kind.lower, kind.upper)))) {
       ReconstructAtBoundary(scheme, axis, ratio, rows, i, lower + i, upper + i);
     } else {
-      ReconstructCells(scheme, method, INNER, wetted, axis, ratio, stencil, i, lower + i, upper + i);
+      ReconstructCells(scheme, method, STENCIL_INNER, wetted, axis, ratio, stencil, i, lower + i, upper + i);
     }
   }
 }
@@ -256,7 +260,7 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
 {
   for (int i = first; i < last; i += LANES) {
     const double *cell = Neighbour(rows, 0, i);
-    const Mask    flat = (Tapers(Get(cell, CELL_KIND), axis) & IsWet(scheme, Get(cell, CELL_DEPTH))) |
+    const Mask    flat = (HasApertureDifference(Get(cell, CELL_KIND), axis) & IsWet(scheme, Get(cell, CELL_DEPTH))) |
                       SeesBarrier(scheme, axis, rows, i);
 
     if (!Any(flat)) continue;
@@ -264,19 +268,19 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
     const Mask    walled[2] = {HasBarrier(scheme, cell, axis), HasBarrier(scheme, Neighbour(rows, 1, i), axis)};
     const Pair    kind      = {Select(walled[LOWER], Splat(CELL_BEHIND_CUT), beside.lower),
                                Select(walled[UPPER], Splat(CELL_BEHIND_CUT), beside.upper)};
-    const Stencil s         = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, AT_BOUNDARY, axis, rows, i, kind);
-    const Pair    d_bed     = {BedRise(scheme, axis, Neighbour(rows, -1, i), cell),
-                               BedRise(scheme, axis, cell, Neighbour(rows, 1, i))};
-    const Pair    rise      = CapBedAtBarriers(walled, d_bed, SlopeOfCutCell(&s));
+    const Stencil s     = GatherStencil(scheme, RECONSTRUCTION_FIRST_ORDER, STENCIL_AT_BOUNDARY, axis, rows, i, kind);
+    const Pair    d_bed = {BedRise(scheme, axis, Neighbour(rows, -1, i), cell),
+                           BedRise(scheme, axis, cell, Neighbour(rows, 1, i))};
+    const Pair    rise  = CapBedAtBarriers(walled, d_bed, SlopeOfCutCell(&s));
 
     for (int side = LOWER; side <= UPPER; side++) {
-      double *record = edge[side] + i;
+      double *buffer = edge[side] + i;
 
-      Replace(record, EDGE_DEPTH, flat, s.h);
-      Replace(record, EDGE_RISE, flat, side == LOWER ? rise.lower : rise.upper);
-      Replace(record, EDGE_SLOPE, flat, rise.upper - rise.lower);
+      Replace(buffer, EDGE_DEPTH, flat, s.h);
+      Replace(buffer, EDGE_RISE, flat, side == LOWER ? rise.lower : rise.upper);
+      Replace(buffer, EDGE_SLOPE, flat, rise.upper - rise.lower);
       for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
-        Replace(record, EDGE_VELOCITY + v, flat, Get(cell, CELL_VELOCITY + v));
+        Replace(buffer, EDGE_VELOCITY + v, flat, Get(cell, CELL_VELOCITY + v));
     }
   }
 }
@@ -298,5 +302,6 @@ PASS void ReconstructRow(const Scheme *restrict scheme, int axis, const double r
     ReconstructWith(scheme, RECONSTRUCTION_FIRST_ORDER, axis, ratio, rows, first, last, edge[LOWER], edge[UPPER]);
     break;
   }
-  if (scheme->patch->tapers || scheme->patch->barrier[0]) FlattenBesideWalls(scheme, axis, rows, first, last, edge);
+  if (scheme->patch->aperture_difference || scheme->patch->barrier[0])
+    FlattenBesideWalls(scheme, axis, rows, first, last, edge);
 }

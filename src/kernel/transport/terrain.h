@@ -1,7 +1,7 @@
 /* Applies scheme/curvature.h to a row. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 #include "scheme/curvature.h"
 
 /* A neighbour outside the domain continues the cell's own plane. */
@@ -13,7 +13,7 @@ INLINE Metric MetricBeside(const Scheme *scheme, const StencilRows *stencil, int
                       GetMetric(scheme, cell));
 }
 
-INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisRecords *r, ptrdiff_t i)
+INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisBuffers *r, ptrdiff_t i)
 {
   if (!IsTerrain(scheme)) return (Pair){Splat(1), Splat(1)};
   return GetFluxes(r, i, FLUX_WEIGHT);
@@ -66,20 +66,21 @@ PASS void TurnsAtFaces(const Scheme *restrict scheme, const StencilRows *given, 
 }
 
 /* `kink` is NULL if no lane has one. */
-INLINE Real TurnedFlux(int n, int axis, const AxisRecords *r, ptrdiff_t i, int side, const Mask *kink, int c, int m)
+INLINE Real TurnedFlux(int n, int axis, const AxisBuffers *r, ptrdiff_t i, int side, const Mask *kink, int c, int m)
 {
-  const Real flux = Get(r->flux[side] + i, ModeLine(FLUX_MOMENTUM, n, axis, c, m));
+  const Real flux = Get(r->flux[side] + i, ModeVariable(FLUX_MOMENTUM, n, axis, c, m));
 
   if (!kink) return flux;
-  const int  line = ModeLine(CELL_VELOCITY, n, axis, c, m);
-  const Real mass = Get(r->flux[side] + i, LAYERED ? LayerMassLine(n, m) : FLUX_MASS);
+  const int  variable = ModeVariable(CELL_VELOCITY, n, axis, c, m);
+  const Real mass     = Get(r->flux[side] + i, LAYERED ? LayerMassVariable(n, m) : FLUX_MASS);
 
   return Select(
       kink[side],
-      FluxAtKink(mass, Get(Neighbour(&r->cells, side - 1, i), line), Get(Neighbour(&r->cells, side, i), line)), flux);
+      FluxAtKink(mass, Get(Neighbour(&r->cells, side - 1, i), variable), Get(Neighbour(&r->cells, side, i), variable)),
+      flux);
 }
 
-INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisRecords *r, ptrdiff_t i, Pair weight, Profile *rate)
+INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, Pair weight, Profile *rate)
 {
   const int    n       = HighestMode(scheme);
   const Metric own     = GetMetric(scheme, Neighbour(&r->cells, 0, i));

@@ -55,9 +55,9 @@ INLINE Corner CornerOf(const Scheme *scheme, const double *south, const double *
 
 /* The weight of a corner among cut cells. It is 0 if a wall closes one of the faces that meet there, and leaves no cell
    stiffer than one that is half open. */
-INLINE Real OpenShareOfCorner(const Scheme *scheme, const Corner *corner)
+INLINE Real VolumeFractionOfCorner(const Scheme *scheme, const Corner *corner)
 {
-  Real least = Splat(LEAST_OPEN_SHARE);
+  Real least = Splat(LEAST_VOLUME_FRACTION);
 
   UNROLL
   for (int k = 0; k < 4; k++) {
@@ -65,7 +65,7 @@ INLINE Real OpenShareOfCorner(const Scheme *scheme, const Corner *corner)
     const double *cell = corner->cell[row][column];
     const Mask    wet  = IsWet(scheme, Get(cell, CELL_DEPTH));
 
-    least = Select(wet, Min(Get(cell, CELL_OPEN_SHARE), least), least);
+    least = Select(wet, Min(Get(cell, CELL_VOLUME_FRACTION), least), least);
     if (column)
       least = Where(Not(wet & IsWet(scheme, Get(cell - 1, CELL_DEPTH))) | Greater(Get(cell, CELL_APERTURE_X), Splat(0)),
                     least);
@@ -74,7 +74,7 @@ INLINE Real OpenShareOfCorner(const Scheme *scheme, const Corner *corner)
                         Greater(Get(cell, CELL_APERTURE_Y), Splat(0)),
                     least);
   }
-  return least * (1 / LEAST_OPEN_SHARE);
+  return least * (1 / LEAST_VOLUME_FRACTION);
 }
 
 INLINE Gradient GradientAtCorner(int n, const Corner *corner, int mode)
@@ -82,9 +82,9 @@ INLINE Gradient GradientAtCorner(int n, const Corner *corner, int mode)
   Gradient d;
 
   for (int c = 0; c < 2; c++) {
-    const int  line = ModeLine(CELL_VELOCITY, n, 0, c, mode);
-    const Real sw = Get(corner->cell[0][0], line), se = Get(corner->cell[0][1], line);
-    const Real nw = Get(corner->cell[1][0], line), ne = Get(corner->cell[1][1], line);
+    const int  variable = ModeVariable(CELL_VELOCITY, n, 0, c, mode);
+    const Real sw = Get(corner->cell[0][0], variable), se = Get(corner->cell[0][1], variable);
+    const Real nw = Get(corner->cell[1][0], variable), ne = Get(corner->cell[1][1], variable);
 
     d.of[c][0] = corner->weight[0].lower * (se - sw) + corner->weight[0].upper * (ne - nw);
     d.of[c][1] = corner->weight[1].lower * (nw - sw) + corner->weight[1].upper * (ne - se);
@@ -92,20 +92,21 @@ INLINE Gradient GradientAtCorner(int n, const Corner *corner, int mode)
   return d;
 }
 
-/* The line of the shear stress on a mode; or with `part` 1 or 2, of what is added to the normal stress along x or y */
-INLINE int CornerLine(int n, int part, int mode)
+/* The variable of the shear stress on a mode; or with `part` 1 or 2, of what is added to the normal stress along x or y
+ */
+INLINE int CornerVariable(int n, int part, int mode)
 {
   return CORNER_STRESS + part * (n + 1) + mode;
 }
 
-INLINE void PutCorner(const Scheme *scheme, const Corner *corner, double *record)
+INLINE void PutCorner(const Scheme *scheme, const Corner *corner, double *buffer)
 {
 #define INVERSE_MASS(cell) InverseMass(scheme, cell)
 #define VISCOSITY(cell) Get(cell, CELL_VISCOSITY)
 #define SLOPE_X(cell) Where(IsWet(scheme, Get(cell, CELL_DEPTH)), Get(cell, CELL_SLOPE_X))
 #define SLOPE_Y(cell) Where(IsWet(scheme, Get(cell, CELL_DEPTH)), Get(cell, CELL_SLOPE_Y))
   const int  n     = HighestMode(scheme);
-  const Real open  = scheme->patch->open_share ? OpenShareOfCorner(scheme, corner) : Splat(1);
+  const Real open  = scheme->patch->volume_fraction ? VolumeFractionOfCorner(scheme, corner) : Splat(1);
   const Real share = Where(corner->stressed, open / SUM_AROUND(corner, INVERSE_MASS)); /* H over the number of cells */
   const Real mu = share * SUM_AROUND(corner, VISCOSITY), mean = 1 / Max(corner->cells, Splat(1));
   const Metric metric  = IsTerrain(scheme)
@@ -117,23 +118,23 @@ INLINE void PutCorner(const Scheme *scheme, const Corner *corner, double *record
   for (int m = 0; m <= n; m++) {
     const Gradient d = GradientAtCorner(n, corner, m);
 
-    Put(record, CornerLine(n, 0, m), mu * ShearStrain(&metric, &d));
+    Put(buffer, CornerVariable(n, 0, m), mu * ShearStrain(&metric, &d));
     for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
-      Put(record, CornerLine(n, 1 + axis, m), 2 * mu * MetricAcross(&metric) * d.of[axis][1 - axis]);
+      Put(buffer, CornerVariable(n, 1 + axis, m), 2 * mu * MetricAcross(&metric) * d.of[axis][1 - axis]);
     strain2 += SquaredStrain(&metric, &d) * (1.0 / (LAYERED ? n + 1 : 2 * m + 1));
   }
-  Put(record, CORNER_DEPTH, share * corner->cells);
-  Put(record, CORNER_STRAIN, share * corner->cells * strain2);
+  Put(buffer, CORNER_DEPTH, share * corner->cells);
+  Put(buffer, CORNER_STRAIN, share * corner->cells * strain2);
 }
 
 /* The corners 0..count between two rows of cells */
 PASS void StressCorners(const Scheme *restrict scheme, const double *south, const double *north, int count,
-                        double *restrict record)
+                        double *restrict buffer)
 {
   for (int i = 0; i <= count; i += LANES) {
     const Corner corner = CornerOf(scheme, south + i, north + i);
 
-    if (Any(corner.stressed)) PutCorner(scheme, &corner, record + i);
-    else ClearLines(record + i, CornerLine(HighestMode(scheme), IsTerrain(scheme) ? 3 : 1, 0));
+    if (Any(corner.stressed)) PutCorner(scheme, &corner, buffer + i);
+    else ClearVariables(buffer + i, CornerVariable(HighestMode(scheme), IsTerrain(scheme) ? 3 : 1, 0));
   }
 }

@@ -5,7 +5,7 @@
 #include "kernel/turbulence/corners.h"
 
 typedef struct {
-  const AxisRecords *records;
+  const AxisBuffers *buffers;
   const double      *corners[2]; /* to the south and the north */
   double            *next;
   ptrdiff_t          first; /* the position in the patch of its first cell */
@@ -22,9 +22,10 @@ typedef struct {
 
 INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, int axis, int side, int i)
 {
-  const StencilRows *rows = &row->records[axis].cells;
+  const StencilRows *rows = &row->buffers[axis].cells;
   const double      *cell = Neighbour(rows, 0, i), *other = Neighbour(rows, 2 * side - 1, i);
-  const Real   open = scheme->patch->open_share ? Load(scheme->patch->aperture[axis][side] + row->first + i) : Splat(1);
+  const Real         open =
+      scheme->patch->volume_fraction ? Load(scheme->patch->aperture[axis][side] + row->first + i) : Splat(1);
   const Real   scale = open * (1 / (scheme->spacing[axis] * scheme->spacing[axis]));
   const Real   nu = Get(cell, CELL_VISCOSITY), h = Get(cell, CELL_DEPTH);
   const Metric own = GetMetric(scheme, cell), beside = MetricBeside(scheme, rows, 2 * side - 1, i);
@@ -38,20 +39,20 @@ INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, i
       IsTerrain(scheme) ? 0.5 * (MetricAlong(&own, axis) + MetricAlong(&beside, axis)) : Splat(1)};
 }
 
-/* The difference along an axis of one line of the corners, over the spacing */
-INLINE Real AcrossCorners(const Scheme *scheme, const LateralRow *row, int axis, int i, int line)
+/* The difference along an axis of one variable of the corners, over the spacing */
+INLINE Real AcrossCorners(const Scheme *scheme, const LateralRow *row, int axis, int i, int variable)
 {
-  const Real sw = Get(row->corners[0] + i, line), se = Get(row->corners[0] + i + 1, line);
-  const Real nw = Get(row->corners[1] + i, line), ne = Get(row->corners[1] + i + 1, line);
+  const Real sw = Get(row->corners[0] + i, variable), se = Get(row->corners[0] + i + 1, variable);
+  const Real nw = Get(row->corners[1] + i, variable), ne = Get(row->corners[1] + i + 1, variable);
 
   return (axis == 0 ? (se + ne) - (sw + nw) : (nw + ne) - (sw + se)) * (0.5 / scheme->spacing[axis]);
 }
 
-INLINE Real SumOfCorners(const LateralRow *row, int i, int line)
+INLINE Real SumOfCorners(const LateralRow *row, int i, int variable)
 {
   const double *south = row->corners[0] + i, *north = row->corners[1] + i;
 
-  return (Get(south, line) + Get(north + 1, line)) + (Get(south + 1, line) + Get(north, line));
+  return (Get(south, variable) + Get(north + 1, variable)) + (Get(south + 1, variable) + Get(north, variable));
 }
 
 /* On the component along `axis`; `face` are the two faces across it. */
@@ -59,20 +60,21 @@ INLINE void AddStress(const Scheme *scheme, const LateralRow *row, int axis, con
                       int i)
 {
   const int          n    = HighestMode(scheme);
-  const StencilRows *rows = &row->records[axis].cells;
+  const StencilRows *rows = &row->buffers[axis].cells;
   const Pair         mu   = {2 * face[LOWER].metric * face[LOWER].between_cells,
                              2 * face[UPPER].metric * face[UPPER].between_cells};
   const Real         wall = 2 * (face[LOWER].metric * face[LOWER].to_image + face[UPPER].metric * face[UPPER].to_image);
 
   UNROLL
   for (int m = 0; m <= n; m++) {
-    const int line = ModeLine(CELL_VELOCITY, n, axis, NORMAL, m), updated = ModeLine(NEXT_MOMENTUM, n, axis, NORMAL, m);
-    const Real w      = Get(Neighbour(rows, 0, i), line);
-    const Pair beside = GetBeside(rows, 1, i, line);
-    Real       force  = ((mu.lower * (beside.lower - w) + mu.upper * (beside.upper - w)) - wall * w) +
-                 AcrossCorners(scheme, row, 1 - axis, i, CornerLine(n, 0, m));
+    const int variable = ModeVariable(CELL_VELOCITY, n, axis, NORMAL, m),
+              updated  = ModeVariable(NEXT_MOMENTUM, n, axis, NORMAL, m);
+    const Real w       = Get(Neighbour(rows, 0, i), variable);
+    const Pair beside  = GetBeside(rows, 1, i, variable);
+    Real       force   = ((mu.lower * (beside.lower - w) + mu.upper * (beside.upper - w)) - wall * w) +
+                 AcrossCorners(scheme, row, 1 - axis, i, CornerVariable(n, 0, m));
 
-    if (IsTerrain(scheme)) force += AcrossCorners(scheme, row, axis, i, CornerLine(n, 1 + axis, m));
+    if (IsTerrain(scheme)) force += AcrossCorners(scheme, row, axis, i, CornerVariable(n, 1 + axis, m));
     Put(row->next + i, updated, Get(row->next + i, updated) + step * force);
   }
 }
@@ -80,9 +82,9 @@ INLINE void AddStress(const Scheme *scheme, const LateralRow *row, int axis, con
 /* The depth per second that leaves each cell through one face */
 INLINE Real Outflow(const Scheme *scheme, const LateralRow *row, int axis, int side, int i)
 {
-  const Pair weight = GetFaceWeights(scheme, &row->records[axis], i);
+  const Pair weight = GetFaceWeights(scheme, &row->buffers[axis], i);
 
-  return (side == LOWER ? -weight.lower : weight.upper) * Get(row->records[axis].flux[side] + i, FLUX_MASS) *
+  return (side == LOWER ? -weight.lower : weight.upper) * Get(row->buffers[axis].flux[side] + i, FLUX_MASS) *
          (1 / scheme->spacing[axis]);
 }
 
@@ -91,14 +93,14 @@ INLINE Real Outflow(const Scheme *scheme, const LateralRow *row, int axis, int s
 INLINE void TransportKEpsilon(const Scheme *scheme, const LateralRow *row, const ViscousFace face[2][2], Real step,
                               int i)
 {
-  const double *cell = Neighbour(&row->records[0].cells, 0, i);
+  const double *cell = Neighbour(&row->buffers[0].cells, 0, i);
   double       *next = row->next + i;
   Real          carried[2][2][2], diffused[2][2][2], entering[2][2];
 
   UNROLL
   for (int k = 0; k < 4; k++) {
     const int     axis = k / 2, side = k % 2;
-    const double *other = Neighbour(&row->records[axis].cells, 2 * side - 1, i);
+    const double *other = Neighbour(&row->buffers[axis].cells, 2 * side - 1, i);
     const Real    out   = axis < scheme->dimensions ? Outflow(scheme, row, axis, side, i) : Splat(0);
 
     entering[axis][side] = Where(IsOutside(Get(other, CELL_KIND)), Positive(-out));
@@ -127,10 +129,10 @@ PASS void StressRow(const Scheme *restrict scheme, const LateralRow *restrict ro
     const Mask wet = IsWet(scheme, Get(row->next + i, NEXT_DEPTH));
 
     if (!Any(wet)) continue;
-    Real        step = row->dt * GetMetric(scheme, Neighbour(&row->records[0].cells, 0, i)).inverse_gamma2;
+    Real        step = row->dt * GetMetric(scheme, Neighbour(&row->buffers[0].cells, 0, i)).inverse_gamma2;
     ViscousFace face[2][2];
 
-    step = Where(wet, scheme->patch->open_share ? step / LoadOpenShare(scheme->patch, row->first + i) : step);
+    step = Where(wet, scheme->patch->volume_fraction ? step / LoadVolumeFraction(scheme->patch, row->first + i) : step);
     UNROLL
     for (int k = 0; k < 4; k++) face[k / 2][k % 2] = GetViscousFace(scheme, row, k / 2, k % 2, i);
     AddStress(scheme, row, 0, face[0], step, i);

@@ -1,26 +1,26 @@
 /* Gives a row of cells that has been loaded its k, epsilon and lateral viscosity. */
 #pragma once
 
-#include "kernel/lines.h"
+#include "kernel/access.h"
 #include "scheme/turbulence.h"
 
-/* Cells first..last - 1 of the record, of which the first is at `index` in the patch's arrays */
+/* Cells first..last - 1 of the buffer, of which the first is at `index` in the patch's arrays */
 PASS void LoadTurbulenceParameters(const Scheme *restrict scheme, ptrdiff_t index, int first, int last,
-                                   double *restrict record)
+                                   double *restrict buffer)
 {
   for (int i = first; !HasKEpsilon(scheme) && i < last; i += LANES)
-    Put(record + i, CELL_VISCOSITY, LoadParameter(&scheme->parameter[PARAMETER_VISCOSITY], index + (i - first)));
-  for (int i = first; scheme->patch->open_share && i < last; i += LANES) {
-    Put(record + i, CELL_OPEN_SHARE, LoadOpenShare(scheme->patch, index + (i - first)));
+    Put(buffer + i, CELL_VISCOSITY, LoadParameter(&scheme->parameter[PARAMETER_VISCOSITY], index + (i - first)));
+  for (int i = first; scheme->patch->volume_fraction && i < last; i += LANES) {
+    Put(buffer + i, CELL_VOLUME_FRACTION, LoadVolumeFraction(scheme->patch, index + (i - first)));
     for (int axis = 0; axis < 2; axis++)
-      Put(record + i, CELL_APERTURE_X + axis, Load(scheme->patch->aperture[axis][LOWER] + index + (i - first)));
+      Put(buffer + i, CELL_APERTURE_X + axis, Load(scheme->patch->aperture[axis][LOWER] + index + (i - first)));
   }
 }
 
-PASS void LoadViscosity(const Scheme *restrict scheme, int first, int last, double *restrict record)
+PASS void LoadViscosity(const Scheme *restrict scheme, int first, int last, double *restrict buffer)
 {
   for (int i = first; i < last; i = (i + LANES) & -LANES) {
-    double    *cell = record + i;
+    double    *cell = buffer + i;
     const Real h = Get(cell, CELL_DEPTH), inverse_h = Get(cell, CELL_INVERSE_DEPTH);
 
     if (!HasKEpsilon(scheme)) {

@@ -69,7 +69,7 @@ static inline double SweepingCapacity(double g, const Approach *a)
   return Supercritical(g, a) * fmin(CrestCapacity(g, a), 2 * a->h * fmax(a->across_face, 0));
 }
 
-static inline double OpenShareOfCrest(double capacity, double mass)
+static inline double ApertureOfCrest(double capacity, double mass)
 {
   return capacity > fabs(mass) ? 1 : capacity > 0 ? capacity / fabs(mass) : 0;
 }

@@ -1,4 +1,4 @@
-/* Applies scheme/flux/barrier.h. Each of a face's two cells finds the same open share, and rewrites its own flux. */
+/* Applies scheme/flux/barrier.h. Each of a face's two cells finds the same aperture, and rewrites its own flux. */
 #include "forcing/structures/barriers/barriers.h"
 
 #include "scheme/cell.h"
@@ -55,8 +55,8 @@ typedef struct {
   double             crest, efficiency;
 } FaceInRow;
 
-/* The record of the k-th cell from the face: 0 and 1 lie above it along the axis, and -1 and -2 below. */
-static const double *RecordOf(const FaceInRow *f, int k)
+/* The row buffer of the k-th cell from the face: 0 and 1 lie above it along the axis, and -1 and -2 below. */
+static const double *BufferOf(const FaceInRow *f, int k)
 {
   return f->row->along[f->axis][k + f->face->side] + f->i;
 }
@@ -81,14 +81,14 @@ static CellState GetCellState(const FaceInRow *f, int k)
 {
   const Scheme   *scheme = f->scheme;
   const Row      *row    = f->row;
-  const double   *record = RecordOf(f, k);
+  const double   *buffer = BufferOf(f, k);
   const int       offset = k + f->face->side;
   const ptrdiff_t cell   = PatchIndex(scheme->patch, row->region->origin + f->i + (f->axis == 0 ? offset : 0),
                                       row->j + (f->axis == 1 ? offset : 0));
-  CellState       state  = {.h = fmax(record[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
+  CellState       state  = {.h = fmax(buffer[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
 
   state.surface = state.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
-  for (int axis = 0; axis < 2; axis++) state.mean[axis] = RecordVelocity(scheme, row, record, axis);
+  for (int axis = 0; axis < 2; axis++) state.mean[axis] = BufferedVelocity(scheme, row, buffer, axis);
   state.loss = HeadLoss(f, cell, &state);
   return state;
 }
@@ -120,8 +120,8 @@ static double Capacity(const FaceInRow *f, const CellState *lower, const CellSta
   const double     capacity = f->efficiency * CrestCapacity(g, &near);
 
   if ((enough && capacity > fabs(mass)) ||
-      RecordOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
-      RecordOf(f, upward ? -1 : 1)[RowAt(f->row, CELL_BARRIER_X + f->axis, 0)] > 0)
+      BufferOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
+      BufferOf(f, upward ? -1 : 1)[RowAt(f->row, CELL_BARRIER_X + f->axis, 0)] > 0)
     return capacity;
   const CellState behind = GetCellState(f, upward ? -2 : 1);
   const Approach  far    = ApproachOf(f, &behind, from, to, sign);
@@ -129,25 +129,25 @@ static double Capacity(const FaceInRow *f, const CellState *lower, const CellSta
 }
 
 /* The part of a face that lies in a breach has the bottom of that as its crest. */
-static double OpenShareOfFace(const Grid *grid, const FaceInRow *f, const CellState *lower, const CellState *upper,
-                              double mass)
+static double ApertureOfFace(const Grid *grid, const FaceInRow *f, const CellState *lower, const CellState *upper,
+                             double mass)
 {
   const Passage *passage = f->face->passage;
   const double   breached =
       passage->breach ? BreachedShare(passage->breach->width, passage->from_breach, PassageLength(grid, passage)) : 0;
   const double capacity = Capacity(f, lower, upper, mass, breached == 0);
 
-  if (!passage->breach || breached == 0) return OpenShareOfCrest(capacity, mass);
+  if (!passage->breach || breached == 0) return ApertureOfCrest(capacity, mass);
   FaceInRow gap             = *f;
   gap.crest                 = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
   const CellState beside[2] = {GetCellState(&gap, -1), GetCellState(&gap, 0)};
-  return OpenShareOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &beside[0], &beside[1], mass, false),
-                          mass);
+  return ApertureOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &beside[0], &beside[1], mass, false),
+                         mass);
 }
 
-static double *FluxLine(const FaceInRow *f, int line)
+static double *FluxValue(const FaceInRow *f, int variable)
 {
-  return &f->row->flux[f->axis][f->face->side][RowAt(f->row, line, f->i)];
+  return &f->row->flux[f->axis][f->face->side][RowAt(f->row, variable, f->i)];
 }
 
 /* Behind the crest, the pressure of F_face pushes along the axis, and F_wall holds back along the normal of the line.
@@ -165,7 +165,7 @@ static void TurnWallFlux(const FaceInRow *f, const CellState *own, double fed)
         force * (across * MetricTimes(&own->metric, normal, a) - along * MetricTimes(&own->metric, axis, a));
 
     for (int m = 0; m <= (f->scheme->model.type == MODEL_REFERENCE ? n : 0); m++)
-      *FluxLine(f, ModeLine(FLUX_MOMENTUM, n, 0, a, m)) += turned;
+      *FluxValue(f, ModeVariable(FLUX_MOMENTUM, n, 0, a, m)) += turned;
   }
 }
 
@@ -175,15 +175,15 @@ static void Narrow(const FaceInRow *f, const CellState *own, double open)
 {
   const bool        layered = f->scheme->model.type == MODEL_REFERENCE;
   const int         n       = ModelHighestMode(&f->scheme->model);
-  const double      mass = *FluxLine(f, FLUX_MASS), *normal = f->face->passage->normal;
+  const double      mass = *FluxValue(f, FLUX_MASS), *normal = f->face->passage->normal;
   const double      discharge = own->h * (own->mean[0] * normal[0] + own->mean[1] * normal[1]) * normal[f->axis];
   const FluxWeights weight    = WeightsAtCrest(open, (f->face->side ? mass > 0 : mass < 0) ? discharge / mass : 0);
 
-  *FluxLine(f, FLUX_MASS) = open * mass;
-  for (int line = FLUX_DEPTH; line < FluxLines(layered, n); line++) *FluxLine(f, line) *= weight.face;
+  *FluxValue(f, FLUX_MASS) = open * mass;
+  for (int v = FLUX_DEPTH; v < FluxVariableCount(layered, n); v++) *FluxValue(f, v) *= weight.face;
   for (int v = 0; v < 2 * (n + 1); v++)
-    *FluxLine(f, FLUX_MOMENTUM + v) += weight.own * discharge * f->row->cells[RowAt(f->row, CELL_VELOCITY + v, f->i)];
-  for (int m = 0; layered && m <= n; m++) *FluxLine(f, LayerMassLine(n, m)) += weight.own * discharge;
+    *FluxValue(f, FLUX_MOMENTUM + v) += weight.own * discharge * f->row->cells[RowAt(f->row, CELL_VELOCITY + v, f->i)];
+  for (int m = 0; layered && m <= n; m++) *FluxValue(f, LayerMassVariable(n, m)) += weight.own * discharge;
   AddWallFlux(f->scheme, f->row, f->i, f->axis, f->face->side, normal, weight.wall);
   const double inward = f->face->side ? -1 : 1, fed = fmin(inward * open * mass, inward * discharge);
   if (fed > 0) TurnWallFlux(f, own, weight.wall * fed);
@@ -191,10 +191,10 @@ static void Narrow(const FaceInRow *f, const CellState *own, double open)
 
 static double VolumeRate(const FaceInRow *f, const CellState *own)
 {
-  const double area = f->scheme->terrain ? *FluxLine(f, FLUX_WEIGHT) / own->metric.inverse_gamma2 : 1;
+  const double area = f->scheme->terrain ? *FluxValue(f, FLUX_WEIGHT) / own->metric.inverse_gamma2 : 1;
 
   return f->scheme->spacing[1 - f->axis] * Aperture(f->scheme->patch, f->face->cell, f->axis, f->face->side) * area *
-         *FluxLine(f, FLUX_MASS);
+         *FluxValue(f, FLUX_MASS);
 }
 
 static double SetFluxes(const void *data, const Row *row)
@@ -213,12 +213,12 @@ static double SetFluxes(const void *data, const Row *row)
                                face->crest,
                                term->on->c->barriers[face->passage->leg->barrier].efficiency * face->passage->stretch};
 
-    if (fmax(RecordOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], RecordOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
+    if (fmax(BufferOf(&f, -1)[RowAt(row, CELL_DEPTH, 0)], BufferOf(&f, 0)[RowAt(row, CELL_DEPTH, 0)]) <=
         scheme->dry_depth)
       continue;
     const CellState lower = GetCellState(&f, -1), upper = GetCellState(&f, 0), *own = face->side ? &lower : &upper;
     const double    open =
-        face->passage->has_wall ? OpenShareOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxLine(&f, FLUX_MASS)) : 1;
+        face->passage->has_wall ? ApertureOfFace(&term->on->c->grid, &f, &lower, &upper, *FluxValue(&f, FLUX_MASS)) : 1;
 
     if (open < 1) Narrow(&f, own, open);
     if (row->evaluation > 0) term->rate[(row->evaluation - 1) * term->face_count + k] = VolumeRate(&f, own);

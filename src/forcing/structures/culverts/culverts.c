@@ -55,11 +55,11 @@ static void Deliver(const void *data, const Row *row)
     if (!(cell->rise > 0)) continue;
     row->next[RowAt(row, NEXT_DEPTH, i)] += row->dt * cell->rise;
     for (int mode = 0; net > 0 && mode <= n; mode++) {
-      const double u = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, n, 0, 0, mode), i)],
-                   v = row->cells[RowAt(row, ModeLine(CELL_VELOCITY, n, 1, 0, mode), i)];
+      const double u = row->cells[RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, 0, mode), i)],
+                   v = row->cells[RowAt(row, ModeVariable(CELL_VELOCITY, n, 1, 0, mode), i)];
 
       for (int axis = 0; axis < 2; axis++)
-        row->next[RowAt(row, ModeLine(NEXT_MOMENTUM, n, axis, 0, mode), i)] +=
+        row->next[RowAt(row, ModeVariable(NEXT_MOMENTUM, n, axis, 0, mode), i)] +=
             row->dt * fmin(cell->rise / net, 1) * (cell->axial[axis][0] * u + cell->axial[axis][1] * v);
     }
   }

@@ -1,10 +1,11 @@
-/* The kernel holds a row as records of lines, one line a variable, so that a vector load takes one variable from
-   consecutive cells. */
+/* The kernel holds a row of cells in row buffers. A buffer has one array for each variable, so that a vector load takes
+   that variable from consecutive cells. Each mode of a component of the state (scheme/components.h) is one variable. */
 #pragma once
 
 #include "scheme/scheme.h"
 
-/* Lines of a row of cells; the velocity profiles follow, then the conserved ones, then any other components. */
+/* These are the variables of a row of cells. The velocity profiles follow, then the conserved ones, then any other
+ * components. */
 enum {
   CELL_DEPTH,
   CELL_INVERSE_DEPTH, /* 0 in a dry cell */
@@ -20,14 +21,14 @@ enum {
   CELL_MOTION,      /* the sum of the magnitudes of the velocities */
   CELL_K,           /* these two under k-epsilon */
   CELL_EPSILON,
-  CELL_VISCOSITY,  /* the lateral one; 0 in a dry cell */
-  CELL_OPEN_SHARE, /* these three for lateral stresses among cut cells; the apertures are of the lower faces */
+  CELL_VISCOSITY,       /* the lateral one; 0 in a dry cell */
+  CELL_VOLUME_FRACTION, /* these three for lateral stresses among cut cells; the apertures are of the lower faces */
   CELL_APERTURE_X,
   CELL_APERTURE_Y,
   CELL_VELOCITY
 };
 
-/* Lines of the values that cells take at one of their faces; the velocity profiles follow. */
+/* These are the values that cells take at one of their faces. The velocity profiles follow. */
 enum {
   EDGE_DEPTH,
   EDGE_RISE,  /* of the free surface above the cell's mean */
@@ -35,7 +36,7 @@ enum {
   EDGE_VELOCITY
 };
 
-/* Lines of the flux through a face as one of its two cells sees it; the fluxes of the profiles follow, then the
+/* These are the fluxes through a face as one of its two cells sees them. The fluxes of the profiles follow, then the
    mass flux of each layer. */
 enum {
   FLUX_TURN_X, /* these three in the terrain frame: the change of slope between the cell and the face; */
@@ -47,7 +48,7 @@ enum {
   FLUX_MOMENTUM
 };
 
-/* Lines of the updated state; the conserved profiles follow, then any other components. */
+/* These are the variables of the updated state. The conserved profiles follow, then any other components. */
 enum {
   NEXT_DEPTH,
   NEXT_VERTICAL_RATE, /* the vertical Courant number over dt */
@@ -63,7 +64,7 @@ enum {
   NEXT_MOMENTUM
 };
 
-/* Lines of a row of the cells' corners. The shear stress on each mode follows, and in the terrain frame what the
+/* These are the variables of a row of corners. The shear stress on each mode follows, and in the terrain frame what the
    corner adds to the two normal stresses. */
 enum {
   CORNER_DEPTH,  /* 0 at a wall or a dry cell */
@@ -71,8 +72,8 @@ enum {
   CORNER_STRESS
 };
 
-/* Records hold the x profile, then the y profile; `component` is NORMAL or TANGENT to faces across `axis`. */
-INLINE int ModeLine(int first, int n, int axis, int component, int mode)
+/* Buffers hold the x profile, then the y profile; `component` is NORMAL or TANGENT to faces across `axis`. */
+INLINE int ModeVariable(int first, int n, int axis, int component, int mode)
 {
   return first + (axis ^ component) * (n + 1) + mode;
 }
@@ -82,34 +83,34 @@ INLINE int CellMomentum(int n)
   return CELL_VELOCITY + 2 * (n + 1);
 }
 
-/* The line of the value `index` of a cell's state, if that lies beyond the profiles; or with the size of the state, the
-   number of lines. `momentum` is the line at which the conserved profiles start. */
-INLINE int LineBeyondProfiles(const Scheme *scheme, int momentum, int index)
+/* Returns the variable that holds the value `index` of a cell's state, which must lie beyond the profiles. The size of
+   the state gives the number of variables. `momentum` is the variable at which the conserved profiles start. */
+INLINE int VariableBeyondProfiles(const Scheme *scheme, int momentum, int index)
 {
   return momentum + 2 * (ModelHighestMode(&scheme->model) + 1) + index - FlowSize(ModelModes(&scheme->model));
 }
 
-INLINE int CellLine(const Scheme *scheme, int index)
+INLINE int CellVariable(const Scheme *scheme, int index)
 {
-  return LineBeyondProfiles(scheme, CellMomentum(ModelHighestMode(&scheme->model)), index);
+  return VariableBeyondProfiles(scheme, CellMomentum(ModelHighestMode(&scheme->model)), index);
 }
 
-INLINE int NextLine(const Scheme *scheme, int index)
+INLINE int NextVariable(const Scheme *scheme, int index)
 {
-  return LineBeyondProfiles(scheme, NEXT_MOMENTUM, index);
+  return VariableBeyondProfiles(scheme, NEXT_MOMENTUM, index);
 }
 
 INLINE int NextComponent(const Scheme *scheme, int id)
 {
-  return NextLine(scheme, ComponentIndex(scheme, id));
+  return NextVariable(scheme, ComponentIndex(scheme, id));
 }
 
-INLINE int LayerMassLine(int n, int layer)
+INLINE int LayerMassVariable(int n, int layer)
 {
   return FLUX_MOMENTUM + 2 * (n + 1) + layer;
 }
 
-INLINE int FluxLines(bool layered, int n)
+INLINE int FluxVariableCount(bool layered, int n)
 {
-  return LayerMassLine(n, layered ? n + 1 : 0);
+  return LayerMassVariable(n, layered ? n + 1 : 0);
 }

@@ -1,4 +1,4 @@
-/* Vector access to the records of layout.h. */
+/* Vectors of cells are loaded from the row buffers of layout.h, and stored to them. */
 #pragma once
 
 #include "kernel/layout.h"
@@ -15,12 +15,12 @@ typedef struct {
   const double *row[2 * REACH + 1];
 } StencilRows;
 
-/* The records of one row along one axis, as [lower side, upper side] */
+/* The buffers of one row along one axis, as [lower side, upper side] */
 typedef struct {
   StencilRows   cells;
   const double *edge[2];
   double       *flux[2];
-} AxisRecords;
+} AxisBuffers;
 
 /* Compiles the call a second time, for when the condition holds. That copy is free of the terms which the condition
    rules out, and which even when skipped would take up registers. */
@@ -30,9 +30,9 @@ typedef struct {
     else call;                                                                                                         \
   } while (0)
 
-/* The plain case has loops of its own, which hold no code but that for smooth, wet flow, and stop at the first vector
+/* The fast path has loops of its own, which hold no code but that for smooth, wet flow, and stop at the first vector
    that needs more. They call the same operators as the general loops, and give the same bits. */
-INLINE bool IsPlain(const Scheme *scheme)
+INLINE bool HasFastPath(const Scheme *scheme)
 {
   return IsFlatBed(scheme) && !scheme->friction.yields && IsStandard(&scheme->basis) && scheme->dimensions == 2 &&
          !LAYERED;
@@ -43,19 +43,19 @@ INLINE const double *Neighbour(const StencilRows *stencil, int offset, ptrdiff_t
   return stencil->row[REACH + offset] + i;
 }
 
-INLINE Real Get(const double *record, int line)
+INLINE Real Get(const double *buffer, int variable)
 {
-  return Load(record + (ptrdiff_t)line * LINE);
+  return Load(buffer + (ptrdiff_t)variable * STRIDE);
 }
 
-INLINE void Put(double *record, int line, Real value)
+INLINE void Put(double *buffer, int variable, Real value)
 {
-  Store(record + (ptrdiff_t)line * LINE, value);
+  Store(buffer + (ptrdiff_t)variable * STRIDE, value);
 }
 
 INLINE Real GetComponent(const Scheme *scheme, const double *cell, int id)
 {
-  return Get(cell, CellLine(scheme, ComponentIndex(scheme, id)));
+  return Get(cell, CellVariable(scheme, ComponentIndex(scheme, id)));
 }
 
 /* The chosen lanes of the vector that starts at cell i */
@@ -64,15 +64,15 @@ INLINE CellMask CellsAt(int i, Mask chosen)
   return (CellMask)LaneBits(chosen) << i;
 }
 
-INLINE void Replace(double *record, int line, Mask chosen, Real value)
+INLINE void Replace(double *buffer, int variable, Mask chosen, Real value)
 {
-  Put(record, line, Select(chosen, value, Get(record, line)));
+  Put(buffer, variable, Select(chosen, value, Get(buffer, variable)));
 }
 
 /* In the cells at this distance to either side */
-INLINE Pair GetBeside(const StencilRows *rows, int distance, ptrdiff_t i, int line)
+INLINE Pair GetBeside(const StencilRows *rows, int distance, ptrdiff_t i, int variable)
 {
-  return (Pair){Get(Neighbour(rows, -distance, i), line), Get(Neighbour(rows, distance, i), line)};
+  return (Pair){Get(Neighbour(rows, -distance, i), variable), Get(Neighbour(rows, distance, i), variable)};
 }
 
 /* Whether one stands on the lower face of each cell, along the axis */
@@ -89,14 +89,14 @@ INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int a
 }
 
 /* At the two faces of a cell */
-INLINE Pair GetEdges(const AxisRecords *r, ptrdiff_t i, int line)
+INLINE Pair GetEdges(const AxisBuffers *r, ptrdiff_t i, int variable)
 {
-  return (Pair){Get(r->edge[LOWER] + i, line), Get(r->edge[UPPER] + i, line)};
+  return (Pair){Get(r->edge[LOWER] + i, variable), Get(r->edge[UPPER] + i, variable)};
 }
 
-INLINE Pair GetFluxes(const AxisRecords *r, ptrdiff_t i, int line)
+INLINE Pair GetFluxes(const AxisBuffers *r, ptrdiff_t i, int variable)
 {
-  return (Pair){Get(r->flux[LOWER] + i, line), Get(r->flux[UPPER] + i, line)};
+  return (Pair){Get(r->flux[LOWER] + i, variable), Get(r->flux[UPPER] + i, variable)};
 }
 
 INLINE Real LoadParameter(const Parameter *parameter, ptrdiff_t cell)
@@ -104,9 +104,9 @@ INLINE Real LoadParameter(const Parameter *parameter, ptrdiff_t cell)
   return parameter->cells ? Load(parameter->cells + cell) : Splat(parameter->constant);
 }
 
-INLINE Real LoadOpenShare(const Patch *patch, ptrdiff_t cell)
+INLINE Real LoadVolumeFraction(const Patch *patch, ptrdiff_t cell)
 {
-  return patch->open_share ? Load(patch->open_share + cell) : Splat(1);
+  return patch->volume_fraction ? Load(patch->volume_fraction + cell) : Splat(1);
 }
 
 /* The compiler drops the loads of those that the law does not use. */
@@ -116,26 +116,26 @@ INLINE void LoadParameters(const Scheme *scheme, ptrdiff_t cell, Real parameter[
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = LoadParameter(&scheme->parameter[p], cell);
 }
 
-INLINE void ClearLines(double *record, int lines)
+INLINE void ClearVariables(double *buffer, int variables)
 {
-  for (int line = 0; line < lines; line++) Put(record, line, Splat(0));
+  for (int variable = 0; variable < variables; variable++) Put(buffer, variable, Splat(0));
 }
 
-INLINE void GetProfile(const double *record, int first, int n, int axis, Profile *p)
+INLINE void GetProfile(const double *buffer, int first, int n, int axis, Profile *p)
 {
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) p->mode[c][m] = Get(record, ModeLine(first, n, axis, c, m));
+    for (int m = 0; m <= n; m++) p->mode[c][m] = Get(buffer, ModeVariable(first, n, axis, c, m));
   }
 }
 
-INLINE void PutProfile(double *record, int first, int n, Mask wet, const Profile *p)
+INLINE void PutProfile(double *buffer, int first, int n, Mask wet, const Profile *p)
 {
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++) Put(record, ModeLine(first, n, 0, c, m), Where(wet, p->mode[c][m]));
+    for (int m = 0; m <= n; m++) Put(buffer, ModeVariable(first, n, 0, c, m), Where(wet, p->mode[c][m]));
   }
 }
 
@@ -148,13 +148,13 @@ INLINE void ScaleProfile(int n, Real factor, Profile *p)
   }
 }
 
-/* The sum of the magnitudes in the two profiles that start at line `first` */
-INLINE Real Motion(const double *record, int first, int n)
+/* The sum of the magnitudes in the two profiles that start at variable `first` */
+INLINE Real Motion(const double *buffer, int first, int n)
 {
   Real sum = EmptySum();
 
   UNROLL
-  for (int m = 0; m <= n; m++) sum += Abs(Get(record, first + m)) + Abs(Get(record, first + n + 1 + m));
+  for (int m = 0; m <= n; m++) sum += Abs(Get(buffer, first + m)) + Abs(Get(buffer, first + n + 1 + m));
   return sum;
 }
 
@@ -169,7 +169,7 @@ INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)
   const int n = HighestMode(scheme), last = LAYERED ? n : 0;
   Real      w[MODES];
 
-  for (int k = 0; k <= last; k++) w[k] = Get(cell, ModeLine(CELL_VELOCITY, n, axis, NORMAL, k));
+  for (int k = 0; k <= last; k++) w[k] = Get(cell, ModeVariable(CELL_VELOCITY, n, axis, NORMAL, k));
   return ColumnMean(LAYERED, last, w);
 }
 
