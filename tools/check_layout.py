@@ -8,9 +8,9 @@ from pathlib import Path
 ORDER = """
     base
     physics/vertical physics/friction physics/friction/laws physics
-    scheme scheme/flux scheme/friction
+    scheme scheme/flux scheme/transport scheme/friction scheme/turbulence scheme/sources
     diagnostics
-    kernel kernel/transport kernel/turbulence kernel/friction kernel/sweep
+    kernel kernel/transport kernel/turbulence kernel/friction kernel/sources kernel/sweep
     io io/text io/yaml io/table io/gis io/gis/raster io/gis/vector io/hdf5
     case/data case/barriers case case/physics case/read mesh mesh/ground mesh/edge
     forcing forcing/boundaries forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts

@@ -3,8 +3,8 @@
 #include "physics/k_epsilon.h"
 #include "physics/shear.h"
 #include "scheme/cell.h"
-#include "scheme/curvature.h"
 #include "scheme/friction/bed_stress.h"
+#include "scheme/transport/curvature.h"
 
 /* The cell beyond a face, or the cell itself where that lies outside the domain */
 static ptrdiff_t Beside(const Scheme *scheme, ptrdiff_t k, int axis, int side)

@@ -11,7 +11,7 @@
 #include "physics/vertical/moments.h"
 #include "physics/wave_matrix.h"
 #include "scheme/cell.h"
-#include "scheme/turbulence.h"
+#include "scheme/turbulence/viscosity.h"
 
 /* An imaginary part counts from this share of the celerity. Rounding splits a double root by 1e-8 of it, and a triple
    one by up to 6e-6. */

@@ -7,7 +7,7 @@
 #include "physics/vertical/layer_weights.h"
 #include "physics/vertical/layers.h"
 #include "scheme/cell.h"
-#include "scheme/turbulence.h"
+#include "scheme/turbulence/viscosity.h"
 
 /* A Froude number below which a profile is rounding error, not something to resolve */
 static const double STILL_FROUDE = 1e-6;

@@ -69,26 +69,26 @@ INLINE void Replace(double *buffer, int variable, Mask chosen, Real value)
   Put(buffer, variable, Select(chosen, value, Get(buffer, variable)));
 }
 
-/* In the cells at this distance to either side */
+/* Loads a variable of the cells at this distance to either side. */
 INLINE Pair GetBeside(const StencilRows *rows, int distance, ptrdiff_t i, int variable)
 {
   return (Pair){Get(Neighbour(rows, -distance, i), variable), Get(Neighbour(rows, distance, i), variable)};
 }
 
-/* Whether one stands on the lower face of each cell, along the axis */
+/* Tells whether a barrier stands on the lower face of each cell, along the axis. */
 INLINE Mask HasBarrier(const Scheme *scheme, const double *cell, int axis)
 {
   return scheme->patch->barrier[0] && axis < scheme->dimensions ? Greater(Get(cell, CELL_BARRIER_X + axis), Splat(0))
                                                                 : NoLanes();
 }
 
-/* On either face */
+/* The barrier may stand on either face. */
 INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int axis, ptrdiff_t i)
 {
   return HasBarrier(scheme, Neighbour(rows, 0, i), axis) | HasBarrier(scheme, Neighbour(rows, 1, i), axis);
 }
 
-/* At the two faces of a cell */
+/* These two load a variable at the two faces of a cell. */
 INLINE Pair GetEdges(const AxisBuffers *r, ptrdiff_t i, int variable)
 {
   return (Pair){Get(r->edge[LOWER] + i, variable), Get(r->edge[UPPER] + i, variable)};
@@ -136,15 +136,6 @@ INLINE void PutProfile(double *buffer, int first, int n, Mask wet, const Profile
   for (int c = 0; c < 2; c++) {
     UNROLL
     for (int m = 0; m <= n; m++) Put(buffer, ModeVariable(first, n, 0, c, m), Where(wet, p->mode[c][m]));
-  }
-}
-
-INLINE void ScaleProfile(int n, Real factor, Profile *p)
-{
-  UNROLL
-  for (int c = 0; c < 2; c++) {
-    UNROLL
-    for (int m = 0; m <= n; m++) p->mode[c][m] *= factor;
   }
 }
 

@@ -58,7 +58,7 @@ void ActivityPlace(Activity *activity, void *memory)
   activity->group_rate                                     = activity->row_work + rows;
 }
 
-/* With the whole of each group that they touch. Those outside the patch are ignored. */
+/* The cells are activated with the whole of each group that they touch. Those outside the patch are ignored. */
 static inline void Activate(Activity *activity, int tile, int j, CellMask cells)
 {
   const CellMask group_starts = ~(CellMask)0 / FirstCells(GROUP);
@@ -112,7 +112,7 @@ static void ActivateAboutChanges(Activity *activity, int tile, int j)
   Activate(activity, tile, j, *changed | (cells & BesideWater(activity, tile, j)));
 }
 
-/* Those of the tiles to the west and east */
+/* Activates the cells within reach in the tiles to the west and east. */
 static void ActivateAcrossTiles(Activity *activity, int tile, int j, CellMask changed)
 {
   const Patch *patch = activity->patch;
@@ -209,7 +209,7 @@ void ActivitySetCells(Activity *activity, const unsigned char active[])
   }
 }
 
-/* Whether any of these cells of the halo moves, or has moved or changed since the last stage */
+/* Tells whether any of these cells of the halo moves, or has moved or changed since the last stage. */
 static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const double halo[], double before[])
 {
   const int    size = SchemeStateSize(scheme), moving = scheme->components.advected;

@@ -50,14 +50,15 @@ void   ActivityPlace(Activity *activity, void *memory);
 void ActivityMarkAll(Activity *activity);
 void ActivityMark(Activity *activity, int i, int j);
 
-/* For a state that the kernel has not written. The second also activates the cells about any that are not all zero. */
+/* These two take a state that the kernel has not written. The second also activates the cells about any that are not
+   all zero. */
 void ActivityFindWet(Activity *activity, const Scheme *scheme, const double state[]);
 void ActivityMarkWater(Activity *activity, const Scheme *scheme, const double state[]);
 
-/* After a step has been undone: the cells that it has computed may differ between the buffers. */
+/* Call this after a step has been undone, as the cells that it has computed may differ between the buffers. */
 void ActivityRepeatStep(Activity *activity);
 
-/* Between steps: a flag for each cell of the patch that the next must compute */
+/* Between steps, these two get and set a flag for each cell of the patch that the next must compute. */
 void ActivityGetCells(Activity *activity, unsigned char active[]);
 void ActivitySetCells(Activity *activity, const unsigned char active[]);
 
@@ -75,7 +76,7 @@ Regions ActivityPlan(Activity *activity, PlanPart part, bool skip_idle);
 /* About how many regions a patch is cut into, for so many threads */
 double ActivityPieces(int threads);
 
-/* Those of both parts */
+/* Returns the regions of both parts. */
 static inline Regions ActivityRegions(const Activity *activity)
 {
   return (Regions){activity->part[PLAN_INNER].region,

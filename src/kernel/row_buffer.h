@@ -5,7 +5,7 @@
 #include "scheme/scheme.h"
 
 /* These are the variables of a row of cells. The velocity profiles follow, then the conserved ones, then any other
- * components. */
+   components. */
 enum {
   CELL_DEPTH,
   CELL_INVERSE_DEPTH, /* 0 in a dry cell */

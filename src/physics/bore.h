@@ -10,7 +10,7 @@
 #include "base/simd.h"
 
 /* A bore breaks from a Froude number of 1.3, where it is 0.4 times as high as the water before it (Tissier et al.
- * 2012). */
+   2012). */
 static const double BREAKING_HEIGHT = 0.4;
 
 INLINE Real BoreDissipation(double g, Real rise, Real slowing)
@@ -18,7 +18,7 @@ INLINE Real BoreDissipation(double g, Real rise, Real slowing)
   return (0.25 * g) * (rise * rise) * Positive(slowing);
 }
 
-/* From 0 to 1, which it reaches at twice that height. A steep flank of a flow is no bore, so the height counts only as
+/* The share is 0 at that height, and 1 at twice it. A steep flank of a flow is no bore, so the height counts only as
    far as the jump conditions give it for the fall of the velocity. `depth` is that before the bore. */
 INLINE Real BreakingShare(double g, Real rise, Real slowing, Real depth)
 {
@@ -27,7 +27,7 @@ INLINE Real BreakingShare(double g, Real rise, Real slowing, Real depth)
   return Min(Positive(Min(Abs(rise), height) / (BREAKING_HEIGHT * depth) - 1), Splat(1));
 }
 
-/* nu / d, for D above 0 */
+/* Returns nu / d, for D above 0. */
 INLINE Real BoreMixing(Real D)
 {
   const Real inverse_root = InverseCubeRoot(D);

@@ -13,10 +13,10 @@
 
 #include "base/root.h"
 
-/* Of the flow into a square-edged inlet that is not submerged */
+/* The flow contracts by this much in a square-edged inlet that is not submerged. */
 static const double SIDE_CONTRACTION = 0.9;
 
-/* Of the height: friction on the soffit of a box sets in over this much below it, so that the discharge has no jump. */
+/* Friction on the soffit of a box sets in over this share of its height, so that the discharge has no jump. */
 static const double SOFFIT_GAP = 0.1;
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
   double n, entrance_loss, exit_loss, contraction;
 } Barrel;
 
-/* Of the water in a barrel */
+/* The water in a barrel has this cross-section. */
 typedef struct {
   double area, perimeter, top_width;
 } WetSection;
@@ -45,7 +45,7 @@ typedef struct {
   double        head;
 } CriticalInlet;
 
-/* Of the specific energy of critical flow at the depth y, y + A / (2 T), over the head; times T */
+/* Returns T times the surplus over the head of y + A / (2 T), the specific energy of critical flow at the depth y. */
 static inline double CriticalHeadSurplus(const void *context, double y)
 {
   const CriticalInlet *inlet   = context;
@@ -89,7 +89,7 @@ static inline double OutletControl(const Barrel *b, double g, double head, doubl
               ((b->entrance_loss + friction) / (A * A) + b->exit_loss / (A_exit * A_exit)));
 }
 
-/* From the levels and the inverts at the [upper, lower] end of the flow */
+/* The levels and the inverts are those at the [upper, lower] end of the flow. */
 static inline double BarrelDischarge(const Barrel *b, double g, const double level[2], const double invert[2])
 {
   const double head = level[0] - invert[0];

@@ -37,7 +37,7 @@ typedef struct {
   Real power, frequency;
 } Production;
 
-/* That which leads to the given viscosity */
+/* Returns the production whose equilibrium has the given viscosity. */
 INLINE Production ProductionOf(Real power, Real viscosity)
 {
   return (Production){power, Where(Greater(viscosity, Splat(0)), Sqrt(C_MU * power / viscosity))};
@@ -48,7 +48,7 @@ INLINE KEpsilon Equilibrium(Production p)
   return (KEpsilon){Where(Greater(p.frequency, Splat(0)), p.power / p.frequency), p.power};
 }
 
-/* Where a bore destroys D > 0 on a unit of area, with the viscosity of bore.h */
+/* The bore destroys D > 0 on a unit of area, and has the viscosity of bore.h. */
 INLINE Production BoreProduction(Real D, Real inverse_d)
 {
   return (Production){D * inverse_d, ROOT_C_MU * BoreMixing(D) * inverse_d};

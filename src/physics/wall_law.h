@@ -9,14 +9,35 @@
 #include "physics/friction/laws/nikuradse.h"
 #include "physics/k_epsilon.h"
 
-/* c_w */
+typedef struct {
+  Real density, distance; /* p and y */
+  Real speed, drag;       /* |u_m|, and c_w at a rough wall */
+} Wall;
+
+/* Returns c_w. */
 INLINE Real WallDrag(Real roughness, Real y)
 {
   return NikuradseDrag(0, (const Real[]){[NIKURADSE_ROUGHNESS] = roughness}, 2 * y);
 }
 
-/* The wall functions k = u_*^2 / sqrt(c_mu) and eps = u_*^3 / (0.41 y) of Launder and Spalding (1974), as a source in
-   the share 2 p y of the cell */
+/* These two return dt times the rate of decay. */
+INLINE Real RoughWallDecay(double dt, const Wall *wall)
+{
+  return dt * wall->density * (wall->drag * wall->speed);
+}
+
+INLINE Real NoSlipWallDecay(double dt, const Wall *wall, Real nu)
+{
+  return dt * wall->density * (nu / wall->distance);
+}
+
+INLINE Real WallFrictionVelocity(const Wall *wall)
+{
+  return Sqrt(wall->drag) * wall->speed;
+}
+
+/* The wall functions k = u_*^2 / sqrt(c_mu) and eps = u_*^3 / (0.41 y) of Launder and Spalding (1974) act as a source
+   in the share 2 p y of the cell. */
 INLINE Production WallProduction(Real u_star, Real p, Real y)
 {
   return (Production){(2 / KARMAN) * p * (u_star * u_star * u_star), (ROOT_C_MU / KARMAN) * u_star / y};

@@ -53,7 +53,7 @@ static inline void ParametersAt(const Scheme *scheme, ptrdiff_t cell, double par
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = ParameterAt(&scheme->parameter[p], cell);
 }
 
-/* Whether a cell with this state has momentum, in any moment or layer */
+/* The momentum may be in any moment or layer. */
 static inline bool HasMomentum(const Scheme *scheme, const double state[])
 {
   for (int v = 1; v < FlowSize(ModelModes(&scheme->model)); v++) {
@@ -75,7 +75,7 @@ static inline double GroundDepth(const Scheme *scheme, GroundKind kind, ptrdiff_
              : d;
 }
 
-/* Scaled as h is */
+/* The length is scaled as h is. */
 static inline double SlipLengthAt(const Scheme *scheme, ptrdiff_t cell)
 {
   double parameter[MAX_FRICTION_PARAMETERS];
@@ -84,7 +84,7 @@ static inline double SlipLengthAt(const Scheme *scheme, ptrdiff_t cell)
   return SlipLength(scheme->friction, parameter) / GammaAt(scheme->patch, cell);
 }
 
-/* That of every cell, or NaN if it varies */
+/* Returns the slip length of every cell, or NaN if it varies. */
 static inline double UniformSlipLength(const Scheme *scheme)
 {
   double parameter[MAX_FRICTION_PARAMETERS];

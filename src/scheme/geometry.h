@@ -23,7 +23,7 @@ typedef enum {
 } CellKind;
 
 /* The apertures of a cut cell's two faces may differ along either axis. The kernel holds this as a kind below
- * CELL_INSIDE. */
+   CELL_INSIDE. */
 typedef enum { APERTURES_EQUAL, APERTURES_DIFFER_X, APERTURES_DIFFER_XY, APERTURES_DIFFER_Y } ApertureDifference;
 
 INLINE Mask HasApertureDifference(Real kind, int axis)
@@ -51,7 +51,7 @@ INLINE Mask IsBehindCut(Real kind)
   return IsOutside(kind) & Less(kind, Splat(CELL_WALL));
 }
 
-/* Whether a neighbour of this kind lets through water that moves towards it at `velocity` */
+/* Tells whether a neighbour of this kind lets through water that moves towards it at `velocity`. */
 INLINE Mask IsOpen(Real kind, Real velocity)
 {
   return Greater(kind, Select(Greater(velocity, Splat(0)), Splat(CELL_WALL), Splat(CELL_OUTFALL)));

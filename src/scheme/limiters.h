@@ -20,7 +20,7 @@ INLINE Pair SelectPair(Mask m, Pair a, Pair b)
   return (Pair){Select(m, a.lower, b.lower), Select(m, a.upper, b.upper)};
 }
 
-/* Whether both differences are small enough for the grid to resolve, at the depth h */
+/* Tells whether both differences are small enough for the grid to resolve, at the depth h. */
 INLINE Mask IsSmall(Pair d, Real h)
 {
   return Less(Max(Abs(d.lower), Abs(d.upper)), RESOLVED_CHANGE * h);

@@ -32,7 +32,7 @@ typedef enum { EROSION_NONE, EROSION_ENERGY, EROSION_STRENGTH } ErosionLaw;
 /* Where a release has taken the same ground, a layer of snow keeps all, what it is thicker by, or nothing. */
 typedef enum { OVERLAP_ADD, OVERLAP_EXCESS, OVERLAP_CROP } OverlapRule;
 
-/* See scheme/friction/entrainment.h. */
+/* See scheme/sources/entrainment.h. */
 typedef struct {
   ErosionLaw  law;
   OverlapRule overlap;

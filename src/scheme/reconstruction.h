@@ -144,7 +144,7 @@ INLINE Pair VelocityAtFaces(Reconstruction method, double g, const Stencil *s, P
 }
 
 /* The spacing times the force of pressure and bed slope on a cell, over g: -int h d(eta) along the parabolas, as in
-   kernel/transport/moment_exchange.h, plus the part `of_faces`. It vanishes in a lake at rest. */
+   transport/moment_exchange.h, plus the part `of_faces`. It vanishes in a lake at rest. */
 INLINE Real PressureForce(bool flat_bed, Real h, Pair h_face, Pair rise, Real of_faces)
 {
   const Real half = 0.5 * (h_face.upper - h_face.lower);

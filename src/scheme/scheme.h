@@ -77,7 +77,7 @@ INLINE bool HasKEpsilon(const Scheme *scheme)
   return scheme->physics.turbulence == TURBULENCE_K_EPSILON;
 }
 
-/* Whether the flow takes snow from the ground, or leaves any on it */
+/* The flow may take snow from the ground, or leave some on it. */
 INLINE bool ExchangesSnow(const Scheme *scheme)
 {
   return scheme->physics.entrainment.law != EROSION_NONE || scheme->physics.forest.detrains;

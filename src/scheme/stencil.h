@@ -23,7 +23,7 @@ typedef struct {
   Real inverse_h;
 } Stencil;
 
-/* Whether the surface rises with the bed or the depth, by more than the given share of that rise */
+/* Tells whether the surface rises with the bed or the depth, by more than the given share of that rise. */
 INLINE Mask Follows(Real d_surface, Real rise, double share)
 {
   return Greater(d_surface * rise, share * (rise * rise));
@@ -105,7 +105,7 @@ INLINE void ClassifyStencil(bool smooth, Stencil *s)
   s->resolved = smooth ? AllLanes() : IsSmall(s->d_depth, s->h);
 }
 
-/* For WENO. A cell two out that lies outside the domain is empty, and so not resolved. */
+/* WENO needs a wider stencil. A cell two out that lies outside the domain is empty, and so not resolved. */
 INLINE void WidenStencil(Mask wet, Real inverse_h, Pair far_depth, Stencil *s)
 {
   s->far_depth = far_depth;

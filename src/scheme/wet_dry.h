@@ -71,7 +71,7 @@ INLINE Real LimitDraining(Real old, Real h, Real w, Real q)
   return h * w + h / (DRAINED_SHARE * old) * (q - h * w);
 }
 
-/* From the depths at the faces, and their parts h* above the sills */
+/* A pit shows in the depths at the faces, and in their parts h* above the sills. */
 INLINE Mask IsPit(Pair h_face, Pair h_star)
 {
   return Less(PIT_RATIO * h_star.lower, h_face.lower) & Less(PIT_RATIO * h_star.upper, h_face.upper);

@@ -1,7 +1,7 @@
 /* Each correction of the scheme on the cells that call for it, and on others that it must leave alone. */
 #include "cells.h"
-#include "scheme/curvature.h"
-#include "scheme/layer_advection.h"
+#include "scheme/transport/curvature.h"
+#include "scheme/transport/layer_advection.h"
 
 TEST(LakeAtRestFeelsNoForce)
 {

@@ -2,7 +2,7 @@
 #include "physics/culvert.h"
 #include "physics/vertical/basis.h"
 #include "scheme/flux/barrier.h"
-#include "scheme/friction/rain.h"
+#include "scheme/sources/rain.h"
 #include "unit.h"
 
 static const double G = 9.81, PI = 3.14159265358979323846;

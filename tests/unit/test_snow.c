@@ -2,7 +2,7 @@
 #include "physics/vertical/basis.h"
 #include "scheme/flux/barrier.h"
 #include "scheme/flux/deposit.h"
-#include "scheme/friction/entrainment.h"
+#include "scheme/sources/entrainment.h"
 #include "unit.h"
 
 static const double G = 9.81;

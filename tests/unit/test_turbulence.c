@@ -5,7 +5,8 @@
 #include "physics/wall_law.h"
 #include "scheme/cut_cell.h"
 #include "scheme/reconstruction.h"
-#include "scheme/turbulence.h"
+#include "scheme/turbulence/k_epsilon.h"
+#include "scheme/turbulence/viscosity.h"
 #include "unit.h"
 
 TEST(UniformFlowMixesAlikeByItsSpeedItsShearAndItsTurbulence)

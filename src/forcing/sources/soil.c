@@ -1,7 +1,7 @@
 /* The kernel lets water sink into the ground (kernel/friction/rain.h). This term tells the others of that. */
 #include "forcing/term.h"
 #include "scheme/cell.h"
-#include "scheme/friction/rain.h"
+#include "scheme/sources/rain.h"
 
 typedef struct {
   const Scheme *scheme;

@@ -1,10 +1,10 @@
 /* Applies scheme/friction/cell_mean.h to a vector of cells. */
 #pragma once
 
-#include "kernel/friction/row.h"
+#include "kernel/friction/prepare.h"
 #include "scheme/friction/cell_mean.h"
 
-INLINE void CorrectForCellMean(const Scheme *scheme, const FrictionRow *row, int i, Real inverse_h,
+INLINE void CorrectForCellMean(const Scheme *scheme, const SourceRow *row, int i, Real inverse_h,
                                CellMeanCorrection *correction)
 {
   const int          n = HighestMode(scheme);

@@ -49,8 +49,8 @@ PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict til
   }
 }
 
-/* Through the southern and northern faces of row j, and what the next two rows need of the same faces and cells. If
-   the row `follows` one for which that was done, the southern ones are in place. */
+/* Finds the fluxes through the southern and northern faces of row j, and what the next two rows need of the same faces
+   and cells. If the row `follows` one for which that was done, the southern ones are in place. */
 static inline void FluxesAcrossRows(const Tile *tile, int j, bool follows)
 {
   if (!follows) ReconstructAcrossRows(tile, j - 1, CellsOfRows(tile, j, j));

@@ -1,12 +1,12 @@
-/* Between the interleaved state in memory and the variables of the workspace. */
+/* Moves the state between memory, where it is interleaved, and the row buffers. */
 #pragma once
 
 #include "base/transpose.h"
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
+#include "scheme/friction/yield.h"
 
-/* The variable of the k-th value of a cell's state, in a buffer whose conserved profiles start at variable `momentum`
- */
+/* Returns the variable of the k-th value of a cell's state. The conserved profiles start at `momentum`. */
 INLINE int VariableOfState(int n, int modes, int momentum, int k)
 {
   return k == 0 ? 0 : momentum + k - 1 + ((k > modes) + (k > 2 * modes)) * (n + 1 - modes);
@@ -39,7 +39,7 @@ INLINE void StoreStates(int n, int modes, int size, const double *restrict next,
                                 Get(next, VariableOfState(n, modes, NEXT_MOMENTUM, k + 1))});
 }
 
-/* Cells first..last - 1 of the buffer; `state` is that of the first. All vectors but the first and the last are
+/* Fills cells first..last - 1 of the buffer; `state` is that of the first. All vectors but the first and the last are
    aligned. */
 INLINE void Unpack(int n, int modes, int size, const double *restrict state, int first, int last,
                    double *restrict buffer)
@@ -82,7 +82,7 @@ INLINE Real LoadYieldCoefficient(const Scheme *scheme, ptrdiff_t cell)
   return YieldCoefficient(scheme->friction, parameter);
 }
 
-/* Scaled as h is */
+/* The length is scaled as h is. */
 INLINE Real LoadSlipLength(const Scheme *scheme, ptrdiff_t cell)
 {
   Real parameter[MAX_FRICTION_PARAMETERS];
@@ -94,19 +94,18 @@ INLINE Real LoadSlipLength(const Scheme *scheme, ptrdiff_t cell)
   return length / Sqrt(Gamma2(&metric));
 }
 
-/* The load at rest is rho g h in either frame. `index` is the position of the first cell in the patch's arrays. */
+/* `index` is the position of the first cell in the patch's arrays. */
 PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first, int last, double *restrict buffer)
 {
   for (int i = first; i < last; i += LANES) {
     const Real h        = Get(buffer + i, CELL_DEPTH),
                cohesion = LoadParameter(&scheme->parameter[PARAMETER_COHESION], index + (i - first));
 
-    Put(buffer + i, CELL_MU,
-        Get(buffer + i, CELL_MU) + Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h)));
+    Put(buffer + i, CELL_MU, Get(buffer + i, CELL_MU) + MuOfCohesion(scheme, cohesion, h));
   }
 }
 
-/* Cells first..last - 1 of row j, which lie together in the patch or in its halo. The buffer starts at column
+/* Loads cells first..last - 1 of row j, which lie together in the patch or in its halo. The buffer starts at column
    `origin`. All but the state is read by whole vectors, for which the arrays have room. */
 PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
                   int first, int last, double *restrict buffer)
@@ -136,8 +135,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
   if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, buffer);
 }
 
-/* Fills in the two moments that the constrained model does not store, in the profiles that start at variable `first`.
- */
+/* Fills in the two moments that the constrained model does not store, in the profiles that start at `first`. */
 INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, double *buffer, int first)
 {
   const int  n     = HighestMode(scheme);
@@ -150,7 +148,7 @@ INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, 
   PutProfile(buffer, first, n, IsWet(scheme, h), &p);
 }
 
-/* The `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
+/* Loads `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
    them. Tells whether any of them is wet. */
 PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
                   double *buffer)

@@ -4,8 +4,8 @@
 #include "kernel/activity.h"
 #include "kernel/sweep/accumulate.h"
 #include "kernel/turbulence/viscosity.h"
-#include "physics/friction/uniform_speed.h"
 #include "physics/speeds.h"
+#include "scheme/acceleration.h"
 #include "scheme/wet_dry.h"
 
 /* What is added to a Reduction, lane by lane; `speed2` and `froude2` are squared. */
@@ -43,16 +43,13 @@ INLINE Mask Counted(const double *cells, int i, int count)
   return FirstLanes(count - i) & Not(IsOutside(Get(cells + i, CELL_KIND)));
 }
 
-/* Acceleration / spacing from the slope that surface and bed share; the rest is carried by waves. */
-INLINE Real Downhill(const Scheme *scheme, int axis, const AxisBuffers *r, int i)
+INLINE Real GetAcceleration(const Scheme *scheme, int axis, const AxisBuffers *r, int i)
 {
-  const Real surface = Get(r->edge[LOWER] + i, EDGE_SLOPE);
-  const Real bed     = surface - (Get(r->edge[UPPER] + i, EDGE_DEPTH) - Get(r->edge[LOWER] + i, EDGE_DEPTH));
-
-  return scheme->gravity[2] / (scheme->spacing[axis] * scheme->spacing[axis]) * Min(Abs(surface), Abs(bed));
+  return DownhillAcceleration(scheme, axis, Get(r->edge[LOWER] + i, EDGE_SLOPE), GetEdges(r, i, EDGE_DEPTH));
 }
 
-/* Wet, and neither still nor held by friction. A stage of no length cannot tell what would stay at rest. */
+/* An active cell is wet, and neither still nor held by friction. A stage of no length cannot tell what would stay at
+   rest. */
 INLINE Mask IsActive(const Scheme *scheme, const Stage *stage, const double *next)
 {
   if (stage->dt == 0) return IsWet(scheme, Get(next, NEXT_DEPTH));
@@ -71,21 +68,13 @@ PASS void ReduceBoundary(const Scheme *restrict scheme, const AxisBuffers buffer
   }
 }
 
-/* A film that friction holds is no free fall: it gains no more than the speed U of uniform flow. A step in which U
-   crosses C cells is that of the acceleration U^2 / C, with both in cells. Under rain a film thickens within the step,
-   so this does not hold. */
-INLINE Real LimitToUniformFlow(const Scheme *scheme, const Metric *metric, ptrdiff_t k, Real h, Real acceleration)
+/* `k` is the position of the cells in the patch. */
+INLINE Real LimitByFriction(const Scheme *scheme, const Metric *metric, ptrdiff_t k, Real h, Real acceleration)
 {
-  const double *spacing = scheme->spacing, other = spacing[scheme->dimensions - 1];
-  const double  largest = spacing[0] > other ? spacing[0] : other,
-               across2  = 1 / (spacing[0] * spacing[0]) + (scheme->dimensions == 2 ? 1 / (other * other) : 0);
-  const Real gamma      = Sqrt(Gamma2(metric));
-  Real       parameter[MAX_FRICTION_PARAMETERS];
+  Real parameter[MAX_FRICTION_PARAMETERS];
 
   LoadParameters(scheme, k, parameter);
-  const Real speed =
-      UniformSpeed(scheme->friction, scheme->g, parameter, 1.0 / 3, gamma * h, gamma * largest * acceleration);
-  return Min(speed * speed * (across2 / scheme->courant), acceleration);
+  return LimitToUniformFlow(scheme, parameter, metric, h, acceleration);
 }
 
 /* `first` is the position in the patch of the row's first cell. */
@@ -96,21 +85,21 @@ PASS void ReduceAcceleration(const Scheme *restrict scheme, const Stage *stage, 
 
   for (int i = 0; i < count; i += LANES) {
     const Metric metric       = GetMetric(scheme, cells + i);
-    Real         acceleration = Downhill(scheme, 0, &buffers[0], i);
+    Real         acceleration = GetAcceleration(scheme, 0, &buffers[0], i);
 
-    if (scheme->dimensions == 2) acceleration += Downhill(scheme, 1, &buffers[1], i);
+    if (scheme->dimensions == 2) acceleration += GetAcceleration(scheme, 1, &buffers[1], i);
     acceleration *= metric.inverse_gamma2;
     const Mask leads =
         Counted(cells, i, count) & IsActive(scheme, stage, next + i) & Greater(acceleration, lanes->acceleration);
     if (!Any(leads)) continue;
     if (HasUniformSpeed(scheme->friction) && stage->rain == 0)
-      acceleration = LimitToUniformFlow(scheme, &metric, first + i,
-                                        Max(Get(cells + i, CELL_DEPTH), Get(next + i, NEXT_DEPTH)), acceleration);
+      acceleration = LimitByFriction(scheme, &metric, first + i,
+                                     Max(Get(cells + i, CELL_DEPTH), Get(next + i, NEXT_DEPTH)), acceleration);
     lanes->acceleration = Max(Where(leads, acceleration), lanes->acceleration);
   }
 }
 
-/* ExactAdd() in each lane */
+/* This is ExactAdd() in each lane. */
 INLINE void AddExactly(Real term, Real parts[EXACT_PARTS])
 {
   for (int k = 0; k < EXACT_PARTS; k++) {
@@ -119,8 +108,8 @@ INLINE void AddExactly(Real term, Real parts[EXACT_PARTS])
   }
 }
 
-/* For time.stop_at_rest. The total momentum cannot see a small flow beside a large one, so each cell is also compared
-   with its own past. Grains leave a tail that drains from rough ground for hours, so they count only from
+/* This serves time.stop_at_rest. The total momentum cannot see a small flow beside a large one, so each cell is also
+   compared with its own past. Grains leave a tail that drains from rough ground for hours, so they count only from
    output.flow_depth, and a cell only when they first reach that. `speed2` is 0 in lanes that do not count, and `k` is
    their position in the patch. */
 INLINE void ReduceMotion(const Scheme *scheme, const Accumulators *kept, const Metric *metric, Real h, Real speed2,
@@ -191,7 +180,7 @@ PASS void ReduceState(const Scheme *restrict scheme, const Stage *stage, const d
         ReduceCells(scheme, stage, cells + i, next + i, first + i, Counted(cells, i, count), lanes));
 }
 
-/* Of the groups that start at the row's first cell, for as long as they may be idle */
+/* Keeps the rates of the groups that start at the row's first cell, for as long as they may be idle. */
 PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
 {
   double *rate = next + (ptrdiff_t)NEXT_RATE * STRIDE;
@@ -217,7 +206,7 @@ PASS void KeepRowRate(const Activity *activity, const Region *region, int j)
   activity->row_rate[ActivityRow(activity, region->origin, j)] = most;
 }
 
-/* Of a row, for activity.h */
+/* activity.h needs to know these cells of a row. */
 typedef struct {
   CellMask changed; /* or would move without the velocity cut-off */
   CellMask wet;     /* before the stage or after it */

@@ -1,10 +1,11 @@
 /* One stage in one pass over memory. The build compiles this file for each instruction set, for each frame, and for
    each low order, for any order and for layers, and names each copy through SWME_KERNEL. */
-#include "kernel/friction/friction.h"
-#include "kernel/friction/rain.h"
+#include "kernel/friction/walls.h"
+#include "kernel/sources/rain.h"
 #include "kernel/sweep/accumulate.h"
 #include "kernel/sweep/faces.h"
 #include "kernel/sweep/reduction.h"
+#include "kernel/sweep/sources.h"
 #include "kernel/sweep/terms.h"
 #include "kernel/transport/balance.h"
 #include "kernel/turbulence/lateral.h"
@@ -26,7 +27,7 @@ static void AddLateralStresses(const Tile *tile, const Run *run, bool follows)
             &(LateralRow){run->buffers, {south, north}, tile->work.next, run->first, run->count, tile->stage->dt});
 }
 
-/* After FluxesAcrossRows(). Returns the cells in the vectors that have water about them. */
+/* This follows FluxesAcrossRows(), and returns the cells in the vectors that have water about them. */
 static int TransportRun(const Tile *tile, const Run *run, bool follows, unsigned terms, LaneReduction *lanes)
 {
   const Scheme      *scheme  = tile->scheme;
@@ -59,13 +60,13 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   double       *next    = tile->work.next;
   CellMask      changed = 0;
 
-  const FrictionRow row = {{run->buffers[0].cells, run->buffers[1].cells}, next, run->first, count, stage->dt};
+  const SourceRow row = {{run->buffers[0].cells, run->buffers[1].cells}, next, run->first, count, stage->dt};
 
   if (stage->accumulate) AccumulateRow(scheme, stage, cells, run->first, count);
   if (wet && stage->transport && scheme->physics.walls != WALL_FREE_SLIP) WallRow(scheme, &row);
   if (scheme->components.advected < SchemeStateSize(scheme)) CopyLocalComponents(scheme, cells, count, next);
   if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row);
-  if (wet) ApplyFriction(scheme, stage, &row);
+  if (wet) ApplySources(scheme, stage, &row);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainProfiles(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);

@@ -55,7 +55,7 @@ INLINE double *CellRow(const Tile *tile, int j)
   return tile->work.cells[j & (WINDOW - 1)];
 }
 
-/* From column i of the region. A 1D row is its own neighbour to the south and north. */
+/* The stencil starts at column i of the region. A 1D row is its own neighbour to the south and north. */
 INLINE StencilRows StencilAlong(const Tile *tile, int axis, int j, int i)
 {
   const int   step = tile->scheme->dimensions - 1;

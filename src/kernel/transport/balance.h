@@ -83,7 +83,7 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisBuffers *r, p
       balance->momentum.mode[c][m] = weight.lower * Get(in, variable) - weight.upper * Get(out, variable);
     }
   }
-  if (!LAYERED && n > 0) AddCellExchange(scheme, axis, r, i, weight, &balance->momentum);
+  if (!LAYERED && n > 0) ExchangeBetweenMoments(scheme, axis, r, i, weight, &balance->momentum);
   Real force = scheme->gravity[2] * PressureForce(IsFlatBed(scheme), Get(Neighbour(&r->cells, 0, i), CELL_DEPTH),
                                                   GetEdges(r, i, EDGE_DEPTH), GetEdges(r, i, EDGE_RISE),
                                                   Get(in, FLUX_PRESSURE) - Get(out, FLUX_PRESSURE));
@@ -161,7 +161,7 @@ INLINE void TransportCells(const Scheme *scheme, const AxisBuffers buffers[2], d
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h), &q);
 }
 
-/* In place of transport: the state as it was, but for any momentum in dry cells */
+/* Without transport the state stays as it was, but for any momentum in dry cells. */
 INLINE void CopyCells(const Scheme *scheme, const double *cell, double *next)
 {
   const int  n = HighestMode(scheme);

@@ -5,7 +5,7 @@
 #include "scheme/flux/layer_flux.h"
 #include "scheme/flux/moment_flux.h"
 
-/* For one of the two cells of a face: its row, its values at the face, and the flux as it sees it */
+/* Each of the two cells of a face has its row, its values at the face, and the flux as it sees it. */
 typedef struct {
   const double *cell, *edge;
   double       *flux;
@@ -176,7 +176,7 @@ INLINE void PutFluxes(const Scheme *scheme, int axis, SideBuffers left, SideBuff
   }
 }
 
-/* Between wet cells on a flat bed */
+/* The face lies between wet cells on a flat bed. */
 INLINE Face GetFastFace(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Profile *L, Profile *R)
 {
   Face face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));

@@ -1,22 +1,16 @@
-/* Applies scheme/layer_advection.h to a vector of cells. */
+/* Applies scheme/transport/layer_advection.h to a vector of cells. */
 #pragma once
 
 #include "kernel/transport/terrain.h"
-#include "scheme/layer_advection.h"
+#include "scheme/transport/layer_advection.h"
 
-/* The rate at which the fluxes along one axis deepen a layer, less that of the mean layer */
-INLINE Real LayerSurplus(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, int layer)
+INLINE Real GetLayerSurplus(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, int layer)
 {
-  const double *in = r->flux[LOWER] + i, *out = r->flux[UPPER] + i;
-  const int     variable = LayerMassVariable(HighestMode(scheme), layer);
-  const Pair    weight   = GetFaceWeights(scheme, r, i);
-
-  return (weight.lower * (Get(in, variable) - Get(in, FLUX_MASS)) -
-          weight.upper * (Get(out, variable) - Get(out, FLUX_MASS))) *
-         (1 / scheme->spacing[axis]);
+  return LayerSurplus(scheme->spacing[axis], GetFaceWeights(scheme, r, i),
+                      GetFluxes(r, i, LayerMassVariable(HighestMode(scheme), layer)), GetFluxes(r, i, FLUX_MASS));
 }
 
-/* Beyond a forced face, that is the depth on it. */
+/* Beyond a forced face, the depth on that face counts. */
 INLINE Real DeepestAround(const AxisBuffers buffers[2], ptrdiff_t i)
 {
   Real deepest = Splat(0);
@@ -39,25 +33,16 @@ INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisBuffers buffer
 {
   const int     n    = HighestMode(scheme);
   const double *cell = Neighbour(&buffers[0].cells, 0, i);
-  const Real    old = Positive(Get(cell, CELL_DEPTH)), most = EXPLICIT_SHARE * old;
-  Real          lift[MODES], excess[MODES], flow = Splat(0), peak = Splat(0); /* flow is h omega / dzeta */
+  Real          surplus[MODES];
   Profile       w;
 
-  if (n == 0) return peak;
+  if (n == 0) return Splat(0);
   for (int k = 0; k < n; k++) {
-    const Real surplus = LayerSurplus(scheme, 0, &buffers[0], i, k);
+    const Real along_x = GetLayerSurplus(scheme, 0, &buffers[0], i, k);
 
-    flow += scheme->dimensions == 2 ? surplus + LayerSurplus(scheme, 1, &buffers[1], i, k) : surplus;
-    peak      = Max(Abs(flow), peak);
-    lift[k]   = Max(Min(dt * flow, most), -most);
-    excess[k] = dt * flow - lift[k];
+    surplus[k] = scheme->dimensions == 2 ? along_x + GetLayerSurplus(scheme, 1, &buffers[1], i, k) : along_x;
   }
-  const Mask beyond = Greater(dt * peak, most);
-
   GetProfile(cell, CELL_VELOCITY, n, 0, &w);
-  for (int c = 0; c < 2; c++) {
-    AdvectExplicitly(n, lift, w.mode[c], q->mode[c]);
-    if (Any(beyond)) AdvectImplicitly(n, excess, h, beyond, q->mode[c]);
-  }
+  const Real peak = AdvectBetweenLayers(n, dt, surplus, Get(cell, CELL_DEPTH), h, &w, q);
   return peak / DeepestAround(buffers, i);
 }

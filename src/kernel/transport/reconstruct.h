@@ -30,7 +30,7 @@ INLINE Pair OuterBedRises(const Scheme *scheme, int axis, const StencilRows *row
                 BedRise(scheme, axis, Neighbour(rows, 1, i), Neighbour(rows, 2, i))};
 }
 
-/* For the corrections that few vectors need, and which would otherwise hold on to registers */
+/* The corrections that few vectors need gather the stencil again, so that it holds on to no registers. */
 INLINE Stencil GatherAgain(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i)
 {
   const Pair kind = GetBeside(rows, 1, i, CELL_KIND);
@@ -254,7 +254,7 @@ INLINE Mask SeesBarrier(const Scheme *scheme, int axis, const StencilRows *rows,
   return beside | HasBarrier(scheme, Neighbour(rows, -1, i), axis) | HasBarrier(scheme, Neighbour(rows, 2, i), axis);
 }
 
-/* Cut cells, and those that see a barrier, which hides what lies behind it as a cut does */
+/* This flattens cut cells, and those that see a barrier, which hides what lies behind it as a cut does. */
 PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const StencilRows *rows, int first, int last,
                              double *const edge[2])
 {
@@ -285,8 +285,8 @@ PASS void FlattenBesideWalls(const Scheme *restrict scheme, int axis, const Sten
   }
 }
 
-/* Cells first..last - 1. `ratio` is dt over the spacing, or 0 across a 1D grid. The switch stands outside the loops so
- * that each is compiled for one method. */
+/* Reconstructs cells first..last - 1. `ratio` is dt over the spacing, or 0 across a 1D grid. The switch stands outside
+   the loops so that each is compiled for one method. */
 PASS void ReconstructRow(const Scheme *restrict scheme, int axis, const double ratio[restrict 2],
                          const StencilRows *rows, int first, int last, double *const edge[2])
 {

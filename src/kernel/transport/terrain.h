@@ -1,8 +1,8 @@
-/* Applies scheme/curvature.h to a row. */
+/* Applies scheme/transport/curvature.h to a row. */
 #pragma once
 
 #include "kernel/access.h"
-#include "scheme/curvature.h"
+#include "scheme/transport/curvature.h"
 
 /* A neighbour outside the domain continues the cell's own plane. */
 INLINE Metric MetricBeside(const Scheme *scheme, const StencilRows *stencil, int offset, ptrdiff_t i)
@@ -19,25 +19,23 @@ INLINE Pair GetFaceWeights(const Scheme *scheme, const AxisBuffers *r, ptrdiff_t
   return GetFluxes(r, i, FLUX_WEIGHT);
 }
 
-/* Of the two cells at this offset and the next */
+/* The two cells are those at this offset and the next. */
 INLINE Mask AreBothInside(const StencilRows *rows, int offset, ptrdiff_t i)
 {
   return Not(
       IsOutside(Max(Get(Neighbour(rows, offset, i), CELL_KIND), Get(Neighbour(rows, offset + 1, i), CELL_KIND))));
 }
 
-/* Of faces whose cells have the offsets -1 and 0. `inner` promises that the stencil is inside the domain. */
+/* The cells of each face have the offsets -1 and 0. `inner` promises that the stencil is inside the domain. */
 INLINE void PutTurns(bool inner, const StencilRows *rows, ptrdiff_t i, double *left, double *right)
 {
-  const Real mass      = Get(left, FLUX_MASS);
-  const Mask rightward = Greater(mass, Splat(0));
+  const Real mass = Get(left, FLUX_MASS);
   Real       h[4];
   Mask       inside[3];
 
   for (int k = 0; k < 4; k++) h[k] = Get(Neighbour(rows, k - 2, i), CELL_DEPTH);
   for (int k = 0; k < 3; k++) inside[k] = inner ? AllLanes() : AreBothInside(rows, k - 2, i);
-  const Mask resolved =
-      IsSmall((Pair){Select(rightward, h[1] - h[0], h[3] - h[2]), h[2] - h[1]}, Select(rightward, h[1], h[2]));
+  const Mask resolved = IsResolvedUpstream(h, mass);
 
   for (int c = 0; c < 2; c++) {
     Real d[3];
@@ -52,7 +50,7 @@ INLINE void PutTurns(bool inner, const StencilRows *rows, ptrdiff_t i, double *l
   }
 }
 
-/* After the fluxes through the lower faces of these cells, which `left` and `right` hold */
+/* `left` and `right` must already hold the fluxes through the lower faces of these cells. */
 PASS void TurnsAtFaces(const Scheme *restrict scheme, const StencilRows *given, Span faces, double *left, double *right)
 {
   const StencilRows rows = *given;
@@ -95,12 +93,11 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisBuffers *r, p
   }
   UNROLL
   for (int m = 0; m <= n; m++) {
-    Real lift = Splat(0);
+    Pair flux[2];
 
     for (int c = 0; c < 2; c++)
-      lift += turn[c].lower * TurnedFlux(n, axis, r, i, LOWER, kinks, c, m) +
-              turn[c].upper * TurnedFlux(n, axis, r, i, UPPER, kinks, c, m);
-    for (int c = 0; c < 2; c++) rate->mode[c][m] -= own.slope[axis ^ c] * own.inverse_gamma2 * lift;
+      flux[c] = (Pair){TurnedFlux(n, axis, r, i, LOWER, kinks, c, m), TurnedFlux(n, axis, r, i, UPPER, kinks, c, m)};
+    AddTurning(&own, axis, turn, flux, m, rate);
   }
 }
 
@@ -112,10 +109,11 @@ INLINE Real BendAlong(const Scheme *scheme, int axis, const StencilRows *stencil
               IsOutside(Max(kind.lower, kind.upper)), w);
 }
 
-/* g_n = max(0, g + w^T H w) / gamma, which presses a flow of mean velocity w on the bed */
+/* Returns the g_n of a flow with the mean velocity w. */
 INLINE Real NormalLoad(const Scheme *scheme, const StencilRows *x, const StencilRows *y, ptrdiff_t i, const Real w[2],
                        Real inverse_gamma)
 {
   if (!IsTerrain(scheme) || !scheme->curvature) return scheme->gravity[2] * inverse_gamma;
-  return Positive(scheme->gravity[2] + (BendAlong(scheme, 0, x, i, w) + BendAlong(scheme, 1, y, i, w))) * inverse_gamma;
+  return LoadOnCurvedBed(scheme->gravity[2], BendAlong(scheme, 0, x, i, w) + BendAlong(scheme, 1, y, i, w),
+                         inverse_gamma);
 }

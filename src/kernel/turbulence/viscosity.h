@@ -2,9 +2,9 @@
 #pragma once
 
 #include "kernel/access.h"
-#include "scheme/turbulence.h"
+#include "scheme/turbulence/viscosity.h"
 
-/* Cells first..last - 1 of the buffer, of which the first is at `index` in the patch's arrays */
+/* Fills cells first..last - 1 of the buffer, of which the first is at `index` in the patch's arrays. */
 PASS void LoadTurbulenceParameters(const Scheme *restrict scheme, ptrdiff_t index, int first, int last,
                                    double *restrict buffer)
 {

@@ -17,7 +17,7 @@ typedef struct {
   bool       cohesive; /* whether the case adds a cohesion to it */
 } Friction;
 
-/* With functions of doubles, and so not for the kernel */
+/* These laws have functions of doubles, so the kernel cannot use them. */
 extern const FrictionLaw *const FrictionLaws[FRICTION_LAW_COUNT];
 
 Friction FrictionOf(FrictionId law);

@@ -23,7 +23,7 @@ static inline double UniformSpeedOnSlope(Friction friction, double g, const doub
   return speed;
 }
 
-/* In proportion to the discharge at a given slope. Where the law sets no speed, it goes with d^(5/3). */
+/* The conveyance goes with the discharge at a given slope. Where the law sets no speed, it goes with d^(5/3). */
 static inline double Conveyance(Friction friction, double g, const double parameter[], double d)
 {
   return d * (HasUniformSpeed(friction) ? UniformSpeed(friction, g, parameter, 1.0 / 3, d, 1) : d * InverseCubeRoot(d));
@@ -45,7 +45,7 @@ static inline double UniformShear(Friction friction, double g, const double para
   return 0;
 }
 
-/* At a mean of 1 and without slip: Bagnold's profile, or the parabola of an even viscosity */
+/* The profile has a mean of 1 and no slip. It is Bagnold's, or the parabola of an even viscosity. */
 static inline double UniformProfile(Friction friction, double zeta)
 {
   switch (friction.form) {

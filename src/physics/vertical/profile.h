@@ -29,3 +29,12 @@ enum { NORMAL, TANGENT };
 typedef struct {
   Real mode[2][MODES];
 } Profile;
+
+INLINE void ScaleProfile(int n, Real factor, Profile *p)
+{
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    UNROLL
+    for (int m = 0; m <= n; m++) p->mode[c][m] *= factor;
+  }
+}

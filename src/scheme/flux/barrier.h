@@ -36,7 +36,7 @@ typedef struct {
   double gamma2;                   /* on the face */
 } Approach;
 
-/* From 0 for a flow that is subcritical across the line, to 1 from a squared Froude number of 2 */
+/* The result is 0 for a flow that is subcritical across the line, and 1 from a squared Froude number of 2. */
 static inline double Supercritical(double g, const Approach *a)
 {
   const double speed2 = a->across_line * fabs(a->across_line) / a->metric;
@@ -79,7 +79,7 @@ typedef struct {
   double face, own, wall;
 } FluxWeights;
 
-/* For a cell that by itself carries the share `carried` of F_face's mass to the face. The flux of momentum is not
+/* The cell by itself carries the share `carried` of F_face's mass to the face. The flux of momentum is not
    linear in that of mass. So the mixture leads through the cell's own flux, which a steady flow then gets exactly; its
    head would otherwise be wrong by some per cent. */
 static inline FluxWeights WeightsAtCrest(double open, double carried)

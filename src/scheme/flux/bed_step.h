@@ -75,7 +75,7 @@ INLINE BedKink BedKinkOf(const Stencil *s)
                    SHARP_KINK * (s->h + Min(Abs(s->d_bed.lower), Abs(s->d_bed.upper)))};
 }
 
-/* At the squared speed */
+/* Both `speed2` and `slowest` are squared speeds. */
 INLINE Mask MovesOverKink(double g, Real h, BedKink kink, Real speed2, Real slowest)
 {
   const Real fastest = (2 * BRINK_FROUDE2 * g) * h;

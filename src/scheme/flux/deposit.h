@@ -21,7 +21,7 @@ INLINE Mask Creeps(double g, Real h, Real motion)
   return Less(motion * motion, (CREEPING_FROUDE2 * g) * h);
 }
 
-/* Of a face. With a cohesion the mu of a film is huge, and must not hold up the deep cell beside it. */
+/* Returns twice the mu of a face. With a cohesion that of a film is huge, and must not hold up a deep neighbour. */
 INLINE Real TwiceCohesiveMu(LeftRight mu, LeftRight h)
 {
   const Real left = Positive(h.left), right = Positive(h.right);
@@ -128,7 +128,7 @@ INLINE Real LimitForceNearRest(double g, double spacing, const Grains *cell, Rea
   return Select(Less(weight * fall, size), TimesSign(Positive(most), force), force);
 }
 
-/* Whether no mass crosses either face */
+/* A cell is closed if no mass crosses either face. */
 INLINE Mask IsClosed(Pair mass)
 {
   return Not(Greater(Abs(mass.lower) + Abs(mass.upper), Splat(0)));

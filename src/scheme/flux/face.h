@@ -33,7 +33,7 @@ typedef struct {
   bool      at_boundary; /* in any lane */
 } Face;
 
-/* From the depths at the face, on a flat bed in the Cartesian frame, and before any of the functions below */
+/* A face starts with its two depths, on a flat bed in the Cartesian frame. The functions below then change it. */
 INLINE Face FaceOf(double g, LeftRight h)
 {
   return (Face){

@@ -36,7 +36,7 @@ INLINE Waves Mirrored(Waves waves)
   return (Waves){-waves.u, waves.c, waves.spread};
 }
 
-/* Whether the rarefaction into the deep side is transonic, and faster than the shear of its profile */
+/* Tells whether the rarefaction into the deep side is transonic, and faster than the shear of its profile. */
 INLINE Mask SpansFace(Waves deep, Waves thin)
 {
   return Less(deep.u, deep.c) & Greater(deep.u + 2 * deep.c + 3 * thin.u, 6 * thin.c) &
@@ -82,7 +82,7 @@ INLINE void PassCritical(const Face *face, Waves L, Waves R, Hll *hll)
                               Select(either, head - 0.5 * face->R.h_star * face->R.h_star, hll->pressure.right)};
 }
 
-/* From right to left, over g */
+/* The jump is taken from right to left, and is over g. */
 INLINE Real PressureJump(const Face *face)
 {
   return 0.5 * ((face->L.h_star + face->R.h_star) * (face->L.h_star - face->R.h_star));

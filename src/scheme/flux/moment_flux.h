@@ -98,7 +98,7 @@ INLINE void SolveMoments(const Scheme *scheme, Face *face, Profile *L, Profile *
   MomentFluxOf(scheme, face, &hll, Max(left.spread, right.spread), L, R, flux);
 }
 
-/* Of one mode, as the two cells see it */
+/* Returns the flux of one mode, as the two cells see it. */
 INLINE LeftRight ModeFlux(const MomentFlux *flux, int component, int m)
 {
   const Real F = flux->F.mode[component][m], Q = flux->Q.mode[component][m];

@@ -54,6 +54,19 @@ INLINE Real StressedDepth(Real old, Real h)
   return Max(old, FILLING_SHARE * h);
 }
 
+/* Completes columns that have their gamma, their w, and in `after` still h times the velocities. The depths are those
+   before the stage and after its transport. */
+INLINE void SetDepths(int n, Real before, Real h, Real inverse_gamma, Columns *cells)
+{
+  const Real old = StressedDepth(before, h), both = 1 / (h * old);
+
+  cells->d           = cells->gamma * h;
+  cells->old         = cells->gamma * old;
+  cells->inverse_d   = both * old * inverse_gamma;
+  cells->inverse_old = both * h * inverse_gamma;
+  ScaleProfile(n, both * old, &cells->after);
+}
+
 /* Friction never reverses grains. A drag acts on the velocity at the bed, and so could turn a slow mean round. */
 INLINE Mask IsReversed(int n, const Metric *metric, const Profile *before, const Profile *after)
 {

@@ -14,6 +14,7 @@
 #include "physics/friction/linear_stress.h"
 #include "physics/vertical/constraint.h"
 #include "physics/vertical/dense_column.h"
+#include "scheme/friction/cell_mean.h"
 #include "scheme/friction/columns.h"
 
 /* Stands for infinity, and can still be squared */
@@ -54,7 +55,7 @@ INLINE void SetTheta(Real stiffness, Relaxation *r)
   r->inverse_theta = whole * whole * both;
 }
 
-/* For a viscosity that is uniform over the depth. Only the strong form needs the slip length. */
+/* The viscosity is uniform over the depth here. Only the strong form needs the slip length. */
 INLINE void FactorUniform(const Scheme *scheme, ColumnKind kind, FrictionStage stage, const Columns *cells,
                           Closure closure, Real slip_length, Relaxation *r)
 {
@@ -132,4 +133,16 @@ INLINE void Relax(const Scheme *scheme, ColumnKind kind, FrictionStage stage, co
     UNROLL
     for (int m = 0; m <= n; m++) cells->after.mode[c][m] = cells->w.mode[c][m] + r->inverse_theta * gain.mode[c][m];
   }
+}
+
+/* This is the whole step of a linear stress. The correction may be NULL. */
+INLINE void RelaxLinearStress(const Scheme *scheme, ColumnKind kind, FrictionStage stage, LinearStress law,
+                              const CellMeanCorrection *correction, Columns *cells)
+{
+  Closure    closure = LinearClosure(law);
+  Relaxation relaxation;
+
+  if (correction) closure.viscosity *= 1 + correction->stretch;
+  FactorUniform(scheme, kind, stage, cells, closure, law.slip_length, &relaxation);
+  Relax(scheme, kind, stage, &relaxation, correction ? &correction->shift : NULL, cells);
 }

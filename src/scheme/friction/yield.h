@@ -5,7 +5,27 @@
    It can stop a flow, and never reverses one. */
 #pragma once
 
-#include "scheme/friction/columns.h"
+#include "scheme/friction/bed_stress.h"
+
+/* At rest the load is rho g h in either frame, so a cohesion tau_0 adds tau_0 / (rho g h) to mu. */
+INLINE Real MuOfCohesion(const Scheme *scheme, Real cohesion, Real h)
+{
+  return Where(IsWet(scheme, h), cohesion / ((scheme->density * scheme->gravity[2]) * h));
+}
+
+/* These two return the momentum that the yield stress takes in a stage. The loss goes with the old depth h, as gravity
+   has acted on that mass too. The first serves a constant mu without cohesion. */
+INLINE Real CoulombLoss(double dt, Real mu, Real g_n, Real h)
+{
+  return dt * mu * g_n * h;
+}
+
+/* Here dt is over gamma, and the cohesion is over the density. */
+INLINE Real YieldLoss(const Scheme *scheme, const Real parameter[], Real dt, Real cohesion, Real gamma_g_n, Real h,
+                      Real speed)
+{
+  return dt * YieldStress(scheme->friction, parameter, Where(IsWet(scheme, h), cohesion), gamma_g_n * h, speed);
+}
 
 /* Takes `loss` off the magnitude of the momentum q, and tells where that still moves. While the flow is far from
    stopping, the loss is against the `old` velocity, as in forward Euler; otherwise against the new one. */

@@ -9,7 +9,7 @@
 #include "forcing/forcing.h"
 #include "forcing/structures/culverts/culverts.h"
 #include "scheme/thresholds.h"
-#include "scheme/turbulence.h"
+#include "scheme/turbulence/viscosity.h"
 
 /* At most this share of a cell's water is drawn while a wave crosses it. */
 static const double MOST_DRAWN = 0.5;

@@ -1,43 +1,29 @@
-/* The friction of a row of cells, after its transport. */
+/* Applies the implicit steps of scheme/friction/ to the cells of a row in which friction is stiff. */
 #pragma once
 
-#include "kernel/friction/explicit.h"
-#include "kernel/friction/forest.h"
-#include "kernel/friction/k_epsilon.h"
+#include "kernel/friction/cell_mean.h"
 #include "scheme/friction/drag.h"
 #include "scheme/friction/thinning.h"
 
 /* Layers, which are of second order anyway, go without the correction, and so need no neighbours. */
-INLINE void LinearFriction(const Scheme *scheme, ColumnKind kind, FrictionStage stage, const FrictionRow *row, int i,
+INLINE void LinearFriction(const Scheme *scheme, ColumnKind kind, FrictionStage stage, const SourceRow *row, int i,
                            LinearStress law, Columns *cells)
 {
-  Closure            closure = LinearClosure(law);
   CellMeanCorrection correction;
-  Relaxation         relaxation;
 
-  if (!LAYERED) {
-    CorrectForCellMean(scheme, row, i, cells->inverse_old * cells->gamma, &correction);
-    closure.viscosity *= 1 + correction.stretch;
-  }
-  FactorUniform(scheme, kind, stage, cells, closure, law.slip_length, &relaxation);
-  Relax(scheme, kind, stage, &relaxation, LAYERED ? NULL : &correction.shift, cells);
+  if (!LAYERED) CorrectForCellMean(scheme, row, i, cells->inverse_old * cells->gamma, &correction);
+  RelaxLinearStress(scheme, kind, stage, law, LAYERED ? NULL : &correction, cells);
 }
 
 INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *next, Columns *cells)
 {
-  const int  n = HighestMode(scheme);
-  const Real h = Get(next, NEXT_DEPTH), old = StressedDepth(Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH)),
-             both = 1 / (h * old);
+  const int n = HighestMode(scheme);
 
-  cells->metric      = GetMetric(scheme, cell);
-  cells->gamma       = Gamma(scheme, &cells->metric, next);
-  cells->d           = cells->gamma * h;
-  cells->old         = cells->gamma * old;
-  cells->inverse_d   = both * old * InverseGamma(scheme, next);
-  cells->inverse_old = both * h * InverseGamma(scheme, next);
+  cells->metric = GetMetric(scheme, cell);
+  cells->gamma  = Gamma(scheme, &cells->metric, next);
   GetProfile(cell, CELL_VELOCITY, n, 0, &cells->w);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &cells->after);
-  ScaleProfile(n, both * old, &cells->after);
+  SetDepths(n, Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH), InverseGamma(scheme, next), cells);
 }
 
 /* The vectors of a row that have stiff cells */
@@ -46,7 +32,7 @@ typedef struct {
   Mask cells[TILE / LANES];
 } StiffVectors;
 
-INLINE void ListStiffVectors(const Scheme *scheme, const FrictionRow *row, bool after_explicit, StiffVectors *list)
+INLINE void ListStiffVectors(const Scheme *scheme, const SourceRow *row, bool after_explicit, StiffVectors *list)
 {
   int count = 0;
 
@@ -68,7 +54,7 @@ INLINE void PutColumns(const Scheme *scheme, Mask stiff, Columns *cells, double 
 }
 
 /* Each part is a long chain of roots and divisions. In loops of their own, those of several vectors overlap. */
-INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const FrictionRow *row, const StiffVectors *stiff)
+INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const SourceRow *row, const StiffVectors *stiff)
 {
   const bool sheared = LAYERED || HighestMode(scheme) > 0;
   Closure    closure[TILE / LANES];
@@ -91,7 +77,7 @@ INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const FrictionR
   }
 }
 
-INLINE void StiffViscosity(const Scheme *scheme, FrictionStage stage, const FrictionRow *row, const StiffVectors *stiff)
+INLINE void StiffViscosity(const Scheme *scheme, FrictionStage stage, const SourceRow *row, const StiffVectors *stiff)
 {
   for (int k = 0; k < stiff->count; k++) {
     const int i = stiff->first[k];
@@ -112,7 +98,7 @@ INLINE void StiffViscosity(const Scheme *scheme, FrictionStage stage, const Fric
   }
 }
 
-PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, const FrictionRow *restrict row,
+PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, const SourceRow *restrict row,
                         bool after_explicit)
 {
   StiffVectors stiff;
@@ -124,26 +110,4 @@ PASS void StiffFriction(const Scheme *restrict scheme, FrictionStage stage, cons
   case STRESS_SHEAR_THINNING: StiffViscosity(scheme, stage, row, &stiff); break;
   case STRESS_NONE: break;
   }
-}
-
-/* What the ground does to the flow beside friction belongs to the explicit part of any integrator. Of the friction, the
-   yield stress comes first; a drag or a viscosity follows. */
-INLINE void ApplyFriction(const Scheme *scheme, const Stage *stage, const FrictionRow *row)
-{
-  const StressForm form            = scheme->friction.form;
-  const bool       on_ground       = stage->transport && (ExchangesSnow(scheme) || scheme->physics.forest.drags);
-  const bool       skipped         = !HasFriction(scheme->friction) || stage->friction == FRICTION_SKIPPED;
-  const bool       may_be_explicit = !LAYERED && !IsConstrained(scheme) && stage->friction == FRICTION_CORRECTED &&
-                               (form == STRESS_LINEAR || form == STRESS_QUADRATIC);
-
-  if (skipped && !on_ground) return;
-  if (IsTerrain(scheme) || NeedsOldSpeed(scheme)) PrepareFriction(scheme, row);
-  if (on_ground && scheme->physics.entrainment.law != EROSION_NONE) ErodeRow(scheme, row);
-  if (on_ground && scheme->physics.forest.drags) ForestDragRow(scheme, stage->accumulators, row);
-  if (on_ground && scheme->physics.forest.detrains) DetrainRow(scheme, stage->accumulators, row);
-  if (skipped) return;
-  if (HasKEpsilon(scheme)) KEpsilonRow(scheme, row);
-  if (scheme->friction.yields) YieldRow(scheme, row);
-  if (form != STRESS_NONE && (!may_be_explicit || ExplicitFriction(scheme, row)))
-    StiffFriction(scheme, (FrictionStage){stage->dt, stage->friction}, row, may_be_explicit);
 }

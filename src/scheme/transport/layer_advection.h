@@ -59,3 +59,32 @@ INLINE void AdvectImplicitly(int n, const Real lift[], Real h, Mask chosen, Real
     q[k] = Select(chosen, h * w[k], q[k]);
   }
 }
+
+/* Returns the rate at which the fluxes along one axis deepen a layer, less that of the mean layer. */
+INLINE Real LayerSurplus(double spacing, Pair weight, Pair layer_mass, Pair mass)
+{
+  return (weight.lower * (layer_mass.lower - mass.lower) - weight.upper * (layer_mass.upper - mass.upper)) *
+         (1 / spacing);
+}
+
+/* Evens out the `surplus` of the layers 0..n - 1, summed over the axes. The depth goes from `old` to h in the stage, w
+   holds the old velocities, and q the momentum after the horizontal step. Returns the largest |h omega| / dzeta. */
+INLINE Real AdvectBetweenLayers(int n, double dt, const Real surplus[], Real old, Real h, const Profile *w, Profile *q)
+{
+  const Real most = EXPLICIT_SHARE * Positive(old);
+  Real       lift[MODES], excess[MODES], flow = Splat(0), peak = Splat(0);
+
+  for (int k = 0; k < n; k++) {
+    flow += surplus[k];
+    peak      = Max(Abs(flow), peak);
+    lift[k]   = Max(Min(dt * flow, most), -most);
+    excess[k] = dt * flow - lift[k];
+  }
+  const Mask beyond = Greater(dt * peak, most);
+
+  for (int c = 0; c < 2; c++) {
+    AdvectExplicitly(n, lift, w->mode[c], q->mode[c]);
+    if (Any(beyond)) AdvectImplicitly(n, excess, h, beyond, q->mode[c]);
+  }
+  return peak;
+}

@@ -10,9 +10,9 @@
 #pragma once
 
 #include "scheme/friction/bed_stress.h"
-#include "scheme/layer_advection.h"
+#include "scheme/transport/layer_advection.h"
 
-/* The velocity of V_b. It keeps the share of the mean that a quadratic drag leaves to the bed at the least; a flow
+/* The velocity of V_b keeps the share of the mean that a quadratic drag leaves to the bed at the least; a flow
    without slip would otherwise erode nothing, or all at once. */
 INLINE Mean ErodingVelocity(const BedColumn *c, Mean bed)
 {
@@ -24,10 +24,52 @@ INLINE Mean ErodingVelocity(const BedColumn *c, Mean bed)
   return (Mean){{bed.w[0] + share * c->mean.w[0], bed.w[1] + share * c->mean.w[1]}};
 }
 
-/* q over the density of the flow, for a stress that is over that density as well */
+/* Returns q over the density of the flow, for a stress that is over that density as well. */
 INLINE Real ErosionRate(ErosionLaw law, double density, Real resistance, Real stress, Real speed)
 {
   return law == EROSION_ENERGY ? stress * speed / resistance : Positive(stress - resistance * (1 / density)) / speed;
+}
+
+/* Returns the h that a snow cover of this depth gives to the flow when all of it is eroded. */
+INLINE Real ErodibleDepth(const Scheme *scheme, Real cover_depth, Real inverse_gamma)
+{
+  return cover_depth * (scheme->physics.entrainment.density / scheme->density) * inverse_gamma;
+}
+
+/* A flow erodes while snow is left, if its depth d normal to the bed and its speed exceed the case's limits. */
+INLINE Mask Erodes(const Entrainment *cover, Real eroded, Real erodible, Real d, Real speed)
+{
+  return Less(eroded, erodible) & Greater(d, Splat(cover->least_depth)) & Greater(speed, Splat(cover->least_speed));
+}
+
+typedef struct {
+  Real rate;     /* of the depth normal to the bed */
+  Mean entering; /* w_e */
+} Erosion;
+
+INLINE Erosion ErosionOf(const Scheme *scheme, const BedColumn *c, Real resistance)
+{
+  const ErosionLaw law      = scheme->physics.entrainment.law;
+  Mean             velocity = c->mean;
+  Real             speed    = c->speed, stress;
+
+  if (c->layered || c->n > 0) {
+    const BedFlow bed = BedFlowOf(scheme, c);
+
+    velocity = ErodingVelocity(c, bed.velocity);
+    speed    = SpeedOf(&c->metric, velocity);
+    stress   = SpeedOf(&c->metric, bed.stress);
+  } else {
+    stress = StressOfPlug(scheme, *c);
+  }
+  return (Erosion){ErosionRate(law, scheme->density, resistance, stress, speed),
+                   law == EROSION_STRENGTH ? velocity : (Mean){{Splat(0), Splat(0)}}};
+}
+
+/* Returns the h that has been eroded by the end of the stage. */
+INLINE Real ErodedAfter(double dt, Real rate, Real inverse_gamma, Real eroded, Real erodible)
+{
+  return Min(eroded + dt * rate * inverse_gamma, erodible);
 }
 
 /* Adds `gain` to the depth h of the profile w, whose conserved form is q. What an explicit step could not bear, as in a

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "physics/metric.h"
+#include "physics/vertical/profile.h"
 #include "scheme/limiters.h"
 
 /* The change of slope d[1] across a face, as its parts from the lower cell to the face and on to the upper cell; d[0]
@@ -23,6 +24,14 @@ INLINE Pair SlopeChanges(const Real d[3], Real mass, Mask resolved)
   return (Pair){Select(rightward, upstream, d[1] - upstream), Select(rightward, d[1] - upstream, upstream)};
 }
 
+/* h holds the depths of the two cells on either side of a face. */
+INLINE Mask IsResolvedUpstream(const Real h[4], Real mass)
+{
+  const Mask rightward = Greater(mass, Splat(0));
+
+  return IsSmall((Pair){Select(rightward, h[1] - h[0], h[3] - h[2]), h[2] - h[1]}, Select(rightward, h[1], h[2]));
+}
+
 INLINE Mask IsKink(Metric a, Metric b)
 {
   return Greater(Abs(a.slope[0] - b.slope[0]) + Abs(a.slope[1] - b.slope[1]), Splat(KINK_SLOPE));
@@ -35,11 +44,27 @@ INLINE Real FluxAtKink(Real mass, Real w_left, Real w_right)
   return Positive(mass) * w_left + Negative(mass) * w_right;
 }
 
-/* w_axis times the change of w . slope along that axis, between the metrics to either side. Their sum over the axes is
-   w^T H w. At an `edge` of the domain one of the two is the cell's own. */
+/* Adds the term of a cell's two faces across `axis` to the rate of change, times the spacing, of mode m. `turn` holds
+   their weighted changes of slope and `flux` their fluxes of that mode, both as [NORMAL, TANGENT]. */
+INLINE void AddTurning(const Metric *metric, int axis, const Pair turn[2], const Pair flux[2], int m, Profile *rate)
+{
+  Real lift = Splat(0);
+
+  for (int c = 0; c < 2; c++) lift += turn[c].lower * flux[c].lower + turn[c].upper * flux[c].upper;
+  for (int c = 0; c < 2; c++) rate->mode[c][m] -= metric->slope[axis ^ c] * metric->inverse_gamma2 * lift;
+}
+
+/* Returns w_axis times the change of w . slope along that axis, between the metrics to either side. Their sum over the
+   axes is w^T H w. At an `edge` of the domain one of the two is the cell's own. */
 INLINE Real Bend(int axis, double spacing, Metric lower, Metric upper, Mask edge, const Real w[2])
 {
   const Real change = w[0] * (upper.slope[0] - lower.slope[0]) + w[1] * (upper.slope[1] - lower.slope[1]);
 
   return w[axis] * change * Select(edge, Splat(1 / spacing), Splat(0.5 / spacing));
+}
+
+/* The load g_n = max(0, g + w^T H w) / gamma presses a flow on the bed. `bend` is the sum of Bend() over the axes. */
+INLINE Real LoadOnCurvedBed(double g, Real bend, Real inverse_gamma)
+{
+  return Positive(g + bend) * inverse_gamma;
 }

@@ -1,0 +1,68 @@
+/* Applies scheme/sources/rain.h to a row. */
+#pragma once
+
+#include "kernel/source_row.h"
+#include "scheme/sources/rain.h"
+
+/* `k` is the position of the cells in the patch. */
+INLINE void RainCells(const Scheme *scheme, const double *cell, ptrdiff_t k, double depth, double *next)
+{
+  const int    n      = HighestMode(scheme);
+  const Metric metric = GetMetric(scheme, cell);
+  const Real   h      = Get(next, NEXT_DEPTH);
+  const Real   gain   = Where(Not(IsOutside(Get(cell, CELL_KIND))),
+                              RainGain(depth, LoadParameter(&scheme->parameter[PARAMETER_RAIN_FACTOR], k), &metric));
+  Profile      w, q;
+
+  Put(next, NEXT_DEPTH, h + gain);
+  if (n == 0) return;
+  const Real old = Get(cell, CELL_DEPTH);
+  GetProfile(cell, CELL_VELOCITY, n, 0, &w);
+  GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
+  UNROLL
+  for (int c = 0; c < 2; c++) {
+    AddRainToProfile(scheme, old, h, gain, w.mode[c], q.mode[c]);
+    UNROLL
+    for (int m = !LAYERED; m <= n; m++) Put(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m), q.mode[c][m]);
+  }
+}
+
+/* `depth` falls in the stage, on a unit of map area. */
+PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t first, int count, double depth,
+                  double *restrict next)
+{
+  for (int i = 0; i < count; i += LANES) RainCells(scheme, cells + i, first + i, depth, next + i);
+}
+
+/* These two return the cells that they have changed. */
+INLINE CellMask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
+{
+  const int       infiltrated = NextComponent(scheme, COMPONENT_INFILTRATED);
+  const int       local       = NextVariable(scheme, scheme->components.advected);
+  const double   *cell        = OldCells(row, i);
+  double         *next        = row->next + i;
+  const ptrdiff_t k           = row->first + i;
+  const Real      h = Get(next, NEXT_DEPTH), F = Get(next, infiltrated);
+  const Real      K_dt =
+      row->dt * LoadParameter(&scheme->parameter[PARAMETER_CONDUCTIVITY], k) * GetMetric(scheme, cell).inverse_gamma2;
+  const Mask sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
+
+  if (!Any(sinks)) return 0;
+  const Real S = StorageSuction(LoadParameter(&scheme->parameter[PARAMETER_SUCTION], k), Get(cell, CELL_DEPTH),
+                                LoadParameter(&scheme->parameter[PARAMETER_DEFICIT], k));
+  const InfiltrationStep step = Infiltrate(scheme, K_dt, S, F, h);
+
+  Replace(next, infiltrated, sinks, F + step.taken);
+  Replace(next, NEXT_DEPTH, sinks, step.left);
+  for (int v = NEXT_MOMENTUM; v < local; v++) Replace(next, v, sinks, step.kept * Get(next, v));
+  return CellsAt(i, sinks);
+}
+
+/* This pass runs on dry rows too, as water below the dry depth also sinks in. */
+PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const SourceRow *restrict row)
+{
+  CellMask changed = 0;
+
+  for (int i = 0; i < row->count; i += LANES) changed |= InfiltrateCells(scheme, row, i);
+  return changed;
+}

@@ -1,0 +1,32 @@
+/* Applies scheme/turbulence/bores.h to a vector of cells. */
+#pragma once
+
+#include "kernel/access.h"
+#include "scheme/turbulence/bores.h"
+
+INLINE Real GetBoreLoss(const Scheme *scheme, const StencilRows along[2], int i, bool breaking)
+{
+  Real sum = EmptySum();
+
+  UNROLL
+  for (int axis = 0; axis < 2; axis++) {
+    const StencilRows *rows = &along[axis];
+    const Pair         bed  = IsFlatBed(scheme) ? (Pair){Splat(0), Splat(0)} : GetBeside(rows, 1, i, CELL_BED);
+    const Pair         u    = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
+                               MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
+
+    sum += BoreLoss(scheme, axis, GetBeside(rows, 1, i, CELL_DEPTH), bed, u, IsBesideBarrier(scheme, rows, axis, i),
+                    breaking);
+  }
+  return sum;
+}
+
+/* The closure is one for water, and not for grains. */
+INLINE Real MixInBores(const Scheme *scheme, const StencilRows along[2], int i, Real least)
+{
+  if (scheme->friction.granular) return least;
+  const Mask may_break =
+      MayBreak(GetBeside(&along[0], 1, i, CELL_DEPTH)) | MayBreak(GetBeside(&along[1], 1, i, CELL_DEPTH));
+
+  return Any(may_break) ? MixingInBore(may_break, GetBoreLoss(scheme, along, i, true), least) : least;
+}
