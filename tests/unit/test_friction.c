@@ -129,6 +129,42 @@ TEST(EveryLawIsWhole)
   }
 }
 
+/* At order 1, Kowalski and Torrilhon have the losses (nu / lambda) u_b and 3 (nu / lambda) (u_b + 4 lambda alpha / h).
+ */
+TEST(ExplicitLinearStressIsThatOfKowalskiAndTorrilhon)
+{
+  const double dt = 0.01, nu = 0.1, lambda = 0.5, h = 2, u = 3, alpha = -1;
+  const Metric flat = CartesianMetric();
+  Profile      w = {{{u, alpha}}}, q = {0};
+
+  StepLinearStress(1, LinearImpulses(dt, (LinearStress){nu, lambda}, &flat, 1, 1 / h), &(CellMeanCorrection){0}, &w,
+                   &q);
+  AssertClose(q.mode[0][0], -dt * nu / lambda * (u + alpha), 1e-16);
+  AssertClose(q.mode[0][1], -dt * 3 * nu / lambda * (u + alpha + 4 * lambda * alpha / h), 1e-16);
+}
+
+TEST(ExplicitDragOnUniformFlowSlowsOnlyTheMean)
+{
+  const double  dt = 0.1, c_f = 0.004, u = 2, r = 2 * sqrt(c_f) / 0.41;
+  const Metric  flat = CartesianMetric();
+  const Profile w    = {{{u, -0.75 * r * u, -0.25 * r * u}}};
+  Profile       q    = {0};
+
+  StepQuadraticDrag(2, DragImpulses(2, &flat, dt, c_f, u, 0, &w), &w, &q);
+  for (int m = 0; m <= 2; m++) AssertClose(q.mode[0][m], m ? 0 : -dt * c_f * u * u, 1e-16);
+  assert_true(IsWeakDrag(2, &flat, dt, c_f, 1, &w) && !IsWeakDrag(2, &flat, 1e3 * dt, c_f, 1, &w));
+}
+
+/* The stress is tau_0 + mu rho g h. */
+TEST(CohesionAddsToTheLossAsToTheFrictionCoefficient)
+{
+  const Scheme grains = {.gravity = {0, 0, 10}, .density = 200, .friction = FrictionOf(FRICTION_coulomb)};
+  const double dt = 0.1, h = 2, mu[MAX_FRICTION_PARAMETERS] = {0.3}, loss = dt * (100 + 0.3 * 200 * 10 * h) / 200;
+
+  AssertClose(YieldLoss(&grains, mu, dt, 100.0 / 200, 10, h, 5), loss, 1e-15);
+  AssertClose(CoulombLoss(dt, 0.3 + MuOfCohesion(&grains, 100, h), 10, h), loss, 1e-15);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -141,6 +177,9 @@ int main(void)
       cmocka_unit_test(DragOnAShearedProfileCanTurnASlowMeanRound),
       cmocka_unit_test(CellMeanCorrectionGivesTheMeanOfVelocityOverDepth),
       cmocka_unit_test(EveryLawIsWhole),
+      cmocka_unit_test(ExplicitLinearStressIsThatOfKowalskiAndTorrilhon),
+      cmocka_unit_test(ExplicitDragOnUniformFlowSlowsOnlyTheMean),
+      cmocka_unit_test(CohesionAddsToTheLossAsToTheFrictionCoefficient),
   };
 
   return cmocka_run_group_tests(tests, NULL, NULL);

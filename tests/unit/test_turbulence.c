@@ -5,6 +5,7 @@
 #include "physics/wall_law.h"
 #include "scheme/cut_cell.h"
 #include "scheme/reconstruction.h"
+#include "scheme/turbulence/bores.h"
 #include "scheme/turbulence/k_epsilon.h"
 #include "scheme/turbulence/viscosity.h"
 #include "unit.h"
@@ -36,6 +37,46 @@ TEST(BedSourceIsThatOfRastogiAndRodi)
   AssertClose(sources.unresolved.epsilon, 3.6 * 1.92 * 0.3 * pow(u_star, 4) / (pow(c_f, 0.75) * h * h), 1e-16);
 }
 
+/* The parabola of uniform flow has the mean u and the bed velocity (1 - r) u. A plug slips faster, and loses more. */
+TEST(BedGivesUniformFlowItsViscosityAndAnySurplusToTheShear)
+{
+  const double        c_f = 0.004, u = 2, d = 3, r = 2 * sqrt(c_f) / 0.41, power = c_f * u * u * u / d;
+  const double        parabola[3] = {u, -0.75 * r * u, -0.25 * r * u}, plug[3] = {u}, still[3] = {0};
+  const QuadraticDrag drag = SplitDrag(c_f, ShearCompliance(2));
+
+  for (int k = 0; k < 2; k++) {
+    const BedColumn c = {
+        .n = 2, .w = {k ? plug : parabola, still}, .metric = CartesianMetric(), .speed = u, .d = d, .c_f = c_f};
+    TurbulentSources sources = {0};
+    const KEpsilon   t       = Equilibrium(BedProduction(&c, &drag, 1 / d, &sources));
+
+    AssertClose(t.epsilon, power, 1e-15);
+    AssertClose(EddyViscosity(t), 0.41 * sqrt(c_f) * u * d / 6, 1e-15);
+    AssertClose(sources.shear_power, k ? power / pow(1 - r, 2) - power : 0, 1e-15);
+  }
+}
+
+/* Without sources, k = k_0 (1 + (c_2 - 1) eps_0 t / k_0)^(-1 / (c_2 - 1)). */
+TEST(FreeTurbulenceDecaysByItsPowerLaw)
+{
+  const double h = 2;
+  KEpsilon     q = {h * 1, h * 0.5};
+
+  for (int step = 0; step < 10000; step++)
+    q = AdvanceKEpsilon(1e-3, h, h, (KEpsilon){q.k / h, q.epsilon / h}, q, 0, (Production){0}, &(TurbulentSources){0});
+  AssertClose(q.k / h, pow(1 + 0.92 * 0.5 * 10, -1 / 0.92), 1e-4);
+}
+
+/* The force on a unit of mass is p tau_w. */
+TEST(WallsSlowTheFlowByTheirStress)
+{
+  const Wall wall = {.density = 0.5, .distance = 0.25, .speed = 3, .drag = 0.01};
+
+  AssertClose(RoughWallDecay(2, &wall) * 3, 2 * 0.5 * (0.01 * 3 * 3), 1e-16);
+  AssertClose(NoSlipWallDecay(2, &wall, 0.1) * 3, 2 * 0.5 * (0.1 * 3 / 0.25), 1e-15);
+  AssertClose(WallFrictionVelocity(&wall), 0.3, 1e-15);
+}
+
 TEST(WallSourceGivesTheWallFunctions)
 {
   const KEpsilon t = Equilibrium(WallProduction(0.1, 2, 0.25));
@@ -53,6 +94,20 @@ TEST(BoreLosesTheHeadOfAHydraulicJump)
               BreakingShare(1, -0.81, 9, 1) == 1);
   AssertClose(BreakingShare(1, 0.6, 0.6 * sqrt(2.6 / 3.2), 1), 0.5, 1e-14);
   assert_true(BreakingShare(1, 3, 0.2, 1) == 0);
+}
+
+TEST(CellInAJumpLosesItsHeadAndOneOnAStepDoesNot)
+{
+  const Scheme scheme = {.spacing = {2, 2}, .gravity = {0, 0, 9.81}};
+  const Pair   h = {0.2, 1}, level = {0, 0};
+  const double q = sqrt(9.81 * 0.2 * 1.2 / 2), D = 9.81 * q * pow(0.8, 3) / (4 * 0.2) / 2;
+  const Pair   u = {q / h.lower, q / h.upper};
+
+  AssertClose(BoreLoss(&scheme, 0, h, level, u, false, true), D, 1e-13);
+  AssertClose(BoreLoss(&scheme, 0, h, (Pair){0.8, 0}, u, false, false), 0, 1e-15);
+  AssertClose(BoreLoss(&scheme, 0, h, level, u, true, false), 0, 0);
+  AssertClose(MixingInBore(MayBreak(h), D, 0.01), cbrt(D), 1e-14);
+  AssertClose(MixingInBore(MayBreak((Pair){1, 1.3}), D, 0.01), 0.01, 0);
 }
 
 TEST(StiffSourcesReachTheirBalanceFromNothing)
@@ -157,8 +212,12 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(UniformFlowMixesAlikeByItsSpeedItsShearAndItsTurbulence),
       cmocka_unit_test(BedSourceIsThatOfRastogiAndRodi),
+      cmocka_unit_test(BedGivesUniformFlowItsViscosityAndAnySurplusToTheShear),
+      cmocka_unit_test(FreeTurbulenceDecaysByItsPowerLaw),
+      cmocka_unit_test(WallsSlowTheFlowByTheirStress),
       cmocka_unit_test(WallSourceGivesTheWallFunctions),
       cmocka_unit_test(BoreLosesTheHeadOfAHydraulicJump),
+      cmocka_unit_test(CellInAJumpLosesItsHeadAndOneOnAStepDoesNot),
       cmocka_unit_test(StiffSourcesReachTheirBalanceFromNothing),
       cmocka_unit_test(SuddenStrainLeavesOldTurbulenceRealizable),
       cmocka_unit_test(ViscosityIsCappedAndLimitsTheStepOnlyWhenLarge),
