@@ -103,9 +103,8 @@ TEST(CellInAJumpLosesItsHeadAndOneOnAStepDoesNot)
   const double q = sqrt(9.81 * 0.2 * 1.2 / 2), D = 9.81 * q * pow(0.8, 3) / (4 * 0.2) / 2;
   const Pair   u = {q / h.lower, q / h.upper};
 
-  AssertClose(BoreLoss(&scheme, 0, h, level, u, false, true), D, 1e-13);
-  AssertClose(BoreLoss(&scheme, 0, h, (Pair){0.8, 0}, u, false, false), 0, 1e-15);
-  AssertClose(BoreLoss(&scheme, 0, h, level, u, true, false), 0, 0);
+  AssertClose(BoreLoss(&scheme, 0, h, BoreRise(&scheme, 0, h, level), u, true), D, 1e-13);
+  AssertClose(BoreLoss(&scheme, 0, h, BoreRise(&scheme, 0, h, (Pair){0.8, 0}), u, false), 0, 1e-15);
   AssertClose(MixingInBore(MayBreak(h), D, 0.01), cbrt(D), 1e-14);
   AssertClose(MixingInBore(MayBreak((Pair){1, 1.3}), D, 0.01), 0.01, 0);
 }

@@ -35,7 +35,7 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
 }
 
 /* These two return the cells that they have changed. */
-INLINE CellMask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
+INLINE Mask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
 {
   const int       infiltrated = NextComponent(scheme, COMPONENT_INFILTRATED);
   const int       local       = NextVariable(scheme, scheme->components.advected);
@@ -47,7 +47,7 @@ INLINE CellMask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int 
       row->dt * LoadParameter(&scheme->parameter[PARAMETER_CONDUCTIVITY], k) * GetMetric(scheme, cell).inverse_gamma2;
   const Mask sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
 
-  if (!Any(sinks)) return 0;
+  if (!Any(sinks)) return sinks;
   const Real S = StorageSuction(LoadParameter(&scheme->parameter[PARAMETER_SUCTION], k), Get(cell, CELL_DEPTH),
                                 LoadParameter(&scheme->parameter[PARAMETER_DEFICIT], k));
   const InfiltrationStep step = Infiltrate(scheme, K_dt, S, F, h);
@@ -55,7 +55,7 @@ INLINE CellMask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int 
   Replace(next, infiltrated, sinks, F + step.taken);
   Replace(next, NEXT_DEPTH, sinks, step.left);
   for (int v = NEXT_MOMENTUM; v < local; v++) Replace(next, v, sinks, step.kept * Get(next, v));
-  return CellsAt(i, sinks);
+  return sinks;
 }
 
 /* This pass runs on dry rows too, as water below the dry depth also sinks in. */
@@ -63,6 +63,10 @@ PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const SourceRow *rest
 {
   CellMask changed = 0;
 
-  for (int i = 0; i < row->count; i += LANES) changed |= InfiltrateCells(scheme, row, i);
+  for (int i = 0; i < row->count; i += LANES) {
+    const Mask sinks = InfiltrateCells(scheme, row, i);
+
+    if (Any(sinks)) changed |= CellsAt(i, sinks);
+  }
   return changed;
 }

@@ -11,12 +11,14 @@ INLINE Real GetBoreLoss(const Scheme *scheme, const StencilRows along[2], int i,
   UNROLL
   for (int axis = 0; axis < 2; axis++) {
     const StencilRows *rows = &along[axis];
-    const Pair         bed  = IsFlatBed(scheme) ? (Pair){Splat(0), Splat(0)} : GetBeside(rows, 1, i, CELL_BED);
-    const Pair         u    = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
-                               MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
+    const Pair         h    = GetBeside(rows, 1, i, CELL_DEPTH);
+    const Real         rise =
+        IsFlatBed(scheme) ? h.upper - h.lower : BoreRise(scheme, axis, h, GetBeside(rows, 1, i, CELL_BED));
+    const Pair u    = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
+                       MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
+    const Real loss = BoreLoss(scheme, axis, h, rise, u, breaking);
 
-    sum += BoreLoss(scheme, axis, GetBeside(rows, 1, i, CELL_DEPTH), bed, u, IsBesideBarrier(scheme, rows, axis, i),
-                    breaking);
+    sum += Where(Not(IsBesideBarrier(scheme, rows, axis, i)), loss);
   }
   return sum;
 }

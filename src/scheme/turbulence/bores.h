@@ -15,17 +15,16 @@ INLINE Real BoreRise(const Scheme *scheme, int axis, Pair h, Pair bed)
 {
   const Real rise = h.upper - h.lower;
 
-  return IsFlatBed(scheme) ? rise : Minmod(rise, rise + ((bed.upper - bed.lower) - 2 * scheme->tilt[axis]));
+  return Minmod(rise, rise + ((bed.upper - bed.lower) - 2 * scheme->tilt[axis]));
 }
 
 /* Returns D along one axis, of any bore or only of one that is `breaking`. u is the mean velocity along that axis. */
-INLINE Real BoreLoss(const Scheme *scheme, int axis, Pair h, Pair bed, Pair u, Mask at_barrier, bool breaking)
+INLINE Real BoreLoss(const Scheme *scheme, int axis, Pair h, Real rise, Pair u, bool breaking)
 {
-  const Real rise = BoreRise(scheme, axis, h, bed), depth = Min(h.lower, h.upper), slowing = u.lower - u.upper;
+  const Real depth = Min(h.lower, h.upper), slowing = u.lower - u.upper;
   const Real loss = BoreDissipation(scheme->gravity[2] / scheme->spacing[axis], rise, slowing);
 
-  return Where(IsWet(scheme, depth) & Not(at_barrier),
-               breaking ? BreakingShare(scheme->gravity[2], rise, slowing, depth) * loss : loss);
+  return Where(IsWet(scheme, depth), breaking ? BreakingShare(scheme->gravity[2], rise, slowing, depth) * loss : loss);
 }
 
 /* No bore breaks unless the depths differ by this much. */
