@@ -64,11 +64,9 @@ TEST(CircularBedGivesTheCentripetalForce)
 {
   const double theta = 0.5, R = 40, V = 12, u = V * cos(theta), b_xx = 1 / (R * pow(cos(theta), 3));
   const Metric metric = MetricOfSlope(tan(theta), 0);
-  Profile      rate   = {0};
+  const double turned = TurnedMomentum((Pair){b_xx / 2, b_xx / 2}, (Pair){u * u, u * u});
 
-  AddTurning(&metric, 0, (const Pair[]){{b_xx / 2, b_xx / 2}, {0, 0}}, (const Pair[]){{u * u, u * u}, {0, 0}}, 0,
-             &rate);
-  AssertClose(rate.mode[NORMAL][0], -V * V / R * sin(theta), 1e-14);
+  AssertClose(CurvatureForce(&metric, 0, turned), -V * V / R * sin(theta), 1e-14);
   AssertClose(LoadOnCurvedBed(9.81, u * u * b_xx, cos(theta)), 9.81 * cos(theta) + V * V / R, 1e-14);
   AssertClose(LoadOnCurvedBed(9.81, -10, cos(theta)), 0, 0);
 }

@@ -93,11 +93,12 @@ INLINE void AddCurvature(const Scheme *scheme, int axis, const AxisBuffers *r, p
   }
   UNROLL
   for (int m = 0; m <= n; m++) {
-    Pair flux[2];
+    Real turned = Splat(0);
 
     for (int c = 0; c < 2; c++)
-      flux[c] = (Pair){TurnedFlux(n, axis, r, i, LOWER, kinks, c, m), TurnedFlux(n, axis, r, i, UPPER, kinks, c, m)};
-    AddTurning(&own, axis, turn, flux, m, rate);
+      turned += TurnedMomentum(turn[c], (Pair){TurnedFlux(n, axis, r, i, LOWER, kinks, c, m),
+                                               TurnedFlux(n, axis, r, i, UPPER, kinks, c, m)});
+    for (int c = 0; c < 2; c++) rate->mode[c][m] += CurvatureForce(&own, axis ^ c, turned);
   }
 }
 

@@ -8,7 +8,6 @@
 #pragma once
 
 #include "physics/metric.h"
-#include "physics/vertical/profile.h"
 #include "scheme/limiters.h"
 
 /* The change of slope d[1] across a face, as its parts from the lower cell to the face and on to the upper cell; d[0]
@@ -44,14 +43,17 @@ INLINE Real FluxAtKink(Real mass, Real w_left, Real w_right)
   return Positive(mass) * w_left + Negative(mass) * w_right;
 }
 
-/* Adds the term of a cell's two faces across `axis` to the rate of change, times the spacing, of mode m. `turn` holds
-   their weighted changes of slope and `flux` their fluxes of that mode, both as [NORMAL, TANGENT]. */
-INLINE void AddTurning(const Metric *metric, int axis, const Pair turn[2], const Pair flux[2], int m, Profile *rate)
+/* Returns one component's part of the spacing times h w^T H w, from its weighted changes of slope at a cell's two faces
+   and its fluxes of one mode through them. */
+INLINE Real TurnedMomentum(Pair turn, Pair flux)
 {
-  Real lift = Splat(0);
+  return turn.lower * flux.lower + turn.upper * flux.upper;
+}
 
-  for (int c = 0; c < 2; c++) lift += turn[c].lower * flux[c].lower + turn[c].upper * flux[c].upper;
-  for (int c = 0; c < 2; c++) rate->mode[c][m] -= metric->slope[axis ^ c] * metric->inverse_gamma2 * lift;
+/* The bed pushes along its normal. `turned` is the sum of TurnedMomentum() over the components. */
+INLINE Real CurvatureForce(const Metric *metric, int axis, Real turned)
+{
+  return -(metric->slope[axis] * metric->inverse_gamma2 * turned);
 }
 
 /* Returns w_axis times the change of w . slope along that axis, between the metrics to either side. Their sum over the
