@@ -1,4 +1,4 @@
-/* Rain of the intensity r(t), times a factor in each cell. The kernel adds it to every cell (kernel/friction/rain.h);
+/* Rain of the intensity r(t), times a factor in each cell. The kernel adds it to every cell (kernel/sources/rain.h);
    this term follows it in time, and counts its volume. */
 #include "forcing/term.h"
 #include "io/table/units.h"

@@ -1,4 +1,4 @@
-/* The kernel lets water sink into the ground (kernel/friction/rain.h). This term tells the others of that. */
+/* The kernel lets water sink into the ground (kernel/sources/rain.h). This term tells the others of that. */
 #include "forcing/term.h"
 #include "scheme/cell.h"
 #include "scheme/sources/rain.h"
