@@ -85,6 +85,15 @@ def test_duration_of_a_sloshing_lake_and_of_a_pond_that_is_idle(swme):
     assert np.all(read_map(result.directory / "peak_level.tif")[0, x > 3] == 1)
 
 
+@pytest.mark.parametrize("drain", [{"sinks": {"area": 1, "discharge": 1000}},
+                                   {"infiltration": {"law": "constant", "rate": 8}}], ids=str)
+def test_duration_ends_where_one_step_takes_all_the_water(swme, drain):
+    """The pond is gone after 0.01 s, and the maps see that at the end of the first step."""
+    case = {"grid": {"x": [0, 32], "y": [0, 4], "cells": [32, 4]}, "initial": {"depth": 0.05}, "numerics": {"dt": 0.25},
+            "time": {"end": 5}, **drain}
+    assert np.all(read_map(swme.run(case).directory / "duration.tif") == 0.25)
+
+
 @pytest.mark.parametrize("order", [0, 2])
 def test_zones_of_pressure_do_not_depend_on_the_films(swme, figure, order):
     case = {"model": {"order": order, "frame": "terrain"}, "grid": {"x": [0, 1500], "y": [0, 600], "cell_size": 10},

@@ -29,8 +29,14 @@ INLINE void PrefetchAccumulators(const Accumulators *kept, ptrdiff_t k)
 }
 // clang-format on
 
-/* `first` is the position in the patch of the row's first cell. No step leaves a cell without any water once it has had
-   some, so within a step empty ground is skipped. */
+/* A sink may take all the water of a cell in one step, and its maps must see that. */
+INLINE bool HaveHadWater(const Accumulators *kept, Real h, ptrdiff_t k, int lanes)
+{
+  return Any(Greater(h, Splat(0))) || (kept->peak_h && Any(Greater(LoadFirst(kept->peak_h + k, lanes), Splat(0))));
+}
+
+/* `first` is the position in the patch of the row's first cell. Within a step, ground that has never had water is
+   skipped. */
 PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict stage, const double *cells,
                         ptrdiff_t first, int count)
 {
@@ -43,7 +49,7 @@ PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict sta
     const Real h = Get(cells + i, CELL_DEPTH);
 
     if (i % DOUBLES_IN_CACHE_LINE == 0 || i + LANES >= count) PrefetchAccumulators(&kept, next_row + i);
-    if (skips_empty && !Any(Greater(h, Splat(0)))) continue;
+    if (skips_empty && !HaveHadWater(&kept, h, first + i, count - i)) continue;
     const Metric    metric = GetMetric(scheme, cells + i);
     const Real      u = MeanVelocity(scheme, cells + i, 0), v = MeanVelocity(scheme, cells + i, 1);
     const Real      d      = IsTerrain(scheme) ? Sqrt(Gamma2(&metric)) * h : h;
