@@ -17,13 +17,16 @@ int PaddedSize(const Components *table)
   return table->size + Padding(table);
 }
 
+static bool IsAt(const Components *table, ComponentId id, int index)
+{
+  return HasComponent(table, id) && table->entry[id].first == index;
+}
+
 int PaddedIndex(const Components *table, int index)
 {
-  const Component *soil = &table->entry[COMPONENT_INFILTRATED];
-
-  if (index < table->entry[COMPONENT_DETRAINED].first) return index;
-  if (index < soil->first) return table->advected + 1;
-  return index < soil->first + soil->modes ? table->advected + SnowValues(table) : index + Padding(table);
+  if (index < table->advected || IsAt(table, COMPONENT_ERODED, index)) return index;
+  if (IsAt(table, COMPONENT_DETRAINED, index)) return table->advected + 1;
+  return IsAt(table, COMPONENT_INFILTRATED, index) ? table->advected + SnowValues(table) : index + Padding(table);
 }
 
 void PadState(const Components *table, const double state[], double padded[])
@@ -35,6 +38,11 @@ void PadState(const Components *table, const double state[], double padded[])
 void UnpadState(const Components *table, const double padded[], double state[])
 {
   for (int v = 0; v < table->size; v++) state[v] = padded[PaddedIndex(table, v)];
+}
+
+bool HasPaddedState(const Checkpoint *checkpoint)
+{
+  return checkpoint->version <= 2;
 }
 
 PetscErrorCode ReadPaddedState(Checkpoint *checkpoint, const Components *table, double state[])

@@ -63,16 +63,18 @@ def test_listed_fields_are_those_of_the_result(swme):
     assert settable == {*result.last.fields(), "state", "friction.mu", "friction.xi"}
 
 
-@pytest.mark.parametrize("name", ["checkpoint-2-ground", "checkpoint-3"])
-def test_stored_checkpoint_gives_every_component_back(swme, name):
+@pytest.mark.parametrize("name, own, size", [("checkpoint-2-eroded", ["eroded_depth"], 5 + 4),
+                                             ("checkpoint-2-ground", ["k", "epsilon", "detrained_depth"], 5 + 2 + 4),
+                                             ("checkpoint-3", ["k", "epsilon", "detrained_depth"], 5 + 2 + 4)])
+def test_stored_checkpoint_gives_every_component_back(swme, name, own, size):
     """The witness is the snapshot that the stored run wrote at the same time. The state keeps its released layout, with
     a pair of values for the snow and another for the soil, of which this case uses one each."""
     directory = shutil.copytree(ROOT / "tests/data" / name, swme.directory / "stored")
     case, stored = yaml.safe_load((directory / "case.yaml").read_text()), Snapshot(directory / "fields/000001.h5")
     fields = listed(steer(swme, case, "restart stored keep state set state 1 0 0 list"))
-    for field in ("h", "u", "v", "alpha1", "beta1", "k", "epsilon", "detrained_depth", "infiltrated_depth"):
+    for field in ("h", "u", "v", "alpha1", "beta1", "infiltrated_depth", *own):
         assert stored[field].any() and fields[field][2] == pytest.approx(stored[field].sum(), rel=1e-12), field
-    assert fields["state"][0] == 5 + 2 + 4
+    assert fields["state"][0] == size
 
 
 @pytest.mark.sampled(1)
