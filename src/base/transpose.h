@@ -1,4 +1,4 @@
-/* Between LANES records of `size` doubles, one after the other in memory, and a vector for each of their members. Two
+/* Between LANES structs of `size` doubles, one after the other in memory, and a vector for each of their members. Two
    members are moved at a time, so that no value has to be shuffled out of its 128 bits. */
 #pragma once
 
@@ -7,16 +7,16 @@
 #include "base/simd.h"
 
 #if LANES == 1
-INLINE void LoadMembers(const double *record, __attribute__((unused)) ptrdiff_t size, Real members[2])
+INLINE void LoadMembers(const double *first, __attribute__((unused)) ptrdiff_t size, Real members[2])
 {
-  members[0] = record[0];
-  members[1] = record[1];
+  members[0] = first[0];
+  members[1] = first[1];
 }
 
-INLINE void StoreMembers(double *record, __attribute__((unused)) ptrdiff_t size, const Real members[2])
+INLINE void StoreMembers(double *first, __attribute__((unused)) ptrdiff_t size, const Real members[2])
 {
-  record[0] = members[0];
-  record[1] = members[1];
+  first[0] = members[0];
+  first[1] = members[1];
 }
 #else
 /* Two doubles from each of LANES / 2 places that lie `stride` apart */
@@ -54,18 +54,18 @@ INLINE Real Interleave(Real a, Real b, int second)
   #endif
 }
 
-/* The member at which `record` points, and the next */
-INLINE void LoadMembers(const double *record, ptrdiff_t size, Real members[2])
+/* The member at which `first` points, and the next */
+INLINE void LoadMembers(const double *first, ptrdiff_t size, Real members[2])
 {
-  const Real even = LoadPairs(record, 2 * size), odd = LoadPairs(record + size, 2 * size);
+  const Real even = LoadPairs(first, 2 * size), odd = LoadPairs(first + size, 2 * size);
 
   members[0] = Interleave(even, odd, 0);
   members[1] = Interleave(even, odd, 1);
 }
 
-INLINE void StoreMembers(double *record, ptrdiff_t size, const Real members[2])
+INLINE void StoreMembers(double *first, ptrdiff_t size, const Real members[2])
 {
-  StorePairs(record, 2 * size, Interleave(members[0], members[1], 0));
-  StorePairs(record + size, 2 * size, Interleave(members[0], members[1], 1));
+  StorePairs(first, 2 * size, Interleave(members[0], members[1], 0));
+  StorePairs(first + size, 2 * size, Interleave(members[0], members[1], 1));
 }
 #endif

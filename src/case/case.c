@@ -3,6 +3,9 @@
 const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", "rating", NULL};
 const char *const SideNames[2][2] = {{"west", "east"}, {"south", "north"}};
 
+const char *const ForcingSections[] = {"boundaries", "sources",  "sinks", "rain", "releases",
+                                       "barriers",   "culverts", "pumps", NULL};
+
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
 {
   const Segment *rest = NULL;

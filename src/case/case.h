@@ -22,6 +22,9 @@ typedef enum {
 
 extern const char *const BoundaryNames[], *const SideNames[2][2];
 
+/* The terms are read from these sections, which a restart may change with a warning. The list ends with NULL. */
+extern const char *const ForcingSections[];
+
 static inline bool IsForcedBoundary(Boundary type)
 {
   return type >= BOUNDARY_INFLOW;

@@ -42,10 +42,9 @@ bool LegacyRead(Checkpoint *checkpoint, const Case *c, Legacy *legacy)
   return legacy->staircases || legacy->no_stress || legacy->rough_frame || legacy->open_gaps;
 }
 
-/* Scripts that read the gauges of a granular flow expect its moments in the columns that they had without a stress. */
 void LegacyAmend(const Legacy *legacy, Case *c)
 {
-  if (c->friction.granular) c->stress = legacy->no_stress ? STRESS_NOT_SHOWN : STRESS_AFTER_MOMENTS;
+  if (legacy->no_stress) c->stress = STRESS_NOT_SHOWN;
   c->cut_cells &= !legacy->staircases;
   c->smooths_frame &= !legacy->rough_frame;
   for (int k = 0; legacy->open_gaps && CaseField(c, k); k++) ((Field *)CaseField(c, k))->classes.fills_gaps = false;

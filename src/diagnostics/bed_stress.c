@@ -27,7 +27,7 @@ static double NormalLoad(const Scheme *scheme, ptrdiff_t k, Mean mean)
   return fmax(scheme->gravity[2] + bend, 0) / GammaAt(scheme->patch, k);
 }
 
-/* Grains at rest press on the bed with their weight along it, as far as the yield stress goes. */
+/* A deposit presses on the bed with its weight along it, as far as the yield stress goes. */
 static Mean StressAtRest(const Scheme *scheme, ptrdiff_t k, const BedColumn *c)
 {
   const double *bed = scheme->patch->bed;

@@ -125,8 +125,8 @@ static PetscErrorCode SerialiseState(Checkpoint *checkpoint, const Components *t
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(BoxSize(checkpoint->file.to->box), &buffer));
   PetscCall(CellFieldGetArray(field, &state));
-  const PetscErrorCode code = checkpoint->version < 3 ? ReadPaddedState(checkpoint, table, state)
-                                                      : SerialiseComponents(checkpoint, table, state, buffer);
+  const PetscErrorCode code = HasPaddedState(checkpoint) ? ReadPaddedState(checkpoint, table, state)
+                                                         : SerialiseComponents(checkpoint, table, state, buffer);
   PetscCall(CellFieldRestoreArray(field, &state));
   PetscCall(PetscFree(buffer));
   PetscCall(code);

@@ -212,7 +212,7 @@ void ActivitySetCells(Activity *activity, const unsigned char active[])
 /* Tells whether any of these cells of the halo moves, or has moved or changed since the last stage. */
 static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const double halo[], double before[])
 {
-  const int    size = SchemeStateSize(scheme), moving = scheme->components.advected;
+  const int    size = SchemeStateSize(scheme), advected = scheme->components.advected;
   const size_t bytes = (size_t)count * (size_t)size * sizeof *halo;
 
   halo += first * size;
@@ -222,7 +222,7 @@ static bool CellsChange(ptrdiff_t first, int count, const Scheme *scheme, const 
     return true;
   }
   for (int i = 0; i < count; i++, halo += size) {
-    for (int k = 1; k < moving; k++) {
+    for (int k = 1; k < advected; k++) {
       if (halo[k] != 0) return true;
     }
   }

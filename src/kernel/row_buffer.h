@@ -87,7 +87,7 @@ INLINE int CellMomentum(int n)
    the state gives the number of variables. `momentum` is the variable at which the conserved profiles start. */
 INLINE int VariableBeyondProfiles(const Scheme *scheme, int momentum, int index)
 {
-  return momentum + 2 * (ModelHighestMode(&scheme->model) + 1) + index - FlowSize(ModelModes(&scheme->model));
+  return momentum + 2 * (ModelHighestMode(&scheme->model) + 1) + index - scheme->components.flow;
 }
 
 INLINE int CellVariable(const Scheme *scheme, int index)

@@ -7,6 +7,7 @@
 enum { ROUNDS = 6 };
 static const double LEAST_OFFER = 1e-3;
 
+/* Results and swme.h know the volume fraction as open_share. */
 static const char *const cut_fields[] = {"aperture_west", "aperture_east", "aperture_south", "aperture_north",
                                          "open_share"};
 

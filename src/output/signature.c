@@ -68,22 +68,19 @@ static PetscErrorCode FingerprintOfField(const Domain *domain, const CellField *
   return Finish(domain->comm, &p, print);
 }
 
-/* Hashes the keys and values, but for the paths of files, whatever the order of a mapping. */
+/* Hashes the keys and values, but for the paths of files, whatever the order of a mapping. The default
+   time_order counts as absent, since the form of the hash is older than that key. */
 static uint64_t HashNode(const Node *node)
 {
   if (!node || (node->key && (!strcasecmp(node->key, "file") || !strcasecmp(node->key, "polygons")))) return 0;
   if (node->key && !strcasecmp(node->key, "lines") && node->kind == NODE_SCALAR) return 0;
-  if (node->key && !strcasecmp(node->key, "time_order") && !strcmp(node->text, "3"))
-    return 0; /* as if it were absent */
+  if (node->key && !strcasecmp(node->key, "time_order") && !strcmp(node->text, "3")) return 0;
   uint64_t hash = node->kind == NODE_SCALAR ? HashText(0, node->text) : 0;
 
   for (const Node *child = node->first; child; child = child->next)
     hash = (child->key ? hash : Scramble(hash)) + HashNode(child);
   return HashText(hash, node->key ? node->key : "");
 }
-
-const char *const ForcingSections[] = {"boundaries", "sources",  "sinks", "rain", "releases",
-                                       "barriers",   "culverts", "pumps", NULL};
 
 static uint64_t HashForcing(const Case *c)
 {

@@ -41,9 +41,6 @@ typedef struct {
   int         fields;
 } Signature;
 
-/* These sections of a case may change with a warning. The list ends with NULL. */
-extern const char *const ForcingSections[];
-
 /* Collective. Each cell inside the domain has `size` values, which count as these positions among `positions`. */
 PetscErrorCode FingerprintOfCells(const Domain *domain, int size, const int position[], int positions,
                                   const double values[], Fingerprint *print);

@@ -2,8 +2,9 @@
    a profile, or else one depth average. The advected components come first in memory, in the order of the table. The
    local ones follow: they belong to the ground of the cell, and stay there when it dries.
 
-   Storage, halos, checkpoints and the kernel's buffers all follow from the table. So does the rule that water which
-   leaves a cell takes its share of every advected component along. */
+   Storage, halos, checkpoints and the kernel's buffers all follow from the table, and water that is drawn from a cell
+   takes its share of every advected component along. The transport of such a component through the faces depends on
+   what it is, so its physics must bring a pass of the kernel for that. */
 #pragma once
 
 #include <stdbool.h>
@@ -33,7 +34,8 @@ typedef struct {
 typedef struct {
   Component entry[MAX_COMPONENTS];
   int       count;
-  int       advected, size; /* the values of a cell's advected components, and of all */
+  int       flow, advected,
+      size; /* a cell's values: of the depth and the velocities, of all advected components, and of all */
 } Components;
 
 /* The depth and the two velocities come first in every state. */
@@ -47,16 +49,13 @@ static inline int StateIndex(int modes, int axis, int mode)
   return 1 + axis * modes + mode;
 }
 
-static inline bool HasComponent(const Components *table, int id)
+static inline bool HasComponent(const Components *table, ComponentId id)
 {
   return table->entry[id].modes > 0;
 }
 
-/* Sets one of the known entries, or with `id` = table->count adds another. */
-static inline void ComponentsSet(Components *table, int id, Component component)
+static inline void ComponentsLayOut(Components *table)
 {
-  table->entry[id] = component;
-  if (id >= table->count) table->count = id + 1;
   table->size = 0;
   for (int local = 0; local < 2; local++) {
     table->advected = table->size;
@@ -68,9 +67,24 @@ static inline void ComponentsSet(Components *table, int id, Component component)
   }
 }
 
+static inline void ComponentsSet(Components *table, ComponentId id, Component component)
+{
+  table->entry[id] = component;
+  ComponentsLayOut(table);
+}
+
+/* Adds an entry beyond the known ones, unless the table is full. */
+static inline bool ComponentsAppend(Components *table, Component component)
+{
+  if (table->count == MAX_COMPONENTS) return false;
+  table->entry[table->count++] = component;
+  ComponentsLayOut(table);
+  return true;
+}
+
 static inline Components ComponentsOfFlow(int modes)
 {
-  Components table = {.count = KNOWN_COMPONENTS};
+  Components table = {.count = KNOWN_COMPONENTS, .flow = FlowSize(modes)};
 
   ComponentsSet(&table, COMPONENT_H, (Component){.name = "h", .modes = 1});
   ComponentsSet(&table, COMPONENT_HU, (Component){.name = "hu", .modes = modes});

@@ -1,5 +1,5 @@
-/* The settings of the finite-volume scheme. The other files of this folder are its
-   operators, which take values and return values; kernel/ applies them to the rows of a patch. */
+/* The settings of the finite-volume scheme. Its operators, in this folder and those below it, take values and return
+   values; kernel/ applies them to the rows of a patch. */
 #pragma once
 
 #include <math.h>
@@ -93,7 +93,7 @@ typedef enum { GROUND_ERODED, GROUND_DETRAINED, GROUND_INFILTRATED, GROUND_KINDS
 
 INLINE bool HasGround(const Scheme *scheme, GroundKind kind)
 {
-  return HasComponent(&scheme->components, COMPONENT_ERODED + (int)kind);
+  return HasComponent(&scheme->components, (ComponentId)(COMPONENT_ERODED + (int)kind));
 }
 
 /* These two give a position in a cell's state. */

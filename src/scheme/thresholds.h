@@ -4,7 +4,7 @@
 
 /* Rest. These speeds, in m/s, are far below any flow, and each has to lie above the rounding of the one before. */
 static const double CUT_OFF_SPEED = 1e-18; /* a cell that is slower is stopped */
-static const double RESTING_SPEED = 1e-12; /* grains count as a deposit; only TSFUSED stops them exactly */
+static const double RESTING_SPEED = 1e-12; /* a flow counts as a deposit; only TSFUSED stops it exactly */
 static const double STILL_SPEED   = 1e-10; /* of the fastest cell, at which time.stop_at_rest ends a run at once */
 
 /* Turbulence with less energy than this, in m^2/s^2, has died out. */
@@ -46,7 +46,7 @@ static const double LEAST_FROUDE2 =
 static const double DAM_RATIO = 2; /* of the depths on the two sides, from which it is tried */
 
 /* Deposits */
-static const double CREEPING_FROUDE2 = 0.05; /* below which grains only creep */
+static const double CREEPING_FROUDE2 = 0.05; /* below which a flow with a yield stress only creeps */
 static const double LEAST_SLUMP      = 0.08; /* by which a slope must exceed the angle of repose to slump */
 static const double LEAST_JUMP  = 0.04; /* of the repose plus the bed's rise: less is the error of the reconstruction */
 static const double SLUMP_SPEED = 0.5;  /* of the celerity: the mass flux of a slump, per unit of its height */

@@ -1,5 +1,6 @@
 #include "stored/resets.h"
 
+#include "case/physics/physics.h"
 #include "io/text/number.h"
 #include "output/directory.h"
 
@@ -39,14 +40,17 @@ static PetscErrorCode NoteState(const Case *c, const Dependence *has)
   const struct {
     bool        applies;
     const char *text;
-  } resets[]       = {{c->physics.infiltration == INFILTRATION_GREEN_AMPT, "the soil is as dry as the case gives it"},
-                      {c->physics.entrainment.law != EROSION_NONE, "the snow cover is whole"},
-                      {has->releases, "releases wait for their triggers"},
+  } resets[]       = {{has->releases, "releases wait for their triggers"},
                       {has->breaches, "breaches are closed until their time or level comes"},
                       {has->pumps, "pumps are off until the water is at their start level"}};
   const char *text = "";
 
   PetscFunctionBegin;
+  for (const PhysicsType *const *type = PhysicsTypes; *type; type++) {
+    const char *reset = (*type)->reset ? (*type)->reset(c) : NULL;
+
+    if (reset) PetscCall(ArenaPrint(c->tree->arena, &text, "%s%s%s", text, *text ? "; " : "", reset));
+  }
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(resets); k++) {
     if (resets[k].applies)
       PetscCall(ArenaPrint(c->tree->arena, &text, "%s%s%s", text, *text ? "; " : "", resets[k].text));

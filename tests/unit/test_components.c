@@ -2,7 +2,7 @@
 #include "compat/padded_state.h"
 #include "unit.h"
 
-static void Set(Components *table, int id, int modes, bool local)
+static void Set(Components *table, ComponentId id, int modes, bool local)
 {
   ComponentsSet(table, id, (Component){.name = "any", .modes = modes, .local = local});
 }
@@ -12,7 +12,7 @@ TEST(AdvectedComponentsComeFirstInWhateverOrderTheyAreDeclared)
   Components table = ComponentsOfFlow(3);
 
   Set(&table, COMPONENT_INFILTRATED, 1, true);
-  Set(&table, table.count, 3, false);
+  assert_true(ComponentsAppend(&table, (Component){.name = "dye", .modes = 3}));
   Set(&table, COMPONENT_HK, 1, false);
   assert_int_equal(table.entry[COMPONENT_HV].first, StateIndex(3, 1, 0));
   assert_int_equal(table.entry[COMPONENT_HK].first, 7);
@@ -21,6 +21,16 @@ TEST(AdvectedComponentsComeFirstInWhateverOrderTheyAreDeclared)
   assert_int_equal(table.advected, 11);
   assert_int_equal(table.size, 12);
   assert_false(HasComponent(&table, COMPONENT_ERODED));
+}
+
+TEST(AFullTableTakesNoMore)
+{
+  Components table = ComponentsOfFlow(1);
+  int        added = 0;
+
+  while (ComponentsAppend(&table, (Component){.name = "any", .modes = 2})) added++;
+  assert_int_equal(added, MAX_COMPONENTS - KNOWN_COMPONENTS);
+  assert_int_equal(table.size, 3 + 2 * added);
 }
 
 /* Each value is the number of its component. The rows are those of every combination that has been released. */
@@ -37,8 +47,10 @@ TEST(TheReleasedLayoutKeepsItsPairs)
     Components table   = ComponentsOfFlow(1);
     double     cell[6] = {1, 2, 3}, padded[7] = {-1, -1, -1, -1, -1, -1, -1}, again[6] = {0};
 
-    for (int k = 0; k < 3; k++) Set(&table, E + k, has >> k & 1, true);
-    for (int id = E; id <= S; id++) {
+    for (int k = 0; k < 3; k++) {
+      if (has >> k & 1) Set(&table, (ComponentId)(E + k), 1, true);
+    }
+    for (ComponentId id = COMPONENT_ERODED; id <= COMPONENT_INFILTRATED; id++) {
       if (HasComponent(&table, id)) cell[table.entry[id].first] = id;
     }
     PadState(&table, cell, padded);
@@ -53,6 +65,7 @@ TEST(TheReleasedLayoutKeepsItsPairs)
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(AdvectedComponentsComeFirstInWhateverOrderTheyAreDeclared),
+                                     cmocka_unit_test(AFullTableTakesNoMore),
                                      cmocka_unit_test(TheReleasedLayoutKeepsItsPairs)};
 
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -252,7 +252,7 @@ TEST(SlopeSlumpsByWhatExceedsTheAngleOfRepose)
 /* The surface falls by 0.1 into the cell and by 0.5 out of it. The central slope of 0.3 is more than friction holds. */
 TEST(GrainsAtRestFeelTheGentlerSlope)
 {
-  Grains cell = {.h = 1, .mu = 0.25, .d_surface = {-0.1, -0.5}};
+  YieldingCell cell = {.h = 1, .mu = 0.25, .d_surface = {-0.1, -0.5}};
 
   AssertClose(LimitForceNearRest(G, 1, &cell, 0.3 * G), 0.1 * G, 1e-15);
   cell.mu = 0;

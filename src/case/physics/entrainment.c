@@ -64,6 +64,11 @@ static void Sign(const Case *c, char text[], size_t size)
                    cover->least_depth, cover->least_speed);
 }
 
+static const char *Reset(const Case *c)
+{
+  return c->physics.entrainment.law != EROSION_NONE ? "the snow cover is whole" : NULL;
+}
+
 static PetscErrorCode View(const Case *c, const ParameterSums sums[PARAMETERS], PetscViewer viewer)
 {
   const Entrainment *cover  = &c->physics.entrainment;
@@ -74,4 +79,5 @@ static PetscErrorCode View(const Case *c, const ParameterSums sums[PARAMETERS], 
                   volume * cover->density / c->density, laws[cover->law]);
 }
 
-const PhysicsType EntrainmentPhysics = {.section = "entrainment", .read = Read, .sign = Sign, .view = View};
+const PhysicsType EntrainmentPhysics = {
+    .section = "entrainment", .read = Read, .sign = Sign, .reset = Reset, .view = View};

@@ -40,6 +40,11 @@ static void Sign(const Case *c, char text[], size_t size)
     (void)snprintf(text, size, ", infiltration %s", laws[c->physics.infiltration]);
 }
 
+static const char *Reset(const Case *c)
+{
+  return c->physics.infiltration == INFILTRATION_GREEN_AMPT ? "the soil is as dry as the case gives it" : NULL;
+}
+
 static PetscErrorCode View(const Case *c, const ParameterSums sums[PARAMETERS], PetscViewer viewer)
 {
   const ParameterSums *rate = &sums[PARAMETER_CONDUCTIVITY];
@@ -50,4 +55,5 @@ static PetscErrorCode View(const Case *c, const ParameterSums sums[PARAMETERS], 
                   rate->area > 0 ? 3.6e6 * rate->integral / rate->area : 0);
 }
 
-const PhysicsType InfiltrationPhysics = {.section = "infiltration", .read = Read, .sign = Sign, .view = View};
+const PhysicsType InfiltrationPhysics = {
+    .section = "infiltration", .read = Read, .sign = Sign, .reset = Reset, .view = View};

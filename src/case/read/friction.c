@@ -65,7 +65,9 @@ PetscErrorCode CaseReadFriction(Case *c)
 
     PetscCall(CaseReadParameter(c, friction, key, (ParameterId)p));
   }
-  c->stress        = HasFriction(c->friction) ? STRESS_BEFORE_MOMENTS : STRESS_NOT_SHOWN;
+  c->stress        = c->friction.granular       ? STRESS_AFTER_MOMENTS
+                     : HasFriction(c->friction) ? STRESS_BEFORE_MOMENTS
+                                                : STRESS_NOT_SHOWN;
   c->smooths_frame = c->terrain && c->friction.granular;
   PetscCall(NodeGetFlag(friction, "curvature", "true", &c->curvature));
   PetscCall(NodeGetNumber(c->tree, "density",

@@ -210,17 +210,15 @@ static PetscErrorCode ReadOutput(Case *c)
 
 static PetscErrorCode CheckSections(Case *c)
 {
-  static const char *const common[] = {"title",    "model",    "gravity",    "grid",     "bed",   "solid",  "initial",
-                                       "friction", "density",  "boundaries", "sources",  "sinks", "rain",   "releases",
-                                       "barriers", "culverts", "pumps",      "numerics", "time",  "output", "ensemble"};
-  const char             **keys;
-  size_t                   count = PETSC_STATIC_ARRAY_LENGTH(common), types = 0;
+  enum { MOST_SECTIONS = 64 };
+  const char *keys[MOST_SECTIONS + 1] = {"title",    "model",   "gravity",  "grid", "bed",    "solid",   "initial",
+                                         "friction", "density", "numerics", "time", "output", "ensemble"};
+  int         count                   = 0;
 
   PetscFunctionBegin;
-  while (PhysicsTypes[types]) types++;
-  PetscCall(ArenaAllocate(&c->arena, (count + types + 1) * sizeof *keys, &keys));
-  PetscCall(PetscArraycpy(keys, common, count));
-  for (size_t k = 0; k < types; k++) {
+  while (keys[count]) count++;
+  for (int k = 0; ForcingSections[k] && count < MOST_SECTIONS; k++) keys[count++] = ForcingSections[k];
+  for (int k = 0; PhysicsTypes[k] && count < MOST_SECTIONS; k++) {
     if (PhysicsTypes[k]->section) keys[count++] = PhysicsTypes[k]->section;
   }
   PetscCall(NodeCheckKeys(c->tree, keys));
@@ -245,8 +243,8 @@ static PetscErrorCode ReadSections(Case *c)
   c->cut_cells = c->grid.dimensions == 2 && (c->solid.kind == FIELD_FORMULA || c->solid.kind == FIELD_POLYGONS);
   PetscCall(ReadInitial(c));
   PetscCall(CaseReadFriction(c));
-  for (const PhysicsType *const *type = PhysicsTypes; *type; type++) PetscCall((*type)->read(c));
   PetscCall(ReadTimes(c));
+  for (const PhysicsType *const *type = PhysicsTypes; *type; type++) PetscCall((*type)->read(c));
   PetscCall(ReadOutput(c));
   PetscCall(CaseReadBoundaries(c));
   PetscCall(CaseReadSources(c));

@@ -15,7 +15,7 @@ INLINE Mask IsFlowing(const Scheme *scheme, const double *next)
   return scheme->friction.yields ? wet & Greater(Motion(next, NEXT_MOMENTUM, HighestMode(scheme)), Splat(0)) : wet;
 }
 
-/* Stores `q` in the chosen lanes. Grains that it would turn round stop. */
+/* Stores `q` in the chosen lanes. Under a yield stress, a flow that it would turn round stops. */
 INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask chosen, const Profile *q, double *next)
 {
   const int n     = HighestMode(scheme);

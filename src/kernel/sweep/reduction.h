@@ -157,8 +157,8 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
     rate = ViscousRate(scheme, rate,
                        Get(cell, CELL_VISCOSITY) /
                            Max(LoadVolumeFraction(scheme->patch, k), Splat(LEAST_VOLUME_FRACTION)));
-  if (HasKEpsilon(scheme))
-    size += Get(next, NextComponent(scheme, COMPONENT_HK)) + Get(next, NextComponent(scheme, COMPONENT_H_EPSILON));
+  for (int v = scheme->components.flow; v < scheme->components.advected; v++)
+    size += Abs(Get(next, NextVariable(scheme, v)));
   const Real speed2 = Where(counted, TrueDot(&metric, w[0], w[1], w[0], w[1]));
 
   rate = Where(counted, Select(Less(size, Splat(INFINITY)), Where(IsWet(scheme, h), rate), Splat(INFINITY)));

@@ -46,14 +46,14 @@ INLINE Real ForceNearRest(const Scheme *scheme, int axis, const StencilRows *row
   const Mask    creeps = IsWet(scheme, h) & Creeps(g, h, motion);
 
   if (!Any(creeps)) return force;
-  const Grains grains = {h,
-                         motion,
-                         Get(cell, CELL_MU),
-                         GetBeside(rows, 1, i, CELL_KIND),
-                         GetBeside(rows, 1, i, CELL_MOTION),
-                         {SurfaceRise(scheme, axis, Neighbour(rows, -1, i), cell),
-                          SurfaceRise(scheme, axis, cell, Neighbour(rows, 1, i))}};
-  return Select(creeps, LimitForceNearRest(g, scheme->spacing[axis], &grains, force), force);
+  const YieldingCell own = {h,
+                            motion,
+                            Get(cell, CELL_MU),
+                            GetBeside(rows, 1, i, CELL_KIND),
+                            GetBeside(rows, 1, i, CELL_MOTION),
+                            {SurfaceRise(scheme, axis, Neighbour(rows, -1, i), cell),
+                             SurfaceRise(scheme, axis, cell, Neighbour(rows, 1, i))}};
+  return Select(creeps, LimitForceNearRest(g, scheme->spacing[axis], &own, force), force);
 }
 
 /* `q` is the momentum along this axis. */

@@ -23,10 +23,10 @@ INLINE Real GetBoreLoss(const Scheme *scheme, const StencilRows along[2], int i,
   return sum;
 }
 
-/* The closure is one for water, and not for grains. */
+/* The closure is one for water, and not for a flow with a yield stress. */
 INLINE Real MixInBores(const Scheme *scheme, const StencilRows along[2], int i, Real least)
 {
-  if (scheme->friction.granular) return least;
+  if (scheme->friction.yields) return least;
   const Mask may_break =
       MayBreak(GetBeside(&along[0], 1, i, CELL_DEPTH)) | MayBreak(GetBeside(&along[1], 1, i, CELL_DEPTH));
 

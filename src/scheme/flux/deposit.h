@@ -1,4 +1,4 @@
-/* Grains at rest, under a law with a yield stress. A layer stays at rest as long as its surface is no steeper than the
+/* A flow at rest, under a law with a yield stress. A layer stays at rest as long as its surface is no steeper than the
    angle of repose (Savage and Hutter 1989):
 
      |eta_R - eta_L| <= mu dx.
@@ -94,15 +94,15 @@ INLINE Hll SolveRiemannProblem(const Face *face, Waves L, Waves R)
   return hll;
 }
 
-/* A cell of grains, and its two neighbours along an axis */
+/* A cell with a yield stress, and its two neighbours along an axis */
 typedef struct {
   Real h, motion, mu;
   Pair kind, motion_beside, d_surface;
-} Grains;
+} YieldingCell;
 
 /* How far the surface falls across one face in the direction of the force; or infinity if that face has no say. A wall
    is a mirror, and an open face continues the cell. */
-INLINE Real FallAcross(double g, const Grains *cell, int side, Real force)
+INLINE Real FallAcross(double g, const YieldingCell *cell, int side, Real force)
 {
   const Real kind  = side == LOWER ? cell->kind.lower : cell->kind.upper;
   const Real rise  = side == LOWER ? cell->d_surface.lower : cell->d_surface.upper;
@@ -116,10 +116,10 @@ INLINE Real FallAcross(double g, const Grains *cell, int side, Real force)
 }
 
 /* Force limiter near rest, for a cell that Creeps(). At rest it feels no more than the gentler of its two slopes, so a
-   slab stays put on a ridge. If it creeps into slow grains, it feels no more than the slope down to them. That slope,
+   slab stays put on a ridge. If it creeps into a slow flow, it feels no more than the slope down to that. That slope,
    unlike the central one, falls as the cell empties, so no odd-even mode can grow. The cut is never more than the
    friction itself, and vanishes with it. */
-INLINE Real LimitForceNearRest(double g, double spacing, const Grains *cell, Real force)
+INLINE Real LimitForceNearRest(double g, double spacing, const YieldingCell *cell, Real force)
 {
   const Real weight = g * cell->h, size = Abs(force);
   const Real fall = Min(FallAcross(g, cell, LOWER, force), FallAcross(g, cell, UPPER, force));
@@ -134,7 +134,7 @@ INLINE Mask IsClosed(Pair mass)
   return Not(Greater(Abs(mass.lower) + Abs(mass.upper), Splat(0)));
 }
 
-/* Bank reaction, for a cell that IsClosed(). Grains that are pushed against a bank or a wall, with nothing coming up
+/* Bank reaction, for a cell that IsClosed(). Layers that are pushed against a bank or a wall, with nothing coming up
    behind them, can never get over it. The bank bears their `momentum`; no flux would, and they would gain speed on the
    spot. */
 INLINE Mask LeansOnBank(Real momentum, Pair h_star, Pair kind)

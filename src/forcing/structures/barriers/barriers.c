@@ -61,7 +61,7 @@ static const double *BufferOf(const FaceInRow *f, int k)
   return f->row->along[f->axis][k + f->face->side] + f->i;
 }
 
-/* Grains lose head to their yield stress, which also lets a deposit stand above the crest. */
+/* A flow loses head to its yield stress, which also lets a deposit stand above the crest. */
 static double HeadLoss(const FaceInRow *f, ptrdiff_t cell, const CellState *state)
 {
   const Scheme *scheme = f->scheme;
