@@ -31,7 +31,7 @@ friction:
   xi: 1500              # m/s^2
 density: 300            # kg/m^3
 
-# The manual's case-file.md explains these:
+# The manual's case-file.md and boundaries.md explain these:
 # entrainment: {depth: {polygons: snow.shp, value: 0.3}, density: 100, law: erosion-energy, energy: 5000}
 # forest: {drag: {polygons: forest.shp, value: 0.01}}
 # releases: [{depth: {polygons: secondary.shp, value: 1}, trigger: flow}]
