@@ -6,8 +6,7 @@
 
 INLINE Mask TakesExplicitStep(int n, Impulses impulses, const double *cell, const double *next)
 {
-  return IsNonStiff(n, impulses, Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH)) &
-         Greater(Get(cell, CELL_INVERSE_DEPTH), Splat(0));
+  return IsNonStiff(n, impulses, Get(next, NEXT_DEPTH)) & Greater(Get(cell, CELL_INVERSE_DEPTH), Splat(0));
 }
 
 /* These two return the lanes that they have slowed. */

@@ -27,13 +27,12 @@ INLINE Real AfterDecay(Real decay, Real old, Real h, Real w, Real q)
   return kept * (q - forward * Min(old, h * (1 / FILLING_SHARE)) * w);
 }
 
-/* The depths are those before the stage and after it. A cell that is only now filling is always stiff. */
-INLINE Mask IsNonStiff(int n, Impulses impulses, Real old, Real h)
+/* The depth is that after the stage. */
+INLINE Mask IsNonStiff(int n, Impulses impulses, Real h)
 {
   const Real decay = DragTrace(n) * impulses.drag;
 
-  return Less(n > 0 ? DiffusionTrace(n) * impulses.diffusion + decay : decay, NON_STIFF_DECAY * h) &
-         Less(FILLING_SHARE * h, old);
+  return Less(n > 0 ? DiffusionTrace(n) * impulses.diffusion + decay : decay, NON_STIFF_DECAY * h);
 }
 
 INLINE Impulses LinearImpulses(double dt, LinearStress law, const Metric *metric, Real inverse_gamma, Real inverse_h)
