@@ -29,10 +29,10 @@ TEST(ForestSlowsTheMeanAndLeavesTheShear)
   double       q[2] = {h * 10, h * -3};
 
   for (int step = 0; step < 10000; step++)
-    ApplyForestDrag(1, ForestDecay(dt, c, q[0] / h, 1 / gamma, 1 / h), h, h, q[0] / h, q);
+    ApplyForestDrag(1, ForestDecay(dt, c, q[0] / h, 1 / gamma, 1 / h), h, q[0] / h, q);
   AssertClose(q[0] / h, 10 / (1 + c * 10 / (gamma * h)), 1e-4);
   AssertClose(q[1], h * -3, 0);
-  ApplyForestDrag(1, 1e6, h, h, q[0] / h, q);
+  ApplyForestDrag(1, 1e6, h, q[0] / h, q);
   assert_true(q[0] > 0 && q[0] < 1e-4);
 }
 

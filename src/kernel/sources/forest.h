@@ -46,7 +46,7 @@ INLINE void ForestDragCells(const Scheme *scheme, const Accumulators *kept, cons
       ForestDecay(row->dt, c, Get(next, NEXT_OLD_SPEED), InverseGamma(scheme, next), Get(cell, CELL_INVERSE_DEPTH));
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   for (int axis = 0; axis < 2; axis++) {
-    ApplyForestDrag(n, decay, old, h, MeanVelocity(scheme, cell, axis), q.mode[axis]);
+    ApplyForestDrag(n, decay, old, MeanVelocity(scheme, cell, axis), q.mode[axis]);
     for (int m = 0; m <= (LAYERED ? n : 0); m++)
       Replace(next, ModeVariable(NEXT_MOMENTUM, n, 0, axis, m), wooded, q.mode[axis][m]);
   }

@@ -18,13 +18,12 @@ typedef struct {
 } Impulses;
 
 /* Returns the momentum q of a mode that had the velocity w, after it has decayed at the rate `decay` / dt: by forward
-   Euler, and by backward Euler for any decay beyond what that can bear. The depths are those before the stage and after
-   it. */
-INLINE Real AfterDecay(Real decay, Real old, Real h, Real w, Real q)
+   Euler, and by backward Euler for any decay beyond what that can bear. The depth is that before the stage. */
+INLINE Real AfterDecay(Real decay, Real old, Real w, Real q)
 {
   const Real forward = Min(decay, Splat(NON_STIFF_DECAY)), kept = 1 / (1 + (decay - forward));
 
-  return kept * (q - forward * Min(old, h * (1 / FILLING_SHARE)) * w);
+  return kept * (q - forward * old * w);
 }
 
 /* The depth is that after the stage. */

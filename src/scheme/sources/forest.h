@@ -38,9 +38,9 @@ INLINE Real ForestDecay(double dt, Real c, Real speed, Real inverse_gamma, Real 
 }
 
 /* Slows one component q of the momentum, whose mean velocity was u. The rest is as for AfterDecay(). */
-INLINE void ApplyForestDrag(int n, Real decay, Real old, Real h, Real u, Real q[])
+INLINE void ApplyForestDrag(int n, Real decay, Real old, Real u, Real q[])
 {
-  const Real mean = ColumnMean(LAYERED, n, q), change = AfterDecay(decay, old, h, u, mean) - mean;
+  const Real mean = ColumnMean(LAYERED, n, q), change = AfterDecay(decay, old, u, mean) - mean;
 
   for (int m = 0; m <= (LAYERED ? n : 0); m++) q[m] += change;
 }
