@@ -31,9 +31,8 @@ static const double BRINK_FROUDE2  = 4;     /* the largest on the brink of a wei
 static const double ROUNDING_SHARE = 1e-12; /* of the square of that speed, below which water does not move */
 
 /* Hydrostatic reconstruction */
-static const double LEAST_OVERFLOW = 1e-3; /* of numerics.dry_depth: less than this above a sill is rounding */
-static const double RAMP_DEPTH     = 0.5;  /* of the depth: a surface that falls more across a cell makes a ramp */
-static const double PIT_RATIO      = 2;    /* of the depth to its part above the sills, from which a cell is a pit */
+static const double RAMP_DEPTH = 0.5; /* of the depth: a surface that falls more across a cell makes a ramp */
+static const double PIT_RATIO  = 2;   /* of the depth to its part above the sills, from which a cell is a pit */
 
 /* Head-preserving reconstruction at steps */
 static const double LEAST_STEP =

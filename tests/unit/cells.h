@@ -38,7 +38,7 @@ static inline Face FaceAtStep(double h_L, double h_R, double step)
 {
   Face face = FaceOf(G, (LeftRight){h_L, h_R});
 
-  ReconstructHydrostatically(DRY, true, (h_R + step) - h_L, (LeftRight){0, 0}, &face);
+  ReconstructHydrostatically(true, (h_R + step) - h_L, (LeftRight){0, 0}, &face);
   return face;
 }
 

@@ -17,7 +17,7 @@ TEST(LakeAtRestFeelsNoForce)
       const Faces *L = &faces[k], *R = &faces[k + 1];
       Face         face = FaceOf(G, (LeftRight){L->h.upper, R->h.lower});
 
-      ReconstructHydrostatically(DRY, true, (R->bed.lower + R->h.lower) - (L->bed.upper + L->h.upper),
+      ReconstructHydrostatically(true, (R->bed.lower + R->h.lower) - (L->bed.upper + L->h.upper),
                                  (LeftRight){L->rise.upper - L->rise.lower, R->rise.upper - R->rise.lower}, &face);
       flux[k] = Solve(0, &face, Plug(0, 0), Plug(0, 0));
       AssertClose(flux[k].bulk.mass, 0, 1e-14);
@@ -149,15 +149,10 @@ TEST(StepIsARampUnderASheetAndADamInALake)
 {
   Face sheet = FaceOf(G, (LeftRight){0.01, 0.01}), lake = FaceAtStep(0.01, 0, 0.05);
 
-  ReconstructHydrostatically(DRY, true, 0.05, (LeftRight){-1, -1}, &sheet);
+  ReconstructHydrostatically(true, 0.05, (LeftRight){-1, -1}, &sheet);
   AssertClose(sheet.ramp, 0.05, 1e-16);
   AssertClose(sheet.L.h_star, 0.01, 1e-16);
   assert_true(lake.ramp == 0 && lake.L.h_star == 0);
-}
-
-TEST(BankThatIsLevelWithALakeToRoundingStaysClosed)
-{
-  assert_true(FaceAtStep(0.1 + 0.2, 0, 0.3).L.h_star == 0 && FaceAtStep(0.3 + DRY, 0, 0.3).L.h_star > 0);
 }
 
 TEST(FlowKeepsItsDischargeAndHeadAcrossAStep)
@@ -345,7 +340,6 @@ int main(void)
       cmocka_unit_test(FrontFollowsTheSimpleWaveAndAShoreDoesNot),
       cmocka_unit_test(FlowOverACrestIsOfFirstOrderAndOneAlongItIsNot),
       cmocka_unit_test(StepIsARampUnderASheetAndADamInALake),
-      cmocka_unit_test(BankThatIsLevelWithALakeToRoundingStaysClosed),
       cmocka_unit_test(FlowKeepsItsDischargeAndHeadAcrossAStep),
       cmocka_unit_test(FlowIsCriticalOnAWeirThatChokesIt),
       cmocka_unit_test(RipplesAndFastFlowsKeepTheirVelocityAtAStep),

@@ -110,7 +110,7 @@ TEST(WallPassesNothing)
 
   SetGhostSides((const Mask[]){false, true}, (const Mask[]){false, false}, &face);
   SetGhostProfile(1, &face.R, &inner, &ghost);
-  ReconstructHydrostatically(DRY, true, 0, (LeftRight){0, 0}, &face);
+  ReconstructHydrostatically(true, 0, (LeftRight){0, 0}, &face);
   const MomentFlux flux = Solve(1, &face, inner, ghost);
   AssertClose(fabs(flux.bulk.mass) + fabs(flux.F.mode[TANGENT][0]), 0, 1e-15);
   assert_true(flux.bulk.pressure.left == 0 && flux.F.mode[NORMAL][0] > 0);

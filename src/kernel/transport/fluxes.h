@@ -48,7 +48,7 @@ INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideBuffers left, 
   const Real jump =
       Where(Not(face->L.outside | face->R.outside), SurfaceRise(scheme, axis, left.cell, right.cell) + rise);
 
-  ReconstructHydrostatically(scheme->dry_depth, wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
+  ReconstructHydrostatically(wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
 }
 
 INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)

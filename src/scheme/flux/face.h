@@ -74,9 +74,8 @@ INLINE Real Ramp(Real surface_jump, const Side *L, const Side *R)
   return Min(Max(step, Negative(RAMP_DEPTH * R->h - Abs(R->slope))), Positive(Abs(L->slope) - RAMP_DEPTH * L->h));
 }
 
-/* Sets h*, the ramp and the step, from the rise of the surface from left to right and its `slope` across each cell. An
-   overflow far below the dry depth does not count, so a bank that is level with a lake to rounding stays closed. */
-INLINE void ReconstructHydrostatically(double dry_depth, Mask wet, Real surface_jump, LeftRight slope, Face *face)
+/* Sets h*, the ramp and the step, from the rise of the surface from left to right and its `slope` across each cell. */
+INLINE void ReconstructHydrostatically(Mask wet, Real surface_jump, LeftRight slope, Face *face)
 {
   Side *L = &face->L, *R = &face->R;
 
@@ -84,11 +83,10 @@ INLINE void ReconstructHydrostatically(double dry_depth, Mask wet, Real surface_
   R->slope        = slope.right;
   face->ramp      = Where(wet, Ramp(surface_jump, L, R));
   const Real jump = surface_jump - face->ramp, left = Min(L->h, R->h - jump), right = Min(R->h, L->h + jump);
-  const Mask flows = wet & Greater(Max(left, right), Splat(LEAST_OVERFLOW * dry_depth));
 
   face->step = Where(wet, jump - (R->h - L->h));
-  L->h_star  = Where(flows, Positive(left));
-  R->h_star  = Where(flows, Positive(right));
+  L->h_star  = Where(wet, Positive(left));
+  R->h_star  = Where(wet, Positive(right));
 }
 
 INLINE void SetFaceMetric(int axis, Metric own_L, Metric own_R, Face *face)
