@@ -89,16 +89,6 @@ TEST(YieldStressSlowsAndStopsButNeverReverses)
   assert_false(ApplyYieldStress(0, &metric, 1, 1, (Mean){{0.3, 0.4}}, 0.5, &slow));
 }
 
-TEST(DragOnAShearedProfileCanTurnASlowMeanRound)
-{
-  const Profile       before = {{{1e-3, 1}}};
-  Columns             cells  = ColumnOf(1, before, 0);
-  const FrictionStage stage  = {1, FRICTION_CORRECTED};
-
-  DragOnProfile(&scheme, stage, LineariseDrag(1, stage, 0.01, 1e-3, 0, &cells), &cells);
-  assert_true(IsReversed(1, &cells.metric, &before, &cells.after) && !IsReversed(1, &cells.metric, &before, &before));
-}
-
 /* For h = 1 + a x and w = 2 + b x on a cell of width 1, the state's velocity is 2 + a b / 12. */
 TEST(CellMeanCorrectionGivesTheMeanOfVelocityOverDepth)
 {
@@ -174,7 +164,6 @@ int main(void)
       cmocka_unit_test(ExplicitStepIsTakenOnlyWhereItDamps),
       cmocka_unit_test(CellThatIsOnlyNowFillingHasAFiniteStress),
       cmocka_unit_test(YieldStressSlowsAndStopsButNeverReverses),
-      cmocka_unit_test(DragOnAShearedProfileCanTurnASlowMeanRound),
       cmocka_unit_test(CellMeanCorrectionGivesTheMeanOfVelocityOverDepth),
       cmocka_unit_test(EveryLawIsWhole),
       cmocka_unit_test(ExplicitLinearStressIsThatOfKowalskiAndTorrilhon),

@@ -31,7 +31,7 @@ INLINE Mask ExplicitLinearStress(const Scheme *scheme, const SourceRow *row, int
   GetProfile(cell, CELL_VELOCITY, n, 0, &w);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   StepLinearStress(n, impulses, &correction, &w, &q);
-  PutAfterFriction(scheme, &metric, non_stiff, &q, next);
+  PutAfterFriction(scheme, non_stiff, &q, next);
   return non_stiff;
 }
 
@@ -52,7 +52,7 @@ INLINE Mask ExplicitQuadraticDrag(const Scheme *scheme, const SourceRow *row, in
 
   non_stiff &= TakesExplicitStep(n, impulses, cell, next);
   StepQuadraticDrag(n, impulses, &w, &q);
-  PutAfterFriction(scheme, &metric, non_stiff, &q, next);
+  PutAfterFriction(scheme, non_stiff, &q, next);
   return non_stiff;
 }
 

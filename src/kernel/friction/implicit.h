@@ -50,7 +50,7 @@ INLINE void ListStiffVectors(const Scheme *scheme, const SourceRow *row, bool af
 INLINE void PutColumns(const Scheme *scheme, Mask stiff, Columns *cells, double *next)
 {
   ScaleProfile(HighestMode(scheme), Get(next, NEXT_DEPTH), &cells->after);
-  PutAfterFriction(scheme, &cells->metric, stiff, &cells->after, next);
+  PutAfterFriction(scheme, stiff, &cells->after, next);
 }
 
 /* Each part is a long chain of roots and divisions. In loops of their own, those of several vectors overlap. */

@@ -15,21 +15,14 @@ INLINE Mask IsFlowing(const Scheme *scheme, const double *next)
   return scheme->friction.yields ? wet & Greater(Motion(next, NEXT_MOMENTUM, HighestMode(scheme)), Splat(0)) : wet;
 }
 
-/* Stores `q` in the chosen lanes. Under a yield stress, a flow that it would turn round stops. */
-INLINE void PutAfterFriction(const Scheme *scheme, const Metric *metric, Mask chosen, const Profile *q, double *next)
+INLINE void PutAfterFriction(const Scheme *scheme, Mask chosen, const Profile *q, double *next)
 {
-  const int n     = HighestMode(scheme);
-  Mask      moves = AllLanes();
-  Profile   before;
+  const int n = HighestMode(scheme);
 
-  GetProfile(next, NEXT_MOMENTUM, n, 0, &before);
-  if (scheme->friction.yields) moves = Not(IsReversed(n, metric, &before, q));
   UNROLL
   for (int c = 0; c < 2; c++) {
     UNROLL
-    for (int m = 0; m <= n; m++)
-      Put(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m),
-          Select(chosen, Where(moves, q->mode[c][m]), before.mode[c][m]));
+    for (int m = 0; m <= n; m++) Replace(next, ModeVariable(NEXT_MOMENTUM, n, 0, c, m), chosen, q->mode[c][m]);
   }
 }
 

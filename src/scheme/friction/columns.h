@@ -66,9 +66,3 @@ INLINE void SetDepths(int n, Real before, Real h, Real inverse_gamma, Columns *c
   cells->inverse_old = both * h * inverse_gamma;
   ScaleProfile(n, both * old, &cells->after);
 }
-
-/* A flow with a yield stress is never reversed. A drag acts at the bed, and so could turn a slow mean round. */
-INLINE Mask IsReversed(int n, const Metric *metric, const Profile *before, const Profile *after)
-{
-  return Less(DotMeans(metric, MeanOf(n, before), MeanOf(n, after)), Splat(0));
-}
