@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 
+from support.cases import ISLANDS, TOWN
 from support.exact import G
 from support.measures import energy_above
 
@@ -123,3 +124,107 @@ def test_grains_caught_behind_a_bank_do_not_run_on_the_spot(swme, bed, depth, mu
             "initial": {"depth": depth}, "friction": {"law": "coulomb", "mu": mu}}
     last = swme.run(case).last
     assert not last["u"].any() and not last["v"].any()
+
+
+def test_rollers_at_two_outlets_draw_no_energy_from_the_levels(swme, figure):
+    """The mean flow leaves slowly at both ends, and its lowest part flows inward."""
+    level = {"type": "level", "surface": 1}
+    case = {"model": {"order": 5}, "grid": {"x": [-10, 10], "cells": 20}, "boundaries": {"west": level, "east": level},
+            "initial": {"depth": 1, "u": "x/10*(0.61 - 3*(1 - zeta)^4)"}, "time": {"end": 5},
+            "output": {"interval": 0.5}}
+    result = swme.run(case)
+    first, *later = (energy_above(1, result, snapshot) for snapshot in result.snapshots)
+    assert figure(max(later) / first) < 1
+
+
+def test_deposit_that_rises_from_a_crest_below_its_angle_of_repose_stays(swme, figure):
+    case = {"model": PLAIN, "grid": {"x": [0, 100], "cell_size": 10}, "barriers": {"lines": 50, "crest": 5},
+            "initial": {"depth": "x < 50 ? 5 + 0.24*min(50 - x, 20) : 0"}, "friction": {"law": "coulomb", "mu": 0.3},
+            "time": {"end": 200}}
+    assert figure(swme.run(case).summary["barriers"][0]["volume"]) == 0
+
+
+def test_pools_against_curved_walls_do_not_outrun_their_fall(swme, figure):
+    case = {"model": PLAIN, "grid": {"x": [0, 12], "y": [0, 12], "cell_size": 1}, "time": {"end": 60},
+            "solid": "sin(0.42*x + 0.84*y)*sin(0.46*y - 0.42*x) > 0.25", "bed": "0.306*x + 0.739*y",
+            "initial": {"depth": 0.01}}
+    result = swme.run(case)
+    fall = np.nanmax(result.bed) - np.nanmin(result.bed)
+    assert figure(result.summary["max_speed"] / np.sqrt(2 * G * fall + 4 * G * 0.01)) < 1
+
+
+def test_viscosity_among_cut_cells_only_slows_the_water(swme, figure):
+    case = {"model": PLAIN, "grid": {"x": [0, 20], "y": [0, 20], "cell_size": 1}, "solid": TOWN["solid"],
+            "initial": {"depth": 1, "u": "0.1*sin(x*y)", "v": "0.1*cos(2*x + y)"}, "time": {"end": 10},
+            "turbulence": {"model": "constant", "viscosity": 1}}
+    assert figure(swme.run(case).summary["max_speed"]) < 0.1 * np.sqrt(2)
+
+
+def test_helix_of_a_bend_reaches_its_walls(swme, figure):
+    """The channel is 22 depths wide, so the cut cells keep more than half of the helix of an endlessly wide bend."""
+    nu, slip, radius, mean = 0.05, 0.2, 60, 0.5
+    slope = nu * mean / (G * (slip + 1 / 3))
+    last = swme.run({"model": {"order": 2}, "grid": {"x": [0, 72], "y": [-72, 72], "cell_size": 2},
+                     "solid": f"abs(sqrt(x^2 + y^2) - {radius}) > 11", "bed": f"-{slope * radius}*atan2(y, x)",
+                     "friction": {"law": "newtonian", "viscosity": nu, "slip_length": slip}, "initial": {"depth": 1},
+                     "boundaries": {"west": [{"type": "inflow", "discharge": 22 * mean, "range": [-72, 0]},
+                                             {"type": "normal-depth", "slope": slope, "range": [0, 72]}]},
+                     "time": {"end": 150}}).last
+    zeta = np.polynomial.Polynomial([0, 1])
+    gradients = [force.integ(lbnd=1) for force in (-((slip + zeta - zeta**2 / 2) / (slip + 1 / 3))**2, zeta**0)]
+    driven, levelled = (gradient.integ() + slip * gradient(0) for gradient in gradients)
+    across = driven - levelled * driven.integ()(1) / levelled.integ()(1)
+    x, y = last.mesh()
+    r = np.hypot(x, y)
+    beside = (last["h"] > 0) & (np.abs(y) < x) & (np.abs(r - radius) > 9.5)
+    exact = 3 * (across * (1 - 2 * zeta)).integ()(1) * (last["u"]**2 + last["v"]**2) * last["h"]**2 / (nu * r)
+    radial = (last["alpha1"] * x + last["beta1"] * y) / r
+    assert figure(radial[beside].mean() / exact[beside].mean()) == pytest.approx(1, abs=0.5)
+
+
+def test_wall_a_hair_off_the_grid_leaves_a_bore_straight(swme, figure):
+    """It strays by a tenth of a millimetre, so the flow is that of one dimension."""
+    case = {"model": PLAIN, "grid": {"x": [0, 100], "y": [0, 6], "cell_size": 1}, "solid": "y > 5.8 + 1e-6*x",
+            "initial": {"depth": "x < 50 ? 1 : 0.3"}, "time": {"end": 10}}
+    u = swme.run(case).last["u"]
+    assert figure(np.ptp(u, axis=0).max() / u.max()) < 1e-3
+
+
+def test_fast_flow_crosses_a_low_barrier_obliquely(swme, figure):
+    """Across the line it has a head of 6.7 m, and needs 4.6 m."""
+    case = {"model": PLAIN, "grid": {"x": [0, 60], "y": [0, 60], "cell_size": 2}, "boundaries": {"all": "periodic"},
+            "initial": {"depth": 1, "u": 20, "v": 5}, "time": {"end": 2},
+            "barriers": {"lines": [[14.4, 14.7], [45.6, 45.9]], "height": 1.2}}
+    passed = abs(swme.run(case).summary["barriers"][0]["volume"])
+    assert figure(passed / (2 * 31.2 * (20 - 5))) == pytest.approx(1, abs=0.05)
+
+
+def test_grains_on_kinks_come_to_rest_for_good(swme, figure):
+    case = {"model": {**PLAIN, "frame": "terrain"}, "grid": {"x": [0, 30], "y": [0, 20], "cell_size": 1.25},
+            "bed": ISLANDS, "initial": {"depth": "1.5*(x < 20)"}, "friction": {"law": "coulomb", "mu": 0.3},
+            "time": {"end": 300}, "output": {"interval": 150}}
+    _, settled, last = swme.run(case).snapshots
+    assert figure(np.abs(last["h"] - settled["h"]).max()) == 0
+
+
+def test_sheet_does_not_speed_up_in_the_cells_that_a_wall_cuts(swme, figure):
+    """Its limit is the speed of uniform flow, which the first long steps overshoot by a fifth."""
+    case = {"model": PLAIN, "grid": {"x": [0, 40], "y": [0, 140], "cell_size": 10}, "solid": "y < 14", "bed": "0.3*y",
+            "initial": {"depth": 0.02}, "friction": {"law": "manning", "n": 0.03}, "time": {"end": 80}}
+    assert figure(swme.run(case).summary["max_speed"] / (0.02**(2 / 3) * 0.3**0.5 / 0.03)) < 1.5
+
+
+def test_heavy_rain_on_a_film_turns_no_layer_round(swme, figure):
+    """The rain only mixes water at rest into it."""
+    case = {"model": {"type": "reference", "layers": 8}, "grid": {"x": [0, 400], "cells": 4}, "time": {"end": 300},
+            "initial": {"depth": 1e-4, "u": "0.2*zeta"}, "rain": {"mm_per_hour": 100},
+            "boundaries": {"all": "periodic"}}
+    assert figure(swme.run(case).last["u_layers"].min()) > -0.002
+
+
+def test_bore_into_a_film_keeps_the_range_of_its_layers(swme, figure):
+    """In 1D v is only carried along, so it stays between 0 and 1."""
+    case = {"model": {"type": "reference", "layers": 48}, "gravity": {"g": 1}, "grid": {"x": [-3, 3], "cells": 60},
+            "initial": {"depth": "x < 0 ? 1 : 1e-3", "u": "3*zeta", "v": "zeta > 0.5"}, "time": {"end": 1},
+            "output": {"interval": 0.1}}
+    assert figure(max(np.abs(snapshot["v_layers"] - 0.5).max() for snapshot in swme.run(case).snapshots)) < 0.52

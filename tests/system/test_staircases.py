@@ -47,7 +47,7 @@ def round_pool(swme, wall, size=1):
 
 
 @pytest.mark.sampled(2)
-@pytest.mark.parametrize("wall", ["barrier", "raster"])
+@pytest.mark.parametrize("wall", ["raster", "barrier"])
 @pytest.mark.parametrize("height, reconstruction", [(1e-4, "cada-torrilhon"), (0.5, "weno5"), (1e-4, "first-order")])
 def test_waves_and_a_slow_circulation_gain_no_energy(swme, figure, wall, height, reconstruction):
     initial = {"depth": f"1 + {height}*sin(x/2)*cos(y/3 + 1)", "u": "-y/1e5", "v": "x/1e5"}

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from support.cases import TOWN
 from support.exact import G
 from support.gis import write_polygons
 from support.measures import observed_orders
@@ -77,10 +78,6 @@ def test_oblique_channel_from_an_inflow_to_a_level(swme, figure, degrees, order)
     assert result.summary["volume"]["inflow"] == pytest.approx(150 * 20 * DEPTH * MANNING, rel=1e-13)
     discharge = result.table("sections.csv")["discharge"][-1]
     assert discharge == pytest.approx(20 * DEPTH * MANNING, rel=0.01) and result.imbalance < 1e-13
-
-
-TOWN = {"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 1}, "bed": "0.4*sin(x/3)*cos(y/2) + 0.02*x",
-        "solid": "sin(0.5*x + 0.3*y)*sin(0.6*y - 0.2*x) > 0.45 || abs(y - 20.02) + 0.02*abs(x - 20) < 0.31"}
 
 
 @pytest.mark.sampled(1)

@@ -23,6 +23,8 @@ SMOOTH_1D = {
     "friction": {"law": "newtonian", "viscosity": 0.05, "slip_length": 0.1}, "time": {"end": 0.3},
 }
 ISLANDS = "3*sin(x/7)*cos(y/5) + 2*exp(-((x - 30)^2 + (y - 20)^2)/40) + 0.8*sin(1.7*x + 2.3*y) + (x > 70 ? 2.5 : 0)"
+TOWN = {"grid": {"x": [0, 40], "y": [0, 30], "cell_size": 1}, "bed": "0.4*sin(x/3)*cos(y/2) + 0.02*x",
+        "solid": "sin(0.5*x + 0.3*y)*sin(0.6*y - 0.2*x) > 0.45 || abs(y - 20.02) + 0.02*abs(x - 20) < 0.31"}
 
 
 def lake(datum=1500):
