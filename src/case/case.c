@@ -76,9 +76,9 @@ const Field *CaseField(const Case *c, int k)
 
 PetscErrorCode CaseFree(Case *c)
 {
+  for (int k = 0; k < c->segment_count; k++) FormulaFree(&c->segments[k].profile);
   for (int k = 0; CaseField(c, k); k++) FormulaFree(&CaseField(c, k)->formula);
   for (int k = 0; CaseSeries(c, k); k++) FormulaFree(&CaseSeries(c, k)->formula);
-  for (int k = 0; k < c->segment_count; k++) FormulaFree(&c->segments[k].profile);
   const PetscErrorCode code = ArenaFree(&c->arena);
   *c                        = (Case){0};
   return code;

@@ -95,7 +95,7 @@ void Format1ReadFingerprints(Checkpoint *checkpoint, Signature *stored)
   const Field *numbered[FINGERPRINTS] = {&c->bed, &c->solid, &c->water};
 
   if (checkpoint->version != 1) return;
-  for (int p = 0; p < FINGERPRINTS - 3 && p < MAX_FRICTION_PARAMETERS; p++) numbered[3 + p] = &c->parameter[p];
+  for (int p = 0; p < FINGERPRINTS - 3; p++) numbered[3 + p] = &c->parameter[p];
   for (SignedField *field = stored->field; field < stored->field + stored->fields; field++) {
     for (int k = 0; k < 2 * FINGERPRINTS; k++) {
       char name[32];

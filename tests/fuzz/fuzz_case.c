@@ -6,12 +6,12 @@
 static void FillFirstCell(Case *c)
 {
   const Box box = {.count = {1, 1}};
-  double    bed, released[2] = {0, 0}, *state;
+  double    bed, *state;
 
   if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state)) abort();
-  if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed))
+  if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed, NULL))
     (void)CaseInitialState(c, &box, &(Patch){.nx = 1, .ny = 1, .kind = &(unsigned char){CELL_INSIDE}, .bed = &bed},
-                           state, released);
+                           state, &(Findings){0});
 }
 
 static void ReadBack(const Case *c)
