@@ -110,7 +110,7 @@ static PetscErrorCode SerialiseComponents(Checkpoint *checkpoint, const Componen
       char    name[96];
 
       PetscCall(PetscSNPrintf(name, sizeof name, component->modes > 1 ? "%s_%d" : "%s", component->name, m));
-      for (ptrdiff_t k = 0; k < cells; k++) buffer[k] = values[k * table->size];
+      for (ptrdiff_t k = 0; !checkpoint->reading && k < cells; k++) buffer[k] = values[k * table->size];
       PetscCall(CheckpointField(checkpoint, name, 1, buffer));
       for (ptrdiff_t k = 0; checkpoint->reading && k < cells; k++) values[k * table->size] = buffer[k];
     }
@@ -123,7 +123,7 @@ static PetscErrorCode SerialiseState(Checkpoint *checkpoint, const Components *t
   double *state, *buffer;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(BoxSize(checkpoint->file.to->box), &buffer));
+  PetscCall(PetscCalloc1(BoxSize(checkpoint->file.to->box), &buffer));
   PetscCall(CellFieldGetArray(field, &state));
   const PetscErrorCode code = HasPaddedState(checkpoint) ? ReadPaddedState(checkpoint, table, state)
                                                          : SerialiseComponents(checkpoint, table, state, buffer);
@@ -180,7 +180,7 @@ PetscErrorCode SolverSave(Swme s)
   PetscCall(Sign(s, &signature));
   PetscCall(NotesGather(s->comm, s->c->tree->notes));
   PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
-  SignatureWrite(&signature, &checkpoint);
+  SignatureSerialise(&signature, &checkpoint);
   LegacyWrite(&s->run.legacy, &checkpoint);
   SerialiseNumbers(s, &checkpoint, &extras);
   PetscCall(SerialiseParts(s, &checkpoint));

@@ -50,11 +50,10 @@ static PetscErrorCode CheckParameter(CellField *field, const CellField *needed_w
 {
   const Field *input  = field->input;
   double      *values = *field->values;
-  const bool   amount = input->measure == MEASURE_DEPTH || input->measure == MEASURE_WEIGHT;
 
   PetscFunctionBegin;
-  PetscCall(
-      FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, amount ? 0 : NAN, values, &field->found));
+  PetscCall(FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, input->nodata_is_zero ? 0 : NAN,
+                            values, &field->found));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
     if (isnan(values[k]) && needed_where && CellFieldAt(needed_where, k) == 0) values[k] = 1;
     if (domain->patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(input, domain->grid, &domain->box, k, values[k]));

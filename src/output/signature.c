@@ -167,7 +167,7 @@ PetscErrorCode SignatureCreate(const Case *c, const Domain *domain, const Regist
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Serialise(Signature *signature, Checkpoint *checkpoint)
+void SignatureSerialise(Signature *signature, Checkpoint *checkpoint)
 {
   for (int k = 0; k < SIGNED_TEXTS; k++) CheckpointText(checkpoint, text_names[k], signature->text[k]);
   for (SignedField *field = signature->field; field < signature->field + signature->fields; field++) {
@@ -176,17 +176,12 @@ static void Serialise(Signature *signature, Checkpoint *checkpoint)
   }
 }
 
-void SignatureWrite(Signature *signature, Checkpoint *checkpoint)
-{
-  Serialise(signature, checkpoint);
-}
-
 /* A field that the checkpoint does not know of counts as zeros there. */
 void SignatureRead(const Signature *ours, Checkpoint *checkpoint, Signature *stored)
 {
   *stored = *ours;
   for (int k = 0; k < stored->fields; k++) stored->field[k].print = (Fingerprint){0, 0};
-  Serialise(stored, checkpoint);
+  SignatureSerialise(stored, checkpoint);
 }
 
 bool FingerprintsAgree(Fingerprint a, Fingerprint b)

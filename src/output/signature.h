@@ -50,8 +50,8 @@ bool           FingerprintsAgree(Fingerprint a, Fingerprint b);
 PetscErrorCode SignatureCreate(const Case *c, const Domain *domain, const Registry *registry, const SnapshotForm *form,
                                const char *integrator, Fingerprint initial_state, Signature *signature);
 
-/* `stored` gets the entries of `ours`, with the values that the checkpoint has for them. */
-void SignatureWrite(Signature *signature, Checkpoint *checkpoint);
+/* The second gives `stored` the entries of `ours`, with the values that the checkpoint has for them. */
+void SignatureSerialise(Signature *signature, Checkpoint *checkpoint);
 void SignatureRead(const Signature *ours, Checkpoint *checkpoint, Signature *stored);
 
 /* These refuse a case that differs from the one in `file`. `changed` is set to a text that may differ, and does. */

@@ -35,26 +35,22 @@ static Dependence DependenceOf(const Case *c)
   return has;
 }
 
+static PetscErrorCode AddReset(const Case *c, const char *reset, const char **text)
+{
+  return reset ? ArenaPrint(c->tree->arena, text, "%s%s%s", *text, **text ? "; " : "", reset) : PETSC_SUCCESS;
+}
+
 static PetscErrorCode NoteState(const Case *c, const Dependence *has)
 {
-  const struct {
-    bool        applies;
-    const char *text;
-  } resets[]       = {{has->releases, "releases wait for their triggers"},
-                      {has->breaches, "breaches are closed until their time or level comes"},
-                      {has->pumps, "pumps are off until the water is at their start level"}};
   const char *text = "";
 
   PetscFunctionBegin;
   for (const PhysicsType *const *type = PhysicsTypes; *type; type++) {
-    const char *reset = (*type)->reset ? (*type)->reset(c) : NULL;
-
-    if (reset) PetscCall(ArenaPrint(c->tree->arena, &text, "%s%s%s", text, *text ? "; " : "", reset));
+    if ((*type)->reset) PetscCall(AddReset(c, (*type)->reset(c), &text));
   }
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(resets); k++) {
-    if (resets[k].applies)
-      PetscCall(ArenaPrint(c->tree->arena, &text, "%s%s%s", text, *text ? "; " : "", resets[k].text));
-  }
+  if (has->releases) PetscCall(AddReset(c, "releases wait for their triggers", &text));
+  if (has->breaches) PetscCall(AddReset(c, "breaches are closed until their time or level comes", &text));
+  if (has->pumps) PetscCall(AddReset(c, "pumps are off until the water is at their start level", &text));
   for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
     if (isnan(release->time))
       PetscCall(NotesAdd(c->tree->notes, WARNING,

@@ -52,7 +52,7 @@ static PetscErrorCode View(const Case *c, const ParameterSums sums[PARAMETERS], 
   if (c->physics.infiltration == INFILTRATION_NONE) return PETSC_SUCCESS;
   return ViewLine(viewer, "soil", "%s infiltration on %.6g %s, at a mean of %.6g mm/h once it is soaked",
                   laws[c->physics.infiltration], rate->area, AreaUnit(&c->grid),
-                  rate->area > 0 ? 3.6e6 * rate->integral / rate->area : 0);
+                  rate->area > 0 ? rate->integral / rate->area / MM_PER_HOUR : 0);
 }
 
 const PhysicsType InfiltrationPhysics = {
