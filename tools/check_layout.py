@@ -8,11 +8,11 @@ from pathlib import Path
 ORDER = """
     base
     physics/vertical physics/friction physics/friction/laws physics
-    scheme scheme/flux scheme/transport scheme/friction scheme/turbulence scheme/sources
+    scheme scheme/flux scheme/transport scheme/friction scheme/turbulence scheme/sources scheme/subgrid
     diagnostics
-    kernel kernel/transport kernel/turbulence kernel/friction kernel/sources kernel/sweep
+    kernel kernel/transport kernel/subgrid kernel/turbulence kernel/friction kernel/sources kernel/sweep
     io io/text io/yaml io/table io/gis io/gis/raster io/gis/vector io/hdf5
-    case/data case/barriers case case/physics case/read mesh mesh/ground mesh/edge
+    case/data case/barriers case/subgrid case case/physics case/read mesh mesh/ground mesh/edge
     forcing forcing/boundaries forcing/walls forcing/sources forcing/structures/barriers forcing/structures/culverts
     forcing/list
     time/ts time monitors output compat stored compare driver ensemble cli

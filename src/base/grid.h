@@ -11,6 +11,7 @@ typedef struct {
   int         dimensions;
   int         cells[2];
   double      centre[2], spacing[2];
+  bool        subgrid; /* whether cells keep the terrain within them, and so have data if any of their pixels has */
   const char *crs;     /* as WKT, or NULL */
   const char *bed_crs; /* that of a raster bed, if it is another */
 } Grid;

@@ -7,6 +7,7 @@
 #include "case/data/field.h"
 #include "case/data/lines.h"
 #include "case/data/rating.h"
+#include "case/subgrid/points.h"
 #include "physics/culvert.h"
 #include "scheme/scheme.h"
 
@@ -102,13 +103,15 @@ typedef struct {
   Node       *tree; /* with overrides and defaults filled in */
   const char *file, *directory, *text, *title;
 
-  Model  model;
-  bool   terrain;       /* the frame */
-  bool   smooths_frame; /* see mesh/frame.h */
-  bool   cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
-  double g, gravity[3]; /* g (e_x, e_y, e_z) */
-  Grid   grid;
-  Field  bed, solid;
+  Model   model;
+  bool    terrain;       /* the frame */
+  bool    smooths_frame; /* see mesh/frame.h */
+  bool    cut_cells;     /* whether the solid may cut cells, or else takes those of which it covers more than half */
+  double  g, gravity[3]; /* g (e_x, e_y, e_z) */
+  Grid    grid;
+  Field   bed, solid;
+  Grid    pixels;  /* of a raster bed */
+  Subgrid subgrid; /* if the grid has that */
 
   const char *result; /* the directory of a hot start, or NULL */
   Field       water;  /* the initial depth, or the surface; a hot start counts as a raster */
@@ -160,7 +163,7 @@ typedef struct {
 
 static inline bool MayHaveStaircases(const Case *c)
 {
-  return c->grid.dimensions == 2 && (c->bed.kind == FIELD_RASTER || c->solid.kind == FIELD_RASTER);
+  return c->grid.dimensions == 2 && !c->grid.subgrid && (c->bed.kind == FIELD_RASTER || c->solid.kind == FIELD_RASTER);
 }
 
 /* Tells whether the initial state is a slab, which takes the snow from its ground. */

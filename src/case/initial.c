@@ -4,6 +4,7 @@
 #include "case/barriers/sample.h"
 #include "case/case.h"
 #include "case/data/average.h"
+#include "case/subgrid/water.h"
 #include "physics/friction/uniform_flow.h"
 #include "physics/vertical/layers.h"
 #include "scheme/cell.h"
@@ -279,8 +280,11 @@ static PetscErrorCode FillState(const Case *c, const Box *box, const Patch *patc
   }
   PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values, found));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->given[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
+  if (c->grid.subgrid)
+    PetscCall(SubgridWater(&c->subgrid, &c->water, c->water_is_surface, &c->network, box, patch, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
-    state[k * CaseStateSize(c)] = isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface ? bed[k] : 0), 0);
+    state[k * CaseStateSize(c)] =
+        isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface && !c->grid.subgrid ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
     if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, patch, state));
     else PetscCall(FillPlugVelocity(c, axis, box, patch, values, state));

@@ -49,20 +49,22 @@ static Mean StressAtRest(const Scheme *scheme, ptrdiff_t k, const BedColumn *c)
 void BedStress(const Scheme *scheme, ptrdiff_t k, double h, Eddies eddies, const double u[], const double v[],
                double stress[3])
 {
-  double    parameter[MAX_FRICTION_PARAMETERS];
-  BedColumn c = {.layered   = scheme->model.type == MODEL_REFERENCE,
-                 .n         = ModelHighestMode(&scheme->model),
-                 .w         = {u, v},
-                 .parameter = parameter,
-                 .metric    = MetricAt(scheme->patch, k),
-                 .d         = h * GammaAt(scheme->patch, k),
-                 .cohesion  = ParameterAt(&scheme->parameter[PARAMETER_COHESION], k) / scheme->density};
+  const WetPart wet = WetPartAt(scheme, k, h);
+  double        parameter[MAX_FRICTION_PARAMETERS];
+  BedColumn     c = {.layered   = scheme->model.type == MODEL_REFERENCE,
+                     .n         = ModelHighestMode(&scheme->model),
+                     .w         = {u, v},
+                     .parameter = parameter,
+                     .metric    = MetricAt(scheme->patch, k),
+                     .d         = wet.depth,
+                     .cohesion  = ParameterAt(&scheme->parameter[PARAMETER_COHESION], k) / scheme->density};
 
   ParametersAt(scheme, k, parameter);
   c.mean  = (Mean){{ColumnMean(c.layered, c.n, u), ColumnMean(c.layered, c.n, v)}};
   c.speed = SpeedOf(&c.metric, c.mean);
   if (scheme->friction.yields) c.g_n = NormalLoad(scheme, k, c.mean);
-  if (scheme->friction.form == STRESS_QUADRATIC) c.c_f = DragCoefficient(scheme->friction, scheme->g, parameter, c.d);
+  if (scheme->friction.form == STRESS_QUADRATIC)
+    c.c_f = DragCoefficient(scheme->friction, scheme->g, parameter, c.d) * wet.drag_factor;
   if (scheme->friction.form == STRESS_QUADRATIC && c.layered)
     c.least =
         fmax(VerticalMixing(eddies.viscosity, eddies.k, 1 / c.d, c.c_f, SplitDrag(c.c_f, ShearCompliance(2)).eddy),

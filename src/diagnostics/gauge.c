@@ -1,5 +1,7 @@
 #include "diagnostics/gauge.h"
 
+#include "scheme/cell.h"
+
 enum { LEVEL_COLUMN = 3, PLAIN_COLUMNS = 8, STRESS_COLUMNS = 3 };
 
 int GaugeColumns(const Scheme *scheme)
@@ -26,9 +28,9 @@ QuantityName GaugeColumnName(const Scheme *scheme, int column)
   return column == LEVEL_COLUMN ? (QuantityName){"level"} : NameOf(Describe(scheme, column));
 }
 
-void GaugeRead(const Scheme *scheme, ptrdiff_t k, double bed, const double cell[], double values[])
+void GaugeRead(const Scheme *scheme, ptrdiff_t k, const double cell[], double values[])
 {
   for (int column = 0; column < GaugeColumns(scheme); column++)
     QuantityOfCells(scheme, Describe(scheme, column), k, 1, cell, &values[column]);
-  values[LEVEL_COLUMN] = bed + cell[0];
+  values[LEVEL_COLUMN] = LevelAt(scheme->patch, k, cell[0]);
 }

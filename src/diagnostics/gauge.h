@@ -8,4 +8,4 @@ int          GaugeColumns(const Scheme *scheme);
 QuantityName GaugeColumnName(const Scheme *scheme, int column);
 
 /* `cell` is the state of the patch's k-th cell. */
-void GaugeRead(const Scheme *scheme, ptrdiff_t k, double bed, const double cell[], double values[]);
+void GaugeRead(const Scheme *scheme, ptrdiff_t k, const double cell[], double values[]);

@@ -24,11 +24,11 @@ double MapValue(MapId map, const MapCell *c)
 INLINE MapCell CellAt(const Accumulators *kept, const Scheme *scheme, const double state[], double time, ptrdiff_t k)
 {
   const double *own  = state + k * SchemeStateSize(scheme);
-  MapCell       cell = {.h       = own[0],
-                        .bed     = scheme->patch->bed[k],
-                        .gamma   = GammaAt(scheme->patch, k),
-                        .density = scheme->density,
-                        .time    = time,
+  MapCell       cell = {.h          = own[0],
+                        .peak_level = LevelAt(scheme->patch, k, kept->peak_h[k]),
+                        .gamma      = GammaAt(scheme->patch, k),
+                        .density    = scheme->density,
+                        .time       = time,
                         FOR_EACH_MAP(LOAD_FIELD, SKIP_MAP)};
 
   for (GroundKind kind = 0; kind < GROUND_KINDS; kind++) cell.ground[kind] = GroundDepth(scheme, kind, k, own);

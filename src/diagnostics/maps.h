@@ -14,7 +14,7 @@ static const double BODY_SHARE = 0.5;
 
 /* A vector of cells at the end of a time step */
 typedef struct {
-  Real h, d;   /* the scheme's depth, and that normal to the bed */
+  Real h, d;   /* the scheme's depth, and that normal to the bed or of the wet part */
   Real speed2; /* the square of the true mean speed */
   Mask film;
   Mask deep; /* d is output.flow_depth or more */
@@ -46,7 +46,7 @@ INLINE Real TimeWhile(Mask holds, Real time, Real before)
   DERIVED(peak_pressure, "Pa", peak_speed_squared, c->density * c->peak_speed_squared)                                 \
   ACCUMULATED(arrival_time, "s", arrival_time, NAN, Select(s->deep, Min(before, s->time), before), c->arrival_time)    \
   DERIVED(final_depth, "m", state, c->h * c->gamma)                                                                    \
-  DERIVED(peak_level, "m", peak_h, isnan(c->arrival_time) ? NAN : c->bed + c->peak_h)                                  \
+  DERIVED(peak_level, "m", peak_h, isnan(c->arrival_time) ? NAN : c->peak_level)                                  \
   ACCUMULATED(peak_unit_discharge, "m^2/s", peak_unit_discharge_squared, 0, Max((s->d * s->d) * s->speed2, before),    \
               sqrt(c->peak_unit_discharge_squared))                                                                    \
   ACCUMULATED(duration, "s", duration, 0, TimeWhile(s->deep, s->time, before),                                         \
@@ -72,7 +72,7 @@ typedef struct {
 /* One cell at the end of the run */
 typedef struct {
   FOR_EACH_MAP(MAP_VALUE, SKIP_MAP)
-  double h, ground[GROUND_KINDS], bed, gamma, density, time;
+  double h, ground[GROUND_KINDS], peak_level, gamma, density, time;
 } MapCell;
 
 typedef struct {

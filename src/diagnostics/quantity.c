@@ -16,6 +16,7 @@ Quantities SnapshotQuantities(const Scheme *scheme)
 {
   Quantities fields = {.count = 1, .field = {{.kind = QUANTITY_DEPTH}}};
 
+  if (IsSubgrid(scheme)) fields.field[fields.count++].kind = QUANTITY_LEVEL;
   for (int axis = 0; axis < 2; axis++) {
     for (int m = 0; m <= scheme->model.order; m++) fields.field[fields.count++] = (Quantity){QUANTITY_MOMENT, axis, m};
   }
@@ -45,6 +46,7 @@ QuantityName NameOf(Quantity quantity)
 {
   static const QuantityName names[][3] = {
       [QUANTITY_DEPTH]         = {{"h"}},
+      [QUANTITY_LEVEL]         = {{"level"}},
       [QUANTITY_LAYER]         = {{"u_layers"}, {"v_layers"}},
       [QUANTITY_SURFACE]       = {{"u_surface"}, {"v_surface"}},
       [QUANTITY_BED]           = {{"u_bed"}, {"v_bed"}},
@@ -73,7 +75,7 @@ static void GetMoments(const Scheme *scheme, ptrdiff_t k, const double cell[], i
 
   for (int m = 0; m <= scheme->model.order; m++) w[m] = m < modes ? cell[StateIndex(modes, axis, m)] / cell[0] : 0;
   if (scheme->model.type == MODEL_CONSTRAINED)
-    Constrain(scheme->model.order, RobinCoefficient(cell[0], SlipLengthAt(scheme, k)), 0, w);
+    Constrain(scheme->model.order, RobinCoefficient(ColumnDepth(scheme, k, cell[0]), SlipLengthAt(scheme, k)), 0, w);
 }
 
 /* Gives the share of the kinetic energy in the two highest moments, since a symmetric profile has every other one zero.
@@ -161,7 +163,8 @@ static double OfMoments(const Scheme *scheme, Quantity q, ptrdiff_t k, double st
   if (q.kind == QUANTITY_MOMENT) return p.mode[q.axis][q.mode];
   if (q.kind == QUANTITY_STRESS) return StressOf(scheme, q.axis, k, cell, p.mode[0], p.mode[1]);
   if (q.kind == QUANTITY_UNRESOLVED) return UnresolvedMoments(n, still, &p);
-  if (q.kind == QUANTITY_NONHYPERBOLIC) return HasComplexSpeeds(scheme, k, cell[0], p.mode[0], p.mode[1]);
+  if (q.kind == QUANTITY_NONHYPERBOLIC)
+    return HasComplexSpeeds(scheme, k, ColumnDepth(scheme, k, cell[0]), p.mode[0], p.mode[1]);
   for (int m = 1; q.kind == QUANTITY_SURFACE && m <= n; m += 2) p.mode[q.axis][m] *= -1;
   return ColumnBottom(false, n, p.mode[q.axis]);
 }
@@ -193,6 +196,7 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
     const double h = state[0], still = STILL_FROUDE * STILL_FROUDE * scheme->gravity[2] * h;
 
     if (quantity.kind == QUANTITY_DEPTH) *values++ = h * GammaAt(scheme->patch, k);
+    else if (quantity.kind == QUANTITY_LEVEL) *values++ = LevelAt(scheme->patch, k, h);
     else if (quantity.kind == QUANTITY_GROUND) *values++ = GroundDepth(scheme, (GroundKind)quantity.axis, k, state);
     else if (h <= scheme->dry_depth) *values++ = 0;
     else if (quantity.kind == QUANTITY_TURBULENCE) *values++ = TurbulenceOf(scheme, quantity.axis, k, state);
@@ -206,7 +210,8 @@ bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], doub
   Profile p = {{{0}}};
 
   for (int axis = 0; axis < 2; axis++) GetMoments(scheme, k, cell, axis, p.mode[axis]);
-  return IsUnstable(scheme, k, cell[0], p.mode[0], p.mode[1], TurbulenceOf(scheme, 2, k, cell), duration);
+  return IsUnstable(scheme, k, ColumnDepth(scheme, k, cell[0]), p.mode[0], p.mode[1], TurbulenceOf(scheme, 2, k, cell),
+                    duration);
 }
 
 void SetQuantityOfCell(const Scheme *scheme, Quantity quantity, ptrdiff_t k, double value, double cell[])

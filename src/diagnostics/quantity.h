@@ -7,6 +7,7 @@
 
 typedef enum {
   QUANTITY_DEPTH,
+  QUANTITY_LEVEL,
   QUANTITY_MOMENT,
   QUANTITY_LAYER,   /* whose mode is the layer; as a field, all of them */
   QUANTITY_SURFACE, /* these two are velocities */
@@ -37,9 +38,10 @@ void QuantityOfCells(const Scheme *scheme, Quantity quantity, ptrdiff_t first, p
 /* IsUnstable(), for the patch's wet cell k of a moment model */
 bool CellIsUnstable(const Scheme *scheme, ptrdiff_t k, const double cell[], double duration);
 
-/* The fields of a snapshot: h, u, alpha1..N, v, beta1..N, any stress on the bed, any turbulence, any depths of the
-   ground, unresolved, and then nonhyperbolic, or for the reference model u_layers and v_layers */
-enum { MAX_QUANTITIES = 2 * MAX_ORDER + 16 };
+/* The fields of a snapshot: h, over sub-grid terrain the level, u, alpha1..N, v, beta1..N, any stress on the bed, any
+   turbulence, any depths of the ground, unresolved, and then nonhyperbolic, or for the reference model u_layers and
+   v_layers */
+enum { MAX_QUANTITIES = 2 * MAX_ORDER + 17 };
 typedef struct {
   int      count;
   Quantity field[MAX_QUANTITIES];

@@ -21,7 +21,7 @@ void CatalogueCreate(const Scheme *scheme, Registry *registry, bool maps, Catalo
     next++;
   }
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    if (field->role == ROLE_ACCUMULATED) continue;
+    if (field->role == ROLE_ACCUMULATED || field->packed) continue;
     *next++ =
         (PublicField){.name       = field->name,
                       .components = field->role == ROLE_EVOLVED ? PaddedSize(&scheme->components) : field->components,

@@ -13,12 +13,13 @@ static double CellsOf(const Grid *grid)
   return (double)grid->cells[0] * grid->cells[1];
 }
 
-double MemoryEstimate(const Grid *grid, const Registry *registry, int copies)
+double MemoryEstimate(const Case *c, const Registry *registry, int copies)
 {
   /* One field on its way in or out, the kind and the activity of each cell, and the DMDA's index maps */
   const double others = sizeof(double) + 4 + 6 * sizeof(PetscInt);
 
-  return CellsOf(grid) * (RegistryBytes(registry, copies) + others);
+  return CellsOf(&c->grid) * (RegistryBytes(registry, copies) + others) +
+         (c->grid.subgrid ? SubgridBandBytes(&c->subgrid) : 0);
 }
 
 /* Infinite if the file is absent, or says "max" */

@@ -4,7 +4,7 @@
 #include "mesh/registry.h"
 
 /* In bytes over all ranks, with so many copies of the state */
-double MemoryEstimate(const Grid *grid, const Registry *registry, int copies);
+double MemoryEstimate(const Case *c, const Registry *registry, int copies);
 
 PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count);
 

@@ -42,24 +42,25 @@ static PetscErrorCode ReviewZeros(const Field *bed, const Findings *found, const
 
 static PetscErrorCode ReviewLosses(const Case *c, const CellCount *crests, const CellCount *solids)
 {
-  const Grid *grid = &c->grid;
+  const Grid *grid = &c->grid, *points = grid->subgrid ? &c->subgrid.points : grid;
 
   PetscFunctionBegin;
   if (crests->count > 0)
     PetscCall(
         NotesAdd(c->bed.notes, WARNING,
                  "%s: the grid lowers a narrow crest of %s, such as a levee, in %.0f cells, and by up to %.3g m at x = "
-                 "%.10g, y = %.10g. If it must hold the flow back, use smaller cells",
+                 "%.10g, y = %.10g. If it must hold the flow back, use grid.subgrid: true, or smaller cells",
                  c->bed.place, c->bed.file, crests->count, crests->worst.value, GridCentre(grid, crests->worst.cell, 0),
                  GridCentre(grid, crests->worst.cell, 1)));
   if (solids->count > 0)
     PetscCall(NotesAdd(c->solid.notes, WARNING,
-                       "%s: a solid is too thin for the grid in %.0f cell%s, as at x = %.10g, y = %.10g, and the flow "
+                       "%s: a solid is too thin for the grid in %.0f %s%s, as at x = %.10g, y = %.10g, and the flow "
                        "%s; use smaller cells, or a thicker solid",
-                       c->solid.place, solids->count, solids->count > 1 ? "s" : "",
-                       GridCentre(grid, solids->worst.cell, 0), GridCentre(grid, solids->worst.cell, 1),
-                       c->cut_cells ? "may pass through it, or meet a rough wall in its place"
-                                    : "will pass through it. A cell is solid if more than half of it is"));
+                       c->solid.place, solids->count, grid->subgrid ? "point" : "cell", solids->count > 1 ? "s" : "",
+                       GridCentre(points, solids->worst.cell, 0), GridCentre(points, solids->worst.cell, 1),
+                       c->cut_cells || grid->subgrid
+                           ? "may pass through it, or meet a rough wall in its place"
+                           : "will pass through it. A cell is solid if more than half of it is"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,14 +87,15 @@ static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, const Findings
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A river has steep banks, and does not run down them. */
+/* A river has steep banks, and does not run down them. Sub-grid terrain has no other frame to offer. */
 static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, double dry_depth, bool driven,
                                    const double state[])
 {
   double steep = 0;
 
   PetscFunctionBegin;
-  if (!c->terrain && c->bed.kind != FIELD_NUMBER) PetscCall(GeometrySteepShare(c, domain, dry_depth, state, &steep));
+  if (!c->terrain && !c->grid.subgrid && c->bed.kind != FIELD_NUMBER)
+    PetscCall(GeometrySteepShare(c, domain, dry_depth, state, &steep));
   if (steep >= (driven ? 0.5 : 0.1))
     PetscCall(NotesAdd(c->bed.notes, WARNING,
                        "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "

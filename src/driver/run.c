@@ -27,6 +27,8 @@ static PetscErrorCode WriteState(Run *run)
     ProgressStop(&run->progress);
     PetscCall(WarnOfComplexSpeeds(s->comm, s->c, s->stepper.clock.time, s->result.unstable_fraction));
   }
+  if (s->stepper.clock.steps > 0)
+    PetscCall(WarnOfNarrowChannels(s->c, &s->domain, &s->scheme, s->stepper.clock.time, s->op.state->vec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,6 +11,7 @@
 #include "mesh/frame.h"
 #include "mesh/geometry.h"
 #include "mesh/inputs.h"
+#include "physics/friction/uniform_flow.h"
 #include "scheme/cell.h"
 #include "stored/export.h"
 #include "stored/hot_start.h"
@@ -85,6 +86,8 @@ static PetscErrorCode DeclareScheme(const Case *c, const Patch *patch, Registry 
                      .density        = c->density,
                      .patch          = patch,
                      .terrain        = c->terrain,
+                     .subgrid        = c->grid.subgrid,
+                     .speed_exponent = SpeedExponent(c->friction, c->g),
                      .curvature      = c->curvature,
                      .reconstruction = c->reconstruction,
                      .limiter_radius = c->limiter_radius,
@@ -147,7 +150,7 @@ static PetscErrorCode DeclareFields(Swme s)
 
 static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
 {
-  const double bytes = MemoryEstimate(&s->c->grid, &s->registry, IntegratorCopies(&s->integrator));
+  const double bytes = MemoryEstimate(s->c, &s->registry, IntegratorCopies(&s->integrator));
 
   PetscFunctionBegin;
   PetscCall(MemoryCheck(s->comm, s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
@@ -155,9 +158,11 @@ static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
   PetscCall(RegistryAllocate(&s->registry, &s->domain));
   PetscCall(GeometrySetUp(s->c, &s->domain, &s->registry, of_solid));
   PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
-  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain;
+  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain && !s->c->grid.subgrid;
+  if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindCrossings(&s->domain));
   PetscCall(SampleParameters(s->c, &s->registry, &s->domain));
   PetscCall(CheckFrictionBounds(s->c, &s->domain, s->scheme.parameter));
+  if (s->c->grid.subgrid) PetscCall(DomainFinishTerraces(s->c, &s->scheme, &s->domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -276,7 +281,7 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(ConvertVerticalDepths(s->c, &s->registry, &s->domain));
   PetscCall(TakeReleasesFromCover(s->c, &s->registry, &s->domain));
   PetscCall(ForcingPlace(&s->forcing, NULL));
-  PetscCall(ProbesCreate(s->c, &s->op, &s->stepper.clock, &s->probes));
+  PetscCall(ProbesCreate(s->c, &s->op, &s->stepper, &s->probes));
   PetscCall(PathCheck(s->c, &s->domain));
   PetscCall(SetInitialState(s, &of_solid));
   PetscCall(SolverStartFromState(s));

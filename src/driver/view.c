@@ -40,8 +40,7 @@ static ParameterSums SumOverBed(const Domain *domain, const Parameter *parameter
     const double value = patch->kind[k] == CELL_INSIDE ? ParameterAt(parameter, k) : 0;
 
     if (!(value > 0)) continue;
-    const double area =
-        GammaAt(patch, k) * VolumeFraction(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
+    const double area = GammaAt(patch, k) * OpenShare(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
     sums.area += area;
     sums.integral += value * area;
   }
@@ -101,7 +100,7 @@ PetscErrorCode SolverView(Swme s, PetscViewer viewer)
   const Case  *c       = s->c;
   const Clock *clock   = &s->stepper.clock;
   const char  *tableau = s->integrator.tableau;
-  const double bytes   = MemoryEstimate(&c->grid, &s->registry, IntegratorCopies(&s->integrator));
+  const double bytes   = MemoryEstimate(c, &s->registry, IntegratorCopies(&s->integrator));
   const double dt      = c->end_time > clock->time ? StepperNextStep(&s->stepper, c->end_time)
                          : c->dt > 0               ? c->dt
                                                    : StepperStableStep(&s->stepper);

@@ -1,10 +1,14 @@
 #include "driver/warnings.h"
 
 #include "diagnostics/quantity.h"
+#include "monitors/channels.h"
 #include "time/threads.h"
 
 /* A loss below this share of the released volume hardly changes the maps. */
 static const double NOTABLE_LOSS = 1e-3;
+
+/* The MeasureNarrowness() of a channel about ten cells wide, which loses up to a tenth of its discharge */
+static const double NARROW_CHANNELS = 0.25;
 
 bool IsRelease(const Case *c, const Forcing *forcing)
 {
@@ -20,6 +24,26 @@ PetscErrorCode WarnOfComplexSpeeds(MPI_Comm comm, const Case *c, double time, do
       "). The equations are ill-posed there, and a finer grid may make the result worse. To avoid that, use %s--set "
       "model.variant=hyperbolic",
       time, 100 * share, c->model.type == MODEL_CONSTRAINED ? "--set model.type=moments " : "");
+}
+
+/* The notes outlast a restart, and so tell whether this has been said. */
+PetscErrorCode WarnOfNarrowChannels(const Case *c, Domain *domain, const Scheme *scheme, double time, Vec state)
+{
+  static const char start[] = "the channels are too narrow for the cells";
+  double            narrowness;
+
+  PetscFunctionBegin;
+  for (const Note *note = c->tree->notes->first; note; note = note->next) {
+    if (!strncmp(note->text, start, strlen(start))) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(MeasureNarrowness(domain, scheme, state, &narrowness));
+  if (narrowness > NARROW_CHANNELS)
+    PetscCall(NotesWarn(
+        c->tree->notes, domain->comm,
+        "%s: at t = %g s the depth changes by %.0f%% from cell to cell across the flow, so they may carry too "
+        "little and run too high. Use grid.subgrid: true, or smaller cells",
+        start, time, 100 * narrowness));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode WarnOfResult(MPI_Comm comm, const Summary *summary, bool is_release, int voids, double momentum)

@@ -18,3 +18,6 @@ PetscErrorCode WarnOfFreeFall(MPI_Comm comm, const Case *c, const VolumeBalance 
 
 /* Collective. A launcher often binds each rank to a single core, unless it is told of the threads. */
 PetscErrorCode WarnOfSharedCores(MPI_Comm comm, int threads);
+
+/* This warns once in a run. */
+PetscErrorCode WarnOfNarrowChannels(const Case *c, Domain *domain, const Scheme *scheme, double time, Vec state);

@@ -68,11 +68,17 @@ PetscErrorCode ConnectivityDrain(Connectivity *graph, ptrdiff_t cell, int node)
   return AddConnection(graph, (Connection){.from = NodeOfCell(graph, cell), .to = node});
 }
 
+static bool IsOpenFace(const Patch *patch, ptrdiff_t cell, int face)
+{
+  if (patch->kind[PatchBeyond(patch, cell, face)] != CELL_INSIDE) return Aperture(patch, cell, face / 2, face % 2) > 0;
+  return OpenShareOfFace(patch, cell, face) > 0;
+}
+
 static bool IsPassable(const void *context, ptrdiff_t cell, int face)
 {
   const Connectivity *graph = context;
 
-  return !(graph->closed[cell] >> face & 1) && Aperture(&graph->domain->patch, cell, face / 2, face % 2) > 0;
+  return !(graph->closed[cell] >> face & 1) && IsOpenFace(&graph->domain->patch, cell, face);
 }
 
 static PetscErrorCode FindBasins(const Forcing *forcing, Connectivity *graph)

@@ -88,6 +88,15 @@ INLINE Mask IsBesideBarrier(const Scheme *scheme, const StencilRows *rows, int a
   return HasBarrier(scheme, Neighbour(rows, 0, i), axis) | HasBarrier(scheme, Neighbour(rows, 1, i), axis);
 }
 
+/* No lateral stress acts across a barrier, nor across a crest of sub-grid terrain that one side does not reach. This is
+   for the lower face of each cell. */
+INLINE Mask IsParted(const Scheme *scheme, const double *cell, int axis)
+{
+  if (!IsSubgrid(scheme) || axis >= scheme->dimensions) return HasBarrier(scheme, cell, axis);
+  return HasBarrier(scheme, cell, axis) |
+         Not(Greater(Get(cell, CELL_FACE_DEPTH_X + axis), Abs(Get(cell, CELL_LEVEL_RISE_X + axis))));
+}
+
 /* These two load a variable at the two faces of a cell. */
 INLINE Pair GetEdges(const AxisBuffers *r, ptrdiff_t i, int variable)
 {
@@ -153,6 +162,11 @@ INLINE Metric GetMetric(const Scheme *scheme, const double *cell)
 {
   if (!IsTerrain(scheme)) return CartesianMetric();
   return (Metric){{Get(cell, CELL_SLOPE_X), Get(cell, CELL_SLOPE_Y)}, Get(cell, CELL_INVERSE_GAMMA2), false};
+}
+
+INLINE Crossing GetCrossing(const double *cell, int axis)
+{
+  return (Crossing){CrossingEntry(Get(cell, CELL_CROSSING_X + axis)), CrossingEntry(Get(cell, CELL_CROSSING_XY))};
 }
 
 INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)

@@ -39,11 +39,12 @@ typedef struct RowTerm  RowTerm;
 /* One pass over regions of the patch. With E the Euler step of length dt from `in`, it writes
    out = keep base + weight (E - base), or E itself if there is no base. `out` is distinct from `in`, or NULL. */
 typedef struct {
-  const double       *in, *halo, *base;
-  double             *out;
-  double              time, dt, keep, weight;
-  bool                transport;
-  double              rain; /* in m/s, before its factor */
+  const double *in, *halo, *base;
+  double       *out;
+  double        time, dt, keep, weight;
+  double euler_step; /* the dt of the limiters that a steady flow may feel, which a stage of no length needs too */
+  bool   transport;
+  double rain; /* in m/s, before its factor */
   FrictionStep        friction;
   bool                reduce; /* whether the extremes are wanted */
   Regions             regions;

@@ -13,6 +13,9 @@ enum {
   CELL_KIND,
   CELL_BARRIER_X, /* these two if the case has barriers */
   CELL_BARRIER_Y,
+  CELL_CROSSING_X, /* these three are the bytes of the Crossing, where the patch has those */
+  CELL_CROSSING_Y,
+  CELL_CROSSING_XY,
   CELL_SLOPE_X, /* these three in the terrain frame */
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,
@@ -25,14 +28,36 @@ enum {
   CELL_VOLUME_FRACTION, /* these three for lateral stresses among cut cells; the apertures are of the lower faces */
   CELL_APERTURE_X,
   CELL_APERTURE_Y,
+  CELL_FACE_DEPTH_X, /* the rest, and the apertures, over sub-grid terrain; these four are those of FacePair */
+  CELL_FACE_DEPTH_Y,
+  CELL_LEVEL_RISE_X,
+  CELL_LEVEL_RISE_Y,
+  CELL_STORAGE_X, /* the lesser StorageAtFace() of the lower face */
+  CELL_STORAGE_Y,
+  CELL_LEVEL,
+  CELL_OPEN_SHARE, /* these two are those of CellTerraces */
+  CELL_RELIEF,
+  CELL_WET_SHARE,
+  CELL_WET_DEPTH,
+  CELL_DEEPEST, /* these two are the level less the lowest terrace, and less the sill of the edge */
+  CELL_OVER_EDGE_SILL,
+  CELL_DRAG_FACTOR, /* on c_f, for the roughness within the cell */
+  CELL_WAVE_DEPTH,  /* that of its deepest face */
+  CELL_CELERITY,
+  CELL_OUTFLOW, /* OutflowAllowed() */
+  CELL_BANK_X,
+  CELL_BANK_Y,
   CELL_VELOCITY
 };
 
 /* These are the values that cells take at one of their faces. The velocity profiles follow. */
 enum {
   EDGE_DEPTH,
-  EDGE_RISE,  /* of the free surface above the cell's mean */
-  EDGE_SLOPE, /* rise of the surface across the whole cell */
+  EDGE_RISE,   /* of the free surface above the cell's mean */
+  EDGE_SLOPE,  /* rise of the surface across the whole cell */
+  EDGE_LIFT,   /* these three over sub-grid terrain: that of a sheet; */
+  EDGE_THRUST, /* that of a contraction; */
+  EDGE_CHANGE, /* and that of h from the cell to the face */
   EDGE_VELOCITY
 };
 
@@ -41,7 +66,8 @@ enum {
 enum {
   FLUX_TURN_X, /* these three in the terrain frame: the change of slope between the cell and the face; */
   FLUX_TURN_Y,
-  FLUX_WEIGHT, /* and gamma^2 on the face over that in the cell, by which mass and momentum count */
+  FLUX_WEIGHT,  /* and gamma^2 on the face over that in the cell, by which mass and momentum count */
+  FLUX_INERTIA, /* over sub-grid terrain: InertiaOfFace() */
   FLUX_MASS,
   FLUX_DEPTH,    /* the part of that cell's depth which clears the sill */
   FLUX_PRESSURE, /* over g */
@@ -60,7 +86,10 @@ enum {
   NEXT_NON_STIFF,     /* 1 where an explicit step has served */
   NEXT_STRAIN,        /* these two pass from the transport of k and epsilon to their sources: S^2, */
   NEXT_ENTERED,       /* and the depth that has come in through the sides of the domain */
-  NEXT_RATE,          /* for Extremes.max_rate */
+  NEXT_WET_SHARE,     /* these three over sub-grid terrain; the last two are those of Inertia */
+  NEXT_MASS_RATIO_X,
+  NEXT_MASS_RATIO_Y,
+  NEXT_RATE, /* for Extremes.max_rate */
   NEXT_MOMENTUM
 };
 

@@ -24,13 +24,15 @@ INLINE Mean OldMean(const Scheme *scheme, const double *cell)
   return (Mean){{MeanVelocity(scheme, cell, 0), MeanVelocity(scheme, cell, 1)}};
 }
 
+/* gamma h is the depth normal to the bed, or over sub-grid terrain that of the wet part. */
 INLINE Real InverseGamma(const Scheme *scheme, const double *next)
 {
-  return IsTerrain(scheme) ? Get(next, NEXT_INVERSE_GAMMA) : Splat(1);
+  return IsTerrain(scheme) || IsSubgrid(scheme) ? Get(next, NEXT_INVERSE_GAMMA) : Splat(1);
 }
 
 INLINE Real Gamma(const Scheme *scheme, const Metric *metric, const double *next)
 {
+  if (IsSubgrid(scheme)) return 1 / InverseGamma(scheme, next);
   return IsTerrain(scheme) ? InverseGamma(scheme, next) * Gamma2(metric) : Splat(1);
 }
 

@@ -36,11 +36,12 @@ static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, const Partition *
                          partition->cells[1], &domain->da));
   PetscCall(DMSetUp(domain->da));
   PetscCall(DMDAGetCorners(domain->da, &x, &y, NULL, &nx, &ny, NULL));
-  domain->box   = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
-  domain->patch = (Patch){.nx      = (int)nx,
-                          .ny      = (int)ny,
-                          .width   = HaloWidth(c->reconstruction),
-                          .corners = c->physics.turbulence != TURBULENCE_NONE && c->grid.dimensions == 2};
+  domain->box = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
+  domain->patch =
+      (Patch){.nx      = (int)nx,
+              .ny      = (int)ny,
+              .width   = HaloWidth(c->reconstruction),
+              .corners = (c->physics.turbulence != TURBULENCE_NONE || c->grid.subgrid) && c->grid.dimensions == 2};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -206,6 +207,18 @@ PetscErrorCode DomainDestroy(Domain *domain)
 PetscErrorCode DomainFillHalo(Domain *domain, double field[])
 {
   return DomainBroadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
+}
+
+PetscErrorCode DomainFillHaloOf(const Domain *domain, size_t size, void *field)
+{
+  MPI_Datatype type;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Type_contiguous((int)size, MPI_UNSIGNED_CHAR, &type));
+  PetscCallMPI(MPI_Type_commit(&type));
+  PetscCall(DomainBroadcast(domain, type, field, (char *)field + (size_t)BoxSize(&domain->box) * size));
+  PetscCallMPI(MPI_Type_free(&type));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DomainExchangeBegin(Domain *domain, const double state[])

@@ -49,8 +49,9 @@ PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const vo
 PetscErrorCode DomainGather(const Domain *domain, size_t size, const void *own, int count, Arena *arena, void *all,
                             int *total);
 
-/* Fills in the halo that follows the owned cells of a scalar field. */
+/* These fill in the halo that follows the owned cells of a scalar field, and of one with items of any size. */
 PetscErrorCode DomainFillHalo(Domain *domain, double field[]);
+PetscErrorCode DomainFillHaloOf(const Domain *domain, size_t size, void *field);
 
 /* These fill domain->halo from the owned cells of every rank. */
 PetscErrorCode DomainExchangeBegin(Domain *domain, const double state[]);

@@ -144,6 +144,13 @@ PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
       PetscCall(RegistryAdd(registry, "embankment",
                             (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->embankment}));
   }
+  if (c->grid.subgrid)
+    PetscCall(RegistryAdd(registry, "terraces",
+                          (CellField){.role       = ROLE_PARAMETER,
+                                      .components = sizeof(Terraces) / sizeof(double),
+                                      .halo       = true,
+                                      .packed     = true,
+                                      .values     = (double **)&patch->terraces}));
   PetscCall(WallsDeclare(c, patch, registry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -157,7 +164,7 @@ static PetscErrorCode SampleTerrain(MPI_Comm comm, const Case *c, Domain *domain
 
   PetscFunctionBegin;
   CallTogether(comm, FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed, of_bed));
-  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, openings, of_solid));
+  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, c->cut_cells ? openings : NULL, of_solid));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) gaps |= isnan(bed[k]) != 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, comm));
   if (gaps) PetscCall(DomainFillNodata(comm, c, domain, bed, solid, &of_bed->voids));
@@ -165,6 +172,7 @@ static PetscErrorCode SampleTerrain(MPI_Comm comm, const Case *c, Domain *domain
     if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }
   if (gaps) PetscCall(DomainTreatRims(comm, c, box, bed, kind));
+  if (c->grid.subgrid) PetscFunctionReturn(DomainFitTerraces(c, domain, openings, of_solid));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (openings && !isnan(bed[k]) ? openings[k].volume == 0 : solid[k] > 0.5) kind[k] = CELL_WALL;
     if (kind[k] != CELL_INSIDE) bed[k] = NAN;
@@ -185,8 +193,9 @@ static PetscErrorCode SetKinds(const Case *c, Domain *domain, Registry *registry
   PetscCheck(inside, domain->comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
   PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->kind, domain->halo_kind));
   PetscCall(DomainPlaceEdgeLines(c, domain, openings));
-  if (openings) PetscCall(WallsCutCells(domain, registry, openings));
+  if (c->cut_cells) PetscCall(WallsCutCells(domain, registry, openings));
   if (MayHaveStaircases(c)) PetscCall(DomainSmoothStaircases(c, domain));
+  WallsMeasure(domain, c->grid.subgrid ? openings : NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -198,7 +207,7 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(PatchSize(patch), &solid));
-  if (c->cut_cells) PetscCall(PetscCalloc1(PatchSize(patch) + HaloSize(patch), &openings));
+  if (c->cut_cells || c->grid.subgrid) PetscCall(PetscCalloc1(PatchSize(patch) + HaloSize(patch), &openings));
   const PetscErrorCode code = SetKinds(c, domain, registry, solid, openings, of_solid);
   PetscCall(PetscFree(solid));
   PetscCall(PetscFree(openings));
@@ -207,7 +216,6 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
   if (patch->embankment) PetscCall(DomainRaiseEmbankments(c, domain));
   GeometryContinueSlope(c, domain);
   if (c->terrain) PetscCall(SetSlopes(domain));
-  WallsMeasure(domain);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

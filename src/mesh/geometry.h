@@ -11,6 +11,9 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
    has no tilt to make an endless slope. */
 void GeometryContinueSlope(const Case *c, Domain *domain);
 
+/* ground/crossings.c: gives the cells their Crossing, on each new patch whose bed is not flat. */
+PetscErrorCode GeometryFindCrossings(Domain *domain);
+
 /* Tells whether a flow can fall for ever: through periodic sides, or across a 1D grid. */
 bool GeometryIsEndlessSlope(const Case *c);
 
@@ -30,6 +33,21 @@ PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int 
 PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const double solid[],
                                 int *remaining);
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
+
+/* ground/terraces.c, for sub-grid terrain. The first gives the cells their terraces, mean beds and `openings`, and
+   closes those that are all solid. The second follows once the embankments and the friction are in place. */
+PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid);
+PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain);
+
+/* If voids are filled, the points without data take their cell's mean. This returns that, or NaN at the edge of the
+   data. */
+double FillOfVoids(const Patch *patch, ptrdiff_t cell);
+
+/* Collective. Over sub-grid terrain, this goes from the cell that holds a point to the one whose water stands there. */
+PetscErrorCode DomainCellAt(const Subgrid *subgrid, const Domain *domain, const double point[2], int cell[2]);
+
+/* ground/crests.c: moves the weights of an area that lie behind a crest of sub-grid terrain to the cells beyond. */
+PetscErrorCode DomainKeepToCrests(const Subgrid *subgrid, const Field *area, const Domain *domain, double weight[]);
 
 /* ground/embankments.c: adds the bodies of barriers to the bed, once that has its halo. */
 PetscErrorCode DomainRaiseEmbankments(const Case *c, Domain *domain);

@@ -2,6 +2,7 @@
 
 #include "case/barriers/sample.h"
 #include "case/data/overlap.h"
+#include "mesh/geometry.h"
 #include "mesh/pools.h"
 #include "physics/friction/quadratic_drag.h"
 #include "physics/k_epsilon.h"
@@ -111,9 +112,10 @@ static PetscErrorCode TotalWeight(const Field *area, const Domain *domain, doubl
 }
 
 /* What lies within the margin of a barrier is a slip of the drawing only if it is the lesser part of the area. */
-PetscErrorCode SampleArea(const Field *area, const Network *network, const Domain *domain, double weight[])
+PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain, double weight[])
 {
-  double all, kept = 0;
+  const Network *network = &c->network;
+  double         all, kept = 0;
 
   PetscFunctionBegin;
   CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight, NULL));
@@ -122,6 +124,7 @@ PetscErrorCode SampleArea(const Field *area, const Network *network, const Domai
     CallTogether(domain->comm, SampleWeights(area, network, &domain->box, closely, weight));
     PetscCall(TotalWeight(area, domain, weight, &kept));
   }
+  if (c->grid.subgrid) PetscCall(DomainKeepToCrests(&c->subgrid, area, domain, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -213,15 +216,16 @@ PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Pa
 
 void SetUniformTurbulence(const Scheme *scheme, ptrdiff_t k, double cell[])
 {
-  const bool   layered = scheme->model.type == MODEL_REFERENCE;
-  const int    modes   = ModelModes(&scheme->model);
-  const Metric metric  = MetricAt(scheme->patch, k);
-  const double h = cell[0], d = h * GammaAt(scheme->patch, k);
-  double       parameter[MAX_FRICTION_PARAMETERS];
+  const bool    layered = scheme->model.type == MODEL_REFERENCE;
+  const int     modes   = ModelModes(&scheme->model);
+  const Metric  metric  = MetricAt(scheme->patch, k);
+  const WetPart wet     = WetPartAt(scheme, k, cell[0]);
+  const double  h = cell[0], d = wet.depth;
+  double        parameter[MAX_FRICTION_PARAMETERS];
 
   if (h <= scheme->dry_depth) return;
   ParametersAt(scheme, k, parameter);
-  const double c_f   = DragCoefficient(scheme->friction, scheme->g, parameter, d);
+  const double c_f   = DragCoefficient(scheme->friction, scheme->g, parameter, d) * wet.drag_factor;
   const double speed = TrueSpeed(&metric, ColumnMean(layered, modes - 1, cell + StateIndex(modes, 0, 0)),
                                  ColumnMean(layered, modes - 1, cell + StateIndex(modes, 1, 0))) /
                        h;

@@ -10,8 +10,8 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
 /* Turns those that are vertical thicknesses into depths normal to the bed, once the slopes are final. */
 PetscErrorCode ConvertVerticalDepths(const Case *c, Registry *registry, Domain *domain);
 
-/* The weights of a source or a sink, each on its own side of any barrier */
-PetscErrorCode SampleArea(const Field *area, const Network *network, const Domain *domain, double weight[]);
+/* The weights of a source or a sink, each on its own side of any barrier or crest */
+PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain, double weight[]);
 
 /* Applies entrainment.overlap to the snow cover that has been sampled. */
 PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *domain);

@@ -108,7 +108,7 @@ static PetscErrorCode MigrateField(CellField *field, Domain *domain, const Migra
   PetscCall(Allocate(field, domain));
   PetscCall(CellFieldGetArray(field, &to));
   PetscCall(Migrate(migration, (size_t)field->components * sizeof *to, from, to));
-  if (field->halo) PetscCall(DomainFillHalo(domain, to));
+  if (field->halo) PetscCall(DomainFillHaloOf(domain, (size_t)field->components * sizeof *to, to));
   PetscCall(CellFieldRestoreArray(field, &to));
   PetscCall(CellFieldRestoreArray(&old, &from));
   PetscCall(VecDestroy(&old.vec));

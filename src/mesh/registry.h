@@ -15,6 +15,7 @@ typedef struct {
   FieldRole    role;
   int          components;
   bool         halo;        /* whether the values of a halo follow those of the patch */
+  bool         packed;      /* whether its doubles are only the room for a struct, which no user sees */
   const Field *input;       /* of a parameter, unless it is derived from another */
   Findings     found;       /* in that input */
   bool         set_by_host; /* whether other values have replaced those of that input */

@@ -40,18 +40,6 @@ static double SharedAperture(const Patch *patch, const Opening openings[], ptrdi
   return fmin(own, openings[other].aperture[axis][1 - side]);
 }
 
-static PetscErrorCode ExchangeOpenings(const Domain *domain, Opening openings[])
-{
-  MPI_Datatype type;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Type_contiguous(sizeof *openings, MPI_UNSIGNED_CHAR, &type));
-  PetscCallMPI(MPI_Type_commit(&type));
-  PetscCall(DomainBroadcast(domain, type, openings, openings + PatchSize(&domain->patch)));
-  PetscCallMPI(MPI_Type_free(&type));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode AnyIsCut(const Domain *domain, const Opening openings[], int *cut)
 {
   const Patch *patch = &domain->patch;
@@ -156,7 +144,7 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   PetscFunctionBegin;
   PetscCall(AnyIsCut(domain, openings, &cut));
   if (!cut) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ExchangeOpenings(domain, openings));
+  PetscCall(DomainFillHaloOf(domain, sizeof *openings, openings));
   for (int k = 0; k < 5; k++) PetscCall(CellFieldExpand(RegistryFind(registry, cut_fields[k]), domain));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (patch->kind[k] != CELL_INSIDE) continue;
@@ -170,9 +158,17 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static Opening OpeningOfCell(const Patch *patch, ptrdiff_t k)
+{
+  Opening opening = {.volume = VolumeFraction(patch, k)};
+
+  for (int face = 0; face < 4; face++) opening.aperture[face / 2][face % 2] = Aperture(patch, k, face / 2, face % 2);
+  return opening;
+}
+
 /* A wall of the length p in a unit of area stands 1 / (2 p) from the middle of a strip along it. Several walls get the
    mean of their distances. */
-void WallsMeasure(const Domain *domain)
+void WallsMeasure(const Domain *domain, const Opening openings[])
 {
   const Patch  *patch   = &domain->patch;
   const double *spacing = domain->grid->spacing,
@@ -182,15 +178,15 @@ void WallsMeasure(const Domain *domain)
     double p[5] = {0}, py[5], across[2];
 
     if (patch->kind[k] != CELL_INSIDE) continue;
+    const Opening own = openings ? openings[k] : OpeningOfCell(patch, k);
     for (int face = 0; face < 2 * domain->grid->dimensions; face++) {
       if (IsWall(patch->kind[PatchBeyond(patch, k, face)]))
-        p[face] = Aperture(patch, k, face / 2, face % 2) / spacing[face / 2];
+        p[face] = own.aperture[face / 2][face % 2] / spacing[face / 2];
     }
-    for (int axis = 0; axis < 2; axis++)
-      across[axis] = (Aperture(patch, k, axis, 0) - Aperture(patch, k, axis, 1)) / spacing[axis];
+    for (int axis = 0; axis < 2; axis++) across[axis] = (own.aperture[axis][0] - own.aperture[axis][1]) / spacing[axis];
     p[4] = sqrt(across[0] * across[0] + across[1] * across[1]);
     for (int wall = 0; wall < 5; wall++) {
-      p[wall] /= VolumeFraction(patch, k);
+      p[wall] /= own.volume;
       py[wall] = fmin(0.5, p[wall] * farthest);
     }
     patch->wall_density[k] = ((p[0] + p[1]) + (p[2] + p[3])) + p[4];

@@ -11,4 +11,4 @@ PetscErrorCode WallsDeclare(const Case *c, Patch *patch, Registry *registry);
 PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening openings[]);
 
 /* Once that is done, sets the density and the distance of the walls, if they have friction. */
-void WallsMeasure(const Domain *domain);
+void WallsMeasure(const Domain *domain, const Opening openings[]);

@@ -14,7 +14,7 @@ static PetscErrorCode ReadGauges(Probes *probes, double values[])
   for (int gauge = 0; gauge < probes->c->gauges.count; gauge++, values += columns) {
     const ptrdiff_t k = probes->gauge_cell[gauge];
 
-    if (k >= 0) GaugeRead(op->scheme, k, op->domain->patch.bed[k], state + k * CaseStateSize(probes->c), values);
+    if (k >= 0) GaugeRead(op->scheme, k, state + k * CaseStateSize(probes->c), values);
   }
   PetscCall(VecRestoreArrayRead(op->state->vec, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -26,10 +26,12 @@ static PetscErrorCode ReadSections(Probes *probes, double values[])
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(probes->face_fluxes, probes->crossed.count));
-  PetscCall(OperatorEvaluate(probes->op, probes->clock->time,
-                             (Stage){.regions = probes->crossed, .face_fluxes = probes->face_fluxes}));
+  PetscCall(OperatorEvaluate(probes->op, probes->stepper->clock.time,
+                             (Stage){.regions     = probes->crossed,
+                                     .face_fluxes = probes->face_fluxes,
+                                     .euler_step  = StepperEulerStep(probes->stepper)}));
   for (ptrdiff_t k = 0; k < probes->crossed.count; k++) {
-    const Crossing *crossing = &probes->crossings[k];
+    const SectionFace *crossing = &probes->crossings[k];
 
     values[k] = crossing->sign * probes->face_fluxes[k][crossing->axis][crossing->side];
   }
@@ -43,9 +45,9 @@ static PetscErrorCode TakeSample(Probes *probes)
   const Sample spare = probes->older;
 
   PetscFunctionBegin;
-  if (probes->newer.time == probes->clock->time) PetscFunctionReturn(PETSC_SUCCESS);
+  if (probes->newer.time == probes->stepper->clock.time) PetscFunctionReturn(PETSC_SUCCESS);
   probes->older = probes->newer;
-  probes->newer = (Sample){probes->clock->time, spare.values};
+  probes->newer = (Sample){probes->stepper->clock.time, spare.values};
   PetscCall(ReadGauges(probes, spare.values));
   if (probes->c->sections.count > 0)
     PetscCall(ReadSections(probes, spare.values + ReadingsGaugeValues(&probes->readings)));
@@ -90,7 +92,7 @@ static double NextReading(const Probes *probes)
 
 PetscErrorCode ProbesRecord(Probes *probes, const char *directory)
 {
-  const double now = probes->clock->time;
+  const double now = probes->stepper->clock.time;
 
   PetscFunctionBegin;
   if (!HasProbes(probes)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,7 +107,7 @@ PetscErrorCode ProbesRecord(Probes *probes, const char *directory)
 
 PetscErrorCode ProbesPrepare(Probes *probes, double dt)
 {
-  const bool due = probes->c->gauge_interval > 0 && NextReading(probes) <= probes->clock->time + 1.001 * dt;
+  const bool due = probes->c->gauge_interval > 0 && NextReading(probes) <= probes->stepper->clock.time + 1.001 * dt;
 
   return due ? TakeSample(probes) : PETSC_SUCCESS;
 }
@@ -115,7 +117,8 @@ PetscErrorCode ProbesWrite(Probes *probes, const char *directory, bool last)
   PetscFunctionBegin;
   if (!HasProbes(probes)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProbesRecord(probes, directory));
-  if (last && probes->last_time < probes->clock->time) PetscCall(Record(probes, directory, probes->clock->time));
+  if (last && probes->last_time < probes->stepper->clock.time)
+    PetscCall(Record(probes, directory, probes->stepper->clock.time));
   PetscCall(ReadingsWrite(&probes->readings, probes->op->domain->comm, directory));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

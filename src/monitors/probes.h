@@ -3,14 +3,13 @@
 #pragma once
 
 #include "monitors/readings.h"
-#include "time/clock.h"
-#include "time/operator.h"
+#include "time/stepper.h"
 
 /* The face of a cell by which a section passes */
 typedef struct {
   int section, axis, side;
   int sign; /* of a flux along the axis */
-} Crossing;
+} SectionFace;
 
 /* A sample of one state holds the columns of every gauge, zero for those of other ranks, then the flux of each
    crossing, and the discharge of each structure. */
@@ -19,24 +18,25 @@ typedef struct {
 } Sample;
 
 typedef struct {
-  const Case  *c;
-  Operator    *op;
-  const Clock *clock;
-  Arena        arena;
+  const Case    *c;
+  Operator      *op;
+  const Stepper *stepper;
+  Arena          arena;
 
-  ptrdiff_t  *gauge_cell; /* -1 on other ranks */
-  Regions     crossed;    /* one cell for each crossing */
-  FaceFluxes *face_fluxes;
-  Crossing   *crossings;
-  int         structures;
-  Sample      older, newer;
-  PetscInt64  taken;     /* readings at the interval so far */
-  double      last_time; /* of any reading */
-  Readings    readings;
+  int (*gauge_index)[2];   /* in the grid */
+  ptrdiff_t   *gauge_cell; /* in the patch; -1 on other ranks */
+  Regions      crossed;    /* one cell for each crossing */
+  FaceFluxes  *face_fluxes;
+  SectionFace *crossings;
+  int          structures;
+  Sample       older, newer;
+  PetscInt64   taken;     /* readings at the interval so far */
+  double       last_time; /* of any reading */
+  Readings     readings;
 } Probes;
 
 /* probes_place.c. After a repartition any sample of the state is dropped, and so must have served. */
-PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Clock *clock, Probes *probes);
+PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Stepper *stepper, Probes *probes);
 PetscErrorCode ProbesPlace(Probes *probes);
 PetscErrorCode ProbesDestroy(Probes *probes);
 

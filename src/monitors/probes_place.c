@@ -1,6 +1,8 @@
 /* Places the gauges and cross-sections on the grid. */
 #include "monitors/probes.h"
 
+#include "mesh/geometry.h"
+
 /* The position of a cell of the grid in the patch, or -1 if it is another rank's or lies outside the domain */
 static ptrdiff_t OwnedInside(const Domain *domain, const PetscInt64 cell[2])
 {
@@ -20,29 +22,41 @@ static PetscErrorCode CheckFound(MPI_Comm comm, const Stations *stations, int fo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PlaceGauges(Probes *probes)
+static PetscErrorCode FindGauges(Probes *probes)
 {
-  Domain     *domain = probes->op->domain;
-  const Grid *grid   = &probes->c->grid;
-  const int   count  = probes->c->gauges.count;
-  int        *found;
+  const Grid *grid  = &probes->c->grid;
+  const int   count = probes->c->gauges.count;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *probes->gauge_cell, &probes->gauge_cell));
-  PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *found, &found));
+  PetscCall(ArenaAllocate(&probes->arena, (size_t)count * sizeof *probes->gauge_index, &probes->gauge_index));
   for (int k = 0; k < count; k++) {
     const Station *gauge = &probes->c->gauges.station[k];
-    int            cell[2];
+    int           *cell  = probes->gauge_index[k];
 
     for (int axis = 0; axis < 2; axis++)
       cell[axis] =
           (int)fmin(fmax(floor(GridPosition(grid, axis, gauge->point[0][axis]) + 1e-9), 0), grid->cells[axis] - 1);
+    if (grid->subgrid) PetscCall(DomainCellAt(&probes->c->subgrid, probes->op->domain, gauge->point[0], cell));
     if (!NetworkCellOnSide(&probes->c->network, gauge->point[0], cell))
       PetscCall(NotesAdd(probes->c->tree->notes, WARNING,
                          "%s: barriers part this gauge from all the cells about it, so it reads one beyond them; use "
                          "smaller cells",
                          gauge->place));
-    probes->gauge_cell[k] = OwnedInside(domain, (PetscInt64[]){cell[0], cell[1]});
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlaceGauges(Probes *probes)
+{
+  Domain   *domain = probes->op->domain;
+  const int count  = probes->c->gauges.count;
+  int      *found;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *probes->gauge_cell, &probes->gauge_cell));
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)count * sizeof *found, &found));
+  for (int k = 0; k < count; k++) {
+    probes->gauge_cell[k] = OwnedInside(domain, (PetscInt64[]){probes->gauge_index[k][0], probes->gauge_index[k][1]});
     found[k]              = probes->gauge_cell[k] >= 0;
   }
   PetscCall(
@@ -52,7 +66,7 @@ static PetscErrorCode PlaceGauges(Probes *probes)
 
 /* Through the cell above the face, or where there is none in the domain, the one below. Only counts, until there is
    room for the crossings. */
-static void AddFace(Probes *probes, Crossing crossing, const PetscInt64 above[2])
+static void AddFace(Probes *probes, SectionFace crossing, const PetscInt64 above[2])
 {
   const Domain *domain  = probes->op->domain;
   Regions      *cells   = &probes->crossed;
@@ -87,7 +101,7 @@ static void AddStaircase(Probes *probes, int section, const PetscInt64 from[2], 
     PetscInt64 above[2] = {corner[0], corner[1]};
 
     above[along] -= step < 0;
-    AddFace(probes, (Crossing){.section = section, .axis = 1 - along, .sign = along ? step : -step}, above);
+    AddFace(probes, (SectionFace){.section = section, .axis = 1 - along, .sign = along ? step : -step}, above);
     corner[along] += step;
     done[along]++;
   }
@@ -107,7 +121,7 @@ static void TraceSections(Probes *probes)
     PetscInt64     from[2], to[2];
 
     NearestCorner(&probes->c->grid, line->point[0], to);
-    if (line->points == 1) AddFace(probes, (Crossing){.section = section, .sign = 1}, to);
+    if (line->points == 1) AddFace(probes, (SectionFace){.section = section, .sign = 1}, to);
     for (int k = 1; k < line->points; k++) {
       memcpy(from, to, sizeof to);
       NearestCorner(&probes->c->grid, line->point[k], to);
@@ -162,18 +176,22 @@ PetscErrorCode ProbesPlace(Probes *probes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Clock *clock, Probes *probes)
+PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Stepper *stepper, Probes *probes)
 {
   Readings *readings = &probes->readings;
 
   PetscFunctionBegin;
-  *probes = (Probes){
-      .c = c, .op = op, .clock = clock, .structures = ForcingListStructures(op->forcing, NULL), .last_time = -INFINITY};
+  *probes = (Probes){.c          = c,
+                     .op         = op,
+                     .stepper    = stepper,
+                     .structures = ForcingListStructures(op->forcing, NULL),
+                     .last_time  = -INFINITY};
   if (!HasProbes(probes)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ListNames(&probes->arena, &probes->c->gauges, 0, &readings->gauges));
   PetscCall(ListNames(&probes->arena, &probes->c->sections, probes->structures, &readings->sections));
   (void)ForcingListStructures(op->forcing, readings->sections.name + c->sections.count);
   PetscCall(ReadingsCreate(&probes->arena, op->scheme, readings));
+  PetscCall(FindGauges(probes));
   PetscCall(ProbesPlace(probes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

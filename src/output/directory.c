@@ -23,6 +23,7 @@ static const RunFile run_files[] = {{SUMMARY_FILE, "{\n  \"status\": "},
                                     {CHECKPOINT_FILE, ""},
                                     {XDMF_FILE, ""},
                                     {TERRAIN_FILE, ""},
+                                    {FINE_MAP ".tif", ""},
                                     {NETCDF_FILE, ""},
                                     {NETCDF_FILE ".aux.xml", ""},
                                     {PATH_FILE, PATH_HEADER},
@@ -88,9 +89,9 @@ static PetscErrorCode RemoveMaps(const char *directory)
   char name[64];
 
   PetscFunctionBegin;
-  for (int map = 0; map < MAPS; map++) {
+  for (int map = 0; map <= MAPS; map++) {
     for (int k = 0; map_endings[k]; k++) {
-      (void)snprintf(name, sizeof name, "%s%s", Maps[map].name, map_endings[k]);
+      (void)snprintf(name, sizeof name, "%s%s", map < MAPS ? Maps[map].name : FINE_MAP, map_endings[k]);
       PetscCall(RemoveFile(directory, name));
     }
   }

@@ -9,6 +9,7 @@
 
 #define SUMMARY_FILE "summary.json"
 #define TERRAIN_FILE "terrain.h5"
+#define FINE_MAP "peak_depth_fine"
 #define REPORT_FILE "report.html"
 #define XDMF_FILE "solution.xdmf"
 #define NETCDF_FILE "solution.nc"

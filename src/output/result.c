@@ -6,6 +6,7 @@
 #include "io/gis/geotiff.h"
 #include "io/text/number.h"
 #include "io/yaml/yaml_io.h"
+#include "output/fine_map.h"
 #include "output/xdmf.h"
 
 Destination ResultDestination(const Result *result)
@@ -13,11 +14,13 @@ Destination ResultDestination(const Result *result)
   return (Destination){result->domain->comm, result->directory, result->domain->grid, &result->domain->box};
 }
 
-/* "moments" stands for all of alpha and beta, so that a case suits any order. */
+/* "moments" stands for all of alpha and beta, so that a case suits any order. Over sub-grid terrain, h says little
+   without the level. */
 static bool Selects(const Node *name, Quantity field)
 {
   if (name->kind != NODE_SCALAR) return false;
   return !strcasecmp(name->text, NameOf(field).text) ||
+         (!strcasecmp(name->text, "h") && field.kind == QUANTITY_LEVEL) ||
          (!strcasecmp(name->text, "moments") && field.kind == QUANTITY_MOMENT && field.mode > 0);
 }
 
@@ -181,5 +184,7 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
   PetscCall(VecRestoreArrayRead(state, &cells));
   PetscCall(PetscFree(values));
   PetscCall(code);
+  if (to.grid->subgrid)
+    PetscCall(FineMapWrite(result->c, result->domain, &to, result->scheme->dry_depth, kept->peak_h));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -62,7 +62,7 @@ static PetscErrorCode FingerprintOfField(const Domain *domain, const CellField *
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
     const bool inside = domain->patch.kind[k] == CELL_INSIDE;
 
-    if (!field) Project(&p, Position(domain, k), inside ? 1 - VolumeFraction(&domain->patch, k) : 1);
+    if (!field) Project(&p, Position(domain, k), inside ? 1 - OpenShare(&domain->patch, k) : 1);
     else if (inside) Project(&p, Position(domain, k), CellFieldAt(field, k));
   }
   return Finish(domain->comm, &p, print);
@@ -119,6 +119,22 @@ static void DescribePhysics(const Case *c, char text[SIGNED_TEXTS][CHECKPOINT_TE
   }
 }
 
+/* The lowest ground of each cell and the sills of its lower faces tell what its mean bed does not. */
+static PetscErrorCode FingerprintOfTerraces(const Domain *domain, Fingerprint *print)
+{
+  const Patch *patch = &domain->patch;
+  Projection   p     = {0};
+
+  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+    const Terraces *own       = &patch->terraces[k];
+    const double    height[3] = {own->cell.height[0], own->face[0].height[0], own->face[1].height[0]};
+
+    for (int v = 0; patch->kind[k] == CELL_INSIDE && v < 3; v++)
+      Project(&p, 3 * Position(domain, k) + (uint64_t)v, isfinite(height[v]) ? height[v] : 0);
+  }
+  return Finish(domain->comm, &p, print);
+}
+
 static void Describe(const Case *c, const SnapshotForm *form, const char *integrator,
                      char text[SIGNED_TEXTS][CHECKPOINT_TEXT])
 {
@@ -127,9 +143,10 @@ static void Describe(const Case *c, const SnapshotForm *form, const char *integr
   const bool   layered = model->type == MODEL_REFERENCE;
   const size_t room    = CHECKPOINT_TEXT;
 
-  (void)snprintf(text[SIGNED_GRID], room, "%dD, %d x %d cells of %.12g x %.12g m about (%.12g, %.12g)%s%s",
+  (void)snprintf(text[SIGNED_GRID], room, "%dD, %d x %d cells of %.12g x %.12g m about (%.12g, %.12g)%s%s%s",
                  grid->dimensions, grid->cells[0], grid->cells[1], grid->spacing[0], grid->spacing[1], grid->centre[0],
-                 grid->centre[1], c->periodic[0] ? ", periodic in x" : "", c->periodic[1] ? ", periodic in y" : "");
+                 grid->centre[1], c->periodic[0] ? ", periodic in x" : "", c->periodic[1] ? ", periodic in y" : "",
+                 grid->subgrid ? ", with sub-grid terrain" : "");
   (void)snprintf(text[SIGNED_MODEL], room, "%s, %s, %s %d, %s frame", ModelNames[model->type],
                  VariantNames[model->variant], layered ? "layers" : "order", layered ? model->layers : model->order,
                  c->terrain ? "terrain" : "cartesian");
@@ -162,6 +179,10 @@ PetscErrorCode SignatureCreate(const Case *c, const Domain *domain, const Regist
     if (!field->input) continue;
     PetscCall(FingerprintOfField(domain, field, &print));
     signature->field[signature->fields++] = (SignedField){field->name, field->name, field->input, print};
+  }
+  if (c->grid.subgrid) {
+    PetscCall(FingerprintOfTerraces(domain, &print));
+    signature->field[signature->fields++] = (SignedField){"terraces", "terrain within the cells", &c->bed, print};
   }
   signature->field[signature->fields++] = (SignedField){"initial", "initial state", &c->water, initial_state};
   PetscFunctionReturn(PETSC_SUCCESS);

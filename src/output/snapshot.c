@@ -1,5 +1,7 @@
 #include "output/snapshot.h"
 
+#include "scheme/cell.h"
+
 static PetscErrorCode ShareOfWetCells(const Destination *to, const Scheme *scheme, const double state[],
                                       const double flags[], ComplexSpeeds *speeds)
 {
@@ -84,6 +86,18 @@ PetscErrorCode SnapshotMeasure(const Destination *to, const Scheme *scheme, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WriteLowestGround(GriddedFile *file, const Patch *patch)
+{
+  double *values;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(PatchSize(patch), &values));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) values[k] = LevelAt(patch, k, 0);
+  PetscCall(GriddedField(file, "lowest_bed", 1, values));
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Always in double precision: a float would round the bed of a mountain to a tenth of a millimetre. */
 PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, const Scheme *scheme, const double bed[])
 {
@@ -91,12 +105,13 @@ PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, con
 
   PetscFunctionBegin;
   PetscCall(GriddedOpen(to, TERRAIN_FILE, FORMAT_VERSION, (Storage){.compression = form->storage.compression},
-                        (IsTerrain(scheme) ? 3 : 1) + (scheme->patch->volume_fraction != NULL), &file));
+                        (IsTerrain(scheme) ? 3 : 1) + (scheme->patch->volume_fraction || scheme->subgrid), &file));
   if (to->grid->crs) GriddedTextAttribute(&file, "crs_wkt", to->grid->crs);
   PetscCall(GriddedField(&file, "bed", 1, bed));
   for (int axis = 0; IsTerrain(scheme) && axis < 2; axis++)
     PetscCall(GriddedField(&file, axis ? "slope_y" : "slope_x", 1, scheme->patch->slope[axis]));
   if (scheme->patch->volume_fraction) PetscCall(GriddedField(&file, "open_share", 1, scheme->patch->volume_fraction));
+  if (scheme->subgrid) PetscCall(WriteLowestGround(&file, scheme->patch));
   PetscCall(GriddedClose(&file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -40,6 +40,7 @@ static void PrintSnapshot(FILE *file, const Snapshots *snapshots, int number)
       PrintField(file, snapshots->grid, source, NameOf(*field).text, snapshots->form->storage.single);
   }
   PrintField(file, snapshots->grid, TERRAIN_FILE, "bed", false);
+  if (snapshots->grid->subgrid) PrintField(file, snapshots->grid, TERRAIN_FILE, "lowest_bed", false);
   (void)fputs("   </Grid>\n", file);
 }
 

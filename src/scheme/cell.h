@@ -43,6 +43,103 @@ static inline double GammaAt(const Patch *patch, ptrdiff_t cell)
   return sqrt(Gamma2(&metric));
 }
 
+/* NULL without sub-grid terrain */
+static inline const CellTerraces *TerracesAt(const Patch *patch, ptrdiff_t cell)
+{
+  return patch->terraces ? &patch->terraces[cell].cell : NULL;
+}
+
+/* The share of a cell that is not solid. Over sub-grid terrain, h is the volume over the whole cell all the same. */
+static inline double OpenShare(const Patch *patch, ptrdiff_t cell)
+{
+  return patch->terraces ? patch->terraces[cell].cell.open_share : VolumeFraction(patch, cell);
+}
+
+/* The terraces of a face between two cells of the domain, and the bed that their heights count from */
+static inline const FaceTerraces *TerracesOfFace(const Patch *patch, ptrdiff_t cell, int face, double *bed)
+{
+  const ptrdiff_t upper = face % 2 ? PatchBeyond(patch, cell, face) : cell;
+
+  *bed = patch->bed[upper];
+  return &patch->terraces[upper].face[face / 2];
+}
+
+/* The share of such a face that is not solid */
+static inline double OpenShareOfFace(const Patch *patch, ptrdiff_t cell, int face)
+{
+  double bed, open = 0;
+
+  if (!patch->terraces) return Aperture(patch, cell, face / 2, face % 2);
+  for (int k = 0; k < FACE_TERRACES; k++) open += TerracesOfFace(patch, cell, face, &bed)->share[k];
+  return open > 1 - 1e-6 ? 1 : open;
+}
+
+/* The level from which the ground lets water through such a face; -infinity between plain cells that a solid leaves
+   open */
+static inline double SillOfFace(const Patch *patch, ptrdiff_t cell, int face)
+{
+  double bed;
+
+  if (!patch->terraces) return Aperture(patch, cell, face / 2, face % 2) > 0 ? -INFINITY : INFINITY;
+  const double height = TerracesOfFace(patch, cell, face, &bed)->height[0];
+  return isfinite(height + bed) ? bed + height : INFINITY;
+}
+
+static inline double LowestGround(const Patch *patch, ptrdiff_t cell)
+{
+  return patch->terraces ? patch->bed[cell] + patch->terraces[cell].cell.height[0] : patch->bed[cell];
+}
+
+/* The h of a cell under this level */
+static inline double DepthAtLevel(const Patch *patch, ptrdiff_t cell, double level)
+{
+  if (!patch->terraces) return fmax(level - patch->bed[cell], 0);
+  return VolumeBelow(&patch->terraces[cell].cell, RoundLevel(level) - patch->bed[cell]);
+}
+
+/* The water of a cell, as the friction sees it */
+typedef struct {
+  double depth;       /* normal to the bed; over sub-grid terrain, that of the wet part */
+  double drag_factor; /* on c_f */
+} WetPart;
+
+static inline Pool PoolOf(const CellTerraces *t, double h)
+{
+  const Stair stair = StairAbove(t, TerraceUnder(t, h));
+
+  return PoolOnStair(h, stair.height, stair.volume, stair.d_height, stair.d_volume);
+}
+
+static inline WetPart WetPartOf(const Scheme *scheme, const CellTerraces *t, double h)
+{
+  const Pool      pool = PoolOf(t, h);
+  const DepthSums sums = SumsOverCell(t, pool.terrace, pool.above);
+
+  return (WetPart){WetDepth(scheme->speed_exponent, sums.first, sums.second, sums.middle), DragFactor(h, sums.first)};
+}
+
+static inline WetPart WetPartAt(const Scheme *scheme, ptrdiff_t cell, double h)
+{
+  const Patch *patch = scheme->patch;
+
+  return patch->terraces ? WetPartOf(scheme, TerracesAt(patch, cell), h) : (WetPart){h * GammaAt(patch, cell), 1};
+}
+
+/* The depth that the waves and the profile of a cell have. It is h, but for that of the wet part over sub-grid
+   terrain. */
+static inline double ColumnDepth(const Scheme *scheme, ptrdiff_t cell, double h)
+{
+  return scheme->patch->terraces ? WetPartAt(scheme, cell, h).depth : h;
+}
+
+/* The water level of a cell with this h */
+static inline double LevelAt(const Patch *patch, ptrdiff_t cell, double h)
+{
+  const CellTerraces *t = TerracesAt(patch, cell);
+
+  return t ? LevelOfPool(patch->bed[cell], PoolOf(t, h)) : patch->bed[cell] + h;
+}
+
 static inline double ParameterAt(const Parameter *parameter, ptrdiff_t cell)
 {
   return parameter->cells ? parameter->cells[cell] : parameter->constant;

@@ -10,7 +10,8 @@
 
 #include <stddef.h>
 
-#include "base/simd.h"
+#include "scheme/terraces.h"
+#include "scheme/thresholds.h"
 
 /* What a cell is to its neighbours. All but the first lie outside the domain and hold no water. */
 typedef enum {
@@ -57,11 +58,42 @@ INLINE Mask IsOpen(Real kind, Real velocity)
   return Greater(kind, Select(Greater(velocity, Splat(0)), Splat(CELL_WALL), Splat(CELL_OUTFALL)));
 }
 
+/* A bank or a crest has a direction, and a flow along it does not feel it. The part of a velocity that crosses the
+   bed's features is P u, where P is the mean of grad b grad b^T over the corners of a cell, scaled to a largest
+   eigenvalue of 1. So P projects on the normal of a straight feature, and leaves a flow over a knoll as it is. */
+typedef struct {
+  Real along, across; /* the row of P for one axis: its own entry, and the other */
+} Crossing;
+
+INLINE Real CrossingVelocity(Crossing p, Real u, Real v)
+{
+  return p.along * u + p.across * v;
+}
+
+/* Returns 0 for a flow along a bank and 1 for one across it, from the square of its speed and that of its part which
+   crosses. */
+INLINE Real CrossingShare(Real speed2, Real crossing2)
+{
+  const Real share = (crossing2 / speed2 - ALONG_BANK) * (1 / (ACROSS_BANK - ALONG_BANK));
+
+  return Select(Greater(speed2, Splat(0)), Min(Positive(share), Splat(1)), Splat(1));
+}
+
+static inline unsigned char CrossingByte(double entry)
+{
+  return (unsigned char)(64 + rint(128 * entry));
+}
+
+INLINE Real CrossingEntry(Real byte)
+{
+  return (byte - 64) * (1.0 / 128);
+}
+
 /* The cells a rank owns are stored [ny][nx]. Its halo is `width` cells deep. The state of the halo is stored apart;
    in any other array it follows the owned cells. */
 typedef struct {
-  int            nx, ny, width;
-  bool           corners; /* whether the halo has the cell beyond each corner, which only lateral stresses need */
+  int  nx, ny, width;
+  bool corners; /* whether the halo has the cell beyond each corner, for lateral stresses and sub-grid terrain */
   unsigned char *kind;
   double        *bed;      /* NaN outside the domain */
   double        *slope[2]; /* NULL in the Cartesian frame */
@@ -69,6 +101,12 @@ typedef struct {
   /* Each cell has a volume fraction, and its faces [axis][lower, upper] have apertures; NULL if no cell is cut. */
   double        *volume_fraction, *aperture[2][2];
   unsigned char *aperture_difference; /* an ApertureDifference for each cell; NULL with them */
+
+  /* The xx, yy and xy of each cell's Crossing, as CrossingByte() gives them; NULL on a flat bed and over sub-grid
+     terrain */
+  unsigned char *crossing[3];
+
+  Terraces *terraces; /* NULL without sub-grid terrain */
 
   /* 1 where a barrier stands on a cell's lower face along each axis; NULL if the case has none */
   unsigned char *barrier[2];

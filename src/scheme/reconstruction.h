@@ -119,6 +119,24 @@ INLINE Pair NeighbourWeights(bool smooth, const Stencil *s)
   return smooth ? s->depth : (Pair){Min(s->depth.lower, MOST_WEIGHT * s->h), Min(s->depth.upper, MOST_WEIGHT * s->h)};
 }
 
+/* Friction slows water along a bank towards the shore. If the thin water there had no say, the reconstruction would be
+   flat beside it, and would mix the channel as a large viscosity does. So the bank counts as deep as its surface stands
+   above the cell's bed, by the share `along` of the flow. */
+INLINE Pair WeighBanks(const Stencil *s, Real along, Pair weight)
+{
+  const Pair bank = {Min(s->depth.lower - s->d_bed.lower, s->h), Min(s->depth.upper + s->d_bed.upper, s->h)};
+
+  return SelectPair(s->resolved, weight,
+                    (Pair){weight.lower + along * Positive(bank.lower - weight.lower),
+                           weight.upper + along * Positive(bank.upper - weight.upper)});
+}
+
+/* The thin face towards such a bank must not magnify what the bank then adds. */
+INLINE Pair DepthsBesideBanks(const Stencil *s, Real along, Pair h)
+{
+  return SelectPair(s->resolved, h, (Pair){Max(h.lower, along * s->h), Max(h.upper, along * s->h)});
+}
+
 /* w - w_cell, from w in the cell, `beside` it and `far` from it, and the `inverse` depths at the faces. What is limited
    is h (w - w_cell). Unlimited, that equals reconstructing h w, which high order requires; yet a uniform velocity stays
    uniform, and a dry neighbour has no say. */

@@ -27,8 +27,10 @@ typedef struct {
   bool           flat;          /* the Cartesian frame without tilt, and one height of the bed on the whole grid */
   double         density;
   const Patch   *patch;
-  bool           terrain;   /* the frame */
-  bool           curvature; /* whether it adds to the load on the bed */
+  bool           terrain; /* the frame */
+  bool           subgrid;
+  double         speed_exponent; /* the m of WetDepth() */
+  bool           curvature;      /* whether it adds to the load on the bed */
   StressOutput   stress;
   Reconstruction reconstruction;
   double         limiter_radius, dry_depth, courant;
@@ -50,9 +52,20 @@ static inline bool IsTerrain(const Scheme *scheme)
 #endif
 }
 
+/* The same holds for sub-grid terrain. */
+static inline bool IsSubgrid(const Scheme *scheme)
+{
+#if defined(SWME_SUBGRID)
+  (void)scheme;
+  return SWME_SUBGRID;
+#else
+  return scheme->subgrid;
+#endif
+}
+
 static inline bool IsFlatBed(const Scheme *scheme)
 {
-  return !IsTerrain(scheme) && scheme->flat;
+  return !IsTerrain(scheme) && !IsSubgrid(scheme) && scheme->flat;
 }
 
 /* Each component of a profile has the modes 0..n: moments up to the order, or layers. */

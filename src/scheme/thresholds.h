@@ -21,6 +21,9 @@ static const double FOLLOWS_BED =
     0.5; /* a surface with this share of the bed's slope goes on sloping at an open side */
 static const double FRONT_GAIN = 0.25; /* of a simple wave's gain in speed, from which a front is taken for one */
 
+/* The squared cosines between a flow and the normal of a bank, up to which it runs along that, and from which across */
+static const double ALONG_BANK = 0.2, ACROSS_BANK = 0.6;
+
 /* Cells that drain */
 static const double MOST_OUTFLOW  = 0.9; /* of its depth: what a cell may lose to advection in a stage */
 static const double DRAINED_SHARE = 0.5; /* of its depth: a cell that keeps less has its change of velocity limited */
@@ -53,6 +56,16 @@ static const double SLUMP_SPEED = 0.5;  /* of the celerity: the mass flux of a s
 /* Cut cells */
 static const double LEAST_VOLUME_FRACTION     = 0.5;  /* of a cell's widest aperture: a stage then never empties it */
 static const double LEAST_APERTURE_DIFFERENCE = 1e-4; /* of the sum of two opposite apertures: less counts as none */
+
+/* Sub-grid terrain */
+static const double NARROW_FACE = 0.4, WIDE_FACE = 0.8; /* of the cell's section: the slopes fade out between these */
+static const double STIFF_FACE      = 1.5;              /* of a face: its aperture over the wet share of a cell */
+static const double CLOSING_FACE    = 8;                /* the same, beyond which it is narrowed */
+static const double DAMPING_INERTIA = 0.55;             /* these two are those of InertiaOfFace() */
+static const double WAVE_INERTIA    = 2;
+static const double SEALED_RATIO    = 8; /* of h to the mean area of two opposite faces, from which a cell is a pit */
+static const double SURE_SHARE      = 0.75; /* of the inflow that a small cell expects: what it may pass on at once */
+static const double LEAST_MASS      = 0.25; /* of h, so that friction slows a flow towards closed faces too */
 
 /* The terrain frame */
 static const double KINK_SLOPE = 0.5; /* a change of slope between cells, summed over its components, that is a kink */

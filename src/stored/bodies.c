@@ -53,13 +53,19 @@ typedef struct {
   int       lakes;
 } Bodies;
 
-static bool IsOpenFace(const Patch *patch, ptrdiff_t cell, int face)
+/* Tells whether water at this level passes the face. That of a sheet is NaN, and passes any sill. */
+static bool IsOpenFace(const Patch *patch, ptrdiff_t cell, int face, double level)
 {
   const ptrdiff_t beyond = PatchBeyond(patch, cell, face);
 
-  return patch->kind[beyond] == CELL_INSIDE &&
-         !(patch->volume_fraction && patch->aperture[face / 2][face % 2][cell] == 0) &&
+  return patch->kind[beyond] == CELL_INSIDE && OpenShareOfFace(patch, cell, face) > 0 &&
+         !(level <= SillOfFace(patch, cell, face)) &&
          !(patch->barrier[0] && patch->barrier[face / 2][face % 2 ? beyond : cell]);
+}
+
+static bool IsAshore(const Bodies *b, ptrdiff_t cell)
+{
+  return b->level[cell] <= LowestGround(&b->domain->patch, cell);
 }
 
 /* Whether both cells have a sheet, or deep water without a fall between them */
@@ -67,14 +73,10 @@ static bool IsContinuous(const Bodies *b, ptrdiff_t cell, int face)
 {
   const ptrdiff_t beyond = PatchBeyond(&b->domain->patch, cell, face);
 
-  return IsOpenFace(&b->domain->patch, cell, face) &&
+  return IsOpenFace(&b->domain->patch, cell, face,
+                    IsAshore(b, cell) || IsAshore(b, beyond) ? NAN : fmax(b->level[cell], b->level[beyond])) &&
          ((isnan(b->level[cell]) && isnan(b->level[beyond])) ||
           fabs(b->level[cell] - b->level[beyond]) <= fmin(b->scale[cell], b->scale[beyond]));
-}
-
-static bool IsAshore(const Bodies *b, ptrdiff_t cell)
-{
-  return b->level[cell] <= b->domain->patch.bed[cell];
 }
 
 /* Ground above the surface, unless the snapshot had open water there */
@@ -153,13 +155,15 @@ static void MeasureCell(const Bodies *b, ptrdiff_t k)
   const Drawn *own            = &b->drawn[k];
   const double most           = MOST_DEEPENING * own->scale;
   const bool   wet            = !IsAshore(b, k);
-  const double values[MAXIMA] = {[HIGHEST]            = wet ? b->level[k] : -INFINITY,
-                                 [MINUS_LOWEST]       = wet ? -b->level[k] : -INFINITY,
-                                 [LEVEL_ASHORE]       = b->level[k],
-                                 [DEEPEST]            = wet ? own->scale : 0,
-                                 [SPILLS]             = own->spills || !own->deep,
-                                 [MOST_CHANGE]        = own->deep ? most - own->depth : MOST_THICKENING,
-                                 [MINUS_LEAST_CHANGE] = own->deep ? own->depth : 1};
+  const double values[MAXIMA] = {
+      [HIGHEST]      = wet ? b->level[k] : -INFINITY,
+      [MINUS_LOWEST] = wet ? -b->level[k] : -INFINITY,
+      [LEVEL_ASHORE] = b->level[k],
+      [DEEPEST]      = wet ? own->scale : 0,
+      [SPILLS]       = own->spills || !own->deep,
+      [MOST_CHANGE]  = own->deep ? most - own->depth : MOST_THICKENING,
+      [MINUS_LEAST_CHANGE] =
+          own->deep ? own->depth + (b->domain->patch.bed[k] - LowestGround(&b->domain->patch, k)) : 1};
 
   for (int m = 0; m < MAXIMA; m++) b->maxima[b->key[k]][m] = fmax(b->maxima[b->key[k]][m], values[m]);
   ExactAdd(own->volume, b->sums[b->key[k]]);
@@ -196,8 +200,9 @@ static double DepthAt(const Bodies *b, ptrdiff_t cell)
 {
   const Drawn *own  = &b->drawn[cell];
   const Body  *body = &b->body[b->key[cell]];
-  const double h    = own->depth + body->change * (own->deep ? 1 : own->depth);
+  double       h    = own->depth + body->change * (own->deep ? 1 : own->depth);
 
+  if (own->deep && b->c->grid.subgrid) h = DepthAtLevel(&b->domain->patch, cell, b->domain->patch.bed[cell] + h);
   return fmax(body->still ? h : fmin(h, MOST_DEEPENING * own->scale), own->least);
 }
 
@@ -258,7 +263,7 @@ static int LakeAt(const Bodies *b, ptrdiff_t cell)
 /* That of any lake in the cell, or else the bed */
 static double FloodedFrom(const Bodies *b, ptrdiff_t cell)
 {
-  return LakeAt(b, cell) == NO_LAKE ? b->domain->patch.bed[cell] : b->lake_level[LakeAt(b, cell)];
+  return LakeAt(b, cell) == NO_LAKE ? LowestGround(&b->domain->patch, cell) : b->lake_level[LakeAt(b, cell)];
 }
 
 /* Ground that the snapshot has dry below the level of a lake was shut off from it, as a polder is. */
@@ -278,7 +283,7 @@ static bool Flood(void *bodies, int i, int j)
     const uint64_t lake = b->flood[PatchNeighbour(patch, i, j, face)];
 
     if (lake < b->flood[cell] && b->lake_level[lake] > FloodedFrom(b, cell) &&
-        !WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face))
+        !WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face, b->lake_level[lake]))
       b->flood[cell] = lake;
   }
   return b->flood[cell] != before;
@@ -290,8 +295,8 @@ static int LakeThatSpillsTo(const Bodies *b, ptrdiff_t cell, int face)
   const Patch   *patch = &b->domain->patch;
   const uint64_t lake  = b->flood[PatchBeyond(patch, cell, face)];
 
-  return lake != UNREACHED && patch->kind[cell] == CELL_INSIDE && b->lake_level[lake] > patch->bed[cell] &&
-                 WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face)
+  return lake != UNREACHED && patch->kind[cell] == CELL_INSIDE && b->lake_level[lake] > LowestGround(patch, cell) &&
+                 WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face, b->lake_level[lake])
              ? (int)lake
              : NO_LAKE;
 }
@@ -321,7 +326,8 @@ static PetscErrorCode FloodShores(Bodies *b, bool in_terrain_frame)
       if (LakeThatSpillsTo(b, k, face) != NO_LAKE) ExactAdd(1, sums[LakeThatSpillsTo(b, k, face)][OVERRUN]);
     }
     if (lake == UNREACHED) continue;
-    ExactAdd((b->lake_level[lake] - patch->bed[k]) * CellVolume(patch, k), sums[lake][own == (int)lake ? OWN : ADDED]);
+    ExactAdd(DepthAtLevel(patch, k, b->lake_level[lake]) * CellVolume(patch, k),
+             sums[lake][own == (int)lake ? OWN : ADDED]);
     if (own != NO_LAKE && own != (int)lake) ExactAdd(1, sums[own][OVERRUN]);
   }
   PetscCall(SumOverRanks(b, SUMS * b->lakes, *sums));
@@ -386,7 +392,7 @@ PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += stride) {
     *state = b.key[k] == UNREACHED ? 0 : DepthAt(&b, k);
     if (b.flood && b.flood[k] != UNREACHED && b.held[b.flood[k]] && LakeAt(&b, k) == NO_LAKE)
-      *state = fmax(*state, b.lake_level[b.flood[k]] - domain->patch.bed[k]);
+      *state = fmax(*state, DepthAtLevel(&domain->patch, k, b.lake_level[b.flood[k]]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

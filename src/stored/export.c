@@ -11,7 +11,7 @@ typedef struct {
   NetCdf        *file;
   NetCdfVariable variable[MAX_QUANTITIES + 2]; /* the bed, any level, and the fields */
   int            count;
-  double        *bed, *gamma2, *values; /* of a band */
+  double        *bed, *other, *values; /* of a band; the second is what the level needs of the terrain */
 } Export;
 
 PetscErrorCode ExportCheck(const Case *c)
@@ -65,31 +65,45 @@ static PetscErrorCode ListVariables(Export *e)
 
   PetscFunctionBegin;
   e->variable[e->count++] = (NetCdfVariable){"bed", "elevation of the bed", "m", false, false};
-  if (FindQuantity(&form->fields, "h"))
+  if (FindQuantity(&form->fields, "h") || FindQuantity(&form->fields, "level"))
     e->variable[e->count++] = (NetCdfVariable){"level", "elevation of the surface", "m", true, false};
   for (const Quantity *q = form->fields.field; q < form->fields.field + form->fields.count; q++) {
-    if (q->kind == QUANTITY_LAYER) continue;
+    if (q->kind == QUANTITY_LAYER || q->kind == QUANTITY_LEVEL) continue;
     PetscCall(Describe(&e->stored.arena, *q, &e->variable[e->count]));
     e->variable[e->count++].single = form->storage.single;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The level has no data where the flow is thinner than output.flow_depth, as in its map. */
+/* The level has no data where the flow is thinner than output.flow_depth, as in its map. Over sub-grid terrain, that is
+   its depth over the lowest ground. */
+static PetscErrorCode ReadLevel(const Export *e, const Box *band)
+{
+  const Case *c = e->result->c;
+
+  PetscFunctionBegin;
+  PetscCall(c->grid.subgrid ? StoredRead(&e->stored, "lowest_bed", false, band, e->other)
+                            : StoredReadGamma2(&e->stored, band, e->values, e->other));
+  PetscCall(StoredRead(&e->stored, c->grid.subgrid ? "level" : "h", false, band, e->values));
+  for (ptrdiff_t k = 0; k < BoxSize(band); k++) {
+    double *value = &e->values[k];
+
+    if (c->grid.subgrid) *value = *value - e->other[k] >= c->flow_depth ? *value : NAN;
+    else *value = *value >= c->flow_depth ? e->bed[k] + *value / sqrt(e->other[k]) : NAN;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CopyBand(Export *e, int time, const Box *band)
 {
   PetscFunctionBegin;
   PetscCall(StoredRead(&e->stored, "bed", false, band, e->bed));
-  PetscCall(StoredReadGamma2(&e->stored, band, e->values, e->gamma2));
   for (int v = time > 0; v < e->count; v++) {
     const bool is_level = !strcmp(e->variable[v].name, "level");
 
-    PetscCall(StoredRead(&e->stored, is_level ? "h" : e->variable[v].name, false, band, e->values));
+    PetscCall(is_level ? ReadLevel(e, band) : StoredRead(&e->stored, e->variable[v].name, false, band, e->values));
     for (ptrdiff_t k = 0; k < BoxSize(band); k++) {
-      double *value = &e->values[k];
-
-      if (is_level) *value = *value >= e->result->c->flow_depth ? e->bed[k] + *value / sqrt(e->gamma2[k]) : NAN;
-      if (isnan(e->bed[k])) *value = NAN;
+      if (isnan(e->bed[k])) e->values[k] = NAN;
     }
     NetCdfWriteRows(e->file, v, time, band, e->values);
   }
@@ -107,8 +121,8 @@ static PetscErrorCode Copy(Export *e, const char *version)
   PetscCall(StoredOpen(e->result->directory, 0, &e->stored));
   PetscCall(ListVariables(e));
   PetscCall(ArenaAllocate(&e->stored.arena, 3 * size * sizeof *e->bed, &e->bed));
-  e->gamma2 = e->bed + size;
-  e->values = e->gamma2 + size;
+  e->other  = e->bed + size;
+  e->values = e->other + size;
   PetscCall(DescribeTimeUnit(c, unit, sizeof unit));
   PetscCall(PetscSNPrintf(source, sizeof source, "swme %s", version));
   const NetCdfHeader header = {&c->grid,      *c->title ? c->title : "a run of swme", source, unit, e->stored.count,

@@ -46,7 +46,7 @@ static void DrawWater(Start *s, ptrdiff_t k)
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) weight += piece->weight;
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) {
     const StoredColumn *column = &s->window.column[piece->at];
-    const double        h      = column->h * (column->gamma2 / Gamma2(&metric));
+    const double        h      = column->mean_h * (column->gamma2 / Gamma2(&metric));
     const double        volume =
         s->remap.extruded ? piece->weight / weight * h * CellVolume(patch, k) : piece->area * StoredVolume(column);
 
@@ -88,14 +88,14 @@ static void DrawFlow(Start *s, ptrdiff_t k)
   if (cell[0] <= scheme->dry_depth) return;
   memset(carried, 0, (size_t)w->carried * sizeof *carried);
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) {
-    const double water = piece->weight * w->column[piece->at].h;
+    const double water = piece->weight * w->column[piece->at].mean_h;
 
     moving += water;
     for (int v = 0; v < w->carried; v++) carried[v] += water * w->values[v * BoxSize(&w->box) + piece->at];
   }
   ParametersAt(scheme, k, parameter);
   const double shear = UniformShear(scheme->friction, scheme->g, parameter, ShearCompliance(scheme->model.order),
-                                    cell[0] * GammaAt(scheme->patch, k));
+                                    WetPartAt(scheme, k, cell[0]).depth);
   for (int v = 0; moving > 0 && v < w->carried; v++) carried[v] *= cell[0] / moving;
   for (int axis = 0; axis < 2; axis++)
     ProfileMapApply(&s->map, shear, &carried[(ptrdiff_t)axis * s->map.from], cell + StateIndex(modes, axis, 0));

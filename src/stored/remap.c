@@ -104,7 +104,7 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
 static double Claim(const Remap *r, int kind, const Footprint *print, ptrdiff_t cell, int i, int j)
 {
   if (kind == ABOUT && r->claim[OVER][BoxIndex(&r->box, i, j)] > 0) return 0;
-  return rint(CLAIM_UNITS * VolumeFraction(&r->domain->patch, cell) * (kind == OVER ? Overlap : Nearness)(print, i, j));
+  return rint(CLAIM_UNITS * OpenShare(&r->domain->patch, cell) * (kind == OVER ? Overlap : Nearness)(print, i, j));
 }
 
 PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *stored, Arena *arena, Remap *remap)

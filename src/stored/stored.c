@@ -125,7 +125,8 @@ PetscErrorCode StoredClose(Stored *stored)
 
 static bool IsOfTerrain(const char *name)
 {
-  return !strcmp(name, "bed") || !strcmp(name, "open_share") || !strncmp(name, "slope_", 6);
+  return !strcmp(name, "bed") || !strcmp(name, "lowest_bed") || !strcmp(name, "open_share") ||
+         !strncmp(name, "slope_", 6);
 }
 
 bool StoredHas(const Stored *stored, const char *name)

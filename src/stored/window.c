@@ -3,6 +3,27 @@
 #include "diagnostics/quantity.h"
 #include "scheme/limiters.h"
 
+/* A cell of sub-grid terrain is taken for a column on its lowest ground, as wide as its volume needs. A level in single
+   precision may lie too low for that. */
+static PetscErrorCode ReadPools(const Stored *stored, double values[], const StoredWindow *w)
+{
+  double *level = values + BoxSize(&w->box);
+
+  PetscFunctionBegin;
+  PetscCall(StoredRead(stored, "lowest_bed", false, &w->box, values));
+  PetscCall(StoredRead(stored, "level", false, &w->box, level));
+  for (ptrdiff_t k = 0; k < BoxSize(&w->box); k++) {
+    StoredColumn *own = &w->column[k];
+
+    own->bed = values[k];
+    if (own->mean_h == 0) continue;
+    CheckInput(isfinite(level[k]), "%s is damaged: it has values that are not finite", stored->path);
+    own->h               = fmax(level[k] - own->bed, own->mean_h);
+    own->volume_fraction = own->mean_h / own->h;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* `values` is room for two fields. */
 static PetscErrorCode ReadColumns(const Stored *stored, double values[], const StoredWindow *w)
 {
@@ -21,8 +42,10 @@ static PetscErrorCode ReadColumns(const Stored *stored, double values[], const S
   PetscCall(StoredRead(stored, "h", false, &w->box, values));
   for (ptrdiff_t k = 0; k < size; k++) {
     CheckInput(RangeHolds(NON_NEGATIVE, values[k]), "%s is damaged: it has a depth of %.6g", stored->path, values[k]);
-    w->column[k].h = isnan(w->column[k].bed) ? 0 : values[k] / sqrt(w->column[k].gamma2);
+    w->column[k].h      = isnan(w->column[k].bed) ? 0 : values[k] / sqrt(w->column[k].gamma2);
+    w->column[k].mean_h = w->column[k].h;
   }
+  if (StoredHas(stored, "lowest_bed")) PetscCall(ReadPools(stored, values, w));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,9 @@
 #include "stored/profiles.h"
 
 typedef struct {
-  double bed, h, gamma2; /* the bed is NaN outside the domain, and h is the scheme's */
+  double bed, h, gamma2; /* the bed is NaN outside the domain, and h is the scheme's; over sub-grid terrain it is the
+                            lowest, and h is that under the level */
+  double mean_h;         /* the mean of h over the cell */
   double volume_fraction;
   double rise[2]; /* of the surface, from cell to cell */
   bool   deep;    /* deeper than that rise, so that the grid resolves its surface; any other water is a sheet */

@@ -146,7 +146,7 @@ static PetscErrorCode Sweep(Operator *op, Stage *stage, PlanPart part, Reduction
    regions. */
 static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reduction)
 {
-  const bool exchanges = stage->transport || op->scheme->model.type != MODEL_REFERENCE;
+  const bool exchanges = stage->transport || op->scheme->model.type != MODEL_REFERENCE || op->scheme->subgrid;
 
   PetscFunctionBegin;
   if (exchanges) PetscCall(Exchange(op, DomainExchangeBegin, stage->in));
@@ -164,6 +164,7 @@ static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
   PetscFunctionBegin;
   *reduction      = EmptyReduction();
   stage->activity = &op->activity;
+  if (stage->dt > 0) stage->euler_step = stage->dt;
   if (stage->transport) {
     ForcingBeginStage(op->forcing, stage, reduction);
     stage->terms      = op->forcing->row;

@@ -40,6 +40,11 @@ double StepperStableStep(const Stepper *stepper)
   return 2 * courant / (rate + hypot(rate, 2 * sqrt(courant * extremes->max_acceleration)));
 }
 
+double StepperEulerStep(const Stepper *stepper)
+{
+  return (stepper->c->dt > 0 ? stepper->c->dt : StepperStableStep(stepper)) / IntegratorEulerSteps(stepper->integrator);
+}
+
 /* The statistics know nothing of water that is yet to come, and allow any step while all is dry. */
 static double LimitToForcing(const Stepper *stepper, double dt)
 {

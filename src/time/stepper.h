@@ -41,6 +41,9 @@ PetscErrorCode StepperStep(Stepper *stepper, double target);
 double StepperStableStep(const Stepper *stepper);
 double StepperNextStep(const Stepper *stepper, double target);
 
+/* The length of the Euler steps that make up a step which no target shortens */
+double StepperEulerStep(const Stepper *stepper);
+
 /* Collective, for time.stop_at_rest */
 PetscErrorCode StepperFindRest(Stepper *stepper, bool *at_rest);
 

@@ -282,8 +282,9 @@ def assert_helix_is_that_of_the_reference(swme, cases, figure, size):
 
 
 def test_helical_flow_in_a_bend_on_coarse_cells(swme, cases, figure):
-    """All models share the grid, so the bounds are those of the study."""
-    assert_helix_is_that_of_the_reference(swme, cases, figure, 4)
+    """All models share the grid, so the bounds are those of the study. On fewer cells, the limiter treats the layers
+    and the moments differently at the banks."""
+    assert_helix_is_that_of_the_reference(swme, cases, figure, [3.1, 3.2])
 
 
 @pytest.mark.study

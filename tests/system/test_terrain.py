@@ -142,18 +142,25 @@ def test_rough_ground_adds_no_energy(swme, bed, model, figure):
     assert figure(result.summary["max_speed"] / np.sqrt(2 * G * fall)) < 1.2
 
 
-@pytest.mark.parametrize("model", [{"order": 1}, {"order": 3}, {"order": 3, "variant": "hyperbolic"},
-                                   MODELS["reference"]], ids=str)
-def test_sheared_water_gains_no_energy_in_steep_pits(swme, model):
-    """The slope changes by up to 8 from one cell to the next. The hyperbolic variant has no law of energy. It regains
-    nearly all that it has lost, at any step, and the error of the longest step takes it beyond the start."""
-    case = {"model": {**model, "frame": "terrain"}, "grid": {"x": [0, 258.41], "y": [0, 217.38], "cells": [16, 15]},
+def steep_pits(model):
+    """The slope changes by up to 8 from one cell to the next."""
+    return {"model": {**model, "frame": "terrain"}, "grid": {"x": [0, 258.41], "y": [0, 217.38], "cells": [16, 15]},
             "bed": "85.9672*sin(-0.0674*x + 0.0389*y + 0.7) + 70.8337*sin(-0.0611*x - 0.0078*y + 1.61)",
             "initial": {"depth": "0.2519*sin(0.0123*x - 0.0305*y + 3.74) + 0.8169*sin(-0.0322*x - 0.0183*y + 1.05) > 0 "
                                  "? 35.7024 : 10.71072", "u": "2.93203*zeta",
                         "v": "1.588*sin(-0.0098*x + 0.0291*y + 1.28) + 0.1304*sin(-0.0316*x + 0.0108*y + 0.38)"},
             "time": {"end": 40}, "output": {"interval": 4}}
-    result = swme.run(case, numerics={"cfl": 0.9} if "variant" in model else {})
+
+
+def test_hyperbolic_variant_gets_through_steep_pits(swme):
+    """It has no law of energy, and may gain some."""
+    result = swme.run(steep_pits({"order": 3, "variant": "hyperbolic"}), numerics__cfl=0.9)
+    assert result.summary["time"] == 40 and result.summary["min_depth"] >= 0 and result.imbalance < 1e-12
+
+
+@pytest.mark.parametrize("model", [{"order": 1}, {"order": 3}, MODELS["reference"]], ids=str)
+def test_sheared_water_gains_no_energy_in_steep_pits(swme, model):
+    result = swme.run(steep_pits(model))
     first, *later = (energy(result, snapshot) for snapshot in result.snapshots)
     assert max(later) < first
 

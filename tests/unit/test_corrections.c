@@ -137,12 +137,12 @@ TEST(FlowOverACrestIsOfFirstOrderAndOneAlongItIsNot)
 {
   const Stencil    s    = StencilOfCells((const double[]){1.3, 0.2, 0.15}, (const double[]){-1, 0, 0});
   const BedKink    kink = BedKinkOf(&s);
-  const Flattening over = FlattenAtKink(G, &s, kink, 1.4, 0, (Pair){0.28 / 1.3, 0.28 / 0.15}, 0);
+  const Flattening over = FlattenAtKink(G, &s, kink, 1.96, 1, 0);
 
   assert_true(over.where);
   AssertClose(over.share, 1, 1e-15);
-  assert_false(FlattenAtKink(G, &s, kink, 0.1, 1.4, (Pair){0.1, 0.1}, 0).where);
-  assert_false(FlattenAtKink(G, &s, kink, 1.4, 0, (Pair){0, 0}, 4).where);
+  assert_false(FlattenAtKink(G, &s, kink, 1.97, CrossingShare(1.97, 0.01), 0).where);
+  assert_false(FlattenAtKink(G, &s, kink, 1.96, 1, 4).where);
 }
 
 TEST(StepIsARampUnderASheetAndADamInALake)
@@ -164,6 +164,18 @@ TEST(FlowKeepsItsDischargeAndHeadAcrossAStep)
   const double h = face.L.h_star, u = L.mode[NORMAL][0];
   AssertClose(h * u, 2, 2e-3);
   AssertClose(0.8 + h + u * u / (2 * G), 2 + 1 / (2 * G), 1e-14);
+}
+
+/* The bank runs along (0.6, 0.8), and so does the flow. */
+TEST(FlowAlongAnObliqueBankIsNotLifted)
+{
+  Face    face = FaceAtStep(2, 1, 0.8);
+  Profile L = Plug(0.6, 0.8), R = Plug(0, 0);
+
+  face.crossing = (Crossing){0.64, -0.48};
+  PreserveHead(false, 0, &face, &L, &R);
+  AssertClose(face.L.h_star, 1.2, 1e-15);
+  AssertClose(L.mode[NORMAL][0], 0.6, 1e-15);
 }
 
 TEST(FlowIsCriticalOnAWeirThatChokesIt)
@@ -341,6 +353,7 @@ int main(void)
       cmocka_unit_test(FlowOverACrestIsOfFirstOrderAndOneAlongItIsNot),
       cmocka_unit_test(StepIsARampUnderASheetAndADamInALake),
       cmocka_unit_test(FlowKeepsItsDischargeAndHeadAcrossAStep),
+      cmocka_unit_test(FlowAlongAnObliqueBankIsNotLifted),
       cmocka_unit_test(FlowIsCriticalOnAWeirThatChokesIt),
       cmocka_unit_test(RipplesAndFastFlowsKeepTheirVelocityAtAStep),
       cmocka_unit_test(PitSlowsItsWaterAsWallsWould),

@@ -124,11 +124,9 @@ TEST(EveryLawIsWhole)
 TEST(ExplicitLinearStressIsThatOfKowalskiAndTorrilhon)
 {
   const double dt = 0.01, nu = 0.1, lambda = 0.5, h = 2, u = 3, alpha = -1;
-  const Metric flat = CartesianMetric();
   Profile      w = {{{u, alpha}}}, q = {0};
 
-  StepLinearStress(1, LinearImpulses(dt, (LinearStress){nu, lambda}, &flat, 1, 1 / h), &(CellMeanCorrection){0}, &w,
-                   &q);
+  StepLinearStress(1, LinearImpulses(dt, (LinearStress){nu, lambda}, 1, 1, 1 / h), &(CellMeanCorrection){0}, &w, &q);
   AssertClose(q.mode[0][0], -dt * nu / lambda * (u + alpha), 1e-16);
   AssertClose(q.mode[0][1], -dt * 3 * nu / lambda * (u + alpha + 4 * lambda * alpha / h), 1e-16);
 }

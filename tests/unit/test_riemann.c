@@ -146,7 +146,8 @@ static OuterFlux AtBoundary(FaceKind kind, double value, double u, double s)
   BasisInit(1, VARIANT_STANDARD, &scheme.basis);
   BoundaryFlux(
       &scheme, &(ForcedFace){.kind = kind, .value = value, .shear = no_shear},
-      &(InnerSide){.outward = 1, .normal = {1, 0}, .tangent = {0, 1}, .cell_depth = 1, .depth = 1, .w = {{u, s}}},
+      &(InnerSide){
+          .outward = 1, .normal = {1, 0}, .tangent = {0, 1}, .wet = true, .cell_depth = 1, .depth = 1, .w = {{u, s}}},
       &flux);
   return flux;
 }

@@ -115,13 +115,14 @@ TEST(InfiltrationFollowsGreenAndAmpt)
   const double K = 1e-5, h = 0.1, S = (0.2 + h) * 0.3;
   double       F = 0;
 
-  for (int step = 0; step < 36000; step++) F += Infiltrate(&snow, K * 0.1, StorageSuction(0.2, h, 0.3), F, h).taken;
+  for (int step = 0; step < 36000; step++)
+    F += Infiltrate(&snow, InfiltrationCapacity(K * 0.1, StorageSuction(0.2, h, 0.3), F), h).taken;
   AssertClose(F - S * log(1 + F / S), K * 3600, 1e-5);
 }
 
 TEST(InfiltrationKeepsTheVelocityAndTakesNoMoreThanThereIs)
 {
-  const InfiltrationStep part = Infiltrate(&snow, 0.25, 0, 0, 2), all = Infiltrate(&snow, 3, 0, 0, 2);
+  const InfiltrationStep part = Infiltrate(&snow, 0.25, 2), all = Infiltrate(&snow, 3, 2);
 
   AssertClose(part.left, 1.75, 0);
   AssertClose(part.kept * (2 * 7) / part.left, 7, 1e-15);

@@ -35,6 +35,7 @@ MAPS = {"peak_depth": Map("peak depth", "m", "viridis"),
         "infiltrated_depth": Map("infiltrated depth", "m", "viridis")}
 
 FIELDS = {"h": ("depth", "m"),
+          "level": ("elevation of the water surface", "m"),
           "u": ("x-component of the mean velocity", "m s-1"),
           "v": ("y-component of the mean velocity", "m s-1"),
           "alpha": ("moment of u", "m s-1"),
@@ -50,6 +51,7 @@ FIELDS = {"h": ("depth", "m"),
           "unresolved": ("indicator of an unresolved profile", "1"),
           "nonhyperbolic": ("mark of complex wave speeds", "1"),
           "bed": ("elevation of the bed", "m"),
+          "lowest_bed": ("elevation of the lowest ground in the cell", "m"),
           "slope_x": ("slope of the bed along x", "1"),
           "slope_y": ("slope of the bed along y", "1"),
           "open_share": ("share of the cell that is not solid", "1")}

@@ -210,6 +210,7 @@ PetscErrorCode CaseReadBoundaries(Case *c)
   for (int axis = 0; axis < 2; axis++) PetscCall(ReadAxis(c, section, all, c->all, axis));
   PetscCall(NodeGet(section, "nodata", c->all == BOUNDARY_OPEN ? "open" : "wall", &nodata));
   PetscCall(ReadType(nodata, NAMES("wall", "open"), &c->nodata));
+  c->subgrid.open_edge = c->nodata == BOUNDARY_OPEN;
   CheckInput(!NodeFind(nodata, "range"), "%s: a range belongs to a named side", nodata->place);
   CheckInput(!NodeFind(nodata, "lines"), "%s: a boundary along lines belongs in the list boundaries.lines",
              nodata->place);

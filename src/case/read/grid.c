@@ -131,7 +131,7 @@ PetscErrorCode CaseReadGrid(Case *c)
 
   PetscFunctionBegin;
   PetscCall(NodeGet(c->tree, "grid", raster ? "{}" : NULL, &section));
-  PetscCall(NodeCheckKeys(section, NAMES("x", "y", "cells", "cell_size", "crs")));
+  PetscCall(NodeCheckKeys(section, NAMES("x", "y", "cells", "cell_size", "crs", "subgrid")));
 
   Request request = {.section = section, .pixels = raster ? &pixels : NULL};
   for (int axis = 0; axis < 2; axis++) request.extent[axis] = NodeFind(section, axis_names[axis]);
@@ -146,5 +146,10 @@ PetscErrorCode CaseReadGrid(Case *c)
   PetscCall(CheckRequest(&request, dimensions));
   for (int axis = 0; axis < dimensions; axis++) PetscCall(ReadAxis(&request, axis, &c->grid));
   if (NodeFind(section, "crs")) PetscCall(GisSetGridCrs(NodeFind(section, "crs"), &c->arena, &c->grid));
+  if (NodeFind(section, "subgrid")) PetscCall(NodeGetFlag(section, "subgrid", NULL, &c->grid.subgrid));
+  c->pixels = pixels;
+  if (c->grid.subgrid)
+    PetscCall(SubgridCreate(&c->grid, raster ? &c->pixels : NULL, &c->bed, &c->solid, c->periodic,
+                            NodeFind(section, "subgrid")->place, &c->subgrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

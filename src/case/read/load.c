@@ -225,6 +225,18 @@ static PetscErrorCode CheckSections(Case *c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A deposit or a flow along steep ground has no level. */
+static PetscErrorCode CheckSubgrid(const Case *c)
+{
+  const char *place = NodeFind(NodeFind(c->tree, "grid"), "subgrid")->place;
+
+  PetscFunctionBegin;
+  CheckInput(!c->terrain, "%s: sub-grid terrain does not work with model.frame: terrain; leave one of them out", place);
+  CheckInput(!c->friction.yields, "%s: sub-grid terrain is for water, and does not work with friction.law: %s", place,
+             NodeFind(NodeFind(c->tree, "friction"), "law")->text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadSections(Case *c)
 {
   const Node *title = NodeFind(c->tree, "title");
@@ -240,7 +252,8 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(FieldRead(c->tree, (FieldKey){.key = "solid", .fallback = "0", .measure = MEASURE_WEIGHT}, c->directory,
                       &c->solid));
   PetscCall(CaseReadGrid(c));
-  c->cut_cells = c->grid.dimensions == 2 && (c->solid.kind == FIELD_FORMULA || c->solid.kind == FIELD_POLYGONS);
+  c->cut_cells = c->grid.dimensions == 2 && !c->grid.subgrid &&
+                 (c->solid.kind == FIELD_FORMULA || c->solid.kind == FIELD_POLYGONS);
   PetscCall(ReadInitial(c));
   PetscCall(CaseReadFriction(c));
   PetscCall(ReadTimes(c));
@@ -254,6 +267,7 @@ static PetscErrorCode ReadSections(Case *c)
   PetscCall(ShiftEvents(c));
   PetscCall(CaseReadCulverts(c));
   PetscCall(CaseReadStations(c));
+  if (c->grid.subgrid) PetscCall(CheckSubgrid(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -26,8 +26,11 @@ static Column ColumnAt(const TermSetting *on, const double state[], const int at
   const double     h     = cell.state[0],
                q = ColumnMean(on->c->model.type == MODEL_REFERENCE, modes - 1, cell.state + StateIndex(modes, axis, 0));
 
-  return (Column){patch->kind[cell.index] == CELL_INSIDE, h, h > on->scheme->dry_depth ? q / h : 0,
-                  patch->bed[cell.index] - offset * on->scheme->tilt[axis]};
+  const bool   inside = patch->kind[cell.index] == CELL_INSIDE;
+  const double depth  = inside ? ColumnDepth(on->scheme, cell.index, h) : h;
+  const double bed    = inside && patch->terraces ? LevelAt(patch, cell.index, h) - depth : patch->bed[cell.index];
+
+  return (Column){inside, depth, h > on->scheme->dry_depth ? q / h : 0, bed - offset * on->scheme->tilt[axis]};
 }
 
 /* A flow lies on a slope if its surface follows the bed from one cell to the next, unlike that of a lake or of ripples

@@ -7,10 +7,9 @@
 #include "physics/metric.h"
 #include "scheme/cell.h"
 
-enum { DOUBLES_IN_CELL = sizeof(InletCell) / sizeof(double) };
-
 /* The fed cells under a level. Heights count from the lowest of their beds. */
 typedef struct {
+  const Scheme    *scheme;
   Inlet           *inlet;
   const InletCell *lowest;
   double           target;
@@ -25,13 +24,14 @@ static InletCell DescribeCell(const Inlet *inlet, const Grid *grid, const Scheme
   const Metric metric    = MetricAt(scheme->patch, face->cell);
   InletCell    cell      = {.aperture = Aperture(scheme->patch, face->cell, edge->axis, edge->side) * edge->share *
                                         (scheme->spacing[1 - edge->axis] / inlet->width),
-                            .bed    = scheme->patch->bed[face->cell],
+                            .bed    = LowestGround(scheme->patch, face->cell),
                             .gamma2 = Gamma2(&metric),
                             .g      = scheme->gravity[2] * MetricOfDirection(&metric, edge->normal)};
 
   for (int axis = 0; axis < 2; axis++)
     cell.bed -= scheme->tilt[axis] * (edge->cell[axis] - 0.5 * (ends[0].cell[axis] + ends[1].cell[axis]));
   ParametersAt(scheme, face->cell, cell.parameter);
+  if (scheme->subgrid) cell.terraces = *TerracesAt(scheme->patch, face->cell);
   return cell;
 }
 
@@ -47,10 +47,11 @@ PetscErrorCode InletCreate(const Domain *domain, const Scheme *scheme, const Seg
   inlet->width = scheme->spacing[1 - segment->axis];
   PetscCall(ArenaAllocate(arena, cells * sizeof *inlet->cell, &inlet->cell));
   PetscCall(ArenaAllocate(arena, cells * sizeof *inlet->fed, &inlet->fed));
-  PetscCall(ArenaAllocate(arena, 4 * cells * sizeof(double), &inlet->depth));
+  PetscCall(ArenaAllocate(arena, 5 * cells * sizeof(double), &inlet->depth));
   inlet->terms      = inlet->depth + cells;
   inlet->share      = inlet->terms + cells;
   inlet->fast_depth = inlet->share + cells;
+  inlet->deepest    = inlet->fast_depth + cells;
   PetscCall(InletUpdate(inlet, domain->grid, scheme, segment, faces, count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -62,8 +63,8 @@ PetscErrorCode InletUpdate(Inlet *inlet, const Grid *grid, const Scheme *scheme,
   if (inlet->cells == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(inlet->cell, inlet->cells));
   for (int k = 0; k < count; k++) inlet->cell[faces[k].along] = DescribeCell(inlet, grid, scheme, segment, &faces[k]);
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, inlet->cell, inlet->cells * DOUBLES_IN_CELL, MPI_DOUBLE, MPI_SUM, inlet->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, inlet->cell, inlet->cells * (int)sizeof *inlet->cell, MPI_BYTE, MPI_BOR,
+                             inlet->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,12 +90,29 @@ static double DepthUnder(const Section *section, int k, double height)
   return section->inlet->fed[k] ? fmax(height - (section->inlet->cell[k].bed - section->lowest->bed), 0) : 0;
 }
 
+/* The water of a cell under the level */
+typedef struct {
+  double h;
+  double depth, share, drag_factor; /* of its wet part */
+} InletColumn;
+
+static InletColumn ColumnUnder(const Section *section, int k, double height)
+{
+  const CellTerraces *t       = &section->inlet->cell[k].terraces;
+  const double        deepest = DepthUnder(section, k, height);
+
+  if (!section->scheme->subgrid || deepest == 0) return (InletColumn){deepest, deepest, 1, 1};
+  const double  h   = VolumeBelow(t, t->height[0] + deepest);
+  const WetPart wet = WetPartOf(section->scheme, t, h);
+  return (InletColumn){h, wet.depth, wet.depth > 0 ? h / wet.depth : 0, wet.drag_factor};
+}
+
 static double AreaSurplus(const void *context, double height)
 {
   const Section *section = context;
   const Inlet   *inlet   = section->inlet;
 
-  for (int k = 0; k < inlet->cells; k++) inlet->terms[k] = DepthUnder(section, k, height);
+  for (int k = 0; k < inlet->cells; k++) inlet->terms[k] = ColumnUnder(section, k, height).h;
   return Sum(inlet->cells, inlet->terms) - section->target;
 }
 
@@ -104,9 +122,9 @@ static double CriticalSurplus(const void *context, double height)
   const Inlet   *inlet   = section->inlet;
 
   for (int k = 0; k < inlet->cells; k++) {
-    const double h = DepthUnder(section, k, height);
+    const InletColumn water = ColumnUnder(section, k, height);
 
-    inlet->terms[k] = inlet->cell[k].aperture * inlet->cell[k].gamma2 * h * sqrt(inlet->cell[k].g * h);
+    inlet->terms[k] = inlet->cell[k].aperture * inlet->cell[k].gamma2 * water.h * sqrt(inlet->cell[k].g * water.depth);
   }
   return inlet->width * Sum(inlet->cells, inlet->terms) - section->target;
 }
@@ -167,12 +185,15 @@ static void Share(Section *section, const Scheme *scheme, double height, double 
   section->target       = 0;
   const double thinning = fast > 0 ? AreaSurplus(section, fast) / AreaSurplus(section, height) : 0;
   for (int k = 0; k < inlet->cells; k++) {
-    const InletCell *cell = &inlet->cell[k];
-    const double     h    = DepthUnder(section, k, height);
+    const InletCell  *cell  = &inlet->cell[k];
+    const InletColumn water = ColumnUnder(section, k, height);
+    const double      width = cell->aperture * (water.share / sqrt(water.drag_factor));
 
-    inlet->terms[k] =
-        h > 0 ? cell->aperture * Conveyance(scheme->friction, scheme->g, cell->parameter, sqrt(cell->gamma2) * h) : 0;
-    inlet->fast_depth[k] = thinning * h;
+    inlet->terms[k]      = water.depth > 0 ? width * Conveyance(scheme->friction, scheme->g, cell->parameter,
+                                                                sqrt(cell->gamma2) * water.depth)
+                                           : 0;
+    inlet->deepest[k]    = DepthUnder(section, k, height);
+    inlet->fast_depth[k] = thinning * water.depth;
   }
   const double total = inlet->width * Sum(inlet->cells, inlet->terms);
   for (int k = 0; k < inlet->cells; k++)
@@ -183,7 +204,7 @@ static void Share(Section *section, const Scheme *scheme, double height, double 
 PetscErrorCode InletSpread(Inlet *inlet, const Scheme *scheme, const OwnedFace faces[], int count, const double state[],
                            double discharge, double depth)
 {
-  Section section = {.inlet = inlet};
+  Section section = {.scheme = scheme, .inlet = inlet};
   double  fast;
 
   PetscFunctionBegin;

@@ -12,8 +12,9 @@
 
 /* All zero for a cell that takes no part */
 typedef struct {
-  double aperture; /* as seen along the normal of the segment, in widths */
-  double bed, gamma2, g, parameter[MAX_FRICTION_PARAMETERS];
+  double       aperture; /* as seen along the normal of the segment, in widths */
+  double       bed, gamma2, g, parameter[MAX_FRICTION_PARAMETERS]; /* the first is the lowest ground */
+  CellTerraces terraces;                                           /* of sub-grid terrain */
 } InletCell;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
 
   double  level;      /* under which it was shared */
   double *share;      /* the h u of each face, for a unit of discharge */
+  double *deepest;    /* the height of that level above each bed */
   double *fast_depth; /* its depth if supercritical, or 0 */
 } Inlet;
 

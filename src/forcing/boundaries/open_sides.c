@@ -148,14 +148,15 @@ static bool ActsOn(const void *data, const Region *region, int j)
    cell's centre, and is carried to the face as the cell's own is. */
 static void BoundFace(const Term *term, const FarField *far, const Row *row, int axis, int side, int i)
 {
-  const Scheme *scheme = term->on->scheme;
-  double       *flux   = row->flux[axis][side];
-  const double  mass = flux[RowAt(row, FLUX_MASS, i)], h = flux[RowAt(row, FLUX_DEPTH, i)];
+  const Scheme *scheme   = term->on->scheme;
+  double       *flux     = row->flux[axis][side];
+  const double  aperture = scheme->subgrid ? row->along[axis][side][RowAt(row, CELL_APERTURE_X + axis, i)] : 1;
+  const double  mass = flux[RowAt(row, FLUX_MASS, i)], area = flux[RowAt(row, FLUX_DEPTH, i)], h = area / aperture;
 
   if (mass == 0 || IsEmpty(far)) return;
   const Metric metric = MetricAt(scheme->patch, row->first + i);
-  const double g = scheme->gravity[2] * MetricAlong(&metric, axis), u = (side ? mass : -mass) / h;
-  const double beyond = h + (far->depth - row->cells[RowAt(row, CELL_DEPTH, i)]);
+  const double g = scheme->gravity[2] * MetricAlong(&metric, axis), u = (side ? mass : -mass) / area;
+  const double beyond = h + (far->depth - row->cells[RowAt(row, scheme->subgrid ? CELL_WET_DEPTH : CELL_DEPTH, i)]);
   const double inward = Min(far->inward + far->acceleration * term->time, far->terminal);
   const double held = HeldByFarField(g, (Flow){h, u}, far->depth > 0 && beyond > 0 ? beyond : 0, inward, far->outward);
 
@@ -163,7 +164,7 @@ static void BoundFace(const Term *term, const FarField *far, const Row *row, int
   for (int v = FLUX_MASS;
        v < FluxVariableCount(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model)); v++)
     flux[RowAt(row, v, i)] *= 1 - held / u;
-  flux[RowAt(row, FLUX_PRESSURE, i)] += held * h * sqrt(h / g);
+  flux[RowAt(row, FLUX_PRESSURE, i)] += held * area * sqrt(h / g);
 }
 
 static double SetFluxes(const void *data, const Row *row)

@@ -1,6 +1,7 @@
 #include "forcing/boundaries/segments.h"
 
 #include "forcing/connectivity.h"
+#include "scheme/cell.h"
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
@@ -109,6 +110,10 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
       owned->face.value = inflow || rated ? value * forced->inlet.share[owned->along] : value;
       owned->face.depth = inflow ? forced->inlet.fast_depth[owned->along] : 0;
       owned->face.wave  = forced->segment->type == BOUNDARY_LEVEL ? fmax(value - forced->trough, 0) : 0;
+      owned->face.level = inflow
+                              ? LowestGround(term->on->scheme->patch, owned->cell) + forced->inlet.deepest[owned->along]
+                          : forced->segment->type == BOUNDARY_LEVEL ? value
+                                                                    : -INFINITY;
       MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
     }
   }

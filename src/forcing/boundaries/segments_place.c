@@ -47,7 +47,7 @@ static void FindFaces(const TermSetting *on, ForcedSegment *forced)
     if (cell < 0) continue;
     if (forced->faces) forced->faces[forced->count] = (OwnedFace){cell, edge, face, k};
     forced->count++;
-    forced->lowest_bed = fmin(forced->lowest_bed, on->domain->patch.bed[cell]);
+    forced->lowest_bed = fmin(forced->lowest_bed, LowestGround(&on->domain->patch, cell));
   }
 }
 
@@ -139,7 +139,11 @@ static void ListFaces(Segments *term, OwnedFace walls[])
 
       if (!walls) continue;
       walls[next] = (OwnedFace){
-          k, {.axis = face / 2, .side = face % 2, .share = 1}, {.kind = FACE_INFLOW, .shear = term->forced->shear}, 0};
+          k,
+          {.axis = face / 2, .side = face % 2, .share = 1},
+          {.kind = FACE_INFLOW, .level = -INFINITY, .shear = term->forced->shear},
+          0,
+      };
       walls[next].edge.normal[face / 2] = face % 2 ? 1 : -1;
       term->listed[next]                = (ListedFace){k, &walls[next]};
     }

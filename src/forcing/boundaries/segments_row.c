@@ -4,15 +4,18 @@
 #include "forcing/boundaries/segments.h"
 #include "scheme/cell.h"
 
-static void GetInnerSide(const Row *row, int n, const OwnedFace *owned, InnerSide *inner)
+static void GetInnerSide(const Scheme *scheme, const Row *row, const OwnedFace *owned, InnerSide *inner)
 {
   const int     axis = owned->edge.axis, outward = owned->edge.side ? 1 : -1, i = (int)(owned->cell - row->first);
+  const int     n    = ModelHighestMode(&scheme->model);
   const double *edge = row->edge[axis][owned->edge.side], *normal = owned->edge.normal;
 
   inner->axis              = axis;
   inner->outward           = outward;
   inner->cell              = owned->cell;
   inner->cell_depth        = row->cells[RowAt(row, CELL_DEPTH, i)];
+  inner->wet               = inner->cell_depth > scheme->dry_depth;
+  inner->bed               = scheme->patch->bed[owned->cell];
   inner->depth             = edge[RowAt(row, EDGE_DEPTH, i)];
   inner->rise              = edge[RowAt(row, EDGE_RISE, i)];
   inner->tangent[axis]     = -outward * normal[1 - axis];
@@ -27,20 +30,38 @@ static void GetInnerSide(const Row *row, int n, const OwnedFace *owned, InnerSid
   }
 }
 
+/* Over sub-grid terrain the face has the section of its cell, under the higher of the levels on its two sides. This
+   poses the problem for that rectangle, and returns its aperture. */
+static double NarrowToSection(const Scheme *scheme, const Row *row, ForcedFace *face, InnerSide *inner)
+{
+  const double *cell = row->cells + (inner->cell - row->first), own = cell[RowAt(row, CELL_LEVEL, 0)];
+  const double  above    = fmax(RoundLevel(face->level) - own, 0);
+  const double  h        = above > 0 ? DepthAtLevel(scheme->patch, inner->cell, face->level) : inner->cell_depth;
+  const WetPart wet      = WetPartAt(scheme, inner->cell, h);
+  const double  aperture = wet.depth > 0 ? h / wet.depth : cell[RowAt(row, CELL_WET_SHARE, 0)];
+
+  inner->depth      = fmax((wet.depth - above) + (inner->depth - cell[RowAt(row, CELL_WET_DEPTH, 0)]), 0);
+  inner->bed        = own + fmax(above - wet.depth, 0);
+  inner->cell_depth = 0;
+  if (face->kind == FACE_LEVEL) face->value = RoundLevel(face->value);
+  else face->value /= face->kind == FACE_NORMAL_DEPTH ? wet.drag_factor : aperture;
+  return aperture;
+}
+
 /* The kernel turns a pressure along the face's own axis into a force. The part across that joins the momentum here. */
-static void PutOuterFlux(const Scheme *scheme, const Row *row, double length, const InnerSide *inner,
+static void PutOuterFlux(const Scheme *scheme, const Row *row, double length, double aperture, const InnerSide *inner,
                          const OuterFlux *outer)
 {
   const bool    layered = scheme->model.type == MODEL_REFERENCE;
   const int     n = ModelHighestMode(&scheme->model), axis = inner->axis;
-  const double *normal = inner->normal, share = inner->outward * length;
+  const double *normal = inner->normal, share = inner->outward * length * aperture;
   const Metric  metric = MetricAt(scheme->patch, inner->cell);
   double       *flux   = row->flux[axis][inner->outward > 0] + (inner->cell - row->first);
 
-  flux[RowAt(row, FLUX_WEIGHT, 0)] = 1;
-  flux[RowAt(row, FLUX_MASS, 0)]   = share * outer->mass;
-  flux[RowAt(row, FLUX_DEPTH, 0)] =
-      layered ? fmax(inner->depth, outer->depth) : inner->depth; /* moments: where the face's path begins */
+  flux[RowAt(row, FLUX_WEIGHT, 0)]   = 1;
+  flux[RowAt(row, FLUX_MASS, 0)]     = share * outer->mass;
+  flux[RowAt(row, FLUX_DEPTH, 0)]    = aperture * (layered ? fmax(inner->depth, outer->depth)
+                                                           : inner->depth); /* moments: where the face's path begins */
   flux[RowAt(row, FLUX_PRESSURE, 0)] = share * normal[axis] * outer->pressure / scheme->gravity[2];
   for (int m = 0; m <= n; m++) {
     const double across = layered || m == 0 ? normal[1 - axis] * outer->pressure : 0;
@@ -74,10 +95,12 @@ double SegmentsSetFluxes(const void *data, const Row *row)
 
   for (ptrdiff_t k = faces.first; k < faces.last; k++) {
     const OwnedFace *owned = term->listed[k].owned;
+    ForcedFace       face  = owned->face;
 
-    GetInnerSide(row, ModelHighestMode(&scheme->model), owned, &inner);
-    BoundaryFlux(scheme, &owned->face, &inner, &outer);
-    PutOuterFlux(scheme, row, owned->edge.share, &inner, &outer);
+    GetInnerSide(scheme, row, owned, &inner);
+    const double aperture = scheme->subgrid ? NarrowToSection(scheme, row, &face, &inner) : 1;
+    BoundaryFlux(scheme, &face, &inner, &outer);
+    PutOuterFlux(scheme, row, owned->edge.share, aperture, &inner, &outer);
     rate = fmax(rate, outer.fastest / scheme->spacing[inner.axis]);
   }
   return rate;

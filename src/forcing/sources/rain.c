@@ -35,7 +35,7 @@ static PetscErrorCode Update(void *data, PETSC_UNUSED const double initial_state
     const double factor =
         domain->patch.kind[k] == CELL_INSIDE ? ParameterAt(&term->on->scheme->parameter[PARAMETER_RAIN_FACTOR], k) : 0;
 
-    ExactAdd(factor * VolumeFraction(&domain->patch, k), sum);
+    ExactAdd(factor * OpenShare(&domain->patch, k), sum);
     term->largest = fmax(term->largest, factor);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));

@@ -153,6 +153,12 @@ static double SharedDepth(const Term *term, const Slab *slab, ptrdiff_t cell)
          DepthAfter(term, slab, cell, slab->given->overlap == OVERLAP_CROP ? OVERLAP_CROP : OVERLAP_EXCESS, true);
 }
 
+/* The depth for h = 1. Over sub-grid terrain, h is spread over the solid part of a cell too. */
+static double DepthOfUnit(const Patch *patch, ptrdiff_t cell)
+{
+  return patch->terraces ? 1 / OpenShare(patch, cell) : GammaAt(patch, cell);
+}
+
 /* The volume is that of the cells released from the time `since` on, or of all if that is NaN. */
 static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)(const Term *, const Slab *, ptrdiff_t),
                              double since, double *volume)
@@ -163,7 +169,8 @@ static PetscErrorCode Volume(const Term *term, const Slab *slab, double (*depth)
   PetscFunctionBegin;
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (isnan(since) || slab->time[*cell] >= since)
-      ExactAdd(CellVolume(&domain->patch, *cell) * (depth(term, slab, *cell) / GammaAt(&domain->patch, *cell)), sum);
+      ExactAdd(CellVolume(&domain->patch, *cell) * (depth(term, slab, *cell) / DepthOfUnit(&domain->patch, *cell)),
+               sum);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
   *volume = ExactTotal(sum) * (domain->grid->spacing[0] * domain->grid->spacing[1]);
@@ -182,7 +189,7 @@ static PetscErrorCode FindFootprints(const Term *term, const double state[])
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(BoxSize(&domain->box), &wanted, BoxSize(&domain->box), &footprints));
   for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += SchemeStateSize(term->on->scheme)) {
-    initial[k].depth = HasInitialRelease(c) && *state > 0 ? *state * GammaAt(&domain->patch, k) : 0;
+    initial[k].depth = HasInitialRelease(c) && *state > 0 ? *state * DepthOfUnit(&domain->patch, k) : 0;
     bool covered     = initial[k].depth > 0;
 
     wanted[k] = false;
@@ -268,7 +275,7 @@ static bool IsTriggered(const Scheme *scheme, const Slab *slab, ptrdiff_t cell, 
 
   if (!isnan(slab->given->time)) return true;
   if (own[0] <= scheme->dry_depth) return false;
-  return HasMomentum(scheme, own) && own[0] * GammaAt(scheme->patch, cell) >= slab->given->trigger_depth;
+  return HasMomentum(scheme, own) && WetPartAt(scheme, cell, own[0]).depth >= slab->given->trigger_depth;
 }
 
 typedef struct {
@@ -313,7 +320,7 @@ static PetscErrorCode Trigger(const Term *term, const Slab *slab, double time, d
   for (const ptrdiff_t *cell = slab->cells; cell < slab->cells + slab->count; cell++) {
     if (f.key[*cell] != 0) continue;
     slab->time[*cell] = time;
-    state[*cell * SchemeStateSize(on->scheme)] += Depth(term, slab, *cell) / GammaAt(patch, *cell);
+    state[*cell * SchemeStateSize(on->scheme)] += Depth(term, slab, *cell) / DepthOfUnit(patch, *cell);
   }
   PetscCall(PetscFree2(f.key, f.faces));
   PetscFunctionReturn(PETSC_SUCCESS);

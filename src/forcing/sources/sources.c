@@ -70,7 +70,7 @@ static PetscErrorCode Normalise(const Domain *domain, const Source *source, bool
 
   PetscFunctionBegin;
   for (ptrdiff_t k = 0; k < size; k++) {
-    weight[k] = domain->patch.kind[k] == CELL_INSIDE ? weight[k] * VolumeFraction(&domain->patch, k) : 0;
+    weight[k] = domain->patch.kind[k] == CELL_INSIDE ? weight[k] * OpenShare(&domain->patch, k) : 0;
     largest   = fmax(largest, weight[k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, domain->comm));
@@ -106,7 +106,7 @@ static PetscErrorCode Sample(Term *term, double weight[])
   for (int k = 0; k < term->count; k++) {
     const Source *source = &term->given[k];
 
-    PetscCall(SampleArea(&source->area, &term->on->c->network, domain, weight));
+    PetscCall(SampleArea(term->on->c, &source->area, domain, weight));
     PetscCall(Normalise(domain, source, term->on->c->barrier_count > 0, weight, &term->source[k].highest_rise));
     PetscCall(AddCells(term, k, BoxSize(&domain->box), weight));
   }

@@ -14,7 +14,7 @@ enum { BAND_ROWS = 256 }; /* the height of a tile of the file */
 typedef struct {
   Box         *boxes;
   PetscMPIInt *counts, *offsets, ranks;
-  double      *received, *band;
+  double      *received, *band, *own;
   GDALDatasetH dataset;
   bool         ok;
 } Writer;
@@ -92,7 +92,7 @@ static void WriteBand(const Grid *grid, Writer *writer, int first, int last)
                GDALFlushRasterCache(band) == CE_None;
 }
 
-static PetscErrorCode GatherBand(const Destination *to, const double values[], Writer *writer, int first, int last)
+static PetscErrorCode GatherBand(const Destination *to, Writer *writer, int first, int last)
 {
   const Box own = Intersect(*to->box, first, last);
 
@@ -103,36 +103,66 @@ static PetscErrorCode GatherBand(const Destination *to, const double values[], W
     writer->counts[rank]  = (PetscMPIInt)BoxSize(&part);
     writer->offsets[rank] = offset;
   }
-  if (BoxSize(&own) > 0) values += (ptrdiff_t)(own.start[1] - to->box->start[1]) * own.count[0];
-  PetscCallMPI(MPI_Gatherv(values, (PetscMPIInt)BoxSize(&own), MPI_DOUBLE, writer->received, writer->counts,
+  PetscCallMPI(MPI_Gatherv(writer->own, (PetscMPIInt)BoxSize(&own), MPI_DOUBLE, writer->received, writer->counts,
                            writer->offsets, MPI_DOUBLE, 0, to->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* After a failure the first rank goes on gathering, so that none is left waiting. */
-PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[])
+/* After a failure to write, the first rank goes on gathering, so that none is left waiting. */
+static PetscErrorCode WriteBands(const Destination *to, MapSource source, Writer *writer)
 {
-  const Grid      *grid   = to->grid;
-  const OutputPath path   = OutputPathOf(to->directory, name);
-  const bool       root   = IsRoot(to->comm);
-  const size_t     band   = root ? (size_t)grid->cells[0] * (size_t)PetscMin(BAND_ROWS, grid->cells[1]) : 0;
+  PetscFunctionBegin;
+  for (int last = to->grid->cells[1]; last > 0; last -= BAND_ROWS) {
+    const int first = PetscMax(last - BAND_ROWS, 0);
+    const Box own   = Intersect(*to->box, first, last);
+
+    CallTogether(to->comm, BoxSize(&own) > 0 ? source.fill(source.context, &own, writer->own) : PETSC_SUCCESS);
+    PetscCall(GatherBand(to, writer, first, last));
+    if (writer->ok) WriteBand(to->grid, writer, first, last);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GeoTiffStream(const Destination *to, const char *name, const char *metadata, MapSource source)
+{
+  const Grid      *grid = to->grid;
+  const OutputPath path = OutputPathOf(to->directory, name);
+  const bool       root = IsRoot(to->comm);
+  const size_t     rows = (size_t)PetscMin(BAND_ROWS, grid->cells[1]), band = root ? (size_t)grid->cells[0] * rows : 0;
   Writer           writer = {0};
 
   PetscFunctionBegin;
   if (root) PetscCallMPI(MPI_Comm_size(to->comm, &writer.ranks));
-  PetscCall(PetscMalloc5(writer.ranks, &writer.boxes, writer.ranks, &writer.counts, writer.ranks, &writer.offsets, band,
-                         &writer.received, band, &writer.band));
+  PetscCall(PetscMalloc6(writer.ranks, &writer.boxes, writer.ranks, &writer.counts, writer.ranks, &writer.offsets, band,
+                         &writer.received, band, &writer.band, (size_t)to->box->count[0] * rows, &writer.own));
   PetscCallMPI(MPI_Gather(to->box, sizeof(Box), MPI_BYTE, writer.boxes, sizeof(Box), MPI_BYTE, 0, to->comm));
   if (root) {
     writer.dataset = Create(grid, path.partial, metadata);
     writer.ok      = writer.dataset;
   }
-  for (int last = grid->cells[1]; last > 0; last -= BAND_ROWS) {
-    PetscCall(GatherBand(to, values, &writer, PetscMax(last - BAND_ROWS, 0), last));
-    if (writer.ok) WriteBand(grid, &writer, PetscMax(last - BAND_ROWS, 0), last);
-  }
-  PetscCall(PetscFree5(writer.boxes, writer.counts, writer.offsets, writer.received, writer.band));
+  const PetscErrorCode code = WriteBands(to, source, &writer);
+  PetscCall(PetscFree6(writer.boxes, writer.counts, writer.offsets, writer.received, writer.band, writer.own));
   const bool written = root && Close(writer.dataset) && writer.ok;
+  if (root && code) (void)VSIUnlink(path.partial);
+  PetscCall(code);
   CallOnRoot(to->comm, OutputCommit(&path, written, CPLGetLastErrorMsg()));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const Box    *box;
+  const double *values;
+} WholeMap;
+
+static PetscErrorCode CopyPart(void *context, const Box *part, double values[])
+{
+  const WholeMap *map = context;
+
+  BoxCopy(map->box, map->values, part, values);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[])
+{
+  return GeoTiffStream(to, name, metadata, (MapSource){CopyPart, &(WholeMap){to->box, values}});
 }

@@ -64,6 +64,12 @@ PetscErrorCode GeoTiffCheck(PETSC_UNUSED const Grid *grid, PETSC_UNUSED const ch
   return PETSC_SUCCESS;
 }
 
+PetscErrorCode GeoTiffStream(const Destination *to, const char *name, const char *metadata,
+                             PETSC_UNUSED MapSource source)
+{
+  return GeoTiffWrite(to, name, metadata, NULL);
+}
+
 PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSED const char *metadata,
                             PETSC_UNUSED const double values[])
 {

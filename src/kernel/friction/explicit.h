@@ -19,9 +19,10 @@ INLINE Mask ExplicitLinearStress(const Scheme *scheme, const SourceRow *row, int
   Real          parameter[MAX_FRICTION_PARAMETERS];
 
   LoadParameters(scheme, row->first + i, parameter);
-  const Real         inverse_h = Get(cell, CELL_INVERSE_DEPTH);
-  const Impulses     impulses  = LinearImpulses(row->dt, LinearStressOf(scheme->friction, parameter), &metric,
-                                                InverseGamma(scheme, next), inverse_h);
+  const Real     inverse_h = Get(cell, CELL_INVERSE_DEPTH), inverse_gamma = InverseGamma(scheme, next);
+  const Impulses impulses =
+      LinearImpulses(row->dt, LinearStressOf(scheme->friction, parameter), inverse_gamma,
+                     IsSubgrid(scheme) ? inverse_gamma * inverse_gamma : metric.inverse_gamma2, inverse_h);
   const Mask         non_stiff = flowing & TakesExplicitStep(n, impulses, cell, next);
   CellMeanCorrection correction;
   Profile            w, q;

@@ -57,8 +57,9 @@ INLINE void PrepareCells(const Scheme *scheme, const SourceRow *row, int i)
   if (scheme->friction.form != STRESS_QUADRATIC) return;
   LoadParameters(scheme, row->first + i, parameter);
   const Real d   = Gamma(scheme, &metric, next) * StressedDepth(Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH));
-  const Real c_f = DragCoefficient(scheme->friction, scheme->g, parameter, d);
+  Real       c_f = DragCoefficient(scheme->friction, scheme->g, parameter, d);
 
+  if (IsSubgrid(scheme)) c_f *= Get(cell, CELL_DRAG_FACTOR);
   Put(next, NEXT_DRAG, c_f);
   if (LAYERED || HighestMode(scheme) > 0)
     Put(next, NEXT_MIXING, MixInBores(scheme, row->along, i, MixingOfShear(scheme, &metric, cell, c_f)));

@@ -5,14 +5,20 @@
 #include "scheme/sources/rain.h"
 
 /* `k` is the position of the cells in the patch. */
+INLINE Real GetRain(const Scheme *scheme, const double *cell, ptrdiff_t k, double depth)
+{
+  const Metric metric = GetMetric(scheme, cell);
+  const Real   gain   = RainGain(depth, LoadParameter(&scheme->parameter[PARAMETER_RAIN_FACTOR], k), &metric);
+
+  return Where(Not(IsOutside(Get(cell, CELL_KIND))), IsSubgrid(scheme) ? gain * Get(cell, CELL_OPEN_SHARE) : gain);
+}
+
 INLINE void RainCells(const Scheme *scheme, const double *cell, ptrdiff_t k, double depth, double *next)
 {
-  const int    n      = HighestMode(scheme);
-  const Metric metric = GetMetric(scheme, cell);
-  const Real   h      = Get(next, NEXT_DEPTH);
-  const Real   gain   = Where(Not(IsOutside(Get(cell, CELL_KIND))),
-                              RainGain(depth, LoadParameter(&scheme->parameter[PARAMETER_RAIN_FACTOR], k), &metric));
-  Profile      w, q;
+  const int  n    = HighestMode(scheme);
+  const Real h    = Get(next, NEXT_DEPTH);
+  const Real gain = GetRain(scheme, cell, k, depth);
+  Profile    w, q;
 
   Put(next, NEXT_DEPTH, h + gain);
   if (n == 0) return;
@@ -35,7 +41,7 @@ PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t 
 }
 
 /* These two return the cells that they have changed. */
-INLINE Mask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
+INLINE Mask InfiltrateCells(const Scheme *scheme, const SourceRow *row, double rain, int i)
 {
   const int       infiltrated = NextComponent(scheme, COMPONENT_INFILTRATED);
   const int       local       = NextVariable(scheme, scheme->components.advected);
@@ -48,9 +54,16 @@ INLINE Mask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
   const Mask sinks = Greater(h, Splat(0)) & Greater(K_dt, Splat(0)) & FirstLanes(row->count - i);
 
   if (!Any(sinks)) return sinks;
-  const Real S = StorageSuction(LoadParameter(&scheme->parameter[PARAMETER_SUCTION], k), Get(cell, CELL_DEPTH),
+  const Real S = StorageSuction(LoadParameter(&scheme->parameter[PARAMETER_SUCTION], k),
+                                Get(cell, IsSubgrid(scheme) ? CELL_WET_DEPTH : CELL_DEPTH),
                                 LoadParameter(&scheme->parameter[PARAMETER_DEFICIT], k));
-  const InfiltrationStep step = Infiltrate(scheme, K_dt, S, F, h);
+  Real       capacity;
+
+  if (IsSubgrid(scheme))
+    capacity = CapacityOfWetPart(K_dt, S, F, Get(cell, CELL_OPEN_SHARE), Get(next, NEXT_WET_SHARE),
+                                 rain > 0 ? GetRain(scheme, cell, k, rain * row->dt) : Splat(0));
+  else capacity = InfiltrationCapacity(K_dt, S, F);
+  const InfiltrationStep step = Infiltrate(scheme, capacity, h);
 
   Replace(next, infiltrated, sinks, F + step.taken);
   Replace(next, NEXT_DEPTH, sinks, step.left);
@@ -58,13 +71,13 @@ INLINE Mask InfiltrateCells(const Scheme *scheme, const SourceRow *row, int i)
   return sinks;
 }
 
-/* This pass runs on dry rows too, as water below the dry depth also sinks in. */
-PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const SourceRow *restrict row)
+/* This pass runs on dry rows too, as water below the dry depth also sinks in. `rain` is that of the Stage. */
+PASS CellMask InfiltrateRow(const Scheme *restrict scheme, const SourceRow *restrict row, double rain)
 {
   CellMask changed = 0;
 
   for (int i = 0; i < row->count; i += LANES) {
-    const Mask sinks = InfiltrateCells(scheme, row, i);
+    const Mask sinks = InfiltrateCells(scheme, row, rain, i);
 
     if (Any(sinks)) changed |= CellsAt(i, sinks);
   }

@@ -52,9 +52,10 @@ PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict sta
     if (skips_empty && !HaveHadWater(&kept, h, first + i, count - i)) continue;
     const Metric    metric = GetMetric(scheme, cells + i);
     const Real      u = MeanVelocity(scheme, cells + i, 0), v = MeanVelocity(scheme, cells + i, 1);
-    const Real      d      = IsTerrain(scheme) ? Sqrt(Gamma2(&metric)) * h : h;
+    const Real      column = IsSubgrid(scheme) ? Get(cells + i, CELL_WET_DEPTH) : h;
+    const Real      d      = IsTerrain(scheme) ? Sqrt(Gamma2(&metric)) * h : column;
     const MapSample sample = {
-        h, d, TrueDot(&metric, u, v, u, v), IsFilm(&kept, &metric, h), Not(Less(d, Splat(kept.flow_depth))), time};
+        h, d, TrueDot(&metric, u, v, u, v), IsFilm(&kept, &metric, column), Not(Less(d, Splat(kept.flow_depth))), time};
 
     if (count - i >= LANES) AccumulateCells(&kept, &sample, first + i, LANES);
     else AccumulateCells(&kept, &sample, first + i, count - i);

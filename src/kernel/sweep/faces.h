@@ -1,11 +1,45 @@
 /* The reconstruction and the fluxes of the rows of a tile, each as soon as the cells that it needs are loaded. */
 #pragma once
 
+#include "kernel/subgrid/fluxes.h"
+#include "kernel/subgrid/reconstruct.h"
 #include "kernel/sweep/pack.h"
 #include "kernel/sweep/tile.h"
-#include "kernel/transport/fluxes.h"
-#include "kernel/transport/reconstruct.h"
 #include "kernel/transport/terrain.h"
+
+/* Gives row j, once it is loaded, its sub-grid faces. That completes the cells of the row before it, or in 1D its
+   own. */
+static inline void SurveyRow(const Tile *tile, int j, CellMask loaded)
+{
+  const int reach = RowReach(tile->patch, j), across = tile->scheme->dimensions - 1;
+  double   *row = CellRow(tile, j), *before = CellRow(tile, j - across);
+
+  for (CellMask cells = loaded; cells;) {
+    const Span span = TakeRun(&cells);
+
+    LoadFaces(tile->scheme, 0, tile->region.origin, j, span.first - reach + 1, span.last + reach, row - 1, row);
+    if (across) LoadFaces(tile->scheme, 1, tile->region.origin, j, span.first - 1, span.last + 1, before, row);
+  }
+  while (loaded) {
+    const Span span = TakeRun(&loaded);
+
+    SurveyFaces(tile->scheme, tile->stage->euler_step, span.first - 1, span.last + 1, CellRow(tile, j - 2 * across),
+                before, row);
+  }
+}
+
+INLINE void Reconstruct(const Tile *tile, int axis, const StencilRows *rows, int first, int last, double *const edge[2])
+{
+  if (IsSubgrid(tile->scheme)) ReconstructSubgridRow(tile->scheme, axis, rows, first, last, edge);
+  else ReconstructRow(tile->scheme, axis, tile->ratio, rows, first, last, edge);
+}
+
+INLINE void SolveRow(const Scheme *scheme, const Tile *tile, int axis, SideBuffers left, SideBuffers right,
+                     Prefetch ahead, Span faces)
+{
+  if (IsSubgrid(scheme)) SweepSubgridFaces(scheme, axis, tile->ratio[axis], left, right, ahead, faces);
+  else SweepFaces(scheme, axis, left, right, ahead, faces);
+}
 
 PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict tile, const Run *restrict run)
 {
@@ -15,8 +49,8 @@ PASS void FluxesAlongRun(const Scheme *restrict scheme, const Tile *restrict til
   const Prefetch    ahead =
       PlanPrefetch(tile->patch, tile->stage, SchemeStateSize(scheme), 0, tile->region.origin + run->offset, run->j);
 
-  ReconstructRow(scheme, 0, tile->ratio, &run->buffers[0].cells, -1, run->count + 1, work->x_edge);
-  SweepFaces(scheme, 0, west, east, ahead, (Span){0, run->count + 1});
+  Reconstruct(tile, 0, &run->buffers[0].cells, -1, run->count + 1, work->x_edge);
+  SolveRow(scheme, tile, 0, west, east, ahead, (Span){0, run->count + 1});
   if (IsTerrain(scheme)) TurnsAtFaces(scheme, &run->buffers[0].cells, (Span){0, run->count + 1}, west.flux, east.flux);
 }
 
@@ -27,7 +61,7 @@ static inline void ReconstructAcrossRows(const Tile *tile, int j, CellMask cells
   while (cells) {
     const Span span = TakeRun(&cells);
 
-    ReconstructRow(tile->scheme, 1, tile->ratio, &stencil, span.first, span.last, tile->work.y_edge[j & 1]);
+    Reconstruct(tile, 1, &stencil, span.first, span.last, tile->work.y_edge[j & 1]);
   }
 }
 
@@ -44,7 +78,7 @@ PASS void FluxesBelowRow(const Scheme *restrict scheme, const Tile *restrict til
   while (cells) {
     const Span span = TakeRun(&cells);
 
-    SweepFaces(scheme, 1, below, above, ahead, span);
+    SolveRow(scheme, tile, 1, below, above, ahead, span);
     if (IsTerrain(scheme)) TurnsAtFaces(scheme, &stencil, span, below.flux, above.flux);
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/transpose.h"
+#include "kernel/subgrid/geometry.h"
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 #include "scheme/friction/yield.h"
@@ -117,6 +118,8 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
 
     Put(buffer + i, CELL_KIND, LoadBytes(patch->kind + k));
     if (!IsFlatBed(scheme)) Put(buffer + i, CELL_BED, Load(patch->bed + k));
+    for (int entry = 0; !IsFlatBed(scheme) && !IsSubgrid(scheme) && entry < 3; entry++)
+      Put(buffer + i, CELL_CROSSING_X + entry, LoadBytes(patch->crossing[entry] + k));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
     if (scheme->friction.yields) Put(buffer + i, CELL_MU, LoadYieldCoefficient(scheme, k));
@@ -133,6 +136,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
   if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, buffer);
   WITH_SIZE_OF_STATE(scheme, Unpack, cell.state, first, last, buffer);
   if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, buffer);
+  if (IsSubgrid(scheme)) LoadPools(scheme, cell.index, first, last, buffer);
 }
 
 /* Fills in the two moments that the constrained model does not store, in the profiles that start at `first`. */
@@ -148,13 +152,19 @@ INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, 
   PutProfile(buffer, first, n, IsWet(scheme, h), &p);
 }
 
+/* The cells that the halo has to the west and east of row j */
+INLINE int RowReach(const Patch *patch, int j)
+{
+  return j >= 0 && j < patch->ny ? patch->width : patch->corners;
+}
+
 /* Loads `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
    them. Tells whether any of them is wet. */
 PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
                   double *buffer)
 {
   const int n     = HighestMode(scheme);
-  const int reach = j >= 0 && j < patch->ny ? patch->width : patch->corners, first = -reach, last = count + reach;
+  const int reach = RowReach(patch, j), first = -reach, last = count + reach;
   const int west = first > -origin ? first : -origin, east = last < patch->nx - origin ? last : patch->nx - origin;
 
   if (first < west) LoadRun(scheme, patch, stage, origin, j, first, west, buffer);

@@ -6,6 +6,7 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/speeds.h"
 #include "scheme/acceleration.h"
+#include "scheme/subgrid/small_cells.h"
 #include "scheme/wet_dry.h"
 
 /* What is added to a Reduction, lane by lane; `speed2` and `froude2` are squared. */
@@ -45,7 +46,8 @@ INLINE Mask Counted(const double *cells, int i, int count)
 
 INLINE Real GetAcceleration(const Scheme *scheme, int axis, const AxisBuffers *r, int i)
 {
-  return DownhillAcceleration(scheme, axis, Get(r->edge[LOWER] + i, EDGE_SLOPE), GetEdges(r, i, EDGE_DEPTH));
+  return DownhillAcceleration(scheme, axis, Get(r->edge[LOWER] + i, EDGE_SLOPE),
+                              GetEdges(r, i, IsSubgrid(scheme) ? EDGE_CHANGE : EDGE_DEPTH));
 }
 
 /* An active cell is wet, and neither still nor held by friction. A stage of no length cannot tell what would stay at
@@ -141,12 +143,13 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
   const Real   h = Get(next, NEXT_DEPTH), inverse_h = Where(IsWet(scheme, h), 1 / h);
   Real         rate = EmptySum(), size = Abs(h), w[2];
   Profile      q;
+  const Real   depth = IsSubgrid(scheme) ? WaveDepth(h, Get(cell, CELL_WET_SHARE), Get(cell, CELL_WAVE_DEPTH)) : h;
 
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   UNROLL
   for (int axis = 0; axis < 2; axis++) {
-    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&metric, axis), h,
-                                       inverse_h, q.mode[axis]);
+    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&metric, axis),
+                                       depth, inverse_h, q.mode[axis]);
 
     w[axis] = speeds.mean;
     size += speeds.size;

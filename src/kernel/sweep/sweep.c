@@ -65,8 +65,10 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
   if (stage->accumulate) AccumulateRow(scheme, stage, cells, run->first, count);
   if (wet && stage->transport && scheme->physics.walls != WALL_FREE_SLIP) WallRow(scheme, &row);
   if (scheme->components.advected < SchemeStateSize(scheme)) CopyLocalComponents(scheme, cells, count, next);
-  if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row);
+  if (IsSubgrid(scheme)) SpreadSheets(scheme, run->buffers, wet && stage->transport, count, next);
+  if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row, stage->rain);
   if (wet) ApplySources(scheme, stage, &row);
+  if (IsSubgrid(scheme) && wet && stage->transport) ApplyMassRatios(scheme, cells, count, next);
   for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
     ConstrainProfiles(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);
@@ -128,6 +130,7 @@ static double SweepTile(const Tile *tile, LaneReduction *lanes)
                           span.last - span.first, j + ahead, CellRow(tile, j + ahead) + span.first);
       work += LOADED_CELL * (span.last - span.first) + RUN_ENDS;
     }
+    if (IsSubgrid(tile->scheme)) SurveyRow(tile, j + ahead, CellsOfRows(tile, j, j + 2 * ahead));
     if (j < tile->region.first) continue;
     const unsigned terms = ActingTerms(tile, j);
     const bool     wet   = wet_rows & (7U << ahead >> 1) || BringWater(tile, terms) || tile->stage->rain > 0;

@@ -3,6 +3,7 @@
      dq/dt = ((A / V) F_lower - (A / V) F_upper + non-conservative products + pressure and bed slope) / dx.  */
 #pragma once
 
+#include "kernel/transport/inertia.h"
 #include "kernel/transport/layer_exchange.h"
 #include "kernel/transport/moment_exchange.h"
 #include "kernel/transport/terrain.h"
@@ -67,6 +68,19 @@ INLINE void AddBankReaction(int n, const AxisBuffers *r, ptrdiff_t i, Real q[])
   for (int m = 0; m <= n; m++) q[m] = Where(Not(leans), q[m]);
 }
 
+INLINE Real GetPressureForce(const Scheme *scheme, const AxisBuffers *r, ptrdiff_t i)
+{
+  const Pair pressure = GetFluxes(r, i, FLUX_PRESSURE), rise = GetEdges(r, i, EDGE_RISE);
+
+  if (IsSubgrid(scheme)) {
+    const Pair area = PushedAreas(r, i);
+
+    return (pressure.lower - pressure.upper) + (area.lower * rise.lower - area.upper * rise.upper);
+  }
+  return PressureForce(IsFlatBed(scheme), Get(Neighbour(&r->cells, 0, i), CELL_DEPTH), GetEdges(r, i, EDGE_DEPTH), rise,
+                       pressure.lower - pressure.upper);
+}
+
 INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisBuffers *r, ptrdiff_t i, Balance *balance)
 {
   const int     n  = HighestMode(scheme);
@@ -84,9 +98,7 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisBuffers *r, p
     }
   }
   if (!LAYERED && n > 0) ExchangeBetweenMoments(scheme, axis, r, i, weight, &balance->momentum);
-  Real force = scheme->gravity[2] * PressureForce(IsFlatBed(scheme), Get(Neighbour(&r->cells, 0, i), CELL_DEPTH),
-                                                  GetEdges(r, i, EDGE_DEPTH), GetEdges(r, i, EDGE_RISE),
-                                                  Get(in, FLUX_PRESSURE) - Get(out, FLUX_PRESSURE));
+  Real force = scheme->gravity[2] * GetPressureForce(scheme, r, i);
   if (scheme->friction.yields) force = ForceNearRest(scheme, axis, &r->cells, i, force);
   if (IsTerrain(scheme)) {
     const Metric metric = GetMetric(scheme, Neighbour(&r->cells, 0, i));
@@ -96,7 +108,7 @@ INLINE void BalanceAlong(const Scheme *scheme, int axis, const AxisBuffers *r, p
     force *= MetricAlong(&metric, axis);
   }
   AddBodyForce(n, NORMAL, force, balance);
-  if (!IsFlatBed(scheme)) AddPitDamping(scheme, axis, r, i, balance);
+  if (!IsFlatBed(scheme) && !IsSubgrid(scheme)) AddPitDamping(scheme, axis, r, i, balance);
 }
 
 /* A 1D flow is uniform along y, where only a tilt of gravity acts on it. */
@@ -154,6 +166,7 @@ INLINE void TransportCells(const Scheme *scheme, const AxisBuffers buffers[2], d
   }
   if (LAYERED) Put(next, NEXT_VERTICAL_RATE, ExchangeBetweenLayers(scheme, buffers, dt, i, h, &q));
   else if (IsVariant(&scheme->basis, VARIANT_HYPERBOLIC)) CapHigherMoments(n, scheme->gravity[2], h, &q);
+  if (IsSubgrid(scheme)) ApplyInertia(scheme, buffers, ratio, i, h, &q, next);
   LimitDrainedCells(scheme, cell, h, &q);
   if (scheme->friction.yields) AddBankReaction(n, &buffers[0], i, q.mode[0]);
   if (scheme->friction.yields && scheme->dimensions == 2) AddBankReaction(n, &buffers[1], i, q.mode[1]);
@@ -168,6 +181,7 @@ INLINE void CopyCells(const Scheme *scheme, const double *cell, double *next)
   const Real h = Get(cell, CELL_DEPTH);
 
   Put(next, NEXT_DEPTH, h);
+  for (int c = 0; IsSubgrid(scheme) && c < 2; c++) Put(next, NEXT_MASS_RATIO_X + c, Splat(1));
   UNROLL
   for (int v = 0; v < 2 * (n + 1); v++)
     Put(next, NEXT_MOMENTUM + v, Where(IsWet(scheme, h), Get(cell, CellMomentum(n) + v)));

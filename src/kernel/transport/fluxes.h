@@ -49,6 +49,9 @@ INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideBuffers left, 
       Where(Not(face->L.outside | face->R.outside), SurfaceRise(scheme, axis, left.cell, right.cell) + rise);
 
   ReconstructHydrostatically(wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
+  const Mask     rises = Greater(face->step, Splat(0));
+  const Crossing L = GetCrossing(left.cell, axis), R = GetCrossing(right.cell, axis);
+  face->crossing = (Crossing){Select(rises, L.along, R.along), Select(rises, L.across, R.across)};
 }
 
 INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)
@@ -128,7 +131,7 @@ INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *
   const int n = HighestMode(scheme);
   Real      layer_mass[MODES];
 
-  if (!IsFlatBed(scheme)) PreserveHead(IsTerrain(scheme), n, face, L, R);
+  if (!IsFlatBed(scheme) && !IsSubgrid(scheme)) PreserveHead(IsTerrain(scheme), n, face, L, R);
   const Hll hll =
       SolveRiemannProblem(face, LayerWaves(n, &face->L, L->mode[NORMAL]), LayerWaves(n, &face->R, R->mode[NORMAL]));
 

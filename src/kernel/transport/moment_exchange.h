@@ -12,7 +12,7 @@ INLINE void ExchangeBetweenMoments(const Scheme *scheme, int axis, const AxisBuf
   const Pair       sill   = GetFluxes(r, i, FLUX_DEPTH);
   const CellDepths depths = {Get(cell, CELL_DEPTH),
                              Get(cell, CELL_INVERSE_DEPTH),
-                             GetEdges(r, i, EDGE_DEPTH),
+                             IsSubgrid(scheme) ? sill : GetEdges(r, i, EDGE_DEPTH),
                              {weight.lower * sill.lower, weight.upper * sill.upper}};
   Profile          mean, lower, upper;
 

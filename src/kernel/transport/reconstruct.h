@@ -92,6 +92,14 @@ INLINE Real SpeedLostInCell(const Scheme *scheme, int axis, const double *cell)
   return scheme->friction.yields ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
 }
 
+INLINE Real GetCrossingShare(const Scheme *scheme, const double *cell)
+{
+  const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
+
+  return CrossingShare(u * u + v * v, u * CrossingVelocity(GetCrossing(cell, 0), u, v) +
+                                          v * CrossingVelocity(GetCrossing(cell, 1), v, u));
+}
+
 INLINE Mask MayFlatten(const Scheme *scheme, int axis, const double *cell, const Stencil *s)
 {
   const BedKink kink = BedKinkOf(s);
@@ -106,11 +114,9 @@ PASS void PutFlattening(const Scheme *restrict scheme, int axis, const StencilRo
 {
   const double    *cell    = Neighbour(rows, 0, i);
   const Stencil    stencil = GatherAgain(scheme, axis, rows, i), *s = &stencil;
-  const Pair       beside = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
-                             MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
-  const Flattening flattening =
-      FlattenAtKink(scheme->gravity[2], s, BedKinkOf(s), MeanVelocity(scheme, cell, axis),
-                    MeanVelocity(scheme, cell, 1 - axis), beside, SpeedLostInCell(scheme, axis, cell));
+  const Real       u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
+  const Flattening flattening = FlattenAtKink(scheme->gravity[2], s, BedKinkOf(s), u * u + v * v,
+                                              GetCrossingShare(scheme, cell), SpeedLostInCell(scheme, axis, cell));
 
   if (!Any(flattening.where)) return;
   const int  n    = HighestMode(scheme);
@@ -162,8 +168,15 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, Stenci
   Put(upper, EDGE_DEPTH, h.upper);
   if (!IsFlatBed(scheme) || !smooth) /* on a flat bed only a boundary asks for the surface */
     PutSurface((Pair){Where(wetted, rise.lower), Where(wetted, rise.upper)}, lower, upper);
-  const Real both    = Where(smooth ? AllLanes() : IsWet(scheme, s.h), 1 / (h.lower * h.upper));
-  const Pair inverse = {both * h.upper, both * h.lower}, weight = NeighbourWeights(smooth, &s);
+  Pair weight = NeighbourWeights(smooth, &s), scale = h;
+  if (!smooth && !IsFlatBed(scheme) && limited && scheme->friction.form != STRESS_NONE && !scheme->friction.yields) {
+    const Real along = 1 - GetCrossingShare(scheme, Neighbour(rows, 0, i));
+
+    weight = WeighBanks(&s, along, weight);
+    scale  = DepthsBesideBanks(&s, along, h);
+  }
+  const Real both    = Where(smooth ? AllLanes() : IsWet(scheme, s.h), 1 / (scale.lower * scale.upper));
+  const Pair inverse = {both * scale.upper, both * scale.lower};
 
   UNROLL
   for (int along = 0; along < 2; along++) {

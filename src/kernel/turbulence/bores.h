@@ -4,6 +4,27 @@
 #include "kernel/access.h"
 #include "scheme/turbulence/bores.h"
 
+INLINE Real GetBoreRise(const Scheme *scheme, int axis, const StencilRows *rows, int i, Pair h)
+{
+  if (IsFlatBed(scheme)) return h.upper - h.lower;
+  if (!IsSubgrid(scheme) || axis >= scheme->dimensions)
+    return BoreRise(scheme, axis, h, GetBeside(rows, 1, i, CELL_BED));
+  return Minmod(h.upper - h.lower, Get(Neighbour(rows, 0, i), CELL_LEVEL_RISE_X + axis) +
+                                       Get(Neighbour(rows, 1, i), CELL_LEVEL_RISE_X + axis));
+}
+
+/* A neighbour that is wet only in a corner is no shallow water before a bore. So it counts as at least as deep as this
+   cell's own section under its level. */
+INLINE Pair GetBoreDepths(const Scheme *scheme, int axis, const StencilRows *rows, int i, Pair h)
+{
+  if (!IsSubgrid(scheme) || axis >= scheme->dimensions) return h;
+  const Real own = Get(Neighbour(rows, 0, i), CELL_WET_DEPTH);
+
+  return (Pair){
+      Where(IsWet(scheme, h.lower), Max(h.lower, own - Get(Neighbour(rows, 0, i), CELL_LEVEL_RISE_X + axis))),
+      Where(IsWet(scheme, h.upper), Max(h.upper, own + Get(Neighbour(rows, 1, i), CELL_LEVEL_RISE_X + axis)))};
+}
+
 INLINE Real GetBoreLoss(const Scheme *scheme, const StencilRows along[2], int i, bool breaking)
 {
   Real sum = EmptySum();
@@ -12,11 +33,10 @@ INLINE Real GetBoreLoss(const Scheme *scheme, const StencilRows along[2], int i,
   for (int axis = 0; axis < 2; axis++) {
     const StencilRows *rows = &along[axis];
     const Pair         h    = GetBeside(rows, 1, i, CELL_DEPTH);
-    const Real         rise =
-        IsFlatBed(scheme) ? h.upper - h.lower : BoreRise(scheme, axis, h, GetBeside(rows, 1, i, CELL_BED));
-    const Pair u    = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
-                       MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
-    const Real loss = BoreLoss(scheme, axis, h, rise, u, breaking);
+    const Real         rise = GetBoreRise(scheme, axis, rows, i, h);
+    const Pair         u    = {MeanVelocity(scheme, Neighbour(rows, -1, i), axis),
+                               MeanVelocity(scheme, Neighbour(rows, 1, i), axis)};
+    const Real         loss = BoreLoss(scheme, axis, GetBoreDepths(scheme, axis, rows, i, h), rise, u, breaking);
 
     sum += Where(Not(IsBesideBarrier(scheme, rows, axis, i)), loss);
   }

@@ -17,9 +17,9 @@ INLINE Real InverseMass(const Scheme *scheme, const double *cell)
 
 INLINE Corner GetCorner(const Scheme *scheme, const double *south, const double *north)
 {
-  const Mask at_barrier = scheme->patch->barrier[0]
-                              ? HasBarrier(scheme, south, 0) | HasBarrier(scheme, north, 0) |
-                                    HasBarrier(scheme, north - 1, 1) | HasBarrier(scheme, north, 1)
+  const Mask at_barrier = scheme->patch->barrier[0] || IsSubgrid(scheme)
+                              ? IsParted(scheme, south, 0) | IsParted(scheme, north, 0) |
+                                    IsParted(scheme, north - 1, 1) | IsParted(scheme, north, 1)
                               : NoLanes();
   Corner     corner     = CornerOf(scheme, GetQuad(south, north, CELL_DEPTH), at_barrier);
 

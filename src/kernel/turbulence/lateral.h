@@ -25,7 +25,7 @@ INLINE ViscousFace GetViscousFace(const Scheme *scheme, const LateralRow *row, i
   const Patch       *patch    = scheme->patch;
   const StencilRows *rows     = &row->buffers[axis].cells;
   const Real         aperture = patch->volume_fraction ? Load(patch->aperture[axis][side] + row->first + i) : Splat(1);
-  const Mask         barrier  = HasBarrier(scheme, Neighbour(rows, side, i), axis);
+  const Mask         barrier  = IsParted(scheme, Neighbour(rows, side, i), axis);
   const ViscousCell  own      = GetViscousCell(scheme, Neighbour(rows, 0, i));
   const ViscousCell  other    = GetViscousCell(scheme, Neighbour(rows, 2 * side - 1, i));
 

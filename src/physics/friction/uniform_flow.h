@@ -29,6 +29,16 @@ static inline double Conveyance(Friction friction, double g, const double parame
   return d * (HasUniformSpeed(friction) ? UniformSpeed(friction, g, parameter, 1.0 / 3, d, 1) : d * InverseCubeRoot(d));
 }
 
+/* Returns the m with which the speed of uniform flow goes as d^m, about a depth of 1 m. For a law that is no power of
+   the depth, its lengths are taken as a centimetre. */
+static inline double SpeedExponent(Friction friction, double g)
+{
+  double parameter[MAX_FRICTION_PARAMETERS];
+
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = 0.01;
+  return log(Conveyance(friction, g, parameter, 2) / Conveyance(friction, g, parameter, 0.5)) / log(4) - 1;
+}
+
 /* (u_m - u_b) / u_m */
 static inline double UniformShear(Friction friction, double g, const double parameter[], double S, double d)
 {

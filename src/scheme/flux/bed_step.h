@@ -22,9 +22,16 @@ INLINE Real SpeedOnStep(Real head, Real inverse_head, Real speed_at_head)
   return Select(subcritical, speed_at_head * ((1.5 - 0.84075 * s) + (s * s) * (0.49287 - 0.15212 * s)), s);
 }
 
-/* Head-preserving reconstruction: lifts the flow of the lower side on to the step. A uniform pressure does that, so the
-   whole column gains the same speed, along the direction in which the metric turns a pressure. The momentum comes from
-   the step, and is left in `thrust` for the lower cell. Heights are taken times g. */
+/* The head is kept neither by a fast flow nor by nearly still water. The arguments are squared Froude numbers. */
+INLINE Real FadeOfHead(Real before_step, Real on_step)
+{
+  return Min((IMPACT_FROUDE2 - before_step) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1)) *
+         Min(on_step * (1 / LEAST_FROUDE2), Splat(1));
+}
+
+/* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. A uniform
+   pressure does that, so the whole column gains the same speed, along the direction in which the metric turns a
+   pressure. The momentum comes from the step, and is left in `thrust` for the lower cell. Heights are taken times g. */
 INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile *right)
 {
   Side *L = &face->L, *R = &face->R;
@@ -32,7 +39,11 @@ INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile
   const Mask rises = Greater(face->step, LEAST_STEP * L->h), falls = Greater(-face->step, LEAST_STEP * R->h);
   if (!Any(rises | falls)) return;
   const Real h = Select(rises, L->h, R->h), g = terrain ? Select(rises, L->g, R->g) : L->g;
-  const Real u = Select(rises, ColumnMean(LAYERED, n, left->mode[NORMAL]), ColumnMean(LAYERED, n, right->mode[NORMAL]));
+  const Real normal =
+      Select(rises, ColumnMean(LAYERED, n, left->mode[NORMAL]), ColumnMean(LAYERED, n, right->mode[NORMAL]));
+  const Real u = CrossingVelocity(
+      face->crossing, normal,
+      Select(rises, ColumnMean(LAYERED, n, left->mode[TANGENT]), ColumnMean(LAYERED, n, right->mode[TANGENT])));
   const Real c2 = g * h, u2 = u * u, step = g * Abs(face->step), head = (c2 - step) + 0.5 * Min(u2, c2);
   const Mask kept = (rises | falls) & Less(u2, IMPACT_FROUDE2 * c2) & Greater(Min(u2, head), Splat(0));
 
@@ -42,12 +53,11 @@ INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile
   const Real both = 1 / (c2 * head), inverse_c2 = both * head, inverse_head = both * c2;
   const Real speed = SpeedOnStep(head, inverse_head, (w * c2) * inverse_head);
   const Real share = Min(step * inverse_c2 * (1 / LEAST_STEP) - 1, Splat(1)) *
-                     Min((IMPACT_FROUDE2 - u2 * inverse_c2) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1)) *
-                     Min((speed * speed) * inverse_head * (1 / LEAST_FROUDE2), Splat(1));
+                     FadeOfHead(u2 * inverse_c2, (speed * speed) * inverse_head);
   const Real inverse_g = h * inverse_c2, still = Select(rises, L->h_star, R->h_star);
   const Real h_star  = still + share * ((head - 0.5 * (speed * speed)) * inverse_g - still);
   const Real gain    = TimesSign(share * (speed - w), u);
-  const Real thrust  = -(h_star * inverse_g) * ((u + gain) * gain);
+  const Real thrust  = -(h_star * inverse_g) * ((normal + gain) * gain);
   const Mask on_left = kept & rises, on_right = kept & falls;
 
   L->h_star = Select(on_left, h_star, L->h_star);
@@ -91,22 +101,14 @@ typedef struct {
 
 /* Flattening at bed kinks. Beside a step or a sharp kink, the differences to the neighbours are jumps and not slopes. A
    limiter would take them for slopes, and could choke the flow over a crest; first order with PreserveHead() is exact
-   for steady flow. The flow (u, v) must cross the kink: if it runs obliquely, its discharge must change less than its
-   depth alone would make it, as along a valley it does not. And its squared speed must exceed `slowest`, that which a
-   yield stress takes away over one cell. */
-INLINE Flattening FlattenAtKink(double g, const Stencil *s, BedKink kink, Real u, Real v, Pair u_beside, Real slowest)
+   for steady flow. The flow counts by its CrossingShare(). Its squared speed must exceed `slowest`, that which a yield
+   stress takes away over one cell. */
+INLINE Flattening FlattenAtKink(double g, const Stencil *s, BedKink kink, Real speed2, Real crossing, Real slowest)
 {
-  const Real speed2 = u * u + v * v, fastest = (2 * BRINK_FROUDE2 * g) * s->h;
-  const Mask moves = MovesOverKink(g, s->h, kink, speed2, slowest);
-
-  if (!Any(moves)) return (Flattening){NoLanes(), Splat(0)};
-  const Real by_depth = speed2 * Abs(u) * (Abs(s->d_depth.lower) + Abs(s->d_depth.upper));
-  const Real change =
-      (2 * v * v) * (Abs(u * s->h - u_beside.lower * s->depth.lower) + Abs(u * s->h - u_beside.upper * s->depth.upper));
-  const Mask crosses = moves & Less(change, by_depth) & Not(IsSheet(s));
+  const Real fastest = (2 * BRINK_FROUDE2 * g) * s->h;
+  const Mask crosses = MovesOverKink(g, s->h, kink, speed2, slowest) & Greater(crossing, Splat(0)) & Not(IsSheet(s));
 
   if (!Any(crosses)) return (Flattening){NoLanes(), Splat(0)};
   return (Flattening){crosses, Min(kink.size - kink.least, kink.least) * Min(2 * (fastest - speed2), fastest) *
-                                   (speed2 - slowest) * Min(2 * (by_depth - change), by_depth) /
-                                   (kink.least * fastest * speed2 * by_depth)};
+                                   (speed2 - slowest) * crossing / (kink.least * fastest * speed2)};
 }

@@ -49,7 +49,7 @@ static double HeightAboveSurface(const BoundaryProblem *problem, double level)
   const double     tilt =
       0.5 * inner->outward * scheme->gravity[inner->axis] / scheme->gravity[2] * scheme->spacing[inner->axis];
 
-  return ((level - scheme->patch->bed[inner->cell]) - inner->cell_depth) - (inner->rise + tilt);
+  return ((level - inner->bed) - inner->cell_depth) - (inner->rise + tilt);
 }
 
 /* The face's share of it */
@@ -198,8 +198,7 @@ static BoundaryProblem BoundaryProblemOf(const Scheme *scheme, const ForcedFace 
                              .compliance = ShearCompliance(scheme->model.order)};
 
   ParametersAt(scheme, inner->cell, problem.parameter);
-  if (inner->cell_depth > scheme->dry_depth)
-    problem.flow = (Flow){inner->depth, ColumnMean(layered, problem.n, inner->w[NORMAL])};
+  if (inner->wet) problem.flow = (Flow){inner->depth, ColumnMean(layered, problem.n, inner->w[NORMAL])};
   return problem;
 }
 

@@ -18,6 +18,8 @@ typedef struct {
   double       depth; /* of an inflow, should that be supercritical; or 0 */
   double       wave;  /* of a level: the part of it that is the height of an entering wave */
 
+  double level; /* over sub-grid terrain: at which the face has its section, if that is above the cell's own */
+
   const double *shear;    /* of entering water: its moments or layers at a mean of 1, less those of a plug */
   double        variance; /* of that profile */
   bool          uniform;  /* whether that is to be scaled to the shear of uniform flow */
@@ -28,7 +30,9 @@ typedef struct {
   int       axis, outward; /* of the face; -1 or 1 */
   double    normal[2], tangent[2];
   ptrdiff_t cell;
-  double    cell_depth, depth, rise;
+  bool      wet;
+  double    bed, cell_depth; /* whose sum is the cell's level */
+  double    depth, rise;
   double    w[2][MAX_LAYERS];
 } InnerSide;
 

@@ -34,11 +34,11 @@ INLINE Mask IsNonStiff(int n, Impulses impulses, Real h)
   return Less(n > 0 ? DiffusionTrace(n) * impulses.diffusion + decay : decay, NON_STIFF_DECAY * h);
 }
 
-INLINE Impulses LinearImpulses(double dt, LinearStress law, const Metric *metric, Real inverse_gamma, Real inverse_h)
+INLINE Impulses LinearImpulses(double dt, LinearStress law, Real inverse_gamma, Real inverse_gamma2, Real inverse_h)
 {
   const Real nu_dt = dt * law.viscosity;
 
-  return (Impulses){nu_dt * inverse_h * metric->inverse_gamma2, nu_dt * inverse_gamma / law.slip_length};
+  return (Impulses){nu_dt * inverse_h * inverse_gamma2, nu_dt * inverse_gamma / law.slip_length};
 }
 
 /* The step of a linear stress takes the old velocities w, which it overwrites, and slows the momentum q. */

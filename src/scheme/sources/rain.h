@@ -68,15 +68,24 @@ INLINE Real InfiltrationCapacity(Real K_dt, Real S, Real F)
   return K_dt + Where(Greater(least2, Splat(0)), K_dt * S / F);
 }
 
+/* Over sub-grid terrain, the ground that is open but not wet takes in only the `rain` that falls on it. F, the rain and
+   the result are over the whole cell. */
+INLINE Real CapacityOfWetPart(Real K_dt, Real S, Real F, Real open, Real wet, Real rain)
+{
+  const Real capacity = InfiltrationCapacity(K_dt, S, F / open);
+
+  return wet * capacity + (open - wet) * Min(capacity, rain / open);
+}
+
 /* The water that stays keeps its velocities and its turbulence, unless the cell dries. */
 typedef struct {
   Real taken, left; /* the two parts of the depth */
   Real kept;        /* the share of each advected component that stays */
 } InfiltrationStep;
 
-INLINE InfiltrationStep Infiltrate(const Scheme *scheme, Real K_dt, Real S, Real F, Real h)
+INLINE InfiltrationStep Infiltrate(const Scheme *scheme, Real capacity, Real h)
 {
-  const Real taken = Min(InfiltrationCapacity(K_dt, S, F), h), left = h - taken;
+  const Real taken = Min(capacity, h), left = h - taken;
 
   return (InfiltrationStep){taken, left, Where(IsWet(scheme, left), left / h)};
 }

@@ -57,3 +57,27 @@ def weir(spacing, width, tailwater, **shape):
 
 def late_discharges(result, seconds=60):
     return np.array([float(row["discharge"]) for row in result.rows("sections.csv")[-seconds:]])
+
+
+def trapezoid(distance):
+    """A formula for the bed of a channel 14 m wide and 2 m deep, whose floor is 8 m wide"""
+    return f"min(2, max(0, (abs({distance}) - 4)/1.5))"
+
+
+def trapezoid_discharge(slope):
+    """Of uniform flow 1.5 m deep with n = 0.035, summed strip by strip"""
+    return (8 * 1.5**(5 / 3) + 2 * 1.5 * 1.5**(8 / 3) * 3 / 8) / 0.035 * slope**0.5
+
+
+def oblique_channel(rise, size, slope=0.002, offset=0):
+    """It rises by this much for each metre along x, is periodic, and is driven by a tilt."""
+    cosine, y = 1 / (1 + rise**2)**0.5, f"(y + {offset} - {rise}*x)"
+    return {"model": {"order": 0}, "gravity": {"direction": [slope * cosine, slope * cosine * rise, 1]},
+            "grid": {"x": [0, 40 / (rise or 1)], "y": [0, 40], "cell_size": size}, "boundaries": {"all": "periodic"},
+            "bed": trapezoid(f"{cosine}*({y} - 40*floor({y}/40) - 20)"), "initial": {"surface": 1.5},
+            "friction": {"law": "manning", "n": 0.035}, "time": {"end": 400 * (0.002 / slope)**0.5},
+            "output": {"sections": {"across": [[20, 0], [20, 40]]}, "gauge_interval": 50, "maps": False}}
+
+
+def carried_share(result, slope=0.002):
+    return result.hydrograph("across")[1][-1] / trapezoid_discharge(slope)

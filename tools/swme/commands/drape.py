@@ -27,13 +27,18 @@ def widest_range(source: Any, field: str, times: list[float]) -> tuple[float, fl
 
 
 def surfaces(simple: Any, reader: Any, arguments: argparse.Namespace, times: list[float]) -> tuple[Any, Any]:
-    """The ground, and the surface of the flow"""
+    """The ground, and the surface of the flow. Over sub-grid terrain, the mean bed would hide a narrow river."""
+    bed, depth = "bed", "h"
+    if "level" in reader.CellData.keys():
+        bed, depth = "lowest_bed", "deepest"
+        reader = simple.Calculator(Input=reader, AttributeType="Cell Data", ResultArrayName=depth,
+                                   Function="level-lowest_bed")
     corners = simple.CellDatatoPointData(Input=above(simple, reader, "bed", -1e300), PassCellData=1)
-    ground = simple.WarpByScalar(Input=corners, Scalars=["POINTS", "bed"], ScaleFactor=arguments.exaggerate)
+    ground = simple.WarpByScalar(Input=corners, Scalars=["POINTS", bed], ScaleFactor=arguments.exaggerate)
     wet = above(simple, ground, "h", arguments.min_depth or 0.005 * widest_range(reader, "h", times)[1] or 1)
     if arguments.field == "speed":
         wet = simple.Calculator(Input=wet, AttributeType="Cell Data", ResultArrayName="speed", Function="sqrt(u^2+v^2)")
-    return ground, simple.WarpByScalar(Input=wet, Scalars=["POINTS", "h"], ScaleFactor=arguments.exaggerate)
+    return ground, simple.WarpByScalar(Input=wet, Scalars=["POINTS", depth], ScaleFactor=arguments.exaggerate)
 
 
 def aim(view: Any, arguments: argparse.Namespace) -> None:

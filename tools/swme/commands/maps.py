@@ -9,11 +9,12 @@ from matplotlib.figure import Figure
 
 from swme.drawing import draw_relief, extent_of, window
 from swme.quantities import MAPS
-from swme.rasters import read_map
+from swme.rasters import FINE_MAP, read_fine_map, read_map
 from swme.results import Fields, read, read_summary
 
 
-def draw(terrain: Fields, maps: Fields, names: list[str], summary: dict[str, Any]) -> Figure:
+def draw(result: Path, maps: Fields, names: list[str], summary: dict[str, Any]) -> Figure:
+    terrain = read(result / "terrain.h5")
     rows, columns = window(np.isfinite(maps["arrival_time"]))
     terrain = {"x": terrain["x"][columns], "y": terrain["y"][rows], "bed": terrain["bed"][rows, columns]}
     maps = {name: values[rows, columns] for name, values in maps.items()}
@@ -29,8 +30,12 @@ def draw(terrain: Fields, maps: Fields, names: list[str], summary: dict[str, Any
     for axes, name in zip(panels, names):
         label, colours, unit = MAPS[name].label, MAPS[name].colours, MAPS[name].scale
         shown = maps["final_depth" if name == "final_depth" else "peak_depth"] >= summary["flow_depth"]
+        values = maps[name]
+        if name == "peak_depth" and (result / FINE_MAP).exists():
+            values = read_fine_map(result, extent, (100 * width * shape, 100 * width))
+            shown = values >= summary["flow_depth"]
         draw_relief(axes, terrain)
-        image = axes.imshow(np.where(shown, maps[name] / unit, np.nan), extent=extent, origin="lower", cmap=colours,
+        image = axes.imshow(np.where(shown, values / unit, np.nan), extent=extent, origin="lower", cmap=colours,
                             interpolation="nearest", norm=PowerNorm(0.5 if name == "peak_unit_discharge" else 1,
                                                                     vmin=None if name == "peak_level" else 0))
         if released.any() and not released.all():
@@ -65,7 +70,7 @@ def main() -> None:
         if min(maps["peak_depth"].shape) < 2:
             parser.error(f"{arguments.result} is a line of cells; draw it with swme-plot")
         summary = read_summary(arguments.result)
-        draw(read(arguments.result / "terrain.h5"), maps, arguments.maps, summary).savefig(output, dpi=100)
+        draw(arguments.result, maps, arguments.maps, summary).savefig(output, dpi=100)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     except KeyError as error:

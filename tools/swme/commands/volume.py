@@ -40,11 +40,11 @@ def flow(fields: Fields, zeta: Array, wet: NDArray[np.bool_]) -> tuple[Array, Da
     """The height z and the point data, each [level][ny][nx].
 
     Continuity under the level z = b + zeta h gives w = u . grad z - div(h int_0^zeta u). In the terrain
-    frame h stands for the vertical thickness, gamma times the depth.
+    frame h stands for the vertical thickness, gamma times the depth. Over sub-grid terrain, b lies h below the level.
     """
     gamma = np.sqrt(1 + fields.get("slope_x", 0)**2 + fields.get("slope_y", 0)**2)
     h = np.where(np.isnan(fields["bed"]), np.nan, gamma * fields["h"])
-    z = fields["bed"] + zeta[:, None, None] * h
+    z = (fields["level"] - h if "level" in fields else fields["bed"]) + zeta[:, None, None] * h
     velocity = np.zeros((*z.shape, 3))
     for axis, (mean, along) in enumerate((("u", "x"), ("v", "y"))):
         velocity[..., axis], integral = profile(fields, mean, zeta)

@@ -50,8 +50,9 @@ def along_line(result: xr.Dataset, values: Any, title: str, unit: str) -> Markup
 def surfaces(result: xr.Dataset, frames: Sequence[int]) -> list[Markup]:
     """The surface and the depth of a line of cells, at each of these times"""
     gamma = np.ravel(np.sqrt(1 + sum(result[name].values**2 for name in ("slope_x", "slope_y") if name in result)))
-    (name, places), bed = line_of(result), result.bed.values.ravel()
-    depths = [result.h[time].values.ravel() for time in frames]
+    (name, places), bed = line_of(result), result.get("lowest_bed", result.bed).values.ravel()
+    depths = [result.level[time].values.ravel() - bed if "level" in result else result.h[time].values.ravel()
+              for time in frames]
     deepest = np.max(depths, axis=0)  # it sets the axes of all frames
     figure = new_figure(4.2)
     above, below = figure.subplots(2, sharex=True)

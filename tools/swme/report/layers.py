@@ -55,7 +55,7 @@ def growing_bounds(low: float, high: float, steps: Sequence[int]) -> list[float]
 @dataclass(frozen=True)
 class Layer:
     values: Any  # NaN where nothing is shown; the south row comes first
-    block: tuple[int, int]  # the rows and columns of cells in a pixel
+    block: tuple[float, float]  # the rows and columns of cells in a pixel
     classes: Classes
     extreme: Any = np.fmax
 

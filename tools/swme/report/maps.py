@@ -9,6 +9,7 @@ import xarray as xr
 from markupsafe import Markup
 
 from swme.quantities import MAPS
+from swme.rasters import FINE_MAP
 from swme.report import charts
 from swme.report.layers import Classes, Layer, even_bounds, growing_bounds, within
 from swme.report.markup import join, number, remark
@@ -115,12 +116,18 @@ def maps(result: xr.Dataset, case: Case, sheet: Sheet | None) -> Markup:
         extreme = np.fmin if of == "arrival_time" else np.fmax
         values = sheet.read(partial(shown_values, name, least), block, extreme)
         layers.append(Layer(values, block, classes_of(of, [values], least) if of in MAPS else PROBABILITIES, extreme))
+    if (result.swme.directory / FINE_MAP).exists():
+        values, fine_block = sheet.read_fine()
+        values = np.where(values >= least, values, np.nan)
+        layers.insert(0, Layer(values, fine_block, classes_of("peak_depth", [values], least)))
+        titles[0] = "Peak depth, as the mean of a cell"
+        titles.insert(0, "Peak depth")
     layers, pictures = within(MAP_BYTES, layers, sheet.draw)
     north = "" if "crs" in result.attrs else " The case has no coordinate system, so north is the direction of y."
     return join([viewer({title: [picture] for title, picture in zip(titles, pictures)}),
                  remark(f"Depths, speeds, pressures and times are shown where the flow was at least {number(least)} m "
                         f"deep. White is solid, or outside the domain. Coordinates and contours are in metres."
-                        f"{resolution(layers[0])}{north}")])
+                        f"{resolution(layers[-1])}{north}")])
 
 
 def speed_of(part: xr.Dataset) -> Any:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from swme.drawing import extent_of, hillshade
+from swme.rasters import read_fine_map
 from swme.report.layers import Classes, Layer, coarsen
 from swme.report.markup import data_url, join, number, shortened, tag
 from swme.results import Array
@@ -92,6 +93,13 @@ class Sheet:
     def read(self, values_of: Callable[[xr.Dataset], Any], block: Block, extreme: Any = np.fmax) -> Any:
         return np.concatenate([coarsen(np.asarray(values_of(band)), block, extreme).astype(np.float32)
                                for band in bands(self.result, block[0])])
+
+    def read_fine(self) -> tuple[Array, tuple[float, float]]:
+        """The peak depth over sub-grid terrain, and the cells in one of its pixels"""
+        rows, columns = self.result.sizes["y"], self.result.sizes["x"]
+        extent = self.west, self.west + columns * self.dx, self.south, self.south + rows * self.dy
+        values = read_fine_map(self.result.swme.directory, extent, (self.height, self.width))
+        return values, (rows / values.shape[0], columns / values.shape[1])
 
     def centres(self, shape: tuple[int, ...], block: Block) -> tuple[Array, Array]:
         """x and y of the pixels"""

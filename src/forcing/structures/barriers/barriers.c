@@ -40,7 +40,7 @@ static bool ActsOn(const void *data, const Region *region, int j)
 
 /* A cell on the axis of a face */
 typedef struct {
-  double h, surface; /* the second above the crest */
+  double h, depth, surface; /* the second is the ColumnDepth(), and the third above the crest */
   double mean[2];
   double loss; /* of head, from its centre to a face */
   Metric metric;
@@ -87,7 +87,9 @@ static CellState GetCellState(const FaceInRow *f, int k)
                                       row->j + (f->axis == 1 ? offset : 0));
   CellState       state  = {.h = fmax(buffer[RowAt(row, CELL_DEPTH, 0)], 0), .metric = MetricAt(scheme->patch, cell)};
 
-  state.surface = state.h + ((scheme->patch->bed[cell] - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
+  state.depth      = scheme->subgrid ? buffer[RowAt(row, CELL_WET_DEPTH, 0)] : state.h;
+  const double bed = scheme->subgrid ? buffer[RowAt(row, CELL_LEVEL, 0)] : scheme->patch->bed[cell];
+  state.surface    = (scheme->subgrid ? 0 : state.h) + ((bed - f->crest) - (k + 0.5) * scheme->tilt[f->axis]);
   for (int axis = 0; axis < 2; axis++) state.mean[axis] = BufferedVelocity(scheme, row, buffer, axis);
   state.loss = HeadLoss(f, cell, &state);
   return state;
@@ -100,8 +102,8 @@ static Approach ApproachOf(const FaceInRow *f, const CellState *from, const Cell
 {
   const double *n = f->face->passage->normal;
 
-  return (Approach){.h           = from->h,
-                    .surface     = fmin(beside->surface + (from->h - beside->h), from->surface) - from->loss,
+  return (Approach){.h           = from->depth,
+                    .surface     = fmin(beside->surface + (from->depth - beside->depth), from->surface) - from->loss,
                     .tailwater   = to->surface - from->loss,
                     .across_line = copysign(1, sign * n[f->axis]) * (from->mean[0] * n[0] + from->mean[1] * n[1]),
                     .across_face = sign * from->mean[f->axis],
@@ -110,14 +112,28 @@ static Approach ApproachOf(const FaceInRow *f, const CellState *from, const Cell
                     .gamma2      = 2 / (beside->metric.inverse_gamma2 + to->metric.inverse_gamma2)};
 }
 
+/* Over sub-grid terrain, the banks of a face may leave only a part of its length to the water above the crest. */
+static double ShareOfCrest(const FaceInRow *f, double surface)
+{
+  double bed;
+
+  if (!f->scheme->subgrid || !(surface > 0)) return 1;
+  const FaceTerraces *t     = TerracesOfFace(f->scheme->patch, f->face->cell, FaceOfCell(f->face), &bed);
+  double              share = 0;
+  for (int k = 0; k < FACE_TERRACES; k++)
+    share += t->share[k] * fmin(fmax(1 - (bed + t->height[k] - f->crest) / surface, 0), 1);
+  return share;
+}
+
 /* With `enough`, a capacity that passes all of the mass need not be the whole one. */
 static double Capacity(const FaceInRow *f, const CellState *lower, const CellState *upper, double mass, bool enough)
 {
   const bool       upward = mass != 0 ? mass > 0 : lower->surface > upper->surface;
   const CellState *from = upward ? lower : upper, *to = upward ? upper : lower;
   const double     g = f->scheme->gravity[2], sign = upward ? 1 : -1;
-  const Approach   near     = ApproachOf(f, from, from, to, sign);
-  const double     capacity = f->efficiency * CrestCapacity(g, &near);
+  const Approach   near       = ApproachOf(f, from, from, to, sign);
+  const double     efficiency = f->efficiency * ShareOfCrest(f, from->surface);
+  const double     capacity   = efficiency * CrestCapacity(g, &near);
 
   if ((enough && capacity > fabs(mass)) ||
       BufferOf(f, upward ? -2 : 1)[RowAt(f->row, CELL_DEPTH, 0)] <= f->scheme->dry_depth ||
@@ -125,7 +141,7 @@ static double Capacity(const FaceInRow *f, const CellState *lower, const CellSta
     return capacity;
   const CellState behind = GetCellState(f, upward ? -2 : 1);
   const Approach  far    = ApproachOf(f, &behind, from, to, sign);
-  return fmax(capacity, f->efficiency * SweepingCapacity(g, &far));
+  return fmax(capacity, efficiency * SweepingCapacity(g, &far));
 }
 
 /* The part of a face that lies in a breach has the bottom of that as its crest. */
@@ -156,7 +172,7 @@ static void TurnWallFlux(const FaceInRow *f, const CellState *own, double fed)
 {
   const int     n      = ModelHighestMode(&f->scheme->model);
   const double *normal = f->face->passage->normal, axis[2] = {f->axis == 0, f->axis == 1};
-  const double  force  = fed * sqrt(f->scheme->gravity[2] * own->h);
+  const double  force  = fed * sqrt(f->scheme->gravity[2] * own->depth);
   const double  across = copysign(1, normal[f->axis]) / sqrt(MetricOfDirection(&own->metric, normal)),
                along   = 1 / sqrt(MetricOfDirection(&own->metric, axis));
 

@@ -1,5 +1,6 @@
 /* Breaches: where they lie along the lines, when they open, and how wide they are. */
 #include "forcing/structures/barriers/barriers.h"
+#include "scheme/cell.h"
 
 /* A breach may be given this many cells from its barrier, beyond half its width. */
 static const double NEAR_CELLS = 3;
@@ -145,7 +146,7 @@ static double LevelBeside(const TermSetting *on, const Passage *passage, const d
     if (cell < 0) continue;
     const double h = state[cell * SchemeStateSize(on->scheme)];
     if (h >= fmax(on->scheme->dry_depth, fmin(on->c->flow_depth, FILM_DEPTH)))
-      level = fmax(level, domain->patch.bed[cell] + h);
+      level = fmax(level, LevelAt(&domain->patch, cell, h));
   }
   return level;
 }

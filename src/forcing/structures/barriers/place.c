@@ -12,7 +12,7 @@ static double CrestOfHeight(double height, const double bed[2])
 }
 
 /* The face is found if the cell on this side is this rank's, and has a neighbour in the domain. The bed of a barrier
-   with a body is the ground under that. */
+   with a body is the ground under that, and over sub-grid terrain it is the sill of the face. */
 static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
 {
   const Patch    *patch = &on->domain->patch;
@@ -22,10 +22,12 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   if (cell < 0) return false;
   const ptrdiff_t other = PatchBeyond(patch, cell, 2 * axis + side);
   if (patch->kind[cell] != CELL_INSIDE || patch->kind[other] != CELL_INSIDE) return false;
-  if (passage->beyond_end && Aperture(patch, cell, axis, side) == 1) return false;
+  if (passage->beyond_end && OpenShareOfFace(patch, cell, 2 * axis + side) == 1) return false;
   const Barrier *barrier = &on->c->barriers[passage->leg->barrier];
   double         bed[2]  = {patch->bed[cell], patch->bed[other]};
   for (int k = 0; barrier->side_slope > 0 && k < 2; k++) bed[k] -= patch->embankment[k ? other : cell];
+  const double sill = barrier->side_slope > 0 ? NAN : SillOfFace(patch, cell, 2 * axis + side);
+  if (isfinite(sill)) bed[0] = bed[1] = sill;
   *face = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
                         barrier->kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed) : passage->crest};
   return true;

@@ -77,7 +77,7 @@ static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const do
     row[PEAK_PRESSURE] = fmax(row[PEAK_PRESSURE], MapValue(MAP_peak_pressure, &c));
     if (offset < -1 || offset > 0) continue;
     row[PEAK_DEPTH] = fmax(row[PEAK_DEPTH], MapValue(MAP_peak_depth, &c));
-    if (peak_h[k] > scheme->dry_depth) row[PEAK_LEVEL] = fmax(row[PEAK_LEVEL], patch->bed[k] + peak_h[k]);
+    if (peak_h[k] > scheme->dry_depth) row[PEAK_LEVEL] = fmax(row[PEAK_LEVEL], LevelAt(patch, k, peak_h[k]));
   }
 }
 

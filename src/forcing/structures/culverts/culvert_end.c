@@ -1,5 +1,7 @@
 #include "forcing/structures/culverts/culvert_end.h"
 
+#include "base/root.h"
+#include "mesh/geometry.h"
 #include "scheme/cell.h"
 
 /* The radius of an end lies between these numbers of cells. It looks for the lowest ground within the first. */
@@ -9,6 +11,7 @@ static const double LEAST_RADIUS = 1.5, MOST_RADIUS = 64;
 typedef struct {
   const Case   *c;
   const double *point, *other;
+  int           own[2]; /* over sub-grid terrain: the cell whose water stands at the point */
   Box           box;
   EndCell      *cell;
 } Window;
@@ -26,6 +29,11 @@ static double DistanceFrom(const Window *w, ptrdiff_t k, const double point[2])
                grid->dimensions == 2 ? BoxCentre(grid, &w->box, k, 1) - point[1] : 0);
 }
 
+static bool IsOwnCell(const Window *w, ptrdiff_t k)
+{
+  return w->c->grid.subgrid && BoxCell(&w->box, k, 0) == w->own[0] && BoxCell(&w->box, k, 1) == w->own[1];
+}
+
 /* An end takes the cells within its radius that lie on its side of any barrier, and nearer to it than to the other
    end. */
 static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w)
@@ -38,14 +46,16 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     const double centre[2] = {BoxCentre(grid, &w->box, k, 0), BoxCentre(grid, &w->box, k, 1)},
                  distance  = DistanceFrom(w, k, w->point);
 
-    if (!BoxHolds(&domain->box, i, j) || distance > radius || distance >= DistanceFrom(w, k, w->other)) continue;
+    if (!BoxHolds(&domain->box, i, j)) continue;
+    if (!IsOwnCell(w, k) && (distance > radius || distance >= DistanceFrom(w, k, w->other))) continue;
     const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
     if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->network, w->point, centre)) continue;
     w->cell[k] = (EndCell){.cell = {i, j},
                            .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
-                           .bed  = domain->patch.bed[cell],
+                           .bed  = LowestGround(&domain->patch, cell),
                            .sill = INFINITY};
-    for (int face = 0; face < 4; face++) w->cell[k].open[face] = Aperture(&domain->patch, cell, face / 2, face % 2) > 0;
+    for (int face = 0; face < 4; face++) w->cell[k].face_sill[face] = SillOfFace(&domain->patch, cell, face);
+    if (grid->subgrid) w->cell[k].terraces = *TerracesAt(&domain->patch, cell);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
                              MPI_BOR, domain->comm));
@@ -65,8 +75,9 @@ static void FindSills(Window *w)
 
         at[face / 2] += face % 2 ? 1 : -1;
         const EndCell *other = BoxHolds(&w->box, at[0], at[1]) ? &w->cell[BoxIndex(&w->box, at[0], at[1])] : own;
-        if (!own->open[face] || other->area == 0 || fmax(other->sill, own->bed) >= own->sill) continue;
-        own->sill = fmax(other->sill, own->bed);
+        const double   sill  = fmax(fmax(other->sill, own->face_sill[face]), own->bed);
+        if (other->area == 0 || sill >= own->sill) continue;
+        own->sill = sill;
         lowered   = true;
       }
     }
@@ -85,11 +96,13 @@ PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, i
 {
   const Grid  *grid    = &on->c->grid;
   const double size    = CellSize(grid);
-  Window       w       = {on->c, culvert->end[side], culvert->end[1 - side], {.count = {1, 1}}, NULL};
+  Window       w       = {on->c, culvert->end[side], culvert->end[1 - side], .box = {.count = {1, 1}}};
   ptrdiff_t    nearest = -1, lowest = -1;
 
   PetscFunctionBegin;
   for (int axis = 0; axis < grid->dimensions; axis++) w.box.start[axis] = (int)GridPosition(grid, axis, w.point[axis]);
+  for (int axis = 0; axis < 2; axis++) w.own[axis] = PetscMin(w.box.start[axis], grid->cells[axis] - 1);
+  if (grid->subgrid) PetscCall(DomainCellAt(&on->c->subgrid, on->domain, w.point, w.own));
   w.box = BoxGrow(&w.box, (int)(radius / fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1])) + 1,
                   &(Box){.count = {grid->cells[0], grid->cells[1]}});
   PetscCall(ArenaAllocate(on->arena, (size_t)BoxSize(&w.box) * sizeof *w.cell, &w.cell));
@@ -99,6 +112,8 @@ PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, i
     if (nearest < 0 || DistanceFrom(&w, k, w.point) < DistanceFrom(&w, nearest, w.point)) nearest = k;
     if (lowest < 0 || w.cell[k].bed < w.cell[lowest].bed) lowest = k;
   }
+  if (grid->subgrid && w.cell[BoxIndex(&w.box, w.own[0], w.own[1])].area > 0)
+    nearest = BoxIndex(&w.box, w.own[0], w.own[1]);
   PetscCheck(nearest >= 0, on->comm, PETSC_ERR_USER_INPUT,
              "%s: no cell of the domain lies at '%s'; the ground there is solid or has no data, barriers part it from "
              "all the cells about it, or the two ends are too close",
@@ -106,7 +121,7 @@ PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, i
   *end                 = (CulvertEnd){.cell = w.cell, .radius = radius, .bed = w.cell[nearest].bed};
   w.cell[nearest].sill = w.cell[nearest].bed;
   FindSills(&w);
-  if (isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
+  if (!grid->subgrid && isfinite(w.cell[lowest].sill)) w.cell[lowest].sill = w.cell[lowest].bed;
   FindSills(&w);
   const double along[2] = {w.point[0] - w.other[0], grid->dimensions == 2 ? w.point[1] - w.other[1] : 0};
   for (int axis = 0; !culvert->is_pump && axis < 2; axis++) end->axis[axis] = along[axis] / hypot(along[0], along[1]);
@@ -119,33 +134,58 @@ PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The h of a cell between its sill and a height above that */
+static double DepthUpTo(const EndCell *cell, double height)
+{
+  const CellTerraces *t = &cell->terraces;
+
+  if (t->count == 0 || !(height > 0)) return fmax(height, 0);
+  const double sill = t->height[0] + (cell->sill - cell->bed);
+  return VolumeBelow(t, sill + height) - VolumeBelow(t, sill);
+}
+
 static double DepthOverSill(const EndCell *cell)
 {
-  return fmax(cell->shared->depth - (cell->sill - cell->bed), 0);
+  const CellTerraces *t = &cell->terraces;
+
+  return fmax(cell->shared->depth -
+                  (t->count ? VolumeBelow(t, t->height[0] + (cell->sill - cell->bed)) : cell->sill - cell->bed),
+              0);
 }
 
 static double DepthToDraw(const CulvertEnd *end, const EndCell *cell)
 {
-  return fmax(fmin(DepthOverSill(cell), end->level - cell->sill), 0);
+  return fmin(DepthOverSill(cell), DepthUpTo(cell, end->level - cell->sill));
+}
+
+/* The volume of the pool up to a height above its floor, less that which it has */
+static double VolumeSurplus(const void *context, double height)
+{
+  const CulvertEnd *end    = context;
+  double            volume = 0;
+
+  for (const EndCell *cell = end->cell; cell < end->cell + end->count; cell++)
+    volume += cell->area * (DepthUpTo(cell, height - (cell->sill - end->cell->sill)) - DepthOverSill(cell));
+  return volume;
 }
 
 /* The level follows from the volume, so that a film on a bank hardly counts. */
 void CulvertEndFindLevel(CulvertEnd *end)
 {
-  const EndCell *cell   = end->cell;
-  double         volume = 0, area = cell[0].area;
-  int            k;
+  const double volume = -VolumeSurplus(end, 0);
 
-  for (k = 0; k < end->count; k++) volume += cell[k].area * DepthOverSill(&cell[k]);
-  for (k = 1; k < end->count && volume >= area * (cell[k].sill - cell[k - 1].sill); k++) {
-    volume -= area * (cell[k].sill - cell[k - 1].sill);
-    area += cell[k].area;
+  end->level = end->cell->sill + (volume > 0 ? FindRoot(VolumeSurplus, end, 0, volume / end->cell->area) : 0);
+  end->area = end->volume = 0;
+  for (end->submerged = 0; end->submerged < end->count && end->cell[end->submerged].sill <= end->level;
+       end->submerged++) {
+    EndCell            *cell = &end->cell[end->submerged];
+    const CellTerraces *t    = &cell->terraces;
+
+    cell->wet_area =
+        cell->area * (t->count ? PoolOf(t, VolumeBelow(t, t->height[0] + (end->level - cell->bed))).wet_share : 1);
+    end->area += cell->wet_area;
+    end->volume += cell->area * DepthToDraw(end, cell);
   }
-  end->level     = cell[k - 1].sill + volume / area;
-  end->submerged = k;
-  end->area      = area;
-  end->volume    = 0;
-  for (k = 0; k < end->submerged; k++) end->volume += cell[k].area * DepthToDraw(end, &cell[k]);
 }
 
 void CulvertEndAddResponse(const CulvertEnd *end)
@@ -157,7 +197,7 @@ double CulvertEndResponse(const CulvertEnd *end)
 {
   double sum = 0;
 
-  for (int k = 0; k < end->submerged; k++) sum += end->cell[k].area * end->cell[k].shared->response;
+  for (int k = 0; k < end->submerged; k++) sum += end->cell[k].wet_area * end->cell[k].shared->response;
   return sum / end->area;
 }
 
@@ -191,9 +231,9 @@ void CulvertEndDeliver(const CulvertEnd *end, double g, double discharge)
   for (const EndCell *cell = first; cell < last; cell++) area += cell->area;
   const double depth = fmax(end->level - first->sill, cbrt(discharge * discharge / (g * area)));
   for (const EndCell *cell = first; cell < last; cell++)
-    volume += cell->area * fmax(depth - (cell->sill - first->sill), 0);
+    volume += cell->area * DepthUpTo(cell, depth - (cell->sill - first->sill));
   for (const EndCell *cell = first; volume > 0 && cell < last; cell++) {
-    const double rise = discharge * (fmax(depth - (cell->sill - first->sill), 0) / volume);
+    const double rise = discharge * (DepthUpTo(cell, depth - (cell->sill - first->sill)) / volume);
 
     cell->shared->rise += rise;
     for (int k = 0; k < 4; k++) cell->shared->axial[k / 2][k % 2] += rise * (end->axis[k / 2] * end->axis[k % 2]);

@@ -16,11 +16,13 @@ typedef struct {
 } SharedCell;
 
 typedef struct {
-  int         cell[2];
-  bool        open[4];   /* whether a solid leaves anything of each face */
-  double      area;      /* its volume for h = 1 */
-  double      bed, sill; /* the second is the level from which it is joined to the pool */
-  SharedCell *shared;    /* which the term sets */
+  int          cell[2];
+  double       face_sill[4]; /* SillOfFace() */
+  double       area;         /* its volume for h = 1 */
+  double       bed, sill;    /* its lowest ground, and the level from which it is joined to the pool */
+  CellTerraces terraces;     /* of sub-grid terrain; or none */
+  double       wet_area;     /* under the pool's level */
+  SharedCell  *shared;       /* which the term sets */
 } EndCell;
 
 typedef struct {

@@ -122,15 +122,16 @@ static PetscErrorCode FindInvert(const TermSetting *on, const Findings *of_bed, 
   const Culvert    *given  = culvert->given;
   const CulvertEnd *end    = &culvert->end[side];
   const double      lowest = end->cell[0].sill;
-  double            bed    = end->bed;
+  double            bed    = on->c->grid.subgrid ? INFINITY : end->bed;
 
   PetscFunctionBegin;
   if (!given->is_pump && isnan(given->invert[side]) && bed > lowest + NOTABLE_STEP &&
-      (on->c->bed.kind != FIELD_RASTER || of_bed->resampled)) {
+      (on->c->bed.kind != FIELD_RASTER || of_bed->resampled || on->c->grid.subgrid)) {
     CallOnRoot(on->comm, SampleBedAt(on->c, given->end[side], scratch, &bed));
     PetscCallMPI(MPI_Bcast(&bed, 1, MPI_DOUBLE, 0, on->comm));
   }
-  culvert->invert[side] = isnan(given->invert[side]) ? fmax(fmin(bed, end->bed), lowest) : given->invert[side];
+  if (!on->c->grid.subgrid || !isfinite(bed)) bed = fmin(bed, end->bed);
+  culvert->invert[side] = isnan(given->invert[side]) ? fmax(bed, lowest) : given->invert[side];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

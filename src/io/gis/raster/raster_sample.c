@@ -198,7 +198,7 @@ static PetscErrorCode Sample(Sampling *s, const Box *box, double values[])
   PetscCall(Place(s, first_rank));
   if (first_rank) PetscCall(AsciiGridCheck(field, s->raster.dataset.handle));
   s->raster.found->resampled = !CellsArePixels(s);
-  if (field->is_bed && s->raster.found->resampled && !s->visitor &&
+  if (field->is_bed && s->raster.found->resampled && !s->visitor && !s->grid->subgrid &&
       s->grid->spacing[0] * s->grid->spacing[1] > 0.5 * s->area) /* finer cells lose nothing */
     PetscFunctionReturn(SampleWithCrests(s, box, values));
 

@@ -60,9 +60,9 @@ static double Share(double lower, double upper, int pixel)
   return PetscMax(PetscMin(upper, pixel + 1) - PetscMax(lower, pixel), 0) / (upper - lower);
 }
 
-static double Conclude(const Mean *mean, bool absent_is_zero)
+static double Conclude(const Mean *mean, bool absent_is_zero, bool subgrid)
 {
-  if (absent_is_zero ? !(mean->covered > 1e-9) : !mean->has_centre) return NAN;
+  if (absent_is_zero || subgrid ? !(mean->covered > 1e-9) : !mean->has_centre) return NAN;
   return (mean->first + mean->sum / mean->weight) * (absent_is_zero && mean->covered < 1 - 1e-9 ? mean->covered : 1);
 }
 
@@ -188,7 +188,8 @@ PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *
     const Footprint rows  = FootprintOf(source, grid, 1, box->start[1] + j);
 
     code = SampleRow(&sampler, &rows, box->count[0], sill ? sill + start : NULL);
-    for (int i = 0; i < box->count[0]; i++) values[start + i] = Conclude(&sampler.means[i], absent_is_zero);
+    for (int i = 0; i < box->count[0]; i++)
+      values[start + i] = Conclude(&sampler.means[i], absent_is_zero, grid->subgrid);
     if (!code && sampler.visitor) VisitRow(&sampler, &rows, box, j);
   }
   PetscCall(ArenaFree(&scratch));

@@ -14,8 +14,8 @@ typedef struct {
   void *context;
 } PixelSource;
 
-/* A cell has no data, and is NaN, if the pixel under its centre has none. With `absent_is_zero`, such pixels count as 0
-   instead. `visitor` and `sill` may be NULL. The second gets, for each axis, the least height that a straight path
-   across the cell must top. */
+/* A cell has no data, and is NaN, if the pixel under its centre has none; or over sub-grid terrain, if none of its
+   pixels has. With `absent_is_zero`, such pixels count as 0 instead. `visitor` and `sill` may be NULL. The second gets,
+   for each axis, the least height that a straight path across the cell must top. */
 PetscErrorCode Resample(const PixelSource *source, const Grid *grid, const Box *box, bool absent_is_zero,
                         const CellVisitor *visitor, double values[], double (*sill)[2]);

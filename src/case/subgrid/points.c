@@ -1,0 +1,274 @@
+#include "case/subgrid/points.h"
+
+#include "io/gis/losses.h"
+
+/* Along the side of a cell: the points of a formula or of a solid, and those between pixels that are no finer than it.
+   The second number is odd, so that a cell which is a pixel keeps its crest. */
+enum { LATTICE = 10, BETWEEN_PIXELS = 5 };
+
+/* A file is opened anew for each band, so their number is bounded too. */
+enum { BAND_POINTS = 1 << 20, MOST_BANDS = 32 };
+
+/* Of a point: a cell that overlaps it by less leaves it out. */
+static const double SLIVER = 0.01;
+
+static Grid Subdivided(Grid grid, const int parts[2])
+{
+  for (int axis = 0; axis < grid.dimensions; axis++) {
+    grid.cells[axis] *= parts[axis];
+    grid.spacing[axis] /= parts[axis];
+  }
+  grid.subgrid = false;
+  return grid;
+}
+
+/* A lattice reaches a cell beyond the grid, so that a formula has its slope on the sides. */
+PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed, const Field *solid,
+                             const bool periodic[2], const char *place, Subgrid *subgrid)
+{
+  Grid   wider    = *grid;
+  double ratio[2] = {1, 1};
+  int    parts[2];
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < grid->dimensions; axis++) {
+    if (dem) ratio[axis] = grid->spacing[axis] / dem->spacing[axis];
+    CheckInput(ratio[axis] <= MOST_POINTS_ALONG_CELL, "%s: expected at most %d pixels along a cell, found %.6g", place,
+               MOST_POINTS_ALONG_CELL, ratio[axis]);
+    parts[axis] = (int)fmax(ceil(ratio[axis]), dem && solid->kind == FIELD_NUMBER ? BETWEEN_PIXELS : LATTICE + !!dem);
+    wider.cells[axis] += 2;
+    CheckInput(fmax((double)wider.cells[axis] * parts[axis], dem ? (double)dem->cells[axis] * LATTICE : 0) < INT_MAX,
+               "%s: the terrain has too many points along %c; crop it", place, "xy"[axis]);
+  }
+  const double least = fmin(ratio[0], ratio[1]);
+  const bool   finer = least > 1 + SLIVER;
+  const int    split = finer && solid->kind != FIELD_NUMBER ? (int)ceil(LATTICE / least - SLIVER) : 1;
+
+  *subgrid        = (Subgrid){grid, bed, solid, periodic, finer ? *dem : Subdivided(wider, parts), .split = split};
+  subgrid->points = Subdivided(subgrid->pixels, (int[]){split, split});
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int SubgridPointsAlong(const Subgrid *subgrid, int axis)
+{
+  return (int)(subgrid->grid->spacing[axis] / subgrid->points.spacing[axis]) + 2;
+}
+
+/* A band has the ground, a solid, a field and a buffer. */
+double SubgridBandBytes(const Subgrid *subgrid)
+{
+  const Box    points = SubgridPointsIn(subgrid, &(Box){.count = {subgrid->grid->cells[0], subgrid->grid->cells[1]}});
+  const double rows   = fmax((double)points.count[1] / MOST_BANDS, SubgridPointsAlong(subgrid, 1));
+
+  return 4 * sizeof(double) * rows * points.count[0];
+}
+
+/* Returns the position among the points of a cell's lower face. */
+static double EdgeOfCell(const Subgrid *subgrid, int axis, int cell)
+{
+  const double position = GridPosition(&subgrid->points, axis, GridCoordinate(subgrid->grid, axis, cell));
+
+  return fabs(position - round(position)) < SLIVER ? round(position) : position;
+}
+
+static Box PointsUnder(const Subgrid *subgrid, const Box *cells, double overlap)
+{
+  Box points;
+
+  for (int axis = 0; axis < 2; axis++) {
+    points.start[axis] = (int)floor(EdgeOfCell(subgrid, axis, cells->start[axis]) + overlap);
+    points.count[axis] = (int)(overlap > 0 ? floor : ceil)(
+                             EdgeOfCell(subgrid, axis, cells->start[axis] + cells->count[axis]) + overlap) -
+                         points.start[axis];
+  }
+  return points;
+}
+
+Box SubgridPointsIn(const Subgrid *subgrid, const Box *cells)
+{
+  return PointsUnder(subgrid, cells, 0.5);
+}
+
+static void SampleFormula(const Field *field, const Grid *points, const Box *box, double values[])
+{
+  for (int j = 0; j < box->count[1]; j++) {
+    const double y = GridCoordinate(points, 1, box->start[1] + j + 0.5);
+
+    for (int i = 0; i < box->count[0]; i++, values++) {
+      if (j > 0 && !field->formula.uses[FORMULA_Y]) *values = values[-box->count[0]];
+      else *values = FieldAt(field, GridCoordinate(points, 0, box->start[0] + i + 0.5), y, 0);
+    }
+  }
+}
+
+/* `grid` is that of the points, or is coarser by `split`. `buffer` has room for the band too. */
+static PetscErrorCode Sample(const Field *field, const Grid *grid, int split, const Box *band, double buffer[],
+                             double values[])
+{
+  Box box;
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < 2; axis++) {
+    box.start[axis] = PetscMax(band->start[axis], 0) / split;
+    box.count[axis] = (band->start[axis] + band->count[axis] + split - 1) / split - box.start[axis];
+  }
+  box = BoxOverlap(&box, &(Box){.count = {grid->cells[0], grid->cells[1]}});
+  if (FieldIsPointwise(field)) SampleFormula(field, grid, &box, buffer);
+  else if (BoxSize(&box) > 0) PetscCall(FieldSampleUnchecked(field, grid, &box, NULL, buffer, NULL));
+  for (int j = band->start[1]; j < band->start[1] + band->count[1]; j++) {
+    for (int i = band->start[0]; i < band->start[0] + band->count[0]; i++) {
+      double value =
+          i >= 0 && j >= 0 && BoxHolds(&box, i / split, j / split) ? buffer[BoxIndex(&box, i / split, j / split)] : NAN;
+
+      if (isnan(value) && field->classes.fills_gaps && !field->is_bed) value = field->classes.fallback;
+      *values++ = RangeHolds(field->range, value) ? value : NAN;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const Subgrid      *subgrid;
+  const PointVisitor *visitor;
+  double             *buffer, *ground, *solid, *field[MAX_FRICTION_PARAMETERS];
+  CellPoints          points;
+} Band;
+
+static Box WithMargin(const Subgrid *subgrid, const Box *cells)
+{
+  const int margin = PetscMax(subgrid->split, LOSS_MARGIN);
+  Box       box    = PointsUnder(subgrid, cells, 0);
+
+  for (int axis = 0; axis < subgrid->grid->dimensions; axis++) {
+    box.start[axis] -= margin;
+    box.count[axis] += 2 * margin;
+  }
+  return box;
+}
+
+static PetscErrorCode Allocate(const Box *cells, Arena *arena, Band *b)
+{
+  const Box    most    = WithMargin(b->subgrid, cells);
+  const size_t bytes   = (size_t)most.count[0] * (size_t)(most.count[1] + 2) * sizeof(double);
+  const size_t side[2] = {(size_t)SubgridPointsAlong(b->subgrid, 0), (size_t)SubgridPointsAlong(b->subgrid, 1)};
+  CellPoints  *w       = &b->points;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(arena, bytes, &b->buffer));
+  PetscCall(ArenaAllocate(arena, bytes, &b->ground));
+  if (b->subgrid->solid->kind != FIELD_NUMBER) PetscCall(ArenaAllocate(arena, bytes, &b->solid));
+  for (int f = 0; f < MAX_FRICTION_PARAMETERS; f++) {
+    if (b->visitor->field[f]) PetscCall(ArenaAllocate(arena, bytes, &b->field[f]));
+    w->field[f] = b->field[f];
+  }
+  w->dimensions = b->subgrid->grid->dimensions;
+  w->ground     = b->ground;
+  w->solid      = b->solid;
+  for (int axis = 0; axis < 2; axis++) PetscCall(ArenaAllocate(arena, side[axis] * sizeof(double), &w->share[axis]));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->z, &w->z));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->spill, &w->spill));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->order, &w->order));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * POINT_SCRATCH, &w->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Read(Band *b, const Box *cells)
+{
+  const Subgrid *subgrid = b->subgrid;
+  const Box     *band    = &b->points.band;
+
+  PetscFunctionBegin;
+  b->points.band = WithMargin(subgrid, cells);
+  PetscCall(Sample(subgrid->bed, &subgrid->pixels, subgrid->split, band, b->buffer, b->ground));
+  for (int f = 0; f < MAX_FRICTION_PARAMETERS; f++) {
+    if (b->field[f]) PetscCall(Sample(b->visitor->field[f], &subgrid->points, 1, band, b->buffer, b->field[f]));
+  }
+  if (!b->solid) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Sample(subgrid->solid, &subgrid->points, 1, band, b->buffer, b->solid));
+  for (ptrdiff_t k = 0; k < BoxSize(band); k++) b->solid[k] = fmax(b->solid[k], 0);
+  const Box own = SubgridPointsIn(subgrid, cells);
+  if (b->visitor->of_solid) FindLostSolids(&subgrid->points, &own, band, b->solid, &b->visitor->of_solid->lost);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An open edge of the data must be no wall within a cell, so the ground goes on to the cell's faces. It spreads ring by
+   ring, and the lowest prevails, so that no bank closes a channel. */
+static void ExtendGround(const CellPoints *w)
+{
+  const int columns = w->box.count[0], size = (int)BoxSize(&w->box);
+  int      *queue = w->order, *ring = w->scratch, count = 0;
+
+  for (int k = 0; k < size; k++) {
+    ring[k] = isnan(w->z[k]) ? INT_MAX : 0;
+    if (ring[k] == 0) queue[count++] = k;
+  }
+  for (int next = 0, known = count; known < size && next < count; next++) {
+    const int k         = queue[next];
+    const int beside[4] = {k % columns > 0 ? k - 1 : -1, (k + 1) % columns > 0 ? k + 1 : -1, k - columns, k + columns};
+
+    for (const int *p = beside; p < beside + 4; p++) {
+      if (*p < 0 || *p >= size || ring[*p] <= ring[k]) continue;
+      if (ring[*p] == INT_MAX) queue[count++] = *p;
+      ring[*p] = ring[k] + 1;
+      w->z[*p] = fmin(w->z[*p], w->z[k]);
+    }
+  }
+}
+
+static void TakeCell(Band *b, int i, int j)
+{
+  CellPoints *w = &b->points;
+
+  w->cell[0] = i;
+  w->cell[1] = j;
+  w->box     = PointsUnder(b->subgrid, &(Box){{i, j}, {1, 1}}, 0);
+  for (int axis = 0; axis < 2; axis++) {
+    double *edge = w->edge[axis];
+
+    for (int side = 0; side < 2; side++) edge[side] = EdgeOfCell(b->subgrid, axis, w->cell[axis] + side);
+    for (int k = 0, p = w->box.start[axis]; k < w->box.count[axis]; k++, p++)
+      w->share[axis][k] = (PetscMin(edge[1], p + 1) - PetscMax(edge[0], p)) / (edge[1] - edge[0]);
+  }
+  const double fill = b->visitor->fill ? b->visitor->fill(b->visitor->context, w->cell) : NAN;
+  for (int row = 0, k = 0; row < w->box.count[1]; row++) {
+    const ptrdiff_t first = BoxIndex(&w->band, w->box.start[0], w->box.start[1] + row);
+
+    for (ptrdiff_t p = first; p < first + w->box.count[0]; p++) w->z[k++] = isnan(b->ground[p]) ? fill : b->ground[p];
+  }
+  if (b->subgrid->open_edge) ExtendGround(w);
+  for (int k = 0; b->solid && k < BoxSize(&w->box); k++) {
+    if (b->solid[PointInBand(w, k)] > 0.5) w->z[k] = NAN;
+  }
+}
+
+static PetscErrorCode VisitBands(const Box *cells, Arena *arena, Band *b)
+{
+  const Box    row  = WithMargin(b->subgrid, &(Box){{cells->start[0], cells->start[1]}, {cells->count[0], 1}});
+  const double each = (double)row.count[0] * SubgridPointsAlong(b->subgrid, 1);
+  const int    rows = (int)fmin(ceil(fmax(BAND_POINTS / each, (double)cells->count[1] / MOST_BANDS)), cells->count[1]);
+
+  PetscFunctionBegin;
+  PetscCall(Allocate(&(Box){{cells->start[0], cells->start[1]}, {cells->count[0], rows}}, arena, b));
+  for (int first = 0; first < cells->count[1]; first += rows) {
+    const Box band = BoxOverlap(cells, &(Box){{cells->start[0], cells->start[1] + first}, {cells->count[0], rows}});
+
+    PetscCall(Read(b, &band));
+    for (ptrdiff_t k = 0; k < BoxSize(&band); k++) {
+      TakeCell(b, BoxCell(&band, k, 0), BoxCell(&band, k, 1));
+      b->visitor->visit(b->visitor->context, &b->points);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SubgridVisit(const Subgrid *subgrid, const Box *cells, const PointVisitor *visitor)
+{
+  Arena arena = NULL;
+
+  PetscFunctionBegin;
+  if (BoxSize(cells) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscErrorCode code = VisitBands(cells, &arena, &(Band){.subgrid = subgrid, .visitor = visitor});
+  PetscCall(ArenaFree(&arena));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,82 @@
+/* The points at which sub-grid terrain is sampled: the pixels of a DEM, or a lattice in each cell. They are read a band
+   of cells at a time, and shown cell by cell. */
+#pragma once
+
+#include "case/data/field.h"
+#include "physics/friction/law.h"
+
+enum { MOST_POINTS_ALONG_CELL = 1000 };
+
+typedef struct {
+  const Grid  *grid;
+  const Field *bed, *solid;
+  const bool  *periodic;
+  Grid         pixels; /* on which the bed is sampled */
+  Grid         points; /* the same, or each pixel `split` along both axes, so that the edge of a solid is resolved */
+  int          split;
+  bool         open_edge; /* whether water may leave at the edge of the data */
+} Subgrid;
+
+/* `dem` holds the pixels of a raster bed, and is NULL for any other. `place` starts a message. */
+PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed, const Field *solid,
+                             const bool periodic[2], const char *place, Subgrid *subgrid);
+
+/* The points that a cell overlaps. Its arrays are stored as those of the `box` are. */
+typedef struct {
+  int     dimensions, cell[2];
+  Box     box;
+  double  edge[2][2]; /* the positions of its faces among the points */
+  double *share[2];   /* of the cell's side that each column and each row covers */
+  double *z;          /* NaN where it is solid, or has no data */
+
+  /* These have a margin, and are stored as the `band` is. The ground goes on under a solid. */
+  Box           band;
+  const double *ground, *solid, *field[MAX_FRICTION_PARAMETERS]; /* `solid` is NULL if there is none */
+
+  /* basins.h sets these. */
+  int    *order, open; /* the points that are not NaN, from the lowest up, and their number */
+  double *spill;
+  void   *scratch;
+} CellPoints;
+
+/* Each point has this many bytes of `scratch`. */
+enum { POINT_SCRATCH = 160 };
+
+static inline double PointShare(const CellPoints *w, int k)
+{
+  return w->share[0][k % w->box.count[0]] * w->share[1][k / w->box.count[0]];
+}
+
+/* Returns the position of the cell's k-th point in the arrays of the band. */
+static inline ptrdiff_t PointInBand(const CellPoints *w, int k)
+{
+  return BoxIndex(&w->band, BoxCell(&w->box, k, 0), BoxCell(&w->box, k, 1));
+}
+
+/* Returns the point at a position along a face, and so many points in from it. */
+static inline int PointAtFace(const CellPoints *w, int axis, int side, int along, int inward)
+{
+  const int across = side ? w->box.count[axis] - 1 - inward : inward;
+
+  return axis ? across * w->box.count[0] + along : along * w->box.count[0] + across;
+}
+
+typedef struct {
+  const Field *field[MAX_FRICTION_PARAMETERS];      /* to be sampled too, with NaN for no valid value; or NULL */
+  double (*fill)(void *context, const int cell[2]); /* NULL, or gives the height of the cell's points without data */
+  void (*visit)(void *context, CellPoints *points);
+  void     *context;
+  Findings *of_solid; /* or NULL */
+} PointVisitor;
+
+/* What the bands of all ranks take together, in bytes */
+double SubgridBandBytes(const Subgrid *subgrid);
+
+/* The most points along an axis that a cell has */
+int SubgridPointsAlong(const Subgrid *subgrid, int axis);
+
+/* The points whose centres lie in these cells */
+Box SubgridPointsIn(const Subgrid *subgrid, const Box *cells);
+
+/* Shows the cells row by row, from the south-west. */
+PetscErrorCode SubgridVisit(const Subgrid *subgrid, const Box *cells, const PointVisitor *visitor);

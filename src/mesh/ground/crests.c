@@ -1,0 +1,84 @@
+/* A source, a sink or a point that lies behind a crest within a cell belongs to the cell beyond, whose water stands
+   there. */
+#include "case/subgrid/basins.h"
+#include "mesh/geometry.h"
+
+typedef struct {
+  const Domain *domain;
+  double       *weight;
+  double (*sent)[4]; /* across each face; of the patch and its halo */
+} Parting;
+
+static void PartWeight(void *context, CellPoints *w)
+{
+  const Parting  *p         = context;
+  const Patch    *patch     = &p->domain->patch;
+  const ptrdiff_t cell      = BoxIndex(&p->domain->box, w->cell[0], w->cell[1]);
+  double          beyond[4] = {0}, own = 0;
+
+  if (!(p->weight[cell] > 0) || patch->kind[cell] != CELL_INSIDE) return;
+  FindSpillLevels(w);
+  const int *face = FindFacesBeyond(w);
+  for (const int *k = w->order; k < w->order + w->open; k++) {
+    const bool leaves = face[*k] >= 0 && patch->kind[PatchBeyond(patch, cell, face[*k])] == CELL_INSIDE;
+
+    *(leaves ? &beyond[face[*k]] : &own) += PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
+  }
+  const double all = own + ((beyond[0] + beyond[1]) + (beyond[2] + beyond[3]));
+  if (!(all > own)) return;
+  for (int f = 0; f < 4; f++) p->sent[cell][f] = p->weight[cell] * (beyond[f] / all);
+  p->weight[cell] *= own / all;
+}
+
+/* The least box that holds this rank's weights */
+static Box CellsWithWeight(const Box *box, const double weight[])
+{
+  int lower[2] = {INT_MAX, INT_MAX}, upper[2] = {-1, -1};
+
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    for (int axis = 0; weight[k] > 0 && axis < 2; axis++) {
+      lower[axis] = PetscMin(lower[axis], BoxCell(box, k, axis));
+      upper[axis] = PetscMax(upper[axis], BoxCell(box, k, axis));
+    }
+  }
+  return upper[0] < 0 ? (Box){0} : (Box){{lower[0], lower[1]}, {upper[0] + 1 - lower[0], upper[1] + 1 - lower[1]}};
+}
+
+static PetscErrorCode Part(const Subgrid *subgrid, const Field *area, Parting *p)
+{
+  const Patch *patch = &p->domain->patch;
+  const Box    cells = CellsWithWeight(&p->domain->box, p->weight);
+
+  PetscFunctionBegin;
+  CallTogether(p->domain->comm,
+               SubgridVisit(subgrid, &cells, &(PointVisitor){.field = {area}, .visit = PartWeight, .context = p}));
+  PetscCall(DomainFillHaloOf(p->domain, sizeof *p->sent, p->sent));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    for (int face = 0; face < 2 * subgrid->grid->dimensions; face++)
+      p->weight[k] += p->sent[PatchBeyond(patch, k, face)][face ^ 1];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainKeepToCrests(const Subgrid *subgrid, const Field *area, const Domain *domain, double weight[])
+{
+  Parting parting = {.domain = domain, .weight = weight};
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(PatchSize(&domain->patch) + HaloSize(&domain->patch), &parting.sent));
+  const PetscErrorCode code = Part(subgrid, area, &parting);
+  PetscCall(PetscFree(parting.sent));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainCellAt(const Subgrid *subgrid, const Domain *domain, const double point[2], int cell[2])
+{
+  const bool owned = BoxHolds(&domain->box, cell[0], cell[1]);
+
+  PetscFunctionBegin;
+  CallTogether(domain->comm, owned ? SubgridCellAt(subgrid, point, cell) : PETSC_SUCCESS);
+  if (!owned) cell[0] = cell[1] = 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cell, 2, MPI_INT, MPI_MAX, domain->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,65 @@
+/* Finds the direction of the bed's features about each cell: the Crossing of scheme/geometry.h. */
+#include "mesh/geometry.h"
+
+/* The rises from each cell to its neighbours along x, which bring the corners to a halo that has none */
+typedef struct {
+  double rise[2];
+} Rises;
+
+/* The bed counts as level towards the outside of the domain. */
+static double RiseTo(const Patch *patch, ptrdiff_t from, ptrdiff_t to)
+{
+  return patch->kind[from] == CELL_INSIDE && patch->kind[to] == CELL_INSIDE ? patch->bed[to] - patch->bed[from] : 0;
+}
+
+/* A wall is a mirror, so the cell itself stands in for one outside the domain. */
+static ptrdiff_t Beside(const Patch *patch, ptrdiff_t k, int face)
+{
+  return patch->kind[PatchBeyond(patch, k, face)] == CELL_INSIDE ? PatchBeyond(patch, k, face) : k;
+}
+
+/* The sums over the corners are grouped so that a mirror image, or a swap of the axes, gives the same bits. */
+static void FindCrossing(const Domain *domain, const Rises along_x[], const Rises along_y[], ptrdiff_t k)
+{
+  const Patch *patch = &domain->patch;
+  double       product[3][4], sum[3];
+
+  for (int corner = 0; corner < 4; corner++) {
+    const int    east = corner % 2, north = corner / 2, plane = domain->grid->dimensions == 2;
+    const double x        = along_x[k].rise[east] + (plane ? along_x[Beside(patch, k, 2 + north)].rise[east] : 0);
+    const double y        = plane ? along_y[k].rise[north] + along_y[Beside(patch, k, east)].rise[north] : 0;
+    const double slope[2] = {(east ? x : -x) / domain->grid->spacing[0], (north ? y : -y) / domain->grid->spacing[1]};
+
+    product[0][corner] = slope[0] * slope[0];
+    product[1][corner] = slope[1] * slope[1];
+    product[2][corner] = slope[0] * slope[1];
+  }
+  for (int entry = 0; entry < 3; entry++)
+    sum[entry] = (product[entry][0] + product[entry][3]) + (product[entry][1] + product[entry][2]);
+  const double largest = 0.5 * (sum[0] + sum[1]) + sqrt(0.25 * (sum[0] - sum[1]) * (sum[0] - sum[1]) + sum[2] * sum[2]);
+  for (int entry = 0; entry < 3; entry++)
+    patch->crossing[entry][k] = CrossingByte(largest > 0 && isfinite(largest) ? sum[entry] / largest : entry < 2);
+}
+
+PetscErrorCode GeometryFindCrossings(Domain *domain)
+{
+  Patch          *patch = &domain->patch;
+  const ptrdiff_t size  = PatchSize(patch) + HaloSize(patch);
+  Rises          *along[2];
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(size, &along[0], size, &along[1]));
+  for (int axis = 0; axis < domain->grid->dimensions; axis++) {
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+      for (int side = 0; side < 2; side++)
+        along[axis][k].rise[side] = RiseTo(patch, k, PatchBeyond(patch, k, 2 * axis + side));
+    }
+    PetscCall(DomainFillHaloOf(domain, sizeof(Rises), along[axis]));
+  }
+  for (int entry = 0; entry < 3; entry++)
+    PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->crossing[entry]));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) FindCrossing(domain, along[0], along[1], k);
+  for (int entry = 0; entry < 3; entry++) PetscCall(DomainFillHaloOf(domain, 1, patch->crossing[entry]));
+  PetscCall(PetscFree2(along[0], along[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

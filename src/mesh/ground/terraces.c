@@ -1,0 +1,366 @@
+/* Gives each cell and face of a patch its terraces (scheme/terraces.h), from the points within it. */
+#include "case/subgrid/basins.h"
+#include "case/subgrid/fit.h"
+#include "mesh/geometry.h"
+#include "physics/friction/uniform_flow.h"
+#include "scheme/cell.h"
+
+/* Of a face's own area: less that would be added to it is left out. */
+static const double LEAST_WIDENING = 0.1;
+
+/* One end of a face. Behind a crest, a part of the face may go on from there that belongs to the next face in line. */
+typedef struct {
+  double sill;                 /* at the end itself */
+  float  share, ground, crest; /* of that part, with the means of its heights above that sill */
+} FaceEnd;
+
+typedef struct {
+  const Case *c;
+  Domain     *domain;
+  Opening    *openings;
+  double     *fill;      /* of the voids in each cell, with its halo; or NULL */
+  int         shift[2];  /* from the cells that are being visited to the patch */
+  int         size[2];   /* the room for a profile across each axis */
+  FacePoint  *before[2]; /* the profile of the last upper face in each row, and in each column */
+  FacePoint  *profile;
+  FaceEnd (*ends)[2][2]; /* of each cell's lower face along each axis, with the halo */
+  Terrace *terraces;
+  Arena    scratch;
+} Survey;
+
+static double FillOf(void *context, const int cell[2])
+{
+  const Survey *s = context;
+
+  return s->fill[PatchIndex(&s->domain->patch, cell[0] + s->shift[0], cell[1] + s->shift[1])];
+}
+
+/* Only a quadratic drag has a roughness that may change from point to point. */
+static bool VariesWithin(const Case *c, int p)
+{
+  return c->friction.form == STRESS_QUADRATIC && c->parameter[p].key && c->parameter[p].kind != FIELD_NUMBER;
+}
+
+/* Returns the conveyance at a depth of 1 m, or NaN if the point has no valid roughness. */
+static double ConveyanceAt(const Case *c, const CellPoints *w, int k)
+{
+  double parameter[MAX_FRICTION_PARAMETERS];
+
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) {
+    parameter[p] = w->field[p] ? w->field[p][PointInBand(w, k)] : c->parameter[p].value;
+    if (isnan(parameter[p])) return NAN;
+  }
+  return Conveyance(c->friction, c->g, parameter, 1);
+}
+
+static bool HasRoughness(const Case *c)
+{
+  bool varies = false;
+
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) varies |= VariesWithin(c, p);
+  return varies;
+}
+
+/* A point without a roughness takes the mean of the others. If none has any, -1 stands for that of the whole cell. */
+static void SetConveyances(const Case *c, const CellPoints *w, Terrace t[])
+{
+  double sum = 0, share = 0;
+
+  for (int k = 0; k < w->open; k++) {
+    t[k].conveyance = ConveyanceAt(c, w, w->order[k]);
+    if (isnan(t[k].conveyance)) continue;
+    sum += t[k].share * t[k].conveyance;
+    share += t[k].share;
+  }
+  for (int k = 0; k < w->open; k++) {
+    if (isnan(t[k].conveyance)) t[k].conveyance = share > 0 ? sum / share : -1;
+  }
+}
+
+/* The edge of the domain is a side of the grid, or a point that is closed. */
+static double FindEdgeSill(const Subgrid *subgrid, const CellPoints *w)
+{
+  double edge_sill = INFINITY;
+
+  for (int face = 0; face < 2 * subgrid->grid->dimensions; face++) {
+    const int       axis = face / 2, side = face % 2;
+    const ptrdiff_t step = (side ? 1 : -1) * (axis ? w->band.count[0] : 1);
+    const bool      ends = !subgrid->periodic[axis] && w->cell[axis] == side * (subgrid->grid->cells[axis] - 1);
+
+    for (int along = 0; along < w->box.count[1 - axis]; along++) {
+      int inward = 0;
+
+      while (inward + 1 < w->box.count[axis] && isnan(w->z[PointAtFace(w, axis, side, along, inward)])) inward++;
+      const int       k = PointAtFace(w, axis, side, along, inward);
+      const ptrdiff_t p = PointInBand(w, k) + step;
+      if (ends || inward > 0 || isnan(w->ground[p]) || (w->solid && w->solid[p] > 0.5))
+        edge_sill = fmin(edge_sill, w->spill[k]);
+    }
+  }
+  return edge_sill;
+}
+
+/* Returns the mean bed. */
+static double FitCell(const Survey *s, const CellPoints *w, CellTerraces *cell)
+{
+  const double lowest = w->z[w->order[0]];
+  Terrace     *t      = s->terraces;
+  double       open = 0, mean = 0, wet = 0, volume = 0;
+
+  for (int k = 0; k < w->open; k++) {
+    t[k] = (Terrace){w->z[w->order[k]] - lowest, PointShare(w, w->order[k]), 1};
+    open += t[k].share;
+    mean += t[k].share * t[k].height;
+  }
+  if (HasRoughness(s->c)) SetConveyances(s->c, w, t);
+  const double bed = lowest + mean / open;
+  cell->count      = FitTerraces(t, w->open, CELL_TERRACES);
+  for (int k = 0; k < CELL_TERRACES; k++) {
+    cell->height[k] = cell->volume[k] = INFINITY;
+    if (k >= cell->count) continue;
+    cell->height[k] = (float)(t[k].height - (bed - lowest));
+    if (k > 0) volume += wet * ((double)cell->height[k] - cell->height[k - 1]);
+    wet += t[k].share;
+    cell->volume[k]    = (float)volume;
+    cell->conveying[k] = (float)(t[k].share * t[k].conveyance);
+  }
+  cell->open_share = w->open == BoxSize(&w->box) ? 1 : (float)open;
+  cell->relief     = cell->height[cell->count - 1] - cell->height[0];
+  cell->edge_sill  = (float)(FindEdgeSill(&s->c->subgrid, w) - bed);
+  return bed;
+}
+
+static int ByHeight(const void *first, const void *second)
+{
+  const Terrace *a = first, *b = second;
+
+  return a->height != b->height ? (a->height > b->height) - (a->height < b->height)
+                                : (a->share > b->share) - (a->share < b->share);
+}
+
+static void PutFace(const Terrace t[], int count, FaceTerraces *face)
+{
+  for (int k = 0; k < FACE_TERRACES; k++) {
+    face->height[k] = k < count ? (float)t[k].height : INFINITY;
+    face->share[k]  = k < count ? (float)t[k].share : 0;
+  }
+}
+
+static FaceEnd EndOfFace(const FacePoint profile[], const double share[], int count, int end)
+{
+  const double sill   = profile[end * (count - 1)].sill;
+  double       sum[3] = {0, 0, 0};
+
+  for (int k = end * (count - 1); k >= 0 && k < count && profile[k].sill > profile[k].ground; k += end ? -1 : 1) {
+    sum[0] += share[k];
+    sum[1] += share[k] * (profile[k].ground - sill);
+    sum[2] += share[k] * (profile[k].sill - sill);
+  }
+  return (FaceEnd){sill, (float)sum[0], (float)(sum[1] / sum[0]), (float)(sum[2] / sum[0])};
+}
+
+/* A face is as high as either of its cells sees it. */
+static void FitFace(const Survey *s, const CellPoints *w, int axis, const FacePoint beyond[], double bed,
+                    FaceTerraces *face, FaceEnd ends[2])
+{
+  FacePoint *own   = s->profile;
+  Terrace   *t     = s->terraces;
+  int        count = 0;
+
+  FaceProfile(w, s->c->subgrid.split, axis, 0, own);
+  for (int k = 0; k < w->box.count[1 - axis]; k++) {
+    own[k] = isnan(own[k].sill + beyond[k].sill)
+                 ? (FacePoint){NAN, NAN}
+                 : (FacePoint){PetscMax(own[k].ground, beyond[k].ground), PetscMax(own[k].sill, beyond[k].sill)};
+    if (!isnan(own[k].sill)) t[count++] = (Terrace){own[k].sill - bed, w->share[1 - axis][k], 1};
+  }
+  qsort(t, (size_t)count, sizeof *t, ByHeight);
+  PutFace(t, FitTerraces(t, count, FACE_TERRACES), face);
+  for (int end = 0; end < 2; end++) ends[end] = EndOfFace(own, w->share[1 - axis], w->box.count[1 - axis], end);
+}
+
+/* A basin behind a crest is cut off from its cell, but the water in it still flows along the crest. So what it has of a
+   face goes to the next face in line, which is on its own side: as a terrace on its ground, and a negative one on the
+   crest. It lies no lower than the end of that face, and so opens no new way. */
+static void WidenFace(const Survey *s, ptrdiff_t k, int axis)
+{
+  const Patch  *patch = &s->domain->patch;
+  FaceTerraces *face  = &patch->terraces[k].face[axis];
+  Terrace       t[FACE_TERRACES], added[4];
+  int           count = 0, adding = 0;
+
+  for (int end = 0; end < 2; end++) {
+    const FaceEnd *next = &s->ends[PatchBeyond(patch, k, 2 * (1 - axis) + end)][axis][1 - end];
+    const double   sill = s->ends[k][axis][end].sill, crest = next->sill + next->crest - patch->bed[k];
+    const double   ground = PetscMax(next->sill + next->ground, sill) - patch->bed[k];
+
+    if (isnan(sill) || !(next->share * (crest - ground) > LEAST_WIDENING * SumsOverFace(face, crest).first)) continue;
+    added[adding++] = (Terrace){ground, next->share, 1};
+    added[adding++] = (Terrace){crest, -next->share, 1};
+  }
+  if (adding == 0) return;
+  for (; count < FACE_TERRACES && face->share[count] > 0; count++)
+    t[count] = (Terrace){face->height[count], face->share[count], 1};
+  count = FitTerraces(t, count, FACE_TERRACES - adding);
+  memcpy(t + count, added, (size_t)adding * sizeof *t);
+  qsort(t, (size_t)count + (size_t)adding, sizeof *t, ByHeight);
+  PutFace(t, count + adding, face);
+}
+
+static Opening OpeningOfPoints(const CellPoints *w, double open_share)
+{
+  Opening opening = WholeOpening(open_share == 1);
+
+  opening.volume = open_share;
+  for (int face = 0; open_share < 1 && face < 4; face++) {
+    const int axis = face / 2;
+
+    for (int k = 0; k < w->box.count[1 - axis]; k++)
+      opening.aperture[axis][face % 2] += isnan(w->z[PointAtFace(w, axis, face % 2, k, 0)]) ? 0 : w->share[1 - axis][k];
+  }
+  return opening;
+}
+
+static FacePoint *ProfileBefore(const Survey *s, int axis, const int local[2])
+{
+  return s->before[axis] + (ptrdiff_t)local[1 - axis] * s->size[axis];
+}
+
+static void SurveyOwnCell(const Survey *s, const CellPoints *w, const int local[2])
+{
+  const Patch    *patch = &s->domain->patch;
+  const ptrdiff_t k     = PatchIndex(patch, local[0], local[1]);
+  Terraces       *own   = &patch->terraces[k];
+
+  if (patch->kind[k] != CELL_INSIDE) return;
+  if (w->open == 0) {
+    patch->kind[k] = CELL_WALL;
+    patch->bed[k]  = NAN;
+    return;
+  }
+  patch->bed[k]  = FitCell(s, w, &own->cell);
+  s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
+  for (int axis = 0; axis < s->c->grid.dimensions; axis++)
+    FitFace(s, w, axis, ProfileBefore(s, axis, local), patch->bed[k], &own->face[axis], s->ends[k][axis]);
+}
+
+/* The cells to the west and south of the patch only leave the profiles of their upper faces. */
+static void SurveyCell(void *context, CellPoints *w)
+{
+  const Survey *s        = context;
+  const int     local[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
+
+  FindSpillLevels(w);
+  if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
+  for (int axis = 0; axis < s->c->grid.dimensions; axis++) {
+    if (local[1 - axis] >= 0) FaceProfile(w, s->c->subgrid.split, axis, 1, ProfileBefore(s, axis, local));
+  }
+}
+
+static PetscErrorCode SurveyPatch(Survey *s, Findings *of_solid)
+{
+  const Case  *c       = s->c;
+  const Box   *box     = &s->domain->box;
+  PointVisitor visitor = {.fill = s->fill ? FillOf : NULL, .visit = SurveyCell, .context = s};
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < 2; axis++) {
+    s->size[axis] = SubgridPointsAlong(&c->subgrid, 1 - axis);
+    PetscCall(ArenaAllocate(&s->scratch, (size_t)box->count[1 - axis] * (size_t)s->size[axis] * sizeof(FacePoint),
+                            &s->before[axis]));
+  }
+  PetscCall(ArenaAllocate(&s->scratch, (size_t)PetscMax(s->size[0], s->size[1]) * sizeof(FacePoint), &s->profile));
+  PetscCall(ArenaAllocate(&s->scratch, (size_t)s->size[0] * (size_t)s->size[1] * sizeof(Terrace), &s->terraces));
+  for (int axis = 0; axis < c->grid.dimensions; axis++) {
+    Box before = *box;
+
+    before.start[axis] = (box->start[axis] > 0 ? box->start[axis] : c->grid.cells[axis]) - 1;
+    before.count[axis] = 1;
+    s->shift[axis]     = -1 - before.start[axis];
+    s->shift[1 - axis] = -box->start[1 - axis];
+    if (s->domain->joined[axis][0]) PetscCall(SubgridVisit(&c->subgrid, &before, &visitor));
+  }
+  for (int axis = 0; axis < 2; axis++) s->shift[axis] = -box->start[axis];
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) visitor.field[p] = VariesWithin(c, p) ? &c->parameter[p] : NULL;
+  visitor.of_solid = of_solid;
+  PetscCall(SubgridVisit(&c->subgrid, box, &visitor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double FillOfVoids(const Patch *patch, ptrdiff_t cell)
+{
+  const int i = (int)(cell % patch->nx), j = (int)(cell / patch->nx);
+
+  for (int around = 0; around < 9; around++) {
+    if (isnan(patch->bed[PatchIndex(patch, i + around % 3 - 1, j + around / 3 - 1)])) return NAN;
+  }
+  return patch->bed[cell];
+}
+
+static PetscErrorCode FindFill(Survey *s)
+{
+  Domain      *domain = s->domain;
+  const Patch *patch  = &domain->patch;
+
+  PetscFunctionBegin;
+  PetscCall(ArenaAllocate(&s->scratch, (size_t)(PatchSize(patch) + HaloSize(patch)) * sizeof(double), &s->fill));
+  PetscCall(DomainFillHalo(domain, patch->bed));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) s->fill[k] = FillOfVoids(patch, k);
+  PetscCall(DomainFillHalo(domain, s->fill));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FitWithScratch(Survey *s, Findings *of_solid)
+{
+  const Patch *patch = &s->domain->patch;
+
+  PetscFunctionBegin;
+  if (s->c->bed.fill > 0) PetscCall(FindFill(s));
+  PetscCall(ArenaAllocate(&s->scratch, (size_t)(PatchSize(patch) + HaloSize(patch)) * sizeof *s->ends, &s->ends));
+  CallTogether(s->domain->comm, SurveyPatch(s, of_solid));
+  PetscCall(DomainFillHaloOf(s->domain, sizeof *s->ends, s->ends));
+  for (ptrdiff_t k = 0; s->c->grid.dimensions == 2 && k < PatchSize(patch); k++) {
+    for (int axis = 0; patch->kind[k] == CELL_INSIDE && axis < 2; axis++) WidenFace(s, k, axis);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid)
+{
+  Survey survey = {.c = c, .domain = domain, .openings = openings};
+
+  PetscFunctionBegin;
+  of_solid->lost            = (CellCount){0};
+  const PetscErrorCode code = FitWithScratch(&survey, of_solid);
+  PetscCall(ArenaFree(&survey.scratch));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cell's terraces have risen with its bed. A face rises with the higher embankment of its two cells. */
+PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain)
+{
+  const Patch *patch = &domain->patch;
+  double       parameter[MAX_FRICTION_PARAMETERS];
+
+  PetscFunctionBegin;
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    Terraces *own = &patch->terraces[k];
+
+    if (patch->kind[k] != CELL_INSIDE) continue;
+    ParametersAt(scheme, k, parameter);
+    const double mean = HasRoughness(c) ? Conveyance(c->friction, c->g, parameter, 1) : 1;
+    for (int t = 0; t < own->cell.count; t++) {
+      float *conveying = &own->cell.conveying[t];
+
+      *conveying = *conveying < 0 ? -*conveying : (float)(*conveying / mean);
+    }
+    for (int axis = 0; patch->embankment && axis < c->grid.dimensions; axis++) {
+      const double more = fmax(patch->embankment[PatchBeyond(patch, k, 2 * axis)] - patch->embankment[k], 0);
+
+      for (int t = 0; t < FACE_TERRACES; t++) own->face[axis].height[t] += (float)more;
+    }
+  }
+  PetscCall(DomainFillHaloOf(domain, sizeof *patch->terraces, patch->terraces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,132 @@
+#include "output/fine_map.h"
+
+#include "case/subgrid/basins.h"
+#include "io/gis/geotiff.h"
+#include "mesh/geometry.h"
+#include "output/directory.h"
+#include "scheme/cell.h"
+
+/* In depths of its water: a cell whose lowest ground lies this far above a point, such as a roof, does not flood it. */
+static const double HIGH_GROUND = 2;
+
+typedef struct {
+  Subgrid       subgrid;
+  const Domain *domain;
+  double       *level;     /* of the patch and its halo; -infinity where it stayed dry */
+  int           origin[2]; /* of the map, among the points */
+  Box           part;      /* of the points, which is being drawn */
+  double       *values;
+} Drawing;
+
+/* Behind a crest that the cell's level has not topped stands the water of the cell beyond, or none if that is dry. A
+   hollow of the cell's own lake may lie beside higher ground, which is dry or holds a film. */
+static double LevelAtPoint(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int face)
+{
+  const Patch *patch = &d->domain->patch;
+
+  if (face < 0 || d->level[cell] > w->spill[k]) return d->level[cell];
+  const ptrdiff_t beyond = PatchBeyond(patch, cell, face);
+  if (patch->kind[beyond] != CELL_INSIDE) return -INFINITY;
+  const double ground = LowestGround(patch, beyond), deepest = d->level[beyond] - ground;
+  if (isinf(deepest)) return ground >= d->level[cell] ? d->level[cell] : -INFINITY;
+  return ground - w->z[k] > HIGH_GROUND * deepest ? fmin(d->level[cell], d->level[beyond]) : d->level[beyond];
+}
+
+static double FillOf(void *context, const int cell[2])
+{
+  const Drawing  *d     = context;
+  const Patch    *patch = &d->domain->patch;
+  const ptrdiff_t k     = BoxIndex(&d->domain->box, cell[0], cell[1]);
+
+  return d->subgrid.bed->fill > 0 ? FillOfVoids(patch, k) - (patch->embankment ? patch->embankment[k] : 0) : NAN;
+}
+
+static bool IsMapped(const CellPoints *w, int k, double fill)
+{
+  return !isnan(w->z[k]) && !(isnan(w->ground[PointInBand(w, k)]) && isnan(fill));
+}
+
+static void DrawCell(void *context, CellPoints *w)
+{
+  const Drawing  *d     = context;
+  const Patch    *patch = &d->domain->patch;
+  const ptrdiff_t cell  = BoxIndex(&d->domain->box, w->cell[0], w->cell[1]);
+  const Box       all   = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}}),
+            own         = BoxOverlap(&all, &d->part);
+  const double fill     = FillOf(context, w->cell);
+  bool         wet      = isfinite(d->level[cell]);
+
+  for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
+    for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++)
+      d->values[BoxIndex(&d->part, i, j)] =
+          patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j), fill) ? NAN : 0;
+  }
+  for (int face = 0; face < 2 * w->dimensions; face++) wet |= isfinite(d->level[PatchBeyond(patch, cell, face)]);
+  if (!wet || patch->kind[cell] != CELL_INSIDE || BoxSize(&own) == 0) return;
+  FindSpillLevels(w);
+  const int   *face   = FindFacesBeyond(w);
+  const double raised = patch->embankment ? patch->embankment[cell] : 0;
+  for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
+    for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++) {
+      const int    k     = (int)BoxIndex(&w->box, i, j);
+      const double depth = LevelAtPoint(d, w, cell, k, face[k]) - (w->z[k] + raised);
+
+      if (depth > 0 && IsMapped(w, k, fill)) d->values[BoxIndex(&d->part, i, j)] = depth;
+    }
+  }
+}
+
+static PetscErrorCode DrawPart(void *context, const Box *part, double values[])
+{
+  Drawing    *d      = context;
+  const Box  *box    = &d->domain->box;
+  const Grid *points = &d->subgrid.points, *grid = d->subgrid.grid;
+  double      row[2];
+
+  d->part   = (Box){{part->start[0] + d->origin[0], part->start[1] + d->origin[1]}, {part->count[0], part->count[1]}};
+  d->values = values;
+  for (int end = 0; end < 2; end++)
+    row[end] = GridPosition(grid, 1, GridCoordinate(points, 1, d->part.start[1] + end * d->part.count[1]));
+  const Box cells = BoxOverlap(box, &(Box){{0, (int)floor(row[0])}, {INT_MAX, (int)(ceil(row[1]) - floor(row[0]))}});
+  return SubgridVisit(&d->subgrid, &cells, &(PointVisitor){.fill = FillOf, .visit = DrawCell, .context = d});
+}
+
+static PetscErrorCode Write(const Destination *to, Drawing *d)
+{
+  const Grid *points = &d->subgrid.points;
+  const Box   all    = SubgridPointsIn(&d->subgrid, &(Box){.count = {to->grid->cells[0], to->grid->cells[1]}});
+  Box         own    = SubgridPointsIn(&d->subgrid, to->box);
+  Grid        grid   = *points;
+
+  for (int axis = 0; axis < 2; axis++) {
+    d->origin[axis] = all.start[axis];
+    own.start[axis] -= all.start[axis];
+    grid.cells[axis]  = all.count[axis];
+    grid.centre[axis] = GridCoordinate(points, axis, all.start[axis] + 0.5 * all.count[axis]);
+  }
+  grid.crs = to->grid->crs;
+  if (BoxSize(&all) == 0) return PETSC_SUCCESS; /* the grid lies within one pixel */
+  return GeoTiffStream(&(Destination){to->comm, to->directory, &grid, &own}, FINE_MAP ".tif", NULL,
+                       (MapSource){DrawPart, d});
+}
+
+PetscErrorCode FineMapWrite(const Case *c, const Domain *domain, const Destination *to, double dry_depth,
+                            const double peak_h[])
+{
+  const Patch    *patch   = &domain->patch;
+  const ptrdiff_t size    = PatchSize(patch) + HaloSize(patch);
+  Drawing         drawing = {.subgrid = c->subgrid, .domain = domain};
+
+  PetscFunctionBegin;
+  if (c->bed.kind == FIELD_RASTER) drawing.subgrid.pixels = c->pixels;
+  drawing.subgrid.points = drawing.subgrid.pixels;
+  drawing.subgrid.split  = 1;
+  PetscCall(PetscMalloc1(size, &drawing.level));
+  for (ptrdiff_t k = 0; k < size; k++)
+    drawing.level[k] = k < PatchSize(patch) && peak_h[k] > dry_depth ? LevelAt(patch, k, peak_h[k]) : -INFINITY;
+  PetscCall(DomainFillHaloOf(domain, sizeof *drawing.level, drawing.level));
+  const PetscErrorCode code = Write(to, &drawing);
+  PetscCall(PetscFree(drawing.level));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,10 @@
+/* The peak depth over sub-grid terrain, on the pixels of the DEM or on the points of a formula: the peak level of each
+   cell, less the ground. */
+#pragma once
+
+#include "io/destination.h"
+#include "mesh/domain.h"
+
+/* Collective. `peak_h` is that of the patch. */
+PetscErrorCode FineMapWrite(const Case *c, const Domain *domain, const Destination *to, double dry_depth,
+                            const double peak_h[]);
