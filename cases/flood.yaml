@@ -1,5 +1,5 @@
 title: A flood overtops the levee of a polder
-grid: {x: [0, 900], y: [-150, 480], cell_size: 6}
+grid: {x: [0, 900], y: [-150, 480], cell_size: 10, subgrid: true}
 # A valley at 17 degrees to the grid. The river follows y = 100 + 0.3 x, and the polder lies on its right bank.
 bed: >
   50 - 0.001*(x + 0.3*y) - 2.5*exp(-((y - 100 - 0.3*x)/17)^2)
@@ -15,7 +15,7 @@ friction:
     background: 0.035
 barriers:
   - name: levee
-    lines: [[290, -110, 51.4], [220, 128, 50.9], [330, 161, 50], [450, 197, 49.9], [760, 290, 50.2], [830, 50, 50.6]]
+    lines: [[280, -76, 51.4], [220, 128, 50.9], [330, 161, 50], [450, 197, 49.9], [760, 290, 50.2], [830, 50, 50.6]]
 culverts:
   - {name: drain, from: [690, 257], to: [678, 297], diameter: 1.2, invert: [48.6, 48.3], flap: true}
 rain: {mm_per_hour: "t > 1800 && t < 3600 ? 25 : 0"}

@@ -9,14 +9,15 @@ model:
 
 # With an elevation model in metres, write
 #   bed: {file: dem.tif}
-# and leave out the grid, or keep it to crop and resample.
+# and leave out x and y, or keep them to crop it.
 bed: -0.001*x + 0.02*y^2
 grid:
   x: [0, 200]
   y: [-12, 12]
-  cell_size: 1
+  cell_size: 2
+  subgrid: true         # cells keep the ground within them, so they may be several pixels wide
 
-# Piers and walls: where this exceeds 0.5. A formula or polygons give them their true shape; a raster fills whole cells.
+# Piers and walls: where this exceeds 0.5. It may be a formula, polygons or a raster.
 solid: 0
 
 initial:
