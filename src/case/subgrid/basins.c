@@ -225,9 +225,9 @@ static int FaceOfBasin(const CellPoints *w, int from, int face[], int list[], in
   for (int next = 0; next < *count; next++) {
     Neighbours(w, list[next], beside);
     for (int side = 0; side < 4; side++) {
-      const int k = beside[side];
+      const int k = beside[side], axis = side / 2;
 
-      if (k < 0 && side / 2 < w->dimensions) along[side] += 1.0 / w->box.count[1 - side / 2];
+      if (k < 0 && axis < w->dimensions) along[side] += 1.0 / w->box.count[1 - axis];
       if (k >= 0 && IsBehindCrest(w, k) && face[k] < -1) face[list[(*count)++] = k] = -1;
     }
   }

@@ -14,7 +14,7 @@ static const double SLIVER = 0.01;
 
 static Grid Subdivided(Grid grid, const int parts[2])
 {
-  for (int axis = 0; axis < grid.dimensions; axis++) {
+  for (int axis = 0; axis < 2 && axis < grid.dimensions; axis++) {
     grid.cells[axis] *= parts[axis];
     grid.spacing[axis] /= parts[axis];
   }
@@ -28,10 +28,10 @@ PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed
 {
   Grid   wider    = *grid;
   double ratio[2] = {1, 1};
-  int    parts[2];
+  int    parts[2] = {1, 1};
 
   PetscFunctionBegin;
-  for (int axis = 0; axis < grid->dimensions; axis++) {
+  for (int axis = 0; axis < 2 && axis < grid->dimensions; axis++) {
     if (dem) ratio[axis] = grid->spacing[axis] / dem->spacing[axis];
     CheckInput(ratio[axis] <= MOST_POINTS_ALONG_CELL, "%s: expected at most %d pixels along a cell, found %.6g", place,
                MOST_POINTS_ALONG_CELL, ratio[axis]);
@@ -41,7 +41,7 @@ PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed
                "%s: the terrain has too many points along %c; crop it", place, "xy"[axis]);
   }
   const double least = fmin(ratio[0], ratio[1]);
-  const bool   finer = least > 1 + SLIVER;
+  const bool   finer = dem && least > 1 + SLIVER;
   const int    split = finer && solid->kind != FIELD_NUMBER ? (int)ceil(LATTICE / least - SLIVER) : 1;
 
   *subgrid        = (Subgrid){grid, bed, solid, periodic, finer ? *dem : Subdivided(wider, parts), .split = split};

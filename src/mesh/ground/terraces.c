@@ -84,7 +84,7 @@ static double FindEdgeSill(const Subgrid *subgrid, const CellPoints *w)
 
   for (int face = 0; face < 2 * subgrid->grid->dimensions; face++) {
     const int       axis = face / 2, side = face % 2;
-    const ptrdiff_t step = (side ? 1 : -1) * (axis ? w->band.count[0] : 1);
+    const ptrdiff_t step = (ptrdiff_t)(side ? 1 : -1) * (axis ? w->band.count[0] : 1);
     const bool      ends = !subgrid->periodic[axis] && w->cell[axis] == side * (subgrid->grid->cells[axis] - 1);
 
     for (int along = 0; along < w->box.count[1 - axis]; along++) {
@@ -148,7 +148,7 @@ static void PutFace(const Terrace t[], int count, FaceTerraces *face)
 
 static FaceEnd EndOfFace(const FacePoint profile[], const double share[], int count, int end)
 {
-  const double sill   = profile[end * (count - 1)].sill;
+  const double sill   = profile[end ? count - 1 : 0].sill;
   double       sum[3] = {0, 0, 0};
 
   for (int k = end * (count - 1); k >= 0 && k < count && profile[k].sill > profile[k].ground; k += end ? -1 : 1) {
@@ -240,7 +240,7 @@ static void SurveyOwnCell(const Survey *s, const CellPoints *w, const int local[
   }
   patch->bed[k]  = FitCell(s, w, &own->cell);
   s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
-  for (int axis = 0; axis < s->c->grid.dimensions; axis++)
+  for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++)
     FitFace(s, w, axis, ProfileBefore(s, axis, local), patch->bed[k], &own->face[axis], s->ends[k][axis]);
 }
 
@@ -252,7 +252,7 @@ static void SurveyCell(void *context, CellPoints *w)
 
   FindSpillLevels(w);
   if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
-  for (int axis = 0; axis < s->c->grid.dimensions; axis++) {
+  for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
     if (local[1 - axis] >= 0) FaceProfile(w, s->c->subgrid.split, axis, 1, ProfileBefore(s, axis, local));
   }
 }
