@@ -41,9 +41,9 @@ static double FillOf(void *context, const int cell[2])
   return d->subgrid.bed->fill > 0 ? FillOfVoids(patch, k) - (patch->embankment ? patch->embankment[k] : 0) : NAN;
 }
 
-static bool IsMapped(const CellPoints *w, int k, double fill)
+static bool IsMapped(const CellPoints *w, int k)
 {
-  return !isnan(w->z[k]) && !(isnan(w->ground[PointInBand(w, k)]) && isnan(fill));
+  return !isnan(w->z[k]) && !(isnan(w->ground[PointInBand(w, k)]) && isnan(w->fill));
 }
 
 static void DrawCell(void *context, CellPoints *w)
@@ -53,13 +53,12 @@ static void DrawCell(void *context, CellPoints *w)
   const ptrdiff_t cell  = BoxIndex(&d->domain->box, w->cell[0], w->cell[1]);
   const Box       all   = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}}),
             own         = BoxOverlap(&all, &d->part);
-  const double fill     = FillOf(context, w->cell);
-  bool         wet      = isfinite(d->level[cell]);
+  bool wet              = isfinite(d->level[cell]);
 
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++)
       d->values[BoxIndex(&d->part, i, j)] =
-          patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j), fill) ? NAN : 0;
+          patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j)) ? NAN : 0;
   }
   for (int face = 0; face < 2 * w->dimensions; face++) wet |= isfinite(d->level[PatchBeyond(patch, cell, face)]);
   if (!wet || patch->kind[cell] != CELL_INSIDE || BoxSize(&own) == 0) return;
@@ -71,7 +70,7 @@ static void DrawCell(void *context, CellPoints *w)
       const int    k     = (int)BoxIndex(&w->box, i, j);
       const double depth = LevelAtPoint(d, w, cell, k, face[k]) - (w->z[k] + raised);
 
-      if (depth > 0 && IsMapped(w, k, fill)) d->values[BoxIndex(&d->part, i, j)] = depth;
+      if (depth > 0 && IsMapped(w, k)) d->values[BoxIndex(&d->part, i, j)] = depth;
     }
   }
 }

@@ -67,17 +67,6 @@ static void Sort(CellPoints *w, const Flood *f)
   for (int k = 0; k < count; k++) f->rank[w->order[k] = from[k].point] = k;
 }
 
-/* Gives the point beyond each side of the k-th, or -1 at a face of the cell. */
-static void Neighbours(const CellPoints *w, int k, int beside[4])
-{
-  const int nx = w->box.count[0], j = k / nx, i = k - j * nx;
-
-  beside[0] = i > 0 ? k - 1 : -1;
-  beside[1] = i + 1 < nx ? k + 1 : -1;
-  beside[2] = j > 0 ? k - nx : -1;
-  beside[3] = j + 1 < w->box.count[1] ? k + nx : -1;
-}
-
 static int Root(Basin basins[], int b)
 {
   while (basins[b].parent != b) b = basins[b].parent = basins[basins[b].parent].parent;
@@ -120,7 +109,7 @@ static int FindSeed(const CellPoints *w, const Flood *f)
     const double z   = w->z[*k] - lowest;
     int          own = -1;
 
-    Neighbours(w, *k, beside);
+    PointNeighbours(w, *k, beside);
     for (int side = 0; side < 4; side++) {
       if (beside[side] < 0 || f->basin[beside[side]] < 0) continue;
       const int other = Root(f->basins, f->basin[beside[side]]);
@@ -154,7 +143,7 @@ static void Spill(CellPoints *w, const Flood *f, int from)
 
   w->spill[stack[count++] = from] = w->z[from];
   while (count > 0) {
-    Neighbours(w, stack[--count], beside);
+    PointNeighbours(w, stack[--count], beside);
     for (int side = 0; side < 4; side++) {
       const int k = beside[side];
 
@@ -176,7 +165,7 @@ void FindSpillLevels(CellPoints *w)
   for (const int *k = w->order; k < w->order + w->open; k++) {
     bool joins = *k == seed;
 
-    Neighbours(w, *k, beside);
+    PointNeighbours(w, *k, beside);
     for (int side = 0; side < 4; side++) joins |= beside[side] >= 0 && !isnan(w->spill[beside[side]]);
     if (joins) Spill(w, &f, *k);
   }
@@ -223,7 +212,7 @@ static int FaceOfBasin(const CellPoints *w, int from, int face[], int list[], in
   *count               = 1;
   face[list[0] = from] = -1;
   for (int next = 0; next < *count; next++) {
-    Neighbours(w, list[next], beside);
+    PointNeighbours(w, list[next], beside);
     for (int side = 0; side < 4; side++) {
       const int k = beside[side], axis = side / 2;
 

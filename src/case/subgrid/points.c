@@ -195,7 +195,7 @@ static PetscErrorCode Read(Band *b, const Box *cells)
    ring, and the lowest prevails, so that no bank closes a channel. */
 static void ExtendGround(const CellPoints *w)
 {
-  const int columns = w->box.count[0], size = (int)BoxSize(&w->box);
+  const int size  = (int)BoxSize(&w->box);
   int      *queue = w->order, *ring = w->scratch, count = 0;
 
   for (int k = 0; k < size; k++) {
@@ -203,11 +203,12 @@ static void ExtendGround(const CellPoints *w)
     if (ring[k] == 0) queue[count++] = k;
   }
   for (int next = 0, known = count; known < size && next < count; next++) {
-    const int k         = queue[next];
-    const int beside[4] = {k % columns > 0 ? k - 1 : -1, (k + 1) % columns > 0 ? k + 1 : -1, k - columns, k + columns};
+    const int k = queue[next];
+    int       beside[4];
 
+    PointNeighbours(w, k, beside);
     for (const int *p = beside; p < beside + 4; p++) {
-      if (*p < 0 || *p >= size || ring[*p] <= ring[k]) continue;
+      if (*p < 0 || ring[*p] <= ring[k]) continue;
       if (ring[*p] == INT_MAX) queue[count++] = *p;
       ring[*p] = ring[k] + 1;
       w->z[*p] = fmin(w->z[*p], w->z[k]);
@@ -229,11 +230,12 @@ static void TakeCell(Band *b, int i, int j)
     for (int k = 0, p = w->box.start[axis]; k < w->box.count[axis]; k++, p++)
       w->share[axis][k] = (PetscMin(edge[1], p + 1) - PetscMax(edge[0], p)) / (edge[1] - edge[0]);
   }
-  const double fill = b->visitor->fill ? b->visitor->fill(b->visitor->context, w->cell) : NAN;
+  w->fill = b->visitor->fill ? b->visitor->fill(b->visitor->context, w->cell) : NAN;
   for (int row = 0, k = 0; row < w->box.count[1]; row++) {
     const ptrdiff_t first = BoxIndex(&w->band, w->box.start[0], w->box.start[1] + row);
 
-    for (ptrdiff_t p = first; p < first + w->box.count[0]; p++) w->z[k++] = isnan(b->ground[p]) ? fill : b->ground[p];
+    for (ptrdiff_t p = first; p < first + w->box.count[0]; p++)
+      w->z[k++] = isnan(b->ground[p]) ? w->fill : b->ground[p];
   }
   if (b->subgrid->open_edge) ExtendGround(w);
   for (int k = 0; b->solid && k < BoxSize(&w->box); k++) {

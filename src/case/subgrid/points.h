@@ -28,6 +28,7 @@ typedef struct {
   double  edge[2][2]; /* the positions of its faces among the points */
   double *share[2];   /* of the cell's side that each column and each row covers */
   double *z;          /* NaN where it is solid, or has no data */
+  double  fill;       /* the height that its voids were given, or NaN */
 
   /* These have a margin, and are stored as the `band` is. The ground goes on under a solid. */
   Box           band;
@@ -51,6 +52,17 @@ static inline double PointShare(const CellPoints *w, int k)
 static inline ptrdiff_t PointInBand(const CellPoints *w, int k)
 {
   return BoxIndex(&w->band, BoxCell(&w->box, k, 0), BoxCell(&w->box, k, 1));
+}
+
+/* Gives the point beyond each side of the k-th, or -1 at a face of the cell. */
+static inline void PointNeighbours(const CellPoints *w, int k, int beside[4])
+{
+  const int nx = w->box.count[0], j = k / nx, i = k - j * nx;
+
+  beside[0] = i > 0 ? k - 1 : -1;
+  beside[1] = i + 1 < nx ? k + 1 : -1;
+  beside[2] = j > 0 ? k - nx : -1;
+  beside[3] = j + 1 < w->box.count[1] ? k + nx : -1;
 }
 
 /* Returns the point at a position along a face, and so many points in from it. */

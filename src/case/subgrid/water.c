@@ -106,6 +106,15 @@ static void FillToSurface(void *context, CellPoints *w)
   f->values[k] = level == top ? DepthAtLevel(f->patch, k, level) : VolumeOnPoints(w, NULL, level, &wet);
 }
 
+/* The mean of a depth over an open cell is its volume already. */
+static bool AnyIsPartlyClosed(const Patch *patch)
+{
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (patch->kind[k] == CELL_INSIDE && OpenShare(patch, k) != 1) return true;
+  }
+  return false;
+}
+
 PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Network *network,
                             const Box *box, const Patch *patch, double values[])
 {
@@ -121,6 +130,7 @@ PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_
   outline.value     = 1;
   outline.attribute = NULL;
   if (is_surface && water->kind == FIELD_POLYGONS && !water->background_given) visitor.field[1] = &outline;
-  if (water->kind != FIELD_NUMBER) PetscCall(SubgridVisit(subgrid, box, &visitor));
+  if (water->kind != FIELD_NUMBER && (is_surface || AnyIsPartlyClosed(patch)))
+    PetscCall(SubgridVisit(subgrid, box, &visitor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

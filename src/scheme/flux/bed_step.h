@@ -22,11 +22,21 @@ INLINE Real SpeedOnStep(Real head, Real inverse_head, Real speed_at_head)
   return Select(subcritical, speed_at_head * ((1.5 - 0.84075 * s) + (s * s) * (0.49287 - 0.15212 * s)), s);
 }
 
-/* The head is kept neither by a fast flow nor by nearly still water. The arguments are squared Froude numbers. */
-INLINE Real FadeOfHead(Real before_step, Real on_step)
+typedef struct {
+  Real speed, inverse_c2;
+  Real fade; /* the head is kept neither by a fast flow nor by nearly still water */
+} FlowOnStep;
+
+/* The flow has the squared celerity c2 and the squared speed u2 before the step, and this head above it. w is that
+   speed, but at most the celerity. */
+INLINE FlowOnStep LiftOnToStep(Real c2, Real u2, Real w, Real head)
 {
-  return Min((IMPACT_FROUDE2 - before_step) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1)) *
-         Min(on_step * (1 / LEAST_FROUDE2), Splat(1));
+  const Real both = 1 / (c2 * head), inverse_c2 = both * head, inverse_head = both * c2;
+  const Real speed = SpeedOnStep(head, inverse_head, (w * c2) * inverse_head);
+
+  return (FlowOnStep){speed, inverse_c2,
+                      Min((IMPACT_FROUDE2 - u2 * inverse_c2) * (1 / (IMPACT_FROUDE2 - 1)), Splat(1)) *
+                          Min((speed * speed) * inverse_head * (1 / LEAST_FROUDE2), Splat(1))};
 }
 
 /* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. A uniform
@@ -48,17 +58,15 @@ INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile
   const Mask kept = (rises | falls) & Less(u2, IMPACT_FROUDE2 * c2) & Greater(Min(u2, head), Splat(0));
 
   if (!Any(kept)) return;
-  const Mask fast = kept & Greater(u2, c2);
-  const Real w    = Any(fast) ? Select(fast, Sqrt(c2), Abs(u)) : Abs(u);
-  const Real both = 1 / (c2 * head), inverse_c2 = both * head, inverse_head = both * c2;
-  const Real speed = SpeedOnStep(head, inverse_head, (w * c2) * inverse_head);
-  const Real share = Min(step * inverse_c2 * (1 / LEAST_STEP) - 1, Splat(1)) *
-                     FadeOfHead(u2 * inverse_c2, (speed * speed) * inverse_head);
-  const Real inverse_g = h * inverse_c2, still = Select(rises, L->h_star, R->h_star);
-  const Real h_star  = still + share * ((head - 0.5 * (speed * speed)) * inverse_g - still);
-  const Real gain    = TimesSign(share * (speed - w), u);
-  const Real thrust  = -(h_star * inverse_g) * ((normal + gain) * gain);
-  const Mask on_left = kept & rises, on_right = kept & falls;
+  const Mask       fast      = kept & Greater(u2, c2);
+  const Real       w         = Any(fast) ? Select(fast, Sqrt(c2), Abs(u)) : Abs(u);
+  const FlowOnStep on        = LiftOnToStep(c2, u2, w, head);
+  const Real       share     = Min(step * on.inverse_c2 * (1 / LEAST_STEP) - 1, Splat(1)) * on.fade;
+  const Real       inverse_g = h * on.inverse_c2, still = Select(rises, L->h_star, R->h_star);
+  const Real       h_star  = still + share * ((head - 0.5 * (on.speed * on.speed)) * inverse_g - still);
+  const Real       gain    = TimesSign(share * (on.speed - w), u);
+  const Real       thrust  = -(h_star * inverse_g) * ((normal + gain) * gain);
+  const Mask       on_left = kept & rises, on_right = kept & falls;
 
   L->h_star = Select(on_left, h_star, L->h_star);
   R->h_star = Select(on_right, h_star, R->h_star);

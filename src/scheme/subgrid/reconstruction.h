@@ -82,14 +82,14 @@ typedef struct {
 INLINE Contraction Contract(double g, Mask narrow, Real share, Real approach, Real still, Real u, Real towards,
                             Real cosine)
 {
-  const Real c2 = g * approach, u2 = towards * towards, head = g * still + 0.5 * Min(u2, c2);
-  const Mask kept = narrow & Less(u2, IMPACT_FROUDE2 * c2) & Greater(u2, Splat(0));
-  const Real w = Sqrt(Min(u2, c2)), both = 1 / (c2 * head), inverse_c2 = both * head, inverse_head = both * c2;
-  const Real speed = SpeedOnStep(head, inverse_head, (w * c2) * inverse_head);
+  const Real       c2 = g * approach, u2 = towards * towards, head = g * still + 0.5 * Min(u2, c2);
+  const Mask       kept = narrow & Less(u2, IMPACT_FROUDE2 * c2) & Greater(u2, Splat(0));
+  const Real       w    = Sqrt(Min(u2, c2));
+  const FlowOnStep on   = LiftOnToStep(c2, u2, w, head);
 
-  share *= FadeOfHead(u2 * inverse_c2, (speed * speed) * inverse_head);
-  const Real depth = share * ((head - 0.5 * (speed * speed)) * (1 / g) - still);
-  const Real gain  = TimesSign(share * (speed - w), towards) * cosine;
+  share *= on.fade;
+  const Real depth = share * ((head - 0.5 * (on.speed * on.speed)) * (1 / g) - still);
+  const Real gain  = TimesSign(share * (on.speed - w), towards) * cosine;
   return (Contraction){Where(kept, depth), Where(kept, gain),
                        Where(kept, -((still + depth) * (1 / g)) * ((u + gain) * gain))};
 }
