@@ -1,6 +1,7 @@
 /* The uniform grid of a run or of a raster. Cell (0, 0) is in the south-west. */
 #pragma once
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -30,6 +31,13 @@ static inline double GridCoordinate(const Grid *grid, int axis, double position)
 static inline double GridPosition(const Grid *grid, int axis, double coordinate)
 {
   return (coordinate - grid->centre[axis]) / grid->spacing[axis] + 0.5 * grid->cells[axis];
+}
+
+/* This gives -1, or the number of cells, for any coordinate beyond the grid. */
+static inline int GridCellAt(const Grid *grid, int axis, double coordinate)
+{
+  return axis < grid->dimensions ? (int)fmin(fmax(floor(GridPosition(grid, axis, coordinate)), -1), grid->cells[axis])
+                                 : 0;
 }
 
 static inline ptrdiff_t BoxSize(const Box *box)

@@ -137,6 +137,7 @@ typedef struct {
   Release *releases;
   Barrier *barriers;
   Network  network;  /* of their lines */
+  Network  sides;    /* the same, where a cell is on the side of its centre; empty over sub-grid terrain */
   Culvert *culverts; /* and then the pumps */
   int      segment_count, source_count, sink_count, release_count, barrier_count, culvert_count;
   Boundary all, nodata;
@@ -213,4 +214,5 @@ PetscErrorCode ProjectShear(const Case *c, Model model, const Formula *given, co
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
  * stay empty. `found` gains what is seen of the depth or the surface. */
-PetscErrorCode CaseInitialState(const Case *c, const Box *box, const Patch *patch, double state[], Findings *found);
+PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
+                                double state[], Findings *found);

@@ -215,8 +215,7 @@ static double WetShare(const Patch *patch, ptrdiff_t k, double covered)
 {
   bool bounded = IsCut(patch, k);
 
-  for (int axis = 0; patch->barrier[0] && axis < 2; axis++)
-    bounded |= patch->barrier[axis][k] || patch->barrier[axis][PatchBeyond(patch, k, 2 * axis + 1)];
+  for (int face = 0; face < 4; face++) bounded |= HasWall(patch, k, face);
   return bounded ? covered > 0.5 * VolumeFraction(patch, k) : fmin(covered, 1);
 }
 
@@ -230,7 +229,7 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
   outline.value     = 1;
   outline.attribute = NULL;
   PetscCall(PetscMalloc1(BoxSize(box), &covered));
-  const PetscErrorCode code = SampleOwnSides(&outline, &c->network, box, covered, NULL, NULL);
+  const PetscErrorCode code = SampleOwnSides(&outline, &c->sides, box, covered, NULL, NULL);
   for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
     const double bed = patch->bed[k], wet = WetShare(patch, k, covered[k]);
     const double level = !(covered[k] > 1e-9) ? bed : c->water.attribute ? surface[k] / covered[k] : c->water.value;
@@ -253,9 +252,9 @@ static PetscErrorCode SampleSurface(const Case *c, const Box *box, const double 
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(size, &own, size, &ground, size, &own_ground));
-  PetscErrorCode code = SampleOwnSides(&c->water, &c->network, box, surface, own, found);
+  PetscErrorCode code = SampleOwnSides(&c->water, &c->sides, box, surface, own, found);
   for (ptrdiff_t k = 0; !code && k < size; k++) varies |= !isnan(own[k]) && surface[k] > bed[k];
-  if (varies) code = SampleOwnSides(&c->bed, &c->network, box, ground, own_ground, NULL);
+  if (varies) code = SampleOwnSides(&c->bed, &c->sides, box, ground, own_ground, NULL);
   for (ptrdiff_t k = 0; varies && !code && k < size; k++) {
     if (own[k] <= own_ground[k]) surface[k] = fmin(surface[k], bed[k]);
   }
@@ -265,23 +264,22 @@ static PetscErrorCode SampleSurface(const Case *c, const Box *box, const double 
 }
 
 /* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
-static PetscErrorCode FillState(const Case *c, const Box *box, const Patch *patch, double values[], double state[],
-                                Findings *found)
+static PetscErrorCode FillState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
+                                double values[], double state[], Findings *found)
 {
   const double *bed = patch->bed;
 
   PetscFunctionBegin;
   const bool in_polygons = c->water.kind == FIELD_POLYGONS && !c->water.background_given;
-  if (c->water_is_surface && !in_polygons && c->barrier_count > 0) PetscCall(SampleSurface(c, box, bed, values, found));
-  else PetscCall(SampleOwnSides(&c->water, &c->network, box, values, NULL, found));
+  if (c->water_is_surface && !in_polygons && c->sides.legs > 0) PetscCall(SampleSurface(c, box, bed, values, found));
+  else PetscCall(SampleOwnSides(&c->water, &c->sides, box, values, NULL, found));
   if (c->water_is_surface && in_polygons) PetscCall(DrainOutsidePolygons(c, box, patch, values));
   for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }
   PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values, found));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->given[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
-  if (c->grid.subgrid)
-    PetscCall(SubgridWater(&c->subgrid, &c->water, c->water_is_surface, &c->network, box, patch, values));
+  if (c->grid.subgrid) PetscCall(SubgridWater(subgrid, &c->water, c->water_is_surface, box, patch, values));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] =
         isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface && !c->grid.subgrid ? bed[k] : 0), 0);
@@ -294,14 +292,15 @@ static PetscErrorCode FillState(const Case *c, const Box *box, const Patch *patc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CaseInitialState(const Case *c, const Box *box, const Patch *patch, double state[], Findings *found)
+PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
+                                double state[], Findings *found)
 {
   double *values;
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
   PetscCall(PetscMalloc1(BoxSize(box), &values));
-  const PetscErrorCode code = FillState(c, box, patch, values, state, found);
+  const PetscErrorCode code = FillState(c, subgrid, box, patch, values, state, found);
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,21 +1,32 @@
-/* The edge of the domain, as the geometry has found it. Every rank holds all of it, whatever its patch, so it outlasts
-   any repartition. The files in edge/ fill it in. */
+/* The edge of the domain and the barriers within it, as the geometry has found them. Every rank holds all of this,
+   whatever its patch, so it outlasts any repartition. The files in edge/ and ground/ fill it in. */
 #pragma once
 
 #include "case/case.h"
+
+/* Over sub-grid terrain, a face between two basins that the line of a barrier parts */
+typedef struct {
+  int       axis, above[2]; /* it is the lower face of that cell of the grid */
+  ptrdiff_t leg;
+  double    ground;    /* under the line */
+  double    onward[2]; /* the normal of the leg, to the side of that cell */
+} LineFace;
 
 typedef struct {
   const Case     *c;
   Segment        *segments;      /* those of the case, among which the ones along lines get their faces */
   const Segment **line_at[2][2]; /* for each cell along a side, any of those that has taken its face; or NULL */
   Outline         outline;
+  Subgrid         subgrid; /* that of the case, which gets the bodies of barriers */
+  LineFace       *line_faces;
+  int             line_face_count;
   Arena           arena;
 } Edge;
 
 static inline PetscErrorCode EdgeCreate(const Case *c, Edge *edge)
 {
   PetscFunctionBegin;
-  *edge = (Edge){.c = c};
+  *edge = (Edge){.c = c, .subgrid = c->subgrid};
   PetscCall(ArenaAllocate(&edge->arena, (size_t)c->segment_count * sizeof *edge->segments, &edge->segments));
   PetscCall(PetscArraycpy(edge->segments, c->segments, c->segment_count));
   PetscFunctionReturn(PETSC_SUCCESS);

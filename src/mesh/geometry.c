@@ -131,6 +131,14 @@ bool GeometryIsEndlessSlope(const Case *c)
   return false;
 }
 
+static bool HasEmbankments(const Case *c)
+{
+  for (int k = 0; k < c->barrier_count; k++) {
+    if (c->barriers[k].side_slope > 0) return true;
+  }
+  return false;
+}
+
 PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
 {
   PetscFunctionBegin;
@@ -139,11 +147,9 @@ PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
   for (int axis = 0; c->terrain && axis < 2; axis++)
     PetscCall(RegistryAdd(registry, axis ? "slope_y" : "slope_x",
                           (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->slope[axis]}));
-  for (int k = 0; k < c->barrier_count && !RegistryFind(registry, "embankment"); k++) {
-    if (c->barriers[k].side_slope > 0)
-      PetscCall(RegistryAdd(registry, "embankment",
-                            (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->embankment}));
-  }
+  if (HasEmbankments(c) && !c->grid.subgrid)
+    PetscCall(RegistryAdd(registry, "embankment",
+                          (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->embankment}));
   if (c->grid.subgrid)
     PetscCall(RegistryAdd(registry, "terraces",
                           (CellField){.role       = ROLE_PARAMETER,
@@ -172,6 +178,7 @@ static PetscErrorCode SampleTerrain(MPI_Comm comm, const Case *c, Domain *domain
     if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }
   if (gaps) PetscCall(DomainTreatRims(comm, c, box, bed, kind));
+  if (c->grid.subgrid && HasEmbankments(c)) PetscCall(DomainRaiseEmbankments(c, domain));
   if (c->grid.subgrid) PetscFunctionReturn(DomainFitTerraces(c, domain, openings, of_solid));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     if (openings && !isnan(bed[k]) ? openings[k].volume == 0 : solid[k] > 0.5) kind[k] = CELL_WALL;

@@ -35,7 +35,7 @@ PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, do
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
 
 /* ground/terraces.c, for sub-grid terrain. The first gives the cells their terraces, mean beds and `openings`, and
-   closes those that are all solid. The second follows once the embankments and the friction are in place. */
+   closes those that are all solid. The second follows once the friction is in place. */
 PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid);
 PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain);
 
@@ -44,12 +44,14 @@ PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain 
 double FillOfVoids(const Patch *patch, ptrdiff_t cell);
 
 /* Collective. Over sub-grid terrain, this goes from the cell that holds a point to the one whose water stands there. */
-PetscErrorCode DomainCellAt(const Subgrid *subgrid, const Domain *domain, const double point[2], int cell[2]);
+PetscErrorCode DomainCellAt(const Domain *domain, const double point[2], int cell[2]);
 
-/* ground/crests.c: moves the weights of an area that lie behind a crest of sub-grid terrain to the cells beyond. */
-PetscErrorCode DomainKeepToCrests(const Subgrid *subgrid, const Field *area, const Domain *domain, double weight[]);
+/* ground/crests.c: moves the weights of an area that lie behind a crest of sub-grid terrain to the cells beyond. What
+ * lies very near the line of a barrier is left out, unless `closely` is set. */
+PetscErrorCode DomainKeepToCrests(const Field *area, const Domain *domain, bool closely, double weight[]);
 
-/* ground/embankments.c: adds the bodies of barriers to the bed, once that has its halo. */
+/* ground/embankments.c: adds the bodies of barriers to a plain bed, once that has its halo; or to sub-grid terrain,
+ * before that is fitted. */
 PetscErrorCode DomainRaiseEmbankments(const Case *c, Domain *domain);
 
 /* edge/lines.c: finds the faces of the boundaries along lines, and sets the kind of the cells beyond them. `openings`

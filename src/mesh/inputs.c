@@ -2,6 +2,7 @@
 
 #include "case/barriers/sample.h"
 #include "case/data/overlap.h"
+#include "case/subgrid/water.h"
 #include "mesh/geometry.h"
 #include "mesh/pools.h"
 #include "physics/friction/quadratic_drag.h"
@@ -70,8 +71,11 @@ PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domai
     CallTogether(
         domain->comm,
         KeepsToSides(field->input)
-            ? SampleOwnSides(field->input, &c->network, &domain->box, *field->values, NULL, &field->found)
+            ? SampleOwnSides(field->input, &c->sides, &domain->box, *field->values, NULL, &field->found)
             : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values, &field->found));
+    if (c->grid.subgrid && KeepsToSides(field->input))
+      CallTogether(domain->comm, SubgridOwnBasins(&domain->edge->subgrid, field->input, &domain->box, &domain->patch,
+                                                  *field->values));
     if (domain->patch.volume_fraction) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
     const Field *where = field->input->needed_where;
     CallTogether(domain->comm, CheckParameter(field, where ? RegistryFindInput(registry, where) : NULL, domain));
@@ -114,17 +118,17 @@ static PetscErrorCode TotalWeight(const Field *area, const Domain *domain, doubl
 /* What lies within the margin of a barrier is a slip of the drawing only if it is the lesser part of the area. */
 PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain, double weight[])
 {
-  const Network *network = &c->network;
-  double         all, kept = 0;
+  double all, kept = 0;
 
   PetscFunctionBegin;
   CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight, NULL));
   PetscCall(TotalWeight(area, domain, weight, &all));
-  for (int closely = 0; network->legs > 0 && kept <= 0.5 * all && closely < 2; closely++) {
-    CallTogether(domain->comm, SampleWeights(area, network, &domain->box, closely, weight));
+  for (int closely = 0; (c->sides.legs > 0 || c->grid.subgrid) && kept <= 0.5 * all && closely < 2; closely++) {
+    if (closely || !c->grid.subgrid)
+      CallTogether(domain->comm, SampleWeights(area, &c->sides, &domain->box, closely, weight));
+    if (c->grid.subgrid) PetscCall(DomainKeepToCrests(area, domain, closely, weight));
     PetscCall(TotalWeight(area, domain, weight, &kept));
   }
-  if (c->grid.subgrid) PetscCall(DomainKeepToCrests(&c->subgrid, area, domain, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,7 +150,7 @@ static PetscErrorCode TakeReleases(const Case *c, const Domain *domain, Arena *s
   PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof *shared, &shared));
   for (int f = 1; f < count; f++) {
     PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **depth, &depth[f]));
-    PetscCall(SampleOwnSides(field[f], &c->network, box, depth[f], NULL, NULL));
+    PetscCall(SampleOwnSides(field[f], &c->sides, box, depth[f], NULL, NULL));
     for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) depth[f][k] /= Obliquity(c, &domain->patch, k);
     for (ptrdiff_t k = 0; k < cells; k++) shared[k] |= cover[k] > 0 && depth[f][k] > 0;
   }
@@ -240,7 +244,7 @@ PetscErrorCode SampleInitialState(const Case *c, const Domain *domain, const Sch
                                   Findings *found)
 {
   PetscFunctionBegin;
-  CallTogether(domain->comm, CaseInitialState(c, &domain->box, &domain->patch, state, found));
+  CallTogether(domain->comm, CaseInitialState(c, &domain->edge->subgrid, &domain->box, &domain->patch, state, found));
   for (ptrdiff_t k = 0; (c->terrain || c->water.vertical) && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
     const double ratio = GammaAt(&domain->patch, k) * (c->water.vertical ? Obliquity(c, &domain->patch, k) : 1);
 

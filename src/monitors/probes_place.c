@@ -36,8 +36,8 @@ static PetscErrorCode FindGauges(Probes *probes)
     for (int axis = 0; axis < 2; axis++)
       cell[axis] =
           (int)fmin(fmax(floor(GridPosition(grid, axis, gauge->point[0][axis]) + 1e-9), 0), grid->cells[axis] - 1);
-    if (grid->subgrid) PetscCall(DomainCellAt(&probes->c->subgrid, probes->op->domain, gauge->point[0], cell));
-    if (!NetworkCellOnSide(&probes->c->network, gauge->point[0], cell))
+    if (grid->subgrid) PetscCall(DomainCellAt(probes->op->domain, gauge->point[0], cell));
+    if (!NetworkCellOnSide(&probes->c->sides, gauge->point[0], cell))
       PetscCall(NotesAdd(probes->c->tree->notes, WARNING,
                          "%s: barriers part this gauge from all the cells about it, so it reads one beyond them; use "
                          "smaller cells",

@@ -1,6 +1,6 @@
 #include "output/fine_map.h"
 
-#include "case/subgrid/basins.h"
+#include "case/subgrid/neighbours.h"
 #include "io/gis/geotiff.h"
 #include "mesh/geometry.h"
 #include "output/directory.h"
@@ -20,12 +20,13 @@ typedef struct {
 
 /* Behind a crest that the cell's level has not topped stands the water of the cell beyond, or none if that is dry. A
    hollow of the cell's own lake may lie beside higher ground, which is dry or holds a film. */
-static double LevelAtPoint(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int face)
+static double LevelAtPoint(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int owner)
 {
   const Patch *patch = &d->domain->patch;
 
-  if (face < 0 || d->level[cell] > w->spill[k]) return d->level[cell];
-  const ptrdiff_t beyond = PatchBeyond(patch, cell, face);
+  if (owner == OWN_CELL || d->level[cell] > w->spill[k]) return d->level[cell];
+  if (owner == NO_CELL) return -INFINITY;
+  const ptrdiff_t beyond = PatchAbout(patch, cell, owner);
   if (patch->kind[beyond] != CELL_INSIDE) return -INFINITY;
   const double ground = LowestGround(patch, beyond), deepest = d->level[beyond] - ground;
   if (isinf(deepest)) return ground >= d->level[cell] ? d->level[cell] : -INFINITY;
@@ -38,7 +39,7 @@ static double FillOf(void *context, const int cell[2])
   const Patch    *patch = &d->domain->patch;
   const ptrdiff_t k     = BoxIndex(&d->domain->box, cell[0], cell[1]);
 
-  return d->subgrid.bed->fill > 0 ? FillOfVoids(patch, k) - (patch->embankment ? patch->embankment[k] : 0) : NAN;
+  return d->subgrid.bed->fill > 0 ? FillOfVoids(patch, k) : NAN;
 }
 
 static bool IsMapped(const CellPoints *w, int k)
@@ -60,15 +61,15 @@ static void DrawCell(void *context, CellPoints *w)
       d->values[BoxIndex(&d->part, i, j)] =
           patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j)) ? NAN : 0;
   }
-  for (int face = 0; face < 2 * w->dimensions; face++) wet |= isfinite(d->level[PatchBeyond(patch, cell, face)]);
+  for (int k = 0; k < CELLS_ABOUT; k++)
+    wet |= (w->dimensions == 2 || StepTo(k, 1) == 0) && isfinite(d->level[PatchAbout(patch, cell, k)]);
   if (!wet || patch->kind[cell] != CELL_INSIDE || BoxSize(&own) == 0) return;
   FindSpillLevels(w);
-  const int   *face   = FindFacesBeyond(w);
-  const double raised = patch->embankment ? patch->embankment[cell] : 0;
+  const int *owner = FindCellsOfPoints(w);
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++) {
       const int    k     = (int)BoxIndex(&w->box, i, j);
-      const double depth = LevelAtPoint(d, w, cell, k, face[k]) - (w->z[k] + raised);
+      const double depth = LevelAtPoint(d, w, cell, k, owner[k]) - w->z[k];
 
       if (depth > 0 && IsMapped(w, k)) d->values[BoxIndex(&d->part, i, j)] = depth;
     }
@@ -114,7 +115,7 @@ PetscErrorCode FineMapWrite(const Case *c, const Domain *domain, const Destinati
 {
   const Patch    *patch   = &domain->patch;
   const ptrdiff_t size    = PatchSize(patch) + HaloSize(patch);
-  Drawing         drawing = {.subgrid = c->subgrid, .domain = domain};
+  Drawing         drawing = {.subgrid = domain->edge->subgrid, .domain = domain};
 
   PetscFunctionBegin;
   if (c->bed.kind == FIELD_RASTER) drawing.subgrid.pixels = c->pixels;

@@ -85,6 +85,12 @@ static inline double SillOfFace(const Patch *patch, ptrdiff_t cell, int face)
   return isfinite(height + bed) ? bed + height : INFINITY;
 }
 
+/* Tells whether a barrier stands on a face of an owned cell. */
+static inline bool HasWall(const Patch *patch, ptrdiff_t cell, int face)
+{
+  return patch->barrier[0] && patch->barrier[face / 2][face % 2 ? PatchBeyond(patch, cell, face) : cell];
+}
+
 static inline double LowestGround(const Patch *patch, ptrdiff_t cell)
 {
   return patch->terraces ? patch->bed[cell] + patch->terraces[cell].cell.height[0] : patch->bed[cell];

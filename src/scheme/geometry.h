@@ -147,6 +147,12 @@ static inline ptrdiff_t PatchIndex(const Patch *patch, int i, int j)
   return (ptrdiff_t)patch->nx * patch->ny + HaloIndex(patch, i, j);
 }
 
+/* The nine cells about the owned cell k are numbered row by row. */
+static inline ptrdiff_t PatchAbout(const Patch *patch, ptrdiff_t k, int neighbour)
+{
+  return PatchIndex(patch, (int)(k % patch->nx) + neighbour % 3 - 1, (int)(k / patch->nx) + neighbour / 3 - 1);
+}
+
 /* The cell beyond the west, east, south or north face of the owned cell k */
 static inline ptrdiff_t PatchBeyond(const Patch *patch, ptrdiff_t k, int face)
 {

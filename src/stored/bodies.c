@@ -59,8 +59,7 @@ static bool IsOpenFace(const Patch *patch, ptrdiff_t cell, int face, double leve
   const ptrdiff_t beyond = PatchBeyond(patch, cell, face);
 
   return patch->kind[beyond] == CELL_INSIDE && OpenShareOfFace(patch, cell, face) > 0 &&
-         !(level <= SillOfFace(patch, cell, face)) &&
-         !(patch->barrier[0] && patch->barrier[face / 2][face % 2 ? beyond : cell]);
+         !(level <= SillOfFace(patch, cell, face)) && !HasWall(patch, cell, face);
 }
 
 static bool IsAshore(const Bodies *b, ptrdiff_t cell)

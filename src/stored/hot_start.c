@@ -32,6 +32,20 @@ typedef struct {
   double        tally[TALLIES][EXACT_PARTS];
 } Start;
 
+static double StoredCellsInOne(const Start *s)
+{
+  const double *own = s->c->grid.spacing, *stored = s->remap.grid.spacing;
+
+  return own[0] * own[1] / (stored[0] * stored[1]);
+}
+
+/* A cell of sub-grid terrain stores water behind its crests too, which finer cells do not. So they keep its level. */
+static void KeepLevel(const Patch *patch, ptrdiff_t k, Drawn *own)
+{
+  own->volume   = fmax(DepthAtLevel(patch, k, patch->bed[k] + own->depth), own->least) * CellVolume(patch, k);
+  own->offshore = fmin(own->offshore, own->volume);
+}
+
 static void DrawWater(Start *s, ptrdiff_t k)
 {
   const Patch *patch  = &s->domain->patch;
@@ -39,6 +53,7 @@ static void DrawWater(Start *s, ptrdiff_t k)
   const int    count  = patch->kind[k] == CELL_INSIDE ? RemapFindPieces(&s->remap, &s->window, k) : 0;
   Drawn       *own    = &s->drawn[k];
   double       weight = 0, deep_weight = 0, sheet = 0, sheet_volume = 0, depths = 0, deepest = 0;
+  bool         dammed = false;
 
   ExactAdd(RemapUnclaimed(&s->remap, &s->window, k), s->tally[UNCLAIMED]);
   own->top = NAN;
@@ -64,12 +79,14 @@ static void DrawWater(Start *s, ptrdiff_t k)
                                    (column->rise[0] * piece->offset[0] + column->rise[1] * piece->offset[1]));
     own->offshore += column->shore ? 0 : volume;
     own->spills |= column->spills;
+    dammed |= column->dammed;
   }
   own->deep  = deep_weight > 0;
   own->depth = own->deep ? own->depth / deep_weight : sheet / weight;
   own->least = own->deep ? fmin(sheet / weight, sheet_volume / CellVolume(patch, k)) : 0;
   own->scale = fmin(deepest, depths / fmax(weight, 1));
   ExactAdd(own->volume, s->tally[TAKEN]);
+  if (dammed && StoredCellsInOne(s) < 1 - 1e-6) KeepLevel(patch, k, own);
 }
 
 static void DrawFlow(Start *s, ptrdiff_t k)
@@ -115,7 +132,10 @@ static PetscErrorCode DrawInBands(Start *s, int carried)
   for (int first = 0; first < box->count[1]; first += rows) {
     const int last = PetscMin(first + rows, box->count[1]);
 
-    s->window = (StoredWindow){.box = RemapWindowOfRows(&s->remap, first, last), .carried = carried};
+    s->window = (StoredWindow){
+        .box     = RemapWindowOfRows(&s->remap, first, last),
+        .carried = carried,
+        .basins  = s->remap.grid.subgrid && s->remap.overlay.stored.cell ? &s->remap.overlay.stored : NULL};
     PetscCall(ArenaFree(&s->band));
     PetscCall(StoredWindowRead(&s->stored, &s->map, &s->band, &s->window));
     if (carried == 0) StoredWindowSurvey(s->c, &s->stored, &s->window);

@@ -73,10 +73,21 @@ static Box Under(const Remap *r, const Footprint *print, double own, double stor
   return box;
 }
 
+static bool HasBasins(const Remap *r)
+{
+  return !r->extruded && (r->grid.subgrid || r->c->grid.subgrid);
+}
+
+/* In the run's cells. A basin may reach into the next one. */
+static double OwnReach(const Remap *r)
+{
+  return HasBasins(r) ? 1 : 0.5;
+}
+
 /* All that the cells of a footprint may draw on */
 static Box Reach(const Remap *r, const Footprint *print, int margin)
 {
-  return Under(r, print, 0.5, 2 + margin);
+  return Under(r, print, OwnReach(r), 2 + margin);
 }
 
 Box RemapWindowOfRows(const Remap *remap, int first, int last)
@@ -92,7 +103,12 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
 {
   double here[2], there[2];
 
-  if (r->c->barrier_count == 0) return false;
+  if (r->c->network.legs == 0) return false;
+  if (HasBasins(r))
+    return NetworkSeparates(
+        &r->c->network,
+        OverlayAt(&r->overlay.own, BoxCell(&r->domain->box, cell, 0), BoxCell(&r->domain->box, cell, 1))->point,
+        OverlayAt(&r->overlay.stored, i, j)->point);
   for (int axis = 0; axis < 2; axis++) {
     here[axis]  = BoxCentre(&r->c->grid, &r->domain->box, cell, axis);
     there[axis] = r->grid.cells[axis] == 1 ? here[axis] : r->stored->centres[axis][axis ? j : i];
@@ -100,11 +116,21 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
   return NetworkSeparates(&r->c->network, here, there);
 }
 
+static bool IsInOtherBasin(const Remap *r, ptrdiff_t cell, int i, int j)
+{
+  return HasBasins(r) &&
+         !OverlayJoins(&r->overlay, (int[]){BoxCell(&r->domain->box, cell, 0), BoxCell(&r->domain->box, cell, 1)},
+                       (int[]){i, j});
+}
+
 /* Of a cell on the stored cell (i, j), if no barrier parts them */
 static double Claim(const Remap *r, int kind, const Footprint *print, ptrdiff_t cell, int i, int j)
 {
   if (kind == ABOUT && r->claim[OVER][BoxIndex(&r->box, i, j)] > 0) return 0;
-  return rint(CLAIM_UNITS * OpenShare(&r->domain->patch, cell) * (kind == OVER ? Overlap : Nearness)(print, i, j));
+  if (kind == OVER && IsInOtherBasin(r, cell, i, j)) return 0;
+  const double share = (kind == OVER ? Overlap : Nearness)(print, i, j);
+  return rint(CLAIM_UNITS * OpenShare(&r->domain->patch, cell) *
+              (share == 0 && kind == OVER && HasBasins(r) ? fmin(4 * print->half[0] * print->half[1], 1) : share));
 }
 
 PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *stored, Arena *arena, Remap *remap)
@@ -113,7 +139,9 @@ PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *st
   double pieces = 1;
 
   PetscFunctionBegin;
-  *remap = (Remap){c, domain, stored, .extruded = c->grid.dimensions == 1 && stored->cells[1] > 1};
+  *remap           = (Remap){c, domain, stored, .extruded = c->grid.dimensions == 1 && stored->cells[1] > 1};
+  grid->dimensions = stored->cells[1] > 1 ? 2 : c->grid.dimensions;
+  grid->subgrid    = StoredHas(stored, "lowest_bed");
   for (int axis = 0; axis < 2; axis++) {
     const int     cells = grid->cells[axis] = stored->cells[axis];
     const double *centres                   = stored->centres[axis];
@@ -123,9 +151,10 @@ PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *st
     CheckInput(isnormal(grid->spacing[axis]) && grid->spacing[axis] > 0, "%s is damaged: its coordinates do not ascend",
                stored->path);
     remap->extruded |= cells == 1 && c->grid.cells[axis] > 1;
-    pieces *= fmin(2 * c->grid.spacing[axis] / grid->spacing[axis] + 7, cells);
+    pieces *= fmin(3 * c->grid.spacing[axis] / grid->spacing[axis] + 7, cells);
   }
   remap->box = RemapWindowOfRows(remap, 0, domain->box.count[1]);
+  if (HasBasins(remap)) PetscCall(OverlayCreate(c, domain, grid, &remap->box, arena, &remap->overlay));
   for (int kind = OVER; kind <= ABOUT; kind++)
     PetscCall(ArenaAllocate(arena, (size_t)BoxSize(&remap->box) * sizeof(double), &remap->claim[kind]));
   PetscCall(ArenaAllocate(arena, (size_t)pieces * sizeof *remap->piece, &remap->piece));
@@ -136,7 +165,7 @@ static void AddOwnClaims(const Remap *r, int kind)
 {
   for (ptrdiff_t cell = 0; cell < BoxSize(&r->domain->box); cell++) {
     const Footprint print = FootprintOf(r, cell);
-    const Box       under = Under(r, &print, kind == ABOUT ? 0.5 : 0, 0);
+    const Box       under = Under(r, &print, OwnReach(r), HasBasins(r));
 
     for (ptrdiff_t k = 0; r->domain->patch.kind[cell] == CELL_INSIDE && k < BoxSize(&under); k++) {
       const int    i = BoxCell(&under, k, 0), j = BoxCell(&under, k, 1);
@@ -151,7 +180,7 @@ static void AddOwnClaims(const Remap *r, int kind)
 static PetscErrorCode CreateSharing(const Remap *r, Arena *arena, PetscInt *roots, PetscSF *sf)
 {
   const Footprint print = FootprintOfBox(r, &r->domain->box);
-  const Box       inner = Under(r, &print, -0.5, -2);
+  const Box       inner = Under(r, &print, -OwnReach(r), -2);
   const size_t    count = (size_t)(BoxSize(&r->box) - BoxSize(&inner));
   PetscInt       *local, *global, leaves = 0;
   PetscLayout     layout;
@@ -204,18 +233,19 @@ static double ShareWithin(const Remap *r, int i, int j)
   return Overlap(&all, i, j);
 }
 
-/* `wide` is the footprint of the interpolation. */
-static int ListPieces(const Remap *r, const StoredWindow *w, ptrdiff_t cell, const Footprint *wide)
+/* `wide` is the footprint of the interpolation, which may be told to look into other basins. */
+static int ListPieces(const Remap *r, const StoredWindow *w, ptrdiff_t cell, const Footprint *wide, bool any_basin)
 {
   const Footprint print = FootprintOf(r, cell);
-  const Box       near = Under(r, wide, 0.5, 0), under = BoxOverlap(&near, &w->box);
+  const Box       near = Under(r, wide, OwnReach(r), HasBasins(r) && !any_basin), under = BoxOverlap(&near, &w->box);
   int             count = 0;
 
   for (ptrdiff_t k = 0; k < BoxSize(&under); k++) {
     const int       i = BoxCell(&under, k, 0), j = BoxCell(&under, k, 1);
     const ptrdiff_t at = BoxIndex(&w->box, i, j), own = BoxIndex(&r->box, i, j);
     const int       kind  = r->claim[OVER][own] > 0 ? OVER : ABOUT;
-    const double    claim = r->extruded ? 0 : Claim(r, kind, &print, cell, i, j), overlap = Overlap(wide, i, j);
+    const double    claim = r->extruded ? 0 : Claim(r, kind, &print, cell, i, j),
+                 overlap  = any_basin || !IsInOtherBasin(r, cell, i, j) ? Overlap(wide, i, j) : 0;
 
     if ((claim == 0 && overlap == 0) || isnan(w->column[at].bed) || IsBehindBarrier(r, cell, i, j)) continue;
     const double share = claim > 0 ? claim / r->claim[kind][own] * ShareWithin(r, i, j) : 0;
@@ -232,14 +262,14 @@ static int ListPieces(const Remap *r, const StoredWindow *w, ptrdiff_t cell, con
 int RemapFindPieces(const Remap *remap, const StoredWindow *window, ptrdiff_t cell)
 {
   Footprint wide  = FootprintOf(remap, cell);
-  const Box under = Under(remap, &wide, 0, 0);
+  const Box under = Under(remap, &wide, 0, -1e-9);
 
   if (BoxSize(&under) == 0) return 0;
   for (int axis = 0; axis < 2; axis++) wide.half[axis] = fmax(wide.half[axis], 0.5);
-  const int count = ListPieces(remap, window, cell, &wide);
+  const int count = ListPieces(remap, window, cell, &wide, false);
   if (count > 0) return count;
   for (int axis = 0; axis < 2; axis++) wide.half[axis]++;
-  return ListPieces(remap, window, cell, &wide);
+  return ListPieces(remap, window, cell, &wide, true);
 }
 
 double RemapUnclaimed(const Remap *remap, const StoredWindow *window, ptrdiff_t cell)

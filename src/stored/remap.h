@@ -3,10 +3,10 @@
    One set interpolates: a cell takes the mean of the stored cells under it, or about it if those are larger, as it
    would of the pixels of a raster. The other is conservative: each stored cell is divided among the cells that overlap
    it, by their open areas. If none does, as beside an oblique wall or barrier, it goes to the cells about its centre.
- */
+   If either grid has sub-grid terrain, both sets keep to the cells that its overlay joins. */
 #pragma once
 
-#include "mesh/domain.h"
+#include "stored/overlay.h"
 #include "stored/window.h"
 
 /* What a cell draws from one stored cell */
@@ -24,6 +24,7 @@ typedef struct {
   Grid          grid;     /* the stored one */
   bool          extruded; /* whether one grid is a single row that stands for many, so that no areas are shared */
   Box           box;      /* the stored cells that the patch draws on */
+  Overlay       overlay;  /* it has no cells unless either grid has sub-grid terrain */
   double *claim[2]; /* on each of those, the sums of the weights of all cells: those over it, and those about it */
   Piece  *piece;    /* see RemapFindPieces() */
 } Remap;

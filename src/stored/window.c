@@ -67,7 +67,23 @@ static PetscErrorCode ReadCarried(const Stored *stored, const ProfileMap *map, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The column that lies `step` cells from the k-th, or NULL if that is outside the domain or behind a barrier */
+/* Of the face to the next column */
+static double SillBetween(const StoredWindow *w, int i, int j, const int step[2])
+{
+  return OverlayAt(w->basins, i + PetscMin(step[0], 0), j + PetscMin(step[1], 0))->sill[step[1] != 0];
+}
+
+/* Tells whether that face stands above the higher water, which would otherwise cover both grounds. */
+static bool HasCrestBetween(const StoredWindow *w, int i, int j, const int step[2])
+{
+  const StoredColumn *own   = &w->column[BoxIndex(&w->box, i, j)],
+                     *other = &w->column[BoxIndex(&w->box, i + step[0], j + step[1])];
+  const double level        = fmax(own->bed + own->h, other->bed + other->h);
+
+  return step[0] * step[1] == 0 && SillBetween(w, i, j, step) > level && level > fmax(own->bed, other->bed);
+}
+
+/* The column that lies `step` cells from the k-th, or NULL if that is outside the domain or behind a crest */
 static const StoredColumn *Beside(const Case *c, const Stored *stored, const StoredWindow *w, ptrdiff_t k,
                                   const int step[2])
 {
@@ -77,7 +93,9 @@ static const StoredColumn *Beside(const Case *c, const Stored *stored, const Sto
   const StoredColumn *other   = &w->column[BoxIndex(&w->box, i + step[0], j + step[1])];
   const double        here[2] = {stored->centres[0][i], stored->centres[1][j]},
                there[2]       = {stored->centres[0][i + step[0]], stored->centres[1][j + step[1]]};
-  return isnan(other->bed) || NetworkSeparates(&c->network, here, there) ? NULL : other;
+  return isnan(other->bed) || (w->basins ? HasCrestBetween(w, i, j, step) : NetworkSeparates(&c->network, here, there))
+             ? NULL
+             : other;
 }
 
 /* The gentler of the rises to the wet neighbours, so that a step at a weir or a bore is not taken for a slope */
@@ -111,6 +129,23 @@ static void FindShore(const Case *c, const Stored *stored, const StoredWindow *w
   }
 }
 
+/* A dry face is a shore too. A puddle that has no deep neighbour does not count as dammed. */
+static void FindCrests(const StoredWindow *w, int i, int j)
+{
+  StoredColumn *own   = &w->column[BoxIndex(&w->box, i, j)];
+  bool          crest = false, joined = false;
+
+  for (int face = 0; w->basins && face < 4; face++) {
+    const int sign = face % 2 ? 1 : -1, step[2] = {(face < 2) * sign, (face >= 2) * sign};
+
+    if (!BoxHolds(&w->box, i + step[0], j + step[1])) continue;
+    own->shore |= SillBetween(w, i, j, step) > own->bed + own->h;
+    if (HasCrestBetween(w, i, j, step)) crest = true;
+    else joined |= w->column[BoxIndex(&w->box, i + step[0], j + step[1])].deep;
+  }
+  own->dammed = crest && joined;
+}
+
 void StoredWindowSurvey(const Case *c, const Stored *stored, const StoredWindow *window)
 {
   for (ptrdiff_t k = 0; k < BoxSize(&window->box); k++) {
@@ -121,7 +156,9 @@ void StoredWindowSurvey(const Case *c, const Stored *stored, const StoredWindow 
     own->deep = fabs(own->rise[0]) + fabs(own->rise[1]) <= own->h;
   }
   for (ptrdiff_t k = 0; k < BoxSize(&window->box); k++) {
-    if (window->column[k].deep) FindShore(c, stored, window, k);
+    if (!window->column[k].deep) continue;
+    FindShore(c, stored, window, k);
+    FindCrests(window, BoxCell(&window->box, k, 0), BoxCell(&window->box, k, 1));
   }
 }
 

@@ -1,6 +1,7 @@
 /* A part of a stored snapshot, as a hot start needs it. */
 #pragma once
 
+#include "stored/overlay.h"
 #include "stored/profiles.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   bool   deep;    /* deeper than that rise, so that the grid resolves its surface; any other water is a sheet */
   bool   shore;   /* deep, and beside a cell that is not */
   bool   spills;  /* deep, and beside lower ground that it does not cover */
+  bool   dammed;  /* over sub-grid terrain, a crest holds it back from the next cell */
 } StoredColumn;
 
 /* The volume is divided by the area of a cell. */
@@ -21,10 +23,11 @@ static inline double StoredVolume(const StoredColumn *column)
 }
 
 typedef struct {
-  Box           box;
-  int           carried; /* the modes of u, those of v, and then any k and epsilon */
-  StoredColumn *column;
-  double       *values; /* [carried][cell] */
+  Box                 box;
+  int                 carried; /* the modes of u, those of v, and then any k and epsilon */
+  StoredColumn       *column;
+  double             *values; /* [carried][cell] */
+  const OverlayLayer *basins; /* NULL unless the stored grid has sub-grid terrain */
 } StoredWindow;
 
 /* The window must have been given its box and its number of values. */

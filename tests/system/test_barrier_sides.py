@@ -8,6 +8,7 @@ import pytest
 
 from support.exact import G
 from support.gis import write_raster
+from support.lines import surveyed, write_polygon, write_shapes
 from support.program import ROOT
 from support.results import late_mean
 
@@ -20,16 +21,6 @@ WEIR = {**POLDER, "grid": {"x": [50, 150], "y": [0, 100], "cell_size": 5}, "init
         "boundaries": {"west": {"type": "level", "surface": 2}, "east": "open"},
         "barriers": {"name": "levee", "crest": 1.7}}
 CRITICAL = (2 / 3)**1.5 * np.sqrt(G)
-
-
-def write_shapes(swme, name, shapes, kind="LINESTRING ({})"):
-    rows = (kind.format(",".join(" ".join(map(repr, map(float, point))) for point in shape)) for shape in shapes)
-    (swme.directory / name).write_text("WKT,id\n" + "".join(f'"{row}",1\n' for row in rows))
-    return name
-
-
-def write_polygon(swme, name, corners):
-    return write_shapes(swme, name, [[*corners, corners[0]]], "POLYGON (({}))")
 
 
 def sample(swme, name, function, pixel):
@@ -124,15 +115,6 @@ def test_line_through_centres_has_the_same_sides_either_way(swme):
     one, other = (swme.run(case, barriers={"lines": [[0, 200], [200, 0]][::way], "crest": ".inf"}).last
                   for way in (1, -1))
     assert np.all(one["h"][np.add(*one.mesh()) > 200] == 0) and one["h"] == pytest.approx(other["h"], abs=1e-9)
-
-
-def surveyed(random, line, cell):
-    """In shuffled pieces that run either way, and miss each other by up to a twentieth of a cell"""
-    legs = [np.linspace(p, q, random.integers(2, 60))[:-1] for p, q in zip(line, line[1:])]
-    points = np.concatenate([*legs, line[-1:]])
-    cuts = [0, *np.flatnonzero(random.random(len(points) - 2) < random.choice([0.1, 1])) + 1, len(points) - 1]
-    pieces = [points[first:last + 1][::random.choice([-1, 1])] for first, last in zip(cuts, cuts[1:])]
-    return [pieces[k] + random.uniform(-0.025, 0.025, pieces[k].shape) * cell for k in random.permutation(len(pieces))]
 
 
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.study] * (seed >= SEEDS))

@@ -6,6 +6,7 @@ from support.exact import G, dam_break_error, thacker_error
 from support.gis import read_map, write_raster
 from support.measures import observed_orders
 from support.models import FEW_MODELS, MODELS
+from support.results import late_mean
 
 
 def rough_ground(datum=0):
@@ -56,7 +57,7 @@ def test_tide_on_a_beach_converges(swme, figure):
     reference = depths(640, False)
     errors, plain = (figure([np.abs(depths(n, subgrid) - reference.reshape(9, n, -1).mean(axis=2)).mean()
                              for n in (10, 20, 40)]) for subgrid in (True, False))
-    assert observed_orders(errors).min() > 1.3 and errors[0] < plain[0]
+    assert observed_orders(errors).min() > 1.3 and np.all(np.less(errors, plain))
 
 
 def levee(swme, degrees, offset, head):
@@ -96,6 +97,18 @@ def test_crest_within_the_cells_is_a_weir(swme, figure, degrees, offset, head):
     pool = result.table("gauges.csv")[-5:]
     assert figure((head / np.mean(pool["level"] - 2 + pool["u"]**2 / (2 * G)))**1.5) == pytest.approx(1, abs=0.1)
     assert result.imbalance < 1e-11
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("size", [10, 5, 2])
+@pytest.mark.parametrize("middle, width, batter", [(100, 8, 2), (101, 4, 2), (103, 12, 2), (104, 20, 1), (102, 6, 5)])
+def test_road_that_covers_cells_is_a_weir(swme, figure, size, middle, width, batter):
+    result = swme.run({"model": {"order": 0}, "grid": {"x": [60, 140], "cell_size": size, "subgrid": True},
+                       "bed": f"max(0, 2 - max(abs(x - {middle}) - {width / 2}, 0)/{batter})", "time": {"end": 200},
+                       "initial": {"surface": f"x < {middle} ? 2.5 : 0"}, "friction": {"law": "manning", "n": 0.01},
+                       "boundaries": {"west": {"type": "level", "surface": 2.5}, "east": "open"},
+                       "output": {"sections": {"weir": 80}, "gauge_interval": 1}})
+    assert figure(late_mean(result) / ((2 / 3 * 0.5)**1.5 * G**0.5)) == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.sampled(2)

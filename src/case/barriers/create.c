@@ -163,7 +163,7 @@ static PetscErrorCode Build(Builder *b, int count)
   for (int k = 0; k < count; k++) PetscCall(AddBarrier(b, k));
   if (b->network->grid->dimensions == 2) {
     PetscCall(NetworkIndex(b->network, &b->scratch));
-    PetscCall(NetworkAvoidSlivers(b->network, b->arena, &b->scratch));
+    if (!b->network->grid->subgrid) PetscCall(NetworkAvoidSlivers(b->network, b->arena, &b->scratch));
     PetscCall(NetworkReviewEnds(b->network, b->barriers, count, b->notes, b->arena, &b->scratch));
   }
   PetscCall(NetworkIndex(b->network, b->arena));

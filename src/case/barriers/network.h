@@ -109,6 +109,22 @@ static inline double LegDistance(const Leg *leg, const double point[2], double *
   return sqrt(x * x + y * y);
 }
 
+/* The cells of `within` that lie about a leg, with this margin */
+static inline Box BoxAboutLeg(const Grid *grid, const Leg *leg, double margin, const Box *within)
+{
+  Box box;
+
+  for (int axis = 0; axis < 2; axis++) {
+    const double a = leg->end[0][axis], b = leg->end[1][axis], first = within->start[axis],
+                 last = first + within->count[axis];
+
+    box.start[axis] = (int)fmin(fmax(floor(GridPosition(grid, axis, fmin(a, b) - margin)), first), last);
+    box.count[axis] =
+        (int)fmin(fmax(floor(GridPosition(grid, axis, fmax(a, b) + margin)) + 1, first), last) - box.start[axis];
+  }
+  return box;
+}
+
 /* create.c. Joins the lines, closes their small gaps and names the others. The grid must not move afterwards. */
 PetscErrorCode NetworkCreate(const Grid *grid, const Barrier barriers[], int count, Notes *notes, Arena *arena,
                              Network *network);

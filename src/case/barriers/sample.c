@@ -9,9 +9,6 @@ enum { POINTS = 16, CLOSE_POINTS = 64 };
    the first margin of a line do not count. The others serve a cell that has no further points. */
 static const double MARGINS[] = {0.25, 0.03, 0};
 
-/* A smooth field stays within so many times its range on the own side, which is at least a quarter of the cell. */
-static const double SMOOTH_RANGES = 5;
-
 /* What the points in a cell show */
 typedef enum { UNSEEN, UNIFORM, SMOOTH, JUMPING } Course;
 

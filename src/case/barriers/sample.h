@@ -5,6 +5,9 @@
 #include "case/barriers/network.h"
 #include "case/data/field.h"
 
+/* A smooth field stays within so many times its range on the own side, which is at least a quarter of the cell. */
+static const double SMOOTH_RANGES = 5;
+
 /* A parameter keeps to its side of a barrier if it adds or takes water or snow. */
 static inline bool KeepsToSides(const Field *field)
 {

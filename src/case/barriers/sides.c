@@ -108,15 +108,28 @@ static bool Blocks(void *context, const Leg *leg)
   return IsLeft(a, b, p) != IsLeft(a, b, q) && IsLeft(p, q, a) != IsLeft(p, q, b);
 }
 
+static Sight SightBetween(const Grid *grid, const double a[2], const double b[2])
+{
+  Sight sight = {.grid = grid};
+
+  for (int axis = 0; axis < (grid->dimensions == 1 ? 1 : 2); axis++) {
+    sight.end[0][axis] = GridPosition(grid, axis, a[axis]) - 0.5;
+    sight.end[1][axis] = GridPosition(grid, axis, b[axis]) - 0.5;
+  }
+  return sight;
+}
+
+bool LegSeparates(const Grid *grid, const Leg *leg, const double a[2], const double b[2])
+{
+  Sight sight = SightBetween(grid, a, b);
+
+  return Blocks(&sight, leg);
+}
+
 bool NetworkSeparates(const Network *network, const double a[2], const double b[2])
 {
-  Sight sight = {.grid = network->grid};
-
   if (network->legs == 0) return false;
-  for (int axis = 0; axis < (sight.grid->dimensions == 1 ? 1 : 2); axis++) {
-    sight.end[0][axis] = GridPosition(sight.grid, axis, a[axis]) - 0.5;
-    sight.end[1][axis] = GridPosition(sight.grid, axis, b[axis]) - 0.5;
-  }
+  Sight sight = SightBetween(network->grid, a, b);
   return NetworkVisit(network, a, b, 0, Blocks, &sight);
 }
 

@@ -43,6 +43,7 @@ PetscErrorCode NetworkIndex(Network *network, Arena *arena);
 bool NetworkVisit(const Network *network, const double a[2], const double b[2], double margin,
                   bool (*visit)(void *context, const Leg *leg), void *context);
 
+bool LegSeparates(const Grid *grid, const Leg *leg, const double a[2], const double b[2]);
 bool NetworkSeparates(const Network *network, const double a[2], const double b[2]);
 bool NetworkIsNear(const Network *network, const double point[2], double distance);
 

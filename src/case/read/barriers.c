@@ -113,6 +113,9 @@ PetscErrorCode CaseReadBarriers(Case *c)
   for (Node *entry = NodeFirstItem(node); entry; entry = NodeNextItem(node, entry))
     PetscCall(ReadBarrier(c, entry, &c->barriers[c->barrier_count++]));
   PetscCall(NetworkCreate(&c->grid, c->barriers, c->barrier_count, c->tree->notes, &c->arena, &c->network));
+  c->sides            = c->grid.subgrid ? (Network){.grid = &c->grid} : c->network;
+  c->subgrid.network  = &c->network;
+  c->subgrid.barriers = c->barriers;
   for (Segment *segment = c->segments; segment < c->segments + c->segment_count; segment++) {
     int stray[2];
 

@@ -147,9 +147,9 @@ PetscErrorCode CaseReadGrid(Case *c)
   for (int axis = 0; axis < dimensions; axis++) PetscCall(ReadAxis(&request, axis, &c->grid));
   if (NodeFind(section, "crs")) PetscCall(GisSetGridCrs(NodeFind(section, "crs"), &c->arena, &c->grid));
   if (NodeFind(section, "subgrid")) PetscCall(NodeGetFlag(section, "subgrid", NULL, &c->grid.subgrid));
-  c->pixels = pixels;
+  c->pixels  = pixels;
+  c->subgrid = (Subgrid){.bed = &c->bed, .solid = &c->solid, .periodic = c->periodic};
   if (c->grid.subgrid)
-    PetscCall(SubgridCreate(&c->grid, raster ? &c->pixels : NULL, &c->bed, &c->solid, c->periodic,
-                            NodeFind(section, "subgrid")->place, &c->subgrid));
+    PetscCall(SubgridSetGrid(&c->grid, raster ? &c->pixels : NULL, NodeFind(section, "subgrid")->place, &c->subgrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

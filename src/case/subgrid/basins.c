@@ -1,5 +1,10 @@
 #include "case/subgrid/basins.h"
 
+#include "case/barriers/sides.h"
+
+/* For ChiefBasin(): the depth of a shallow flow and the width of a sliver, in cells; and a ratio of importances */
+static const double SHALLOW = 0.03, NARROW_BASIN = 0.35, MUCH_MORE = 2;
+
 typedef struct {
   double z;
   int    point;
@@ -16,21 +21,18 @@ typedef struct {
 typedef struct {
   Basin  *basins;
   Ranked *ranked[2];
-  int    *basin, *rank; /* of each point; the first is -1 above the level so far */
+  int    *basin; /* of each point; -1 above the level so far */
 } Flood;
-_Static_assert(sizeof(Basin) / 2 + 2 * sizeof(Ranked) + 2 * sizeof(int) + sizeof(Basin) / 4 <= POINT_SCRATCH,
-               "it fits");
+_Static_assert(sizeof(Basin) + 2 * sizeof(Ranked) + sizeof(int) <= POINT_SCRATCH, "it fits");
 
-/* No two points beside each other both start a basin. */
 static Flood FloodIn(const CellPoints *w)
 {
   const ptrdiff_t size = BoxSize(&w->box);
   Flood           f    = {.basins = w->scratch};
 
-  f.ranked[0] = (Ranked *)(f.basins + (size + 1) / 2);
+  f.ranked[0] = (Ranked *)(f.basins + size);
   f.ranked[1] = f.ranked[0] + size;
   f.basin     = (int *)(f.ranked[1] + size);
-  f.rank      = f.basin + size;
   return f;
 }
 
@@ -64,7 +66,7 @@ static void Sort(CellPoints *w, const Flood *f)
     from = merged;
   }
   w->open = count;
-  for (int k = 0; k < count; k++) f->rank[w->order[k] = from[k].point] = k;
+  for (int k = 0; k < count; k++) w->order[k] = from[k].point;
 }
 
 static int Root(Basin basins[], int b)
@@ -98,11 +100,65 @@ static int Merge(Basin basins[], int a, int b, double level)
   return kept;
 }
 
-/* Raises the level point by point, and returns the lowest point of the cell's own basin; or -1 if it has no other. */
+static void AddToBasin(const CellPoints *w, const int beside[4], double z, Basin *basin)
+{
+  for (int part = 0; part < 5; part++) {
+    if (part < 4 && (beside[part] >= 0 || part / 2 >= w->dimensions)) continue;
+    basin->sum[part][0] += 1;
+    basin->sum[part][1] += z;
+    basin->sum[part][2] += z * z;
+  }
+}
+
+/* Gives the basins the sums of a face anew, with heights that count from the chord between its ends. */
+static void SumUnderChord(const CellPoints *w, const Flood *f, int face)
+{
+  int first = 0, last = w->box.count[1 - face / 2] - 1;
+
+  while (first < last && isnan(w->z[PointAtFace(w, face / 2, face % 2, first, 0)])) first++;
+  while (first < last && isnan(w->z[PointAtFace(w, face / 2, face % 2, last, 0)])) last--;
+  const double end[2] = {w->z[PointAtFace(w, face / 2, face % 2, first, 0)],
+                         w->z[PointAtFace(w, face / 2, face % 2, last, 0)]};
+  for (int along = first; along <= last; along++) {
+    const int k = PointAtFace(w, face / 2, face % 2, along, 0);
+
+    if (isnan(w->z[k])) continue;
+    const double z     = fmin(w->z[k] - AtShare(end, (double)(along - first) / PetscMax(last - first, 1)), 0);
+    const double share = w->share[1 - face / 2][along];
+    double      *sum   = f->basins[Root(f->basins, f->basin[k])].sum[face];
+    sum[0] += share;
+    sum[1] += share * z;
+    sum[2] += share * z * z;
+  }
+}
+
+/* Basins that a line or a solid parts never merge. The cell goes with its centre, unless another basin would carry much
+   more under a shallow flow that fills its hollows. So a ditch stays open, and a mere slope decides nothing. A sliver
+   between two lines has no such claim. */
+static int ChiefBasin(const CellPoints *w, const Flood *f, int count)
+{
+  const double depth  = SHALLOW * GridLeastSide(w->subgrid->grid);
+  const int    middle = (int)BoxIndex(&w->box, (int)(0.5 * (w->edge[0][0] + w->edge[0][1])),
+                                      (int)(0.5 * (w->edge[1][0] + w->edge[1][1])));
+  int          best   = Root(f->basins, 0);
+
+  for (int b = 0; b < count; b++) memset(f->basins[b].sum, 0, sizeof f->basins[b].sum);
+  for (int face = 0; face < 2 * w->dimensions; face++) SumUnderChord(w, f, face);
+  for (int b = 0; b < count; b++) {
+    if (Importance(&f->basins[b], depth) > Importance(&f->basins[best], depth)) best = b;
+  }
+  if (isnan(w->z[middle])) return best;
+  const int    central = Root(f->basins, f->basin[middle]);
+  const double own = Importance(&f->basins[central], depth), most = Importance(&f->basins[best], depth);
+  return own >= (own < NARROW_BASIN * depth * depth ? most : most / MUCH_MORE) ? central : best;
+}
+
+/* Raises the level point by point, and returns the lowest point of the cell's own basin; or -1 if nothing parts the
+   cell. */
 static int FindSeed(const CellPoints *w, const Flood *f)
 {
   const double lowest = w->z[w->order[0]];
-  int          count  = 0, beside[4];
+  int          count = 0, apart = 0, beside[4];
 
   for (int k = 0; k < BoxSize(&w->box); k++) f->basin[k] = -1;
   for (const int *k = w->order; k < w->order + w->open; k++) {
@@ -111,64 +167,101 @@ static int FindSeed(const CellPoints *w, const Flood *f)
 
     PointNeighbours(w, *k, beside);
     for (int side = 0; side < 4; side++) {
-      if (beside[side] < 0 || f->basin[beside[side]] < 0) continue;
+      if (beside[side] < 0 || f->basin[beside[side]] < 0 || HasLine(w, *k, side)) continue;
       const int other = Root(f->basins, f->basin[beside[side]]);
 
+      apart -= own >= 0 && own != other;
       own = own < 0 ? other : Merge(f->basins, own, other, z);
     }
-    if (own < 0) own = count++, f->basins[own] = (Basin){.parent = own, .seed = *k};
+    if (own < 0) own = count++, apart++, f->basins[own] = (Basin){.parent = own, .seed = *k};
     f->basin[*k] = own;
-    for (int part = 0; part < 5; part++) {
-      double *sum = f->basins[own].sum[part];
-
-      if (part < 4 && (beside[part] >= 0 || part / 2 >= w->dimensions)) continue;
-      sum[0] += 1;
-      sum[1] += z;
-      sum[2] += z * z;
-    }
+    AddToBasin(w, beside, z, &f->basins[own]);
   }
-  const double above_all = 2 * (w->z[w->order[w->open - 1]] - lowest) + 1;
-  int          best      = Root(f->basins, 0);
-  for (int b = 0; b < count; b++) {
-    if (f->basins[b].parent == b && Importance(&f->basins[b], above_all) > Importance(&f->basins[best], above_all))
-      best = b;
-  }
-  return count > 1 ? f->basins[best].seed : -1;
+  if (count == 1 && !w->has_lines) return -1;
+  return f->basins[apart > 1 ? ChiefBasin(w, f, count) : Root(f->basins, 0)].seed;
 }
 
-/* The water that has reached a point goes on to all that is no higher and joins on to it. */
-static void Spill(CellPoints *w, const Flood *f, int from)
-{
-  int *stack = f->basin, count = 0, beside[4];
+/* A point that the water reaches from a level */
+typedef struct {
+  double level;
+  int    point, over;
+} Arrival;
 
-  w->spill[stack[count++] = from] = w->z[from];
-  while (count > 0) {
-    PointNeighbours(w, stack[--count], beside);
+/* Of two that are level, one that has crossed no line comes first. */
+static bool IsBefore(const Arrival *a, const Arrival *b)
+{
+  return a->level < b->level || (a->level == b->level && a->over < b->over);
+}
+
+static void Push(Arrival heap[], int *count, Arrival arrival)
+{
+  int k = (*count)++;
+
+  for (; k > 0 && IsBefore(&arrival, &heap[(k - 1) / 2]); k = (k - 1) / 2) heap[k] = heap[(k - 1) / 2];
+  heap[k] = arrival;
+}
+
+static Arrival Pop(Arrival heap[], int *count)
+{
+  const Arrival first = heap[0], last = heap[--*count];
+  int           k = 0;
+
+  for (int child; (child = 2 * k + 1) < *count; k = child) {
+    child += child + 1 < *count && IsBefore(&heap[child + 1], &heap[child]);
+    if (!IsBefore(&heap[child], &last)) break;
+    heap[k] = heap[child];
+  }
+  heap[k] = last;
+  return first;
+}
+
+/* The priority flood. Without lines, the first way to a point is the lowest. */
+static void Spill(CellPoints *w, int seed, bool with_lines, double spill[])
+{
+  Arrival *heap  = w->scratch;
+  int      count = 0, beside[4];
+
+  for (int k = 0; k < BoxSize(&w->box); k++) spill[k] = NAN;
+  for (Push(heap, &count, (Arrival){spill[seed] = w->z[seed], seed, w->over[seed] = -1}); count > 0;) {
+    const Arrival from = Pop(heap, &count);
+
+    if (from.level != spill[from.point] || from.over != w->over[from.point]) continue;
+    PointNeighbours(w, from.point, beside);
     for (int side = 0; side < 4; side++) {
       const int k = beside[side];
 
-      if (k >= 0 && !isnan(w->z[k]) && isnan(w->spill[k]) && f->rank[k] < f->rank[from])
-        w->spill[stack[count++] = k] = w->z[from];
+      if (k < 0 || isnan(w->z[k]) || (!with_lines && !isnan(spill[k]))) continue;
+      Arrival next = {PetscMax(from.level, w->z[k]), k, from.over};
+      if (with_lines && HasLine(w, from.point, side)) {
+        const double crest = CrossingFrom(w, from.point, side).crest;
+
+        if (from.over < 0 || crest > from.level) next.over = 4 * from.point + side;
+        next.level = fmax(next.level, crest);
+      }
+      if (!isnan(spill[k]) && !(next.level < spill[k] || (next.level == spill[k] && next.over < 0 && w->over[k] >= 0)))
+        continue;
+      spill[k]   = next.level;
+      w->over[k] = next.over;
+      Push(heap, &count, next);
     }
   }
 }
+_Static_assert(8 * sizeof(Arrival) <= POINT_SCRATCH, "each side of a point may bring two");
 
 void FindSpillLevels(CellPoints *w)
 {
-  const Flood f = FloodIn(w);
-  int         beside[4], reached = 0;
+  const Flood f       = FloodIn(w);
+  int         reached = 0;
 
+  FindLines(w);
   Sort(w, &f);
   const int seed = w->open > 0 ? FindSeed(w, &f) : -1;
-  for (int k = 0; k < BoxSize(&w->box); k++) w->spill[k] = seed < 0 ? w->z[k] : NAN;
-  if (seed < 0) return;
-  for (const int *k = w->order; k < w->order + w->open; k++) {
-    bool joins = *k == seed;
-
-    PointNeighbours(w, *k, beside);
-    for (int side = 0; side < 4; side++) joins |= beside[side] >= 0 && !isnan(w->spill[beside[side]]);
-    if (joins) Spill(w, &f, *k);
+  if (seed < 0) {
+    memcpy(w->spill, w->z, (size_t)BoxSize(&w->box) * sizeof *w->z);
+    return;
   }
+  if (w->has_lines) Spill(w, seed, false, w->bare_spill);
+  Spill(w, seed, w->has_lines, w->spill);
   for (const int *k = w->order; k < w->order + w->open; k++) {
     if (isnan(w->spill[*k])) w->z[*k] = NAN;
     else w->order[reached++] = *k;
@@ -184,8 +277,20 @@ static double LimitedSlope(double lower, double upper)
 }
 
 /* Behind a crest the height is that of the crest in the same row, so a notch opens no more than its own width. */
-void FaceProfile(const CellPoints *w, int split, int axis, int side, FacePoint profile[])
+static double SillOfRow(const CellPoints *w, const double spill[], int axis, int side, int along, double height)
 {
+  const int first = PointAtFace(w, axis, side, along, 0);
+  int       k     = first;
+
+  if (!(spill[k] > w->z[k])) return height;
+  for (int inward = 1; inward < w->box.count[axis] && spill[k] > w->z[k]; inward++)
+    k = PointAtFace(w, axis, side, along, inward);
+  return fmax(fmax(height, spill[first]), w->z[k]);
+}
+
+void FaceProfile(const CellPoints *w, int axis, int side, FacePoint profile[])
+{
+  const int       split  = w->subgrid->split;
   const ptrdiff_t step   = (ptrdiff_t)split * (axis ? w->band.count[0] : 1);
   const int       pixel  = (w->box.start[axis] + side * (w->box.count[axis] - 1)) / split;
   const double    offset = w->edge[axis][side] / split - (pixel + 0.5);
@@ -193,78 +298,15 @@ void FaceProfile(const CellPoints *w, int split, int axis, int side, FacePoint p
   for (int along = 0; along < w->box.count[1 - axis]; along++) {
     const int     k      = PointAtFace(w, axis, side, along, 0);
     const double *ground = w->ground + PointInBand(w, k);
-    int           inward = 0;
+    const double  height = w->z[k] + offset * LimitedSlope(ground[0] - ground[-step], ground[step] - ground[0]);
+    const double  sill   = SillOfRow(w, w->spill, axis, side, along, height);
+    FacePoint    *own    = &profile[along];
 
-    const double height = w->z[k] + offset * LimitedSlope(ground[0] - ground[-step], ground[step] - ground[0]);
-    profile[along]      = (FacePoint){height, height};
-    if (!IsBehindCrest(w, k)) continue;
-    while (inward + 1 < w->box.count[axis] && IsBehindCrest(w, PointAtFace(w, axis, side, along, inward))) inward++;
-    profile[along].sill = fmax(fmax(height, w->spill[k]), w->z[PointAtFace(w, axis, side, along, inward)]);
+    *own = (FacePoint){height, sill, .bare_sill = sill};
+    if (!w->has_lines || isnan(height)) continue;
+    own->bare_sill = SillOfRow(w, w->bare_spill, axis, side, along, height);
+    own->line      = CrossingFrom(w, k, 2 * axis + side);
+    own->sill      = fmax(sill, own->line.crest);
+    if (w->over[k] >= 0 && !(own->line.crest > sill)) own->line = CrossingFrom(w, w->over[k] / 4, w->over[k] % 4);
   }
-}
-
-/* Lists the basin about a point, marks it in `face`, and returns the face that it belongs to. */
-static int FaceOfBasin(const CellPoints *w, int from, int face[], int list[], int *count)
-{
-  double along[4] = {0}, most = 0;
-  int    beside[4], best = -1, touched = 0;
-
-  *count               = 1;
-  face[list[0] = from] = -1;
-  for (int next = 0; next < *count; next++) {
-    PointNeighbours(w, list[next], beside);
-    for (int side = 0; side < 4; side++) {
-      const int k = beside[side], axis = side / 2;
-
-      if (k < 0 && axis < w->dimensions) along[side] += 1.0 / w->box.count[1 - axis];
-      if (k >= 0 && IsBehindCrest(w, k) && face[k] < -1) face[list[(*count)++] = k] = -1;
-    }
-  }
-  for (int side = 0; side < 4; side++) {
-    touched += along[side] > 0;
-    if (along[side] > most) most = along[best = side];
-  }
-  return touched > 1 || most >= 0.5 ? best : -1;
-}
-
-const int *FindFacesBeyond(const CellPoints *w)
-{
-  const Flood f = FloodIn(w);
-  int         count;
-
-  for (int k = 0; k < BoxSize(&w->box); k++) f.rank[k] = IsBehindCrest(w, k) ? -2 : -1;
-  for (int k = 0; k < BoxSize(&w->box); k++) {
-    if (f.rank[k] >= -1) continue;
-    const int face = FaceOfBasin(w, k, f.rank, f.basin, &count);
-    while (count > 0) f.rank[f.basin[--count]] = face;
-  }
-  return f.rank;
-}
-
-typedef struct {
-  int point[2], face;
-} Place;
-
-static void FindPlace(void *context, CellPoints *w)
-{
-  Place *place = context;
-
-  FindSpillLevels(w);
-  if (BoxHolds(&w->box, place->point[0], place->point[1]))
-    place->face = FindFacesBeyond(w)[BoxIndex(&w->box, place->point[0], place->point[1])];
-}
-
-PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int cell[2])
-{
-  Place place = {.face = -1};
-
-  PetscFunctionBegin;
-  for (int axis = 0; axis < subgrid->grid->dimensions; axis++)
-    place.point[axis] = (int)floor(GridPosition(&subgrid->points, axis, point[axis]) + 1e-9);
-  PetscCall(SubgridVisit(subgrid, &(Box){{cell[0], cell[1]}, {1, 1}},
-                         &(PointVisitor){.visit = FindPlace, .context = &place}));
-  if (place.face < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const int axis = place.face / 2, beyond = cell[axis] + (place.face % 2 ? 1 : -1);
-  if (beyond >= 0 && beyond < subgrid->grid->cells[axis]) cell[axis] = beyond;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,7 @@
    than that, and so hold back what the crest does. */
 #pragma once
 
-#include "case/subgrid/points.h"
+#include "case/subgrid/lines.h"
 
 /* Sorts the cell's points, and finds their spill levels. Those that no path reaches become NaN, like a solid. */
 void FindSpillLevels(CellPoints *w);
@@ -16,17 +16,16 @@ static inline bool IsBehindCrest(const CellPoints *w, int k)
 
 /* A point of a face has its ground, and lets water into the cell from its sill. Both are NaN where it is closed. */
 typedef struct {
-  double ground, sill;
+  double       ground, sill;
+  double       bare_sill; /* without the lines of barriers */
+  LineCrossing line;      /* on the way from the cell's own basin */
 } FacePoint;
 
-/* Gives the points along one face as this cell sees them, one for each of its rows or columns. A pixel is `split`
-   points wide. */
-void FaceProfile(const CellPoints *w, int split, int axis, int side, FacePoint profile[]);
+/* A face is as high as either of its cells sees it. */
+static inline double Higher(double a, double b)
+{
+  return isnan(a + b) ? NAN : PetscMax(a, b);
+}
 
-/* A basin behind a crest belongs to the cell beyond the face along which it lies most. This returns that face for each
-   point, numbered 2 axis + side, or -1 for the cell itself. A hollow that is no more than a nick in one face stays with
-   the cell. The array lies in the scratch. */
-const int *FindFacesBeyond(const CellPoints *w);
-
-/* From the cell that holds a point, to the one whose water stands there. */
-PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int cell[2]);
+/* Gives the points along one face as this cell sees them, one for each of its rows or columns. */
+void FaceProfile(const CellPoints *w, int axis, int side, FacePoint profile[]);

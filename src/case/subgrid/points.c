@@ -1,5 +1,6 @@
 #include "case/subgrid/points.h"
 
+#include "case/barriers/sides.h"
 #include "io/gis/losses.h"
 
 /* Along the side of a cell: the points of a formula or of a solid, and those between pixels that are no finer than it.
@@ -23,12 +24,12 @@ static Grid Subdivided(Grid grid, const int parts[2])
 }
 
 /* A lattice reaches a cell beyond the grid, so that a formula has its slope on the sides. */
-PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed, const Field *solid,
-                             const bool periodic[2], const char *place, Subgrid *subgrid)
+PetscErrorCode SubgridSetGrid(const Grid *grid, const Grid *dem, const char *place, Subgrid *subgrid)
 {
-  Grid   wider    = *grid;
-  double ratio[2] = {1, 1};
-  int    parts[2] = {1, 1};
+  const Field *solid    = subgrid->solid;
+  Grid         wider    = *grid;
+  double       ratio[2] = {1, 1};
+  int          parts[2] = {1, 1};
 
   PetscFunctionBegin;
   for (int axis = 0; axis < 2 && axis < grid->dimensions; axis++) {
@@ -44,7 +45,9 @@ PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed
   const bool   finer = dem && least > 1 + SLIVER;
   const int    split = finer && solid->kind != FIELD_NUMBER ? (int)ceil(LATTICE / least - SLIVER) : 1;
 
-  *subgrid        = (Subgrid){grid, bed, solid, periodic, finer ? *dem : Subdivided(wider, parts), .split = split};
+  subgrid->grid   = grid;
+  subgrid->pixels = finer ? *dem : Subdivided(wider, parts);
+  subgrid->split  = split;
   subgrid->points = Subdivided(subgrid->pixels, (int[]){split, split});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -54,11 +57,17 @@ int SubgridPointsAlong(const Subgrid *subgrid, int axis)
   return (int)(subgrid->grid->spacing[axis] / subgrid->points.spacing[axis]) + 2;
 }
 
+double SubgridReachOfLines(const Subgrid *subgrid)
+{
+  return CLOSED_GAP * GridLeastSide(subgrid->grid) + 2 * GridDiagonal(&subgrid->points);
+}
+
 /* A band has the ground, a solid, a field and a buffer. */
 double SubgridBandBytes(const Subgrid *subgrid)
 {
   const Box    points = SubgridPointsIn(subgrid, &(Box){.count = {subgrid->grid->cells[0], subgrid->grid->cells[1]}});
-  const double rows   = fmax((double)points.count[1] / MOST_BANDS, SubgridPointsAlong(subgrid, 1));
+  const double rows =
+      fmax((double)points.count[1] / MOST_BANDS, SubgridPointsAlong(subgrid, 1)) + 2 * SubgridPointsAlong(subgrid, 1);
 
   return 4 * sizeof(double) * rows * points.count[0];
 }
@@ -87,6 +96,28 @@ static Box PointsUnder(const Subgrid *subgrid, const Box *cells, double overlap)
 Box SubgridPointsIn(const Subgrid *subgrid, const Box *cells)
 {
   return PointsUnder(subgrid, cells, 0.5);
+}
+
+double PointCoordinate(const CellPoints *w, int axis, int position)
+{
+  const double point = w->box.start[axis] + position;
+
+  if (position < 0 || position >= w->box.count[axis])
+    return GridCoordinate(w->subgrid->grid, axis, w->cell[axis] + (position >= 0));
+  return GridCoordinate(&w->subgrid->points, axis,
+                        0.5 * (fmax(w->edge[axis][0], point) + fmin(w->edge[axis][1], point + 1)));
+}
+
+int NearestPoint(const CellPoints *w, const double place[2])
+{
+  int point[2];
+
+  for (int axis = 0; axis < 2; axis++) {
+    const double position = floor(GridPosition(&w->subgrid->points, axis, place[axis]) + 1e-9) - w->box.start[axis];
+
+    point[axis] = (int)fmin(fmax(position, 0), w->box.count[axis] - 1);
+  }
+  return point[1] * w->box.count[0] + point[0];
 }
 
 static void SampleFormula(const Field *field, const Grid *points, const Box *box, double values[])
@@ -130,14 +161,18 @@ static PetscErrorCode Sample(const Field *field, const Grid *grid, int split, co
 typedef struct {
   const Subgrid      *subgrid;
   const PointVisitor *visitor;
-  double             *buffer, *ground, *solid, *field[MAX_FRICTION_PARAMETERS];
-  CellPoints          points;
+  double             *buffer, *ground, *natural, *solid, *field[MAX_FRICTION_PARAMETERS];
+  CellPoints          points, next;
 } Band;
 
+/* A band has the cells about it too. */
 static Box WithMargin(const Subgrid *subgrid, const Box *cells)
 {
-  const int margin = PetscMax(subgrid->split, LOSS_MARGIN);
-  Box       box    = PointsUnder(subgrid, cells, 0);
+  const Box    about  = {{cells->start[0] - 1, cells->start[1] - (subgrid->grid->dimensions - 1)},
+                         {cells->count[0] + 2, cells->count[1] + 2 * (subgrid->grid->dimensions - 1)}};
+  const double lines  = subgrid->network->legs > 0 ? SubgridReachOfLines(subgrid) / GridLeastSide(&subgrid->points) : 0;
+  const int    margin = PetscMax(PetscMax(subgrid->split, LOSS_MARGIN), (int)ceil(lines));
+  Box          box    = PointsUnder(subgrid, &about, 0);
 
   for (int axis = 0; axis < subgrid->grid->dimensions; axis++) {
     box.start[axis] -= margin;
@@ -146,29 +181,47 @@ static Box WithMargin(const Subgrid *subgrid, const Box *cells)
   return box;
 }
 
+static PetscErrorCode AllocateCell(Arena *arena, CellPoints *w)
+{
+  const size_t side[2] = {(size_t)SubgridPointsAlong(w->subgrid, 0), (size_t)SubgridPointsAlong(w->subgrid, 1)};
+
+  PetscFunctionBegin;
+  for (int axis = 0; axis < 2; axis++) PetscCall(ArenaAllocate(arena, side[axis] * sizeof(double), &w->share[axis]));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->z, &w->z));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->spill, &w->spill));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->order, &w->order));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->bare_spill, &w->bare_spill));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->over, &w->over));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->leg, (void *)&w->leg));
+  PetscCall(ArenaAllocate(arena, side[0] * side[1] * POINT_SCRATCH, &w->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Allocate(const Box *cells, Arena *arena, Band *b)
 {
-  const Box    most    = WithMargin(b->subgrid, cells);
-  const size_t bytes   = (size_t)most.count[0] * (size_t)(most.count[1] + 2) * sizeof(double);
-  const size_t side[2] = {(size_t)SubgridPointsAlong(b->subgrid, 0), (size_t)SubgridPointsAlong(b->subgrid, 1)};
-  CellPoints  *w       = &b->points;
+  const Box    most  = WithMargin(b->subgrid, cells);
+  const size_t bytes = (size_t)most.count[0] * (size_t)(most.count[1] + 2) * sizeof(double);
+  CellPoints  *w     = &b->points;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(arena, bytes, &b->buffer));
   PetscCall(ArenaAllocate(arena, bytes, &b->ground));
+  b->natural = b->ground;
+  if (b->subgrid->embankments.stations > 0) PetscCall(ArenaAllocate(arena, bytes, &b->natural));
   if (b->subgrid->solid->kind != FIELD_NUMBER) PetscCall(ArenaAllocate(arena, bytes, &b->solid));
   for (int f = 0; f < MAX_FRICTION_PARAMETERS; f++) {
     if (b->visitor->field[f]) PetscCall(ArenaAllocate(arena, bytes, &b->field[f]));
     w->field[f] = b->field[f];
   }
+  w->subgrid    = b->subgrid;
+  w->natural    = b->natural;
   w->dimensions = b->subgrid->grid->dimensions;
   w->ground     = b->ground;
   w->solid      = b->solid;
-  for (int axis = 0; axis < 2; axis++) PetscCall(ArenaAllocate(arena, side[axis] * sizeof(double), &w->share[axis]));
-  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->z, &w->z));
-  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->spill, &w->spill));
-  PetscCall(ArenaAllocate(arena, side[0] * side[1] * sizeof *w->order, &w->order));
-  PetscCall(ArenaAllocate(arena, side[0] * side[1] * POINT_SCRATCH, &w->scratch));
+  b->next       = *w;
+  w->next       = &b->next;
+  PetscCall(AllocateCell(arena, w));
+  PetscCall(AllocateCell(arena, w->next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,8 +231,12 @@ static PetscErrorCode Read(Band *b, const Box *cells)
   const Box     *band    = &b->points.band;
 
   PetscFunctionBegin;
-  b->points.band = WithMargin(subgrid, cells);
-  PetscCall(Sample(subgrid->bed, &subgrid->pixels, subgrid->split, band, b->buffer, b->ground));
+  b->points.band = b->next.band = WithMargin(subgrid, cells);
+  PetscCall(Sample(subgrid->bed, &subgrid->pixels, subgrid->split, band, b->buffer, b->natural));
+  if (b->natural != b->ground) {
+    PetscCall(PetscArraycpy(b->ground, b->natural, BoxSize(band)));
+    EmbankmentsRaise(&subgrid->embankments, &subgrid->points, band, b->ground);
+  }
   for (int f = 0; f < MAX_FRICTION_PARAMETERS; f++) {
     if (b->field[f]) PetscCall(Sample(b->visitor->field[f], &subgrid->points, 1, band, b->buffer, b->field[f]));
   }
@@ -216,31 +273,37 @@ static void ExtendGround(const CellPoints *w)
   }
 }
 
-static void TakeCell(Band *b, int i, int j)
+static void TakeCell(const int cell[2], double fill, CellPoints *w)
 {
-  CellPoints *w = &b->points;
-
-  w->cell[0] = i;
-  w->cell[1] = j;
-  w->box     = PointsUnder(b->subgrid, &(Box){{i, j}, {1, 1}}, 0);
+  memcpy(w->cell, cell, sizeof w->cell);
+  w->fill = fill;
+  w->box  = PointsUnder(w->subgrid, &(Box){{cell[0], cell[1]}, {1, 1}}, 0);
   for (int axis = 0; axis < 2; axis++) {
     double *edge = w->edge[axis];
 
-    for (int side = 0; side < 2; side++) edge[side] = EdgeOfCell(b->subgrid, axis, w->cell[axis] + side);
+    for (int side = 0; side < 2; side++) edge[side] = EdgeOfCell(w->subgrid, axis, w->cell[axis] + side);
     for (int k = 0, p = w->box.start[axis]; k < w->box.count[axis]; k++, p++)
       w->share[axis][k] = (PetscMin(edge[1], p + 1) - PetscMax(edge[0], p)) / (edge[1] - edge[0]);
   }
-  w->fill = b->visitor->fill ? b->visitor->fill(b->visitor->context, w->cell) : NAN;
   for (int row = 0, k = 0; row < w->box.count[1]; row++) {
     const ptrdiff_t first = BoxIndex(&w->band, w->box.start[0], w->box.start[1] + row);
 
     for (ptrdiff_t p = first; p < first + w->box.count[0]; p++)
-      w->z[k++] = isnan(b->ground[p]) ? w->fill : b->ground[p];
+      w->z[k++] = isnan(w->ground[p]) ? w->fill : w->ground[p];
   }
-  if (b->subgrid->open_edge) ExtendGround(w);
-  for (int k = 0; b->solid && k < BoxSize(&w->box); k++) {
-    if (b->solid[PointInBand(w, k)] > 0.5) w->z[k] = NAN;
+  if (w->subgrid->open_edge) ExtendGround(w);
+  for (int k = 0; w->solid && k < BoxSize(&w->box); k++) {
+    if (w->solid[PointInBand(w, k)] > 0.5) w->z[k] = NAN;
   }
+}
+
+CellPoints *PointsOfNeighbour(const CellPoints *w, const int step[2])
+{
+  const int *cells = w->subgrid->grid->cells, cell[2] = {w->cell[0] + step[0], w->cell[1] + step[1]};
+
+  if (!BoxHolds(&(Box){.count = {cells[0], cells[1]}}, cell[0], cell[1])) return NULL;
+  TakeCell(cell, w->fill, w->next);
+  return w->next;
 }
 
 static PetscErrorCode VisitBands(const Box *cells, Arena *arena, Band *b)
@@ -256,7 +319,9 @@ static PetscErrorCode VisitBands(const Box *cells, Arena *arena, Band *b)
 
     PetscCall(Read(b, &band));
     for (ptrdiff_t k = 0; k < BoxSize(&band); k++) {
-      TakeCell(b, BoxCell(&band, k, 0), BoxCell(&band, k, 1));
+      const int cell[2] = {BoxCell(&band, k, 0), BoxCell(&band, k, 1)};
+
+      TakeCell(cell, b->visitor->fill ? b->visitor->fill(b->visitor->context, cell) : NAN, &b->points);
       b->visitor->visit(b->visitor->context, &b->points);
     }
   }

@@ -2,6 +2,7 @@
    of cells at a time, and shown cell by cell. */
 #pragma once
 
+#include "case/barriers/embankments.h"
 #include "case/data/field.h"
 #include "physics/friction/law.h"
 
@@ -15,33 +16,46 @@ typedef struct {
   Grid         points; /* the same, or each pixel `split` along both axes, so that the edge of a solid is resolved */
   int          split;
   bool         open_edge; /* whether water may leave at the edge of the data */
+
+  const Network *network;
+  const Barrier *barriers;
+  Embankments    embankments; /* none until the mesh has found their ground */
 } Subgrid;
 
-/* `dem` holds the pixels of a raster bed, and is NULL for any other. `place` starts a message. */
-PetscErrorCode SubgridCreate(const Grid *grid, const Grid *dem, const Field *bed, const Field *solid,
-                             const bool periodic[2], const char *place, Subgrid *subgrid);
+/* Chooses the points, once the solid is set. `dem` holds the pixels of a raster bed, and is NULL for any other. `place`
+ * starts a message. */
+PetscErrorCode SubgridSetGrid(const Grid *grid, const Grid *dem, const char *place, Subgrid *subgrid);
 
 /* The points that a cell overlaps. Its arrays are stored as those of the `box` are. */
-typedef struct {
-  int     dimensions, cell[2];
-  Box     box;
-  double  edge[2][2]; /* the positions of its faces among the points */
-  double *share[2];   /* of the cell's side that each column and each row covers */
-  double *z;          /* NaN where it is solid, or has no data */
-  double  fill;       /* the height that its voids were given, or NaN */
+typedef struct CellPoints {
+  const Subgrid *subgrid;
+  int            dimensions, cell[2];
+  Box            box;
+  double         edge[2][2]; /* the positions of its faces among the points */
+  double        *share[2];   /* of the cell's side that each column and each row covers */
+  double        *z;          /* NaN where it is solid, or has no data */
+  double         fill;       /* the height that its voids were given, or NaN */
 
   /* These have a margin, and are stored as the `band` is. The ground goes on under a solid. */
   Box           band;
   const double *ground, *solid, *field[MAX_FRICTION_PARAMETERS]; /* `solid` is NULL if there is none */
+  const double *natural;                                         /* the ground without the bodies of barriers */
+
+  /* lines.h sets these. A point has four sides, which are numbered as the faces of a cell are. */
+  bool has_lines;
+  const Leg *(*leg)[4];
 
   /* basins.h sets these. */
-  int    *order, open; /* the points that are not NaN, from the lowest up, and their number */
-  double *spill;
+  int    *order, open;        /* the points that are not NaN, from the lowest up, and their number */
+  double *spill, *bare_spill; /* the second is that without the lines */
+  int    *over;               /* 4 k + side of the point k from which the way to each crosses a line, or -1 */
   void   *scratch;
+
+  struct CellPoints *next; /* room for PointsOfNeighbour() */
 } CellPoints;
 
 /* Each point has this many bytes of `scratch`. */
-enum { POINT_SCRATCH = 160 };
+enum { POINT_SCRATCH = 168 };
 
 static inline double PointShare(const CellPoints *w, int k)
 {
@@ -53,6 +67,22 @@ static inline ptrdiff_t PointInBand(const CellPoints *w, int k)
 {
   return BoxIndex(&w->band, BoxCell(&w->box, k, 0), BoxCell(&w->box, k, 1));
 }
+
+/* The middle of the part that the cell has of a column or a row of points. Beyond the first and the last of those are
+   its faces, which the next cell finds in the same place. */
+double PointCoordinate(const CellPoints *w, int axis, int position);
+
+static inline void PointMiddle(const CellPoints *w, int k, double middle[2])
+{
+  middle[0] = PointCoordinate(w, 0, k % w->box.count[0]);
+  middle[1] = PointCoordinate(w, 1, k / w->box.count[0]);
+}
+
+/* Returns one of the eight cells about it, which lasts until the next call; or NULL beyond a side of the grid. */
+CellPoints *PointsOfNeighbour(const CellPoints *w, const int step[2]);
+
+/* Returns the cell's point that is nearest to a place. */
+int NearestPoint(const CellPoints *w, const double place[2]);
 
 /* Gives the point beyond each side of the k-th, or -1 at a face of the cell. */
 static inline void PointNeighbours(const CellPoints *w, int k, int beside[4])
@@ -86,6 +116,9 @@ double SubgridBandBytes(const Subgrid *subgrid);
 
 /* The most points along an axis that a cell has */
 int SubgridPointsAlong(const Subgrid *subgrid, int axis);
+
+/* The distance from which the line of a barrier may act on a cell */
+double SubgridReachOfLines(const Subgrid *subgrid);
 
 /* The points whose centres lie in these cells */
 Box SubgridPointsIn(const Subgrid *subgrid, const Box *cells);

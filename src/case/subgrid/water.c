@@ -1,31 +1,15 @@
 #include "case/subgrid/water.h"
 
-#include "case/barriers/sides.h"
-#include "case/subgrid/basins.h"
+#include "case/barriers/sample.h"
+#include "case/subgrid/neighbours.h"
 #include "scheme/cell.h"
 
 typedef struct {
-  const Subgrid *subgrid;
-  const Field   *water;
-  const Network *network;
-  const Box     *box;
-  const Patch   *patch;
-  double        *values;
+  const Field *field;
+  const Box   *box;
+  const Patch *patch;
+  double      *values;
 } Filling;
-
-/* Beside a barrier, only the points on the side of the cell's centre tell of its water. This closes the others. */
-static void KeepOwnSide(const Filling *f, const CellPoints *w, double given[])
-{
-  const Grid  *grid = f->subgrid->grid, *points = &f->subgrid->points;
-  const double centre[2] = {GridCoordinate(grid, 0, w->cell[0] + 0.5), GridCoordinate(grid, 1, w->cell[1] + 0.5)};
-
-  if (!NetworkIsNear(f->network, centre, GridDiagonal(grid))) return;
-  for (int k = 0; k < BoxSize(&w->box); k++) {
-    const double point[2] = {BoxCentre(points, &w->box, k, 0), BoxCentre(points, &w->box, k, 1)};
-
-    if (!IsOnOwnSide(f->network, centre, point, 0.5 * GridDiagonal(points) / GridLeastSide(grid))) given[k] = NAN;
-  }
-}
 
 /* Gives each point its value, which is -infinity where it has none, and NaN where it does not count. The second field
    is the share of a point that polygons cover. */
@@ -38,28 +22,67 @@ static double *GivenValues(const Filling *f, const CellPoints *w)
     double          value = w->field[0][p];
 
     if (w->field[1])
-      value = !(w->field[1][p] > 0.5) ? NAN : f->water->attribute ? value / w->field[1][p] : f->water->value;
+      value = !(w->field[1][p] > 0.5) ? NAN : f->field->attribute ? value / w->field[1][p] : f->field->value;
     given[k] = isnan(w->z[k]) ? NAN : isnan(value) ? -INFINITY : value;
   }
-  KeepOwnSide(f, w, given);
   return given;
 }
 
-static void SpreadDepth(void *context, CellPoints *w)
+/* This leaves out the points near a line, unless the cell's own basin has no others. */
+static void LeaveLines(const CellPoints *w, double given[])
 {
-  const Filling  *f    = context;
-  const ptrdiff_t k    = BoxIndex(f->box, w->cell[0], w->cell[1]);
-  const double    open = OpenShare(f->patch, k);
-  double          sum = 0, share = 0;
+  int k = 0;
 
-  if (open == 1) return;
-  const double *given = GivenValues(f, w);
-  for (int p = 0; p < BoxSize(&w->box); p++) {
-    if (isnan(given[p])) continue;
-    sum += PointShare(w, p) * fmax(given[p], 0);
-    share += PointShare(w, p);
+  while (k < w->open && (IsBehindCrest(w, w->order[k]) || IsNearLine(w, w->order[k]))) k++;
+  for (int p = 0; k < w->open && p < BoxSize(&w->box); p++) {
+    if (IsNearLine(w, p)) given[p] = NAN;
   }
-  f->values[k] = open * (share > 0 ? sum / share : fmax(f->values[k], 0));
+}
+
+/* The values on a part of a cell */
+typedef struct {
+  double share, sum, least, most;
+} Part;
+
+static void AddToPart(double share, double value, Part *part)
+{
+  part->least = part->share > 0 ? fmin(part->least, value) : value;
+  part->most  = part->share > 0 ? fmax(part->most, value) : value;
+  part->share += share;
+  part->sum += share * value;
+}
+
+static double MeanOf(const Part *part)
+{
+  return part->least == part->most ? part->least : part->sum / part->share;
+}
+
+static double ValueAt(const CellPoints *w, int k)
+{
+  return fmax(w->field[0][PointInBand(w, k)], 0);
+}
+
+/* A field ends at a crest if it is 0 behind that, or leaves the range that a smooth one would keep to. */
+static void AverageOwnBasin(void *context, CellPoints *w)
+{
+  const Filling  *f   = context;
+  const ptrdiff_t k   = BoxIndex(f->box, w->cell[0], w->cell[1]);
+  Part            all = {0}, beyond = {0}, own[2] = {all, all}; /* away from any line, and near one */
+
+  if (f->patch->kind[k] != CELL_INSIDE || isnan(f->values[k])) return;
+  for (int p = 0; p < BoxSize(&w->box); p++) {
+    if (!isnan(w->z[p])) AddToPart(PointShare(w, p), ValueAt(w, p), &all);
+  }
+  if (OpenShare(f->patch, k) != 1) f->values[k] = MeanOf(&all);
+  if (all.least == all.most) return;
+  FindSpillLevels(w);
+  const int *cell = FindCellsOfPoints(w);
+  for (const int *p = w->order; p < w->order + w->open; p++)
+    AddToPart(PointShare(w, *p), ValueAt(w, *p), cell[*p] != OWN_CELL ? &beyond : &own[IsNearLine(w, *p)]);
+  const Part  *kept  = &own[own[0].share == 0];
+  const double slack = SMOOTH_RANGES * (kept->most - kept->least);
+  if ((beyond.share > 0 && beyond.most == 0) || all.least < kept->least - slack || all.most > kept->most + slack)
+    f->values[k] = MeanOf(kept);
 }
 
 /* This is the volume on the points that count, under a level or under the given surface if that is NaN. */
@@ -89,6 +112,7 @@ static void FillToSurface(void *context, CellPoints *w)
   if (f->patch->kind[k] != CELL_INSIDE) return;
   FindSpillLevels(w);
   double *given = GivenValues(f, w);
+  LeaveLines(w, given);
   for (int p = 0; p < BoxSize(&w->box); p++) {
     lowest  = fmin(lowest, given[p]);
     highest = fmax(highest, given[p]);
@@ -106,31 +130,31 @@ static void FillToSurface(void *context, CellPoints *w)
   f->values[k] = level == top ? DepthAtLevel(f->patch, k, level) : VolumeOnPoints(w, NULL, level, &wet);
 }
 
-/* The mean of a depth over an open cell is its volume already. */
-static bool AnyIsPartlyClosed(const Patch *patch)
+PetscErrorCode SubgridOwnBasins(const Subgrid *subgrid, const Field *field, const Box *box, const Patch *patch,
+                                double values[])
 {
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    if (patch->kind[k] == CELL_INSIDE && OpenShare(patch, k) != 1) return true;
-  }
-  return false;
+  Filling filling = {field, box, patch, values};
+
+  if (field->kind == FIELD_NUMBER) return PETSC_SUCCESS;
+  return SubgridVisit(subgrid, box, &(PointVisitor){.field = {field}, .visit = AverageOwnBasin, .context = &filling});
 }
 
-PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Network *network,
-                            const Box *box, const Patch *patch, double values[])
+PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Box *box,
+                            const Patch *patch, double values[])
 {
-  Filling      filling = {subgrid, water, network, box, patch, values};
+  Filling      filling = {water, box, patch, values};
   Field        outline = *water;
-  PointVisitor visitor = {.field = {water}, .visit = is_surface ? FillToSurface : SpreadDepth, .context = &filling};
+  PointVisitor visitor = {.field = {water}, .visit = FillToSurface, .context = &filling};
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; water->kind == FIELD_NUMBER && k < BoxSize(box); k++) {
-    if (patch->kind[k] != CELL_INSIDE) continue;
-    values[k] = is_surface ? DepthAtLevel(patch, k, water->value) : water->value * OpenShare(patch, k);
-  }
   outline.value     = 1;
   outline.attribute = NULL;
-  if (is_surface && water->kind == FIELD_POLYGONS && !water->background_given) visitor.field[1] = &outline;
-  if (water->kind != FIELD_NUMBER && (is_surface || AnyIsPartlyClosed(patch)))
-    PetscCall(SubgridVisit(subgrid, box, &visitor));
+  if (water->kind == FIELD_POLYGONS && !water->background_given) visitor.field[1] = &outline;
+  if (is_surface && water->kind != FIELD_NUMBER) PetscFunctionReturn(SubgridVisit(subgrid, box, &visitor));
+  PetscCall(SubgridOwnBasins(subgrid, water, box, patch, values));
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    if (patch->kind[k] == CELL_INSIDE)
+      values[k] = is_surface ? DepthAtLevel(patch, k, water->value) : values[k] * OpenShare(patch, k);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

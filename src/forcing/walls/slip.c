@@ -89,40 +89,21 @@ typedef struct {
   double pressure[2]; /* over g, on the cell that sees the face, along either axis */
 } Sliver;
 
-/* The cells [lower, upper] of a face. Over sub-grid terrain a bed is the level less h, and the face has an area. */
-typedef struct {
-  double h[2], bed[2], area;
-} Sides;
-
-static Sides SidesOf(const Scheme *scheme, const Row *row, const SlipFace *face, const double *const cell[2])
-{
-  Sides sides = {.area = INFINITY};
-
-  for (int k = 0; k < 2; k++) {
-    sides.h[k]   = cell[k][RowAt(row, CELL_DEPTH, 0)];
-    sides.bed[k] = scheme->subgrid ? cell[k][RowAt(row, CELL_LEVEL, 0)] - sides.h[k]
-                                   : scheme->patch->bed[k == face->side ? face->other : face->cell];
-  }
-  if (scheme->subgrid)
-    sides.area =
-        cell[1][RowAt(row, CELL_APERTURE_X + face->axis, 0)] * cell[1][RowAt(row, CELL_FACE_DEPTH_X + face->axis, 0)];
-  return sides;
-}
-
 /* Each cell sends what moves towards the other, over the depth that they share below the crest. A rise of the bed
    blocks only as far as the surface does not follow it. The sender does the work of lifting that water, or a
    circulation would grow from nothing. An even layer on a slope is exempt, since friction holds it. */
-static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const Sides *sides, const double u[2][2])
+static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const double h[2], const double u[2][2])
 {
-  const double *h = sides->h, lower = sides->bed[0], upper = sides->bed[1];
-  const double  slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
-  const double  rise = slope - Minmod(slope, d_surface),
+  const double *bed = scheme->patch->bed, lower = bed[face->side ? face->cell : face->other],
+               upper = bed[face->side ? face->other : face->cell];
+  const double slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
+  const double rise  = slope - Minmod(slope, d_surface),
                lift  = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
   const double *fill = scheme->patch->embankment,
                body  = face->corner->on_body ? Max(fill[face->cell], fill[face->other]) : 0;
   const double top =
       Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height - body);
-  const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), Min(top, sides->area));
+  const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
   Sliver       sliver = {0};
 
   for (int k = 0; depth > scheme->dry_depth && k < 2; k++) {
@@ -146,15 +127,15 @@ void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
   for (const SlipFace *face = slip->face + entries.first; face < end; face++) {
     const int     i = (int)(face->cell - row->first), axis = face->axis, side = face->side;
     const double *cell[2] = {row->along[axis][side - 1] + i, row->along[axis][side] + i};
-    const Sides   sides   = SidesOf(scheme, row, face, cell);
+    const double  h[2]    = {cell[0][RowAt(row, CELL_DEPTH, 0)], cell[1][RowAt(row, CELL_DEPTH, 0)]};
     double       *flux    = row->flux[axis][side] + i, u[2][2];
 
-    if (Min(sides.h[0], sides.h[1]) <= scheme->dry_depth) continue;
+    if (Min(h[0], h[1]) <= scheme->dry_depth) continue;
     for (int k = 0; k < 4; k++) u[k / 2][k % 2] = BufferedVelocity(scheme, row, cell[k / 2], k % 2);
     const Metric metric  = MetricAt(scheme->patch, face->cell);
     const bool   both    = face + 1 < end && face[1].cell == face->cell && face[1].axis == axis && face[1].side == side;
-    const Sliver first   = SliverFlux(scheme, face, &sides, (const double(*)[2])u),
-                 second  = both ? SliverFlux(scheme, ++face, &sides, (const double(*)[2])u) : (Sliver){0};
+    const Sliver first   = SliverFlux(scheme, face, h, (const double(*)[2])u),
+                 second  = both ? SliverFlux(scheme, ++face, h, (const double(*)[2])u) : (Sliver){0};
     const double mass[2] = {first.mass[0] + second.mass[0], first.mass[1] + second.mass[1]};
     const double pressure[2] = {first.pressure[0] + second.pressure[0], first.pressure[1] + second.pressure[1]};
 

@@ -85,6 +85,17 @@ INLINE Real AlongBank(const Scheme *scheme, const double *cell)
   return 1 - CrossingShare((u * u + v * v) * (x * x + y * y), towards * towards);
 }
 
+/* A kink that leaves the depth resolved does no harm here, as the faces have their true heights. */
+INLINE Real FlatteningAtKink(const Scheme *scheme, const double *cell, const Stencil *s)
+{
+  const Real    u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1), speed2 = u * u + v * v;
+  const BedKink kink = BedKinkOf(s);
+
+  if (!Any(Not(s->resolved) & MovesOverKink(scheme->gravity[2], s->h, kink, speed2, Splat(0)))) return Splat(0);
+  const Flattening flat = FlattenAtKink(scheme->gravity[2], s, kink, speed2, 1 - AlongBank(scheme, cell), Splat(0));
+  return Where(flat.where & Not(s->resolved), flat.share);
+}
+
 /* The bank points to the narrower face. `share` is that of first order. A stiff face damps too little to bear the lift,
    which would pump water into a small cell for nothing. */
 INLINE void PutContraction(const Scheme *scheme, int axis, const double *cell, const double *next,
@@ -127,13 +138,21 @@ INLINE void ReconstructLevels(const Scheme *scheme, Reconstruction method, Stenc
   const Real     h      = Get(cell, CELL_DEPTH);
   const Mask     walled = SeesBarrier(scheme, axis, rows, i);
   const bool     smooth = stencil_class == STENCIL_SMOOTH;
-  const Real     even   = smooth ? Splat(1) : Where(Not(walled), Evenness(&faces, h, Get(cell, CELL_INVERSE_DEPTH)));
   const Stencil  s      = GatherLevels(scheme, method, stencil_class, axis, rows, i, &faces);
+  const Real     even   = smooth ? Splat(1)
+                                 : Where(Not(walled), Evenness(&faces, h, Get(cell, CELL_INVERSE_DEPTH)) *
+                                                          (1 - FlatteningAtKink(scheme, cell, &s)));
   const Pair level = LevelAtFaces(method, axis, rows, i, &s), depth = DepthAtFaces(method, &s), own = OwnDepths(&faces);
   const Mask slopes  = smooth ? AllLanes() : Greater(even, Splat(0));
-  const Pair rise    = {Where(slopes, even * level.lower), Where(slopes, even * level.upper)};
+  Pair       rise    = {Where(slopes, even * level.lower), Where(slopes, even * level.upper)};
+  const bool uneven  = !smooth && Any(Less(even, Splat(1)));
   const Pair section = {h + even * depth.lower, h + even * depth.upper};
 
+  if (uneven) {
+    const Real half = Where(Not(walled) & IsWet(scheme, h), (1 - even) * SharedSlope(&s).upper);
+
+    rise = (Pair){rise.lower - half, rise.upper + half};
+  }
   PutSurface(rise, edge[LOWER], edge[UPPER]);
   for (int side = LOWER; side <= UPPER; side++) {
     const Real still = side ? own.upper : own.lower, change = side ? rise.upper : rise.lower;
@@ -150,7 +169,6 @@ INLINE void ReconstructLevels(const Scheme *scheme, Reconstruction method, Stenc
     Put(edge[side], EDGE_THRUST, Splat(0));
     Put(edge[side], EDGE_CHANGE, Where(slopes, even * (side ? depth.upper : depth.lower)));
   }
-  const bool uneven     = !smooth && Any(Less(even, Splat(1)));
   const Real along_bank = uneven ? Where(Not(walled), AlongBank(scheme, cell)) : Splat(0);
   PutWetVelocities(scheme, method, smooth, axis, rows, i, &s, (Pair){s.h + depth.lower, s.h + depth.upper}, even,
                    along_bank, edge);

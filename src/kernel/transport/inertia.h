@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernel/access.h"
+#include "scheme/subgrid/reconstruction.h"
 #include "scheme/subgrid/small_cells.h"
 #include "scheme/wet_dry.h"
 
@@ -101,8 +102,14 @@ PASS void SpreadSheets(const Scheme *restrict scheme, const AxisBuffers buffers[
   for (int i = 0; i < count; i += LANES) {
     const double *cell = Neighbour(&buffers[0].cells, 0, i);
     const Real    h = Get(cell, CELL_DEPTH), depth = Get(cell, CELL_WET_DEPTH), wet = Get(cell, CELL_WET_SHARE);
-    const Real    open = Get(cell, CELL_OPEN_SHARE), pooled = Select(Greater(depth, Splat(0)), h / depth, wet);
-    Real          fall = Splat(0);
+    const Real    open = Get(cell, CELL_OPEN_SHARE), strips = Select(Greater(depth, Splat(0)), h / depth, wet);
+    const Real    slope[2] = {Get(cell, CELL_BANK_X) * (1 / scheme->spacing[1]),
+                              Get(cell, CELL_BANK_Y) * (1 / scheme->spacing[0])};
+    const Real    series = sloping ? ShareInSeries(MeanVelocity(scheme, cell, 0), MeanVelocity(scheme, cell, 1), slope,
+                                                   Min(Get(cell, CELL_RELIEF), Get(cell, CELL_DEEPEST)))
+                                   : Splat(0);
+    const Real    pooled = strips + series * (wet - strips);
+    Real          fall   = Splat(0);
 
     for (int axis = 0; sloping && axis < scheme->dimensions; axis++)
       fall += Abs(Get(buffers[axis].edge[LOWER] + i, EDGE_SLOPE));

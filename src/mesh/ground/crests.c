@@ -1,33 +1,36 @@
 /* A source, a sink or a point that lies behind a crest within a cell belongs to the cell beyond, whose water stands
    there. */
-#include "case/subgrid/basins.h"
+#include "case/subgrid/neighbours.h"
 #include "mesh/geometry.h"
 
 typedef struct {
   const Domain *domain;
+  bool          closely;
   double       *weight;
-  double (*sent)[4]; /* across each face; of the patch and its halo */
+  double (*sent)[CELLS_ABOUT]; /* to each neighbour; of the patch and its halo */
 } Parting;
 
 static void PartWeight(void *context, CellPoints *w)
 {
-  const Parting  *p         = context;
-  const Patch    *patch     = &p->domain->patch;
-  const ptrdiff_t cell      = BoxIndex(&p->domain->box, w->cell[0], w->cell[1]);
-  double          beyond[4] = {0}, own = 0;
+  const Parting  *p                  = context;
+  const Patch    *patch              = &p->domain->patch;
+  const ptrdiff_t cell               = BoxIndex(&p->domain->box, w->cell[0], w->cell[1]);
+  double          share[CELLS_ABOUT] = {0}, all = 0;
 
   if (!(p->weight[cell] > 0) || patch->kind[cell] != CELL_INSIDE) return;
   FindSpillLevels(w);
-  const int *face = FindFacesBeyond(w);
+  const int *to = FindCellsOfPoints(w);
   for (const int *k = w->order; k < w->order + w->open; k++) {
-    const bool leaves = face[*k] >= 0 && patch->kind[PatchBeyond(patch, cell, face[*k])] == CELL_INSIDE;
+    const double weight = PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
 
-    *(leaves ? &beyond[face[*k]] : &own) += PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
+    all += weight;
+    if (!p->closely && (to[*k] == NO_CELL || IsNearLine(w, *k))) continue;
+    share[to[*k] != NO_CELL && patch->kind[PatchAbout(patch, cell, to[*k])] == CELL_INSIDE ? to[*k] : OWN_CELL] +=
+        weight;
   }
-  const double all = own + ((beyond[0] + beyond[1]) + (beyond[2] + beyond[3]));
-  if (!(all > own)) return;
-  for (int f = 0; f < 4; f++) p->sent[cell][f] = p->weight[cell] * (beyond[f] / all);
-  p->weight[cell] *= own / all;
+  if (!(all > share[OWN_CELL])) return;
+  for (int k = 0; k < CELLS_ABOUT; k++) p->sent[cell][k] = p->weight[cell] * (share[k] / all);
+  p->weight[cell] = 0;
 }
 
 /* The least box that holds this rank's weights */
@@ -54,30 +57,32 @@ static PetscErrorCode Part(const Subgrid *subgrid, const Field *area, Parting *p
                SubgridVisit(subgrid, &cells, &(PointVisitor){.field = {area}, .visit = PartWeight, .context = p}));
   PetscCall(DomainFillHaloOf(p->domain, sizeof *p->sent, p->sent));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    for (int face = 0; face < 2 * subgrid->grid->dimensions; face++)
-      p->weight[k] += p->sent[PatchBeyond(patch, k, face)][face ^ 1];
+    for (int to = 0; to < CELLS_ABOUT; to++) {
+      if (subgrid->grid->dimensions == 2 || StepTo(to, 1) == 0)
+        p->weight[k] += p->sent[PatchAbout(patch, k, to)][CELLS_ABOUT - 1 - to];
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainKeepToCrests(const Subgrid *subgrid, const Field *area, const Domain *domain, double weight[])
+PetscErrorCode DomainKeepToCrests(const Field *area, const Domain *domain, bool closely, double weight[])
 {
-  Parting parting = {.domain = domain, .weight = weight};
+  Parting parting = {.domain = domain, .closely = closely, .weight = weight};
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(PatchSize(&domain->patch) + HaloSize(&domain->patch), &parting.sent));
-  const PetscErrorCode code = Part(subgrid, area, &parting);
+  const PetscErrorCode code = Part(&domain->edge->subgrid, area, &parting);
   PetscCall(PetscFree(parting.sent));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainCellAt(const Subgrid *subgrid, const Domain *domain, const double point[2], int cell[2])
+PetscErrorCode DomainCellAt(const Domain *domain, const double point[2], int cell[2])
 {
   const bool owned = BoxHolds(&domain->box, cell[0], cell[1]);
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, owned ? SubgridCellAt(subgrid, point, cell) : PETSC_SUCCESS);
+  CallTogether(domain->comm, owned ? SubgridCellAt(&domain->edge->subgrid, point, cell) : PETSC_SUCCESS);
   if (!owned) cell[0] = cell[1] = 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cell, 2, MPI_INT, MPI_MAX, domain->comm));
   PetscFunctionReturn(PETSC_SUCCESS);

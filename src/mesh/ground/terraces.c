@@ -8,10 +8,13 @@
 /* Of a face's own area: less that would be added to it is left out. */
 static const double LEAST_WIDENING = 0.1;
 
+/* In metres: this stands in for the height of a wall that has no crest. */
+static const double DEEPEST_WATER = 1000;
+
 /* One end of a face. Behind a crest, a part of the face may go on from there that belongs to the next face in line. */
 typedef struct {
-  double sill;                 /* at the end itself */
-  float  share, ground, crest; /* of that part, with the means of its heights above that sill */
+  float sill;                 /* at the end itself; heights count from the bed of the face's cell */
+  float share, ground, crest; /* of that part, with the means of its heights */
 } FaceEnd;
 
 typedef struct {
@@ -24,8 +27,10 @@ typedef struct {
   FacePoint  *before[2]; /* the profile of the last upper face in each row, and in each column */
   FacePoint  *profile;
   FaceEnd (*ends)[2][2]; /* of each cell's lower face along each axis, with the halo */
-  Terrace *terraces;
-  Arena    scratch;
+  Terrace  *terraces;
+  LineFace *line_faces;
+  int       line_face_count;
+  Arena     scratch;
 } Survey;
 
 static double FillOf(void *context, const int cell[2])
@@ -126,7 +131,7 @@ static double FitCell(const Survey *s, const CellPoints *w, CellTerraces *cell)
   }
   cell->open_share = w->open == BoxSize(&w->box) ? 1 : (float)open;
   cell->relief     = cell->height[cell->count - 1] - cell->height[0];
-  cell->edge_sill  = (float)(FindEdgeSill(&s->c->subgrid, w) - bed);
+  cell->edge_sill  = (float)(FindEdgeSill(w->subgrid, w) - bed);
   return bed;
 }
 
@@ -146,37 +151,84 @@ static void PutFace(const Terrace t[], int count, FaceTerraces *face)
   }
 }
 
-static FaceEnd EndOfFace(const FacePoint profile[], const double share[], int count, int end)
+/* Tells which of the two cells has a line between its basin and a point of their face, as two bits. */
+static int LinesBefore(const FacePoint *lower, const FacePoint *upper)
 {
-  const double sill   = profile[end ? count - 1 : 0].sill;
-  double       sum[3] = {0, 0, 0};
-
-  for (int k = end * (count - 1); k >= 0 && k < count && profile[k].sill > profile[k].ground; k += end ? -1 : 1) {
-    sum[0] += share[k];
-    sum[1] += share[k] * (profile[k].ground - sill);
-    sum[2] += share[k] * (profile[k].sill - sill);
-  }
-  return (FaceEnd){sill, (float)sum[0], (float)(sum[1] / sum[0]), (float)(sum[2] / sum[0])};
+  return (lower->line.leg != NULL) + 2 * (upper->line.leg != NULL);
 }
 
-/* A face is as high as either of its cells sees it. */
-static void FitFace(const Survey *s, const CellPoints *w, int axis, const FacePoint beyond[], double bed,
-                    FaceTerraces *face, FaceEnd ends[2])
+static FaceEnd EndOfFace(const FacePoint lower[], const FacePoint upper[], const double share[], int count, int end,
+                         double bed)
 {
-  FacePoint *own   = s->profile;
-  Terrace   *t     = s->terraces;
-  int        count = 0;
+  const int first  = end * (count - 1);
+  double    sum[3] = {0, 0, 0};
 
-  FaceProfile(w, s->c->subgrid.split, axis, 0, own);
-  for (int k = 0; k < w->box.count[1 - axis]; k++) {
-    own[k] = isnan(own[k].sill + beyond[k].sill)
-                 ? (FacePoint){NAN, NAN}
-                 : (FacePoint){PetscMax(own[k].ground, beyond[k].ground), PetscMax(own[k].sill, beyond[k].sill)};
-    if (!isnan(own[k].sill)) t[count++] = (Terrace){own[k].sill - bed, w->share[1 - axis][k], 1};
+  for (int k = first; k >= 0 && k < count; k += end ? -1 : 1) {
+    const double ground = Higher(lower[k].ground, upper[k].ground), sill = Higher(lower[k].sill, upper[k].sill);
+
+    if (!(sill > ground) || LinesBefore(&lower[k], &upper[k]) != LinesBefore(&lower[first], &upper[first])) break;
+    sum[0] += share[k];
+    sum[1] += share[k] * (ground - bed);
+    sum[2] += share[k] * (sill - bed);
+  }
+  return (FaceEnd){(float)(Higher(lower[first].sill, upper[first].sill) - bed), (float)sum[0], (float)(sum[1] / sum[0]),
+                   (float)(sum[2] / sum[0])};
+}
+
+/* Returns the line that parts the basins of two cells at a point of their face, as it is crossed along the axis. If
+   both cross a line to the same side, the point is only a corner that it cuts off. */
+static LineCrossing LineBetween(const LineCrossing *lower, const LineCrossing *upper)
+{
+  if (lower->leg && upper->leg && lower->onward[0] * upper->onward[0] + lower->onward[1] * upper->onward[1] > 0)
+    return (LineCrossing){0};
+  if (!upper->leg || (lower->leg && lower->crest >= upper->crest)) return *lower;
+  return (LineCrossing){upper->leg, upper->crest, upper->ground, {-upper->onward[0], -upper->onward[1]}};
+}
+
+/* A barrier takes a face if the lowest way through that leads over its line. */
+static LineCrossing LineOfFace(const FacePoint lower[], const FacePoint upper[], int count)
+{
+  LineCrossing found = {0};
+  double       open  = INFINITY;
+
+  for (int k = 0; k < count; k++) {
+    const LineCrossing line = LineBetween(&lower[k].line, &upper[k].line);
+
+    if (isnan(lower[k].sill + upper[k].sill)) continue;
+    if (!LinesBefore(&lower[k], &upper[k])) open = fmin(open, PetscMax(lower[k].sill, upper[k].sill));
+    if (line.leg &&
+        (!found.leg || line.crest < found.crest || (line.crest == found.crest && line.ground < found.ground)))
+      found = line;
+  }
+  return found.crest <= open ? found : (LineCrossing){0};
+}
+
+/* The face of a barrier has the bare ground, as its term sets the crest. */
+static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lower[], ptrdiff_t cell)
+{
+  const Patch *patch  = &s->domain->patch;
+  const int    points = w->box.count[1 - axis];
+  FacePoint   *upper  = s->profile;
+  Terrace     *t      = s->terraces;
+  int          count  = 0;
+
+  FaceProfile(w, axis, 0, upper);
+  const LineCrossing line = w->cell[axis] > 0 ? LineOfFace(lower, upper, points) : (LineCrossing){0};
+  if (line.leg)
+    s->line_faces[s->line_face_count++] = (LineFace){
+        axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, {line.onward[0], line.onward[1]}};
+  for (int k = 0; k < points; k++) {
+    const double sill =
+        line.leg ? Higher(lower[k].bare_sill, upper[k].bare_sill) : Higher(lower[k].sill, upper[k].sill);
+
+    if (isfinite(sill)) t[count++] = (Terrace){sill - patch->bed[cell], w->share[1 - axis][k], 1};
   }
   qsort(t, (size_t)count, sizeof *t, ByHeight);
-  PutFace(t, FitTerraces(t, count, FACE_TERRACES), face);
-  for (int end = 0; end < 2; end++) ends[end] = EndOfFace(own, w->share[1 - axis], w->box.count[1 - axis], end);
+  PutFace(t, FitTerraces(t, count, FACE_TERRACES), &patch->terraces[cell].face[axis]);
+  for (int end = 0; end < 2; end++)
+    s->ends[cell][axis][end] = CutsOffCorner(w, axis, end)
+                                   ? (FaceEnd){.sill = NAN}
+                                   : EndOfFace(lower, upper, w->share[1 - axis], points, end, patch->bed[cell]);
 }
 
 /* A basin behind a crest is cut off from its cell, but the water in it still flows along the crest. So what it has of a
@@ -190,11 +242,13 @@ static void WidenFace(const Survey *s, ptrdiff_t k, int axis)
   int           count = 0, adding = 0;
 
   for (int end = 0; end < 2; end++) {
-    const FaceEnd *next = &s->ends[PatchBeyond(patch, k, 2 * (1 - axis) + end)][axis][1 - end];
-    const double   sill = s->ends[k][axis][end].sill, crest = next->sill + next->crest - patch->bed[k];
-    const double   ground = PetscMax(next->sill + next->ground, sill) - patch->bed[k];
+    const ptrdiff_t other = PatchBeyond(patch, k, 2 * (1 - axis) + end);
+    const FaceEnd  *next  = &s->ends[other][axis][1 - end];
+    const double    rise = patch->bed[other] - patch->bed[k], crest = next->crest + rise;
+    const double    ground = Higher(next->ground + rise, s->ends[k][axis][end].sill),
+                 top       = fmin(crest, ground + DEEPEST_WATER);
 
-    if (isnan(sill) || !(next->share * (crest - ground) > LEAST_WIDENING * SumsOverFace(face, crest).first)) continue;
+    if (!(next->share * (top - ground) > LEAST_WIDENING * SumsOverFace(face, top).first)) continue;
     added[adding++] = (Terrace){ground, next->share, 1};
     added[adding++] = (Terrace){crest, -next->share, 1};
   }
@@ -226,7 +280,7 @@ static FacePoint *ProfileBefore(const Survey *s, int axis, const int local[2])
   return s->before[axis] + (ptrdiff_t)local[1 - axis] * s->size[axis];
 }
 
-static void SurveyOwnCell(const Survey *s, const CellPoints *w, const int local[2])
+static void SurveyOwnCell(Survey *s, const CellPoints *w, const int local[2])
 {
   const Patch    *patch = &s->domain->patch;
   const ptrdiff_t k     = PatchIndex(patch, local[0], local[1]);
@@ -241,19 +295,19 @@ static void SurveyOwnCell(const Survey *s, const CellPoints *w, const int local[
   patch->bed[k]  = FitCell(s, w, &own->cell);
   s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++)
-    FitFace(s, w, axis, ProfileBefore(s, axis, local), patch->bed[k], &own->face[axis], s->ends[k][axis]);
+    FitFace(s, w, axis, ProfileBefore(s, axis, local), k);
 }
 
 /* The cells to the west and south of the patch only leave the profiles of their upper faces. */
 static void SurveyCell(void *context, CellPoints *w)
 {
-  const Survey *s        = context;
-  const int     local[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
+  Survey   *s        = context;
+  const int local[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
 
   FindSpillLevels(w);
   if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
-    if (local[1 - axis] >= 0) FaceProfile(w, s->c->subgrid.split, axis, 1, ProfileBefore(s, axis, local));
+    if (local[1 - axis] >= 0) FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
   }
 }
 
@@ -278,21 +332,19 @@ static PetscErrorCode SurveyPatch(Survey *s, Findings *of_solid)
     before.count[axis] = 1;
     s->shift[axis]     = -1 - before.start[axis];
     s->shift[1 - axis] = -box->start[1 - axis];
-    if (s->domain->joined[axis][0]) PetscCall(SubgridVisit(&c->subgrid, &before, &visitor));
+    if (s->domain->joined[axis][0]) PetscCall(SubgridVisit(&s->domain->edge->subgrid, &before, &visitor));
   }
   for (int axis = 0; axis < 2; axis++) s->shift[axis] = -box->start[axis];
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) visitor.field[p] = VariesWithin(c, p) ? &c->parameter[p] : NULL;
   visitor.of_solid = of_solid;
-  PetscCall(SubgridVisit(&c->subgrid, box, &visitor));
+  PetscCall(SubgridVisit(&s->domain->edge->subgrid, box, &visitor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 double FillOfVoids(const Patch *patch, ptrdiff_t cell)
 {
-  const int i = (int)(cell % patch->nx), j = (int)(cell / patch->nx);
-
   for (int around = 0; around < 9; around++) {
-    if (isnan(patch->bed[PatchIndex(patch, i + around % 3 - 1, j + around / 3 - 1)])) return NAN;
+    if (isnan(patch->bed[PatchAbout(patch, cell, around)])) return NAN;
   }
   return patch->bed[cell];
 }
@@ -310,14 +362,29 @@ static PetscErrorCode FindFill(Survey *s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A line may take the faces of the cells that it passes through, and of two rings about them. */
+static size_t MostLineFaces(const Survey *s)
+{
+  const Network *network = &s->c->network;
+
+  return network->legs > 0
+             ? (size_t)PetscMin(2 * PatchSize(&s->domain->patch), 60 * network->row_start[s->c->grid.cells[1] + 2])
+             : 0;
+}
+
 static PetscErrorCode FitWithScratch(Survey *s, Findings *of_solid)
 {
+  Edge        *edge  = s->domain->edge;
   const Patch *patch = &s->domain->patch;
 
   PetscFunctionBegin;
   if (s->c->bed.fill > 0) PetscCall(FindFill(s));
   PetscCall(ArenaAllocate(&s->scratch, (size_t)(PatchSize(patch) + HaloSize(patch)) * sizeof *s->ends, &s->ends));
+  PetscCall(ArenaAllocate(&s->scratch, MostLineFaces(s) * sizeof *s->line_faces, &s->line_faces));
   CallTogether(s->domain->comm, SurveyPatch(s, of_solid));
+  PetscCall(DomainGather(s->domain, sizeof *s->line_faces, s->line_faces, s->line_face_count, &edge->arena,
+                         &edge->line_faces, &edge->line_face_count));
+  PetscCall(DomainFillHalo(s->domain, patch->bed));
   PetscCall(DomainFillHaloOf(s->domain, sizeof *s->ends, s->ends));
   for (ptrdiff_t k = 0; s->c->grid.dimensions == 2 && k < PatchSize(patch); k++) {
     for (int axis = 0; patch->kind[k] == CELL_INSIDE && axis < 2; axis++) WidenFace(s, k, axis);
@@ -337,7 +404,6 @@ PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A cell's terraces have risen with its bed. A face rises with the higher embankment of its two cells. */
 PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain)
 {
   const Patch *patch = &domain->patch;
@@ -354,11 +420,6 @@ PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain 
       float *conveying = &own->cell.conveying[t];
 
       *conveying = *conveying < 0 ? -*conveying : (float)(*conveying / mean);
-    }
-    for (int axis = 0; patch->embankment && axis < c->grid.dimensions; axis++) {
-      const double more = fmax(patch->embankment[PatchBeyond(patch, k, 2 * axis)] - patch->embankment[k], 0);
-
-      for (int t = 0; t < FACE_TERRACES; t++) own->face[axis].height[t] += (float)more;
     }
   }
   PetscCall(DomainFillHaloOf(domain, sizeof *patch->terraces, patch->terraces));

@@ -2,8 +2,8 @@
 
      h* = (the depth of the face under the cell's level) + (the rise of the level to that face).
 
-   Where a face is much narrower than its cell, the differences across it are no slopes. There the reconstruction is of
-   first order, and keeps the discharge and the head instead. */
+   Where a face is much narrower than its cell, or at a kink of the bed, the differences are no slopes. There the
+   reconstruction is of first order, and keeps the discharge and the head instead. */
 #pragma once
 
 #include "scheme/flux/bed_step.h"
@@ -58,6 +58,16 @@ INLINE VelocityWeights WeighVelocities(bool smooth, const Stencil *s, Pair h, Re
 
   return (VelocityWeights){{even * by_depth.lower + rest, even * by_depth.upper + rest},
                            {both * face.upper, both * face.lower}};
+}
+
+/* Deep and shallow strips beside each other convey more than their mean depth would, but not those that the flow
+   passes in turn. This is the share of the second kind, from the rise of the ground along the flow. `slope` is that
+   across a cell along each axis. */
+INLINE Real ShareInSeries(Real u, Real v, const Real slope[2], Real wet_relief)
+{
+  const Real along = u * slope[0] + v * slope[1], all = (u * u + v * v) * (wet_relief * wet_relief);
+
+  return Where(Greater(all, Splat(0)), Min(along * along / all, Splat(1)));
 }
 
 /* Sheets over sub-grid terrain. The volume of a thin sheet lies as a pool at the low side of its cell, and a surface

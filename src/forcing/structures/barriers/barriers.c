@@ -13,8 +13,6 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
   if (setting->c->barrier_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
   term->on = setting;
-  PetscCall(BarriersTrace(term));
-  PetscCall(BreachesLocate(term));
   PetscCall(ArenaAllocate(setting->arena, (size_t)setting->c->barrier_count * sizeof *term->flow, &term->flow));
   PetscCall(
       ArenaAllocate(setting->arena, (size_t)setting->c->barrier_count * sizeof *term->discharge, &term->discharge));
@@ -268,7 +266,7 @@ static void EndStep(void *data, double dt, int evaluations, const double weights
       volume += weights[e] * term->rate[e * term->face_count + k];
     if (volume == 0) continue;
     term->volume[passage->axis][face->cell] += volume;
-    ExactAdd(copysign(1, passage->normal[passage->axis]) * volume / dt, term->flow[passage->leg->barrier]);
+    ExactAdd(passage->sense * volume / dt, term->flow[passage->leg->barrier]);
   }
 }
 

@@ -16,7 +16,8 @@ typedef struct {
   double        start, width; /* the time at which it opened, or infinity; and its width at the stage */
 } BreachState;
 
-/* A barrier passes between the centres of two cells. Every rank knows all of these, in the order of the routes. */
+/* A barrier passes between the centres of two cells, or over sub-grid terrain between their basins. Every rank knows
+ * all of these, in the order of the routes. */
 typedef struct {
   const Leg *leg;
   int        axis, above[2];  /* the face is the lower one of that cell of the grid */
@@ -26,6 +27,9 @@ typedef struct {
   double     step;           /* from the passage before it, without the scatter of the vertices */
   double     crest;          /* the elevation, or the height */
   double     normal[2];      /* to the right of the route */
+  double     sense;          /* 1 if the cell above lies to the right of the route, or else -1 */
+  double     ground;         /* under the line, over sub-grid terrain */
+  bool       has_no_face;    /* there: it only keeps a barrier in the reports */
   double     stretch;        /* the length of line that it stands for, over its own share */
   bool       beyond_end;     /* of its line; it then closes only a face that a solid cuts */
   bool       has_wall;       /* or else its body alone acts, and the face only counts what passes */

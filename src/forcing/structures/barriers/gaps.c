@@ -18,7 +18,7 @@ static void PointAhead(const Network *network, int end, double cells, double poi
 
 static bool IsAllOpen(const Patch *patch, ptrdiff_t cell)
 {
-  bool open = patch->kind[cell] == CELL_INSIDE;
+  bool open = patch->kind[cell] == CELL_INSIDE && (!patch->terraces || OpenShare(patch, cell) == 1);
 
   for (int face = 0; face < 4; face++) open &= Aperture(patch, cell, face / 2, face % 2) == 1;
   return open;

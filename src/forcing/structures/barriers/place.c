@@ -12,7 +12,7 @@ static double CrestOfHeight(double height, const double bed[2])
 }
 
 /* The face is found if the cell on this side is this rank's, and has a neighbour in the domain. The bed of a barrier
-   with a body is the ground under that, and over sub-grid terrain it is the sill of the face. */
+   with a body is the ground under that. */
 static bool FindFace(const TermSetting *on, const Passage *passage, int side, BarrierFace *face)
 {
   const Patch    *patch = &on->domain->patch;
@@ -25,11 +25,12 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   if (passage->beyond_end && OpenShareOfFace(patch, cell, 2 * axis + side) == 1) return false;
   const Barrier *barrier = &on->c->barriers[passage->leg->barrier];
   double         bed[2]  = {patch->bed[cell], patch->bed[other]};
-  for (int k = 0; barrier->side_slope > 0 && k < 2; k++) bed[k] -= patch->embankment[k ? other : cell];
-  const double sill = barrier->side_slope > 0 ? NAN : SillOfFace(patch, cell, 2 * axis + side);
-  if (isfinite(sill)) bed[0] = bed[1] = sill;
+  for (int k = 0; patch->embankment && barrier->side_slope > 0 && k < 2; k++)
+    bed[k] -= patch->embankment[k ? other : cell];
+  if (patch->terraces && !passage->has_no_face) bed[0] = bed[1] = passage->ground;
   *face = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
                         barrier->kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed) : passage->crest};
+  if (patch->terraces) face->bed = fmin(face->bed, SillOfFace(patch, cell, 2 * axis + side));
   return true;
 }
 
@@ -88,7 +89,7 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
       BarrierFace *face = &term->faces[count];
 
       if (!FindFace(term->on, passage, side, face)) continue;
-      count += face->crest > face->bed;
+      count += face->crest > face->bed && !passage->has_no_face;
       if (side) continue;
       counts[passage->leg->barrier][ALL]++;
       counts[passage->leg->barrier][STANDING] += face->crest > face->bed;
@@ -140,7 +141,8 @@ static PetscErrorCode PlaceWalls(BarrierTerm *term)
   for (const BarrierFace *face = term->faces; face < term->faces + term->face_count; face++) {
     const double side_slope = c->barriers[face->passage->leg->barrier].side_slope;
 
-    if (side_slope > 0) width[face->passage - term->passages] = side_slope * (face->crest - face->bed);
+    if (side_slope > 0 && !c->grid.subgrid)
+      width[face->passage - term->passages] = side_slope * (face->crest - face->bed);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, width, (int)term->passage_count, MPI_DOUBLE, MPI_MAX, term->on->comm));
   for (ptrdiff_t k = 0; k < term->passage_count; k++) {
@@ -182,6 +184,8 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   int(*counts)[COUNTS];
 
   PetscFunctionBegin;
+  if (!migration) PetscCall(BarriersTrace(term));
+  if (!migration) PetscCall(BreachesLocate(term));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)term->on->c->barrier_count * sizeof *counts, &counts));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(2 * term->passage_count + 1) * sizeof *term->faces, &term->faces));
   ListFaces(term, counts);
@@ -189,8 +193,9 @@ PetscErrorCode BarriersPlace(void *data, const Migration *migration)
   PetscCall(
       ArenaAllocate(&domain->arena, (size_t)(MAX_EVALUATIONS * term->face_count) * sizeof *term->rate, &term->rate));
   PetscCall(MarkFaces(term, domain));
-  PetscCall(
-      SlipPlace(term->on, term->corners, term->on->c->grid.dimensions == 2 ? 2 * term->passage_count : 0, &term->slip));
+  PetscCall(SlipPlace(term->on, term->corners,
+                      domain->grid->dimensions == 2 && !domain->grid->subgrid ? 2 * term->passage_count : 0,
+                      &term->slip));
   if (!migration) PetscCall(Review(term->on, counts));
   if (!migration) PetscCall(BarriersNameGaps(term->on));
   PetscFunctionReturn(PETSC_SUCCESS);

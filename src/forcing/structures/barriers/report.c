@@ -109,7 +109,7 @@ static PetscErrorCode MeasureFaces(const BarrierTerm *term, const Accumulators *
     if (face->side) continue;
     row[BED]    = face->bed;
     row[CREST]  = face->crest;
-    row[VOLUME] = copysign(1, passage->normal[passage->axis]) * term->volume[passage->axis][face->cell];
+    row[VOLUME] = passage->sense * term->volume[passage->axis][face->cell];
     if (kept) MeasurePeaks(term->on->scheme, face, peak_h, peak_speed2, row);
   }
   PetscCallMPI(

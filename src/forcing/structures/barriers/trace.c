@@ -6,9 +6,26 @@
    side. */
 static const double STRAIGHT_CELLS = 2;
 
+/* The cosine from which one leg runs back along another */
+static const double RUNS_BACK = 0.7;
+
 static double StraightLength(const Grid *grid)
 {
   return STRAIGHT_CELLS * fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+}
+
+static Passage PassageOnLeg(const Network *network, const Leg *leg, double share, int axis)
+{
+  Passage passage = {.leg      = leg,
+                     .axis     = axis,
+                     .distance = AtShare(leg->distance, share),
+                     .route    = network->alignment[leg->alignment].route,
+                     .chainage = RouteChainage(network, leg, share),
+                     .crest    = AtShare(leg->crest, share)};
+
+  LegPoint(leg, share, passage.at);
+  if (network->grid->dimensions == 1) passage.at[1] = network->grid->centre[1];
+  return passage;
 }
 
 /* The links along `axis` that a leg crosses. Only counts them, until there is room. */
@@ -22,20 +39,14 @@ static void TraceLeg(BarrierTerm *term, const Leg *leg, bool beyond_end, int axi
 
   for (int row = (int)fmin(fmax(ceil(fmin(from, to)), 0), cells); row < fmin(fmax(from, to), cells); row++) {
     const double share = (row - from) / (to - from);
-    Passage      here  = {.leg        = leg,
-                          .axis       = axis,
-                          .distance   = AtShare(leg->distance, share),
-                          .route      = network->alignment[leg->alignment].route,
-                          .chainage   = RouteChainage(network, leg, share),
-                          .beyond_end = beyond_end,
-                          .crest      = AtShare(leg->crest, share)};
+    Passage      here  = PassageOnLeg(network, leg, share, axis);
 
-    LegPoint(leg, share, here.at);
     const double above = ceil(SidePosition(grid, axis, here.at[axis]));
     if (above < 1 || above >= grid->cells[axis]) continue;
     here.above[axis]  = (int)above;
     here.above[other] = row;
-    if (grid->dimensions == 1) here.at[1] = grid->centre[1];
+    here.beyond_end   = beyond_end;
+    here.has_no_face  = grid->subgrid;
     if (term->passages) term->passages[term->passage_count] = here;
     term->passage_count++;
   }
@@ -47,7 +58,9 @@ static int AlongRoutes(const void *first, const void *second)
 
   if (a->route != b->route) return a->route - b->route;
   if (a->chainage != b->chainage) return a->chainage < b->chainage ? -1 : 1;
-  return a->axis != b->axis ? a->axis - b->axis : (a->leg->parent > b->leg->parent) - (a->leg->parent < b->leg->parent);
+  if (a->axis != b->axis) return a->axis - b->axis;
+  if (a->leg->parent != b->leg->parent) return a->leg->parent < b->leg->parent ? -1 : 1;
+  return a->above[1] != b->above[1] ? a->above[1] - b->above[1] : a->above[0] - b->above[0];
 }
 
 static int CompareLinks(const Passage *a, const Passage *b)
@@ -64,6 +77,83 @@ static int HighestOfLinkFirst(const void *first, const void *second)
   if (CompareLinks(a, b)) return CompareLinks(a, b);
   if (a->beyond_end != b->beyond_end) return a->beyond_end - b->beyond_end;
   return a->crest != b->crest ? (a->crest < b->crest ? 1 : -1) : AlongRoutes(a, b);
+}
+
+/* Positive if a direction points to the right of a leg */
+static double RightOf(const Leg *leg, const double direction[2])
+{
+  return direction[0] * (leg->end[1][1] - leg->end[0][1]) - direction[1] * (leg->end[1][0] - leg->end[0][0]);
+}
+
+/* A search for the leg that stands for a face, and for the share of it at which it is nearest to a point */
+typedef struct {
+  const Network  *network;
+  const LineFace *face;
+  Leg             probe; /* which starts at that point, or later has it in the middle */
+  const Leg      *leg;
+  double          share;
+} Foot;
+
+/* A leg that runs back along the crossed one has its sides the other way round. */
+static bool TakeNearer(void *context, const Leg *leg)
+{
+  Foot      *foot    = context;
+  const Leg *crossed = &foot->network->leg[foot->face->leg];
+  double     share;
+
+  if (leg->alignment == crossed->alignment &&
+      copysign(1, RightOf(crossed, foot->face->onward)) * RightOf(leg, foot->face->onward) >
+          -RUNS_BACK * LegLength(leg) &&
+      LegDistance(leg, foot->probe.end[0], &share) < LegDistance(foot->leg, foot->probe.end[0], &foot->share))
+    foot->leg = leg;
+  return false;
+}
+
+/* Of a line that is given twice, the higher counts, or else the one that comes first. */
+static bool TakeFirst(void *context, const Leg *leg)
+{
+  Foot  *foot = context;
+  double middle[2], share;
+
+  if (leg->barrier != foot->leg->barrier ||
+      !LegSeparates(foot->network->grid, leg, foot->probe.end[0], foot->probe.end[1]))
+    return false;
+  LegPoint(&foot->probe, 0.5, middle);
+  (void)LegDistance(leg, middle, &share);
+  const Passage other = PassageOnLeg(foot->network, leg, share, 0),
+                own   = PassageOnLeg(foot->network, foot->leg, foot->share, 0);
+  if (HighestOfLinkFirst(&other, &own) >= 0) return false;
+  foot->leg   = leg;
+  foot->share = share;
+  return false;
+}
+
+/* Over sub-grid terrain, the survey of the points has found the faces. Each stands for the line that is nearest to its
+ * middle. */
+static Passage PassageOfFace(const Network *network, double point_size, const LineFace *face)
+{
+  Foot   foot = {.network = network, .face = face, .leg = &network->leg[face->leg]};
+  double at[2];
+
+  for (int axis = 0; axis < 2; axis++)
+    at[axis] = foot.probe.end[0][axis] =
+        GridCoordinate(network->grid, axis, face->above[axis] + (axis == face->axis ? 0 : 0.5));
+  (void)NetworkVisit(network, at, at, LegDistance(foot.leg, at, &foot.share), TakeNearer, &foot);
+  (void)LegDistance(foot.leg, at, &foot.share);
+  LegPoint(foot.leg, foot.share, at);
+
+  const Leg   *nearest   = foot.leg;
+  const double side      = copysign(point_size, RightOf(&network->leg[face->leg], face->onward)) / LegLength(nearest);
+  const double onward[2] = {side * (nearest->end[1][1] - nearest->end[0][1]),
+                            side * (nearest->end[0][0] - nearest->end[1][0])};
+  foot.probe = (Leg){.end = {{at[0] - onward[0], at[1] - onward[1]}, {at[0] + onward[0], at[1] + onward[1]}}};
+  (void)NetworkVisit(network, at, at, point_size, TakeFirst, &foot);
+
+  Passage passage = PassageOnLeg(network, foot.leg, foot.share, face->axis);
+  memcpy(passage.above, face->above, sizeof passage.above);
+  passage.ground = face->ground;
+  passage.sense  = copysign(1, RightOf(foot.leg, onward) * network->alignment[foot.leg->alignment].sense);
+  return passage;
 }
 
 /* A barrier may cross a link many times. */
@@ -120,7 +210,9 @@ static void SetDirection(const Network *network, Passage *passage)
   const double length = network->alignment[leg->alignment].sense * LegLength(&chord);
   passage->normal[0]  = (chord.end[1][1] - chord.end[0][1]) / length;
   passage->normal[1]  = (chord.end[0][0] - chord.end[1][0]) / length;
-  passage->stretch    = StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]);
+  passage->stretch =
+      passage->normal[passage->axis] != 0 ? StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]) : 0;
+  if (passage->sense == 0) passage->sense = copysign(1, passage->normal[passage->axis]);
 }
 
 /* The first passage of a ring follows its last. */
@@ -196,15 +288,24 @@ PetscErrorCode BarriersTrace(BarrierTerm *term)
 {
   const Network *network    = &term->on->c->network;
   Leg           *extension  = NULL;
+  const Edge    *edge       = term->on->edge;
   int            extensions = 0;
+  bool          *has_faces;
 
   PetscFunctionBegin;
   if (term->on->c->cut_cells) PetscCall(ExtendEnds(term, &extension, &extensions));
+  PetscCall(
+      ArenaAllocate(&term->on->domain->arena, (size_t)term->on->c->barrier_count * sizeof *has_faces, &has_faces));
+  for (int k = 0; k < edge->line_face_count; k++) has_faces[network->leg[edge->line_faces[k].leg].barrier] = true;
   for (int pass = 0; pass < 2; pass++) {
     if (pass)
       PetscCall(ArenaAllocate(term->on->arena, (size_t)term->passage_count * sizeof *term->passages, &term->passages));
-    term->passage_count = 0;
-    for (ptrdiff_t k = 0; k < 2 * network->legs; k++) TraceLeg(term, &network->leg[k / 2], false, (int)(k % 2));
+    term->passage_count = edge->line_face_count;
+    for (int k = 0; pass && k < edge->line_face_count; k++)
+      term->passages[k] = PassageOfFace(network, GridDiagonal(&edge->subgrid.points), &edge->line_faces[k]);
+    for (ptrdiff_t k = 0; k < 2 * network->legs; k++) {
+      if (!has_faces[network->leg[k / 2].barrier]) TraceLeg(term, &network->leg[k / 2], false, (int)(k % 2));
+    }
     for (int k = 0; k < 2 * extensions; k++) TraceLeg(term, &extension[k / 2], true, k % 2);
   }
   KeepHighest(term);

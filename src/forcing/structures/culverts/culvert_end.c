@@ -49,13 +49,17 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     if (!BoxHolds(&domain->box, i, j)) continue;
     if (!IsOwnCell(w, k) && (distance > radius || distance >= DistanceFrom(w, k, w->other))) continue;
     const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
-    if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->network, w->point, centre)) continue;
+    if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->sides, w->point, centre)) continue;
     w->cell[k] = (EndCell){.cell = {i, j},
                            .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),
                            .bed  = LowestGround(&domain->patch, cell),
                            .sill = INFINITY};
     for (int face = 0; face < 4; face++) w->cell[k].face_sill[face] = SillOfFace(&domain->patch, cell, face);
-    if (grid->subgrid) w->cell[k].terraces = *TerracesAt(&domain->patch, cell);
+    if (!grid->subgrid) continue;
+    w->cell[k].terraces = *TerracesAt(&domain->patch, cell);
+    for (int face = 0; face < 4; face++) {
+      if (HasWall(&domain->patch, cell, face)) w->cell[k].face_sill[face] = INFINITY;
+    }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, w->cell, (int)((size_t)BoxSize(&w->box) * sizeof *w->cell), MPI_BYTE,
                              MPI_BOR, domain->comm));
@@ -102,7 +106,7 @@ PetscErrorCode CulvertEndCreate(const TermSetting *on, const Culvert *culvert, i
   PetscFunctionBegin;
   for (int axis = 0; axis < grid->dimensions; axis++) w.box.start[axis] = (int)GridPosition(grid, axis, w.point[axis]);
   for (int axis = 0; axis < 2; axis++) w.own[axis] = PetscMin(w.box.start[axis], grid->cells[axis] - 1);
-  if (grid->subgrid) PetscCall(DomainCellAt(&on->c->subgrid, on->domain, w.point, w.own));
+  if (grid->subgrid) PetscCall(DomainCellAt(on->domain, w.point, w.own));
   w.box = BoxGrow(&w.box, (int)(radius / fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1])) + 1,
                   &(Box){.count = {grid->cells[0], grid->cells[1]}});
   PetscCall(ArenaAllocate(on->arena, (size_t)BoxSize(&w.box) * sizeof *w.cell, &w.cell));

@@ -1,0 +1,22 @@
+/* A basin behind a crest belongs to the neighbouring cell whose water reaches it sooner than that of its own. */
+#pragma once
+
+#include "case/subgrid/basins.h"
+
+/* The nine cells about one are numbered row by row. A hollow that no neighbour reaches sooner stays with its own cell.
+   Behind the line of a barrier it has none. */
+enum { OWN_CELL = 4, CELLS_ABOUT = 9, NO_CELL = -1 };
+
+static inline int StepTo(int neighbour, int axis)
+{
+  return (axis ? neighbour / 3 : neighbour % 3) - 1;
+}
+
+/* Returns the cell of each point, in an array that lies in the scratch. Both need the spill levels. */
+const int *FindCellsOfPoints(const CellPoints *w);
+
+/* Returns the lowest level at which water passes the upper face along an axis. */
+double SillToNextCell(const CellPoints *w, int axis);
+
+/* From the cell that holds a point, to the one whose water stands there. */
+PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int cell[2]);
