@@ -8,8 +8,8 @@
 typedef struct {
   int       axis, above[2]; /* it is the lower face of that cell of the grid */
   ptrdiff_t leg;
-  double    ground;    /* under the line */
-  double    onward[2]; /* the normal of the leg, to the side of that cell */
+  double    ground;         /* under the line */
+  double    centroid[2][2]; /* of the basins below and above it */
 } LineFace;
 
 typedef struct {

@@ -183,3 +183,23 @@ def test_flume_between_two_barriers_carries_its_discharge(swme, figure, degrees,
     middle = (result.last["h"] > 1) & (abs(c * x + s * y) < 100)
     slope, depth = np.polyfit((c * x + s * y)[middle], result.last["level"][middle], 1)
     assert figure(discharge / (40 * depth**(5 / 3) * (-slope)**0.5 / 0.03)) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("copies, scatter", [(1, 1), (2, 0.3)])
+def test_scattered_line_counts_all_its_overflow_one_way(swme, figure, copies, scatter):
+    """The vertices are a tenth of a cell apart, and the copies cross each other."""
+    random, y = np.random.default_rng(1), np.arange(-5.0, 106)
+    lines = [np.stack([100 + 0.5 * (y - 50) + random.uniform(-scatter, scatter, y.size), y], 1) for _ in range(copies)]
+    result = swme.run({**FIELD, "bed": write_ground(swme, -1.0 * (X > 170)), "time": {"end": 300},
+                       "barriers": {"name": "weir", "lines": write_shapes(swme, "levee.csv", lines), "crest": 1.7},
+                       "initial": {"surface": "x < 100 + 0.5*(y - 50) ? 2 : -9"},
+                       "boundaries": {"west": {"type": "level", "surface": 2}, "east": "open"},
+                       "output": {"gauge_interval": 5, "sections": {"river": [[30, 0], [30, 100]]}}})
+    assert figure(late_mean(result) / late_mean(result, "river")) == pytest.approx(1, abs=0.03)
+
+
+def test_barrier_that_holds_no_face_is_named(swme):
+    case = {**FIELD, "bed": write_ground(swme, 0 * X), "initial": {"depth": 1}, "time": {"end": 1}}
+    assert "gets round these lines" in swme.check(case, barriers={"lines": [[104, 52], [104, 57]], "crest": 2})
+    assert "warning" not in swme.check(case, barriers={"lines": [[104, 32], [104, 57]], "crest": 2})

@@ -269,6 +269,20 @@ void FindSpillLevels(CellPoints *w)
   w->open = reached;
 }
 
+void BasinCentroid(const CellPoints *w, double centroid[2])
+{
+  double sum[2] = {0, 0}, count = 0, middle[2];
+
+  for (const int *k = w->order; w->has_lines && k < w->order + w->open; k++) {
+    if (w->over[*k] >= 0) continue;
+    PointMiddle(w, *k, middle);
+    for (int axis = 0; axis < 2; axis++) sum[axis] += middle[axis];
+    count++;
+  }
+  for (int axis = 0; axis < 2; axis++)
+    centroid[axis] = count > 0 ? sum[axis] / count : GridCoordinate(w->subgrid->grid, axis, w->cell[axis] + 0.5);
+}
+
 /* The monotonised central slope of van Leer (1977) is exact on a plane, and keeps a crest or a wall at its height. */
 static double LimitedSlope(double lower, double upper)
 {

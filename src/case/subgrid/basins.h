@@ -14,6 +14,9 @@ static inline bool IsBehindCrest(const CellPoints *w, int k)
   return w->spill[k] > w->z[k];
 }
 
+/* Gives the middle of the points on the cell's own side of any line. */
+void BasinCentroid(const CellPoints *w, double centroid[2]);
+
 /* A point of a face has its ground, and lets water into the cell from its sill. Both are NaN where it is closed. */
 typedef struct {
   double       ground, sill;

@@ -21,11 +21,12 @@ typedef struct {
   const Case *c;
   Domain     *domain;
   Opening    *openings;
-  double     *fill;      /* of the voids in each cell, with its halo; or NULL */
-  int         shift[2];  /* from the cells that are being visited to the patch */
-  int         size[2];   /* the room for a profile across each axis */
-  FacePoint  *before[2]; /* the profile of the last upper face in each row, and in each column */
-  FacePoint  *profile;
+  double     *fill;         /* of the voids in each cell, with its halo; or NULL */
+  int         shift[2];     /* from the cells that are being visited to the patch */
+  int         size[2];      /* the room for a profile across each axis */
+  FacePoint  *before[2];    /* the profile of the last upper face in each row, and in each column */
+  double (*centroid[2])[2]; /* of the cells of those faces */
+  FacePoint *profile;
   FaceEnd (*ends)[2][2]; /* of each cell's lower face along each axis, with the halo */
   Terrace  *terraces;
   LineFace *line_faces;
@@ -175,14 +176,13 @@ static FaceEnd EndOfFace(const FacePoint lower[], const FacePoint upper[], const
                    (float)(sum[2] / sum[0])};
 }
 
-/* Returns the line that parts the basins of two cells at a point of their face, as it is crossed along the axis. If
+/* Returns the line that parts the basins of two cells at a point of their face. If
    both cross a line to the same side, the point is only a corner that it cuts off. */
 static LineCrossing LineBetween(const LineCrossing *lower, const LineCrossing *upper)
 {
   if (lower->leg && upper->leg && lower->onward[0] * upper->onward[0] + lower->onward[1] * upper->onward[1] > 0)
     return (LineCrossing){0};
-  if (!upper->leg || (lower->leg && lower->crest >= upper->crest)) return *lower;
-  return (LineCrossing){upper->leg, upper->crest, upper->ground, {-upper->onward[0], -upper->onward[1]}};
+  return !upper->leg || (lower->leg && lower->crest >= upper->crest) ? *lower : *upper;
 }
 
 /* A barrier takes a face if the lowest way through that leads over its line. */
@@ -204,7 +204,8 @@ static LineCrossing LineOfFace(const FacePoint lower[], const FacePoint upper[],
 }
 
 /* The face of a barrier has the bare ground, as its term sets the crest. */
-static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lower[], ptrdiff_t cell)
+static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lower[], const double below[2],
+                    ptrdiff_t cell)
 {
   const Patch *patch  = &s->domain->patch;
   const int    points = w->box.count[1 - axis];
@@ -214,9 +215,13 @@ static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lo
 
   FaceProfile(w, axis, 0, upper);
   const LineCrossing line = w->cell[axis] > 0 ? LineOfFace(lower, upper, points) : (LineCrossing){0};
-  if (line.leg)
-    s->line_faces[s->line_face_count++] = (LineFace){
-        axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, {line.onward[0], line.onward[1]}};
+  if (line.leg) {
+    LineFace *face = &s->line_faces[s->line_face_count++];
+
+    *face =
+        (LineFace){axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, {{below[0], below[1]}}};
+    BasinCentroid(w, face->centroid[1]);
+  }
   for (int k = 0; k < points; k++) {
     const double sill =
         line.leg ? Higher(lower[k].bare_sill, upper[k].bare_sill) : Higher(lower[k].sill, upper[k].sill);
@@ -295,7 +300,7 @@ static void SurveyOwnCell(Survey *s, const CellPoints *w, const int local[2])
   patch->bed[k]  = FitCell(s, w, &own->cell);
   s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++)
-    FitFace(s, w, axis, ProfileBefore(s, axis, local), k);
+    FitFace(s, w, axis, ProfileBefore(s, axis, local), s->centroid[axis][local[1 - axis]], k);
 }
 
 /* The cells to the west and south of the patch only leave the profiles of their upper faces. */
@@ -307,7 +312,9 @@ static void SurveyCell(void *context, CellPoints *w)
   FindSpillLevels(w);
   if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
-    if (local[1 - axis] >= 0) FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
+    if (local[1 - axis] < 0) continue;
+    FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
+    BasinCentroid(w, s->centroid[axis][local[1 - axis]]);
   }
 }
 
@@ -322,6 +329,7 @@ static PetscErrorCode SurveyPatch(Survey *s, Findings *of_solid)
     s->size[axis] = SubgridPointsAlong(&c->subgrid, 1 - axis);
     PetscCall(ArenaAllocate(&s->scratch, (size_t)box->count[1 - axis] * (size_t)s->size[axis] * sizeof(FacePoint),
                             &s->before[axis]));
+    PetscCall(ArenaAllocate(&s->scratch, (size_t)box->count[1 - axis] * sizeof *s->centroid[axis], &s->centroid[axis]));
   }
   PetscCall(ArenaAllocate(&s->scratch, (size_t)PetscMax(s->size[0], s->size[1]) * sizeof(FacePoint), &s->profile));
   PetscCall(ArenaAllocate(&s->scratch, (size_t)s->size[0] * (size_t)s->size[1] * sizeof(Terrace), &s->terraces));

@@ -27,6 +27,7 @@ typedef struct {
   double     step;           /* from the passage before it, without the scatter of the vertices */
   double     crest;          /* the elevation, or the height */
   double     normal[2];      /* to the right of the route */
+  double     link[2];        /* the direction from the cell below to that above */
   double     sense;          /* 1 if the cell above lies to the right of the route, or else -1 */
   double     ground;         /* under the line, over sub-grid terrain */
   bool       has_no_face;    /* there: it only keeps a barrier in the reports */

@@ -45,7 +45,7 @@ static int ByFaceAndCrest(const void *first, const void *second)
 }
 
 /* Each barrier counts its faces, those on which it stands above the bed, and those on which it is absurdly high. */
-enum { ALL, STANDING, TOWERING, COUNTS };
+enum { ALL, ACTING, STANDING, TOWERING, COUNTS };
 static const double TOWERING_HEIGHT = 300;
 
 static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
@@ -71,6 +71,11 @@ static PetscErrorCode Review(const TermSetting *on, int counts[][COUNTS])
       PetscCall(NotesAdd(c->tree->notes, 2 * buried > counts[k][ALL] ? WARNING : NOTE,
                          "%s: the crest lies below the bed on %d of its %d faces", barrier->place, buried,
                          counts[k][ALL]));
+    if (counts[k][ACTING] == 0)
+      PetscCall(NotesAdd(c->tree->notes, WARNING,
+                         "%s: the water of the cells gets round these lines, or higher ground or another barrier hides "
+                         "them. So no breach in them opens, and their discharge is given as 0",
+                         barrier->place));
     if (counts[k][TOWERING] > 0)
       PetscCall(NotesAdd(c->tree->notes, WARNING,
                          "%s: the crest stands more than %.0f m above the bed. Is it in feet, or an elevation that was "
@@ -92,6 +97,7 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
       count += face->crest > face->bed && !passage->has_no_face;
       if (side) continue;
       counts[passage->leg->barrier][ALL]++;
+      counts[passage->leg->barrier][ACTING] += !passage->has_no_face;
       counts[passage->leg->barrier][STANDING] += face->crest > face->bed;
       counts[passage->leg->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
     }

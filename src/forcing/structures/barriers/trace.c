@@ -6,9 +6,6 @@
    side. */
 static const double STRAIGHT_CELLS = 2;
 
-/* The cosine from which one leg runs back along another */
-static const double RUNS_BACK = 0.7;
-
 static double StraightLength(const Grid *grid)
 {
   return STRAIGHT_CELLS * fmax(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
@@ -23,6 +20,7 @@ static Passage PassageOnLeg(const Network *network, const Leg *leg, double share
                      .chainage = RouteChainage(network, leg, share),
                      .crest    = AtShare(leg->crest, share)};
 
+  passage.link[axis] = 1;
   LegPoint(leg, share, passage.at);
   if (network->grid->dimensions == 1) passage.at[1] = network->grid->centre[1];
   return passage;
@@ -79,81 +77,69 @@ static int HighestOfLinkFirst(const void *first, const void *second)
   return a->crest != b->crest ? (a->crest < b->crest ? 1 : -1) : AlongRoutes(a, b);
 }
 
-/* Positive if a direction points to the right of a leg */
-static double RightOf(const Leg *leg, const double direction[2])
-{
-  return direction[0] * (leg->end[1][1] - leg->end[0][1]) - direction[1] * (leg->end[1][0] - leg->end[0][0]);
-}
-
-/* A search for the leg that stands for a face, and for the share of it at which it is nearest to a point */
+/* A search for the passage that stands for a face of sub-grid terrain */
 typedef struct {
   const Network  *network;
   const LineFace *face;
-  Leg             probe; /* which starts at that point, or later has it in the middle */
-  const Leg      *leg;
-  double          share;
-} Foot;
+  double          middle[2]; /* of the face */
+  Passage         best;
+  double          distance; /* from that to the middle; infinity before the first */
+} Search;
 
-/* A leg that runs back along the crossed one has its sides the other way round. */
+static Passage NearestPassage(const Search *s, const Leg *leg, double *distance)
+{
+  double share;
+
+  *distance = LegDistance(leg, s->middle, &share);
+  return PassageOnLeg(s->network, leg, share, s->face->axis);
+}
+
+/* The link between the two basins takes the place of that between two centres. */
+static bool TakeHighest(void *context, const Leg *leg)
+{
+  Search *s = context;
+  double  distance;
+
+  if (leg->barrier != s->best.leg->barrier ||
+      !LegSeparates(s->network->grid, leg, s->face->centroid[0], s->face->centroid[1]))
+    return false;
+  const Passage other = NearestPassage(s, leg, &distance);
+  if (isfinite(s->distance) && HighestOfLinkFirst(&other, &s->best) >= 0) return false;
+  s->best     = other;
+  s->distance = distance;
+  return false;
+}
+
+/* It then slides along its line to the middle of the face, so that the passages are evenly spaced. */
 static bool TakeNearer(void *context, const Leg *leg)
 {
-  Foot      *foot    = context;
-  const Leg *crossed = &foot->network->leg[foot->face->leg];
-  double     share;
+  Search       *s = context;
+  double        distance;
+  const Passage other = NearestPassage(s, leg, &distance);
 
-  if (leg->alignment == crossed->alignment &&
-      copysign(1, RightOf(crossed, foot->face->onward)) * RightOf(leg, foot->face->onward) >
-          -RUNS_BACK * LegLength(leg) &&
-      LegDistance(leg, foot->probe.end[0], &share) < LegDistance(foot->leg, foot->probe.end[0], &foot->share))
-    foot->leg = leg;
-  return false;
-}
-
-/* Of a line that is given twice, the higher counts, or else the one that comes first. */
-static bool TakeFirst(void *context, const Leg *leg)
-{
-  Foot  *foot = context;
-  double middle[2], share;
-
-  if (leg->barrier != foot->leg->barrier ||
-      !LegSeparates(foot->network->grid, leg, foot->probe.end[0], foot->probe.end[1]))
+  if (leg->alignment != s->best.leg->alignment || distance >= s->distance ||
+      fabs(other.chainage - s->best.chainage) > StraightLength(s->network->grid))
     return false;
-  LegPoint(&foot->probe, 0.5, middle);
-  (void)LegDistance(leg, middle, &share);
-  const Passage other = PassageOnLeg(foot->network, leg, share, 0),
-                own   = PassageOnLeg(foot->network, foot->leg, foot->share, 0);
-  if (HighestOfLinkFirst(&other, &own) >= 0) return false;
-  foot->leg   = leg;
-  foot->share = share;
+  s->best     = other;
+  s->distance = distance;
   return false;
 }
 
-/* Over sub-grid terrain, the survey of the points has found the faces. Each stands for the line that is nearest to its
- * middle. */
-static Passage PassageOfFace(const Network *network, double point_size, const LineFace *face)
+static Passage PassageOfFace(const Network *network, const LineFace *face)
 {
-  Foot   foot = {.network = network, .face = face, .leg = &network->leg[face->leg]};
-  double at[2];
+  Search s = {.network = network, .face = face, .distance = INFINITY};
+  double distance;
 
   for (int axis = 0; axis < 2; axis++)
-    at[axis] = foot.probe.end[0][axis] =
-        GridCoordinate(network->grid, axis, face->above[axis] + (axis == face->axis ? 0 : 0.5));
-  (void)NetworkVisit(network, at, at, LegDistance(foot.leg, at, &foot.share), TakeNearer, &foot);
-  (void)LegDistance(foot.leg, at, &foot.share);
-  LegPoint(foot.leg, foot.share, at);
-
-  const Leg   *nearest   = foot.leg;
-  const double side      = copysign(point_size, RightOf(&network->leg[face->leg], face->onward)) / LegLength(nearest);
-  const double onward[2] = {side * (nearest->end[1][1] - nearest->end[0][1]),
-                            side * (nearest->end[0][0] - nearest->end[1][0])};
-  foot.probe = (Leg){.end = {{at[0] - onward[0], at[1] - onward[1]}, {at[0] + onward[0], at[1] + onward[1]}}};
-  (void)NetworkVisit(network, at, at, point_size, TakeFirst, &foot);
-
-  Passage passage = PassageOnLeg(network, foot.leg, foot.share, face->axis);
-  memcpy(passage.above, face->above, sizeof passage.above);
-  passage.ground = face->ground;
-  passage.sense  = copysign(1, RightOf(foot.leg, onward) * network->alignment[foot.leg->alignment].sense);
-  return passage;
+    s.middle[axis] = GridCoordinate(network->grid, axis, face->above[axis] + (axis == face->axis ? 0 : 0.5));
+  s.best = NearestPassage(&s, &network->leg[face->leg], &distance);
+  (void)NetworkVisit(network, face->centroid[0], face->centroid[1], 0, TakeHighest, &s);
+  if (isinf(s.distance)) s.distance = distance;
+  (void)NetworkVisit(network, s.middle, s.middle, s.distance, TakeNearer, &s);
+  memcpy(s.best.above, face->above, sizeof s.best.above);
+  for (int axis = 0; axis < 2; axis++) s.best.link[axis] = face->centroid[1][axis] - face->centroid[0][axis];
+  s.best.ground = face->ground;
+  return s.best;
 }
 
 /* A barrier may cross a link many times. */
@@ -212,7 +198,7 @@ static void SetDirection(const Network *network, Passage *passage)
   passage->normal[1]  = (chord.end[0][0] - chord.end[1][0]) / length;
   passage->stretch =
       passage->normal[passage->axis] != 0 ? StretchAtSide(network->grid, passage, chord.end[0], chord.end[1]) : 0;
-  if (passage->sense == 0) passage->sense = copysign(1, passage->normal[passage->axis]);
+  passage->sense = copysign(1, passage->normal[0] * passage->link[0] + passage->normal[1] * passage->link[1]);
 }
 
 /* The first passage of a ring follows its last. */
@@ -302,7 +288,7 @@ PetscErrorCode BarriersTrace(BarrierTerm *term)
       PetscCall(ArenaAllocate(term->on->arena, (size_t)term->passage_count * sizeof *term->passages, &term->passages));
     term->passage_count = edge->line_face_count;
     for (int k = 0; pass && k < edge->line_face_count; k++)
-      term->passages[k] = PassageOfFace(network, GridDiagonal(&edge->subgrid.points), &edge->line_faces[k]);
+      term->passages[k] = PassageOfFace(network, &edge->line_faces[k]);
     for (ptrdiff_t k = 0; k < 2 * network->legs; k++) {
       if (!has_faces[network->leg[k / 2].barrier]) TraceLeg(term, &network->leg[k / 2], false, (int)(k % 2));
     }
