@@ -159,7 +159,7 @@ static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
   PetscCall(GeometrySetUp(s->c, &s->domain, &s->registry, of_solid));
   PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
   s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain && !s->c->grid.subgrid;
-  if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindCrossings(&s->domain));
+  if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindStructureTensors(&s->domain));
   PetscCall(SampleParameters(s->c, &s->registry, &s->domain));
   PetscCall(CheckFrictionBounds(s->c, &s->domain, s->scheme.parameter));
   if (s->c->grid.subgrid) PetscCall(DomainFinishTerraces(s->c, &s->scheme, &s->domain));

@@ -15,7 +15,7 @@ static PetscErrorCode Repartition(Swme s, const Partition *partition)
   PetscCall(DomainMove(s->c, &old, partition, &s->domain, &migration));
   PetscCall(RegistryMigrate(&s->registry, &s->domain, &migration));
   GeometryContinueSlope(s->c, &s->domain);
-  if (s->domain.patch.crossing[0]) PetscCall(GeometryFindCrossings(&s->domain));
+  if (s->domain.patch.structure_tensor[0]) PetscCall(GeometryFindStructureTensors(&s->domain));
   PetscCall(IntegratorAttach(&s->integrator));
   PetscCall(OperatorFitToPatch(&s->op));
   PetscCall(ForcingPlace(&s->forcing, &migration));

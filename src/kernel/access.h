@@ -164,9 +164,9 @@ INLINE Metric GetMetric(const Scheme *scheme, const double *cell)
   return (Metric){{Get(cell, CELL_SLOPE_X), Get(cell, CELL_SLOPE_Y)}, Get(cell, CELL_INVERSE_GAMMA2), false};
 }
 
-INLINE Crossing GetCrossing(const double *cell, int axis)
+INLINE TensorRow GetTensorRow(const double *cell, int axis)
 {
-  return (Crossing){CrossingEntry(Get(cell, CELL_CROSSING_X + axis)), CrossingEntry(Get(cell, CELL_CROSSING_XY))};
+  return (TensorRow){TensorEntry(Get(cell, CELL_TENSOR_X + axis)), TensorEntry(Get(cell, CELL_TENSOR_XY))};
 }
 
 INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)

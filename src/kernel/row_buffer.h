@@ -13,9 +13,9 @@ enum {
   CELL_KIND,
   CELL_BARRIER_X, /* these two if the case has barriers */
   CELL_BARRIER_Y,
-  CELL_CROSSING_X, /* these three are the bytes of the Crossing, where the patch has those */
-  CELL_CROSSING_Y,
-  CELL_CROSSING_XY,
+  CELL_TENSOR_X, /* these three are the bytes of the structure tensor, where the patch has those */
+  CELL_TENSOR_Y,
+  CELL_TENSOR_XY,
   CELL_SLOPE_X, /* these three in the terrain frame */
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,

@@ -11,8 +11,8 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
    has no tilt to make an endless slope. */
 void GeometryContinueSlope(const Case *c, Domain *domain);
 
-/* ground/crossings.c: gives the cells their Crossing, on each new patch whose bed is not flat. */
-PetscErrorCode GeometryFindCrossings(Domain *domain);
+/* ground/structure_tensor.c: gives the cells their structure tensors, on each new patch whose bed is not flat. */
+PetscErrorCode GeometryFindStructureTensors(Domain *domain);
 
 /* Tells whether a flow can fall for ever: through periodic sides, or across a 1D grid. */
 bool GeometryIsEndlessSlope(const Case *c);

@@ -18,13 +18,43 @@ typedef struct {
   double       *values;
 } Drawing;
 
+/* The rise of the level across a cell along each axis comes from the neighbours that its water joins. It is no more
+   than the depth, as the pool that stands for a thin sheet has no such slope. */
+static void FindRise(const Drawing *d, ptrdiff_t cell, double rise[2])
+{
+  const Patch *patch = &d->domain->patch;
+  const double level = d->level[cell], depth = fmax(level - LowestGround(patch, cell), 0);
+  double       step[4] = {NAN, NAN, NAN, NAN};
+
+  for (int face = 0; face < 2 * d->subgrid.grid->dimensions; face++) {
+    const double other = d->level[PatchBeyond(patch, cell, face)];
+
+    if (fmin(level, other) > SillOfFace(patch, cell, face) && !HasWall(patch, cell, face))
+      step[face] = face % 2 ? other - level : level - other;
+  }
+  rise[0] = LimitedSlope(step[0], step[1]);
+  rise[1] = LimitedSlope(step[2], step[3]);
+
+  const double all = fabs(rise[0]) + fabs(rise[1]);
+  for (int axis = 0; all > depth && axis < 2; axis++) rise[axis] *= depth / all;
+}
+
+static double RiseToPoint(const CellPoints *w, int k, const double rise[2])
+{
+  double middle[2], sum = 0;
+
+  PointMiddle(w, k, middle);
+  for (int axis = 0; axis < w->dimensions; axis++)
+    sum += rise[axis] * (GridPosition(w->subgrid->grid, axis, middle[axis]) - (w->cell[axis] + 0.5));
+  return sum;
+}
+
 /* Behind a crest that the cell's level has not topped stands the water of the cell beyond, or none if that is dry. A
    hollow of the cell's own lake may lie beside higher ground, which is dry or holds a film. */
-static double LevelAtPoint(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int owner)
+static double LevelBehindCrest(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int owner)
 {
   const Patch *patch = &d->domain->patch;
 
-  if (owner == OWN_CELL || d->level[cell] > w->spill[k]) return d->level[cell];
   if (owner == NO_CELL) return -INFINITY;
   const ptrdiff_t beyond = PatchAbout(patch, cell, owner);
   if (patch->kind[beyond] != CELL_INSIDE) return -INFINITY;
@@ -64,12 +94,16 @@ static void DrawCell(void *context, CellPoints *w)
   for (int k = 0; k < CELLS_ABOUT; k++)
     wet |= (w->dimensions == 2 || StepTo(k, 1) == 0) && isfinite(d->level[PatchAbout(patch, cell, k)]);
   if (!wet || patch->kind[cell] != CELL_INSIDE || BoxSize(&own) == 0) return;
+  double rise[2];
+  FindRise(d, cell, rise);
   FindSpillLevels(w);
-  const int *owner = FindCellsOfPoints(w);
+  const int *owner = FindCellsOfPoints(w, d->level[cell]);
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++) {
-      const int    k     = (int)BoxIndex(&w->box, i, j);
-      const double depth = LevelAtPoint(d, w, cell, k, owner[k]) - w->z[k];
+      const int    k = (int)BoxIndex(&w->box, i, j);
+      const double level =
+          owner[k] == OWN_CELL ? d->level[cell] + RiseToPoint(w, k, rise) : LevelBehindCrest(d, w, cell, k, owner[k]);
+      const double depth = level - w->z[k];
 
       if (depth > 0 && IsMapped(w, k)) d->values[BoxIndex(&d->part, i, j)] = depth;
     }

@@ -111,9 +111,9 @@ typedef struct {
 
 static inline Pool PoolOf(const CellTerraces *t, double h)
 {
-  const Stair stair = StairAbove(t, TerraceUnder(t, h));
+  const LinearSegment segment = SegmentAbove(t, TerraceUnder(t, h));
 
-  return PoolOnStair(h, stair.height, stair.volume, stair.d_height, stair.d_volume);
+  return PoolOnSegment(h, segment.height, segment.volume, segment.d_height, segment.d_volume);
 }
 
 static inline WetPart WetPartOf(const Scheme *scheme, const CellTerraces *t, double h)

@@ -59,13 +59,14 @@ INLINE Mask IsOpen(Real kind, Real velocity)
 }
 
 /* A bank or a crest has a direction, and a flow along it does not feel it. The part of a velocity that crosses the
-   bed's features is P u, where P is the mean of grad b grad b^T over the corners of a cell, scaled to a largest
-   eigenvalue of 1. So P projects on the normal of a straight feature, and leaves a flow over a knoll as it is. */
+   bed's features is P u, where the structure tensor P is the mean of grad b grad b^T over the corners of a cell, scaled
+   to a largest eigenvalue of 1. So P projects on the normal of a straight feature, and leaves a flow over a knoll as it
+   is. */
 typedef struct {
   Real along, across; /* the row of P for one axis: its own entry, and the other */
-} Crossing;
+} TensorRow;
 
-INLINE Real CrossingVelocity(Crossing p, Real u, Real v)
+INLINE Real CrossingVelocity(TensorRow p, Real u, Real v)
 {
   return p.along * u + p.across * v;
 }
@@ -79,12 +80,12 @@ INLINE Real CrossingShare(Real speed2, Real crossing2)
   return Select(Greater(speed2, Splat(0)), Min(Positive(share), Splat(1)), Splat(1));
 }
 
-static inline unsigned char CrossingByte(double entry)
+static inline unsigned char TensorByte(double entry)
 {
   return (unsigned char)(64 + rint(128 * entry));
 }
 
-INLINE Real CrossingEntry(Real byte)
+INLINE Real TensorEntry(Real byte)
 {
   return (byte - 64) * (1.0 / 128);
 }
@@ -102,9 +103,9 @@ typedef struct {
   double        *volume_fraction, *aperture[2][2];
   unsigned char *aperture_difference; /* an ApertureDifference for each cell; NULL with them */
 
-  /* The xx, yy and xy of each cell's Crossing, as CrossingByte() gives them; NULL on a flat bed and over sub-grid
+  /* The xx, yy and xy of each cell's P, as TensorByte() gives them; NULL on a flat bed and over sub-grid
      terrain */
-  unsigned char *crossing[3];
+  unsigned char *structure_tensor[3];
 
   Terraces *terraces; /* NULL without sub-grid terrain */
 

@@ -68,12 +68,12 @@ INLINE Real RoundLevel(Real level)
 /* Between one terrace and the next, h is linear in the level. These are its values on the first, and their changes. */
 typedef struct {
   double height, volume, d_height, d_volume;
-} Stair;
+} LinearSegment;
 
-INLINE Stair StairAbove(const CellTerraces *t, int k)
+INLINE LinearSegment SegmentAbove(const CellTerraces *t, int k)
 {
-  if (k + 1 >= t->count) return (Stair){t->height[k], t->volume[k], 1, t->open_share};
-  return (Stair){t->height[k], t->volume[k], t->height[k + 1] - t->height[k], t->volume[k + 1] - t->volume[k]};
+  if (k + 1 >= t->count) return (LinearSegment){t->height[k], t->volume[k], 1, t->open_share};
+  return (LinearSegment){t->height[k], t->volume[k], t->height[k + 1] - t->height[k], t->volume[k + 1] - t->volume[k]};
 }
 
 /* Returns the highest terrace that this h covers, or the lowest. */
@@ -92,8 +92,9 @@ static inline double VolumeBelow(const CellTerraces *t, double height)
   int k = 0;
 
   while (k + 1 < t->count && t->height[k + 1] <= height) k++;
-  const Stair stair = StairAbove(t, k);
-  return height >= stair.height ? stair.volume + stair.d_volume / stair.d_height * (height - stair.height) : 0;
+  const LinearSegment segment = SegmentAbove(t, k);
+  return height >= segment.height ? segment.volume + segment.d_volume / segment.d_height * (height - segment.height)
+                                  : 0;
 }
 
 /* The water of a cell stands a little above the highest terrace that it covers. */
@@ -102,7 +103,7 @@ typedef struct {
   Real wet_share;      /* dh / d eta */
 } Pool;
 
-INLINE Pool PoolOnStair(Real h, Real height, Real volume, Real d_height, Real d_volume)
+INLINE Pool PoolOnSegment(Real h, Real height, Real volume, Real d_height, Real d_volume)
 {
   const Real share = d_volume / d_height;
 

@@ -39,7 +39,7 @@ static void MoveHosts(void *context, CellPoints *w)
   }
   under = BoxOverlap(&under, &v->other->box);
   FindSpillLevels(w);
-  const int *cell = FindCellsOfPoints(w);
+  const int *cell = FindCellsOfPoints(w, -INFINITY);
   for (ptrdiff_t k = 0; k < BoxSize(&under); k++) {
     OverlayCell *guest = OverlayAt(v->other, BoxCell(&under, k, 0), BoxCell(&under, k, 1));
 

@@ -150,3 +150,10 @@ def test_rain_runs_off_a_plane_as_a_sheet(swme, figure, slope):
                        "time": {"end": 4000}})
     foot = (50e-3 / 3600 * 200 * 0.03 / slope**0.5)**0.6
     assert figure(result.last["h"].mean() / (5 / 8 * foot)) == pytest.approx(1, abs=0.05) and result.imbalance < 1e-11
+
+
+def test_fine_map_follows_a_sloping_surface(swme, figure):
+    """Uniform flow is 1 m deep, and its surface falls by 20 cm across a cell."""
+    result = swme.run({"model": {"order": 0}, "grid": {"x": [0, 100], "y": [0, 100], "cell_size": 20, "subgrid": True},
+                       "bed": "-0.008*x + 0.006*y", "initial": {"depth": 1}, "time": {"end": 0}})
+    assert figure(np.abs(read_map(result.directory / "peak_depth_fine.tif") - 1).max()) < 1e-5

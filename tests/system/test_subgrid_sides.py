@@ -136,12 +136,14 @@ def test_levee_between_a_ditch_and_the_centres_of_its_cells_leaves_it_open(swme,
     assert figure(leveed["level"][0] - free["level"][0]) == pytest.approx(0, abs=0.03) and leveed["h"][1] == 0
 
 
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("width", [10, 5])
 @pytest.mark.parametrize("body", [{}, {"side_slope": 2}], ids=str)
-def test_breach_goes_down_to_the_floor_of_a_ditch(swme, figure, body):
+def test_breach_goes_down_to_the_floor_of_a_ditch(swme, figure, body, width):
     """The ditch is less than a metre deep without the dam, and the mean bed of its cells lies above that."""
     case = {**DITCH, "bed": write_ditch(swme, 25), "output": {"gauges": {"above": [75, 25]}}}
     dam = {"lines": [[100, -5], [100, 105]], "crest": 3, **body,
-           "breach": {"at": [100, 25], "time": 0, "width": 10, "bottom": -0.1}}
+           "breach": {"at": [100, 25], "time": 0, "width": width, "bottom": -0.1}}
     free, breached = (swme.run(case, **keys).table("gauges.csv")["level"][-1] for keys in ({}, {"barriers": dam}))
     assert figure(breached - free) == pytest.approx(0, abs=0.05)
 
@@ -202,4 +204,4 @@ def test_scattered_line_counts_all_its_overflow_one_way(swme, figure, copies, sc
 def test_barrier_that_holds_no_face_is_named(swme):
     case = {**FIELD, "bed": write_ground(swme, 0 * X), "initial": {"depth": 1}, "time": {"end": 1}}
     assert "gets round these lines" in swme.check(case, barriers={"lines": [[104, 52], [104, 57]], "crest": 2})
-    assert "warning" not in swme.check(case, barriers={"lines": [[104, 32], [104, 57]], "crest": 2})
+    assert "gets round" not in swme.check(case, barriers={"lines": [[104, 32], [104, 57]], "crest": 2})

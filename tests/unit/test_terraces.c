@@ -55,8 +55,8 @@ TEST(LevelInvertsTheVolume)
   for (int k = 3; k < CELL_TERRACES; k++) t.height[k] = t.volume[k] = INFINITY;
   for (int step = 1; step < 40; step++) {
     const double level = -1 + 0.1 * step, h = 0.25 * (level + 1) + 0.25 * fmax(level, 0) + 0.5 * fmax(level - 0.5, 0);
-    const Stair  stair = StairAbove(&t, TerraceUnder(&t, h));
-    const Pool   pool  = PoolOnStair(h, stair.height, stair.volume, stair.d_height, stair.d_volume);
+    const LinearSegment stair = SegmentAbove(&t, TerraceUnder(&t, h));
+    const Pool          pool  = PoolOnSegment(h, stair.height, stair.volume, stair.d_height, stair.d_volume);
 
     AssertClose(VolumeBelow(&t, level), h, 1e-15);
     AssertClose(LevelOfPool(1500, pool), 1500 + level, 0x1p-39);

@@ -283,13 +283,6 @@ void BasinCentroid(const CellPoints *w, double centroid[2])
     centroid[axis] = count > 0 ? sum[axis] / count : GridCoordinate(w->subgrid->grid, axis, w->cell[axis] + 0.5);
 }
 
-/* The monotonised central slope of van Leer (1977) is exact on a plane, and keeps a crest or a wall at its height. */
-static double LimitedSlope(double lower, double upper)
-{
-  if (isnan(lower) || isnan(upper)) return isnan(lower) ? (isnan(upper) ? 0 : upper) : lower;
-  return lower * upper > 0 ? copysign(fmin(2 * fmin(fabs(lower), fabs(upper)), 0.5 * fabs(lower + upper)), lower) : 0;
-}
-
 /* Behind a crest the height is that of the crest in the same row, so a notch opens no more than its own width. */
 static double SillOfRow(const CellPoints *w, const double spill[], int axis, int side, int along, double height)
 {

@@ -17,6 +17,14 @@ static inline bool IsBehindCrest(const CellPoints *w, int k)
 /* Gives the middle of the points on the cell's own side of any line. */
 void BasinCentroid(const CellPoints *w, double centroid[2]);
 
+/* The monotonised central slope of van Leer (1977) is exact on a plane, and keeps a crest or a wall at its height.
+ * Either difference may be NaN. */
+static inline double LimitedSlope(double lower, double upper)
+{
+  if (isnan(lower) || isnan(upper)) return isnan(lower) ? (isnan(upper) ? 0 : upper) : lower;
+  return lower * upper > 0 ? copysign(fmin(2 * fmin(fabs(lower), fabs(upper)), 0.5 * fabs(lower + upper)), lower) : 0;
+}
+
 /* A point of a face has its ground, and lets water into the cell from its sill. Both are NaN where it is closed. */
 typedef struct {
   double       ground, sill;

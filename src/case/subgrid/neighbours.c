@@ -106,14 +106,14 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
   while (count > 0) n->cell[n->list[--count]] = best;
 }
 
-const int *FindCellsOfPoints(const CellPoints *w)
+const int *FindCellsOfPoints(const CellPoints *w, double level)
 {
   const int  size = (int)BoxSize(&w->box);
   Neighbours n    = {.room = w->scratch};
 
   n.cell = (int *)(n.room + 2 * (ptrdiff_t)(w->box.count[0] + w->box.count[1]));
   n.list = n.cell + size;
-  for (int k = 0; k < size; k++) n.cell[k] = IsBehindCrest(w, k) ? UNSEEN : OWN_CELL;
+  for (int k = 0; k < size; k++) n.cell[k] = IsBehindCrest(w, k) && w->spill[k] >= level ? UNSEEN : OWN_CELL;
   for (int k = 0; k < size; k++) {
     if (n.cell[k] == UNSEEN) GiveBasin(w, k, &n);
   }
@@ -130,7 +130,7 @@ static void FindPlace(void *context, CellPoints *w)
   Place *place = context;
 
   FindSpillLevels(w);
-  place->cell = FindCellsOfPoints(w)[NearestPoint(w, place->point)];
+  place->cell = FindCellsOfPoints(w, -INFINITY)[NearestPoint(w, place->point)];
 }
 
 PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int cell[2])

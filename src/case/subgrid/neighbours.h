@@ -12,8 +12,9 @@ static inline int StepTo(int neighbour, int axis)
   return (axis ? neighbour / 3 : neighbour % 3) - 1;
 }
 
-/* Returns the cell of each point, in an array that lies in the scratch. Both need the spill levels. */
-const int *FindCellsOfPoints(const CellPoints *w);
+/* Returns the cell of each point, in an array that lies in the scratch. The cell keeps those that its `level` reaches.
+ * This and the next need the spill levels. */
+const int *FindCellsOfPoints(const CellPoints *w, double level);
 
 /* Returns the lowest level at which water passes the upper face along an axis. */
 double SillToNextCell(const CellPoints *w, int axis);

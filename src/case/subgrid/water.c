@@ -76,7 +76,7 @@ static void AverageOwnBasin(void *context, CellPoints *w)
   if (OpenShare(f->patch, k) != 1) f->values[k] = MeanOf(&all);
   if (all.least == all.most) return;
   FindSpillLevels(w);
-  const int *cell = FindCellsOfPoints(w);
+  const int *cell = FindCellsOfPoints(w, -INFINITY);
   for (const int *p = w->order; p < w->order + w->open; p++)
     AddToPart(PointShare(w, *p), ValueAt(w, *p), cell[*p] != OWN_CELL ? &beyond : &own[IsNearLine(w, *p)]);
   const Part  *kept  = &own[own[0].share == 0];

@@ -19,24 +19,24 @@ INLINE double GetLane(const double *buffer, int variable)
 /* The work on a row of cells goes from lanes to vectors and back, in short loops whose long waits overlap. These values
    pass between them, in the places of those that follow later. */
 enum {
-  STAIR_HEIGHT   = CELL_BANK_X,
-  STAIR_VOLUME   = CELL_BANK_Y,
-  STAIR_D_HEIGHT = CELL_OUTFLOW,
-  STAIR_D_VOLUME = CELL_WET_SHARE,
-  POOL_ABOVE     = STAIR_VOLUME,
-  SUM_FIRST      = CELL_DRAG_FACTOR,
-  SUM_SECOND     = CELL_WET_DEPTH,
-  SUM_MIDDLE     = CELL_WAVE_DEPTH
+  SEGMENT_HEIGHT   = CELL_BANK_X,
+  SEGMENT_VOLUME   = CELL_BANK_Y,
+  SEGMENT_D_HEIGHT = CELL_OUTFLOW,
+  SEGMENT_D_VOLUME = CELL_WET_SHARE,
+  POOL_ABOVE       = SEGMENT_VOLUME,
+  SUM_FIRST        = CELL_DRAG_FACTOR,
+  SUM_SECOND       = CELL_WET_DEPTH,
+  SUM_MIDDLE       = CELL_WAVE_DEPTH
 };
 
-INLINE void LoadStair(const CellTerraces *t, double *cell)
+INLINE void LoadSegment(const CellTerraces *t, double *cell)
 {
-  const Stair stair = StairAbove(t, TerraceUnder(t, GetLane(cell, CELL_DEPTH)));
+  const LinearSegment segment = SegmentAbove(t, TerraceUnder(t, GetLane(cell, CELL_DEPTH)));
 
-  PutLane(cell, STAIR_HEIGHT, stair.height);
-  PutLane(cell, STAIR_VOLUME, stair.volume);
-  PutLane(cell, STAIR_D_HEIGHT, stair.d_height);
-  PutLane(cell, STAIR_D_VOLUME, stair.d_volume);
+  PutLane(cell, SEGMENT_HEIGHT, segment.height);
+  PutLane(cell, SEGMENT_VOLUME, segment.volume);
+  PutLane(cell, SEGMENT_D_HEIGHT, segment.d_height);
+  PutLane(cell, SEGMENT_D_VOLUME, segment.d_volume);
   PutLane(cell, CELL_OPEN_SHARE, t->open_share);
   PutLane(cell, CELL_RELIEF, t->relief);
   PutLane(cell, CELL_DEEPEST, t->height[0]);
@@ -45,8 +45,8 @@ INLINE void LoadStair(const CellTerraces *t, double *cell)
 
 INLINE void FindLevels(double *cell)
 {
-  const Pool pool = PoolOnStair(Get(cell, CELL_DEPTH), Get(cell, STAIR_HEIGHT), Get(cell, STAIR_VOLUME),
-                                Get(cell, STAIR_D_HEIGHT), Get(cell, STAIR_D_VOLUME));
+  const Pool pool = PoolOnSegment(Get(cell, CELL_DEPTH), Get(cell, SEGMENT_HEIGHT), Get(cell, SEGMENT_VOLUME),
+                                  Get(cell, SEGMENT_D_HEIGHT), Get(cell, SEGMENT_D_VOLUME));
 
   Put(cell, CELL_LEVEL, LevelOfPool(Get(cell, CELL_BED), pool));
   Put(cell, CELL_WET_SHARE, pool.wet_share);
@@ -58,7 +58,7 @@ INLINE void FindLevels(double *cell)
 INLINE void LoadSums(const CellTerraces *t, double *cell)
 {
   const DepthSums sums = GetLane(cell, CELL_DEPTH) > 0
-                             ? SumsOverCell(t, GetLane(cell, STAIR_HEIGHT), GetLane(cell, POOL_ABOVE))
+                             ? SumsOverCell(t, GetLane(cell, SEGMENT_HEIGHT), GetLane(cell, POOL_ABOVE))
                              : (DepthSums){0, 0, 0};
 
   PutLane(cell, SUM_FIRST, sums.first);
@@ -83,7 +83,7 @@ PASS void LoadPools(const Scheme *restrict scheme, ptrdiff_t index, int first, i
 {
   const Terraces *terraces = scheme->patch->terraces + index;
 
-  for (int i = first; i < last; i++) LoadStair(&terraces[i - first].cell, buffer + i);
+  for (int i = first; i < last; i++) LoadSegment(&terraces[i - first].cell, buffer + i);
   for (int i = first; i < last; i += LANES) FindLevels(buffer + i);
   for (int i = first; i < last; i++) LoadSums(&terraces[i - first].cell, buffer + i);
   for (int i = first; i < last; i += LANES) FindWetParts(scheme, buffer + i);
@@ -167,7 +167,7 @@ INLINE FacePair GetFacePair(int axis, const double *cell, const double *upper)
 }
 
 /* `beside` holds the two neighbours along the axis. */
-INLINE Real GetSureInflow(const Scheme *scheme, int axis, double dt, const double *cell, const double *const beside[2])
+INLINE Real GetLeastInflow(const Scheme *scheme, int axis, double dt, const double *cell, const double *const beside[2])
 {
   const double ratio[2] = {dt / scheme->spacing[0], (scheme->dimensions - 1) * dt / scheme->spacing[1]},
                g        = scheme->gravity[2];
@@ -177,8 +177,9 @@ INLINE Real GetSureInflow(const Scheme *scheme, int axis, double dt, const doubl
   for (int side = LOWER; side <= UPPER; side++) {
     const double *other = beside[side], *face = side == UPPER ? other : cell, inward = side == UPPER ? -1 : 1;
     const Real    w[2] = {MeanVelocity(scheme, other, 0), MeanVelocity(scheme, other, 1)};
-    const Real sure = SureInflow(g, ratio[axis], Get(face, CELL_APERTURE_X + axis), Get(face, CELL_FACE_DEPTH_X + axis),
-                                 -inward * Get(face, CELL_LEVEL_RISE_X + axis), Min(inward * u, inward * w[axis]));
+    const Real    sure =
+        LeastInflow(g, ratio[axis], Get(face, CELL_APERTURE_X + axis), Get(face, CELL_FACE_DEPTH_X + axis),
+                    -inward * Get(face, CELL_LEVEL_RISE_X + axis), Min(inward * u, inward * w[axis]));
 
     inflow[side] = Where(Not(HasBarrier(scheme, face, axis)),
                          sure * UnlimitedShare(g, ratio, Get(other, CELL_DEPTH), Get(other, CELL_DEEPEST), w));
@@ -214,8 +215,8 @@ PASS void SurveyFaces(const Scheme *restrict scheme, double dt, int first, int l
     Real       inflow = Splat(0);
     for (int axis = 0; Any(tight) && axis < scheme->dimensions; axis++)
       inflow +=
-          Where(tight, GetSureInflow(scheme, axis, dt, cell,
-                                     (const double *[]){axis ? south + i : cell - 1, axis ? north + i : cell + 1}));
+          Where(tight, GetLeastInflow(scheme, axis, dt, cell,
+                                      (const double *[]){axis ? south + i : cell - 1, axis ? north + i : cell + 1}));
     Put(cell, CELL_WAVE_DEPTH, deepest);
     Put(cell, CELL_CELERITY, c);
     Put(cell, CELL_OUTFLOW, OutflowAllowed(dt, Positive(h), inflow, demand));

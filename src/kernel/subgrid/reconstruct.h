@@ -140,7 +140,7 @@ INLINE void ReconstructLevels(const Scheme *scheme, Reconstruction method, Stenc
   const bool     smooth = stencil_class == STENCIL_SMOOTH;
   const Stencil  s      = GatherLevels(scheme, method, stencil_class, axis, rows, i, &faces);
   const Real     even   = smooth ? Splat(1)
-                                 : Where(Not(walled), Evenness(&faces, h, Get(cell, CELL_INVERSE_DEPTH)) *
+                                 : Where(Not(walled), SlopeWeight(&faces, h, Get(cell, CELL_INVERSE_DEPTH)) *
                                                           (1 - FlatteningAtKink(scheme, cell, &s)));
   const Pair level = LevelAtFaces(method, axis, rows, i, &s), depth = DepthAtFaces(method, &s), own = OwnDepths(&faces);
   const Mask slopes  = smooth ? AllLanes() : Greater(even, Splat(0));
@@ -188,7 +188,7 @@ INLINE bool AreSmoothAndEven(const Scheme *scheme, int axis, const StencilRows *
 
   return AreSmooth(scheme, rows, i) &&
          !Any(IsBesideBarrier(scheme, rows, axis, i) |
-              Less(Evenness(&faces, Get(cell, CELL_DEPTH), Get(cell, CELL_INVERSE_DEPTH)), Splat(1)));
+              Less(SlopeWeight(&faces, Get(cell, CELL_DEPTH), Get(cell, CELL_INVERSE_DEPTH)), Splat(1)));
 }
 
 /* Reconstructs cells first..last - 1. Each vector takes the shortest way that gives all its lanes their result. */

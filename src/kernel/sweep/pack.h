@@ -119,7 +119,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
     Put(buffer + i, CELL_KIND, LoadBytes(patch->kind + k));
     if (!IsFlatBed(scheme)) Put(buffer + i, CELL_BED, Load(patch->bed + k));
     for (int entry = 0; !IsFlatBed(scheme) && !IsSubgrid(scheme) && entry < 3; entry++)
-      Put(buffer + i, CELL_CROSSING_X + entry, LoadBytes(patch->crossing[entry] + k));
+      Put(buffer + i, CELL_TENSOR_X + entry, LoadBytes(patch->structure_tensor[entry] + k));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
     if (scheme->friction.yields) Put(buffer + i, CELL_MU, LoadYieldCoefficient(scheme, k));

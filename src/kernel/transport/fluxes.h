@@ -49,9 +49,9 @@ INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideBuffers left, 
       Where(Not(face->L.outside | face->R.outside), SurfaceRise(scheme, axis, left.cell, right.cell) + rise);
 
   ReconstructHydrostatically(wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
-  const Mask     rises = Greater(face->step, Splat(0));
-  const Crossing L = GetCrossing(left.cell, axis), R = GetCrossing(right.cell, axis);
-  face->crossing = (Crossing){Select(rises, L.along, R.along), Select(rises, L.across, R.across)};
+  const Mask      rises = Greater(face->step, Splat(0));
+  const TensorRow L = GetTensorRow(left.cell, axis), R = GetTensorRow(right.cell, axis);
+  face->tensor = (TensorRow){Select(rises, L.along, R.along), Select(rises, L.across, R.across)};
 }
 
 INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)

@@ -19,7 +19,7 @@ static void PartWeight(void *context, CellPoints *w)
 
   if (!(p->weight[cell] > 0) || patch->kind[cell] != CELL_INSIDE) return;
   FindSpillLevels(w);
-  const int *to = FindCellsOfPoints(w);
+  const int *to = FindCellsOfPoints(w, -INFINITY);
   for (const int *k = w->order; k < w->order + w->open; k++) {
     const double weight = PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
 

@@ -1,8 +1,7 @@
 /* Gives each cell and face of a patch its terraces (scheme/terraces.h), from the points within it. */
 #include "case/subgrid/basins.h"
-#include "case/subgrid/fit.h"
 #include "mesh/geometry.h"
-#include "physics/friction/uniform_flow.h"
+#include "mesh/ground/cell_terraces.h"
 #include "scheme/cell.h"
 
 /* Of a face's own area: less that would be added to it is left out. */
@@ -39,101 +38,6 @@ static double FillOf(void *context, const int cell[2])
   const Survey *s = context;
 
   return s->fill[PatchIndex(&s->domain->patch, cell[0] + s->shift[0], cell[1] + s->shift[1])];
-}
-
-/* Only a quadratic drag has a roughness that may change from point to point. */
-static bool VariesWithin(const Case *c, int p)
-{
-  return c->friction.form == STRESS_QUADRATIC && c->parameter[p].key && c->parameter[p].kind != FIELD_NUMBER;
-}
-
-/* Returns the conveyance at a depth of 1 m, or NaN if the point has no valid roughness. */
-static double ConveyanceAt(const Case *c, const CellPoints *w, int k)
-{
-  double parameter[MAX_FRICTION_PARAMETERS];
-
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) {
-    parameter[p] = w->field[p] ? w->field[p][PointInBand(w, k)] : c->parameter[p].value;
-    if (isnan(parameter[p])) return NAN;
-  }
-  return Conveyance(c->friction, c->g, parameter, 1);
-}
-
-static bool HasRoughness(const Case *c)
-{
-  bool varies = false;
-
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) varies |= VariesWithin(c, p);
-  return varies;
-}
-
-/* A point without a roughness takes the mean of the others. If none has any, -1 stands for that of the whole cell. */
-static void SetConveyances(const Case *c, const CellPoints *w, Terrace t[])
-{
-  double sum = 0, share = 0;
-
-  for (int k = 0; k < w->open; k++) {
-    t[k].conveyance = ConveyanceAt(c, w, w->order[k]);
-    if (isnan(t[k].conveyance)) continue;
-    sum += t[k].share * t[k].conveyance;
-    share += t[k].share;
-  }
-  for (int k = 0; k < w->open; k++) {
-    if (isnan(t[k].conveyance)) t[k].conveyance = share > 0 ? sum / share : -1;
-  }
-}
-
-/* The edge of the domain is a side of the grid, or a point that is closed. */
-static double FindEdgeSill(const Subgrid *subgrid, const CellPoints *w)
-{
-  double edge_sill = INFINITY;
-
-  for (int face = 0; face < 2 * subgrid->grid->dimensions; face++) {
-    const int       axis = face / 2, side = face % 2;
-    const ptrdiff_t step = (ptrdiff_t)(side ? 1 : -1) * (axis ? w->band.count[0] : 1);
-    const bool      ends = !subgrid->periodic[axis] && w->cell[axis] == side * (subgrid->grid->cells[axis] - 1);
-
-    for (int along = 0; along < w->box.count[1 - axis]; along++) {
-      int inward = 0;
-
-      while (inward + 1 < w->box.count[axis] && isnan(w->z[PointAtFace(w, axis, side, along, inward)])) inward++;
-      const int       k = PointAtFace(w, axis, side, along, inward);
-      const ptrdiff_t p = PointInBand(w, k) + step;
-      if (ends || inward > 0 || isnan(w->ground[p]) || (w->solid && w->solid[p] > 0.5))
-        edge_sill = fmin(edge_sill, w->spill[k]);
-    }
-  }
-  return edge_sill;
-}
-
-/* Returns the mean bed. */
-static double FitCell(const Survey *s, const CellPoints *w, CellTerraces *cell)
-{
-  const double lowest = w->z[w->order[0]];
-  Terrace     *t      = s->terraces;
-  double       open = 0, mean = 0, wet = 0, volume = 0;
-
-  for (int k = 0; k < w->open; k++) {
-    t[k] = (Terrace){w->z[w->order[k]] - lowest, PointShare(w, w->order[k]), 1};
-    open += t[k].share;
-    mean += t[k].share * t[k].height;
-  }
-  if (HasRoughness(s->c)) SetConveyances(s->c, w, t);
-  const double bed = lowest + mean / open;
-  cell->count      = FitTerraces(t, w->open, CELL_TERRACES);
-  for (int k = 0; k < CELL_TERRACES; k++) {
-    cell->height[k] = cell->volume[k] = INFINITY;
-    if (k >= cell->count) continue;
-    cell->height[k] = (float)(t[k].height - (bed - lowest));
-    if (k > 0) volume += wet * ((double)cell->height[k] - cell->height[k - 1]);
-    wet += t[k].share;
-    cell->volume[k]    = (float)volume;
-    cell->conveying[k] = (float)(t[k].share * t[k].conveyance);
-  }
-  cell->open_share = w->open == BoxSize(&w->box) ? 1 : (float)open;
-  cell->relief     = cell->height[cell->count - 1] - cell->height[0];
-  cell->edge_sill  = (float)(FindEdgeSill(w->subgrid, w) - bed);
-  return bed;
 }
 
 static int ByHeight(const void *first, const void *second)
@@ -297,7 +201,7 @@ static void SurveyOwnCell(Survey *s, const CellPoints *w, const int local[2])
     patch->bed[k]  = NAN;
     return;
   }
-  patch->bed[k]  = FitCell(s, w, &own->cell);
+  patch->bed[k]  = FitCell(s->c, w, s->terraces, &own->cell);
   s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++)
     FitFace(s, w, axis, ProfileBefore(s, axis, local), s->centroid[axis][local[1 - axis]], k);
@@ -409,27 +313,5 @@ PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings
   const PetscErrorCode code = FitWithScratch(&survey, of_solid);
   PetscCall(ArenaFree(&survey.scratch));
   PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain)
-{
-  const Patch *patch = &domain->patch;
-  double       parameter[MAX_FRICTION_PARAMETERS];
-
-  PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    Terraces *own = &patch->terraces[k];
-
-    if (patch->kind[k] != CELL_INSIDE) continue;
-    ParametersAt(scheme, k, parameter);
-    const double mean = HasRoughness(c) ? Conveyance(c->friction, c->g, parameter, 1) : 1;
-    for (int t = 0; t < own->cell.count; t++) {
-      float *conveying = &own->cell.conveying[t];
-
-      *conveying = *conveying < 0 ? -*conveying : (float)(*conveying / mean);
-    }
-  }
-  PetscCall(DomainFillHaloOf(domain, sizeof *patch->terraces, patch->terraces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -52,7 +52,7 @@ INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile
   const Real normal =
       Select(rises, ColumnMean(LAYERED, n, left->mode[NORMAL]), ColumnMean(LAYERED, n, right->mode[NORMAL]));
   const Real u = CrossingVelocity(
-      face->crossing, normal,
+      face->tensor, normal,
       Select(rises, ColumnMean(LAYERED, n, left->mode[TANGENT]), ColumnMean(LAYERED, n, right->mode[TANGENT])));
   const Real c2 = g * h, u2 = u * u, step = g * Abs(face->step), head = (c2 - step) + 0.5 * Min(u2, c2);
   const Mask kept = (rises | falls) & Less(u2, IMPACT_FROUDE2 * c2) & Greater(Min(u2, head), Splat(0));

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
   Side      L, R;
   Real      ramp, step; /* the two parts of the bed's rise from left to right; the step is 0 where nothing is wet */
-  Crossing  crossing;   /* of the lower cell at the step */
+  TensorRow tensor;     /* of the lower cell at the step */
   Real      skew;       /* G_tn / G_nn in the terrain frame: the tangential part of what a jump in pressure drives */
   Real      slump;      /* the height of a deposit that is to move from left to right */
   LeftRight inverse_gamma2;

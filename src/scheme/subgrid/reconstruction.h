@@ -30,7 +30,7 @@ INLINE Pair OwnAreas(const FacePair *f)
 
 /* Returns the share of the slopes that counts. It is 1 unless the cell's section narrows to a face. Water that comes
    from a higher cell counts too, or a sheet would have none. */
-INLINE Real Evenness(const FacePair *f, Real h, Real inverse_h)
+INLINE Real SlopeWeight(const FacePair *f, Real h, Real inverse_h)
 {
   const Pair own  = OwnAreas(f);
   const Real area = Min(Max(own.lower, Min(f->aperture.lower * f->depth.lower, h)),

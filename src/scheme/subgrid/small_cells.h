@@ -55,7 +55,7 @@ INLINE Real OutflowSpeed(Real u, Real c)
 /* Returns the h that surely comes in through a face: with the slower of the two velocities u towards the cell, less
    what a lower level beyond drives back. `rise` is from the cell's level to the neighbour's, and `ratio` is dt over the
    spacing. */
-INLINE Real SureInflow(double g, double ratio, Real aperture, Real depth, Real rise, Real u)
+INLINE Real LeastInflow(double g, double ratio, Real aperture, Real depth, Real rise, Real u)
 {
   return (SURE_SHARE * ratio * aperture) * Positive(Positive(depth - Abs(rise)) * u + Sqrt(g * depth) * Negative(rise));
 }
@@ -72,7 +72,7 @@ INLINE Real UnlimitedShare(double g, const double ratio[2], Real h, Real deepest
 }
 
 /* Outflow limiter. Returns the most that a face may pass in a stage of the length dt, over its area and its
-   OutflowSpeed(). `demand` is the sum of those products over the spacing, and `inflow` that of the SureInflow(). */
+   OutflowSpeed(). `demand` is the sum of those products over the spacing, and `inflow` that of the LeastInflow(). */
 INLINE Real OutflowAllowed(double dt, Real h, Real inflow, Real demand)
 {
   return Select(Greater(dt * demand, Splat(0)), (MOST_OUTFLOW * h + inflow) / (dt * demand), Splat(DBL_MAX));

@@ -142,7 +142,8 @@ static double Capacity(const FaceInRow *f, const CellState *lower, const CellSta
   return fmax(capacity, efficiency * SweepingCapacity(g, &far));
 }
 
-/* The part of a face that lies in a breach has the bottom of that as its crest. */
+/* The part of a face that lies in a breach has the bottom of that as its crest. It is the part that the water reaches
+ * first. */
 static double ApertureOfFace(const Grid *grid, const FaceInRow *f, const CellState *lower, const CellState *upper,
                              double mass)
 {
@@ -155,8 +156,9 @@ static double ApertureOfFace(const Grid *grid, const FaceInRow *f, const CellSta
   FaceInRow gap             = *f;
   gap.crest                 = fmin(fmax(passage->breach->given->bottom, f->face->bed), f->crest);
   const CellState beside[2] = {GetCellState(&gap, -1), GetCellState(&gap, 0)};
-  return ApertureOfCrest((1 - breached) * capacity + breached * Capacity(&gap, &beside[0], &beside[1], mass, false),
-                         mass);
+  const double    standing  = fmax(1 - breached / ShareOfCrest(f, fmax(lower->surface, upper->surface)), 0),
+               open         = fmin(breached / ShareOfCrest(&gap, fmax(beside[0].surface, beside[1].surface)), 1);
+  return ApertureOfCrest(standing * capacity + open * Capacity(&gap, &beside[0], &beside[1], mass, false), mass);
 }
 
 static double *FluxValue(const FaceInRow *f, int variable)

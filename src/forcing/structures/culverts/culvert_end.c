@@ -166,19 +166,20 @@ static double DepthToDraw(const CulvertEnd *end, const EndCell *cell)
 static double VolumeSurplus(const void *context, double height)
 {
   const CulvertEnd *end    = context;
-  double            volume = 0;
+  double            volume = -end->volume;
 
-  for (const EndCell *cell = end->cell; cell < end->cell + end->count; cell++)
-    volume += cell->area * (DepthUpTo(cell, height - (cell->sill - end->cell->sill)) - DepthOverSill(cell));
+  for (const EndCell *cell = end->cell; cell < end->cell + end->count && cell->sill - end->cell->sill < height; cell++)
+    volume += cell->area * DepthUpTo(cell, height - (cell->sill - end->cell->sill));
   return volume;
 }
 
 /* The level follows from the volume, so that a film on a bank hardly counts. */
 void CulvertEndFindLevel(CulvertEnd *end)
 {
-  const double volume = -VolumeSurplus(end, 0);
-
-  end->level = end->cell->sill + (volume > 0 ? FindRoot(VolumeSurplus, end, 0, volume / end->cell->area) : 0);
+  end->volume = 0;
+  for (const EndCell *cell = end->cell; cell < end->cell + end->count; cell++)
+    end->volume += cell->area * DepthOverSill(cell);
+  end->level = end->cell->sill + (end->volume > 0 ? FindRoot(VolumeSurplus, end, 0, end->volume / end->cell->area) : 0);
   end->area = end->volume = 0;
   for (end->submerged = 0; end->submerged < end->count && end->cell[end->submerged].sill <= end->level;
        end->submerged++) {

@@ -1,4 +1,4 @@
-/* Finds the direction of the bed's features about each cell: the Crossing of scheme/geometry.h. */
+/* Finds the direction of the bed's features about each cell: the structure tensor P of scheme/geometry.h. */
 #include "mesh/geometry.h"
 
 /* The rises from each cell to its neighbours along x, which bring the corners to a halo that has none */
@@ -19,7 +19,7 @@ static ptrdiff_t Beside(const Patch *patch, ptrdiff_t k, int face)
 }
 
 /* The sums over the corners are grouped so that a mirror image, or a swap of the axes, gives the same bits. */
-static void FindCrossing(const Domain *domain, const Rises along_x[], const Rises along_y[], ptrdiff_t k)
+static void FindTensor(const Domain *domain, const Rises along_x[], const Rises along_y[], ptrdiff_t k)
 {
   const Patch *patch = &domain->patch;
   double       product[3][4], sum[3];
@@ -38,10 +38,10 @@ static void FindCrossing(const Domain *domain, const Rises along_x[], const Rise
     sum[entry] = (product[entry][0] + product[entry][3]) + (product[entry][1] + product[entry][2]);
   const double largest = 0.5 * (sum[0] + sum[1]) + sqrt(0.25 * (sum[0] - sum[1]) * (sum[0] - sum[1]) + sum[2] * sum[2]);
   for (int entry = 0; entry < 3; entry++)
-    patch->crossing[entry][k] = CrossingByte(largest > 0 && isfinite(largest) ? sum[entry] / largest : entry < 2);
+    patch->structure_tensor[entry][k] = TensorByte(largest > 0 && isfinite(largest) ? sum[entry] / largest : entry < 2);
 }
 
-PetscErrorCode GeometryFindCrossings(Domain *domain)
+PetscErrorCode GeometryFindStructureTensors(Domain *domain)
 {
   Patch          *patch = &domain->patch;
   const ptrdiff_t size  = PatchSize(patch) + HaloSize(patch);
@@ -57,9 +57,9 @@ PetscErrorCode GeometryFindCrossings(Domain *domain)
     PetscCall(DomainFillHaloOf(domain, sizeof(Rises), along[axis]));
   }
   for (int entry = 0; entry < 3; entry++)
-    PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->crossing[entry]));
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) FindCrossing(domain, along[0], along[1], k);
-  for (int entry = 0; entry < 3; entry++) PetscCall(DomainFillHaloOf(domain, 1, patch->crossing[entry]));
+    PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->structure_tensor[entry]));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) FindTensor(domain, along[0], along[1], k);
+  for (int entry = 0; entry < 3; entry++) PetscCall(DomainFillHaloOf(domain, 1, patch->structure_tensor[entry]));
   PetscCall(PetscFree2(along[0], along[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
