@@ -38,7 +38,7 @@ static inline Face FaceAtStep(double h_L, double h_R, double step)
 {
   Face face = FaceOf(G, (LeftRight){h_L, h_R});
 
-  face.crossing.along = 1;
+  face.tensor.along = 1;
   ReconstructHydrostatically(true, (h_R + step) - h_L, (LeftRight){0, 0}, &face);
   return face;
 }

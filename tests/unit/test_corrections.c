@@ -172,7 +172,7 @@ TEST(FlowAlongAnObliqueBankIsNotLifted)
   Face    face = FaceAtStep(2, 1, 0.8);
   Profile L = Plug(0.6, 0.8), R = Plug(0, 0);
 
-  face.crossing = (Crossing){0.64, -0.48};
+  face.tensor = (TensorRow){0.64, -0.48};
   PreserveHead(false, 0, &face, &L, &R);
   AssertClose(face.L.h_star, 1.2, 1e-15);
   AssertClose(L.mode[NORMAL][0], 0.6, 1e-15);
