@@ -155,8 +155,9 @@ static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
   PetscFunctionBegin;
   PetscCall(MemoryCheck(s->comm, s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
   PetscCall(DomainCreate(s->comm, s->c, &s->edge, &s->domain));
-  PetscCall(RegistryAllocate(&s->registry, &s->domain));
+  PetscCall(RegistryAllocate(&s->registry, false, &s->domain));
   PetscCall(GeometrySetUp(s->c, &s->domain, &s->registry, of_solid));
+  PetscCall(RegistryAllocate(&s->registry, true, &s->domain));
   PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
   s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain && !s->c->grid.subgrid;
   if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindStructureTensors(&s->domain));

@@ -70,13 +70,14 @@ static PetscErrorCode Allocate(CellField *field, Domain *domain)
   return ArenaAllocate(&domain->arena, (size_t)(cells * field->components) * sizeof(double), field->values);
 }
 
-PetscErrorCode RegistryAllocate(Registry *registry, Domain *domain)
+PetscErrorCode RegistryAllocate(Registry *registry, bool changing, Domain *domain)
 {
   PetscFunctionBegin;
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    if (!field->uniform) PetscCall(Allocate(field, domain));
+    if (!field->uniform && changing == (field->role == ROLE_EVOLVED || field->role == ROLE_ACCUMULATED))
+      PetscCall(Allocate(field, domain));
   }
-  RegistryResetAccumulated(registry, &domain->patch);
+  if (changing) RegistryResetAccumulated(registry, &domain->patch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
