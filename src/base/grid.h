@@ -40,6 +40,19 @@ static inline int GridCellAt(const Grid *grid, int axis, double coordinate)
                                  : 0;
 }
 
+/* The nine cells about one are numbered row by row. A 1D grid has only the middle row. */
+enum { OWN_CELL = 4, CELLS_ABOUT = 9 };
+
+static inline int StepTo(int neighbour, int axis)
+{
+  return (axis ? neighbour / 3 : neighbour % 3) - 1;
+}
+
+static inline bool GridHasNeighbour(const Grid *grid, int neighbour)
+{
+  return grid->dimensions == 2 || StepTo(neighbour, 1) == 0;
+}
+
 static inline ptrdiff_t BoxSize(const Box *box)
 {
   return (ptrdiff_t)box->count[0] * box->count[1];

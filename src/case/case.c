@@ -1,5 +1,7 @@
 #include "case/case.h"
 
+#include "case/subgrid/neighbours.h"
+
 const char *const BoundaryNames[] = {"wall", "open", "periodic", "inflow", "level", "normal-depth", "rating", NULL};
 const char *const SideNames[2][2] = {{"west", "east"}, {"south", "north"}};
 
@@ -18,32 +20,38 @@ const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along)
   return rest;
 }
 
-static bool IsBehindBarrier(const Case *c, EdgeFace face, EdgeFace inner)
+static PetscErrorCode IsBehindBarrier(const Case *c, EdgeFace face, EdgeFace inner, bool *behind)
 {
-  const double centre[2] = {GridCoordinate(&c->grid, 0, face.cell[0] + 0.5),
-                            GridCoordinate(&c->grid, 1, face.cell[1] + 0.5)};
-  double       middle[2];
+  double centre[2] = {GridCoordinate(&c->grid, 0, face.cell[0] + 0.5), GridCoordinate(&c->grid, 1, face.cell[1] + 0.5)};
+  double middle[2];
 
+  PetscFunctionBegin;
   FaceCentre(&c->grid, &inner, middle);
-  return NetworkSeparates(&c->network, centre, middle);
+  if (c->grid.subgrid) PetscCall(SubgridCentroid(&c->subgrid, face.cell, centre));
+  if (c->grid.subgrid) PetscCall(SubgridCentroid(&c->subgrid, inner.cell, middle));
+  *behind = NetworkSeparates(&c->network, centre, middle);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A barrier that cuts off half of the faces runs along the boundary, and does not end it. */
-void CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2])
+PetscErrorCode CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2])
 {
   const int count = segment->last - segment->first;
 
+  PetscFunctionBegin;
   for (int end = 0; end < 2; end++) {
-    const int step = end ? -1 : 1;
+    const int step   = end ? -1 : 1;
+    bool      behind = segment->type != BOUNDARY_WALL && c->network.legs > 0;
 
     stray[end] = 0;
-    for (int k = end * (count - 1);
-         2 * stray[end] < count - 1 && segment->type != BOUNDARY_WALL &&
-         IsBehindBarrier(c, SegmentFace(&c->grid, segment, k), SegmentFace(&c->grid, segment, k + step));
-         k += step)
-      stray[end]++;
+    for (int k = end * (count - 1); behind && 2 * stray[end] < count - 1; k += step) {
+      PetscCall(
+          IsBehindBarrier(c, SegmentFace(&c->grid, segment, k), SegmentFace(&c->grid, segment, k + step), &behind));
+      stray[end] += behind;
+    }
     if (2 * stray[end] >= count - 1) stray[end] = 0;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 const Series *CaseSeries(const Case *c, int k)

@@ -38,6 +38,7 @@ typedef struct {
   int         axis, side;
   int         first, last; /* its cells along the side, first..last - 1, less those of any other with a range */
   bool        has_range, has_depth;
+  double      range[2];
   Series      value;   /* the discharge, the level or the slope */
   Series      depth;   /* of a supercritical inflow */
   Formula     profile; /* of an inflow, if given */
@@ -203,7 +204,7 @@ const Field  *CaseField(const Case *c, int k);
 
 /* A boundary that is drawn up to a barrier may take faces of cells behind that. This counts those at the start and at
    the end of its faces. */
-void CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2]);
+PetscErrorCode CaseCountStrayFaces(const Case *c, const Segment *segment, int stray[2]);
 
 /* Gives the segment at the cell `along` a side that is not periodic, before any along lines have taken their faces. */
 const Segment *CaseSegmentAt(const Case *c, int axis, int side, int along);

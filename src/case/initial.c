@@ -279,7 +279,12 @@ static PetscErrorCode FillState(const Case *c, const Subgrid *subgrid, const Box
   }
   PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values, found));
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->given[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
-  if (c->grid.subgrid) PetscCall(SubgridWater(subgrid, &c->water, c->water_is_surface, box, patch, values));
+  if (c->grid.subgrid) {
+    for (ptrdiff_t k = 0; k < BoxSize(box); k++)
+      found->behind_crests += isnan(bed[k]) ? 0 : fmax(values[k], 0) * OpenShare(patch, k);
+    PetscCall(SubgridWater(subgrid, &c->water, c->water_is_surface, box, patch, values));
+    for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->behind_crests -= isnan(bed[k]) ? 0 : fmax(values[k], 0);
+  }
   for (ptrdiff_t k = 0; k < BoxSize(box); k++)
     state[k * CaseStateSize(c)] =
         isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface && !c->grid.subgrid ? bed[k] : 0), 0);

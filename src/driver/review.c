@@ -3,24 +3,29 @@
 #include "driver/unusual.h"
 #include "mesh/geometry.h"
 
+/* Of an initial depth: the cells along one levee may leave out less. */
+static const double NOTABLE_LOSS = 0.1;
+
 static PetscErrorCode Combine(MPI_Comm comm, Findings *found)
 {
-  double sums[] = {found->off_grid, found->cliff_excess, found->lost.count, found->given[0], found->given[1]};
+  double sums[] = {found->off_grid, found->cliff_excess, found->lost.count,
+                   found->given[0], found->given[1],     found->behind_crests};
   double most[] = {found->most, -found->least, found->columns};
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 5, MPI_DOUBLE, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 6, MPI_DOUBLE, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, comm));
   PetscCall(MaxLocReduce(comm, &found->cliff));
   PetscCall(MaxLocReduce(comm, &found->lost.worst));
-  found->off_grid     = sums[0];
-  found->cliff_excess = sums[1];
-  found->lost.count   = sums[2];
-  found->given[0]     = sums[3];
-  found->given[1]     = sums[4];
-  found->most         = most[0];
-  found->least        = -most[1];
-  found->columns      = (int)most[2];
+  found->off_grid      = sums[0];
+  found->cliff_excess  = sums[1];
+  found->lost.count    = sums[2];
+  found->given[0]      = sums[3];
+  found->given[1]      = sums[4];
+  found->behind_crests = sums[5];
+  found->most          = most[0];
+  found->least         = -most[1];
+  found->columns       = (int)most[2];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,6 +76,10 @@ static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, const Findings
   const double *released = found->given;
 
   PetscFunctionBegin;
+  if (!c->water_is_surface && found->behind_crests > NOTABLE_LOSS * released[0])
+    PetscCall(NotesAdd(water->notes, WARNING,
+                       "%s: %.3g%% of this lies behind crests within the cells, and is left out; use smaller cells",
+                       water->place, 100 * found->behind_crests / released[0]));
   if (FieldIsPointwise(water) || c->water_is_surface) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(released[0] > 0 || released[1] == 0, comm, PETSC_ERR_USER_INPUT,
              "%s: all of %s lies on cells that are solid, or where the bed has no data", water->place, water->file);

@@ -3,13 +3,15 @@
 #pragma once
 
 #include "case/case.h"
+#include "scheme/terraces.h"
 
 /* Over sub-grid terrain, a face between two basins that the line of a barrier parts */
 typedef struct {
-  int       axis, above[2]; /* it is the lower face of that cell of the grid */
-  ptrdiff_t leg;
-  double    ground;         /* under the line */
-  double    centroid[2][2]; /* of the basins below and above it */
+  int          axis, above[2]; /* it is the lower face of that cell of the grid */
+  ptrdiff_t    leg;
+  double       ground;         /* under the line */
+  FaceTerraces crest;          /* along the face, above its lowest */
+  double       centroid[2][2]; /* of the basins below and above it */
 } LineFace;
 
 typedef struct {

@@ -34,8 +34,8 @@ PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, do
                                 int *remaining);
 PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
 
-/* ground/terraces.c, for sub-grid terrain. The first gives the cells their terraces, mean beds and `openings`, and
-   closes those that are all solid. The second follows once the friction is in place. */
+/* ground/terraces.c and cell_terraces.c, for sub-grid terrain. The first gives the cells their terraces, mean beds and
+   `openings`, and closes those that are all solid. The second follows once the friction is in place. */
 PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid);
 PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain);
 

@@ -49,7 +49,17 @@ static double RiseToPoint(const CellPoints *w, int k, const double rise[2])
   return sum;
 }
 
-/* Behind a crest that the cell's level has not topped stands the water of the cell beyond, or none if that is dry. A
+/* The cell's water covers a crest that it tops, unless it falls from that by more than it stands above it. */
+static bool HasOwnLevel(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int owner)
+{
+  const double head = d->level[cell] - w->spill[k];
+
+  return owner == OWN_CELL ||
+         (head > 0 && (owner == NO_CELL ||
+                       !(w->spill[k] - fmax(d->level[PatchAbout(&d->domain->patch, cell, owner)], w->z[k]) > head)));
+}
+
+/* Behind any other crest stands the water of the cell beyond, or none if that is dry. A
    hollow of the cell's own lake may lie beside higher ground, which is dry or holds a film. */
 static double LevelBehindCrest(const Drawing *d, const CellPoints *w, ptrdiff_t cell, int k, int owner)
 {
@@ -84,25 +94,29 @@ static void DrawCell(void *context, CellPoints *w)
   const ptrdiff_t cell  = BoxIndex(&d->domain->box, w->cell[0], w->cell[1]);
   const Box       all   = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}}),
             own         = BoxOverlap(&all, &d->part);
-  bool wet              = isfinite(d->level[cell]);
+  double lowest         = d->level[cell]; /* of the levels about it */
+  bool   wet            = isfinite(d->level[cell]);
 
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++)
       d->values[BoxIndex(&d->part, i, j)] =
           patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j)) ? NAN : 0;
   }
-  for (int k = 0; k < CELLS_ABOUT; k++)
-    wet |= (w->dimensions == 2 || StepTo(k, 1) == 0) && isfinite(d->level[PatchAbout(patch, cell, k)]);
+  for (int k = 0; k < CELLS_ABOUT; k++) {
+    if (!GridHasNeighbour(d->subgrid.grid, k)) continue;
+    wet |= isfinite(d->level[PatchAbout(patch, cell, k)]);
+    lowest = fmin(lowest, d->level[PatchAbout(patch, cell, k)]);
+  }
   if (!wet || patch->kind[cell] != CELL_INSIDE || BoxSize(&own) == 0) return;
   double rise[2];
   FindRise(d, cell, rise);
   FindSpillLevels(w);
-  const int *owner = FindCellsOfPoints(w, d->level[cell]);
+  const int *owner = FindCellsOfPoints(w, lowest);
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++) {
-      const int    k = (int)BoxIndex(&w->box, i, j);
-      const double level =
-          owner[k] == OWN_CELL ? d->level[cell] + RiseToPoint(w, k, rise) : LevelBehindCrest(d, w, cell, k, owner[k]);
+      const int    k     = (int)BoxIndex(&w->box, i, j);
+      const double level = HasOwnLevel(d, w, cell, k, owner[k]) ? d->level[cell] + RiseToPoint(w, k, rise)
+                                                                : LevelBehindCrest(d, w, cell, k, owner[k]);
       const double depth = level - w->z[k];
 
       if (depth > 0 && IsMapped(w, k)) d->values[BoxIndex(&d->part, i, j)] = depth;

@@ -8,6 +8,7 @@
    each: see cut_cell.h. A barrier raises the sill of a face: see flux/barrier.h. */
 #pragma once
 
+#include "base/grid.h"
 #include <stddef.h>
 
 #include "scheme/terraces.h"
@@ -148,10 +149,10 @@ static inline ptrdiff_t PatchIndex(const Patch *patch, int i, int j)
   return (ptrdiff_t)patch->nx * patch->ny + HaloIndex(patch, i, j);
 }
 
-/* The nine cells about the owned cell k are numbered row by row. */
+/* One of the cells about the owned cell k, as base/grid.h numbers them */
 static inline ptrdiff_t PatchAbout(const Patch *patch, ptrdiff_t k, int neighbour)
 {
-  return PatchIndex(patch, (int)(k % patch->nx) + neighbour % 3 - 1, (int)(k / patch->nx) + neighbour / 3 - 1);
+  return PatchIndex(patch, (int)(k % patch->nx) + StepTo(neighbour, 0), (int)(k / patch->nx) + StepTo(neighbour, 1));
 }
 
 /* The cell beyond the west, east, south or north face of the owned cell k */

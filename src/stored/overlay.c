@@ -7,19 +7,17 @@ typedef struct {
   bool                with_sills;
 } Visit;
 
-/* A point near a line is a last resort, as the points of the other grid may put it on the other side. */
+/* The points of the other grid may put one that is near a line on the other side. */
 static void FindPoint(void *context, CellPoints *w)
 {
   const Visit *v    = context;
   OverlayCell *cell = OverlayAt(v->layer, w->cell[0], w->cell[1]);
-  int          k    = 0;
 
   FindSpillLevels(w);
   if (w->open == 0) return;
-  while (k < w->open && (IsBehindCrest(w, w->order[k]) || IsNearLine(w, w->order[k]))) k++;
-  if (k == w->open)
-    for (k = 0; IsBehindCrest(w, w->order[k]);) k++;
-  PointMiddle(w, w->order[k], cell->point);
+  const int lowest = LowestClearPoint(w);
+  if (lowest >= 0) PointMiddle(w, lowest, cell->point);
+  else BasinCentroid(w, cell->point);
   for (int axis = 0; v->with_sills && axis < w->dimensions; axis++) cell->sill[axis] = SillToNextCell(w, axis);
 }
 

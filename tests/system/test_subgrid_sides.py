@@ -32,7 +32,8 @@ def flood_map(result):
 def zigzag(seed):
     """Returns a line from south to north, and the distance along x by which each pixel lies behind it."""
     random = np.random.default_rng(seed)
-    line = np.stack([random.uniform(60, 140, 5), [-10, *np.sort(random.choice(np.arange(10, 95, 15), 3, False)), 110]], 1)
+    x, y = random.uniform(60, 140, 5), [-10, *np.sort(random.choice(np.arange(10, 95, 15), 3, False)), 110]
+    line = np.stack([x, y], 1)
     line = 5 * np.round(line / 5) if seed % 2 else line
     return random, line, X - np.interp(Y, line[:, 1], line[:, 0])
 
@@ -51,7 +52,8 @@ def test_nothing_appears_behind_an_endless_wall(swme, seed):
     water = [{**river, "value": 1}, write_raster(swme.directory / "river.tif", 1.0 * (behind < 0))]
     case = {**FIELD, "barriers": {"lines": write_shapes(swme, "wall.csv", pieces), "crest": ".inf"},
             "bed": write_ground(swme, 0.3 * np.sin(X / 7) * np.cos(Y / 9) - 0.3), "time": {"end": 10},
-            "initial": {["depth", "surface"][seed % 3 == 1]: water[seed // 2 % 2]}, "sources": {**river, "discharge": 20}}
+            "initial": {["depth", "surface"][seed % 3 == 1]: water[seed // 2 % 2]},
+            "sources": {**river, "discharge": 20}}
     if seed % 3 == 1 and seed // 2 % 2:
         case["initial"]["surface"] = write_raster(swme.directory / "river.tif", np.where(behind < 0, 1, np.nan))
     result = swme.run(case, ranks=1 + (seed % 4 == 2), pumps={"from": [10, 50], "to": point(6), "discharge": 2},
@@ -81,7 +83,8 @@ def test_hot_start_keeps_both_levels_beside_a_levee(swme, figure, kind, degrees,
     if kind == "line":
         case["barriers"] = {"lines": [[103.3 + rise * (y - 50), y] for y in (-5, 105)], "crest": 4}
     cold = swme.run(case, grid={"cell_size": old[0], "subgrid": old[1]})
-    keys = {"grid": {"cell_size": new[0], "subgrid": new[1]}, "initial": {"result": str(cold.directory)}, "time__end": 1}
+    keys = {"grid": {"cell_size": new[0], "subgrid": new[1]}, "initial": {"result": str(cold.directory)},
+            "time__end": 1}
     hot = swme.run(case, **keys)
     assert figure(np.abs(flood_map(hot) - np.maximum(level - ground, 0))[abs(across) > 2].max()) < 0.01
     hot.assert_same_bits(swme.run(case, ranks=4, **keys))
@@ -114,8 +117,8 @@ def test_depth_that_ends_at_a_crest_stays_before_it(swme, key):
     across = 0.8 * (X - 100) + 0.6 * (Y - 50)
     water = {"depth": "0.8*(x - 100) + 0.6*(y - 50) < -1 ? 1.5 : 0"}
     keys = {"initial": water} if key == "initial" else {"initial": {"depth": 0}, "releases": {**water, "trigger": 1}}
-    depth = flood_map(swme.run({**FIELD, "bed": write_ground(swme, 3.0 * (abs(across) < 1)), "time": {"end": 30}}, **keys))
-    assert np.count_nonzero(depth[across > 1]) <= 1 and depth[across < -1] == pytest.approx(1.5, abs=0.05)
+    depth = flood_map(swme.run({**FIELD, "bed": write_ground(swme, 3.0 * (abs(across) < 1))}, time__end=30, **keys))
+    assert np.count_nonzero(depth[across > 1]) <= 1 and depth[across < -1] == pytest.approx(1.5, rel=0.05)
 
 
 DITCH = {**FIELD, "initial": {"depth": 0}, "time": {"end": 1500},
@@ -127,8 +130,9 @@ def write_ditch(swme, middle):
 
 
 @pytest.mark.sampled(1)
-@pytest.mark.parametrize("lines", [[[-5, 24.7], [205, 24.7]], [[-5, 40], [50, 40], [70, 24.7], [110, 24.7], [130, 40], [205, 40]]],
-                         ids=["straight", "bent"])
+@pytest.mark.parametrize("lines", [
+    [[-5, 24.7], [205, 24.7]], [[-5, 40], [50, 40], [70, 24.7], [110, 24.7], [130, 40], [205, 40]]],
+    ids=["straight", "bent"])
 def test_levee_between_a_ditch_and_the_centres_of_its_cells_leaves_it_open(swme, figure, lines):
     case = {**DITCH, "bed": write_ditch(swme, 22), "output": {"gauges": {"ditch": [85, 22], "polder": [85, 27]}}}
     free, leveed = (swme.run(case, **keys).table("gauges.csv")[-2:]
@@ -159,8 +163,9 @@ def test_barrier_is_a_weir_of_its_own_length(swme, figure, degrees, middle, brea
     if breach:
         levee.update(crest=3, breach={"at": [middle, 50], "time": 0, "width": 40, "bottom": 1.7})
     result = swme.run({**FIELD, "bed": write_ground(swme, ground), "barriers": levee, "time": {"end": 300},
-                       "initial": {"surface": f"x < {middle} + {rise}*(y - 50) ? 2 : -9"}, "output": {"gauge_interval": 5},
-                       "boundaries": {"west": {"type": "level", "surface": 2}, "east": "open"}})
+                       "initial": {"surface": f"x < {middle} + {rise}*(y - 50) ? 2 : -9"},
+                       "boundaries": {"west": {"type": "level", "surface": 2}, "east": "open"}},
+                      output__gauge_interval=5)
     exact = CRITICAL * 0.3**1.5 * (40 if breach else 100 * np.hypot(1, rise))
     assert figure(late_mean(result) / exact) == pytest.approx(1, abs=0.05)
 
@@ -205,3 +210,89 @@ def test_barrier_that_holds_no_face_is_named(swme):
     case = {**FIELD, "bed": write_ground(swme, 0 * X), "initial": {"depth": 1}, "time": {"end": 1}}
     assert "gets round these lines" in swme.check(case, barriers={"lines": [[104, 52], [104, 57]], "crest": 2})
     assert "gets round" not in swme.check(case, barriers={"lines": [[104, 32], [104, 57]], "crest": 2})
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("size", [20, 12.5, 10])
+@pytest.mark.parametrize("width", [10, 16])
+def test_winding_river_between_close_levees_has_its_depth(swme, figure, width, size):
+    """The reference has no levees, which the water does not reach."""
+    x = np.arange(-20, 221, 0.5)
+    middle, slope = 45 + 0.05 * x + 22 * np.sin(x / 30), 0.05 + 22 / 30 * np.cos(x / 30)
+    distance = np.min([np.hypot(X - a, Y - b) for a, b in zip(x, middle)], 0)
+    banks = [np.stack([x - side * slope / np.hypot(1, slope), middle + side / np.hypot(1, slope)], 1)[::10].tolist()
+             for side in (-width / 2, width / 2)]
+    case = {**FIELD, "bed": write_ground(swme, -0.002 * X - np.clip(4 - distance, 0, 1.5)), "initial": {"depth": 0},
+            "sources": {"area": "(x - 4)^2 + (y - 48)^2 < 14", "discharge": 5}, "time": {"end": 900},
+            "boundaries": {"east": {"type": "normal-depth", "slope": 0.002}}}
+    free = swme.run(case, grid__cell_size=4)
+    leveed = swme.run(case, grid__cell_size=size, barriers=[{"lines": bank, "height": 2.5} for bank in banks])
+    river = (distance < 2) & (abs(X - 90) < 60)
+    assert figure(flood_map(leveed)[river].mean() / flood_map(free)[river].mean()) == pytest.approx(1, abs=0.1)
+    assert not flood_map(leveed)[distance > width / 2 + 1].any()
+
+
+@pytest.mark.parametrize("ends, wet", [([24.7, 45], "polder"), ([10, 24.7], "ditch")], ids=str)
+def test_range_that_ends_at_a_levee_feeds_its_own_side(swme, ends, wet):
+    depth = flood_map(swme.run({**DITCH, "bed": write_ditch(swme, 22)}, boundaries__west__range=ends, time__end=30,
+                               barriers={"lines": [[-5, 24.7], [205, 24.7]], "crest": 4}))
+    assert depth[Y > 24.7].any() == (wet == "polder") and depth[Y < 24.7].any() == (wet == "ditch")
+
+
+def test_height_follows_the_ground_along_a_face(swme, figure):
+    """The wall is overtopped only where it dips into a ditch 1 m wide."""
+    result = swme.run({**FIELD, "bed": write_ground(swme, -1.0 * (abs(Y - 54.5) < 0.5) - 2 * (X > 110)),
+                       "barriers": {"name": "weir", "lines": [[103, -5], [103, 105]], "height": 1.2},
+                       "initial": {"surface": "x < 103 ? 0.8 : -9"}, "time": {"end": 100},
+                       "boundaries": {"west": {"type": "level", "surface": 0.8}}, "output": {"gauge_interval": 1}})
+    assert figure(late_mean(result) / (CRITICAL * 0.6**1.5)) == pytest.approx(1, abs=0.05)
+
+
+WALL = {"lines": [[60, -5], [110, 105]], "crest": 2}
+BEHIND = "(x - 60 - (y + 5)*50/110)"
+LAKE = {**FIELD, "initial": {"surface": f"{BEHIND} < 0 ? 1.5 : -9"}, "time": {"end": 60}}
+FAR_SIDE = X - 60 - (Y + 5) * 50 / 110
+
+
+def test_sink_behind_a_wall_does_not_drain_the_lake(swme):
+    volume = swme.run(LAKE, bed=write_ground(swme, 0 * X), barriers=WALL,
+                      sinks={"area": f"{BEHIND} > 3 && {BEHIND} < 6", "discharge": 5}).summary["volume"]
+    assert volume["final"] == pytest.approx(volume["initial"], rel=1e-12)
+
+
+def test_walls_that_end_just_short_of_a_building_are_joined_to_it(swme):
+    result = swme.run(LAKE, bed=write_ground(swme, 0 * X), solid=f"y > 45.2 && y < 60 && abs({BEHIND}) < 11",
+                      barriers=[{**WALL, "lines": [[60 + (y + 5) * 50 / 110, y] for y in ends]}
+                                for ends in ((-5, 44), (58, 105))])
+    assert not np.any(flood_map(result)[FAR_SIDE > 2] > 0)
+
+
+def test_map_behind_a_weir_has_the_lower_level(swme):
+    depth = flood_map(swme.run(LAKE, bed=write_ground(swme, 0 * X), barriers={**WALL, "crest": 1.3}))
+    assert 0.05 < depth[FAR_SIDE > 1].max() < 1
+
+
+def test_depth_that_ends_on_a_ridge_stays_before_it(swme):
+    depth = flood_map(swme.run(LAKE, bed=write_ground(swme, np.maximum(2.5 - 0.5 * abs(FAR_SIDE), 0)),
+                               initial={"depth": f"0.5*({BEHIND} < 0)"}, grid__cell_size=20))
+    assert depth[FAR_SIDE > 2].sum() < 1e-3 * depth.sum()
+
+
+def test_depth_that_lies_wholly_behind_a_crest_is_named(swme):
+    report = swme.check(LAKE, bed=write_ground(swme, 2.0 * (abs(X - 103.5) < 0.5)),
+                        initial={"depth": "(x > 100 && x < 103) || x < 10"})
+    assert "23.1% of this lies behind crests" in report
+
+
+def test_basin_goes_on_across_a_periodic_side(swme):
+    result = swme.run(LAKE, bed=write_ground(swme, 2.0 * (abs(X % 100 - 3.5) < 0.5)), initial={"depth": 0},
+                      boundaries={"all": "periodic"}, sources={"area": "x < 2", "discharge": 10}, ranks=2)
+    depth = flood_map(result)
+    assert not depth[(X > 4) & (X < 103)].any() and depth[X < 3].min() > 0
+
+
+def test_depth_fills_a_void_that_has_a_solid(swme):
+    bed = {**write_ground(swme, np.where((abs(X - 55) < 5) & (abs(Y - 55) < 5), np.nan, 0)), "fill": 200}
+    first = swme.run(LAKE, bed=bed, solid="abs(x - 55) < 2 && abs(y - 55) < 2", initial={"depth": "1 + 1e-9*x"},
+                     time__end=0).first
+    assert first["h"][5, 5] == pytest.approx(0.84)

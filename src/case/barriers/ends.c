@@ -173,7 +173,8 @@ static PetscErrorCode ReviewEnd(Ends *e, Alignment *alignment)
     nearest->distance = INFINITY;
   }
   if (met) PetscFunctionReturn(PETSC_SUCCESS);
-  if (isfinite(gap.distance)) PetscFunctionReturn(NameGap(e, &gap));
+  if (isfinite(gap.distance)) PetscCall(NameGap(e, &gap));
+  if (isfinite(gap.distance) && !network->grid->subgrid) PetscFunctionReturn(PETSC_SUCCESS);
   for (int axis = 0; axis < 2; axis++)
     alignment->ahead[e->side][axis] =
         (e->at[axis] - e->inner[axis]) / hypot(e->at[0] - e->inner[0], e->at[1] - e->inner[1]);

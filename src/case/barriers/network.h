@@ -53,10 +53,11 @@ typedef struct {
 typedef struct {
   ptrdiff_t first, last;
   bool      closed;
-  double    ahead[2][2];   /* the unit vectors out of its start and its end; 0 if that is near another line */
-  int       route;         /* the first alignment of that */
-  double    sense, offset; /* a chainage along the route is offset + sense times the own one */
-  double    period;        /* the length of the route if that is a ring, or else 0 */
+  double ahead[2][2]; /* the unit vectors out of its start and its end; 0 if that meets another line, or on plain cells
+                         is near one */
+  int    route;       /* the first alignment of that */
+  double sense, offset; /* a chainage along the route is offset + sense times the own one */
+  double period;        /* the length of the route if that is a ring, or else 0 */
 } Alignment;
 
 /* A leg that passes through a cell */

@@ -5,7 +5,7 @@
 #include "case/barriers/network.h"
 #include "case/data/field.h"
 
-/* A smooth field stays within so many times its range on the own side, which is at least a quarter of the cell. */
+/* A smooth field stays within so many times its range on the own side, if that is a quarter of the cell or more. */
 static const double SMOOTH_RANGES = 5;
 
 /* A parameter keeps to its side of a barrier if it adds or takes water or snow. */

@@ -1,5 +1,6 @@
 /* Dams, levees and thin walls: their lines, their crests and their breaches. */
 #include "case/read/sections.h"
+#include "case/subgrid/neighbours.h"
 #include "scheme/flux/barrier.h"
 
 /* Horizontal over vertical; a larger number is more likely an angle. */
@@ -104,6 +105,28 @@ static PetscErrorCode ReadBarrier(Case *c, Node *node, Barrier *barrier)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Over sub-grid terrain, a cell that holds an end of a range belongs to it if the middle of its basin does. */
+static PetscErrorCode FitRangeToBasins(const Case *c, Segment *segment)
+{
+  const int along    = 1 - segment->axis;
+  int       bound[2] = {segment->first, segment->last};
+
+  PetscFunctionBegin;
+  for (int end = 0; end < 2; end++) {
+    const int cell = GridCellAt(&c->grid, along, segment->range[end]);
+    double    centroid[2];
+
+    if (cell < 0 || cell >= c->grid.cells[along]) continue;
+    PetscCall(SubgridCentroid(&c->subgrid, SegmentFace(&c->grid, segment, cell - segment->first).cell, centroid));
+    if (fabs(centroid[along] - segment->range[end]) > 1e-6 * c->grid.spacing[along])
+      bound[end] = cell + (centroid[along] < segment->range[end]);
+  }
+  if (bound[0] >= bound[1]) PetscFunctionReturn(PETSC_SUCCESS);
+  segment->first = bound[0];
+  segment->last  = bound[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaseReadBarriers(Case *c)
 {
   Node *node = NodeFind(c->tree, "barriers");
@@ -120,7 +143,8 @@ PetscErrorCode CaseReadBarriers(Case *c)
     int stray[2];
 
     if (!segment->has_range) continue;
-    CaseCountStrayFaces(c, segment, stray);
+    if (c->grid.subgrid) PetscCall(FitRangeToBasins(c, segment));
+    PetscCall(CaseCountStrayFaces(c, segment, stray));
     segment->first += stray[0];
     segment->last -= stray[1];
   }

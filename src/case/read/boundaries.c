@@ -33,7 +33,7 @@ static PetscErrorCode ReadType(Node *node, const char *const names[], Boundary *
 static PetscErrorCode ReadRange(const Grid *grid, const Node *node, Segment *segment)
 {
   const int along = 1 - segment->axis, cells = grid->cells[along];
-  double    range[2];
+  double   *range = segment->range;
 
   PetscFunctionBegin;
   CheckInput(grid->dimensions == 2, "%s: the ends of a 1D grid are points, and have no range", node->place);

@@ -14,6 +14,7 @@ typedef struct {
    face, and over all of them. */
 typedef struct {
   int    parent, seed;
+  int    lane; /* its points along a line that lie in a lane, less the others */
   double sum[5][3];
 } Basin;
 
@@ -132,9 +133,24 @@ static void SumUnderChord(const CellPoints *w, const Flood *f, int face)
   }
 }
 
-/* Basins that a line or a solid parts never merge. The cell goes with its centre, unless another basin would carry much
-   more under a shallow flow that fills its hollows. So a ditch stays open, and a mere slope decides nothing. A sliver
-   between two lines has no such claim. */
+static void CountLanes(const CellPoints *w, const Flood *f)
+{
+  for (const int *k = w->order; w->has_lines && k < w->order + w->open; k++) {
+    for (int side = 0; side < 4; side++) {
+      if (HasLine(w, *k, side)) f->basins[Root(f->basins, f->basin[*k])].lane += IsInLane(w, *k, side) ? 1 : -1;
+    }
+  }
+}
+
+/* A lane must cross the cell. */
+static bool IsLane(const CellPoints *w, const Basin *basin)
+{
+  return basin->lane > 0 && Importance(basin, SHALLOW * GridLeastSide(w->subgrid->grid)) > 0;
+}
+
+/* Basins that a line or a solid parts never merge. A narrow lane takes every cell that it crosses, or it would be cut.
+   Any other cell goes with its centre, unless another basin would carry much more under a shallow flow that fills its
+   hollows. So a ditch stays open, and a mere slope decides nothing. A sliver between two lines has no such claim. */
 static int ChiefBasin(const CellPoints *w, const Flood *f, int count)
 {
   const double depth  = SHALLOW * GridLeastSide(w->subgrid->grid);
@@ -144,10 +160,14 @@ static int ChiefBasin(const CellPoints *w, const Flood *f, int count)
 
   for (int b = 0; b < count; b++) memset(f->basins[b].sum, 0, sizeof f->basins[b].sum);
   for (int face = 0; face < 2 * w->dimensions; face++) SumUnderChord(w, f, face);
+  CountLanes(w, f);
   for (int b = 0; b < count; b++) {
-    if (Importance(&f->basins[b], depth) > Importance(&f->basins[best], depth)) best = b;
+    if (IsLane(w, &f->basins[b]) != IsLane(w, &f->basins[best])
+            ? IsLane(w, &f->basins[b])
+            : Importance(&f->basins[b], depth) > Importance(&f->basins[best], depth))
+      best = b;
   }
-  if (isnan(w->z[middle])) return best;
+  if (isnan(w->z[middle]) || IsLane(w, &f->basins[best])) return best;
   const int    central = Root(f->basins, f->basin[middle]);
   const double own = Importance(&f->basins[central], depth), most = Importance(&f->basins[best], depth);
   return own >= (own < NARROW_BASIN * depth * depth ? most : most / MUCH_MORE) ? central : best;
@@ -155,7 +175,7 @@ static int ChiefBasin(const CellPoints *w, const Flood *f, int count)
 
 /* Raises the level point by point, and returns the lowest point of the cell's own basin; or -1 if nothing parts the
    cell. */
-static int FindSeed(const CellPoints *w, const Flood *f)
+static int FindSeed(CellPoints *w, const Flood *f)
 {
   const double lowest = w->z[w->order[0]];
   int          count = 0, apart = 0, beside[4];
@@ -178,7 +198,9 @@ static int FindSeed(const CellPoints *w, const Flood *f)
     AddToBasin(w, beside, z, &f->basins[own]);
   }
   if (count == 1 && !w->has_lines) return -1;
-  return f->basins[apart > 1 ? ChiefBasin(w, f, count) : Root(f->basins, 0)].seed;
+  const Basin *chief = &f->basins[apart > 1 ? ChiefBasin(w, f, count) : Root(f->basins, 0)];
+  w->is_lane         = IsLane(w, chief);
+  return chief->seed;
 }
 
 /* A point that the water reaches from a level */
@@ -253,6 +275,7 @@ void FindSpillLevels(CellPoints *w)
   const Flood f       = FloodIn(w);
   int         reached = 0;
 
+  w->is_lane = false;
   FindLines(w);
   Sort(w, &f);
   const int seed = w->open > 0 ? FindSeed(w, &f) : -1;
@@ -269,18 +292,27 @@ void FindSpillLevels(CellPoints *w)
   w->open = reached;
 }
 
+int LowestClearPoint(const CellPoints *w)
+{
+  for (const int *k = w->order; k < w->order + w->open; k++) {
+    if (!IsBehindCrest(w, *k) && !IsNearLine(w, *k)) return *k;
+  }
+  return -1;
+}
+
 void BasinCentroid(const CellPoints *w, double centroid[2])
 {
   double sum[2] = {0, 0}, count = 0, middle[2];
 
-  for (const int *k = w->order; w->has_lines && k < w->order + w->open; k++) {
-    if (w->over[*k] >= 0) continue;
+  for (const int *k = w->order; k < w->order + w->open; k++) {
+    if (IsBehindCrest(w, *k) || (w->has_lines && w->over[*k] >= 0)) continue;
     PointMiddle(w, *k, middle);
     for (int axis = 0; axis < 2; axis++) sum[axis] += middle[axis];
     count++;
   }
   for (int axis = 0; axis < 2; axis++)
-    centroid[axis] = count > 0 ? sum[axis] / count : GridCoordinate(w->subgrid->grid, axis, w->cell[axis] + 0.5);
+    centroid[axis] =
+        count > 0 && count < w->open ? sum[axis] / count : GridCoordinate(w->subgrid->grid, axis, w->cell[axis] + 0.5);
 }
 
 /* Behind a crest the height is that of the crest in the same row, so a notch opens no more than its own width. */
@@ -290,8 +322,10 @@ static double SillOfRow(const CellPoints *w, const double spill[], int axis, int
   int       k     = first;
 
   if (!(spill[k] > w->z[k])) return height;
-  for (int inward = 1; inward < w->box.count[axis] && spill[k] > w->z[k]; inward++)
+  for (int inward = 1; inward < w->box.count[axis] && spill[k] > w->z[k]; inward++) {
+    if (spill == w->spill) height = fmax(height, CrossingFrom(w, k, 2 * axis + !side).crest);
     k = PointAtFace(w, axis, side, along, inward);
+  }
   return fmax(fmax(height, spill[first]), w->z[k]);
 }
 

@@ -14,7 +14,20 @@ static inline bool IsBehindCrest(const CellPoints *w, int k)
   return w->spill[k] > w->z[k];
 }
 
-/* Gives the middle of the points on the cell's own side of any line. */
+/* In metres: this stands in for the height of a wall that has no crest. */
+static const double DEEPEST_WATER = 1000;
+
+/* The height from which a point stores the cell's water. What a cell stores behind a crest makes up for what its basin
+ * has in other cells, but a lane has nothing in those. */
+static inline double StoringGround(const CellPoints *w, int k)
+{
+  return w->is_lane && w->over[k] >= 0 ? fmin(w->spill[k], w->z[k] + DEEPEST_WATER) : w->z[k];
+}
+
+/* Returns the lowest point of the cell's own basin that is not near a line, or -1. */
+int LowestClearPoint(const CellPoints *w);
+
+/* Gives the middle of the cell's own basin, or its centre if that has all its points. */
 void BasinCentroid(const CellPoints *w, double centroid[2]);
 
 /* The monotonised central slope of van Leer (1977) is exact on a plane, and keeps a crest or a wall at its height.

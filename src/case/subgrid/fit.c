@@ -1,6 +1,7 @@
 #include "case/subgrid/fit.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_GROUPS = 16 };
@@ -117,4 +118,17 @@ int FitTerraces(Terrace given[], int count, int most)
   }
   memcpy(given, fitted, (size_t)count * sizeof *fitted);
   return count;
+}
+
+static int ByHeight(const void *first, const void *second)
+{
+  const Terrace *a = first, *b = second;
+
+  return a->height != b->height ? (a->height > b->height) - (a->height < b->height)
+                                : (a->share > b->share) - (a->share < b->share);
+}
+
+void SortTerraces(Terrace t[], int count)
+{
+  qsort(t, (size_t)count, sizeof *t, ByHeight);
 }

@@ -10,3 +10,6 @@ typedef struct {
 /* `given` must be in ascending order, and is overwritten by at most `most` terraces, whose number is returned. `most`
    is from 2 to 16. */
 int FitTerraces(Terrace given[], int count, int most);
+
+/* From the lowest up */
+void SortTerraces(Terrace t[], int count);

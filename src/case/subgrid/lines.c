@@ -5,6 +5,11 @@
 /* In cells */
 static const double SLIP_OF_DRAWING = 0.1;
 
+/* A lane that is narrower than the first, in cells, is a line drawn twice. One that is wider than the second, in
+ * diagonals, has cells enough. Along one line, the two banks lie at least so many cells apart, or else they are a bend
+ * or a small ring. */
+static const double NARROWEST_LANE = 0.25, WIDEST_LANE = 1.5, SHORTEST_LANE = 12;
+
 static Leg WayFrom(const CellPoints *w, int k, int side)
 {
   Leg way = {0};
@@ -114,6 +119,49 @@ bool IsNearLine(const CellPoints *w, int k)
   return subgrid->network->legs > 0 &&
          NetworkIsNear(subgrid->network, WayFrom(w, k, 0).end[0],
                        0.5 * GridDiagonal(&subgrid->points) + SLIP_OF_DRAWING * GridLeastSide(subgrid->grid));
+}
+
+/* A look across a lane, from one of its lines */
+typedef struct {
+  const Grid *grid;
+  const Leg  *own;
+  double      way[2][2];
+} Look;
+
+static double ChainageAt(const Leg *leg, const double point[2])
+{
+  double share;
+
+  (void)LegDistance(leg, point, &share);
+  return leg->chainage + share * LegLength(leg);
+}
+
+static bool IsOtherBank(void *context, const Leg *leg)
+{
+  const Look *look = context;
+
+  return LegSeparates(look->grid, leg, look->way[0], look->way[1]) &&
+         (leg->alignment != look->own->alignment ||
+          fabs(ChainageAt(leg, look->way[0]) - ChainageAt(look->own, look->way[0])) >
+              SHORTEST_LANE * GridLeastSide(look->grid));
+}
+
+static bool SeesOtherBank(const CellPoints *w, int k, int side, double distance)
+{
+  const LineCrossing line = CrossingFrom(w, k, side);
+  Look               look = {.grid = w->subgrid->grid, .own = line.leg};
+
+  PointMiddle(w, k, look.way[0]);
+  for (int axis = 0; axis < 2; axis++) look.way[1][axis] = look.way[0][axis] - distance * line.onward[axis];
+  return NetworkVisit(w->subgrid->network, look.way[0], look.way[1], 0, IsOtherBank, &look);
+}
+
+bool IsInLane(const CellPoints *w, int k, int side)
+{
+  const Grid *grid = w->subgrid->grid;
+
+  return SeesOtherBank(w, k, side, WIDEST_LANE * GridDiagonal(grid)) &&
+         !SeesOtherBank(w, k, side, NARROWEST_LANE * GridLeastSide(grid));
 }
 
 bool CutsOffCorner(const CellPoints *w, int axis, int end)

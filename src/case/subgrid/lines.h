@@ -24,5 +24,8 @@ bool IsNearLine(const CellPoints *w, int k);
 /* Tells whether a line passes between the first or the last point of the cell's lower face and the corner beside it. */
 bool CutsOffCorner(const CellPoints *w, int axis, int end);
 
+/* Tells whether the k-th point, which has a line on this side, lies in a narrow lane between that and another. */
+bool IsInLane(const CellPoints *w, int k, int side);
+
 /* For the way out of the k-th point through one of its sides */
 LineCrossing CrossingFrom(const CellPoints *w, int k, int side);

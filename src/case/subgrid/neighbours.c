@@ -46,13 +46,16 @@ double SillToNextCell(const CellPoints *w, int axis)
   return sill;
 }
 
-/* For the k-th point, which lies at that face */
+/* For the k-th point, which lies at that face. The cell beyond a periodic side is not at hand, and is taken to reach
+ * it. */
 static double SillAtFace(const CellPoints *w, int k, int face, Neighbours *n)
 {
   if (!n->sill[face]) {
     FindSillsBeyond(w, face, n->sill[face] = n->room);
     n->room += w->box.count[1 - face / 2];
   }
+  if (w->subgrid->periodic[face / 2] && w->cell[face / 2] == face % 2 * (w->subgrid->grid->cells[face / 2] - 1))
+    return w->z[k];
   return n->sill[face][face < 2 ? k / w->box.count[0] : k % w->box.count[0]];
 }
 
@@ -82,6 +85,7 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
 {
   double lowest[CELLS_ABOUT];
   int    beside[4], along[CELLS_ABOUT] = {0}, count = 1, best = OWN_CELL;
+  bool   touches[4] = {false};
 
   for (int k = 0; k < CELLS_ABOUT; k++) lowest[k] = w->spill[from];
   n->cell[n->list[0] = from] = OWN_CELL;
@@ -89,6 +93,7 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
     PointNeighbours(w, *k, beside);
     for (int side = 0; side < 2 * w->dimensions; side++) {
       if (HasLine(w, *k, side)) continue;
+      touches[side] |= beside[side] < 0;
       if (beside[side] >= 0 && n->cell[beside[side]] == UNSEEN) n->cell[n->list[count++] = beside[side]] = OWN_CELL;
       if (beside[side] >= 0 || !(SillAtFace(w, *k, side, n) < w->spill[from])) continue;
       lowest[AcrossFace(side)] = fmin(lowest[AcrossFace(side)], SillAtFace(w, *k, side, n));
@@ -102,7 +107,9 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
   for (int k = 0; k < CELLS_ABOUT; k++) {
     if (lowest[k] < lowest[best] || (lowest[k] == lowest[best] && along[k] > along[best])) best = k;
   }
-  if (best == OWN_CELL && w->has_lines && w->over[from] >= 0) best = NO_CELL;
+  if (best == OWN_CELL &&
+      ((w->has_lines && w->over[from] >= 0) || (touches[0] && touches[1]) || (touches[2] && touches[3])))
+    best = NO_CELL;
   while (count > 0) n->cell[n->list[--count]] = best;
 }
 
@@ -140,6 +147,19 @@ PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int 
   PetscFunctionBegin;
   PetscCall(SubgridVisit(subgrid, &(Box){{cell[0], cell[1]}, {1, 1}},
                          &(PointVisitor){.visit = FindPlace, .context = &place}));
-  for (int axis = 0; place.cell != NO_CELL && axis < 2; axis++) cell[axis] += StepTo(place.cell, axis);
+  for (int axis = 0; place.cell != NO_CELL && axis < 2; axis++)
+    cell[axis] = (cell[axis] + StepTo(place.cell, axis) + subgrid->grid->cells[axis]) % subgrid->grid->cells[axis];
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void FindCentroid(void *context, CellPoints *w)
+{
+  FindSpillLevels(w);
+  BasinCentroid(w, context);
+}
+
+PetscErrorCode SubgridCentroid(const Subgrid *subgrid, const int cell[2], double centroid[2])
+{
+  return SubgridVisit(subgrid, &(Box){{cell[0], cell[1]}, {1, 1}},
+                      &(PointVisitor){.visit = FindCentroid, .context = centroid});
 }

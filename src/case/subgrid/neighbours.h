@@ -3,14 +3,9 @@
 
 #include "case/subgrid/basins.h"
 
-/* The nine cells about one are numbered row by row. A hollow that no neighbour reaches sooner stays with its own cell.
-   Behind the line of a barrier it has none. */
-enum { OWN_CELL = 4, CELLS_ABOUT = 9, NO_CELL = -1 };
-
-static inline int StepTo(int neighbour, int axis)
-{
-  return (axis ? neighbour / 3 : neighbour % 3) - 1;
-}
+/* A hollow that no neighbour reaches sooner stays with its own cell. It has none if it lies behind the line of a
+ * barrier, or runs from one face to the opposite one. */
+enum { NO_CELL = -1 };
 
 /* Returns the cell of each point, in an array that lies in the scratch. The cell keeps those that its `level` reaches.
  * This and the next need the spill levels. */
@@ -21,3 +16,6 @@ double SillToNextCell(const CellPoints *w, int axis);
 
 /* From the cell that holds a point, to the one whose water stands there. */
 PetscErrorCode SubgridCellAt(const Subgrid *subgrid, const double point[2], int cell[2]);
+
+/* Gives the BasinCentroid() of one cell. */
+PetscErrorCode SubgridCentroid(const Subgrid *subgrid, const int cell[2], double centroid[2]);

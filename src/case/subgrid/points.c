@@ -62,14 +62,14 @@ double SubgridReachOfLines(const Subgrid *subgrid)
   return CLOSED_GAP * GridLeastSide(subgrid->grid) + 2 * GridDiagonal(&subgrid->points);
 }
 
-/* A band has the ground, a solid, a field and a buffer. */
+/* A band has the ground, with and without bodies, a solid, a field and a buffer. */
 double SubgridBandBytes(const Subgrid *subgrid)
 {
   const Box    points = SubgridPointsIn(subgrid, &(Box){.count = {subgrid->grid->cells[0], subgrid->grid->cells[1]}});
   const double rows =
       fmax((double)points.count[1] / MOST_BANDS, SubgridPointsAlong(subgrid, 1)) + 2 * SubgridPointsAlong(subgrid, 1);
 
-  return 4 * sizeof(double) * rows * points.count[0];
+  return 5 * sizeof(double) * rows * points.count[0];
 }
 
 /* Returns the position among the points of a cell's lower face. */

@@ -49,13 +49,14 @@ typedef struct CellPoints {
   int    *order, open;        /* the points that are not NaN, from the lowest up, and their number */
   double *spill, *bare_spill; /* the second is that without the lines */
   int    *over;               /* 4 k + side of the point k from which the way to each crosses a line, or -1 */
+  bool    is_lane;            /* whether its own basin lies between two lines */
   void   *scratch;
 
   struct CellPoints *next; /* room for PointsOfNeighbour() */
 } CellPoints;
 
 /* Each point has this many bytes of `scratch`. */
-enum { POINT_SCRATCH = 168 };
+enum { POINT_SCRATCH = 176 };
 
 static inline double PointShare(const CellPoints *w, int k)
 {

@@ -31,10 +31,8 @@ static double *GivenValues(const Filling *f, const CellPoints *w)
 /* This leaves out the points near a line, unless the cell's own basin has no others. */
 static void LeaveLines(const CellPoints *w, double given[])
 {
-  int k = 0;
-
-  while (k < w->open && (IsBehindCrest(w, w->order[k]) || IsNearLine(w, w->order[k]))) k++;
-  for (int p = 0; k < w->open && p < BoxSize(&w->box); p++) {
+  if (LowestClearPoint(w) < 0) return;
+  for (int p = 0; p < BoxSize(&w->box); p++) {
     if (IsNearLine(w, p)) given[p] = NAN;
   }
 }
@@ -62,27 +60,38 @@ static double ValueAt(const CellPoints *w, int k)
   return fmax(w->field[0][PointInBand(w, k)], 0);
 }
 
+static bool IsOnCrest(const CellPoints *w, const int cell[], int k)
+{
+  int beside[4];
+
+  PointNeighbours(w, k, beside);
+  for (const int *p = beside; p < beside + 4; p++) {
+    if (*p >= 0 && cell[*p] != OWN_CELL) return true;
+  }
+  return IsNearLine(w, k);
+}
+
 /* A field ends at a crest if it is 0 behind that, or leaves the range that a smooth one would keep to. */
 static void AverageOwnBasin(void *context, CellPoints *w)
 {
   const Filling  *f   = context;
   const ptrdiff_t k   = BoxIndex(f->box, w->cell[0], w->cell[1]);
-  Part            all = {0}, beyond = {0}, own[2] = {all, all}; /* away from any line, and near one */
+  Part            all = {0}, beyond = {0}, own[2] = {all, all}; /* away from any crest, and on one */
 
   if (f->patch->kind[k] != CELL_INSIDE || isnan(f->values[k])) return;
   for (int p = 0; p < BoxSize(&w->box); p++) {
     if (!isnan(w->z[p])) AddToPart(PointShare(w, p), ValueAt(w, p), &all);
   }
-  if (OpenShare(f->patch, k) != 1) f->values[k] = MeanOf(&all);
+  if (OpenShare(f->patch, k) != 1 && all.share > 0) f->values[k] = MeanOf(&all);
   if (all.least == all.most) return;
   FindSpillLevels(w);
   const int *cell = FindCellsOfPoints(w, -INFINITY);
   for (const int *p = w->order; p < w->order + w->open; p++)
-    AddToPart(PointShare(w, *p), ValueAt(w, *p), cell[*p] != OWN_CELL ? &beyond : &own[IsNearLine(w, *p)]);
+    AddToPart(PointShare(w, *p), ValueAt(w, *p), cell[*p] != OWN_CELL ? &beyond : &own[IsOnCrest(w, cell, *p)]);
   const Part  *kept  = &own[own[0].share == 0];
   const double slack = SMOOTH_RANGES * (kept->most - kept->least);
   if ((beyond.share > 0 && beyond.most == 0) || all.least < kept->least - slack || all.most > kept->most + slack)
-    f->values[k] = MeanOf(kept);
+    f->values[k] = MeanOf(kept) * (w->is_lane ? 1 - beyond.share / all.share : 1);
 }
 
 /* This is the volume on the points that count, under a level or under the given surface if that is NaN. */
@@ -94,8 +103,8 @@ static double VolumeOnPoints(const CellPoints *w, const double given[], double l
   for (const int *p = w->order; p < w->order + w->open; p++) {
     const double surface = isnan(level) && given ? given[*p] : level;
 
-    if ((given && isnan(given[*p])) || !(surface > w->z[*p])) continue;
-    volume += PointShare(w, *p) * (surface - w->z[*p]);
+    if ((given && isnan(given[*p])) || !(surface > StoringGround(w, *p))) continue;
+    volume += PointShare(w, *p) * (surface - StoringGround(w, *p));
     *wet_share += PointShare(w, *p);
   }
   return volume;

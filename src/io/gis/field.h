@@ -21,15 +21,16 @@ static inline Dimension MeasureDimension(Measure measure)
 
 /* What a rank saw in sampling its box. The functions that sample a field add to it, unless they are given NULL. */
 typedef struct {
-  double    least, most;  /* in the domain */
-  double    off_grid;     /* the volume of a depth */
-  double    given[2];     /* the sums of an initial depth inside the domain, and outside it */
-  CellCount lost;         /* of losses.h */
-  double    cliff_excess; /* the zeros of a raster bed that lie beside a cliff, less those beside gentle ground */
-  MaxLoc    cliff;        /* the highest, at a pixel that is counted along the rows */
-  int       columns;      /* in a row */
-  int       voids;        /* inside the domain, on all ranks */
-  bool      resampled;    /* whether the cells are not the pixels of a raster */
+  double    least, most;   /* in the domain */
+  double    off_grid;      /* the volume of a depth */
+  double    given[2];      /* the sums of an initial depth inside the domain, and outside it */
+  double    behind_crests; /* the part of the first that sub-grid terrain leaves out */
+  CellCount lost;          /* of losses.h */
+  double    cliff_excess;  /* the zeros of a raster bed that lie beside a cliff, less those beside gentle ground */
+  MaxLoc    cliff;         /* the highest, at a pixel that is counted along the rows */
+  int       columns;       /* in a row */
+  int       voids;         /* inside the domain, on all ranks */
+  bool      resampled;     /* whether the cells are not the pixels of a raster */
 } Findings;
 
 typedef struct Field Field;

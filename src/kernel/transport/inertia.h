@@ -99,12 +99,14 @@ PASS void ApplyMassRatios(const Scheme *restrict scheme, const double *cells, in
 PASS void SpreadSheets(const Scheme *restrict scheme, const AxisBuffers buffers[2], bool sloping, int count,
                        double *restrict next)
 {
+  const double per_side =
+      scheme->dimensions == 2 ? 1 / sqrt(scheme->spacing[0] * scheme->spacing[1]) : 1 / scheme->spacing[1];
+
   for (int i = 0; i < count; i += LANES) {
     const double *cell = Neighbour(&buffers[0].cells, 0, i);
     const Real    h = Get(cell, CELL_DEPTH), depth = Get(cell, CELL_WET_DEPTH), wet = Get(cell, CELL_WET_SHARE);
     const Real    open = Get(cell, CELL_OPEN_SHARE), strips = Select(Greater(depth, Splat(0)), h / depth, wet);
-    const Real    slope[2] = {Get(cell, CELL_BANK_X) * (1 / scheme->spacing[1]),
-                              Get(cell, CELL_BANK_Y) * (1 / scheme->spacing[0])};
+    const Real    slope[2] = {Get(cell, CELL_BANK_X) * per_side, Get(cell, CELL_BANK_Y) * per_side};
     const Real    series = sloping ? ShareInSeries(MeanVelocity(scheme, cell, 0), MeanVelocity(scheme, cell, 1), slope,
                                                    Min(Get(cell, CELL_RELIEF), Get(cell, CELL_DEEPEST)))
                                    : Splat(0);

@@ -92,7 +92,7 @@ INLINE Real SpeedLostInCell(const Scheme *scheme, int axis, const double *cell)
   return scheme->friction.yields ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
 }
 
-INLINE Real GetTensorRowShare(const Scheme *scheme, const double *cell)
+INLINE Real GetCrossingShare(const Scheme *scheme, const double *cell)
 {
   const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
 
@@ -116,7 +116,7 @@ PASS void PutFlattening(const Scheme *restrict scheme, int axis, const StencilRo
   const Stencil    stencil = GatherAgain(scheme, axis, rows, i), *s = &stencil;
   const Real       u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
   const Flattening flattening = FlattenAtKink(scheme->gravity[2], s, BedKinkOf(s), u * u + v * v,
-                                              GetTensorRowShare(scheme, cell), SpeedLostInCell(scheme, axis, cell));
+                                              GetCrossingShare(scheme, cell), SpeedLostInCell(scheme, axis, cell));
 
   if (!Any(flattening.where)) return;
   const int  n    = HighestMode(scheme);
@@ -170,7 +170,7 @@ INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, Stenci
     PutSurface((Pair){Where(wetted, rise.lower), Where(wetted, rise.upper)}, lower, upper);
   Pair weight = NeighbourWeights(smooth, &s), scale = h;
   if (!smooth && !IsFlatBed(scheme) && limited && scheme->friction.form != STRESS_NONE && !scheme->friction.yields) {
-    const Real along = 1 - GetTensorRowShare(scheme, Neighbour(rows, 0, i));
+    const Real along = 1 - GetCrossingShare(scheme, Neighbour(rows, 0, i));
 
     weight = WeighBanks(&s, along, weight);
     scale  = DepthsBesideBanks(&s, along, h);

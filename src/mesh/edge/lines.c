@@ -169,7 +169,9 @@ static PetscErrorCode AddPiece(Edges *e, const Piece *piece)
   int            shared  = 0, stray[2];
 
   PetscFunctionBegin;
-  CaseCountStrayFaces(e->c, &(Segment){.type = segment->type, .last = piece->count, .faces = piece->faces}, stray);
+  CallTogether(
+      e->domain->comm,
+      CaseCountStrayFaces(e->c, &(Segment){.type = segment->type, .last = piece->count, .faces = piece->faces}, stray));
   for (const EdgeFace *face = piece->faces + stray[0]; face < piece->faces + piece->count - stray[1]; face++) {
     const Segment **owner = &e->owner[ContourFind(&e->c->grid, &e->edge, face)];
 

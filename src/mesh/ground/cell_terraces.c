@@ -1,5 +1,6 @@
 #include "mesh/ground/cell_terraces.h"
 
+#include "case/subgrid/basins.h"
 #include "mesh/geometry.h"
 #include "physics/friction/uniform_flow.h"
 #include "scheme/cell.h"
@@ -79,6 +80,8 @@ double FitCell(const Case *c, const CellPoints *w, Terrace t[], CellTerraces *ce
     mean += t[k].share * t[k].height;
   }
   if (HasRoughness(c)) SetConveyances(c, w, t);
+  for (int k = 0; w->is_lane && k < w->open; k++) t[k].height = StoringGround(w, w->order[k]) - lowest;
+  if (w->is_lane) SortTerraces(t, w->open);
   const double bed = lowest + mean / open;
   cell->count      = FitTerraces(t, w->open, CELL_TERRACES);
   for (int k = 0; k < CELL_TERRACES; k++) {

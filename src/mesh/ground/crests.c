@@ -16,6 +16,7 @@ static void PartWeight(void *context, CellPoints *w)
   const Patch    *patch              = &p->domain->patch;
   const ptrdiff_t cell               = BoxIndex(&p->domain->box, w->cell[0], w->cell[1]);
   double          share[CELLS_ABOUT] = {0}, all = 0;
+  bool            parted = false;
 
   if (!(p->weight[cell] > 0) || patch->kind[cell] != CELL_INSIDE) return;
   FindSpillLevels(w);
@@ -24,10 +25,12 @@ static void PartWeight(void *context, CellPoints *w)
     const double weight = PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
 
     all += weight;
+    parted |= to[*k] != OWN_CELL || IsNearLine(w, *k);
     if (!p->closely && (to[*k] == NO_CELL || IsNearLine(w, *k))) continue;
     share[to[*k] != NO_CELL && patch->kind[PatchAbout(patch, cell, to[*k])] == CELL_INSIDE ? to[*k] : OWN_CELL] +=
         weight;
   }
+  if (all == 0 && parted && !p->closely) p->weight[cell] = 0; /* it misses every point, so its side is not known */
   if (!(all > share[OWN_CELL])) return;
   for (int k = 0; k < CELLS_ABOUT; k++) p->sent[cell][k] = p->weight[cell] * (share[k] / all);
   p->weight[cell] = 0;
@@ -58,8 +61,7 @@ static PetscErrorCode Part(const Subgrid *subgrid, const Field *area, Parting *p
   PetscCall(DomainFillHaloOf(p->domain, sizeof *p->sent, p->sent));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     for (int to = 0; to < CELLS_ABOUT; to++) {
-      if (subgrid->grid->dimensions == 2 || StepTo(to, 1) == 0)
-        p->weight[k] += p->sent[PatchAbout(patch, k, to)][CELLS_ABOUT - 1 - to];
+      if (GridHasNeighbour(subgrid->grid, to)) p->weight[k] += p->sent[PatchAbout(patch, k, to)][CELLS_ABOUT - 1 - to];
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

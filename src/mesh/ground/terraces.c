@@ -7,9 +7,6 @@
 /* Of a face's own area: less that would be added to it is left out. */
 static const double LEAST_WIDENING = 0.1;
 
-/* In metres: this stands in for the height of a wall that has no crest. */
-static const double DEEPEST_WATER = 1000;
-
 /* One end of a face. Behind a crest, a part of the face may go on from there that belongs to the next face in line. */
 typedef struct {
   float sill;                 /* at the end itself; heights count from the bed of the face's cell */
@@ -38,14 +35,6 @@ static double FillOf(void *context, const int cell[2])
   const Survey *s = context;
 
   return s->fill[PatchIndex(&s->domain->patch, cell[0] + s->shift[0], cell[1] + s->shift[1])];
-}
-
-static int ByHeight(const void *first, const void *second)
-{
-  const Terrace *a = first, *b = second;
-
-  return a->height != b->height ? (a->height > b->height) - (a->height < b->height)
-                                : (a->share > b->share) - (a->share < b->share);
 }
 
 static void PutFace(const Terrace t[], int count, FaceTerraces *face)
@@ -107,33 +96,42 @@ static LineCrossing LineOfFace(const FacePoint lower[], const FacePoint upper[],
   return found.crest <= open ? found : (LineCrossing){0};
 }
 
-/* The face of a barrier has the bare ground, as its term sets the crest. */
+/* Fits the sills of a face, with or without the lines, as heights above a datum. */
+static void FitSills(const Survey *s, const CellPoints *w, int axis, const FacePoint lower[], bool bare, double datum,
+                     FaceTerraces *face)
+{
+  const FacePoint *upper = s->profile;
+  Terrace         *t     = s->terraces;
+  int              count = 0;
+
+  for (int k = 0; k < w->box.count[1 - axis]; k++) {
+    const double sill = bare ? Higher(lower[k].bare_sill, upper[k].bare_sill) : Higher(lower[k].sill, upper[k].sill);
+
+    if (isfinite(sill - datum)) t[count++] = (Terrace){sill - datum, w->share[1 - axis][k], 1};
+  }
+  SortTerraces(t, count);
+  PutFace(t, FitTerraces(t, count, FACE_TERRACES), face);
+}
+
+/* The face of a barrier has the bare ground, as its term sets the crest. `below` is the centroid of the lower cell. */
 static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lower[], const double below[2],
                     ptrdiff_t cell)
 {
   const Patch *patch  = &s->domain->patch;
   const int    points = w->box.count[1 - axis];
   FacePoint   *upper  = s->profile;
-  Terrace     *t      = s->terraces;
-  int          count  = 0;
 
   FaceProfile(w, axis, 0, upper);
   const LineCrossing line = w->cell[axis] > 0 ? LineOfFace(lower, upper, points) : (LineCrossing){0};
   if (line.leg) {
     LineFace *face = &s->line_faces[s->line_face_count++];
 
-    *face =
-        (LineFace){axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, {{below[0], below[1]}}};
+    *face = (LineFace){
+        axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, .centroid = {{below[0], below[1]}}};
     BasinCentroid(w, face->centroid[1]);
+    FitSills(s, w, axis, lower, false, line.crest, &face->crest);
   }
-  for (int k = 0; k < points; k++) {
-    const double sill =
-        line.leg ? Higher(lower[k].bare_sill, upper[k].bare_sill) : Higher(lower[k].sill, upper[k].sill);
-
-    if (isfinite(sill)) t[count++] = (Terrace){sill - patch->bed[cell], w->share[1 - axis][k], 1};
-  }
-  qsort(t, (size_t)count, sizeof *t, ByHeight);
-  PutFace(t, FitTerraces(t, count, FACE_TERRACES), &patch->terraces[cell].face[axis]);
+  FitSills(s, w, axis, lower, line.leg, patch->bed[cell], &patch->terraces[cell].face[axis]);
   for (int end = 0; end < 2; end++)
     s->ends[cell][axis][end] = CutsOffCorner(w, axis, end)
                                    ? (FaceEnd){.sill = NAN}
@@ -166,7 +164,7 @@ static void WidenFace(const Survey *s, ptrdiff_t k, int axis)
     t[count] = (Terrace){face->height[count], face->share[count], 1};
   count = FitTerraces(t, count, FACE_TERRACES - adding);
   memcpy(t + count, added, (size_t)adding * sizeof *t);
-  qsort(t, (size_t)count + (size_t)adding, sizeof *t, ByHeight);
+  SortTerraces(t, count + adding);
   PutFace(t, count + adding, face);
 }
 
@@ -218,7 +216,7 @@ static void SurveyCell(void *context, CellPoints *w)
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
     if (local[1 - axis] < 0) continue;
     FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
-    BasinCentroid(w, s->centroid[axis][local[1 - axis]]);
+    if (s->c->network.legs > 0) BasinCentroid(w, s->centroid[axis][local[1 - axis]]);
   }
 }
 
@@ -255,7 +253,7 @@ static PetscErrorCode SurveyPatch(Survey *s, Findings *of_solid)
 
 double FillOfVoids(const Patch *patch, ptrdiff_t cell)
 {
-  for (int around = 0; around < 9; around++) {
+  for (int around = 0; around < CELLS_ABOUT; around++) {
     if (isnan(patch->bed[PatchAbout(patch, cell, around)])) return NAN;
   }
   return patch->bed[cell];

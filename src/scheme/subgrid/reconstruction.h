@@ -61,8 +61,8 @@ INLINE VelocityWeights WeighVelocities(bool smooth, const Stencil *s, Pair h, Re
 }
 
 /* Deep and shallow strips beside each other convey more than their mean depth would, but not those that the flow
-   passes in turn. This is the share of the second kind, from the rise of the ground along the flow. `slope` is that
-   across a cell along each axis. */
+   passes in turn. This is the share of the second kind, from the rise of the ground along the flow. `slope` is its
+   gradient times the mean side of a cell. */
 INLINE Real ShareInSeries(Real u, Real v, const Real slope[2], Real wet_relief)
 {
   const Real along = u * slope[0] + v * slope[1], all = (u * u + v * v) * (wet_relief * wet_relief);

@@ -110,16 +110,18 @@ static Approach ApproachOf(const FaceInRow *f, const CellState *from, const Cell
                     .gamma2      = 2 / (beside->metric.inverse_gamma2 + to->metric.inverse_gamma2)};
 }
 
-/* Over sub-grid terrain, the banks of a face may leave only a part of its length to the water above the crest. */
+/* Over sub-grid terrain, the banks of a face, or a crest that rises along it, may leave only a part of its length to
+   the water. A breach has the banks alone. */
 static double ShareOfCrest(const FaceInRow *f, double surface)
 {
-  double bed;
+  double datum = f->crest, share = 0;
 
-  if (!f->scheme->subgrid || !(surface > 0)) return 1;
-  const FaceTerraces *t     = TerracesOfFace(f->scheme->patch, f->face->cell, FaceOfCell(f->face), &bed);
-  double              share = 0;
+  if (!f->face->passage->surveyed || !(surface > 0)) return 1;
+  const FaceTerraces *t = f->crest < f->face->crest
+                              ? TerracesOfFace(f->scheme->patch, f->face->cell, FaceOfCell(f->face), &datum)
+                              : &f->face->passage->surveyed->crest;
   for (int k = 0; k < FACE_TERRACES; k++)
-    share += t->share[k] * fmin(fmax(1 - (bed + t->height[k] - f->crest) / surface, 0), 1);
+    share += t->share[k] * fmin(fmax(1 - (datum + t->height[k] - f->crest) / surface, 0), 1);
   return share;
 }
 

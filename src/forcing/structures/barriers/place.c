@@ -27,7 +27,7 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
   double         bed[2]  = {patch->bed[cell], patch->bed[other]};
   for (int k = 0; patch->embankment && barrier->side_slope > 0 && k < 2; k++)
     bed[k] -= patch->embankment[k ? other : cell];
-  if (patch->terraces && !passage->has_no_face) bed[0] = bed[1] = passage->ground;
+  if (passage->surveyed) bed[0] = bed[1] = passage->surveyed->ground;
   *face = (BarrierFace){cell, side, passage, 0.5 * (bed[0] + bed[1]),
                         barrier->kind == CREST_HEIGHT ? CrestOfHeight(passage->crest, bed) : passage->crest};
   if (patch->terraces) face->bed = fmin(face->bed, SillOfFace(patch, cell, 2 * axis + side));

@@ -138,7 +138,7 @@ static Passage PassageOfFace(const Network *network, const LineFace *face)
   (void)NetworkVisit(network, s.middle, s.middle, s.distance, TakeNearer, &s);
   memcpy(s.best.above, face->above, sizeof s.best.above);
   for (int axis = 0; axis < 2; axis++) s.best.link[axis] = face->centroid[1][axis] - face->centroid[0][axis];
-  s.best.ground = face->ground;
+  s.best.surveyed = face;
   return s.best;
 }
 
@@ -298,7 +298,7 @@ PetscErrorCode BarriersTrace(BarrierTerm *term)
   PetscCall(ArenaAllocate(term->on->arena, 2 * (size_t)term->passage_count * sizeof *term->corners, &term->corners));
   for (ptrdiff_t k = 0; k < term->passage_count; k++) {
     SetDirection(network, &term->passages[k]);
-    SetCorners(term, &term->passages[k], &term->corners[2 * k]);
+    if (!network->grid->subgrid) SetCorners(term, &term->passages[k], &term->corners[2 * k]);
   }
   for (Entries own = {0, 0}; own.last < term->passage_count;) {
     own = PassagesOfRoute(term, own.last);
