@@ -44,7 +44,7 @@ static double RiseToPoint(const CellPoints *w, int k, const double rise[2])
   double middle[2], sum = 0;
 
   PointMiddle(w, k, middle);
-  for (int axis = 0; axis < w->dimensions; axis++)
+  for (int axis = 0; axis < 2 && axis < w->dimensions; axis++)
     sum += rise[axis] * (GridPosition(w->subgrid->grid, axis, middle[axis]) - (w->cell[axis] + 0.5));
   return sum;
 }

@@ -10,8 +10,9 @@ static void FillFirstCell(Case *c)
 
   if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state)) abort();
   if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed, NULL))
-    (void)CaseInitialState(c, &box, &(Patch){.nx = 1, .ny = 1, .kind = &(unsigned char){CELL_INSIDE}, .bed = &bed},
-                           state, &(Findings){0});
+    (void)CaseInitialState(c, &c->subgrid, &box,
+                           &(Patch){.nx = 1, .ny = 1, .kind = &(unsigned char){CELL_INSIDE}, .bed = &bed}, state,
+                           &(Findings){0});
 }
 
 static void ReadBack(const Case *c)
