@@ -44,8 +44,8 @@ CellField *RegistryFindInput(Registry *registry, const Field *input);
 /* Gives the bytes of one cell, with so many copies of each evolved field. */
 double RegistryBytes(const Registry *registry, int copies);
 
-/* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. */
-/* Allocates the fields that change in time, or else the others. The first can so reuse what the geometry has freed. */
+/* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. This
+ * allocates the fields that change in time, or else the others. The first can so reuse what the geometry has freed. */
 PetscErrorCode RegistryAllocate(Registry *registry, bool changing, Domain *domain);
 PetscErrorCode RegistryMigrate(Registry *registry, Domain *domain, const Migration *migration);
 PetscErrorCode RegistryDestroy(Registry *registry);

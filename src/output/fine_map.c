@@ -95,7 +95,7 @@ static void DrawCell(void *context, CellPoints *w)
   const Box       all   = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}}),
             own         = BoxOverlap(&all, &d->part);
   double lowest         = d->level[cell]; /* of the levels about it */
-  bool   wet            = isfinite(d->level[cell]);
+  bool   wet            = false;
 
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
     for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++)

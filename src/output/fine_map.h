@@ -1,5 +1,5 @@
-/* The peak depth over sub-grid terrain, on the pixels of the DEM or on the points of a formula: the peak level of each
-   cell, less the ground. */
+/* The peak depth over sub-grid terrain, on the pixels of the DEM or on the points of a formula: the peak surface, which
+ * slopes within each cell, less the ground. */
 #pragma once
 
 #include "io/destination.h"

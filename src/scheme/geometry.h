@@ -8,9 +8,9 @@
    each: see cut_cell.h. A barrier raises the sill of a face: see flux/barrier.h. */
 #pragma once
 
-#include "base/grid.h"
 #include <stddef.h>
 
+#include "base/grid.h"
 #include "scheme/terraces.h"
 #include "scheme/thresholds.h"
 

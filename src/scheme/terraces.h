@@ -97,6 +97,12 @@ static inline double VolumeBelow(const CellTerraces *t, double height)
                                   : 0;
 }
 
+/* The same for a level so far above the lowest ground. A plain cell has no terraces. */
+static inline double VolumeOverLowest(const CellTerraces *t, double depth)
+{
+  return t->count > 0 ? VolumeBelow(t, t->height[0] + depth) : depth;
+}
+
 /* The water of a cell stands a little above the highest terrace that it covers. */
 typedef struct {
   Real terrace, above; /* the height of that, and the depth on it */

@@ -24,7 +24,8 @@ static void FindPoint(void *context, CellPoints *w)
 /* A point in a basin behind a crest goes to the cell beyond. */
 static void MoveHosts(void *context, CellPoints *w)
 {
-  const Visit *v = context;
+  const Visit *v    = context;
+  const int   *cell = NULL; /* of each point, once one is needed */
   Box          under;
 
   for (int axis = 0; axis < 2; axis++) {
@@ -36,14 +37,16 @@ static void MoveHosts(void *context, CellPoints *w)
     under.count[axis] = end[1] - end[0] + 1;
   }
   under = BoxOverlap(&under, &v->other->box);
-  FindSpillLevels(w);
-  const int *cell = FindCellsOfPoints(w, -INFINITY);
   for (ptrdiff_t k = 0; k < BoxSize(&under); k++) {
     OverlayCell *guest = OverlayAt(v->other, BoxCell(&under, k, 0), BoxCell(&under, k, 1));
 
     if (GridCellAt(v->layer->grid, 0, guest->point[0]) != w->cell[0] ||
         GridCellAt(v->layer->grid, 1, guest->point[1]) != w->cell[1])
       continue;
+    if (!cell) {
+      FindSpillLevels(w);
+      cell = FindCellsOfPoints(w, -INFINITY);
+    }
     const int host = cell[NearestPoint(w, guest->point)];
     for (int axis = 0; axis < 2; axis++) guest->host[axis] = host == NO_CELL ? -1 : w->cell[axis] + StepTo(host, axis);
   }

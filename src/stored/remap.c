@@ -165,7 +165,7 @@ static void AddOwnClaims(const Remap *r, int kind)
 {
   for (ptrdiff_t cell = 0; cell < BoxSize(&r->domain->box); cell++) {
     const Footprint print = FootprintOf(r, cell);
-    const Box       under = Under(r, &print, OwnReach(r), HasBasins(r));
+    const Box       under = Under(r, &print, kind == ABOUT || HasBasins(r) ? OwnReach(r) : 0, HasBasins(r));
 
     for (ptrdiff_t k = 0; r->domain->patch.kind[cell] == CELL_INSIDE && k < BoxSize(&under); k++) {
       const int    i = BoxCell(&under, k, 0), j = BoxCell(&under, k, 1);

@@ -305,7 +305,7 @@ void BasinCentroid(const CellPoints *w, double centroid[2])
   double sum[2] = {0, 0}, count = 0, middle[2];
 
   for (const int *k = w->order; k < w->order + w->open; k++) {
-    if (IsBehindCrest(w, *k) || (w->has_lines && w->over[*k] >= 0)) continue;
+    if (IsBehindCrest(w, *k) || IsBehindLine(w, *k)) continue;
     PointMiddle(w, *k, middle);
     for (int axis = 0; axis < 2; axis++) sum[axis] += middle[axis];
     count++;
@@ -332,7 +332,7 @@ static double SillOfRow(const CellPoints *w, const double spill[], int axis, int
 void FaceProfile(const CellPoints *w, int axis, int side, FacePoint profile[])
 {
   const int       split  = w->subgrid->split;
-  const ptrdiff_t step   = (ptrdiff_t)split * (axis ? w->band.count[0] : 1);
+  const ptrdiff_t step   = split * StepInBand(w, 2 * axis + 1);
   const int       pixel  = (w->box.start[axis] + side * (w->box.count[axis] - 1)) / split;
   const double    offset = w->edge[axis][side] / split - (pixel + 0.5);
 
@@ -348,6 +348,6 @@ void FaceProfile(const CellPoints *w, int axis, int side, FacePoint profile[])
     own->bare_sill = SillOfRow(w, w->bare_spill, axis, side, along, height);
     own->line      = CrossingFrom(w, k, 2 * axis + side);
     own->sill      = fmax(sill, own->line.crest);
-    if (w->over[k] >= 0 && !(own->line.crest > sill)) own->line = CrossingFrom(w, w->over[k] / 4, w->over[k] % 4);
+    if (IsBehindLine(w, k) && !(own->line.crest > sill)) own->line = CrossingFrom(w, w->over[k] / 4, w->over[k] % 4);
   }
 }

@@ -14,6 +14,11 @@ static inline bool IsBehindCrest(const CellPoints *w, int k)
   return w->spill[k] > w->z[k];
 }
 
+static inline bool IsBehindLine(const CellPoints *w, int k)
+{
+  return w->has_lines && w->over[k] >= 0;
+}
+
 /* In metres: this stands in for the height of a wall that has no crest. */
 static const double DEEPEST_WATER = 1000;
 
@@ -21,7 +26,7 @@ static const double DEEPEST_WATER = 1000;
  * has in other cells, but a lane has nothing in those. */
 static inline double StoringGround(const CellPoints *w, int k)
 {
-  return w->is_lane && w->over[k] >= 0 ? fmin(w->spill[k], w->z[k] + DEEPEST_WATER) : w->z[k];
+  return w->is_lane && IsBehindLine(w, k) ? fmin(w->spill[k], w->z[k] + DEEPEST_WATER) : w->z[k];
 }
 
 /* Returns the lowest point of the cell's own basin that is not near a line, or -1. */

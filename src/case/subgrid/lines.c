@@ -26,8 +26,7 @@ static Leg WayFrom(const CellPoints *w, int k, int side)
 /* The mean of a point and the next */
 static double GroundBeside(const CellPoints *w, int k, int side)
 {
-  const double *own = w->natural + PointInBand(w, k),
-               next = own[(ptrdiff_t)(side % 2 ? 1 : -1) * (side / 2 ? w->band.count[0] : 1)];
+  const double *own = w->natural + PointInBand(w, k), next = own[StepInBand(w, side)];
 
   return isnan(*own) ? w->z[k] : isnan(next) ? *own : 0.5 * (*own + next);
 }
@@ -79,8 +78,7 @@ static bool IsBeyondEdge(const CellPoints *w, const double at[2])
   const int   i = (int)floor(GridPosition(points, 0, at[0])), j = (int)floor(GridPosition(points, 1, at[1]));
 
   if (!IsOverGrid(w->subgrid->grid, at, 0)) return true;
-  if (!BoxHolds(&w->band, i, j)) return false;
-  return isnan(w->ground[BoxIndex(&w->band, i, j)]) || (w->solid && w->solid[BoxIndex(&w->band, i, j)] > 0.5);
+  return BoxHolds(&w->band, i, j) && IsClosedInBand(w, BoxIndex(&w->band, i, j));
 }
 
 /* A free end that leaves no more than a CLOSED_GAP to the edge of the domain runs on into that. */
@@ -115,9 +113,11 @@ static bool MarkLeg(void *context, const Leg *leg)
 bool IsNearLine(const CellPoints *w, int k)
 {
   const Subgrid *subgrid = w->subgrid;
+  double         middle[2];
 
-  return subgrid->network->legs > 0 &&
-         NetworkIsNear(subgrid->network, WayFrom(w, k, 0).end[0],
+  if (subgrid->network->legs == 0) return false;
+  PointMiddle(w, k, middle);
+  return NetworkIsNear(subgrid->network, middle,
                        0.5 * GridDiagonal(&subgrid->points) + SLIP_OF_DRAWING * GridLeastSide(subgrid->grid));
 }
 
@@ -172,7 +172,7 @@ bool CutsOffCorner(const CellPoints *w, int axis, int end)
     way[k][axis]     = PointCoordinate(w, axis, -1);
     way[k][1 - axis] = PointCoordinate(w, 1 - axis, end * w->box.count[1 - axis] - 1 + k);
   }
-  return w->subgrid->network->legs > 0 && NetworkSeparates(w->subgrid->network, way[0], way[1]);
+  return NetworkSeparates(w->subgrid->network, way[0], way[1]);
 }
 
 void FindLines(CellPoints *w)

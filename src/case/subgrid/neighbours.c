@@ -50,12 +50,11 @@ double SillToNextCell(const CellPoints *w, int axis)
  * it. */
 static double SillAtFace(const CellPoints *w, int k, int face, Neighbours *n)
 {
+  if (w->subgrid->periodic[face / 2] && IsAtSideOfGrid(w, face)) return w->z[k];
   if (!n->sill[face]) {
     FindSillsBeyond(w, face, n->sill[face] = n->room);
     n->room += w->box.count[1 - face / 2];
   }
-  if (w->subgrid->periodic[face / 2] && w->cell[face / 2] == face % 2 * (w->subgrid->grid->cells[face / 2] - 1))
-    return w->z[k];
   return n->sill[face][face < 2 ? k / w->box.count[0] : k % w->box.count[0]];
 }
 
@@ -95,8 +94,9 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
       if (HasLine(w, *k, side)) continue;
       touches[side] |= beside[side] < 0;
       if (beside[side] >= 0 && n->cell[beside[side]] == UNSEEN) n->cell[n->list[count++] = beside[side]] = OWN_CELL;
-      if (beside[side] >= 0 || !(SillAtFace(w, *k, side, n) < w->spill[from])) continue;
-      lowest[AcrossFace(side)] = fmin(lowest[AcrossFace(side)], SillAtFace(w, *k, side, n));
+      const double sill = beside[side] < 0 ? SillAtFace(w, *k, side, n) : NAN;
+      if (!(sill < w->spill[from])) continue;
+      lowest[AcrossFace(side)] = fmin(lowest[AcrossFace(side)], sill);
       along[AcrossFace(side)]++;
     }
     for (int corner = 0; w->dimensions == 2 && corner < CELLS_ABOUT; corner += 2) {
@@ -107,8 +107,7 @@ static void GiveBasin(const CellPoints *w, int from, Neighbours *n)
   for (int k = 0; k < CELLS_ABOUT; k++) {
     if (lowest[k] < lowest[best] || (lowest[k] == lowest[best] && along[k] > along[best])) best = k;
   }
-  if (best == OWN_CELL &&
-      ((w->has_lines && w->over[from] >= 0) || (touches[0] && touches[1]) || (touches[2] && touches[3])))
+  if (best == OWN_CELL && (IsBehindLine(w, from) || (touches[0] && touches[1]) || (touches[2] && touches[3])))
     best = NO_CELL;
   while (count > 0) n->cell[n->list[--count]] = best;
 }

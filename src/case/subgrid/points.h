@@ -69,6 +69,23 @@ static inline ptrdiff_t PointInBand(const CellPoints *w, int k)
   return BoxIndex(&w->band, BoxCell(&w->box, k, 0), BoxCell(&w->box, k, 1));
 }
 
+/* From a position in the band to that beyond one side of its point */
+static inline ptrdiff_t StepInBand(const CellPoints *w, int side)
+{
+  return (ptrdiff_t)(side % 2 ? 1 : -1) * (side / 2 ? w->band.count[0] : 1);
+}
+
+/* Tells whether a position in the band is solid, or has no data. */
+static inline bool IsClosedInBand(const CellPoints *w, ptrdiff_t p)
+{
+  return isnan(w->ground[p]) || (w->solid && w->solid[p] > 0.5);
+}
+
+static inline bool IsAtSideOfGrid(const CellPoints *w, int face)
+{
+  return w->cell[face / 2] == face % 2 * (w->subgrid->grid->cells[face / 2] - 1);
+}
+
 /* The middle of the part that the cell has of a column or a row of points. Beyond the first and the last of those are
    its faces, which the next cell finds in the same place. */
 double PointCoordinate(const CellPoints *w, int axis, int position);

@@ -102,7 +102,7 @@ static InletColumn ColumnUnder(const Section *section, int k, double height)
   const double        deepest = DepthUnder(section, k, height);
 
   if (!section->scheme->subgrid || deepest == 0) return (InletColumn){deepest, deepest, 1, 1};
-  const double  h   = VolumeBelow(t, t->height[0] + deepest);
+  const double  h   = VolumeOverLowest(t, deepest);
   const WetPart wet = WetPartOf(section->scheme, t, h);
   return (InletColumn){h, wet.depth, wet.depth > 0 ? h / wet.depth : 0, wet.drag_factor};
 }

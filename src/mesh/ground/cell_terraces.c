@@ -47,22 +47,20 @@ static void SetConveyances(const Case *c, const CellPoints *w, Terrace t[])
 }
 
 /* The edge of the domain is a side of the grid, or a point that is closed. */
-static double FindEdgeSill(const Subgrid *subgrid, const CellPoints *w)
+static double FindEdgeSill(const CellPoints *w)
 {
   double edge_sill = INFINITY;
 
-  for (int face = 0; face < 2 * subgrid->grid->dimensions; face++) {
-    const int       axis = face / 2, side = face % 2;
-    const ptrdiff_t step = (ptrdiff_t)(side ? 1 : -1) * (axis ? w->band.count[0] : 1);
-    const bool      ends = !subgrid->periodic[axis] && w->cell[axis] == side * (subgrid->grid->cells[axis] - 1);
+  for (int face = 0; face < 2 * w->dimensions; face++) {
+    const int  axis = face / 2, side = face % 2;
+    const bool ends = !w->subgrid->periodic[axis] && IsAtSideOfGrid(w, face);
 
     for (int along = 0; along < w->box.count[1 - axis]; along++) {
       int inward = 0;
 
       while (inward + 1 < w->box.count[axis] && isnan(w->z[PointAtFace(w, axis, side, along, inward)])) inward++;
-      const int       k = PointAtFace(w, axis, side, along, inward);
-      const ptrdiff_t p = PointInBand(w, k) + step;
-      if (ends || inward > 0 || isnan(w->ground[p]) || (w->solid && w->solid[p] > 0.5))
+      const int k = PointAtFace(w, axis, side, along, inward);
+      if (ends || inward > 0 || IsClosedInBand(w, PointInBand(w, k) + StepInBand(w, face)))
         edge_sill = fmin(edge_sill, w->spill[k]);
     }
   }
@@ -95,7 +93,7 @@ double FitCell(const Case *c, const CellPoints *w, Terrace t[], CellTerraces *ce
   }
   cell->open_share = w->open == BoxSize(&w->box) ? 1 : (float)open;
   cell->relief     = cell->height[cell->count - 1] - cell->height[0];
-  cell->edge_sill  = (float)(FindEdgeSill(w->subgrid, w) - bed);
+  cell->edge_sill  = (float)(FindEdgeSill(w) - bed);
   return bed;
 }
 

@@ -22,11 +22,12 @@ static void PartWeight(void *context, CellPoints *w)
   FindSpillLevels(w);
   const int *to = FindCellsOfPoints(w, -INFINITY);
   for (const int *k = w->order; k < w->order + w->open; k++) {
-    const double weight = PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
+    const double weight   = PointShare(w, *k) * fmax(w->field[0][PointInBand(w, *k)], 0);
+    const bool   left_out = !p->closely && (to[*k] == NO_CELL || IsNearLine(w, *k));
 
     all += weight;
-    parted |= to[*k] != OWN_CELL || IsNearLine(w, *k);
-    if (!p->closely && (to[*k] == NO_CELL || IsNearLine(w, *k))) continue;
+    parted |= to[*k] != OWN_CELL || left_out;
+    if (left_out) continue;
     share[to[*k] != NO_CELL && patch->kind[PatchAbout(patch, cell, to[*k])] == CELL_INSIDE ? to[*k] : OWN_CELL] +=
         weight;
   }

@@ -22,6 +22,7 @@ typedef struct {
   int         size[2];      /* the room for a profile across each axis */
   FacePoint  *before[2];    /* the profile of the last upper face in each row, and in each column */
   double (*centroid[2])[2]; /* of the cells of those faces */
+  double     own_centroid[2];
   FacePoint *profile;
   FaceEnd (*ends)[2][2]; /* of each cell's lower face along each axis, with the halo */
   Terrace  *terraces;
@@ -128,7 +129,7 @@ static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lo
 
     *face = (LineFace){
         axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, .centroid = {{below[0], below[1]}}};
-    BasinCentroid(w, face->centroid[1]);
+    memcpy(face->centroid[1], s->own_centroid, sizeof s->own_centroid);
     FitSills(s, w, axis, lower, false, line.crest, &face->crest);
   }
   FitSills(s, w, axis, lower, line.leg, patch->bed[cell], &patch->terraces[cell].face[axis]);
@@ -212,11 +213,12 @@ static void SurveyCell(void *context, CellPoints *w)
   const int local[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
 
   FindSpillLevels(w);
+  if (s->c->network.legs > 0) BasinCentroid(w, s->own_centroid);
   if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
     if (local[1 - axis] < 0) continue;
     FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
-    if (s->c->network.legs > 0) BasinCentroid(w, s->centroid[axis][local[1 - axis]]);
+    memcpy(s->centroid[axis][local[1 - axis]], s->own_centroid, sizeof s->own_centroid);
   }
 }
 

@@ -23,19 +23,18 @@ typedef struct {
   int             axis, above[2];  /* the face is the lower one of that cell of the grid */
   double          distance, at[2]; /* along its own line, and the place */
   int             route;
-  double          chainage;    /* along that */
-  double          step;        /* from the passage before it, without the scatter of the vertices */
-  double          crest;       /* the elevation, or the height */
-  double          normal[2];   /* to the right of the route */
-  double          link[2];     /* the direction from the cell below to that above */
-  double          sense;       /* 1 if the cell above lies to the right of the route, or else -1 */
-  const LineFace *surveyed;    /* NULL unless sub-grid terrain has given it a face */
-  bool            has_no_face; /* over sub-grid terrain, such a passage only keeps its barrier in the reports */
-  double          stretch;     /* the length of line that it stands for, over its own share */
-  bool            beyond_end;  /* of its line; it then closes only a face that a solid cuts */
-  bool            has_wall;    /* or else its body alone acts, and the face only counts what passes */
-  double          unresolved;  /* the width of its body's faces, if a granular flow meets the wall for want of cells */
-  const BreachState *breach;   /* the nearest that may reach it, or NULL */
+  double          chainage;   /* along that */
+  double          step;       /* from the passage before it, without the scatter of the vertices */
+  double          crest;      /* the elevation, or the height */
+  double          normal[2];  /* to the right of the route */
+  double          link[2];    /* the direction from the cell below to that above */
+  double          sense;      /* 1 if the cell above lies to the right of the route, or else -1 */
+  const LineFace *surveyed;   /* NULL unless sub-grid terrain has given it a face */
+  double          stretch;    /* the length of line that it stands for, over its own share */
+  bool            beyond_end; /* of its line; it then closes only a face that a solid cuts */
+  bool            has_wall;   /* or else its body alone acts, and the face only counts what passes */
+  double          unresolved; /* the width of its body's faces, if a granular flow meets the wall for want of cells */
+  const BreachState *breach;  /* the nearest that may reach it, or NULL */
   double             from_breach; /* along the line, from the middle of that to the middle of the face */
 } Passage;
 

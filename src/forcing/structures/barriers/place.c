@@ -44,7 +44,8 @@ static int ByFaceAndCrest(const void *first, const void *second)
                               : (a->passage > b->passage) - (a->passage < b->passage);
 }
 
-/* Each barrier counts its faces, those on which it stands above the bed, and those on which it is absurdly high. */
+/* Each barrier counts its faces, those that it holds, those on which it stands above the bed, and those on which it is
+ * absurdly high. */
 enum { ALL, ACTING, STANDING, TOWERING, COUNTS };
 static const double TOWERING_HEIGHT = 300;
 
@@ -94,10 +95,11 @@ static void ListFaces(BarrierTerm *term, int counts[][COUNTS])
       BarrierFace *face = &term->faces[count];
 
       if (!FindFace(term->on, passage, side, face)) continue;
-      count += face->crest > face->bed && !passage->has_no_face;
+      const bool acts = passage->surveyed || !term->on->c->grid.subgrid; /* any other only keeps it in the reports */
+      count += face->crest > face->bed && acts;
       if (side) continue;
       counts[passage->leg->barrier][ALL]++;
-      counts[passage->leg->barrier][ACTING] += !passage->has_no_face;
+      counts[passage->leg->barrier][ACTING] += acts;
       counts[passage->leg->barrier][STANDING] += face->crest > face->bed;
       counts[passage->leg->barrier][TOWERING] += isfinite(face->crest) && face->crest > face->bed + TOWERING_HEIGHT;
     }

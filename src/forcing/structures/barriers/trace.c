@@ -44,10 +44,16 @@ static void TraceLeg(BarrierTerm *term, const Leg *leg, bool beyond_end, int axi
     here.above[axis]  = (int)above;
     here.above[other] = row;
     here.beyond_end   = beyond_end;
-    here.has_no_face  = grid->subgrid;
     if (term->passages) term->passages[term->passage_count] = here;
     term->passage_count++;
   }
+}
+
+static int CompareLinks(const Passage *a, const Passage *b)
+{
+  if (a->leg->barrier != b->leg->barrier) return a->leg->barrier - b->leg->barrier;
+  if (a->axis != b->axis) return a->axis - b->axis;
+  return a->above[1] != b->above[1] ? a->above[1] - b->above[1] : a->above[0] - b->above[0];
 }
 
 static int AlongRoutes(const void *first, const void *second)
@@ -58,14 +64,7 @@ static int AlongRoutes(const void *first, const void *second)
   if (a->chainage != b->chainage) return a->chainage < b->chainage ? -1 : 1;
   if (a->axis != b->axis) return a->axis - b->axis;
   if (a->leg->parent != b->leg->parent) return a->leg->parent < b->leg->parent ? -1 : 1;
-  return a->above[1] != b->above[1] ? a->above[1] - b->above[1] : a->above[0] - b->above[0];
-}
-
-static int CompareLinks(const Passage *a, const Passage *b)
-{
-  if (a->leg->barrier != b->leg->barrier) return a->leg->barrier - b->leg->barrier;
-  if (a->axis != b->axis) return a->axis - b->axis;
-  return a->above[1] != b->above[1] ? a->above[1] - b->above[1] : a->above[0] - b->above[0];
+  return CompareLinks(a, b);
 }
 
 static int HighestOfLinkFirst(const void *first, const void *second)

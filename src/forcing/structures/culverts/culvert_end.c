@@ -150,11 +150,7 @@ static double DepthUpTo(const EndCell *cell, double height)
 
 static double DepthOverSill(const EndCell *cell)
 {
-  const CellTerraces *t = &cell->terraces;
-
-  return fmax(cell->shared->depth -
-                  (t->count ? VolumeBelow(t, t->height[0] + (cell->sill - cell->bed)) : cell->sill - cell->bed),
-              0);
+  return fmax(cell->shared->depth - VolumeOverLowest(&cell->terraces, cell->sill - cell->bed), 0);
 }
 
 static double DepthToDraw(const CulvertEnd *end, const EndCell *cell)
@@ -186,8 +182,7 @@ void CulvertEndFindLevel(CulvertEnd *end)
     EndCell            *cell = &end->cell[end->submerged];
     const CellTerraces *t    = &cell->terraces;
 
-    cell->wet_area =
-        cell->area * (t->count ? PoolOf(t, VolumeBelow(t, t->height[0] + (end->level - cell->bed))).wet_share : 1);
+    cell->wet_area = cell->area * (t->count ? PoolOf(t, VolumeOverLowest(t, end->level - cell->bed)).wet_share : 1);
     end->area += cell->wet_area;
     end->volume += cell->area * DepthToDraw(end, cell);
   }
