@@ -47,7 +47,7 @@ function(sources_in variable)
 endfunction()
 
 # The readers of input stand on their own, so that the fuzzers need no kernel.
-sources_in(input base physics physics/friction physics/vertical io io/text io/yaml io/table case/data case/barriers
+sources_in(input base tiles physics physics/friction physics/vertical io io/text io/yaml io/table case/data case/barriers
   case/subgrid case case/physics case/read)
 add_library(swme_input OBJECT ${input} src/diagnostics/maps.c) # an ensemble's thresholds name the maps
 target_include_directories(swme_input PUBLIC src ${PROJECT_BINARY_DIR})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 # A file may include from its own folder and from those before it.
 ORDER = """
-    base
+    base tiles
     physics/vertical physics/friction physics/friction/laws physics
     scheme scheme/flux scheme/transport scheme/friction scheme/turbulence scheme/sources scheme/subgrid
     diagnostics

@@ -58,6 +58,26 @@ static inline ptrdiff_t BoxSize(const Box *box)
   return (ptrdiff_t)box->count[0] * box->count[1];
 }
 
+static inline Box GridBox(const Grid *grid)
+{
+  return (Box){.count = {grid->cells[0], grid->cells[1]}};
+}
+
+/* The least box that holds both; either may be empty. */
+static inline Box BoxBounds(const Box *a, const Box *b)
+{
+  Box both;
+
+  if (BoxSize(a) == 0 || BoxSize(b) == 0) return BoxSize(a) == 0 ? *b : *a;
+  for (int axis = 0; axis < 2; axis++) {
+    const int end_a = a->start[axis] + a->count[axis], end_b = b->start[axis] + b->count[axis];
+
+    both.start[axis] = a->start[axis] < b->start[axis] ? a->start[axis] : b->start[axis];
+    both.count[axis] = (end_a > end_b ? end_a : end_b) - both.start[axis];
+  }
+  return both;
+}
+
 /* The cells in both; its size is 0 if there are none. */
 static inline Box BoxOverlap(const Box *a, const Box *b)
 {
@@ -73,11 +93,16 @@ static inline Box BoxOverlap(const Box *a, const Box *b)
   return both;
 }
 
+static inline Box BoxWithMargin(const Box *box, int margin)
+{
+  return (Box){{box->start[0] - margin, box->start[1] - margin},
+               {box->count[0] + 2 * margin, box->count[1] + 2 * margin}};
+}
+
 /* With a margin of so many cells, as far as that lies within another box */
 static inline Box BoxGrow(const Box *box, int margin, const Box *within)
 {
-  const Box grown = {{box->start[0] - margin, box->start[1] - margin},
-                     {box->count[0] + 2 * margin, box->count[1] + 2 * margin}};
+  const Box grown = BoxWithMargin(box, margin);
 
   return BoxOverlap(&grown, within);
 }

@@ -1,6 +1,7 @@
 /* Hashes against accident, not against malice. Checkpoints store them, so they must never change. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -10,6 +11,15 @@ static inline uint64_t Scramble(uint64_t x)
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9U;
   x = (x ^ (x >> 27)) * 0x94d049bb133111ebU;
   return x ^ (x >> 31);
+}
+
+static inline bool SameBits(double a, double b)
+{
+  uint64_t bits[2];
+
+  memcpy(&bits[0], &a, sizeof a);
+  memcpy(&bits[1], &b, sizeof b);
+  return bits[0] == bits[1];
 }
 
 /* Of a value at a position. The sum of these over an array is its checksum, in whatever order they are added. */

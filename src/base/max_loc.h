@@ -9,10 +9,9 @@ typedef struct {
   PetscInt64 cell;  /* its GridIndex() */
 } MaxLoc;
 
-/* For the cells k of a box, in ascending order */
-static inline void MaxLocOffer(const Grid *grid, const Box *box, ptrdiff_t k, double value, MaxLoc *best)
+static inline void MaxLocOffer(PetscInt64 cell, double value, MaxLoc *best)
 {
-  if (value > best->value) *best = (MaxLoc){value, GridIndex(grid, box, k)};
+  if (value > best->value || (value == best->value && cell < best->cell)) *best = (MaxLoc){value, cell};
 }
 
 /* The cells that have some fault, and the one that has most of it. It starts as zeros. */
@@ -24,7 +23,7 @@ typedef struct {
 static inline void CellCountAdd(const Grid *grid, const Box *box, ptrdiff_t k, double amount, CellCount *cells)
 {
   cells->count++;
-  MaxLocOffer(grid, box, k, amount, &cells->worst);
+  MaxLocOffer(GridIndex(grid, box, k), amount, &cells->worst);
 }
 
 static inline PetscErrorCode MaxLocReduce(MPI_Comm comm, MaxLoc *best)

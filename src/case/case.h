@@ -215,5 +215,5 @@ PetscErrorCode ProjectShear(const Case *c, Model model, const Formula *given, co
 
 /* The state of CaseStateSize() values a cell at time 0, in the depth that the case gives. Cells where the bed is NaN
  * stay empty. `found` gains what is seen of the depth or the surface. */
-PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
-                                double state[], Findings *found);
+PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Patch *patch, double state[],
+                                Findings *found);

@@ -73,7 +73,7 @@ static void EvaluateColumn(const void *context, double x, double y, double value
   }
 }
 
-static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Patch *patch, double state[])
+static PetscErrorCode Project(Projection *p, int axis, const Patch *patch, double state[])
 {
   const Case *c       = p->c;
   const bool *uses    = p->velocity->formula.uses;
@@ -87,16 +87,17 @@ static PetscErrorCode Project(Projection *p, int axis, const Box *box, const Pat
   for (int a = 0; a < 2; a++)
     f.varies[a] = uses[a] || c->water.formula.uses[a] || (c->water_is_surface && c->bed.formula.uses[a]);
   if (uniform) EvaluateColumn(p, 0, 0, mean);
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     double *cell = state + k * CaseStateSize(c);
 
     if (cell[0] <= c->dry_depth) continue;
-    for (int a = 0; a < 2; a++) p->centre[a] = BoxCentre(&c->grid, box, k, a);
+    const Box box = {{PatchCoordinate(patch, k, 0), PatchCoordinate(patch, k, 1)}, {1, 1}};
+    for (int a = 0; a < 2; a++) p->centre[a] = BoxCentre(&c->grid, &box, 0, a);
     p->divided = !uniform && NetworkIsNear(&c->network, p->centre, 0.5 * GridDiagonal(&c->grid));
-    if (!uniform) CellAverage(p->divided ? &whole : &f, &c->grid, box, k, mean);
+    if (!uniform) CellAverage(p->divided ? &whole : &f, &c->grid, &box, 0, mean);
     for (int m = 0; mean[0] > 0 && m < p->modes; m++) {
       if (!isfinite(mean[1 + m]) && IsCut(patch, k)) continue;
-      PetscCall(FieldCheck(p->velocity, &c->grid, box, k, mean[1 + m]));
+      PetscCall(FieldCheck(p->velocity, &c->grid, &box, 0, mean[1 + m]));
       cell[StateIndex(ModelModes(&c->model), axis, p->first + m)] = cell[0] * (mean[1 + m] / mean[0]);
     }
   }
@@ -161,20 +162,25 @@ PetscErrorCode ProjectShear(const Case *c, Model model, const Formula *given, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillShearedVelocity(const Case *c, int axis, const Box *box, const Patch *patch, double state[])
+static PetscErrorCode Sample(const Field *field, const Network *network, const Patch *patch, double values[],
+                             double own[])
+{
+  return SampleOwnSidesOfTiles(field, network, &patch->layout, CoverOf(field), values, own, NULL);
+}
+
+static PetscErrorCode FillShearedVelocity(const Case *c, int axis, const Patch *patch, double state[])
 {
   PetscFunctionBegin;
   for (int first = 0; first < ModelModes(&c->model); first += BATCH) {
     Projection p = {.c = c, .velocity = &c->velocity[axis], .first = first};
 
     PetscCall(ChoosePoints(&c->model, &p));
-    PetscCall(Project(&p, axis, box, patch, state));
+    PetscCall(Project(&p, axis, patch, state));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillPlugVelocity(const Case *c, int axis, const Box *box, const Patch *patch, double values[],
-                                       double state[])
+static PetscErrorCode FillPlugVelocity(const Case *c, int axis, const Patch *patch, double values[], double state[])
 {
   const int  modes   = ModelModes(&c->model);
   Projection p       = {.c = c, .velocity = &c->velocity[axis], .modes = 1, .points = 1, .weight = {{1}}};
@@ -182,10 +188,9 @@ static PetscErrorCode FillPlugVelocity(const Case *c, int axis, const Box *box, 
 
   PetscFunctionBegin;
   if (p.velocity->kind == FIELD_NUMBER && p.velocity->value == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(formula ? Project(&p, axis, box, patch, state)
-                    : SampleOwnSides(p.velocity, &c->network, box, values, NULL, NULL));
-  if (!formula) PetscCall(FieldCheckCells(p.velocity, &c->grid, box, patch->bed, 0, values, NULL));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++, state += CaseStateSize(c)) {
+  PetscCall(formula ? Project(&p, axis, patch, state) : Sample(p.velocity, &c->network, patch, values, NULL));
+  if (!formula) PetscCall(FieldCheckTiles(p.velocity, &patch->layout, patch->bed, 0, values, NULL));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++, state += CaseStateSize(c)) {
     double *q = state + StateIndex(modes, axis, 0);
 
     if (!formula && state[0] > c->dry_depth) q[0] = state[0] * values[k];
@@ -194,16 +199,19 @@ static PetscErrorCode FillPlugVelocity(const Case *c, int axis, const Box *box, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillTurbulence(const Case *c, const Box *box, const double bed[], double values[], double state[])
+static PetscErrorCode FillTurbulence(const Case *c, const Patch *patch, double values[], double state[])
 {
   PetscFunctionBegin;
   for (int v = 0; v < 2; v++) {
-    PetscCall(FieldSample(&c->initial_turbulence[v], &c->grid, box, bed, NAN, values, NULL));
-    for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    const Field *field = &c->initial_turbulence[v];
+
+    PetscCall(FieldSampleTiles(field, &patch->layout, CoverOf(field), values, NULL));
+    PetscCall(FieldCheckTiles(field, &patch->layout, patch->bed, NAN, values, NULL));
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
       double *cell = state + k * CaseStateSize(c);
 
       if (cell[0] <= c->dry_depth) continue;
-      PetscCall(FieldCheck(&c->initial_turbulence[v], &c->grid, box, k, values[k]));
+      PetscCall(FieldCheckAt(field, &patch->layout, k, values[k]));
       cell[c->components.entry[COMPONENT_HK + v].first] = cell[0] * values[k];
     }
   }
@@ -220,7 +228,7 @@ static double WetShare(const Patch *patch, ptrdiff_t k, double covered)
 }
 
 /* Turns the means of a surface that is 0 outside its polygons into a surface that lies on the bed there. */
-static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const Patch *patch, double surface[])
+static PetscErrorCode DrainOutsidePolygons(const Case *c, const Patch *patch, double surface[])
 {
   Field   outline = c->water;
   double *covered;
@@ -228,9 +236,9 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
   PetscFunctionBegin;
   outline.value     = 1;
   outline.attribute = NULL;
-  PetscCall(PetscMalloc1(BoxSize(box), &covered));
-  const PetscErrorCode code = SampleOwnSides(&outline, &c->sides, box, covered, NULL, NULL);
-  for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
+  PetscCall(PetscMalloc1(PatchSize(patch), &covered));
+  const PetscErrorCode code = Sample(&outline, &c->sides, patch, covered, NULL);
+  for (ptrdiff_t k = 0; !code && k < PatchSize(patch); k++) {
     const double bed = patch->bed[k], wet = WetShare(patch, k, covered[k]);
     const double level = !(covered[k] > 1e-9) ? bed : c->water.attribute ? surface[k] / covered[k] : c->water.value;
 
@@ -243,18 +251,18 @@ static PetscErrorCode DrainOutsidePolygons(const Case *c, const Box *box, const 
 
 /* A surface often lies on the ground where that is dry. Its mean over a part of a cell must then be compared with the
    bed under the same part. */
-static PetscErrorCode SampleSurface(const Case *c, const Box *box, const double bed[], double surface[],
-                                    Findings *found)
+static PetscErrorCode SampleSurface(const Case *c, const Patch *patch, double surface[])
 {
-  const ptrdiff_t size = BoxSize(box);
+  const ptrdiff_t size = PatchSize(patch);
+  const double   *bed  = patch->bed;
   double         *own, *ground, *own_ground;
   bool            varies = false;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(size, &own, size, &ground, size, &own_ground));
-  PetscErrorCode code = SampleOwnSides(&c->water, &c->sides, box, surface, own, found);
+  PetscErrorCode code = Sample(&c->water, &c->sides, patch, surface, own);
   for (ptrdiff_t k = 0; !code && k < size; k++) varies |= !isnan(own[k]) && surface[k] > bed[k];
-  if (varies) code = SampleOwnSides(&c->bed, &c->sides, box, ground, own_ground, NULL);
+  if (varies) code = Sample(&c->bed, &c->sides, patch, ground, own_ground);
   for (ptrdiff_t k = 0; varies && !code && k < size; k++) {
     if (own[k] <= own_ground[k]) surface[k] = fmin(surface[k], bed[k]);
   }
@@ -264,48 +272,48 @@ static PetscErrorCode SampleSurface(const Case *c, const Box *box, const double 
 }
 
 /* A formula may end at a wall. A cut cell for which it has no valid mean starts dry, or at rest. */
-static PetscErrorCode FillState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
-                                double values[], double state[], Findings *found)
+static PetscErrorCode FillState(const Case *c, const Subgrid *subgrid, const Patch *patch, double values[],
+                                double state[], Findings *found)
 {
   const double *bed = patch->bed;
 
   PetscFunctionBegin;
   const bool in_polygons = c->water.kind == FIELD_POLYGONS && !c->water.background_given;
-  if (c->water_is_surface && !in_polygons && c->sides.legs > 0) PetscCall(SampleSurface(c, box, bed, values, found));
-  else PetscCall(SampleOwnSides(&c->water, &c->sides, box, values, NULL, found));
-  if (c->water_is_surface && in_polygons) PetscCall(DrainOutsidePolygons(c, box, patch, values));
-  for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < BoxSize(box); k++) {
+  if (c->water_is_surface && !in_polygons && c->sides.legs > 0) PetscCall(SampleSurface(c, patch, values));
+  else PetscCall(Sample(&c->water, &c->sides, patch, values, NULL));
+  if (c->water_is_surface && in_polygons) PetscCall(DrainOutsidePolygons(c, patch, values));
+  for (ptrdiff_t k = 0; c->water.kind == FIELD_FORMULA && k < PatchSize(patch); k++) {
     if (!RangeHolds(c->water.range, values[k]) && IsCut(patch, k)) values[k] = c->water_is_surface ? bed[k] : 0;
   }
-  PetscCall(FieldCheckCells(&c->water, &c->grid, box, bed, -INFINITY, values, found));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->given[isnan(bed[k]) != 0] += PetscMax(0, values[k]);
+  PetscCall(FieldCheckTiles(&c->water, &patch->layout, bed, -INFINITY, values, found));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) found->given[0] += isnan(bed[k]) ? 0 : PetscMax(0, values[k]);
   if (c->grid.subgrid) {
-    for (ptrdiff_t k = 0; k < BoxSize(box); k++)
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
       found->behind_crests += isnan(bed[k]) ? 0 : fmax(values[k], 0) * OpenShare(patch, k);
-    PetscCall(SubgridWater(subgrid, &c->water, c->water_is_surface, box, patch, values));
-    for (ptrdiff_t k = 0; k < BoxSize(box); k++) found->behind_crests -= isnan(bed[k]) ? 0 : fmax(values[k], 0);
+    PetscCall(SubgridWater(subgrid, &c->water, c->water_is_surface, patch, values));
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) found->behind_crests -= isnan(bed[k]) ? 0 : fmax(values[k], 0);
   }
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++)
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
     state[k * CaseStateSize(c)] =
         isnan(bed[k]) ? 0 : fmax(values[k] - (c->water_is_surface && !c->grid.subgrid ? bed[k] : 0), 0);
   for (int axis = 0; axis < 2; axis++) {
-    if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, box, patch, state));
-    else PetscCall(FillPlugVelocity(c, axis, box, patch, values, state));
+    if (c->velocity[axis].formula.uses[FORMULA_ZETA]) PetscCall(FillShearedVelocity(c, axis, patch, state));
+    else PetscCall(FillPlugVelocity(c, axis, patch, values, state));
   }
   if (c->physics.turbulence == TURBULENCE_K_EPSILON && c->turbulence_is_given)
-    PetscCall(FillTurbulence(c, box, bed, values, state));
+    PetscCall(FillTurbulence(c, patch, values, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Box *box, const Patch *patch,
-                                double state[], Findings *found)
+PetscErrorCode CaseInitialState(const Case *c, const Subgrid *subgrid, const Patch *patch, double state[],
+                                Findings *found)
 {
   double *values;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(state, BoxSize(box) * CaseStateSize(c)));
-  PetscCall(PetscMalloc1(BoxSize(box), &values));
-  const PetscErrorCode code = FillState(c, subgrid, box, patch, values, state, found);
+  PetscCall(PetscArrayzero(state, PatchSize(patch) * CaseStateSize(c)));
+  PetscCall(PetscMalloc1(PatchSize(patch), &values));
+  const PetscErrorCode code = FillState(c, subgrid, patch, values, state, found);
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

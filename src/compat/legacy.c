@@ -89,7 +89,7 @@ static PetscErrorCode FingerprintOfFirstRelease(const Case *c, const Domain *dom
   PetscFunctionBegin;
   first.water.nodata_is_zero   = false;
   first.water.background_given = true;
-  PetscCall(PetscMalloc1(BoxSize(&domain->box) * CaseStateSize(c), &state));
+  PetscCall(PetscMalloc1(PatchSize(&domain->patch) * CaseStateSize(c), &state));
   PetscErrorCode code = SampleInitialState(&first, domain, scheme, state, &found);
   if (!code) code = FingerprintOfState(domain, &c->components, state, print);
   PetscCall(PetscFree(state));

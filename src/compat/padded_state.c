@@ -44,19 +44,3 @@ bool HasPaddedState(const Checkpoint *checkpoint)
 {
   return checkpoint->version <= 2;
 }
-
-PetscErrorCode ReadPaddedState(Checkpoint *checkpoint, const Components *table, double state[])
-{
-  const ptrdiff_t cells = BoxSize(checkpoint->file.to->box);
-  const int       size  = PaddedSize(table);
-  double         *padded;
-
-  PetscFunctionBegin;
-  if (size == table->size) PetscFunctionReturn(CheckpointField(checkpoint, "state", size, state));
-  PetscCall(PetscCalloc1(cells * size, &padded));
-  const PetscErrorCode code = CheckpointField(checkpoint, "state", size, padded);
-  for (ptrdiff_t k = 0; k < cells; k++) UnpadState(table, padded + k * size, state + k * table->size);
-  PetscCall(PetscFree(padded));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}

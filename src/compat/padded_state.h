@@ -15,6 +15,5 @@ int PaddedIndex(const Components *table, int index);
 void PadState(const Components *table, const double state[], double padded[]);
 void UnpadState(const Components *table, const double padded[], double state[]);
 
-/* The second is collective. It reads the state of the rank's cells from a checkpoint for which the first holds. */
-bool           HasPaddedState(const Checkpoint *checkpoint);
-PetscErrorCode ReadPaddedState(Checkpoint *checkpoint, const Components *table, double state[]);
+/* Tells whether a checkpoint holds the state so, as one array. */
+bool HasPaddedState(const Checkpoint *checkpoint);

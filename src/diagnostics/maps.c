@@ -20,6 +20,12 @@ double MapValue(MapId map, const MapCell *c)
   return NAN;
 }
 
+#define INITIAL_FIELD(name, unit, field, initial, ...) .field = (initial),
+double MapOfDryCell(MapId map, double time)
+{
+  return MapValue(map, &(MapCell){.gamma = 1, .time = time, FOR_EACH_MAP(INITIAL_FIELD, SKIP_MAP)});
+}
+
 #define LOAD_FIELD(name, unit, field, ...) .field = kept->field[k],
 INLINE MapCell CellAt(const Accumulators *kept, const Scheme *scheme, const double state[], double time, ptrdiff_t k)
 {

@@ -92,5 +92,8 @@ static inline bool HasMap(const Scheme *scheme, MapId map)
 /* The cell needs only the members from which this map follows. */
 double MapValue(MapId map, const MapCell *c);
 
+/* The value in a cell of the domain that the flow has never reached */
+double MapOfDryCell(MapId map, double time);
+
 void MapOfPatch(MapId map, const Accumulators *kept, const Scheme *scheme, const double state[], double time,
                 double values[]);

@@ -5,21 +5,36 @@
 
 #include "time/volume_balance.h"
 
-/* A rank may come to own so many times its even share of the cells, if its node has the room. */
-static const double MOST_SHARES = 16;
+/* These are kept free for the libraries that write a checkpoint. */
+static const double SPARE_BYTES = 32e6;
 
-static double CellsOf(const Grid *grid)
+/* A cell has its kind, and one value on its way in or out. */
+static double GroundBytes(const Memory *memory)
 {
-  return (double)grid->cells[0] * grid->cells[1];
+  return RegistryBytes(&memory->ground->registry, 0) + 1 + sizeof(double);
 }
 
-double MemoryEstimate(const Case *c, const Registry *registry, int copies)
+/* A cell of the flow has those too, and its structure tensor, its activity, and its share of the halo. */
+static double FlowBytes(const Memory *memory, int copies)
 {
-  /* One field on its way in or out, the kind and the activity of each cell, and the DMDA's index maps */
-  const double others = sizeof(double) + 4 + 6 * sizeof(PetscInt);
+  return RegistryBytes(memory->flow, copies) + 1 + sizeof(double) + 3 + 12;
+}
 
-  return CellsOf(&c->grid) * (RegistryBytes(registry, copies) + others) +
-         (c->grid.subgrid ? SubgridBandBytes(&c->subgrid) : 0);
+static double CellsOfRank(const Tiling *tiling, const int owner[])
+{
+  double cells = 0;
+
+  for (int t = 0; t < TileCount(tiling); t++) cells += owner[t] == tiling->rank ? (double)TileSize(tiling, t) : 0;
+  return cells;
+}
+
+double MemoryEstimate(const Memory *memory, double flow_cells)
+{
+  const Ground *ground = memory->ground;
+
+  return TilingCells(&ground->tiling, ground->domain.patch.layout.owner) * GroundBytes(memory) +
+         flow_cells * FlowBytes(memory, memory->copies) +
+         (memory->c->grid.subgrid ? SubgridBandBytes(&memory->c->subgrid) : 0);
 }
 
 /* Infinite if the file is absent, or says "max" */
@@ -70,22 +85,6 @@ static double ProcessMemory(void)
   return memory;
 }
 
-static PetscErrorCode CheckFit(const Case *c, int ranks, double needed, double memory)
-{
-  const char  *place = NodeFind(c->tree, "grid")->place;
-  const double cells = CellsOf(&c->grid);
-
-  PetscFunctionBegin;
-  CheckInput(
-      needed <= memory,
-      "%s: %.4g cells need %.3g GB on a node that gives this job %.3g GB; use fewer cells, or more memory or nodes",
-      place, cells, needed / 1e9, memory / 1e9);
-  CheckInput(cells * CaseStateSize(c) + (double)MAX_EVALUATIONS * ranks <= (double)PETSC_MAX_INT,
-             "%s: %.4g cells of %d unknowns need a PETSc configured --with-64-bit-indices", place, cells,
-             CaseStateSize(c));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count)
 {
   MPI_Comm node;
@@ -97,18 +96,118 @@ PetscErrorCode CountRanksOnNode(MPI_Comm comm, int *count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MemoryCheck(MPI_Comm comm, const Case *c, double bytes, int ranks_on_node, double *most_cells)
+PetscErrorCode MemorySetUp(MPI_Comm comm, Memory *memory)
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &memory->node));
+  if (memory->ranks_on_node == 0) PetscCallMPI(MPI_Comm_size(memory->node, &memory->ranks_on_node));
+  memory->of_node    = NodeMemory();
+  memory->of_process = ProcessMemory();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MemoryDestroy(Memory *memory)
+{
+  PetscFunctionBegin;
+  if (memory->of_node > 0) PetscCallMPI(MPI_Comm_free(&memory->node));
+  memory->of_node = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double MemoryMostGround(const Memory *memory)
+{
+  return fmin(memory->of_node, memory->of_process) / GroundBytes(memory);
+}
+
+/* Half is kept free, as a change of the tiles holds parts of two patches. */
+PetscErrorCode MemoryMostFlow(const Memory *memory, double *cells)
+{
+  const double room = fmin(memory->of_node / memory->ranks_on_node, memory->of_process);
+
+  PetscFunctionBegin;
+  *cells = 0.5 * room / FlowBytes(memory, memory->copies);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cells, 1, MPI_DOUBLE, MPI_MIN, memory->ground->tiling.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The bytes that the ranks of a node need, or else this one, and those that they have */
+typedef struct {
+  double needed, given;
+} Demand;
+
+/* The limit of a process also counts its libraries, so only a trial shows whether it has so many bytes `more`. */
+static PetscErrorCode FindDemand(const Memory *memory, double bytes, double more, Demand *demand)
 {
   PetscMPIInt ranks;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  if (ranks_on_node == 0) PetscCall(CountRanksOnNode(comm, &ranks_on_node));
-  const double needed = bytes * ranks_on_node / ranks, memory = fmin(NodeMemory(), ranks_on_node * ProcessMemory());
-  CallTogether(comm, CheckFit(c, ranks, needed, memory));
+  PetscCallMPI(MPI_Comm_size(memory->node, &ranks));
+  PetscCallMPI(MPI_Allreduce(&bytes, &demand->needed, 1, MPI_DOUBLE, MPI_SUM, memory->node));
+  demand->needed *= (double)memory->ranks_on_node / ranks;
+  demand->given = memory->of_node;
+  if (demand->needed > demand->given || isinf(memory->of_process)) PetscFunctionReturn(PETSC_SUCCESS);
+  void *volatile trial = bytes < memory->of_process ? malloc((size_t)(fmax(more, 0) + SPARE_BYTES)) : NULL;
+  if (!trial) *demand = (Demand){fmax(bytes, memory->of_process + fmax(more, SPARE_BYTES)), memory->of_process};
+  free(trial);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  /* Half is kept free, as a move holds parts of two patches. */
-  *most_cells = fmin(0.5 * memory / needed, MOST_SHARES) * CellsOf(&c->grid) / ranks;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most_cells, 1, MPI_DOUBLE, MPI_MIN, comm));
+static PetscErrorCode CheckStart(const Memory *memory, double cells, Demand demand)
+{
+  PetscFunctionBegin;
+  CheckInput(
+      demand.needed <= demand.given,
+      "%s: %.4g cells need %.3g GB on a node that gives this job %.3g GB; use fewer cells, or more memory or nodes",
+      NodeFind(memory->c->tree, "grid")->place, cells, demand.needed / 1e9, demand.given / 1e9);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckGrowth(const Memory *memory, double cells, Demand demand, double time)
+{
+  PetscFunctionBegin;
+  PetscCheck(
+      demand.needed <= demand.given, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+      "%s: at t = %.10g s the flow has come near %.4g cells, which need more than the %.3g GB that a node gives this "
+      "job; go on with --restart, and more memory or nodes",
+      memory->c->file, time, cells, demand.given / 1e9);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckIndices(const Memory *memory, double cells, int size)
+{
+  PetscFunctionBegin;
+  CheckInput(cells * size + (double)MAX_EVALUATIONS * memory->ground->tiling.ranks <= (double)PETSC_MAX_INT,
+             "%s: %.4g cells of %d unknowns need a PETSc configured --with-64-bit-indices",
+             NodeFind(memory->c->tree, "grid")->place, cells, CaseStateSize(memory->c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MemoryCheckGround(Memory *memory, const int owner[])
+{
+  const Tiling *tiling = &memory->ground->tiling;
+  Demand        demand;
+
+  PetscFunctionBegin;
+  memory->ground_cells = CellsOfRank(tiling, owner);
+  const double bytes   = memory->ground_cells * GroundBytes(memory);
+  PetscCall(FindDemand(memory, bytes, bytes, &demand));
+  CallTogether(tiling->comm, CheckStart(memory, TilingCells(tiling, owner), demand));
+  CallTogether(tiling->comm, CheckIndices(memory, memory->ground_cells, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* While the tiles change, both patches are held with one copy of the state. */
+PetscErrorCode MemoryCheckFlow(const Memory *memory, const int before[], const int after[], double time)
+{
+  const Tiling *tiling = &memory->ground->tiling;
+  const double  old = before ? CellsOfRank(tiling, before) : 0, own = CellsOfRank(tiling, after),
+               all  = TilingCells(tiling, after);
+  const double each = FlowBytes(memory, memory->copies), peak = fmax(own * each, (old + own) * FlowBytes(memory, 1));
+  Demand       demand;
+
+  PetscFunctionBegin;
+  PetscCall(FindDemand(memory, memory->ground_cells * GroundBytes(memory) + peak, peak - old * each, &demand));
+  CallTogether(tiling->comm, time > 0 ? CheckGrowth(memory, all, demand, time) : CheckStart(memory, all, demand));
+  CallTogether(tiling->comm, CheckIndices(memory, all, CaseStateSize(memory->c)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #include "compat/checkpoint_1.h"
 #include "compat/padded_state.h"
 #include "driver/solver.h"
+#include "stored/cell_fields.h"
 
 /* What is kept in other forms while the run goes on, as the first rank has it */
 typedef struct {
@@ -35,6 +36,19 @@ static void SerialiseVolume(Checkpoint *checkpoint, VolumeBalance *volume)
   }
 }
 
+static void SerialiseBalance(Checkpoint *checkpoint, BalanceCounts *counts)
+{
+  CheckpointCount(checkpoint, "tile_changes", &counts->changes);
+  CheckpointCount(checkpoint, "repartitions", &counts->repartitions);
+  CheckpointNumber(checkpoint, "most_work", &counts->most_work);
+  CheckpointNumber(checkpoint, "mean_work", &counts->mean_work);
+  CheckpointNumber(checkpoint, "most_halo", &counts->most_halo);
+  CheckpointNumber(checkpoint, "most_kept", &counts->most_kept);
+  CheckpointNumber(checkpoint, "most_received", &counts->most_received);
+  CheckpointNumber(checkpoint, "tiles_moved", &counts->moved);
+  CheckpointNumber(checkpoint, "tiles_stored", &counts->stored);
+}
+
 static void SerialiseExtras(Checkpoint *checkpoint, Extras *extras)
 {
   PetscInt64 snapshots = extras->manifest.snapshots;
@@ -57,9 +71,7 @@ static void SerialiseNumbers(Swme s, Checkpoint *checkpoint, Extras *extras)
   InputFilesSerialise(s->run.files, checkpoint);
   CheckpointCount(checkpoint, "stages", &s->op.stages);
   CheckpointCount(checkpoint, "restarts", &s->run.restarts);
-  CheckpointCount(checkpoint, "repartitions", &s->balance.repartitions);
-  CheckpointNumber(checkpoint, "most_work", &s->balance.most_work);
-  CheckpointNumber(checkpoint, "mean_work", &s->balance.mean_work);
+  SerialiseBalance(checkpoint, &s->balance.counts);
   CheckpointNumber(checkpoint, "nonhyperbolic_fraction", &s->result.nonhyperbolic_fraction);
   CheckpointNumber(checkpoint, "last_reading", &s->probes.last_time);
 }
@@ -86,71 +98,33 @@ static PetscErrorCode SerialiseWarnings(Checkpoint *checkpoint, Notes *notes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An accumulated field that the checkpoint lacks keeps its initial value, and counts from the checkpoint's time. */
-static PetscErrorCode SerialiseAccumulated(Checkpoint *checkpoint, CellField *field, double time)
+static CellFields FieldsOf(Swme s)
 {
-  if (CheckpointLacks(checkpoint, field->name)) {
-    field->since = time;
-    return PETSC_SUCCESS;
-  }
-  CheckpointNumberOf(checkpoint, "counted_from", field->name, &field->since);
-  return CheckpointField(checkpoint, field->name, field->components, *field->values);
-}
-
-/* Each mode of each component is an array of its own, such as h, hu_0 or hu_1, and passes through `buffer`. */
-static PetscErrorCode SerialiseComponents(Checkpoint *checkpoint, const Components *table, double state[],
-                                          double buffer[])
-{
-  const ptrdiff_t cells = BoxSize(checkpoint->file.to->box);
-
-  PetscFunctionBegin;
-  for (const Component *component = table->entry; component < table->entry + table->count; component++) {
-    for (int m = 0; m < component->modes; m++) {
-      double *values = state + component->first + m;
-      char    name[96];
-
-      PetscCall(PetscSNPrintf(name, sizeof name, component->modes > 1 ? "%s_%d" : "%s", component->name, m));
-      for (ptrdiff_t k = 0; !checkpoint->reading && k < cells; k++) buffer[k] = values[k * table->size];
-      PetscCall(CheckpointField(checkpoint, name, 1, buffer));
-      for (ptrdiff_t k = 0; checkpoint->reading && k < cells; k++) values[k * table->size] = buffer[k];
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SerialiseState(Checkpoint *checkpoint, const Components *table, const CellField *field)
-{
-  double *state, *buffer;
-
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc1(BoxSize(checkpoint->file.to->box), &buffer));
-  PetscCall(CellFieldGetArray(field, &state));
-  const PetscErrorCode code = HasPaddedState(checkpoint) ? ReadPaddedState(checkpoint, table, state)
-                                                         : SerialiseComponents(checkpoint, table, state, buffer);
-  PetscCall(CellFieldRestoreArray(field, &state));
-  PetscCall(PetscFree(buffer));
-  PetscCall(code);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return (CellFields){&s->ground, &s->domain, &s->registry, &s->scheme.components};
 }
 
 static PetscErrorCode SerialiseParts(Swme s, Checkpoint *checkpoint)
 {
+  const CellFields fields = FieldsOf(s);
+
   PetscFunctionBegin;
   PetscCall(CheckpointList(checkpoint, "snapshot_times", s->result.snapshots, s->result.times));
   PetscCall(SerialiseWarnings(checkpoint, s->c->tree->notes));
   PetscCall(TrackSerialise(&s->track, checkpoint));
   PetscCall(ForcingSerialise(&s->forcing, checkpoint));
-  PetscCall(SerialiseState(checkpoint, &s->scheme.components, s->op.state));
-  for (CellField *field = s->registry.field; field < s->registry.field + s->registry.count; field++) {
-    if (field->role == ROLE_ACCUMULATED) PetscCall(SerialiseAccumulated(checkpoint, field, s->stepper.clock.time));
-  }
+  PetscCall(CellFieldsSerialise(&fields, checkpoint, s->stepper.clock.time));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It takes in the whole ground, and so is kept. */
 static PetscErrorCode Sign(Swme s, Signature *signature)
 {
-  return SignatureCreate(s->c, &s->domain, &s->registry, &s->result.form, s->integrator.type, s->run.initial_state,
-                         signature);
+  PetscFunctionBegin;
+  if (s->run.signature.fields == 0)
+    PetscCall(SignatureCreate(s->c, &s->ground.domain, &s->ground.registry, &s->result.form, s->integrator.type,
+                              s->run.initial_state, &s->run.signature));
+  *signature = s->run.signature;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static int StoredValues(const Registry *registry)
@@ -170,6 +144,7 @@ PetscErrorCode SolverSave(Swme s)
                               .checkpoint_seconds = s->wall.checkpoint};
   Checkpoint        checkpoint;
   Signature         signature;
+  Storage           storage = {0};
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(&s->timers, TIMER_OUTPUT));
@@ -179,7 +154,8 @@ PetscErrorCode SolverSave(Swme s)
   PetscCallMPI(MPI_Bcast(&extras, sizeof extras, MPI_BYTE, 0, s->comm));
   PetscCall(Sign(s, &signature));
   PetscCall(NotesGather(s->comm, s->c->tree->notes));
-  PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, 0, StoredValues(&s->registry), &checkpoint));
+  PetscCall(CellsInChunks(&s->domain.patch.layout, &storage.cells));
+  PetscCall(CheckpointCreate(&to, CHECKPOINT_FILE, storage, StoredValues(&s->registry), &checkpoint));
   SignatureSerialise(&signature, &checkpoint);
   LegacyWrite(&s->run.legacy, &checkpoint);
   SerialiseNumbers(s, &checkpoint, &extras);
@@ -218,6 +194,18 @@ static PetscErrorCode TakeOverLegacy(Swme s, Checkpoint *checkpoint)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode StoreTilesOf(Swme s, Checkpoint *checkpoint)
+{
+  const CellFields fields = FieldsOf(s);
+  TileSet          used;
+
+  PetscFunctionBegin;
+  PetscCall(TileSetCreate(&s->ground.tiling, &s->ground.tiling.arena, &used));
+  PetscCall(CellFieldsAddTiles(&fields, checkpoint, &used));
+  PetscCall(SolverStoreOnly(s, &used));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(Swme s, const Destination *from, Checkpoint *checkpoint, Extras *extras,
                            const char **changed)
 {
@@ -227,7 +215,9 @@ static PetscErrorCode Read(Swme s, const Destination *from, Checkpoint *checkpoi
   CallTogether(s->comm, CheckpointOpen(from, CHECKPOINT_FILE, checkpoint));
   CallTogether(s->comm, Format1Check(checkpoint));
   PetscCall(TakeOverLegacy(s, checkpoint));
+  if (HasPaddedState(checkpoint)) PetscCall(SolverStoreGround(s)); /* its initial state may have lain anywhere */
   PetscCall(CheckSignature(s, checkpoint, changed, &resampled));
+  PetscCall(StoreTilesOf(s, checkpoint));
   SerialiseNumbers(s, checkpoint, extras);
   PetscCheck(s->stepper.clock.time <= s->c->end_time, s->comm, PETSC_ERR_USER_INPUT,
              "%s: %s is already at t = %.10g s; choose a later end, or start again with --overwrite",
@@ -274,6 +264,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   if (s->c->maps) PetscCall(WarnOfLateMaps(s->comm, s->c->tree->notes, &s->registry, clock->time));
   PetscCall(IntegratorSetClock(&s->integrator, clock));
   PetscCall(OperatorActivate(&s->op));
+  LoadBalanceLookAgain(&s->balance);
   PetscCall(OperatorAccumulate(&s->op, clock->time));
   memcpy(s->timers.seconds, extras.seconds, sizeof extras.seconds);
   s->wall.snapshot   = extras.snapshot_seconds;

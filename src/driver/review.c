@@ -35,7 +35,7 @@ static PetscErrorCode ReviewZeros(const Field *bed, const Findings *found, const
 
   PetscFunctionBegin;
   if (!(found->cliff_excess > 0)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) zeros += domain->patch.bed[k] == 0;
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) zeros += domain->patch.bed[k] == 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &zeros, 1, MPIU_INT64, MPI_SUM, domain->comm));
   PetscCall(NotesAdd(bed->notes, WARNING,
                      "%s: %s has zeros beside cliffs of up to %.6g m, as in row %d, column %d, and %" PetscInt64_FMT
@@ -97,15 +97,16 @@ static PetscErrorCode ReviewRelease(MPI_Comm comm, const Case *c, const Findings
 }
 
 /* A river has steep banks, and does not run down them. Sub-grid terrain has no other frame to offer. */
-static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, double dry_depth, bool driven,
-                                   const double state[])
+static PetscErrorCode ReviewSlopes(const Case *c, const Domain *ground, const Domain *domain, double dry_depth,
+                                   bool driven, const double state[])
 {
-  double steep = 0;
+  double steep[2] = {0, 0}; /* among all cells, and among the wet ones */
 
   PetscFunctionBegin;
-  if (!c->terrain && !c->grid.subgrid && c->bed.kind != FIELD_NUMBER)
-    PetscCall(GeometrySteepShare(c, domain, dry_depth, state, &steep));
-  if (steep >= (driven ? 0.5 : 0.1))
+  if (c->terrain || c->grid.subgrid || c->bed.kind == FIELD_NUMBER) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GeometrySteepShare(c, ground, dry_depth, NULL, &steep[0]));
+  PetscCall(GeometrySteepShare(c, domain, dry_depth, state, &steep[1]));
+  if (fmax(steep[0], steep[1]) >= (driven ? 0.5 : 0.1))
     PetscCall(NotesAdd(c->bed.notes, WARNING,
                        "%s: much of the ground is steeper than 15 degrees, where the Cartesian frame overstates the "
                        "acceleration; consider model.frame: terrain",
@@ -113,10 +114,11 @@ static PetscErrorCode ReviewSlopes(const Case *c, const Domain *domain, double d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, const Domain *domain, Registry *registry, bool driven,
+PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, Ground *ground, const Domain *domain, bool driven,
                            const double initial_state[], Findings *of_solid, Findings *of_water)
 {
-  const Findings *of_bed = &RegistryFindInput(registry, &c->bed)->found;
+  Registry       *registry = &ground->registry;
+  const Findings *of_bed   = &RegistryFindInput(registry, &c->bed)->found;
 
   PetscFunctionBegin;
   PetscCall(Combine(domain->comm, of_solid));
@@ -124,7 +126,7 @@ PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, const Domain *do
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (field->input) PetscCall(Combine(domain->comm, &field->found));
   }
-  PetscCall(ReviewZeros(&c->bed, of_bed, domain));
+  PetscCall(ReviewZeros(&c->bed, of_bed, &ground->domain));
   PetscCall(ReviewLosses(c, &of_bed->lost, &of_solid->lost));
   PetscCall(ReviewRelease(domain->comm, c, of_water));
   for (const Release *release = c->releases; release < c->releases + c->release_count; release++) {
@@ -135,6 +137,6 @@ PetscErrorCode ReviewInput(const Case *c, const Scheme *scheme, const Domain *do
                          release->depth.place, off_grid));
   }
   PetscCall(WarnOfUnusualValues(c, registry, of_water));
-  PetscCall(ReviewSlopes(c, domain, scheme->dry_depth, driven, initial_state));
+  PetscCall(ReviewSlopes(c, &ground->domain, domain, scheme->dry_depth, driven, initial_state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

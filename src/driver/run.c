@@ -10,7 +10,8 @@ typedef struct {
   Swme     s;
   PetscInt max_steps;
   Progress progress;
-  bool     unstable; /* whether it has warned of that */
+  bool     unstable;  /* whether it has warned of that */
+  bool     resumable; /* whether a restart could go on from a failure, given more memory or the right files */
 } Run;
 
 static PetscErrorCode WriteState(Run *run)
@@ -115,7 +116,8 @@ static PetscErrorCode Begin(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One step, and any snapshot at its end. The readings that are due come before a repartition, which drops their sample.
+/* One step, and any snapshot at its end. The readings that are due come before a change of the tiles, which drops their
+ * sample.
  */
 static PetscErrorCode Step(Run *run, double target)
 {
@@ -123,7 +125,9 @@ static PetscErrorCode Step(Run *run, double target)
 
   PetscFunctionBegin;
   PetscCall(ProbesRecord(&s->probes, s->result.directory));
-  PetscCall(SolverBalanceLoad(s));
+  run->resumable = true;
+  PetscCall(SolverFitTiles(s));
+  run->resumable = false;
   if (HasProbes(&s->probes)) PetscCall(ProbesPrepare(&s->probes, StepperNextStep(&s->stepper, target)));
   PetscCall(SwmeStep(s, target));
   if (PathIsTracked(s->c, &s->forcing)) PetscCall(TrackRecord(&s->track, &s->op, s->stepper.clock.steps));
@@ -182,23 +186,26 @@ static PetscErrorCode March(Run *run)
 static PetscErrorCode Summarise(Swme s, Summary *summary)
 {
   PetscFunctionBegin;
-  summary->c                      = s->c;
-  summary->version                = SwmeVersion();
-  summary->simd                   = s->op.instruction_set;
-  summary->integrator             = s->integrator.type;
-  summary->tableau                = s->integrator.tableau;
-  summary->at_rest                = s->run.status == RUN_AT_REST;
-  summary->interrupted            = s->run.status == RUN_INTERRUPTED;
-  summary->ranks                  = s->domain.ranks;
-  summary->threads                = s->op.threads.count;
-  summary->snapshots              = s->result.snapshots;
-  summary->clock                  = s->stepper.clock;
-  summary->stages                 = s->op.stages;
-  summary->restarts               = s->run.restarts;
-  summary->repartitions           = s->balance.repartitions;
-  summary->imbalance              = s->balance.mean_work > 0 ? s->balance.most_work / s->balance.mean_work : NAN;
-  summary->volume                 = &s->op.volume;
-  summary->history                = &s->stepper.history;
+  summary->c            = s->c;
+  summary->version      = SwmeVersion();
+  summary->simd         = s->op.instruction_set;
+  summary->integrator   = s->integrator.type;
+  summary->tableau      = s->integrator.tableau;
+  summary->at_rest      = s->run.status == RUN_AT_REST;
+  summary->interrupted  = s->run.status == RUN_INTERRUPTED;
+  summary->ranks        = s->domain.ranks;
+  summary->threads      = s->op.threads.count;
+  summary->snapshots    = s->result.snapshots;
+  summary->clock        = s->stepper.clock;
+  summary->stages       = s->op.stages;
+  summary->restarts     = s->run.restarts;
+  summary->balance      = s->balance.counts;
+  summary->tile_side    = s->ground.tiling.side;
+  summary->ground_cells = TilingCells(&s->ground.tiling, s->ground.domain.patch.layout.owner);
+  summary->stored_cells = TilingCells(&s->ground.tiling, s->domain.patch.layout.owner);
+  summary->imbalance = summary->balance.mean_work > 0 ? summary->balance.most_work / summary->balance.mean_work : NAN;
+  summary->volume    = &s->op.volume;
+  summary->history   = &s->stepper.history;
   summary->nonhyperbolic_fraction = s->result.nonhyperbolic_fraction;
   TimersRead(&s->timers, summary->seconds);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, summary->seconds, REPORTED_TIMERS, MPI_DOUBLE, MPI_MAX, s->comm));
@@ -232,7 +239,7 @@ static PetscErrorCode Salvage(Run *run, PetscErrorCode code, const char *message
   PetscFunctionBegin;
   PetscCall(ArenaPrint(&s->result.arena, &s->run.summary.error, "%s", message));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  if (code == PETSC_ERR_NOT_CONVERGED && KeepsLastCheckpoint(s)) (void)SolverSave(s);
+  if (run->resumable || (code == PETSC_ERR_NOT_CONVERGED && KeepsLastCheckpoint(s))) (void)SolverSave(s);
   if (code == PETSC_ERR_NOT_CONVERGED) saved = !WriteState(run);
   if (saved) (void)ProbesWrite(&s->probes, s->result.directory, true);
   if (!Summarise(s, &s->run.summary)) (void)WriteSummary(s, &s->run.summary);
@@ -258,7 +265,8 @@ static PetscErrorCode RunToEnd(Swme s)
   PetscCall(Summarise(s, summary));
   if (s->run.status == RUN_INTERRUPTED) WallClockClearRequest();
   else
-    PetscCall(WarnOfResult(s->comm, summary, is_release, RegistryFindInput(&s->registry, &s->c->bed)->found.voids,
+    PetscCall(WarnOfResult(s->comm, summary, is_release,
+                           RegistryFindInput(&s->ground.registry, &s->c->bed)->found.voids,
                            s->stepper.statistics.momentum));
   if (summary->extent.known && s->c->friction.granular) PetscCall(CompareWithFreeFall(s));
   PetscCall(WriteSummary(s, summary));

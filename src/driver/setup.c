@@ -2,7 +2,6 @@
 #include <petscdt.h>
 
 #include "case/defaults.h"
-#include "driver/memory.h"
 #include "driver/review.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
@@ -10,6 +9,7 @@
 #include "io/gis/geotiff.h"
 #include "mesh/frame.h"
 #include "mesh/geometry.h"
+#include "mesh/ground/bed.h"
 #include "mesh/inputs.h"
 #include "physics/friction/uniform_flow.h"
 #include "scheme/cell.h"
@@ -140,30 +140,72 @@ static PetscErrorCode DeclareFields(Swme s)
 {
   PetscFunctionBegin;
   PetscCall(EdgeCreate(s->c, &s->edge));
-  PetscCall(GeometryDeclare(s->c, &s->domain.patch, &s->registry));
+  PetscCall(GeometryDeclare(s->c, true, &s->domain.patch, &s->registry));
+  PetscCall(GeometryDeclare(s->c, false, &s->ground.domain.patch, &s->ground.registry));
   PetscCall(DeclareScheme(s->c, &s->domain.patch, &s->registry, &s->scheme));
   PetscCall(DeclareAccumulators(s->c, &s->registry, &s->accumulators));
-  PetscCall(ForcingCreate(s->comm, TermList, s->c, &s->edge, &s->domain, &s->scheme, &s->registry, &s->forcing));
+  PetscCall(
+      ForcingCreate(s->comm, TermList, s->c, &s->edge, &s->ground, &s->domain, &s->scheme, &s->registry, &s->forcing));
+  PetscCall(GroundDeclareParameters(&s->registry, &s->ground));
   CatalogueCreate(&s->scheme, &s->registry, s->c->maps, &s->catalogue);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpMesh(Swme s, Findings *of_solid)
+static PetscErrorCode CreateGround(Swme s, Bed *bed)
 {
-  const double bytes = MemoryEstimate(s->c, &s->registry, IntegratorCopies(&s->integrator));
+  const Case *c      = s->c;
+  Ground     *ground = &s->ground;
+  Findings   *found  = &RegistryFindInput(&ground->registry, &c->bed)->found;
 
   PetscFunctionBegin;
-  PetscCall(MemoryCheck(s->comm, s->c, bytes, s->ranks_on_node, &s->balance.most_cells));
-  PetscCall(DomainCreate(s->comm, s->c, &s->edge, &s->domain));
-  PetscCall(RegistryAllocate(&s->registry, false, &s->domain));
-  PetscCall(GeometrySetUp(s->c, &s->domain, &s->registry, of_solid));
-  PetscCall(RegistryAllocate(&s->registry, true, &s->domain));
-  PetscCall(GeometryIsFlat(&s->domain, &s->scheme.flat));
-  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !s->c->terrain && !s->c->grid.subgrid;
-  if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindStructureTensors(&s->domain));
-  PetscCall(SampleParameters(s->c, &s->registry, &s->domain));
-  PetscCall(CheckFrictionBounds(s->c, &s->domain, s->scheme.parameter));
-  if (s->c->grid.subgrid) PetscCall(DomainFinishTerraces(s->c, &s->scheme, &s->domain));
+  PetscCall(BedFindTiles(&c->bed, &ground->tiling, !s->sparse, MemoryMostGround(&s->memory), bed, found));
+  PetscCall(MemoryCheckGround(&s->memory, bed->owner));
+  if (!s->sparse) PetscCall(MemoryCheckFlow(&s->memory, NULL, bed->owner, 0));
+  PetscCall(LayoutCreate(&ground->tiling, ground->tiling.home, 0, &ground->tiling.arena, &ground->box));
+  PetscCall(DomainCreate(c, &ground->tiling, bed->owner, &s->edge, &ground->domain));
+  PetscCall(RegistryAllocate(&ground->registry, &ground->domain, NULL, NULL));
+  PetscCall(BedFill(&c->bed, bed, &ground->domain.patch, found));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpGround(Swme s, const Options *options, Findings *of_solid)
+{
+  const Case *c      = s->c;
+  Ground     *ground = &s->ground;
+  Bed         bed    = {0};
+
+  PetscFunctionBegin;
+  PetscCall(TilingCreate(s->comm, options->threads, &c->grid, c->periodic, NodeFind(c->tree, "grid")->place,
+                         &ground->tiling));
+  s->memory = (Memory){c, ground, &s->registry, IntegratorCopies(&s->integrator), .ranks_on_node = s->ranks_on_node};
+  PetscCall(MemorySetUp(s->comm, &s->memory));
+  const PetscErrorCode code = CreateGround(s, &bed);
+  PetscCall(BedDestroy(&bed));
+  PetscCall(code);
+  PetscCall(GeometrySetUp(c, &ground->domain, &ground->registry, of_solid));
+  PetscCall(GeometryIsFlat(&ground->domain, &s->scheme.flat));
+  s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !c->terrain && !c->grid.subgrid;
+  PetscCall(SampleParameters(c, &ground->registry, &ground->domain));
+  PetscCall(CheckFrictionBounds(c, &ground->registry, &ground->domain));
+  if (c->grid.subgrid) DomainFindConveyances(c, &ground->registry, &ground->domain);
+  PetscCall(LoadBalanceCreate(&ground->tiling, options->patience, &ground->tiling.arena, &s->balance));
+  PetscCall(MemoryMostFlow(&s->memory, &s->balance.most_cells));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A hot start may flood any ground that its lakes reach, so it begins with all of that. */
+static PetscErrorCode SetUpFlow(Swme s, Findings *of_water)
+{
+  Tiling *tiling = &s->ground.tiling;
+  TileSet wet;
+
+  PetscFunctionBegin;
+  PetscCall(TileSetCreate(tiling, &tiling->arena, &s->pinned));
+  PetscCall(TileSetCreate(tiling, &tiling->arena, &wet));
+  if (s->sparse) PetscCall(SolverPinTiles(s));
+  if (!s->c->result) PetscCall(AddTilesOfWater(s->c, &s->ground.domain, &wet, of_water));
+  PetscCall(TileSetUnite(&wet));
+  PetscCall(s->sparse && !s->c->result ? SolverStoreOnly(s, &wet) : SolverStoreGround(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,15 +214,16 @@ static PetscErrorCode SetUpOperator(Swme s, const Options *options)
   CellField *state = RegistryFind(&s->registry, "state");
 
   PetscFunctionBegin;
-  s->op = (Operator){.domain       = &s->domain,
+  s->op = (Operator){.ground       = &s->ground,
+                     .domain       = &s->domain,
                      .scheme       = &s->scheme,
                      .state        = state,
                      .forcing      = &s->forcing,
                      .accumulators = KeepsMap(s->c, MAP_peak_speed) ? &s->accumulators : NULL,
                      .timers       = &s->timers,
-                     .skip_idle    = options->skip_idle && IntegratorEndsOnStage(&s->integrator),
+                     .skip_idle    = s->sparse,
                      .detect_rest  = s->c->stop_at_rest};
-  PetscCall(OperatorSetUp(&s->op, options->instruction_set, options->threads));
+  PetscCall(OperatorSetUp(&s->op, options->instruction_set));
   PetscCall(IntegratorSetUp(&s->integrator, &s->op, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -197,7 +240,7 @@ static PetscErrorCode ScaleDryDepth(Swme s, const double state[])
   for (const Release *release = s->c->releases; release < s->c->releases + s->c->release_count; release++)
     deepest = fmax(deepest, release->depth.kind == FIELD_NUMBER
                                 ? release->depth.value
-                                : RegistryFindInput(&s->registry, &release->depth)->found.most);
+                                : RegistryFindInput(&s->ground.registry, &release->depth)->found.most);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deepest, 1, MPI_DOUBLE, MPI_MAX, s->comm));
   PetscCall(CaseScaleDryDepth(s->c, deepest, &s->scheme.dry_depth));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -214,28 +257,29 @@ static PetscErrorCode FitFrameToFlow(Swme s)
 {
   const Notes  notes = *s->c->tree->notes;
   PetscScalar *values;
+  double       depth;
 
   PetscFunctionBegin;
   s->c->tree->notes->first = NULL;
   PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
   PetscCall(SampleState(s, values, &(Findings){0}));
-  PetscCall(FrameSmooth(s->c, &s->domain, &s->registry, values));
+  PetscCall(FrameDepthOfFlow(s->c, &s->domain, &s->registry, values, &depth));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
   *s->c->tree->notes = notes;
+  PetscCall(FrameSmooth(s->c, &s->ground.domain, depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetInitialState(Swme s, Findings *of_solid)
+static PetscErrorCode SetInitialState(Swme s, Findings *of_solid, Findings *of_water)
 {
   Vec          state = s->op.state->vec;
   PetscScalar *values;
-  Findings     of_water = {0};
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(SampleState(s, values, &of_water));
+  PetscCall(SampleState(s, values, of_water));
   if (s->c->scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
-  PetscCall(ReviewInput(s->c, &s->scheme, &s->domain, &s->registry, s->forcing.drives, values, of_solid, &of_water));
+  PetscCall(ReviewInput(s->c, &s->scheme, &s->ground, &s->domain, s->forcing.drives, values, of_solid, of_water));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -244,48 +288,74 @@ PetscErrorCode SolverStartFromState(Swme s)
 {
   const CellField   *state = s->op.state;
   const PetscScalar *values;
+  bool               idle;
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(state->vec, &values));
   PetscCall(FingerprintOfState(&s->domain, &s->scheme.components, values, &s->run.initial_state));
-  PetscCall(ForcingUpdate(&s->forcing, values));
+  PetscCall(ForcingUpdate(&s->forcing, values ? values : &(double){0})); /* a rank without tiles has no array */
   if (s->c->friction.granular) PetscCall(FreeFallHead(&s->domain, &s->scheme, values, &s->run.initial_head));
   PetscCall(VecRestoreArrayRead(state->vec, &values));
   PetscCall(GeometryVolume(&s->domain, state, 0, &s->op.volume.initial));
   RegistryResetAccumulated(&s->registry, &s->domain.patch);
   PetscCall(StepperTakeState(&s->stepper));
+  PetscCall(GroundHasIdleCells(&s->ground, &s->domain.patch.layout, &idle));
+  if (idle) s->stepper.history.min_depth = fmin(s->stepper.history.min_depth, 0);
+  s->run.signature.fields = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DropDryTiles(Swme s)
+{
+  const Patch       *patch = &s->domain.patch;
+  const PetscScalar *state;
+  TileSet            wet;
+
+  PetscFunctionBegin;
+  PetscCall(TileSetCreate(&s->ground.tiling, &s->ground.tiling.arena, &wet));
+  PetscCall(VecGetArrayRead(s->op.state->vec, &state));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (state[k * CaseStateSize(s->c)] > 0)
+      TileSetAdd(&wet, (Box){{PatchCoordinate(patch, k, 0), PatchCoordinate(patch, k, 1)}, {1, 1}}, STORED_MARGIN);
+  }
+  PetscCall(VecRestoreArrayRead(s->op.state->vec, &state));
+  PetscCall(TileSetUnite(&wet));
+  PetscCall(SolverStoreOnly(s, &wet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolverSetUp(Swme s)
 {
   Options  options;
-  Findings of_solid = {0};
+  Findings of_solid = {0}, of_water = {0};
 
   PetscFunctionBegin;
   CallTogether(s->comm, ReadOptions(s->prefix, &options));
-  s->run.progress     = (ProgressMode)options.progress;
-  s->balance.patience = options.patience;
-  s->balance.waited   = (double)s->c->grid.cells[0] * s->c->grid.cells[1]; /* so that the first step is balanced too */
+  s->run.progress = (ProgressMode)options.progress;
   PetscCall(IntegratorCreate(s->comm, s->prefix, s->c, &s->integrator));
   if (s->c->maps && s->c->grid.crs) CallOnRoot(s->comm, GeoTiffCheck(&s->c->grid, NodeFind(s->c->tree, "grid")->place));
   if (s->c->netcdf) CallOnRoot(s->comm, ExportCheck(s->c));
   PetscCall(InputFilesCreate(s->comm, s->c, &s->run.files));
   PetscCall(DeclareFields(s));
   if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
-  PetscCall(SetUpMesh(s, &of_solid));
+  s->sparse = options.skip_idle && IntegratorEndsOnStage(&s->integrator);
+  PetscCall(SetUpGround(s, &options, &of_solid));
+  PetscCall(SetUpFlow(s, &of_water));
   PetscCall(SetUpOperator(s, &options));
   if (s->c->smooths_frame) PetscCall(FitFrameToFlow(s));
   PetscCall(WarnOfSharedCores(s->comm, options.threads));
-  if (!s->result.c) PetscCall(ResultCreate(s->c, &s->domain, &s->scheme, &s->result));
+  if (!s->result.c) PetscCall(ResultCreate(s->c, &s->ground, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
-  PetscCall(ConvertVerticalDepths(s->c, &s->registry, &s->domain));
-  PetscCall(TakeReleasesFromCover(s->c, &s->registry, &s->domain));
+  PetscCall(ConvertVerticalDepths(s->c, &s->ground.registry, &s->ground.domain));
+  PetscCall(TakeReleasesFromCover(s->c, &s->ground.registry, &s->ground.domain));
+  PetscCall(GroundRefresh(s->c, &s->ground, &s->domain, &s->registry));
   PetscCall(ForcingPlace(&s->forcing, NULL));
   PetscCall(ProbesCreate(s->c, &s->op, &s->stepper, &s->probes));
-  PetscCall(PathCheck(s->c, &s->domain));
-  PetscCall(SetInitialState(s, &of_solid));
+  PetscCall(PathCheck(s->c, &s->ground.domain));
+  PetscCall(SetInitialState(s, &of_solid, &of_water));
   PetscCall(SolverStartFromState(s));
+  if (s->c->result) PetscCall(DropDryTiles(s));
+  LoadBalanceLookAgain(&s->balance);
   PetscCall(NotesGather(s->comm, s->c->tree->notes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -300,7 +370,10 @@ PetscErrorCode SolverTearDown(Swme s)
   PetscCall(ForcingDestroy(&s->forcing));
   PetscCall(RegistryDestroy(&s->registry));
   PetscCall(DomainDestroy(&s->domain));
+  PetscCall(MemoryDestroy(&s->memory));
+  PetscCall(GroundDestroy(&s->ground));
   PetscCall(ArenaFree(&s->edge.arena));
+  s->domain         = (Domain){0};
   s->registry.count = s->forcing.count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

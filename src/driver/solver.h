@@ -5,6 +5,7 @@
 
 #include "compat/legacy.h"
 #include "driver/catalogue.h"
+#include "driver/memory.h"
 #include "mesh/load_balance.h"
 #include "monitors/probes.h"
 #include "output/input_files.h"
@@ -20,6 +21,7 @@ typedef struct {
   ProgressMode progress;
   PetscInt64   restarts;
   Fingerprint  initial_state;
+  Signature    signature; /* it has no fields until it is needed */
   InputFile   *files;
   double       initial_head; /* of a granular flow */
   Legacy       legacy;
@@ -31,7 +33,11 @@ struct SwmeSolver {
   const Case  *c;
   Case         loaded; /* to which `c` points; only swme.c writes to it, as it reads the case */
   Edge         edge;
-  Domain       domain;
+  Ground       ground;
+  Domain       domain; /* the tiles of the flow */
+  bool         sparse; /* whether those are only some of the ground's; or else they are the boxes of the DMDA */
+  TileSet      pinned; /* those that are stored whatever the flow */
+  Memory       memory;
   Registry     registry;
   Catalogue    catalogue;
   Scheme       scheme;
@@ -72,8 +78,16 @@ PetscErrorCode SolverStartFromState(Swme s);
 /* Undoes SolverSetUp(), but for the result. */
 PetscErrorCode SolverTearDown(Swme s);
 
-/* step.c: repartitions if that is due */
-PetscErrorCode SolverBalanceLoad(Swme s);
+/* step.c. These are collective. The first adds the tiles that the terms and the probes need to the pinned ones. The
+   next two store those and the tiles of a set, which they change; the latter keeps the present ones too. The last
+   stores all the ground, at home. */
+PetscErrorCode SolverPinTiles(Swme s);
+PetscErrorCode SolverStoreOnly(Swme s, const TileSet *wanted);
+PetscErrorCode SolverStoreAlso(Swme s, const TileSet *wanted);
+PetscErrorCode SolverStoreGround(Swme s);
+
+/* Stores more tiles if the water has come near any, and deals them anew if that is due. A failure changes nothing. */
+PetscErrorCode SolverFitTiles(Swme s);
 
 /* view.c: SwmeView(), which adds its warnings to the notes of the case. Without a viewer it does only that. */
 PetscErrorCode SolverView(Swme s, PetscViewer viewer);

@@ -1,7 +1,6 @@
 /* What a user should know of a case before it runs. */
 #include "base/c_locale.h"
 #include "case/physics/physics.h"
-#include "driver/memory.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
 #include "io/gis/geotiff.h"
@@ -31,13 +30,13 @@ static PetscErrorCode ViewGrid(const Grid *grid, PetscViewer viewer)
                   GridCoordinate(grid, 1, 0), GridCoordinate(grid, 1, grid->cells[1]));
 }
 
-static ParameterSums SumOverBed(const Domain *domain, const Parameter *parameter)
+static ParameterSums SumOverBed(const Domain *domain, const CellField *parameter)
 {
   const Patch  *patch = &domain->patch;
   ParameterSums sums  = {0, 0};
 
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    const double value = patch->kind[k] == CELL_INSIDE ? ParameterAt(parameter, k) : 0;
+    const double value = patch->kind[k] == CELL_INSIDE ? CellFieldAt(parameter, k) : 0;
 
     if (!(value > 0)) continue;
     const double area = GammaAt(patch, k) * OpenShare(patch, k) * domain->grid->spacing[0] * domain->grid->spacing[1];
@@ -54,12 +53,41 @@ static PetscErrorCode ViewPhysics(Swme s, PetscViewer viewer)
 
   PetscFunctionBegin;
   for (int p = MAX_FRICTION_PARAMETERS; p < PARAMETERS; p++) {
-    if (s->c->parameter[p].key) sums[p] = SumOverBed(&s->domain, &s->scheme.parameter[p]);
+    if (s->c->parameter[p].key)
+      sums[p] = SumOverBed(&s->ground.domain, RegistryFindInput(&s->ground.registry, &s->c->parameter[p]));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * PARAMETERS, MPI_DOUBLE, MPI_SUM, s->comm));
   for (const PhysicsType *const *type = PhysicsTypes; *type; type++) {
     if ((*type)->view) PetscCall((*type)->view(s->c, sums, viewer));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A core needs about so many wet cells, or it spends more time on messages and on changes of the tiles than on those.
+ */
+static const double CELLS_FOR_CORE = 2000;
+
+static PetscErrorCode ViewSize(Swme s, PetscViewer viewer)
+{
+  const Tiling      *tiling = &s->ground.tiling;
+  const Patch       *ground = &s->ground.domain.patch;
+  const PetscScalar *state;
+  double             cells[2] = {0, 0}; /* that are wet, and inside the domain */
+
+  PetscFunctionBegin;
+  if (!viewer) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ViewLine(viewer, "memory", "about %.0f MB for the grid at the start, and %.0f MB at most, on %d rank%s",
+                     ceil(MemoryEstimate(&s->memory, TilingCells(tiling, s->domain.patch.layout.owner)) / 1e6),
+                     ceil(MemoryEstimate(&s->memory, TilingCells(tiling, ground->layout.owner)) / 1e6), tiling->ranks,
+                     tiling->ranks > 1 ? "s" : ""));
+  PetscCall(VecGetArrayRead(s->op.state->vec, &state));
+  for (ptrdiff_t k = 0; k < PatchSize(&s->domain.patch); k++)
+    cells[0] += state[k * CaseStateSize(s->c)] > s->scheme.dry_depth;
+  PetscCall(VecRestoreArrayRead(s->op.state->vec, &state));
+  for (ptrdiff_t k = 0; k < PatchSize(ground); k++) cells[1] += ground->kind[k] == CELL_INSIDE;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cells, 2, MPI_DOUBLE, MPI_SUM, s->comm));
+  PetscCall(ViewLine(viewer, "cores", "up to about %.0f at the start, and %.0f if the flow covers the domain",
+                     ceil(fmax(cells[0], 1) / CELLS_FOR_CORE), ceil(cells[1] / CELLS_FOR_CORE)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +128,6 @@ PetscErrorCode SolverView(Swme s, PetscViewer viewer)
   const Case  *c       = s->c;
   const Clock *clock   = &s->stepper.clock;
   const char  *tableau = s->integrator.tableau;
-  const double bytes   = MemoryEstimate(c, &s->registry, IntegratorCopies(&s->integrator));
   const double dt      = c->end_time > clock->time ? StepperNextStep(&s->stepper, c->end_time)
                          : c->dt > 0               ? c->dt
                                                    : StepperStableStep(&s->stepper);
@@ -115,8 +142,7 @@ PetscErrorCode SolverView(Swme s, PetscViewer viewer)
   PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
                      NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, s->integrator.type,
                      tableau ? " " : "", tableau ? tableau : "", s->op.instruction_set));
-  PetscCall(ViewLine(viewer, "memory", "about %.0f MB for the grid, on %d rank%s", ceil(bytes / 1e6), s->domain.ranks,
-                     s->domain.ranks > 1 ? "s" : ""));
+  PetscCall(ViewSize(s, viewer));
   if (s->run.restarts > 0)
     PetscCall(
         ViewLine(viewer, "restart", "from t = %.10g s, after %" PetscInt64_FMT " steps", clock->time, clock->steps));

@@ -95,7 +95,7 @@ static PetscErrorCode ReadStatistic(const Destination *from, int number, const S
   PetscFunctionBegin;
   CallTogether(from->comm, CheckpointOpen(from, NameOfCheckpoint(number).text, checkpoint));
   if (CheckpointLacks(checkpoint, statistic->name)) StatisticClear(statistic, BoxSize(from->box), values);
-  else PetscCall(CheckpointField(checkpoint, statistic->name, 1, values));
+  else PetscCall(CheckpointField(checkpoint, statistic->name, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,8 +140,9 @@ static PetscErrorCode Begin(const Archive *archive, const Destination *to, const
 
   PetscFunctionBegin;
   PetscCall(BroadcastText(to->comm, &scratch, &text));
-  const PetscErrorCode code = CheckpointCreate(to, NameOfCheckpoint(archive->members->groups->number).text, COMPRESSION,
-                                               *text ? archive->statistics->count : 0, checkpoint);
+  const PetscErrorCode code =
+      CheckpointCreate(to, NameOfCheckpoint(archive->members->groups->number).text,
+                       (Storage){.compression = COMPRESSION}, *text ? archive->statistics->count : 0, checkpoint);
   if (!code) PetscCall(SerialisePlan(archive, checkpoint));
   if (!code) PetscCall(CheckpointLongText(checkpoint, ROWS, NULL, &text));
   PetscCall(ArenaFree(&scratch));
@@ -181,7 +182,7 @@ static PetscErrorCode Add(const Archive *archive, const char *line, Swme member,
     if (member) PetscCall(StatisticOfMember(s, member, archive->grid, &box, values));
     else StatisticClear(s, BoxSize(&box), values);
     PetscCall(AddStored(&to, own, s, values));
-    PetscCall(CheckpointField(&checkpoint, s->name, 1, values));
+    PetscCall(CheckpointField(&checkpoint, s->name, values));
   }
   PetscCall(CheckpointClose(&checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -235,7 +236,7 @@ static PetscErrorCode Combine(const Archive *archive, const char *rows, Arena *s
     if (!rows) continue;
     PetscCallMPI(MPI_Reduce(groups->number == 0 ? MPI_IN_PLACE : values, groups->number == 0 ? values : NULL,
                             (PetscMPIInt)BoxSize(&box), MPI_DOUBLE, StatisticOperation(s), 0, groups->across));
-    CallInFirstGroup(groups, CheckpointField(&checkpoint, s->name, 1, values));
+    CallInFirstGroup(groups, CheckpointField(&checkpoint, s->name, values));
   }
   if (rows) CallInFirstGroup(groups, CheckpointClose(&checkpoint));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -286,7 +287,7 @@ PetscErrorCode ArchiveWriteMaps(const Archive *archive, int members)
     StatisticClear(s, BoxSize(&box), values);
     code = AddStored(&to, (CheckpointNumbers){&(int){0}, 1}, s, values);
     StatisticToMap(s, members, BoxSize(&box), depth, values);
-    if (!code) code = GeoTiffWrite(&to, file, metadata, values);
+    if (!code) code = GeoTiffWrite(&to, file, metadata, 1, BandSourceOfBox(&(BoxValues){&box, values}, NAN));
   }
   PetscCall(PetscFree2(depth, other));
   PetscCall(code);

@@ -56,7 +56,7 @@ static int CellOfMember(const Grid *own, const Grid *grid, int axis, int k)
 
 Box StatisticsBox(const Grid *grid, Swme member)
 {
-  const Box *own = &member->domain.box;
+  const Box *own = &member->ground.tiling.box;
   Box        box = {0};
 
   for (int axis = 0; axis < 2; axis++) {
@@ -70,17 +70,22 @@ Box StatisticsBox(const Grid *grid, Swme member)
   return box;
 }
 
-/* The values lie on the member's own patch, and the caller frees them. */
-static PetscErrorCode ValuesOfPatch(const Statistic *statistic, Swme s, double **values)
+/* Collective. The values lie on the member's own box, and the caller frees them. */
+static PetscErrorCode ValuesOfBox(const Statistic *statistic, Swme s, double **values)
 {
-  const ptrdiff_t    cells = BoxSize(&s->domain.box);
+  const ptrdiff_t    cells = BoxSize(&s->ground.tiling.box);
   const PetscScalar *state;
+  Arena              scratch = NULL;
+  GridValues         map;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(cells, values));
   if (!HasMap(&s->scheme, statistic->map)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(s->op.state->vec, &state));
-  MapOfPatch(statistic->map, &s->accumulators, &s->scheme, state, s->stepper.clock.time, *values);
+  PetscCall(MapOnGrid(&s->ground, &s->scheme, statistic->map, &s->accumulators, state, s->stepper.clock.time, &scratch,
+                      &map));
+  PetscCall(GridValuesToBox(&map, 1, *values));
+  PetscCall(ArenaFree(&scratch));
   PetscCall(VecRestoreArrayRead(s->op.state->vec, &state));
   for (ptrdiff_t k = 0; k < cells; k++) (*values)[k] = OfValue(statistic, (*values)[k]);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -90,20 +95,20 @@ PetscErrorCode StatisticOfMember(const Statistic *statistic, Swme member, const 
                                  double values[])
 {
   const Grid *own = &member->c->grid;
-  double     *of_patch;
+  double     *of_box;
   int        *column;
 
   PetscFunctionBegin;
-  PetscCall(ValuesOfPatch(statistic, member, &of_patch));
+  PetscCall(ValuesOfBox(statistic, member, &of_box));
   PetscCall(PetscMalloc1(box->count[0], &column));
   for (int i = 0; i < box->count[0]; i++) column[i] = CellOfMember(own, grid, 0, box->start[0] + i);
   for (int j = 0; j < box->count[1]; j++) {
     const int row = CellOfMember(own, grid, 1, box->start[1] + j);
 
-    for (int i = 0; i < box->count[0]; i++) *values++ = of_patch[BoxIndex(&member->domain.box, column[i], row)];
+    for (int i = 0; i < box->count[0]; i++) *values++ = of_box[BoxIndex(&member->ground.tiling.box, column[i], row)];
   }
   PetscCall(PetscFree(column));
-  PetscCall(PetscFree(of_patch));
+  PetscCall(PetscFree(of_box));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,8 +117,8 @@ PetscErrorCode StatisticArea(const Statistic *statistic, Swme member, double *ar
   double *reached, cells = 0;
 
   PetscFunctionBegin;
-  PetscCall(ValuesOfPatch(statistic, member, &reached));
-  for (ptrdiff_t k = 0; k < BoxSize(&member->domain.box); k++) cells += reached[k];
+  PetscCall(ValuesOfBox(statistic, member, &reached));
+  for (ptrdiff_t k = 0; k < BoxSize(&member->ground.tiling.box); k++) cells += reached[k];
   PetscCall(PetscFree(reached));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &cells, 1, MPI_DOUBLE, MPI_SUM, member->comm));
   *area = cells * member->c->grid.spacing[0] * member->c->grid.spacing[1];

@@ -30,7 +30,7 @@ MPI_Op StatisticOperation(const Statistic *statistic);
 /* The cells of a grid whose centres lie in this rank's part of a member's own grid */
 Box StatisticsBox(const Grid *grid, Swme member);
 
-/* Its values in that box, for this member alone */
+/* Collective. Its values in that box, for this member alone */
 PetscErrorCode StatisticOfMember(const Statistic *statistic, Swme member, const Grid *grid, const Box *box,
                                  double values[]);
 

@@ -39,10 +39,10 @@ static void PrintEnd(int member, const Summary *s)
 /* The terrain under the maps. It reaches the disk before its member counts as ended. */
 static PetscErrorCode WriteTerrain(const char *directory, Swme s)
 {
-  const Destination to = {s->comm, directory, &s->c->grid, &s->domain.box};
+  const Destination to = {s->comm, directory, &s->c->grid, &s->ground.tiling.box};
 
   PetscFunctionBegin;
-  PetscCall(TerrainWrite(&to, &s->result.form, &s->scheme, s->domain.patch.bed));
+  PetscCall(TerrainWrite(&to, &s->ground, &s->result.form));
   if (IsRoot(s->comm)) (void)SyncFile(OutputPathOf(directory, TERRAIN_FILE).final);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -46,10 +46,13 @@ static inline Entries EntriesOfCell(const void *list, ptrdiff_t count, size_t si
   return (Entries){first, last};
 }
 
+/* Those from the first to the last cell that the region has in row j */
 static inline Entries EntriesOfRow(const void *list, ptrdiff_t count, size_t size, const Patch *patch,
                                    const Region *region, int j)
 {
-  const ptrdiff_t first = PatchIndex(patch, region->origin, j);
+  const CellMask cells = RegionCells(region, j);
 
-  return (Entries){FindEntry(list, count, size, first), FindEntry(list, count, size, first + region->count)};
+  if (count == 0) return (Entries){0, 0};
+  return (Entries){FindEntry(list, count, size, PatchIndex(patch, region->origin + FirstCell(cells), j)),
+                   FindEntry(list, count, size, PatchIndex(patch, region->origin + LastCell(cells), j) + 1)};
 }

@@ -17,9 +17,9 @@ typedef struct {
 
 /* The basins follow OUTSIDE among the nodes. */
 struct Connectivity {
-  const Domain  *domain;
+  const Domain  *domain; /* that of the ground */
   unsigned char *closed;
-  uint64_t      *basin; /* of each cell */
+  uint64_t      *basin, *basin_of_flow; /* of each cell of the ground, and of the flow */
   int            nodes;
   PetscSegBuffer own, inflows; /* this rank's connections, and the inflows of all */
   int            own_count, inflow_count;
@@ -55,7 +55,7 @@ static PetscErrorCode AddConnection(Connectivity *graph, Connection next)
 
 static ptrdiff_t NodeOfCell(const Connectivity *graph, ptrdiff_t cell)
 {
-  return OUTSIDE + 1 + (ptrdiff_t)graph->basin[cell];
+  return OUTSIDE + 1 + (ptrdiff_t)graph->basin_of_flow[cell];
 }
 
 PetscErrorCode ConnectivityFeed(Connectivity *graph, int node, ptrdiff_t cell)
@@ -85,17 +85,26 @@ static PetscErrorCode FindBasins(const Forcing *forcing, Connectivity *graph)
 {
   const Patch    *patch = &graph->domain->patch;
   const ptrdiff_t owned = PatchSize(patch), all = owned + HaloSize(patch);
+  const Layout   *flow = &forcing->setting.domain->patch.layout;
+  unsigned char  *closed;
+  Migration       migration;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(&graph->scratch, (size_t)owned, &graph->closed));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)flow->size, &closed));
+  PetscCall(ArenaAllocate(&graph->scratch, (size_t)flow->size * sizeof *graph->basin, &graph->basin_of_flow));
   PetscCall(ArenaAllocate(&graph->scratch, (size_t)all * sizeof *graph->basin, &graph->basin));
   for (int k = 0; k < forcing->count; k++) {
-    if (forcing->type[k]->close_faces) forcing->type[k]->close_faces(forcing->data[k], graph->closed);
+    if (forcing->type[k]->close_faces) forcing->type[k]->close_faces(forcing->data[k], closed);
   }
+  PetscCall(MigrationCreate(flow, &patch->layout, NULL, &graph->scratch, &migration));
+  PetscCall(Migrate(&migration, 1, closed, graph->closed));
   for (ptrdiff_t k = 0; k < all; k++) graph->basin[k] = k < owned && patch->kind[k] == CELL_INSIDE ? 0 : UNREACHED;
   PetscCall(DomainNumberJoined(graph->domain->grid, graph->domain, (Adjacency){IsPassable, graph}, &graph->scratch,
                                graph->basin, &graph->nodes));
   graph->nodes += OUTSIDE + 1;
+  PetscCall(MigrationCreate(&patch->layout, flow, NULL, &graph->scratch, &migration));
+  PetscCall(Migrate(&migration, sizeof *graph->basin, graph->basin, graph->basin_of_flow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,16 +113,12 @@ static PetscErrorCode AddOpenEdges(Connectivity *graph)
   const Patch *patch = &graph->domain->patch;
 
   PetscFunctionBegin;
-  for (int j = 0; j < patch->ny; j++) {
-    for (int i = 0; i < patch->nx; i++) {
-      const ptrdiff_t k = PatchIndex(patch, i, j);
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * graph->domain->grid->dimensions; face++) {
+      const CellKind beyond = patch->kind[PatchBeyond(patch, k, face)];
 
-      for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * graph->domain->grid->dimensions; face++) {
-        const CellKind beyond = patch->kind[PatchNeighbour(patch, i, j, face)];
-
-        if ((beyond == CELL_OPEN || beyond == CELL_OUTFALL) && IsPassable(graph, k, face))
-          PetscCall(ConnectivityDrain(graph, k, OUTSIDE));
-      }
+      if ((beyond == CELL_OPEN || beyond == CELL_OUTFALL) && IsPassable(graph, k, face))
+        PetscCall(AddConnection(graph, (Connection){.from = OUTSIDE + 1 + (ptrdiff_t)graph->basin[k], .to = OUTSIDE}));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -171,7 +176,7 @@ static PetscErrorCode Review(const Forcing *forcing, Connectivity *graph)
 
 PetscErrorCode ConnectivityReview(const Forcing *forcing)
 {
-  Connectivity graph = {.domain = forcing->setting.domain};
+  Connectivity graph = {.domain = &forcing->setting.ground->domain};
 
   PetscFunctionBegin;
   PetscCall(PetscSegBufferCreate(sizeof(Connection), 64, &graph.own));

@@ -18,10 +18,11 @@ static void OrderByPhase(Forcing *forcing)
 }
 
 PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], const Case *c, const Edge *edge,
-                             Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing)
+                             const Ground *ground, Domain *domain, const Scheme *scheme, Registry *registry,
+                             Forcing *forcing)
 {
   PetscFunctionBegin;
-  *forcing = (Forcing){.setting = {comm, c, edge, domain, scheme, &forcing->arena, forcing}};
+  *forcing = (Forcing){.setting = {comm, c, edge, ground, domain, scheme, &forcing->arena, forcing}};
   for (int k = 0; types[k]; k++) {
     void *data = NULL;
 
@@ -43,6 +44,15 @@ PetscErrorCode ForcingDestroy(Forcing *forcing)
     if (forcing->type[k]->destroy) PetscCall(forcing->type[k]->destroy(forcing->data[k]));
   }
   PetscCall(ArenaFree(&forcing->arena));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ForcingAddTiles(const Forcing *forcing, const TileSet *set)
+{
+  PetscFunctionBegin;
+  for (int k = 0; k < forcing->count; k++) {
+    if (forcing->type[k]->add_tiles) PetscCall(forcing->type[k]->add_tiles(forcing->data[k], set));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

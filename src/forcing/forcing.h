@@ -18,8 +18,10 @@ struct Forcing {
 
 /* The `types` end with NULL. */
 PetscErrorCode ForcingCreate(MPI_Comm comm, const TermType *const types[], const Case *c, const Edge *edge,
-                             Domain *domain, const Scheme *scheme, Registry *registry, Forcing *forcing);
+                             const Ground *ground, Domain *domain, const Scheme *scheme, Registry *registry,
+                             Forcing *forcing);
 PetscErrorCode ForcingDestroy(Forcing *forcing);
+PetscErrorCode ForcingAddTiles(const Forcing *forcing, const TileSet *set);
 PetscErrorCode ForcingPlace(Forcing *forcing, const Migration *migration);
 PetscErrorCode ForcingUpdate(Forcing *forcing, const double initial_state[]);
 PetscErrorCode ForcingPlan(Forcing *forcing, double time, double dt, const double state[]);

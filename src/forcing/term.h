@@ -7,7 +7,7 @@
 #include "io/text/json.h"
 #include "kernel/activity.h"
 #include "kernel/term.h"
-#include "mesh/registry.h"
+#include "mesh/ground.h"
 
 typedef struct Forcing      Forcing;
 typedef struct Connectivity Connectivity;
@@ -17,7 +17,8 @@ typedef struct {
   MPI_Comm       comm;
   const Case    *c;
   const Edge    *edge;
-  Domain        *domain;
+  const Ground  *ground;
+  Domain        *domain; /* of the flow */
   const Scheme  *scheme;
   Arena         *arena;   /* which lasts as long as the term */
   const Forcing *forcing; /* all terms, this one among them */
@@ -69,7 +70,12 @@ typedef struct {
   PetscErrorCode (*create)(const TermSetting *setting, Registry *registry, void **data);
   PetscErrorCode (*destroy)(void *data);
 
-  /* The term finds its faces and cells on this rank's patch: at first with no migration, and then after each. */
+  /* The term adds the tiles that it needs whether or not the flow is near, with the STORED_MARGIN about its cells. It
+     sees only the ground then. One that acts only on water needs none. */
+  PetscErrorCode (*add_tiles)(const void *data, const TileSet *set);
+
+  /* The term finds its faces and cells on this rank's patch: at first with no migration, and then whenever the tiles
+     have changed. */
   PetscErrorCode (*place)(void *data, const Migration *migration);
 
   /* The term takes in the parameters and the initial state, at first and whenever a host program sets them. The state
@@ -145,17 +151,12 @@ static inline const char *DischargeUnit(const Grid *grid)
   return grid->dimensions == 1 ? " m^2/s" : " m^3/s";
 }
 
-static inline void MarkCell(Activity *activity, const Patch *patch, ptrdiff_t cell)
+/* The cells of a row that lie along one side of the grid */
+static inline Span SpanAlongSide(const Grid *grid, const Region *region, int j, int axis, int side)
 {
-  ActivityMark(activity, (int)(cell % patch->nx), (int)(cell / patch->nx));
-}
+  const int column = (side ? grid->cells[0] - 1 : 0) - region->origin;
 
-/* The cells of a row that lie along one side of the patch */
-static inline Span SpanAlongSide(const Patch *patch, const Region *region, int j, int axis, int side)
-{
-  const int column = (side ? patch->nx - 1 : 0) - region->origin;
-
-  if (axis == 1) return (Span){0, j == (side ? patch->ny - 1 : 0) ? region->count : 0};
+  if (axis == 1) return (Span){0, j == (side ? grid->cells[1] - 1 : 0) ? region->count : 0};
   return column < 0 || column >= region->count ? (Span){0, 0} : (Span){column, column + 1};
 }
 

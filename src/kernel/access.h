@@ -1,7 +1,7 @@
-/* Vectors of cells are loaded from the row buffers of layout.h, and stored to them. */
+/* Vectors of cells are loaded from the row buffers of workspace.h, and stored to them. */
 #pragma once
 
-#include "kernel/layout.h"
+#include "kernel/workspace.h"
 #include "physics/metric.h"
 #include "physics/vertical/layers.h"
 #include "physics/vertical/moments.h"

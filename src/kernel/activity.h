@@ -12,43 +12,84 @@ enum { GROUP = 4 };
 /* The inner part of a patch needs no halo, and is swept while that is on its way. */
 typedef enum { PLAN_INNER, PLAN_BORDER } PlanPart;
 
+/* The patch is swept in panels, each of which is so many columns wide and spans several tiles. A panel has a row for
+   each row of the grid in which it has cells, and for some to either side. Those lie one after another. */
+typedef struct {
+  int       origin, j; /* its first column, and its row in the grid */
+  ptrdiff_t beside[2]; /* the same row of the panels to the west and the east */
+  PlanPart  part;
+} PanelRow;
+
+/* The rows of a panel come in blocks of so many. Any that a panel lacks is NO_ROW, which has no cells. */
+enum { BLOCK_ROWS = 16, NO_ROW = 1 };
+
 struct Activity {
   const Patch *patch;
-  int          tile, tiles;  /* their width, and their number */
-  bool         joined[2][2]; /* whether the halo of a side comes from other cells */
-  int          threads;      /* that share the regions */
-  Span         inner[2];     /* in tiles, and in rows */
-  Regions      part[2];      /* of the latest stage */
+  int          panel;   /* its width */
+  int          threads; /* that share the regions */
+  Box          cells;   /* all that the panels span */
+  ptrdiff_t   *block;   /* the first row of each, [panel][block]; or 0 */
+  PanelRow    *row;
+  ptrdiff_t    rows;
+  double       idle_work; /* what a stage costs even if no cell is active, in wet cells */
+  double       halo;      /* the cells that it receives */
+  Regions      part[2];   /* of the latest stage */
 
-  /* Of each row of each tile: see ActivityRow(). The kernel sets the first two. */
+  /* Of each row. The kernel sets `changed` and `wet`. */
+  CellMask *owned;
+  CellMask *rim;     /* in the tiles that lie near ground which is not stored */
   CellMask *changed; /* in the latest stage */
-  CellMask *wet;     /* at any stage of the step in which it was last computed */
+  CellMask *wet;     /* at any stage of the step in which it was last computed; or not owned */
   CellMask *reached; /* by a change in this step */
   CellMask *active;  /* reached in this step or the last */
 
-  /* The largest Extremes.max_rate in each group and in each row of a tile, when it was last computed */
+  /* The largest Extremes.max_rate in each group and in each row, when it was last computed */
   double *group_rate, *row_rate;
-  double *row_work; /* of the WET_CELLs in each row of a tile, then */
+  double *row_work; /* of the WET_CELLs in each row, then */
 };
 
+static inline ptrdiff_t RegionRow(const Region *region, int j)
+{
+  return region->row + (j - region->first);
+}
+
+/* Tells whether the group of a region's cell has an earlier one in the region. */
+static inline bool SharesGroup(const Region *region, int j, int i)
+{
+  return i % GROUP > 0 && RegionCells(region, j) & CellsOfSpan((Span){i - i % GROUP, i});
+}
+
+/* The row that holds any cell of the grid, or NO_ROW */
 static inline ptrdiff_t ActivityRow(const Activity *activity, int i, int j)
 {
-  return (ptrdiff_t)(i / activity->tile) * activity->patch->ny + j;
+  const Box *cells = &activity->cells;
+
+  if (!BoxHolds(cells, i, j)) return NO_ROW;
+  const int       y = j - cells->start[1];
+  const ptrdiff_t first =
+      activity->block[(ptrdiff_t)((i - cells->start[0]) / activity->panel) * (cells->count[1] / BLOCK_ROWS) +
+                      y / BLOCK_ROWS];
+  return first ? first + y % BLOCK_ROWS : NO_ROW;
 }
 
-static inline ptrdiff_t ActivityGroup(const Activity *activity, int i, int j)
+/* Some consecutive cells of a row of the grid, as far as they lie in one panel */
+typedef struct {
+  ptrdiff_t row;
+  CellMask  cells;
+  int       count;
+} RowPart;
+
+/* Takes the part that starts at the column i, and ends before the column `end` at the latest. */
+static inline RowPart ActivityPart(const Activity *activity, int i, int end, int j)
 {
-  return (ptrdiff_t)j * ((activity->patch->nx + GROUP - 1) / GROUP) + i / GROUP;
-}
+  const int first = (i - activity->cells.start[0]) & (activity->panel - 1),
+            count = end - i < activity->panel - first ? end - i : activity->panel - first;
 
-/* Sets the sizes, once `joined` and `threads` are; the caller then allocates ActivityBytes(), zeroed, for
-   ActivityPlace(). Without `overlap` the whole patch is border. */
-void   ActivityInit(const Model *model, const Patch *patch, bool overlap, Activity *activity);
-size_t ActivityBytes(const Activity *activity);
-void   ActivityPlace(Activity *activity, void *memory);
+  return (RowPart){ActivityRow(activity, i, j), CellsOfSpan((Span){first, first + count}), count};
+}
 
 void ActivityMarkAll(Activity *activity);
-void ActivityMark(Activity *activity, int i, int j);
+void ActivityMark(Activity *activity, ptrdiff_t cell);
 
 /* These two take a state that the kernel has not written. The second also activates the cells about any that are not
    all zero. */
@@ -69,19 +110,15 @@ void ActivityBeginStage(Activity *activity, bool new_step);
 /* Activates the cells beside those of the halo that move or differ from `before`, and brings that copy up to date. */
 void ActivityCheckHalo(Activity *activity, const Scheme *scheme, const double halo[], double before[]);
 
-/* The regions of one part, cut for the threads to share. The inner part comes first. Without `skip_idle` they hold
-   every cell. */
-Regions ActivityPlan(Activity *activity, PlanPart part, bool skip_idle);
-
-/* About how many regions a patch is cut into, for so many threads */
-double ActivityPieces(int threads);
-
 /* Returns the regions of both parts. */
 static inline Regions ActivityRegions(const Activity *activity)
 {
   return (Regions){activity->part[PLAN_INNER].region,
                    activity->part[PLAN_INNER].count + activity->part[PLAN_BORDER].count};
 }
+
+/* Tells whether the latest stage has found water in the rim. */
+bool ActivityReachesRim(const Activity *activity);
 
 /* The largest Extremes.max_rate of all cells, after a stage that has reduced the active ones */
 double ActivityRate(const Activity *activity);

@@ -1,4 +1,4 @@
-/* Sets of the cells in one row of a tile, and the runs of consecutive cells that they consist of. */
+/* Sets of the cells in one row of a panel, and the runs of consecutive cells that they consist of. */
 #pragma once
 
 #include <stdint.h>
@@ -32,6 +32,12 @@ static inline int FirstCell(CellMask cells)
   const uint64_t lower = (uint64_t)cells, upper = (uint64_t)(cells >> 64);
 
   return lower ? __builtin_ctzll(lower) : upper ? 64 + __builtin_ctzll(upper) : MASK_CELLS;
+}
+
+/* Of a set that is not empty */
+static inline int LastCell(CellMask cells)
+{
+  return cells >> 64 ? 127 - __builtin_clzll((uint64_t)(cells >> 64)) : 63 - __builtin_clzll((uint64_t)cells);
 }
 
 /* Takes the first run out of a set that is not empty. */

@@ -9,18 +9,19 @@
    a vector with water about it; and of such a cell whose southern fluxes no other row has prepared */
 static const double LOADED_CELL = 0.2, RUN_ENDS = 3.2, WET_CELL = 0.8, FIRST_ROW_CELL = 0.4;
 
-/* Some cells of a rectangle within one tile of the patch */
+/* Some cells of a rectangle of the patch, within one panel (activity.h) */
 typedef struct {
   int             origin, count; /* columns */
   int             first, last;   /* rows first..last - 1 */
-  const CellMask *cells;         /* for each row of the patch, or NULL for all */
+  const CellMask *cells;         /* for each of those rows, or NULL for all */
+  ptrdiff_t       row;           /* the number that the activity has for the first */
   double          work;          /* what its last sweep took, in wet cells; the kernel sets it */
 } Region;
 
 static inline CellMask RegionCells(const Region *region, int j)
 {
   if (j < region->first || j >= region->last) return 0;
-  return region->cells ? region->cells[j] : FirstCells(region->count);
+  return region->cells ? region->cells[j - region->first] : FirstCells(region->count);
 }
 
 typedef struct {

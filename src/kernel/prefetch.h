@@ -1,4 +1,4 @@
-/* The rows of a tile lie too far apart for the processor to foresee. So the loops over faces, which wait for roots
+/* The rows of a panel lie too far apart for the processor to foresee. So the loops over faces, which wait for roots
    anyway, ask for them a vector at a time: along row j for the next row to be loaded, and across it for what it is to
    write. */
 #pragma once
@@ -14,18 +14,26 @@ typedef struct {
   const char   *terraces; /* of the next row to be loaded, or NULL */
 } Prefetch;
 
-INLINE Prefetch PlanPrefetch(const Patch *patch, const Stage *stage, int size, int axis, int origin, int j)
+/* The position that the column `origin` would have in row j, were it stored with the cell that lies so many columns on.
+   It is 0 if that cell is not owned. */
+INLINE ptrdiff_t StartOfRow(const Patch *patch, int origin, int columns, int j)
 {
-  const int       row   = axis == 0 ? j + patch->width + 1 : j;
-  const ptrdiff_t first = (ptrdiff_t)(row < 0 ? 0 : row < patch->ny ? row : patch->ny - 1) * patch->nx + origin;
+  const ptrdiff_t k = PatchHolds(patch, origin + columns, j) ? PatchIndex(patch, origin + columns, j) - columns : 0;
+
+  return k > 0 ? k : 0;
+}
+
+/* The loop counts its cells from the column `origin`, and starts at `first`. */
+INLINE Prefetch PlanPrefetch(const Patch *patch, const Stage *stage, int size, int axis, int origin, int first, int j)
+{
+  const int       ahead = j + patch->layout.width + 1;
+  const ptrdiff_t k     = StartOfRow(patch, origin, first, axis == 0 ? ahead : j);
   const double   *own   = axis == 1 && stage->out ? stage->out : stage->in;
 
-  const int ahead = j + patch->width + 1 < patch->ny ? j + patch->width + 1 : patch->ny - 1;
-
-  return (Prefetch){{own + first * size, (stage->base ? stage->base : own) + first * size},
+  return (Prefetch){{own + k * size, (stage->base ? stage->base : own) + k * size},
                     size,
-                    first,
-                    patch->terraces ? (const char *)(patch->terraces + (ptrdiff_t)ahead * patch->nx + origin) : NULL};
+                    k,
+                    patch->terraces ? (const char *)(patch->terraces + StartOfRow(patch, origin, first, ahead)) : NULL};
 }
 
 INLINE void PrefetchCells(const Scheme *scheme, int axis, const Prefetch *ahead, ptrdiff_t i)

@@ -1,141 +1,86 @@
 #include "mesh/domain.h"
 
-/* The layout of ranks with the least perimeter a patch; of equals, the one with the longest rows */
-static PetscErrorCode ArrangeRanks(MPI_Comm comm, const Case *c, PetscInt ranks[2])
+/* A 1D grid has no rows to the south and the north, and these are left inside. */
+static CellKind KindOfHalo(const Case *c, const Edge *edge, const Tiling *tiling, int at[2])
 {
-  const int  *cells = c->grid.cells;
-  double      best  = INFINITY;
-  PetscMPIInt size;
+  if (c->grid.dimensions == 1 && at[1] != 0) return CELL_INSIDE;
+  if (WrapCell(tiling, at)) return CELL_WALL;
+  const int axis = at[1] < 0 || at[1] >= c->grid.cells[1];
+  if (at[1 - axis] < 0 || at[1 - axis] >= c->grid.cells[1 - axis]) return CELL_WALL;
+  const Boundary type = EdgeSegmentAt(edge, axis, at[axis] > 0, at[1 - axis])->type;
+  return IsForcedBoundary(type) ? CELL_FORCED : type == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
+}
+
+PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain)
+{
+  const Layout *layout = &domain->patch.layout;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(comm, &size));
-  for (int m = 1; m <= size && m <= cells[0]; m++) {
-    const int    n         = size / m;
-    const double perimeter = (double)cells[0] / m + (double)cells[1] / n;
-
-    if (m * n != size || n > cells[1] || perimeter >= best) continue;
-    best     = perimeter;
-    ranks[0] = m;
-    ranks[1] = n;
+  for (const Ghost *ghost = layout->ghost; ghost < layout->ghost + layout->ghosts; ghost++) {
+    for (ptrdiff_t k = 0; k < BoxSize(&ghost->box); k++)
+      domain->patch.kind[ghost->first + k] = (unsigned char)KindOfHalo(
+          c, domain->edge, domain->tiling, (int[]){BoxCell(&ghost->box, k, 0), BoxCell(&ghost->box, k, 1)});
   }
-  PetscCheck(isfinite(best), comm, PETSC_ERR_USER_INPUT,
-             "%s: %d x %d cells cannot be shared among %d ranks; use a number m x n with m <= %d and n <= %d",
-             NodeFind(c->tree, "grid")->place, cells[0], cells[1], size, cells[0], cells[1]);
+  PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The DMDA lays out the state but has no ghosts of its own: filling a local vector would copy the whole patch at every
-   stage, and would rule out patches thinner than the halo. */
-static PetscErrorCode CreateDMDA(MPI_Comm comm, const Case *c, const Partition *partition, Domain *domain)
+/* A ghost is a box, and only some of its cells may lie within the width of the halo. A tile may be a single cell
+   wide, so each cell about one is tried. */
+static bool IsInReach(const Layout *layout, int i, int j)
 {
-  PetscInt x, y, nx, ny;
-
-  PetscFunctionBegin;
-  PetscCall(DMDACreate2d(comm, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX, c->grid.cells[0], c->grid.cells[1],
-                         partition->ranks[0], partition->ranks[1], CaseStateSize(c), 0, partition->cells[0],
-                         partition->cells[1], &domain->da));
-  PetscCall(DMSetUp(domain->da));
-  PetscCall(DMDAGetCorners(domain->da, &x, &y, NULL, &nx, &ny, NULL));
-  domain->box = (Box){{(int)x, (int)y}, {(int)nx, (int)ny}};
-  domain->patch =
-      (Patch){.nx      = (int)nx,
-              .ny      = (int)ny,
-              .width   = HaloWidth(c->reconstruction),
-              .corners = (c->physics.turbulence != TURBULENCE_NONE || c->grid.subgrid) && c->grid.dimensions == 2};
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode FindOwner(DM da, const int cell[2], PetscSFNode *owner)
-{
-  const PetscInt *counts[2];
-  PetscInt        columns, rank[2] = {0, 0}, offset[2] = {cell[0], cell[1]};
-
-  PetscFunctionBegin;
-  PetscCall(DMDAGetInfo(da, NULL, NULL, NULL, NULL, &columns, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL));
-  PetscCall(DMDAGetOwnershipRanges(da, &counts[0], &counts[1], NULL));
-  for (int axis = 0; axis < 2; axis++) {
-    while (offset[axis] >= counts[axis][rank[axis]]) offset[axis] -= counts[axis][rank[axis]++];
+  for (int y = j - layout->width; y <= j + layout->width; y++) {
+    for (int x = i - layout->width; x <= i + layout->width; x++) {
+      if (LayoutHolds(layout, x, y)) return true;
+    }
   }
-  owner->rank  = (PetscMPIInt)(rank[1] * columns + rank[0]);
-  owner->index = offset[1] * counts[0][rank[0]] + offset[0];
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return false;
 }
 
 /* The leaves of the halo's star forest */
 typedef struct {
   PetscInt     count, *index;
-  PetscSFNode *owner;
+  PetscSFNode *root;
 } Leaves;
 
-/* A halo cell beyond a side of the grid is no leaf; it takes the kind of its segment. `leaves` may be NULL. */
-static PetscErrorCode AddHaloCell(const Case *c, Domain *domain, const int local[2], Leaves *leaves)
+static void AddLeaves(const Layout *layout, const Ghost *ghost, const TilePlace place[], Leaves *leaves)
 {
-  const PetscInt index = (PetscInt)HaloIndex(&domain->patch, local[0], local[1]);
-  int            at[2];
-  bool           beyond[2];
+  const Box *box  = &ghost->box;
+  const bool thin = PetscMin(box->count[0], box->count[1]) <= layout->width;
 
-  PetscFunctionBegin;
-  for (int axis = 0; axis < 2; axis++) {
-    const int n = c->grid.cells[axis];
+  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+    int at[2] = {BoxCell(box, k, 0), BoxCell(box, k, 1)};
 
-    at[axis] = domain->box.start[axis] + local[axis];
-    if (c->periodic[axis]) at[axis] = (at[axis] % n + n) % n;
-    beyond[axis] = at[axis] < 0 || at[axis] >= n;
+    if (!(thin || IsInReach(layout, at[0], at[1])) || !WrapCell(layout->tiling, at)) continue;
+    const int tile = TileAt(layout->tiling, at[0], at[1]);
+    if (layout->owner[tile] == NO_OWNER) continue;
+    leaves->index[leaves->count]        = (PetscInt)(ghost->first - layout->size + k);
+    leaves->root[leaves->count].rank    = layout->owner[tile];
+    leaves->root[leaves->count++].index = (PetscInt)(place[tile].offset + (ptrdiff_t)at[1] * place[tile].pitch + at[0]);
   }
-  if (beyond[0] || beyond[1]) {
-    const int      axis = beyond[1];
-    const Boundary type =
-        beyond[1 - axis] ? BOUNDARY_WALL : EdgeSegmentAt(domain->edge, axis, at[axis] > 0, at[1 - axis])->type;
-
-    domain->halo_kind[index] = IsForcedBoundary(type) ? CELL_FORCED : type == BOUNDARY_OPEN ? CELL_OPEN : CELL_WALL;
-  } else if (leaves) {
-    leaves->index[leaves->count] = index;
-    PetscCall(FindOwner(domain->da, at, &leaves->owner[leaves->count++]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddHaloStrip(const Case *c, Domain *domain, int axis, int side, Leaves *leaves)
+static PetscErrorCode CreateHalo(const Case *c, Domain *domain)
 {
-  const int *count = domain->box.count, corners = axis == 1 && domain->patch.corners;
+  const Layout *layout = &domain->patch.layout;
+  Leaves        leaves = {0};
+  TilePlace    *place;
 
   PetscFunctionBegin;
-  for (int depth = 0; depth < domain->patch.width; depth++) {
-    for (int along = -corners; along < count[1 - axis] + corners; along++) {
-      int local[2] = {along, along};
-
-      local[axis] = side ? count[axis] + depth : -1 - depth;
-      PetscCall(AddHaloCell(c, domain, local, leaves));
-    }
+  PetscCall(PetscMalloc1(layout->halo, &leaves.index));
+  PetscCall(PetscMalloc1(layout->halo, &leaves.root));
+  PetscCall(PetscMalloc1(TileCount(domain->tiling), &place));
+  PetscCall(PlaceTiles(domain->tiling, layout->owner, place));
+  for (const Ghost *ghost = layout->ghost; ghost < layout->ghost + layout->ghosts; ghost++) {
+    if (ghost->joined) AddLeaves(layout, ghost, place, &leaves);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DomainRenewKinds(const Case *c, Domain *domain)
-{
-  PetscFunctionBegin;
-  for (int k = 0; k < 2 * c->grid.dimensions; k++) PetscCall(AddHaloStrip(c, domain, k / 2, k % 2, NULL));
-  PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateHalo(MPI_Comm comm, const Case *c, Domain *domain)
-{
-  const size_t size   = (size_t)HaloSize(&domain->patch);
-  Leaves       leaves = {0};
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(size, &leaves.index));
-  PetscCall(PetscMalloc1(size, &leaves.owner));
-  for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    for (int side = 0; side < 2; side++) PetscCall(AddHaloStrip(c, domain, axis, side, &leaves));
-  }
-  PetscCall(PetscSFCreate(comm, &domain->halo_sf));
-  PetscCall(PetscSFSetGraph(domain->halo_sf, (PetscInt)BoxSize(&domain->box), leaves.count, leaves.index,
-                            PETSC_OWN_POINTER, leaves.owner, PETSC_OWN_POINTER));
+  PetscCall(PetscFree(place));
+  PetscCall(PetscSFCreate(domain->comm, &domain->halo_sf));
+  PetscCall(PetscSFSetGraph(domain->halo_sf, (PetscInt)layout->size, leaves.count, leaves.index, PETSC_OWN_POINTER,
+                            leaves.root, PETSC_OWN_POINTER));
   PetscCallMPI(MPI_Type_contiguous(CaseStateSize(c), MPIU_REAL, &domain->cell_type));
   PetscCallMPI(MPI_Type_commit(&domain->cell_type));
-  PetscCall(ArenaAllocate(&domain->arena, size * (size_t)CaseStateSize(c) * sizeof(double), &domain->halo));
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(layout->halo * CaseStateSize(c)) * sizeof(double), &domain->halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,48 +92,17 @@ PetscErrorCode DomainBroadcast(const Domain *domain, MPI_Datatype type, const vo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreatePatch(MPI_Comm comm, const Case *c, Edge *edge, const Partition *partition, Domain *domain)
+PetscErrorCode DomainCreate(const Case *c, const Tiling *tiling, const int owner[], Edge *edge, Domain *domain)
 {
   Patch *patch = &domain->patch;
 
   PetscFunctionBegin;
-  *domain = (Domain){.comm = comm, .grid = &c->grid, .edge = edge};
-  PetscCallMPI(MPI_Comm_size(comm, &domain->ranks));
-  PetscCall(CreateDMDA(comm, c, partition, domain));
+  *domain        = (Domain){tiling->comm, tiling->ranks, &c->grid, tiling, edge, .patch = *patch};
+  patch->corners = (c->physics.turbulence != TURBULENCE_NONE || c->grid.subgrid) && c->grid.dimensions == 2;
+  PetscCall(LayoutCreate(tiling, owner, HaloWidth(c->reconstruction), &domain->arena, &patch->layout));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES), &patch->kind));
   domain->halo_kind = patch->kind + PatchSize(patch);
-  for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    domain->joined[axis][0] = c->periodic[axis] || domain->box.start[axis] > 0;
-    domain->joined[axis][1] =
-        c->periodic[axis] || domain->box.start[axis] + domain->box.count[axis] < c->grid.cells[axis];
-  }
-  PetscCall(CreateHalo(comm, c, domain));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Edge *edge, Domain *domain)
-{
-  Partition even = {.ranks = {1, 1}};
-
-  PetscFunctionBegin;
-  PetscCall(ArrangeRanks(comm, c, even.ranks));
-  PetscCall(CreatePatch(comm, c, edge, &even, domain));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DomainMove(const Case *c, const Domain *old, const Partition *partition, Domain *domain,
-                          Migration *migration)
-{
-  PetscFunctionBegin;
-  PetscCall(CreatePatch(old->comm, c, old->edge, partition, domain));
-  const Patch fresh  = domain->patch;
-  domain->patch      = old->patch;
-  domain->patch.nx   = fresh.nx;
-  domain->patch.ny   = fresh.ny;
-  domain->patch.kind = fresh.kind;
-  PetscCall(MigrationCreate(old->comm, &old->box, &domain->box, &domain->arena, migration));
-  PetscCall(Migrate(migration, 1, old->patch.kind, domain->patch.kind));
-  PetscCall(DomainBroadcast(domain, MPI_UNSIGNED_CHAR, domain->patch.kind, domain->halo_kind));
+  PetscCall(CreateHalo(c, domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -199,14 +113,13 @@ PetscErrorCode DomainDestroy(Domain *domain)
     PetscCall(PetscSFDestroy(&domain->halo_sf));
     PetscCallMPI(MPI_Type_free(&domain->cell_type));
   }
-  PetscCall(DMDestroy(&domain->da));
   PetscCall(ArenaFree(&domain->arena));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode DomainFillHalo(Domain *domain, double field[])
 {
-  return DomainBroadcast(domain, MPIU_REAL, field, field + BoxSize(&domain->box));
+  return DomainBroadcast(domain, MPIU_REAL, field, field + PatchSize(&domain->patch));
 }
 
 PetscErrorCode DomainFillHaloOf(const Domain *domain, size_t size, void *field)
@@ -216,7 +129,7 @@ PetscErrorCode DomainFillHaloOf(const Domain *domain, size_t size, void *field)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Type_contiguous((int)size, MPI_UNSIGNED_CHAR, &type));
   PetscCallMPI(MPI_Type_commit(&type));
-  PetscCall(DomainBroadcast(domain, type, field, (char *)field + (size_t)BoxSize(&domain->box) * size));
+  PetscCall(DomainBroadcast(domain, type, field, (char *)field + (size_t)PatchSize(&domain->patch) * size));
   PetscCallMPI(MPI_Type_free(&type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,42 +1,30 @@
-/* The grid as the ranks share it: a DMDA, this rank's patch, and the exchange of its halo. */
+/* Some tiles of the grid as the ranks share them: this rank's patch, and the exchange of its halo. To the cells of the
+   patch, a tile that no rank stores is a solid. */
 #pragma once
 
-#include <petscdmda.h>
 #include <petscsf.h>
+#include <petscvec.h>
 
 #include "kernel/kernel.h"
 #include "mesh/edge.h"
 #include "mesh/migration.h"
 
-/* The ranks along each axis, and the cells that each has there, or NULL for even shares */
-typedef struct {
-  PetscInt  ranks[2];
-  PetscInt *cells[2];
-} Partition;
-
 typedef struct {
   MPI_Comm       comm;
   PetscMPIInt    ranks;
   const Grid    *grid;
+  const Tiling  *tiling;
   Edge          *edge;
-  DM             da;
-  Box            box; /* owned by this rank */
   Patch          patch;
-  bool           joined[2][2]; /* whether the halo of a side comes from other cells */
-  PetscSF        halo_sf;      /* from owned cells to the halo */
+  PetscSF        halo_sf; /* from owned cells to the halo */
   MPI_Datatype   cell_type;
-  double        *halo;
+  double        *halo; /* of the state */
   unsigned char *halo_kind;
   Arena          arena; /* for all that belongs to this patch */
 } Domain;
 
-/* The new domain has even shares, and every cell inside. geometry.h then gives it its terrain. */
-PetscErrorCode DomainCreate(MPI_Comm comm, const Case *c, Edge *edge, Domain *domain);
-
-/* Gives the same kinds of cell under another partition, and the way to bring other arrays along. The patch keeps its
-   old fields for RegistryMigrate(). */
-PetscErrorCode DomainMove(const Case *c, const Domain *old, const Partition *partition, Domain *domain,
-                          Migration *migration);
+/* Every cell starts inside. The patch keeps the pointers to any fields that it had, for RegistryMigrate(). */
+PetscErrorCode DomainCreate(const Case *c, const Tiling *tiling, const int owner[], Edge *edge, Domain *domain);
 PetscErrorCode DomainDestroy(Domain *domain);
 
 /* Renews the kinds of the halo, after the kinds of cells or the segments of the sides have changed. */

@@ -8,6 +8,7 @@
    flow. Planes, bowls and the foot of a slope are not convex, and keep every bit. */
 #include "mesh/frame.h"
 
+#include "mesh/geometry.h"
 #include "scheme/cell.h"
 #include "scheme/limiters.h"
 
@@ -17,10 +18,16 @@ static const double WIDEST_MEAN = 8;   /* its standard deviation */
 static const double LIFT_RADIUS = 800; /* of the mean convex curvature from which an octave is left out altogether */
 static const double LOW_HEIGHT  = 0.2; /* the mean height up to which it is; at twice that, it is kept altogether */
 
-/* All but `change` and `share` have a halo. */
+/* The cascade needs ten values for each cell, so each rank takes its box in bands of at least so many cells. They have
+   the rows that the means reach to either side, and so many times as many of their own. */
+enum { LEAST_BAND = 1 << 18, ROWS_FOR_REACH = 8 };
+
+/* The tiles about one band of each rank. All arrays but `change` and `share` have a halo. */
 typedef struct {
-  Domain *domain;
-  double  weight[2]; /* of the second difference along each axis */
+  Domain domain;
+  Box    band;
+  double weight[2];      /* of the second difference along each axis */
+  PetscInt (*beside)[4]; /* the cell beyond each face; for one outside the domain, the cell itself is its image */
   double *mean[2], *octave[2], *measure, *change, *share;
 } Cascade;
 
@@ -31,9 +38,8 @@ static void AddLayer(double d, double sum[2][EXACT_PARTS])
   ExactAdd(d * d, sum[1]);
 }
 
-/* The mean over the volume of the state and of all releases to come, which neither films nor a deep spot move much */
-static PetscErrorCode DepthOfFlow(const Case *c, const Domain *domain, Registry *registry, const double state[],
-                                  double *depth)
+PetscErrorCode FrameDepthOfFlow(const Case *c, const Domain *domain, Registry *registry, const double state[],
+                                double *depth)
 {
   const Patch *patch               = &domain->patch;
   double       sum[2][EXACT_PARTS] = {{0}};
@@ -52,86 +58,78 @@ static PetscErrorCode DepthOfFlow(const Case *c, const Domain *domain, Registry 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By how much a field is higher in the two neighbours along an axis. One outside the domain is the cell's image. */
-static inline Pair RisesTo(const Domain *domain, const double field[], int axis, int i, int j)
+/* By how much a field is higher in the two neighbours along an axis */
+static inline Pair RisesTo(const Cascade *cascade, const double field[], int axis, ptrdiff_t k)
 {
-  const Patch *patch = &domain->patch;
+  const PetscInt *beside = cascade->beside[k] + 2L * axis;
 
-  if (axis >= domain->grid->dimensions) return (Pair){0, 0};
-  const ptrdiff_t lower = PatchIndex(patch, i - !axis, j - axis), upper = PatchIndex(patch, i + !axis, j + axis);
-  const double    own = field[(ptrdiff_t)j * patch->nx + i];
-
-  return (Pair){patch->kind[lower] == CELL_INSIDE ? field[lower] - own : 0,
-                patch->kind[upper] == CELL_INSIDE ? field[upper] - own : 0};
+  return (Pair){field[beside[0]] - field[k], field[beside[1]] - field[k]};
 }
 
 /* Diffuses a field by the recurrence of fast explicit diffusion (Grewenig, Weickert and Bruhn 2010), whose n passes do
    the work of n (n + 1) / 3 plain ones. */
-static PetscErrorCode Average(const Cascade *cascade, int passes, double field[])
+static PetscErrorCode Average(Cascade *cascade, int passes, double *restrict field)
 {
-  const Patch *patch  = &cascade->domain->patch;
-  double      *change = cascade->change;
+  const ptrdiff_t cells   = PatchSize(&cascade->domain.patch);
+  double *restrict change = cascade->change;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(change, PatchSize(patch)));
+  PetscCall(PetscArrayzero(change, cells));
   for (int n = 0; n < passes; n++) {
     const double kept = (2.0 * n - 1) / (2 * n + 3), gained = (4.0 * n + 2) / (2 * n + 3);
+    const double weight[2] = {cascade->weight[0], cascade->weight[1]};
 
-    PetscCall(DomainFillHalo(cascade->domain, field));
-    for (int j = 0; j < patch->ny; j++) {
-      for (int i = 0; i < patch->nx; i++) {
-        const ptrdiff_t k = (ptrdiff_t)j * patch->nx + i;
+    PetscCall(DomainFillHalo(&cascade->domain, field));
+#pragma omp                   parallel for num_threads(cascade->domain.tiling->threads)
+    for (ptrdiff_t k = 0; k < cells; k++) {
+                        const Pair x = RisesTo(cascade, field, 0, k), y = RisesTo(cascade, field, 1, k);
 
-        if (patch->kind[k] != CELL_INSIDE) continue;
-        const Pair x = RisesTo(cascade->domain, field, 0, i, j), y = RisesTo(cascade->domain, field, 1, i, j);
-
-        change[k] = kept * change[k] +
-                    gained * (cascade->weight[0] * (x.lower + x.upper) + cascade->weight[1] * (y.lower + y.upper));
-      }
+                        change[k] = kept * change[k] + gained * (weight[0] * (x.lower + x.upper) + weight[1] * (y.lower + y.upper));
     }
-    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) field[k] += change[k];
+                  #pragma omp parallel for simd num_threads(cascade->domain.tiling->threads)
+    for (ptrdiff_t k = 0; k < cells; k++) field[k] += change[k];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static double Clamp(double share)
 {
-  return fmin(fmax(share, 0), 1);
+  return share > 0 ? Min(share, 1) : 0;
 }
 
-/* Sets the share by the convex curvature about each cell, and tells whether any cell has one. */
-static PetscErrorCode FindCrests(const Cascade *cascade, int passes, double depth, int *found)
+/* Sets the share by the convex curvature about each cell, and tells whether any cell of the bands has one. */
+static PetscErrorCode FindCrests(Cascade *cascade, int passes, double depth, int *found)
 {
-  Domain      *domain = cascade->domain;
+  Domain      *domain = &cascade->domain;
   const Patch *patch  = &domain->patch;
 
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(cascade->measure, PatchSize(patch)));
   for (int axis = 0; axis < domain->grid->dimensions; axis++) {
     PetscCall(DomainFillHalo(domain, cascade->mean[axis]));
-    for (int j = 0; j < patch->ny; j++) {
-      for (int i = 0; i < patch->nx; i++) {
-        const Pair rise = RisesTo(domain, cascade->mean[axis], axis, i, j);
+#pragma omp parallel for num_threads(domain->tiling->threads)
+    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+      const Pair rise = RisesTo(cascade, cascade->mean[axis], axis, k);
 
-        cascade->measure[(ptrdiff_t)j * patch->nx + i] +=
-            Positive(rise.lower - rise.upper) / (2 * domain->grid->spacing[axis]);
-      }
+      cascade->measure[k] += Positive(rise.lower - rise.upper) / (2 * domain->grid->spacing[axis]);
     }
   }
   PetscCall(Average(cascade, passes, cascade->measure));
-  *found = 0;
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+#pragma omp parallel for num_threads(domain->tiling->threads)
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
     cascade->share[k] = patch->kind[k] == CELL_INSIDE ? Clamp(2 * LIFT_RADIUS * depth * cascade->measure[k] - 1) : 0;
-    *found |= cascade->share[k] > 0;
-  }
+  *found = false;
+  for (ptrdiff_t k = LayoutRunFrom(&patch->layout, cascade->band.start[1])->first;
+       !*found && k < LayoutRunFrom(&patch->layout, cascade->band.start[1] + cascade->band.count[1])->first; k++)
+    *found = cascade->share[k] > 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, found, 1, MPI_INT, MPI_LOR, domain->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Goes on to the next mean, and takes up to `most` of the octave out of the frame. A slope `low` is LOW_HEIGHT high. */
-static PetscErrorCode RemoveOctave(const Cascade *cascade, int passes, double low, double most)
+static PetscErrorCode RemoveOctave(Cascade *cascade, int passes, double low, double most)
 {
-  const Patch   *patch  = &cascade->domain->patch;
+  const Patch   *patch  = &cascade->domain.patch;
   double *const *octave = cascade->octave;
 
   PetscFunctionBegin;
@@ -140,9 +138,11 @@ static PetscErrorCode RemoveOctave(const Cascade *cascade, int passes, double lo
     PetscCall(Average(cascade, passes, cascade->mean[axis]));
     for (ptrdiff_t k = 0; k < PatchSize(patch); k++) octave[axis][k] -= cascade->mean[axis][k];
   }
+#pragma omp parallel for num_threads(cascade->domain.tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
     cascade->measure[k] = sqrt(octave[0][k] * octave[0][k] + octave[1][k] * octave[1][k]);
   PetscCall(Average(cascade, passes, cascade->measure));
+#pragma omp parallel for num_threads(cascade->domain.tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     const double share = most * cascade->share[k] * Clamp(2 - cascade->measure[k] / low);
 
@@ -151,44 +151,149 @@ static PetscErrorCode RemoveOctave(const Cascade *cascade, int passes, double lo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The last octave counts in part, so that the frame changes smoothly with the depth and with the size of the cells. */
-static PetscErrorCode RemoveRoughness(Cascade *cascade, double depth)
+static double LeastSpacing(const Grid *grid)
 {
-  const Grid  *grid    = cascade->domain->grid;
-  const double spacing = fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
-  const double side    = fmax(grid->cells[0] * grid->spacing[0], grid->cells[1] * grid->spacing[1]);
-  const double widest  = fmin(WIDEST_MEAN * depth, side);
-  double       width   = 0; /* the standard deviation of the mean so far */
+  return fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]);
+}
+
+static double WidestMean(const Grid *grid, double depth)
+{
+  return fmin(WIDEST_MEAN * depth, fmax(grid->cells[0] * grid->spacing[0], grid->cells[1] * grid->spacing[1]));
+}
+
+/* The standard deviation of the mean that so many passes make of one with this */
+static double NextWidth(const Grid *grid, double width, int passes)
+{
+  return hypot(width, LeastSpacing(grid) * sqrt(passes * (passes + 1.0) / 6));
+}
+
+/* The cascade ends at the first octave that has no crest anywhere. These bands take those that are `known` to have one,
+   and any further ones in which they find it. The last counts in part, so that the frame changes smoothly with the
+   depth and with the size of the cells. */
+static PetscErrorCode RemoveRoughness(Cascade *cascade, double depth, int *known)
+{
+  const Grid  *grid   = cascade->domain.grid;
+  const double widest = WidestMean(grid, depth);
+  double       width  = 0;
   int          found;
 
   PetscFunctionBegin;
-  for (int axis = 0; axis < 2; axis++) cascade->weight[axis] = 0.25 * PetscSqr(spacing / grid->spacing[axis]);
-  for (int passes = 1; width < widest; passes *= 2) {
-    const double next = hypot(width, spacing * sqrt(passes * (passes + 1.0) / 6));
+  for (int axis = 0; axis < 2; axis++)
+    cascade->weight[axis] = 0.25 * PetscSqr(LeastSpacing(grid) / grid->spacing[axis]);
+  for (int octave = 0; width < widest; octave++) {
+    const int    passes = 1 << octave;
+    const double next   = NextWidth(grid, width, passes);
 
     PetscCall(FindCrests(cascade, passes, depth, &found));
-    if (!found) break;
+    if (!found && octave >= *known) break;
+    *known = PetscMax(*known, octave + 1);
     PetscCall(RemoveOctave(cascade, passes, LOW_HEIGHT * depth / next, Clamp((widest - width) / (next - width))));
     width = next;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrameSmooth(const Case *c, Domain *domain, Registry *registry, const double state[])
+/* In cells. The last octave takes its passes twice, those before it together once more, and the slopes two cells. */
+static int ReachOfCascade(const Grid *grid, double depth)
 {
-  const Patch *patch   = &domain->patch;
-  const size_t size    = (size_t)(PatchSize(patch) + HaloSize(patch));
-  Cascade      cascade = {.domain = domain};
-  double       depth   = 0;
+  double width  = 0;
+  int    passes = 1;
+
+  for (; (width = NextWidth(grid, width, passes)) < WidestMean(grid, depth);) passes *= 2;
+  return 3 * passes + 2;
+}
+
+/* The slopes are found anew from the bed, since those of the ground may have been smoothed already. */
+static PetscErrorCode CreateCascade(const Case *c, const Domain *ground, int reach, Cascade *cascade)
+{
+  const Tiling *tiling  = ground->tiling;
+  Domain       *domain  = &cascade->domain;
+  Patch        *patch   = &domain->patch;
+  Arena         scratch = NULL;
+  TileSet       about;
+  Migration     migration;
+  int          *owner;
 
   PetscFunctionBegin;
-  PetscCall(DepthOfFlow(c, domain, registry, state, &depth));
-  PetscCall(PetscCalloc7(size, &cascade.mean[0], size, &cascade.mean[1], size, &cascade.octave[0], size,
-                         &cascade.octave[1], size, &cascade.measure, size, &cascade.change, size, &cascade.share));
-  for (int axis = 0; axis < 2; axis++) PetscCall(PetscArraycpy(cascade.mean[axis], patch->slope[axis], size));
-  PetscCall(RemoveRoughness(&cascade, depth));
-  PetscCall(PetscFree7(cascade.mean[0], cascade.mean[1], cascade.octave[0], cascade.octave[1], cascade.measure,
-                       cascade.change, cascade.share));
-  for (int axis = 0; axis < 2; axis++) PetscCall(DomainFillHalo(domain, patch->slope[axis]));
+  PetscCall(TileSetCreate(tiling, &scratch, &about));
+  if (BoxSize(&cascade->band) > 0) TileSetAdd(&about, cascade->band, reach);
+  PetscCall(TileSetUnite(&about));
+  PetscCall(ArenaAllocate(&scratch, (size_t)TileCount(tiling) * sizeof *owner, &owner));
+  for (int t = 0; t < TileCount(tiling); t++) owner[t] = about.has[t] ? ground->patch.layout.owner[t] : NO_OWNER;
+  PetscCall(DomainCreate(c, tiling, owner, ground->edge, domain));
+  double     **arrays[] = {&patch->bed,       &patch->slope[0],    &patch->slope[1],    &cascade->mean[0],
+                           &cascade->mean[1], &cascade->octave[0], &cascade->octave[1], &cascade->measure,
+                           &cascade->change,  &cascade->share};
+  const size_t size     = (size_t)(PatchSize(patch) + HaloSize(patch));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(arrays); k++)
+    PetscCall(ArenaAllocate(&domain->arena, size * sizeof(double), arrays[k]));
+  PetscCall(ArenaAllocate(&domain->arena, size * sizeof *cascade->beside, &cascade->beside));
+  PetscCall(MigrationCreate(&ground->patch.layout, &patch->layout, NULL, &scratch, &migration));
+  PetscCall(Migrate(&migration, 1, ground->patch.kind, patch->kind));
+  PetscCall(Migrate(&migration, sizeof(double), ground->patch.bed, patch->bed));
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(DomainRenewKinds(c, domain));
+  PetscCall(DomainFillHalo(domain, patch->bed));
+  GeometryContinueSlope(c, domain);
+  PetscCall(GeometryFindSlopes(domain));
+  for (int axis = 0; axis < 2; axis++) PetscCall(PetscArraycpy(cascade->mean[axis], patch->slope[axis], size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void FindNeighbours(const Cascade *cascade)
+{
+  const Patch *patch = &cascade->domain.patch;
+
+#pragma omp parallel for num_threads(cascade->domain.tiling->threads)
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    for (int face = 0; face < 4; face++) {
+      const ptrdiff_t other  = PatchBeyond(patch, k, face);
+      const bool      inside = face < 2 * cascade->domain.grid->dimensions && patch->kind[k] == CELL_INSIDE &&
+                          patch->kind[other] == CELL_INSIDE;
+
+      cascade->beside[k][face] = (PetscInt)(inside ? other : k);
+    }
+  }
+}
+
+/* A band has all that the rank holds of its rows, so its cells lie together in both patches. */
+static PetscErrorCode SmoothBand(const Case *c, const Domain *ground, double depth, Box band, int *known)
+{
+  const Layout   *all     = &ground->patch.layout;
+  Cascade         cascade = {.band = band};
+  const ptrdiff_t first   = LayoutRunFrom(all, band.start[1])->first,
+                  last    = LayoutRunFrom(all, band.start[1] + band.count[1])->first;
+
+  PetscFunctionBegin;
+  PetscCall(CreateCascade(c, ground, ReachOfCascade(&c->grid, depth), &cascade));
+  FindNeighbours(&cascade);
+  PetscCall(RemoveRoughness(&cascade, depth, known));
+  const Patch *patch = &cascade.domain.patch;
+  for (int axis = 0; axis < 2; axis++)
+    PetscCall(PetscArraycpy(ground->patch.slope[axis] + first,
+                            patch->slope[axis] + LayoutRunFrom(&patch->layout, band.start[1])->first, last - first));
+  PetscCall(DomainDestroy(&cascade.domain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The bands are taken in a round, until all have had the same octaves. */
+PetscErrorCode FrameSmooth(const Case *c, Domain *ground, double depth)
+{
+  const Tiling *tiling = ground->tiling;
+  const Box    *box    = &tiling->box;
+  const int     rows   = PetscMax(LEAST_BAND / (c->grid.cells[0] / tiling->boxes[0]),
+                                  ROWS_FOR_REACH * PetscMax(ReachOfCascade(&c->grid, depth), tiling->side));
+  const int     bands  = c->grid.cells[1] / tiling->boxes[1] / rows + 1;
+
+  PetscFunctionBegin;
+  for (int k = 0, known = 0, alike = 0; depth > 0 && alike < bands; k = (k + 1) % bands) {
+    const int before = known;
+
+    PetscCall(SmoothBand(c, ground, depth,
+                         BoxOverlap(box, &(Box){{box->start[0], box->start[1] + k * rows}, {box->count[0], rows}}),
+                         &known));
+    alike = known > before ? 1 : alike + 1;
+  }
+  for (int axis = 0; axis < 2; axis++) PetscCall(DomainFillHalo(ground, ground->patch.slope[axis]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,10 @@
 
 #include "mesh/registry.h"
 
-/* Takes the roughness out of the patch's slopes, for the flow that starts from this state and from the releases of the
-   case. The bed stays as it is. A state that was sampled before has to be sampled again. */
-PetscErrorCode FrameSmooth(const Case *c, Domain *domain, Registry *registry, const double state[]);
+/* The mean depth over the volume of the state and of all releases to come, which neither films nor a deep spot move
+   much */
+PetscErrorCode FrameDepthOfFlow(const Case *c, const Domain *domain, Registry *registry, const double state[],
+                                double *depth);
+
+/* Changes the slopes of the ground, for a flow of that depth. */
+PetscErrorCode FrameSmooth(const Case *c, Domain *ground, double depth);

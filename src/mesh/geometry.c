@@ -10,9 +10,10 @@ static const double MOST_BEYOND_GENTLER = 0.25;
 /* The Cartesian frame overstates the acceleration by 7% at this slope, 15 degrees. */
 static const double STEEP = 0.268;
 
+/* The second of those may be NaN. */
 static double Limit(double slope, double a, double b)
 {
-  return copysign(fmin(fabs(slope), fmin(fabs(a), fabs(b)) + MOST_BEYOND_GENTLER), slope);
+  return copysign(Min(fabs(slope), Min(fabs(b), fabs(a)) + MOST_BEYOND_GENTLER), slope);
 }
 
 /* One-sided beside an edge, nodata or an obstacle */
@@ -33,19 +34,21 @@ static double SlopeAlong(const Grid *grid, const Patch *patch, int axis, int i, 
   return Limit(0.5 * (rise[1] + rise[2]), rise[1], rise[2]);
 }
 
-static PetscErrorCode SetSlopes(Domain *domain)
+PetscErrorCode GeometryFindSlopes(Domain *domain)
 {
   const Patch *patch = &domain->patch;
 
   PetscFunctionBegin;
-  for (int axis = 0; axis < 2; axis++) {
-    double *values = patch->slope[axis];
+#pragma omp parallel for num_threads(domain->tiling->threads)
+  for (ptrdiff_t r = 0; r < patch->layout.runs; r++) {
+    const CellRun *run = &patch->layout.run[r];
 
-    for (int j = 0; j < patch->ny; j++) {
-      for (int i = 0; i < patch->nx; i++) values[PatchIndex(patch, i, j)] = SlopeAlong(domain->grid, patch, axis, i, j);
+    for (int i = 0; i < run->count; i++) {
+      patch->slope[0][run->first + i] = SlopeAlong(domain->grid, patch, 0, run->i + i, run->j);
+      patch->slope[1][run->first + i] = SlopeAlong(domain->grid, patch, 1, run->i + i, run->j);
     }
-    PetscCall(DomainFillHalo(domain, values));
   }
+  for (int axis = 0; axis < 2; axis++) PetscCall(DomainFillHalo(domain, patch->slope[axis]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,23 +56,20 @@ PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, double dr
                                   double *share)
 {
   const Patch *patch    = &domain->patch;
-  double       count[4] = {0}; /* cells and steep ones, then the same for wet cells */
+  double       count[2] = {0}; /* cells, and steep ones */
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    const int i = (int)(k % patch->nx), j = (int)(k / patch->nx);
-
-    if (patch->kind[k] != CELL_INSIDE) continue;
+#pragma omp parallel for num_threads(domain->tiling->threads) reduction(+ : count)
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (patch->kind[k] != CELL_INSIDE || (state && !(state[k * CaseStateSize(c)] > dry_depth))) continue;
+    const int    i = PatchCoordinate(patch, k, 0), j = PatchCoordinate(patch, k, 1);
     const double x = SlopeAlong(&c->grid, patch, 0, i, j), y = SlopeAlong(&c->grid, patch, 1, i, j);
-    const bool   steep = x * x + y * y > STEEP * STEEP, wet = state[k * CaseStateSize(c)] > dry_depth;
 
     count[0]++;
-    count[1] += steep;
-    count[2] += wet;
-    count[3] += steep && wet;
+    count[1] += x * x + y * y > STEEP * STEEP;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 4, MPI_DOUBLE, MPI_SUM, domain->comm));
-  *share = fmax(count[1] / count[0], count[3] / fmax(count[2], 1));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 2, MPI_DOUBLE, MPI_SUM, domain->comm));
+  *share = count[1] / fmax(count[0], 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,26 +96,20 @@ static double RiseOverPeriod(const Case *c, int axis)
   return fabs(rise) > 1e-9 * period ? rise : 0;
 }
 
-static void ContinueSlopeAlong(const Case *c, const Domain *domain, int axis, double bed[])
+static void ContinueSlopeAlong(const Case *c, const Patch *patch, int axis)
 {
-  const Box   *box = &domain->box;
-  const int    n = c->grid.cells[axis], width = domain->patch.width;
   const double rise = RiseOverPeriod(c, axis);
 
-  for (int depth = -width; depth < width; depth++) {
-    const int    across  = depth < 0 ? depth : box->count[axis] + depth;
-    const double periods = floor((double)(box->start[axis] + across) / n);
-
-    for (int along = 0; along < box->count[1 - axis]; along++)
-      bed[axis == 0 ? PatchIndex(&domain->patch, across, along) : PatchIndex(&domain->patch, along, across)] +=
-          periods * rise;
+  for (const Ghost *ghost = patch->layout.ghost; ghost < patch->layout.ghost + patch->layout.ghosts; ghost++) {
+    for (ptrdiff_t k = 0; k < BoxSize(&ghost->box); k++)
+      patch->bed[ghost->first + k] += floor((double)BoxCell(&ghost->box, k, axis) / c->grid.cells[axis]) * rise;
   }
 }
 
 void GeometryContinueSlope(const Case *c, Domain *domain)
 {
   for (int axis = 0; c->terrain && c->bed.kind == FIELD_FORMULA && axis < c->grid.dimensions; axis++) {
-    if (c->periodic[axis]) ContinueSlopeAlong(c, domain, axis, domain->patch.bed);
+    if (c->periodic[axis]) ContinueSlopeAlong(c, &domain->patch, axis);
   }
 }
 
@@ -139,7 +133,7 @@ static bool HasEmbankments(const Case *c)
   return false;
 }
 
-PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
+PetscErrorCode GeometryDeclare(const Case *c, bool flow, Patch *patch, Registry *registry)
 {
   PetscFunctionBegin;
   PetscCall(RegistryAdd(registry, "bed",
@@ -151,50 +145,82 @@ PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry)
     PetscCall(RegistryAdd(registry, "embankment",
                           (CellField){.role = ROLE_PARAMETER, .halo = true, .values = &patch->embankment}));
   if (c->grid.subgrid)
-    PetscCall(RegistryAdd(registry, "terraces",
-                          (CellField){.role       = ROLE_PARAMETER,
-                                      .components = sizeof(Terraces) / sizeof(double),
-                                      .halo       = true,
-                                      .packed     = true,
-                                      .values     = (double **)&patch->terraces}));
+    PetscCall(RegistryAdd(
+        registry, flow ? "terraces" : "summary",
+        (CellField){.role       = ROLE_PARAMETER,
+                    .components = (int)((flow ? sizeof(Terraces) : sizeof(TerraceSummary)) / sizeof(double)),
+                    .halo       = true,
+                    .packed     = true,
+                    .values     = flow ? (double **)&patch->terraces : (double **)&patch->summary}));
   PetscCall(WallsDeclare(c, patch, registry));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The bed is NaN outside the domain; the scheme looks at a cell's kind before it uses its bed. */
-static PetscErrorCode SampleTerrain(MPI_Comm comm, const Case *c, Domain *domain, double bed[], double solid[],
-                                    Opening openings[], unsigned char kind[], Findings *of_bed, Findings *of_solid)
+typedef struct {
+  const Case  *c;
+  const Patch *patch;
+  Opening     *openings; /* or NULL */
+  Findings    *found;
+} Solids;
+
+/* A cell is solid if more than half of it is. */
+static PetscErrorCode SampleSolids(void *context, const Box *window, void *solid)
 {
-  const Box *box  = &domain->box;
-  int        gaps = 0;
+  const Solids   *s     = context;
+  const ptrdiff_t cells = BoxSize(window);
+  double         *bed, *share;
+  Opening        *openings;
 
   PetscFunctionBegin;
-  CallTogether(comm, FieldSample(&c->bed, &c->grid, box, NULL, NAN, bed, of_bed));
-  CallTogether(comm, FieldSampleSolid(&c->solid, &c->grid, box, bed, solid, c->cut_cells ? openings : NULL, of_solid));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) gaps |= isnan(bed[k]) != 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, comm));
-  if (gaps) PetscCall(DomainFillNodata(comm, c, domain, bed, solid, &of_bed->voids));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (isnan(bed[k])) kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
+  PetscCall(PetscMalloc3(cells, &bed, cells, &share, s->openings ? cells : 0, &openings));
+  for (ptrdiff_t k = 0; k < cells; k++) bed[k] = NAN;
+  LayoutToWindow(&s->patch->layout, window, sizeof *bed, s->patch->bed, bed);
+  const PetscErrorCode code =
+      FieldSampleSolid(&s->c->solid, &s->c->grid, window, bed, share, s->openings ? openings : NULL, s->found);
+  for (ptrdiff_t k = 0; !code && k < cells; k++) ((bool *)solid)[k] = share[k] > 0.5;
+  if (!code && s->openings) LayoutFromWindow(&s->patch->layout, window, sizeof *openings, openings, s->openings);
+  PetscCall(PetscFree3(bed, share, openings));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The bed is NaN outside the domain; the scheme looks at a cell's kind before it uses its bed. */
+static PetscErrorCode SampleTerrain(const Case *c, Domain *domain, bool solid[], Opening openings[], Findings *of_bed,
+                                    Findings *of_solid)
+{
+  const Patch *patch  = &domain->patch;
+  double      *bed    = patch->bed;
+  Solids       solids = {c, patch, c->cut_cells ? openings : NULL, of_solid};
+  int          gaps   = TilingCells(domain->tiling, patch->layout.owner) < (double)c->grid.cells[0] * c->grid.cells[1];
+
+  PetscFunctionBegin;
+  if (c->solid.kind != FIELD_NUMBER || c->solid.value > 0)
+    CallTogether(domain->comm,
+                 LayoutSample(&patch->layout, CoverOf(&c->solid), sizeof *solid, SampleSolids, &solids, solid));
+  for (ptrdiff_t k = 0; !gaps && k < PatchSize(patch); k++) gaps = isnan(bed[k]) != 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &gaps, 1, MPI_INT, MPI_LOR, domain->comm));
+  if (gaps) PetscCall(DomainFillNodata(domain->comm, c, domain, bed, solid, &of_bed->voids));
+  for (ptrdiff_t k = 0; gaps && k < PatchSize(patch); k++) {
+    if (isnan(bed[k])) patch->kind[k] = c->nodata == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }
-  if (gaps) PetscCall(DomainTreatRims(comm, c, box, bed, kind));
+  if (gaps) PetscCall(DomainTreatRims(domain->comm, c, patch));
   if (c->grid.subgrid && HasEmbankments(c)) PetscCall(DomainRaiseEmbankments(c, domain));
-  if (c->grid.subgrid) PetscFunctionReturn(DomainFitTerraces(c, domain, openings, of_solid));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    if (openings && !isnan(bed[k]) ? openings[k].volume == 0 : solid[k] > 0.5) kind[k] = CELL_WALL;
-    if (kind[k] != CELL_INSIDE) bed[k] = NAN;
+  if (c->grid.subgrid) PetscFunctionReturn(DomainSurvey(c, domain, openings, of_solid));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (openings && !isnan(bed[k]) ? openings[k].volume == 0 : solid[k]) patch->kind[k] = CELL_WALL;
+    if (patch->kind[k] != CELL_INSIDE) bed[k] = NAN;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetKinds(const Case *c, Domain *domain, Registry *registry, double solid[], Opening openings[],
+static PetscErrorCode SetKinds(const Case *c, Domain *domain, Registry *registry, bool solid[], Opening openings[],
                                Findings *of_solid)
 {
   const Patch *patch = &domain->patch;
 
   PetscFunctionBegin;
-  PetscCall(SampleTerrain(domain->comm, c, domain, patch->bed, solid, openings, patch->kind,
-                          &RegistryFindInput(registry, &c->bed)->found, of_solid));
+  PetscCall(DomainRenewKinds(c, domain));
+  PetscCall(SampleTerrain(c, domain, solid, openings, &RegistryFindInput(registry, &c->bed)->found, of_solid));
   int inside = memchr(patch->kind, CELL_INSIDE, (size_t)PatchSize(patch)) != NULL;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &inside, 1, MPI_INT, MPI_LOR, domain->comm));
   PetscCheck(inside, domain->comm, PETSC_ERR_USER_INPUT, "%s: every cell is solid or has no data", c->bed.place);
@@ -210,10 +236,10 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
 {
   const Patch *patch    = &domain->patch;
   Opening     *openings = NULL;
-  double      *solid;
+  bool        *solid;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(PatchSize(patch), &solid));
+  PetscCall(PetscCalloc1(PatchSize(patch), &solid));
   if (c->cut_cells || c->grid.subgrid) PetscCall(PetscCalloc1(PatchSize(patch) + HaloSize(patch), &openings));
   const PetscErrorCode code = SetKinds(c, domain, registry, solid, openings, of_solid);
   PetscCall(PetscFree(solid));
@@ -222,7 +248,7 @@ PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, 
   PetscCall(DomainFillHalo(domain, patch->bed));
   if (patch->embankment) PetscCall(DomainRaiseEmbankments(c, domain));
   GeometryContinueSlope(c, domain);
-  if (c->terrain) PetscCall(SetSlopes(domain));
+  if (c->terrain) PetscCall(GeometryFindSlopes(domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

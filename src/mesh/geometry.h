@@ -4,12 +4,18 @@
 
 #include "mesh/registry.h"
 
-PetscErrorCode GeometryDeclare(const Case *c, Patch *patch, Registry *registry);
+/* Over sub-grid terrain, only the patch of the `flow` has terraces. */
+PetscErrorCode GeometryDeclare(const Case *c, bool flow, Patch *patch, Registry *registry);
+
+/* This is for the ground, once it has its bed. */
 PetscErrorCode GeometrySetUp(const Case *c, Domain *domain, Registry *registry, Findings *of_solid);
 
 /* Lets the formula of a bed go on rising beyond periodic sides, whenever its halo has been filled: the terrain frame
    has no tilt to make an endless slope. */
 void GeometryContinueSlope(const Case *c, Domain *domain);
+
+/* Finds the slopes of the terrain frame, once the bed has its halo. */
+PetscErrorCode GeometryFindSlopes(Domain *domain);
 
 /* ground/structure_tensor.c: gives the cells their structure tensors, on each new patch whose bed is not flat. */
 PetscErrorCode GeometryFindStructureTensors(Domain *domain);
@@ -20,7 +26,7 @@ bool GeometryIsEndlessSlope(const Case *c);
 /* Tells whether the bed has one height on the whole grid. */
 PetscErrorCode GeometryIsFlat(const Domain *domain, bool *flat);
 
-/* The share of steep cells among all, or among the wet ones, whichever is larger */
+/* The share of steep cells among those that are wet, or among all if `state` is NULL */
 PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, double dry_depth, const double state[],
                                   double *share);
 
@@ -30,14 +36,16 @@ PetscErrorCode GeometryVolume(const Domain *domain, const CellField *state, int 
 /* ground/fill_nodata.c and rim.c, for a bed that is NaN where it has no data. The first fills the voids that the case
    asks for, and warns of the others; the second sets the kind of the cells between the ground and a wall or an open
    side. */
-PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const double solid[],
+PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const bool solid[],
                                 int *remaining);
-PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[]);
+PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Patch *patch);
 
-/* ground/terraces.c and cell_terraces.c, for sub-grid terrain. The first gives the cells their terraces, mean beds and
-   `openings`, and closes those that are all solid. The second follows once the friction is in place. */
-PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid);
-PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain);
+/* ground/terraces.c, for sub-grid terrain. The first gives the cells of the ground their summaries, mean beds and
+   `openings`, and closes those that are all solid. The second follows once the friction is in place. The third is not
+   collective, and gives the terraces of some of this rank's tiles. */
+PetscErrorCode DomainSurvey(const Case *c, Domain *ground, Opening openings[], Findings *of_solid);
+void           DomainFindConveyances(const Case *c, const Registry *registry, const Domain *ground);
+PetscErrorCode DomainFindTerraces(const Case *c, const Domain *ground, const Layout *tiles, Terraces terraces[]);
 
 /* If voids are filled, the points without data take their cell's mean. This returns that, or NaN at the edge of the
    data. */

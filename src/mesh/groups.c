@@ -1,26 +1,31 @@
 #include "mesh/groups.h"
 
-static bool SweepFromCorner(const Patch *patch, int corner, bool (*lower)(void *, int, int), void *context)
+static bool SweepFromCorner(const Layout *layout, int corner, bool (*lower)(void *, ptrdiff_t), void *context)
 {
-  const int nx = patch->nx, ny = patch->ny;
+  const int rows    = layout->bounds.count[1];
   bool      changed = false;
 
-  for (int j = 0; j < ny; j++) {
-    for (int i = 0; i < nx; i++) changed |= lower(context, corner & 1 ? nx - 1 - i : i, corner & 2 ? ny - 1 - j : j);
+  for (int row = 0; row < rows; row++) {
+    const int       j     = layout->bounds.start[1] + (corner & 2 ? rows - 1 - row : row);
+    const ptrdiff_t first = LayoutRunFrom(layout, j)->first, count = LayoutRunFrom(layout, j + 1)->first - first;
+
+    for (ptrdiff_t k = 0; k < count; k++) changed |= lower(context, first + (corner & 1 ? count - 1 - k : k));
   }
   return changed;
 }
 
 /* The fast sweeping method: from each corner in turn */
-PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
+PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, ptrdiff_t cell),
                            void *context)
 {
+  const bool *periodic = domain->tiling->periodic;
+
   PetscFunctionBegin;
   for (int sweeps = 1; sweeps > 0;) {
-    PetscCall(DomainBroadcast(domain, MPI_UINT64_T, key, key + BoxSize(&domain->box)));
-    for (sweeps = 0; SweepFromCorner(&domain->patch, sweeps % 4, lower, context);) sweeps++;
+    PetscCall(DomainBroadcast(domain, MPI_UINT64_T, key, key + PatchSize(&domain->patch)));
+    for (sweeps = 0; SweepFromCorner(&domain->patch.layout, sweeps % 4, lower, context);) sweeps++;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sweeps, 1, MPI_INT, MPI_MAX, domain->comm));
-    if (domain->ranks == 1 && !domain->joined[0][0] && !domain->joined[1][0]) break; /* the halo brings nothing new */
+    if (domain->ranks == 1 && !periodic[0] && !periodic[1]) break; /* the halo brings nothing new */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,8 +69,11 @@ static int UniteWithinPatch(const Groups *g)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (g->key[k] == UNREACHED) continue;
     g->key[k] = (uint64_t)k;
-    if (k % patch->nx > 0 && Joins(g, k, 0, k - 1)) Unite(g->key, (uint64_t)k, (uint64_t)(k - 1));
-    if (k >= patch->nx && Joins(g, k, 2, k - patch->nx)) Unite(g->key, (uint64_t)k, (uint64_t)(k - patch->nx));
+    for (int face = 0; face < 4; face += 2) {
+      const ptrdiff_t other = PatchBeyond(patch, k, face);
+
+      if (other < k && Joins(g, k, face, other)) Unite(g->key, (uint64_t)k, (uint64_t)other);
+    }
   }
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) parts += g->key[k] == (uint64_t)k;
   return parts;
@@ -79,41 +87,44 @@ static int CompareKeys(const void *a, const void *b)
 /* Gives each cell of the patch and its halo the number of its part, among those of all ranks. */
 static PetscErrorCode NumberParts(Groups *g, Arena *arena)
 {
-  const Box *box   = &g->domain->box;
-  const int  count = UniteWithinPatch(g);
-  uint64_t  *own, *key = g->key;
+  const Patch *patch = &g->domain->patch;
+  const int    count = UniteWithinPatch(g);
+  uint64_t    *own, *key = g->key;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(arena, (size_t)count * sizeof *own, &own));
-  for (ptrdiff_t k = 0, part = 0; k < BoxSize(box); k++) {
-    if (key[k] == (uint64_t)k) own[part++] = (uint64_t)GridIndex(g->grid, box, k);
+  for (ptrdiff_t k = 0, part = 0; k < PatchSize(patch); k++) {
+    if (key[k] == (uint64_t)k) own[part++] = (uint64_t)PatchGridIndex(g->grid, patch, k);
   }
   PetscCall(DomainGather(g->domain, sizeof *own, own, count, arena, &g->firsts, &g->parts));
   qsort(g->firsts, (size_t)g->parts, sizeof *own, CompareKeys);
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (key[k] == (uint64_t)k)
       key[k] =
           (uint64_t)((uint64_t *)bsearch(own++, g->firsts, (size_t)g->parts, sizeof *key, CompareKeys) - g->firsts);
     else if (key[k] != UNREACHED) key[k] = key[key[k]];
   }
-  PetscCall(DomainBroadcast(g->domain, MPI_UINT64_T, key, key + BoxSize(box)));
+  PetscCall(DomainBroadcast(g->domain, MPI_UINT64_T, key, key + PatchSize(patch)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Lists the pairs of parts that meet at the east or the north side of the patch, and returns their number. */
+/* Lists the pairs of parts that meet where a cell of the halo lies to the east or the north of the patch, and returns
+   their number. */
 static int FindMeetings(const Groups *g, uint64_t pairs[][2])
 {
   const Patch *patch = &g->domain->patch;
   int          count = 0;
 
-  for (int axis = 0; axis < g->grid->dimensions; axis++) {
-    for (int along = 0; g->domain->joined[axis][1] && along < (axis ? patch->nx : patch->ny); along++) {
-      const ptrdiff_t cell  = axis ? PatchIndex(patch, along, patch->ny - 1) : PatchIndex(patch, patch->nx - 1, along),
-                      other = PatchBeyond(patch, cell, 2 * axis + 1);
+  for (const Ghost *ghost = patch->layout.ghost; ghost < patch->layout.ghost + patch->layout.ghosts; ghost++) {
+    for (ptrdiff_t k = 0; ghost->joined && k < g->grid->dimensions * BoxSize(&ghost->box); k++) {
+      const ptrdiff_t within = k / g->grid->dimensions, other = ghost->first + within;
+      const int       axis = (int)(k % g->grid->dimensions), i = BoxCell(&ghost->box, within, 0) - !axis,
+                j = BoxCell(&ghost->box, within, 1) - axis;
 
-      pairs[count][0] = g->key[cell];
+      if (!PatchHolds(patch, i, j)) continue;
+      pairs[count][0] = g->key[PatchIndex(patch, i, j)];
       pairs[count][1] = g->key[other];
-      count += Joins(g, cell, 2 * axis + 1, other) &&
+      count += Joins(g, PatchIndex(patch, i, j), 2 * axis + 1, other) &&
                (count == 0 || memcmp(pairs[count], pairs[count - 1], sizeof *pairs) != 0);
     }
   }
@@ -130,7 +141,7 @@ PetscErrorCode DomainNumberJoined(const Grid *grid, const Domain *domain, Adjace
 
   PetscFunctionBegin;
   PetscCall(NumberParts(&g, arena));
-  PetscCall(ArenaAllocate(arena, ((size_t)patch->nx + (size_t)patch->ny) * sizeof *own, &own));
+  PetscCall(ArenaAllocate(arena, (size_t)(2 * HaloSize(patch) + 1) * sizeof *own, &own));
   PetscCall(DomainGather(domain, sizeof *own, own, FindMeetings(&g, own), arena, &pairs, &count));
   PetscCall(ArenaAllocate(arena, (size_t)g.parts * sizeof *group, &group));
   for (int part = 0; part < g.parts; part++) group[part] = (uint64_t)part;

@@ -5,18 +5,10 @@
 
 static const uint64_t UNREACHED = UINT64_MAX;
 
-/* Of an owned cell: the neighbours 0 and 1 lie along x, and 2 and 3 along y. */
-static inline ptrdiff_t PatchNeighbour(const Patch *patch, int i, int j, int neighbour)
-{
-  const int step = neighbour % 2 ? 1 : -1;
-
-  return neighbour < 2 ? PatchIndex(patch, i + step, j) : PatchIndex(patch, i, j + step);
-}
-
 /* Both are collective, and take keys of the patch and its halo. The first offers each cell to `lower`, which tells
    whether it has lowered that cell's key, until no key falls. The second gives the cells whose key is not UNREACHED the
    number of their group, in the order of the grid. */
-PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, int i, int j),
+PetscErrorCode DomainRelax(const Domain *domain, uint64_t key[], bool (*lower)(void *context, ptrdiff_t cell),
                            void *context);
 PetscErrorCode DomainNumberGroups(const Grid *grid, const Domain *domain, Arena *arena, uint64_t key[], int *groups);
 

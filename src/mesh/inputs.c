@@ -54,28 +54,32 @@ static PetscErrorCode CheckParameter(CellField *field, const CellField *needed_w
   double      *values = *field->values;
 
   PetscFunctionBegin;
-  PetscCall(FieldCheckCells(input, domain->grid, &domain->box, domain->patch.bed, input->nodata_is_zero ? 0 : NAN,
-                            values, &field->found));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  PetscCall(FieldCheckTiles(input, &domain->patch.layout, domain->patch.bed, input->nodata_is_zero ? 0 : NAN, values,
+                            &field->found));
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     if (isnan(values[k]) && needed_where && CellFieldAt(needed_where, k) == 0) values[k] = 1;
-    if (domain->patch.kind[k] == CELL_INSIDE) PetscCall(FieldCheck(input, domain->grid, &domain->box, k, values[k]));
+    if (domain->patch.kind[k] == CELL_INSIDE && !RangeHolds(input->range, values[k]))
+      PetscCall(FieldCheckAt(input, &domain->patch.layout, k, values[k]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The file of a depth is read over the whole grid, to measure what lies beyond that. */
 PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain)
 {
   PetscFunctionBegin;
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input || field->input->is_bed || field->uniform) continue;
-    CallTogether(
-        domain->comm,
-        KeepsToSides(field->input)
-            ? SampleOwnSides(field->input, &c->sides, &domain->box, *field->values, NULL, &field->found)
-            : FieldSampleUnchecked(field->input, domain->grid, &domain->box, NULL, *field->values, &field->found));
+    const Cover cover =
+        field->input->measure == MEASURE_DEPTH && field->input->file ? COVER_BOX : CoverOf(field->input);
+    CallTogether(domain->comm,
+                 KeepsToSides(field->input)
+                     ? SampleOwnSidesOfTiles(field->input, &c->sides, &domain->patch.layout, cover, *field->values,
+                                             NULL, &field->found)
+                     : FieldSampleTiles(field->input, &domain->patch.layout, cover, *field->values, &field->found));
     if (c->grid.subgrid && KeepsToSides(field->input))
-      CallTogether(domain->comm, SubgridOwnBasins(&domain->edge->subgrid, field->input, &domain->box, &domain->patch,
-                                                  *field->values));
+      CallTogether(domain->comm,
+                   SubgridOwnBasins(&domain->edge->subgrid, field->input, &domain->patch, *field->values));
     if (domain->patch.volume_fraction) PetscCall(ExtendToWalls(domain, field->input->range, *field->values));
     const Field *where = field->input->needed_where;
     CallTogether(domain->comm, CheckParameter(field, where ? RegistryFindInput(registry, where) : NULL, domain));
@@ -106,8 +110,8 @@ static PetscErrorCode TotalWeight(const Field *area, const Domain *domain, doubl
   double sum[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, FieldCheckCells(area, domain->grid, &domain->box, domain->patch.bed, 0, weight, NULL));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  CallTogether(domain->comm, FieldCheckTiles(area, &domain->patch.layout, domain->patch.bed, 0, weight, NULL));
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     if (domain->patch.kind[k] == CELL_INSIDE && weight[k] > 0) ExactAdd(weight[k], sum);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
@@ -121,11 +125,11 @@ PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain
   double all, kept = 0;
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, FieldSampleUnchecked(area, domain->grid, &domain->box, NULL, weight, NULL));
+  CallTogether(domain->comm, FieldSampleTiles(area, &domain->patch.layout, CoverOf(area), weight, NULL));
   PetscCall(TotalWeight(area, domain, weight, &all));
   for (int closely = 0; (c->sides.legs > 0 || c->grid.subgrid) && kept <= 0.5 * all && closely < 2; closely++) {
     if (closely || !c->grid.subgrid)
-      CallTogether(domain->comm, SampleWeights(area, &c->sides, &domain->box, closely, weight));
+      CallTogether(domain->comm, SampleWeights(area, &c->sides, &domain->patch.layout, closely, weight));
     if (c->grid.subgrid) PetscCall(DomainKeepToCrests(area, domain, closely, weight));
     PetscCall(TotalWeight(area, domain, weight, &kept));
   }
@@ -133,10 +137,9 @@ PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain
 }
 
 /* One release at a time would count the ground twice that two of them share. */
-static PetscErrorCode TakeReleases(const Case *c, const Domain *domain, Arena *scratch, double cover[])
+static PetscErrorCode TakeReleases(const Case *c, const Patch *patch, const Box *box, Arena *scratch, double cover[])
 {
-  const Grid     *grid                    = domain->grid;
-  const Box      *box                     = &domain->box;
+  const Grid     *grid                    = &c->grid;
   const ptrdiff_t cells                   = BoxSize(box);
   const Field    *field[MAX_RELEASES + 2] = {&c->parameter[PARAMETER_COVER]};
   double         *depth[MAX_RELEASES + 2] = {cover};
@@ -151,7 +154,9 @@ static PetscErrorCode TakeReleases(const Case *c, const Domain *domain, Arena *s
   for (int f = 1; f < count; f++) {
     PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **depth, &depth[f]));
     PetscCall(SampleOwnSides(field[f], &c->sides, box, depth[f], NULL, NULL));
-    for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) depth[f][k] /= Obliquity(c, &domain->patch, k);
+    for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) {
+      if (cover[k] > 0) depth[f][k] /= Obliquity(c, patch, PatchIndex(patch, BoxCell(box, k, 0), BoxCell(box, k, 1)));
+    }
     for (ptrdiff_t k = 0; k < cells; k++) shared[k] |= cover[k] > 0 && depth[f][k] > 0;
   }
   for (int f = 0; f < count; f++) {
@@ -168,12 +173,20 @@ static PetscErrorCode TakeReleases(const Case *c, const Domain *domain, Arena *s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TakeReleasesWithScratch(const Case *c, const Domain *domain, double cover[])
+typedef struct {
+  const Case   *c;
+  const Patch  *patch;
+  const double *depth;
+} SnowCover;
+
+static PetscErrorCode TakeReleasesInWindow(void *context, const Box *window, void *left)
 {
-  Arena scratch = NULL;
+  const SnowCover *cover   = context;
+  Arena            scratch = NULL;
 
   PetscFunctionBegin;
-  const PetscErrorCode code = TakeReleases(c, domain, &scratch, cover);
+  LayoutToWindow(&cover->patch->layout, window, sizeof(double), cover->depth, left);
+  const PetscErrorCode code = TakeReleases(cover->c, cover->patch, window, &scratch, left);
   PetscCall(ArenaFree(&scratch));
   PetscFunctionReturn(code);
 }
@@ -185,25 +198,26 @@ PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *
   PetscFunctionBegin;
   if (!cover || c->physics.entrainment.overlap == OVERLAP_ADD) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CellFieldExpand(cover, domain));
-  CallTogether(domain->comm, TakeReleasesWithScratch(c, domain, *cover->values));
+  CallTogether(domain->comm, LayoutSample(&domain->patch.layout, COVER_BANDS, sizeof(double), TakeReleasesInWindow,
+                                          &(SnowCover){c, &domain->patch, *cover->values}, *cover->values));
   PetscCall(DomainFillHalo(domain, *cover->values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckBound(const Domain *domain, const char *place, const LawParameter *rule,
-                                 const Parameter *own, const Parameter *bound)
+                                 const CellField *own, const CellField *bound)
 {
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    CheckInput(domain->patch.kind[k] != CELL_INSIDE || ParameterAt(own, k) >= ParameterAt(bound, k),
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
+    CheckInput(domain->patch.kind[k] != CELL_INSIDE || CellFieldAt(own, k) >= CellFieldAt(bound, k),
                "%s: expected at least %s, %.6g, as %s; found %.6g at x = %.10g, y = %.10g", place, rule->at_least,
-               ParameterAt(bound, k), rule->because, ParameterAt(own, k), BoxCentre(domain->grid, &domain->box, k, 0),
-               BoxCentre(domain->grid, &domain->box, k, 1));
+               CellFieldAt(bound, k), rule->because, CellFieldAt(own, k),
+               PatchCentre(domain->grid, &domain->patch, k, 0), PatchCentre(domain->grid, &domain->patch, k, 1));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[])
+PetscErrorCode CheckFrictionBounds(const Case *c, const Registry *registry, const Domain *domain)
 {
   const FrictionLaw *law = FrictionLaws[c->friction.law];
 
@@ -212,8 +226,9 @@ PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Pa
     const LawParameter *rule = &law->parameter[p];
 
     if (rule->at_least)
-      CallTogether(domain->comm, CheckBound(domain, c->parameter[p].place, rule, &parameter[p],
-                                            &parameter[LawParameterIndex(law, rule->at_least)]));
+      CallTogether(domain->comm,
+                   CheckBound(domain, c->parameter[p].place, rule, RegistryFindInput(registry, &c->parameter[p]),
+                              RegistryFindInput(registry, &c->parameter[LawParameterIndex(law, rule->at_least)])));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -244,14 +259,15 @@ PetscErrorCode SampleInitialState(const Case *c, const Domain *domain, const Sch
                                   Findings *found)
 {
   PetscFunctionBegin;
-  CallTogether(domain->comm, CaseInitialState(c, &domain->edge->subgrid, &domain->box, &domain->patch, state, found));
-  for (ptrdiff_t k = 0; (c->terrain || c->water.vertical) && !c->water_is_surface && k < BoxSize(&domain->box); k++) {
+  CallTogether(domain->comm, CaseInitialState(c, &domain->edge->subgrid, &domain->patch, state, found));
+  for (ptrdiff_t k = 0; (c->terrain || c->water.vertical) && !c->water_is_surface && k < PatchSize(&domain->patch);
+       k++) {
     const double ratio = GammaAt(&domain->patch, k) * (c->water.vertical ? Obliquity(c, &domain->patch, k) : 1);
 
     for (int v = 0; v < CaseStateSize(c); v++) state[k * CaseStateSize(c) + v] /= ratio;
   }
   if (c->terrain && c->water_is_surface) PetscCall(PoolsKeepVolume(c, domain, state));
-  for (ptrdiff_t k = 0; HasKEpsilon(scheme) && !c->turbulence_is_given && k < BoxSize(&domain->box); k++)
+  for (ptrdiff_t k = 0; HasKEpsilon(scheme) && !c->turbulence_is_given && k < PatchSize(&domain->patch); k++)
     SetUniformTurbulence(scheme, k, state + k * CaseStateSize(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,9 +2,14 @@
  */
 #pragma once
 
-#include "mesh/registry.h"
+#include "mesh/ground.h"
 
-/* Samples every parameter but the bed. */
+/* ground/initial_tiles.c: these add this rank's tiles of the ground about the initial water, and about the area of a
+   source. `found` gains what a file has beyond the domain. */
+PetscErrorCode AddTilesOfWater(const Case *c, const Domain *ground, const TileSet *set, Findings *found);
+PetscErrorCode AddTilesOfArea(const Case *c, const Field *area, const Domain *ground, const TileSet *set);
+
+/* Samples every parameter but the bed, on the ground. */
 PetscErrorCode SampleParameters(const Case *c, Registry *registry, Domain *domain);
 
 /* Turns those that are vertical thicknesses into depths normal to the bed, once the slopes are final. */
@@ -17,7 +22,7 @@ PetscErrorCode SampleArea(const Case *c, const Field *area, const Domain *domain
 PetscErrorCode TakeReleasesFromCover(const Case *c, Registry *registry, Domain *domain);
 
 /* Checks those parameters of the friction law that bound each other. */
-PetscErrorCode CheckFrictionBounds(const Case *c, const Domain *domain, const Parameter parameter[]);
+PetscErrorCode CheckFrictionBounds(const Case *c, const Registry *registry, const Domain *domain);
 
 /* `found` is as for CaseInitialState(), of this rank. */
 PetscErrorCode SampleInitialState(const Case *c, const Domain *domain, const Scheme *scheme, double state[],

@@ -64,7 +64,6 @@ static PetscErrorCode FindPools(Pools *p, const double state[])
    boundary with a level is a part of the water beyond that, and stays as it is. */
 static PetscErrorCode Lower(const Pools *p, bool *lowered)
 {
-  const Box   *box   = &p->domain->box;
   const Patch *patch = &p->domain->patch;
 
   PetscFunctionBegin;
@@ -82,8 +81,8 @@ static PetscErrorCode Lower(const Pools *p, bool *lowered)
     for (int k = 0; segment->type == BOUNDARY_LEVEL && k < segment->last - segment->first; k++) {
       const EdgeFace face = SegmentFace(&p->c->grid, segment, k);
 
-      if (!BoxHolds(box, face.cell[0], face.cell[1])) continue;
-      const uint64_t pool = p->pool[BoxIndex(box, face.cell[0], face.cell[1])];
+      if (!PatchHolds(patch, face.cell[0], face.cell[1])) continue;
+      const uint64_t pool = p->pool[PatchIndex(patch, face.cell[0], face.cell[1])];
       if (pool != UNREACHED) p->sum[pool][HELD][0]++;
     }
   }

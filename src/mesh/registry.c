@@ -28,18 +28,18 @@ PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-CellField *RegistryFind(Registry *registry, const char *name)
+CellField *RegistryFind(const Registry *registry, const char *name)
 {
   for (int k = 0; k < registry->count; k++) {
-    if (!strcmp(registry->field[k].name, name)) return &registry->field[k];
+    if (!strcmp(registry->field[k].name, name)) return (CellField *)&registry->field[k];
   }
   return NULL;
 }
 
-CellField *RegistryFindInput(Registry *registry, const Field *input)
+CellField *RegistryFindInput(const Registry *registry, const Field *input)
 {
   for (int k = 0; k < registry->count; k++) {
-    if (registry->field[k].input == input) return &registry->field[k];
+    if (registry->field[k].input == input) return (CellField *)&registry->field[k];
   }
   return NULL;
 }
@@ -62,22 +62,51 @@ static void Fill(const CellField *field, const Patch *patch)
   }
 }
 
-static PetscErrorCode Allocate(CellField *field, Domain *domain)
+static PetscErrorCode Allocate(CellField *field, Domain *domain, DM da)
 {
   const ptrdiff_t cells = PatchSize(&domain->patch) + (field->halo ? HaloSize(&domain->patch) : 0) + MOST_LANES;
 
-  if (field->role == ROLE_EVOLVED) return DMCreateGlobalVector(domain->da, &field->vec);
-  return ArenaAllocate(&domain->arena, (size_t)(cells * field->components) * sizeof(double), field->values);
+  if (field->role != ROLE_EVOLVED)
+    return ArenaAllocate(&domain->arena, (size_t)(cells * field->components) * sizeof(double), field->values);
+  if (da) return DMCreateGlobalVector(da, &field->vec);
+  return VecCreateMPI(domain->comm, (PetscInt)(PatchSize(&domain->patch) * field->components), PETSC_DETERMINE,
+                      &field->vec);
 }
 
-PetscErrorCode RegistryAllocate(Registry *registry, bool changing, Domain *domain)
+static PetscErrorCode Reallocate(CellField *field, Domain *domain, DM da, const Migration *migration)
+{
+  CellField old  = *field;
+  double   *from = NULL, *to;
+
+  PetscFunctionBegin;
+  if (migration) PetscCall(CellFieldGetArray(&old, &from));
+  PetscCall(Allocate(field, domain, da));
+  if (field->role == ROLE_ACCUMULATED && field->initial != 0) Fill(field, &domain->patch);
+  if (!migration) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CellFieldGetArray(field, &to));
+  PetscCall(Migrate(migration, (size_t)field->components * sizeof *to, from, to));
+  PetscCall(CellFieldRestoreArray(field, &to));
+  PetscCall(CellFieldRestoreArray(&old, &from));
+  PetscCall(VecDestroy(&old.vec));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RegistryAllocate(Registry *registry, Domain *domain, DM da, const Migration *migration)
 {
   PetscFunctionBegin;
   for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    if (!field->uniform && changing == (field->role == ROLE_EVOLVED || field->role == ROLE_ACCUMULATED))
-      PetscCall(Allocate(field, domain));
+    if (!field->uniform) PetscCall(Reallocate(field, domain, da, migration));
   }
-  if (changing) RegistryResetAccumulated(registry, &domain->patch);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RegistryFillHalos(const Registry *registry, const Domain *domain)
+{
+  PetscFunctionBegin;
+  for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
+    if (field->halo && !field->uniform)
+      PetscCall(DomainFillHaloOf(domain, (size_t)field->components * sizeof(double), *field->values));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,35 +122,9 @@ PetscErrorCode CellFieldExpand(CellField *field, Domain *domain)
   PetscFunctionBegin;
   if (!field->uniform) PetscFunctionReturn(PETSC_SUCCESS);
   field->uniform = false;
-  PetscCall(Allocate(field, domain));
+  PetscCall(Allocate(field, domain, NULL));
   Fill(field, &domain->patch);
   if (field->halo) PetscCall(DomainFillHalo(domain, *field->values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode MigrateField(CellField *field, Domain *domain, const Migration *migration)
-{
-  CellField old = *field;
-  double   *from, *to;
-
-  PetscFunctionBegin;
-  PetscCall(CellFieldGetArray(&old, &from));
-  PetscCall(Allocate(field, domain));
-  PetscCall(CellFieldGetArray(field, &to));
-  PetscCall(Migrate(migration, (size_t)field->components * sizeof *to, from, to));
-  if (field->halo) PetscCall(DomainFillHaloOf(domain, (size_t)field->components * sizeof *to, to));
-  PetscCall(CellFieldRestoreArray(field, &to));
-  PetscCall(CellFieldRestoreArray(&old, &from));
-  PetscCall(VecDestroy(&old.vec));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode RegistryMigrate(Registry *registry, Domain *domain, const Migration *migration)
-{
-  PetscFunctionBegin;
-  for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
-    if (!field->uniform) PetscCall(MigrateField(field, domain, migration));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,8 @@
-/* The registry of the fields that a run holds in each cell. A field is declared once. Its allocation, its migration to
-   another partition, its place in checkpoints and in swme.h, and the estimate of memory all follow from that entry. */
+/* The registry of the fields that a run holds in each cell. A field is declared once. Its allocation, its migration
+   with the tiles, its place in checkpoints and in swme.h, and the estimate of memory all follow from that entry. */
 #pragma once
+
+#include <petscdmda.h>
 
 #include "mesh/domain.h"
 
@@ -38,16 +40,17 @@ PetscErrorCode RegistryAdd(Registry *registry, const char *name, CellField field
 PetscErrorCode RegistryAddParameter(Registry *registry, const char *section, const Field *input, Parameter *parameter);
 
 /* These give NULL if there is no field of that name, or with that input. */
-CellField *RegistryFind(Registry *registry, const char *name);
-CellField *RegistryFindInput(Registry *registry, const Field *input);
+CellField *RegistryFind(const Registry *registry, const char *name);
+CellField *RegistryFindInput(const Registry *registry, const Field *input);
 
 /* Gives the bytes of one cell, with so many copies of each evolved field. */
 double RegistryBytes(const Registry *registry, int copies);
 
-/* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. This
- * allocates the fields that change in time, or else the others. The first can so reuse what the geometry has freed. */
-PetscErrorCode RegistryAllocate(Registry *registry, bool changing, Domain *domain);
-PetscErrorCode RegistryMigrate(Registry *registry, Domain *domain, const Migration *migration);
+/* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. They
+   start with their initial values, or with those that a migration brings, which may be NULL. Their halos are left to
+   the second. The vector of an evolved field is that of the DMDA, if one is given for a patch that is its box. */
+PetscErrorCode RegistryAllocate(Registry *registry, Domain *domain, DM da, const Migration *migration);
+PetscErrorCode RegistryFillHalos(const Registry *registry, const Domain *domain);
 PetscErrorCode RegistryDestroy(Registry *registry);
 
 /* Gives every accumulated field its initial value again. */

@@ -1,19 +1,19 @@
 #include "mesh/vectors.h"
 
-PetscErrorCode DomainCreateVector(const Domain *domain, const char name[], int components, Vec *vector)
+PetscErrorCode GroundCreateVector(Ground *ground, const char name[], int components, Vec *vector)
 {
-
-  DM           da;
-  Vec          coordinates;
-  PetscScalar *xy;
+  const Tiling *tiling = &ground->tiling;
+  DM            da;
+  Vec           coordinates;
+  PetscScalar  *xy;
 
   PetscFunctionBegin;
-  PetscCall(DMDACreateCompatibleDMDA(domain->da, components, &da));
+  PetscCall(GroundGetDMDA(ground, components, &da));
   PetscCall(DMDASetUniformCoordinates(da, 0, 1, 0, 1, 0, 1)); /* this cannot place the centres of a single row */
   PetscCall(DMGetCoordinates(da, &coordinates));
   PetscCall(VecGetArrayWrite(coordinates, &xy));
-  for (ptrdiff_t k = 0; k < 2 * BoxSize(&domain->box); k++)
-    xy[k] = BoxCentre(domain->grid, &domain->box, k / 2, (int)(k % 2));
+  for (ptrdiff_t k = 0; k < 2 * BoxSize(&tiling->box); k++)
+    xy[k] = BoxCentre(tiling->grid, &tiling->box, k / 2, (int)(k % 2));
   PetscCall(VecRestoreArrayWrite(coordinates, &xy));
   PetscCall(DMCreateGlobalVector(da, vector));
   PetscCall(PetscObjectSetName((PetscObject)*vector, name));
@@ -47,19 +47,54 @@ static PetscErrorCode GetBox(const Domain *domain, const char name[], int compon
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainReadVector(const Domain *domain, const char name[], int components, Vec vector, double values[])
+static PetscErrorCode CreatePartType(const Box *whole, const Box *part, MPI_Datatype cell, MPI_Datatype *type)
 {
-  const PetscScalar *given;
-  Arena              scratch = NULL;
-  Migration          migration;
-  Box                box;
+  const int offset[2] = {part->start[0] - whole->start[0], part->start[1] - whole->start[1]};
 
   PetscFunctionBegin;
-  CallTogether(domain->comm, GetBox(domain, name, components, vector, &box));
-  PetscCall(MigrationCreate(domain->comm, &box, &domain->box, &scratch, &migration));
+  PetscCallMPI(MPI_Type_create_subarray(2, whole->count, part->count, offset, MPI_ORDER_FORTRAN, cell, type));
+  PetscCallMPI(MPI_Type_commit(type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each rank has the boxes [from, to]. Two boxes meet in a box, which MPI can send as it lies. */
+static PetscErrorCode MoveBoxes(const Tiling *tiling, const Box own[2], int components, const double from[],
+                                double to[])
+{
+  MPI_Request *requests;
+  MPI_Datatype cell, type;
+  PetscMPIInt  count = 0;
+  Box(*boxes)[2];
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(2 * tiling->ranks, &requests, tiling->ranks, &boxes));
+  PetscCallMPI(MPI_Allgather(own, sizeof *boxes, MPI_BYTE, boxes, sizeof *boxes, MPI_BYTE, tiling->comm));
+  PetscCallMPI(MPI_Type_contiguous(components, MPI_DOUBLE, &cell));
+  for (PetscMPIInt k = 0; k < 2 * tiling->ranks; k++) {
+    const PetscMPIInt rank = k % tiling->ranks, sends = k / tiling->ranks;
+    const Box         part = BoxOverlap(&own[!sends], &boxes[rank][sends]);
+
+    if (BoxSize(&part) == 0) continue;
+    PetscCall(CreatePartType(&own[!sends], &part, cell, &type));
+    if (sends) PetscCallMPI(MPI_Isend(from, 1, type, rank, 0, tiling->comm, &requests[count++]));
+    else PetscCallMPI(MPI_Irecv(to, 1, type, rank, 0, tiling->comm, &requests[count++]));
+    PetscCallMPI(MPI_Type_free(&type));
+  }
+  PetscCallMPI(MPI_Waitall(count, requests, MPI_STATUSES_IGNORE));
+  PetscCallMPI(MPI_Type_free(&cell));
+  PetscCall(PetscFree2(requests, boxes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GroundReadVector(const Ground *ground, const char name[], int components, Vec vector, double values[])
+{
+  const PetscScalar *given;
+  Box                boxes[2] = {[1] = ground->tiling.box};
+
+  PetscFunctionBegin;
+  CallTogether(ground->tiling.comm, GetBox(&ground->domain, name, components, vector, &boxes[0]));
   PetscCall(VecGetArrayRead(vector, &given));
-  PetscCall(Migrate(&migration, (size_t)components * sizeof *values, given, values));
+  PetscCall(MoveBoxes(&ground->tiling, boxes, components, given, values));
   PetscCall(VecRestoreArrayRead(vector, &given));
-  PetscCall(ArenaFree(&scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,14 +10,15 @@ static const double LEAST_FROUDE = 0.02;
 static double BankAlong(const Domain *domain, const Scheme *scheme, const double state[], ptrdiff_t k, int axis)
 {
   const Patch *patch = &domain->patch;
-  const int    size = SchemeStateSize(scheme), i = (int)(k % patch->nx), j = (int)(k / patch->nx);
-  double       most = 0;
+  const int    size  = SchemeStateSize(scheme);
+  double       most  = 0;
 
   for (int step = -1; step <= 1; step += 2) {
-    const StoredCell other = PatchCell(patch, size, state, domain->halo, i + (axis ? 0 : step), j + (axis ? step : 0));
+    const ptrdiff_t other = PatchAlong(patch, k, axis, step);
 
-    if (patch->kind[other.index] == CELL_INSIDE)
-      most = fmax(most, fmin(fabs(other.state[0] - state[k * size]), fabs(patch->bed[other.index] - patch->bed[k])));
+    if (patch->kind[other] == CELL_INSIDE)
+      most = fmax(most, fmin(fabs(*StateAt(patch, size, state, domain->halo, other) - state[k * size]),
+                             fabs(patch->bed[other] - patch->bed[k])));
   }
   return fmin(most / state[k * size], 1);
 }

@@ -10,11 +10,11 @@ PetscErrorCode ExtentMeasure(const Domain *domain, const Accumulators *kept, Ext
   double      sum[EXACT_PARTS] = {0}, speed2 = 0;
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     speed2 = PetscMax(speed2, kept->peak_speed_squared[k]);
     if (isnan(kept->arrival_time[k])) continue;
     ExactAdd(grid->subgrid ? PoolOf(TerracesAt(&domain->patch, k), kept->peak_h[k]).wet_share : 1, sum);
-    MaxLocOffer(grid, &domain->box, k, -LowestGround(&domain->patch, k), &deepest);
+    MaxLocOffer(PatchGridIndex(grid, &domain->patch, k), -LowestGround(&domain->patch, k), &deepest);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, EXACT_PARTS, MPI_DOUBLE, MPI_SUM, domain->comm));
   const double cells = ExactTotal(sum);

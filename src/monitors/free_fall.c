@@ -15,9 +15,9 @@ static double Elevation(const Domain *domain, const Scheme *scheme, ptrdiff_t k)
 {
   const double *g = scheme->gravity;
 
-  return domain->patch.bed[k] -
-         (g[0] * BoxCentre(domain->grid, &domain->box, k, 0) + g[1] * BoxCentre(domain->grid, &domain->box, k, 1)) /
-             g[2];
+  return domain->patch.bed[k] - (g[0] * PatchCentre(domain->grid, &domain->patch, k, 0) +
+                                 g[1] * PatchCentre(domain->grid, &domain->patch, k, 1)) /
+                                    g[2];
 }
 
 /* Above the bed. The front of a dam break is rightly faster than free fall, with u + 2 sqrt(g h) (Ritter 1892). */
@@ -45,7 +45,7 @@ PetscErrorCode FreeFallHead(const Domain *domain, const Scheme *scheme, const do
 {
   PetscFunctionBegin;
   *head = -INFINITY;
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += SchemeStateSize(scheme)) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++, state += SchemeStateSize(scheme)) {
     if (*state > scheme->dry_depth)
       *head = fmax(*head, Elevation(domain, scheme, k) + Head(scheme->gravity[2], *state, TopSpeed(scheme, k, state)));
   }
@@ -79,20 +79,20 @@ PetscErrorCode FreeFallMeasure(const Case *c, const Domain *domain, const Scheme
   PetscFunctionBegin;
   *fall = (FreeFall){0};
   if (GeometryIsEndlessSlope(c)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     if (!(kept->peak_h[k] > scheme->dry_depth)) continue;
     highest[0] = fmax(highest[0], Elevation(domain, scheme, k) + Head(g, kept->peak_h[k], 0));
     highest[1] = fmax(highest[1], kept->peak_speed_squared[k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, highest, 2, MPI_DOUBLE, MPI_MAX, domain->comm));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     const double speed2 = kept->peak_speed_squared[k];
 
     if (!(speed2 > PetscSqr(NOTABLE_SPEED) * highest[1])) continue;
     const double free2 = 2 * g * fmax(highest[0] - LowestElevation(domain, scheme, k), 0);
     if (speed2 <= PetscSqr(MOST_OF_FREE_FALL) * free2) continue;
     if (speed2 > own.value) fall->speed = sqrt(free2);
-    MaxLocOffer(domain->grid, &domain->box, k, speed2, &own);
+    MaxLocOffer(PatchGridIndex(domain->grid, &domain->patch, k), speed2, &own);
   }
   MaxLoc fastest = own;
   PetscCall(MaxLocReduce(domain->comm, &fastest));

@@ -22,16 +22,15 @@ static uint64_t StepCost(const Origins *origins, ptrdiff_t from, ptrdiff_t to)
 }
 
 /* Tells whether a neighbour offered a lower key. */
-static bool RelaxCell(void *context, int i, int j)
+static bool RelaxCell(void *context, ptrdiff_t cell)
 {
-  const Origins  *origins = context;
-  const Patch    *patch   = &origins->domain->patch;
-  const ptrdiff_t cell    = PatchIndex(patch, i, j);
-  uint64_t       *key = origins->key, before = key[cell];
+  const Origins *origins = context;
+  const Patch   *patch   = &origins->domain->patch;
+  uint64_t      *key = origins->key, before = key[cell];
 
   if (!(origins->kept->peak_h[cell] > 0)) return false;
   for (int neighbour = 0; neighbour < 2 * origins->grid->dimensions; neighbour++) {
-    const ptrdiff_t from = PatchNeighbour(patch, i, j, neighbour);
+    const ptrdiff_t from = PatchBeyond(patch, cell, neighbour);
 
     if (key[from] >= key[cell]) continue;
     const uint64_t offer = key[from] + StepCost(origins, from, cell);
@@ -50,7 +49,7 @@ static void Claim(void *context, ptrdiff_t cell, int origin)
 PetscErrorCode OriginsFind(const Forcing *forcing, Arena *arena, Origins *origins)
 {
   const Domain *domain = origins->domain;
-  const size_t  halo = (size_t)HaloSize(&domain->patch), cells = (size_t)BoxSize(&domain->box) + halo;
+  const size_t  halo = (size_t)HaloSize(&domain->patch), cells = (size_t)PatchSize(&domain->patch) + halo;
   int           counts[MAX_TERMS] = {0}, releases = 0;
 
   PetscFunctionBegin;
@@ -76,7 +75,7 @@ PetscErrorCode OriginsFind(const Forcing *forcing, Arena *arena, Origins *origin
 
 PetscErrorCode OriginsSpread(Origins *origins)
 {
-  const ptrdiff_t owned = BoxSize(&origins->domain->box);
+  const ptrdiff_t owned = PatchSize(&origins->domain->patch);
 
   if (origins->count > 1) return DomainRelax(origins->domain, origins->key, RelaxCell, origins);
   for (ptrdiff_t k = 0; origins->count == 1 && k < owned; k++) Claim(origins, k, 0);

@@ -26,7 +26,7 @@ static inline int OriginOf(const Origins *origins, ptrdiff_t cell)
 
 static inline double ArrivalAt(const Origins *origins, ptrdiff_t cell)
 {
-  const ptrdiff_t owned = BoxSize(&origins->domain->box);
+  const ptrdiff_t owned = PatchSize(&origins->domain->patch);
 
   return cell < owned ? origins->kept->arrival_time[cell] : origins->halo_arrival[cell - owned];
 }

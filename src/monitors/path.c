@@ -11,7 +11,7 @@ enum { BED, ON_LINE, ACROSS = ON_LINE + VALUES, COLUMNS = ACROSS + VALUES };
 
 /* The stations divide the line evenly, about a cell apart. Values are -infinity where there are none. */
 typedef struct {
-  const Domain *domain;
+  const Domain *domain; /* that of the ground */
   Line          line;
   double       *distance; /* of each vertex */
   double        spacing;
@@ -56,11 +56,10 @@ static double Project(const PathTable *t, const double point[2])
 }
 
 /* The cell of the patch that holds a station, or -1; and the bed at the station itself */
-static ptrdiff_t CellOfStation(const PathTable *t, int station, double *bed)
+static ptrdiff_t CellOfStation(const PathTable *t, const Domain *domain, int station, double *bed)
 {
-  const Domain *domain = t->domain;
-  double        point[2];
-  int           index[2];
+  double point[2];
+  int    index[2];
 
   PointAt(t, station * t->spacing, point);
   for (int axis = 0; axis < 2; axis++) {
@@ -68,12 +67,12 @@ static ptrdiff_t CellOfStation(const PathTable *t, int station, double *bed)
 
     index[axis] = (int)floor(position == domain->grid->cells[axis] ? position - 1 : position);
   }
-  if (!BoxHolds(&domain->box, index[0], index[1])) return -1;
-  const ptrdiff_t k      = BoxIndex(&domain->box, index[0], index[1]);
+  if (!PatchHolds(&domain->patch, index[0], index[1])) return -1;
+  const ptrdiff_t k      = PatchIndex(&domain->patch, index[0], index[1]);
   const Metric    metric = MetricAt(&domain->patch, k);
   *bed                   = domain->patch.bed[k];
   for (int axis = 0; axis < 2; axis++)
-    *bed += metric.slope[axis] * (point[axis] - BoxCentre(domain->grid, &domain->box, k, axis));
+    *bed += metric.slope[axis] * (point[axis] - PatchCentre(domain->grid, &domain->patch, k, axis));
   return domain->patch.kind[k] == CELL_INSIDE ? k : -1;
 }
 
@@ -84,7 +83,7 @@ static PetscErrorCode Combine(PathTable *t)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The stations lie along the line, and each gets its bed. */
+/* The stations lie along the line, and each gets its bed, and the zeros of ground without flow. */
 static PetscErrorCode PlaceStations(PathTable *t, Arena *arena)
 {
   const Grid *grid = t->domain->grid;
@@ -102,7 +101,9 @@ static PetscErrorCode PlaceStations(PathTable *t, Arena *arena)
     double bed;
 
     for (int column = 0; column < COLUMNS; column++) t->row[station][column] = -INFINITY;
-    if (CellOfStation(t, station, &bed) >= 0) t->row[station][BED] = bed;
+    if (CellOfStation(t, t->domain, station, &bed) < 0) continue;
+    t->row[station][BED] = bed;
+    for (int column = ON_LINE; column < COLUMNS; column++) t->row[station][column] = 0;
   }
   PetscCall(Combine(t));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -212,15 +213,16 @@ static PetscErrorCode ReadMaps(const Operator *op, PathTable *t, double ends[2])
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(op->state->vec, &state));
   for (int station = 0; station < t->stations; station++) {
-    const ptrdiff_t k = CellOfStation(t, station, &bed);
+    const ptrdiff_t k = CellOfStation(t, domain, station, &bed);
 
     if (k >= 0) OfferCell(op, state, k, t->row[station] + ON_LINE);
     if (k >= 0) OfferCell(op, state, k, t->row[station] + ACROSS);
   }
   ends[0] = ends[1] = -INFINITY;
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     if (isnan(op->accumulators->arrival_time[k])) continue;
-    const double centre[2] = {BoxCentre(domain->grid, &domain->box, k, 0), BoxCentre(domain->grid, &domain->box, k, 1)};
+    const double centre[2] = {PatchCentre(domain->grid, &domain->patch, k, 0),
+                              PatchCentre(domain->grid, &domain->patch, k, 1)};
     const double distance  = Project(t, centre);
     int          span[2];
 
@@ -280,7 +282,7 @@ static PetscErrorCode Write(const Operator *op, PathTable *t, const char *direct
 PetscErrorCode PathWrite(const Case *c, const Operator *op, const Track *track, const Runout *longest,
                          const char *directory, PathRunout *runout)
 {
-  PathTable t       = {.domain = op->domain};
+  PathTable t       = {.domain = &op->ground->domain};
   Arena     scratch = NULL;
 
   PetscFunctionBegin;

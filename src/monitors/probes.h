@@ -35,7 +35,10 @@ typedef struct {
   Readings     readings;
 } Probes;
 
-/* probes_place.c. After a repartition any sample of the state is dropped, and so must have served. */
+/* probes_place.c. The tiles of the gauges and sections are always stored. */
+void ProbesAddTiles(const Case *c, const TileSet *set);
+
+/* After a change of the tiles any sample of the state is dropped, and so must have served. */
 PetscErrorCode ProbesCreate(const Case *c, Operator *op, const Stepper *stepper, Probes *probes);
 PetscErrorCode ProbesPlace(Probes *probes);
 PetscErrorCode ProbesDestroy(Probes *probes);

@@ -6,10 +6,10 @@
 /* The position of a cell of the grid in the patch, or -1 if it is another rank's or lies outside the domain */
 static ptrdiff_t OwnedInside(const Domain *domain, const PetscInt64 cell[2])
 {
-  const PetscInt64 i = cell[0] - domain->box.start[0], j = cell[1] - domain->box.start[1];
-
-  if (i < 0 || i >= domain->patch.nx || j < 0 || j >= domain->patch.ny) return -1;
-  const ptrdiff_t k = PatchIndex(&domain->patch, (int)i, (int)j);
+  if (cell[0] < 0 || cell[0] >= domain->grid->cells[0] || cell[1] < 0 || cell[1] >= domain->grid->cells[1] ||
+      !PatchHolds(&domain->patch, (int)cell[0], (int)cell[1]))
+    return -1;
+  const ptrdiff_t k = PatchIndex(&domain->patch, (int)cell[0], (int)cell[1]);
   return domain->patch.kind[k] == CELL_INSIDE ? k : -1;
 }
 
@@ -36,7 +36,7 @@ static PetscErrorCode FindGauges(Probes *probes)
     for (int axis = 0; axis < 2; axis++)
       cell[axis] =
           (int)fmin(fmax(floor(GridPosition(grid, axis, gauge->point[0][axis]) + 1e-9), 0), grid->cells[axis] - 1);
-    if (grid->subgrid) PetscCall(DomainCellAt(probes->op->domain, gauge->point[0], cell));
+    if (grid->subgrid) PetscCall(DomainCellAt(&probes->op->ground->domain, gauge->point[0], cell));
     if (!NetworkCellOnSide(&probes->c->sides, gauge->point[0], cell))
       PetscCall(NotesAdd(probes->c->tree->notes, WARNING,
                          "%s: barriers part this gauge from all the cells about it, so it reads one beyond them; use "
@@ -77,11 +77,10 @@ static void AddFace(Probes *probes, SectionFace crossing, const PetscInt64 above
     cell[axis]--;
     crossing.side = 1;
     if (OwnedInside(domain, cell) < 0) return;
-    const ptrdiff_t beyond =
-        PatchIndex(&domain->patch, (int)(above[0] - domain->box.start[0]), (int)(above[1] - domain->box.start[1]));
+    const ptrdiff_t beyond = PatchIndex(&domain->patch, (int)above[0], (int)above[1]);
     if (above[axis] < probes->c->grid.cells[axis] && domain->patch.kind[beyond] == CELL_INSIDE) return;
   }
-  const int i = (int)(cell[0] - domain->box.start[0]), j = (int)(cell[1] - domain->box.start[1]);
+  const int i = (int)cell[0], j = (int)cell[1];
   if (cells->region) {
     cells->region[cells->count]     = (Region){.origin = i, .count = 1, .first = j, .last = j + 1};
     probes->crossings[cells->count] = crossing;
@@ -158,6 +157,16 @@ static PetscErrorCode ListNames(Arena *arena, const Stations *stations, int more
   PetscCall(ArenaAllocate(arena, (size_t)names->count * sizeof *names->name, &names->name));
   for (int k = 0; k < stations->count; k++) names->name[k] = stations->station[k].name;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void ProbesAddTiles(const Case *c, const TileSet *set)
+{
+  for (const Stations *const *kind = (const Stations *const[]){&c->gauges, &c->sections, NULL}; *kind; kind++) {
+    for (const Station *station = (*kind)->station; station < (*kind)->station + (*kind)->count; station++) {
+      for (int k = 0; k < station->points; k++)
+        TileSetAddLine(set, station->point[PetscMax(k - 1, 0)], station->point[k], STORED_MARGIN);
+    }
+  }
 }
 
 PetscErrorCode ProbesPlace(Probes *probes)

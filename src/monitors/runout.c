@@ -14,22 +14,22 @@ typedef struct {
 /* Where several cells are equally high, as on level ground, the start is their mean position. */
 static PetscErrorCode FindStarts(const Origins *origins, Measures *m)
 {
-  const Box    *box = &origins->domain->box;
-  const double *bed = origins->domain->patch.bed;
+  const Patch  *patch = &origins->domain->patch;
+  const double *bed   = origins->domain->patch.bed;
 
   PetscFunctionBegin;
   for (int o = 0; o < origins->count; o++) m->largest[o] = -INFINITY;
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     const int o = OriginOf(origins, k);
 
     if (o >= 0) m->largest[o] = PetscMax(m->largest[o], bed[k]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, m->largest, origins->count, MPI_DOUBLE, MPI_MAX, origins->domain->comm));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     const int o = OriginOf(origins, k);
 
     if (o < 0 || bed[k] != m->largest[o]) continue;
-    for (int axis = 0; axis < 2; axis++) m->sum[o][axis] += BoxCell(box, k, axis);
+    for (int axis = 0; axis < 2; axis++) m->sum[o][axis] += PatchCoordinate(patch, k, axis);
     m->sum[o][2]++;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, m->sum, 3 * origins->count, MPI_DOUBLE, MPI_SUM, origins->domain->comm));
@@ -53,14 +53,13 @@ static int OriginOfFlow(const Origins *origins, ptrdiff_t cell)
 
 static int OtherOriginBeside(const Origins *origins, PetscInt64 cell, int own)
 {
-  const Box *box = &origins->domain->box;
-  const int  i   = (int)(cell % origins->grid->cells[0]) - box->start[0],
-            j    = (int)(cell / origins->grid->cells[0]) - box->start[1];
-  int other      = -1;
+  const Patch *patch = &origins->domain->patch;
+  const int    i = (int)(cell % origins->grid->cells[0]), j = (int)(cell / origins->grid->cells[0]);
+  int          other = -1;
 
-  if (i < 0 || i >= box->count[0] || j < 0 || j >= box->count[1]) return other;
+  if (!PatchHolds(patch, i, j)) return other;
   for (int neighbour = 0; neighbour < 2 * origins->grid->dimensions; neighbour++) {
-    const int o = OriginOfFlow(origins, PatchNeighbour(&origins->domain->patch, i, j, neighbour));
+    const int o = OriginOfFlow(origins, PatchBeyond(patch, PatchIndex(patch, i, j), neighbour));
 
     if (o != own) other = PetscMax(other, o);
   }
@@ -74,11 +73,11 @@ static PetscErrorCode FindEnds(const Origins *origins, Measures *m)
 
   PetscFunctionBegin;
   for (int o = 0; o < origins->count; o++) m->largest[o] = m->runout[o].length = -INFINITY;
-  for (ptrdiff_t k = 0; k < BoxSize(&origins->domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&origins->domain->patch); k++) {
     const int o = OriginOfFlow(origins, k);
 
     if (o < 0) continue;
-    const PetscInt64 cell     = GridIndex(grid, &origins->domain->box, k);
+    const PetscInt64 cell     = PatchGridIndex(grid, &origins->domain->patch, k);
     const double     distance = Distance(grid, &m->runout[o], cell);
     if (distance > m->runout[o].length) {
       m->largest[o] = m->runout[o].length = distance;

@@ -8,7 +8,6 @@ enum { STEPS_BETWEEN = 16, LEAST_ADVANCE = 2 };
 /* The volume, and its moments in cells. A cell that moves was computed in the last stage, so idle ones need no look. */
 static void SumMovingCells(const Operator *op, const double state[], double sums[3][EXACT_PARTS])
 {
-  const Box    *box    = &op->domain->box;
   const Regions active = ActivityRegions(&op->activity);
   const int     size   = op->state->components;
 
@@ -21,8 +20,8 @@ static void SumMovingCells(const Operator *op, const double state[], double sums
 
         if (!HasMomentum(op->scheme, cell)) continue;
         const double volume = cell[0] * CellVolume(&op->domain->patch, k);
-        ExactAdd(volume * (box->start[0] + i + 0.5), sums[0]);
-        ExactAdd(volume * (box->start[1] + j + 0.5), sums[1]);
+        ExactAdd(volume * (i + 0.5), sums[0]);
+        ExactAdd(volume * (j + 0.5), sums[1]);
         ExactAdd(volume, sums[2]);
       }
     }

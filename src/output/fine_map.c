@@ -11,10 +11,11 @@ static const double HIGH_GROUND = 2;
 
 typedef struct {
   Subgrid       subgrid;
-  const Domain *domain;
-  double       *level;     /* of the patch and its halo; -infinity where it stayed dry */
-  int           origin[2]; /* of the map, among the points */
-  Box           part;      /* of the points, which is being drawn */
+  const Domain *ground, *domain; /* the second is that of the flow */
+  double       *level;           /* of the patch and its halo; -infinity where it stayed dry */
+  int           origin[2];       /* of the map, among the points */
+  const Patch  *patch;           /* of either, which is being drawn */
+  Box           part;            /* of the points, which is being drawn */
   double       *values;
 } Drawing;
 
@@ -75,11 +76,9 @@ static double LevelBehindCrest(const Drawing *d, const CellPoints *w, ptrdiff_t 
 
 static double FillOf(void *context, const int cell[2])
 {
-  const Drawing  *d     = context;
-  const Patch    *patch = &d->domain->patch;
-  const ptrdiff_t k     = BoxIndex(&d->domain->box, cell[0], cell[1]);
+  const Drawing *d = context;
 
-  return d->subgrid.bed->fill > 0 ? FillOfVoids(patch, k) : NAN;
+  return d->subgrid.bed->fill > 0 ? FillOfVoids(d->patch, PatchIndex(d->patch, cell[0], cell[1])) : NAN;
 }
 
 static bool IsMapped(const CellPoints *w, int k)
@@ -87,21 +86,36 @@ static bool IsMapped(const CellPoints *w, int k)
   return !isnan(w->z[k]) && !(isnan(w->ground[PointInBand(w, k)]) && isnan(w->fill));
 }
 
-static void DrawCell(void *context, CellPoints *w)
+/* The points of the part that have their centres in a cell */
+static Box OwnPoints(const Drawing *d, const CellPoints *w)
 {
-  const Drawing  *d     = context;
-  const Patch    *patch = &d->domain->patch;
-  const ptrdiff_t cell  = BoxIndex(&d->domain->box, w->cell[0], w->cell[1]);
-  const Box       all   = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}}),
-            own         = BoxOverlap(&all, &d->part);
-  double lowest         = d->level[cell]; /* of the levels about it */
-  bool   wet            = false;
+  const Box all = SubgridPointsIn(&d->subgrid, &(Box){{w->cell[0], w->cell[1]}, {1, 1}});
 
+  return BoxOverlap(&all, &d->part);
+}
+
+static void DrawGround(void *context, CellPoints *w)
+{
+  const Drawing *d   = context;
+  const Box      own = OwnPoints(d, w);
+
+  if (d->patch->kind[PatchIndex(d->patch, w->cell[0], w->cell[1])] != CELL_INSIDE) return;
   for (int j = own.start[1]; j < own.start[1] + own.count[1]; j++) {
-    for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++)
-      d->values[BoxIndex(&d->part, i, j)] =
-          patch->kind[cell] != CELL_INSIDE || !IsMapped(w, (int)BoxIndex(&w->box, i, j)) ? NAN : 0;
+    for (int i = own.start[0]; i < own.start[0] + own.count[0]; i++) {
+      if (IsMapped(w, (int)BoxIndex(&w->box, i, j))) d->values[BoxIndex(&d->part, i, j)] = 0;
+    }
   }
+}
+
+static void DrawWater(void *context, CellPoints *w)
+{
+  const Drawing  *d      = context;
+  const Patch    *patch  = d->patch;
+  const ptrdiff_t cell   = PatchIndex(patch, w->cell[0], w->cell[1]);
+  const Box       own    = OwnPoints(d, w);
+  double          lowest = d->level[cell]; /* of the levels about it */
+  bool            wet    = false;
+
   for (int k = 0; k < CELLS_ABOUT; k++) {
     if (!GridHasNeighbour(d->subgrid.grid, k)) continue;
     wet |= isfinite(d->level[PatchAbout(patch, cell, k)]);
@@ -124,46 +138,90 @@ static void DrawCell(void *context, CellPoints *w)
   }
 }
 
-static PetscErrorCode DrawPart(void *context, const Box *part, double values[])
+/* The bounds of the patch's cells that some rows of points lie in */
+static Box CellsUnder(const Drawing *d, const Box *rows)
 {
-  Drawing    *d      = context;
-  const Box  *box    = &d->domain->box;
-  const Grid *points = &d->subgrid.points, *grid = d->subgrid.grid;
-  double      row[2];
+  const Layout *layout = &d->patch->layout;
+  Box           cells  = {0};
+  double        row[2];
 
-  d->part   = (Box){{part->start[0] + d->origin[0], part->start[1] + d->origin[1]}, {part->count[0], part->count[1]}};
-  d->values = values;
   for (int end = 0; end < 2; end++)
-    row[end] = GridPosition(grid, 1, GridCoordinate(points, 1, d->part.start[1] + end * d->part.count[1]));
-  const Box cells = BoxOverlap(box, &(Box){{0, (int)floor(row[0])}, {INT_MAX, (int)(ceil(row[1]) - floor(row[0]))}});
-  return SubgridVisit(&d->subgrid, &cells, &(PointVisitor){.fill = FillOf, .visit = DrawCell, .context = d});
+    row[end] =
+        GridPosition(d->subgrid.grid, 1, GridCoordinate(&d->subgrid.points, 1, rows->start[1] + end * rows->count[1]));
+  for (const CellRun *run = LayoutRunFrom(layout, (int)floor(row[0])); run < LayoutRunFrom(layout, (int)ceil(row[1]));
+       run++) {
+    const Box own = BoxOfRun(run);
+
+    cells = BoxBounds(&cells, &own);
+  }
+  return cells;
+}
+
+static PetscErrorCode GiveDrawn(const Drawing *d, Pieces *pieces)
+{
+  const Box *part = &d->part;
+  double    *room;
+
+  PetscFunctionBegin;
+  for (int j = part->start[1]; j < part->start[1] + part->count[1]; j++) {
+    const double *row = d->values + BoxIndex(part, part->start[0], j);
+
+    for (int first = 0, last; first < part->count[0]; first = last + 1) {
+      for (last = first; last < part->count[0] && !isnan(row[last]);) last++;
+      if (last == first) continue;
+      PetscCall(PiecesAdd(pieces, part->start[0] + first - d->origin[0], j - d->origin[1], last - first, &room));
+      PetscCall(PetscArraycpy(room, row + first, last - first));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The water is a layer over the dry ground. */
+static PetscErrorCode DrawLayer(const void *context, int layer, const Box *band, Pieces *pieces)
+{
+  Drawing   d    = *(const Drawing *)context;
+  const Box rows = {{d.origin[0], band->start[1] + d.origin[1]}, {band->count[0], band->count[1]}};
+
+  PetscFunctionBegin;
+  d.patch         = layer == 0 ? &d.ground->patch : &d.domain->patch;
+  const Box cells = CellsUnder(&d, &rows), points = SubgridPointsIn(&d.subgrid, &cells);
+  d.part = BoxOverlap(&points, &rows);
+  if (BoxSize(&cells) == 0 || BoxSize(&d.part) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(BoxSize(&d.part), &d.values));
+  for (ptrdiff_t k = 0; k < BoxSize(&d.part); k++) d.values[k] = NAN;
+  PetscErrorCode code = SubgridVisit(
+      &d.subgrid, &cells,
+      &(PointVisitor){
+          .fill = FillOf, .visit = layer == 0 ? DrawGround : DrawWater, .context = &d, .only = &d.patch->layout});
+  if (!code) code = GiveDrawn(&d, pieces);
+  PetscCall(PetscFree(d.values));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Write(const Destination *to, Drawing *d)
 {
   const Grid *points = &d->subgrid.points;
-  const Box   all    = SubgridPointsIn(&d->subgrid, &(Box){.count = {to->grid->cells[0], to->grid->cells[1]}});
-  Box         own    = SubgridPointsIn(&d->subgrid, to->box);
-  Grid        grid   = *points;
+  const Box   cells = GridBox(to->grid), all = SubgridPointsIn(&d->subgrid, &cells);
+  Grid        grid = *points;
 
   for (int axis = 0; axis < 2; axis++) {
-    d->origin[axis] = all.start[axis];
-    own.start[axis] -= all.start[axis];
+    d->origin[axis]   = all.start[axis];
     grid.cells[axis]  = all.count[axis];
     grid.centre[axis] = GridCoordinate(points, axis, all.start[axis] + 0.5 * all.count[axis]);
   }
   grid.crs = to->grid->crs;
   if (BoxSize(&all) == 0) return PETSC_SUCCESS; /* the grid lies within one pixel */
-  return GeoTiffStream(&(Destination){to->comm, to->directory, &grid, &own}, FINE_MAP ".tif", NULL,
-                       (MapSource){DrawPart, d});
+  return GeoTiffWrite(&(Destination){to->comm, to->directory, &grid, NULL}, FINE_MAP ".tif", NULL,
+                      d->ground->tiling->threads, (BandSource){2, DrawLayer, d, NAN});
 }
 
-PetscErrorCode FineMapWrite(const Case *c, const Domain *domain, const Destination *to, double dry_depth,
-                            const double peak_h[])
+PetscErrorCode FineMapWrite(const Case *c, const Domain *ground, const Domain *domain, const Destination *to,
+                            double dry_depth, const double peak_h[])
 {
   const Patch    *patch   = &domain->patch;
   const ptrdiff_t size    = PatchSize(patch) + HaloSize(patch);
-  Drawing         drawing = {.subgrid = domain->edge->subgrid, .domain = domain};
+  Drawing         drawing = {.subgrid = domain->edge->subgrid, .ground = ground, .domain = domain};
 
   PetscFunctionBegin;
   if (c->bed.kind == FIELD_RASTER) drawing.subgrid.pixels = c->pixels;

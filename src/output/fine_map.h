@@ -6,5 +6,5 @@
 #include "mesh/domain.h"
 
 /* Collective. `peak_h` is that of the patch. */
-PetscErrorCode FineMapWrite(const Case *c, const Domain *domain, const Destination *to, double dry_depth,
-                            const double peak_h[]);
+PetscErrorCode FineMapWrite(const Case *c, const Domain *ground, const Domain *domain, const Destination *to,
+                            double dry_depth, const double peak_h[]);

@@ -102,7 +102,7 @@ void ProgressReport(const Progress *progress, const Summary *summary, bool runs_
   ReportVolume(summary);
   if (summary->ranks * summary->threads > 1 && !isnan(summary->imbalance))
     printf("imbalance   the busiest %s had %.3g times the mean work; %" PetscInt64_FMT " repartitions\n",
-           summary->threads > 1 ? "thread" : "rank", summary->imbalance, summary->repartitions);
+           summary->threads > 1 ? "thread" : "rank", summary->imbalance, summary->balance.repartitions);
   if (summary->interrupted) printf("checkpoint  %s/" CHECKPOINT_FILE "; go on with --restart\n", directory);
   printf("result      %s/" XDMF_FILE " opens in ParaView, with an Xdmf3 reader\n", directory);
   (void)fflush(stdout);

@@ -11,7 +11,7 @@
 
 Destination ResultDestination(const Result *result)
 {
-  return (Destination){result->domain->comm, result->directory, result->domain->grid, &result->domain->box};
+  return (Destination){result->domain->comm, result->directory, result->domain->grid, &result->ground->tiling.box};
 }
 
 /* "moments" stands for all of alpha and beta, so that a case suits any order. Over sub-grid terrain, h says little
@@ -57,10 +57,11 @@ PetscErrorCode ResultChooseFields(Result *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ResultCreate(const Case *c, const Domain *domain, const Scheme *scheme, Result *result)
+PetscErrorCode ResultCreate(const Case *c, const Ground *ground, const Domain *domain, const Scheme *scheme,
+                            Result *result)
 {
   PetscFunctionBegin;
-  *result = (Result){.c = c, .domain = domain, .scheme = scheme, .nonhyperbolic_fraction = NAN};
+  *result = (Result){.c = c, .ground = ground, .domain = domain, .scheme = scheme, .nonhyperbolic_fraction = NAN};
   CallTogether(domain->comm, ResultChooseFields(result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -117,8 +118,7 @@ PetscErrorCode ResultWriteInputs(const Result *result)
   PetscFunctionBegin;
   CallOnRoot(to.comm, WriteText(to.directory, CASE_FILE, PrintCase, result->c->tree));
   PetscCallMPI(MPI_Bcast(&terrain, 1, MPI_INT, 0, to.comm));
-  if (!terrain && !result->transient)
-    PetscCall(TerrainWrite(&to, &result->form, result->scheme, result->domain->patch.bed));
+  if (!terrain && !result->transient) PetscCall(TerrainWrite(&to, result->ground, &result->form));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,9 +150,9 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state)
   PetscFunctionBegin;
   if (result->snapshots > 0 && result->times[result->snapshots - 1] == time) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(state, &values));
-  const PetscErrorCode code =
-      result->transient ? SnapshotMeasure(&to, result->scheme, values, &speeds)
-                        : SnapshotWrite(&to, &result->form, result->snapshots, time, result->scheme, values, &speeds);
+  const PetscErrorCode code = result->transient ? SnapshotMeasure(&to, result->scheme, values, &speeds)
+                                                : SnapshotWrite(&to, result->ground, &result->form, result->snapshots,
+                                                                time, result->scheme, values, &speeds);
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCall(code);
   result->times[result->snapshots++] = time;
@@ -167,24 +167,26 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
 {
   const Destination  to = ResultDestination(result);
   const PetscScalar *cells;
-  double            *values;
+  Arena              scratch = NULL;
+  GridValues         values;
   char               late[64];
   PetscErrorCode     code = PETSC_SUCCESS;
 
   PetscFunctionBegin;
   if (!GeoTiffAvailable() || result->transient) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(BoxSize(to.box), &values));
   PetscCall(VecGetArrayRead(state, &cells));
   for (int map = 0; !code && map < MAPS; map++) {
     if (!HasMap(result->scheme, (MapId)map)) continue;
-    MapOfPatch((MapId)map, kept, result->scheme, cells, time, values);
+    PetscCall(MapOnGrid(result->ground, result->scheme, (MapId)map, kept, cells, time, &scratch, &values));
     (void)snprintf(late, sizeof late, "counted_from=%s", ShortestNumber(since[map]).text);
-    code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, values);
+    code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, result->ground->tiling.threads,
+                        GridValuesSource(&values));
+    PetscCall(ArenaFree(&scratch));
   }
   PetscCall(VecRestoreArrayRead(state, &cells));
-  PetscCall(PetscFree(values));
   PetscCall(code);
   if (to.grid->subgrid)
-    PetscCall(FineMapWrite(result->c, result->domain, &to, result->scheme->dry_depth, kept->peak_h));
+    PetscCall(
+        FineMapWrite(result->c, &result->ground->domain, result->domain, &to, result->scheme->dry_depth, kept->peak_h));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "io/lock.h"
-#include "mesh/registry.h"
 #include "output/snapshot.h"
 
 typedef struct {
   const Case   *c;
+  const Ground *ground;
   const Domain *domain;
   const Scheme *scheme;
   Arena         arena;
@@ -23,7 +23,8 @@ typedef struct {
 } Result;
 
 /* Settles what the snapshots hold. */
-PetscErrorCode ResultCreate(const Case *c, const Domain *domain, const Scheme *scheme, Result *result);
+PetscErrorCode ResultCreate(const Case *c, const Ground *ground, const Domain *domain, const Scheme *scheme,
+                            Result *result);
 /* Again, after the scheme has changed */
 PetscErrorCode ResultChooseFields(Result *result);
 PetscErrorCode ResultDestroy(Result *result);

@@ -13,7 +13,7 @@ typedef struct {
   double projection, lost, size, count;
 } Projection;
 
-static void Project(Projection *p, uint64_t position, double value)
+static inline void Project(Projection *p, uint64_t position, double value)
 {
   if (value == 0 || isnan(value)) return;
   const int64_t random = (int64_t)HashNumber(position, 0);
@@ -37,7 +37,7 @@ static PetscErrorCode Finish(MPI_Comm comm, Projection *p, Fingerprint *print)
 
 static uint64_t Position(const Domain *domain, ptrdiff_t cell)
 {
-  return (uint64_t)GridIndex(domain->grid, &domain->box, cell);
+  return (uint64_t)PatchGridIndex(domain->grid, &domain->patch, cell);
 }
 
 PetscErrorCode FingerprintOfCells(const Domain *domain, int size, const int position[], int positions,
@@ -45,7 +45,7 @@ PetscErrorCode FingerprintOfCells(const Domain *domain, int size, const int posi
 {
   Projection p = {0};
 
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
     const uint64_t first = Position(domain, k) * (uint64_t)positions;
 
     for (int v = 0; domain->patch.kind[k] == CELL_INSIDE && v < size; v++)
@@ -54,18 +54,39 @@ PetscErrorCode FingerprintOfCells(const Domain *domain, int size, const int posi
   return Finish(domain->comm, &p, print);
 }
 
-/* Without a field, this takes the share of each cell that lies outside the domain. */
-static PetscErrorCode FingerprintOfField(const Domain *domain, const CellField *field, Fingerprint *print)
+/* The share of each cell that lies outside the domain, which is all of those that the ground leaves out */
+static PetscErrorCode FingerprintOfSolid(const Domain *ground, Fingerprint *print)
 {
-  Projection p = {0};
+  const Patch *patch = &ground->patch;
+  const Box   *box   = &ground->tiling->box;
+  Projection   p     = {0};
 
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    const bool inside = domain->patch.kind[k] == CELL_INSIDE;
+  for (int j = box->start[1]; j < box->start[1] + box->count[1]; j++) {
+    const uint64_t first = (uint64_t)j * (uint64_t)ground->grid->cells[0];
 
-    if (!field) Project(&p, Position(domain, k), inside ? 1 - OpenShare(&domain->patch, k) : 1);
-    else if (inside) Project(&p, Position(domain, k), CellFieldAt(field, k));
+    for (int i = box->start[0]; i < box->start[0] + box->count[0]; i++) {
+      const ptrdiff_t k = PatchHolds(patch, i, j) ? PatchIndex(patch, i, j) : -1;
+
+      Project(&p, first + (uint64_t)i, k >= 0 && patch->kind[k] == CELL_INSIDE ? 1 - OpenShare(patch, k) : 1);
+    }
   }
-  return Finish(domain->comm, &p, print);
+  return Finish(ground->comm, &p, print);
+}
+
+static PetscErrorCode FingerprintOfField(const Domain *ground, const CellField *field, Fingerprint *print)
+{
+  const Patch *patch = &ground->patch;
+  Projection   p     = {0};
+
+  for (const CellRun *run = patch->layout.run; run < patch->layout.run + patch->layout.runs; run++) {
+    const uint64_t first = Position(ground, run->first);
+
+    for (int i = 0; i < run->count; i++) {
+      if (patch->kind[run->first + i] == CELL_INSIDE)
+        Project(&p, first + (uint64_t)i, CellFieldAt(field, run->first + i));
+    }
+  }
+  return Finish(ground->comm, &p, print);
 }
 
 /* Hashes the keys and values, but for the paths of files, whatever the order of a mapping. The default
@@ -125,9 +146,9 @@ static PetscErrorCode FingerprintOfTerraces(const Domain *domain, Fingerprint *p
   const Patch *patch = &domain->patch;
   Projection   p     = {0};
 
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++) {
-    const Terraces *own       = &patch->terraces[k];
-    const double    height[3] = {own->cell.height[0], own->face[0].height[0], own->face[1].height[0]};
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++) {
+    const TerraceSummary *own       = &patch->summary[k];
+    const double          height[3] = {own->lowest, own->sill[0], own->sill[1]};
 
     for (int v = 0; patch->kind[k] == CELL_INSIDE && v < 3; v++)
       Project(&p, 3 * Position(domain, k) + (uint64_t)v, isfinite(height[v]) ? height[v] : 0);
@@ -173,7 +194,7 @@ PetscErrorCode SignatureCreate(const Case *c, const Domain *domain, const Regist
   PetscFunctionBegin;
   *signature = (Signature){.c = c};
   Describe(c, form, integrator, signature->text);
-  PetscCall(FingerprintOfField(domain, NULL, &print));
+  PetscCall(FingerprintOfSolid(domain, &print));
   signature->field[signature->fields++] = (SignedField){"solid", "solid or nodata", &c->solid, print};
   for (const CellField *field = registry->field; field < registry->field + registry->count; field++) {
     if (!field->input) continue;

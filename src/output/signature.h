@@ -46,7 +46,7 @@ PetscErrorCode FingerprintOfCells(const Domain *domain, int size, const int posi
                                   const double values[], Fingerprint *print);
 bool           FingerprintsAgree(Fingerprint a, Fingerprint b);
 
-/* Collective */
+/* Collective. The domain and the registry are those of the ground. */
 PetscErrorCode SignatureCreate(const Case *c, const Domain *domain, const Registry *registry, const SnapshotForm *form,
                                const char *integrator, Fingerprint initial_state, Signature *signature);
 

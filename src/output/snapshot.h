@@ -2,7 +2,7 @@
 #pragma once
 
 #include "diagnostics/quantity.h"
-#include "io/hdf5/gridded.h"
+#include "mesh/grid_values.h"
 #include "output/directory.h"
 
 enum { FORMAT_VERSION = 1 };
@@ -18,11 +18,17 @@ typedef struct {
 } ComplexSpeeds;
 
 /* Fills in those shares if the model has the field of complex speeds, be it written or not. */
-PetscErrorCode SnapshotWrite(const Destination *to, const SnapshotForm *form, int number, double time,
-                             const Scheme *scheme, const double state[], ComplexSpeeds *speeds);
+PetscErrorCode SnapshotWrite(const Destination *to, const Ground *ground, const SnapshotForm *form, int number,
+                             double time, const Scheme *scheme, const double state[], ComplexSpeeds *speeds);
 
 /* Only those shares */
 PetscErrorCode SnapshotMeasure(const Destination *to, const Scheme *scheme, const double state[],
                                ComplexSpeeds *speeds);
 
-PetscErrorCode TerrainWrite(const Destination *to, const SnapshotForm *form, const Scheme *scheme, const double bed[]);
+PetscErrorCode TerrainWrite(const Destination *to, const Ground *ground, const SnapshotForm *form);
+
+/* These give a quantity and a map on the whole grid, with arrays from the arena. */
+PetscErrorCode QuantityOnGrid(const Ground *ground, const Scheme *scheme, Quantity quantity, const double state[],
+                              Arena *arena, GridValues *values);
+PetscErrorCode MapOnGrid(const Ground *ground, const Scheme *scheme, MapId map, const Accumulators *kept,
+                         const double state[], double time, Arena *arena, GridValues *values);

@@ -58,6 +58,19 @@ static void AddTexts(json_t *root, const char *key, const char *const texts[])
   (void)json_object_set_new(root, key, list);
 }
 
+static void SetTiles(json_t *object, const Summary *s)
+{
+  const BalanceCounts *n     = &s->balance;
+  const double         steps = fmax((double)s->clock.steps, 1);
+
+  JsonSetNumbers(object,
+                 NAMES("side", "ground_cells", "stored_cells", "changes", "moved_share", "kept_cells", "received_cells",
+                       "halo_cells", "work"),
+                 (const double[]){s->tile_side, s->ground_cells, s->stored_cells, (double)n->changes,
+                                  n->moved / fmax(n->stored, 1), n->most_kept, n->most_received, n->most_halo / steps,
+                                  n->mean_work * s->ranks / steps});
+}
+
 const char *SummaryStatus(const Summary *s)
 {
   return s->error ? "failed" : s->interrupted ? "interrupted" : s->at_rest ? "at_rest" : "finished";
@@ -93,8 +106,9 @@ PetscErrorCode SummaryPrint(FILE *file, const void *summary)
   JsonSetNumber(root, "snapshots", s->snapshots);
   JsonSetNumbers(JsonAddObject(root, "seconds"), TimerNames, s->seconds);
   JsonSetNumber(root, "restarts", (double)s->restarts);
-  JsonSetNumber(root, "repartitions", (double)s->repartitions);
+  JsonSetNumber(root, "repartitions", (double)s->balance.repartitions);
   JsonSetNumber(root, "imbalance", isnan(s->imbalance) ? 1 : s->imbalance);
+  SetTiles(JsonAddObject(root, "tiles"), s);
   SetVolume(JsonAddObject(root, "volume"), s);
   if (s->extent.known) AddExtent(root, &s->extent);
   if (s->path.known) SetPath(JsonAddObject(root, "path"), &s->path);

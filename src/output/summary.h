@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/text/json.h"
+#include "mesh/load_balance.h"
 #include "monitors/path.h"
 #include "time/stepper.h"
 
@@ -13,7 +14,10 @@ typedef struct {
   bool                 at_rest, interrupted; /* and stopped for that */
   int                  ranks, threads, snapshots;
   Clock                clock;
-  PetscInt64           stages, restarts, repartitions;
+  PetscInt64           stages, restarts;
+  BalanceCounts        balance;
+  int                  tile_side;
+  double               ground_cells, stored_cells;
   double               imbalance; /* the work of the busiest rank over the mean; NaN before any step */
   double               seconds[REPORTED_TIMERS];
   const VolumeBalance *volume;

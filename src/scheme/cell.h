@@ -52,6 +52,7 @@ static inline const CellTerraces *TerracesAt(const Patch *patch, ptrdiff_t cell)
 /* The share of a cell that is not solid. Over sub-grid terrain, h is the volume over the whole cell all the same. */
 static inline double OpenShare(const Patch *patch, ptrdiff_t cell)
 {
+  if (patch->summary) return patch->summary[cell].open_share;
   return patch->terraces ? patch->terraces[cell].cell.open_share : VolumeFraction(patch, cell);
 }
 
@@ -64,14 +65,22 @@ static inline const FaceTerraces *TerracesOfFace(const Patch *patch, ptrdiff_t c
   return &patch->terraces[upper].face[face / 2];
 }
 
-/* The share of such a face that is not solid */
+static inline double OpenShareOfTerraces(const FaceTerraces *face)
+{
+  double open = 0;
+
+  for (int k = 0; k < FACE_TERRACES; k++) open += face->share[k];
+  return open > 1 - 1e-6 ? 1 : open;
+}
+
+/* The share of such a face that is not solid. A summary tells only whether it has any. */
 static inline double OpenShareOfFace(const Patch *patch, ptrdiff_t cell, int face)
 {
-  double bed, open = 0;
+  double bed;
 
+  if (patch->summary) return patch->summary[face % 2 ? PatchBeyond(patch, cell, face) : cell].open[face / 2];
   if (!patch->terraces) return Aperture(patch, cell, face / 2, face % 2);
-  for (int k = 0; k < FACE_TERRACES; k++) open += TerracesOfFace(patch, cell, face, &bed)->share[k];
-  return open > 1 - 1e-6 ? 1 : open;
+  return OpenShareOfTerraces(TerracesOfFace(patch, cell, face, &bed));
 }
 
 /* The level from which the ground lets water through such a face; -infinity between plain cells that a solid leaves
@@ -93,7 +102,14 @@ static inline bool HasWall(const Patch *patch, ptrdiff_t cell, int face)
 
 static inline double LowestGround(const Patch *patch, ptrdiff_t cell)
 {
+  if (patch->summary) return patch->bed[cell] + patch->summary[cell].lowest;
   return patch->terraces ? patch->bed[cell] + patch->terraces[cell].cell.height[0] : patch->bed[cell];
+}
+
+/* The level of a cell without water */
+static inline double DryLevel(const Patch *patch, ptrdiff_t cell)
+{
+  return RoundLevel(LowestGround(patch, cell));
 }
 
 /* The h of a cell under this level */

@@ -10,9 +10,9 @@
 
 #include <stddef.h>
 
-#include "base/grid.h"
 #include "scheme/terraces.h"
 #include "scheme/thresholds.h"
+#include "tiles/layout.h"
 
 /* What a cell is to its neighbours. All but the first lie outside the domain and hold no water. */
 typedef enum {
@@ -91,11 +91,10 @@ INLINE Real TensorEntry(Real byte)
   return (byte - 64) * (1.0 / 128);
 }
 
-/* The cells a rank owns are stored [ny][nx]. Its halo is `width` cells deep. The state of the halo is stored apart;
-   in any other array it follows the owned cells. */
+/* The cells of a rank. The state of the halo is stored apart; in any other array it follows the owned cells. */
 typedef struct {
-  int  nx, ny, width;
-  bool corners; /* whether the halo has the cell beyond each corner, for lateral stresses and sub-grid terrain */
+  Layout layout;
+  bool   corners; /* whether the stencil has the cell beyond each corner, for lateral stresses and sub-grid terrain */
   unsigned char *kind;
   double        *bed;      /* NaN outside the domain */
   double        *slope[2]; /* NULL in the Cartesian frame */
@@ -108,7 +107,9 @@ typedef struct {
      terrain */
   unsigned char *structure_tensor[3];
 
-  Terraces *terraces; /* NULL without sub-grid terrain */
+  /* Over sub-grid terrain, the patch of the flow has the first, and that of the whole ground the second. */
+  Terraces       *terraces;
+  TerraceSummary *summary;
 
   /* 1 where a barrier stands on a cell's lower face along each axis; NULL if the case has none */
   unsigned char *barrier[2];
@@ -125,40 +126,66 @@ enum { MOST_LANES = 8 };
 
 static inline ptrdiff_t PatchSize(const Patch *patch)
 {
-  return (ptrdiff_t)patch->nx * patch->ny;
+  return patch->layout.size;
 }
 
 static inline ptrdiff_t HaloSize(const Patch *patch)
 {
-  return 2 * ((ptrdiff_t)patch->nx + patch->ny + 2L * patch->width) * patch->width;
+  return patch->layout.halo;
 }
 
-/* Position in the halo of cell (i, j), counted from the patch's corner: first the south and north rows with room for
-   the corners, then the west and east ends of each owned row. */
-static inline ptrdiff_t HaloIndex(const Patch *patch, ptrdiff_t i, ptrdiff_t j)
+/* Tells whether the cell (i, j) of the grid is owned. */
+static inline bool PatchHolds(const Patch *patch, int i, int j)
 {
-  const ptrdiff_t width = patch->width, row = patch->nx + 2 * width;
-
-  if (j < 0 || j >= patch->ny) return (width + (j < 0 ? j : j - patch->ny)) * row + width + i;
-  return 2 * width * (row + j) + width + (i < 0 ? i : i - patch->nx);
+  return LayoutHolds(&patch->layout, i, j);
 }
 
+/* The position of a cell that is owned, or in the halo. Beyond a periodic side, i and j go on counting. */
 static inline ptrdiff_t PatchIndex(const Patch *patch, int i, int j)
 {
-  if (i >= 0 && i < patch->nx && j >= 0 && j < patch->ny) return (ptrdiff_t)j * patch->nx + i;
-  return (ptrdiff_t)patch->nx * patch->ny + HaloIndex(patch, i, j);
+  return LayoutIndex(&patch->layout, i, j);
 }
 
-/* One of the cells about the owned cell k, as base/grid.h numbers them */
+/* These three take the position of an owned cell. The first gives its i or its j. */
+static inline int PatchCoordinate(const Patch *patch, ptrdiff_t k, int axis)
+{
+  const CellRun *run = LayoutRunOf(&patch->layout, k);
+
+  return axis ? run->j : run->i + (int)(k - run->first);
+}
+
+static inline double PatchCentre(const Grid *grid, const Patch *patch, ptrdiff_t k, int axis)
+{
+  return GridCoordinate(grid, axis, PatchCoordinate(patch, k, axis) + 0.5);
+}
+
+static inline int64_t PatchGridIndex(const Grid *grid, const Patch *patch, ptrdiff_t k)
+{
+  return (int64_t)PatchCoordinate(patch, k, 1) * grid->cells[0] + PatchCoordinate(patch, k, 0);
+}
+
+/* The cell that lies so many columns and rows from the owned cell k */
+static inline ptrdiff_t PatchStep(const Patch *patch, ptrdiff_t k, int columns, int rows)
+{
+  const CellRun *run = LayoutRunOf(&patch->layout, k);
+
+  return PatchIndex(patch, run->i + (int)(k - run->first) + columns, run->j + rows);
+}
+
+/* The cell that lies so many steps from it along an axis */
+static inline ptrdiff_t PatchAlong(const Patch *patch, ptrdiff_t k, int axis, int steps)
+{
+  return PatchStep(patch, k, axis ? 0 : steps, axis ? steps : 0);
+}
+
+/* One of the cells about it, as base/grid.h numbers them */
 static inline ptrdiff_t PatchAbout(const Patch *patch, ptrdiff_t k, int neighbour)
 {
-  return PatchIndex(patch, (int)(k % patch->nx) + StepTo(neighbour, 0), (int)(k / patch->nx) + StepTo(neighbour, 1));
+  return PatchStep(patch, k, StepTo(neighbour, 0), StepTo(neighbour, 1));
 }
 
-/* The cell beyond the west, east, south or north face of the owned cell k */
+/* The cell beyond its west, east, south or north face */
 static inline ptrdiff_t PatchBeyond(const Patch *patch, ptrdiff_t k, int face)
 {
-  const int step = face % 2 ? 1 : -1;
-
-  return PatchIndex(patch, (int)(k % patch->nx) + (face / 2 ? 0 : step), (int)(k / patch->nx) + (face / 2 ? step : 0));
+  return PatchAlong(patch, k, face / 2, face % 2 ? 1 : -1);
 }

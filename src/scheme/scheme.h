@@ -131,16 +131,9 @@ static inline int HaloWidth(Reconstruction reconstruction)
 }
 
 /* Where a cell's values are stored; those of the next cells in its row follow, to the end of the patch or halo. */
-typedef struct {
-  const double *state;
-  ptrdiff_t     index; /* in the other arrays */
-} StoredCell;
-
-static inline StoredCell PatchCell(const Patch *patch, int size, const double *state, const double *halo, int i, int j)
+static inline const double *StateAt(const Patch *patch, int size, const double *state, const double *halo, ptrdiff_t k)
 {
-  const ptrdiff_t k = PatchIndex(patch, i, j), owned = (ptrdiff_t)patch->nx * patch->ny;
-
-  return (StoredCell){k < owned ? state + k * size : halo + (k - owned) * size, k};
+  return k < PatchSize(patch) ? state + k * size : halo + (k - PatchSize(patch)) * size;
 }
 
 typedef enum {

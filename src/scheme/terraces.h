@@ -31,6 +31,14 @@ typedef struct {
   FaceTerraces face[2];
 } Terraces;
 
+/* What a cell keeps of those where the flow is far, and what it takes to find them again */
+typedef struct {
+  double fill;                        /* the height of its points without data, or NaN */
+  double conveyance;                  /* of its mean roughness; 0 outside the domain */
+  float  open_share, lowest, sill[2]; /* the last two are the first heights of the cell and of its faces */
+  bool   has_data, open[2];
+} TerraceSummary;
+
 /* The sums over terraces take four at a time, whatever the instruction set, and so always round alike. */
 typedef float Floats __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int   Integers __attribute__((vector_size(16)));

@@ -94,14 +94,13 @@ static bool Joins(const void *bodies, ptrdiff_t cell, int face)
 /* The keys of a shore count the cells to the water in these units, and so are least for the nearest body. */
 static const uint64_t ONE_CELL = UINT64_C(1) << 32;
 
-static bool ClimbShore(void *bodies, int i, int j)
+static bool ClimbShore(void *bodies, ptrdiff_t cell)
 {
-  const Bodies   *b      = bodies;
-  const ptrdiff_t cell   = PatchIndex(&b->domain->patch, i, j);
-  const uint64_t  before = b->shore[cell];
+  const Bodies  *b      = bodies;
+  const uint64_t before = b->shore[cell];
 
   for (int face = 0; MayBeDam(b, cell) && face < 2 * b->c->grid.dimensions; face++) {
-    const uint64_t beyond = b->shore[PatchNeighbour(&b->domain->patch, i, j, face)];
+    const uint64_t beyond = b->shore[PatchBeyond(&b->domain->patch, cell, face)];
 
     if (beyond != UNREACHED && IsContinuous(b, cell, face))
       b->shore[cell] = PetscMin(b->shore[cell], beyond + ONE_CELL);
@@ -178,7 +177,7 @@ static PetscErrorCode MeasureBodies(Bodies *b)
   PetscCall(ArenaAllocate(b->arena, count * sizeof *b->maxima, &b->maxima));
   PetscCall(ArenaAllocate(b->arena, 2 * count * sizeof *b->sums, &b->sums));
   for (size_t k = 0; k < count * MAXIMA; k++) b->maxima[k / MAXIMA][k % MAXIMA] = -INFINITY;
-  for (ptrdiff_t k = 0; k < BoxSize(&b->domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&b->domain->patch); k++) {
     if (b->key[k] != UNREACHED) MeasureCell(b, k);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, b->maxima, b->count * MAXIMA, MPI_DOUBLE, MPI_MAX, b->domain->comm));
@@ -210,7 +209,7 @@ static PetscErrorCode SumVolumes(const Bodies *b)
 {
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(b->sums, b->count));
-  for (ptrdiff_t k = 0; k < BoxSize(&b->domain->box); k++) {
+  for (ptrdiff_t k = 0; k < PatchSize(&b->domain->patch); k++) {
     if (b->key[k] != UNREACHED && !b->body[b->key[k]].settled)
       ExactAdd(DepthAt(b, k) * CellVolume(&b->domain->patch, k), b->sums[b->key[k]]);
   }
@@ -271,15 +270,14 @@ static bool WasHeldDry(const Bodies *b, ptrdiff_t cell, double level)
   return LakeAt(b, cell) == NO_LAKE && b->drawn[cell].top < level - SAME_LEVEL;
 }
 
-static bool Flood(void *bodies, int i, int j)
+static bool Flood(void *bodies, ptrdiff_t cell)
 {
-  const Bodies   *b      = bodies;
-  const Patch    *patch  = &b->domain->patch;
-  const ptrdiff_t cell   = PatchIndex(patch, i, j);
-  const uint64_t  before = b->flood[cell];
+  const Bodies  *b      = bodies;
+  const Patch   *patch  = &b->domain->patch;
+  const uint64_t before = b->flood[cell];
 
   for (int face = 0; patch->kind[cell] == CELL_INSIDE && face < 2 * b->c->grid.dimensions; face++) {
-    const uint64_t lake = b->flood[PatchNeighbour(patch, i, j, face)];
+    const uint64_t lake = b->flood[PatchBeyond(patch, cell, face)];
 
     if (lake < b->flood[cell] && b->lake_level[lake] > FloodedFrom(b, cell) &&
         !WasHeldDry(b, cell, b->lake_level[lake]) && IsOpenFace(patch, cell, face, b->lake_level[lake]))
@@ -388,7 +386,7 @@ PetscErrorCode BodiesFindDepths(const Case *c, const Domain *domain, const Drawn
     b.body[k].settled = fabs(ExactTotal(b.sums[k]) - b.body[k].volume) <= ROUNDING * (b.body[k].volume + c->dry_depth);
   if (b.lakes > 0 && !AreSettled(&b)) PetscCall(FloodShores(&b, in_terrain_frame));
   PetscCall(RestoreVolumes(&b));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += stride) {
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++, state += stride) {
     *state = b.key[k] == UNREACHED ? 0 : DepthAt(&b, k);
     if (b.flood && b.flood[k] != UNREACHED && b.held[b.flood[k]] && LakeAt(&b, k) == NO_LAKE)
       *state = fmax(*state, DepthAtLevel(&domain->patch, k, b.lake_level[b.flood[k]]));

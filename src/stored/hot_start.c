@@ -55,7 +55,6 @@ static void DrawWater(Start *s, ptrdiff_t k)
   double       weight = 0, deep_weight = 0, sheet = 0, sheet_volume = 0, depths = 0, deepest = 0;
   bool         dammed = false;
 
-  ExactAdd(RemapUnclaimed(&s->remap, &s->window, k), s->tally[UNCLAIMED]);
   own->top = NAN;
   if (count == 0) return;
   for (const Piece *piece = s->remap.piece; piece < s->remap.piece + count; piece++) weight += piece->weight;
@@ -121,12 +120,20 @@ static void DrawFlow(Start *s, ptrdiff_t k)
   else if (HasKEpsilon(scheme)) SetUniformTurbulence(scheme, k, cell);
 }
 
+static void SumUnclaimed(Start *s, const Box *band)
+{
+  if (!RemapLeavesWater(&s->remap, &s->window)) return;
+  for (ptrdiff_t k = 0; k < BoxSize(band); k++)
+    ExactAdd(RemapUnclaimed(&s->remap, &s->window, BoxCell(band, k, 0), BoxCell(band, k, 1)), s->tally[UNCLAIMED]);
+}
+
 /* The water is drawn from windows that carry nothing. */
 static PetscErrorCode DrawInBands(Start *s, int carried)
 {
-  const Box   *box    = &s->domain->box;
-  const double in_row = (double)BoxSize(&s->remap.box) / box->count[1] * (carried + 8) + 1;
-  const int    rows   = (int)fmax(BAND_VALUES / in_row, 1);
+  const Box    *box    = &s->domain->tiling->box;
+  const Layout *layout = &s->domain->patch.layout;
+  const double  in_row = (double)BoxSize(&s->remap.box) / box->count[1] * (carried + 8) + 1;
+  const int     rows   = (int)fmax(BAND_VALUES / in_row, 1);
 
   PetscFunctionBegin;
   for (int first = 0; first < box->count[1]; first += rows) {
@@ -139,7 +146,9 @@ static PetscErrorCode DrawInBands(Start *s, int carried)
     PetscCall(ArenaFree(&s->band));
     PetscCall(StoredWindowRead(&s->stored, &s->map, &s->band, &s->window));
     if (carried == 0) StoredWindowSurvey(s->c, &s->stored, &s->window);
-    for (ptrdiff_t k = (ptrdiff_t)first * box->count[0]; k < (ptrdiff_t)last * box->count[0]; k++)
+    if (carried == 0) SumUnclaimed(s, &(Box){{box->start[0], box->start[1] + first}, {box->count[0], last - first}});
+    for (ptrdiff_t k = LayoutRunFrom(layout, box->start[1] + first)->first;
+         k < LayoutRunFrom(layout, box->start[1] + last)->first; k++)
       (carried == 0 ? DrawWater : DrawFlow)(s, k);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -163,7 +172,7 @@ static PetscErrorCode Open(Start *s)
                s->stored.path, *name);
   PetscCall(RemapCreate(s->c, s->domain, &s->stored, &s->stored.arena, &s->remap));
   PetscCall(ProfileMapCreate(s->c, &s->stored, &s->stored.arena, &s->map));
-  PetscCall(ArenaAllocate(&s->stored.arena, (size_t)BoxSize(&s->domain->box) * sizeof *s->drawn, &s->drawn));
+  PetscCall(ArenaAllocate(&s->stored.arena, (size_t)PatchSize(&s->domain->patch) * sizeof *s->drawn, &s->drawn));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -223,7 +232,7 @@ PetscErrorCode HotStart(const Case *c, const Domain *domain, const Scheme *schem
   Start s = {.c = c, .domain = domain, .scheme = scheme, .state = state};
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(state, BoxSize(&domain->box) * CaseStateSize(c)));
+  PetscCall(PetscArrayzero(state, PatchSize(&domain->patch) * CaseStateSize(c)));
   const PetscErrorCode code = Fill(&s);
   PetscCall(ArenaFree(&s.band));
   PetscCall(StoredClose(&s.stored));

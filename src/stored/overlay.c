@@ -86,9 +86,9 @@ PetscErrorCode OverlayCreate(const Case *c, const Domain *domain, const Grid *st
   Subgrid        other = *own;
 
   PetscFunctionBegin;
-  *overlay =
-      (Overlay){{&c->grid, BoxGrow(&domain->box, 1, &(Box){.count = {c->grid.cells[0], c->grid.cells[1]}}), NULL},
-                {stored, *box, NULL}};
+  *overlay = (Overlay){
+      {&c->grid, BoxGrow(&domain->tiling->box, 1, &(Box){.count = {c->grid.cells[0], c->grid.cells[1]}}), NULL},
+      {stored, *box, NULL}};
   if (stored->subgrid)
     PetscCall(SubgridSetGrid(stored, c->bed.kind == FIELD_RASTER ? &c->pixels : NULL, c->water.place, &other));
   PetscCall(FindPoints(own, false, arena, &overlay->own));

@@ -35,7 +35,8 @@ static Footprint FootprintOfBox(const Remap *r, const Box *box)
 
 static Footprint FootprintOf(const Remap *r, ptrdiff_t cell)
 {
-  return FootprintOfBox(r, &(Box){{BoxCell(&r->domain->box, cell, 0), BoxCell(&r->domain->box, cell, 1)}, {1, 1}});
+  return FootprintOfBox(
+      r, &(Box){{PatchCoordinate(&r->domain->patch, cell, 0), PatchCoordinate(&r->domain->patch, cell, 1)}, {1, 1}});
 }
 
 static double Overlap(const Footprint *print, int i, int j)
@@ -92,7 +93,7 @@ static Box Reach(const Remap *r, const Footprint *print, int margin)
 
 Box RemapWindowOfRows(const Remap *remap, int first, int last)
 {
-  const Box      *box = &remap->domain->box;
+  const Box      *box = &remap->domain->tiling->box;
   const Footprint print =
       FootprintOfBox(remap, &(Box){{box->start[0], box->start[1] + first}, {box->count[0], last - first}});
 
@@ -105,12 +106,13 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
 
   if (r->c->network.legs == 0) return false;
   if (HasBasins(r))
-    return NetworkSeparates(
-        &r->c->network,
-        OverlayAt(&r->overlay.own, BoxCell(&r->domain->box, cell, 0), BoxCell(&r->domain->box, cell, 1))->point,
-        OverlayAt(&r->overlay.stored, i, j)->point);
+    return NetworkSeparates(&r->c->network,
+                            OverlayAt(&r->overlay.own, PatchCoordinate(&r->domain->patch, cell, 0),
+                                      PatchCoordinate(&r->domain->patch, cell, 1))
+                                ->point,
+                            OverlayAt(&r->overlay.stored, i, j)->point);
   for (int axis = 0; axis < 2; axis++) {
-    here[axis]  = BoxCentre(&r->c->grid, &r->domain->box, cell, axis);
+    here[axis]  = PatchCentre(&r->c->grid, &r->domain->patch, cell, axis);
     there[axis] = r->grid.cells[axis] == 1 ? here[axis] : r->stored->centres[axis][axis ? j : i];
   }
   return NetworkSeparates(&r->c->network, here, there);
@@ -118,9 +120,10 @@ static bool IsBehindBarrier(const Remap *r, ptrdiff_t cell, int i, int j)
 
 static bool IsInOtherBasin(const Remap *r, ptrdiff_t cell, int i, int j)
 {
-  return HasBasins(r) &&
-         !OverlayJoins(&r->overlay, (int[]){BoxCell(&r->domain->box, cell, 0), BoxCell(&r->domain->box, cell, 1)},
-                       (int[]){i, j});
+  return HasBasins(r) && !OverlayJoins(&r->overlay,
+                                       (int[]){PatchCoordinate(&r->domain->patch, cell, 0),
+                                               PatchCoordinate(&r->domain->patch, cell, 1)},
+                                       (int[]){i, j});
 }
 
 /* Of a cell on the stored cell (i, j), if no barrier parts them */
@@ -153,7 +156,7 @@ PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *st
     remap->extruded |= cells == 1 && c->grid.cells[axis] > 1;
     pieces *= fmin(3 * c->grid.spacing[axis] / grid->spacing[axis] + 7, cells);
   }
-  remap->box = RemapWindowOfRows(remap, 0, domain->box.count[1]);
+  remap->box = RemapWindowOfRows(remap, 0, domain->tiling->box.count[1]);
   if (HasBasins(remap)) PetscCall(OverlayCreate(c, domain, grid, &remap->box, arena, &remap->overlay));
   for (int kind = OVER; kind <= ABOUT; kind++)
     PetscCall(ArenaAllocate(arena, (size_t)BoxSize(&remap->box) * sizeof(double), &remap->claim[kind]));
@@ -163,7 +166,7 @@ PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *st
 
 static void AddOwnClaims(const Remap *r, int kind)
 {
-  for (ptrdiff_t cell = 0; cell < BoxSize(&r->domain->box); cell++) {
+  for (ptrdiff_t cell = 0; cell < PatchSize(&r->domain->patch); cell++) {
     const Footprint print = FootprintOf(r, cell);
     const Box       under = Under(r, &print, kind == ABOUT || HasBasins(r) ? OwnReach(r) : 0, HasBasins(r));
 
@@ -179,7 +182,7 @@ static void AddOwnClaims(const Remap *r, int kind)
 /* Its leaves are the stored cells that other ranks may claim too, and its roots an even share of the stored grid. */
 static PetscErrorCode CreateSharing(const Remap *r, Arena *arena, PetscInt *roots, PetscSF *sf)
 {
-  const Footprint print = FootprintOfBox(r, &r->domain->box);
+  const Footprint print = FootprintOfBox(r, &r->domain->tiling->box);
   const Box       inner = Under(r, &print, -OwnReach(r), -2);
   const size_t    count = (size_t)(BoxSize(&r->box) - BoxSize(&inner));
   PetscInt       *local, *global, leaves = 0;
@@ -272,18 +275,29 @@ int RemapFindPieces(const Remap *remap, const StoredWindow *window, ptrdiff_t ce
   return ListPieces(remap, window, cell, &wide, true);
 }
 
-double RemapUnclaimed(const Remap *remap, const StoredWindow *window, ptrdiff_t cell)
+bool RemapLeavesWater(const Remap *remap, const StoredWindow *window)
 {
-  const Footprint print  = FootprintOf(remap, cell);
+  for (ptrdiff_t k = 0; k < BoxSize(&window->box); k++) {
+    if (StoredVolume(&window->column[k]) == 0) continue;
+    const ptrdiff_t own = BoxIndex(&remap->box, BoxCell(&window->box, k, 0), BoxCell(&window->box, k, 1));
+
+    if (remap->claim[OVER][own] + remap->claim[ABOUT][own] == 0) return true;
+  }
+  return false;
+}
+
+double RemapUnclaimed(const Remap *remap, const StoredWindow *window, int column, int row)
+{
+  const Footprint print  = FootprintOfBox(remap, &(Box){{column, row}, {1, 1}});
   const Box       under  = Under(remap, &print, 0, 0);
   double          volume = 0;
 
   for (ptrdiff_t k = 0; !remap->extruded && k < BoxSize(&under); k++) {
-    const int           i = BoxCell(&under, k, 0), j = BoxCell(&under, k, 1);
-    const ptrdiff_t     own    = BoxIndex(&remap->box, i, j);
-    const StoredColumn *column = &window->column[BoxIndex(&window->box, i, j)];
+    const int       i = BoxCell(&under, k, 0), j = BoxCell(&under, k, 1);
+    const ptrdiff_t own = BoxIndex(&remap->box, i, j);
 
-    if (remap->claim[OVER][own] + remap->claim[ABOUT][own] == 0) volume += Overlap(&print, i, j) * StoredVolume(column);
+    if (remap->claim[OVER][own] + remap->claim[ABOUT][own] == 0)
+      volume += Overlap(&print, i, j) * StoredVolume(&window->column[BoxIndex(&window->box, i, j)]);
   }
   return volume / (4 * print.half[0] * print.half[1]);
 }

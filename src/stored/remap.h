@@ -33,11 +33,13 @@ typedef struct {
 PetscErrorCode RemapCreate(const Case *c, const Domain *domain, const Stored *stored, Arena *arena, Remap *remap);
 PetscErrorCode RemapSumClaims(const Remap *remap, Arena *arena);
 
-/* The window that the rows first..last - 1 of the patch need */
+/* The window that the rows first..last - 1 of the rank's box need */
 Box RemapWindowOfRows(const Remap *remap, int first, int last);
 
 /* Fills remap->piece for a cell of the patch, and returns their number. */
 int RemapFindPieces(const Remap *remap, const StoredWindow *window, ptrdiff_t cell);
 
-/* The stored volume under a cell that no cell takes, over its area */
-double RemapUnclaimed(const Remap *remap, const StoredWindow *window, ptrdiff_t cell);
+/* The first tells whether a window has any water that no cell takes. The second gives the volume of that under a cell
+   of the grid, over its area. */
+bool   RemapLeavesWater(const Remap *remap, const StoredWindow *window);
+double RemapUnclaimed(const Remap *remap, const StoredWindow *window, int column, int row);

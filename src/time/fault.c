@@ -24,14 +24,15 @@ static double Blame(const Scheme *scheme, Fault fault, const double cell[])
 
 static PetscErrorCode FindWorst(const Domain *domain, const Scheme *scheme, Vec cells, Fault fault, MaxLoc *worst)
 {
-  const Box         *box = &domain->box;
+  const Patch       *patch = &domain->patch;
   const PetscScalar *state;
 
   PetscFunctionBegin;
 
   PetscCall(VecGetArrayRead(cells, &state));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++)
-    MaxLocOffer(domain->grid, box, k, Blame(scheme, fault, state + k * SchemeStateSize(scheme)), worst);
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
+    MaxLocOffer(PatchGridIndex(domain->grid, patch, k), Blame(scheme, fault, state + k * SchemeStateSize(scheme)),
+                worst);
   PetscCall(VecRestoreArrayRead(cells, &state));
   PetscCall(MaxLocReduce(domain->comm, worst));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,10 +1,13 @@
 #include "time/operator.h"
 
-PetscErrorCode OperatorSetUp(Operator *op, int instruction_set, int threads)
+#include "kernel/panels.h"
+
+PetscErrorCode OperatorSetUp(Operator *op, int instruction_set)
 {
   PetscFunctionBegin;
   op->instruction_set = InstructionSets[instruction_set];
-  PetscCall(ThreadsCreate(threads, KernelSelect(instruction_set, op->scheme), op->scheme, &op->threads));
+  PetscCall(
+      ThreadsCreate(op->domain->tiling->threads, KernelSelect(instruction_set, op->scheme), op->scheme, &op->threads));
   PetscCall(OperatorFitToPatch(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -16,16 +19,17 @@ PetscErrorCode OperatorDestroy(Operator *op)
 
 PetscErrorCode OperatorFitToPatch(Operator *op)
 {
-  Domain      *domain = op->domain;
-  const Patch *patch  = &domain->patch;
-  void        *memory;
+  Domain      *domain  = op->domain;
+  const Patch *patch   = &domain->patch;
+  Arena        scratch = NULL;
+  TileSet      idle, rim;
 
   PetscFunctionBegin;
-  memcpy(op->activity.joined, domain->joined, sizeof domain->joined);
-  op->activity.threads = op->threads.count;
-  ActivityInit(&op->scheme->model, patch, domain->ranks > 1, &op->activity);
-  PetscCall(ArenaAllocate(&domain->arena, ActivityBytes(&op->activity), &memory));
-  ActivityPlace(&op->activity, memory);
+  PetscCall(GroundIdleTiles(op->ground, &patch->layout, &scratch, &idle));
+  PetscCall(TileSetCreate(domain->tiling, &scratch, &rim));
+  TileSetAddAbout(&rim, &idle, STORED_MARGIN);
+  PetscCall(ActivityCreate(&op->scheme->model, patch, &rim, &domain->arena, &op->activity));
+  PetscCall(ArenaFree(&scratch));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(HaloSize(patch) * op->state->components) * sizeof(double),
                           &op->halo_before));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -54,7 +58,7 @@ PetscErrorCode OperatorMoveActivity(Operator *op, const Migration *migration, co
   PetscCall(VecGetArrayRead(op->state->vec, &state));
   ActivityFindWet(&op->activity, op->scheme, state);
   PetscCall(VecRestoreArrayRead(op->state->vec, &state));
-  PetscCall(PetscMalloc1(PatchSize(&op->domain->patch), &moved));
+  PetscCall(PetscCalloc1(PatchSize(&op->domain->patch), &moved));
   PetscCall(Migrate(migration, 1, active, moved));
   ActivitySetCells(&op->activity, moved);
   PetscCall(PetscFree(moved));

@@ -10,6 +10,7 @@
 
 typedef struct {
   /* What it works on, which its creator sets */
+  const Ground       *ground;
   Domain             *domain;
   const Scheme       *scheme;
   const CellField    *state;
@@ -27,13 +28,13 @@ typedef struct {
   VolumeBalance volume;
 } Operator;
 
-PetscErrorCode OperatorSetUp(Operator *op, int instruction_set, int threads);
+PetscErrorCode OperatorSetUp(Operator *op, int instruction_set);
 PetscErrorCode OperatorDestroy(Operator *op);
 
-/* Before a repartition: flags the cells that the next step must compute, also for a change on another rank. */
+/* Before the tiles change: flags the cells that the next step must compute, also for a change on another rank. */
 PetscErrorCode OperatorGetActivity(Operator *op, unsigned char active[]);
 
-/* After a repartition. The second follows once the terms are in place, with the flags of the old patch. */
+/* After that. The second follows once the terms are in place, with the flags of the old patch. */
 PetscErrorCode OperatorFitToPatch(Operator *op);
 PetscErrorCode OperatorMoveActivity(Operator *op, const Migration *migration, const unsigned char active[],
                                     double time);

@@ -6,7 +6,19 @@ typedef struct {
   double is_sum, value[RECORD_VALUES];
 } Record;
 
-enum { MIN_DEPTH, MAX_RATE, MAX_ACCELERATION, MAX_SPEED, MAX_FROUDE2, MAX_WORK, MAX_THREAD_WORK, STOP, CHECKPOINT };
+enum {
+  MIN_DEPTH,
+  MAX_RATE,
+  MAX_ACCELERATION,
+  MAX_SPEED,
+  MAX_FROUDE2,
+  MAX_WORK,
+  MAX_THREAD_WORK,
+  MAX_HALO,
+  REACHES_RIM,
+  STOP,
+  CHECKPOINT
+};
 enum { MOMENTUM, ALL_WORK = EXACT_PARTS };
 enum { MAXIMA, SUMS, VOLUMES };
 _Static_assert((int)CHECKPOINT < (int)RECORD_VALUES, "the maxima must fit in a record");
@@ -22,8 +34,8 @@ static void Combine(void *from, void *to, int *count, PETSC_UNUSED MPI_Datatype 
   }
 }
 
-PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work work, const WallClock *wall,
-                          VolumeBalance *volume, StepStatistics *statistics)
+PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work work, bool reaches_rim,
+                          const WallClock *wall, VolumeBalance *volume, StepStatistics *statistics)
 {
   const Extremes *local = &own->extremes;
   Record          records[VOLUMES + MAX_EVALUATIONS];
@@ -32,11 +44,11 @@ PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work wor
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(reducer->comm, &ranks));
-  records[MAXIMA] =
-      (Record){false,
-               {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed, local->max_froude2,
-                work.rank, work.threads, WallClockSaysStop(wall), WallClockSaysCheckpoint(wall)}};
-  records[SUMS] = (Record){true, {[ALL_WORK] = work.rank}};
+  records[MAXIMA] = (Record){false,
+                             {-local->min_depth, local->max_rate, local->max_acceleration, local->max_speed,
+                              local->max_froude2, work.rank, work.threads, work.halo, reaches_rim,
+                              WallClockSaysStop(wall), WallClockSaysCheckpoint(wall)}};
+  records[SUMS]   = (Record){true, {[ALL_WORK] = work.rank}};
   memcpy(&records[SUMS].value[MOMENTUM], own->momentum, sizeof own->momentum);
   for (int k = 0; k < volume->entries; k++) {
     records[VOLUMES + k].is_sum = true;
@@ -46,13 +58,14 @@ PetscErrorCode ReduceStep(const Reducer *reducer, const Reduction *own, Work wor
       MPI_Allreduce(MPI_IN_PLACE, records, VOLUMES + volume->entries, reducer->type, reducer->op, reducer->comm));
 
   for (int k = 0; k < volume->entries; k++) memcpy(volume->rate[k], records[VOLUMES + k].value, sizeof volume->rate[k]);
-  *statistics = (StepStatistics){.extremes   = {-maxima[MIN_DEPTH], maxima[MAX_RATE], maxima[MAX_ACCELERATION],
-                                                maxima[MAX_SPEED], maxima[MAX_FROUDE2]},
-                                 .momentum   = ExactTotal(sums + MOMENTUM),
-                                 .most_work  = {maxima[MAX_WORK], maxima[MAX_THREAD_WORK]},
-                                 .mean_work  = sums[ALL_WORK] / ranks,
-                                 .stop       = maxima[STOP] > 0,
-                                 .checkpoint = maxima[CHECKPOINT] > 0};
+  *statistics = (StepStatistics){.extremes    = {-maxima[MIN_DEPTH], maxima[MAX_RATE], maxima[MAX_ACCELERATION],
+                                                 maxima[MAX_SPEED], maxima[MAX_FROUDE2]},
+                                 .momentum    = ExactTotal(sums + MOMENTUM),
+                                 .most_work   = {maxima[MAX_WORK], maxima[MAX_THREAD_WORK], maxima[MAX_HALO]},
+                                 .mean_work   = sums[ALL_WORK] / ranks,
+                                 .reaches_rim = maxima[REACHES_RIM] > 0,
+                                 .stop        = maxima[STOP] > 0,
+                                 .checkpoint  = maxima[CHECKPOINT] > 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,5 @@
 #include "time/stepper.h"
 
-#include "mesh/partition.h"
 #include "scheme/cell.h"
 #include "scheme/thresholds.h"
 #include "time/fault.h"
@@ -86,14 +85,14 @@ static double ShortestStep(const Stepper *stepper)
 /* The threads wait for each other after each part of the patch. */
 static Work CountWork(const Operator *op)
 {
-  const double base = WorkOfIdlePatch(&op->domain->box);
-  Work         work = {base, base};
+  const double base = op->activity.idle_work;
+  Work         work = {base, base, 0};
 
   for (PlanPart part = PLAN_INNER; part <= PLAN_BORDER; part++) {
     work.rank += ThreadsMostWork(1, &op->activity.part[part]);
     work.threads += op->threads.count * ThreadsMostWork(op->threads.count, &op->activity.part[part]);
   }
-  return (Work){rint(work.rank), rint(work.threads)};
+  return (Work){rint(work.rank), rint(work.threads), op->activity.halo};
 }
 
 static PetscErrorCode Reduce(Stepper *stepper, StepStatistics *statistics)
@@ -103,7 +102,8 @@ static PetscErrorCode Reduce(Stepper *stepper, StepStatistics *statistics)
 
   PetscFunctionBegin;
   PetscCall(TimerBegin(op->timers, TIMER_REDUCTION));
-  PetscCall(ReduceStep(&stepper->reducer, &op->reduction, work, stepper->wall, &op->volume, statistics));
+  PetscCall(ReduceStep(&stepper->reducer, &op->reduction, work, op->skip_idle && ActivityReachesRim(&op->activity),
+                       stepper->wall, &op->volume, statistics));
   PetscCall(TimerEnd(op->timers, TIMER_REDUCTION));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

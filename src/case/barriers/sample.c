@@ -208,6 +208,37 @@ PetscErrorCode SampleOwnSides(const Field *field, const Network *network, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The arrays are those of a layout. */
+typedef struct {
+  const Field   *field;
+  const Network *network;
+  const Layout  *layout;
+  double        *own;
+  Findings      *found;
+  bool           closely;
+} Tiled;
+
+static PetscErrorCode OwnSidesOfWindow(void *context, const Box *window, void *values)
+{
+  const Tiled *t   = context;
+  double      *own = NULL;
+
+  PetscFunctionBegin;
+  if (t->own) PetscCall(PetscMalloc1(BoxSize(window), &own));
+  const PetscErrorCode code = SampleOwnSides(t->field, t->network, window, values, own, t->found);
+  if (own) LayoutFromWindow(t->layout, window, sizeof *own, own, t->own);
+  PetscCall(PetscFree(own));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SampleOwnSidesOfTiles(const Field *field, const Network *network, const Layout *layout, Cover cover,
+                                     double values[], double own[], Findings *found)
+{
+  return LayoutSample(layout, cover, sizeof *values, OwnSidesOfWindow,
+                      &(Tiled){field, network, layout, own, found, false}, values);
+}
+
 /* The moves are in an order that does not depend on the box. */
 static PetscErrorCode MoveWeights(Sampler *s, const Box *box, double values[])
 {
@@ -225,14 +256,17 @@ static PetscErrorCode MoveWeights(Sampler *s, const Box *box, double values[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SampleWeights(const Field *field, const Network *network, const Box *box, bool closely, double values[])
+static PetscErrorCode WeightsOfWindow(void *context, const Box *box, void *values)
 {
-  const Grid *grid = network->grid;
-  Sampler     s    = {.field   = field,
-                      .network = network,
-                      .box     = BoxGrow(box, 1, &(Box){.count = {grid->cells[0], grid->cells[1]}}),
-                      .closely = closely,
-                      .take    = TakeWeights};
+  const Tiled   *t       = context;
+  const Field   *field   = t->field;
+  const Network *network = t->network;
+  const Grid    *grid    = network->grid;
+  Sampler        s       = {.field   = field,
+                            .network = network,
+                            .box     = BoxGrow(box, 1, &(Box){.count = {grid->cells[0], grid->cells[1]}}),
+                            .closely = t->closely,
+                            .take    = TakeWeights};
 
   PetscFunctionBegin;
   if (network->legs == 0) PetscFunctionReturn(FieldSampleUnchecked(field, grid, box, NULL, values, NULL));
@@ -241,4 +275,11 @@ PetscErrorCode SampleWeights(const Field *field, const Network *network, const B
   PetscCall(ArenaFree(&s.scratch));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SampleWeights(const Field *field, const Network *network, const Layout *layout, bool closely,
+                             double values[])
+{
+  return LayoutSample(layout, CoverOf(field), sizeof *values, WeightsOfWindow,
+                      &(Tiled){field, network, .closely = closely}, values);
 }

@@ -18,7 +18,10 @@ static inline bool KeepsToSides(const Field *field)
    every cell beside a barrier in which the field varies, and NaN in the others. */
 PetscErrorCode SampleOwnSides(const Field *field, const Network *network, const Box *box, double values[], double own[],
                               Findings *found);
+PetscErrorCode SampleOwnSidesOfTiles(const Field *field, const Network *network, const Layout *layout, Cover cover,
+                                     double values[], double own[], Findings *found);
 
 /* Samples the weights of a source: each part of a cell goes to the nearest cell on its side. What lies very near a line
    is left out, unless `closely` is set. */
-PetscErrorCode SampleWeights(const Field *field, const Network *network, const Box *box, bool closely, double values[]);
+PetscErrorCode SampleWeights(const Field *field, const Network *network, const Layout *layout, bool closely,
+                             double values[]);

@@ -239,6 +239,14 @@ PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FieldCheckAt(const Field *field, const Layout *layout, ptrdiff_t k, double value)
+{
+  const CellRun *run   = LayoutRunOf(layout, k);
+  const Box      cells = BoxOfRun(run);
+
+  return FieldCheck(field, layout->tiling->grid, &cells, k - run->first, value);
+}
+
 PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const Box *box, const CellVisitor *visitor,
                                     double values[], Findings *found)
 {
@@ -260,13 +268,11 @@ PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const 
 PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                                double values[], Findings *found)
 {
-  Findings unwanted;
-  bool     beyond = false;
+  Findings unwanted = {0};
+  bool     beyond   = false;
 
   PetscFunctionBegin;
   if (!found) found = &unwanted;
-  found->least = INFINITY;
-  found->most  = -INFINITY;
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     const bool inside = !bed || !isnan(bed[k]);
 
@@ -277,7 +283,7 @@ PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *
     if (field->kind == FIELD_RASTER && isnan(values[k])) {
       values[k] = nodata;
     } else if (inside) {
-      PetscCall(FieldCheck(field, grid, box, k, values[k]));
+      if (!RangeHolds(field->range, values[k])) PetscCall(FieldCheck(field, grid, box, k, values[k]));
       found->least = PetscMin(found->least, values[k]);
       found->most  = PetscMax(found->most, values[k]);
     }
@@ -293,5 +299,38 @@ PetscErrorCode FieldSample(const Field *field, const Grid *grid, const Box *box,
   PetscFunctionBegin;
   PetscCall(FieldSampleUnchecked(field, grid, box, NULL, values, found));
   PetscCall(FieldCheckCells(field, grid, box, bed, nodata, values, found));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const Field *field;
+  const Grid  *grid;
+  Findings    *found;
+} Sampling;
+
+static PetscErrorCode SampleWindow(void *context, const Box *window, void *values)
+{
+  const Sampling *s = context;
+
+  return FieldSampleUnchecked(s->field, s->grid, window, NULL, values, s->found);
+}
+
+PetscErrorCode FieldSampleTiles(const Field *field, const Layout *layout, Cover cover, double values[], Findings *found)
+{
+  return LayoutSample(layout, cover, sizeof *values, SampleWindow, &(Sampling){field, layout->tiling->grid, found},
+                      values);
+}
+
+PetscErrorCode FieldCheckTiles(const Field *field, const Layout *layout, const double bed[], double nodata,
+                               double values[], Findings *found)
+{
+  PetscFunctionBegin;
+  if (found) FindingsClearRange(found);
+  for (const CellRun *run = layout->run; run < layout->run + layout->runs; run++) {
+    const Box cells = BoxOfRun(run);
+
+    PetscCall(FieldCheckCells(field, layout->tiling->grid, &cells, bed ? bed + run->first : NULL, nodata,
+                              values + run->first, found));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 
 #include "case/data/opening.h"
 #include "io/gis/field.h"
+#include "tiles/windows.h"
 
 typedef struct {
   const char       *key, *fallback;
@@ -32,13 +33,26 @@ PetscErrorCode FieldSampleUnchecked(const Field *field, const Grid *grid, const 
 PetscErrorCode FieldCheckCells(const Field *field, const Grid *grid, const Box *box, const double bed[], double nodata,
                                double values[], Findings *found);
 
+/* A formula is dear in every cell, and a file each time that it is opened. */
+static inline Cover CoverOf(const Field *field)
+{
+  return field->kind == FIELD_NUMBER || field->kind == FIELD_FORMULA ? COVER_TILES : COVER_BANDS;
+}
+
+/* These are the same two for the cells of a layout. The second starts the range of the findings anew. */
+PetscErrorCode FieldSampleTiles(const Field *field, const Layout *layout, Cover cover, double values[],
+                                Findings *found);
+PetscErrorCode FieldCheckTiles(const Field *field, const Layout *layout, const double bed[], double nodata,
+                               double values[], Findings *found);
+
 /* solid.c: the same for `solid`, whose parts that are too thin for the grid are tallied. `openings` is NULL, or gets
  * what a formula or polygons leave open of each cell. */
 PetscErrorCode FieldSampleSolid(const Field *field, const Grid *grid, const Box *box, const double bed[],
                                 double values[], Opening openings[], Findings *found);
 
-/* Raises the error for a value out of range in the box's k-th cell. */
+/* Raises the error for a value out of range in the k-th cell of a box, or of a layout. */
 PetscErrorCode FieldCheck(const Field *field, const Grid *grid, const Box *box, ptrdiff_t k, double value);
+PetscErrorCode FieldCheckAt(const Field *field, const Layout *layout, ptrdiff_t k, double value);
 
 /* Tells whether the field has a value at each point, which FieldAt() gives. */
 bool   FieldIsPointwise(const Field *field);

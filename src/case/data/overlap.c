@@ -5,8 +5,6 @@ enum { SIDE = 8, PARTS = SIDE * SIDE };
 /* Polygons are read again for each block of so many cells squared that has a wanted one. */
 enum { BLOCK = 128 };
 
-static const Footprint WHOLE_CELL = {UINT64_MAX, 1, ALL_FACES};
-
 PetscErrorCode OverlapRead(Node *map, OverlapRule *rule)
 {
   int choice;
@@ -94,6 +92,33 @@ PetscErrorCode FieldFootprints(const Field *field, const Grid *grid, const Box *
   PetscCall(PetscFree(values));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const Field  *field;
+  const Layout *layout;
+  const bool   *wanted;
+} Tiled;
+
+static PetscErrorCode FootprintsOfWindow(void *context, const Box *window, void *footprints)
+{
+  const Tiled *t = context;
+  bool        *wanted;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(BoxSize(window), &wanted));
+  LayoutToWindow(t->layout, window, sizeof *wanted, t->wanted, wanted);
+  const PetscErrorCode code = FieldFootprints(t->field, t->layout->tiling->grid, window, wanted, footprints);
+  PetscCall(PetscFree(wanted));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldFootprintsOfTiles(const Field *field, const Layout *layout, const bool wanted[],
+                                      Footprint footprints[])
+{
+  return LayoutSample(layout, COVER_BLOCKS, sizeof *footprints, FootprintsOfWindow, &(Tiled){field, layout, wanted},
+                      footprints);
 }
 
 double DepthLeft(OverlapRule rule, CellLayer layer, const CellLayer gone[], int count)

@@ -16,6 +16,8 @@ typedef struct {
   unsigned faces; /* the bit 2 axis + side for each face that it reaches */
 } Footprint;
 
+static const Footprint WHOLE_CELL = {UINT64_MAX, 1, ALL_FACES};
+
 typedef struct {
   double    depth; /* the mean over the cell; NaN counts as 0 */
   Footprint footprint;
@@ -28,6 +30,8 @@ PetscErrorCode OverlapRead(Node *map, OverlapRule *rule);
    raster do. */
 PetscErrorCode FieldFootprints(const Field *field, const Grid *grid, const Box *box, const bool wanted[],
                                Footprint footprints[]);
+PetscErrorCode FieldFootprintsOfTiles(const Field *field, const Layout *layout, const bool wanted[],
+                                      Footprint footprints[]);
 
 /* The mean depth that the rule leaves of a layer, once the others have gone */
 double DepthLeft(OverlapRule rule, CellLayer layer, const CellLayer gone[], int count);

@@ -243,8 +243,9 @@ static PetscErrorCode Read(Band *b, const Box *cells)
   if (!b->solid) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Sample(subgrid->solid, &subgrid->points, 1, band, b->buffer, b->solid));
   for (ptrdiff_t k = 0; k < BoxSize(band); k++) b->solid[k] = fmax(b->solid[k], 0);
-  const Box own = SubgridPointsIn(subgrid, cells);
-  if (b->visitor->of_solid) FindLostSolids(&subgrid->points, &own, band, b->solid, &b->visitor->of_solid->lost);
+  const Box counted = BoxOverlap(cells, &b->visitor->counted), own = SubgridPointsIn(subgrid, &counted);
+  if (b->visitor->of_solid && BoxSize(&counted) > 0)
+    FindLostSolids(&subgrid->points, &own, band, b->solid, &b->visitor->of_solid->lost);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -321,6 +322,7 @@ static PetscErrorCode VisitBands(const Box *cells, Arena *arena, Band *b)
     for (ptrdiff_t k = 0; k < BoxSize(&band); k++) {
       const int cell[2] = {BoxCell(&band, k, 0), BoxCell(&band, k, 1)};
 
+      if (b->visitor->only && !LayoutHolds(b->visitor->only, cell[0], cell[1])) continue;
       TakeCell(cell, b->visitor->fill ? b->visitor->fill(b->visitor->context, cell) : NAN, &b->points);
       b->visitor->visit(b->visitor->context, &b->points);
     }
@@ -338,4 +340,17 @@ PetscErrorCode SubgridVisit(const Subgrid *subgrid, const Box *cells, const Poin
   PetscCall(ArenaFree(&arena));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode VisitWindow(void *band, const Box *window)
+{
+  return SubgridVisit(((Band *)band)->subgrid, window, ((Band *)band)->visitor);
+}
+
+PetscErrorCode SubgridVisitTiles(const Subgrid *subgrid, const Layout *layout, const PointVisitor *visitor)
+{
+  PointVisitor own = *visitor;
+
+  own.only = layout;
+  return LayoutVisit(layout, COVER_BLOCKS, VisitWindow, &(Band){.subgrid = subgrid, .visitor = &own});
 }

@@ -125,8 +125,10 @@ typedef struct {
   const Field *field[MAX_FRICTION_PARAMETERS];      /* to be sampled too, with NaN for no valid value; or NULL */
   double (*fill)(void *context, const int cell[2]); /* NULL, or gives the height of the cell's points without data */
   void (*visit)(void *context, CellPoints *points);
-  void     *context;
-  Findings *of_solid; /* or NULL */
+  void         *context;
+  const Layout *only;     /* or NULL; any other cells are passed over */
+  Findings     *of_solid; /* or NULL; it takes in the cells of `counted` */
+  Box           counted;
 } PointVisitor;
 
 /* What the bands of all ranks take together, in bytes */
@@ -141,5 +143,6 @@ double SubgridReachOfLines(const Subgrid *subgrid);
 /* The points whose centres lie in these cells */
 Box SubgridPointsIn(const Subgrid *subgrid, const Box *cells);
 
-/* Shows the cells row by row, from the south-west. */
+/* The first shows the cells of a box row by row, from the south-west. The second shows those of a layout. */
 PetscErrorCode SubgridVisit(const Subgrid *subgrid, const Box *cells, const PointVisitor *visitor);
+PetscErrorCode SubgridVisitTiles(const Subgrid *subgrid, const Layout *layout, const PointVisitor *visitor);

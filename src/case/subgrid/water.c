@@ -6,7 +6,6 @@
 
 typedef struct {
   const Field *field;
-  const Box   *box;
   const Patch *patch;
   double      *values;
 } Filling;
@@ -75,7 +74,7 @@ static bool IsOnCrest(const CellPoints *w, const int cell[], int k)
 static void AverageOwnBasin(void *context, CellPoints *w)
 {
   const Filling  *f   = context;
-  const ptrdiff_t k   = BoxIndex(f->box, w->cell[0], w->cell[1]);
+  const ptrdiff_t k   = PatchIndex(f->patch, w->cell[0], w->cell[1]);
   Part            all = {0}, beyond = {0}, own[2] = {all, all}; /* away from any crest, and on one */
 
   if (f->patch->kind[k] != CELL_INSIDE || isnan(f->values[k])) return;
@@ -115,7 +114,7 @@ static double VolumeOnPoints(const CellPoints *w, const double given[], double l
 static void FillToSurface(void *context, CellPoints *w)
 {
   const Filling  *f      = context;
-  const ptrdiff_t k      = BoxIndex(f->box, w->cell[0], w->cell[1]);
+  const ptrdiff_t k      = PatchIndex(f->patch, w->cell[0], w->cell[1]);
   double          lowest = INFINITY, highest = -INFINITY, level = -INFINITY, wet;
 
   if (f->patch->kind[k] != CELL_INSIDE) return;
@@ -139,19 +138,19 @@ static void FillToSurface(void *context, CellPoints *w)
   f->values[k] = level == top ? DepthAtLevel(f->patch, k, level) : VolumeOnPoints(w, NULL, level, &wet);
 }
 
-PetscErrorCode SubgridOwnBasins(const Subgrid *subgrid, const Field *field, const Box *box, const Patch *patch,
-                                double values[])
+PetscErrorCode SubgridOwnBasins(const Subgrid *subgrid, const Field *field, const Patch *patch, double values[])
 {
-  Filling filling = {field, box, patch, values};
+  Filling filling = {field, patch, values};
 
   if (field->kind == FIELD_NUMBER) return PETSC_SUCCESS;
-  return SubgridVisit(subgrid, box, &(PointVisitor){.field = {field}, .visit = AverageOwnBasin, .context = &filling});
+  return SubgridVisitTiles(subgrid, &patch->layout,
+                           &(PointVisitor){.field = {field}, .visit = AverageOwnBasin, .context = &filling});
 }
 
-PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Box *box,
-                            const Patch *patch, double values[])
+PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Patch *patch,
+                            double values[])
 {
-  Filling      filling = {water, box, patch, values};
+  Filling      filling = {water, patch, values};
   Field        outline = *water;
   PointVisitor visitor = {.field = {water}, .visit = FillToSurface, .context = &filling};
 
@@ -159,9 +158,10 @@ PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_
   outline.value     = 1;
   outline.attribute = NULL;
   if (water->kind == FIELD_POLYGONS && !water->background_given) visitor.field[1] = &outline;
-  if (is_surface && water->kind != FIELD_NUMBER) PetscFunctionReturn(SubgridVisit(subgrid, box, &visitor));
-  PetscCall(SubgridOwnBasins(subgrid, water, box, patch, values));
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
+  if (is_surface && water->kind != FIELD_NUMBER)
+    PetscFunctionReturn(SubgridVisitTiles(subgrid, &patch->layout, &visitor));
+  PetscCall(SubgridOwnBasins(subgrid, water, patch, values));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     if (patch->kind[k] == CELL_INSIDE)
       values[k] = is_surface ? DepthAtLevel(patch, k, water->value) : values[k] * OpenShare(patch, k);
   }

@@ -6,9 +6,8 @@
 
 /* Turns the cell means of a field, in `values`, into those over the open parts of the cells. Where it ends at a crest,
    a cell takes the mean over its own basin. */
-PetscErrorCode SubgridOwnBasins(const Subgrid *subgrid, const Field *field, const Box *box, const Patch *patch,
-                                double values[]);
+PetscErrorCode SubgridOwnBasins(const Subgrid *subgrid, const Field *field, const Patch *patch, double values[]);
 
 /* Turns the cell means of a depth or a surface into volumes over the cells' areas. */
-PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Box *box,
-                            const Patch *patch, double values[]);
+PetscErrorCode SubgridWater(const Subgrid *subgrid, const Field *water, bool is_surface, const Patch *patch,
+                            double values[]);

@@ -19,16 +19,16 @@ typedef struct {
 
 static Column ColumnAt(const TermSetting *on, const double state[], const int at[2], int axis, int offset)
 {
-  const int        modes = ModelModes(&on->c->model);
-  const Patch     *patch = &on->domain->patch;
-  const StoredCell cell  = PatchCell(patch, SchemeStateSize(on->scheme), state, on->domain->halo,
-                                     at[0] + (axis == 0) * offset, at[1] + (axis == 1) * offset);
-  const double     h     = cell.state[0],
-               q = ColumnMean(on->c->model.type == MODEL_REFERENCE, modes - 1, cell.state + StateIndex(modes, axis, 0));
+  const int       modes = ModelModes(&on->c->model);
+  const Patch    *patch = &on->domain->patch;
+  const ptrdiff_t k     = PatchIndex(patch, at[0] + (axis == 0) * offset, at[1] + (axis == 1) * offset);
+  const double   *cell  = StateAt(patch, SchemeStateSize(on->scheme), state, on->domain->halo, k);
+  const double    h     = cell[0],
+               q = ColumnMean(on->c->model.type == MODEL_REFERENCE, modes - 1, cell + StateIndex(modes, axis, 0));
 
-  const bool   inside = patch->kind[cell.index] == CELL_INSIDE;
-  const double depth  = inside ? ColumnDepth(on->scheme, cell.index, h) : h;
-  const double bed    = inside && patch->terraces ? LevelAt(patch, cell.index, h) - depth : patch->bed[cell.index];
+  const bool   inside = patch->kind[k] == CELL_INSIDE;
+  const double depth  = inside ? ColumnDepth(on->scheme, k, h) : h;
+  const double bed    = inside && patch->terraces ? LevelAt(patch, k, h) - depth : patch->bed[k];
 
   return (Column){inside, depth, h > on->scheme->dry_depth ? q / h : 0, bed - offset * on->scheme->tilt[axis]};
 }
@@ -57,23 +57,21 @@ static bool IsUniform(const TermSetting *on, int axis, const Column line[3])
 /* Formulas go on beyond the grid, so a bed with one slope along an axis is an endless slope. */
 PetscErrorCode FindEndlessSlopes(const TermSetting *on, bool endless[2])
 {
-  const Patch *patch         = &on->domain->patch;
+  const Patch *patch         = &on->ground->domain.patch;
   double       largest[2][2] = {{-INFINITY, -INFINITY}, {-INFINITY, -INFINITY}}; /* of the rise, and of the fall */
 
   PetscFunctionBegin;
   endless[0] = endless[1] = false;
   if (on->scheme->flat || !FieldIsPointwise(&on->c->bed) || !FieldIsPointwise(&on->c->water))
     PetscFunctionReturn(PETSC_SUCCESS);
-  for (int j = 0; j < patch->ny; j++) {
-    for (int i = 0; i < patch->nx; i++) {
-      for (int axis = 0; axis < (on->c->grid.dimensions == 2 ? 2 : 1); axis++) {
-        const ptrdiff_t cell = PatchIndex(patch, i, j), next = PatchIndex(patch, i + (axis == 0), j + (axis == 1));
+  for (ptrdiff_t cell = 0; cell < PatchSize(patch); cell++) {
+    for (int axis = 0; axis < (on->c->grid.dimensions == 2 ? 2 : 1); axis++) {
+      const ptrdiff_t next = PatchAlong(patch, cell, axis, 1);
 
-        if (patch->kind[cell] != CELL_INSIDE || patch->kind[next] != CELL_INSIDE) continue;
-        const double rise = (patch->bed[next] - patch->bed[cell]) - on->scheme->tilt[axis];
-        largest[axis][0]  = PetscMax(largest[axis][0], rise);
-        largest[axis][1]  = PetscMax(largest[axis][1], -rise);
-      }
+      if (patch->kind[cell] != CELL_INSIDE || patch->kind[next] != CELL_INSIDE) continue;
+      const double rise = (patch->bed[next] - patch->bed[cell]) - on->scheme->tilt[axis];
+      largest[axis][0]  = PetscMax(largest[axis][0], rise);
+      largest[axis][1]  = PetscMax(largest[axis][1], -rise);
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 4, MPI_DOUBLE, MPI_MAX, on->comm));

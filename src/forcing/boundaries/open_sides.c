@@ -10,11 +10,10 @@
 
 typedef struct {
   const TermSetting *on;
-  FarField *all; /* along the west, east, south and north side of the whole grid; zero where a side is not open */
-  size_t    count;
-  const FarField
-        *bounded[2][2]; /* those along each side of the patch, or NULL if it has none that hold anything back */
-  double time;
+  FarField       *all; /* along the west, east, south and north side of the whole grid; zero where a side is not open */
+  size_t          count;
+  const FarField *bounded[2][2]; /* those along each side, or NULL if the patch has none that hold anything back */
+  double          time;
 } Term;
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
@@ -34,25 +33,26 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The result starts at this patch's first cell along one side of the grid. */
 static FarField *FarFieldsAlong(const Term *term, int axis, int side)
 {
-  const Domain *domain = term->on->domain;
-  const int    *cells  = domain->grid->cells;
+  const int *cells = term->on->c->grid.cells;
 
-  return term->all + (ptrdiff_t)axis * 2 * cells[1] + (ptrdiff_t)side * cells[1 - axis] + domain->box.start[1 - axis];
+  return term->all + (ptrdiff_t)axis * 2 * cells[1] + (ptrdiff_t)side * cells[1 - axis];
 }
 
-/* The row or column of the grid's last cells on that side, counted from the patch's corner */
-static int EdgeOf(const Domain *domain, int axis, int side)
+/* The grid's last cells on a side, or those so many beyond them, as far as they lie within the bounds of the patch */
+static Box CellsOfSide(const TermSetting *on, int axis, int side, int beyond)
 {
-  return (side ? domain->grid->cells[axis] - 1 : 0) - domain->box.start[axis];
+  Box line = GridBox(&on->c->grid);
+
+  line.start[axis] = side ? line.count[axis] - 1 + beyond : -beyond;
+  line.count[axis] = !on->c->periodic[axis];
+  return BoxOverlap(&line, &on->domain->patch.layout.bounds);
 }
 
 static bool IsOpenAt(const TermSetting *on, int axis, int side, int along)
 {
-  return !on->c->periodic[axis] &&
-         EdgeSegmentAt(on->edge, axis, side, on->domain->box.start[1 - axis] + along)->type == BOUNDARY_OPEN;
+  return EdgeSegmentAt(on->edge, axis, side, along)->type == BOUNDARY_OPEN;
 }
 
 /* Such a face only lets water out, which the kernel sees to. */
@@ -64,20 +64,22 @@ static bool IsEmpty(const FarField *far)
 /* The cell beyond the side may be in the halo of a patch that does not reach the side itself. */
 static void PlaceSide(Term *term, int axis, int side)
 {
-  Domain         *domain = term->on->domain;
-  const int       edge = EdgeOf(domain, axis, side), across = domain->box.count[axis];
-  const FarField *far = FarFieldsAlong(term, axis, side);
-  int             beyond[2];
+  const Patch    *patch  = &term->on->domain->patch;
+  const FarField *far    = FarFieldsAlong(term, axis, side);
+  const Box       beyond = CellsOfSide(term->on, axis, side, 1);
 
   term->bounded[axis][side] = NULL;
-  beyond[axis]              = edge + (side ? 1 : -1);
-  if (beyond[axis] < -domain->patch.width || beyond[axis] >= across + domain->patch.width) return;
-  for (int along = 0; along < domain->box.count[1 - axis]; along++) {
-    beyond[1 - axis] = along;
-    if (!IsOpenAt(term->on, axis, side, along)) continue;
-    domain->halo_kind[HaloIndex(&domain->patch, beyond[0], beyond[1])] =
-        IsEmpty(&far[along]) ? CELL_OUTFALL : CELL_OPEN;
-    if (!IsEmpty(&far[along]) && edge >= 0 && edge < across) term->bounded[axis][side] = far;
+  for (const Ghost *ghost = patch->layout.ghost; ghost < patch->layout.ghost + patch->layout.ghosts; ghost++) {
+    const Box part = BoxOverlap(&ghost->box, &beyond);
+
+    for (ptrdiff_t k = 0; k < BoxSize(&part); k++) {
+      const int along = BoxCell(&part, k, 1 - axis);
+
+      if (!IsOpenAt(term->on, axis, side, along)) continue;
+      patch->kind[PatchIndex(patch, BoxCell(&part, k, 0), BoxCell(&part, k, 1))] =
+          IsEmpty(&far[along]) ? CELL_OUTFALL : CELL_OPEN;
+      if (!IsEmpty(&far[along])) term->bounded[axis][side] = far;
+    }
   }
 }
 
@@ -95,7 +97,6 @@ static PetscErrorCode Update(void *data, const double initial_state[])
 {
   const Term *term   = data;
   Domain     *domain = term->on->domain;
-  const Box  *box    = &domain->box;
   bool        endless[2], loses_stream = false;
 
   PetscFunctionBegin;
@@ -106,13 +107,13 @@ static PetscErrorCode Update(void *data, const double initial_state[])
   PetscCall(FindEndlessSlopes(term->on, endless));
   for (int k = 0; k < 2 * domain->grid->dimensions; k++) {
     const int axis = k / 2, side = k % 2;
-    int       at[2];
+    const Box cells = CellsOfSide(term->on, axis, side, 0);
 
-    at[axis] = EdgeOf(domain, axis, side);
-    for (int along = 0; at[axis] >= 0 && at[axis] < box->count[axis] && along < box->count[1 - axis]; along++) {
-      at[1 - axis] = along;
-      if (IsOpenAt(term->on, axis, side, along))
-        FarFieldsAlong(term, axis, side)[along] =
+    for (ptrdiff_t n = 0; n < BoxSize(&cells); n++) {
+      const int at[2] = {BoxCell(&cells, n, 0), BoxCell(&cells, n, 1)};
+
+      if (PatchHolds(&domain->patch, at[0], at[1]) && IsOpenAt(term->on, axis, side, at[1 - axis]))
+        FarFieldsAlong(term, axis, side)[at[1 - axis]] =
             FarFieldOf(term->on, initial_state, at, axis, side, endless[axis], &loses_stream);
     }
   }
@@ -138,8 +139,7 @@ static bool ActsOn(const void *data, const Region *region, int j)
   const Term *term = data;
 
   for (int k = 0; k < 4; k++) {
-    if (term->bounded[k / 2][k % 2] && SpanAlongSide(&term->on->domain->patch, region, j, k / 2, k % 2).last > 0)
-      return true;
+    if (term->bounded[k / 2][k % 2] && SpanAlongSide(&term->on->c->grid, region, j, k / 2, k % 2).last > 0) return true;
   }
   return false;
 }
@@ -173,8 +173,8 @@ static double SetFluxes(const void *data, const Row *row)
 
   for (int k = 0; k < 4; k++) {
     const int       axis = k / 2, side = k % 2;
-    const FarField *far = term->bounded[axis][side];
-    const Span span     = far ? SpanAlongSide(&term->on->domain->patch, row->region, row->j, axis, side) : (Span){0, 0};
+    const FarField *far  = term->bounded[axis][side];
+    const Span      span = far ? SpanAlongSide(&term->on->c->grid, row->region, row->j, axis, side) : (Span){0, 0};
 
     for (int i = span.first; i < span.last; i++) BoundFace(term, &far[AlongSide(row, axis, i)], row, axis, side, i);
   }

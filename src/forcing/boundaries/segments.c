@@ -114,7 +114,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
                               ? LowestGround(term->on->scheme->patch, owned->cell) + forced->inlet.deepest[owned->along]
                           : forced->segment->type == BOUNDARY_LEVEL ? value
                                                                     : -INFINITY;
-      MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
+      ActivityMark(stage->activity, owned->cell);
     }
   }
 }
@@ -229,6 +229,7 @@ const TermType BoundarySegments = {.phase           = PHASE_BOUNDARIES,
                                    .drives          = true,
                                    .create          = Create,
                                    .destroy         = Destroy,
+                                   .add_tiles       = SegmentsAddTiles,
                                    .place           = SegmentsPlace,
                                    .update          = Update,
                                    .plan            = Plan,

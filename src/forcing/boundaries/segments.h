@@ -31,6 +31,7 @@ typedef struct {
   ptrdiff_t          listed_count;
 } Segments;
 
+PetscErrorCode SegmentsAddTiles(const void *data, const TileSet *set);
 PetscErrorCode SegmentsPlace(void *data, const Migration *migration);
 bool           SegmentsActOn(const void *data, const Region *region, int j);
 double         SegmentsSetFluxes(const void *data, const Row *row);

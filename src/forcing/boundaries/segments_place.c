@@ -1,6 +1,5 @@
 /* Finds the faces of this rank that belong to each boundary segment. */
 #include "forcing/boundaries/segments.h"
-#include "mesh/groups.h"
 #include "scheme/cell.h"
 
 static PetscErrorCode CreateShear(const TermSetting *on, ForcedSegment *forced)
@@ -22,8 +21,8 @@ static ptrdiff_t CellOfFace(const TermSetting *on, const Segment *segment, const
 {
   const Domain *domain = on->domain;
 
-  if (!BoxHolds(&domain->box, edge->cell[0], edge->cell[1])) return -1;
-  const ptrdiff_t cell = BoxIndex(&domain->box, edge->cell[0], edge->cell[1]);
+  if (!PatchHolds(&domain->patch, edge->cell[0], edge->cell[1])) return -1;
+  const ptrdiff_t cell = PatchIndex(&domain->patch, edge->cell[0], edge->cell[1]);
   if (domain->patch.kind[cell] != CELL_INSIDE || Aperture(&domain->patch, cell, edge->axis, edge->side) == 0) return -1;
   return segment->faces || EdgeSegmentAt(on->edge, edge->axis, edge->side, edge->cell[1 - edge->axis]) == segment ? cell
                                                                                                                   : -1;
@@ -130,10 +129,8 @@ static void ListFaces(Segments *term, OwnedFace walls[])
 
   term->listed_count = 0;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    const int i = (int)(k % patch->nx), j = (int)(k / patch->nx);
-
     for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * term->on->c->grid.dimensions; face++) {
-      if (patch->kind[PatchNeighbour(patch, i, j, face)] != CELL_FORCED || Aperture(patch, k, face / 2, face % 2) == 0)
+      if (patch->kind[PatchBeyond(patch, k, face)] != CELL_FORCED || Aperture(patch, k, face / 2, face % 2) == 0)
         continue;
       const ptrdiff_t next = term->listed_count++;
 
@@ -170,6 +167,23 @@ static PetscErrorCode ListInPatchOrder(Segments *term)
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SegmentsAddTiles(const void *data, const TileSet *set)
+{
+  const Segments *term  = data;
+  const Patch    *patch = &term->on->ground->domain.patch;
+
+  for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
+    for (int k = 0; k < forced->segment->last - forced->segment->first; k++) {
+      const EdgeFace face = SegmentFace(&term->on->c->grid, forced->segment, k);
+      const int      i = face.cell[0], j = face.cell[1];
+
+      if (PatchHolds(patch, i, j) && patch->kind[PatchIndex(patch, i, j)] == CELL_INSIDE)
+        TileSetAdd(set, (Box){{i, j}, {1, 1}}, STORED_MARGIN);
+    }
+  }
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode SegmentsPlace(void *data, const Migration *migration)

@@ -23,6 +23,14 @@ static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddTiles(const void *data, const TileSet *set)
+{
+  const TermSetting *on = ((const Term *)data)->on;
+
+  GroundAddWherePositive(on->ground, &on->c->parameter[PARAMETER_RAIN_FACTOR], set);
+  return PETSC_SUCCESS;
+}
+
 static PetscErrorCode Update(void *data, PETSC_UNUSED const double initial_state[])
 {
   Term         *term             = data;
@@ -90,6 +98,7 @@ static PetscErrorCode View(void *data, PetscViewer viewer)
 const TermType Rain = {.phase          = PHASE_SOURCES,
                        .drives         = true,
                        .create         = Create,
+                       .add_tiles      = AddTiles,
                        .update         = Update,
                        .plan           = Plan,
                        .begin_stage    = BeginStage,

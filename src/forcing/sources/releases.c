@@ -84,13 +84,23 @@ static PetscErrorCode ListCells(const Term *term)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each cell of the patch gets room for so many bytes, and keeps what it held. */
-static PetscErrorCode Move(const Patch *patch, const Migration *migration, size_t bytes, void **values)
+static PetscErrorCode AddTiles(const void *data, const TileSet *set)
+{
+  const Term *term = data;
+
+  for (int k = 0; k < term->count; k++) GroundAddWherePositive(term->on->ground, &term->slab[k].given->depth, set);
+  return PETSC_SUCCESS;
+}
+
+/* Each cell of the patch keeps the item that it held, or else gets the `fresh` one. */
+static PetscErrorCode Move(const Patch *patch, const Migration *migration, size_t bytes, const void *fresh,
+                           void **values)
 {
   void *old = *values;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc((size_t)PatchSize(patch) * bytes, values));
+  PetscCall(PetscMalloc((size_t)PatchSize(patch) * bytes, values));
+  for (size_t k = 0; k < (size_t)PatchSize(patch); k++) memcpy((char *)*values + k * bytes, fresh, bytes);
   if (migration) PetscCall(Migrate(migration, bytes, old, *values));
   PetscCall(PetscFree(old));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -103,9 +113,9 @@ static PetscErrorCode Place(void *data, const Migration *migration)
   const Patch *patch = &term->on->domain->patch;
 
   PetscFunctionBegin;
-  PetscCall(Move(patch, migration, sizeof *term->initial, (void **)&term->initial));
+  PetscCall(Move(patch, migration, sizeof *term->initial, &(CellLayer){0}, (void **)&term->initial));
   for (Slab *slab = term->slab; slab < term->slab + term->count; slab++)
-    PetscCall(Move(patch, migration, sizeof *slab->footprints, (void **)&slab->footprints));
+    PetscCall(Move(patch, migration, sizeof *slab->footprints, &WHOLE_CELL, (void **)&slab->footprints));
   if (migration) PetscCall(ListCells(term));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,8 +197,8 @@ static PetscErrorCode FindFootprints(const Term *term, const double state[])
   bool         *wanted;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(BoxSize(&domain->box), &wanted, BoxSize(&domain->box), &footprints));
-  for (ptrdiff_t k = 0; k < BoxSize(&domain->box); k++, state += SchemeStateSize(term->on->scheme)) {
+  PetscCall(PetscMalloc2(PatchSize(&domain->patch), &wanted, PatchSize(&domain->patch), &footprints));
+  for (ptrdiff_t k = 0; k < PatchSize(&domain->patch); k++, state += SchemeStateSize(term->on->scheme)) {
     initial[k].depth = HasInitialRelease(c) && *state > 0 ? *state * DepthOfUnit(&domain->patch, k) : 0;
     bool covered     = initial[k].depth > 0;
 
@@ -199,12 +209,13 @@ static PetscErrorCode FindFootprints(const Term *term, const double state[])
       covered = true;
     }
   }
-  PetscErrorCode code =
-      HasInitialRelease(c) ? FieldFootprints(&c->water, domain->grid, &domain->box, wanted, footprints) : PETSC_SUCCESS;
-  for (ptrdiff_t k = 0; !code && HasInitialRelease(c) && k < BoxSize(&domain->box); k++)
+  PetscErrorCode code = HasInitialRelease(c)
+                            ? FieldFootprintsOfTiles(&c->water, &domain->patch.layout, wanted, footprints)
+                            : PETSC_SUCCESS;
+  for (ptrdiff_t k = 0; !code && HasInitialRelease(c) && k < PatchSize(&domain->patch); k++)
     initial[k].footprint = footprints[k];
   for (int k = 0; !code && k < term->count; k++)
-    code = FieldFootprints(&c->releases[k].depth, domain->grid, &domain->box, wanted, term->slab[k].footprints);
+    code = FieldFootprintsOfTiles(&c->releases[k].depth, &domain->patch.layout, wanted, term->slab[k].footprints);
   PetscCall(PetscFree2(wanted, footprints));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -285,15 +296,14 @@ typedef struct {
 } Fracture;
 
 /* Two cells are of one area if the slab reaches the face between them from both sides. */
-static bool Spread(void *context, int i, int j)
+static bool Spread(void *context, ptrdiff_t cell)
 {
   const Fracture *f     = context;
   const Patch    *patch = &f->domain->patch;
-  const ptrdiff_t cell  = PatchIndex(patch, i, j);
 
   if (f->key[cell] == 0 || !f->faces[cell]) return false;
   for (int face = 0; face < 2 * f->domain->grid->dimensions; face++) {
-    const ptrdiff_t other = PatchNeighbour(patch, i, j, face);
+    const ptrdiff_t other = PatchBeyond(patch, cell, face);
 
     if (f->key[other] == 0 && f->faces[cell] >> face & f->faces[other] >> (face ^ 1) & 1) f->key[cell] = 0;
   }
@@ -424,6 +434,7 @@ static PetscErrorCode WriteReport(void *data, const Report *report)
 const TermType Releases = {.phase         = PHASE_SOURCES,
                            .create        = Create,
                            .destroy       = Destroy,
+                           .add_tiles     = AddTiles,
                            .place         = Place,
                            .update        = Update,
                            .next_event    = NextEvent,

@@ -65,7 +65,7 @@ static PetscErrorCode Destroy(void *data)
 static PetscErrorCode Normalise(const Domain *domain, const Source *source, bool walled, double weight[],
                                 double *highest_rise)
 {
-  const ptrdiff_t size    = BoxSize(&domain->box);
+  const ptrdiff_t size    = PatchSize(&domain->patch);
   double          largest = 0, all[EXACT_PARTS] = {0};
 
   PetscFunctionBegin;
@@ -108,31 +108,18 @@ static PetscErrorCode Sample(Term *term, double weight[])
 
     PetscCall(SampleArea(term->on->c, &source->area, domain, weight));
     PetscCall(Normalise(domain, source, term->on->c->barrier_count > 0, weight, &term->source[k].highest_rise));
-    PetscCall(AddCells(term, k, BoxSize(&domain->box), weight));
+    PetscCall(AddCells(term, k, PatchSize(&domain->patch), weight));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Move(Term *term, const Migration *migration)
+static PetscErrorCode AddTiles(const void *data, const TileSet *set)
 {
-  SourceCell     *old   = term->cells;
-  const ptrdiff_t count = term->cell_count;
-  double         *from, *to;
+  const Term *term = data;
 
   PetscFunctionBegin;
-  term->cells      = NULL;
-  term->cell_count = 0;
-  PetscCall(PetscMalloc2(BoxSize(&migration->from), &from, BoxSize(&migration->to), &to));
-  for (int source = 0; source < term->count; source++) {
-    PetscCall(PetscArrayzero(from, BoxSize(&migration->from)));
-    for (const SourceCell *cell = old; cell < old + count; cell++) {
-      if (cell->source == source) from[cell->cell] = cell->rise;
-    }
-    PetscCall(Migrate(migration, sizeof *to, from, to));
-    PetscCall(AddCells(term, source, BoxSize(&migration->to), to));
-  }
-  PetscCall(PetscFree2(from, to));
-  PetscCall(PetscFree(old));
+  for (int k = 0; k < term->count; k++)
+    PetscCall(AddTilesOfArea(term->on->c, &term->given[k].area, &term->on->ground->domain, set));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,8 +134,9 @@ static PetscErrorCode Place(void *data, const Migration *migration)
   double *weight = NULL;
 
   PetscFunctionBegin;
-  if (!migration) PetscCall(PetscMalloc1(BoxSize(&term->on->domain->box), &weight));
-  const PetscErrorCode code = migration ? Move(term, migration) : Sample(term, weight);
+  if (!migration) PetscCall(PetscMalloc1(PatchSize(&term->on->domain->patch), &weight));
+  const PetscErrorCode code =
+      migration ? MigrateList(migration, sizeof *term->cells, &term->cells, &term->cell_count) : Sample(term, weight);
   PetscCall(PetscFree(weight));
   PetscCall(code);
   SortByCell(term->cells, term->cell_count, sizeof *term->cells, BySource);
@@ -196,8 +184,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
   for (SourceState *source = term->source; source < term->source + term->count; source++)
     source->discharge = stage->dt > 0 ? fmax(LinearFitAt(&source->fit, stage->time), 0) : 0;
   for (ptrdiff_t k = 0; k < term->cell_count; k++) {
-    if (term->source[term->cells[k].source].discharge > 0)
-      MarkCell(stage->activity, &term->on->domain->patch, term->cells[k].cell);
+    if (term->source[term->cells[k].source].discharge > 0) ActivityMark(stage->activity, term->cells[k].cell);
   }
 }
 
@@ -354,6 +341,7 @@ const TermType Sources = {.phase           = PHASE_SOURCES,
                           .drives          = true,
                           .create          = CreateSources,
                           .destroy         = Destroy,
+                          .add_tiles       = AddTiles,
                           .place           = Place,
                           .plan            = Plan,
                           .begin_stage     = BeginStageOfSources,
@@ -368,6 +356,7 @@ const TermType Sources = {.phase           = PHASE_SOURCES,
 const TermType Sinks = {.phase           = PHASE_SOURCES,
                         .create          = CreateSinks,
                         .destroy         = Destroy,
+                        .add_tiles       = AddTiles,
                         .place           = Place,
                         .plan            = PlanSinks,
                         .begin_stage     = BeginStage,

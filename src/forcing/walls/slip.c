@@ -18,13 +18,23 @@ static bool FindFace(const TermSetting *on, const SlipCorner *corner, int k, Sli
     at[a] = corner->corner.at[a] - (a == axis ? side : end);
     if (on->c->periodic[a]) at[a] = (at[a] + cells[a]) % cells[a];
   }
-  if (!BoxHolds(&domain->box, at[0], at[1])) return false;
-  const ptrdiff_t cell = BoxIndex(&domain->box, at[0], at[1]), other = PatchBeyond(patch, cell, 2 * axis + side);
+  if (!PatchHolds(&domain->patch, at[0], at[1])) return false;
+  const ptrdiff_t cell = PatchIndex(&domain->patch, at[0], at[1]), other = PatchBeyond(patch, cell, 2 * axis + side);
   const double    scale = (axis == end ? 1 : -1) / domain->grid->spacing[1 - axis], *shift = corner->corner.shift;
 
   *face = (SlipFace){cell, other, axis, side, end, {scale * shift[0], scale * shift[1]}, corner};
   return patch->kind[cell] == CELL_INSIDE && patch->kind[other] == CELL_INSIDE &&
          !(patch->barrier[0] && patch->barrier[axis][side ? other : cell]);
+}
+
+/* Every rank knows all corners, and most lie far from its patch. */
+static bool MayBeNear(const TermSetting *on, const SlipCorner *corner)
+{
+  const Layout *layout = &on->domain->patch.layout;
+  const int    *at     = corner->corner.at;
+
+  return on->c->periodic[0] || on->c->periodic[1] ||
+         (BoxHolds(&layout->bounds, at[0], at[1]) && LayoutPlace(layout, at[0], at[1])->pitch > 0);
 }
 
 /* Each of a cell's four faces has two ends. */
@@ -63,10 +73,15 @@ PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrd
 
   PetscFunctionBegin;
   *slip = (Slip){0};
-  for (ptrdiff_t k = 0; k < 8 * count; k++) slip->count += FindFace(on, &corners[k / 8], (int)(k % 8), &face);
+  for (const SlipCorner *corner = corners; corner < corners + count; corner++) {
+    for (int k = 0; k < 8 && MayBeNear(on, corner); k++) slip->count += FindFace(on, corner, k, &face);
+  }
   PetscCall(ArenaAllocate(&on->domain->arena, (size_t)slip->count * sizeof face, &slip->face));
-  for (ptrdiff_t k = 0, listed = 0; k < 8 * count; k++) {
-    if (FindFace(on, &corners[k / 8], (int)(k % 8), &face)) slip->face[listed++] = face;
+  slip->count = 0;
+  for (const SlipCorner *corner = corners; corner < corners + count; corner++) {
+    for (int k = 0; k < 8 && MayBeNear(on, corner); k++) {
+      if (FindFace(on, corner, k, &face)) slip->face[slip->count++] = face;
+    }
   }
   SortByCell(slip->face, slip->count, sizeof face, ByEndAndCorner);
   MergeRepeats(slip);

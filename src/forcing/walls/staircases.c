@@ -49,15 +49,15 @@ static PetscErrorCode Place(void *data, const Migration *migration)
 {
   Term          *term    = data;
   const Outline *outline = &term->on->edge->outline;
-  const Box     *box     = &term->on->domain->box;
+  const Patch   *patch   = &term->on->domain->patch;
 
   PetscFunctionBegin;
   if (!migration) PetscCall(TakeOutline(term));
   PetscCall(SlipPlace(term->on, term->corners, outline->corners, &term->slip));
   term->count = 0;
   for (const EdgeFace *face = outline->face; face < outline->face + outline->faces; face++) {
-    if (BoxHolds(box, face->cell[0], face->cell[1]))
-      term->faces[term->count++] = (WallFace){BoxIndex(box, face->cell[0], face->cell[1]), face};
+    if (PatchHolds(patch, face->cell[0], face->cell[1]))
+      term->faces[term->count++] = (WallFace){PatchIndex(patch, face->cell[0], face->cell[1]), face};
   }
   SortByCell(term->faces, term->count, sizeof *term->faces, InOutlineOrder);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,7 +19,7 @@ static inline Dimension MeasureDimension(Measure measure)
   return measure == MEASURE_SPEED ? DIMENSION_SPEED : DIMENSION_OTHER;
 }
 
-/* What a rank saw in sampling its box. The functions that sample a field add to it, unless they are given NULL. */
+/* What a rank saw in sampling its cells. The functions that sample a field add to it, unless they are given NULL. */
 typedef struct {
   double    least, most;   /* in the domain */
   double    off_grid;      /* the volume of a depth */
@@ -32,6 +32,12 @@ typedef struct {
   int       voids;         /* inside the domain, on all ranks */
   bool      resampled;     /* whether the cells are not the pixels of a raster */
 } Findings;
+
+static inline void FindingsClearRange(Findings *found)
+{
+  found->least = INFINITY;
+  found->most  = -INFINITY;
+}
 
 typedef struct Field Field;
 struct Field {

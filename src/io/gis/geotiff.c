@@ -8,14 +8,15 @@
 #include "io/gis/crs.h"
 
 static const double NODATA = -9999;
-enum { BAND_ROWS = 256 }; /* the height of a tile of the file */
 
-/* What the first rank needs to put a band of rows together */
+/* Each overview has half the pixels of the last along each axis, down to one for a tile of the map. */
+enum { MOST_OVERVIEWS = 8, TILE_SIDE = 1 << MOST_OVERVIEWS };
+
 typedef struct {
-  Box         *boxes;
-  PetscMPIInt *counts, *offsets, ranks;
-  double      *received, *band, *own;
+  const Grid  *grid;
   GDALDatasetH dataset;
+  int          overviews;
+  double      *spare; /* room for a tile of the first */
   bool         ok;
 } Writer;
 
@@ -25,13 +26,25 @@ bool GeoTiffAvailable(void)
 }
 
 /* Every call, failed or not, is paired with one of Close(). */
-static GDALDatasetH Create(const Grid *grid, const char *path, const char *metadata)
+static GDALDatasetH Create(const Grid *grid, const char *path, const char *metadata, int threads)
 {
-  const bool  tiled     = grid->cells[0] >= BAND_ROWS && grid->cells[1] >= BAND_ROWS;
-  const char *options[] = {"COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", tiled ? "TILED=YES" : "TILED=NO", NULL};
+  char        side[2][32], workers[32];
+  const char *options[] = {"COMPRESS=DEFLATE",
+                           "ZLEVEL=1",
+                           "BIGTIFF=IF_SAFER",
+                           "TILED=YES",
+                           "SPARSE_OK=YES",
+                           side[0],
+                           side[1],
+                           workers,
+                           NULL};
   double transform[]    = {GridCoordinate(grid, 0, 0), grid->spacing[0], 0, GridCoordinate(grid, 1, grid->cells[1]), 0,
                            -grid->spacing[1]};
 
+  for (int axis = 0; axis < 2; axis++) /* TIFF asks for a multiple of 16. */
+    (void)snprintf(side[axis], sizeof side[axis], "BLOCK%cSIZE=%d", "XY"[axis],
+                   (PetscMin(grid->cells[axis], TILE_SIDE) + 15) / 16 * 16);
+  (void)snprintf(workers, sizeof workers, "NUM_THREADS=%d", threads);
   CPLPushErrorHandler(CPLQuietErrorHandler);
   CPLErrorReset();
   CPLSetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO"); /* no second file beside it */
@@ -59,110 +72,110 @@ static bool Close(GDALDatasetH dataset)
 PetscErrorCode GeoTiffCheck(const Grid *grid, const char *place)
 {
   const char *path    = "/vsimem/swme-trial.tif";
-  const bool  written = Close(Create(&(Grid){.cells = {1, 1}, .spacing = {1, 1}, .crs = grid->crs}, path, NULL));
+  const bool  written = Close(Create(&(Grid){.cells = {1, 1}, .spacing = {1, 1}, .crs = grid->crs}, path, NULL, 1));
 
   (void)VSIUnlink(path);
   return CrsCheckDatabase(!written, place);
 }
 
-/* The part of a box in rows first..last - 1 */
-static Box Intersect(Box box, int first, int last)
+/* They start empty, as GDAL would read the whole map again to fill them. */
+static bool AddOverviews(Writer *writer)
 {
-  return BoxOverlap(&box, &(Box){{0, first}, {INT_MAX, last - first}});
+  const int longer = PetscMax(writer->grid->cells[0], writer->grid->cells[1]);
+  int       factor[MOST_OVERVIEWS];
+
+  for (; writer->overviews < MOST_OVERVIEWS && (longer - 1) >> writer->overviews >= TILE_SIDE; writer->overviews++)
+    factor[writer->overviews] = 2 << writer->overviews;
+  return writer->overviews == 0 ||
+         GDALBuildOverviews(writer->dataset, "NONE", writer->overviews, factor, 0, NULL, NULL, NULL) == CE_None;
+}
+
+static GDALRasterBandH BandOfLevel(const Writer *writer, int level)
+{
+  GDALRasterBandH band = GDALGetRasterBand(writer->dataset, 1);
+
+  return level == 0 ? band : GDALGetOverview(band, level - 1);
+}
+
+static inline void AddPixel(double value, double *sum, double *count)
+{
+  *sum += value == NODATA ? 0 : value;
+  *count += value != NODATA;
+}
+
+/* Each pixel of the next overview is the mean of up to four that have data. The pairs of rows count from the north. */
+static void Halve(const int size[2], const double *restrict from, double *restrict to)
+{
+  const int columns = (size[0] + 1) / 2, rows = (size[1] + 1) / 2;
+
+  for (int row = 0; row < rows; row++) {
+    const double *north = from + (ptrdiff_t)(size[1] - 1 - 2 * row) * size[0],
+                 *south = 2 * row + 1 < size[1] ? north - size[0] : north;
+    double *mean        = to + (ptrdiff_t)(rows - 1 - row) * columns;
+
+    for (int west = 0; west < size[0]; west += 2) {
+      const int east = PetscMin(west + 1, size[0] - 1);
+      double    sum = 0, count = 0;
+
+      AddPixel(north[west], &sum, &count);
+      AddPixel(north[east], &sum, &count);
+      AddPixel(south[west], &sum, &count);
+      AddPixel(south[east], &sum, &count);
+      *mean++ = count == 4 ? 0.25 * sum : count > 0 ? sum / count : NODATA;
+    }
+  }
 }
 
 /* The file's first row is the northern one. */
-static void WriteBand(const Grid *grid, Writer *writer, int first, int last)
+static void WriteTile(Writer *writer, const Box *tile, double values[])
 {
-  const int       nx   = grid->cells[0];
-  GDALRasterBandH band = GDALGetRasterBand(writer->dataset, 1);
+  const int top     = writer->grid->cells[1] - tile->start[1] - tile->count[1];
+  int       size[2] = {tile->count[0], tile->count[1]};
+  double   *other   = writer->spare;
 
-  for (int rank = 0; rank < writer->ranks; rank++) {
-    const Box     part   = Intersect(writer->boxes[rank], first, last);
-    const double *values = writer->received + writer->offsets[rank];
-
-    for (int j = 0; j < part.count[1]; j++, values += part.count[0]) {
-      double *row = writer->band + (ptrdiff_t)(last - 1 - (part.start[1] + j)) * nx + part.start[0];
-
-      for (int i = 0; i < part.count[0]; i++) row[i] = isnan(values[i]) ? NODATA : values[i];
-    }
+  for (ptrdiff_t k = 0; k < BoxSize(tile); k++) values[k] = isnan(values[k]) ? NODATA : values[k];
+  for (int level = 0; writer->ok; level++) {
+    writer->ok = GDALRasterIOEx(BandOfLevel(writer, level), GF_Write, tile->start[0] >> level, top >> level, size[0],
+                                size[1], values + (ptrdiff_t)(size[1] - 1) * size[0], size[0], size[1], GDT_Float64,
+                                sizeof *values, -size[0] * (GSpacing)sizeof *values, NULL) == CE_None;
+    if (level == writer->overviews) break;
+    double *finer = values;
+    Halve(size, finer, values = other);
+    other = finer;
+    for (int axis = 0; axis < 2; axis++) size[axis] = (size[axis] + 1) / 2;
   }
-  writer->ok = GDALRasterIO(band, GF_Write, 0, grid->cells[1] - last, nx, last - first, writer->band, nx, last - first,
-                            GDT_Float64, 0, 0) == CE_None &&
-               GDALFlushRasterCache(band) == CE_None;
 }
 
-static PetscErrorCode GatherBand(const Destination *to, Writer *writer, int first, int last)
+/* An overview is flushed only when a row of its tiles is whole, or they would be written twice. */
+static void TakeTile(void *context, const Box *tile, double values[])
 {
-  const Box own = Intersect(*to->box, first, last);
+  Writer   *writer = context;
+  const int done   = writer->grid->cells[1] - tile->start[1];
 
-  PetscFunctionBegin;
-  for (int rank = 0, offset = 0; rank < writer->ranks; offset += writer->counts[rank++]) {
-    const Box part = Intersect(writer->boxes[rank], first, last);
-
-    writer->counts[rank]  = (PetscMPIInt)BoxSize(&part);
-    writer->offsets[rank] = offset;
-  }
-  PetscCallMPI(MPI_Gatherv(writer->own, (PetscMPIInt)BoxSize(&own), MPI_DOUBLE, writer->received, writer->counts,
-                           writer->offsets, MPI_DOUBLE, 0, to->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (values) WriteTile(writer, tile, values);
+  for (int level = 0; !values && writer->ok && level <= writer->overviews && done % (TILE_SIDE << level) == 0; level++)
+    writer->ok = GDALFlushRasterCache(BandOfLevel(writer, level)) == CE_None;
 }
 
 /* After a failure to write, the first rank goes on gathering, so that none is left waiting. */
-static PetscErrorCode WriteBands(const Destination *to, MapSource source, Writer *writer)
+PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, int threads,
+                            BandSource source)
 {
-  PetscFunctionBegin;
-  for (int last = to->grid->cells[1]; last > 0; last -= BAND_ROWS) {
-    const int first = PetscMax(last - BAND_ROWS, 0);
-    const Box own   = Intersect(*to->box, first, last);
-
-    CallTogether(to->comm, BoxSize(&own) > 0 ? source.fill(source.context, &own, writer->own) : PETSC_SUCCESS);
-    PetscCall(GatherBand(to, writer, first, last));
-    if (writer->ok) WriteBand(to->grid, writer, first, last);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode GeoTiffStream(const Destination *to, const char *name, const char *metadata, MapSource source)
-{
-  const Grid      *grid = to->grid;
-  const OutputPath path = OutputPathOf(to->directory, name);
-  const bool       root = IsRoot(to->comm);
-  const size_t     rows = (size_t)PetscMin(BAND_ROWS, grid->cells[1]), band = root ? (size_t)grid->cells[0] * rows : 0;
-  Writer           writer = {0};
+  const OutputPath path   = OutputPathOf(to->directory, name);
+  const bool       root   = IsRoot(to->comm);
+  Writer           writer = {.grid = to->grid};
 
   PetscFunctionBegin;
-  if (root) PetscCallMPI(MPI_Comm_size(to->comm, &writer.ranks));
-  PetscCall(PetscMalloc6(writer.ranks, &writer.boxes, writer.ranks, &writer.counts, writer.ranks, &writer.offsets, band,
-                         &writer.received, band, &writer.band, (size_t)to->box->count[0] * rows, &writer.own));
-  PetscCallMPI(MPI_Gather(to->box, sizeof(Box), MPI_BYTE, writer.boxes, sizeof(Box), MPI_BYTE, 0, to->comm));
   if (root) {
-    writer.dataset = Create(grid, path.partial, metadata);
-    writer.ok      = writer.dataset;
+    PetscCall(PetscMalloc1(TILE_SIDE * TILE_SIDE / 4, &writer.spare));
+    writer.dataset = Create(to->grid, path.partial, metadata, threads);
+    writer.ok      = writer.dataset && AddOverviews(&writer);
   }
-  const PetscErrorCode code = WriteBands(to, source, &writer);
-  PetscCall(PetscFree6(writer.boxes, writer.counts, writer.offsets, writer.received, writer.band, writer.own));
+  const PetscErrorCode code = BandsGather(to, source, (int[]){TILE_SIDE, TILE_SIDE}, true, TakeTile, &writer);
+  PetscCall(PetscFree(writer.spare));
   const bool written = root && Close(writer.dataset) && writer.ok;
   if (root && code) (void)VSIUnlink(path.partial);
   PetscCall(code);
   CallOnRoot(to->comm, OutputCommit(&path, written, CPLGetLastErrorMsg()));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-typedef struct {
-  const Box    *box;
-  const double *values;
-} WholeMap;
-
-static PetscErrorCode CopyPart(void *context, const Box *part, double values[])
-{
-  const WholeMap *map = context;
-
-  BoxCopy(map->box, map->values, part, values);
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, const char *metadata, const double values[])
-{
-  return GeoTiffStream(to, name, metadata, (MapSource){CopyPart, &(WholeMap){to->box, values}});
 }

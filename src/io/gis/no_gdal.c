@@ -64,14 +64,8 @@ PetscErrorCode GeoTiffCheck(PETSC_UNUSED const Grid *grid, PETSC_UNUSED const ch
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode GeoTiffStream(const Destination *to, const char *name, const char *metadata,
-                             PETSC_UNUSED MapSource source)
-{
-  return GeoTiffWrite(to, name, metadata, NULL);
-}
-
 PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSED const char *metadata,
-                            PETSC_UNUSED const double values[])
+                            PETSC_UNUSED int threads, PETSC_UNUSED BandSource source)
 {
   SETERRQ(to->comm, PETSC_ERR_SUP, "cannot write %s without GDAL", name);
 }

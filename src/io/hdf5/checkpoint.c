@@ -17,7 +17,9 @@ PetscErrorCode CheckpointCheckIntact(const Checkpoint *checkpoint)
 
 static void Expect(Checkpoint *checkpoint, bool condition, const char *part)
 {
-  if (!condition && !checkpoint->damaged_part) checkpoint->damaged_part = part;
+  if (condition || checkpoint->damaged_part) return;
+  (void)snprintf(checkpoint->part, sizeof checkpoint->part, "%s", part);
+  checkpoint->damaged_part = checkpoint->part;
 }
 
 bool CheckpointReadText(hid_t file, const char *name, char text[CHECKPOINT_TEXT])
@@ -87,12 +89,20 @@ static void SerialiseChecksum(Checkpoint *checkpoint, const char *array, uint64_
   Expect(checkpoint, stored == checksum, array);
 }
 
-PetscErrorCode CheckpointCreate(const Destination *to, const char *name, int compression, int values,
+static void SerialiseSparse(Checkpoint *checkpoint)
+{
+  PetscInt64 sparse = checkpoint->file.sparse;
+
+  CheckpointCount(checkpoint, "sparse", &sparse);
+  checkpoint->file.sparse = sparse;
+}
+
+PetscErrorCode CheckpointCreate(const Destination *to, const char *name, Storage storage, int values,
                                 Checkpoint *checkpoint)
 {
-  *checkpoint = (Checkpoint){.version = CHECKPOINT_VERSION};
-  return GriddedOpen(to, name, CHECKPOINT_VERSION, (Storage){.compression = compression, .guarded = true}, values,
-                     &checkpoint->file);
+  *checkpoint     = (Checkpoint){.version = CHECKPOINT_VERSION};
+  storage.guarded = true;
+  return GriddedOpen(to, name, CHECKPOINT_VERSION, storage, values, &checkpoint->file);
 }
 
 /* A file that the system or MPI will not open may well be sound. */
@@ -136,6 +146,7 @@ PetscErrorCode CheckpointOpen(const Destination *to, const char *name, Checkpoin
   checkpoint->version = version;
   if (!checkpoint->damaged_part && version > 1) Expect(checkpoint, AttributesAreSound(file->id), "an attribute");
   PetscCall(CheckpointCheckIntact(checkpoint));
+  SerialiseSparse(checkpoint);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,6 +155,7 @@ PetscErrorCode CheckpointClose(Checkpoint *checkpoint)
   GriddedFile *file = &checkpoint->file;
 
   if (!checkpoint->reading) {
+    SerialiseSparse(checkpoint);
     GriddedAttribute(file, CHECKSUM, H5T_NATIVE_UINT64, &checkpoint->checksum);
     return GriddedClose(file);
   }
@@ -221,9 +233,8 @@ PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Aren
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ReadField(Checkpoint *checkpoint, const char *name, int components, double values[])
+void CheckpointReadBox(Checkpoint *checkpoint, const char *name, int components, const Box *box, double values[])
 {
-  const Box    *box    = checkpoint->file.to->box;
   const int    *cells  = checkpoint->file.to->grid->cells;
   const hsize_t size[] = {(hsize_t)cells[1], (hsize_t)cells[0], (hsize_t)components};
   const hsize_t rounds = (hsize_t)GriddedRounds(BoxSize(box), components), rows = (hsize_t)box->count[1];
@@ -241,22 +252,52 @@ static void ReadField(Checkpoint *checkpoint, const char *name, int components, 
   }
 }
 
-PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int components, double values[])
+/* The place of the first value of a box's row among those of the whole array */
+static uint64_t StartOfRow(const Grid *grid, const Box *box, int components, int row)
 {
-  const Destination *to       = checkpoint->file.to;
-  const ptrdiff_t    in_row   = (ptrdiff_t)to->box->count[0] * components;
-  uint64_t           checksum = 0;
+  return (uint64_t)components * (uint64_t)GridIndex(grid, box, (ptrdiff_t)row * box->count[0]);
+}
+
+uint64_t CheckpointHash(const Grid *grid, const Box *box, int components, double fill, const double values[])
+{
+  uint64_t sum = 0;
+
+  for (int row = 0; box->count[0] > 0 && row < box->count[1]; row++) {
+    const uint64_t first = StartOfRow(grid, box, components, row);
+
+    for (uint64_t k = first; k < first + (uint64_t)box->count[0] * (uint64_t)components; k++, values++) {
+      if (!SameBits(*values, fill)) sum += HashNumber(k, *values) - HashNumber(k, fill);
+    }
+  }
+  return sum;
+}
+
+/* Up to format 3, the checksum was the sum of the hashes of all values. */
+PetscErrorCode CheckpointChecksum(Checkpoint *checkpoint, const char *name, int components, double fill,
+                                  uint64_t hashes)
+{
+  const Destination *to = checkpoint->file.to;
 
   PetscFunctionBegin;
-  if (checkpoint->reading) ReadField(checkpoint, name, components, values);
-  else PetscCall(GriddedField(&checkpoint->file, name, components, values));
-  for (int j = 0; j < to->box->count[1]; j++) {
-    const int64_t first = components * GridIndex(to->grid, to->box, (ptrdiff_t)j * to->box->count[0]);
+  for (int row = 0; checkpoint->version <= 3 && to->box->count[0] > 0 && row < to->box->count[1]; row++) {
+    const uint64_t first = StartOfRow(to->grid, to->box, components, row);
 
-    for (ptrdiff_t k = 0; k < in_row; k++) checksum += HashNumber((uint64_t)(first + k), values[j * in_row + k]);
+    for (uint64_t k = 0; k < (uint64_t)to->box->count[0] * (uint64_t)components; k++)
+      hashes += HashNumber(first + k, fill);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_UINT64_T, MPI_SUM, to->comm));
-  SerialiseChecksum(checkpoint, name, checksum);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &hashes, 1, MPI_UINT64_T, MPI_SUM, to->comm));
+  SerialiseChecksum(checkpoint, name, hashes);
   CallTogether(to->comm, CheckpointCheckIntact(checkpoint));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, double values[])
+{
+  const Destination *to = checkpoint->file.to;
+
+  PetscFunctionBegin;
+  if (checkpoint->reading) CheckpointReadBox(checkpoint, name, 1, to->box, values);
+  else PetscCall(GriddedField(&checkpoint->file, name, values));
+  PetscCall(CheckpointChecksum(checkpoint, name, 1, 0, CheckpointHash(to->grid, to->box, 1, 0, values)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,7 +12,7 @@
 
 #define CHECKPOINT_FILE "checkpoint.h5"
 
-enum { CHECKPOINT_VERSION = 3, CHECKPOINT_TEXT = 1024 };
+enum { CHECKPOINT_VERSION = 4, CHECKPOINT_TEXT = 1024 };
 
 typedef struct {
   bool        reading;
@@ -20,10 +20,11 @@ typedef struct {
   GriddedFile file;
   uint64_t    checksum;     /* of the attributes written so far */
   const char *damaged_part; /* the first that could not be read, or NULL */
+  char        part[96];     /* the room for its name */
 } Checkpoint;
 
 /* Collective. `values` is the number in each cell. */
-PetscErrorCode CheckpointCreate(const Destination *to, const char *name, int compression, int values,
+PetscErrorCode CheckpointCreate(const Destination *to, const char *name, Storage storage, int values,
                                 Checkpoint *checkpoint);
 
 /* Each rank reads by itself, so that a damaged file leaves none waiting. It must be closed even if this fails.
@@ -45,7 +46,14 @@ bool CheckpointLacks(const Checkpoint *checkpoint, const char *name);
 /* These are collective, and raise any error on all ranks. The array must be there. A text is read into the arena. */
 PetscErrorCode CheckpointLongText(Checkpoint *checkpoint, const char *name, Arena *arena, char **text);
 PetscErrorCode CheckpointList(Checkpoint *checkpoint, const char *name, int count, double values[]);
-PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, int components, double values[]);
+PetscErrorCode CheckpointField(Checkpoint *checkpoint, const char *name, double values[]);
+
+/* A field that is not held as one box goes in parts. Each rank reads its boxes, and sums their hashes, to which a cell
+   that has the `fill` adds nothing. The last is collective, and writes or checks the sum of all ranks. */
+void     CheckpointReadBox(Checkpoint *checkpoint, const char *name, int components, const Box *box, double values[]);
+uint64_t CheckpointHash(const Grid *grid, const Box *box, int components, double fill, const double values[]);
+PetscErrorCode CheckpointChecksum(Checkpoint *checkpoint, const char *name, int components, double fill,
+                                  uint64_t hashes);
 
 /* Raises the error for a damaged part, if there is one. */
 PetscErrorCode CheckpointCheckIntact(const Checkpoint *checkpoint);

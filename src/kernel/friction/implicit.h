@@ -28,8 +28,8 @@ INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *n
 
 /* The vectors of a row that have stiff cells */
 typedef struct {
-  int  count, first[TILE / LANES];
-  Mask cells[TILE / LANES];
+  int  count, first[PANEL / LANES];
+  Mask cells[PANEL / LANES];
 } StiffVectors;
 
 INLINE void ListStiffVectors(const Scheme *scheme, const SourceRow *row, bool after_explicit, StiffVectors *list)
@@ -57,7 +57,7 @@ INLINE void PutColumns(const Scheme *scheme, Mask stiff, Columns *cells, double 
 INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const SourceRow *row, const StiffVectors *stiff)
 {
   const bool sheared = LAYERED || HighestMode(scheme) > 0;
-  Closure    closure[TILE / LANES];
+  Closure    closure[PANEL / LANES];
   Columns    cells;
 
   for (int k = 0; sheared && k < stiff->count; k++) {

@@ -145,10 +145,10 @@ PASS void LoadFaces(const Scheme *restrict scheme, int axis, int origin, int j, 
   for (int i = first; i < last; i += LANES)
     Put(buffer + i, CELL_LEVEL_RISE_X + axis,
         Max(Get(before + i, CELL_LEVEL) + tilt, Get(buffer + i, CELL_LEVEL) - tilt) - Get(buffer + i, CELL_BED));
-  for (int i = first, end; i < last; i = end) { /* the patch and its halo lie apart */
+  for (int i = first, end; i < last; i = end) {
     const Terraces *terraces = patch->terraces + PatchIndex(patch, origin + i, j);
 
-    end = origin + i < 0 ? -origin : origin + i < patch->nx ? patch->nx - origin : last;
+    end = LayoutPlace(&patch->layout, origin + i, j)->end - origin;
     for (end = end < last ? end : last; i < end; i++, terraces++) {
       const DepthSums sums = SumsOverFace(&terraces->face[axis], GetLane(buffer + i, CELL_LEVEL_RISE_X + axis));
 

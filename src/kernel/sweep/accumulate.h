@@ -43,7 +43,8 @@ PASS void AccumulateRow(const Scheme *restrict scheme, const Stage *restrict sta
   const Accumulators kept        = *stage->accumulators;
   const Real         time        = Splat(stage->time);
   const bool         skips_empty = stage->transport;
-  const ptrdiff_t next_row = first + scheme->patch->nx < PatchSize(scheme->patch) ? first + scheme->patch->nx : first;
+  const ptrdiff_t    above       = PatchAlong(scheme->patch, first, 1, 1),
+                  next_row       = above < PatchSize(scheme->patch) ? above : first;
 
   for (int i = 0; i < count; i += LANES) {
     const Real h = Get(cells + i, CELL_DEPTH);

@@ -1,5 +1,5 @@
 /* Picks the copy of sweep.c that suits the processor and the model. cmake/Kernels.cmake builds the copies. */
-#include "kernel/layout.h"
+#include "kernel/workspace.h"
 
 enum { SCALAR, BASELINE, AVX2, AVX512 };
 enum { ANY_ORDER = 5, LAYERS, COPIES };

@@ -106,15 +106,15 @@ PASS void AddCohesion(const Scheme *restrict scheme, ptrdiff_t index, int first,
   }
 }
 
-/* Loads cells first..last - 1 of row j, which lie together in the patch or in its halo. The buffer starts at column
-   `origin`. All but the state is read by whole vectors, for which the arrays have room. */
-PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, int origin, int j,
+/* Loads cells first..last - 1 of the buffer, which lie together in the patch or in its halo, from the position `index`
+ * on. All but the state is read by whole vectors, for which the arrays have room. */
+PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, const Stage *stage, ptrdiff_t index,
                   int first, int last, double *restrict buffer)
 {
-  const StoredCell cell = PatchCell(patch, SchemeStateSize(scheme), stage->in, stage->halo, origin + first, j);
+  const double *state = StateAt(patch, SchemeStateSize(scheme), stage->in, stage->halo, index);
 
   for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
-    const ptrdiff_t k = cell.index + (i - first);
+    const ptrdiff_t k = index + (i - first);
 
     Put(buffer + i, CELL_KIND, LoadBytes(patch->kind + k));
     if (!IsFlatBed(scheme)) Put(buffer + i, CELL_BED, Load(patch->bed + k));
@@ -127,16 +127,15 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
   }
   for (int i = first; patch->aperture_difference && i < last; i += LANES)
     Put(buffer + i, CELL_KIND,
-        LoadBytes(patch->kind + cell.index + (i - first)) -
-            LoadBytes(patch->aperture_difference + cell.index + (i - first)));
+        LoadBytes(patch->kind + index + (i - first)) - LoadBytes(patch->aperture_difference + index + (i - first)));
   for (int i = first; patch->barrier[0] && i < last; i += LANES) {
     for (int axis = 0; axis < 2; axis++)
-      Put(buffer + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + cell.index + (i - first)));
+      Put(buffer + i, CELL_BARRIER_X + axis, LoadBytes(patch->barrier[axis] + index + (i - first)));
   }
-  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, cell.index, first, last, buffer);
-  WITH_SIZE_OF_STATE(scheme, Unpack, cell.state, first, last, buffer);
-  if (scheme->friction.cohesive) AddCohesion(scheme, cell.index, first, last, buffer);
-  if (IsSubgrid(scheme)) LoadPools(scheme, cell.index, first, last, buffer);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) LoadTurbulenceParameters(scheme, index, first, last, buffer);
+  WITH_SIZE_OF_STATE(scheme, Unpack, state, first, last, buffer);
+  if (scheme->friction.cohesive) AddCohesion(scheme, index, first, last, buffer);
+  if (IsSubgrid(scheme)) LoadPools(scheme, index, first, last, buffer);
 }
 
 /* Fills in the two moments that the constrained model does not store, in the profiles that start at `first`. */
@@ -152,24 +151,26 @@ INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, 
   PutProfile(buffer, first, n, IsWet(scheme, h), &p);
 }
 
-/* The cells that the halo has to the west and east of row j */
-INLINE int RowReach(const Patch *patch, int j)
+/* The cells that are loaded to the west and east of a row. Beside a region, only the corners of the stencil need any.
+ */
+INLINE int RowReach(const Patch *patch, const Region *region, int j)
 {
-  return j >= 0 && j < patch->ny ? patch->width : patch->corners;
+  return j >= region->first && j < region->last ? patch->layout.width : patch->corners;
 }
 
-/* Loads `count` cells of row j from the column `origin`, with their neighbours to the west and east where the halo has
-   them. Tells whether any of them is wet. */
+/* Loads `count` cells of row j from the column `origin`, and `reach` more to the west and east. Tells whether any of
+ * them is wet. */
 PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage *stage, int origin, int count, int j,
-                  double *buffer)
+                  int reach, double *buffer)
 {
   const int n     = HighestMode(scheme);
-  const int reach = RowReach(patch, j), first = -reach, last = count + reach;
-  const int west = first > -origin ? first : -origin, east = last < patch->nx - origin ? last : patch->nx - origin;
+  const int first = -reach, last = count + reach;
 
-  if (first < west) LoadRun(scheme, patch, stage, origin, j, first, west, buffer);
-  LoadRun(scheme, patch, stage, origin, j, west, east, buffer);
-  if (east < last) LoadRun(scheme, patch, stage, origin, j, east, last, buffer);
+  for (int i = first, end; i < last; i = end) {
+    end = LayoutPlace(&patch->layout, origin + i, j)->end - origin;
+    end = end < last ? end : last;
+    LoadRun(scheme, patch, stage, PatchIndex(patch, origin + i, j), i, end, buffer);
+  }
   Put(buffer + last, CELL_DEPTH, Splat(buffer[last - 1])); /* so that spare lanes take the same way as the last */
   Mask any_wet = NoLanes();
   for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {

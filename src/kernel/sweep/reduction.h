@@ -183,13 +183,17 @@ PASS void ReduceState(const Scheme *restrict scheme, const Stage *stage, const d
         ReduceCells(scheme, stage, cells + i, next + i, first + i, Counted(cells, i, count), lanes));
 }
 
-/* Keeps the rates of the groups that start at the row's first cell, for as long as they may be idle. */
-PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
+/* Keeps the rates of the groups of a run, for as long as they may be idle. `group_rate` is that of the panel's row.
+   Where a tile starts within a group, the run before may have a part of that, and then `shares` it. */
+PASS void KeepGroupRates(double *next, int offset, int count, bool shares, double *restrict group_rate)
 {
-  double *rate = next + (ptrdiff_t)NEXT_RATE * STRIDE;
+  double   *rate = next + (ptrdiff_t)NEXT_RATE * STRIDE;
+  const int head = offset % GROUP;
 
-  for (int i = count; i % GROUP; i++) rate[i] = 0;
-  for (int i = 0; i < count; i += GROUP) {
+  group_rate += offset / GROUP;
+  for (int i = -head; i < 0; i++) rate[i] = shares ? *group_rate : 0;
+  for (int i = count; (head + i) % GROUP; i++) rate[i] = 0;
+  for (int i = -head; i < count; i += GROUP) {
     double most = rate[i];
 
     for (int k = 1; k < GROUP; k++) most = rate[i + k] > most ? rate[i + k] : most;
@@ -197,16 +201,15 @@ PASS void KeepGroupRates(double *next, int count, double *restrict group_rate)
   }
 }
 
-PASS void KeepRowRate(const Activity *activity, const Region *region, int j)
+PASS void KeepRowRate(const Activity *activity, ptrdiff_t row)
 {
-  const double *rate   = activity->group_rate + ActivityGroup(activity, region->origin, j);
-  const int     groups = (region->count + GROUP - 1) / GROUP;
-  Real          lanes  = Splat(0);
-  double        most   = 0;
+  const double *rate  = activity->group_rate + row * (PANEL / GROUP);
+  Real          lanes = Splat(0);
+  double        most  = 0;
 
-  for (int k = 0; k < groups; k += LANES) lanes = Max(LoadFirst(rate + k, groups - k), lanes);
+  for (int k = 0; k < PANEL / GROUP; k += LANES) lanes = Max(Load(rate + k), lanes);
   for (int k = 0; k < LANES; k++) most = Lane(lanes, k) > most ? Lane(lanes, k) : most;
-  activity->row_rate[ActivityRow(activity, region->origin, j)] = most;
+  activity->row_rate[row] = most;
 }
 
 /* activity.h needs to know these cells of a row. */

@@ -14,50 +14,50 @@
   #include <xmmintrin.h>
 #endif
 
-static void AddLateralStresses(const Tile *tile, const Run *run, bool follows)
+static void AddLateralStresses(const Panel *panel, const Run *run, bool follows)
 {
   const StencilRows *rows  = &run->buffers[1].cells;
-  double            *south = tile->work.corners[run->j & 1] + run->offset;
-  double            *north = tile->work.corners[(run->j + 1) & 1] + run->offset;
+  double            *south = panel->work.corners[run->j & 1] + run->offset;
+  double            *north = panel->work.corners[(run->j + 1) & 1] + run->offset;
 
-  if (!follows || CellsOfSpan((Span){run->offset, run->offset + run->count}) & ~RegionCells(&tile->region, run->j - 1))
-    StressCorners(tile->scheme, Neighbour(rows, -1, 0), Neighbour(rows, 0, 0), run->count, south);
-  StressCorners(tile->scheme, Neighbour(rows, 0, 0), Neighbour(rows, 1, 0), run->count, north);
-  StressRow(tile->scheme,
-            &(LateralRow){run->buffers, {south, north}, tile->work.next, run->first, run->count, tile->stage->dt});
+  if (!follows || CellsOfSpan((Span){run->offset, run->offset + run->count}) & ~RegionCells(&panel->region, run->j - 1))
+    StressCorners(panel->scheme, Neighbour(rows, -1, 0), Neighbour(rows, 0, 0), run->count, south);
+  StressCorners(panel->scheme, Neighbour(rows, 0, 0), Neighbour(rows, 1, 0), run->count, north);
+  StressRow(panel->scheme,
+            &(LateralRow){run->buffers, {south, north}, panel->work.next, run->first, run->count, panel->stage->dt});
 }
 
 /* This follows FluxesAcrossRows(), and returns the cells in the vectors that have water about them. */
-static int TransportRun(const Tile *tile, const Run *run, bool follows, unsigned terms, LaneReduction *lanes)
+static int TransportRun(const Panel *panel, const Run *run, bool follows, unsigned terms, LaneReduction *lanes)
 {
-  const Scheme      *scheme  = tile->scheme;
+  const Scheme      *scheme  = panel->scheme;
   const AxisBuffers *buffers = run->buffers;
-  const double       dt      = tile->stage->dt;
-  double            *next    = tile->work.next;
-  int                at_side[TILE];
+  const double       dt      = panel->stage->dt;
+  double            *next    = panel->work.next;
+  int                at_side[PANEL];
 
-  FluxesAlongRun(scheme, tile, run);
-  if (terms) lanes->rate = Max(Splat(ApplyTerms(tile, run, terms, SET_FLUXES, lanes->reduction)), lanes->rate);
-  const Vectors vectors = BalanceRow(scheme, buffers, dt, BringWater(tile, terms), run->count, next, at_side);
+  FluxesAlongRun(scheme, panel, run);
+  if (terms) lanes->rate = Max(Splat(ApplyTerms(panel, run, terms, SET_FLUXES, lanes->reduction)), lanes->rate);
+  const Vectors vectors = BalanceRow(scheme, buffers, dt, BringWater(panel, terms), run->count, next, at_side);
   if (vectors.at_side > 0) ReduceBoundary(scheme, buffers, run->first, run->count, vectors.at_side, at_side, lanes);
-  if (terms) (void)ApplyTerms(tile, run, terms, ADD_SOURCES, lanes->reduction);
-  if (tile->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, tile->stage->rain * dt, next);
-  if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(tile, run, follows);
-  if (terms) (void)ApplyTerms(tile, run, terms, ADD_SINKS, lanes->reduction);
-  for (int face = 0; tile->face_fluxes && face < 2 * scheme->dimensions; face++)
-    tile->face_fluxes[face / 2][face % 2] =
+  if (terms) (void)ApplyTerms(panel, run, terms, ADD_SOURCES, lanes->reduction);
+  if (panel->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, panel->stage->rain * dt, next);
+  if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(panel, run, follows);
+  if (terms) (void)ApplyTerms(panel, run, terms, ADD_SINKS, lanes->reduction);
+  for (int face = 0; panel->face_fluxes && face < 2 * scheme->dimensions; face++)
+    panel->face_fluxes[face / 2][face % 2] =
         Lane(VolumeFlux(scheme, face / 2, &buffers[face / 2], face % 2, run->first, 0), 0);
   return (run->count + LANES - 1) / LANES * LANES - vectors.dry * LANES;
 }
 
 /* Adds the run's cells to what is `found` of the region's row. */
-static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction *lanes, RowActivity *found)
+static void FinishRun(const Panel *panel, const Run *run, bool wet, LaneReduction *lanes, RowActivity *found)
 {
-  const Scheme *scheme  = tile->scheme;
-  const Stage  *stage   = tile->stage;
+  const Scheme *scheme  = panel->scheme;
+  const Stage  *stage   = panel->stage;
   const double *cells   = CellsOfRun(run);
   const int     count   = run->count;
-  double       *next    = tile->work.next;
+  double       *next    = panel->work.next;
   CellMask      changed = 0;
 
   const SourceRow row = {{run->buffers[0].cells, run->buffers[1].cells}, next, run->first, count, stage->dt};
@@ -77,65 +77,65 @@ static void FinishRun(const Tile *tile, const Run *run, bool wet, LaneReduction 
     ReduceAcceleration(scheme, stage, run->buffers, run->first, count, next, lanes);
   if (stage->reduce) ReduceState(scheme, stage, cells, count, next, run->first, lanes);
   if (stage->reduce)
-    KeepGroupRates(next, count,
-                   stage->activity->group_rate +
-                       ActivityGroup(stage->activity, tile->region.origin + run->offset, run->j));
+    KeepGroupRates(next, run->offset, count, SharesGroup(&panel->region, run->j, run->offset),
+                   stage->activity->group_rate + RegionRow(&panel->region, run->j) * (PANEL / GROUP));
   if (stage->out) StoreRow(scheme, stage, next, run->first, count);
   found->changed |= ((changed | own.changed) & FirstCells(count)) << run->offset;
   found->wet |= (own.wet & FirstCells(count)) << run->offset;
 }
 
 /* Nothing crosses a face between dry cells, so a row that is not `wet` is only copied. Returns the work. */
-static double SweepRow(const Tile *tile, int j, bool wet, bool follows, unsigned terms, LaneReduction *lanes)
+static double SweepRow(const Panel *panel, int j, bool wet, bool follows, unsigned terms, LaneReduction *lanes)
 {
-  const Stage *stage       = tile->stage;
+  const Stage *stage       = panel->stage;
   const bool   transported = wet && stage->transport;
   RowActivity  found       = {0, 0};
   int          wetted      = 0;
   Run          run;
 
-  if (transported && tile->scheme->dimensions == 2) FluxesAcrossRows(tile, j, follows);
-  for (CellMask cells = RegionCells(&tile->region, j); cells;) {
-    SetRun(tile, j, TakeRun(&cells), &run);
-    if (transported) wetted += TransportRun(tile, &run, follows, terms, lanes);
-    else CopyRow(tile->scheme, CellsOfRun(&run), run.count, tile->work.next);
-    FinishRun(tile, &run, wet, lanes, &found);
+  if (transported && panel->scheme->dimensions == 2) FluxesAcrossRows(panel, j, follows);
+  for (CellMask cells = RegionCells(&panel->region, j); cells;) {
+    SetRun(panel, j, TakeRun(&cells), &run);
+    if (transported) wetted += TransportRun(panel, &run, follows, terms, lanes);
+    else CopyRow(panel->scheme, CellsOfRun(&run), run.count, panel->work.next);
+    FinishRun(panel, &run, wet, lanes, &found);
   }
-  const ptrdiff_t row = ActivityRow(stage->activity, tile->region.origin, j);
+  const ptrdiff_t row = RegionRow(&panel->region, j);
   if (stage->skip_idle) {
-    const CellMask renewed = stage->evaluation == 1 ? RegionCells(&tile->region, j) : 0;
+    const CellMask renewed = stage->evaluation == 1 ? RegionCells(&panel->region, j) : 0;
 
     stage->activity->changed[row] = found.changed;
     stage->activity->wet[row]     = (stage->activity->wet[row] & ~renewed) | found.wet;
   }
-  if (stage->reduce) KeepRowRate(stage->activity, &tile->region, j);
+  if (stage->reduce) KeepRowRate(stage->activity, row);
   if (stage->reduce) stage->activity->row_work[row] = WET_CELL * wetted;
   return (follows ? WET_CELL : WET_CELL + FIRST_ROW_CELL) * wetted;
 }
 
 /* A row is wet if it has a term that brings water, or rain, or a wet cell in or beside it. Returns the work. */
-static double SweepTile(const Tile *tile, LaneReduction *lanes)
+static double SweepPanel(const Panel *panel, LaneReduction *lanes)
 {
-  const int ahead    = tile->scheme->dimensions == 2 ? tile->patch->width : 0;
+  const int ahead    = panel->scheme->dimensions == 2 ? panel->patch->layout.width : 0;
   unsigned  wet_rows = 0; /* one bit a row, the last one loaded lowest */
   bool      follows  = false;
   double    work     = 0;
 
-  for (int j = tile->region.first - 2 * ahead; j < tile->region.last; j++) {
+  for (int j = panel->region.first - 2 * ahead; j < panel->region.last; j++) {
     wet_rows <<= 1;
-    for (CellMask cells = CellsOfRows(tile, j, j + 2 * ahead); cells;) {
+    for (CellMask cells = CellsOfRows(panel, j, j + 2 * ahead); cells;) {
       const Span span = TakeRun(&cells);
 
-      wet_rows |= LoadRow(tile->scheme, tile->patch, tile->stage, tile->region.origin + span.first,
-                          span.last - span.first, j + ahead, CellRow(tile, j + ahead) + span.first);
+      wet_rows |=
+          LoadRow(panel->scheme, panel->patch, panel->stage, panel->region.origin + span.first, span.last - span.first,
+                  j + ahead, RowReach(panel->patch, &panel->region, j + ahead), CellRow(panel, j + ahead) + span.first);
       work += LOADED_CELL * (span.last - span.first) + RUN_ENDS;
     }
-    if (IsSubgrid(tile->scheme)) SurveyRow(tile, j + ahead, CellsOfRows(tile, j, j + 2 * ahead));
-    if (j < tile->region.first) continue;
-    const unsigned terms = ActingTerms(tile, j);
-    const bool     wet   = wet_rows & (7U << ahead >> 1) || BringWater(tile, terms) || tile->stage->rain > 0;
+    if (IsSubgrid(panel->scheme)) SurveyRow(panel, j + ahead, CellsOfRows(panel, j, j + 2 * ahead));
+    if (j < panel->region.first) continue;
+    const unsigned terms = ActingTerms(panel, j);
+    const bool     wet   = wet_rows & (7U << ahead >> 1) || BringWater(panel, terms) || panel->stage->rain > 0;
 
-    work += SweepRow(tile, j, wet, follows, terms, lanes);
+    work += SweepRow(panel, j, wet, follows, terms, lanes);
     follows = wet;
   }
   return work;
@@ -166,16 +166,16 @@ static void RestoreSubnormals(unsigned saved)
 void SWME_KERNEL(const Scheme *scheme, const Stage *stage, ptrdiff_t k, double *workspace, Reduction *reduction)
 {
   const unsigned mode  = FlushSubnormals();
-  const Tile     tile  = {scheme,
+  const Panel    panel = {scheme,
                           scheme->patch,
                           stage,
                           DivideWorkspace(scheme, workspace),
                           stage->regions.region[k],
                           {stage->dt / scheme->spacing[0], (scheme->dimensions - 1) * stage->dt / scheme->spacing[1]},
-                     stage->face_fluxes ? stage->face_fluxes[k] : NULL};
+                       stage->face_fluxes ? stage->face_fluxes[k] : NULL};
   LaneReduction  lanes = {.depth = Splat(INFINITY), .reduction = reduction};
 
-  stage->regions.region[k].work = SweepTile(&tile, &lanes);
+  stage->regions.region[k].work = SweepPanel(&panel, &lanes);
   if (stage->reduce) FinishReduction(&lanes);
   RestoreSubnormals(mode);
 }

@@ -21,18 +21,14 @@ static int FindLinks(const Domain *domain, FaceFilter wanted, const void *contex
   const Patch *patch = &domain->patch;
   int          count = 0;
 
-  for (int j = 0; j < patch->ny; j++) {
-    for (int i = 0; i < patch->nx; i++) {
-      const ptrdiff_t k = PatchIndex(patch, i, j);
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    for (int f = 0; patch->kind[k] == CELL_INSIDE && f < 4; f++) {
+      if (patch->kind[PatchBeyond(patch, k, f)] == CELL_INSIDE) continue;
+      const EdgeFace face = {{PatchCoordinate(patch, k, 0), PatchCoordinate(patch, k, 1)}, f / 2, f % 2, {0, 0}, 0};
 
-      for (int f = 0; patch->kind[k] == CELL_INSIDE && f < 4; f++) {
-        if (patch->kind[PatchNeighbour(patch, i, j, f)] == CELL_INSIDE) continue;
-        const EdgeFace face = {{domain->box.start[0] + i, domain->box.start[1] + j}, f / 2, f % 2, {0, 0}, 0};
-
-        if (!wanted(context, k, &face)) continue;
-        if (links) links[count] = LinkOf(domain->grid, &face);
-        count++;
-      }
+      if (!wanted(context, k, &face)) continue;
+      if (links) links[count] = LinkOf(domain->grid, &face);
+      count++;
     }
   }
   return count;

@@ -102,13 +102,13 @@ static PetscErrorCode FindFaces(Edges *e, Piece *piece)
 /* Returns whether it has removed any of this rank's. */
 static bool RemoveCutCells(const Edges *e, const Piece *piece)
 {
-  const Box    *box     = &e->domain->box;
+  const Patch  *patch   = &e->domain->patch;
   const double *spacing = e->c->grid.spacing;
   bool          removed = false;
 
   for (const EdgeFace *face = piece->faces; face < piece->faces + piece->count; face++) {
-    if (!BoxHolds(box, face->cell[0], face->cell[1])) continue;
-    const ptrdiff_t k   = BoxIndex(box, face->cell[0], face->cell[1]);
+    if (!PatchHolds(patch, face->cell[0], face->cell[1])) continue;
+    const ptrdiff_t k   = PatchIndex(patch, face->cell[0], face->cell[1]);
     const double(*a)[2] = e->openings[k].aperture,
           wall[2]       = {(a[0][0] - a[0][1]) * spacing[1], (a[1][0] - a[1][1]) * spacing[0]};
 
@@ -140,17 +140,17 @@ static PetscErrorCode FindAllFaces(Edges *e)
 /* Sets the kind of the cell beyond the face. Between two lines, one that is forced keeps that. */
 static PetscErrorCode Claim(Edges *e, const Segment *segment, const EdgeFace *face)
 {
-  const Case *c    = e->c;
-  Edge       *edge = e->domain->edge;
-  const Box  *box  = &e->domain->box;
-  const int   axis = face->axis, cells = c->grid.cells[axis];
-  int         beyond[2] = {face->cell[0], face->cell[1]};
+  const Case  *c     = e->c;
+  Edge        *edge  = e->domain->edge;
+  const Patch *patch = &e->domain->patch;
+  const int    axis = face->axis, cells = c->grid.cells[axis];
+  int          beyond[2] = {face->cell[0], face->cell[1]};
 
   PetscFunctionBegin;
   beyond[axis] += face->side ? 1 : -1;
   if (c->periodic[axis]) beyond[axis] = (beyond[axis] + cells) % cells;
   unsigned char *kind =
-      BoxHolds(box, beyond[0], beyond[1]) ? &e->domain->patch.kind[BoxIndex(box, beyond[0], beyond[1])] : NULL;
+      PatchHolds(patch, beyond[0], beyond[1]) ? &e->domain->patch.kind[PatchIndex(patch, beyond[0], beyond[1])] : NULL;
   if (kind && *kind != CELL_FORCED)
     *kind = IsForcedBoundary(segment->type) ? CELL_FORCED : segment->type == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   if (beyond[axis] >= 0 && beyond[axis] < cells) PetscFunctionReturn(PETSC_SUCCESS);

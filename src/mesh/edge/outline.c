@@ -209,7 +209,7 @@ static void AddCorner(const Walls *w, const Link *link, int end, double normal[2
 static void AddFace(const Walls *w, EdgeFace face, const double a[2], const double b[2])
 {
   const double x = a[0] + b[0], y = a[1] + b[1], size = sqrt(x * x + y * y);
-  const Box   *box   = &w->domain->box;
+  const Patch *patch = &w->domain->patch;
   int          at[2] = {face.cell[0], face.cell[1]};
 
   if (size == 0) return;
@@ -218,7 +218,8 @@ static void AddFace(const Walls *w, EdgeFace face, const double a[2], const doub
   if (!(FaceCosine(&face) > 0)) return;
   w->domain->edge->outline.face[w->domain->edge->outline.faces++] = face;
   at[face.axis] += face.side ? 1 : -1;
-  unsigned char *kind = BoxHolds(box, at[0], at[1]) ? &w->domain->patch.kind[BoxIndex(box, at[0], at[1])] : NULL;
+  unsigned char *kind =
+      PatchHolds(patch, at[0], at[1]) ? &w->domain->patch.kind[PatchIndex(patch, at[0], at[1])] : NULL;
   if (kind && *kind == CELL_WALL) *kind = CELL_BEHIND_CUT;
 }
 

@@ -97,24 +97,22 @@ double FitCell(const Case *c, const CellPoints *w, Terrace t[], CellTerraces *ce
   return bed;
 }
 
-PetscErrorCode DomainFinishTerraces(const Case *c, const Scheme *scheme, Domain *domain)
+void DomainFindConveyances(const Case *c, const Registry *registry, const Domain *ground)
 {
-  const Patch *patch = &domain->patch;
-  double       parameter[MAX_FRICTION_PARAMETERS];
+  const Patch     *patch = &ground->patch;
+  const CellField *field[MAX_FRICTION_PARAMETERS];
+  double           parameter[MAX_FRICTION_PARAMETERS];
 
-  PetscFunctionBegin;
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) field[p] = RegistryFindInput(registry, &c->parameter[p]);
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    Terraces *own = &patch->terraces[k];
-
     if (patch->kind[k] != CELL_INSIDE) continue;
-    ParametersAt(scheme, k, parameter);
-    const double mean = HasRoughness(c) ? Conveyance(c->friction, c->g, parameter, 1) : 1;
-    for (int t = 0; t < own->cell.count; t++) {
-      float *conveying = &own->cell.conveying[t];
-
-      *conveying = *conveying < 0 ? -*conveying : (float)(*conveying / mean);
-    }
+    for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = field[p] ? CellFieldAt(field[p], k) : 0;
+    patch->summary[k].conveyance = HasRoughness(c) ? Conveyance(c->friction, c->g, parameter, 1) : 1;
   }
-  PetscCall(DomainFillHaloOf(domain, sizeof *patch->terraces, patch->terraces));
-  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void ScaleConveyances(double mean, CellTerraces *cell)
+{
+  for (int t = 0; mean != 0 && t < cell->count; t++)
+    cell->conveying[t] = cell->conveying[t] < 0 ? -cell->conveying[t] : (float)(cell->conveying[t] / mean);
 }

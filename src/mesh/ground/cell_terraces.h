@@ -10,3 +10,6 @@ bool VariesWithin(const Case *c, int p);
 
 /* Returns the mean bed. The points must have their spill levels, and `t` is room for all of them. */
 double FitCell(const Case *c, const CellPoints *w, Terrace t[], CellTerraces *cell);
+
+/* Divides the conveyances by that of the cell's mean roughness, unless that is 0. */
+void ScaleConveyances(double mean, CellTerraces *cell);

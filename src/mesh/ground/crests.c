@@ -14,7 +14,7 @@ static void PartWeight(void *context, CellPoints *w)
 {
   const Parting  *p                  = context;
   const Patch    *patch              = &p->domain->patch;
-  const ptrdiff_t cell               = BoxIndex(&p->domain->box, w->cell[0], w->cell[1]);
+  const ptrdiff_t cell               = PatchIndex(&p->domain->patch, w->cell[0], w->cell[1]);
   double          share[CELLS_ABOUT] = {0}, all = 0;
   bool            parted = false;
 
@@ -38,27 +38,27 @@ static void PartWeight(void *context, CellPoints *w)
 }
 
 /* The least box that holds this rank's weights */
-static Box CellsWithWeight(const Box *box, const double weight[])
+static Box CellsWithWeight(const Patch *patch, const double weight[])
 {
-  int lower[2] = {INT_MAX, INT_MAX}, upper[2] = {-1, -1};
+  Box box = {0};
 
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    for (int axis = 0; weight[k] > 0 && axis < 2; axis++) {
-      lower[axis] = PetscMin(lower[axis], BoxCell(box, k, axis));
-      upper[axis] = PetscMax(upper[axis], BoxCell(box, k, axis));
-    }
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (weight[k] > 0)
+      box = BoxBounds(&box, &(Box){{PatchCoordinate(patch, k, 0), PatchCoordinate(patch, k, 1)}, {1, 1}});
   }
-  return upper[0] < 0 ? (Box){0} : (Box){{lower[0], lower[1]}, {upper[0] + 1 - lower[0], upper[1] + 1 - lower[1]}};
+  return box;
 }
 
 static PetscErrorCode Part(const Subgrid *subgrid, const Field *area, Parting *p)
 {
   const Patch *patch = &p->domain->patch;
-  const Box    cells = CellsWithWeight(&p->domain->box, p->weight);
+  const Box    cells = CellsWithWeight(patch, p->weight);
 
   PetscFunctionBegin;
-  CallTogether(p->domain->comm,
-               SubgridVisit(subgrid, &cells, &(PointVisitor){.field = {area}, .visit = PartWeight, .context = p}));
+  CallTogether(
+      p->domain->comm,
+      SubgridVisit(subgrid, &cells,
+                   &(PointVisitor){.field = {area}, .visit = PartWeight, .context = p, .only = &patch->layout}));
   PetscCall(DomainFillHaloOf(p->domain, sizeof *p->sent, p->sent));
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     for (int to = 0; to < CELLS_ABOUT; to++) {
@@ -82,7 +82,7 @@ PetscErrorCode DomainKeepToCrests(const Field *area, const Domain *domain, bool 
 
 PetscErrorCode DomainCellAt(const Domain *domain, const double point[2], int cell[2])
 {
-  const bool owned = BoxHolds(&domain->box, cell[0], cell[1]);
+  const bool owned = BoxHolds(&domain->tiling->box, cell[0], cell[1]);
 
   PetscFunctionBegin;
   CallTogether(domain->comm, owned ? SubgridCellAt(&domain->edge->subgrid, point, cell) : PETSC_SUCCESS);

@@ -59,8 +59,11 @@ static PetscErrorCode FindGround(Earthworks *e)
   PetscCall(ArenaAllocate(&e->scratch, (size_t)stations * sizeof *bed, &bed));
   PetscCall(ArenaAllocate(&e->scratch, (size_t)stations * sizeof *ground, &ground));
   for (ptrdiff_t k = 0; k < 4 * stations; k++) {
-    if (CornerOf(domain->grid, station[k / 4].at, (int)(k % 4), cell) > 0 && BoxHolds(&domain->box, cell[0], cell[1]))
-      bed[k / 4][k % 4] = domain->patch.bed[BoxIndex(&domain->box, cell[0], cell[1])];
+    if (CornerOf(domain->grid, station[k / 4].at, (int)(k % 4), cell) > 0 &&
+        BoxHolds(&domain->tiling->box, cell[0], cell[1]))
+      bed[k / 4][k % 4] = PatchHolds(&domain->patch, cell[0], cell[1])
+                              ? domain->patch.bed[PatchIndex(&domain->patch, cell[0], cell[1])]
+                              : NAN;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bed, (int)(4 * stations), MPI_DOUBLE, MPI_SUM, domain->comm));
   for (ptrdiff_t k = 0; k < stations; k++) {
@@ -82,11 +85,12 @@ static void FindNearest(const Earthworks *e, ptrdiff_t k)
   const Domain      *domain  = e->domain;
   const LineStation *station = &e->bodies->station[k];
   const double       reach   = EmbankmentReach(e->bodies, station->barrier);
-  const Box          near    = EmbankmentCells(e->bodies, station, domain->grid, &domain->box);
+  const Box          near    = EmbankmentCells(e->bodies, station, domain->grid, &domain->tiling->box);
 
   for (int j = near.start[1]; j < near.start[1] + near.count[1]; j++) {
     for (int i = near.start[0]; i < near.start[0] + near.count[0]; i++) {
-      const ptrdiff_t cell      = BoxIndex(&domain->box, i, j);
+      if (!PatchHolds(&domain->patch, i, j)) continue;
+      const ptrdiff_t cell      = PatchIndex(&domain->patch, i, j);
       const double    centre[2] = {GridCoordinate(domain->grid, 0, i + 0.5), GridCoordinate(domain->grid, 1, j + 0.5)};
       double          distance, foot[2];
       const double    top = EmbankmentTop(e->bodies, station, centre, &distance, foot);
@@ -165,12 +169,12 @@ static PetscErrorCode Raise(Earthworks *e)
     const LineStation *station = &e->bodies->station[e->nearest[cell] - 1];
     double             centre[2], distance, foot[2];
 
-    for (int axis = 0; axis < 2; axis++) centre[axis] = BoxCentre(&c->grid, &e->domain->box, cell, axis);
+    for (int axis = 0; axis < 2; axis++) centre[axis] = PatchCentre(&c->grid, &e->domain->patch, cell, axis);
     double fill = EmbankmentTop(e->bodies, station, centre, &distance, foot) - patch->bed[cell];
     if (patch->embankment)
       fill = patch->embankment[cell] = FillOf(e, cell, centre, EmbankmentCeiling(e->bodies, station->barrier, foot));
     if (distance > EmbankmentReach(e->bodies, station->barrier) - GridDiagonal(&c->grid))
-      MaxLocOffer(&c->grid, &e->domain->box, cell, fill, &cut_off[station->barrier]);
+      MaxLocOffer(PatchGridIndex(&c->grid, &e->domain->patch, cell), fill, &cut_off[station->barrier]);
   }
   for (int k = 0; k < c->barrier_count; k++) PetscCall(Review(e, k, &cut_off[k]));
   if (!patch->embankment) PetscFunctionReturn(PETSC_SUCCESS);

@@ -19,11 +19,22 @@ typedef struct {
   Arena       scratch;
 } Voids;
 
-static PetscErrorCode FindVoids(Voids *v, const double bed[], const double solid[])
+/* The tiles that the ground leaves out all reach the edge of the grid. The cell must not lie on that. */
+static bool IsBesideEmptyTile(const Patch *patch, int i, int j)
+{
+  for (int face = 0; face < 4; face++) {
+    const int step = face % 2 ? 1 : -1, x = i + (face / 2 ? 0 : step), y = j + (face / 2 ? step : 0);
+
+    if (!PatchHolds(patch, x, y) && patch->layout.owner[TileAt(patch->layout.tiling, x, y)] == NO_OWNER) return true;
+  }
+  return false;
+}
+
+static PetscErrorCode FindVoids(Voids *v, const double bed[], const bool solid[])
 {
   const Grid     *grid  = &v->c->grid;
-  const Box      *box   = &v->domain->box;
-  const ptrdiff_t owned = BoxSize(box), all = owned + HaloSize(&v->domain->patch);
+  const Patch    *patch = &v->domain->patch;
+  const ptrdiff_t owned = PatchSize(patch), all = owned + HaloSize(&v->domain->patch);
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(&v->scratch, (size_t)all * sizeof *v->group, &v->group));
@@ -33,11 +44,12 @@ static PetscErrorCode FindVoids(Voids *v, const double bed[], const double solid
   for (ptrdiff_t k = 0; k < owned; k++) {
     if (v->group[k] == UNREACHED) continue;
     Void     *own = &v->voids[v->group[k]];
-    const int i = BoxCell(box, k, 0), j = BoxCell(box, k, 1);
+    const int i = PatchCoordinate(patch, k, 0), j = PatchCoordinate(patch, k, 1);
 
     own->cells++;
-    own->not_solid += !(solid[k] > 0.5);
-    own->on_edge += i == 0 || j == 0 || i == grid->cells[0] - 1 || j == grid->cells[1] - 1;
+    own->not_solid += !solid[k];
+    own->on_edge +=
+        i == 0 || j == 0 || i == grid->cells[0] - 1 || j == grid->cells[1] - 1 || IsBesideEmptyTile(patch, i, j);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, v->voids, 3 * v->count, MPI_DOUBLE, MPI_SUM, v->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,16 +69,15 @@ static bool IsFilled(const Voids *v, const Void *own)
 static double OverRelax(const Voids *v, const ptrdiff_t cells[], ptrdiff_t count, int colour, double omega,
                         double bed[])
 {
-  const Box    *box = &v->domain->box;
+  const Patch  *patch = &v->domain->patch;
   const double *d = v->c->grid.spacing, weight = 0.5 * d[1] * d[1] / (d[0] * d[0] + d[1] * d[1]);
   double        most = 0;
 
   for (const ptrdiff_t *k = cells; k < cells + count; k++) {
-    const int i = (int)(*k % box->count[0]), j = (int)(*k / box->count[0]);
-    double    near[4];
+    double near[4];
 
-    if ((box->start[0] + i + box->start[1] + j) % 2 != colour) continue;
-    for (int n = 0; n < 4; n++) near[n] = bed[PatchNeighbour(&v->domain->patch, i, j, n)] - bed[*k];
+    if ((PatchCoordinate(patch, *k, 0) + PatchCoordinate(patch, *k, 1)) % 2 != colour) continue;
+    for (int n = 0; n < 4; n++) near[n] = bed[PatchBeyond(patch, *k, n)] - bed[*k];
     const double change = omega * (weight * (near[0] + near[1]) + (0.5 - weight) * (near[2] + near[3]));
     bed[*k] += change;
     most = fmax(most, fabs(change));
@@ -83,8 +94,8 @@ static PetscErrorCode Fill(Voids *v, double largest, double bed[])
   double       change = INFINITY;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&v->scratch, (size_t)BoxSize(&v->domain->box) * sizeof *cells, &cells));
-  for (ptrdiff_t k = 0; k < BoxSize(&v->domain->box); k++) {
+  PetscCall(ArenaAllocate(&v->scratch, (size_t)PatchSize(&v->domain->patch) * sizeof *cells, &cells));
+  for (ptrdiff_t k = 0; k < PatchSize(&v->domain->patch); k++) {
     if (v->group[k] != UNREACHED && IsFilled(v, &v->voids[v->group[k]])) bed[cells[count++] = k] = 0;
   }
   for (int sweep = 0; change > SETTLED && sweep < 100 * across; sweep++) {
@@ -106,8 +117,8 @@ static PetscErrorCode WarnOfVoids(const Voids *v, int count, int largest)
   MaxLoc       first = {-INFINITY, 0};
 
   PetscFunctionBegin;
-  for (ptrdiff_t k = 0; k < BoxSize(&v->domain->box); k++) {
-    if (v->group[k] == (uint64_t)largest) MaxLocOffer(grid, &v->domain->box, k, 0, &first);
+  for (ptrdiff_t k = 0; k < PatchSize(&v->domain->patch); k++) {
+    if (v->group[k] == (uint64_t)largest) MaxLocOffer(PatchGridIndex(grid, &v->domain->patch, k), 0, &first);
   }
   PetscCall(MaxLocReduce(v->comm, &first));
   PetscCall(
@@ -120,7 +131,7 @@ static PetscErrorCode WarnOfVoids(const Voids *v, int count, int largest)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[], int *remaining)
+static PetscErrorCode FillOrWarn(Voids *v, double bed[], const bool solid[], int *remaining)
 {
   const Field *field  = &v->c->bed;
   int          filled = 0, left = 0, largest = 0;
@@ -148,7 +159,7 @@ static PetscErrorCode FillOrWarn(Voids *v, double bed[], const double solid[], i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const double solid[],
+PetscErrorCode DomainFillNodata(MPI_Comm comm, const Case *c, Domain *domain, double bed[], const bool solid[],
                                 int *remaining)
 {
   Voids voids = {.comm = comm, .c = c, .domain = domain};

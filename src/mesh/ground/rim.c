@@ -5,25 +5,24 @@
 /* A rim may widen by this much along the side; the north of a UTM grid is up to 3 degrees off the true one. */
 static const double SKEW = 0.06;
 
-static int DistanceFrom(const Grid *grid, const Segment *segment, const Box *box, ptrdiff_t k)
+static int DistanceFrom(const Grid *grid, const Segment *segment, const Patch *patch, ptrdiff_t k)
 {
-  const int cell = BoxCell(box, k, segment->axis);
+  const int cell = PatchCoordinate(patch, k, segment->axis);
 
   return segment->side ? grid->cells[segment->axis] - 1 - cell : cell;
 }
 
 /* The cells without data between the side and the ground, on each line of a segment; INT_MAX for other lines */
-static PetscErrorCode MeasureRim(MPI_Comm comm, const Case *c, const Segment *segment, const Box *box,
-                                 const double bed[], int width[])
+static PetscErrorCode MeasureRim(MPI_Comm comm, const Case *c, const Segment *segment, const Patch *patch, int width[])
 {
   const int along = 1 - segment->axis, lines = c->grid.cells[along];
 
   PetscFunctionBegin;
   for (int line = 0; line < lines; line++) width[line] = INT_MAX;
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    int *own = &width[BoxCell(box, k, along)];
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    int *own = &width[PatchCoordinate(patch, k, along)];
 
-    if (!isnan(bed[k])) *own = PetscMin(*own, DistanceFrom(&c->grid, segment, box, k));
+    if (!isnan(patch->bed[k])) *own = PetscMin(*own, DistanceFrom(&c->grid, segment, patch, k));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, width, lines, MPI_INT, MPI_MIN, comm));
   for (int line = 0; line < lines; line++) {
@@ -32,8 +31,7 @@ static PetscErrorCode MeasureRim(MPI_Comm comm, const Case *c, const Segment *se
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TreatRim(const Case *c, const Segment *segment, const Box *box, const int width[],
-                               unsigned char kind[])
+static PetscErrorCode TreatRim(const Case *c, const Segment *segment, const Patch *patch, const int width[])
 {
   const int   along = 1 - segment->axis, lines = c->grid.cells[along];
   const char *side  = SideNames[segment->axis][segment->side];
@@ -54,11 +52,11 @@ static PetscErrorCode TreatRim(const Case *c, const Segment *segment, const Box 
                    "xy"[segment->axis]));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
-    const int own = width[BoxCell(box, k, along)];
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    const int own = width[PatchCoordinate(patch, k, along)];
 
-    if (own <= most && DistanceFrom(&c->grid, segment, box, k) < own)
-      kind[k] = segment->type == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
+    if (own <= most && DistanceFrom(&c->grid, segment, patch, k) < own)
+      patch->kind[k] = segment->type == BOUNDARY_OPEN ? CELL_OUTFALL : CELL_WALL;
   }
   PetscCall(NotesAdd(c->tree->notes, NOTE,
                      "%s: the %s side lies behind a rim without data, so the edge of the ground is %s there",
@@ -66,7 +64,7 @@ static PetscErrorCode TreatRim(const Case *c, const Segment *segment, const Box 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, const double bed[], unsigned char kind[])
+PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Patch *patch)
 {
   int *width;
 
@@ -76,8 +74,8 @@ PetscErrorCode DomainTreatRims(MPI_Comm comm, const Case *c, const Box *box, con
     if (segment->lines.count > 0 || segment->type == c->nodata || segment->type == BOUNDARY_PERIODIC ||
         (segment->type == c->all && c->all == BOUNDARY_WALL))
       continue;
-    PetscCall(MeasureRim(comm, c, segment, box, bed, width));
-    PetscCall(TreatRim(c, segment, box, width, kind));
+    PetscCall(MeasureRim(comm, c, segment, patch, width));
+    PetscCall(TreatRim(c, segment, patch, width));
   }
   PetscCall(PetscFree(width));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,8 @@
 /* Finds the direction of the bed's features about each cell: the structure tensor P of scheme/geometry.h. */
 #include "mesh/geometry.h"
 
-/* The rises from each cell to its neighbours along x, which bring the corners to a halo that has none */
+/* The rises from a cell to its neighbours along an axis. The halo's own bed would not give them across a periodic
+   side of an endless slope. */
 typedef struct {
   double rise[2];
 } Rises;
@@ -50,6 +51,7 @@ PetscErrorCode GeometryFindStructureTensors(Domain *domain)
   PetscFunctionBegin;
   PetscCall(PetscCalloc2(size, &along[0], size, &along[1]));
   for (int axis = 0; axis < domain->grid->dimensions; axis++) {
+#pragma omp parallel for num_threads(domain->tiling->threads)
     for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
       for (int side = 0; side < 2; side++)
         along[axis][k].rise[side] = RiseTo(patch, k, PatchBeyond(patch, k, 2 * axis + side));
@@ -58,6 +60,7 @@ PetscErrorCode GeometryFindStructureTensors(Domain *domain)
   }
   for (int entry = 0; entry < 3; entry++)
     PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->structure_tensor[entry]));
+#pragma omp parallel for num_threads(domain->tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) FindTensor(domain, along[0], along[1], k);
   for (int entry = 0; entry < 3; entry++) PetscCall(DomainFillHaloOf(domain, 1, patch->structure_tensor[entry]));
   PetscCall(PetscFree2(along[0], along[1]));

@@ -1,4 +1,5 @@
-/* Gives each cell and face of a patch its terraces (scheme/terraces.h), from the points within it. */
+/* Gives each cell and face its terraces (scheme/terraces.h), from the points within it. The whole ground is surveyed
+   once and keeps only a summary, so the tiles that the flow reaches are surveyed again. */
 #include "case/subgrid/basins.h"
 #include "mesh/geometry.h"
 #include "mesh/ground/cell_terraces.h"
@@ -13,29 +14,62 @@ typedef struct {
   float share, ground, crest; /* of that part, with the means of its heights */
 } FaceEnd;
 
+/* The survey of a box. A face is widened by those next in line, so the ring of cells about the box is surveyed too.
+   The cells to the west and the south of that only leave the profiles of their upper faces. */
 typedef struct {
-  const Case *c;
-  Domain     *domain;
-  Opening    *openings;
-  double     *fill;         /* of the voids in each cell, with its halo; or NULL */
-  int         shift[2];     /* from the cells that are being visited to the patch */
-  int         size[2];      /* the room for a profile across each axis */
-  FacePoint  *before[2];    /* the profile of the last upper face in each row, and in each column */
-  double (*centroid[2])[2]; /* of the cells of those faces */
-  double     own_centroid[2];
-  FacePoint *profile;
-  FaceEnd (*ends)[2][2]; /* of each cell's lower face along each axis, with the halo */
-  Terrace  *terraces;
-  LineFace *line_faces;
-  int       line_face_count;
-  Arena     scratch;
+  const Case    *c;
+  const Domain  *ground;
+  const Layout  *tiles;    /* that are wanted */
+  Opening       *openings; /* of the ground, in its first survey; and then NULL */
+  Findings      *of_solid;
+  PetscSegBuffer line_faces;
+  int            line_face_count;
+  Terraces      *found; /* for the tiles, in any later survey */
+
+  Box        box, ring, all; /* each holds the one before */
+  int        shift[2];       /* from the cells that are being visited to their place, which may lie beyond the grid */
+  int        size[2];        /* the room for a profile across each axis */
+  FacePoint *before[2];      /* the profile of the last upper face in each row, and in each column */
+  double (*centroid[2])[2];  /* of the cells of those faces */
+  double         own_centroid[2];
+  FacePoint     *profile;
+  Terrace       *terraces;
+  PetscErrorCode code;
+
+  /* Of the cells of the ring and within it */
+  Terraces *fitted;
+  double   *bed;
+  FaceEnd (*ends)[2][2]; /* of the lower face along each axis */
 } Survey;
+
+static const TerraceSummary *SummaryAt(const Survey *s, const int at[2])
+{
+  return &s->ground->patch.summary[PatchIndex(&s->ground->patch, at[0], at[1])];
+}
+
+static bool IsWanted(const Survey *s, const int at[2])
+{
+  return BoxHolds(&s->box, at[0], at[1]) && LayoutHolds(s->tiles, at[0], at[1]);
+}
+
+/* Tells whether a cell lies within so many of one that is wanted. */
+static bool IsNeeded(const Survey *s, const int at[2], int reach)
+{
+  if (IsWanted(s, at)) return true;
+  for (int j = at[1] - reach; j <= at[1] + reach; j++) {
+    for (int i = at[0] - reach; i <= at[0] + reach; i++) {
+      if (IsWanted(s, (int[]){i, j})) return true;
+    }
+  }
+  return false;
+}
 
 static double FillOf(void *context, const int cell[2])
 {
-  const Survey *s = context;
+  const Survey *s     = context;
+  const int     at[2] = {cell[0] + s->shift[0], cell[1] + s->shift[1]};
 
-  return s->fill[PatchIndex(&s->domain->patch, cell[0] + s->shift[0], cell[1] + s->shift[1])];
+  return IsNeeded(s, at, 2) ? SummaryAt(s, at)->fill : NAN;
 }
 
 static void PutFace(const Terrace t[], int count, FaceTerraces *face)
@@ -118,25 +152,27 @@ static void FitSills(const Survey *s, const CellPoints *w, int axis, const FaceP
 static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lower[], const double below[2],
                     ptrdiff_t cell)
 {
-  const Patch *patch  = &s->domain->patch;
-  const int    points = w->box.count[1 - axis];
-  FacePoint   *upper  = s->profile;
+  const int  points = w->box.count[1 - axis];
+  FacePoint *upper  = s->profile;
 
   FaceProfile(w, axis, 0, upper);
   const LineCrossing line = w->cell[axis] > 0 ? LineOfFace(lower, upper, points) : (LineCrossing){0};
-  if (line.leg) {
-    LineFace *face = &s->line_faces[s->line_face_count++];
+  LineFace          *face = NULL;
 
+  if (line.leg && s->openings && !s->code && IsWanted(s, (int[]){w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]}))
+    s->code = PetscSegBufferGet(s->line_faces, 1, &face);
+  if (face) {
+    s->line_face_count++;
     *face = (LineFace){
         axis, {w->cell[0], w->cell[1]}, line.leg - s->c->network.leg, line.ground, .centroid = {{below[0], below[1]}}};
     memcpy(face->centroid[1], s->own_centroid, sizeof s->own_centroid);
     FitSills(s, w, axis, lower, false, line.crest, &face->crest);
   }
-  FitSills(s, w, axis, lower, line.leg, patch->bed[cell], &patch->terraces[cell].face[axis]);
+  FitSills(s, w, axis, lower, line.leg, s->bed[cell], &s->fitted[cell].face[axis]);
   for (int end = 0; end < 2; end++)
     s->ends[cell][axis][end] = CutsOffCorner(w, axis, end)
                                    ? (FaceEnd){.sill = NAN}
-                                   : EndOfFace(lower, upper, w->share[1 - axis], points, end, patch->bed[cell]);
+                                   : EndOfFace(lower, upper, w->share[1 - axis], points, end, s->bed[cell]);
 }
 
 /* A basin behind a crest is cut off from its cell, but the water in it still flows along the crest. So what it has of a
@@ -144,15 +180,14 @@ static void FitFace(Survey *s, const CellPoints *w, int axis, const FacePoint lo
    crest. It lies no lower than the end of that face, and so opens no new way. */
 static void WidenFace(const Survey *s, ptrdiff_t k, int axis)
 {
-  const Patch  *patch = &s->domain->patch;
-  FaceTerraces *face  = &patch->terraces[k].face[axis];
+  FaceTerraces *face = &s->fitted[k].face[axis];
   Terrace       t[FACE_TERRACES], added[4];
   int           count = 0, adding = 0;
 
   for (int end = 0; end < 2; end++) {
-    const ptrdiff_t other = PatchBeyond(patch, k, 2 * (1 - axis) + end);
+    const ptrdiff_t other = k + (ptrdiff_t)(end ? 1 : -1) * (axis ? 1 : s->ring.count[0]);
     const FaceEnd  *next  = &s->ends[other][axis][1 - end];
-    const double    rise = patch->bed[other] - patch->bed[k], crest = next->crest + rise;
+    const double    rise = s->bed[other] - s->bed[k], crest = next->crest + rise;
     const double    ground = Higher(next->ground + rise, s->ends[k][axis][end].sill),
                  top       = fmin(crest, ground + DEEPEST_WATER);
 
@@ -183,73 +218,148 @@ static Opening OpeningOfPoints(const CellPoints *w, double open_share)
   return opening;
 }
 
-static FacePoint *ProfileBefore(const Survey *s, int axis, const int local[2])
+/* The row or the column of a cell, along which the faces across an axis follow each other */
+static int LineOf(const Survey *s, int axis, const int at[2])
 {
-  return s->before[axis] + (ptrdiff_t)local[1 - axis] * s->size[axis];
+  return at[1 - axis] - s->all.start[1 - axis];
 }
 
-static void SurveyOwnCell(Survey *s, const CellPoints *w, const int local[2])
+static FacePoint *ProfileBefore(const Survey *s, int axis, const int at[2])
 {
-  const Patch    *patch = &s->domain->patch;
-  const ptrdiff_t k     = PatchIndex(patch, local[0], local[1]);
-  Terraces       *own   = &patch->terraces[k];
+  return s->before[axis] + (ptrdiff_t)LineOf(s, axis, at) * s->size[axis];
+}
 
-  if (patch->kind[k] != CELL_INSIDE) return;
-  if (w->open == 0) {
-    patch->kind[k] = CELL_WALL;
-    patch->bed[k]  = NAN;
-    return;
-  }
-  patch->bed[k]  = FitCell(s->c, w, s->terraces, &own->cell);
-  s->openings[k] = OpeningOfPoints(w, own->cell.open_share);
+static void FitCellAndFaces(Survey *s, const CellPoints *w, const int at[2])
+{
+  const ptrdiff_t k = BoxIndex(&s->ring, at[0], at[1]);
+
+  s->bed[k] = FitCell(s->c, w, s->terraces, &s->fitted[k].cell);
+  if (s->openings && IsWanted(s, at))
+    s->openings[PatchIndex(&s->ground->patch, at[0], at[1])] = OpeningOfPoints(w, s->fitted[k].cell.open_share);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++)
-    FitFace(s, w, axis, ProfileBefore(s, axis, local), s->centroid[axis][local[1 - axis]], k);
+    FitFace(s, w, axis, ProfileBefore(s, axis, at), s->centroid[axis][LineOf(s, axis, at)], k);
 }
 
-/* The cells to the west and south of the patch only leave the profiles of their upper faces. */
 static void SurveyCell(void *context, CellPoints *w)
 {
-  Survey   *s        = context;
-  const int local[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
+  Survey   *s     = context;
+  const int at[2] = {w->cell[0] + s->shift[0], w->cell[1] + s->shift[1]};
 
+  if (!IsNeeded(s, at, 2)) return;
   FindSpillLevels(w);
   if (s->c->network.legs > 0) BasinCentroid(w, s->own_centroid);
-  if (local[0] >= 0 && local[1] >= 0) SurveyOwnCell(s, w, local);
+  if (BoxHolds(&s->ring, at[0], at[1]) && IsNeeded(s, at, 1) && SummaryAt(s, at)->has_data && w->open > 0)
+    FitCellAndFaces(s, w, at);
   for (int axis = 0; axis < 2 && axis < s->c->grid.dimensions; axis++) {
-    if (local[1 - axis] < 0) continue;
-    FaceProfile(w, axis, 1, ProfileBefore(s, axis, local));
-    memcpy(s->centroid[axis][local[1 - axis]], s->own_centroid, sizeof s->own_centroid);
+    FaceProfile(w, axis, 1, ProfileBefore(s, axis, at));
+    memcpy(s->centroid[axis][LineOf(s, axis, at)], s->own_centroid, sizeof s->own_centroid);
   }
 }
 
-static PetscErrorCode SurveyPatch(Survey *s, Findings *of_solid)
+/* Takes the cells from `first` on that lie together in the grid, and tells whether it has them. */
+static bool TakePart(Survey *s, int axis, int first, Box *part)
 {
-  const Case  *c       = s->c;
-  const Box   *box     = &s->domain->box;
-  PointVisitor visitor = {.fill = s->fill ? FillOf : NULL, .visit = SurveyCell, .context = s};
+  const int cells = s->c->grid.cells[axis], start = (first % cells + cells) % cells;
+
+  part->start[axis] = start;
+  part->count[axis] = PetscMin(cells - start, s->all.start[axis] + s->all.count[axis] - first);
+  s->shift[axis]    = first - start;
+  return start == first || (s->c->periodic[axis] && axis < s->c->grid.dimensions);
+}
+
+static PetscErrorCode VisitParts(Survey *s)
+{
+  PointVisitor visitor = {.fill = FillOf, .visit = SurveyCell, .context = s, .counted = s->box};
+  Box          part;
+
+  PetscFunctionBegin;
+  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++)
+    visitor.field[p] = VariesWithin(s->c, p) ? &s->c->parameter[p] : NULL;
+  for (int j = s->all.start[1]; j < s->all.start[1] + s->all.count[1]; j += part.count[1]) {
+    const bool has_rows = TakePart(s, 1, j, &part);
+
+    for (int i = s->all.start[0]; has_rows && i < s->all.start[0] + s->all.count[0]; i += part.count[0]) {
+      if (!TakePart(s, 0, i, &part)) continue;
+      visitor.of_solid = s->shift[0] == 0 && s->shift[1] == 0 ? s->of_solid : NULL;
+      PetscCall(SubgridVisit(&s->ground->edge->subgrid, &part, &visitor));
+    }
+  }
+  PetscCall(s->code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Allocate(Survey *s, Arena *arena)
+{
+  const size_t cells = (size_t)BoxSize(&s->ring);
 
   PetscFunctionBegin;
   for (int axis = 0; axis < 2; axis++) {
-    s->size[axis] = SubgridPointsAlong(&c->subgrid, 1 - axis);
-    PetscCall(ArenaAllocate(&s->scratch, (size_t)box->count[1 - axis] * (size_t)s->size[axis] * sizeof(FacePoint),
-                            &s->before[axis]));
-    PetscCall(ArenaAllocate(&s->scratch, (size_t)box->count[1 - axis] * sizeof *s->centroid[axis], &s->centroid[axis]));
-  }
-  PetscCall(ArenaAllocate(&s->scratch, (size_t)PetscMax(s->size[0], s->size[1]) * sizeof(FacePoint), &s->profile));
-  PetscCall(ArenaAllocate(&s->scratch, (size_t)s->size[0] * (size_t)s->size[1] * sizeof(Terrace), &s->terraces));
-  for (int axis = 0; axis < c->grid.dimensions; axis++) {
-    Box before = *box;
+    const size_t lines = (size_t)s->all.count[1 - axis];
 
-    before.start[axis] = (box->start[axis] > 0 ? box->start[axis] : c->grid.cells[axis]) - 1;
-    before.count[axis] = 1;
-    s->shift[axis]     = -1 - before.start[axis];
-    s->shift[1 - axis] = -box->start[1 - axis];
-    if (s->domain->joined[axis][0]) PetscCall(SubgridVisit(&s->domain->edge->subgrid, &before, &visitor));
+    s->size[axis] = SubgridPointsAlong(&s->c->subgrid, 1 - axis);
+    PetscCall(ArenaAllocate(arena, lines * (size_t)s->size[axis] * sizeof(FacePoint), &s->before[axis]));
+    PetscCall(ArenaAllocate(arena, lines * sizeof *s->centroid[axis], &s->centroid[axis]));
   }
-  for (int axis = 0; axis < 2; axis++) s->shift[axis] = -box->start[axis];
-  for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) visitor.field[p] = VariesWithin(c, p) ? &c->parameter[p] : NULL;
-  visitor.of_solid = of_solid;
-  PetscCall(SubgridVisit(&s->domain->edge->subgrid, box, &visitor));
+  PetscCall(ArenaAllocate(arena, (size_t)PetscMax(s->size[0], s->size[1]) * sizeof(FacePoint), &s->profile));
+  PetscCall(ArenaAllocate(arena, (size_t)s->size[0] * (size_t)s->size[1] * sizeof(Terrace), &s->terraces));
+  PetscCall(ArenaAllocate(arena, cells * sizeof *s->fitted, &s->fitted));
+  PetscCall(ArenaAllocate(arena, cells * sizeof *s->ends, &s->ends));
+  PetscCall(ArenaAllocate(arena, cells * sizeof *s->bed, &s->bed));
+  for (size_t k = 0; k < cells; k++) s->bed[k] = NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Summarise(const Patch *patch, ptrdiff_t cell, double bed, const Terraces *t)
+{
+  TerraceSummary *own = &patch->summary[cell];
+
+  if (patch->kind[cell] == CELL_INSIDE && isnan(bed)) patch->kind[cell] = CELL_WALL;
+  patch->bed[cell] = bed;
+  own->open_share  = t->cell.open_share;
+  own->lowest      = t->cell.height[0];
+  for (int axis = 0; axis < 2; axis++) {
+    own->sill[axis] = t->face[axis].height[0];
+    own->open[axis] = OpenShareOfTerraces(&t->face[axis]) > 0;
+  }
+}
+
+static PetscErrorCode Finish(const Survey *s, const int at[2])
+{
+  const Patch    *patch = &s->ground->patch;
+  const ptrdiff_t k = BoxIndex(&s->ring, at[0], at[1]), cell = PatchIndex(patch, at[0], at[1]);
+
+  PetscFunctionBegin;
+  for (int axis = 0; s->c->grid.dimensions == 2 && !isnan(s->bed[k]) && axis < 2; axis++) WidenFace(s, k, axis);
+  if (s->openings) Summarise(patch, cell, s->bed[k], &s->fitted[k]);
+  else {
+    CheckInput(patch->kind[cell] != CELL_INSIDE || s->bed[k] == patch->bed[cell],
+               "%s: the terrain at x = %.10g, y = %.10g has changed since the run began; put its files back, and go on "
+               "with --restart",
+               s->c->bed.place, PatchCentre(&s->c->grid, patch, cell, 0), PatchCentre(&s->c->grid, patch, cell, 1));
+    ScaleConveyances(patch->summary[cell].conveyance, &s->fitted[k].cell);
+    s->found[LayoutIndex(s->tiles, at[0], at[1])] = s->fitted[k];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SurveyBox(void *context, const Box *box)
+{
+  Survey *s       = context;
+  Arena   scratch = NULL;
+
+  PetscFunctionBegin;
+  s->box  = *box;
+  s->ring = BoxWithMargin(box, 1);
+  s->all  = (Box){{box->start[0] - 2, box->start[1] - 2}, {box->count[0] + 3, box->count[1] + 3}};
+  PetscCall(Allocate(s, &scratch));
+  PetscErrorCode code = VisitParts(s);
+  for (ptrdiff_t k = 0; !code && k < BoxSize(box); k++) {
+    const int at[2] = {BoxCell(box, k, 0), BoxCell(box, k, 1)};
+
+    if (IsWanted(s, at)) code = Finish(s, at);
+  }
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -261,57 +371,41 @@ double FillOfVoids(const Patch *patch, ptrdiff_t cell)
   return patch->bed[cell];
 }
 
-static PetscErrorCode FindFill(Survey *s)
+static PetscErrorCode SurveyGround(Survey *s, Domain *ground)
 {
-  Domain      *domain = s->domain;
-  const Patch *patch  = &domain->patch;
+  const Patch *patch = &ground->patch;
+  Edge        *edge  = ground->edge;
+  LineFace    *own;
 
   PetscFunctionBegin;
-  PetscCall(ArenaAllocate(&s->scratch, (size_t)(PatchSize(patch) + HaloSize(patch)) * sizeof(double), &s->fill));
-  PetscCall(DomainFillHalo(domain, patch->bed));
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) s->fill[k] = FillOfVoids(patch, k);
-  PetscCall(DomainFillHalo(domain, s->fill));
+  PetscCall(DomainFillHalo(ground, patch->bed));
+  for (ptrdiff_t k = 0; k < PatchSize(patch) + HaloSize(patch); k++)
+    patch->summary[k] =
+        (TerraceSummary){.fill     = k < PatchSize(patch) && s->c->bed.fill > 0 ? FillOfVoids(patch, k) : NAN,
+                         .has_data = k < PatchSize(patch) && patch->kind[k] == CELL_INSIDE};
+  PetscCall(DomainFillHaloOf(ground, sizeof *patch->summary, patch->summary));
+  CallTogether(ground->comm, LayoutVisit(s->tiles, COVER_BLOCKS, SurveyBox, s));
+  PetscCall(DomainFillHaloOf(ground, sizeof *patch->summary, patch->summary));
+  PetscCall(PetscSegBufferExtractInPlace(s->line_faces, &own));
+  PetscCall(DomainGather(ground, sizeof *own, own, s->line_face_count, &edge->arena, &edge->line_faces,
+                         &edge->line_face_count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A line may take the faces of the cells that it passes through, and of two rings about them. */
-static size_t MostLineFaces(const Survey *s)
+PetscErrorCode DomainSurvey(const Case *c, Domain *ground, Opening openings[], Findings *of_solid)
 {
-  const Network *network = &s->c->network;
-
-  return network->legs > 0
-             ? (size_t)PetscMin(2 * PatchSize(&s->domain->patch), 60 * network->row_start[s->c->grid.cells[1] + 2])
-             : 0;
-}
-
-static PetscErrorCode FitWithScratch(Survey *s, Findings *of_solid)
-{
-  Edge        *edge  = s->domain->edge;
-  const Patch *patch = &s->domain->patch;
+  Survey survey = {c, ground, &ground->patch.layout, openings, .of_solid = of_solid};
 
   PetscFunctionBegin;
-  if (s->c->bed.fill > 0) PetscCall(FindFill(s));
-  PetscCall(ArenaAllocate(&s->scratch, (size_t)(PatchSize(patch) + HaloSize(patch)) * sizeof *s->ends, &s->ends));
-  PetscCall(ArenaAllocate(&s->scratch, MostLineFaces(s) * sizeof *s->line_faces, &s->line_faces));
-  CallTogether(s->domain->comm, SurveyPatch(s, of_solid));
-  PetscCall(DomainGather(s->domain, sizeof *s->line_faces, s->line_faces, s->line_face_count, &edge->arena,
-                         &edge->line_faces, &edge->line_face_count));
-  PetscCall(DomainFillHalo(s->domain, patch->bed));
-  PetscCall(DomainFillHaloOf(s->domain, sizeof *s->ends, s->ends));
-  for (ptrdiff_t k = 0; s->c->grid.dimensions == 2 && k < PatchSize(patch); k++) {
-    for (int axis = 0; patch->kind[k] == CELL_INSIDE && axis < 2; axis++) WidenFace(s, k, axis);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode DomainFitTerraces(const Case *c, Domain *domain, Opening openings[], Findings *of_solid)
-{
-  Survey survey = {.c = c, .domain = domain, .openings = openings};
-
-  PetscFunctionBegin;
-  of_solid->lost            = (CellCount){0};
-  const PetscErrorCode code = FitWithScratch(&survey, of_solid);
-  PetscCall(ArenaFree(&survey.scratch));
+  of_solid->lost = (CellCount){0};
+  PetscCall(PetscSegBufferCreate(sizeof(LineFace), 64, &survey.line_faces));
+  const PetscErrorCode code = SurveyGround(&survey, ground);
+  PetscCall(PetscSegBufferDestroy(&survey.line_faces));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainFindTerraces(const Case *c, const Domain *ground, const Layout *tiles, Terraces terraces[])
+{
+  return LayoutVisit(tiles, COVER_BLOCKS, SurveyBox, &(Survey){c, ground, tiles, .found = terraces});
 }

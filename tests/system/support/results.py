@@ -116,7 +116,7 @@ class Result:
         ours, theirs = ({path.name for path in result.directory.rglob("*")} for result in (self, other))
         assert ours == theirs
         assert (self.directory / "solution.xdmf").read_text() == (other.directory / "solution.xdmf").read_text()
-        how = dict.fromkeys(["seconds", "ranks", "threads", "simd", "restarts", "repartitions", "imbalance"])
+        how = dict.fromkeys(["seconds", "ranks", "threads", "simd", "restarts", "repartitions", "imbalance", "tiles"])
         assert self.summary | how == other.summary | how
 
 

@@ -285,6 +285,7 @@ static void CloseFaces(const void *data, unsigned char closed[])
 
 const TermType Barriers = {.phase           = PHASE_STRUCTURES,
                            .create          = Create,
+                           .add_tiles       = BarriersAddTiles,
                            .place           = BarriersPlace,
                            .plan            = Plan,
                            .row             = {.acts_on = ActsOn, .needs_water = true, .set_fluxes = SetFluxes},

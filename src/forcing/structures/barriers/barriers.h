@@ -80,11 +80,11 @@ static inline double PassageLength(const Grid *grid, const Passage *passage)
 
 /* This is the position in the patch of the cell that has the passage's face on this side, or -1 if it is another
    rank's. */
-static inline ptrdiff_t PassageCell(const Box *box, const Passage *passage, int side)
+static inline ptrdiff_t PassageCell(const Patch *patch, const Passage *passage, int side)
 {
   const int i = passage->above[0] - (side && passage->axis == 0), j = passage->above[1] - (side && passage->axis == 1);
 
-  return BoxHolds(box, i, j) ? BoxIndex(box, i, j) : -1;
+  return PatchHolds(patch, i, j) ? PatchIndex(patch, i, j) : -1;
 }
 
 /* trace.c */
@@ -92,6 +92,7 @@ PetscErrorCode BarriersTrace(BarrierTerm *term);
 Entries        PassagesOfRoute(const BarrierTerm *term, ptrdiff_t passage);
 
 /* place.c */
+PetscErrorCode BarriersAddTiles(const void *data, const TileSet *set);
 PetscErrorCode BarriersPlace(void *data, const Migration *migration);
 
 /* gaps.c */

@@ -141,7 +141,7 @@ static double LevelBeside(const TermSetting *on, const Passage *passage, const d
   double        level  = -INFINITY;
 
   for (int side = 0; side < 2; side++) {
-    const ptrdiff_t cell = PassageCell(&domain->box, passage, side);
+    const ptrdiff_t cell = PassageCell(&domain->patch, passage, side);
 
     if (cell < 0) continue;
     const double h = state[cell * SchemeStateSize(on->scheme)];
@@ -205,8 +205,7 @@ void BreachesBeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduct
     any |= isfinite(breach->start);
   }
   for (const BarrierFace *face = term->faces; any && face < term->faces + term->face_count; face++) {
-    if (face->passage->breach && face->passage->breach->width > 0)
-      MarkCell(stage->activity, &term->on->domain->patch, face->cell);
+    if (face->passage->breach && face->passage->breach->width > 0) ActivityMark(stage->activity, face->cell);
   }
   for (ptrdiff_t k = 0; any && k < 2 * term->passage_count; k++) {
     const Passage *passage = &term->passages[k / 2];

@@ -18,7 +18,7 @@ static void PointAhead(const Network *network, int end, double cells, double poi
 
 static bool IsAllOpen(const Patch *patch, ptrdiff_t cell)
 {
-  bool open = patch->kind[cell] == CELL_INSIDE && (!patch->terraces || OpenShare(patch, cell) == 1);
+  bool open = patch->kind[cell] == CELL_INSIDE && (!patch->summary || OpenShare(patch, cell) == 1);
 
   for (int face = 0; face < 4; face++) open &= Aperture(patch, cell, face / 2, face % 2) == 1;
   return open;
@@ -36,7 +36,8 @@ static double DistanceToEdge(const Domain *domain, const Network *network, int e
     PointAhead(network, end, k * STEP, point);
     if (!IsOverGrid(domain->grid, point, k == 0 ? -CLOSED_GAP : 0)) return k * STEP;
     const int i = (int)GridPosition(domain->grid, 0, point[0]), j = (int)GridPosition(domain->grid, 1, point[1]);
-    if (BoxHolds(&domain->box, i, j) && !IsAllOpen(&domain->patch, BoxIndex(&domain->box, i, j))) return k * STEP;
+    if (PatchHolds(&domain->patch, i, j) && !IsAllOpen(&domain->patch, PatchIndex(&domain->patch, i, j)))
+      return k * STEP;
   }
   return INFINITY;
 }
@@ -51,7 +52,7 @@ PetscErrorCode BarriersNameGaps(const TermSetting *on)
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(&on->domain->arena, (size_t)ends * sizeof *cells, &cells));
   PetscCall(ArenaAllocate(&on->domain->arena, (size_t)on->c->barrier_count * sizeof *named, &named));
-  for (int end = 0; end < ends; end++) cells[end] = DistanceToEdge(on->domain, network, end);
+  for (int end = 0; end < ends; end++) cells[end] = DistanceToEdge(&on->ground->domain, network, end);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cells, ends, MPI_DOUBLE, MPI_MIN, on->comm));
   for (int end = 0; end < ends; end++) {
     const int barrier = network->leg[network->alignment[end / 2].first].barrier;

@@ -17,7 +17,7 @@ static bool FindFace(const TermSetting *on, const Passage *passage, int side, Ba
 {
   const Patch    *patch = &on->domain->patch;
   const int       axis  = passage->axis;
-  const ptrdiff_t cell  = PassageCell(&on->domain->box, passage, side);
+  const ptrdiff_t cell  = PassageCell(&on->domain->patch, passage, side);
 
   if (cell < 0) return false;
   const ptrdiff_t other = PatchBeyond(patch, cell, 2 * axis + side);
@@ -183,6 +183,16 @@ static PetscErrorCode MarkFaces(const BarrierTerm *term, Domain *domain)
         DomainBroadcast(domain, MPI_UNSIGNED_CHAR, patch->barrier[axis], patch->barrier[axis] + PatchSize(patch)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The checks and the reports take in every face, wet or not. */
+PetscErrorCode BarriersAddTiles(const void *data, const TileSet *set)
+{
+  const Network *network = &((const BarrierTerm *)data)->on->c->network;
+
+  for (const Leg *leg = network->leg; leg < network->leg + network->legs; leg++)
+    TileSetAddLine(set, leg->end[0], leg->end[1], STORED_MARGIN);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode BarriersPlace(void *data, const Migration *migration)

@@ -64,10 +64,9 @@ static void MeasurePeaks(const Scheme *scheme, const BarrierFace *face, const do
                          const double peak_speed2[], double row[COLUMNS])
 {
   const Patch *patch = scheme->patch;
-  const int    i = (int)(face->cell % patch->nx), j = (int)(face->cell / patch->nx), axis = face->passage->axis;
 
   for (int offset = -PEAK_REACH; offset < PEAK_REACH; offset++) {
-    const ptrdiff_t k = PatchIndex(patch, i + (axis == 0 ? offset : 0), j + (axis == 1 ? offset : 0));
+    const ptrdiff_t k = PatchAlong(patch, face->cell, face->passage->axis, offset);
 
     if (patch->kind[k] != CELL_INSIDE) continue;
     const MapCell c    = {.peak_h             = peak_h[k],

@@ -46,9 +46,9 @@ static PetscErrorCode GatherCells(const Domain *domain, double radius, Window *w
     const double centre[2] = {BoxCentre(grid, &w->box, k, 0), BoxCentre(grid, &w->box, k, 1)},
                  distance  = DistanceFrom(w, k, w->point);
 
-    if (!BoxHolds(&domain->box, i, j)) continue;
+    if (!PatchHolds(&domain->patch, i, j)) continue;
     if (!IsOwnCell(w, k) && (distance > radius || distance >= DistanceFrom(w, k, w->other))) continue;
-    const ptrdiff_t cell = BoxIndex(&domain->box, i, j);
+    const ptrdiff_t cell = PatchIndex(&domain->patch, i, j);
     if (domain->patch.kind[cell] != CELL_INSIDE || NetworkSeparates(&w->c->sides, w->point, centre)) continue;
     w->cell[k] = (EndCell){.cell = {i, j},
                            .area = CellVolume(&domain->patch, cell) * (grid->spacing[0] * grid->spacing[1]),

@@ -4,7 +4,7 @@
 
 #include "forcing/connectivity.h"
 
-static PetscErrorCode Create(const TermSetting *setting, Registry *registry, void **data)
+static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
 {
   CulvertTerm *term;
 
@@ -12,7 +12,7 @@ static PetscErrorCode Create(const TermSetting *setting, Registry *registry, voi
   if (setting->c->culvert_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ArenaAllocate(setting->arena, sizeof *term, &term));
   *term = (CulvertTerm){.on     = setting,
-                        .of_bed = &RegistryFindInput(registry, &setting->c->bed)->found,
+                        .of_bed = &RegistryFindInput(&setting->ground->registry, &setting->c->bed)->found,
                         .count  = setting->c->culvert_count};
   PetscCall(ArenaAllocate(setting->arena, (size_t)term->count * sizeof *term->culverts, &term->culverts));
   for (int k = 0; k < term->count; k++) term->culverts[k].given = &setting->c->culverts[k];
@@ -25,7 +25,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
   const CulvertTerm *term = data;
 
   for (const OwnedCell *owned = term->owned; stage->dt > 0 && owned < term->owned + term->owned_count; owned++) {
-    if (owned->shared->rise != 0) MarkCell(stage->activity, &term->on->domain->patch, owned->cell);
+    if (owned->shared->rise != 0) ActivityMark(stage->activity, owned->cell);
   }
 }
 
@@ -95,9 +95,9 @@ static void EndStep(void *data, double dt, PETSC_UNUSED int evaluations, PETSC_U
 /* Each is one node. A pump or a flap lets water only into that from its first end, and out of it at the second. */
 static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 {
-  const CulvertTerm *term = data;
-  const Box         *box  = &term->on->domain->box;
-  int                node = OUTSIDE;
+  const CulvertTerm *term  = data;
+  const Patch       *patch = &term->on->domain->patch;
+  int                node  = OUTSIDE;
 
   PetscFunctionBegin;
   for (int k = 0; k < 2 * term->count; k++) {
@@ -107,10 +107,10 @@ static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
     const int        *at = end->cell[end->nearest].cell;
 
     if (first) PetscCall(ConnectivityAddNode(graph, NULL, &node));
-    if (!BoxHolds(box, at[0], at[1]) || (HasPrescribedDischarge(given) && !SeriesGoesOn(&given->discharge, 0)))
+    if (!PatchHolds(patch, at[0], at[1]) || (HasPrescribedDischarge(given) && !SeriesGoesOn(&given->discharge, 0)))
       continue;
-    if (first || both) PetscCall(ConnectivityDrain(graph, BoxIndex(box, at[0], at[1]), node));
-    if (!first || both) PetscCall(ConnectivityFeed(graph, node, BoxIndex(box, at[0], at[1])));
+    if (first || both) PetscCall(ConnectivityDrain(graph, PatchIndex(patch, at[0], at[1]), node));
+    if (!first || both) PetscCall(ConnectivityFeed(graph, node, PatchIndex(patch, at[0], at[1])));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,6 +118,7 @@ static PetscErrorCode AddConnections(const void *data, Connectivity *graph)
 const TermType Culverts = {.phase           = PHASE_STRUCTURES,
                            .drives          = true,
                            .create          = Create,
+                           .add_tiles       = CulvertsAddTiles,
                            .place           = CulvertsPlace,
                            .plan            = CulvertsPlan,
                            .begin_stage     = BeginStage,

@@ -46,6 +46,7 @@ static inline CulvertEnd *EndOf(const CulvertTerm *term, int k)
 }
 
 /* place.c */
+PetscErrorCode CulvertsAddTiles(const void *data, const TileSet *set);
 PetscErrorCode CulvertsPlace(void *data, const Migration *migration);
 
 /* discharge.c */

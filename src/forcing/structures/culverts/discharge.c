@@ -47,7 +47,7 @@ static bool MayHaveChanged(const CulvertTerm *term, int k)
 static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const double state[])
 {
   const Scheme *scheme = term->on->scheme;
-  const Box    *box    = &term->on->domain->box;
+  const Patch  *patch  = &term->on->domain->patch;
   int           count  = 0;
 
   PetscFunctionBegin;
@@ -55,8 +55,8 @@ static PetscErrorCode FindLevels(const CulvertTerm *term, double dt, const doubl
   for (int k = 0; k < 2 * term->count; k++) {
     for (int m = 0; MayHaveChanged(term, k / 2) && m < EndOf(term, k)->count; m++, count++) {
       const int      *at   = EndOf(term, k)->cell[m].cell;
-      const ptrdiff_t cell = BoxIndex(box, at[0], at[1]);
-      const double    h    = BoxHolds(box, at[0], at[1]) ? state[cell * SchemeStateSize(scheme)] : 0;
+      const ptrdiff_t cell = PatchHolds(patch, at[0], at[1]) ? PatchIndex(patch, at[0], at[1]) : -1;
+      const double    h    = cell >= 0 ? state[cell * SchemeStateSize(scheme)] : 0;
       const bool      wet  = h > scheme->dry_depth;
 
       term->gathered[count][0] = wet ? h : 0;

@@ -36,14 +36,9 @@ static double RadiusOf(const Case *c, const Culvert *culvert, double width)
   return CulvertEndRadius(&c->grid, fmax(opening, fmax(pow(most * most / c->g, 0.2), culvert->barrel.height)));
 }
 
-static Box WholeGrid(const CulvertTerm *term)
-{
-  return (Box){.count = {term->on->c->grid.cells[0], term->on->c->grid.cells[1]}};
-}
-
 static PetscErrorCode ShareCells(CulvertTerm *term, Arena *arena)
 {
-  const Box grid   = WholeGrid(term);
+  const Box grid   = GridBox(&term->on->c->grid);
   ptrdiff_t listed = 0;
 
   PetscFunctionBegin;
@@ -162,10 +157,48 @@ static PetscErrorCode CreateEnds(CulvertTerm *term, Arena *scratch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The cells that an end of this radius may have, and those from which it may be the nearest of another end */
+static Box CellsAbout(const Grid *grid, const double point[2], double radius)
+{
+  const Box all = GridBox(grid), own = {{GridCellAt(grid, 0, point[0]), GridCellAt(grid, 1, point[1])}, {1, 1}};
+
+  return BoxGrow(&own, (int)((radius + 2 * CellSize(grid)) / GridLeastSide(grid)) + 1, &all);
+}
+
+/* An end cannot grow wider than all the ends that reach its tile. */
+PetscErrorCode CulvertsAddTiles(const void *data, const TileSet *set)
+{
+  const Case   *c      = ((const CulvertTerm *)data)->on->c;
+  const Tiling *tiling = set->tiling;
+  double       *width;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(TileCount(tiling), &width));
+  for (int k = 0; k < 2 * c->culvert_count; k++) {
+    const Culvert *given = &c->culverts[k / 2];
+    const Box      cells = CellsAbout(&c->grid, given->end[k % 2], RadiusOf(c, given, WidthOf(given, c->g))),
+              tiles      = TilesUnder(tiling, &cells);
+
+    for (ptrdiff_t t = 0; t < BoxSize(&tiles); t++)
+      width[BoxCell(&tiles, t, 1) * tiling->count[0] + BoxCell(&tiles, t, 0)] += WidthOf(given, c->g);
+  }
+  for (int k = 0; k < 2 * c->culvert_count; k++) {
+    const Culvert *given = &c->culverts[k / 2];
+    const double  *point = given->end[k % 2];
+    const int      own   = TileAt(tiling, PetscClipInterval(GridCellAt(&c->grid, 0, point[0]), 0, c->grid.cells[0] - 1),
+                                  PetscClipInterval(GridCellAt(&c->grid, 1, point[1]), 0, c->grid.cells[1] - 1));
+
+    TileSetAdd(set, CellsAbout(&c->grid, point, RadiusOf(c, given, width[own])), STORED_MARGIN);
+  }
+  PetscCall(PetscFree(width));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
 {
-  CulvertTerm *term = data;
-  const Box   *box = &term->on->domain->box, grid = WholeGrid(term);
+  CulvertTerm *term  = data;
+  const Patch *patch = &term->on->domain->patch;
+  const Box    grid  = GridBox(&term->on->c->grid);
 
   PetscFunctionBegin;
   Arena                scratch = NULL;
@@ -176,14 +209,15 @@ PetscErrorCode CulvertsPlace(void *data, const Migration *migration)
   for (const SharedCell *shared = term->cells; shared < term->cells + term->cell_count; shared++) {
     const int i = BoxCell(&grid, shared->cell, 0), j = BoxCell(&grid, shared->cell, 1);
 
-    if (BoxHolds(box, i, j)) term->owned[term->owned_count++] = (OwnedCell){BoxIndex(box, i, j), shared};
+    if (PatchHolds(patch, i, j)) term->owned[term->owned_count++] = (OwnedCell){PatchIndex(patch, i, j), shared};
   }
   for (int k = 0; k < 2 * term->count; k++) {
     CulvertEnd *end = EndOf(term, k);
 
     end->owned_count = 0;
     for (const EndCell *m = end->cell; m < end->cell + end->count; m++) {
-      if (BoxHolds(box, m->cell[0], m->cell[1])) end->owned[end->owned_count++] = BoxIndex(box, m->cell[0], m->cell[1]);
+      if (PatchHolds(patch, m->cell[0], m->cell[1]))
+        end->owned[end->owned_count++] = PatchIndex(patch, m->cell[0], m->cell[1]);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

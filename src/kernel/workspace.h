@@ -1,21 +1,22 @@
-/* The kernel's workspace. A tile of the patch is swept from south to north through a rolling window of rows. */
+/* The kernel's workspace. A panel of the patch (activity.h) is swept from south to north through a rolling window of
+ * rows. */
 #pragma once
 
 #include "kernel/kernel.h"
 #include "kernel/row_buffer.h"
 
 /* Layers have many variables to keep in cache. */
-enum { MOMENT_TILE = MASK_CELLS, LAYER_TILE = 32 };
+enum { MOMENT_PANEL = MASK_CELLS, LAYER_PANEL = 32 };
 
 enum {
-  TILE   = LAYERED ? LAYER_TILE : MOMENT_TILE,
+  PANEL  = LAYERED ? LAYER_PANEL : MOMENT_PANEL,
   MARGIN = 8,
-  STRIDE = MARGIN + TILE + 2 * MARGIN,
+  STRIDE = MARGIN + PANEL + 2 * MARGIN,
   REACH  = 2, /* of the widest reconstruction */
   WINDOW = 8  /* holds a row, and the stencils of its two neighbours */
 };
 
-/* Each pointer is to a buffer's first variable, at the tile's first cell. Pairs are [lower side, upper side]. */
+/* Each pointer is to a buffer's first variable, at the panel's first cell. Pairs are [lower side, upper side]. */
 typedef struct {
   double *cells[WINDOW];
   double *x_edge[2], *x_flux[2];
@@ -29,5 +30,6 @@ static inline size_t BufferSize(const Scheme *scheme)
 {
   const bool layered = scheme->model.type == MODEL_REFERENCE;
 
-  return (size_t)CellVariable(scheme, SchemeStateSize(scheme)) * (STRIDE - TILE + (layered ? LAYER_TILE : MOMENT_TILE));
+  return (size_t)CellVariable(scheme, SchemeStateSize(scheme)) *
+         (STRIDE - PANEL + (layered ? LAYER_PANEL : MOMENT_PANEL));
 }

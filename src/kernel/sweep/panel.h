@@ -11,7 +11,7 @@ typedef struct {
   Region        region;
   double        ratio[2];   /* dt over the spacing, along the axes that the grid has */
   double (*face_fluxes)[2]; /* of a region of one cell, or NULL */
-} Tile;
+} Panel;
 
 /* Consecutive cells of row j. Its buffers across the rows lie at its own columns, and the others at the first. */
 typedef struct {
@@ -50,35 +50,35 @@ INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
   return work;
 }
 
-INLINE double *CellRow(const Tile *tile, int j)
+INLINE double *CellRow(const Panel *panel, int j)
 {
-  return tile->work.cells[j & (WINDOW - 1)];
+  return panel->work.cells[j & (WINDOW - 1)];
 }
 
 /* The stencil starts at column i of the region. A 1D row is its own neighbour to the south and north. */
-INLINE StencilRows StencilAlong(const Tile *tile, int axis, int j, int i)
+INLINE StencilRows StencilAlong(const Panel *panel, int axis, int j, int i)
 {
-  const int   step = tile->scheme->dimensions - 1;
+  const int   step = panel->scheme->dimensions - 1;
   StencilRows stencil;
 
   for (int k = -REACH; k <= REACH; k++)
-    stencil.row[REACH + k] = (axis == 0 ? CellRow(tile, j) + k : CellRow(tile, j + step * k)) + i;
+    stencil.row[REACH + k] = (axis == 0 ? CellRow(panel, j) + k : CellRow(panel, j + step * k)) + i;
   return stencil;
 }
 
-INLINE void SetRun(const Tile *tile, int j, Span span, Run *run)
+INLINE void SetRun(const Panel *panel, int j, Span span, Run *run)
 {
   run->j      = j;
   run->offset = span.first;
   run->count  = span.last - span.first;
-  run->first  = (ptrdiff_t)j * tile->patch->nx + tile->region.origin + span.first;
+  run->first  = PatchIndex(panel->patch, panel->region.origin + span.first, j);
   for (int axis = 0; axis < 2; axis++) {
     AxisBuffers *r = &run->buffers[axis];
 
-    r->cells = StencilAlong(tile, axis, j, span.first);
+    r->cells = StencilAlong(panel, axis, j, span.first);
     for (int side = LOWER; side <= UPPER; side++) {
-      r->edge[side] = axis == 0 ? tile->work.x_edge[side] : tile->work.y_edge[j & 1][side] + span.first;
-      r->flux[side] = axis == 0 ? tile->work.x_flux[side] : tile->work.y_flux[j & 1][side] + span.first;
+      r->edge[side] = axis == 0 ? panel->work.x_edge[side] : panel->work.y_edge[j & 1][side] + span.first;
+      r->flux[side] = axis == 0 ? panel->work.x_flux[side] : panel->work.y_flux[j & 1][side] + span.first;
     }
   }
 }
@@ -89,10 +89,10 @@ INLINE const double *CellsOfRun(const Run *run)
 }
 
 /* The columns in which any of the rows first..last has a cell of the region */
-INLINE CellMask CellsOfRows(const Tile *tile, int first, int last)
+INLINE CellMask CellsOfRows(const Panel *panel, int first, int last)
 {
   CellMask cells = 0;
 
-  for (int j = first; j <= last; j++) cells |= RegionCells(&tile->region, j);
+  for (int j = first; j <= last; j++) cells |= RegionCells(&panel->region, j);
   return cells;
 }
