@@ -11,6 +11,7 @@
 #include "mesh/geometry.h"
 #include "scheme/cell.h"
 #include "scheme/limiters.h"
+#include "tiles/stretches.h"
 
 /* These three are in units of d. A flow with a Froude number F covers F d while it could fall by half its depth, and
    lifts off a crest whose radius is less than F^2 d. */
@@ -18,17 +19,18 @@ static const double WIDEST_MEAN = 8;   /* its standard deviation */
 static const double LIFT_RADIUS = 800; /* of the mean convex curvature from which an octave is left out altogether */
 static const double LOW_HEIGHT  = 0.2; /* the mean height up to which it is; at twice that, it is kept altogether */
 
-/* The cascade needs ten values for each cell, so each rank takes its box in bands of at least so many cells. They have
-   the rows that the means reach to either side, and so many times as many of their own. */
+/* The cascade needs eleven values for each cell, so each rank takes its box in bands of at least so many cells. They
+   have the rows that the means reach to either side, and so many times as many of their own. */
 enum { LEAST_BAND = 1 << 18, ROWS_FOR_REACH = 8 };
 
 /* The tiles about one band of each rank. All arrays but `change` and `share` have a halo. */
 typedef struct {
-  Domain domain;
-  Box    band;
-  double weight[2];      /* of the second difference along each axis */
-  PetscInt (*beside)[4]; /* the cell beyond each face; for one outside the domain, the cell itself is its image */
-  double *mean[2], *octave[2], *measure, *change, *share;
+  Domain    domain;
+  Box       band;
+  double    weight[2]; /* of the second difference along each axis */
+  Stretch  *stretch;   /* of the cells inside the domain; one outside it is the cell's image, at the distance 0 */
+  ptrdiff_t stretches;
+  double   *mean[2], *octave[2], *measure, *spare, *change, *share;
 } Cascade;
 
 static void AddLayer(double d, double sum[2][EXACT_PARTS])
@@ -59,35 +61,41 @@ PetscErrorCode FrameDepthOfFlow(const Case *c, const Domain *domain, Registry *r
 }
 
 /* By how much a field is higher in the two neighbours along an axis */
-static inline Pair RisesTo(const Cascade *cascade, const double field[], int axis, ptrdiff_t k)
+static inline Pair RisesTo(const Stretch *stretch, const double field[], int axis, ptrdiff_t k)
 {
-  const PetscInt *beside = cascade->beside[k] + 2L * axis;
+  return (Pair){field[k + stretch->beyond[2L * axis]] - field[k], field[k + stretch->beyond[2L * axis + 1]] - field[k]};
+}
 
-  return (Pair){field[beside[0]] - field[k], field[beside[1]] - field[k]};
+static void Diffuse(Stretch cells, const double weight[2], double kept, double gained, const double *restrict field,
+                    double *restrict change, double *restrict next)
+{
+  const double along_x = weight[0], along_y = weight[1];
+
+#pragma omp simd
+  for (ptrdiff_t k = cells.first; k < cells.last; k++) {
+    const Pair x = RisesTo(&cells, field, 0, k), y = RisesTo(&cells, field, 1, k);
+
+    change[k] = kept * change[k] + gained * (along_x * (x.lower + x.upper) + along_y * (y.lower + y.upper));
+    next[k]   = field[k] + change[k];
+  }
 }
 
 /* Diffuses a field by the recurrence of fast explicit diffusion (Grewenig, Weickert and Bruhn 2010), whose n passes do
-   the work of n (n + 1) / 3 plain ones. */
-static PetscErrorCode Average(Cascade *cascade, int passes, double *restrict field)
+   the work of n (n + 1) / 3 plain ones. Each exchanges its array for the spare one. */
+static PetscErrorCode Average(Cascade *cascade, int passes, double *field[])
 {
-  const ptrdiff_t cells   = PatchSize(&cascade->domain.patch);
-  double *restrict change = cascade->change;
-
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(change, cells));
+  PetscCall(PetscArrayzero(cascade->change, PatchSize(&cascade->domain.patch)));
   for (int n = 0; n < passes; n++) {
     const double kept = (2.0 * n - 1) / (2 * n + 3), gained = (4.0 * n + 2) / (2 * n + 3);
-    const double weight[2] = {cascade->weight[0], cascade->weight[1]};
+    double      *next = cascade->spare;
 
-    PetscCall(DomainFillHalo(&cascade->domain, field));
-#pragma omp                   parallel for num_threads(cascade->domain.tiling->threads)
-    for (ptrdiff_t k = 0; k < cells; k++) {
-                        const Pair x = RisesTo(cascade, field, 0, k), y = RisesTo(cascade, field, 1, k);
-
-                        change[k] = kept * change[k] + gained * (weight[0] * (x.lower + x.upper) + weight[1] * (y.lower + y.upper));
-    }
-                  #pragma omp parallel for simd num_threads(cascade->domain.tiling->threads)
-    for (ptrdiff_t k = 0; k < cells; k++) field[k] += change[k];
+    PetscCall(DomainFillHalo(&cascade->domain, *field));
+#pragma omp parallel for num_threads(cascade->domain.tiling->threads)
+    for (ptrdiff_t s = 0; s < cascade->stretches; s++)
+      Diffuse(cascade->stretch[s], cascade->weight, kept, gained, *field, cascade->change, next);
+    cascade->spare = *field;
+    *field         = next;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -97,6 +105,18 @@ static double Clamp(double share)
   return share > 0 ? Min(share, 1) : 0;
 }
 
+static void FindCurvature(const Cascade *cascade, Stretch cells, double *restrict convex)
+{
+  const double *const mean[2] = {cascade->mean[0], cascade->mean[1]}, *spacing = cascade->domain.grid->spacing;
+
+#pragma omp simd
+  for (ptrdiff_t k = cells.first; k < cells.last; k++) {
+    const Pair x = RisesTo(&cells, mean[0], 0, k), y = RisesTo(&cells, mean[1], 1, k);
+
+    convex[k] = Positive(x.lower - x.upper) / (2 * spacing[0]) + Positive(y.lower - y.upper) / (2 * spacing[1]);
+  }
+}
+
 /* Sets the share by the convex curvature about each cell, and tells whether any cell of the bands has one. */
 static PetscErrorCode FindCrests(Cascade *cascade, int passes, double depth, int *found)
 {
@@ -104,17 +124,10 @@ static PetscErrorCode FindCrests(Cascade *cascade, int passes, double depth, int
   const Patch *patch  = &domain->patch;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(cascade->measure, PatchSize(patch)));
-  for (int axis = 0; axis < domain->grid->dimensions; axis++) {
-    PetscCall(DomainFillHalo(domain, cascade->mean[axis]));
+  for (int axis = 0; axis < 2; axis++) PetscCall(DomainFillHalo(domain, cascade->mean[axis]));
 #pragma omp parallel for num_threads(domain->tiling->threads)
-    for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-      const Pair rise = RisesTo(cascade, cascade->mean[axis], axis, k);
-
-      cascade->measure[k] += Positive(rise.lower - rise.upper) / (2 * domain->grid->spacing[axis]);
-    }
-  }
-  PetscCall(Average(cascade, passes, cascade->measure));
+  for (ptrdiff_t s = 0; s < cascade->stretches; s++) FindCurvature(cascade, cascade->stretch[s], cascade->measure);
+  PetscCall(Average(cascade, passes, &cascade->measure));
 #pragma omp parallel for num_threads(domain->tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
     cascade->share[k] = patch->kind[k] == CELL_INSIDE ? Clamp(2 * LIFT_RADIUS * depth * cascade->measure[k] - 1) : 0;
@@ -135,18 +148,18 @@ static PetscErrorCode RemoveOctave(Cascade *cascade, int passes, double low, dou
   PetscFunctionBegin;
   for (int axis = 0; axis < 2; axis++) {
     PetscCall(PetscArraycpy(octave[axis], cascade->mean[axis], PatchSize(patch)));
-    PetscCall(Average(cascade, passes, cascade->mean[axis]));
+    PetscCall(Average(cascade, passes, &cascade->mean[axis]));
     for (ptrdiff_t k = 0; k < PatchSize(patch); k++) octave[axis][k] -= cascade->mean[axis][k];
   }
 #pragma omp parallel for num_threads(cascade->domain.tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++)
     cascade->measure[k] = sqrt(octave[0][k] * octave[0][k] + octave[1][k] * octave[1][k]);
-  PetscCall(Average(cascade, passes, cascade->measure));
+  PetscCall(Average(cascade, passes, &cascade->measure));
 #pragma omp parallel for num_threads(cascade->domain.tiling->threads)
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
     const double share = most * cascade->share[k] * Clamp(2 - cascade->measure[k] / low);
 
-    for (int axis = 0; share > 0 && axis < 2; axis++) patch->slope[axis][k] -= share * octave[axis][k];
+    for (int axis = 0; axis < 2; axis++) patch->slope[axis][k] -= share > 0 ? share * octave[axis][k] : 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -223,11 +236,10 @@ static PetscErrorCode CreateCascade(const Case *c, const Domain *ground, int rea
   PetscCall(DomainCreate(c, tiling, owner, ground->edge, domain));
   double     **arrays[] = {&patch->bed,       &patch->slope[0],    &patch->slope[1],    &cascade->mean[0],
                            &cascade->mean[1], &cascade->octave[0], &cascade->octave[1], &cascade->measure,
-                           &cascade->change,  &cascade->share};
+                           &cascade->change,  &cascade->share,     &cascade->spare};
   const size_t size     = (size_t)(PatchSize(patch) + HaloSize(patch));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(arrays); k++)
     PetscCall(ArenaAllocate(&domain->arena, size * sizeof(double), arrays[k]));
-  PetscCall(ArenaAllocate(&domain->arena, size * sizeof *cascade->beside, &cascade->beside));
   PetscCall(MigrationCreate(&ground->patch.layout, &patch->layout, NULL, &scratch, &migration));
   PetscCall(Migrate(&migration, 1, ground->patch.kind, patch->kind));
   PetscCall(Migrate(&migration, sizeof(double), ground->patch.bed, patch->bed));
@@ -240,18 +252,34 @@ static PetscErrorCode CreateCascade(const Case *c, const Domain *ground, int rea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void FindNeighbours(const Cascade *cascade)
+/* Gives a bit for each face that leads out of the domain, and a fifth if the cell itself lies outside. */
+static inline unsigned ClosedFaces(const unsigned char kind[], const Stretch *stretch, ptrdiff_t k)
+{
+  unsigned closed = (unsigned)(kind[k] != CELL_INSIDE) << 4;
+
+  for (int face = 0; face < 4; face++) closed |= (unsigned)(kind[k + stretch->beyond[face]] != CELL_INSIDE) << face;
+  return closed;
+}
+
+/* They are only counted until there is room. */
+static void FindStretches(Cascade *cascade)
 {
   const Patch *patch = &cascade->domain.patch;
 
-#pragma omp parallel for num_threads(cascade->domain.tiling->threads)
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    for (int face = 0; face < 4; face++) {
-      const ptrdiff_t other  = PatchBeyond(patch, k, face);
-      const bool      inside = face < 2 * cascade->domain.grid->dimensions && patch->kind[k] == CELL_INSIDE &&
-                          patch->kind[other] == CELL_INSIDE;
+  cascade->stretches = 0;
+  for (ptrdiff_t k = 0; k < PatchSize(patch);) {
+    const Stretch whole = StretchFrom(&patch->layout, LayoutRunOf(&patch->layout, k), k);
 
-      cascade->beside[k][face] = (PetscInt)(inside ? other : k);
+    while (k < whole.last) {
+      const unsigned closed = ClosedFaces(patch->kind, &whole, k);
+      Stretch        part   = {.first = k};
+
+      while (k < whole.last && ClosedFaces(patch->kind, &whole, k) == closed) part.last = ++k;
+      for (int face = 0; face < 2 * cascade->domain.grid->dimensions; face++)
+        part.beyond[face] = closed >> face & 1 ? 0 : whole.beyond[face];
+      if (closed >> 4) continue;
+      if (cascade->stretch) cascade->stretch[cascade->stretches] = part;
+      cascade->stretches++;
     }
   }
 }
@@ -266,7 +294,9 @@ static PetscErrorCode SmoothBand(const Case *c, const Domain *ground, double dep
 
   PetscFunctionBegin;
   PetscCall(CreateCascade(c, ground, ReachOfCascade(&c->grid, depth), &cascade));
-  FindNeighbours(&cascade);
+  FindStretches(&cascade);
+  PetscCall(ArenaAllocate(&cascade.domain.arena, (size_t)cascade.stretches * sizeof(Stretch), &cascade.stretch));
+  FindStretches(&cascade);
   PetscCall(RemoveRoughness(&cascade, depth, known));
   const Patch *patch = &cascade.domain.patch;
   for (int axis = 0; axis < 2; axis++)

@@ -2,6 +2,7 @@
 
 #include "mesh/walls.h"
 #include "scheme/cell.h"
+#include "tiles/stretches.h"
 
 /* At the foot or the brink of a cliff, a central difference would tilt a level cell. So no slope exceeds the gentler of
    its two one-sided ones by more than this, which leaves any bed that the grid resolves alone. */
@@ -16,22 +17,25 @@ static double Limit(double slope, double a, double b)
   return copysign(Min(fabs(slope), Min(fabs(b), fabs(a)) + MOST_BEYOND_GENTLER), slope);
 }
 
-/* One-sided beside an edge, nodata or an obstacle */
-static double SlopeAlong(const Grid *grid, const Patch *patch, int axis, int i, int j)
+static double RiseBetween(const Patch *patch, ptrdiff_t lower, ptrdiff_t upper, double spacing)
 {
-  double bed[5], rise[4];
+  return patch->kind[lower] == CELL_INSIDE && patch->kind[upper] == CELL_INSIDE
+             ? (patch->bed[upper] - patch->bed[lower]) / spacing
+             : NAN;
+}
 
+/* One-sided beside an edge, nodata or an obstacle */
+static inline double SlopeAlong(const Grid *grid, const Patch *patch, int axis, const Stretch *stretch, ptrdiff_t k)
+{
   if (axis >= grid->dimensions) return 0;
-  for (int k = -2; k <= 2; k++) {
-    const ptrdiff_t cell = axis == 0 ? PatchIndex(patch, i + k, j) : PatchIndex(patch, i, j + k);
+  const ptrdiff_t lower = k + stretch->beyond[2L * axis], upper = k + stretch->beyond[2L * axis + 1];
+  const double    spacing = grid->spacing[axis], before = RiseBetween(patch, lower, k, spacing),
+               after = RiseBetween(patch, k, upper, spacing);
 
-    bed[2 + k] = patch->kind[cell] == CELL_INSIDE ? patch->bed[cell] : NAN;
-  }
-  for (int k = 0; k < 4; k++) rise[k] = (bed[k + 1] - bed[k]) / grid->spacing[axis];
-  if (isnan(rise[1]) && isnan(rise[2])) return 0;
-  if (isnan(rise[1])) return Limit(rise[2], rise[2], rise[3]);
-  if (isnan(rise[2])) return Limit(rise[1], rise[1], rise[0]);
-  return Limit(0.5 * (rise[1] + rise[2]), rise[1], rise[2]);
+  if (isnan(before) && isnan(after)) return 0;
+  if (isnan(before)) return Limit(after, after, RiseBetween(patch, upper, PatchAlong(patch, k, axis, 2), spacing));
+  if (isnan(after)) return Limit(before, before, RiseBetween(patch, PatchAlong(patch, k, axis, -2), lower, spacing));
+  return Limit(0.5 * (before + after), before, after);
 }
 
 PetscErrorCode GeometryFindSlopes(Domain *domain)
@@ -40,12 +44,12 @@ PetscErrorCode GeometryFindSlopes(Domain *domain)
 
   PetscFunctionBegin;
 #pragma omp parallel for num_threads(domain->tiling->threads)
-  for (ptrdiff_t r = 0; r < patch->layout.runs; r++) {
-    const CellRun *run = &patch->layout.run[r];
-
-    for (int i = 0; i < run->count; i++) {
-      patch->slope[0][run->first + i] = SlopeAlong(domain->grid, patch, 0, run->i + i, run->j);
-      patch->slope[1][run->first + i] = SlopeAlong(domain->grid, patch, 1, run->i + i, run->j);
+  for (const CellRun *run = patch->layout.run; run < patch->layout.run + patch->layout.runs; run++) {
+    for (ptrdiff_t k = run->first; k < run[1].first;) {
+      for (const Stretch cells = StretchFrom(&patch->layout, run, k); k < cells.last; k++) {
+        patch->slope[0][k] = SlopeAlong(domain->grid, patch, 0, &cells, k);
+        patch->slope[1][k] = SlopeAlong(domain->grid, patch, 1, &cells, k);
+      }
     }
   }
   for (int axis = 0; axis < 2; axis++) PetscCall(DomainFillHalo(domain, patch->slope[axis]));
@@ -60,13 +64,16 @@ PetscErrorCode GeometrySteepShare(const Case *c, const Domain *domain, double dr
 
   PetscFunctionBegin;
 #pragma omp parallel for num_threads(domain->tiling->threads) reduction(+ : count)
-  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
-    if (patch->kind[k] != CELL_INSIDE || (state && !(state[k * CaseStateSize(c)] > dry_depth))) continue;
-    const int    i = PatchCoordinate(patch, k, 0), j = PatchCoordinate(patch, k, 1);
-    const double x = SlopeAlong(&c->grid, patch, 0, i, j), y = SlopeAlong(&c->grid, patch, 1, i, j);
+  for (const CellRun *run = patch->layout.run; run < patch->layout.run + patch->layout.runs; run++) {
+    for (ptrdiff_t k = run->first; k < run[1].first;) {
+      for (const Stretch cells = StretchFrom(&patch->layout, run, k); k < cells.last; k++) {
+        if (patch->kind[k] != CELL_INSIDE || (state && !(state[k * CaseStateSize(c)] > dry_depth))) continue;
+        const double x = SlopeAlong(&c->grid, patch, 0, &cells, k), y = SlopeAlong(&c->grid, patch, 1, &cells, k);
 
-    count[0]++;
-    count[1] += x * x + y * y > STEEP * STEEP;
+        count[0]++;
+        count[1] += x * x + y * y > STEEP * STEEP;
+      }
+    }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, count, 2, MPI_DOUBLE, MPI_SUM, domain->comm));
   *share = count[1] / fmax(count[0], 1);

@@ -139,7 +139,7 @@ TEST(FarFieldBoundsTheIncomingInvariant)
 static OuterFlux AtBoundary(FaceKind kind, double value, double u, double s)
 {
   static double      bed[1], no_shear[2];
-  static const Patch patch  = {.nx = 1, .ny = 1, .bed = bed};
+  static const Patch patch  = {.bed = bed};
   static Scheme      scheme = {.model.order = 1, .g = 9.81, .gravity = {0, 0, 9.81}, .patch = &patch};
   static OuterFlux   flux;
 

@@ -1,6 +1,6 @@
 #include "mesh/edge/contour.h"
 
-#include "mesh/groups.h"
+#include "tiles/stretches.h"
 
 static Link LinkOf(const Grid *grid, const EdgeFace *face)
 {
@@ -20,10 +20,12 @@ static int FindLinks(const Domain *domain, FaceFilter wanted, const void *contex
 {
   const Patch *patch = &domain->patch;
   int          count = 0;
+  Stretch      cells = {0};
 
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (k == cells.last) cells = StretchFrom(&patch->layout, LayoutRunOf(&patch->layout, k), k);
     for (int f = 0; patch->kind[k] == CELL_INSIDE && f < 4; f++) {
-      if (patch->kind[PatchBeyond(patch, k, f)] == CELL_INSIDE) continue;
+      if (patch->kind[k + cells.beyond[f]] == CELL_INSIDE) continue;
       const EdgeFace face = {{PatchCoordinate(patch, k, 0), PatchCoordinate(patch, k, 1)}, f / 2, f % 2, {0, 0}, 0};
 
       if (!wanted(context, k, &face)) continue;
