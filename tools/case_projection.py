@@ -1,12 +1,17 @@
 #!/usr/bin/env -S sh -c 'exec "$(dirname "$(realpath "$0")")/python.sh" "$0" "$@"'
 """A model, not a measurement, of the strong scaling of one case on a machine that is not here.
 
-A run on one core gives the time of a unit of work. Each number of ranks then runs here, however few the cores, and
-counts the work of its busiest thread, its messages and its repartitions. Nothing is taken to overlap:
+A run on one core gives the time of a unit of work, and of a cell in a change of the tiles. Each number of ranks then
+runs here, however few the cores, and counts the work of its busiest thread, its messages and its changes of the tiles.
+Nothing is taken to overlap:
 
-    stepping = work x its time + stages x 2 barriers + messages x latency + bytes / bandwidth
-               + steps x 2 log2(ranks) x latency
-    moving = repartitions x the most cells that a rank may have x the time to move one"""
+    sweeps  = the work of the busiest thread x its time
+    serial  = the time beside the sweeps on one core / ranks, as threads do not share that
+    waits   = stages x 2 barriers + (messages + steps x 2 log2(ranks)) x latency + the largest halo / bandwidth
+    changes = the cells of the largest patch x their time x (the serial share + the rest / threads)
+              + the most cells that a rank receives / bandwidth + changes x (tables + reductions)
+
+For a window of a long run, start the case from a snapshot of that, and give --steps."""
 import argparse
 import json
 import math
@@ -22,31 +27,56 @@ import h5py
 from swme.commands.study import Program
 from swme.installation import find_program
 
-MOST_SHARES = 16  # of the cells, as in src/driver/memory.c
+REDUCTIONS_IN_CHANGE = 60  # with the exchanges of the halos of the parameters
+TILE_OF_GRID = 3e-8  # s, which a change takes on every rank for each entry in the table of the tiles
 
 
 @dataclass
 class Counts:
     summary: dict[str, Any]
     work: float  # of the busiest thread, in all stages
+    sweeps: float  # their seconds in the steps
     messages: float  # of the mean rank
-    bytes: float
+    state: int  # the bytes of a cell's state
+    cell: int  # and of all that moves with it
 
 
 def count(arguments: argparse.Namespace, ranks: int, threads: int) -> Counts:
     program = Program(argparse.Namespace(swme=arguments.swme, launcher=f"{arguments.launcher} -n {ranks}"))
-    settings = [*arguments.set, "output={maps: false, fields: [h]}"]
+    settings = [*arguments.set, "output={fields: [h]}"]
+    steps = ["-ts_max_steps", arguments.steps] if arguments.steps else []
     with tempfile.TemporaryDirectory() as directory:
-        process = program.call("run", arguments.case, "--output", directory, "--threads", threads, "-log_view",
+        process = program.call("run", arguments.case, "--output", directory, "--threads", threads, "-log_view", *steps,
                                *(f"--set={item}" for item in settings))
         if process.returncode:
             program.give_up(process)
         summary = json.loads((Path(directory) / "summary.json").read_text(encoding="utf-8"))
-        with h5py.File(Path(directory) / "checkpoint.h5") as checkpoint:
+        with h5py.File(Path(directory) / "checkpoint.h5") as checkpoint, h5py.File(f"{directory}/terrain.h5") as ground:
             work = float(checkpoint.attrs["most_work"]) / threads * summary["stages"] / summary["steps"]
-    event = re.findall(r"^SwmeExchange .*", process.stdout, re.MULTILINE)[0].split()
-    messages = float(event[7]) / ranks
-    return Counts(summary, work, messages, messages * float(event[8]))
+            fields = [name for name in checkpoint if checkpoint[name].ndim == 2]
+            state = sum(f"counted_from_{name}" not in checkpoint.attrs for name in fields)
+            cell = len(fields) + sum(ground[name].ndim == 2 for name in ground)
+    exchange, kernel = (re.findall(rf"^Swme{name} .*", process.stdout, re.MULTILINE)[0].split()
+                        for name in ("Exchange", "Kernel"))
+    sweeps = float(kernel[3]) * min(summary["stages"] / float(kernel[1]), 1)
+    return Counts(summary, work, sweeps, float(exchange[7]) / ranks, 8 * state, 8 * cell)
+
+
+def project(arguments: argparse.Namespace, one: Counts, run: Counts, ranks: int) -> dict[str, float]:
+    """The seconds of each part"""
+    summary, tiles, seconds = run.summary, run.summary["tiles"], one.summary["seconds"]
+    bandwidth, reduction = arguments.threads * arguments.bandwidth, 2 * math.log2(ranks) * arguments.latency
+    kept = seconds["balance"] / max(one.summary["tiles"]["kept_cells"], 1) if seconds["balance"] else arguments.move
+    table = TILE_OF_GRID * summary["cells"] / tiles["side"] ** 2
+    return {
+        "sweeps": one.sweeps * run.work / one.work,
+        "serial": max(seconds["stepping"] - seconds["balance"] - one.sweeps, 0) / ranks,
+        "waits": (summary["stages"] * (2 * arguments.barrier + tiles["halo_cells"] * run.state / bandwidth)
+                  + run.messages * arguments.latency + summary["steps"] * reduction),
+        "changes": ((tiles["kept_cells"] + tiles["received_cells"]) * kept
+                    * (arguments.serial + (1 - arguments.serial) / arguments.threads)
+                    + tiles["received_cells"] * run.cell / bandwidth
+                    + tiles["changes"] * (table + REDUCTIONS_IN_CHANGE * reduction))}
 
 
 def main() -> None:
@@ -55,10 +85,12 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--ranks", type=int, nargs="+", default=[4, 16, 64])
     parser.add_argument("--threads", type=int, default=64, help="of each rank")
+    parser.add_argument("--steps", type=int, help="the most that each run takes")
     parser.add_argument("--latency", type=float, default=2e-6, help="of a message, in seconds")
     parser.add_argument("--barrier", type=float, default=3e-6, help="the time for the threads of a rank to meet")
     parser.add_argument("--bandwidth", type=float, default=1e8, help="a core's share of the network, in bytes a second")
-    parser.add_argument("--move", type=float, default=7e-8, help="the time of a repartition, for each cell of a rank")
+    parser.add_argument("--move", type=float, default=1.5e-7, help="the time of a cell in a change, if one core has none")
+    parser.add_argument("--serial", type=float, default=0.2, help="the share of a change that threads do not share")
     parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
     parser.add_argument("--launcher", default="mpirun", help="what starts it, before -n RANKS")
     arguments = parser.parse_args()
@@ -69,18 +101,15 @@ def main() -> None:
     one = count(arguments, 1, 1)
     serial = one.summary["seconds"]["stepping"]
     print(f"A model for {one.summary['cells']:,} cells, whose steps took {serial:.3g} s on one core\n")
-    print("| cores | ranks | imbalance | sweeps, s | waits, s | efficiency | repartitions | their time, s "
-          "| efficiency with them |")
-    print("|---" * 9 + "|", flush=True)
+    print("| cores | ranks | imbalance | changes | tiles moved | sweeps, s | serial, s | waits, s | changes, s "
+          "| efficiency |")
+    print("|---" * 10 + "|", flush=True)
     for ranks in arguments.ranks:
         run, cores = count(arguments, ranks, arguments.threads), ranks * arguments.threads
-        summary, sweeps = run.summary, serial * run.work / one.work
-        waits = (2 * summary["stages"] * arguments.barrier + run.bytes / (arguments.threads * arguments.bandwidth)
-                 + (run.messages + 2 * summary["steps"] * math.log2(ranks)) * arguments.latency)
-        moving = summary["repartitions"] * summary["cells"] * min(MOST_SHARES / ranks, 1) * arguments.move
-        print(f"| {cores} | {ranks} | {summary['imbalance']:.2f} | {sweeps:.3g} | {waits:.2g} | "
-              f"{serial / (cores * (sweeps + waits)):.2f} | {summary['repartitions']} | {moving:.2g} | "
-              f"{serial / (cores * (sweeps + waits + moving)):.2f} |", flush=True)
+        parts, tiles = project(arguments, one, run, ranks), run.summary["tiles"]
+        print(f"| {cores} | {ranks} | {run.summary['imbalance']:.2f} | {tiles['changes']} | {tiles['moved_share']:.0%} |",
+              *(f"{seconds:.2g} |" for seconds in parts.values()), f"{serial / (cores * sum(parts.values())):.2f} |",
+              flush=True)
 
 
 if __name__ == "__main__":

@@ -264,7 +264,7 @@ static PetscErrorCode Restore(Swme s, Manifest *manifest)
   if (s->c->maps) PetscCall(WarnOfLateMaps(s->comm, s->c->tree->notes, &s->registry, clock->time));
   PetscCall(IntegratorSetClock(&s->integrator, clock));
   PetscCall(OperatorActivate(&s->op));
-  LoadBalanceLookAgain(&s->balance);
+  PetscCall(SolverFitFirstTiles(s));
   PetscCall(OperatorAccumulate(&s->op, clock->time));
   memcpy(s->timers.seconds, extras.seconds, sizeof extras.seconds);
   s->wall.snapshot   = extras.snapshot_seconds;

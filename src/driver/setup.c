@@ -355,7 +355,8 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(SetInitialState(s, &of_solid, &of_water));
   PetscCall(SolverStartFromState(s));
   if (s->c->result) PetscCall(DropDryTiles(s));
-  LoadBalanceLookAgain(&s->balance);
+  PetscCall(SolverFitFirstTiles(s));
+  s->balance.counts = (BalanceCounts){0};
   PetscCall(NotesGather(s->comm, s->c->tree->notes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

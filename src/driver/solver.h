@@ -86,7 +86,9 @@ PetscErrorCode SolverStoreOnly(Swme s, const TileSet *wanted);
 PetscErrorCode SolverStoreAlso(Swme s, const TileSet *wanted);
 PetscErrorCode SolverStoreGround(Swme s);
 
-/* Stores more tiles if the water has come near any, and deals them anew if that is due. A failure changes nothing. */
+/* Stores more tiles if the water has come near any, and deals them anew if that is due. A failure changes nothing. The
+ first is for the state that a run starts or resumes from, and is not counted. */
+PetscErrorCode SolverFitFirstTiles(Swme s);
 PetscErrorCode SolverFitTiles(Swme s);
 
 /* view.c: SwmeView(), which adds its warnings to the notes of the case. Without a viewer it does only that. */

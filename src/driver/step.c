@@ -134,6 +134,23 @@ static PetscErrorCode FitTiles(Swme s, Arena *scratch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolverFitFirstTiles(Swme s)
+{
+  const BalanceCounts counts  = s->balance.counts;
+  Arena               scratch = NULL;
+
+  PetscFunctionBegin;
+  if (!s->sparse) PetscFunctionReturn(PETSC_SUCCESS);
+  s->stepper.statistics.reaches_rim = ActivityReachesRim(&s->op.activity);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &s->stepper.statistics.reaches_rim, 1, MPI_C_BOOL, MPI_LOR, s->comm));
+  LoadBalanceStartAnew(&s->balance);
+  const PetscErrorCode code = FitTiles(s, &scratch);
+  PetscCall(ArenaFree(&scratch));
+  PetscCall(code);
+  s->balance.counts = counts;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolverFitTiles(Swme s)
 {
   Arena scratch = NULL;
@@ -145,6 +162,7 @@ PetscErrorCode SolverFitTiles(Swme s)
   PetscCall(TimerBegin(&s->timers, TIMER_BALANCE));
   const PetscErrorCode code = FitTiles(s, &scratch);
   PetscCall(ArenaFree(&scratch));
+  PetscCall(TSSetUp(s->integrator.ts)); /* so that its work vectors count as a part of the change */
   PetscCall(TimerEnd(&s->timers, TIMER_BALANCE));
   PetscCall(TimerEnd(&s->timers, TIMER_STEPPING));
   PetscCall(code);

@@ -31,10 +31,9 @@ void LoadBalanceRecord(LoadBalance *balance, double most_work, double most_of_th
   balance->steps++;
 }
 
-void LoadBalanceLookAgain(LoadBalance *balance)
+void LoadBalanceStartAnew(LoadBalance *balance)
 {
-  balance->steps  = FIRST_STEPS;
-  balance->waited = FIRST_STEPS * (balance->cost + CHANGE);
+  balance->steps = FIRST_STEPS;
 }
 
 bool LoadBalanceIsDue(const LoadBalance *balance)
@@ -92,7 +91,7 @@ static PetscErrorCode Choose(LoadBalance *balance, const Workload *w, double cos
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(arena, (size_t)TileCount(tiling) * sizeof *dealt, &dealt));
-  PartitionAlongCurve(w, dealt);
+  PetscCall(PartitionAlongCurve(w, owner, dealt));
   PetscCall(PartitionMostWork(w, owner, &kept));
   PetscCall(PartitionMostWork(w, tiling->home, &at_home));
   PetscCall(PartitionMostWork(w, dealt, &along_curve));

@@ -35,8 +35,8 @@ PetscErrorCode LoadBalanceCreate(const Tiling *tiling, double patience, Arena *a
 /* Of one step: the work of the busiest rank, that of its busiest thread times their number, and the mean */
 void LoadBalanceRecord(LoadBalance *balance, double most_work, double most_of_threads, double mean_work);
 
-/* Makes a search due, for a state that is new. */
-void LoadBalanceLookAgain(LoadBalance *balance);
+/* The next partition is for a new state, and so counts as the first. */
+void LoadBalanceStartAnew(LoadBalance *balance);
 
 /* Tells whether the ranks have waited for as long as a change of the tiles would take. */
 bool LoadBalanceIsDue(const LoadBalance *balance);

@@ -1,7 +1,8 @@
 #include "tiles/partition.h"
 
-/* The search for the work of the busiest rank ends within this share of it. */
-static const double PRECISION = 1e-3;
+/* The search for the least work of the busiest rank ends within the first share of it. That rank may then have the
+   second share more, so that cuts can stay where they are. */
+static const double PRECISION = 1e-3, SLACK = 0.04;
 
 /* The position of (x, y) on the curve through a square whose side is a power of two. Each quadrant holds the same
    curve, but the first and the last hold it mirrored in a diagonal. */
@@ -49,43 +50,133 @@ PetscErrorCode CurveCreate(const Tiling *tiling, Arena *arena, int *curve[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each rank takes tiles while it stays within the bound. Tells whether they have sufficed. */
-static bool DealUpTo(const Workload *w, double bound, int owner[])
+/* The sums of the work and of the cells before each tile */
+typedef struct {
+  const Workload *workload;
+  double (*before)[2];
+  double bound; /* on the work of a stretch */
+} Sums;
+
+static bool Fits(const Sums *s, int first, int last)
 {
-  double work = 0, cells = 0;
-  int    rank = 0;
+  return last - first <= 1 || (s->before[last][0] - s->before[first][0] <= s->bound &&
+                               s->before[last][1] - s->before[first][1] <= s->workload->most_cells);
+}
 
-  for (int k = 0; k < w->count; k++) {
-    const double size = (double)TileSize(w->tiling, w->tile[k]);
+/* The farthest cut that a stretch can reach from this one, towards the start or the end of the curve */
+static int Reach(const Sums *s, int cut, bool forwards)
+{
+  int near = cut, far = forwards ? s->workload->count + 1 : -1;
 
-    if (cells > 0 && (work + w->work[k] > bound || cells + size > w->most_cells)) {
-      rank++;
-      work = cells = 0;
-    }
-    work += w->work[k];
-    cells += size;
-    owner[w->tile[k]] = PetscMin(rank, w->tiling->ranks - 1);
+  while (abs(far - near) > 1) {
+    const int middle = (near + far) / 2;
+
+    *(Fits(s, PetscMin(cut, middle), PetscMax(cut, middle)) ? &near : &far) = middle;
   }
-  return rank < w->tiling->ranks;
+  return near;
 }
 
 /* The least bound is found by bisection (Iqbal 1991). */
-void PartitionAlongCurve(const Workload *workload, int owner[])
+static void FindBound(Sums *s)
 {
-  double all = 0, largest = 0;
+  const int ranks = s->workload->tiling->ranks, count = s->workload->count;
+  double    lower = s->before[count][0] / ranks, upper = s->before[count][0];
 
-  for (int k = 0; k < workload->count; k++) {
-    all += workload->work[k];
-    largest = fmax(largest, workload->work[k]);
-  }
-  double lower = fmax(all / workload->tiling->ranks, largest), upper = lower + largest;
-  if (!DealUpTo(workload, upper, owner)) upper = all;
   while (upper - lower > PRECISION * upper) {
-    const double middle = 0.5 * (lower + upper);
+    int cut = 0;
 
-    *(DealUpTo(workload, middle, owner) ? &upper : &lower) = middle;
+    s->bound = 0.5 * (lower + upper);
+    for (int rank = 0; rank < ranks; rank++) cut = Reach(s, cut, true);
+    *(cut == count ? &upper : &lower) = s->bound;
   }
-  (void)DealUpTo(workload, upper, owner);
+  s->bound = (1 + SLACK) * upper;
+}
+
+/* Each cut must leave no more than the later stretches can take. It is the last of the old ones that it can be. */
+static void FindCuts(const Sums *s, const int present[], int cut[])
+{
+  const Workload *w     = s->workload;
+  const int       ranks = w->tiling->ranks;
+
+  cut[ranks] = w->count;
+  for (int k = ranks - 1; k > 0; k--) cut[k] = Reach(s, cut[k + 1], false);
+  cut[0] = 0;
+  for (int k = 1; k < ranks; k++) {
+    const int last = Reach(s, cut[k - 1], true), first = PetscMin(PetscMax(cut[k], cut[k - 1] + 1), last);
+    int       old = last;
+
+    while (old >= first && old < w->count && present[w->tile[old]] == present[w->tile[old - 1]]) old--;
+    cut[k] = old >= first ? old : (first + last + 1) / 2;
+  }
+}
+
+/* Some consecutive tiles of a stretch that one rank has at present */
+typedef struct {
+  int tiles, stretch, rank;
+} Overlap;
+
+static int BySize(const void *first, const void *second)
+{
+  const Overlap *a = first, *b = second;
+
+  return a->tiles != b->tiles       ? b->tiles - a->tiles
+         : a->stretch != b->stretch ? a->stretch - b->stretch
+                                    : a->rank - b->rank;
+}
+
+/* The stretches go to the ranks that have most of them already, the largest overlap first (Oliker and Biswas 1998). */
+static PetscErrorCode MatchRanks(const Workload *w, const int present[], const int cut[], int rank_of[])
+{
+  const int ranks = w->tiling->ranks;
+  Overlap  *overlap;
+  bool     *taken;
+  int       count = 0;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc2(w->count, &overlap, ranks, &taken));
+  for (int stretch = 0; stretch < ranks; stretch++) {
+    rank_of[stretch] = NO_OWNER;
+    for (int k = cut[stretch]; k < cut[stretch + 1]; k++) {
+      if (k == cut[stretch] || present[w->tile[k]] != overlap[count - 1].rank)
+        overlap[count++] = (Overlap){0, stretch, present[w->tile[k]]};
+      overlap[count - 1].tiles++;
+    }
+  }
+  if (count > 0) qsort(overlap, (size_t)count, sizeof *overlap, BySize);
+  for (const Overlap *o = overlap; o < overlap + count; o++) {
+    if (rank_of[o->stretch] != NO_OWNER || taken[o->rank]) continue;
+    rank_of[o->stretch] = o->rank;
+    taken[o->rank]      = true;
+  }
+  for (int stretch = 0, spare = 0; stretch < ranks; stretch++) {
+    if (rank_of[stretch] != NO_OWNER) continue;
+    while (taken[spare]) spare++;
+    rank_of[stretch] = spare++;
+  }
+  PetscCall(PetscFree2(overlap, taken));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PartitionAlongCurve(const Workload *workload, const int present[], int owner[])
+{
+  const int ranks = workload->tiling->ranks;
+  Sums      sums  = {.workload = workload};
+  int      *cut, *rank_of;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc3(workload->count + 1, &sums.before, ranks + 1, &cut, ranks, &rank_of));
+  for (int k = 0; k < workload->count; k++) {
+    sums.before[k + 1][0] = sums.before[k][0] + workload->work[k];
+    sums.before[k + 1][1] = sums.before[k][1] + (double)TileSize(workload->tiling, workload->tile[k]);
+  }
+  FindBound(&sums);
+  FindCuts(&sums, present, cut);
+  PetscCall(MatchRanks(workload, present, cut, rank_of));
+  for (int stretch = 0; stretch < ranks; stretch++) {
+    for (int k = cut[stretch]; k < cut[stretch + 1]; k++) owner[workload->tile[k]] = rank_of[stretch];
+  }
+  PetscCall(PetscFree3(sums.before, cut, rank_of));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PartitionMostWork(const Workload *workload, const int owner[], double *most)

@@ -15,9 +15,9 @@ typedef struct {
   double        most_cells; /* that a rank has room for */
 } Workload;
 
-/* Gives the tiles the owners that leave the busiest rank the least work. If the ranks lack the room for them, the
-   last gets the rest. */
-void PartitionAlongCurve(const Workload *workload, int owner[]);
+/* Gives the tiles the owners that leave the busiest rank about the least work, and of those, keeps many with their
+ `present` ones. If the ranks lack the room for them, one gets the rest. */
+PetscErrorCode PartitionAlongCurve(const Workload *workload, const int present[], int owner[]);
 
 /* The work of the busiest rank, which is infinite if any lacks the room for its tiles */
 PetscErrorCode PartitionMostWork(const Workload *workload, const int owner[], double *most);

@@ -1,6 +1,7 @@
 /* Finds the faces of this rank that belong to each boundary segment. */
 #include "forcing/boundaries/segments.h"
 #include "scheme/cell.h"
+#include "tiles/stretches.h"
 
 static PetscErrorCode CreateShear(const TermSetting *on, ForcedSegment *forced)
 {
@@ -126,12 +127,13 @@ static ListedFace *FindListedFace(const Segments *term, const OwnedFace *owned)
 static void ListFaces(Segments *term, OwnedFace walls[])
 {
   const Patch *patch = &term->on->domain->patch;
+  Stretch      cells = {0};
 
   term->listed_count = 0;
   for (ptrdiff_t k = 0; k < PatchSize(patch); k++) {
+    if (k == cells.last) cells = StretchFrom(&patch->layout, LayoutRunOf(&patch->layout, k), k);
     for (int face = 0; patch->kind[k] == CELL_INSIDE && face < 2 * term->on->c->grid.dimensions; face++) {
-      if (patch->kind[PatchBeyond(patch, k, face)] != CELL_FORCED || Aperture(patch, k, face / 2, face % 2) == 0)
-        continue;
+      if (patch->kind[k + cells.beyond[face]] != CELL_FORCED || Aperture(patch, k, face / 2, face % 2) == 0) continue;
       const ptrdiff_t next = term->listed_count++;
 
       if (!walls) continue;
