@@ -80,8 +80,10 @@ static PetscErrorCode CatchSignals(void)
 
 static PetscErrorCode Prepare(const Arguments *arguments, CaseSource source, double deadline, Swme *swme)
 {
+  const Caller caller = {.waits = arguments->command == COMMAND_RUN || ProgressDefault() == PROGRESS_LIVE};
+
   PetscFunctionBegin;
-  PetscCall(SolverCreate(PETSC_COMM_WORLD, NULL, source, arguments->overrides, 0, swme));
+  PetscCall(SolverCreate(PETSC_COMM_WORLD, NULL, source, arguments->overrides, caller, swme));
   if (arguments->command == COMMAND_RUN) {
     PetscCall(arguments->restart ? SwmeRestart(*swme, arguments->output)
                                  : SwmeSetOutput(*swme, arguments->output, (PetscBool)arguments->overwrite));
@@ -93,11 +95,12 @@ static PetscErrorCode Prepare(const Arguments *arguments, CaseSource source, dou
 
 static int RunSingle(const Arguments *arguments, CaseSource source, double deadline)
 {
-  Swme      swme        = NULL;
-  int       status      = EXIT_FINISHED;
-  PetscBool interrupted = PETSC_FALSE;
+  Swme                 swme        = NULL;
+  int                  status      = EXIT_FINISHED;
+  PetscBool            interrupted = PETSC_FALSE;
+  const PetscErrorCode refusal     = Prepare(arguments, source, deadline, &swme);
 
-  if (Prepare(arguments, source, deadline, &swme)) status = EXIT_BAD_INPUT;
+  if (refusal) status = refusal == PETSC_ERR_SIG ? EXIT_INTERRUPTED : EXIT_BAD_INPUT;
   else if (arguments->command == COMMAND_RUN && (SwmeRun(swme) || WarnOfUnusedOptions())) status = EXIT_FAILED;
   else if (!SwmeGetInterrupted(swme, &interrupted) && interrupted) status = EXIT_INTERRUPTED;
   return SwmeDestroy(&swme) && !status ? EXIT_FAILED : status;

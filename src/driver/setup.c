@@ -2,6 +2,7 @@
 #include <petscdt.h>
 
 #include "case/defaults.h"
+#include "driver/options.h"
 #include "driver/review.h"
 #include "driver/solver.h"
 #include "driver/warnings.h"
@@ -16,61 +17,11 @@
 #include "stored/export.h"
 #include "stored/hot_start.h"
 
-typedef struct {
-  int       instruction_set, progress, threads;
-  PetscBool skip_idle;
-  PetscReal patience;
-} Options;
-
-/* Leaves `choice` alone for "auto", or if the option is not given. */
-static PetscErrorCode GetChoice(const char prefix[], const char *name, const char *const names[], int *choice)
-{
-  char option[32], value[64] = "auto", expected[128] = "auto";
-
-  PetscFunctionBegin;
-  PetscCall(PetscSNPrintf(option, sizeof option, "-swme_%s", name));
-  PetscCall(PetscOptionsGetString(NULL, prefix, option, value, sizeof value, NULL));
-  bool known = !strcmp(value, "auto");
-  for (int k = 0; names[k]; k++) {
-    PetscCall(PetscStrlcat(expected, names[k + 1] ? ", " : " or ", sizeof expected));
-    PetscCall(PetscStrlcat(expected, names[k], sizeof expected));
-    if (strcmp(value, names[k]) != 0) continue;
-    *choice = k;
-    known   = true;
-  }
-  CheckInput(known, "--%s: expected %s, found '%s'", name, expected, value);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode GetThreads(const char prefix[], int *threads)
-{
-  char        value[64] = "1", *end;
-  PetscMPIInt support;
-
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsGetString(NULL, prefix, "-swme_threads", value, sizeof value, NULL));
-  const long count = strtol(value, &end, 10);
-  CheckInput(!*end && count >= 1 && count <= MAX_THREADS, "--threads: expected a whole number from 1 to %d, found '%s'",
-             MAX_THREADS, value);
-  PetscCallMPI(MPI_Query_thread(&support));
-  CheckInput(count == 1 || support >= MPI_THREAD_FUNNELED,
-             "--threads: MPI was started without threads; call MPI_Init_thread() with MPI_THREAD_FUNNELED");
-  *threads = (int)count;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadOptions(const char prefix[], Options *options)
+static PetscErrorCode BeginTask(Swme s, Progress *progress, const char *task)
 {
   PetscFunctionBegin;
-  *options = (Options){FastestInstructionSet(), (int)ProgressDefault(), 1, PETSC_TRUE, DEFAULT_PATIENCE};
-  PetscCall(GetChoice(prefix, "simd", InstructionSets, &options->instruction_set));
-  CheckInput(InstructionSetSupported(options->instruction_set),
-             "--simd: this processor lacks %s; the best it has is %s", InstructionSets[options->instruction_set],
-             InstructionSets[FastestInstructionSet()]);
-  PetscCall(GetChoice(prefix, "progress", ProgressModes, &options->progress));
-  PetscCall(GetThreads(prefix, &options->threads));
-  PetscCall(PetscOptionsGetBool(NULL, prefix, "-swme_skip_idle", &options->skip_idle, NULL));
-  PetscCall(PetscOptionsGetReal(NULL, prefix, "-swme_balance_patience", &options->patience, NULL));
+  progress->task = task;
+  if (s->caller.waits) CallTogether(s->comm, ProgressPoll(progress));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -168,7 +119,7 @@ static PetscErrorCode CreateGround(Swme s, Bed *bed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpGround(Swme s, const Options *options, Findings *of_solid)
+static PetscErrorCode SetUpGround(Swme s, const Options *options, Progress *progress, Findings *of_solid)
 {
   const Case *c      = s->c;
   Ground     *ground = &s->ground;
@@ -177,14 +128,19 @@ static PetscErrorCode SetUpGround(Swme s, const Options *options, Findings *of_s
   PetscFunctionBegin;
   PetscCall(TilingCreate(s->comm, options->threads, &c->grid, c->periodic, NodeFind(c->tree, "grid")->place,
                          &ground->tiling));
-  s->memory = (Memory){c, ground, &s->registry, IntegratorCopies(&s->integrator), .ranks_on_node = s->ranks_on_node};
+  if (s->caller.waits) ground->tiling.poll = (Poll){ProgressPoll, progress};
+  s->memory =
+      (Memory){c, ground, &s->registry, IntegratorCopies(&s->integrator), .ranks_on_node = s->caller.ranks_on_node};
   PetscCall(MemorySetUp(s->comm, &s->memory));
+  PetscCall(BeginTask(s, progress, "reading the bed"));
   const PetscErrorCode code = CreateGround(s, &bed);
   PetscCall(BedDestroy(&bed));
   PetscCall(code);
+  PetscCall(BeginTask(s, progress, "surveying the terrain"));
   PetscCall(GeometrySetUp(c, &ground->domain, &ground->registry, of_solid));
   PetscCall(GeometryIsFlat(&ground->domain, &s->scheme.flat));
   s->scheme.flat &= s->scheme.tilt[0] == 0 && s->scheme.tilt[1] == 0 && !c->terrain && !c->grid.subgrid;
+  PetscCall(BeginTask(s, progress, "reading the parameters"));
   PetscCall(SampleParameters(c, &ground->registry, &ground->domain));
   PetscCall(CheckFrictionBounds(c, &ground->registry, &ground->domain));
   if (c->grid.subgrid) DomainFindConveyances(c, &ground->registry, &ground->domain);
@@ -253,7 +209,7 @@ static PetscErrorCode SampleState(Swme s, double state[], Findings *found)
 }
 
 /* The frame depends on the depth of the flow, and the state on the frame. So this sample and its notes are dropped. */
-static PetscErrorCode FitFrameToFlow(Swme s)
+static PetscErrorCode FitFrameToFlow(Swme s, Progress *progress)
 {
   const Notes  notes = *s->c->tree->notes;
   PetscScalar *values;
@@ -266,6 +222,7 @@ static PetscErrorCode FitFrameToFlow(Swme s)
   PetscCall(FrameDepthOfFlow(s->c, &s->domain, &s->registry, values, &depth));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
   *s->c->tree->notes = notes;
+  PetscCall(BeginTask(s, progress, "smoothing the frame"));
   PetscCall(FrameSmooth(s->c, &s->ground.domain, depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -324,14 +281,15 @@ static PetscErrorCode DropDryTiles(Swme s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolverSetUp(Swme s)
+static PetscErrorCode SetUp(Swme s, Progress *progress)
 {
   Options  options;
   Findings of_solid = {0}, of_water = {0};
 
   PetscFunctionBegin;
-  CallTogether(s->comm, ReadOptions(s->prefix, &options));
+  CallTogether(s->comm, OptionsRead(s->prefix, &options));
   s->run.progress = (ProgressMode)options.progress;
+  progress->mode  = IsRoot(s->comm) ? s->run.progress : PROGRESS_NONE;
   PetscCall(IntegratorCreate(s->comm, s->prefix, s->c, &s->integrator));
   if (s->c->maps && s->c->grid.crs) CallOnRoot(s->comm, GeoTiffCheck(&s->c->grid, NodeFind(s->c->tree, "grid")->place));
   if (s->c->netcdf) CallOnRoot(s->comm, ExportCheck(s->c));
@@ -339,13 +297,15 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(DeclareFields(s));
   if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
   s->sparse = options.skip_idle && IntegratorEndsOnStage(&s->integrator);
-  PetscCall(SetUpGround(s, &options, &of_solid));
+  PetscCall(SetUpGround(s, &options, progress, &of_solid));
+  PetscCall(BeginTask(s, progress, "finding the water"));
   PetscCall(SetUpFlow(s, &of_water));
   PetscCall(SetUpOperator(s, &options));
-  if (s->c->smooths_frame) PetscCall(FitFrameToFlow(s));
+  if (s->c->smooths_frame) PetscCall(FitFrameToFlow(s, progress));
   PetscCall(WarnOfSharedCores(s->comm, options.threads));
   if (!s->result.c) PetscCall(ResultCreate(s->c, &s->ground, &s->domain, &s->scheme, &s->result));
   else CallTogether(s->comm, ResultChooseFields(&s->result));
+  PetscCall(BeginTask(s, progress, "setting the initial state"));
   PetscCall(ConvertVerticalDepths(s->c, &s->ground.registry, &s->ground.domain));
   PetscCall(TakeReleasesFromCover(s->c, &s->ground.registry, &s->ground.domain));
   PetscCall(GroundRefresh(s->c, &s->ground, &s->domain, &s->registry));
@@ -358,6 +318,18 @@ PetscErrorCode SolverSetUp(Swme s)
   PetscCall(SolverFitFirstTiles(s));
   s->balance.counts = (BalanceCounts){0};
   PetscCall(NotesGather(s->comm, s->c->tree->notes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverSetUp(Swme s)
+{
+  Progress progress = {.started = MPI_Wtime()};
+
+  PetscFunctionBegin;
+  const PetscErrorCode code = SetUp(s, &progress);
+  s->ground.tiling.poll     = (Poll){0};
+  ProgressStop(&progress);
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

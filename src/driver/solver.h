@@ -28,6 +28,12 @@ typedef struct {
   Summary      summary; /* once it has ended */
 } RunControl;
 
+/* The one who creates a solver */
+typedef struct {
+  int  ranks_on_node; /* with those of the other runs of an ensemble; 0 for its own alone */
+  bool waits;         /* whether a long set-up shows its progress, and fails with PETSC_ERR_SIG at a request to stop */
+} Caller;
+
 struct SwmeSolver {
   MPI_Comm     comm;
   const Case  *c;
@@ -56,13 +62,13 @@ struct SwmeSolver {
   CaseSource   source; /* with these overrides, it gives the case again */
   const char **overrides;
   Arena        arena;
-  const char  *prefix;        /* of its options, or NULL */
-  int          ranks_on_node; /* with those of the other runs of an ensemble; 0 for its own alone */
+  const char  *prefix; /* of its options, or NULL */
+  Caller       caller;
 };
 
 /* swme.c. This serves all forms of SwmeCreate(). */
 PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
-                            int ranks_on_node, Swme *swme);
+                            Caller caller, Swme *swme);
 
 /* swme.c. Reads the case again under s->run.legacy, and sets up all but the result anew. */
 PetscErrorCode SolverReload(Swme s);

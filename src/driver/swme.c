@@ -88,17 +88,17 @@ PetscErrorCode SolverReload(Swme s)
 }
 
 PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource source, const char *const overrides[],
-                            int ranks_on_node, Swme *swme)
+                            Caller caller, Swme *swme)
 {
   Swme s;
 
   PetscFunctionBegin;
   *swme = NULL;
   PetscCall(PetscNew(&s));
-  s->wall          = (WallClock){.deadline = INFINITY, .interval = INFINITY};
-  s->ranks_on_node = ranks_on_node;
-  s->source        = source;
-  s->c             = &s->loaded;
+  s->wall   = (WallClock){.deadline = INFINITY, .interval = INFINITY};
+  s->caller = caller;
+  s->source = source;
+  s->c      = &s->loaded;
   PetscCallMPI(MPI_Comm_dup(comm, &s->comm));
   PetscCall(TimersCreate(&s->timers));
   PetscCall(StepperCreate(s->comm, s->c, &s->integrator, &s->op, &s->wall, &s->stepper));
@@ -115,13 +115,13 @@ PetscErrorCode SolverCreate(MPI_Comm comm, const char prefix[], CaseSource sourc
 
 PetscErrorCode SwmeCreate(MPI_Comm comm, const char case_file[], const char *const overrides[], Swme *swme)
 {
-  return SolverCreate(comm, NULL, (CaseSource){.file = case_file}, overrides, 0, swme);
+  return SolverCreate(comm, NULL, (CaseSource){.file = case_file}, overrides, (Caller){0}, swme);
 }
 
 PetscErrorCode SwmeCreateWithPrefix(MPI_Comm comm, const char prefix[], const char case_file[],
                                     const char *const overrides[], Swme *swme)
 {
-  return SolverCreate(comm, prefix, (CaseSource){.file = case_file}, overrides, 0, swme);
+  return SolverCreate(comm, prefix, (CaseSource){.file = case_file}, overrides, (Caller){0}, swme);
 }
 
 PetscErrorCode SwmeCreateFromString(MPI_Comm comm, const char prefix[], const char text[], const char directory[],
@@ -130,8 +130,8 @@ PetscErrorCode SwmeCreateFromString(MPI_Comm comm, const char prefix[], const ch
   PetscFunctionBegin;
   *swme = NULL;
   PetscCheck(text, comm, PETSC_ERR_ARG_NULL, "expected the text of a case, found NULL");
-  PetscCall(
-      SolverCreate(comm, prefix, (CaseSource){"<string>", text, directory ? directory : "."}, overrides, 0, swme));
+  PetscCall(SolverCreate(comm, prefix, (CaseSource){"<string>", text, directory ? directory : "."}, overrides,
+                         (Caller){0}, swme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -66,7 +66,8 @@ PetscErrorCode MemberCreate(const Members *members, int member, Swme *swme)
   PetscFunctionBegin;
   PetscCall(OverridesOf(members, member, &scratch, &overrides));
   CallAndHold(groups->own,
-              SolverCreate(groups->own, NULL, CaseSourceOf(&members->given), overrides, groups->ranks_on_node, swme),
+              SolverCreate(groups->own, NULL, CaseSourceOf(&members->given), overrides,
+                           (Caller){.ranks_on_node = groups->ranks_on_node}, swme),
               &held);
   PetscCall(ArenaFree(&scratch));
   PetscCall(MemberRaise(members, member, &held));

@@ -3,8 +3,9 @@
 #include "kernel/workspace.h"
 
 /* Guided self-scheduling (Polychronopoulos and Kuck 1987): a region has this share of what is left for each thread, but
-   at least the second share of all that a thread has. Each region repeats some work on the rows beside it. */
-static const double GUIDED_SHARE = 0.7, LEAST_SHARE = 0.08;
+   at least the second share of all that a thread has. Each region repeats some work on the rows beside it. So where a
+   thread has few cells, a region has at least so many of them, or else the third share. */
+static const double GUIDED_SHARE = 0.7, LEAST_SHARE = 0.08, LEAST_CELLS = 400, SHARE_OF_FEW = 0.4;
 
 /* For the same reason, rows are swept ahead of the halo only if each thread gets so many times its width. */
 enum { LEAST_INNER = 8 };
@@ -168,7 +169,7 @@ static void CutForThreads(int threads, Region *end, Regions *list)
   for (const Region *r = whole; r < end; r++) {
     for (int j = r->first; j < r->last; j++) left += CountCells(RegionCells(r, j));
   }
-  const double least = LEAST_SHARE * (double)left;
+  const double least = fmax(LEAST_SHARE * (double)left, fmin(SHARE_OF_FEW * (double)left, LEAST_CELLS * threads));
   for (list->count = 0; whole < end; whole++) {
     for (Region rest = *whole; rest.first < rest.last;) {
       const double most  = fmax(GUIDED_SHARE * (double)left, least) / threads;

@@ -197,6 +197,7 @@ static PetscErrorCode RemoveRoughness(Cascade *cascade, double depth, int *known
     const int    passes = 1 << octave;
     const double next   = NextWidth(grid, width, passes);
 
+    CallTogether(cascade->domain.comm, TilingPoll(cascade->domain.tiling));
     PetscCall(FindCrests(cascade, passes, depth, &found));
     if (!found && octave >= *known) break;
     *known = PetscMax(*known, octave + 1);
@@ -297,12 +298,13 @@ static PetscErrorCode SmoothBand(const Case *c, const Domain *ground, double dep
   FindStretches(&cascade);
   PetscCall(ArenaAllocate(&cascade.domain.arena, (size_t)cascade.stretches * sizeof(Stretch), &cascade.stretch));
   FindStretches(&cascade);
-  PetscCall(RemoveRoughness(&cascade, depth, known));
-  const Patch *patch = &cascade.domain.patch;
-  for (int axis = 0; axis < 2; axis++)
+  const PetscErrorCode code  = RemoveRoughness(&cascade, depth, known);
+  const Patch         *patch = &cascade.domain.patch;
+  for (int axis = 0; !code && axis < 2; axis++)
     PetscCall(PetscArraycpy(ground->patch.slope[axis] + first,
                             patch->slope[axis] + LayoutRunFrom(&patch->layout, band.start[1])->first, last - first));
   PetscCall(DomainDestroy(&cascade.domain));
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

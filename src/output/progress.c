@@ -3,6 +3,10 @@
 #include <unistd.h>
 
 #include "output/directory.h"
+#include "time/wall_clock.h"
+
+/* A set-up that is shorter, in seconds, shows nothing, and leaves a request to stop to the first step. */
+static const double LONG_SET_UP = 2;
 
 const char *const ProgressModes[] = {"live", "plain", "none", NULL};
 
@@ -21,14 +25,14 @@ void ProgressStart(Progress *progress, ProgressMode mode, const Case *c, const C
 {
   const double now = MPI_Wtime();
 
-  *progress = (Progress){mode, c->end_time, (double)c->grid.cells[0] * c->grid.cells[1], now, false, now, *clock};
+  *progress = (Progress){mode, c->end_time, (double)c->grid.cells[0] * c->grid.cells[1], now, false, now, *clock, NULL};
 }
 
 /* A log gets its first line at once, and then ever fewer: one in 2 seconds at first, one in 5 minutes at last. */
-static bool IsDue(const Progress *progress, const Clock *clock, double now)
+static bool IsDue(const Progress *progress, bool last, double now)
 {
   if (progress->mode == PROGRESS_NONE) return false;
-  if (!progress->drawn || clock->time == progress->end_time) return true;
+  if (!progress->drawn || last) return true;
   return now - progress->shown >=
          (progress->mode == PROGRESS_LIVE ? 0.2 : fmin(fmax(0.1 * (now - progress->started), 2), 300));
 }
@@ -37,7 +41,7 @@ void ProgressUpdate(Progress *progress, const Clock *clock)
 {
   const double now = MPI_Wtime(), elapsed = now - progress->shown;
 
-  if (!IsDue(progress, clock, now)) return;
+  if (!IsDue(progress, clock->time == progress->end_time, now)) return;
   const double steps = (double)(clock->steps - progress->clock.steps), advance = clock->time - progress->clock.time;
   const double rate = steps * progress->cells / elapsed;
   const long   left = lround(fmin((progress->end_time - clock->time) / advance * elapsed, 1e9));
@@ -50,6 +54,24 @@ void ProgressUpdate(Progress *progress, const Clock *clock)
   progress->drawn = true;
   progress->shown = now;
   progress->clock = *clock;
+}
+
+PetscErrorCode ProgressPoll(void *context)
+{
+  Progress    *progress = context;
+  const double now = MPI_Wtime(), elapsed = now - progress->started;
+
+  PetscFunctionBegin;
+  if (elapsed < LONG_SET_UP) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!WallClockIsRequested(), PETSC_COMM_SELF, PETSC_ERR_SIG,
+             "a signal stopped the set-up, and nothing has been written; go on with --restart");
+  if (!IsDue(progress, false, now)) PetscFunctionReturn(PETSC_SUCCESS);
+  printf(progress->mode == PROGRESS_LIVE ? "\rset-up      %s, after %.0f s\033[K" : "set-up      %s, after %.0f s\n",
+         progress->task, elapsed);
+  (void)fflush(stdout);
+  progress->drawn = true;
+  progress->shown = now;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void ProgressStop(Progress *progress)

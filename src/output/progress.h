@@ -14,6 +14,7 @@ typedef struct {
   bool         drawn;
   double       shown; /* the wall-clock time at which it last was */
   Clock        clock; /* then */
+  const char  *task;  /* of the set-up */
 } Progress;
 
 ProgressMode ProgressDefault(void);
@@ -21,3 +22,6 @@ void         ProgressStart(Progress *progress, ProgressMode mode, const Case *c,
 void         ProgressUpdate(Progress *progress, const Clock *clock);
 void         ProgressStop(Progress *progress);
 void         ProgressReport(const Progress *progress, const Summary *summary, bool runs_out, const char *directory);
+
+/* Shows the task of a set-up that takes long. That fails with PETSC_ERR_SIG on a rank that has been asked to stop. */
+PetscErrorCode ProgressPoll(void *context);

@@ -143,6 +143,7 @@ static PetscErrorCode DrawInBands(Start *s, int carried)
         .box     = RemapWindowOfRows(&s->remap, first, last),
         .carried = carried,
         .basins  = s->remap.grid.subgrid && s->remap.overlay.stored.cell ? &s->remap.overlay.stored : NULL};
+    PetscCall(TilingPoll(s->domain->tiling));
     PetscCall(ArenaFree(&s->band));
     PetscCall(StoredWindowRead(&s->stored, &s->map, &s->band, &s->window));
     if (carried == 0) StoredWindowSurvey(s->c, &s->stored, &s->window);

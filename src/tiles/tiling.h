@@ -9,6 +9,12 @@
 /* The owner of a tile that is not stored */
 enum { NO_OWNER = -1 };
 
+/* Long work on the tiles calls this now and then, and gives up if it fails. */
+typedef struct {
+  PetscErrorCode (*call)(void *context); /* or NULL */
+  void *context;
+} Poll;
+
 /* Every rank holds all of this. Tiles are numbered row by row. */
 typedef struct Tiling {
   MPI_Comm    comm;
@@ -21,12 +27,19 @@ typedef struct Tiling {
   int         boxes[2]; /* of the DMDA, along each axis */
   int        *home;     /* of each tile */
   Box         box;      /* of this rank in the DMDA */
+  Poll        poll;
   Arena       arena;
 } Tiling;
 
 /* `place` starts the message if the ranks cannot share the grid. */
 PetscErrorCode TilingCreate(MPI_Comm comm, int threads, const Grid *grid, const bool periodic[2], const char *place,
                             Tiling *tiling);
+
+/* It may fail on any of the ranks. */
+static inline PetscErrorCode TilingPoll(const Tiling *tiling)
+{
+  return tiling->poll.call ? tiling->poll.call(tiling->poll.context) : PETSC_SUCCESS;
+}
 
 static inline int TileCount(const Tiling *tiling)
 {

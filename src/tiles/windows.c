@@ -14,6 +14,14 @@ static int EndOfTileRow(const Tiling *tiling, int j)
   return tiling->edge[1][TileAlong(tiling, 1, j) + 1];
 }
 
+static PetscErrorCode Visit(const Tiling *tiling, WindowFunction visit, void *context, const Box *window)
+{
+  PetscFunctionBegin;
+  PetscCall(TilingPoll(tiling));
+  PetscCall(visit(context, window));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TilingVisit(const Tiling *tiling, WindowFunction visit, void *context)
 {
   const Box *box = &tiling->box;
@@ -22,7 +30,7 @@ PetscErrorCode TilingVisit(const Tiling *tiling, WindowFunction visit, void *con
   PetscFunctionBegin;
   for (int first = box->start[1], last; first < end; first = last) {
     last = EndOfTileRow(tiling, first + PetscMin(rows, end - 1 - first));
-    PetscCall(visit(context, &(Box){{box->start[0], first}, {box->count[0], last - first}}));
+    PetscCall(Visit(tiling, visit, context, &(Box){{box->start[0], first}, {box->count[0], last - first}}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,7 +72,7 @@ static PetscErrorCode VisitBlocks(const Layout *layout, Cover cover, WindowFunct
     }
     const ptrdiff_t size = BoxSize(&window), spare = cover == COVER_TILES ? 0 : PetscMax(3 * cells, SPARE_CELLS);
     if (BoxSize(&tiles) == 1 || (size <= most && size - cells <= spare)) {
-      PetscCall(visit(context, &window));
+      PetscCall(Visit(tiling, visit, context, &window));
       continue;
     }
     const int axis = tiles.count[1] >= tiles.count[0], half = tiles.count[axis] / 2;
@@ -92,10 +100,10 @@ static PetscErrorCode VisitBands(const Layout *layout, WindowFunction visit, voi
     const Box  row = {{first->i, j}, {end[-1].i + end[-1].count - first->i, 1}}, both = BoxBounds(&band, &row);
     const bool full = BoxSize(&band) > 0 && BoxSize(&both) > CellsInBand(&layout->bounds);
 
-    if (full) PetscCall(visit(context, &band));
+    if (full) PetscCall(Visit(layout->tiling, visit, context, &band));
     band = full ? row : both;
   }
-  if (BoxSize(&band) > 0) PetscCall(visit(context, &band));
+  if (BoxSize(&band) > 0) PetscCall(Visit(layout->tiling, visit, context, &band));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

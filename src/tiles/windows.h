@@ -14,7 +14,7 @@ typedef enum {
 
 typedef PetscErrorCode (*WindowFunction)(void *context, const Box *window);
 
-/* The windows do not overlap. */
+/* The windows do not overlap. This may fail on any of the ranks, as it polls before each. */
 PetscErrorCode LayoutVisit(const Layout *layout, Cover cover, WindowFunction visit, void *context);
 
 /* The same for bands that fill the rank's box in the DMDA. They hold whole tiles. */
