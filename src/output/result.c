@@ -165,7 +165,8 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state)
 PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, const double since[MAPS], double time,
                                Vec state)
 {
-  const Destination  to = ResultDestination(result);
+  const Destination  to      = ResultDestination(result);
+  const int          threads = result->ground->tiling.threads;
   const PetscScalar *cells;
   Arena              scratch = NULL;
   GridValues         values;
@@ -174,15 +175,18 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
 
   PetscFunctionBegin;
   if (!GeoTiffAvailable() || result->transient) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      GeoTiffSetBackground(&to, threads, GridValuesSource(&(GridValues){result->ground, .inside = 0, .outside = NAN})));
   PetscCall(VecGetArrayRead(state, &cells));
   for (int map = 0; !code && map < MAPS; map++) {
     if (!HasMap(result->scheme, (MapId)map)) continue;
     PetscCall(MapOnGrid(result->ground, result->scheme, (MapId)map, kept, cells, time, &scratch, &values));
+    if (values.inside == 0) values.inside = values.outside = GEOTIFF_BACKGROUND;
     (void)snprintf(late, sizeof late, "counted_from=%s", ShortestNumber(since[map]).text);
-    code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, result->ground->tiling.threads,
-                        GridValuesSource(&values));
+    code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, threads, GridValuesSource(&values));
     PetscCall(ArenaFree(&scratch));
   }
+  GeoTiffDropBackground();
   PetscCall(VecRestoreArrayRead(state, &cells));
   PetscCall(code);
   if (to.grid->subgrid)

@@ -70,6 +70,13 @@ PetscErrorCode GeoTiffWrite(const Destination *to, const char *name, PETSC_UNUSE
   SETERRQ(to->comm, PETSC_ERR_SUP, "cannot write %s without GDAL", name);
 }
 
+PetscErrorCode GeoTiffSetBackground(const Destination *to, PETSC_UNUSED int threads, BandSource source)
+{
+  return GeoTiffWrite(to, "maps", NULL, 1, source);
+}
+
+void GeoTiffDropBackground(void) {}
+
 bool NetCdfAvailable(void)
 {
   return false;
