@@ -7,7 +7,7 @@ Nothing is taken to overlap:
 
     sweeps  = the work of the busiest thread x its time
     serial  = the time beside the sweeps on one core / ranks, as threads do not share that
-    waits   = stages x 2 barriers + (messages + steps x 2 log2(ranks)) x latency + the largest halo / bandwidth
+    waits   = stages x 3 barriers + (messages + steps x 2 log2(ranks)) x latency + the largest halo / bandwidth
     changes = the cells of the largest patch x their time x (the serial share + the rest / threads)
               + the most cells that a rank receives / bandwidth + changes x (tables + reductions)
 
@@ -35,8 +35,8 @@ TILE_OF_GRID = 3e-8  # s, which a change takes on every rank for each entry in t
 class Counts:
     summary: dict[str, Any]
     work: float  # of the busiest thread, in all stages
-    sweeps: float  # their seconds in the steps
-    messages: float  # of the mean rank
+    sweeps: float  # their seconds in the steps, on one core
+    messages: float  # of the mean rank, on several
     state: int  # the bytes of a cell's state
     cell: int  # and of all that moves with it
 
@@ -45,8 +45,9 @@ def count(arguments: argparse.Namespace, ranks: int, threads: int) -> Counts:
     program = Program(argparse.Namespace(swme=arguments.swme, launcher=f"{arguments.launcher} -n {ranks}"))
     settings = [*arguments.set, "output={fields: [h]}"]
     steps = ["-ts_max_steps", arguments.steps] if arguments.steps else []
+    log = ["-log_view", "::ascii_flamegraph"] if ranks * threads == 1 else ["-log_view"]
     with tempfile.TemporaryDirectory() as directory:
-        process = program.call("run", arguments.case, "--output", directory, "--threads", threads, "-log_view", *steps,
+        process = program.call("run", arguments.case, "--output", directory, "--threads", threads, *log, *steps,
                                *(f"--set={item}" for item in settings))
         if process.returncode:
             program.give_up(process)
@@ -56,10 +57,9 @@ def count(arguments: argparse.Namespace, ranks: int, threads: int) -> Counts:
             fields = [name for name in checkpoint if checkpoint[name].ndim == 2]
             state = sum(f"counted_from_{name}" not in checkpoint.attrs for name in fields)
             cell = len(fields) + sum(ground[name].ndim == 2 for name in ground)
-    exchange, kernel = (re.findall(rf"^Swme{name} .*", process.stdout, re.MULTILINE)[0].split()
-                        for name in ("Exchange", "Kernel"))
-    sweeps = float(kernel[3]) * min(summary["stages"] / float(kernel[1]), 1)
-    return Counts(summary, work, sweeps, float(exchange[7]) / ranks, 8 * state, 8 * cell)
+    sweeps = sum(map(float, re.findall(r"^TSStep;SwmeKernel (\d+)", process.stdout, re.MULTILINE))) / 1e6
+    messages = sum(float(line.split()[7]) for line in re.findall(r"^SwmeExchange +\d+ .*", process.stdout, re.MULTILINE))
+    return Counts(summary, work, sweeps, messages / ranks, 8 * state, 8 * cell)
 
 
 def project(arguments: argparse.Namespace, one: Counts, run: Counts, ranks: int) -> dict[str, float]:
@@ -71,7 +71,7 @@ def project(arguments: argparse.Namespace, one: Counts, run: Counts, ranks: int)
     return {
         "sweeps": one.sweeps * run.work / one.work,
         "serial": max(seconds["stepping"] - seconds["balance"] - one.sweeps, 0) / ranks,
-        "waits": (summary["stages"] * (2 * arguments.barrier + tiles["halo_cells"] * run.state / bandwidth)
+        "waits": (summary["stages"] * (3 * arguments.barrier + tiles["halo_cells"] * run.state / bandwidth)
                   + run.messages * arguments.latency + summary["steps"] * reduction),
         "changes": ((tiles["kept_cells"] + tiles["received_cells"]) * kept
                     * (arguments.serial + (1 - arguments.serial) / arguments.threads)

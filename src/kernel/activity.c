@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* One thread looks over fewer rows sooner than several could meet. */
+enum { MANY_ROWS = 256 };
+
 /* The cells are activated with the whole of each group that they touch. Those that are not owned are ignored. */
 static inline void Activate(Activity *activity, ptrdiff_t row, CellMask cells)
 {
@@ -47,43 +50,43 @@ static inline CellMask BesideWater(const Activity *activity, ptrdiff_t row)
 
 /* The stencil is a cross, with any corners. Nothing crosses a face between dry cells, so a change reaches no cell that
    has only such faces. */
-static void ActivateAboutChanges(Activity *activity, ptrdiff_t row)
+static CellMask AboutChanges(const Activity *activity, ptrdiff_t row)
 {
   const int       width   = activity->patch->layout.width;
   const CellMask *changed = activity->changed + row;
-  CellMask        cells   = *changed;
+  CellMask        cells = *changed, along_y = 0;
 
-  if (!activity->owned[row]) return;
+  for (int k = -width; k <= width; k++) along_y |= changed[k];
+  if (!along_y) return 0;
   for (int k = 1; k < width; k++) cells |= cells << 1 | cells >> 1;
   if (activity->patch->corners) cells |= changed[-1] | changed[1];
-  cells |= cells << 1 | cells >> 1;
-  for (int k = -width; k <= width; k++) cells |= changed[k];
-  Activate(activity, row, *changed | (cells & BesideWater(activity, row)));
+  cells |= cells << 1 | cells >> 1 | along_y;
+  return *changed | (cells & BesideWater(activity, row));
 }
 
-/* Activates the cells within reach in the panels to the west and east. */
-static void ActivateAcrossPanels(Activity *activity, ptrdiff_t row, CellMask changed)
+/* The cells of a row that are within reach of a change in the panels to the west and east */
+static CellMask AcrossPanels(const Activity *activity, ptrdiff_t row, CellMask first, CellMask last)
 {
-  const int        width = activity->patch->layout.width, corners = activity->patch->corners;
-  const ptrdiff_t *beside = activity->row[row].beside;
-  const bool       west = (int)changed & ((1 << width) - 1), east = changed >> (activity->panel - width);
+  const int        corners = activity->patch->corners;
+  const ptrdiff_t *beside  = activity->row[row].beside;
+  CellMask         west = 0, east = 0;
 
-  for (int k = -corners; (west || east) && k <= corners; k++) {
-    const CellMask last = FirstCells(width) << (activity->panel - width);
-
-    if (west && activity->owned[beside[0] + k]) Activate(activity, beside[0] + k, last);
-    if (east && activity->owned[beside[1] + k]) Activate(activity, beside[1] + k, FirstCells(width));
+  for (int k = -corners; k <= corners; k++) {
+    west |= activity->changed[beside[0] + k];
+    east |= activity->changed[beside[1] + k];
   }
+  return (west & last ? first : 0) | (east & first ? last : 0);
 }
 
 void ActivityBeginStage(Activity *activity, bool new_step)
 {
-  const int width = activity->patch->layout.width;
+  const int      width = activity->patch->layout.width;
+  const CellMask first = FirstCells(width), last = first << (activity->panel - width);
 
-  for (ptrdiff_t row = 0, done = 0; row < activity->rows; row++) {
-    if (!activity->changed[row]) continue;
-    ActivateAcrossPanels(activity, row, activity->changed[row]);
-    for (done = done > row - width ? done : row - width; done <= row + width;) ActivateAboutChanges(activity, done++);
+#pragma omp parallel for num_threads(activity->threads) schedule(static, BLOCK_ROWS) if (activity->rows > MANY_ROWS)
+  for (ptrdiff_t row = 0; row < activity->rows; row++) {
+    if (activity->reached[row] != activity->owned[row])
+      Activate(activity, row, AboutChanges(activity, row) | AcrossPanels(activity, row, first, last));
   }
   memset(activity->changed, 0, MaskBytes(activity));
   if (!new_step) return;

@@ -63,14 +63,15 @@ PetscErrorCode ProgressPoll(void *context)
 
   PetscFunctionBegin;
   if (elapsed < LONG_SET_UP) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsDue(progress, false, now)) {
+    printf(progress->mode == PROGRESS_LIVE ? "\rset-up      %s, after %.0f s\033[K" : "set-up      %s, after %.0f s\n",
+           progress->task, elapsed);
+    (void)fflush(stdout);
+    progress->drawn = true;
+    progress->shown = now;
+  }
   PetscCheck(!WallClockIsRequested(), PETSC_COMM_SELF, PETSC_ERR_SIG,
              "a signal stopped the set-up, and nothing has been written; go on with --restart");
-  if (!IsDue(progress, false, now)) PetscFunctionReturn(PETSC_SUCCESS);
-  printf(progress->mode == PROGRESS_LIVE ? "\rset-up      %s, after %.0f s\033[K" : "set-up      %s, after %.0f s\n",
-         progress->task, elapsed);
-  (void)fflush(stdout);
-  progress->drawn = true;
-  progress->shown = now;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -125,12 +125,10 @@ static PetscErrorCode RestoreOperands(Operands *o)
 
 static PetscErrorCode Exchange(Operator *op, PetscErrorCode (*phase)(Domain *, const double[]), const double state[])
 {
-
   PetscFunctionBegin;
   PetscCall(TimerBegin(op->timers, TIMER_EXCHANGE));
   PetscCall(phase(op->domain, state));
   PetscCall(TimerEnd(op->timers, TIMER_EXCHANGE));
-
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +152,9 @@ static PetscErrorCode SweepPatch(Operator *op, Stage *stage, Reduction *reductio
 
   PetscFunctionBegin;
   if (exchanges) PetscCall(Exchange(op, DomainExchangeBegin, stage->in));
+  PetscCall(TimerBegin(op->timers, TIMER_KERNEL));
   if (stage->skip_idle) ActivityBeginStage(&op->activity, stage->evaluation == 1);
+  PetscCall(TimerEnd(op->timers, TIMER_KERNEL));
   if (!stage->face_fluxes) PetscCall(Sweep(op, stage, PLAN_INNER, reduction));
   if (exchanges) PetscCall(Exchange(op, DomainExchangeEnd, stage->in));
   if (stage->skip_idle) ActivityCheckHalo(&op->activity, op->scheme, op->domain->halo, op->halo_before);

@@ -2,17 +2,23 @@
 #include "case/case.h"
 #include "fuzz.h"
 #include "io/yaml/yaml_io.h"
+#include "tiles/placement.h"
 
+/* A grid of any size is accepted here, so its tiling is that of the first cell alone. */
 static void FillFirstCell(Case *c)
 {
-  const Box box = {.count = {1, 1}};
+  const Box box    = {.count = {1, 1}};
+  int       edge[] = {0, 1}, home = 0;
+  Tiling    tiling = {PETSC_COMM_SELF, .ranks = 1,           .threads = 1,    .grid = &c->grid, .side = 1,
+                      .count = {1, 1}, .edge = {edge, edge}, .boxes = {1, 1}, .home = &home,    .box = box};
   double    bed, *state;
+  Patch     patch = {.kind = &(unsigned char){CELL_INSIDE}, .bed = &bed};
 
-  if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state)) abort();
+  if (ArenaAllocate(&c->arena, (size_t)CaseStateSize(c) * sizeof *state, &state) ||
+      LayoutCreate(&tiling, &home, 0, &c->arena, &patch.layout))
+    abort();
   if (!FieldSample(&c->bed, &c->grid, &box, NULL, NAN, &bed, NULL))
-    (void)CaseInitialState(c, &c->subgrid, &box,
-                           &(Patch){.nx = 1, .ny = 1, .kind = &(unsigned char){CELL_INSIDE}, .bed = &bed}, state,
-                           &(Findings){0});
+    (void)CaseInitialState(c, &c->subgrid, &patch, state, &(Findings){0});
 }
 
 static void ReadBack(const Case *c)

@@ -246,7 +246,7 @@ def test_damaged_checkpoint_is_refused(swme):
         assert "is damaged" in swme.run(RIVER, "--restart", output=directory, status=2, ranks=2).message
 
 
-@pytest.mark.parametrize("name, value, words", [("format_version", 4, "format version 4"), ("time", 0.5, "damaged"),
+@pytest.mark.parametrize("name, value, words", [("format_version", 5, "format version 5"), ("time", 0.5, "damaged"),
                                                 ("format_version", 1, "damaged"), ("steps", 1, "damaged")])
 def test_edited_checkpoint_is_refused(swme, name, value, words):
     directory = swme.run(RIVER, time__end=1).directory

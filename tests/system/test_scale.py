@@ -1,4 +1,4 @@
-"""Many ranks, and ownership ranges that follow the flow."""
+"""Many ranks, and tiles that follow the flow."""
 import re
 
 import pytest
@@ -36,7 +36,7 @@ def test_front_on_a_cut_goes_on_after_a_repartition(swme):
     assert moved.summary["repartitions"] > 0
 
 
-def test_ranges_follow_an_avalanche(swme, figure):
+def test_ranks_follow_an_avalanche(swme, figure):
     case = {**AVALANCHE, "grid": {"x": [0, 600], "y": [0, 400], "cell_size": 2},
             "model": {"order": 0, "frame": "terrain"},
             "time": {"end": 20}}
@@ -58,7 +58,7 @@ def test_32_ranks_give_the_result_of_one(swme):
 
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("reconstruction", ["cada-torrilhon", "weno5"])
-def test_patches_of_several_tiles_are_swept_around_their_rims(swme, cases, reconstruction):
+def test_patches_of_several_panels_are_swept_around_their_rims(swme, cases, reconstruction):
     overrides = {"grid__cells": [3 * 387, 2 * 29], "boundaries__all": "periodic", "time__end": 0.02,
                  "numerics__reconstruction": reconstruction,
                  "initial__depth": "1 + 0.3*sin(9*x + 5*y)"}

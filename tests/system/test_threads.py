@@ -6,7 +6,7 @@ from support.program import ENVIRONMENT
 from support.reach import PROJECT_VARIANTS, project
 from support.rivers import RIVER
 
-# Several tiles, of which the last ends within a vector
+# Several panels, of which the last ends within a vector
 WAVES = {"gravity": {"g": 1}, "grid": {"x": [0, 30], "y": [0, 11], "cells": [301, 110]}, "time": {"end": 0.4},
          "initial": {"depth": "1 + 0.3*sin(x + y) + (x > 12.8)"}, "boundaries": {"all": "open"},
          "output": {"sections": {"across": [[9, 0], [14, 11]]}}}
@@ -29,7 +29,7 @@ def test_hillside_on_any_threads_and_ranks_and_across_a_restart(swme, name):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_tiles_on_any_threads(swme, ranks):
+def test_panels_on_any_threads(swme, ranks):
     threaded = swme.run(WAVES, "--threads", 2, ranks=ranks)
     threaded.assert_same_run(swme.run(WAVES))
     assert threaded.summary["threads"] == 2

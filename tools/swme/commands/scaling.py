@@ -107,13 +107,14 @@ def gather(directory: Path) -> list[Row]:
         runs = sorted((summary for summary in summaries if layout(summary) == (cores, ranks, threads)), key=cost)
         median = next(run for run in runs if cost(run) == statistics.median_low(map(cost, runs)))
         seconds, first = median["seconds"], rows[0] if rows else {"ns": cost(median), "cores": cores}
-        efficiency = first["ns"] / cost(median)
+        efficiency, tiles, balance = first["ns"] / cost(median), median.get("tiles", {}), seconds.get("balance", 0.0)
         rows.append({"ranks": ranks, "cells": median["cells"], "steps": median["steps"], "runs": len(runs),
-                     "stepping": seconds["stepping"], "compute": seconds["stepping"] - seconds["exchange"],
+                     "stepping": seconds["stepping"], "compute": seconds["stepping"] - seconds["exchange"] - balance,
                      "exchange": seconds["exchange"], "output": seconds["output"], "ns": cost(median),
                      "speedup": efficiency * cores / first["cores"], "efficiency": efficiency,
                      "worst": first["ns"] / cost(runs[-1]), "best": first["ns"] / cost(runs[0]),
-                     "imbalance": median["imbalance"], "threads": threads, "cores": cores})
+                     "imbalance": median["imbalance"], "threads": threads, "cores": cores, "balance": balance,
+                     "changes": tiles.get("changes", 0), "moved": tiles.get("moved_share", 0.0)})
     return rows
 
 
@@ -137,7 +138,7 @@ def draw(rows: list[Row]) -> Figure:
         axes.set_xlabel("cores")
         axes.minorticks_off()
     below = [0.0] * len(rows)
-    for part in ("compute", "exchange", "output"):
+    for part in ("compute", "exchange", "balance", "output"):
         shares = [row[part] / (row["stepping"] + row["output"]) for row in rows]
         split.bar(labels, shares, bottom=below, label=part)
         below = [a + b for a, b in zip(below, shares)]
