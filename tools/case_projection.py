@@ -5,11 +5,12 @@ A run on one core gives the time of a unit of work, and of a cell in a change of
 runs here, however few the cores, and counts the work of its busiest thread, its messages and its changes of the tiles.
 Nothing is taken to overlap:
 
-    sweeps  = the work of the busiest thread x its time
-    serial  = the time beside the sweeps on one core / ranks, as threads do not share that
+    sweeps  = the work of the busiest thread x its time + the rest of the steps on one core / ranks
     waits   = stages x 3 barriers + (messages + steps x 2 log2(ranks)) x latency + the largest halo / bandwidth
     changes = the cells of the largest patch x their time x (the serial share + the rest / threads)
               + the most cells that a rank receives / bandwidth + changes x (tables + reductions)
+
+The time of the repartitions is that of all changes, also of those that only add tiles.
 
 For a window of a long run, start the case from a snapshot of that, and give --steps."""
 import argparse
@@ -28,6 +29,7 @@ from swme.commands.study import Program
 from swme.installation import find_program
 
 REDUCTIONS_IN_CHANGE = 60  # with the exchanges of the halos of the parameters
+KEPT_CELL = 1.3e-7  # s, which a change takes for a cell, if the run on one core has none to measure
 TILE_OF_GRID = 3e-8  # s, which a change takes on every rank for each entry in the table of the tiles
 
 
@@ -58,25 +60,26 @@ def count(arguments: argparse.Namespace, ranks: int, threads: int) -> Counts:
             state = sum(f"counted_from_{name}" not in checkpoint.attrs for name in fields)
             cell = len(fields) + sum(ground[name].ndim == 2 for name in ground)
     sweeps = sum(map(float, re.findall(r"^TSStep;SwmeKernel (\d+)", process.stdout, re.MULTILINE))) / 1e6
-    messages = sum(float(line.split()[7]) for line in re.findall(r"^SwmeExchange +\d+ .*", process.stdout, re.MULTILINE))
+    exchanges = re.findall(r"^SwmeExchange +\d+ .*", process.stdout, re.MULTILINE)
+    messages = sum(float(line.split()[7]) for line in exchanges)
     return Counts(summary, work, sweeps, messages / ranks, 8 * state, 8 * cell)
 
 
-def project(arguments: argparse.Namespace, one: Counts, run: Counts, ranks: int) -> dict[str, float]:
-    """The seconds of each part"""
+def project(arguments: argparse.Namespace, one: Counts, run: Counts, ranks: int) -> tuple[float, float, float]:
+    """The seconds of the sweeps, the waits and the changes"""
     summary, tiles, seconds = run.summary, run.summary["tiles"], one.summary["seconds"]
     bandwidth, reduction = arguments.threads * arguments.bandwidth, 2 * math.log2(ranks) * arguments.latency
-    kept = seconds["balance"] / max(one.summary["tiles"]["kept_cells"], 1) if seconds["balance"] else arguments.move
+    measured = seconds["balance"] / one.summary["tiles"]["kept_cells"] if one.summary["tiles"]["changes"] else KEPT_CELL
+    kept = measured if arguments.move is None else arguments.move
     table = TILE_OF_GRID * summary["cells"] / tiles["side"] ** 2
-    return {
-        "sweeps": one.sweeps * run.work / one.work,
-        "serial": max(seconds["stepping"] - seconds["balance"] - one.sweeps, 0) / ranks,
-        "waits": (summary["stages"] * (3 * arguments.barrier + tiles["halo_cells"] * run.state / bandwidth)
-                  + run.messages * arguments.latency + summary["steps"] * reduction),
-        "changes": ((tiles["kept_cells"] + tiles["received_cells"]) * kept
-                    * (arguments.serial + (1 - arguments.serial) / arguments.threads)
-                    + tiles["received_cells"] * run.cell / bandwidth
-                    + tiles["changes"] * (table + REDUCTIONS_IN_CHANGE * reduction))}
+    beside_sweeps = max(seconds["stepping"] - seconds["balance"] - one.sweeps, 0)
+    return (one.sweeps * run.work / one.work + beside_sweeps / ranks,
+            summary["stages"] * (3 * arguments.barrier + tiles["halo_cells"] * run.state / bandwidth)
+            + run.messages * arguments.latency + summary["steps"] * reduction,
+            (tiles["kept_cells"] + tiles["received_cells"]) * kept
+            * (arguments.serial + (1 - arguments.serial) / arguments.threads)
+            + tiles["received_cells"] * run.cell / bandwidth
+            + tiles["changes"] * (table + REDUCTIONS_IN_CHANGE * reduction))
 
 
 def main() -> None:
@@ -89,7 +92,7 @@ def main() -> None:
     parser.add_argument("--latency", type=float, default=2e-6, help="of a message, in seconds")
     parser.add_argument("--barrier", type=float, default=3e-6, help="the time for the threads of a rank to meet")
     parser.add_argument("--bandwidth", type=float, default=1e8, help="a core's share of the network, in bytes a second")
-    parser.add_argument("--move", type=float, default=1.5e-7, help="the time of a cell in a change, if one core has none")
+    parser.add_argument("--move", type=float, help="the time of a cell in a change; by default as measured")
     parser.add_argument("--serial", type=float, default=0.2, help="the share of a change that threads do not share")
     parser.add_argument("--swme", type=Path, default=find_program(), help="the program")
     parser.add_argument("--launcher", default="mpirun", help="what starts it, before -n RANKS")
@@ -101,15 +104,15 @@ def main() -> None:
     one = count(arguments, 1, 1)
     serial = one.summary["seconds"]["stepping"]
     print(f"A model for {one.summary['cells']:,} cells, whose steps took {serial:.3g} s on one core\n")
-    print("| cores | ranks | imbalance | changes | tiles moved | sweeps, s | serial, s | waits, s | changes, s "
-          "| efficiency |")
-    print("|---" * 10 + "|", flush=True)
+    print("| cores | ranks | imbalance | sweeps, s | waits, s | efficiency | repartitions | their time, s "
+          "| efficiency with them |")
+    print("|---" * 9 + "|", flush=True)
     for ranks in arguments.ranks:
         run, cores = count(arguments, ranks, arguments.threads), ranks * arguments.threads
-        parts, tiles = project(arguments, one, run, ranks), run.summary["tiles"]
-        print(f"| {cores} | {ranks} | {run.summary['imbalance']:.2f} | {tiles['changes']} | {tiles['moved_share']:.0%} |",
-              *(f"{seconds:.2g} |" for seconds in parts.values()), f"{serial / (cores * sum(parts.values())):.2f} |",
-              flush=True)
+        sweeps, waits, changes = project(arguments, one, run, ranks)
+        print(f"| {cores} | {ranks} | {run.summary['imbalance']:.2f} | {sweeps:.3g} | {waits:.2g} | "
+              f"{serial / (cores * (sweeps + waits)):.2f} | {run.summary['repartitions']} | {changes:.2g} | "
+              f"{serial / (cores * (sweeps + waits + changes)):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -99,10 +99,18 @@ def test_setting_what_is_there_changes_no_bit(swme):
 
 def test_state_from_before_a_repartition_starts_the_same_slide_again(swme):
     """Also where the cells had been idle. The two slides choose their steps alike."""
-    steered, plain = steer(swme, SLIDE, "keep state advance 6 set state 1 0 0 run steered", ranks=3), swme.run(SLIDE)
+    case = {**SLIDE, "grid": {"x": [0, 400], "y": [0, 80], "cells": [400, 40]}}
+    steered, plain = steer(swme, case, "keep state advance 6 set state 1 0 0 run steered", ranks=3), swme.run(case)
     assert steered.summary["repartitions"] > 0
     for name in plain.last.fields():
         assert steered.last[name] == pytest.approx(plain.snapshots[1][name], rel=1e-6, abs=1e-9), name
+
+
+def test_water_that_is_set_far_from_the_flow_gets_its_tiles(swme):
+    case = {**SLIDE, "grid": {"x": [0, 400], "y": [0, 80], "cells": [200, 20]}, "time": {"end": 3}}
+    steered = steer(swme, case, "advance 1 keep h set h 1 0.125 0 run steered")
+    assert steered.summary["volume"]["inflow"] == pytest.approx(0.125 * steered.gamma.sum() * 8, rel=1e-12)
+    assert steered.last["h"][:, -1] == pytest.approx(0.125) and swme.run(case).summary["tiles"]["stored_cells"] < 2500
 
 
 def test_water_that_is_taken_away_is_outflow_and_has_left_its_peak(swme):

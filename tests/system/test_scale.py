@@ -15,12 +15,14 @@ WIDE = {**RIVER, "grid": {"x": [0, 150], "y": [-30, 40], "cells": [75, 50]}, "ti
 
 @pytest.mark.sampled(2)
 @pytest.mark.parametrize("case, ranks, overrides", [
-    (AVALANCHE, 2, {}), (AVALANCHE, 6, {"numerics__reconstruction": "weno5", "friction__mu": "0.3 + 0.0002*x"}),
+    (AVALANCHE, 2, {}),
+    (AVALANCHE, 6, {"numerics__reconstruction": "weno5", "friction__mu": "0.3 + 0.0002*x", "grid__cells": [120, 80]}),
     (AVALANCHE, 3, {"model": {**OTHER_MODELS["reference"], "frame": "terrain"}}),
     (AVALANCHE, 4, {"boundaries__all": "periodic", "bed": "-0.4*x + 3*cos(y*pi/50)", "time__end": 40}),
     (AVALANCHE, 3,
      {"grid": {"x": [0, 300], "cells": 600}, "bed": "60*exp(-x/90)", "time__end": 10, "initial__depth": "x < 30"}),
-    (WIDE, 4, {}), (WIDE, 3, {"model": OTHER_MODELS["constrained"]})],
+    (WIDE, 4, {"grid__cells": [150, 70]}),
+    (WIDE, 3, {"model": OTHER_MODELS["constrained"], "grid__cells": [150, 70]})],
                          ids=lambda value: str(value)[:60] if value not in (AVALANCHE, WIDE) else "")
 def test_repartitions_change_no_result(swme, case, ranks, overrides):
     moving = swme.run(case, *EAGER, ranks=ranks, **overrides)

@@ -99,7 +99,7 @@ def test_check_gives_the_memory_and_the_cores(swme):
     """The 250,000 wet cells have three copies of five unknowns."""
     text = swme.check(VALLEY, grid={"x": [0, 2000], "y": [0, 1000], "cell_size": 1}, bed=0,
                       initial={"depth": "x < 250"})
-    start, most = map(float, re.search(r"about (\d+) MB for the grid at the start, and (\d+) MB at most", text).groups())
+    start, most = map(float, re.search(r"about (\d+) MB for the grid at the start, and (\d+) MB at", text).groups())
     assert 0.25 * 120 < start < 0.5 * most and most > 2 * 120
     assert "up to about 125 at the start, and 1000 if" in text
 
@@ -146,7 +146,8 @@ def test_kills_while_tiles_appear_and_move(swme, count):
 
 def test_long_set_up_shows_its_progress_and_heeds_a_signal(swme):
     """It is made long by holding the first rank, once that has begun to fill its terrain."""
-    case = {**VALLEY, "model": {"frame": "terrain"}, "grid": {"x": [0, 4000], "y": [0, 4000], "cell_size": 1}, "bed": "x"}
+    case = {**VALLEY, "model": {"frame": "terrain"}, "grid": {"x": [0, 4000], "y": [0, 4000], "cell_size": 1},
+            "bed": "x"}
     directory = swme.directory / "result"
     process = swme.start("run", swme.write(case), "--output", directory, ranks=2)
     wait_until(lambda: len(ranks_of(process)) == 2, process)

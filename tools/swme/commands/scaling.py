@@ -109,7 +109,7 @@ def gather(directory: Path) -> list[Row]:
         seconds, first = median["seconds"], rows[0] if rows else {"ns": cost(median), "cores": cores}
         efficiency, tiles, balance = first["ns"] / cost(median), median.get("tiles", {}), seconds.get("balance", 0.0)
         rows.append({"ranks": ranks, "cells": median["cells"], "steps": median["steps"], "runs": len(runs),
-                     "stepping": seconds["stepping"], "compute": seconds["stepping"] - seconds["exchange"] - balance,
+                     "stepping": seconds["stepping"], "compute": seconds["stepping"] - seconds["exchange"],
                      "exchange": seconds["exchange"], "output": seconds["output"], "ns": cost(median),
                      "speedup": efficiency * cores / first["cores"], "efficiency": efficiency,
                      "worst": first["ns"] / cost(runs[-1]), "best": first["ns"] / cost(runs[0]),
@@ -139,7 +139,8 @@ def draw(rows: list[Row]) -> Figure:
         axes.minorticks_off()
     below = [0.0] * len(rows)
     for part in ("compute", "exchange", "balance", "output"):
-        shares = [row[part] / (row["stepping"] + row["output"]) for row in rows]
+        seconds = [max(row[part] - (row["balance"] if part == "compute" else 0), 0) for row in rows]
+        shares = [own / (row["stepping"] + row["output"]) for own, row in zip(seconds, rows)]
         split.bar(labels, shares, bottom=below, label=part)
         below = [a + b for a, b in zip(below, shares)]
     split.set_ylabel("share of the time")
