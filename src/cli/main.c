@@ -1,4 +1,7 @@
 /* The swme program: a thin client of the solver, the ensemble and the comparison of stored runs. */
+#if __has_include(<malloc.h>)
+  #include <malloc.h>
+#endif
 #include <signal.h>
 #include <time.h>
 
@@ -76,6 +79,16 @@ static PetscErrorCode CatchSignals(void)
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);
   return PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
+}
+
+/* SuperLU_DIST, which PETSc may load, has the C library keep all memory that is freed. The arrays of a flow that grows
+   would then leave holes which their successors do not fit. So large ones get pages of their own. */
+static void ReturnLargeArrays(void)
+{
+#if defined(M_MMAP_MAX)
+  (void)mallopt(M_MMAP_MAX, 1 << 16);
+  (void)mallopt(M_MMAP_THRESHOLD, 1 << 23);
+#endif
 }
 
 static PetscErrorCode Prepare(const Arguments *arguments, CaseSource source, double deadline, Swme *swme)
@@ -172,6 +185,7 @@ static int Execute(Arguments *arguments)
   SingletonPrepare();
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
   (void)PetscPushErrorHandler(PrintError, NULL);
+  ReturnLargeArrays();
   if (!CheckUsage(arguments)) {
     if (arguments->command == COMMAND_INIT) status = Init(arguments) ? EXIT_BAD_INPUT : EXIT_FINISHED;
     else status = arguments->command == COMMAND_COMPARE ? CompareRuns(arguments) : RunCase(arguments, deadline);

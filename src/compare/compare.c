@@ -127,9 +127,15 @@ static PetscErrorCode CompareMoment(Walk *walk, int axis, int mode)
 
 static PetscErrorCode CompareRow(Walk *walk, int row)
 {
+  bool wet = false;
+
   PetscFunctionBegin;
   for (int r = 0; r < 2; r++) PetscCall(CoarseLoadRow(&walk->run[r], row));
-  for (int i = 0; i < walk->run[0].nx; i++) walk->counted += Counts(walk, i);
+  for (int i = 0; i < walk->run[0].nx; i++) {
+    walk->counted += Counts(walk, i);
+    wet |= walk->run[0].depth[i] != 0 || walk->run[1].depth[i] != 0;
+  }
+  if (!wet) PetscFunctionReturn(PETSC_SUCCESS);
   Accumulate(walk, FIELD_DEPTH, 1, walk->run[0].depth, walk->run[1].depth);
   for (int axis = 0; axis < 2; axis++) {
     for (int mode = 0; mode <= walk->order; mode++) PetscCall(CompareMoment(walk, axis, mode));

@@ -8,16 +8,23 @@
 /* These are kept free for the libraries that write a checkpoint. */
 static const double SPARE_BYTES = 32e6;
 
+/* A rank gets more than an even share of the cells only while they take less than this share of its memory. */
+static const double SHARE_FOR_CELLS = 0.7;
+
 /* A cell has its kind, and one value on its way in or out. */
 static double GroundBytes(const Memory *memory)
 {
   return RegistryBytes(&memory->ground->registry, 0) + 1 + sizeof(double);
 }
 
-/* A cell of the flow has those too, and its structure tensor, its activity, and its share of the halo. */
-static double FlowBytes(const Memory *memory, int copies)
+/* A cell of the flow has those too, and its structure tensor, its activity, and its share of the halo. While the tiles
+   change, it has these twice, and also one of its fields, but only one copy of the state. */
+static double FlowBytes(const Memory *memory)
 {
-  return RegistryBytes(memory->flow, copies) + 1 + sizeof(double) + 3 + 12;
+  const double others = 1 + 3 + 12;
+
+  return sizeof(double) + fmax(RegistryBytes(memory->flow, memory->copies) + others,
+                               RegistryBytes(memory->flow, 1) + RegistryLargestBytes(memory->flow) + 2 * others);
 }
 
 static double CellsOfRank(const Tiling *tiling, const int owner[])
@@ -33,8 +40,7 @@ double MemoryEstimate(const Memory *memory, double flow_cells)
   const Ground *ground = memory->ground;
 
   return TilingCells(&ground->tiling, ground->domain.patch.layout.owner) * GroundBytes(memory) +
-         flow_cells * FlowBytes(memory, memory->copies) +
-         (memory->c->grid.subgrid ? SubgridBandBytes(&memory->c->subgrid) : 0);
+         flow_cells * FlowBytes(memory) + (memory->c->grid.subgrid ? SubgridBandBytes(&memory->c->subgrid) : 0);
 }
 
 /* Infinite if the file is absent, or says "max" */
@@ -119,13 +125,12 @@ double MemoryMostGround(const Memory *memory)
   return fmin(memory->of_node, memory->of_process) / GroundBytes(memory);
 }
 
-/* Half is kept free, as a change of the tiles holds parts of two patches. */
 PetscErrorCode MemoryMostFlow(const Memory *memory, double *cells)
 {
   const double room = fmin(memory->of_node / memory->ranks_on_node, memory->of_process);
 
   PetscFunctionBegin;
-  *cells = 0.5 * room / FlowBytes(memory, memory->copies);
+  *cells = (SHARE_FOR_CELLS * room - memory->ground_cells * GroundBytes(memory)) / FlowBytes(memory);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, cells, 1, MPI_DOUBLE, MPI_MIN, memory->ground->tiling.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -133,6 +138,7 @@ PetscErrorCode MemoryMostFlow(const Memory *memory, double *cells)
 /* The bytes that the ranks of a node need, or else this one, and those that they have */
 typedef struct {
   double needed, given;
+  bool   met;
 } Demand;
 
 /* The limit of a process also counts its libraries, so only a trial shows whether it has so many bytes `more`. */
@@ -145,9 +151,10 @@ static PetscErrorCode FindDemand(const Memory *memory, double bytes, double more
   PetscCallMPI(MPI_Allreduce(&bytes, &demand->needed, 1, MPI_DOUBLE, MPI_SUM, memory->node));
   demand->needed *= (double)memory->ranks_on_node / ranks;
   demand->given = memory->of_node;
-  if (demand->needed > demand->given || isinf(memory->of_process)) PetscFunctionReturn(PETSC_SUCCESS);
+  demand->met   = demand->needed <= demand->given;
+  if (!demand->met || isinf(memory->of_process)) PetscFunctionReturn(PETSC_SUCCESS);
   void *volatile trial = bytes < memory->of_process ? malloc((size_t)(fmax(more, 0) + SPARE_BYTES)) : NULL;
-  if (!trial) *demand = (Demand){fmax(bytes, memory->of_process + fmax(more, SPARE_BYTES)), memory->of_process};
+  if (!trial) *demand = (Demand){bytes, memory->of_process, false};
   free(trial);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -155,21 +162,20 @@ static PetscErrorCode FindDemand(const Memory *memory, double bytes, double more
 static PetscErrorCode CheckStart(const Memory *memory, double cells, Demand demand)
 {
   PetscFunctionBegin;
-  CheckInput(
-      demand.needed <= demand.given,
-      "%s: %.4g cells need %.3g GB on a node that gives this job %.3g GB; use fewer cells, or more memory or nodes",
-      NodeFind(memory->c->tree, "grid")->place, cells, demand.needed / 1e9, demand.given / 1e9);
+  CheckInput(demand.met,
+             "%s: %.4g cells need %.3g GB on a node that gives this job %.3g GB, the program included; use fewer "
+             "cells, or more memory or nodes",
+             NodeFind(memory->c->tree, "grid")->place, cells, demand.needed / 1e9, demand.given / 1e9);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckGrowth(const Memory *memory, double cells, Demand demand, double time)
 {
   PetscFunctionBegin;
-  PetscCheck(
-      demand.needed <= demand.given, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-      "%s: at t = %.10g s the flow has come near %.4g cells, which need more than the %.3g GB that a node gives this "
-      "job; go on with --restart, and more memory or nodes",
-      memory->c->file, time, cells, demand.given / 1e9);
+  PetscCheck(demand.met, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+             "%s: at t = %.10g s the flow has come near %.4g cells, which need %.3g GB on a node that gives this job "
+             "%.3g GB, the program included; go on with --restart, and more memory or nodes",
+             memory->c->file, time, cells, demand.needed / 1e9, demand.given / 1e9);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,7 +184,7 @@ static PetscErrorCode CheckIndices(const Memory *memory, double cells, int size)
   PetscFunctionBegin;
   CheckInput(cells * size + (double)MAX_EVALUATIONS * memory->ground->tiling.ranks <= (double)PETSC_MAX_INT,
              "%s: %.4g cells of %d unknowns need a PETSc configured --with-64-bit-indices",
-             NodeFind(memory->c->tree, "grid")->place, cells, CaseStateSize(memory->c));
+             NodeFind(memory->c->tree, "grid")->place, cells, size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,17 +202,16 @@ PetscErrorCode MemoryCheckGround(Memory *memory, const int owner[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* While the tiles change, both patches are held with one copy of the state. */
 PetscErrorCode MemoryCheckFlow(const Memory *memory, const int before[], const int after[], double time)
 {
   const Tiling *tiling = &memory->ground->tiling;
   const double  old = before ? CellsOfRank(tiling, before) : 0, own = CellsOfRank(tiling, after),
                all  = TilingCells(tiling, after);
-  const double each = FlowBytes(memory, memory->copies), peak = fmax(own * each, (old + own) * FlowBytes(memory, 1));
+  const double peak = fmax(old, own) * FlowBytes(memory), held = old * RegistryBytes(memory->flow, memory->copies);
   Demand       demand;
 
   PetscFunctionBegin;
-  PetscCall(FindDemand(memory, memory->ground_cells * GroundBytes(memory) + peak, peak - old * each, &demand));
+  PetscCall(FindDemand(memory, memory->ground_cells * GroundBytes(memory) + peak, peak - held, &demand));
   CallTogether(tiling->comm, time > 0 ? CheckGrowth(memory, all, demand, time) : CheckStart(memory, all, demand));
   CallTogether(tiling->comm, CheckIndices(memory, all, CaseStateSize(memory->c)));
   PetscFunctionReturn(PETSC_SUCCESS);

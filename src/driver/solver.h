@@ -84,18 +84,23 @@ PetscErrorCode SolverStartFromState(Swme s);
 /* Undoes SolverSetUp(), but for the result. */
 PetscErrorCode SolverTearDown(Swme s);
 
-/* step.c. These are collective. The first adds the tiles that the terms and the probes need to the pinned ones. The
-   next two store those and the tiles of a set, which they change; the latter keeps the present ones too. The last
-   stores all the ground, at home. */
+/* The next six are in step.c, and are collective. This one pins the tiles that the terms and the probes need. */
 PetscErrorCode SolverPinTiles(Swme s);
+
+/* Stores the pinned tiles and those of a set, which it changes, and no others. */
 PetscErrorCode SolverStoreOnly(Swme s, const TileSet *wanted);
+
+/* Stores those too, but keeps the present ones. */
 PetscErrorCode SolverStoreAlso(Swme s, const TileSet *wanted);
+
+/* Stores all tiles of the ground, at home. */
 PetscErrorCode SolverStoreGround(Swme s);
 
-/* Stores more tiles if the water has come near any, and deals them anew if that is due. A failure changes nothing. The
- first is for the state that a run starts or resumes from, and is not counted. */
-PetscErrorCode SolverFitFirstTiles(Swme s);
+/* Stores more tiles if the water has come near any, and deals them anew if that is due. A failure changes nothing. */
 PetscErrorCode SolverFitTiles(Swme s);
+
+/* Does that for the state from which a run starts or resumes, and does not count it as a change. */
+PetscErrorCode SolverFitFirstTiles(Swme s);
 
 /* view.c: SwmeView(), which adds its warnings to the notes of the case. Without a viewer it does only that. */
 PetscErrorCode SolverView(Swme s, PetscViewer viewer);

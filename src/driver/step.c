@@ -58,28 +58,41 @@ static PetscErrorCode ChangeTiles(Swme s, const int before[], const int owner[],
   Arrivals arrivals;
 
   PetscFunctionBegin;
-  PetscCall(MemoryCheckFlow(&s->memory, before, owner, s->stepper.clock.time));
   PetscCall(GroundPrepare(s->c, &s->ground, before, owner, scratch, &arrivals));
   PetscCall(before ? MoveFlow(s, owner, &arrivals, &old) : CreateFlow(s, owner, &arrivals, NULL, NULL));
   PetscCall(DomainDestroy(&old));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Stores the tiles of a set as far as they belong to the ground, and the pinned ones. */
+static bool AddsTiles(const Tiling *tiling, const int before[], const int after[])
+{
+  int t = 0;
+
+  while (before && t < TileCount(tiling) && (before[t] != NO_OWNER || after[t] == NO_OWNER)) t++;
+  return t < TileCount(tiling);
+}
+
+/* Stores the tiles of a set as far as they belong to the ground, and the pinned ones. A change that adds none is left
+   undone if the memory is short. */
 static PetscErrorCode StoreTiles(Swme s, const TileSet *wanted, Arena *scratch)
 {
   const Tiling *tiling  = &s->ground.tiling;
   const Layout *present = s->domain.halo_sf ? &s->domain.patch.layout : NULL;
+  const int    *before  = present ? present->owner : NULL;
+  const bool    at_home = s->balance.at_home;
   int          *owner;
+  HeldError     shortage;
 
   PetscFunctionBegin;
   PetscCall(ArenaAllocate(scratch, (size_t)TileCount(tiling) * sizeof *owner, &owner));
   for (int t = 0; t < TileCount(tiling); t++)
     wanted->has[t] = (wanted->has[t] || s->pinned.has[t]) && s->ground.domain.patch.layout.owner[t] != NO_OWNER;
   PetscCall(LoadBalanceDeal(&s->balance, wanted, present, present ? &s->op.activity : NULL, owner));
-  if (present && !memcmp(owner, present->owner, (size_t)TileCount(tiling) * sizeof *owner))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ChangeTiles(s, present ? present->owner : NULL, owner, scratch));
+  if (before && !memcmp(owner, before, (size_t)TileCount(tiling) * sizeof *owner)) PetscFunctionReturn(PETSC_SUCCESS);
+  CallAndHold(s->comm, MemoryCheckFlow(&s->memory, before, owner, s->stepper.clock.time), &shortage);
+  if (shortage.code) s->balance.at_home = at_home;
+  else PetscCall(ChangeTiles(s, before, owner, scratch));
+  PetscCheck(!shortage.code || !AddsTiles(tiling, before, owner), s->comm, shortage.code, "%s", shortage.message);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,6 +121,7 @@ PetscErrorCode SolverStoreGround(Swme s)
 
   PetscFunctionBegin;
   if (before && !s->sparse) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MemoryCheckFlow(&s->memory, before, s->ground.domain.patch.layout.owner, s->stepper.clock.time));
   const PetscErrorCode code = ChangeTiles(s, before, s->ground.domain.patch.layout.owner, &scratch);
   PetscCall(ArenaFree(&scratch));
   PetscCall(code);

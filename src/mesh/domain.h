@@ -23,7 +23,7 @@ typedef struct {
   Arena          arena; /* for all that belongs to this patch */
 } Domain;
 
-/* Every cell starts inside. The patch keeps the pointers to any fields that it had, for RegistryMigrate(). */
+/* Every cell starts inside. The patch keeps the pointers to any fields that it had, for RegistryAllocate(). */
 PetscErrorCode DomainCreate(const Case *c, const Tiling *tiling, const int owner[], Edge *edge, Domain *domain);
 PetscErrorCode DomainDestroy(Domain *domain);
 

@@ -20,6 +20,7 @@ PetscErrorCode GroundDestroy(Ground *ground)
 {
   PetscFunctionBegin;
   PetscCall(DMDestroy(&ground->da));
+  PetscCall(RegistryDestroy(&ground->registry));
   PetscCall(DomainDestroy(&ground->domain));
   PetscCall(ArenaFree(&ground->tiling.arena));
   PetscCall(PetscMemzero(ground, sizeof *ground));
@@ -43,11 +44,19 @@ PetscErrorCode GroundGetDMDA(Ground *ground, int components, DM *da)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindTerraces(const Case *c, const Ground *ground, const Arrivals *arrivals)
+{
+  PetscFunctionBegin;
+  CallTogether(ground->tiling.comm, DomainFindTerraces(c, &ground->domain, &arrivals->layout, arrivals->terraces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode GroundPrepare(const Case *c, const Ground *ground, const int before[], const int after[], Arena *arena,
                              Arrivals *arrivals)
 {
   const Tiling *tiling = &ground->tiling;
   int          *owner;
+  HeldError     held;
 
   PetscFunctionBegin;
   *arrivals = (Arrivals){.layout = {.tiling = tiling}};
@@ -58,7 +67,9 @@ PetscErrorCode GroundPrepare(const Case *c, const Ground *ground, const int befo
   if (!c->grid.subgrid) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LayoutCreate(tiling, owner, 0, arena, &arrivals->layout));
   PetscCall(ArenaAllocate(arena, (size_t)arrivals->layout.size * sizeof(Terraces), &arrivals->terraces));
-  CallTogether(tiling->comm, DomainFindTerraces(c, &ground->domain, &arrivals->layout, arrivals->terraces));
+  CallAndHold(tiling->comm, FindTerraces(c, ground, arrivals), &held);
+  PetscCheck(!held.code, tiling->comm, held.code, "%s%s", held.message,
+             held.code == PETSC_ERR_SIG ? "" : "; put the files back as they were, and go on with --restart");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

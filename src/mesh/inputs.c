@@ -153,6 +153,7 @@ static PetscErrorCode TakeReleases(const Case *c, const Patch *patch, const Box 
   PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof *shared, &shared));
   for (int f = 1; f < count; f++) {
     PetscCall(ArenaAllocate(scratch, (size_t)cells * sizeof **depth, &depth[f]));
+    PetscCall(TilingPoll(patch->layout.tiling));
     PetscCall(SampleOwnSides(field[f], &c->sides, box, depth[f], NULL, NULL));
     for (ptrdiff_t k = 0; field[f]->vertical && k < cells; k++) {
       if (cover[k] > 0) depth[f][k] /= Obliquity(c, patch, PatchIndex(patch, BoxCell(box, k, 0), BoxCell(box, k, 1)));

@@ -57,7 +57,8 @@ static bool KeepOwners(const LoadBalance *balance, const TileSet *stored, const 
   return changes;
 }
 
-/* Each work is one rank's, so all ranks get the same sums, and decide alike. */
+/* Each work is one rank's, so all ranks get the same sums, and decide alike. A rank must take about an even share of
+   the cells, however little room it has. */
 static PetscErrorCode Weigh(const LoadBalance *balance, const int owner[], const Activity *activity, Arena *arena,
                             Workload *workload)
 {
@@ -78,7 +79,9 @@ static PetscErrorCode Weigh(const LoadBalance *balance, const int owner[], const
     if (owner[tile[k]] == tiling->rank) work[k] = activity ? ActivityWorkOfTile(activity, &box) : (double)BoxSize(&box);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work, count, MPI_DOUBLE, MPI_SUM, tiling->comm));
-  *workload = (Workload){tiling, count, tile, work, balance->most_cells};
+  const double even =
+      (1 + SLACK_OF_BOXES) * TilingCells(tiling, owner) / tiling->ranks + PetscSqr((double)tiling->side);
+  *workload = (Workload){tiling, count, tile, work, fmax(balance->most_cells, even)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -53,6 +53,15 @@ double RegistryBytes(const Registry *registry, int copies)
   return values * sizeof(double);
 }
 
+double RegistryLargestBytes(const Registry *registry)
+{
+  int most = 0;
+
+  for (const CellField *field = registry->field; field < registry->field + registry->count; field++)
+    most = PetscMax(most, field->components);
+  return (double)most * sizeof(double);
+}
+
 static void Fill(const CellField *field, const Patch *patch)
 {
   double *values = *field->values;
@@ -67,12 +76,13 @@ static PetscErrorCode Allocate(CellField *field, Domain *domain, DM da)
   const ptrdiff_t cells = PatchSize(&domain->patch) + (field->halo ? HaloSize(&domain->patch) : 0) + MOST_LANES;
 
   if (field->role != ROLE_EVOLVED)
-    return ArenaAllocate(&domain->arena, (size_t)(cells * field->components) * sizeof(double), field->values);
+    return ArenaAllocate(&field->arena, (size_t)(cells * field->components) * sizeof(double), field->values);
   if (da) return DMCreateGlobalVector(da, &field->vec);
   return VecCreateMPI(domain->comm, (PetscInt)(PatchSize(&domain->patch) * field->components), PETSC_DETERMINE,
                       &field->vec);
 }
 
+/* The old array is freed at once, so that only one field is ever held twice. */
 static PetscErrorCode Reallocate(CellField *field, Domain *domain, DM da, const Migration *migration)
 {
   CellField old  = *field;
@@ -80,6 +90,7 @@ static PetscErrorCode Reallocate(CellField *field, Domain *domain, DM da, const 
 
   PetscFunctionBegin;
   if (migration) PetscCall(CellFieldGetArray(&old, &from));
+  field->arena = NULL;
   PetscCall(Allocate(field, domain, da));
   if (field->role == ROLE_ACCUMULATED && field->initial != 0) Fill(field, &domain->patch);
   if (!migration) PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,6 +99,7 @@ static PetscErrorCode Reallocate(CellField *field, Domain *domain, DM da, const 
   PetscCall(CellFieldRestoreArray(field, &to));
   PetscCall(CellFieldRestoreArray(&old, &from));
   PetscCall(VecDestroy(&old.vec));
+  PetscCall(ArenaFree(&old.arena));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,7 +143,10 @@ PetscErrorCode CellFieldExpand(CellField *field, Domain *domain)
 PetscErrorCode RegistryDestroy(Registry *registry)
 {
   PetscFunctionBegin;
-  for (int k = 0; k < registry->count; k++) PetscCall(VecDestroy(&registry->field[k].vec));
+  for (CellField *field = registry->field; field < registry->field + registry->count; field++) {
+    PetscCall(VecDestroy(&field->vec));
+    PetscCall(ArenaFree(&field->arena));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

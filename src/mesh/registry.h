@@ -26,6 +26,7 @@ typedef struct {
   double       since;  /* the time from which an accumulated field counts */
   double     **values; /* the pointer through which its owner sees it, which is kept up to date */
   Vec          vec;    /* in place of that, for an evolved field */
+  Arena        arena;  /* of that array */
 } CellField;
 
 enum { MAX_CELL_FIELDS = 96 };
@@ -45,6 +46,9 @@ CellField *RegistryFindInput(const Registry *registry, const Field *input);
 
 /* Gives the bytes of one cell, with so many copies of each evolved field. */
 double RegistryBytes(const Registry *registry, int copies);
+
+/* The same of the largest field alone */
+double RegistryLargestBytes(const Registry *registry);
 
 /* The arrays belong to the domain's patch, and have room for the kernel to read a vector from their last cell. They
    start with their initial values, or with those that a migration brings, which may be NULL. Their halos are left to

@@ -33,10 +33,11 @@ typedef struct {
 
 /* What a cell keeps of those where the flow is far, and what it takes to find them again */
 typedef struct {
-  double fill;                        /* the height of its points without data, or NaN */
-  double conveyance;                  /* of its mean roughness; 0 outside the domain */
-  float  open_share, lowest, sill[2]; /* the last two are the first heights of the cell and of its faces */
-  bool   has_data, open[2];
+  double   fill;                        /* the height of its points without data, or NaN */
+  double   conveyance;                  /* of its mean roughness; 0 outside the domain */
+  float    open_share, lowest, sill[2]; /* the last two are the first heights of the cell and of its faces */
+  bool     has_data, open[2];
+  unsigned checksum; /* of the terraces, before their conveyances are scaled */
 } TerraceSummary;
 
 /* The sums over terraces take four at a time, whatever the instruction set, and so always round alike. */

@@ -12,11 +12,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from osgeo import gdal
 
 from support.gis import read_map, write_raster
 from support.processes import KILLED, finish, kill_after, ranks_of, wait_until
-from support.program import BUILD, ENVIRONMENT, ROOT
+from support.program import BUILD, ENVIRONMENT, ROOT, tool
 from support.results import Result, Snapshot
 
 EVERY_CELL = ["-swme_skip_idle", 0]
@@ -95,6 +96,16 @@ def test_idle_ground_takes_no_room_in_the_files(swme):
     assert band.GetOverview(1).ReadAsArray() == pytest.approx(band.ReadAsArray().reshape(260, 4, 260, 4).mean((1, 3)))
 
 
+@pytest.mark.study
+def test_pictures_of_a_large_grid_show_the_flow(swme):
+    large = swme.run(VALLEY, grid={"x": [0, 2100], "y": [0, 2000], "cell_size": 1}, bed="-0.2*x", friction={},
+                     time__end=1)
+    for name, picture in (("plot.py", "picture.png"), ("maps.py", "maps.png")):
+        assert tool(name, large.directory).returncode == 0
+        red, _, blue = np.moveaxis(imread(large.directory / picture)[..., :3], 2, 0)
+        assert np.mean(abs(red - blue) > 0.1) > 0.05
+
+
 def test_check_gives_the_memory_and_the_cores(swme):
     """The 250,000 wet cells have three copies of five unknowns."""
     text = swme.check(VALLEY, grid={"x": [0, 2000], "y": [0, 1000], "cell_size": 1}, bed=0,
@@ -123,6 +134,35 @@ def test_flow_that_outgrows_the_memory_leaves_a_checkpoint(swme):
     continued = swme.run(case, "--restart", output=directory)
     continued.assert_same_run(swme.run(case))
     assert continued.summary["restarts"] == 1
+
+
+@pytest.mark.parametrize("changed", ["bed", "n"])
+def test_subgrid_file_that_changes_stops_the_run(swme, changed):
+    """The run is held at its first line. The cells keep their mean bed and roughness."""
+    x, y = np.meshgrid(np.arange(400), np.arange(12))
+    fields = {"bed": -0.125 * x + 0.25 * (y % 2), "n": (1 + y % 2) / 64}
+    bed, n = (write_raster(swme.directory / f"{name}.tif", values) for name, values in fields.items())
+    case = {"bed": bed, "grid": {"cell_size": 2, "subgrid": True}, "friction": {"law": "manning", "n": n},
+            "initial": {"depth": "x < 10"}, "time": {"end": 120}, "numerics": {"dt": 0.01}, "model": {"order": 0}}
+    directory = swme.directory / "result"
+    process = swme.start("run", swme.write(case), "--output", directory)
+    process.stdout.readline()
+    process.send_signal(signal.SIGSTOP)
+    write_raster(swme.directory / f"{changed}.tif", fields[changed][::-1])
+    process.send_signal(signal.SIGCONT)
+    assert "has changed since the run began" in finish(process, directory).message
+    write_raster(swme.directory / f"{changed}.tif", fields[changed])
+    assert swme.run(case, "--restart", "-ts_max_steps", 1, output=directory).summary["restarts"] == 1
+
+
+@pytest.mark.parametrize("subgrid", [False, True])
+def test_thin_solids_count_only_where_there_is_a_bed(swme, subgrid):
+    x, y = np.meshgrid(np.arange(300), np.arange(200))
+    bed = write_raster(swme.directory / "bed.tif", np.where(abs(y - 0.6 * x - 10) < 5, 0.0, np.nan))
+    wall = write_raster(swme.directory / "wall.tif", 1.0 * (np.indices((800, 1200))[0] == 401), size=0.25)
+    case = {"bed": bed, "solid": wall, "grid": {"subgrid": subgrid}, "initial": {"depth": 0}, "time": {"end": 1}}
+    for ranks in (1, 4):
+        assert re.search(r"^warning .*solid.* 17 ", swme.check(case, ranks=ranks), re.MULTILINE)
 
 
 @pytest.mark.parametrize("count", [4, pytest.param(60, marks=pytest.mark.study)])

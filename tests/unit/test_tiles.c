@@ -1,5 +1,5 @@
 /* Where a rank stores the cells of its tiles, and how the tiles are dealt. One process stands in for all the ranks. */
-#include "tiles/partition.h"
+#include "mesh/load_balance.h"
 #include "tiles/placement.h"
 #include "unit.h"
 
@@ -164,6 +164,22 @@ TEST(NoRankGetsMoreThanItHasRoomFor)
   for (int t = 0; t < TILES; t++) assert_in_range(owner[t], 0, RANKS - 1);
 }
 
+TEST(TilesAreSharedEvenlyWhereRoomIsShort)
+{
+  LoadBalance balance = {0};
+  TileSet     all;
+  int         owner[TILES];
+  ptrdiff_t   cells[RANKS] = {0};
+
+  assert_false(LoadBalanceCreate(&tiling, DEFAULT_PATIENCE, &tiling.arena, &balance) ||
+               TileSetCreate(&tiling, &tiling.arena, &all));
+  TileSetAdd(&all, GridBox(&grid), 0);
+  balance.most_cells = 1000;
+  assert_false(LoadBalanceDeal(&balance, &all, NULL, NULL, owner));
+  for (int t = 0; t < TILES; t++) cells[owner[t]] += TileSize(&tiling, t);
+  for (int rank = 0; rank < RANKS; rank++) assert_true(cells[rank] < 1.15 * grid.cells[0] * grid.cells[1] / RANKS);
+}
+
 TEST(RanksMayOutnumberTheTiles)
 {
   int owner[TILES];
@@ -179,7 +195,8 @@ int main(void)
       cmocka_unit_test(CurveGoesFromEachTileToANeighbour), cmocka_unit_test(CellsLieInTheOrderOfTheGrid),
       cmocka_unit_test(EveryCellOfAStencilHasItsOwnPlace), cmocka_unit_test(MarginsCrossOnlyPeriodicSides),
       cmocka_unit_test(BusiestRankHasAboutTheLeastWork),   cmocka_unit_test(SmallChangeMovesFewTiles),
-      cmocka_unit_test(NoRankGetsMoreThanItHasRoomFor),    cmocka_unit_test(RanksMayOutnumberTheTiles)};
+      cmocka_unit_test(NoRankGetsMoreThanItHasRoomFor),    cmocka_unit_test(TilesAreSharedEvenlyWhereRoomIsShort),
+      cmocka_unit_test(RanksMayOutnumberTheTiles)};
 
   return cmocka_run_group_tests(tests, SetUp, TearDown);
 }

@@ -30,6 +30,6 @@ def draw_relief(axes: Axes, fields: Fields) -> None:
 
 def window(reached: Any) -> tuple[slice, ...]:
     """Rows and columns of the flow, with a margin."""
-    indices = np.nonzero(reached if reached.any() else ~reached)
+    indices = [np.flatnonzero(reached.any(axis=axis) | ~reached.any()) for axis in (1, 0)]
     margin = 2 + max(int(np.ptp(index)) for index in indices) // 12
     return tuple(slice(max(index.min() - margin, 0), index.max() + margin + 1) for index in indices)

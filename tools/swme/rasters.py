@@ -12,6 +12,7 @@ import rasterio.vrt
 from swme.results import Array, reading
 
 FINE_MAP = "peak_depth_fine.tif"
+CACHE_BYTES = 2**26
 FEWEST_PIXELS = 4  # GDAL takes a pixel that spans half of its source for one across the date line
 
 
@@ -29,6 +30,12 @@ def read_map(path: Path, rows: slice = slice(None), columns: slice = slice(None)
         (south, north, _), (west, east, _) = rows.indices(raster.height), columns.indices(raster.width)
         values = raster.read(1, window=((raster.height - north, raster.height - south), (west, east)))[::-1]
         return np.where(values == raster.nodata, np.nan, values)
+
+
+def has_data(path: Path) -> Any:
+    """Of each pixel, at one byte for it"""
+    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), open_map(path) as raster:
+        return raster.read_masks(1)[::-1].astype(bool)
 
 
 def read_fine_map(result: Path, extent: Sequence[float], most: Sequence[float]) -> Array:

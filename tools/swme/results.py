@@ -39,9 +39,11 @@ def open_hdf5(path: Path) -> Iterator[Any]:
         yield file
 
 
-def read(path: Path) -> Fields:
+def read(path: Path, rows: slice = slice(None), columns: slice = slice(None)) -> Fields:
     with open_hdf5(path) as file:
-        return {name: np.asarray(value) for name, value in (*file.items(), *file.attrs.items())}
+        keys = {"x": columns, "y": rows}
+        fields = {name: values[keys.get(name, (..., rows, columns))] for name, values in file.items()}
+        return fields | {name: np.asarray(value) for name, value in file.attrs.items()}
 
 
 def snapshots(result: Path) -> list[Path]:

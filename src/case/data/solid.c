@@ -69,7 +69,7 @@ PetscErrorCode FieldSampleSolid(const Field *field, const Grid *grid, const Box 
     BoxCopy(&wide, solid, box, values);
     if (openings && field->kind == FIELD_FORMULA) CutByFormula(field, grid, box, &wide, solid, openings);
     for (ptrdiff_t k = 0; k < BoxSize(&wide); k++) solid[k] = fmax(solid[k], 0);
-    if (found) FindLostSolids(grid, box, &wide, solid, &found->lost);
+    if (found) FindLostSolids(grid, box, &wide, solid, box, bed, &found->lost);
   }
   PetscCall(PetscFree(solid));
   PetscCall(code);

@@ -245,7 +245,7 @@ static PetscErrorCode Read(Band *b, const Box *cells)
   for (ptrdiff_t k = 0; k < BoxSize(band); k++) b->solid[k] = fmax(b->solid[k], 0);
   const Box counted = BoxOverlap(cells, &b->visitor->counted), own = SubgridPointsIn(subgrid, &counted);
   if (b->visitor->of_solid && BoxSize(&counted) > 0)
-    FindLostSolids(&subgrid->points, &own, band, b->solid, &b->visitor->of_solid->lost);
+    FindLostSolids(&subgrid->points, &own, band, b->solid, band, b->natural, &b->visitor->of_solid->lost);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

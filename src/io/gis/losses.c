@@ -95,14 +95,15 @@ static bool IsThinWall(Probe solid)
   return !(fabs(Thickness(solid, -1) - own) > 0.3 * own || fabs(Thickness(solid, 1) - own) > 0.3 * own);
 }
 
-void FindLostSolids(const Grid *grid, const Box *box, const Box *wide, const double solid[], CellCount *lost)
+void FindLostSolids(const Grid *grid, const Box *box, const Box *wide, const double solid[], const Box *of_bed,
+                    const double bed[], CellCount *lost)
 {
   for (ptrdiff_t k = 0; k < BoxSize(box); k++) {
     const Probe x      = {wide, solid, {BoxCell(box, k, 0), BoxCell(box, k, 1)}, 0},
                 y      = {wide, solid, {x.cell[0], x.cell[1]}, 1};
     const double share = At(x, 0, 0);
 
-    if (!(share > 0 && share <= 0.5)) continue;
+    if (!(share > 0 && share <= 0.5) || isnan(bed[BoxIndex(of_bed, x.cell[0], x.cell[1])])) continue;
     if (IsThinWall(x) || IsThinWall(y) || (IsThin(x) && IsThin(y))) CellCountAdd(grid, box, k, share, lost);
   }
 }

@@ -221,7 +221,16 @@ void NetCdfWriteRows(NetCdf *file, int variable, int k, const Box *band, double 
   if (!file->ok) return;
   const size_t skip = DIMENSIONS - GDALMDArrayGetDimensionCount(file->variable[variable]);
   for (ptrdiff_t cell = 0; cell < BoxSize(band); cell++) values[cell] = isnan(values[cell]) ? NODATA : values[cell];
-  Write(file, file->variable[variable], start + skip, count + skip, values);
+  /* GDAL would convert the values with one call of NetCDF for each. */
+  GDALExtendedDataTypeH type      = GDALMDArrayGetDataType(file->variable[variable]);
+  const GDALDataType    stored    = GDALExtendedDataTypeGetNumericDataType(type);
+  void                 *converted = CPLMalloc((size_t)BoxSize(band) * sizeof *values);
+  GDALCopyWords64(values, GDT_Float64, sizeof *values, converted, stored, GDALGetDataTypeSizeBytes(stored),
+                  BoxSize(band));
+  file->ok =
+      GDALMDArrayWrite(file->variable[variable], start + skip, count + skip, NULL, NULL, type, converted, NULL, 0);
+  CPLFree(converted);
+  GDALExtendedDataTypeRelease(type);
 }
 
 PetscErrorCode NetCdfClose(NetCdf *file, bool keep)

@@ -1,5 +1,6 @@
 /* Gives each cell and face its terraces (scheme/terraces.h), from the points within it. The whole ground is surveyed
    once and keeps only a summary, so the tiles that the flow reaches are surveyed again. */
+#include "base/hash.h"
 #include "case/subgrid/basins.h"
 #include "mesh/geometry.h"
 #include "mesh/ground/cell_terraces.h"
@@ -309,6 +310,20 @@ static PetscErrorCode Allocate(Survey *s, Arena *arena)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static unsigned ChecksumOf(double bed, const Terraces *t)
+{
+  uint64_t sum = HashNumber(0, bed);
+
+  for (int k = 0; k < CELL_TERRACES; k++)
+    sum = HashNumber(sum, t->cell.height[k]) + HashNumber(sum + 1, t->cell.volume[k]) +
+          HashNumber(sum + 2, t->cell.conveying[k]);
+  for (int axis = 0; axis < 2; axis++) {
+    for (int k = 0; k < FACE_TERRACES; k++)
+      sum = HashNumber(sum, t->face[axis].height[k]) + HashNumber(sum + 1, t->face[axis].share[k]);
+  }
+  return (unsigned)sum;
+}
+
 static void Summarise(const Patch *patch, ptrdiff_t cell, double bed, const Terraces *t)
 {
   TerraceSummary *own = &patch->summary[cell];
@@ -316,6 +331,7 @@ static void Summarise(const Patch *patch, ptrdiff_t cell, double bed, const Terr
   if (patch->kind[cell] == CELL_INSIDE && isnan(bed)) patch->kind[cell] = CELL_WALL;
   patch->bed[cell] = bed;
   own->open_share  = t->cell.open_share;
+  own->checksum    = ChecksumOf(bed, t);
   own->lowest      = t->cell.height[0];
   for (int axis = 0; axis < 2; axis++) {
     own->sill[axis] = t->face[axis].height[0];
@@ -332,9 +348,9 @@ static PetscErrorCode Finish(const Survey *s, const int at[2])
   for (int axis = 0; s->c->grid.dimensions == 2 && !isnan(s->bed[k]) && axis < 2; axis++) WidenFace(s, k, axis);
   if (s->openings) Summarise(patch, cell, s->bed[k], &s->fitted[k]);
   else {
-    CheckInput(patch->kind[cell] != CELL_INSIDE || s->bed[k] == patch->bed[cell],
-               "%s: the terrain at x = %.10g, y = %.10g has changed since the run began; put its files back, and go on "
-               "with --restart",
+    CheckInput(patch->kind[cell] != CELL_INSIDE ||
+                   ChecksumOf(s->bed[k], &s->fitted[k]) == patch->summary[cell].checksum,
+               "%s: the bed, the solid or the friction at x = %.10g, y = %.10g has changed since the run began",
                s->c->bed.place, PatchCentre(&s->c->grid, patch, cell, 0), PatchCentre(&s->c->grid, patch, cell, 1));
     ScaleConveyances(patch->summary[cell].conveyance, &s->fitted[k].cell);
     s->found[LayoutIndex(s->tiles, at[0], at[1])] = s->fitted[k];

@@ -1,4 +1,4 @@
-/* TS advances a nest of two vectors: the cells on the DMDA, and the weights of the volume balance's entries. Any
+/* TS advances a nest of two vectors: the cells of the flow, and the weights of the volume balance's entries. Any
    integrator thus weights the boundary fluxes just as it does the cells. */
 #pragma once
 

@@ -9,15 +9,14 @@ from matplotlib.figure import Figure
 
 from swme.drawing import draw_relief, extent_of, window
 from swme.quantities import MAPS
-from swme.rasters import FINE_MAP, read_fine_map, read_map
-from swme.results import Fields, read, read_summary
+from swme.rasters import FINE_MAP, has_data, read_fine_map, read_map
+from swme.results import read, read_summary
 
 
-def draw(result: Path, maps: Fields, names: list[str], summary: dict[str, Any]) -> Figure:
-    terrain = read(result / "terrain.h5")
-    rows, columns = window(np.isfinite(maps["arrival_time"]))
-    terrain = {"x": terrain["x"][columns], "y": terrain["y"][rows], "bed": terrain["bed"][rows, columns]}
-    maps = {name: values[rows, columns] for name, values in maps.items()}
+def draw(result: Path, names: list[str], summary: dict[str, Any]) -> Figure:
+    rows, columns = window(has_data(result / "arrival_time.tif"))
+    terrain = read(result / "terrain.h5", rows, columns)
+    maps = {name: read_map(result / f"{name}.tif", rows, columns) for name in {"peak_depth", "arrival_time", *names}}
     extent = extent_of(terrain)
     shape = float(np.clip((extent[3] - extent[2]) / (extent[1] - extent[0]), 0.25, 3.5))
     tall = shape > 0.8
@@ -65,12 +64,10 @@ def main() -> None:
     if not (arguments.result / "peak_depth.tif").exists():
         parser.error(f"{arguments.result} holds no maps; a run writes them when it ends, unless output.maps is false")
     try:
-        maps = {name: read_map(arguments.result / f"{name}.tif")
-                for name in {"peak_depth", "arrival_time", *arguments.maps}}
-        if min(maps["peak_depth"].shape) < 2:
-            parser.error(f"{arguments.result} is a line of cells; draw it with swme-plot")
         summary = read_summary(arguments.result)
-        draw(arguments.result, maps, arguments.maps, summary).savefig(output, dpi=100)
+        if min(summary["grid"]["nx"], summary["grid"]["ny"]) < 2:
+            parser.error(f"{arguments.result} is a line of cells; draw it with swme-plot")
+        draw(arguments.result, arguments.maps, summary).savefig(output, dpi=100)
     except (OSError, ValueError) as error:
         parser.error(str(error))
     except KeyError as error:

@@ -13,6 +13,8 @@ from swme.results import Array, Fields, title_of
 
 # Water thinner than this share of the greatest depth is not drawn.
 FAINT = 5e-3
+# On a larger grid, only the ground about the flow is drawn.
+MOST_CELLS = 4e6
 
 
 def draw_map(axes: Axes, fields: Fields, values: Array, label: str, colours: str) -> None:
@@ -65,7 +67,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, help="the picture; by default picture.png in the result")
     arguments = parser.parse_args()
 
-    fields = chosen_snapshot(parser, arguments)[1]
+    fields = chosen_snapshot(parser, arguments, MOST_CELLS)[1]
     output = arguments.output or arguments.result / "picture.png"
     try:
         draw(fields, title_of(arguments.result)).savefig(output, dpi=100)

@@ -2,9 +2,14 @@
 import argparse
 from pathlib import Path
 
+import numpy as np
+
+from swme.drawing import window
 from swme.errors import ResultError
 from swme.profiles import moment_names, order_of
-from swme.results import Fields, read, snapshots
+from swme.results import Fields, open_hdf5, read, snapshots
+
+BAND_ROWS = 256
 
 
 def add_snapshot_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,8 +17,17 @@ def add_snapshot_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--snapshot", type=int, default=-1, help="its number; by default the last")
 
 
-def chosen_snapshot(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> tuple[Path, Fields]:
-    """Its file, and its fields with the bed. A negative number counts from the end."""
+def shown_cells(path: Path, most_cells: float) -> tuple[slice, ...]:
+    with open_hdf5(path) as file:
+        if "h" not in file or file["h"].size <= most_cells:
+            return slice(None), slice(None)
+        return window(np.vstack([file["h"][row:row + BAND_ROWS] > 0 for row in range(0, len(file["h"]), BAND_ROWS)]))
+
+
+def chosen_snapshot(parser: argparse.ArgumentParser, arguments: argparse.Namespace,
+                    most_cells: float = np.inf) -> tuple[Path, Fields]:
+    """Its file, and its fields with the bed. A negative number counts from the end. Of a grid with more cells than the
+    most, it takes those about the flow."""
     paths = snapshots(arguments.result)
     if not paths:
         parser.error(f"{arguments.result} holds no snapshots")
@@ -23,7 +37,8 @@ def chosen_snapshot(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if path not in paths:
         parser.error(f"--snapshot: there is no {arguments.snapshot}; the last is {int(paths[-1].stem)}")
     try:
-        fields = read(arguments.result / "terrain.h5") | read(path)
+        cells = shown_cells(path, most_cells)
+        fields = read(arguments.result / "terrain.h5", *cells) | read(path, *cells)
     except ResultError as error:
         parser.error(str(error))
     order = order_of(fields)
