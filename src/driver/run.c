@@ -53,7 +53,8 @@ static PetscErrorCode WriteMaps(Swme s, Summary *summary)
   PetscCall(ExtentMeasure(&s->domain, &s->accumulators, &summary->extent));
   PetscCall(ExtentMeasureRunouts(&s->domain, &s->accumulators, &s->forcing, time, &s->result.arena, &summary->extent));
   PetscCall(PathWrite(s->c, &s->op, &s->track, &summary->extent.longest, s->result.directory, &summary->path));
-  PetscCall(ResultWriteMaps(&s->result, &s->accumulators, summary->maps_since, time, s->op.state->vec));
+  PetscCall(
+      ResultWriteMaps(&s->result, &s->accumulators, summary->maps_since, time, summary->extent.area, s->op.state->vec));
   PetscCall(TimerEnd(&s->timers, TIMER_OUTPUT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -162,11 +162,16 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The maps of a flow that reached less than this share of the grid start from a common background. */
+static const double NARROW_SHARE = 0.1;
+
 PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, const double since[MAPS], double time,
-                               Vec state)
+                               double area, Vec state)
 {
-  const Destination  to      = ResultDestination(result);
-  const int          threads = result->ground->tiling.threads;
+  const Destination to      = ResultDestination(result);
+  const int         threads = result->ground->tiling.threads;
+  const bool        narrow =
+      area < NARROW_SHARE * to.grid->cells[0] * to.grid->spacing[0] * to.grid->cells[1] * to.grid->spacing[1];
   const PetscScalar *cells;
   Arena              scratch = NULL;
   GridValues         values;
@@ -175,13 +180,14 @@ PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, c
 
   PetscFunctionBegin;
   if (!GeoTiffAvailable() || result->transient) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(
-      GeoTiffSetBackground(&to, threads, GridValuesSource(&(GridValues){result->ground, .inside = 0, .outside = NAN})));
+  if (narrow)
+    PetscCall(GeoTiffSetBackground(&to, threads,
+                                   GridValuesSource(&(GridValues){result->ground, .inside = 0, .outside = NAN})));
   PetscCall(VecGetArrayRead(state, &cells));
   for (int map = 0; !code && map < MAPS; map++) {
     if (!HasMap(result->scheme, (MapId)map)) continue;
     PetscCall(MapOnGrid(result->ground, result->scheme, (MapId)map, kept, cells, time, &scratch, &values));
-    if (values.inside == 0) values.inside = values.outside = GEOTIFF_BACKGROUND;
+    if (narrow && values.inside == 0) values.inside = values.outside = GEOTIFF_BACKGROUND;
     (void)snprintf(late, sizeof late, "counted_from=%s", ShortestNumber(since[map]).text);
     code = GeoTiffWrite(&to, Maps[map].file, since[map] > 0 ? late : NULL, threads, GridValuesSource(&values));
     PetscCall(ArenaFree(&scratch));

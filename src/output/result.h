@@ -44,6 +44,6 @@ PetscErrorCode ResultWriteSnapshot(Result *result, double time, Vec state);
 /* The list of the snapshots for ParaView */
 PetscErrorCode ResultWriteIndex(Result *result);
 
-/* `since` is the time from which each counts. */
+/* `since` is the time from which each counts, and `area` that which the flow has reached. */
 PetscErrorCode ResultWriteMaps(const Result *result, const Accumulators *kept, const double since[MAPS], double time,
-                               Vec state);
+                               double area, Vec state);

@@ -86,11 +86,14 @@ def test_what_cannot_fit_is_refused_at_once(swme, cells, ranks, words):
 
 
 @pytest.mark.study
-@pytest.mark.parametrize("ranks, threads, most", [(8, 8, 1.25), (64, 1, 1.5)])
-def test_balance_of_wolfsgrube(swme, data, figure, monkeypatch, ranks, threads, most):
+@pytest.mark.parametrize("ranks, threads", [(8, 8), (64, 1)])
+def test_balance_of_wolfsgrube(swme, data, figure, monkeypatch, ranks, threads):
+    """On cells of 1 m, the avalanche is large enough for 64 cores."""
     monkeypatch.setitem(ENVIRONMENT, "OMP_THREAD_LIMIT", "1")  # the work is counted all the same
     site = data / "iseesnow/wolfsgrube"
     case = {"model": {"order": 0, "frame": "terrain"}, "bed": {"file": str(site / "dem.tif")}, "time": {"end": 40},
             "initial": {"depth": {"file": str(site / "release.tif")}}, "numerics": {"dry_depth": 0.01},
-            "friction": {"law": "voellmy", "mu": 0.2, "xi": 2000}}
-    assert figure(swme.run(case, "--threads", threads, ranks=ranks).summary["imbalance"]) <= most
+            "friction": {"law": "voellmy", "mu": 0.2, "xi": 2000}, "grid": {"cell_size": 1},
+            "output": {"fields": ["h"], "maps": False, "checkpoints": False}}
+    summary = swme.run(case, "--threads", threads, ranks=ranks).summary
+    assert figure(summary["imbalance"]) <= 1.3 and figure(summary["tiles"]["moved_share"]) < 0.5

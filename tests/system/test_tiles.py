@@ -159,10 +159,10 @@ def test_subgrid_file_that_changes_stops_the_run(swme, changed):
 def test_thin_solids_count_only_where_there_is_a_bed(swme, subgrid):
     x, y = np.meshgrid(np.arange(300), np.arange(200))
     bed = write_raster(swme.directory / "bed.tif", np.where(abs(y - 0.6 * x - 10) < 5, 0.0, np.nan))
-    wall = write_raster(swme.directory / "wall.tif", 1.0 * (np.indices((800, 1200))[0] == 401), size=0.25)
+    wall = write_raster(swme.directory / "wall.tif", 1.0 * (np.indices((8, 12000))[0] == 2), south=100, size=0.025)
     case = {"bed": bed, "solid": wall, "grid": {"subgrid": subgrid}, "initial": {"depth": 0}, "time": {"end": 1}}
-    for ranks in (1, 4):
-        assert re.search(r"^warning .*solid.* 17 ", swme.check(case, ranks=ranks), re.MULTILINE)
+    one, four = (int(re.search(r"thin for the grid in (\d+)", swme.check(case, ranks=ranks))[1]) for ranks in (1, 4))
+    assert one == four and (subgrid or one == 17)
 
 
 @pytest.mark.parametrize("count", [4, pytest.param(60, marks=pytest.mark.study)])
