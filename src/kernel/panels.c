@@ -107,7 +107,8 @@ static void FindBorder(const Activity *activity)
   }
   for (ptrdiff_t first = 0, last; first < activity->rows; first = last + 1) {
     for (last = first; last < activity->rows && activity->owned[last] && !(near[last] & activity->owned[last]);) last++;
-    const bool ahead = layout->tiling->ranks > 1 && last - first > LEAST_INNER * layout->width * activity->threads;
+    const bool ahead =
+        layout->tiling->ranks > 1 && last - first > (ptrdiff_t)LEAST_INNER * layout->width * activity->threads;
 
     for (ptrdiff_t row = ahead ? last : first; row <= last && row < activity->rows; row++)
       activity->row[row].part = PLAN_BORDER;
@@ -177,9 +178,10 @@ static void CutForThreads(int threads, Region *end, Regions *list)
       ptrdiff_t    cells = 0;
 
       for (; rest.first < rest.last && (double)cells < most; rest.first++, rest.row++)
-        cells += CountCells(*rest.cells++);
+        cells += CountCells(RegionCells(&piece, rest.first));
       piece.last                  = rest.first;
       list->region[list->count++] = piece;
+      rest.cells += piece.last - piece.first;
       left -= cells;
     }
   }

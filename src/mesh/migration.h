@@ -27,6 +27,6 @@ PetscErrorCode MigrationCreate(const Layout *from, const Layout *to, const int o
 /* These two are collective. The first leaves the cells of other tiles alone. */
 PetscErrorCode Migrate(const Migration *migration, size_t bytes_in_cell, const void *from, void *to);
 
-/* Each entry of the list begins with the position of a cell, as a ptrdiff_t. `list` is the address of a pointer from
+/* Each entry of the list begins with the position of a cell, as a ptrdiff_t. `entries` is the address of a pointer from
    PetscMalloc(). The entries lose their order. */
-PetscErrorCode MigrateList(const Migration *migration, size_t size, void *list, ptrdiff_t *count);
+PetscErrorCode MigrateList(const Migration *migration, size_t size, void *entries, ptrdiff_t *count);

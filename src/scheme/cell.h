@@ -76,10 +76,11 @@ static inline double OpenShareOfTerraces(const FaceTerraces *face)
 /* The share of such a face that is not solid. A summary tells only whether it has any. */
 static inline double OpenShareOfFace(const Patch *patch, ptrdiff_t cell, int face)
 {
-  double bed;
+  const int axis = face / 2;
+  double    bed;
 
-  if (patch->summary) return patch->summary[face % 2 ? PatchBeyond(patch, cell, face) : cell].open[face / 2];
-  if (!patch->terraces) return Aperture(patch, cell, face / 2, face % 2);
+  if (patch->summary) return patch->summary[face % 2 ? PatchBeyond(patch, cell, face) : cell].open[axis];
+  if (!patch->terraces) return Aperture(patch, cell, axis, face % 2);
   return OpenShareOfTerraces(TerracesOfFace(patch, cell, face, &bed));
 }
 

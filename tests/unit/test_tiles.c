@@ -177,7 +177,8 @@ TEST(TilesAreSharedEvenlyWhereRoomIsShort)
   balance.most_cells = 1000;
   assert_false(LoadBalanceDeal(&balance, &all, NULL, NULL, owner));
   for (int t = 0; t < TILES; t++) cells[owner[t]] += TileSize(&tiling, t);
-  for (int rank = 0; rank < RANKS; rank++) assert_true(cells[rank] < 1.15 * grid.cells[0] * grid.cells[1] / RANKS);
+  for (int rank = 0; rank < RANKS; rank++)
+    assert_true((double)cells[rank] < 1.15 * grid.cells[0] * grid.cells[1] / RANKS);
 }
 
 TEST(RanksMayOutnumberTheTiles)
