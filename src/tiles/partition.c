@@ -76,7 +76,7 @@ static int Reach(const Sums *s, int cut, bool forwards)
   return near;
 }
 
-/* The least bound is found by bisection (Iqbal 1991). */
+/* The least bound is found by bisection. */
 static void FindBound(Sums *s)
 {
   const int ranks = s->workload->tiling->ranks, count = s->workload->count;
