@@ -15,7 +15,7 @@ WIDE = {**RIVER, "grid": {"x": [0, 150], "y": [-30, 40], "cells": [75, 50]}, "ti
 
 @pytest.mark.sampled(2)
 @pytest.mark.parametrize("case, ranks, overrides", [
-    (AVALANCHE, 2, {}),
+    (AVALANCHE, 2, {"grid__cells": [120, 80]}),
     (AVALANCHE, 6, {"numerics__reconstruction": "weno5", "friction__mu": "0.3 + 0.0002*x", "grid__cells": [120, 80]}),
     (AVALANCHE, 3, {"model": {**OTHER_MODELS["reference"], "frame": "terrain"}}),
     (AVALANCHE, 4, {"boundaries__all": "periodic", "bed": "-0.4*x + 3*cos(y*pi/50)", "time__end": 40}),
