@@ -42,6 +42,7 @@ static PetscErrorCode DeclareScheme(const Case *c, const Patch *patch, Registry 
                      .curvature      = c->curvature,
                      .reconstruction = c->reconstruction,
                      .limiter_radius = c->limiter_radius,
+                     .predicts       = c->time_order == 2,
                      .dry_depth      = c->dry_depth,
                      .courant        = c->cfl,
                      .friction       = c->friction,
@@ -295,7 +296,7 @@ static PetscErrorCode SetUp(Swme s, Progress *progress)
   if (s->c->netcdf) CallOnRoot(s->comm, ExportCheck(s->c));
   PetscCall(InputFilesCreate(s->comm, s->c, &s->run.files));
   PetscCall(DeclareFields(s));
-  if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
+  if (s->integrator.fused && s->c->time_order == 3) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
   s->sparse = options.skip_idle && IntegratorEndsOnStage(&s->integrator);
   PetscCall(SetUpGround(s, &options, progress, &of_solid));
   PetscCall(BeginTask(s, progress, "finding the water"));

@@ -17,10 +17,20 @@ typedef struct {
 
 /* The buffers of one row along one axis, as [lower side, upper side] */
 typedef struct {
-  StencilRows   cells;
-  const double *edge[2];
-  double       *flux[2];
+  StencilRows cells;
+  double     *edge[2], *flux[2];
+  double     *centred; /* the depth, its inverse, any level and the velocities at the Stage's flux_time */
 } AxisBuffers;
+
+/* A copy that shows the compiler which rows are one, and so saves registers */
+INLINE void CopyAxisBuffers(const AxisBuffers given[2], AxisBuffers buffers[2])
+{
+  buffers[0] = given[0];
+  buffers[1] = given[1];
+  for (int k = -REACH; k <= REACH; k++) buffers[0].cells.row[REACH + k] = given[0].cells.row[REACH] + k;
+  buffers[1].cells.row[REACH] = given[0].cells.row[REACH];
+  buffers[1].centred          = given[0].centred;
+}
 
 /* Compiles the call a second time, for when the condition holds. That copy is free of the terms which the condition
    rules out, and which even when skipped would take up registers. */
@@ -51,6 +61,11 @@ INLINE Real Get(const double *buffer, int variable)
 INLINE void Put(double *buffer, int variable, Real value)
 {
   Store(buffer + (ptrdiff_t)variable * STRIDE, value);
+}
+
+INLINE void AddTo(double *buffer, int variable, Real value)
+{
+  Put(buffer, variable, Get(buffer, variable) + value);
 }
 
 INLINE Real GetComponent(const Scheme *scheme, const double *cell, int id)
@@ -194,6 +209,14 @@ INLINE bool AreDry(const Scheme *scheme, Real greatest_depth)
 INLINE Real BedRise(const Scheme *scheme, int axis, const double *lower, const double *upper)
 {
   return (Get(upper, CELL_BED) - Get(lower, CELL_BED)) - scheme->tilt[axis];
+}
+
+/* The rise of a cell's surface in the predictor */
+INLINE Real RiseInHalfStep(const Scheme *scheme, const double *cell, const double *centred)
+{
+  const int variable = IsSubgrid(scheme) ? CELL_LEVEL : CELL_DEPTH;
+
+  return Get(centred, variable) - Get(cell, variable);
 }
 
 /* Never forms h + b, which would round a thin film away at a high elevation. */

@@ -52,16 +52,16 @@ static inline CellMask BesideWater(const Activity *activity, ptrdiff_t row)
    has only such faces. */
 static CellMask AboutChanges(const Activity *activity, ptrdiff_t row)
 {
-  const int       width   = activity->patch->layout.width;
+  const int       width = activity->patch->layout.width, corners = activity->patch->corners;
   const CellMask *changed = activity->changed + row;
   CellMask        cells = *changed, along_y = 0;
 
   for (int k = -width; k <= width; k++) along_y |= changed[k];
   if (!along_y) return 0;
-  for (int k = 1; k < width; k++) cells |= cells << 1 | cells >> 1;
-  if (activity->patch->corners) cells |= changed[-1] | changed[1];
-  cells |= cells << 1 | cells >> 1 | along_y;
-  return *changed | (cells & BesideWater(activity, row));
+  for (int k = corners; k < width; k++) cells |= cells << 1 | cells >> 1;
+  for (int k = 1; k <= corners; k++) cells |= changed[-k] | changed[k];
+  for (int k = 0; k < corners; k++) cells |= cells << 1 | cells >> 1;
+  return *changed | ((cells | along_y) & BesideWater(activity, row));
 }
 
 /* The cells of a row that are within reach of a change in the panels to the west and east */
@@ -209,10 +209,10 @@ static void ActivateRow(Activity *activity, int first, int end, int j)
 /* Activates the cells whose stencils hold any of so many in row j. */
 static void ActivateAbout(Activity *activity, int i, int count, int j)
 {
-  const int width = activity->patch->layout.width;
+  const int width = activity->patch->layout.width, corners = activity->patch->corners;
 
   for (int k = -width; k <= width; k++) {
-    const int reach = k == 0 ? width : activity->patch->corners && k * k == 1;
+    const int reach = k == 0 ? width : k * k <= corners * corners ? corners : 0;
 
     ActivateRow(activity, i - reach, i + count + reach, j + k);
   }

@@ -1,7 +1,7 @@
 /* Which cells of a patch a stage must compute. Dry ground, still water and deposits that friction holds cannot change
    by themselves, so a cell is idle until something changes within its stencil while it or a neighbour is wet. The
-   result is that of computing every cell, provided that all stages go through the same three buffers, as those of
-   TSFUSED do at third order: a step that changes nothing in a cell leaves it the same in all three. */
+   result is that of computing every cell, provided that all steps go through the same buffers, as those of
+   TSFUSED do up to third order: a step that changes nothing in a cell leaves it the same in all of them. */
 #pragma once
 
 #include "kernel/kernel.h"

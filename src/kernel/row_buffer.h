@@ -89,6 +89,8 @@ enum {
   NEXT_WET_SHARE,     /* these three over sub-grid terrain; the last two are those of Inertia */
   NEXT_MASS_RATIO_X,
   NEXT_MASS_RATIO_Y,
+  NEXT_UNSLOWED_X, /* these two in the predictor: the mean momentum before friction */
+  NEXT_UNSLOWED_Y,
   NEXT_RATE, /* for Extremes.max_rate */
   NEXT_MOMENTUM
 };

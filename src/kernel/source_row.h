@@ -7,11 +7,12 @@
 #include "scheme/friction/columns.h"
 
 typedef struct {
-  StencilRows along[2]; /* the cells before the stage */
-  double     *next;
-  ptrdiff_t   first; /* the position in the patch of its first cell */
-  int         count;
-  double      dt;
+  StencilRows   along[2]; /* the cells before the stage */
+  const double *centred;  /* as in AxisBuffers; the sources are those of this flow */
+  double       *next;
+  ptrdiff_t     first; /* the position in the patch of its first cell */
+  int           count;
+  double        dt;
 } SourceRow;
 
 INLINE const double *OldCells(const SourceRow *row, int i)
@@ -19,9 +20,9 @@ INLINE const double *OldCells(const SourceRow *row, int i)
   return Neighbour(&row->along[0], 0, i);
 }
 
-INLINE Mean OldMean(const Scheme *scheme, const double *cell)
+INLINE Mean CentredMean(const Scheme *scheme, const SourceRow *row, int i)
 {
-  return (Mean){{MeanVelocity(scheme, cell, 0), MeanVelocity(scheme, cell, 1)}};
+  return (Mean){{MeanVelocity(scheme, row->centred + i, 0), MeanVelocity(scheme, row->centred + i, 1)}};
 }
 
 /* gamma h is the depth normal to the bed, or over sub-grid terrain that of the wet part. */
@@ -47,7 +48,7 @@ INLINE Mask GetWall(const Scheme *scheme, const SourceRow *row, int i, Wall *wal
   if (!Any(beside)) return beside;
   const Metric metric = GetMetric(scheme, cell);
   wall->distance      = Load(scheme->patch->wall_distance + k);
-  wall->speed         = SpeedOf(&metric, OldMean(scheme, cell));
+  wall->speed         = SpeedOf(&metric, CentredMean(scheme, row, i));
   if (scheme->physics.walls == WALL_ROUGH)
     wall->drag = WallDrag(LoadParameter(&scheme->parameter[PARAMETER_WALL_ROUGHNESS], k), wall->distance);
   return beside;

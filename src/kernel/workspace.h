@@ -9,18 +9,19 @@
 enum { MOMENT_PANEL = MASK_CELLS, LAYER_PANEL = 32 };
 
 enum {
-  PANEL  = LAYERED ? LAYER_PANEL : MOMENT_PANEL,
-  MARGIN = 8,
-  STRIDE = MARGIN + PANEL + 2 * MARGIN,
-  REACH  = 2, /* of the widest reconstruction */
-  WINDOW = 8  /* holds a row, and the stencils of its two neighbours */
+  PANEL       = LAYERED ? LAYER_PANEL : MOMENT_PANEL,
+  MARGIN      = 8,
+  STRIDE      = MARGIN + PANEL + 2 * MARGIN,
+  RUN_VECTORS = (PANEL + 1) / LANES + 1, /* the most, as a predictor also serves the cells beside */
+  REACH       = 2,                       /* of the widest reconstruction */
+  WINDOW      = 8                        /* holds a row, and the stencils of its two neighbours */
 };
 
 /* Each pointer is to a buffer's first variable, at the panel's first cell. Pairs are [lower side, upper side]. */
 typedef struct {
   double *cells[WINDOW];
-  double *x_edge[2], *x_flux[2];
-  double *y_edge[2][2], *y_flux[2][2]; /* of even and odd rows */
+  double *x_flux[2];
+  double *x_edge[2][2], *y_edge[2][2], *y_flux[2][2], *centred[2]; /* of even and odd rows */
   double *next;
   double *corners[2]; /* below even and odd rows */
 } Workspace;

@@ -98,7 +98,9 @@ PetscErrorCode DomainCreate(const Case *c, const Tiling *tiling, const int owner
 
   PetscFunctionBegin;
   *domain        = (Domain){tiling->comm, tiling->ranks, &c->grid, tiling, edge, .patch = *patch};
-  patch->corners = (c->physics.turbulence != TURBULENCE_NONE || c->grid.subgrid) && c->grid.dimensions == 2;
+  patch->corners = c->grid.dimensions == 1 ? 0
+                   : c->time_order == 2    ? HaloWidth(c->reconstruction) - 1
+                                           : c->physics.turbulence != TURBULENCE_NONE || c->grid.subgrid;
   PetscCall(LayoutCreate(tiling, owner, HaloWidth(c->reconstruction), &domain->arena, &patch->layout));
   PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + HaloSize(patch) + MOST_LANES), &patch->kind));
   domain->halo_kind = patch->kind + PatchSize(patch);

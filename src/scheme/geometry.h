@@ -93,8 +93,8 @@ INLINE Real TensorEntry(Real byte)
 
 /* The cells of a rank. The state of the halo is stored apart; in any other array it follows the owned cells. */
 typedef struct {
-  Layout layout;
-  bool   corners; /* whether the stencil has the cell beyond each corner, for lateral stresses and sub-grid terrain */
+  Layout         layout;
+  int            corners; /* how far the stencil reaches along both axes at once */
   unsigned char *kind;
   double        *bed;      /* NaN outside the domain */
   double        *slope[2]; /* NULL in the Cartesian frame */

@@ -33,6 +33,7 @@ typedef struct {
   bool           curvature;      /* whether it adds to the load on the bed */
   StressOutput   stress;
   Reconstruction reconstruction;
+  bool           predicts; /* whether a step is one stage: see predictor.h */
   double         limiter_radius, dry_depth, courant;
 
   Friction   friction;

@@ -10,8 +10,8 @@ static const double STILL_SPEED   = 1e-10; /* of the fastest cell, at which time
 /* Turbulence with less energy than this, in m^2/s^2, has died out. */
 static const double CUT_OFF_ENERGY = 1e-20;
 
-/* The largest Courant number at which the default integrator is stable */
-static const double MOST_COURANT = 1.7;
+/* The largest Courant numbers at which the default integrator is stable: at third order, and with one stage */
+static const double MOST_COURANT = 1.7, MOST_ONE_STAGE_COURANT = 1.5;
 
 /* Reconstruction */
 static const double RESOLVED_CHANGE =
@@ -81,3 +81,5 @@ static const double EXPLICIT_SHARE = 0.5;
 static const double FILLING_SHARE   = 0.5;  /* a cell with less of its new depth before a stage is only now filling */
 static const double NON_STIFF_DECAY = 0.25; /* the most for dt times the rates of decay, in an explicit step */
 static const double NON_STIFF_DRAG  = 0.05; /* the same for the rate of a quadratic drag at the new speed */
+static const double PREDICTED_LOSS =
+    0.25; /* of the velocity: where friction takes more, the predictor leaves that alone */

@@ -12,9 +12,9 @@ static PetscErrorCode FusedStage(const TSFusedStage *fused, void *context)
                                   .weight     = fused->weight,
                                   .transport  = true,
                                   .friction   = FRICTION_CORRECTED,
-                                  .reduce     = fused->role == TSFUSED_TO_SOLUTION,
+                                  .reduce     = fused->role & TSFUSED_TO_SOLUTION,
                                   .skip_idle  = true,
-                                  .accumulate = fused->role == TSFUSED_FROM_SOLUTION};
+                                  .accumulate = fused->role & TSFUSED_FROM_SOLUTION};
 
   return OperatorApply(integrator->op, stage, fused->in, fused->base, fused->out);
 }
@@ -196,7 +196,7 @@ PetscErrorCode IntegratorSetClock(Integrator *integrator, const Clock *clock)
 
 bool IntegratorEndsOnStage(const Integrator *integrator)
 {
-  return integrator->fused && integrator->order == 3;
+  return integrator->fused && integrator->order <= 3;
 }
 
 int IntegratorEulerSteps(const Integrator *integrator)
@@ -206,7 +206,7 @@ int IntegratorEulerSteps(const Integrator *integrator)
 
 int IntegratorCopies(const Integrator *integrator)
 {
-  if (integrator->fused) return integrator->order == 4 ? 4 : 3;
+  if (integrator->fused) return integrator->order;
   if (!strcmp(integrator->type, TSSSP)) return 4;
   return strcmp(integrator->type, TSRK) ? 26 : 10;
 }

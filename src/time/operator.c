@@ -169,6 +169,7 @@ static PetscErrorCode RunStage(Operator *op, Stage *stage, Reduction *reduction)
   *reduction      = EmptyReduction();
   stage->activity = &op->activity;
   if (stage->dt > 0) stage->euler_step = stage->dt;
+  stage->flux_time = op->scheme->predicts ? stage->time + stage->dt / 2 : stage->time;
   if (stage->transport) {
     ForcingBeginStage(op->forcing, stage, reduction);
     stage->terms      = op->forcing->row;

@@ -25,9 +25,10 @@ PetscErrorCode StepperDestroy(Stepper *stepper)
   return ReducerDestroy(&stepper->reducer);
 }
 
-/* numerics.cfl is that of the default integrator. */
+/* numerics.cfl is that of a step of one stage, or else of the default integrator. */
 static double Courant(const Stepper *stepper)
 {
+  if (stepper->op->scheme->predicts) return stepper->op->scheme->courant;
   return stepper->op->scheme->courant * IntegratorEulerSteps(stepper->integrator) / TSFusedEulerSteps(3);
 }
 

@@ -114,8 +114,9 @@ static PetscErrorCode GetBounded(Node *map, const char *key, const char *fallbac
 
 static PetscErrorCode ReadNumerics(Case *c)
 {
-  Node *numerics, *time_order;
-  int   choice;
+  const double most_courant[] = {[2] = MOST_ONE_STAGE_COURANT, [3] = MOST_COURANT, [4] = 1.4};
+  Node        *numerics, *time_order;
+  int          choice;
 
   PetscFunctionBegin;
   PetscCall(NodeGetSection(c->tree, "numerics",
@@ -126,8 +127,8 @@ static PetscErrorCode ReadNumerics(Case *c)
   c->reconstruction = (Reconstruction)choice;
   c->cfl_is_default = !NodeFind(numerics, "cfl");
   PetscCall(NodeGet(numerics, "time_order", "3", &time_order));
-  PetscCall(NodeToInteger(time_order, 3, 4, &c->time_order));
-  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, c->time_order == 4 ? 1.4 : MOST_COURANT, &c->cfl));
+  PetscCall(NodeToInteger(time_order, 2, 4, &c->time_order));
+  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, most_courant[c->time_order], &c->cfl));
   c->scales_dry_depth =
       !NodeFind(numerics, "dry_depth") && c->friction.granular && c->friction.form == STRESS_QUADRATIC && !c->rains;
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));

@@ -131,7 +131,7 @@ static PetscErrorCode Update(void *data, const double initial_state[])
 
 static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduction)
 {
-  ((Term *)data)->time = stage->time;
+  ((Term *)data)->time = stage->flux_time;
 }
 
 static bool ActsOn(const void *data, const Region *region, int j)

@@ -102,7 +102,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
   for (const ForcedSegment *forced = term->forced; forced < term->forced + term->count; forced++) {
     const bool   inflow = forced->segment->type == BOUNDARY_INFLOW;
     const bool   rated  = forced->segment->type == BOUNDARY_RATING;
-    const double value  = rated ? 1 : LinearFitAt(&forced->fit, stage->time);
+    const double value  = rated ? 1 : LinearFitAt(&forced->fit, stage->flux_time);
 
     for (int k = 0; k < forced->count; k++) {
       OwnedFace *owned = &forced->faces[k];

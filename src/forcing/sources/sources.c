@@ -182,7 +182,7 @@ static void BeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reducti
   const Term *term = data;
 
   for (SourceState *source = term->source; source < term->source + term->count; source++)
-    source->discharge = stage->dt > 0 ? fmax(LinearFitAt(&source->fit, stage->time), 0) : 0;
+    source->discharge = stage->dt > 0 ? fmax(LinearFitAt(&source->fit, stage->flux_time), 0) : 0;
   for (ptrdiff_t k = 0; k < term->cell_count; k++) {
     if (term->source[term->cells[k].source].discharge > 0) ActivityMark(stage->activity, term->cells[k].cell);
   }

@@ -134,10 +134,10 @@ static void GetColumn(const Scheme *scheme, const Row *row, const CutCell *cell,
   c->i       = (int)(cell->cell - row->first);
   c->n       = PetscMax(ModelHighestMode(&scheme->model), 0);
   c->layered = scheme->model.type == MODEL_REFERENCE;
-  c->h       = fmax(row->cells[RowAt(row, CELL_DEPTH, c->i)], 0);
+  c->h       = fmax(row->centred[RowAt(row, CELL_DEPTH, c->i)], 0);
   for (int axis = 0; axis < 2; axis++) {
     for (int m = 0; m <= c->n; m++)
-      c->w[axis][m] = row->cells[RowAt(row, ModeVariable(CELL_VELOCITY, c->n, axis, NORMAL, m), c->i)];
+      c->w[axis][m] = row->centred[RowAt(row, ModeVariable(CELL_VELOCITY, c->n, axis, NORMAL, m), c->i)];
     c->mean[axis] = ColumnMean(c->layered, c->n, c->w[axis]);
   }
   SetDamping(scheme, c);
@@ -220,11 +220,13 @@ static void WeighPressure(const Scheme *scheme, const Column *c, int axis)
   const Row   *row      = c->row;
   const double depth[2] = {row->edge[axis][0][RowAt(row, EDGE_DEPTH, c->i)],
                            row->edge[axis][1][RowAt(row, EDGE_DEPTH, c->i)]};
+  const double risen    = row->centred[RowAt(row, CELL_DEPTH, c->i)] - row->cells[RowAt(row, CELL_DEPTH, c->i)];
 
   for (int side = 0; side < 2; side++) {
-    const double half     = c->weights->half[axis][side];
-    const double rise     = IsFlatBed(scheme) ? depth[side] - c->h : row->edge[axis][side][RowAt(row, EDGE_RISE, c->i)];
-    double      *pressure = FluxValue(c, axis, side, FLUX_PRESSURE);
+    const double half = c->weights->half[axis][side];
+    const double rise =
+        IsFlatBed(scheme) ? depth[side] - c->h : row->edge[axis][side][RowAt(row, EDGE_RISE, c->i)] - risen;
+    double *pressure = FluxValue(c, axis, side, FLUX_PRESSURE);
 
     *pressure = CutPressure(half, *pressure, (c->h + 0.5 * (depth[side] - depth[1 - side])) * rise);
     *pressure += 0.25 * (c->weights->half[axis][1 - side] - half) * fabs(c->weights->normal[axis]) * c->reaction *

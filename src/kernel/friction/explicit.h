@@ -13,9 +13,9 @@ INLINE Mask TakesExplicitStep(int n, Impulses impulses, const double *cell, cons
 INLINE Mask ExplicitLinearStress(const Scheme *scheme, const SourceRow *row, int i, Mask flowing)
 {
   const int     n      = HighestMode(scheme);
-  const double *cell   = OldCells(row, i);
+  const double *cell   = row->centred + i;
   double       *next   = row->next + i;
-  const Metric  metric = GetMetric(scheme, cell);
+  const Metric  metric = GetMetric(scheme, OldCells(row, i));
   Real          parameter[MAX_FRICTION_PARAMETERS];
 
   LoadParameters(scheme, row->first + i, parameter);
@@ -39,9 +39,9 @@ INLINE Mask ExplicitLinearStress(const Scheme *scheme, const SourceRow *row, int
 INLINE Mask ExplicitQuadraticDrag(const Scheme *scheme, const SourceRow *row, int i, Mask flowing)
 {
   const int     n      = HighestMode(scheme);
-  const double *cell   = OldCells(row, i);
+  const double *cell   = row->centred + i;
   double       *next   = row->next + i;
-  const Metric  metric = GetMetric(scheme, cell);
+  const Metric  metric = GetMetric(scheme, OldCells(row, i));
   const Real c_f = Get(next, NEXT_DRAG), speed = Get(next, NEXT_OLD_SPEED), dt = row->dt * InverseGamma(scheme, next);
   Profile    w, q;
 

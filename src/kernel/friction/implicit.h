@@ -15,11 +15,12 @@ INLINE void LinearFriction(const Scheme *scheme, ColumnKind kind, FrictionStage 
   RelaxLinearStress(scheme, kind, stage, law, LAYERED ? NULL : &correction, cells);
 }
 
-INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *next, Columns *cells)
+INLINE void GetColumns(const Scheme *scheme, const SourceRow *row, int i, Columns *cells)
 {
-  const int n = HighestMode(scheme);
+  const int     n    = HighestMode(scheme);
+  const double *cell = row->centred + i, *next = row->next + i;
 
-  cells->metric = GetMetric(scheme, cell);
+  cells->metric = GetMetric(scheme, OldCells(row, i));
   cells->gamma  = Gamma(scheme, &cells->metric, next);
   GetProfile(cell, CELL_VELOCITY, n, 0, &cells->w);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &cells->after);
@@ -28,8 +29,8 @@ INLINE void GetColumns(const Scheme *scheme, const double *cell, const double *n
 
 /* The vectors of a row that have stiff cells */
 typedef struct {
-  int  count, first[PANEL / LANES];
-  Mask cells[PANEL / LANES];
+  int  count, first[RUN_VECTORS];
+  Mask cells[RUN_VECTORS];
 } StiffVectors;
 
 INLINE void ListStiffVectors(const Scheme *scheme, const SourceRow *row, bool after_explicit, StiffVectors *list)
@@ -57,20 +58,20 @@ INLINE void PutColumns(const Scheme *scheme, Mask stiff, Columns *cells, double 
 INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const SourceRow *row, const StiffVectors *stiff)
 {
   const bool sheared = LAYERED || HighestMode(scheme) > 0;
-  Closure    closure[PANEL / LANES];
+  Closure    closure[RUN_VECTORS];
   Columns    cells;
 
   for (int k = 0; sheared && k < stiff->count; k++) {
     const double *next = row->next + stiff->first[k];
 
-    GetColumns(scheme, OldCells(row, stiff->first[k]), next, &cells);
+    GetColumns(scheme, row, stiff->first[k], &cells);
     closure[k] = LineariseDrag(HighestMode(scheme), stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED),
                                Get(next, NEXT_MIXING), &cells);
   }
   for (int k = 0; k < stiff->count; k++) {
     double *next = row->next + stiff->first[k];
 
-    GetColumns(scheme, OldCells(row, stiff->first[k]), next, &cells);
+    GetColumns(scheme, row, stiff->first[k], &cells);
     if (sheared) DragOnProfile(scheme, stage, closure[k], &cells);
     else DragOnMean(stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED), &cells);
     PutColumns(scheme, stiff->cells[k], &cells, next);
@@ -85,7 +86,7 @@ INLINE void StiffViscosity(const Scheme *scheme, FrictionStage stage, const Sour
     Columns   cells;
 
     LoadParameters(scheme, row->first + i, parameter);
-    GetColumns(scheme, OldCells(row, i), row->next + i, &cells);
+    GetColumns(scheme, row, i, &cells);
     if (scheme->friction.form == STRESS_SHEAR_THINNING) {
       ThinningFriction(scheme, stage, parameter, Get(row->next + i, NEXT_LOAD), &cells);
     } else {

@@ -50,19 +50,20 @@ INLINE void PrepareCells(const Scheme *scheme, const SourceRow *row, int i)
 
   if (AreDry(scheme, Get(next, NEXT_DEPTH))) return;
   if (IsTerrain(scheme)) Put(next, NEXT_INVERSE_GAMMA, Sqrt(metric.inverse_gamma2));
-  if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, OldMean(scheme, cell)));
+  if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, CentredMean(scheme, row, i)));
   if (scheme->friction.yields)
     Put(next, NEXT_LOAD,
-        NormalLoad(scheme, &row->along[0], &row->along[1], i, OldMean(scheme, cell).w, InverseGamma(scheme, next)));
+        NormalLoad(scheme, &row->along[0], &row->along[1], i, CentredMean(scheme, row, i).w,
+                   InverseGamma(scheme, next)));
   if (scheme->friction.form != STRESS_QUADRATIC) return;
   LoadParameters(scheme, row->first + i, parameter);
-  const Real d   = Gamma(scheme, &metric, next) * StressedDepth(Get(cell, CELL_DEPTH), Get(next, NEXT_DEPTH));
+  const Real d = Gamma(scheme, &metric, next) * StressedDepth(Get(row->centred + i, CELL_DEPTH), Get(next, NEXT_DEPTH));
   Real       c_f = DragCoefficient(scheme->friction, scheme->g, parameter, d);
 
   if (IsSubgrid(scheme)) c_f *= Get(cell, CELL_DRAG_FACTOR);
   Put(next, NEXT_DRAG, c_f);
   if (LAYERED || HighestMode(scheme) > 0)
-    Put(next, NEXT_MIXING, MixInBores(scheme, row->along, i, MixingOfShear(scheme, &metric, cell, c_f)));
+    Put(next, NEXT_MIXING, MixInBores(scheme, row->along, i, MixingOfShear(scheme, &metric, row->centred + i, c_f)));
 }
 
 /* This pass takes the roots, whose long wait overlaps from vector to vector only in a short loop. */

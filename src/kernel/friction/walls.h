@@ -17,7 +17,8 @@ INLINE void WallCells(const Scheme *scheme, const SourceRow *row, int i)
                                                          : NoSlipWallDecay(row->dt, &wall, Get(cell, CELL_VISCOSITY));
   for (int v = 0; v < 2 * (HighestMode(scheme) + 1); v++)
     Replace(next, NEXT_MOMENTUM + v, beside & IsWet(scheme, h),
-            AfterDecay(decay, Get(cell, CELL_DEPTH), Get(cell, CELL_VELOCITY + v), Get(next, NEXT_MOMENTUM + v)));
+            AfterDecay(decay, Get(row->centred + i, CELL_DEPTH), Get(row->centred + i, CELL_VELOCITY + v),
+                       Get(next, NEXT_MOMENTUM + v)));
 }
 
 PASS void WallRow(const Scheme *restrict scheme, const SourceRow *restrict row)

@@ -13,7 +13,7 @@ INLINE Real LoadCohesion(const Scheme *scheme, ptrdiff_t cell)
 INLINE Real GetYieldLoss(const Scheme *scheme, const SourceRow *row, int i, const Metric *metric)
 {
   const double *cell = OldCells(row, i), *next = row->next + i;
-  const Real    g_n = Get(next, NEXT_LOAD), h = Positive(Get(cell, CELL_DEPTH));
+  const Real    g_n = Get(next, NEXT_LOAD), h = Positive(Get(row->centred + i, CELL_DEPTH));
   Real          parameter[MAX_FRICTION_PARAMETERS];
 
   if (!scheme->friction.weakens && !scheme->friction.cohesive) return CoulombLoss(row->dt, Get(cell, CELL_MU), g_n, h);
@@ -34,7 +34,7 @@ INLINE void YieldCells(const Scheme *scheme, const SourceRow *row, int i)
   const Metric metric = GetMetric(scheme, cell);
   const Real   loss   = GetYieldLoss(scheme, row, i, &metric);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
-  const Mask moves = ApplyYieldStress(n, &metric, loss, h, OldMean(scheme, cell), Get(next, NEXT_OLD_SPEED), &q);
+  const Mask moves = ApplyYieldStress(n, &metric, loss, h, CentredMean(scheme, row, i), Get(next, NEXT_OLD_SPEED), &q);
   PutProfile(next, NEXT_MOMENTUM, n, IsWet(scheme, h) & moves, &q);
 }
 

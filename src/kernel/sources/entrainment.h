@@ -32,7 +32,7 @@ INLINE void ErodeCells(const Scheme *scheme, const SourceRow *row, int i)
   const int     n = HighestMode(scheme), variable = NextComponent(scheme, COMPONENT_ERODED);
   const double *cell = OldCells(row, i);
   double       *next = row->next + i;
-  const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH), eroded = Get(next, variable);
+  const Real    old = Get(row->centred + i, CELL_DEPTH), h = Get(next, NEXT_DEPTH), eroded = Get(next, variable);
   const Mask    wet = IsWet(scheme, Min(old, h));
   Profile       w, q;
 
@@ -44,7 +44,7 @@ INLINE void ErodeCells(const Scheme *scheme, const SourceRow *row, int i)
   const Mask   erodes   = wet & Erodes(&scheme->physics.entrainment, eroded, erodible, d, Get(next, NEXT_OLD_SPEED));
 
   if (!Any(erodes)) return;
-  GetProfile(cell, CELL_VELOCITY, n, 0, &w);
+  GetProfile(row->centred + i, CELL_VELOCITY, n, 0, &w);
   const Erosion erosion = GetErosion(scheme, row, i, &w, d);
   const Real    total   = ErodedAfter(row->dt, erosion.rate, InverseGamma(scheme, next), eroded, erodible);
 

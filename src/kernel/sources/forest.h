@@ -26,14 +26,14 @@ INLINE Real GetMovingFraction(const Scheme *scheme, const SourceRow *row, int i)
   Profile       q;
 
   GetProfile(next, NEXT_MOMENTUM, HighestMode(scheme), 0, &q);
-  return MovingFraction(Get(cell, CELL_DEPTH) * Get(next, NEXT_OLD_SPEED),
+  return MovingFraction(Get(row->centred + i, CELL_DEPTH) * Get(next, NEXT_OLD_SPEED),
                         SpeedOf(&metric, MeanOf(HighestMode(scheme), &q)) - GetYieldLoss(scheme, row, i, &metric));
 }
 
 INLINE void ForestDragCells(const Scheme *scheme, const Accumulators *kept, const SourceRow *row, int i)
 {
   const int     n    = HighestMode(scheme);
-  const double *cell = OldCells(row, i);
+  const double *cell = row->centred + i;
   double       *next = row->next + i;
   const Real    old = Get(cell, CELL_DEPTH), h = Get(next, NEXT_DEPTH);
   const Real    c      = LoadParameter(&scheme->parameter[PARAMETER_FOREST_DRAG], row->first + i);
@@ -60,7 +60,7 @@ PASS void ForestDragRow(const Scheme *restrict scheme, const Accumulators *kept,
 INLINE void DetrainCells(const Scheme *scheme, const Accumulators *kept, const SourceRow *row, int i)
 {
   const int     detrained = NextComponent(scheme, COMPONENT_DETRAINED), modes = 2 * (HighestMode(scheme) + 1);
-  const double *cell = OldCells(row, i);
+  const double *cell = row->centred + i;
   double       *next = row->next + i;
   const Real    h = Get(next, NEXT_DEPTH), speed = Get(next, NEXT_OLD_SPEED);
   const Real    K      = LoadParameter(&scheme->parameter[PARAMETER_DETRAINMENT], row->first + i);

@@ -71,11 +71,6 @@ INLINE void PutWetVelocities(const Scheme *scheme, Reconstruction method, bool s
   }
 }
 
-INLINE void AddTo(double *buffer, int variable, Real value)
-{
-  Put(buffer, variable, Get(buffer, variable) + value);
-}
-
 /* Returns 1 less the CrossingShare(). */
 INLINE Real AlongBank(const Scheme *scheme, const double *cell)
 {

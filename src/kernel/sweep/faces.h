@@ -3,8 +3,7 @@
 
 #include "kernel/subgrid/fluxes.h"
 #include "kernel/subgrid/reconstruct.h"
-#include "kernel/sweep/pack.h"
-#include "kernel/sweep/panel.h"
+#include "kernel/sweep/half_step.h"
 #include "kernel/transport/terrain.h"
 
 /* Gives row j, once it is loaded, its sub-grid faces. That completes the cells of the row before it, or in 1D its
@@ -44,17 +43,36 @@ INLINE void SolveRow(const Scheme *scheme, const Panel *panel, int axis, SideBuf
 
 PASS void FluxesAlongRun(const Scheme *restrict scheme, const Panel *restrict panel, const Run *restrict run)
 {
-  const Workspace  *work  = &panel->work;
-  const SideBuffers west  = {CellsOfRun(run) - 1, work->x_edge[UPPER] - 1, work->x_flux[UPPER] - 1};
-  const SideBuffers east  = {CellsOfRun(run), work->x_edge[LOWER], work->x_flux[LOWER]};
-  const Prefetch    ahead = PlanPrefetch(panel->patch, panel->stage, SchemeStateSize(scheme), 0,
-                                         panel->region.origin + run->offset, 0, run->j);
+  const AxisBuffers *x     = &run->buffers[0];
+  const SideBuffers  west  = {CellsOfRun(run) - 1, x->edge[UPPER] - 1, x->flux[UPPER] - 1};
+  const SideBuffers  east  = {CellsOfRun(run), x->edge[LOWER], x->flux[LOWER]};
+  const Prefetch     ahead = PlanPrefetch(panel->patch, panel->stage, SchemeStateSize(scheme), 0,
+                                          panel->region.origin + run->offset, 0, run->j);
 
-  Reconstruct(panel, 0, &run->buffers[0].cells, -1, run->count + 1, work->x_edge);
+  if (!panel->predicts) Reconstruct(panel, 0, &x->cells, -1, run->count + 1, x->edge);
   SolveRow(scheme, panel, 0, west, east, ahead, (Span){0, run->count + 1});
   if (IsTerrain(scheme)) TurnsAtFaces(scheme, &run->buffers[0].cells, (Span){0, run->count + 1}, west.flux, east.flux);
 }
 
+/* The faces at the ends of a run of the region also need the cells beyond. A dry one does not change. */
+static inline void PredictSpan(const Panel *panel, int j, Span span)
+{
+  const CellMask    own  = RegionCells(&panel->region, j);
+  const int         west = own >> span.first & 1, east = own >> (span.last - 1) & 1;
+  const double     *h = CellRow(panel, j), dry = panel->scheme->dry_depth;
+  const StencilRows along = StencilAlong(panel, 0, j, 0), across = StencilAlong(panel, 1, j, 0);
+  Run               run;
+
+  Reconstruct(panel, 0, &along, span.first - west, span.last + east, panel->work.x_edge[j & 1]);
+  span = (Span){span.first - (west && h[span.first - 1] > dry), span.last + (east && h[span.last] > dry)};
+  if (panel->scheme->dimensions == 2) Reconstruct(panel, 1, &across, span.first, span.last, panel->work.y_edge[j & 1]);
+  for (int i = span.first; i < span.last; i += run.count) {
+    SetRun(panel, j, (Span){i, EndOfStored(panel->patch, panel->region.origin, i, j, span.last)}, &run);
+    PredictRun(panel, &run);
+  }
+}
+
+/* Finds the values at the southern and northern faces of these cells of row j. A predictor needs all four. */
 static inline void ReconstructAcrossRows(const Panel *panel, int j, CellMask cells)
 {
   const StencilRows stencil = StencilAlong(panel, 1, j, 0);
@@ -62,7 +80,8 @@ static inline void ReconstructAcrossRows(const Panel *panel, int j, CellMask cel
   while (cells) {
     const Span span = TakeRun(&cells);
 
-    Reconstruct(panel, 1, &stencil, span.first, span.last, panel->work.y_edge[j & 1]);
+    if (panel->predicts) PredictSpan(panel, j, span);
+    else Reconstruct(panel, 1, &stencil, span.first, span.last, panel->work.y_edge[j & 1]);
   }
 }
 

@@ -151,11 +151,25 @@ INLINE void ConstrainProfiles(const Scheme *scheme, const double *cell, Real h, 
   PutProfile(buffer, first, n, IsWet(scheme, h), &p);
 }
 
+INLINE void ConstrainRow(const Scheme *scheme, const double *cells, int count, double *next)
+{
+  for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
+    ConstrainProfiles(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
+}
+
 /* The cells that are loaded to the west and east of a row. Beside a region, only the corners of the stencil need any.
  */
 INLINE int RowReach(const Patch *patch, const Region *region, int j)
 {
   return j >= region->first && j < region->last ? patch->layout.width : patch->corners;
+}
+
+/* The column of a region, up to `last`, to which the cells of row j lie together from its column i on */
+INLINE int EndOfStored(const Patch *patch, int origin, int i, int j, int last)
+{
+  const int end = LayoutPlace(&patch->layout, origin + i, j)->end - origin;
+
+  return end < last ? end : last;
 }
 
 /* Loads `count` cells of row j from the column `origin`, and `reach` more to the west and east. Tells whether any of
@@ -167,8 +181,7 @@ PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage
   const int first = -reach, last = count + reach;
 
   for (int i = first, end; i < last; i = end) {
-    end = LayoutPlace(&patch->layout, origin + i, j)->end - origin;
-    end = end < last ? end : last;
+    end = EndOfStored(patch, origin, i, j, last);
     LoadRun(scheme, patch, stage, PatchIndex(patch, origin + i, j), i, end, buffer);
   }
   Put(buffer + last, CELL_DEPTH, Splat(buffer[last - 1])); /* so that spare lanes take the same way as the last */

@@ -1,6 +1,7 @@
 /* A region as it is being swept, and where the buffers of its rows lie in the workspace. */
 #pragma once
 
+#include "kernel/source_row.h"
 #include "kernel/turbulence/corners.h"
 
 typedef struct {
@@ -9,11 +10,12 @@ typedef struct {
   const Stage  *stage;
   Workspace     work;
   Region        region;
-  double        ratio[2];   /* dt over the spacing, along the axes that the grid has */
+  double        ratio[2]; /* dt over the spacing, along the axes that the grid has */
+  bool          predicts;
   double (*face_fluxes)[2]; /* of a region of one cell, or NULL */
 } Panel;
 
-/* Consecutive cells of row j. Its buffers across the rows lie at its own columns, and the others at the first. */
+/* Consecutive cells of row j. Its fluxes along the row, and `next`, start at the first column of their buffers. */
 typedef struct {
   int         j, offset, count; /* the second from the region's origin */
   ptrdiff_t   first;            /* its position in the patch */
@@ -35,18 +37,18 @@ INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
 
   for (int row = 0; row < WINDOW; row++) work.cells[row] = TakeBuffer(&memory, CellVariable(scheme, size));
   for (int side = LOWER; side <= UPPER; side++) {
-    work.x_edge[side] = TakeBuffer(&memory, EDGE_VELOCITY + modes);
     work.x_flux[side] = TakeBuffer(&memory, FluxVariableCount(LAYERED, n));
     for (int parity = 0; parity < 2; parity++) {
+      work.x_edge[parity][side] = TakeBuffer(&memory, EDGE_VELOCITY + modes) + 1;
       work.y_edge[parity][side] = TakeBuffer(&memory, EDGE_VELOCITY + modes);
       work.y_flux[parity][side] = TakeBuffer(&memory, FluxVariableCount(LAYERED, n));
     }
   }
-  work.x_edge[LOWER]++; /* these three are written from cell -1 on, and a store costs more than a load if not aligned */
-  work.x_edge[UPPER]++;
-  work.x_flux[UPPER]++;
+  work.x_flux[UPPER]++; /* as the edges, it is written from cell -1 on, and a store costs more than a load if not
+                           aligned */
   work.next = TakeBuffer(&memory, NextVariable(scheme, size));
   for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeBuffer(&memory, CornerVariable(n, 3, 0));
+  for (int parity = 0; parity < 2; parity++) work.centred[parity] = TakeBuffer(&memory, CellMomentum(n));
   return work;
 }
 
@@ -75,9 +77,11 @@ INLINE void SetRun(const Panel *panel, int j, Span span, Run *run)
   for (int axis = 0; axis < 2; axis++) {
     AxisBuffers *r = &run->buffers[axis];
 
-    r->cells = StencilAlong(panel, axis, j, span.first);
+    r->cells   = StencilAlong(panel, axis, j, span.first);
+    r->centred = (panel->predicts ? panel->work.centred[j & 1] : CellRow(panel, j)) + span.first;
     for (int side = LOWER; side <= UPPER; side++) {
-      r->edge[side] = axis == 0 ? panel->work.x_edge[side] : panel->work.y_edge[j & 1][side] + span.first;
+      r->edge[side] =
+          (axis == 0 ? panel->work.x_edge[panel->predicts & j] : panel->work.y_edge[j & 1])[side] + span.first;
       r->flux[side] = axis == 0 ? panel->work.x_flux[side] : panel->work.y_flux[j & 1][side] + span.first;
     }
   }
@@ -86,6 +90,12 @@ INLINE void SetRun(const Panel *panel, int j, Span span, Run *run)
 INLINE const double *CellsOfRun(const Run *run)
 {
   return Neighbour(&run->buffers[0].cells, 0, 0);
+}
+
+INLINE SourceRow SourceRowOf(const Panel *panel, const Run *run, const double *centred, double dt)
+{
+  return (SourceRow){
+      {run->buffers[0].cells, run->buffers[1].cells}, centred, panel->work.next, run->first, run->count, dt};
 }
 
 /* The columns in which any of the rows first..last has a cell of the region */

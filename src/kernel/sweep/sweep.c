@@ -1,11 +1,9 @@
 /* One stage in one pass over memory. The build compiles this file for each instruction set, for each frame, and for
    each low order, for any order and for layers, and names each copy through SWME_KERNEL. */
 #include "kernel/friction/walls.h"
-#include "kernel/sources/rain.h"
 #include "kernel/sweep/accumulate.h"
 #include "kernel/sweep/faces.h"
 #include "kernel/sweep/reduction.h"
-#include "kernel/sweep/sources.h"
 #include "kernel/sweep/terms.h"
 #include "kernel/transport/balance.h"
 #include "kernel/turbulence/lateral.h"
@@ -60,7 +58,7 @@ static void FinishRun(const Panel *panel, const Run *run, bool wet, LaneReductio
   double       *next    = panel->work.next;
   CellMask      changed = 0;
 
-  const SourceRow row = {{run->buffers[0].cells, run->buffers[1].cells}, next, run->first, count, stage->dt};
+  const SourceRow row = SourceRowOf(panel, run, run->buffers[0].centred, stage->dt);
 
   if (stage->accumulate) AccumulateRow(scheme, stage, cells, run->first, count);
   if (wet && stage->transport && scheme->physics.walls != WALL_FREE_SLIP) WallRow(scheme, &row);
@@ -69,8 +67,7 @@ static void FinishRun(const Panel *panel, const Run *run, bool wet, LaneReductio
   if (Infiltrates(scheme) && stage->transport) changed |= InfiltrateRow(scheme, &row, stage->rain);
   if (wet) ApplySources(scheme, stage, &row);
   if (IsSubgrid(scheme) && wet && stage->transport) ApplyMassRatios(scheme, cells, count, next);
-  for (int i = 0; IsConstrained(scheme) && i < count; i += LANES)
-    ConstrainProfiles(scheme, cells + i, Get(next + i, NEXT_DEPTH), next + i, NEXT_MOMENTUM);
+  ConstrainRow(scheme, cells, count, next);
   if (HasKEpsilon(scheme)) changed |= FinishKEpsilon(scheme, cells, count, next);
   const RowActivity own = wet && stage->transport ? CutOffRow(scheme, cells, count, next) : (RowActivity){0, 0};
   if (wet && stage->transport && stage->reduce && !IsFlatBed(scheme))
@@ -94,6 +91,7 @@ static double SweepRow(const Panel *panel, int j, bool wet, bool follows, unsign
   Run          run;
 
   if (transported && panel->scheme->dimensions == 2) FluxesAcrossRows(panel, j, follows);
+  else if (transported && panel->predicts) ReconstructAcrossRows(panel, j, RegionCells(&panel->region, j));
   for (CellMask cells = RegionCells(&panel->region, j); cells;) {
     SetRun(panel, j, TakeRun(&cells), &run);
     if (transported) wetted += TransportRun(panel, &run, follows, terms, lanes);
@@ -172,6 +170,7 @@ void SWME_KERNEL(const Scheme *scheme, const Stage *stage, ptrdiff_t k, double *
                           DivideWorkspace(scheme, workspace),
                           stage->regions.region[k],
                           {stage->dt / scheme->spacing[0], (scheme->dimensions - 1) * stage->dt / scheme->spacing[1]},
+                          scheme->predicts && stage->transport && stage->euler_step > 0,
                        stage->face_fluxes ? stage->face_fluxes[k] : NULL};
   LaneReduction  lanes = {.depth = Splat(INFINITY), .reduction = reduction};
 

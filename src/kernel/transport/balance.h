@@ -70,14 +70,16 @@ INLINE void AddBankReaction(int n, const AxisBuffers *r, ptrdiff_t i, Real q[])
 
 INLINE Real GetPressureForce(const Scheme *scheme, const AxisBuffers *r, ptrdiff_t i)
 {
-  const Pair pressure = GetFluxes(r, i, FLUX_PRESSURE), rise = GetEdges(r, i, EDGE_RISE);
+  const Real risen    = RiseInHalfStep(scheme, Neighbour(&r->cells, 0, i), r->centred + i);
+  const Pair pressure = GetFluxes(r, i, FLUX_PRESSURE), above = GetEdges(r, i, EDGE_RISE);
+  const Pair rise = {above.lower - risen, above.upper - risen};
 
   if (IsSubgrid(scheme)) {
     const Pair area = PushedAreas(r, i);
 
     return (pressure.lower - pressure.upper) + (area.lower * rise.lower - area.upper * rise.upper);
   }
-  return PressureForce(IsFlatBed(scheme), Get(Neighbour(&r->cells, 0, i), CELL_DEPTH), GetEdges(r, i, EDGE_DEPTH), rise,
+  return PressureForce(IsFlatBed(scheme), Get(r->centred + i, CELL_DEPTH), GetEdges(r, i, EDGE_DEPTH), rise,
                        pressure.lower - pressure.upper);
 }
 
@@ -152,7 +154,7 @@ INLINE void TransportCells(const Scheme *scheme, const AxisBuffers buffers[2], d
 
   BalanceAlong(scheme, 0, &buffers[0], i, &x);
   if (scheme->dimensions == 2) BalanceAlong(scheme, 1, &buffers[1], i, &y);
-  else BalanceAcrossLine(scheme, Get(cell, CELL_DEPTH), &y);
+  else BalanceAcrossLine(scheme, Get(buffers[0].centred + i, CELL_DEPTH), &y);
 
   const Real h = Where(Not(IsOutside(Get(cell, CELL_KIND))), Get(cell, CELL_DEPTH) + (rx * x.h + ry * y.h));
   UNROLL
@@ -214,15 +216,6 @@ INLINE Real LargestAround(const AxisBuffers buffers[2], ptrdiff_t i, int variabl
 INLINE bool IsAtOpenSide(const AxisBuffers buffers[2], ptrdiff_t i)
 {
   return Any(Greater(LargestAround(buffers, i, CELL_KIND), Splat(CELL_WALL)));
-}
-
-/* A copy that shows the compiler which rows are one, and so saves registers */
-INLINE void CopyAxisBuffers(const AxisBuffers given[2], AxisBuffers buffers[2])
-{
-  buffers[0] = given[0];
-  buffers[1] = given[1];
-  for (int k = -REACH; k <= REACH; k++) buffers[0].cells.row[REACH + k] = given[0].cells.row[REACH] + k;
-  buffers[1].cells.row[REACH] = given[0].cells.row[REACH];
 }
 
 /* The fast path goes on while the cells are wet, and at no side that water may cross. It returns where it stopped. */

@@ -42,7 +42,7 @@ INLINE Real ExchangeBetweenLayers(const Scheme *scheme, const AxisBuffers buffer
 
     surplus[k] = scheme->dimensions == 2 ? along_x + GetLayerSurplus(scheme, 1, &buffers[1], i, k) : along_x;
   }
-  GetProfile(cell, CELL_VELOCITY, n, 0, &w);
+  GetProfile(buffers[0].centred + i, CELL_VELOCITY, n, 0, &w);
   const Real peak = AdvectBetweenLayers(n, dt, surplus, Get(cell, CELL_DEPTH), h, &w, q);
   return peak / DeepestAround(buffers, i);
 }

@@ -8,7 +8,7 @@ INLINE void ExchangeBetweenMoments(const Scheme *scheme, int axis, const AxisBuf
                                    Profile *rate)
 {
   const int        n      = ORDER(&scheme->basis);
-  const double    *cell   = Neighbour(&r->cells, 0, i);
+  const double    *cell   = r->centred + i;
   const Pair       sill   = GetFluxes(r, i, FLUX_DEPTH);
   const CellDepths depths = {Get(cell, CELL_DEPTH),
                              Get(cell, CELL_INVERSE_DEPTH),

@@ -28,5 +28,6 @@ INLINE Real ViscousRate(const Scheme *scheme, Real wave_rate, Real nu)
 {
   const double dx = LeastSpacing(scheme);
 
-  return Max(wave_rate, scheme->courant / MOST_COURANT * (wave_rate + 6 / (dx * dx) * nu));
+  return Max(wave_rate, scheme->courant / (scheme->predicts ? 0.5 * MOST_COURANT : MOST_COURANT) *
+                            (wave_rate + 6 / (dx * dx) * nu));
 }

@@ -8,16 +8,16 @@ typedef struct {
   TSFusedStageFunction stage;
   void                *context;
   PetscInt             order;
-  Vec                  work[3]; /* the last for the fourth order */
+  Vec                  work[3]; /* one less than the order; the first takes the new solution */
 } Fused;
 
 /* Also undoes a step, as the old solution is untouched. */
 static PetscErrorCode SwapSolution(TS ts)
 {
   Fused *fused = ts->data;
-  Vec    other = fused->work[1];
+  Vec    other = fused->work[0];
 
-  fused->work[1] = ts->vec_sol;
+  fused->work[0] = ts->vec_sol;
   ts->vec_sol    = other;
   return PETSC_SUCCESS;
 }
@@ -34,13 +34,21 @@ static PetscErrorCode TakeStages(TS ts, size_t count, const TSFusedStage stages[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode StepSecondOrder(TS ts)
+{
+  Fused             *fused = ts->data;
+  const TSFusedStage stage = {ts->ptime, ts->time_step, 1, ts->vec_sol, NULL, fused->work[0], TSFUSED_WHOLE_STEP};
+
+  return TakeStages(ts, 1, &stage);
+}
+
 /* Kraaijevanger's SSP(4,3) in Shu-Osher form. It ends on a whole Euler step, so whatever that step enforces (no slip at
    the bed, no momentum in a dry cell) holds for the solution. */
 static PetscErrorCode StepThirdOrder(TS ts)
 {
   Fused             *fused = ts->data;
   const PetscReal    t = ts->ptime, dt = ts->time_step / TSFusedEulerSteps(3);
-  Vec                u = ts->vec_sol, a = fused->work[0], b = fused->work[1];
+  Vec                u = ts->vec_sol, a = fused->work[1], b = fused->work[0];
   const TSFusedStage stages[TSFUSED_STAGES] = {
       {t, dt, 1, u, NULL, a, TSFUSED_FROM_SOLUTION},
       {t + dt, dt, 1, a, NULL, b, TSFUSED_WITHIN},
@@ -56,7 +64,7 @@ static PetscErrorCode StepFourthOrder(TS ts)
 {
   Fused             *fused = ts->data;
   const PetscReal    t = ts->ptime, dt = ts->time_step / TSFusedEulerSteps(4);
-  Vec                u = ts->vec_sol, a = fused->work[0], b = fused->work[1], c = fused->work[2];
+  Vec                u = ts->vec_sol, a = fused->work[1], b = fused->work[0], c = fused->work[2];
   const TSFusedStage stages[2][5] = {
       {{t, dt, 1, u, NULL, a, TSFUSED_FROM_SOLUTION},
        {t + dt, dt, 1, a, NULL, b, TSFUSED_WITHIN},
@@ -84,7 +92,7 @@ static PetscErrorCode TSStep_Fused(TS ts)
 
   PetscFunctionBegin;
   PetscCheck(fused->stage, PetscObjectComm((PetscObject)ts), PETSC_ERR_ORDER, "Call TSFusedSetMethod() first");
-  PetscCall(fused->order == 4 ? StepFourthOrder(ts) : StepThirdOrder(ts));
+  PetscCall(fused->order == 4 ? StepFourthOrder(ts) : fused->order == 3 ? StepThirdOrder(ts) : StepSecondOrder(ts));
   PetscCall(SwapSolution(ts));
   ts->ptime += ts->time_step;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -106,7 +114,7 @@ static PetscErrorCode TSSetUp_Fused(TS ts)
   Fused *fused = ts->data;
 
   PetscFunctionBegin;
-  for (int k = 0; k < (fused->order == 4 ? 3 : 2); k++) PetscCall(VecDuplicate(ts->vec_sol, &fused->work[k]));
+  for (int k = 0; k < fused->order - 1; k++) PetscCall(VecDuplicate(ts->vec_sol, &fused->work[k]));
   PetscCall(TSFusedCopySolution(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,24 +3,25 @@
 
      out = base + weight (in + dt f(in) - base),
 
-   and is left to the application, which fuses these vector updates with its own pass over memory. */
+   and is left to the application, which fuses these vector updates with its own pass over memory. At second order a
+   step is one such stage, and the application predicts the f of its middle. */
 #pragma once
 
 #include <petscts.h>
 
 #define TSFUSED "fused"
 
-/* Of the third order; the fourth has ten. */
+/* Of the third order; the second has one, and the fourth ten. */
 enum { TSFUSED_STAGES = 4 };
 
 /* The length of a step, in the Euler steps that are its stages */
 static inline int TSFusedEulerSteps(PetscInt order)
 {
-  return order == 4 ? 6 : 2;
+  return order == 4 ? 6 : order == 3 ? 2 : 1;
 }
 
 /* Whether `in` is the old solution, or E the new one. At fourth order no stage has the second role. */
-typedef enum { TSFUSED_FROM_SOLUTION, TSFUSED_WITHIN, TSFUSED_TO_SOLUTION } TSFusedRole;
+typedef enum { TSFUSED_WITHIN, TSFUSED_FROM_SOLUTION, TSFUSED_TO_SOLUTION, TSFUSED_WHOLE_STEP } TSFusedRole;
 
 /* With E the Euler step of length dt from `in`: out = base + weight (E - base), or E if there is no base. */
 typedef struct {

@@ -199,7 +199,7 @@ void BreachesBeginStage(void *data, Stage *stage, PETSC_UNUSED Reduction *reduct
   bool               any  = false;
 
   for (BreachState *breach = term->breaches; breach < term->breaches + term->breach_count; breach++) {
-    const double age = stage->time - breach->start, duration = breach->given->duration;
+    const double age = stage->flux_time - breach->start, duration = breach->given->duration;
 
     breach->width = breach->given->width * (age < 0 ? 0 : age < duration ? age / duration : 1);
     any |= isfinite(breach->start);
