@@ -3,8 +3,8 @@
 /* The largest default of numerics.cfl. The error in time then adds at most a tenth to that of a smooth 2D flow. */
 static const double LONG_STEP_COURANT = 1.65;
 
-/* Grains that are thinner than this share of the flow's scale, which is at most so many metres, are a film. */
-static const double FILM_SHARE = 2e-3, LARGEST_SCALE = 1;
+/* A flow that is thinner than these shares of its scale is a film, up to a depth in metres. */
+static const double FILM_OF_GRAINS = 2e-3, FILM_OF_WATER = 2e-4, THICKEST_FILM = 2e-3;
 
 /* The value is rounded to the text that the tree gets, so that the case as run gives the same bits. */
 static PetscErrorCode ReplaceDefault(const Case *c, const char *key, double unrounded, double *value)
@@ -28,11 +28,28 @@ PetscErrorCode CaseLengthenStep(const Case *c, double *cfl)
   return ReplaceDefault(c, "cfl", fmin(0.1 * floor(10 * c->cfl * (1 + aspect)), LONG_STEP_COURANT), cfl);
 }
 
+/* This is the critical depth of a discharge through one cell. The peak of a formula is known only up to the end of the
+   run, which a restart may move, so that counts as it starts. */
+static double DepthOfInflow(const Case *c, const Series *discharge)
+{
+  const double peak = discharge->formula.parser ? SeriesAt(discharge, 0) : TableLargest(&discharge->table);
+  const double q    = fmax(peak, 0) / (c->grid.dimensions == 2 ? fmax(c->grid.spacing[0], c->grid.spacing[1]) : 1);
+
+  return cbrt(q * q / c->g);
+}
+
 PetscErrorCode CaseScaleDryDepth(const Case *c, double deepest, double *dry_depth)
 {
-  const Grid  *grid  = &c->grid;
-  const double scale = fmin(fmin(deepest, LARGEST_SCALE), fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
+  const Grid *grid  = &c->grid;
+  const bool  water = !c->friction.granular;
 
-  return FILM_SHARE * scale > c->dry_depth ? ReplaceDefault(c, "dry_depth", FILM_SHARE * scale, dry_depth)
-                                           : PETSC_SUCCESS;
+  for (int k = 0; water && k < c->source_count; k++)
+    deepest = fmax(deepest, DepthOfInflow(c, &c->sources[k].discharge));
+  for (int k = 0; water && k < c->segment_count; k++) {
+    if (c->segments[k].type == BOUNDARY_INFLOW) deepest = fmax(deepest, DepthOfInflow(c, &c->segments[k].value));
+  }
+  const double scale = fmin(deepest, fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
+  const double film  = fmin((water ? FILM_OF_WATER : FILM_OF_GRAINS) * scale, THICKEST_FILM);
+
+  return film > c->dry_depth ? ReplaceDefault(c, "dry_depth", film, dry_depth) : PETSC_SUCCESS;
 }

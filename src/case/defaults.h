@@ -7,6 +7,6 @@
 /* The default integrator can bear a larger numerics.cfl. */
 PetscErrorCode CaseLengthenStep(const Case *c, double *cfl);
 
-/* Most moving cells of an avalanche are films, which its drag keeps slow and far behind the front. The dry depth goes
-   above them, by the depth of the deepest cell that is released. */
+/* Many moving cells of an avalanche or a flood are films, which its drag keeps slow and far behind the front. The dry
+   depth goes above them, by the depth of the deepest cell that is released, or by that of the largest inflow. */
 PetscErrorCode CaseScaleDryDepth(const Case *c, double deepest, double *dry_depth);

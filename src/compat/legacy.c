@@ -21,6 +21,7 @@ static Legacy Serialise(Checkpoint *checkpoint, Legacy legacy)
   SerialiseRule(checkpoint, "granular_stress", &legacy.no_stress);
   SerialiseRule(checkpoint, "smooth_frame", &legacy.rough_frame);
   SerialiseRule(checkpoint, "default_in_gaps", &legacy.open_gaps);
+  SerialiseRule(checkpoint, "films_of_floods", &legacy.thin_films);
   return legacy;
 }
 
@@ -39,13 +40,15 @@ bool LegacyRead(Checkpoint *checkpoint, const Case *c, Legacy *legacy)
   legacy->no_stress &= c->friction.granular;
   legacy->rough_frame &= c->smooths_frame;
   legacy->open_gaps &= fills_gaps;
-  return legacy->staircases || legacy->no_stress || legacy->rough_frame || legacy->open_gaps;
+  legacy->thin_films &= c->scales_dry_depth && !c->friction.granular;
+  return legacy->staircases || legacy->no_stress || legacy->rough_frame || legacy->open_gaps || legacy->thin_films;
 }
 
 void LegacyAmend(const Legacy *legacy, Case *c)
 {
   if (legacy->no_stress) c->stress = STRESS_NOT_SHOWN;
   c->cut_cells &= !legacy->staircases;
+  c->scales_dry_depth &= !legacy->thin_films;
   c->smooths_frame &= !legacy->rough_frame;
   for (int k = 0; legacy->open_gaps && CaseField(c, k); k++) ((Field *)CaseField(c, k))->classes.fills_gaps = false;
 }

@@ -12,6 +12,7 @@ typedef struct {
   bool no_stress;   /* The output of a granular flow has no stress on the bed. */
   bool rough_frame; /* The terrain frame follows all the roughness of the bed. */
   bool open_gaps;   /* The gaps in a map of classes do not take its default. */
+  bool thin_films;  /* The default dry depth of a flood does not follow its scale. */
 } Legacy;
 
 void LegacyWrite(const Legacy *legacy, Checkpoint *checkpoint);

@@ -130,7 +130,7 @@ static PetscErrorCode ReadNumerics(Case *c)
   PetscCall(NodeToInteger(time_order, 2, 4, &c->time_order));
   PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, most_courant[c->time_order], &c->cfl));
   c->scales_dry_depth =
-      !NodeFind(numerics, "dry_depth") && c->friction.granular && c->friction.form == STRESS_QUADRATIC && !c->rains;
+      !NodeFind(numerics, "dry_depth") && c->friction.form == STRESS_QUADRATIC && !c->rains && !c->grid.subgrid;
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));
   PetscCall(GetBounded(numerics, "limiter_radius", "0.005", 0, 0.5, &c->limiter_radius));
   if (NodeFind(numerics, "dt")) PetscCall(NodeGetNumber(numerics, "dt", NULL, POSITIVE, &c->dt));

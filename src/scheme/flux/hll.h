@@ -4,6 +4,8 @@
      F = (s_R F_L - s_L F_R + s_L s_R (q_R - q_L)) / (s_R - s_L).  */
 #pragma once
 
+#include <float.h>
+
 #include "scheme/flux/face.h"
 
 typedef struct {
@@ -92,7 +94,7 @@ INLINE Hll HllSpeeds(const Face *face, Waves L, Waves R)
 {
   const Real slowest = Negative(Min(L.u - L.c, R.u - R.c)), fastest = Positive(Max(L.u + L.c, R.u + R.c));
   const Real width = fastest - slowest, sum = face->L.h_star + face->R.h_star;
-  const Real both  = Where(Greater(sum, Splat(0)), 1 / (width * sum));
+  const Real both  = Where(Greater(width * sum, Splat(DBL_MIN)), 1 / (width * sum));
   const Real force = PressureJump(face);
   Hll        hll   = {.slowest     = slowest,
                       .fastest     = fastest,
