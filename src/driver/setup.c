@@ -296,7 +296,7 @@ static PetscErrorCode SetUp(Swme s, Progress *progress)
   if (s->c->netcdf) CallOnRoot(s->comm, ExportCheck(s->c));
   PetscCall(InputFilesCreate(s->comm, s->c, &s->run.files));
   PetscCall(DeclareFields(s));
-  if (s->integrator.fused && s->c->time_order == 3) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
+  if (IntegratorEndsOnStage(&s->integrator)) PetscCall(CaseLengthenStep(s->c, &s->scheme.courant));
   s->sparse = options.skip_idle && IntegratorEndsOnStage(&s->integrator);
   PetscCall(SetUpGround(s, &options, progress, &of_solid));
   PetscCall(BeginTask(s, progress, "finding the water"));

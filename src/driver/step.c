@@ -3,6 +3,7 @@
 #include "driver/solver.h"
 #include "kernel/panels.h"
 #include "mesh/geometry.h"
+#include "mesh/walls.h"
 
 PetscErrorCode SolverPinTiles(Swme s)
 {
@@ -28,6 +29,7 @@ static PetscErrorCode CreateFlow(Swme s, const int owner[], const Arrivals *arri
   PetscCall(DMDestroy(&da));
   PetscCall(GroundFetch(s->c, &s->ground, arrivals, domain, &s->registry));
   if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindStructureTensors(domain));
+  PetscCall(WallsMarkApertureDifferences(domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

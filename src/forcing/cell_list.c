@@ -25,3 +25,17 @@ void SortByCell(void *list, ptrdiff_t count, size_t size, int (*within_cell)(con
     if (last - first > 1) qsort((char *)list + (size_t)first * size, (size_t)(last - first), size, within_cell);
   }
 }
+
+PetscErrorCode IndexByCell(const void *list, ptrdiff_t count, size_t size, const Patch *patch, Arena *arena,
+                           int **index)
+{
+  PetscFunctionBegin;
+  *index = NULL;
+  if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(arena, (size_t)(PatchSize(patch) + 1) * sizeof **index, index));
+  for (ptrdiff_t cell = 0, k = 0; cell <= PatchSize(patch); cell++) {
+    while (k < count && CellOfEntry(list, size, k) < cell) k++;
+    (*index)[cell] = (int)k;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -2,6 +2,7 @@
    with the cell's position in the patch, as a ptrdiff_t, and the list is sorted and searched by that. */
 #pragma once
 
+#include "base/arena.h"
 #include "kernel/kernel.h"
 
 /* The entries first..last - 1 */
@@ -55,4 +56,18 @@ static inline Entries EntriesOfRow(const void *list, ptrdiff_t count, size_t siz
   if (count == 0) return (Entries){0, 0};
   return (Entries){FindEntry(list, count, size, PatchIndex(patch, region->origin + FirstCell(cells), j)),
                    FindEntry(list, count, size, PatchIndex(patch, region->origin + LastCell(cells), j) + 1)};
+}
+
+/* A list that follows all the walls of a patch is too long to search in every row. Its index has the number of entries
+   before each position, and is NULL if there are none. */
+PetscErrorCode IndexByCell(const void *list, ptrdiff_t count, size_t size, const Patch *patch, Arena *arena,
+                           int **index);
+
+static inline Entries IndexedEntriesOfRow(const int index[], const Patch *patch, const Region *region, int j)
+{
+  const CellMask cells = RegionCells(region, j);
+
+  if (!index) return (Entries){0, 0};
+  return (Entries){index[PatchIndex(patch, region->origin + FirstCell(cells), j)],
+                   index[PatchIndex(patch, region->origin + LastCell(cells), j) + 1]};
 }

@@ -6,7 +6,7 @@ static void OrderByPhase(Forcing *forcing)
 {
   int ordered = 0;
 
-  for (TermPhase phase = PHASE_BOUNDARIES; phase <= PHASE_CUT_CELLS; phase++) {
+  for (TermPhase phase = PHASE_BOUNDARIES; phase <= PHASE_WALLS; phase++) {
     for (int k = 0; k < forcing->count; k++) {
       const TermType *type = forcing->type[k];
 

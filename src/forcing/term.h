@@ -52,11 +52,8 @@ typedef enum {
   PHASE_STRUCTURES,
 
   /* Walls replace the fluxes through their faces, even those that a boundary has set. They let the flow slip only
-     through the faces that the structures have left open. */
-  PHASE_WALLS,
-
-  /* Cut cells weight the finished fluxes by their apertures, and limit a cell's filling once it has its sources. */
-  PHASE_CUT_CELLS
+     through the faces that the structures have left open. The kernel then weights the fluxes of cut cells. */
+  PHASE_WALLS
 } TermPhase;
 
 /* A term needs only `phase` and `create`. The functions that return an error code are collective. */

@@ -32,6 +32,11 @@ INLINE void CopyAxisBuffers(const AxisBuffers given[2], AxisBuffers buffers[2])
   buffers[1].centred          = given[0].centred;
 }
 
+/* Some vectors of a run, by their first cells */
+typedef struct {
+  int count, first[RUN_VECTORS];
+} VectorList;
+
 /* Compiles the call a second time, for when the condition holds. That copy is free of the terms which the condition
    rules out, and which even when skipped would take up registers. */
 #define SPECIALISE_IF(condition, call)                                                                                 \
@@ -82,6 +87,12 @@ INLINE CellMask CellsAt(int i, Mask chosen)
 INLINE void Replace(double *buffer, int variable, Mask chosen, Real value)
 {
   Put(buffer, variable, Select(chosen, value, Get(buffer, variable)));
+}
+
+/* The lanes of a vector that are cells of the run, and inside the domain */
+INLINE Mask Counted(const double *cells, int i, int count)
+{
+  return FirstLanes(count - i) & Not(IsOutside(Get(cells + i, CELL_KIND)));
 }
 
 /* Loads a variable of the cells at this distance to either side. */
@@ -140,9 +151,10 @@ INLINE void LoadParameters(const Scheme *scheme, ptrdiff_t cell, Real parameter[
   for (int p = 0; p < MAX_FRICTION_PARAMETERS; p++) parameter[p] = LoadParameter(&scheme->parameter[p], cell);
 }
 
-INLINE void ClearVariables(double *buffer, int variables)
+INLINE void ClearVariables(double *buffer, int first, int last)
 {
-  for (int variable = 0; variable < variables; variable++) Put(buffer, variable, Splat(0));
+  UNROLL
+  for (int variable = first; variable < last; variable++) Put(buffer, variable, Splat(0));
 }
 
 INLINE void GetProfile(const double *buffer, int first, int n, int axis, Profile *p)
@@ -181,7 +193,7 @@ INLINE Metric GetMetric(const Scheme *scheme, const double *cell)
 
 INLINE TensorRow GetTensorRow(const double *cell, int axis)
 {
-  return (TensorRow){TensorEntry(Get(cell, CELL_TENSOR_X + axis)), TensorEntry(Get(cell, CELL_TENSOR_XY))};
+  return (TensorRow){Get(cell, CELL_TENSOR_X + axis), Get(cell, CELL_TENSOR_XY)};
 }
 
 INLINE Real MeanVelocity(const Scheme *scheme, const double *cell, int axis)

@@ -54,9 +54,9 @@ static CellMask AboutChanges(const Activity *activity, ptrdiff_t row)
 {
   const int       width = activity->patch->layout.width, corners = activity->patch->corners;
   const CellMask *changed = activity->changed + row;
-  CellMask        cells = *changed, along_y = 0;
+  CellMask        cells = *changed, along_y = changed[-2] | changed[-1] | cells | changed[1] | changed[2];
 
-  for (int k = -width; k <= width; k++) along_y |= changed[k];
+  if (width > 2) along_y |= changed[-3] | changed[3];
   if (!along_y) return 0;
   for (int k = corners; k < width; k++) cells |= cells << 1 | cells >> 1;
   for (int k = 1; k <= corners; k++) cells |= changed[-k] | changed[k];
@@ -71,6 +71,7 @@ static CellMask AcrossPanels(const Activity *activity, ptrdiff_t row, CellMask f
   const ptrdiff_t *beside  = activity->row[row].beside;
   CellMask         west = 0, east = 0;
 
+  if (!(activity->owned[row] & (first | last))) return 0;
   for (int k = -corners; k <= corners; k++) {
     west |= activity->changed[beside[0] + k];
     east |= activity->changed[beside[1] + k];

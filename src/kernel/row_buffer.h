@@ -13,9 +13,12 @@ enum {
   CELL_KIND,
   CELL_BARRIER_X, /* these two if the case has barriers */
   CELL_BARRIER_Y,
-  CELL_TENSOR_X, /* these three are the bytes of the structure tensor, where the patch has those */
+  CELL_TENSOR_X, /* these six where the patch has a structure tensor; the first three are its entries */
   CELL_TENSOR_Y,
   CELL_TENSOR_XY,
+  CELL_ALONG_BANK,   /* 1 less the CrossingShare() */
+  CELL_FLATTENING_X, /* these two are the FlatteningOfFlow() */
+  CELL_FLATTENING_Y,
   CELL_SLOPE_X, /* these three in the terrain frame */
   CELL_SLOPE_Y,
   CELL_INVERSE_GAMMA2,
@@ -52,12 +55,13 @@ enum {
 
 /* These are the values that cells take at one of their faces. The velocity profiles follow. */
 enum {
-  EDGE_DEPTH,
-  EDGE_RISE,   /* of the free surface above the cell's mean */
-  EDGE_SLOPE,  /* rise of the surface across the whole cell */
   EDGE_LIFT,   /* these three over sub-grid terrain: that of a sheet; */
   EDGE_THRUST, /* that of a contraction; */
   EDGE_CHANGE, /* and that of h from the cell to the face */
+  EDGE_KEPT,   /* on the lower face: 1 less the share of first order at a kink */
+  EDGE_DEPTH,
+  EDGE_RISE,  /* of the free surface above the cell's mean */
+  EDGE_SLOPE, /* rise of the surface across the whole cell */
   EDGE_VELOCITY
 };
 

@@ -16,7 +16,6 @@ typedef struct {
   double               dt;
   int                  evaluation; /* that of the Stage */
   const double        *cells, *edge[2][2];
-  const double        *centred;  /* the flow at the time of the fluxes, as in kernel/access.h */
   const double *const *along[2]; /* the rows of cells at the offsets -2..2 along each axis, as along[axis][offset] */
   double              *flux[2][2], *next;
   Reduction           *reduction;

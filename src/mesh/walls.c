@@ -158,6 +158,29 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode WallsMarkApertureDifferences(Domain *domain)
+{
+  static const ApertureDifference difference[2][2] = {{APERTURES_EQUAL, APERTURES_DIFFER_Y},
+                                                      {APERTURES_DIFFER_X, APERTURES_DIFFER_XY}};
+  Patch                          *patch            = &domain->patch;
+  const ptrdiff_t                 size             = PatchSize(patch) + HaloSize(patch);
+
+  PetscFunctionBegin;
+  if (!patch->volume_fraction) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(size + MOST_LANES), &patch->aperture_difference));
+  for (ptrdiff_t k = 0; k < size; k++) {
+    bool along[2];
+
+    for (int axis = 0; axis < 2; axis++) {
+      const double lower = Aperture(patch, k, axis, 0), upper = Aperture(patch, k, axis, 1);
+
+      along[axis] = patch->kind[k] == CELL_INSIDE && fabs(upper - lower) >= LEAST_APERTURE_DIFFERENCE * (upper + lower);
+    }
+    patch->aperture_difference[k] = (unsigned char)difference[along[0]][along[1]];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static Opening OpeningOfCell(const Patch *patch, ptrdiff_t k)
 {
   Opening opening = {.volume = VolumeFraction(patch, k)};

@@ -15,29 +15,29 @@
 #include "scheme/thresholds.h"
 
 typedef struct {
-  double mass[2][2]; /* a / V, of each face [axis][lower, upper] */
-  double half[2][2]; /* the weights for the velocities */
-  double normal[2];  /* of the wall, pointing into it; 0 if its parts cancel */
+  Real mass[2][2]; /* a / V, of each face [axis][lower, upper] */
+  Real half[2][2]; /* the weights for the velocities */
+  Real normal[2];  /* of the wall, pointing into it; 0 if its parts cancel */
 } CutWeights;
 
-static inline CutWeights CutWeightsOf(double volume_fraction, const double aperture[2][2], const double spacing[2])
+INLINE CutWeights CutWeightsOf(Real volume_fraction, const Real aperture[2][2], const double spacing[2])
 {
-  const double x = (aperture[0][0] - aperture[0][1]) * spacing[1], y = (aperture[1][0] - aperture[1][1]) * spacing[0];
-  const double length  = sqrt(x * x + y * y);
-  CutWeights   weights = {.normal = {length > 0 ? x / length : 0, length > 0 ? y / length : 0}};
+  const Real x = (aperture[0][0] - aperture[0][1]) * spacing[1], y = (aperture[1][0] - aperture[1][1]) * spacing[0];
+  const Real length = Sqrt(x * x + y * y), inverse_length = Where(Greater(length, Splat(0)), 1 / length);
+  CutWeights weights = {.normal = {x * inverse_length, y * inverse_length}};
 
   for (int face = 0; face < 4; face++) {
-    const double *a = aperture[face / 2], own = a[face % 2];
+    const Real *a = aperture[face / 2], own = a[face % 2];
 
     weights.mass[face / 2][face % 2] = own / volume_fraction;
-    weights.half[face / 2][face % 2] = own > 0 ? 2 * own / (a[0] + a[1]) : 0;
+    weights.half[face / 2][face % 2] = Where(Greater(own, Splat(0)), 2 * own / (a[0] + a[1]));
   }
   return weights;
 }
 
 /* The flux that gives that balance in a whole cell. `carried` is the cell's own velocity w, which the mass flux carries
    before and after it is weighted, and `own` the rest of the flux on the wall. */
-static inline double CutFlux(double half, double flux, double own, double carried, double mass, double weighted_mass)
+INLINE Real CutFlux(Real half, Real flux, Real own, Real carried, Real mass, Real weighted_mass)
 {
   return (own + carried * weighted_mass) + half * ((flux - own) - carried * mass);
 }
@@ -45,13 +45,13 @@ static inline double CutFlux(double half, double flux, double own, double carrie
 /* The speed at which the wall damps the shear towards it, whose extent is `spread`. Gravity waves do not carry that
    shear, and their speed would wipe out the helix of a bend in the cells beside its walls. A lateral viscosity adds the
    normal stress across half a cell. */
-static inline double ShearDamping(double mean, double spread, double nu_over_dx)
+INLINE Real ShearDamping(Real mean, Real spread, Real nu_over_dx)
 {
-  return fabs(mean) + spread + 4 * nu_over_dx;
+  return Abs(mean) + spread + 4 * nu_over_dx;
 }
 
 /* CutFlux() for the pressure, which has the part `inner` within the half of the cell */
-static inline double CutPressure(double half, double pressure, double inner)
+INLINE Real CutPressure(Real half, Real pressure, Real inner)
 {
   return half * pressure + (half - 1) * inner;
 }
@@ -60,18 +60,18 @@ static inline double CutPressure(double half, double pressure, double inner)
    let a thin film run into it for ever. This gives the part of the `fall` that is to be taken away along the normal. It
    fades out where the fall is small against h / dx: in deep water the damping is enough, and a fall turns the flow
    round a bend. */
-static inline double FallIntoWall(const Metric *metric, const double fall[2], const double n[2], double h_over_dx)
+INLINE Real FallIntoWall(const Metric *metric, const Real fall[2], const Real n[2], Real h_over_dx)
 {
-  const double into = MetricTimes(metric, n, 0) * fall[0] + MetricTimes(metric, n, 1) * fall[1];
+  const Real into = MetricTimes(metric, n, 0) * fall[0] + MetricTimes(metric, n, 1) * fall[1];
 
-  if (!(into > 0)) return 0;
-  return fmin(into / (RESOLVED_CHANGE * h_over_dx), 1) * into / MetricOfDirection(metric, n);
+  return Where(Greater(into, Splat(0)),
+               Min(into / (RESOLVED_CHANGE * h_over_dx), Splat(1)) * into / MetricOfDirection(metric, n));
 }
 
 /* Filling limiter. The share that counts of a stage's change of velocity, in a cell that ends at the depth h. Without
    it a cell that fills through a narrow face would end faster than the water that fills it. `inflow` is the depth that
    would have come in under the weights of the velocities. */
-static inline double FillingShare(double h, double inflow)
+INLINE Real FillingShare(Real h, Real inflow)
 {
-  return inflow > h ? h / inflow : 1;
+  return Select(Greater(inflow, h), h / inflow, Splat(1));
 }

@@ -43,6 +43,12 @@ INLINE Mask IsWall(Real kind)
   return IsOutside(kind) & Less(kind, Splat(CELL_OUTFALL));
 }
 
+/* Water may cross such a side, in one direction at least. */
+INLINE Mask IsOpenSide(Real kind)
+{
+  return Greater(kind, Splat(CELL_WALL));
+}
+
 INLINE Mask IsForced(Real kind)
 {
   return Greater(kind, Splat(CELL_OPEN));

@@ -35,10 +35,6 @@ INLINE Real Minmod(Real a, Real b)
    `near`, and at an extremum by the second share of `far`. */
 static const double LIMITER_CAP = 0.8, EXTREMUM_CAP = -0.25;
 
-/* The limiter leaves the parabola alone if the ratio t of the differences is between 0.4 and 2.8, and so if t + 1 / t
-   is below this. */
-static const double UNLIMITED_RATIO = 2.85;
-
 /* Keeps WENO's weights finite, in units of the square of the quantity's scale */
 static const double WENO_EPSILON = 4e-24;
 
@@ -47,63 +43,62 @@ INLINE Real ParabolaFace(Real far, Real near)
   return ((far + near) + near) * (1.0 / 6);
 }
 
-/* The `parabola` of a face, within its bounds. It and the result are `unit` times their true values. */
-INLINE Real LimitParabola(Real parabola, Real far, Real near, Real extremum, double unit)
+/* The parabola of a face, within its bounds. The differences are signed so that their `sum` is positive, and then only
+   the smaller can be negative. The result is `unit` times its true value. */
+INLINE Real LimitParabola(Real parabola, Real far, Real near, Mask keep_extrema, double unit)
 {
-  const Real along = TimesSign(far, near);
-  const Real bound = Max((unit * extremum) * along, Min(unit * along, (unit * LIMITER_CAP) * Abs(near)));
+  const Real behind = Max(unit * far, Where(keep_extrema, Splat(unit * EXTREMUM_CAP)) * far);
 
-  return TimesSign(Positive(Min(TimesSign(parabola, near), bound)), near);
+  return Max(Min(parabola, Min(behind, Positive((unit * LIMITER_CAP) * near))), Where(keep_extrema, Splat(-INFINITY)));
 }
 
-INLINE Real CadaTorrilhonFace(Real far, Real near, Mask smooth, Real extremum)
+INLINE Real CadaTorrilhonFace(Real far, Real near, Mask smooth)
 {
-  return Select(smooth, ParabolaFace(far, near), LimitParabola(ParabolaFace(far, near), far, near, extremum, 1));
+  const Real sum = far + near, parabola = ParabolaFace(far, near);
+
+  return Select(
+      smooth, parabola,
+      TimesSign(LimitParabola(TimesSign(parabola, sum), TimesSign(far, sum), TimesSign(near, sum), AllLanes(), 1),
+                sum));
 }
 
-INLINE Mask NeedsLimiter(Pair d, Real radius2)
-{
-  return Greater(d.lower * d.lower + d.upper * d.upper, Max(radius2, UNLIMITED_RATIO * (d.lower * d.upper)));
-}
-
-/* NeedsLimiter() holds only where the second difference exceeds 0.546 of the radius, which is quicker to test. */
+/* The limiter leaves the parabola alone if the ratio of the differences is between 0.4 and 2.8. So it acts only where
+   the second difference exceeds 0.546 of the radius, which is quick to test. */
 INLINE Mask IsNearlyStraight(Pair d, Real radius2)
 {
   return Less((d.upper - d.lower) * (d.upper - d.lower), 0.29 * radius2);
 }
 
-/* The `parabolas` are the rises from the lower face to the mean, and from there to the upper face. On rough ground the
-   tests that skip the limiter would not pay. */
-INLINE Pair LimitParabolas(Pair parabolas, Pair d, Real radius2, Mask keep_extrema, double unit)
+/* Returns six times the rises from the lower face to the mean, and from there to the upper face. `smooth` promises that
+   all lanes keep their extrema. Elsewhere the test that skips the limiter would not pay. */
+INLINE Pair LimitedRises(bool smooth, Pair d, Real radius2, Mask keep_extrema)
 {
-  if (All(keep_extrema) && (LIKELY(All(IsNearlyStraight(d, radius2))) || !Any(NeedsLimiter(d, radius2))))
-    return parabolas;
-  const Mask limited  = NeedsLimiter(d, radius2);
-  const Real extremum = Where(keep_extrema, Splat(EXTREMUM_CAP));
+  const Real sum = d.lower + d.upper;
 
-  return SelectPair(limited,
-                    (Pair){LimitParabola(parabolas.lower, d.upper, d.lower, extremum, unit),
-                           LimitParabola(parabolas.upper, d.lower, d.upper, extremum, unit)},
-                    parabolas);
+  if (smooth && LIKELY(All(IsNearlyStraight(d, radius2)))) return (Pair){sum + d.lower, sum + d.upper};
+  const Pair turned    = {TimesSign(d.lower, sum), TimesSign(d.upper, sum)};
+  const Pair parabolas = {Abs(sum) + turned.lower, Abs(sum) + turned.upper};
+  const Pair rise      = SelectPair(Greater(d.lower * d.lower + d.upper * d.upper, radius2),
+                                    (Pair){LimitParabola(parabolas.lower, turned.upper, turned.lower, keep_extrema, 6),
+                                           LimitParabola(parabolas.upper, turned.lower, turned.upper, keep_extrema, 6)},
+                                    parabolas);
+
+  return (Pair){TimesSign(rise.lower, sum), TimesSign(rise.upper, sum)};
 }
 
 /* Differences inside the circle of `radius2` (squared) are not limited. Outside it, extrema keep some curvature where
-   `keep_extrema` is set; elsewhere the limiter is TVD, and a positive quantity stays within 0.2 and 2 of its mean. */
-INLINE Pair CadaTorrilhon(Pair d, Real radius2, Mask keep_extrema)
+   `keep_extrema` is set; elsewhere the limiter is TVD, and a positive quantity stays within 0.2 and 2 of its mean. The
+   result is times `scale`, and quantities that share a scale share its division by six. */
+INLINE Pair ScaledCadaTorrilhon(bool smooth, Pair d, Real radius2, Mask keep_extrema, Pair scale)
 {
-  const Pair rise = LimitParabolas((Pair){ParabolaFace(d.upper, d.lower), ParabolaFace(d.lower, d.upper)}, d, radius2,
-                                   keep_extrema, 1);
-
-  return (Pair){-rise.lower, rise.upper};
-}
-
-/* The same times `scale`. Quantities that share a scale then share its division by six. */
-INLINE Pair ScaledCadaTorrilhon(Pair d, Real radius2, Mask keep_extrema, Pair scale)
-{
-  const Real sum  = d.lower + d.upper;
-  const Pair rise = LimitParabolas((Pair){sum + d.lower, sum + d.upper}, d, radius2, keep_extrema, 6);
+  const Pair rise = LimitedRises(smooth, d, radius2, keep_extrema);
 
   return (Pair){rise.lower * (scale.lower * (-1.0 / 6)), rise.upper * (scale.upper * (1.0 / 6))};
+}
+
+INLINE Pair CadaTorrilhon(bool smooth, Pair d, Real radius2, Mask keep_extrema)
+{
+  return ScaledCadaTorrilhon(smooth, d, radius2, keep_extrema, (Pair){Splat(1), Splat(1)});
 }
 
 /* Four times that of Jiang and Shu */

@@ -8,7 +8,6 @@
 #pragma once
 
 #include "physics/vertical/moments.h"
-#include "scheme/friction/columns.h"
 #include "scheme/limiters.h"
 
 /* Adds (Q - d(h S)) / h to the `rate` of the moments, from their profiles in the cell and at its faces. */
@@ -58,10 +57,10 @@ INLINE Real PredictedDepth(Real h, Real change)
 /* Fading under stiff friction. Such a flow has the speed at which friction balances all forces, and the predictor lacks
    those at the faces. This is the share of its change of velocity that counts, where friction has taken `lost` from the
    mean velocity w. It is 0 for a deposit that friction holds. */
-INLINE Real PredictedShare(Mean w, Mean lost)
+INLINE Real PredictedShare(const Real w[2], const Real lost[2])
 {
-  const Real lost2 = lost.w[0] * lost.w[0] + lost.w[1] * lost.w[1],
-             most2 = (PREDICTED_LOSS * PREDICTED_LOSS) * (w.w[0] * w.w[0] + w.w[1] * w.w[1]);
+  const Real lost2 = lost[0] * lost[0] + lost[1] * lost[1],
+             most2 = (PREDICTED_LOSS * PREDICTED_LOSS) * (w[0] * w[0] + w[1] * w[1]);
 
   return 1 - Where(Greater(lost2, Splat(0)), Min(lost2 / most2, Splat(1)));
 }

@@ -13,7 +13,7 @@ INLINE Pair WenoWhere(Mask chosen, Pair d, Pair outer, Real inverse_scale2, Real
 {
   const Pair weno = Weno5(d, outer, inverse_scale2);
 
-  return All(chosen) ? weno : SelectPair(chosen, weno, CadaTorrilhon(d, radius2, keep_extrema));
+  return All(chosen) ? weno : SelectPair(chosen, weno, CadaTorrilhon(false, d, radius2, keep_extrema));
 }
 
 INLINE Pair OuterDepthDifferences(const Stencil *s)
@@ -25,7 +25,7 @@ INLINE Pair OuterDepthDifferences(const Stencil *s)
 INLINE Pair DepthAtFaces(Reconstruction method, const Stencil *s)
 {
   if (method == RECONSTRUCTION_FIRST_ORDER) return (Pair){Splat(0), Splat(0)};
-  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(s->d_depth, s->radius * s->radius, s->resolved);
+  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(s->smooth, s->d_depth, s->radius * s->radius, s->resolved);
   return WenoWhere(s->wide, s->d_depth, OuterDepthDifferences(s), s->inverse_h * s->inverse_h, s->radius * s->radius,
                    s->resolved);
 }
@@ -89,7 +89,7 @@ INLINE Pair SurfaceAtFaces(Reconstruction method, const Stencil *s, Pair outer_b
     rise = WenoWhere(s->wide & small, d, SelectPair(sheet, outer_bed, outer_surface), s->inverse_h * s->inverse_h,
                      s->radius * s->radius, small);
   } else {
-    rise = CadaTorrilhon(d, s->radius * s->radius, small);
+    rise = CadaTorrilhon(false, d, s->radius * s->radius, small);
   }
   return CapBed(s, depth, SelectPair(sheet, (Pair){rise.lower + depth.lower, rise.upper + depth.upper}, rise));
 }
@@ -103,13 +103,12 @@ INLINE Pair LimitImpliedBed(const Stencil *s, Pair depth, Pair rise)
   const Mask deep = IsSmall(bed, s->least_depth);
 
   if (!Any(deep)) return depth;
-  const Real leeway = Abs(bed.upper - bed.lower) * (1.0 / 3);
-  const Pair stray  = {(rise.lower - depth.lower) + ParabolaFace(bed.upper, bed.lower),
-                       (rise.upper - depth.upper) - ParabolaFace(bed.lower, bed.upper)};
-  const Pair kept   = {depth.lower + (stray.lower - Max(Min(stray.lower, leeway), -leeway)),
-                       depth.upper + (stray.upper - Max(Min(stray.upper, leeway), -leeway))};
+  const Real leeway = Select(deep, Abs(bed.upper - bed.lower) * (1.0 / 3), Splat(INFINITY));
+  const Real sum    = bed.lower + bed.upper;
+  const Pair aim    = {rise.lower + (sum + bed.lower) * (1.0 / 6), rise.upper - (sum + bed.upper) * (1.0 / 6)};
 
-  return SelectPair(deep, kept, depth);
+  return (Pair){Max(Min(depth.lower, aim.lower + leeway), aim.lower - leeway),
+                Max(Min(depth.upper, aim.upper + leeway), aim.upper - leeway)};
 }
 
 /* The depths by which the neighbours' velocities count. Without the cap, deep water would give the thin cell beside it
@@ -121,20 +120,19 @@ INLINE Pair NeighbourWeights(bool smooth, const Stencil *s)
 
 /* Friction slows water along a bank towards the shore. If the thin water there had no say, the reconstruction would be
    flat beside it, and would mix the channel as a large viscosity does. So the bank counts as deep as its surface stands
-   above the cell's bed, by the share `along` of the flow. */
+   above the cell's bed, by the share `along` of the flow, which is 0 where the depth is resolved. */
 INLINE Pair WeighBanks(const Stencil *s, Real along, Pair weight)
 {
   const Pair bank = {Min(s->depth.lower - s->d_bed.lower, s->h), Min(s->depth.upper + s->d_bed.upper, s->h)};
 
-  return SelectPair(s->resolved, weight,
-                    (Pair){weight.lower + along * Positive(bank.lower - weight.lower),
-                           weight.upper + along * Positive(bank.upper - weight.upper)});
+  return (Pair){weight.lower + along * Positive(bank.lower - weight.lower),
+                weight.upper + along * Positive(bank.upper - weight.upper)};
 }
 
 /* The thin face towards such a bank must not magnify what the bank then adds. */
 INLINE Pair DepthsBesideBanks(const Stencil *s, Real along, Pair h)
 {
-  return SelectPair(s->resolved, h, (Pair){Max(h.lower, along * s->h), Max(h.upper, along * s->h)});
+  return (Pair){Max(h.lower, along * s->h), Max(h.upper, along * s->h)};
 }
 
 /* w - w_cell, from w in the cell, `beside` it and `far` from it, and the `inverse` depths at the faces. What is limited
@@ -153,7 +151,7 @@ INLINE Pair VelocityAtFaces(Reconstruction method, double g, const Stencil *s, P
   Pair d = {weight.lower * (w - beside.lower), weight.upper * (beside.upper - w)};
   if (s->at_boundary)
     d = (Pair){Select(s->extrapolated[LOWER], d.upper, d.lower), Select(s->extrapolated[UPPER], d.lower, d.upper)};
-  if (method != RECONSTRUCTION_WENO5) return ScaledCadaTorrilhon(d, radius2, s->resolved, inverse);
+  if (method != RECONSTRUCTION_WENO5) return ScaledCadaTorrilhon(s->smooth, d, radius2, s->resolved, inverse);
 
   const Pair outer = {s->far_depth.lower * (w - far.lower) - d.lower, s->far_depth.upper * (far.upper - w) - d.upper};
   const Pair q =

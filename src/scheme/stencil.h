@@ -14,6 +14,7 @@ typedef struct {
   Pair depth, d_depth, d_bed, d_surface; /* the neighbours' depths, and the differences to them */
   Real radius;                           /* differences below this depth are not limited */
   Mask resolved;                         /* IsSmall() holds for d_depth */
+  bool smooth;                           /* all lanes are wet and resolved */
   bool at_boundary;                      /* in any lane; only then are the next three set */
   Mask outside[2], wall[2], extrapolated[2];
 
@@ -73,11 +74,11 @@ INLINE void ExtrapolatePastForcedFace(Pair kind, Stencil *s)
 }
 
 /* `kind` is the CellKind of the neighbours, and u the cell's mean velocity. The limiter is always on beside an open
-   face, where the unlimited parabola would be unstable. */
-INLINE void SetGhostCells(double dry_depth, Pair kind, Real u, Stencil *s)
+   face, where the unlimited parabola would be unstable. `walls` promises that no neighbour IsOpenSide(). */
+INLINE void SetGhostCells(bool walls, double dry_depth, Pair kind, Real u, Stencil *s)
 {
-  const Mask open_lower = IsOpen(kind.lower, -u) | IsBehindCut(kind.lower),
-             open_upper = IsOpen(kind.upper, u) | IsBehindCut(kind.upper);
+  const Mask open_lower = (walls ? NoLanes() : IsOpen(kind.lower, -u)) | IsBehindCut(kind.lower),
+             open_upper = (walls ? NoLanes() : IsOpen(kind.upper, u)) | IsBehindCut(kind.upper);
   const Mask lower = IsOutside(kind.lower), upper = IsOutside(kind.upper);
   const Mask goes_lower = open_lower & Not(IsPoolAtWall(kind.lower, s->h, s->d_depth.upper)),
              goes_upper = open_upper & Not(IsPoolAtWall(kind.upper, s->h, s->d_depth.lower));
@@ -92,7 +93,7 @@ INLINE void SetGhostCells(double dry_depth, Pair kind, Real u, Stencil *s)
   s->depth          = (Pair){Select(lower, s->h, s->depth.lower), Select(upper, s->h, s->depth.upper)};
   s->d_bed          = (Pair){Select(lower, from_upper, s->d_bed.lower), Select(upper, from_lower, s->d_bed.upper)};
   s->radius         = Where(Not(open_lower | open_upper), s->radius);
-  ExtrapolatePastForcedFace(kind, s);
+  if (!walls) ExtrapolatePastForcedFace(kind, s);
   TakeDifferences(s);
 }
 
@@ -101,6 +102,7 @@ INLINE void ClassifyStencil(bool smooth, Stencil *s)
 {
   s->least_depth = Min(s->h, Min(s->depth.lower, s->depth.upper));
   if (!smooth) s->least_depth = Positive(s->least_depth);
+  s->smooth = smooth;
   s->radius *= s->least_depth;
   s->resolved = smooth ? AllLanes() : IsSmall(s->d_depth, s->h);
 }

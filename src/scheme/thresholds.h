@@ -11,7 +11,7 @@ static const double STILL_SPEED   = 1e-10; /* of the fastest cell, at which time
 static const double CUT_OFF_ENERGY = 1e-20;
 
 /* The largest Courant numbers at which the default integrator is stable: at third order, and with one stage */
-static const double MOST_COURANT = 1.7, MOST_ONE_STAGE_COURANT = 1.5;
+static const double MOST_COURANT = 1.7, MOST_ONE_STAGE_COURANT = 1;
 
 /* Reconstruction */
 static const double RESOLVED_CHANGE =

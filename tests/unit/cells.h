@@ -43,6 +43,16 @@ static inline Face FaceAtStep(double h_L, double h_R, double step)
   return face;
 }
 
+/* Lifts the flow of the lower side on to any step. */
+static inline void CrossStep(Face *face, Profile *L, Profile *R)
+{
+  const Profile *lower = face->step > 0 ? L : R;
+
+  PreserveHead(lower->mode[NORMAL][0], lower->mode[TANGENT][0], face);
+  AddGainOnStep(false, 0, face, face->L.gain, L);
+  AddGainOnStep(false, 0, face, face->R.gain, R);
+}
+
 /* The fluxes through a face at any order, in the Cartesian frame */
 static inline MomentFlux Solve(int order, Face *face, Profile L, Profile R)
 {
@@ -51,6 +61,7 @@ static inline MomentFlux Solve(int order, Face *face, Profile L, Profile R)
 
   scheme.model.order = order;
   BasisInit(order, VARIANT_STANDARD, &scheme.basis);
+  CrossStep(face, &L, &R);
   SolveMoments(&scheme, face, &L, &R, &flux);
   return flux;
 }

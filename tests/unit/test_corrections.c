@@ -99,7 +99,7 @@ static Stencil AtSide(CellKind kind, double h, double h_upper, double rise)
 {
   Stencil s = StencilOf(h, (Pair){0, h_upper}, (Pair){NAN, rise}, 0.005);
 
-  SetGhostCells(DRY, (Pair){kind, CELL_INSIDE}, 1, &s);
+  SetGhostCells(false, DRY, (Pair){kind, CELL_INSIDE}, 1, &s);
   ClassifyStencil(false, &s);
   return s;
 }
@@ -135,14 +135,11 @@ TEST(FrontFollowsTheSimpleWaveAndAShoreDoesNot)
 
 TEST(FlowOverACrestIsOfFirstOrderAndOneAlongItIsNot)
 {
-  const Stencil    s    = StencilOfCells((const double[]){1.3, 0.2, 0.15}, (const double[]){-1, 0, 0});
-  const BedKink    kink = BedKinkOf(&s);
-  const Flattening over = FlattenAtKink(G, &s, kink, 1.96, 1, 0);
+  const Stencil s = StencilOfCells((const double[]){1.3, 0.2, 0.15}, (const double[]){-1, 0, 0});
 
-  assert_true(over.where);
-  AssertClose(over.share, 1, 1e-15);
-  assert_false(FlattenAtKink(G, &s, kink, 1.97, CrossingShare(1.97, 0.01), 0).where);
-  assert_false(FlattenAtKink(G, &s, kink, 1.96, 1, 4).where);
+  AssertClose(SharpnessOfKink(&s) * FlatteningOfFlow(G, s.h, 1.96, 1, 0), 1, 1e-15);
+  assert_true(FlatteningOfFlow(G, s.h, 1.97, CrossingShare(1.97, 0.01), 0) == 0);
+  assert_true(FlatteningOfFlow(G, s.h, 1.96, 1, 4) == 0);
 }
 
 TEST(StepIsARampUnderASheetAndADamInALake)
@@ -160,7 +157,7 @@ TEST(FlowKeepsItsDischargeAndHeadAcrossAStep)
   Face    face = FaceAtStep(2, 1, 0.8);
   Profile L = Plug(1, 0), R = Plug(0, 0);
 
-  PreserveHead(false, 0, &face, &L, &R);
+  CrossStep(&face, &L, &R);
   const double h = face.L.h_star, u = L.mode[NORMAL][0];
   AssertClose(h * u, 2, 2e-3);
   AssertClose(0.8 + h + u * u / (2 * G), 2 + 1 / (2 * G), 1e-14);
@@ -173,7 +170,7 @@ TEST(FlowAlongAnObliqueBankIsNotLifted)
   Profile L = Plug(0.6, 0.8), R = Plug(0, 0);
 
   face.tensor = (TensorRow){0.64, -0.48};
-  PreserveHead(false, 0, &face, &L, &R);
+  CrossStep(&face, &L, &R);
   AssertClose(face.L.h_star, 1.2, 1e-15);
   AssertClose(L.mode[NORMAL][0], 0.6, 1e-15);
 }
@@ -183,7 +180,7 @@ TEST(FlowIsCriticalOnAWeirThatChokesIt)
   Face    face = FaceAtStep(2, 0.1, 1.7);
   Profile L = Plug(1, 0), R = Plug(0, 0);
 
-  PreserveHead(false, 0, &face, &L, &R);
+  CrossStep(&face, &L, &R);
   AssertClose(face.L.h_star * L.mode[NORMAL][0], sqrt(G) * pow(2.0 / 3 * (0.3 + 1 / (2 * G)), 1.5), 1e-14);
 }
 
@@ -194,7 +191,7 @@ TEST(RipplesAndFastFlowsKeepTheirVelocityAtAStep)
     Face         face = FaceAtStep(2, 1, 1);
     Profile      L = Plug(u, 0), R = Plug(0, 0);
 
-    PreserveHead(false, 0, &face, &L, &R);
+    CrossStep(&face, &L, &R);
     AssertClose(L.mode[NORMAL][0] / u, 1, 1e-8);
   }
 }

@@ -38,7 +38,7 @@ TEST(LongStepFromRestEndsNearTheTerminalSpeed)
 {
   Columns cells = ColumnOf(0, (Profile){{{0}}}, 1e4 * 0.01);
 
-  DragOnMean((FrictionStage){1e4, FRICTION_CORRECTED}, 0.01, 0, &cells);
+  RelaxMean(DecayOfMean((FrictionStage){1e4, FRICTION_CORRECTED}, 0.01, 0, &cells), &cells);
   AssertClose(cells.after.mode[0][0], 1, 0.05);
 }
 

@@ -13,7 +13,8 @@ static double ErrorAtFaces(bool weno, double dx)
   double d[4];
 
   for (int k = 0; k < 4; k++) d[k] = Average(dx, k - 1) - Average(dx, k - 2);
-  const Pair inner = {d[1], d[2]}, face = weno ? Weno5(inner, (Pair){d[0], d[3]}, 1) : CadaTorrilhon(inner, 0, true);
+  const Pair inner = {d[1], d[2]},
+             face  = weno ? Weno5(inner, (Pair){d[0], d[3]}, 1) : CadaTorrilhon(false, inner, 0, true);
   return fmax(fabs(Average(dx, 0) + face.lower - exp(-0.5 * dx)), fabs(Average(dx, 0) + face.upper - exp(0.5 * dx)));
 }
 
@@ -35,7 +36,7 @@ TEST(LimiterIsThatOfCadaAndTorrilhon)
     const double near = Random(), theta = 6 * Random(), parabola = (2 + theta) / 3;
     const double phi = fmax(0, fmin(parabola, fmax(-0.5 * theta, fmin(2 * theta, fmin(parabola, 1.6)))));
 
-    AssertClose(CadaTorrilhon((Pair){theta * near, near}, 0, true).upper, 0.5 * phi * near, 1e-15);
+    AssertClose(CadaTorrilhon(false, (Pair){theta * near, near}, 0, true).upper, 0.5 * phi * near, 1e-15);
   }
 }
 
@@ -47,7 +48,9 @@ TEST(NearlyStraightValuesNeedNoLimiter)
     const Pair d = {2 * Random(), 2 * Random()};
 
     straight += IsNearlyStraight(d, 1);
-    assert_false(IsNearlyStraight(d, 1) && NeedsLimiter(d, 1));
+    const Pair quick = CadaTorrilhon(true, d, 1, true), whole = CadaTorrilhon(false, d, 1, true);
+
+    assert_true(quick.lower == whole.lower && quick.upper == whole.upper);
   }
   assert_true(straight > 10000);
 }
@@ -55,7 +58,7 @@ TEST(NearlyStraightValuesNeedNoLimiter)
 TEST(WithoutExtremaNoFaceLeavesTheRangeOfItsCells)
 {
   for (int trial = 0; trial < 1000; trial++) {
-    const Pair d = {Random(), Random()}, face = CadaTorrilhon(d, 0, false);
+    const Pair d = {Random(), Random()}, face = CadaTorrilhon(false, d, 0, false);
 
     assert_true(face.upper * d.upper >= 0 && fabs(face.upper) <= fabs(d.upper));
     assert_true(face.lower * d.lower <= 0 && fabs(face.lower) <= fabs(d.lower));
@@ -65,8 +68,8 @@ TEST(WithoutExtremaNoFaceLeavesTheRangeOfItsCells)
 /* The averages of -x^2 over cells of width 1 about its peak are -1/12 and twice -13/12. */
 TEST(SmallPeakKeepsItsParabola)
 {
-  AssertClose(-1.0 / 12 + CadaTorrilhon((Pair){1, -1}, 3, false).upper, -0.25, 1e-15);
-  assert_true(CadaTorrilhon((Pair){1, -1}, 1, false).upper == 0);
+  AssertClose(-1.0 / 12 + CadaTorrilhon(false, (Pair){1, -1}, 3, false).upper, -0.25, 1e-15);
+  assert_true(CadaTorrilhon(false, (Pair){1, -1}, 1, false).upper == 0);
 }
 
 TEST(WenoDoesNotOvershootAtAJump)
@@ -83,7 +86,7 @@ TEST(MirrorImagesHaveTheSameBits)
   for (int trial = 0; trial < 1000; trial++) {
     const Pair d = {Random(), Random()}, outer = {Random(), Random()}, image = {-d.upper, -d.lower};
 
-    assert_true(CadaTorrilhon(d, 0.3, true).upper == CadaTorrilhon(image, 0.3, true).lower);
+    assert_true(CadaTorrilhon(false, d, 0.3, true).upper == CadaTorrilhon(false, image, 0.3, true).lower);
     assert_true(Weno5(d, outer, 1).upper == Weno5(image, (Pair){-outer.upper, -outer.lower}, 1).lower);
   }
 }

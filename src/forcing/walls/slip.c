@@ -22,7 +22,7 @@ static bool FindFace(const TermSetting *on, const SlipCorner *corner, int k, Sli
   const ptrdiff_t cell = PatchIndex(&domain->patch, at[0], at[1]), other = PatchBeyond(patch, cell, 2 * axis + side);
   const double    scale = (axis == end ? 1 : -1) / domain->grid->spacing[1 - axis], *shift = corner->corner.shift;
 
-  *face = (SlipFace){cell, other, axis, side, end, {scale * shift[0], scale * shift[1]}, corner};
+  *face = (SlipFace){cell, other, axis, side, end, false, {scale * shift[0], scale * shift[1]}, corner};
   return patch->kind[cell] == CELL_INSIDE && patch->kind[other] == CELL_INSIDE &&
          !(patch->barrier[0] && patch->barrier[axis][side ? other : cell]);
 }
@@ -65,6 +65,8 @@ static void MergeRepeats(Slip *slip)
     for (int axis = 0; axis < 2; axis++) mean.shift[axis] /= (double)(next - first);
     if (mean.shift[0] != 0 || mean.shift[1] != 0) slip->face[slip->count++] = mean;
   }
+  for (SlipFace *face = slip->face; face + 1 < slip->face + slip->count; face++)
+    face->has_twin = face[1].cell == face->cell && EndOfFace(face + 1) / 2 == EndOfFace(face) / 2;
 }
 
 PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrdiff_t count, Slip *slip)
@@ -85,18 +87,77 @@ PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrd
   }
   SortByCell(slip->face, slip->count, sizeof face, ByEndAndCorner);
   MergeRepeats(slip);
+  PetscCall(IndexByCell(slip->face, slip->count, sizeof face, &on->domain->patch, &on->domain->arena, &slip->index));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the loops below depend on. They are compiled once more for order 0 in the Cartesian frame, where these are
+   constants. */
+typedef struct {
+  int  n;
+  bool layered, terrain;
+} Form;
+
+static Form FormOf(const Scheme *scheme)
+{
+  return (Form){ModelHighestMode(&scheme->model), scheme->model.type == MODEL_REFERENCE, scheme->terrain};
+}
+
+#define WITH_FORM(scheme, function, ...)                                                                               \
+  do {                                                                                                                 \
+    const Form form_ = FormOf(scheme);                                                                                 \
+    if (form_.n == 0 && !form_.layered && !form_.terrain) function((Form){0}, scheme, __VA_ARGS__);                    \
+    else function(form_, scheme, __VA_ARGS__);                                                                         \
+  } while (0)
+
+static double LayerMeanInBuffer(int n, const Row *row, const double *first)
+{
+  double w[MAX_LAYERS] = {*first};
+
+  for (int m = 1; m <= n; m++) w[m] = first[RowAt(row, m, 0)];
+  return ColumnMean(true, n, w);
+}
+
+INLINE double MeanInBuffer(Form form, const Row *row, const double *buffer, int axis)
+{
+  const double *first = buffer + RowAt(row, ModeVariable(CELL_VELOCITY, form.n, axis, NORMAL, 0), 0);
+
+  return form.layered ? LayerMeanInBuffer(form.n, row, first) : *first;
 }
 
 double BufferedVelocity(const Scheme *scheme, const Row *row, const double *buffer, int axis)
 {
-  const int     n     = ModelHighestMode(&scheme->model);
-  const double *first = buffer + RowAt(row, ModeVariable(CELL_VELOCITY, n, axis, NORMAL, 0), 0);
-  double        w[MAX_LAYERS];
+  return MeanInBuffer(FormOf(scheme), row, buffer, axis);
+}
 
-  if (scheme->model.type != MODEL_REFERENCE || n < 1) return *first;
-  for (int m = 0; m <= n; m++) w[m] = first[RowAt(row, m, 0)];
-  return ColumnMean(true, n, w);
+/* The vector is given along x and y, and is replaced by G times it. */
+INLINE void TurnByMetric(Form form, const Scheme *scheme, ptrdiff_t cell, double vector[2])
+{
+  if (!form.terrain) return;
+  const Metric metric   = MetricAt(scheme->patch, cell);
+  const double given[2] = {vector[0], vector[1]};
+
+  for (int a = 0; a < 2; a++) vector[a] = MetricTimes(&metric, given, a);
+}
+
+/* The two cells of a face, as [lower, upper] */
+typedef struct {
+  double h[2], u[2][2];
+  double depth, bed; /* the depth that they share, and the higher bed */
+  double lift;       /* of the water that crosses, times the side of the cell that sees the face */
+} SlipCells;
+
+/* A rise of the bed blocks only as far as the surface does not follow it. The sender does the work of lifting the
+   water, or a circulation would grow from nothing. An even layer on a slope is exempt, since friction holds it. */
+INLINE void FindSharedDepth(const Scheme *scheme, const SlipFace *face, SlipCells *c)
+{
+  const double *bed = scheme->patch->bed, outward = 2 * face->side - 1;
+  const double  slope     = outward * (bed[face->other] - bed[face->cell]) - scheme->tilt[face->axis];
+  const double  d_surface = slope + (c->h[1] - c->h[0]), rise = slope - Minmod(slope, d_surface);
+
+  c->depth = Min(c->h[0] - Positive(rise), c->h[1] + Negative(rise));
+  c->bed   = Max(bed[face->cell], bed[face->other]);
+  c->lift  = outward * copysign(Min(fabs(d_surface), fabs(c->h[1] - c->h[0])), d_surface);
 }
 
 typedef struct {
@@ -104,88 +165,108 @@ typedef struct {
   double pressure[2]; /* over g, on the cell that sees the face, along either axis */
 } Sliver;
 
-/* Each cell sends what moves towards the other, over the depth that they share below the crest. A rise of the bed
-   blocks only as far as the surface does not follow it. The sender does the work of lifting that water, or a
-   circulation would grow from nothing. An even layer on a slope is exempt, since friction holds it. */
-static Sliver SliverFlux(const Scheme *scheme, const SlipFace *face, const double h[2], const double u[2][2])
+/* Each cell sends what moves towards the other, over the depth that they share below the crest. */
+INLINE void AddSliver(const Scheme *scheme, const SlipFace *face, const SlipCells *c, Sliver *sliver)
 {
-  const double *bed = scheme->patch->bed, lower = bed[face->side ? face->cell : face->other],
-               upper = bed[face->side ? face->other : face->cell];
-  const double slope = (upper - lower) - scheme->tilt[face->axis], d_surface = slope + (h[1] - h[0]);
-  const double rise  = slope - Minmod(slope, d_surface),
-               lift  = copysign(Min(fabs(d_surface), fabs(h[1] - h[0])), d_surface);
-  const double *fill = scheme->patch->embankment,
-               body  = face->corner->on_body ? Max(fill[face->cell], fill[face->other]) : 0;
-  const double top =
-      Min(Min(face->corner->crest, face->corner->lowered) - Max(lower, upper), face->corner->height - body);
-  const double depth  = Min(Min(h[0] - Positive(rise), h[1] + Negative(rise)), top);
-  Sliver       sliver = {0};
+  const SlipCorner *corner = face->corner;
+  const double     *fill = scheme->patch->embankment, *shift = face->shift;
+  const double      body    = corner->on_body ? Max(fill[face->cell], fill[face->other]) : 0;
+  const double      below   = Min(c->depth, Min(Min(corner->crest, corner->lowered) - c->bed, corner->height - body));
+  const double      depth   = Positive(below) * (below > scheme->dry_depth);
+  const double      mass[2] = {depth * Positive(c->u[0][0] * shift[0] + c->u[0][1] * shift[1]),
+                               depth * Negative(c->u[1][0] * shift[0] + c->u[1][1] * shift[1])};
+  const double      work    = depth * c->lift * (mass[1 - face->side] != 0);
 
-  for (int k = 0; depth > scheme->dry_depth && k < 2; k++) {
-    const double speed = u[k][0] * face->shift[0] + u[k][1] * face->shift[1];
-
-    sliver.mass[k] = depth * (k ? Negative(speed) : Positive(speed));
+  for (int k = 0; k < 2; k++) {
+    sliver->mass[k] += mass[k];
+    sliver->pressure[k] += work * shift[k];
   }
-  for (int a = 0; sliver.mass[1 - face->side] != 0 && a < 2; a++)
-    sliver.pressure[a] = (face->side ? depth : -depth) * lift * face->shift[a];
-  return sliver;
 }
 
 /* A face may have a corner at both ends. They are summed first, so that a mirror image gives the same bits. */
-void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
+INLINE void AddSlivers(Form form, const Scheme *scheme, const SlipFace *face, const SlipFace *end, const Row *row)
 {
-  const Entries   entries = SlipFacesOfRow(slip, scheme->patch, row->region, row->j);
-  const SlipFace *end     = slip->face + entries.last;
-  const int       n       = ModelHighestMode(&scheme->model);
-  const bool      layered = scheme->model.type == MODEL_REFERENCE;
+  const int n = form.n;
 
-  for (const SlipFace *face = slip->face + entries.first; face < end; face++) {
+  for (; face < end; face++) {
     const int     i = (int)(face->cell - row->first), axis = face->axis, side = face->side;
     const double *cell[2] = {row->along[axis][side - 1] + i, row->along[axis][side] + i};
-    const double  h[2]    = {cell[0][RowAt(row, CELL_DEPTH, 0)], cell[1][RowAt(row, CELL_DEPTH, 0)]};
-    double       *flux    = row->flux[axis][side] + i, u[2][2];
+    double       *flux    = row->flux[axis][side] + i;
+    SlipCells     c       = {.h = {cell[0][RowAt(row, CELL_DEPTH, 0)], cell[1][RowAt(row, CELL_DEPTH, 0)]}};
+    Sliver        sliver  = {{0, 0}, {0, 0}};
 
-    if (Min(h[0], h[1]) <= scheme->dry_depth) continue;
-    for (int k = 0; k < 4; k++) u[k / 2][k % 2] = BufferedVelocity(scheme, row, cell[k / 2], k % 2);
-    const Metric metric  = MetricAt(scheme->patch, face->cell);
-    const bool   both    = face + 1 < end && face[1].cell == face->cell && face[1].axis == axis && face[1].side == side;
-    const Sliver first   = SliverFlux(scheme, face, h, (const double(*)[2])u),
-                 second  = both ? SliverFlux(scheme, ++face, h, (const double(*)[2])u) : (Sliver){0};
-    const double mass[2] = {first.mass[0] + second.mass[0], first.mass[1] + second.mass[1]};
-    const double pressure[2] = {first.pressure[0] + second.pressure[0], first.pressure[1] + second.pressure[1]};
+    if (Min(c.h[0], c.h[1]) <= scheme->dry_depth) continue;
+    for (int k = 0; k < 4; k++) c.u[k / 2][k % 2] = MeanInBuffer(form, row, cell[k / 2], k % 2);
+    FindSharedDepth(scheme, face, &c);
+    AddSliver(scheme, face, &c, &sliver);
+    if (face->has_twin) AddSliver(scheme, ++face, &c, &sliver);
+    TurnByMetric(form, scheme, face->cell, sliver.pressure);
+    flux[RowAt(row, FLUX_MASS, 0)] += sliver.mass[0] + sliver.mass[1];
+    for (int m = 0; m <= n; m++) {
+      for (int a = 0; a < 2; a++) {
+        const ptrdiff_t w = RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, a, m), 0);
 
-    flux[RowAt(row, FLUX_MASS, 0)] += mass[0] + mass[1];
-    for (int v = 0; v < 2 * (n + 1); v++)
-      flux[RowAt(row, FLUX_MOMENTUM + v, 0)] +=
-          mass[0] * cell[0][RowAt(row, CELL_VELOCITY + v, 0)] + mass[1] * cell[1][RowAt(row, CELL_VELOCITY + v, 0)];
-    for (int m = 0; m <= (layered ? n : 0); m++) {
-      for (int a = 0; a < 2; a++)
         flux[RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), 0)] +=
-            scheme->gravity[2] * MetricTimes(&metric, pressure, a);
-      if (layered) flux[RowAt(row, LayerMassVariable(n, m), 0)] += mass[0] + mass[1];
+            (sliver.mass[0] * cell[0][w] + sliver.mass[1] * cell[1][w]) +
+            (form.layered || m == 0 ? scheme->gravity[2] * sliver.pressure[a] : 0);
+      }
+      if (form.layered) flux[RowAt(row, LayerMassVariable(n, m), 0)] += sliver.mass[0] + sliver.mass[1];
     }
   }
 }
 
-/* The face has its share of the wall's length. */
-void AddWallFlux(const Scheme *scheme, const Row *row, int i, int axis, int side, const double normal[2], double weight)
+void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row)
 {
-  const int     n    = ModelHighestMode(&scheme->model);
-  const double *cell = row->cells + i, h = Positive(cell[RowAt(row, CELL_DEPTH, 0)]), outward = side ? 1 : -1;
-  const Metric  metric = MetricAt(scheme->patch, row->first + i);
-  const double  along  = MetricOfDirection(&metric, normal);
-  const double  across =
-      BufferedVelocity(scheme, row, cell, 0) * normal[0] + BufferedVelocity(scheme, row, cell, 1) * normal[1];
+  const Entries entries = SlipFacesOfRow(slip, scheme->patch, row->region, row->j);
+
+  WITH_FORM(scheme, AddSlivers, slip->face + entries.first, slip->face + entries.last, row);
+}
+
+/* The face has its share of the wall's length. The flux that was there stays if it is `kept`. */
+INLINE void PutWallFlux(Form form, const Scheme *scheme, const Row *row, int i, int axis, int side,
+                        const double normal[2], double weight, bool kept)
+{
+  const int     n    = form.n;
+  const double *cell = row->cells + i, h = Positive(cell[RowAt(row, CELL_DEPTH, 0)]), outward = 2 * side - 1;
+  double       *flux = row->flux[axis][side] + i, push[2] = {normal[0], normal[1]};
+
+  TurnByMetric(form, scheme, row->first + i, push);
+  const double along  = form.terrain ? push[0] * normal[0] + push[1] * normal[1] : 1;
+  const double across = MeanInBuffer(form, row, cell, 0) * normal[0] + MeanInBuffer(form, row, cell, 1) * normal[1];
   const double speed =
       ReflectedSpeed(copysign(1, outward * normal[axis]) * across, sqrt(scheme->gravity[2] * along * h));
   const double rate = weight * outward * fabs(normal[axis]) * h * speed / along;
 
+  for (int v = FLUX_MASS; !kept && v < FLUX_MOMENTUM; v++) flux[RowAt(row, v, 0)] = 0;
   for (int m = 0; m <= n; m++) {
     const double w = cell[RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, 0, m), 0)] * normal[0] +
                      cell[RowAt(row, ModeVariable(CELL_VELOCITY, n, 0, 1, m), 0)] * normal[1];
 
-    for (int a = 0; a < 2; a++)
-      row->flux[axis][side][RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), i)] +=
-          rate * MetricTimes(&metric, normal, a) * w;
+    for (int a = 0; a < 2; a++) {
+      double *momentum = &flux[RowAt(row, ModeVariable(FLUX_MOMENTUM, n, 0, a, m), 0)];
+
+      *momentum = kept ? *momentum + rate * push[a] * w : rate * push[a] * w;
+    }
+    if (form.layered && !kept) flux[RowAt(row, LayerMassVariable(n, m), 0)] = 0;
   }
+}
+
+void AddWallFlux(const Scheme *scheme, const Row *row, int i, int axis, int side, const double normal[2], double weight)
+{
+  PutWallFlux(FormOf(scheme), scheme, row, i, axis, side, normal, weight, true);
+}
+
+INLINE void PutWallFluxes(Form form, const Scheme *scheme, const WallFace *face, const WallFace *end, const Row *row)
+{
+  for (; face < end; face++) {
+    const int i = (int)(face->cell - row->first);
+
+    if (row->cells[RowAt(row, CELL_DEPTH, i)] > scheme->dry_depth)
+      PutWallFlux(form, scheme, row, i, face->edge->axis, face->edge->side, face->edge->normal, 1, false);
+  }
+}
+
+void SetWallFluxes(const Scheme *scheme, const WallFace faces[], ptrdiff_t count, const Row *row)
+{
+  WITH_FORM(scheme, PutWallFluxes, faces, faces + count, row);
 }

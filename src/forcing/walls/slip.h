@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
   ptrdiff_t         cell, other;
   int               axis, side, end;
+  bool              has_twin; /* the next entry is the other end of this face */
   double            shift[2]; /* over the length of the face, and with the sign of a flux along the axis */
   const SlipCorner *corner;
 } SlipFace;
@@ -28,6 +29,7 @@ typedef struct {
 typedef struct {
   SlipFace *face; /* in the order of the patch */
   ptrdiff_t count;
+  int      *index;
 } Slip;
 
 /* Finds this rank's faces, once those of barriers have been marked. A corner may be given several times, and then has
@@ -36,10 +38,19 @@ PetscErrorCode SlipPlace(const TermSetting *on, const SlipCorner corners[], ptrd
 
 static inline Entries SlipFacesOfRow(const Slip *slip, const Patch *patch, const Region *region, int j)
 {
-  return EntriesOfRow(slip->face, slip->count, sizeof *slip->face, patch, region, j);
+  return IndexedEntriesOfRow(slip->index, patch, region, j);
 }
 
 void SlipAddFluxes(const Scheme *scheme, const Slip *slip, const Row *row);
+
+/* A face of a raster's wall */
+typedef struct {
+  ptrdiff_t       cell;
+  const EdgeFace *edge;
+} WallFace;
+
+/* Replaces the fluxes through so many of those, which must lie in the row. */
+void SetWallFluxes(const Scheme *scheme, const WallFace faces[], ptrdiff_t count, const Row *row);
 
 /* Adds `weight` times the flux of a wall with this unit normal to a face of the row's cell i. */
 void AddWallFlux(const Scheme *scheme, const Row *row, int i, int axis, int side, const double normal[2],

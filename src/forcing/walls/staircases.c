@@ -2,16 +2,12 @@
 #include "forcing/walls/slip.h"
 
 typedef struct {
-  ptrdiff_t       cell;
-  const EdgeFace *edge;
-} WallFace;
-
-typedef struct {
   const TermSetting *on;
   SlipCorner        *corners;
   Slip               slip;
   WallFace          *faces; /* in the order of the patch */
   ptrdiff_t          count;
+  int               *index;
 } Term;
 
 static PetscErrorCode Create(const TermSetting *setting, PETSC_UNUSED Registry *registry, void **data)
@@ -60,12 +56,13 @@ static PetscErrorCode Place(void *data, const Migration *migration)
       term->faces[term->count++] = (WallFace){PatchIndex(patch, face->cell[0], face->cell[1]), face};
   }
   SortByCell(term->faces, term->count, sizeof *term->faces, InOutlineOrder);
+  PetscCall(IndexByCell(term->faces, term->count, sizeof *term->faces, patch, &term->on->domain->arena, &term->index));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static Entries FacesOfRow(const Term *term, const Region *region, int j)
 {
-  return EntriesOfRow(term->faces, term->count, sizeof *term->faces, &term->on->domain->patch, region, j);
+  return IndexedEntriesOfRow(term->index, &term->on->domain->patch, region, j);
 }
 
 static bool ActsOn(const void *data, const Region *region, int j)
@@ -79,18 +76,11 @@ static bool ActsOn(const void *data, const Region *region, int j)
 
 static double SetFluxes(const void *data, const Row *row)
 {
-  const Term   *term      = data;
-  const Scheme *scheme    = term->on->scheme;
-  const Entries walls     = FacesOfRow(term, row->region, row->j);
-  const int     variables = FluxVariableCount(scheme->model.type == MODEL_REFERENCE, ModelHighestMode(&scheme->model));
+  const Term   *term   = data;
+  const Scheme *scheme = term->on->scheme;
+  const Entries walls  = FacesOfRow(term, row->region, row->j);
 
-  for (const WallFace *face = term->faces + walls.first; face < term->faces + walls.last; face++) {
-    const int i = (int)(face->cell - row->first), axis = face->edge->axis, side = face->edge->side;
-
-    if (row->cells[RowAt(row, CELL_DEPTH, i)] <= scheme->dry_depth) continue;
-    for (int v = FLUX_MASS; v < variables; v++) row->flux[axis][side][RowAt(row, v, i)] = 0;
-    AddWallFlux(scheme, row, i, axis, side, face->edge->normal, 1);
-  }
+  SetWallFluxes(scheme, term->faces + walls.first, walls.last - walls.first, row);
   SlipAddFluxes(scheme, &term->slip, row);
   return 0;
 }

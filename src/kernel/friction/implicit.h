@@ -59,22 +59,22 @@ INLINE void StiffDrag(const Scheme *scheme, FrictionStage stage, const SourceRow
 {
   const bool sheared = LAYERED || HighestMode(scheme) > 0;
   Closure    closure[RUN_VECTORS];
+  Real       decay[RUN_VECTORS];
   Columns    cells;
 
-  for (int k = 0; sheared && k < stiff->count; k++) {
+  for (int k = 0; k < stiff->count; k++) {
     const double *next = row->next + stiff->first[k];
+    const Real    c_f = Get(next, NEXT_DRAG), speed = Get(next, NEXT_OLD_SPEED);
 
     GetColumns(scheme, row, stiff->first[k], &cells);
-    closure[k] = LineariseDrag(HighestMode(scheme), stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED),
-                               Get(next, NEXT_MIXING), &cells);
+    if (sheared) closure[k] = LineariseDrag(HighestMode(scheme), stage, c_f, speed, Get(next, NEXT_MIXING), &cells);
+    else decay[k] = DecayOfMean(stage, c_f, speed, &cells);
   }
   for (int k = 0; k < stiff->count; k++) {
-    double *next = row->next + stiff->first[k];
-
     GetColumns(scheme, row, stiff->first[k], &cells);
     if (sheared) DragOnProfile(scheme, stage, closure[k], &cells);
-    else DragOnMean(stage, Get(next, NEXT_DRAG), Get(next, NEXT_OLD_SPEED), &cells);
-    PutColumns(scheme, stiff->cells[k], &cells, next);
+    else RelaxMean(decay[k], &cells);
+    PutColumns(scheme, stiff->cells[k], &cells, row->next + stiff->first[k]);
   }
 }
 

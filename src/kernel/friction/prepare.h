@@ -41,33 +41,63 @@ INLINE bool NeedsOldSpeed(const Scheme *scheme)
          scheme->physics.forest.drags;
 }
 
-INLINE void PrepareCells(const Scheme *scheme, const SourceRow *row, int i)
+INLINE void PrepareSpeeds(const Scheme *scheme, const SourceRow *row, int i)
 {
-  const double *cell   = OldCells(row, i);
-  double       *next   = row->next + i;
-  const Metric  metric = GetMetric(scheme, cell);
-  Real          parameter[MAX_FRICTION_PARAMETERS];
+  double      *next   = row->next + i;
+  const Metric metric = GetMetric(scheme, OldCells(row, i));
 
-  if (AreDry(scheme, Get(next, NEXT_DEPTH))) return;
   if (IsTerrain(scheme)) Put(next, NEXT_INVERSE_GAMMA, Sqrt(metric.inverse_gamma2));
-  if (NeedsOldSpeed(scheme)) Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, CentredMean(scheme, row, i)));
+  Put(next, NEXT_OLD_SPEED, SpeedOf(&metric, CentredMean(scheme, row, i)));
   if (scheme->friction.yields)
     Put(next, NEXT_LOAD,
         NormalLoad(scheme, &row->along[0], &row->along[1], i, CentredMean(scheme, row, i).w,
                    InverseGamma(scheme, next)));
-  if (scheme->friction.form != STRESS_QUADRATIC) return;
-  LoadParameters(scheme, row->first + i, parameter);
-  const Real d = Gamma(scheme, &metric, next) * StressedDepth(Get(row->centred + i, CELL_DEPTH), Get(next, NEXT_DEPTH));
-  Real       c_f = DragCoefficient(scheme->friction, scheme->g, parameter, d);
-
-  if (IsSubgrid(scheme)) c_f *= Get(cell, CELL_DRAG_FACTOR);
-  Put(next, NEXT_DRAG, c_f);
-  if (LAYERED || HighestMode(scheme) > 0)
-    Put(next, NEXT_MIXING, MixInBores(scheme, row->along, i, MixingOfShear(scheme, &metric, row->centred + i, c_f)));
 }
 
-/* This pass takes the roots, whose long wait overlaps from vector to vector only in a short loop. */
-PASS void PrepareFriction(const Scheme *restrict scheme, const SourceRow *restrict row)
+INLINE void PrepareDrags(const Scheme *scheme, FrictionId law, const SourceRow *row, const VectorList *wet)
 {
-  for (int i = 0; i < row->count; i += LANES) PrepareCells(scheme, row, i);
+  for (const int *i = wet->first; i < wet->first + wet->count; i++) {
+    const double *cell   = OldCells(row, *i);
+    double       *next   = row->next + *i;
+    const Metric  metric = GetMetric(scheme, cell);
+    Real          parameter[MAX_FRICTION_PARAMETERS];
+
+    LoadParameters(scheme, row->first + *i, parameter);
+    const Real d =
+        Gamma(scheme, &metric, next) * StressedDepth(Get(row->centred + *i, CELL_DEPTH), Get(next, NEXT_DEPTH));
+    const Real c_f = DragCoefficient((Friction){.law = law}, scheme->g, parameter, d);
+    Put(next, NEXT_DRAG, IsSubgrid(scheme) ? c_f * Get(cell, CELL_DRAG_FACTOR) : c_f);
+  }
+}
+
+INLINE void PrepareMixing(const Scheme *scheme, const SourceRow *row, int i)
+{
+  const Metric metric = GetMetric(scheme, OldCells(row, i));
+  const Real   own    = MixingOfShear(scheme, &metric, row->centred + i, Get(row->next + i, NEXT_DRAG));
+
+  Put(row->next + i, NEXT_MIXING, MixInBores(scheme, row->along, i, own));
+}
+
+#define PREPARE_DRAGS(law, unused)                                                                                     \
+  case FRICTION_##law:                                                                                                 \
+    if (law_##law.drag) PrepareDrags(scheme, FRICTION_##law, row, &wet);                                               \
+    break;
+
+/* This pass takes the roots, whose long wait overlaps from vector to vector only in short loops. */
+PASS void PrepareFriction(const Scheme *restrict scheme, const SourceRow *restrict given)
+{
+  const SourceRow copy = *given, *row = &copy; /* which no store can change */
+  VectorList      wet;
+
+  wet.count = 0;
+  for (int i = 0; i < row->count; i += LANES) {
+    wet.first[wet.count] = i;
+    wet.count += !AreDry(scheme, Get(row->next + i, NEXT_DEPTH));
+    PrepareSpeeds(scheme, row, i);
+  }
+  switch (scheme->friction.law) {
+    FRICTION_LAWS(PREPARE_DRAGS, 0)
+  }
+  if (scheme->friction.form != STRESS_QUADRATIC || (!LAYERED && HighestMode(scheme) == 0)) return;
+  for (const int *i = wet.first; i < wet.first + wet.count; i++) PrepareMixing(scheme, row, *i);
 }

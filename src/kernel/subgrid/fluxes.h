@@ -8,8 +8,7 @@
 /* A sheet that has been lifted on to the face lifts the side below with it, but not above itself. */
 INLINE Face GetSubgridFace(const Scheme *scheme, bool inner, int axis, SideBuffers left, SideBuffers right)
 {
-  const Mask wet = IsWet(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH))) &
-                   Greater(Get(right.cell, CELL_FACE_DEPTH_X + axis), Splat(0));
+  const Mask      wet  = IsWetFace(scheme, left, right) & Greater(Get(right.cell, CELL_FACE_DEPTH_X + axis), Splat(0));
   const LeftRight lift = GetSides(left.edge, right.edge, EDGE_LIFT);
   Face            face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
 
@@ -87,10 +86,10 @@ INLINE void SweepSubgridFaces(const Scheme *scheme, int axis, double ratio, Side
     const SideBuffers left = SideAt(lefts, i), right = SideAt(rights, i);
 
     PrefetchCells(scheme, axis, &ahead, i);
-    if (AreDry(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH)))) {
+    if (!Any(IsWetFace(scheme, left, right))) {
       for (int v = FLUX_INERTIA; v < FluxVariableCount(LAYERED, HighestMode(scheme)); v++)
         PutSides(left, right, v, (LeftRight){Splat(0), Splat(0)});
-    } else if (Any(IsOutside(Max(Get(left.cell, CELL_KIND), Get(right.cell, CELL_KIND))))) {
+    } else if (Any(IsOuterFace(left, right))) {
       SolveOuterSubgridFaces(scheme, axis, ratio, (SideBuffers[]){left, right});
     } else {
       SPECIALISE_IF(ORDER(&scheme->basis) >= 2 && IsStandard(&scheme->basis),

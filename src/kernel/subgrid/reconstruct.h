@@ -17,7 +17,7 @@ INLINE Stencil GatherLevels(const Scheme *scheme, Reconstruction method, Stencil
                 scheme->limiter_radius);
 
   if (stencil_class == STENCIL_AT_BOUNDARY)
-    SetGhostCells(scheme->dry_depth, GetBeside(rows, 1, i, CELL_KIND), MeanVelocity(scheme, cell, axis), &s);
+    SetGhostCells(false, scheme->dry_depth, GetBeside(rows, 1, i, CELL_KIND), MeanVelocity(scheme, cell, axis), &s);
   ClassifyStencil(stencil_class == STENCIL_SMOOTH, &s);
   if (method != RECONSTRUCTION_WENO5) return s;
   WidenStencil(IsWet(scheme, Get(cell, CELL_DEPTH)), Get(cell, CELL_INVERSE_DEPTH), GetBeside(rows, 2, i, CELL_DEPTH),
@@ -33,7 +33,7 @@ INLINE Pair LevelAtFaces(Reconstruction method, int axis, const StencilRows *row
   const Mask small = s->resolved & IsSmall(s->d_surface, s->h);
 
   if (method == RECONSTRUCTION_FIRST_ORDER) return SharedSlope(s);
-  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(s->d_surface, s->radius * s->radius, small);
+  if (method != RECONSTRUCTION_WENO5) return CadaTorrilhon(false, s->d_surface, s->radius * s->radius, small);
   const Pair outer = {Get(Neighbour(rows, -1, i), CELL_LEVEL_RISE_X + axis),
                       Get(Neighbour(rows, 2, i), CELL_LEVEL_RISE_X + axis)};
   return WenoWhere(s->wide & small, s->d_surface, outer, s->inverse_h * s->inverse_h, s->radius * s->radius, small);
@@ -83,12 +83,11 @@ INLINE Real AlongBank(const Scheme *scheme, const double *cell)
 /* A kink that leaves the depth resolved does no harm here, as the faces have their true heights. */
 INLINE Real FlatteningAtKink(const Scheme *scheme, const double *cell, const Stencil *s)
 {
-  const Real    u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1), speed2 = u * u + v * v;
-  const BedKink kink = BedKinkOf(s);
+  const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1), speed2 = u * u + v * v;
+  const Real kink = Where(Not(s->resolved), SharpnessOfKink(s));
 
-  if (!Any(Not(s->resolved) & MovesOverKink(scheme->gravity[2], s->h, kink, speed2, Splat(0)))) return Splat(0);
-  const Flattening flat = FlattenAtKink(scheme->gravity[2], s, kink, speed2, 1 - AlongBank(scheme, cell), Splat(0));
-  return Where(flat.where & Not(s->resolved), flat.share);
+  if (!Any(Greater(kink, Splat(0)))) return Splat(0);
+  return kink * FlatteningOfFlow(scheme->gravity[2], s->h, speed2, 1 - AlongBank(scheme, cell), Splat(0));
 }
 
 /* The bank points to the narrower face. `share` is that of first order. A stiff face damps too little to bear the lift,
@@ -199,8 +198,7 @@ PASS void ReconstructSubgridRow(const Scheme *restrict scheme, int axis, const S
     if (scheme->reconstruction == RECONSTRUCTION_CADA_TORRILHON && AreSmoothAndEven(scheme, axis, &rows, i)) {
       ReconstructLevels(scheme, RECONSTRUCTION_CADA_TORRILHON, STENCIL_SMOOTH, axis, &rows, i, edge);
     } else if (!Any(IsWetted(scheme, &rows, i))) {
-      ClearVariables(edge[LOWER], EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
-      ClearVariables(edge[UPPER], EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
+      ClearEdges(scheme, edge[LOWER], edge[UPPER]);
     } else if (scheme->reconstruction != RECONSTRUCTION_CADA_TORRILHON || Any(IsOutside(Max(kind.lower, kind.upper)))) {
       ReconstructAnyLevels(scheme, axis, &rows, i, edge);
     } else {

@@ -3,6 +3,7 @@
 
 #include "base/transpose.h"
 #include "kernel/subgrid/geometry.h"
+#include "kernel/transport/reconstruct.h"
 #include "kernel/turbulence/viscosity.h"
 #include "physics/vertical/constraint.h"
 #include "scheme/friction/yield.h"
@@ -119,7 +120,7 @@ PASS void LoadRun(const Scheme *restrict scheme, const Patch *restrict patch, co
     Put(buffer + i, CELL_KIND, LoadBytes(patch->kind + k));
     if (!IsFlatBed(scheme)) Put(buffer + i, CELL_BED, Load(patch->bed + k));
     for (int entry = 0; !IsFlatBed(scheme) && !IsSubgrid(scheme) && entry < 3; entry++)
-      Put(buffer + i, CELL_TENSOR_X + entry, LoadBytes(patch->structure_tensor[entry] + k));
+      Put(buffer + i, CELL_TENSOR_X + entry, TensorEntry(LoadBytes(patch->structure_tensor[entry] + k)));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_X, Load(patch->slope[0] + k));
     if (IsTerrain(scheme)) Put(buffer + i, CELL_SLOPE_Y, Load(patch->slope[1] + k));
     if (scheme->friction.yields) Put(buffer + i, CELL_MU, LoadYieldCoefficient(scheme, k));
@@ -202,6 +203,7 @@ PASS bool LoadRow(const Scheme *restrict scheme, const Patch *patch, const Stage
       Put(buffer + i, CELL_INVERSE_GAMMA2,
           MetricOfSlope(Get(buffer + i, CELL_SLOPE_X), Get(buffer + i, CELL_SLOPE_Y)).inverse_gamma2);
   }
+  if (!IsFlatBed(scheme) && !IsSubgrid(scheme)) FindCrossings(scheme, first, last, buffer);
   if (scheme->physics.turbulence != TURBULENCE_NONE) LoadViscosity(scheme, first, last, buffer);
   return Any(any_wet);
 }

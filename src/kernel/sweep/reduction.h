@@ -39,11 +39,6 @@ INLINE void ReduceBoundaryFlux(const Scheme *scheme, int axis, const AxisBuffers
   }
 }
 
-INLINE Mask Counted(const double *cells, int i, int count)
-{
-  return FirstLanes(count - i) & Not(IsOutside(Get(cells + i, CELL_KIND)));
-}
-
 INLINE Real GetAcceleration(const Scheme *scheme, int axis, const AxisBuffers *r, int i)
 {
   return DownhillAcceleration(scheme, axis, Get(r->edge[LOWER] + i, EDGE_SLOPE),

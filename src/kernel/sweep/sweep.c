@@ -5,7 +5,7 @@
 #include "kernel/sweep/faces.h"
 #include "kernel/sweep/reduction.h"
 #include "kernel/sweep/terms.h"
-#include "kernel/transport/balance.h"
+#include "kernel/transport/cut_cells.h"
 #include "kernel/turbulence/lateral.h"
 
 #if defined(__SSE2__)
@@ -32,13 +32,17 @@ static int TransportRun(const Panel *panel, const Run *run, bool follows, unsign
   const AxisBuffers *buffers = run->buffers;
   const double       dt      = panel->stage->dt;
   double            *next    = panel->work.next;
+  const bool         cut = !IsSubgrid(scheme) && panel->patch->volume_fraction, forced = BringWater(panel, terms);
   int                at_side[PANEL];
+  CutVectors         cut_vectors;
 
   FluxesAlongRun(scheme, panel, run);
   if (terms) lanes->rate = Max(Splat(ApplyTerms(panel, run, terms, SET_FLUXES, lanes->reduction)), lanes->rate);
-  const Vectors vectors = BalanceRow(scheme, buffers, dt, BringWater(panel, terms), run->count, next, at_side);
+  if (cut) WeighCutCells(scheme, buffers, run->first, run->count, forced, &cut_vectors);
+  const Vectors vectors = BalanceRow(scheme, buffers, dt, forced, run->count, next, at_side);
   if (vectors.at_side > 0) ReduceBoundary(scheme, buffers, run->first, run->count, vectors.at_side, at_side, lanes);
   if (terms) (void)ApplyTerms(panel, run, terms, ADD_SOURCES, lanes->reduction);
+  if (cut) LimitFilling(scheme, CellsOfRun(run), dt, &cut_vectors, next);
   if (panel->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, panel->stage->rain * dt, next);
   if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(panel, run, follows);
   if (terms) (void)ApplyTerms(panel, run, terms, ADD_SINKS, lanes->reduction);

@@ -41,7 +41,6 @@ PASS double ApplyTerms(const Panel *panel, const Run *run, unsigned acting, RowO
                     .dt         = panel->stage->dt,
                     .evaluation = panel->stage->evaluation,
                     .cells      = CellsOfRun(run),
-                    .centred    = r[0].centred,
                     .along      = {r[0].cells.row + REACH, r[1].cells.row + REACH},
                     .edge       = {{r[0].edge[LOWER], r[0].edge[UPPER]}, {r[1].edge[LOWER], r[1].edge[UPPER]}},
                     .flux       = {{r[0].flux[LOWER], r[0].flux[UPPER]}, {r[1].flux[LOWER], r[1].flux[UPPER]}},

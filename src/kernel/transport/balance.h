@@ -215,7 +215,7 @@ INLINE Real LargestAround(const AxisBuffers buffers[2], ptrdiff_t i, int variabl
 
 INLINE bool IsAtOpenSide(const AxisBuffers buffers[2], ptrdiff_t i)
 {
-  return Any(Greater(LargestAround(buffers, i, CELL_KIND), Splat(CELL_WALL)));
+  return Any(IsOpenSide(LargestAround(buffers, i, CELL_KIND)));
 }
 
 /* The fast path goes on while the cells are wet, and at no side that water may cross. It returns where it stopped. */

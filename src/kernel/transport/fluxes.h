@@ -37,21 +37,110 @@ INLINE void GetGhostSides(const Scheme *scheme, int axis, SideBuffers left, Side
   SetGhostSides(outside, open, face);
 }
 
-INLINE void GetSill(const Scheme *scheme, int axis, Mask wet, SideBuffers left, SideBuffers right, Face *face)
+/* A face over a bed takes three loops, as each waits for a long chain of roots and divisions. These values pass between
+   them, in the places of the fluxes. */
+enum {
+  SILL_DEPTH  = FLUX_DEPTH,
+  SILL_THRUST = FLUX_PRESSURE,
+  SILL_GAIN   = FLUX_MOMENTUM,
+  SILL_RAMP   = FLUX_MASS,
+  SILL_STEP   = FLUX_MASS
+};
+
+INLINE Mask IsWetFace(const Scheme *scheme, SideBuffers left, SideBuffers right)
+{
+  return IsWet(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH)));
+}
+
+INLINE Mask IsOuterFace(SideBuffers left, SideBuffers right)
+{
+  return IsOutside(Max(Get(left.cell, CELL_KIND), Get(right.cell, CELL_KIND)));
+}
+
+INLINE void PutSill(const Face *face, SideBuffers left, SideBuffers right)
+{
+  PutSides(left, right, SILL_DEPTH, (LeftRight){face->L.h_star, face->R.h_star});
+  PutSides(left, right, SILL_THRUST, (LeftRight){face->L.thrust, face->R.thrust});
+  PutSides(left, right, SILL_GAIN, (LeftRight){face->L.gain, face->R.gain});
+}
+
+/* Returns the faces that have a step. One of the domain's edge has none, and the depth of its cell on both sides. */
+INLINE Mask FindSills(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right)
+{
+  const LeftRight h = GetSides(left.edge, right.edge, EDGE_DEPTH), kind = GetSides(left.cell, right.cell, CELL_KIND);
+  const Real      rise       = Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE);
+  const Mask      outside[2] = {IsOutside(kind.left), IsOutside(kind.right)};
+  Face            face =
+      FaceOf(scheme->gravity[2], (LeftRight){Select(outside[0], h.right, h.left), Select(outside[1], h.left, h.right)});
+
+  ReconstructHydrostatically(
+      IsWetFace(scheme, left, right),
+      Where(Not(outside[0] | outside[1]), SurfaceRise(scheme, axis, left.cell, right.cell) + rise),
+      GetSides(left.edge, right.edge, EDGE_SLOPE), &face);
+  PutSill(&face, left, right);
+  Put(left.flux, SILL_RAMP, face.ramp);
+  Put(right.flux, SILL_STEP, face.step);
+  return IsStep(face.step, h);
+}
+
+INLINE Real MeanAtFace(int n, int axis, int component, const double *edge)
+{
+  Real w[MODES];
+
+  for (int m = 0; m <= (LAYERED ? n : 0); m++) w[m] = Get(edge, ModeVariable(EDGE_VELOCITY, n, axis, component, m));
+  return ColumnMean(LAYERED, n, w);
+}
+
+INLINE void CrossSteps(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right)
+{
+  const int       n = HighestMode(scheme);
+  const TensorRow L = GetTensorRow(left.cell, axis), R = GetTensorRow(right.cell, axis);
+  Face            face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
+  Real            w[2];
+
+  face.step     = Get(right.flux, SILL_STEP);
+  face.L.h_star = Get(left.flux, SILL_DEPTH);
+  face.R.h_star = Get(right.flux, SILL_DEPTH);
+  if (IsTerrain(scheme)) SetFaceMetric(axis, GetMetric(scheme, left.cell), GetMetric(scheme, right.cell), &face);
+  const Mask rises = Greater(face.step, Splat(0));
+  face.tensor      = (TensorRow){Select(rises, L.along, R.along), Select(rises, L.across, R.across)};
+  for (int c = 0; c < 2; c++)
+    w[c] = Select(rises, MeanAtFace(n, axis, c, left.edge), MeanAtFace(n, axis, c, right.edge));
+  PreserveHead(w[NORMAL], w[TANGENT], &face);
+  PutSill(&face, left, right);
+}
+
+/* The first two of those loops */
+INLINE void SweepSills(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Span faces)
+{
+  VectorList steps;
+
+  steps.count = 0;
+  for (int i = faces.first; i < faces.last; i += LANES) {
+    if (!Any(IsWetFace(scheme, SideAt(left, i), SideAt(right, i)))) continue;
+    steps.first[steps.count] = i;
+    steps.count += Any(FindSills(scheme, axis, SideAt(left, i), SideAt(right, i)));
+  }
+  for (const int *i = steps.first; i < steps.first + steps.count; i++)
+    CrossSteps(scheme, axis, SideAt(left, *i), SideAt(right, *i));
+}
+
+INLINE void GetSill(const Scheme *scheme, Mask wet, SideBuffers left, SideBuffers right, Face *face)
 {
   if (IsFlatBed(scheme)) {
     face->L.h_star = Where(wet, face->L.h);
     face->R.h_star = Where(wet, face->R.h);
     return;
   }
-  const Real rise = Get(right.edge, EDGE_RISE) - Get(left.edge, EDGE_RISE);
-  const Real jump =
-      Where(Not(face->L.outside | face->R.outside), SurfaceRise(scheme, axis, left.cell, right.cell) + rise);
+  for (int side = 0; side < 2; side++) {
+    const double *flux = side ? right.flux : left.flux;
+    Side         *own  = side ? &face->R : &face->L;
 
-  ReconstructHydrostatically(wet, jump, GetSides(left.edge, right.edge, EDGE_SLOPE), face);
-  const Mask      rises = Greater(face->step, Splat(0));
-  const TensorRow L = GetTensorRow(left.cell, axis), R = GetTensorRow(right.cell, axis);
-  face->tensor = (TensorRow){Select(rises, L.along, R.along), Select(rises, L.across, R.across)};
+    own->h_star = Get(flux, SILL_DEPTH);
+    own->thrust = Get(flux, SILL_THRUST);
+    own->gain   = Get(flux, SILL_GAIN);
+  }
+  face->ramp = Get(left.flux, SILL_RAMP);
 }
 
 INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)
@@ -70,11 +159,10 @@ INLINE void GetDeposits(const Scheme *scheme, int axis, SideBuffers left, SideBu
 /* `inner` promises that both cells are inside the domain, in every lane. */
 INLINE Face GetFace(const Scheme *scheme, bool inner, int axis, SideBuffers left, SideBuffers right)
 {
-  const Real deeper = Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH));
-  Face       face   = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
+  Face face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
 
   if (!inner) GetGhostSides(scheme, axis, left, right, &face);
-  GetSill(scheme, axis, IsWet(scheme, deeper), left, right, &face);
+  GetSill(scheme, IsWetFace(scheme, left, right), left, right, &face);
   if (IsTerrain(scheme)) SetFaceMetric(axis, GetMetric(scheme, left.cell), GetMetric(scheme, right.cell), &face);
   if (scheme->friction.yields) GetDeposits(scheme, axis, left, right, &face);
   return face;
@@ -113,8 +201,8 @@ INLINE void PutMomentFlux(const Scheme *scheme, int axis, const Face *face, cons
   }
 }
 
-INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideBuffers left,
-                            SideBuffers right)
+INLINE void PutMomentFluxes(const Scheme *scheme, int axis, const Face *face, const Profile *L, const Profile *R,
+                            SideBuffers left, SideBuffers right)
 {
   MomentFlux flux;
 
@@ -125,13 +213,12 @@ INLINE void PutMomentFluxes(const Scheme *scheme, int axis, Face *face, Profile 
   PutMomentFlux(scheme, axis, face, &flux, left, right);
 }
 
-INLINE void PutLayerFluxes(const Scheme *scheme, int axis, Face *face, Profile *L, Profile *R, SideBuffers left,
-                           SideBuffers right)
+INLINE void PutLayerFluxes(const Scheme *scheme, int axis, const Face *face, const Profile *L, const Profile *R,
+                           SideBuffers left, SideBuffers right)
 {
   const int n = HighestMode(scheme);
   Real      layer_mass[MODES];
 
-  if (!IsFlatBed(scheme) && !IsSubgrid(scheme)) PreserveHead(IsTerrain(scheme), n, face, L, R);
   const Hll hll =
       SolveRiemannProblem(face, LayerWaves(n, &face->L, L->mode[NORMAL]), LayerWaves(n, &face->R, R->mode[NORMAL]));
 
@@ -155,6 +242,8 @@ INLINE void SolveFaces(const Scheme *scheme, bool inner, int axis, SideBuffers l
   Profile L, R;
 
   GetFaceProfiles(HighestMode(scheme), axis, &face, left, right, &L, &R);
+  if (!IsFlatBed(scheme)) AddGainOnStep(IsTerrain(scheme), HighestMode(scheme), &face, face.L.gain, &L);
+  if (!IsFlatBed(scheme)) AddGainOnStep(IsTerrain(scheme), HighestMode(scheme), &face, face.R.gain, &R);
   if (LAYERED) PutLayerFluxes(scheme, axis, &face, &L, &R, left, right);
   else PutMomentFluxes(scheme, axis, &face, &L, &R, left, right);
 }
@@ -167,11 +256,11 @@ PASS void SolveOuterFaces(const Scheme *restrict scheme, int axis, const SideBuf
 /* Each vector takes the shortest way that gives all its lanes their result. */
 INLINE void PutFluxes(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right)
 {
-  if (AreDry(scheme, Max(Get(left.cell, CELL_DEPTH), Get(right.cell, CELL_DEPTH)))) {
+  if (!Any(IsWetFace(scheme, left, right))) {
     for (int variable = IsTerrain(scheme) ? 0 : FLUX_MASS; variable < FluxVariableCount(LAYERED, HighestMode(scheme));
          variable++)
       PutSides(left, right, variable, (LeftRight){Splat(0), Splat(0)});
-  } else if (Any(IsOutside(Max(Get(left.cell, CELL_KIND), Get(right.cell, CELL_KIND))))) {
+  } else if (Any(IsOuterFace(left, right))) {
     SolveOuterFaces(scheme, axis, (SideBuffers[]){left, right});
   } else {
     SPECIALISE_IF(ORDER(&scheme->basis) >= 2 && IsStandard(&scheme->basis),
@@ -184,7 +273,7 @@ INLINE Face GetFastFace(const Scheme *scheme, int axis, SideBuffers left, SideBu
 {
   Face face = FaceOf(scheme->gravity[2], GetSides(left.edge, right.edge, EDGE_DEPTH));
 
-  GetSill(scheme, axis, AllLanes(), left, right, &face);
+  GetSill(scheme, AllLanes(), left, right, &face);
   GetFaceProfiles(HighestMode(scheme), axis, &face, left, right, L, R);
   return face;
 }
@@ -237,6 +326,7 @@ INLINE void SweepFaces(const Scheme *scheme, int axis, SideBuffers left, SideBuf
     PrefetchCells(scheme, axis, &ahead, faces.first - LANES);
     PrefetchCells(scheme, axis, &ahead, faces.last - 1 + LANES);
   }
+  if (!IsFlatBed(scheme)) SweepSills(scheme, axis, left, right, faces);
   for (int i = faces.first; i < faces.last; i += LANES) {
     if (HasFastPath(scheme) && AreWet(scheme, Get(left.cell + i, CELL_DEPTH)))
       i = FastFluxes(scheme, axis, (SideBuffers[]){left, right}, ahead, i, faces.last);

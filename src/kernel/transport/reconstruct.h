@@ -5,8 +5,9 @@
 #include "scheme/flux/bed_step.h"
 #include "scheme/wet_dry.h"
 
-/* The stencils of a vector of cells are all wet and resolved, or all inside the domain, or may reach beyond it. */
-typedef enum { STENCIL_SMOOTH, STENCIL_INNER, STENCIL_AT_BOUNDARY } StencilClass;
+/* The stencils of a vector of cells are all wet and resolved, or all inside the domain, or may reach into a wall, or
+ * beyond any side. */
+typedef enum { STENCIL_SMOOTH, STENCIL_INNER, STENCIL_AT_WALL, STENCIL_AT_BOUNDARY } StencilClass;
 
 INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, int axis,
                              const StencilRows *rows, ptrdiff_t i, Pair kind)
@@ -16,12 +17,18 @@ INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, Stenci
       StencilOf(Get(cell, CELL_DEPTH), GetBeside(rows, 1, i, CELL_DEPTH),
                 (Pair){BedRise(scheme, axis, lower, cell), BedRise(scheme, axis, cell, upper)}, scheme->limiter_radius);
 
-  if (stencil_class == STENCIL_AT_BOUNDARY)
-    SetGhostCells(scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
+  if (stencil_class >= STENCIL_AT_WALL)
+    SetGhostCells(stencil_class == STENCIL_AT_WALL, scheme->dry_depth, kind, MeanVelocity(scheme, cell, axis), &s);
   ClassifyStencil(stencil_class == STENCIL_SMOOTH, &s);
   if (method == RECONSTRUCTION_WENO5)
     WidenStencil(IsWet(scheme, s.h), Get(cell, CELL_INVERSE_DEPTH), GetBeside(rows, 2, i, CELL_DEPTH), &s);
   return s;
+}
+
+INLINE Stencil GetStencil(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, int axis,
+                          const StencilRows *rows, ptrdiff_t i)
+{
+  return GatherStencil(scheme, method, stencil_class, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
 }
 
 INLINE Pair OuterBedRises(const Scheme *scheme, int axis, const StencilRows *rows, ptrdiff_t i)
@@ -79,58 +86,32 @@ PASS void PutFront(const Scheme *restrict scheme, int axis, const StencilRows *r
   }
 }
 
-INLINE void Blend(double *buffer, int variable, Flattening flattening, Real value)
+/* Gives cells first..last - 1 of a row what both axes need to know of their flow over the bed's features. A yield
+   stress takes a squared speed of 2 g mu dx away over one cell, and few grains are slow enough to matter beyond that.
+ */
+PASS void FindCrossings(const Scheme *restrict scheme, int first, int last, double *restrict buffer)
 {
-  const Real own = Get(buffer, variable);
+  const double g = scheme->gravity[2];
 
-  Put(buffer, variable, Select(flattening.where, own + flattening.share * (value - own), own));
-}
+  for (ptrdiff_t i = first; i < last; i = (i + LANES) & -LANES) {
+    double    *cell = buffer + i;
+    const Real h = Get(cell, CELL_DEPTH), u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
+    const Real speed2     = u * u + v * v;
+    Real       slowest[2] = {Splat(0), Splat(0)};
 
-/* The square of the speed that a yield stress takes away over one cell */
-INLINE Real SpeedLostInCell(const Scheme *scheme, int axis, const double *cell)
-{
-  return scheme->friction.yields ? (2 * scheme->gravity[2] * scheme->spacing[axis]) * Get(cell, CELL_MU) : Splat(0);
-}
+    if (scheme->friction.yields) {
+      for (int axis = 0; axis < 2; axis++) slowest[axis] = (2 * g * scheme->spacing[axis]) * Get(cell, CELL_MU);
+      ClearVariables(cell, CELL_FLATTENING_X, CELL_FLATTENING_Y + 1);
+      if (!Any(MayChoke(g, h, speed2, Min(slowest[0], slowest[1])))) continue;
+    }
+    const Real crossing = CrossingShare(speed2, u * CrossingVelocity(GetTensorRow(cell, 0), u, v) +
+                                                    v * CrossingVelocity(GetTensorRow(cell, 1), v, u));
+    const Real along_x  = FlatteningOfFlow(g, h, speed2, crossing, slowest[0]);
 
-INLINE Real GetCrossingShare(const Scheme *scheme, const double *cell)
-{
-  const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
-
-  return CrossingShare(u * u + v * v, u * CrossingVelocity(GetTensorRow(cell, 0), u, v) +
-                                          v * CrossingVelocity(GetTensorRow(cell, 1), v, u));
-}
-
-INLINE Mask MayFlatten(const Scheme *scheme, int axis, const double *cell, const Stencil *s)
-{
-  const BedKink kink = BedKinkOf(s);
-
-  if (LAYERED) return Greater(kink.size, kink.least);
-  const Real u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
-  return MovesOverKink(scheme->gravity[2], s->h, kink, u * u + v * v, SpeedLostInCell(scheme, axis, cell));
-}
-
-PASS void PutFlattening(const Scheme *restrict scheme, int axis, const StencilRows *rows, ptrdiff_t i, double *lower,
-                        double *upper)
-{
-  const double    *cell    = Neighbour(rows, 0, i);
-  const Stencil    stencil = GatherAgain(scheme, axis, rows, i), *s = &stencil;
-  const Real       u = MeanVelocity(scheme, cell, 0), v = MeanVelocity(scheme, cell, 1);
-  const Flattening flattening = FlattenAtKink(scheme->gravity[2], s, BedKinkOf(s), u * u + v * v,
-                                              GetCrossingShare(scheme, cell), SpeedLostInCell(scheme, axis, cell));
-
-  if (!Any(flattening.where)) return;
-  const int  n    = HighestMode(scheme);
-  const Pair rise = SharedSlope(s);
-
-  for (int side = LOWER; side <= UPPER; side++) {
-    double *edge = side == LOWER ? lower : upper;
-
-    Blend(edge, EDGE_DEPTH, flattening, s->h);
-    Blend(edge, EDGE_RISE, flattening, side == LOWER ? rise.lower : rise.upper);
-    Blend(edge, EDGE_SLOPE, flattening, rise.upper - rise.lower);
-    for (int m = 0; m <= n; m++)
-      Blend(edge, ModeVariable(EDGE_VELOCITY, n, axis, NORMAL, m), flattening,
-            Get(cell, ModeVariable(CELL_VELOCITY, n, axis, NORMAL, m)));
+    Put(cell, CELL_ALONG_BANK, 1 - crossing);
+    Put(cell, CELL_FLATTENING_X, along_x);
+    Put(cell, CELL_FLATTENING_Y,
+        scheme->friction.yields ? FlatteningOfFlow(g, h, speed2, crossing, slowest[1]) : along_x);
   }
 }
 
@@ -143,58 +124,95 @@ INLINE void PutSurface(Pair rise, double *lower, double *upper)
 }
 
 /* `wetted` is false where the cell and both its neighbours are dry, and nothing is reconstructed. */
-INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, Mask wetted,
-                             int axis, const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower,
-                             double *upper)
+INLINE void ReconstructDepths(const Scheme *scheme, Reconstruction method, Stencil s, Mask wetted, int axis,
+                              const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
 {
-  const int     n       = HighestMode(scheme);
-  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = stencil_class == STENCIL_SMOOTH;
-  const Stencil s     = GatherStencil(scheme, method, stencil_class, axis, rows, i, GetBeside(rows, 1, i, CELL_KIND));
+  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = s.smooth;
+  const double *cell  = Neighbour(rows, 0, i);
   Pair          depth = DepthAtFaces(method, &s);
 
   if (!smooth && limited) {
-    const Real w[2] = {MeanVelocity(scheme, Neighbour(rows, 0, i), 0), MeanVelocity(scheme, Neighbour(rows, 0, i), 1)};
+    const Real w[2] = {MeanVelocity(scheme, cell, 0), MeanVelocity(scheme, cell, 1)};
 
     depth = LimitOutflow(&s, axis ? w[1] : w[0], ratio[0] * Abs(w[0]) + ratio[1] * Abs(w[1]), depth);
   }
-  const bool kinks = !IsFlatBed(scheme) && limited && Any(MayFlatten(scheme, axis, Neighbour(rows, 0, i), &s));
-  Pair       rise  = depth;
-  if (!IsFlatBed(scheme)) rise = SurfaceAtFaces(method, &s, OuterBedRises(scheme, axis, rows, i), depth);
-  if (!IsFlatBed(scheme) && limited) depth = LimitImpliedBed(&s, depth, rise);
-  const Pair h      = {Where(wetted, Positive(s.h + depth.lower)), Where(wetted, Positive(s.h + depth.upper))};
-  const bool fronts = !smooth && limited && Any(MayBeFront(scheme, axis, rows, i, &s, h));
+  Pair rise = IsFlatBed(scheme) ? depth : SurfaceAtFaces(method, &s, OuterBedRises(scheme, axis, rows, i), depth);
+  if (!IsFlatBed(scheme) && limited) {
+    Real kept = Splat(1);
 
-  Put(lower, EDGE_DEPTH, h.lower);
-  Put(upper, EDGE_DEPTH, h.upper);
+    depth = LimitImpliedBed(&s, depth, rise);
+    if (Any(Greater(Get(cell, CELL_FLATTENING_X + axis), Splat(0)))) {
+      const Real flat = Get(cell, CELL_FLATTENING_X + axis) * SharpnessOfKink(&s), half = flat * SharedSlope(&s).upper;
+
+      kept  = 1 - flat;
+      depth = (Pair){kept * depth.lower, kept * depth.upper};
+      rise  = (Pair){kept * rise.lower - half, kept * rise.upper + half};
+    }
+    Put(lower, EDGE_KEPT, kept);
+  }
+  Put(lower, EDGE_DEPTH, Where(wetted, Positive(s.h + depth.lower)));
+  Put(upper, EDGE_DEPTH, Where(wetted, Positive(s.h + depth.upper)));
   if (!IsFlatBed(scheme) || !smooth) /* on a flat bed only a boundary asks for the surface */
     PutSurface((Pair){Where(wetted, rise.lower), Where(wetted, rise.upper)}, lower, upper);
-  Pair weight = NeighbourWeights(smooth, &s), scale = h;
+}
+
+/* This follows ReconstructDepths(). */
+INLINE void ReconstructVelocities(const Scheme *scheme, Reconstruction method, Stencil s, int axis,
+                                  const StencilRows *rows, ptrdiff_t i, double *lower, double *upper)
+{
+  const int     n       = HighestMode(scheme);
+  const bool    limited = method != RECONSTRUCTION_FIRST_ORDER, smooth = s.smooth;
+  const double *cell   = Neighbour(rows, 0, i);
+  const Pair    h      = {Get(lower, EDGE_DEPTH), Get(upper, EDGE_DEPTH)};
+  const bool    fronts = !smooth && limited && Any(MayBeFront(scheme, axis, rows, i, &s, h));
+  Pair          weight = NeighbourWeights(smooth, &s), scale = h;
+
   if (!smooth && !IsFlatBed(scheme) && limited && scheme->friction.form != STRESS_NONE && !scheme->friction.yields) {
-    const Real along = 1 - GetCrossingShare(scheme, Neighbour(rows, 0, i));
+    const Real along = Where(Not(s.resolved), Get(cell, CELL_ALONG_BANK));
 
     weight = WeighBanks(&s, along, weight);
     scale  = DepthsBesideBanks(&s, along, h);
   }
   const Real both    = Where(smooth ? AllLanes() : IsWet(scheme, s.h), 1 / (scale.lower * scale.upper));
   const Pair inverse = {both * scale.upper, both * scale.lower};
+  const Real kept    = IsFlatBed(scheme) || !limited ? Splat(1) : Get(lower, EDGE_KEPT);
 
   UNROLL
-  for (int along = 0; along < 2; along++) {
+  for (int c = 0; c < 2; c++) {
+    const Pair factor = c == NORMAL ? (Pair){kept * inverse.lower, kept * inverse.upper} : inverse;
+
     UNROLL
     for (int m = 0; m <= n; m++) {
-      const int variable = ModeVariable(CELL_VELOCITY, n, 0, along, m),
-                edge     = ModeVariable(EDGE_VELOCITY, n, 0, along, m);
-      const Real w       = Get(Neighbour(rows, 0, i), variable);
+      const int variable = ModeVariable(CELL_VELOCITY, n, axis, c, m),
+                edge     = ModeVariable(EDGE_VELOCITY, n, axis, c, m);
+      const Real w       = Get(cell, variable);
       const Pair change =
-          VelocityAtFaces(method, scheme->gravity[2], &s, weight, inverse, w, GetBeside(rows, 1, i, variable),
-                          GetBeside(rows, 2, i, variable), along == axis);
+          VelocityAtFaces(method, scheme->gravity[2], &s, weight, factor, w, GetBeside(rows, 1, i, variable),
+                          GetBeside(rows, 2, i, variable), c == NORMAL);
 
       Put(lower, edge, w + change.lower);
       Put(upper, edge, w + change.upper);
     }
   }
   if (fronts) PutFront(scheme, axis, rows, i, lower, upper);
-  if (kinks) PutFlattening(scheme, axis, rows, i, lower, upper);
+}
+
+INLINE void ReconstructCells(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, Mask wetted,
+                             int axis, const double ratio[2], const StencilRows *rows, ptrdiff_t i, double *lower,
+                             double *upper)
+{
+  const Stencil s = GetStencil(scheme, method, stencil_class, axis, rows, i);
+
+  ReconstructDepths(scheme, method, s, wetted, axis, ratio, rows, i, lower, upper);
+  ReconstructVelocities(scheme, method, s, axis, rows, i, lower, upper);
+}
+
+INLINE void ClearEdges(const Scheme *scheme, double *lower, double *upper)
+{
+  const int first = IsSubgrid(scheme) ? 0 : EDGE_DEPTH, last = EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1);
+
+  ClearVariables(lower, first, last);
+  ClearVariables(upper, first, last);
 }
 
 INLINE bool AreSmooth(const Scheme *scheme, const StencilRows *rows, ptrdiff_t i)
@@ -232,30 +250,59 @@ PASS void ReconstructAtBoundary(const Scheme *restrict scheme, int axis, const d
                    lower, upper);
 }
 
-/* Each vector takes the shortest way that gives all its lanes their result. */
+PASS void ReconstructAtWalls(const Scheme *restrict scheme, int axis, const double ratio[restrict 2],
+                             const StencilRows *rows, const VectorList *list, double *lower, double *upper)
+{
+  const StencilRows stencil = *rows;
+
+  for (const int *i = list->first; i < list->first + list->count; i++)
+    SPECIALISE_IF(IsFlatBed(scheme),
+                  ReconstructCells(scheme, RECONSTRUCTION_CADA_TORRILHON, STENCIL_AT_WALL,
+                                   IsWetted(scheme, &stencil, *i), axis, ratio, &stencil, *i, lower + *i, upper + *i));
+}
+
+/* Each vector takes the shortest way that gives all its lanes their result. The velocities wait for the depths, so they
+   have a loop of their own, in which those of several vectors overlap. */
 INLINE void ReconstructWith(const Scheme *scheme, Reconstruction method, int axis, const double ratio[2],
                             const StencilRows *rows, int first, int last, double *lower, double *upper)
 {
   const StencilRows copy = *rows, *stencil = &copy; /* which no store can change */
+  VectorList        smooth, inner, at_walls;
 
+  smooth.count = inner.count = at_walls.count = 0;
   for (ptrdiff_t i = first; i < last; i += LANES) {
     if (AreSmooth(scheme, stencil, i)) {
-      if (HasFastPath(scheme) && method == RECONSTRUCTION_CADA_TORRILHON)
+      if (HasFastPath(scheme) && method == RECONSTRUCTION_CADA_TORRILHON) {
         i = FastReconstruction(scheme, rows, i, last, lower, upper) - LANES;
-      else ReconstructCells(scheme, method, STENCIL_SMOOTH, AllLanes(), axis, NULL, stencil, i, lower + i, upper + i);
+        continue;
+      }
+      ReconstructDepths(scheme, method, GetStencil(scheme, method, STENCIL_SMOOTH, axis, stencil, i), AllLanes(), axis,
+                        NULL, stencil, i, lower + i, upper + i);
+      smooth.first[smooth.count++] = (int)i;
       continue;
     }
     const Mask wetted = IsWetted(scheme, stencil, i);
     const Pair kind   = GetBeside(stencil, 1, i, CELL_KIND);
+    const Real beside = Where(wetted, Max(kind.lower, kind.upper));
     if (!Any(wetted)) {
-      ClearVariables(lower + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
-      ClearVariables(upper + i, EDGE_VELOCITY + 2 * (HighestMode(scheme) + 1));
-    } else if (Any(IsOutside(Max(kind.lower, kind.upper)))) {
-      ReconstructAtBoundary(scheme, axis, ratio, rows, i, lower + i, upper + i);
+      ClearEdges(scheme, lower + i, upper + i);
+    } else if (Any(IsOutside(beside))) {
+      if (method == RECONSTRUCTION_CADA_TORRILHON && !Any(IsOpenSide(beside)))
+        at_walls.first[at_walls.count++] = (int)i;
+      else ReconstructAtBoundary(scheme, axis, ratio, rows, i, lower + i, upper + i);
     } else {
-      ReconstructCells(scheme, method, STENCIL_INNER, wetted, axis, ratio, stencil, i, lower + i, upper + i);
+      ReconstructDepths(scheme, method, GetStencil(scheme, method, STENCIL_INNER, axis, stencil, i), wetted, axis,
+                        ratio, stencil, i, lower + i, upper + i);
+      inner.first[inner.count++] = (int)i;
     }
   }
+  for (const int *i = smooth.first; i < smooth.first + smooth.count; i++)
+    ReconstructVelocities(scheme, method, GetStencil(scheme, method, STENCIL_SMOOTH, axis, stencil, *i), axis, stencil,
+                          *i, lower + *i, upper + *i);
+  for (const int *i = inner.first; i < inner.first + inner.count; i++)
+    ReconstructVelocities(scheme, method, GetStencil(scheme, method, STENCIL_INNER, axis, stencil, *i), axis, stencil,
+                          *i, lower + *i, upper + *i);
+  if (at_walls.count > 0) ReconstructAtWalls(scheme, axis, ratio, rows, &at_walls, lower, upper);
 }
 
 /* The cells whose stencil reaches across a barrier */

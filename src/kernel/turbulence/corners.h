@@ -80,6 +80,6 @@ PASS void StressCorners(const Scheme *restrict scheme, const double *south, cons
     const Corner corner = GetCorner(scheme, south + i, north + i);
 
     if (Any(corner.stressed)) PutCorner(scheme, &corner, south + i, north + i, buffer + i);
-    else ClearVariables(buffer + i, CornerVariable(HighestMode(scheme), IsTerrain(scheme) ? 3 : 1, 0));
+    else ClearVariables(buffer + i, 0, CornerVariable(HighestMode(scheme), IsTerrain(scheme) ? 3 : 1, 0));
   }
 }

@@ -93,5 +93,5 @@ static inline FluxWeights WeightsAtCrest(double open, double carried)
    jump conditions it is u plus the speed of the reflected wave, which is near c at any Froude number. */
 static inline double ReflectedSpeed(double u, double c)
 {
-  return fmax(u, 0) + c;
+  return (u > 0 ? u : 0) + c;
 }

@@ -39,84 +39,78 @@ INLINE FlowOnStep LiftOnToStep(Real c2, Real u2, Real w, Real head)
                           Min((speed * speed) * inverse_head * (1 / LEAST_FROUDE2), Splat(1))};
 }
 
-/* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. A uniform
-   pressure does that, so the whole column gains the same speed, along the direction in which the metric turns a
-   pressure. The momentum comes from the step, and is left in `thrust` for the lower cell. Heights are taken times g. */
-INLINE void PreserveHead(bool terrain, int n, Face *face, Profile *left, Profile *right)
+/* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. Its mean
+   velocity is `normal` and `tangent`, and it gains speed. The momentum comes from the step, and is left in `thrust` for
+   the lower cell. Heights are taken times g. */
+INLINE Mask IsStep(Real step, LeftRight h)
+{
+  return Greater(step, LEAST_STEP * h.left) | Greater(-step, LEAST_STEP * h.right);
+}
+
+INLINE void PreserveHead(Real normal, Real tangent, Face *face)
 {
   Side *L = &face->L, *R = &face->R;
 
-  const Mask rises = Greater(face->step, LEAST_STEP * L->h), falls = Greater(-face->step, LEAST_STEP * R->h);
-  if (!Any(rises | falls)) return;
-  const Real h = Select(rises, L->h, R->h), g = terrain ? Select(rises, L->g, R->g) : L->g;
-  const Real normal =
-      Select(rises, ColumnMean(LAYERED, n, left->mode[NORMAL]), ColumnMean(LAYERED, n, right->mode[NORMAL]));
-  const Real u = CrossingVelocity(
-      face->tensor, normal,
-      Select(rises, ColumnMean(LAYERED, n, left->mode[TANGENT]), ColumnMean(LAYERED, n, right->mode[TANGENT])));
+  const Mask rises = Greater(face->step, Splat(0));
+  const Real h = Select(rises, L->h, R->h), g = Select(rises, L->g, R->g);
+  const Real u  = CrossingVelocity(face->tensor, normal, tangent);
   const Real c2 = g * h, u2 = u * u, step = g * Abs(face->step), head = (c2 - step) + 0.5 * Min(u2, c2);
-  const Mask kept = (rises | falls) & Less(u2, IMPACT_FROUDE2 * c2) & Greater(Min(u2, head), Splat(0));
-
-  if (!Any(kept)) return;
-  const Mask       fast      = kept & Greater(u2, c2);
-  const Real       w         = Any(fast) ? Select(fast, Sqrt(c2), Abs(u)) : Abs(u);
+  const Mask kept =
+      IsStep(face->step, (LeftRight){L->h, R->h}) & Less(u2, IMPACT_FROUDE2 * c2) & Greater(Min(u2, head), Splat(0));
+  const Real       w         = Sqrt(Min(u2, c2));
   const FlowOnStep on        = LiftOnToStep(c2, u2, w, head);
   const Real       share     = Min(step * on.inverse_c2 * (1 / LEAST_STEP) - 1, Splat(1)) * on.fade;
   const Real       inverse_g = h * on.inverse_c2, still = Select(rises, L->h_star, R->h_star);
   const Real       h_star  = still + share * ((head - 0.5 * (on.speed * on.speed)) * inverse_g - still);
   const Real       gain    = TimesSign(share * (on.speed - w), u);
   const Real       thrust  = -(h_star * inverse_g) * ((normal + gain) * gain);
-  const Mask       on_left = kept & rises, on_right = kept & falls;
+  const Mask       on_left = kept & rises, on_right = kept & Not(rises);
 
   L->h_star = Select(on_left, h_star, L->h_star);
   R->h_star = Select(on_right, h_star, R->h_star);
   L->thrust = Where(on_left, thrust);
   R->thrust = Where(on_right, thrust);
+  L->gain   = Where(on_left, gain);
+  R->gain   = Where(on_right, gain);
+}
+
+/* A uniform pressure lifts the flow, so the whole column gains the same speed, along the direction in which the metric
+   turns a pressure. */
+INLINE void AddGainOnStep(bool terrain, int n, const Face *face, Real gain, Profile *p)
+{
   for (int m = 0; m <= (LAYERED ? n : 0); m++) {
-    left->mode[NORMAL][m] += Where(on_left, gain);
-    right->mode[NORMAL][m] += Where(on_right, gain);
-    if (terrain) left->mode[TANGENT][m] += Where(on_left, face->skew * gain);
-    if (terrain) right->mode[TANGENT][m] += Where(on_right, face->skew * gain);
+    p->mode[NORMAL][m] += gain;
+    if (terrain) p->mode[TANGENT][m] += face->skew * gain;
   }
 }
 
-/* The second difference of the bed. A hollow counts only if the surface spans it. */
-typedef struct {
-  Real size, least; /* the second is that from which it is sharp */
-} BedKink;
+/* Flattening at bed kinks. Beside a step or a sharp kink, the differences to the neighbours are jumps and not slopes. A
+   limiter would take them for slopes, and could choke the flow over a crest; first order with PreserveHead() is exact
+   for steady flow. The share of first order is the product of the next two.
 
-INLINE BedKink BedKinkOf(const Stencil *s)
+   The kink is the second difference of the bed. A hollow counts only if the surface spans it, and a sheet is spared. */
+INLINE Real SharpnessOfKink(const Stencil *s)
 {
   const Real crest = s->d_bed.lower - s->d_bed.upper;
+  const Real size  = Max(crest, -crest - 2 * Positive(s->d_surface.upper - s->d_surface.lower));
+  const Real least = SHARP_KINK * (s->h + Min(Abs(s->d_bed.lower), Abs(s->d_bed.upper)));
 
-  return (BedKink){Max(crest, -crest - 2 * Positive(s->d_surface.upper - s->d_surface.lower)),
-                   SHARP_KINK * (s->h + Min(Abs(s->d_bed.lower), Abs(s->d_bed.upper)))};
+  return Where(Greater(size, least) & Not(IsSheet(s)), Min(size / least, Splat(2)) - 1);
 }
 
-/* Both `speed2` and `slowest` are squared speeds. */
-INLINE Mask MovesOverKink(double g, Real h, BedKink kink, Real speed2, Real slowest)
+/* The squared speed must exceed `slowest`, that which a yield stress takes away over one cell. */
+INLINE Mask MayChoke(double g, Real h, Real speed2, Real slowest)
 {
   const Real fastest = (2 * BRINK_FROUDE2 * g) * h;
 
-  return Greater(kink.size, kink.least) & Less(speed2, fastest) & Greater(speed2, slowest + ROUNDING_SHARE * fastest);
+  return Less(speed2, fastest) & Greater(speed2, slowest + ROUNDING_SHARE * fastest);
 }
 
-/* The share of first order in the reconstruction, which is set only `where` there is any */
-typedef struct {
-  Mask where;
-  Real share;
-} Flattening;
-
-/* Flattening at bed kinks. Beside a step or a sharp kink, the differences to the neighbours are jumps and not slopes. A
-   limiter would take them for slopes, and could choke the flow over a crest; first order with PreserveHead() is exact
-   for steady flow. The flow counts by its CrossingShare(). Its squared speed must exceed `slowest`, that which a yield
-   stress takes away over one cell. */
-INLINE Flattening FlattenAtKink(double g, const Stencil *s, BedKink kink, Real speed2, Real crossing, Real slowest)
+/* The flow counts by its CrossingShare(). */
+INLINE Real FlatteningOfFlow(double g, Real h, Real speed2, Real crossing, Real slowest)
 {
-  const Real fastest = (2 * BRINK_FROUDE2 * g) * s->h;
-  const Mask crosses = MovesOverKink(g, s->h, kink, speed2, slowest) & Greater(crossing, Splat(0)) & Not(IsSheet(s));
+  const Real fastest = (2 * BRINK_FROUDE2 * g) * h;
 
-  if (!Any(crosses)) return (Flattening){NoLanes(), Splat(0)};
-  return (Flattening){crosses, Min(kink.size - kink.least, kink.least) * Min(2 * (fastest - speed2), fastest) *
-                                   (speed2 - slowest) * crossing / (kink.least * fastest * speed2)};
+  return Where(MayChoke(g, h, speed2, slowest),
+               Min(2 * (fastest - speed2), fastest) * (speed2 - slowest) * crossing / (fastest * speed2));
 }

@@ -15,7 +15,7 @@ typedef struct {
   Real h, slope;
   Real h_star;        /* the depth above the sill */
   Real g;             /* times h, the square of the speed of gravity waves across the face */
-  Real thrust;        /* of a step on the flow that crosses it, over g */
+  Real thrust, gain;  /* of a step on the flow that crosses it, over g; and of that flow in speed */
   Mask outside, open; /* set only at a boundary */
   Mask rests;         /* under a yield stress */
 } Side;

@@ -87,10 +87,8 @@ INLINE void MomentFluxOf(const Scheme *scheme, const Face *face, const Hll *hll,
     flux->F.mode[TANGENT][m] += SkewFlux(face, mass, L->mode[NORMAL][m], R->mode[NORMAL][m]);
 }
 
-/* The profiles L and R, and the face, are changed where the flow crosses a step. */
-INLINE void SolveMoments(const Scheme *scheme, Face *face, Profile *L, Profile *R, MomentFlux *flux)
+INLINE void SolveMoments(const Scheme *scheme, const Face *face, const Profile *L, const Profile *R, MomentFlux *flux)
 {
-  if (!IsFlatBed(scheme) && !IsSubgrid(scheme)) PreserveHead(IsTerrain(scheme), HighestMode(scheme), face, L, R);
   const Waves left  = MomentWaves(&scheme->basis, &face->L, L->mode[NORMAL]),
               right = MomentWaves(&scheme->basis, &face->R, R->mode[NORMAL]);
   const Hll hll     = SolveRiemannProblem(face, left, right);

@@ -23,13 +23,13 @@ INLINE Real TrustInOld(Real old_decay, Real implicit_decay)
   return 1 / (1 + (z * z) * (z * z));
 }
 
-/* The whole step at order 0 */
-INLINE void DragOnMean(FrictionStage stage, Real c_f, Real old_speed, Columns *cells)
+/* At order 0, this is dt times the rate of decay that RelaxMean() takes. */
+INLINE Real DecayOfMean(FrictionStage stage, Real c_f, Real old_speed, const Columns *cells)
 {
   const Real k = stage.dt * c_f * cells->inverse_d, speed_after = SpeedOf(&cells->metric, MeanOf(0, &cells->after));
   const Real old = k * old_speed, implicit = Sqrt(0.25 + k * speed_after) - 0.5; /* k SolveQuadraticDrag() */
 
-  RelaxMean(implicit + TrustInOld(old, implicit) * (old - implicit), cells);
+  return implicit + TrustInOld(old, implicit) * (old - implicit);
 }
 
 /* The linear stress that stands for the drag on a profile in this stage. `least` is that of Mixing(). */

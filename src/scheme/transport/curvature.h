@@ -17,7 +17,7 @@
 INLINE Pair SlopeChanges(const Real d[3], Real mass, Mask resolved)
 {
   const Mask rightward = Greater(mass, Splat(0));
-  const Real parabola  = CadaTorrilhonFace(Select(rightward, d[0], d[2]), d[1], NoLanes(), Splat(EXTREMUM_CAP));
+  const Real parabola  = CadaTorrilhonFace(Select(rightward, d[0], d[2]), d[1], NoLanes());
   const Real upstream  = Select(Greater(Abs(mass), Splat(0)), Where(resolved, parabola), 0.5 * d[1]);
 
   return (Pair){Select(rightward, upstream, d[1] - upstream), Select(rightward, d[1] - upstream, upstream)};

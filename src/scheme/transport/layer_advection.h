@@ -33,7 +33,7 @@ INLINE void AdvectExplicitly(int n, const Real lift[], const Real w[], Real q[])
   for (int k = 0; k < n; k++) {
     const Mask up  = Greater(lift[k], Splat(0));
     const Real far = Select(up, d[k], d[k + 2]), near = d[k + 1];
-    const Real rise = CadaTorrilhonFace(far, near, Less(far * far + near * near, radius2), Splat(EXTREMUM_CAP));
+    const Real rise = CadaTorrilhonFace(far, near, Less(far * far + near * near, radius2));
     const Real flux = lift[k] * Select(up, w[k] + rise, w[k + 1] - rise);
 
     q[k] += from_below - flux;
