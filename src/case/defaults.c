@@ -12,23 +12,21 @@ static PetscErrorCode ReplaceDefault(const Case *c, const char *key, double unro
   Node *node = NodeFind(NodeFind(c->tree, "numerics"), key);
 
   PetscFunctionBegin;
-  PetscCall(ArenaPrint(node->arena, &node->text, unrounded < 1 ? "%.1e" : "%.2f", unrounded));
+  PetscCall(ArenaPrint(node->arena, &node->text, unrounded < 0.1 ? "%.1e" : "%.2f", unrounded));
   PetscCall(NodeToNumber(node, POSITIVE, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The error in time goes with the Courant number along one axis, while `cfl` is a sum over the axes. In still water
    each axis keeps at most the default of 1D. Rain runs off in sheets whose friction is stiff everywhere, and they would
-   lose accuracy. One stage at its limit would not damp a chequerboard, but for the parabolas. */
+   lose accuracy. */
 PetscErrorCode CaseLengthenStep(const Case *c, double *cfl)
 {
   const double *spacing = c->grid.spacing, aspect = fmin(spacing[0], spacing[1]) / fmax(spacing[0], spacing[1]);
+  const double  longer = fmin(0.1 * floor(10 * c->cfl * (1 + aspect)), LONG_STEP_COURANT);
 
-  const double most = c->time_order == 2 ? MOST_ONE_STAGE_COURANT : LONG_STEP_COURANT;
-
-  if (c->time_order == 2 && c->reconstruction == RECONSTRUCTION_FIRST_ORDER) return PETSC_SUCCESS;
-  if (!c->cfl_is_default || c->grid.dimensions == 1 || c->rains) return PETSC_SUCCESS;
-  return ReplaceDefault(c, "cfl", fmin(0.1 * floor(10 * c->cfl * (1 + aspect)), most), cfl);
+  if (!c->cfl_is_default || c->grid.dimensions == 1 || c->rains || longer < c->cfl) return PETSC_SUCCESS;
+  return ReplaceDefault(c, "cfl", longer, cfl);
 }
 
 /* This is the critical depth of a discharge through one cell. The peak of a formula is known only up to the end of the

@@ -29,7 +29,7 @@ static PetscErrorCode CreateFlow(Swme s, const int owner[], const Arrivals *arri
   PetscCall(DMDestroy(&da));
   PetscCall(GroundFetch(s->c, &s->ground, arrivals, domain, &s->registry));
   if (!s->scheme.flat && !s->c->grid.subgrid) PetscCall(GeometryFindStructureTensors(domain));
-  PetscCall(WallsMarkApertureDifferences(domain));
+  PetscCall(WallsMarkCutCells(domain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -44,10 +44,9 @@ typedef struct {
   double       *out;
   double        time, dt, keep, weight;
   double        flux_time; /* at which the fluxes and sources are taken: `time`, or the middle of a step of one stage */
-  double
-       euler_step; /* the dt of the predictor and of the limiters, which the fluxes of a stage of no length need too */
-  bool transport;
-  double              rain; /* in m/s, before its factor */
+  double euler_step; /* the dt of the limiters that a steady flow may feel, which a stage of no length needs too */
+  bool   transport;
+  double rain; /* in m/s, before its factor */
   FrictionStep        friction;
   bool                reduce; /* whether the extremes are wanted */
   Regions             regions;

@@ -158,7 +158,17 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode WallsMarkApertureDifferences(Domain *domain)
+static bool IsInGap(const Patch *patch, ptrdiff_t k)
+{
+  bool small = VolumeFraction(patch, k) < SMALL_CUT_CELL;
+
+  for (int face = 0; small && face < 4; face++)
+    small = Aperture(patch, k, face / 2, face % 2) == 0 ||
+            VolumeFraction(patch, PatchBeyond(patch, k, face)) < SMALL_CUT_CELL;
+  return small;
+}
+
+PetscErrorCode WallsMarkCutCells(Domain *domain)
 {
   static const ApertureDifference difference[2][2] = {{APERTURES_EQUAL, APERTURES_DIFFER_Y},
                                                       {APERTURES_DIFFER_X, APERTURES_DIFFER_XY}};
@@ -178,6 +188,8 @@ PetscErrorCode WallsMarkApertureDifferences(Domain *domain)
     }
     patch->aperture_difference[k] = (unsigned char)difference[along[0]][along[1]];
   }
+  PetscCall(ArenaAllocate(&domain->arena, (size_t)(PatchSize(patch) + MOST_LANES), &patch->in_gap));
+  for (ptrdiff_t k = 0; k < PatchSize(patch); k++) patch->in_gap[k] = IsInGap(patch, k);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

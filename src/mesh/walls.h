@@ -10,8 +10,8 @@ PetscErrorCode WallsDeclare(const Case *c, Patch *patch, Registry *registry);
    grid is cut, the patch gets no arrays. */
 PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening openings[]);
 
-/* The reconstruction needs these marks in the patch of the flow, and in its halo. */
-PetscErrorCode WallsMarkApertureDifferences(Domain *domain);
+/* Gives the patch of the flow its `aperture_difference` and its `in_gap`. */
+PetscErrorCode WallsMarkCutCells(Domain *domain);
 
 /* Once that is done, sets the density and the distance of the walls, if they have friction. */
 void WallsMeasure(const Domain *domain, const Opening openings[]);

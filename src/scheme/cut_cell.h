@@ -35,6 +35,13 @@ INLINE CutWeights CutWeightsOf(Real volume_fraction, const Real aperture[2][2], 
   return weights;
 }
 
+/* The weights may double a rate. A whole cell beside a cut one damps most of that, but in a gap there is none, and a
+   step of one stage has no room to spare. This is the speed of the fastest wave that it then allows for. */
+INLINE Real WaveInGap(Real in_gap, Real wave, Real u)
+{
+  return wave + (GAP_CELERITY * in_gap) * (wave - Abs(u));
+}
+
 /* The flux that gives that balance in a whole cell. `carried` is the cell's own velocity w, which the mass flux carries
    before and after it is weighted, and `own` the rest of the flux on the wall. */
 INLINE Real CutFlux(Real half, Real flux, Real own, Real carried, Real mass, Real weighted_mass)

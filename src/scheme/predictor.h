@@ -55,12 +55,15 @@ INLINE Real PredictedDepth(Real h, Real change)
 }
 
 /* Fading under stiff friction. Such a flow has the speed at which friction balances all forces, and the predictor lacks
-   those at the faces. This is the share of its change of velocity that counts, where friction has taken `lost` from the
-   mean velocity w. It is 0 for a deposit that friction holds. */
-INLINE Real PredictedShare(const Real w[2], const Real lost[2])
+   those at the faces. This is the share of its change that counts for the profile w, where friction has taken `lost`
+   from the mean. It is 0 for a deposit that friction holds. */
+INLINE Real PredictedShare(int n, const Profile *w, const Real lost[2])
 {
-  const Real lost2 = lost[0] * lost[0] + lost[1] * lost[1],
-             most2 = (PREDICTED_LOSS * PREDICTED_LOSS) * (w[0] * w[0] + w[1] * w[1]);
+  const Real lost2 = lost[0] * lost[0] + lost[1] * lost[1];
+  Real       size2 = EmptySum();
 
-  return 1 - Where(Greater(lost2, Splat(0)), Min(lost2 / most2, Splat(1)));
+  UNROLL
+  for (int m = 0; m <= n; m++) size2 += w->mode[0][m] * w->mode[0][m] + w->mode[1][m] * w->mode[1][m];
+  size2 *= PREDICTED_LOSS * PREDICTED_LOSS / (LAYERED ? n + 1 : 1);
+  return 1 - Where(Greater(lost2, Splat(0)), Min(lost2 / size2, Splat(1)));
 }

@@ -128,7 +128,8 @@ static PetscErrorCode ReadNumerics(Case *c)
   c->cfl_is_default = !NodeFind(numerics, "cfl");
   PetscCall(NodeGet(numerics, "time_order", "3", &time_order));
   PetscCall(NodeToInteger(time_order, 2, 4, &c->time_order));
-  PetscCall(GetBounded(numerics, "cfl", "0.9", 1e-4, most_courant[c->time_order], &c->cfl));
+  PetscCall(
+      GetBounded(numerics, "cfl", c->time_order == 2 ? "0.45" : "0.9", 1e-4, most_courant[c->time_order], &c->cfl));
   c->scales_dry_depth =
       !NodeFind(numerics, "dry_depth") && c->friction.form == STRESS_QUADRATIC && !c->rains && !c->grid.subgrid;
   PetscCall(GetBounded(numerics, "dry_depth", "1.0e-6", 1e-30, 1, &c->dry_depth));

@@ -40,13 +40,18 @@ static FarField *FarFieldsAlong(const Term *term, int axis, int side)
   return term->all + (ptrdiff_t)axis * 2 * cells[1] + (ptrdiff_t)side * cells[1 - axis];
 }
 
-/* The grid's last cells on a side, or those so many beyond them, as far as they lie within the bounds of the patch */
+/* The grid's last cells on a side, or those so many beyond them, as far as they lie within the bounds of the patch.
+   Those beyond go on into the corners of the halo, if the grid is periodic along the side. */
 static Box CellsOfSide(const TermSetting *on, int axis, int side, int beyond)
 {
   Box line = GridBox(&on->c->grid);
 
   line.start[axis] = side ? line.count[axis] - 1 + beyond : -beyond;
   line.count[axis] = !on->c->periodic[axis];
+  if (beyond && on->c->periodic[1 - axis]) {
+    line.start[1 - axis] -= on->domain->patch.layout.width;
+    line.count[1 - axis] += 2 * on->domain->patch.layout.width;
+  }
   return BoxOverlap(&line, &on->domain->patch.layout.bounds);
 }
 
@@ -73,7 +78,8 @@ static void PlaceSide(Term *term, int axis, int side)
     const Box part = BoxOverlap(&ghost->box, &beyond);
 
     for (ptrdiff_t k = 0; k < BoxSize(&part); k++) {
-      const int along = BoxCell(&part, k, 1 - axis);
+      const int length = term->on->c->grid.cells[1 - axis],
+                along  = (BoxCell(&part, k, 1 - axis) % length + length) % length;
 
       if (!IsOpenAt(term->on, axis, side, along)) continue;
       patch->kind[PatchIndex(patch, BoxCell(&part, k, 0), BoxCell(&part, k, 1))] =

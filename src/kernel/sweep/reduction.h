@@ -6,6 +6,7 @@
 #include "kernel/turbulence/viscosity.h"
 #include "physics/speeds.h"
 #include "scheme/acceleration.h"
+#include "scheme/cut_cell.h"
 #include "scheme/subgrid/small_cells.h"
 #include "scheme/wet_dry.h"
 
@@ -143,9 +144,11 @@ INLINE Real ReduceCells(const Scheme *scheme, const Stage *stage, const double *
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
   UNROLL
   for (int axis = 0; axis < 2; axis++) {
-    const Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&metric, axis),
-                                       depth, inverse_h, q.mode[axis]);
+    Speeds speeds = ColumnSpeeds(&scheme->basis, LAYERED, n, scheme->gravity[2] * MetricAlong(&metric, axis), depth,
+                                 inverse_h, q.mode[axis]);
 
+    if (scheme->predicts && scheme->patch->in_gap)
+      speeds.wave = WaveInGap(LoadBytes(scheme->patch->in_gap + k), speeds.wave, speeds.mean);
     w[axis] = speeds.mean;
     size += speeds.size;
     if (axis < scheme->dimensions) rate += speeds.wave * (1 / scheme->spacing[axis]);

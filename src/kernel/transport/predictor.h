@@ -159,15 +159,13 @@ INLINE void AdvanceCells(const Scheme *scheme, const AxisBuffers buffers[2], ptr
   const Real    h = Select(wet, Get(next, NEXT_DEPTH), old), inverse_h = Where(IsWet(scheme, old), 1 / h);
   Real          rise = h - old;
   Profile       w, q;
-  Real mean[2], lost[2];
+  Real          lost[2];
 
   GetProfile(cell, CELL_VELOCITY, n, 0, &w);
   GetProfile(next, NEXT_MOMENTUM, n, 0, &q);
-  for (int c = 0; c < 2; c++) {
-    mean[c] = ColumnMean(LAYERED, n, w.mode[c]);
+  for (int c = 0; c < 2; c++)
     lost[c] = (Get(next, NEXT_UNSLOWED_X + c) - ColumnMean(LAYERED, n, q.mode[c])) * inverse_h;
-  }
-  const Real share = PredictedShare(mean, lost);
+  const Real share = PredictedShare(n, &w, lost);
 
   Put(centred, CELL_DEPTH, h);
   Put(centred, CELL_INVERSE_DEPTH, inverse_h);
