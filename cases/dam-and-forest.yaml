@@ -22,6 +22,7 @@ forest:
 barriers:
   - {name: deflecting dam, lines: [[900, -110], [1080, -10]], height: 8}
 boundaries: {all: open}
+numerics: {time_order: 2}
 time: {end: 200, stop_at_rest: true}
 output:
   interval: 10

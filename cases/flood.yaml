@@ -25,6 +25,7 @@ boundaries:
   lines:
     - {lines: [[18, 40], [-18, 160]], type: inflow, discharge: {file: flood-inflow.csv}}
     - {lines: [[960, 170], [870, 470]], type: normal-depth, slope: 0.001}
+numerics: {time_order: 2}
 time: {end: 10800}
 output:
   interval: 600

@@ -40,6 +40,9 @@ density: 300            # kg/m^3
 boundaries:
   all: open
 
+numerics:
+  time_order: 2         # one stage a step; 3 takes nearly twice as long
+
 time:
   end: 300
   stop_at_rest: true

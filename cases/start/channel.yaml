@@ -43,6 +43,9 @@ boundaries:
     type: normal-depth  # or a water level: {type: level, surface: 0.6}
     slope: 0.001
 
+numerics:
+  time_order: 2         # one stage a step; 3 takes nearly twice as long
+
 time:
   end: 600
 

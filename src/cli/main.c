@@ -69,16 +69,13 @@ static void RequestStop(int number)
   SwmeRequestStop();
 }
 
-/* PETSc's own handler would replace ours in PetscInitialize(), and leave the default one in PetscFinalize(). A late
-   SIGTERM would then hide the exit status from the batch script. */
-static PetscErrorCode CatchSignals(void)
+static void CatchSignals(void)
 {
   struct sigaction action = {.sa_handler = RequestStop, .sa_flags = SA_RESTART};
 
   (void)sigemptyset(&action.sa_mask);
   (void)sigaction(SIGTERM, &action, NULL);
   (void)sigaction(SIGUSR1, &action, NULL);
-  return PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
 }
 
 /* SuperLU_DIST, which PETSc may load, has the C library keep all memory that is freed. The arrays of a flow that grows
@@ -180,8 +177,10 @@ static int Execute(Arguments *arguments)
   const double deadline = Now() + arguments->walltime;
   int          status   = EXIT_BAD_INPUT;
 
-  if ((arguments->command == COMMAND_RUN || arguments->command == COMMAND_ENSEMBLE) && CatchSignals())
-    return EXIT_FAILED;
+  /* PETSc's own handler would report a closed pipe as a crash. It would also replace ours, and leave the default one
+     in PetscFinalize(), so that a late SIGTERM would hide the exit status from the batch script. */
+  if (PetscOptionsSetValue(NULL, "-no_signal_handler", NULL)) return EXIT_FAILED;
+  if (arguments->command == COMMAND_RUN || arguments->command == COMMAND_ENSEMBLE) CatchSignals();
   SingletonPrepare();
   if (PetscInitialize(&arguments->petsc_argc, &arguments->petsc_argv, NULL, Usage)) return EXIT_BAD_INPUT;
   (void)PetscPushErrorHandler(PrintError, NULL);

@@ -145,7 +145,9 @@ static PetscErrorCode SetUpGround(Swme s, const Options *options, Progress *prog
   PetscCall(SampleParameters(c, &ground->registry, &ground->domain));
   PetscCall(CheckFrictionBounds(c, &ground->registry, &ground->domain));
   if (c->grid.subgrid) DomainFindConveyances(c, &ground->registry, &ground->domain);
-  PetscCall(LoadBalanceCreate(&ground->tiling, options->patience, &ground->tiling.arena, &s->balance));
+  /* A change of the tiles is priced in steps of third order, and one stage takes a third of that. */
+  const double patience = options->patience * (s->scheme.predicts ? 3 : 1);
+  PetscCall(LoadBalanceCreate(&ground->tiling, patience, &ground->tiling.arena, &s->balance));
   PetscCall(MemoryMostFlow(&s->memory, &s->balance.most_cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,8 @@ from support.exact import G
 from support.gis import read_map
 from support.models import OTHER_MODELS
 
+FLOOD = {**AVALANCHE, "model": {"order": 0}, "friction": {"law": "manning", "n": 0.03}, "time": {"end": 40}}
+
 
 def numerics(result):
     return yaml.safe_load((result.directory / "case.yaml").read_text())["numerics"]
@@ -17,7 +19,8 @@ def numerics(result):
                                             ({"grid": {"x": [0, 300], "cells": 60}}, 0.9),
                                             ({"grid": {"x": [0, 300], "y": [0, 200], "cells": [60, 20]}}, 1.3),
                                             ({"rain__mm_per_hour": 5}, 0.9),
-                                            ({"numerics__cfl": 0.9}, 0.9)], ids=str)
+                                            ({"numerics__cfl": 0.9}, 0.9), ({"numerics__time_order": 2}, 0.9),
+                                            ({"numerics__time_order": 2, "rain__mm_per_hour": 5}, 0.45)], ids=str)
 def test_courant_number(swme, overrides, cfl):
     assert numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["cfl"] == cfl
 
@@ -31,14 +34,25 @@ def test_other_integrators_keep_the_short_step(swme):
     ({"grid": {"x": [0, 1], "y": [0, 1], "cell_size": 0.02}, "initial__depth": 1}, 4e-5),
     ({"initial__depth": 0, "releases": {"depth": "0.5*(x < 50)", "trigger": 0.05}}, 1e-3),
     ({"numerics__dry_depth": 1e-5}, 1e-5), ({"friction": {"law": "coulomb", "mu": 0.3}}, 1e-6),
-    ({"friction": {"law": "manning", "n": 0.03}}, 1e-6), ({"rain__mm_per_hour": 5}, 1e-6)], ids=str)
+    ({"rain__mm_per_hour": 5}, 1e-6)], ids=str)
 def test_dry_depth_follows_the_scale_of_an_avalanche(swme, overrides, depth):
     assert float(numerics(swme.run(AVALANCHE, time={"end": 0.1}, **overrides))["dry_depth"]) == depth
 
 
+@pytest.mark.parametrize("overrides, depth", [
+    ({}, 4e-4), ({"grid__cells": [10, 10], "initial__depth": 30}, 2e-3), ({"initial__depth": 0}, 1e-6),
+    ({"initial__depth": 0, "sources": {"area": "x < 9", "discharge": 5 * G**0.5}}, 2e-4),
+    ({"initial__depth": 0, "boundaries__west": {"type": "inflow", "discharge": f"{5 * G**0.5} + 99*t"}}, 2e-4),
+    ({"grid__subgrid": True}, 1e-6), ({"rain__mm_per_hour": 5}, 1e-6)], ids=str)
+def test_dry_depth_follows_the_scale_of_a_flood(swme, overrides, depth):
+    """The inflows have a critical depth of 1 m in one cell."""
+    assert float(numerics(swme.run(FLOOD, time={"end": 0.1}, **overrides))["dry_depth"]) == depth
+
+
+@pytest.mark.parametrize("kind", [AVALANCHE, FLOOD], ids=["avalanche", "flood"])
 @pytest.mark.parametrize("thickness", [0.2, 2])
-def test_dry_depth_hardly_moves_the_maps(swme, figure, thickness):
-    case = {**AVALANCHE, "initial": {"depth": f"(x - 30)^2 + (y - 70)^2 < 400 ? {thickness} : 0"}, "time": {"end": 40}}
+def test_dry_depth_hardly_moves_the_maps(swme, figure, kind, thickness):
+    case = {**kind, "initial": {"depth": f"(x - 30)^2 + (y - 70)^2 < 400 ? {thickness} : 0"}, "time": {"end": 40}}
     default, films = swme.run(case), swme.run(case, numerics__dry_depth=1e-6)
     for name in ("peak_depth.tif", "peak_pressure.tif"):
         ours, theirs = (read_map(result.directory / name) for result in (default, films))

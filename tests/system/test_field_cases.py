@@ -11,14 +11,25 @@ ISEESNOW = {"idealised": {"law": "voellmy", "mu": 0.4, "xi": 2000}, "coulomb": {
 TUFLOW_ERROR, GEOCLAW_ERROR = 0.16, 3.1  # in metres, at the flood marks of Merewether and of Malpasset
 
 
+def iseesnow(swme, data, name, **overrides):
+    site = data / "iseesnow" / name
+    return swme.run({"model": {"order": 0, "frame": "terrain"}, "bed": {"file": str(site / "dem.tif")},
+                     "initial": {"depth": {"file": str(site / "release.tif")}}, "friction": ISEESNOW[name],
+                     "numerics": {"dry_depth": 0.01}, "time": {"end": 400, "stop_at_rest": True},
+                     "output": {"flow_depth": 0.5}}, **overrides)
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("name", ISEESNOW)
+def test_iseesnow_runs_out_as_far_with_one_stage(swme, data, figure, name):
+    one, third = (iseesnow(swme, data, name, numerics__time_order=order) for order in (2, 3))
+    assert figure(abs(one.summary["runout"]["length"] - third.summary["runout"]["length"])) <= 20
+
+
 @pytest.mark.parametrize("name", ISEESNOW)
 def test_iseesnow_beside_ramms_and_com1dfa(swme, data, figure, name):
     """The run-out of each code is taken from our start to its farthest cell with a peak depth above 0.5 m."""
-    site = data / "iseesnow" / name
-    result = swme.run({"model": {"order": 0, "frame": "terrain"}, "bed": {"file": str(site / "dem.tif")},
-                       "initial": {"depth": {"file": str(site / "release.tif")}}, "friction": ISEESNOW[name],
-                       "numerics": {"dry_depth": 0.01}, "time": {"end": 400, "stop_at_rest": True},
-                       "output": {"flow_depth": 0.5}})
+    site, result = data / "iseesnow" / name, iseesnow(swme, data, name)
     ours = read_map(result.directory / "peak_depth.tif") > 0.5
     runout, (x, y) = result.summary["runout"], result.last.mesh()
     for code in ("ramms", "com1dfa"):
@@ -179,3 +190,14 @@ def test_malpasset_at_its_flood_marks(swme, data, figure, order, turbulence):
     if (order, turbulence) == (0, "none") and GEOCLAW_ERROR < levels < 1.1 * GEOCLAW_ERROR:
         pytest.xfail("GeoClaw's error is not reached")
     assert levels <= GEOCLAW_ERROR
+
+
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("scale, order", [(2, 0), (1, 0), (1, 2)])
+def test_floods_are_as_right_with_one_stage(swme, data, figure, scale, order):
+    """The errors at the marks and of the arrivals, on the cells of the cases or on wider ones"""
+    one, third = (figure([
+        merewether_error(swme, data, order, "none", grid__cell_size=2 * scale, numerics__time_order=time_order),
+        *malpasset_errors(swme, data, order, "none", grid__cell_size=30 * scale, numerics__time_order=time_order)[:2]])
+        for time_order in (2, 3))
+    assert one == pytest.approx(third, rel=0.1)

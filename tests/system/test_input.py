@@ -129,6 +129,12 @@ def test_bad_usage(swme, arguments, cause):
     assert result.status == 2 and cause in result.message and not list(swme.directory.iterdir())
 
 
+def test_check_ends_quietly_if_its_reader_does(swme):
+    process = swme.start("check", swme.write(TEXT))
+    process.stdout.close()
+    assert process.stderr.read() == ""
+
+
 def test_help_and_version(swme):
     help_, version = swme.call("--help"), swme.call("--version")
     assert help_.status == 0 and "swme run CASE.yaml" in help_.stdout

@@ -350,6 +350,8 @@ def test_stored_checkpoint(swme, version):
     assert continued.summary["volume"] == pytest.approx(fresh.summary["volume"], rel=1e-3)
     assert all(np.abs(continued.last[name] - fresh.last[name]).max() < 1e-2 for name in fresh.last.fields())
     assert len((directory / "gauges.csv").read_text().splitlines()) == 6
+    assert "dry_depth: 1.0e-6" in (directory / "case.yaml").read_text()
+    assert "dry_depth: 1.0e-6" not in (fresh.directory / "case.yaml").read_text()
 
 
 @pytest.mark.parametrize("version", [1, 2])

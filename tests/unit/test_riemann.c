@@ -74,6 +74,15 @@ TEST(NonConservativeProductIsSharedOutWhole)
   AssertClose(seen.right - seen.left, 0.7 * (1.5 * -0.4 - 0.2), 1e-14);
 }
 
+/* The product of its depth and its celerity is below the smallest number. */
+TEST(VanishingFilmHasAFiniteFlux)
+{
+  Face             face = FaceAtStep(1e-260, 0, 0);
+  const MomentFlux flux = Solve(1, &face, Plug(0, 0), Plug(0, 0));
+
+  assert_true(isfinite(flux.bulk.mass + flux.bulk.pressure.left + ModeFlux(&flux, NORMAL, 1).left));
+}
+
 TEST(UniformLayersHaveTheFluxOfOrderZero)
 {
   const Profile L = {{{1, 1, 1}, {2, 2, 2}}}, R = {{{-0.5, -0.5, -0.5}, {3, 3, 3}}};
@@ -175,6 +184,7 @@ int main(void)
       cmocka_unit_test(ShearLayerAlongAFaceStaysSharp),
       cmocka_unit_test(ShearDiffusesAJumpOfTheTangentialVelocity),
       cmocka_unit_test(NonConservativeProductIsSharedOutWhole),
+      cmocka_unit_test(VanishingFilmHasAFiniteFlux),
       cmocka_unit_test(UniformLayersHaveTheFluxOfOrderZero),
       cmocka_unit_test(SkewedFluxDiffusesAGravityWaveAsAWhole),
       cmocka_unit_test(WallPassesNothing),

@@ -165,7 +165,8 @@ typedef struct {
   double pressure[2]; /* over g, on the cell that sees the face, along either axis */
 } Sliver;
 
-/* Each cell sends what moves towards the other, over the depth that they share below the crest. */
+/* Each cell sends what moves towards the other, over the depth that they share below the crest. A flow straight at
+   the wall has a speed along it only from rounding, which must not decide on the work. */
 INLINE void AddSliver(const Scheme *scheme, const SlipFace *face, const SlipCells *c, Sliver *sliver)
 {
   const SlipCorner *corner = face->corner;
@@ -175,7 +176,7 @@ INLINE void AddSliver(const Scheme *scheme, const SlipFace *face, const SlipCell
   const double      depth   = Positive(below) * (below > scheme->dry_depth);
   const double      mass[2] = {depth * Positive(c->u[0][0] * shift[0] + c->u[0][1] * shift[1]),
                                depth * Negative(c->u[1][0] * shift[0] + c->u[1][1] * shift[1])};
-  const double      work    = depth * c->lift * (mass[1 - face->side] != 0);
+  const double      work    = depth * c->lift * (fabs(mass[1 - face->side]) > RESTING_SPEED * depth);
 
   for (int k = 0; k < 2; k++) {
     sliver->mass[k] += mass[k];

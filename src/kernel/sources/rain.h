@@ -13,12 +13,14 @@ INLINE Real GetRain(const Scheme *scheme, const double *cell, ptrdiff_t k, doubl
   return Where(Not(IsOutside(Get(cell, CELL_KIND))), IsSubgrid(scheme) ? gain * Get(cell, CELL_OPEN_SHARE) : gain);
 }
 
-INLINE void RainCells(const Scheme *scheme, const double *cell, ptrdiff_t k, double depth, double *next)
+INLINE void RainCells(const Scheme *scheme, const SourceRow *row, int i, double rain)
 {
-  const int  n    = HighestMode(scheme);
-  const Real h    = Get(next, NEXT_DEPTH);
-  const Real gain = GetRain(scheme, cell, k, depth);
-  Profile    w, q;
+  const double *cell = row->centred + i;
+  double       *next = row->next + i;
+  const int     n    = HighestMode(scheme);
+  const Real    h    = Get(next, NEXT_DEPTH);
+  const Real    gain = GetRain(scheme, OldCells(row, i), row->first + i, rain * row->dt);
+  Profile       w, q;
 
   Put(next, NEXT_DEPTH, h + gain);
   if (n == 0) return;
@@ -33,11 +35,10 @@ INLINE void RainCells(const Scheme *scheme, const double *cell, ptrdiff_t k, dou
   }
 }
 
-/* `depth` falls in the stage, on a unit of map area. */
-PASS void RainRow(const Scheme *restrict scheme, const double *cells, ptrdiff_t first, int count, double depth,
-                  double *restrict next)
+/* `rain` is that of the Stage. */
+PASS void RainRow(const Scheme *restrict scheme, const SourceRow *restrict row, double rain)
 {
-  for (int i = 0; i < count; i += LANES) RainCells(scheme, cells + i, first + i, depth, next + i);
+  for (int i = 0; i < row->count; i += LANES) RainCells(scheme, row, i, rain);
 }
 
 /* These two return the cells that they have changed. */

@@ -16,18 +16,19 @@ INLINE void ClearBeyond(double *next, int count)
   Put(next + last, NEXT_DEPTH, Where(FirstLanes(count - last), Get(next + last, NEXT_DEPTH)));
 }
 
-/* The cells of the run must lie together in the patch or in its halo. */
+/* The cells of the run must lie together in the patch or in its halo. The halo has no peaks, so a forest that they may
+   break is left out. */
 INLINE void PredictRun(const Panel *panel, const Run *run)
 {
   const Scheme   *scheme = panel->scheme;
   const SourceRow row    = SourceRowOf(panel, run, CellsOfRun(run), panel->stage->dt / 2);
 
   PredictRow(scheme, run->buffers, row.dt, run->count, row.next);
-  if (panel->stage->rain > 0)
-    RainRow(scheme, CellsOfRun(run), run->first, run->count, panel->stage->rain * row.dt, row.next);
-  if (HasFriction(scheme->friction)) {
+  if (panel->stage->rain > 0) RainRow(scheme, &row, panel->stage->rain);
+  if (HasFriction(scheme->friction) || scheme->physics.forest.drags) {
     if (IsSubgrid(scheme)) SpreadSheets(scheme, run->buffers, true, run->count, row.next);
     PrepareSources(scheme, &row);
+    if (scheme->physics.forest.drags && scheme->physics.forest.rule == FOREST_ALWAYS) ForestDragRow(scheme, NULL, &row);
     ApplyFriction(scheme, FRICTION_BACKWARD_EULER, false, &row);
   }
   ConstrainRow(scheme, CellsOfRun(run), run->count, row.next);

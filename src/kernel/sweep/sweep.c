@@ -43,7 +43,11 @@ static int TransportRun(const Panel *panel, const Run *run, bool follows, unsign
   if (vectors.at_side > 0) ReduceBoundary(scheme, buffers, run->first, run->count, vectors.at_side, at_side, lanes);
   if (terms) (void)ApplyTerms(panel, run, terms, ADD_SOURCES, lanes->reduction);
   if (cut) LimitFilling(scheme, CellsOfRun(run), dt, &cut_vectors, next);
-  if (panel->stage->rain > 0) RainRow(scheme, CellsOfRun(run), run->first, run->count, panel->stage->rain * dt, next);
+  if (panel->stage->rain > 0) {
+    const SourceRow row = SourceRowOf(panel, run, buffers[0].centred, dt);
+
+    RainRow(scheme, &row, panel->stage->rain);
+  }
   if (scheme->physics.turbulence != TURBULENCE_NONE) AddLateralStresses(panel, run, follows);
   if (terms) (void)ApplyTerms(panel, run, terms, ADD_SINKS, lanes->reduction);
   for (int face = 0; panel->face_fluxes && face < 2 * scheme->dimensions; face++)
