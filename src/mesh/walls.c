@@ -158,14 +158,23 @@ PetscErrorCode WallsCutCells(Domain *domain, Registry *registry, Opening opening
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A small cell opens only on small ones, and those on no whole one to either side. */
 static bool IsInGap(const Patch *patch, ptrdiff_t k)
 {
-  bool small = VolumeFraction(patch, k) < SMALL_CUT_CELL;
+  if (VolumeFraction(patch, k) >= SMALL_CUT_CELL) return false;
+  for (int face = 0; face < 4; face++) {
+    const int       axis = face / 2, step = face % 2 ? 1 : -1;
+    const ptrdiff_t other = PatchBeyond(patch, k, face);
 
-  for (int face = 0; small && face < 4; face++)
-    small = Aperture(patch, k, face / 2, face % 2) == 0 ||
-            VolumeFraction(patch, PatchBeyond(patch, k, face)) < SMALL_CUT_CELL;
-  return small;
+    if (Aperture(patch, k, axis, face % 2) == 0) continue;
+    if (VolumeFraction(patch, other) >= SMALL_CUT_CELL) return false;
+    for (int side = 0; side < 2; side++) {
+      const ptrdiff_t corner = PatchStep(patch, k, axis ? 2 * side - 1 : step, axis ? step : 2 * side - 1);
+
+      if (Aperture(patch, other, 1 - axis, side) > 0 && !IsCut(patch, corner)) return false;
+    }
+  }
+  return true;
 }
 
 PetscErrorCode WallsMarkCutCells(Domain *domain)

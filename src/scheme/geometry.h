@@ -108,7 +108,7 @@ typedef struct {
   /* Each cell has a volume fraction, and its faces [axis][lower, upper] have apertures; NULL if no cell is cut. */
   double        *volume_fraction, *aperture[2][2];
   unsigned char *aperture_difference; /* an ApertureDifference for each cell; NULL with them */
-  unsigned char *in_gap;              /* 1 for a small cell that opens only on small ones; NULL with them */
+  unsigned char *in_gap;              /* 1 for a small cell with no whole one about it; NULL with them */
 
   /* The xx, yy and xy of each cell's P, as TensorByte() gives them; NULL on a flat bed and over sub-grid
      terrain */

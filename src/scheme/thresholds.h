@@ -54,9 +54,8 @@ static const double LEAST_JUMP  = 0.04; /* of the repose plus the bed's rise: le
 static const double SLUMP_SPEED = 0.5;  /* of the celerity: the mass flux of a slump, per unit of its height */
 
 /* Cut cells */
-static const double LEAST_VOLUME_FRACTION = 0.5; /* of a cell's widest aperture: a stage then never empties it */
-static const double SMALL_CUT_CELL =
-    0.75;                               /* a cell lies in a gap if it and all those that it opens on have less volume */
+static const double LEAST_VOLUME_FRACTION = 0.5;  /* of a cell's widest aperture: a stage then never empties it */
+static const double SMALL_CUT_CELL        = 0.75; /* the volume fraction below which cells may form a gap */
 static const double GAP_CELERITY = 0.3; /* by which the waves of a cell in a gap count more, in a step of one stage */
 static const double LEAST_APERTURE_DIFFERENCE = 1e-4; /* of the sum of two opposite apertures: less counts as none */
 

@@ -27,13 +27,24 @@ INLINE void PutSides(SideBuffers left, SideBuffers right, int variable, LeftRigh
   Put(right.flux, variable, value.right);
 }
 
+INLINE Real MeanAtFace(int n, int axis, int component, const double *edge)
+{
+  Real w[MODES];
+
+  for (int m = 0; m <= (LAYERED ? n : 0); m++) w[m] = Get(edge, ModeVariable(EDGE_VELOCITY, n, axis, component, m));
+  return ColumnMean(LAYERED, n, w);
+}
+
+/* An outfall is open only if the water leaves both in the cell and at the face. */
 INLINE void GetGhostSides(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right, Face *face)
 {
   const LeftRight kind       = GetSides(left.cell, right.cell, CELL_KIND);
   const Mask      outside[2] = {IsOutside(kind.left), IsOutside(kind.right)};
 
-  const Mask open[2] = {IsOpen(kind.left, -MeanVelocity(scheme, right.cell, axis)),
-                        IsOpen(kind.right, MeanVelocity(scheme, left.cell, axis))};
+  const int  n       = HighestMode(scheme);
+  const Mask open[2] = {
+      IsOpen(kind.left, -Max(MeanVelocity(scheme, right.cell, axis), MeanAtFace(n, axis, NORMAL, right.edge))),
+      IsOpen(kind.right, Min(MeanVelocity(scheme, left.cell, axis), MeanAtFace(n, axis, NORMAL, left.edge)))};
   SetGhostSides(outside, open, face);
 }
 
@@ -81,14 +92,6 @@ INLINE Mask FindSills(const Scheme *scheme, int axis, SideBuffers left, SideBuff
   Put(left.flux, SILL_RAMP, face.ramp);
   Put(right.flux, SILL_STEP, face.step);
   return IsStep(face.step, h);
-}
-
-INLINE Real MeanAtFace(int n, int axis, int component, const double *edge)
-{
-  Real w[MODES];
-
-  for (int m = 0; m <= (LAYERED ? n : 0); m++) w[m] = Get(edge, ModeVariable(EDGE_VELOCITY, n, axis, component, m));
-  return ColumnMean(LAYERED, n, w);
 }
 
 INLINE void CrossSteps(const Scheme *scheme, int axis, SideBuffers left, SideBuffers right)

@@ -42,10 +42,10 @@ INLINE void DampAtWalls(const Scheme *scheme, const double *cell, const double r
 INLINE void ApplyInertia(const Scheme *scheme, const AxisBuffers buffers[2], const double ratio[2], ptrdiff_t i, Real h,
                          Profile *q, double *next)
 {
-  const int     n       = HighestMode(scheme);
-  const double *cell    = Neighbour(&buffers[0].cells, 0, i);
-  const Real    old     = Get(cell, CELL_DEPTH);
-  Real          area[2] = {old, old}, least[2] = {Splat(0), Splat(0)}, entered[2] = {Splat(0), Splat(0)};
+  const int     n    = HighestMode(scheme);
+  const double *cell = Neighbour(&buffers[0].cells, 0, i);
+  const Real    old = Get(cell, CELL_DEPTH), centred = Get(buffers[0].centred + i, CELL_DEPTH);
+  Real          area[2] = {centred, centred}, least[2] = {Splat(0), Splat(0)}, entered[2] = {Splat(0), Splat(0)};
 
   for (int axis = 0; axis < scheme->dimensions; axis++) {
     const Pair pushed = PushedAreas(&buffers[axis], i), mass = GetFluxes(&buffers[axis], i, FLUX_MASS);
@@ -58,7 +58,7 @@ INLINE void ApplyInertia(const Scheme *scheme, const AxisBuffers buffers[2], con
   if (Any(Less(Get(cell, CELL_OPEN_SHARE), Splat(1)))) DampAtWalls(scheme, cell, ratio, q, least);
   UNROLL
   for (int c = 0; c < 2; c++) {
-    const Inertia inertia = InertiaOf(h, area[c] + (h - old), least[c] + entered[1 - c]);
+    const Inertia inertia = InertiaOf(h, area[c] + (h - centred), least[c] + entered[1 - c]);
     const Real    outlet  = Sqrt(area[c] * Max(area[0], area[1]));
     const Real    damping = (ratio[c] * Positive(old - SEALED_RATIO * outlet)) * Get(cell, CELL_CELERITY);
 
