@@ -12,7 +12,7 @@ static PetscErrorCode ReplaceDefault(const Case *c, const char *key, double unro
   Node *node = NodeFind(NodeFind(c->tree, "numerics"), key);
 
   PetscFunctionBegin;
-  PetscCall(ArenaPrint(node->arena, &node->text, unrounded < 0.1 ? "%.1e" : "%.2f", unrounded));
+  PetscCall(ArenaPrint(node->arena, &node->text, unrounded < 1 ? "%.1e" : "%.2f", unrounded));
   PetscCall(NodeToNumber(node, POSITIVE, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -211,20 +211,29 @@ static PetscErrorCode SampleState(Swme s, double state[], Findings *found)
                       : SampleInitialState(s->c, &s->domain, &s->scheme, state, found);
 }
 
+/* Only one sample of the state may leave notes. */
+static PetscErrorCode SampleStateQuietly(Swme s, double state[])
+{
+  const Notes notes = *s->c->tree->notes;
+
+  PetscFunctionBegin;
+  s->c->tree->notes->first = NULL;
+  PetscCall(SampleState(s, state, &(Findings){0}));
+  *s->c->tree->notes = notes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The frame depends on the depth of the flow, and the state on the frame. So this sample and its notes are dropped. */
 static PetscErrorCode FitFrameToFlow(Swme s, Progress *progress)
 {
-  const Notes  notes = *s->c->tree->notes;
   PetscScalar *values;
   double       depth;
 
   PetscFunctionBegin;
-  s->c->tree->notes->first = NULL;
   PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
-  PetscCall(SampleState(s, values, &(Findings){0}));
+  PetscCall(SampleStateQuietly(s, values));
   PetscCall(FrameDepthOfFlow(s->c, &s->domain, &s->registry, values, &depth));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
-  *s->c->tree->notes = notes;
   PetscCall(BeginTask(s, progress, "smoothing the frame"));
   PetscCall(FrameSmooth(s->c, &s->ground.domain, depth));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -239,6 +248,11 @@ static PetscErrorCode SetInitialState(Swme s, Findings *of_solid, Findings *of_w
   PetscCall(VecGetArrayWrite(state, &values));
   PetscCall(SampleState(s, values, of_water));
   if (s->c->scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
+  /* The films start as they would in the case as run. Checkpoints of avalanches have signed the first sample. */
+  if (s->scheme.dry_depth != s->c->dry_depth && !s->c->friction.granular) {
+    s->loaded.dry_depth = s->scheme.dry_depth;
+    PetscCall(SampleStateQuietly(s, values));
+  }
   PetscCall(ReviewInput(s->c, &s->scheme, &s->ground, &s->domain, s->forcing.drives, values, of_solid, of_water));
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscFunctionReturn(PETSC_SUCCESS);

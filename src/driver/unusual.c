@@ -7,7 +7,7 @@ static const UsualRange usual_g     = {0, 25, "9.81 m/s^2", NULL, "in ft/s^2 or 
 static const UsualRange usual_slope = {
     0, 0.3, "0.0001 to 0.05", NULL,
     "in per cent, per mille or degrees, or the N of 1:N? Give the fall over the length"};
-static const UsualRange usual_dry_depth = {0, 0.05, "1e-6 to 0.001 m", NULL,
+static const UsualRange usual_dry_depth = {0, 0.05, "1e-6 to 0.002 m", NULL,
                                            "in millimetres, or meant for output.flow_depth?"};
 static const UsualRange usual_release   = {0, 30, "0.3 to 3 m for snow", NULL, "in centimetres, or an elevation?"};
 

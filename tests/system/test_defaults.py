@@ -49,6 +49,15 @@ def test_dry_depth_follows_the_scale_of_a_flood(swme, overrides, depth):
     assert float(numerics(swme.run(FLOOD, time={"end": 0.1}, **overrides))["dry_depth"]) == depth
 
 
+def test_case_as_run_continues_a_flood_with_a_moving_film(swme):
+    case = {**FLOOD, "initial": {"depth": "x < 50 ? 10 : 5e-4", "u": 1}, "time": {"end": 1}}
+    first = swme.run(case)
+    stated = {"numerics__dry_depth": numerics(first)["dry_depth"]}
+    assert float(stated["numerics__dry_depth"]) > 5e-4
+    first.assert_same_bits(swme.run(case, **stated))
+    assert not swme.run(first.directory / "case.yaml", "--restart", output=first.directory, time__end=2).stderr
+
+
 @pytest.mark.parametrize("kind", [AVALANCHE, FLOOD], ids=["avalanche", "flood"])
 @pytest.mark.parametrize("thickness", [0.2, 2])
 def test_dry_depth_hardly_moves_the_maps(swme, figure, kind, thickness):
