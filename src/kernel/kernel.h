@@ -44,7 +44,7 @@ typedef struct {
   double       *out;
   double        time, dt, keep, weight;
   double        flux_time; /* at which the fluxes and sources are taken: `time`, or the middle of a step of one stage */
-  double euler_step; /* the dt of the limiters that a steady flow may feel, which a stage of no length needs too */
+  double euler_step; /* the dt of the limiters and the predictor, which a stage of no length needs for its fluxes */
   bool   transport;
   double rain; /* in m/s, before its factor */
   FrictionStep        friction;

@@ -83,7 +83,7 @@ enum {
   NEXT_DEPTH,
   NEXT_VERTICAL_RATE, /* the vertical Courant number over dt */
   NEXT_INVERSE_GAMMA, /* these six pass from one part of the friction to the next */
-  NEXT_OLD_SPEED,     /* of the mean, before the stage */
+  NEXT_OLD_SPEED,     /* of the mean, in the state that gives the fluxes */
   NEXT_LOAD,          /* g_n */
   NEXT_DRAG,          /* c_f */
   NEXT_MIXING,        /* the least nu / d, whatever the mean speed */

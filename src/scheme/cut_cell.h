@@ -80,5 +80,5 @@ INLINE Real FallIntoWall(const Metric *metric, const Real fall[2], const Real n[
    would have come in under the weights of the velocities. */
 INLINE Real FillingShare(Real h, Real inflow)
 {
-  return Select(Greater(inflow, h), h / inflow, Splat(1));
+  return h / inflow;
 }

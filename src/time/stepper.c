@@ -188,13 +188,16 @@ static PetscErrorCode EnforceNoSlip(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool IsDry(const Stepper *stepper)
+{
+  return stepper->statistics.extremes.max_rate == 0;
+}
+
 /* A step is judged by the state at its end. One from a dry domain knew nothing of the slopes on which its water would
    fall. */
 static bool WasTooLong(const Stepper *stepper, const Extremes *after, double dt)
 {
-  const bool was_dry = stepper->statistics.extremes.max_rate == 0;
-
-  return (after->max_rate + (was_dry ? after->max_acceleration * dt : 0)) * dt > 2 * Courant(stepper);
+  return (after->max_rate + (IsDry(stepper) ? after->max_acceleration * dt : 0)) * dt > 2 * Courant(stepper);
 }
 
 static PetscErrorCode Attempt(Stepper *stepper, double dt, StepStatistics *statistics, Fault *fault)
@@ -205,7 +208,8 @@ static PetscErrorCode Attempt(Stepper *stepper, double dt, StepStatistics *stati
   stepper->op->volume.entries = 0;
   PetscCall(OperatorPlan(stepper->op, now, dt));
   PetscCall(IntegratorStep(stepper->integrator, dt));
-  if (!IntegratorEndsOnStage(stepper->integrator))
+  /* A stage finds the slopes under the water with which it begins, so the only stage of a step may have found none. */
+  if (!IntegratorEndsOnStage(stepper->integrator) || (stepper->op->scheme->predicts && IsDry(stepper)))
     PetscCall(OperatorEvaluate(stepper->op, now + dt, (Stage){.reduce = true}));
   PetscCall(Reduce(stepper, statistics));
   if (!isfinite(statistics->extremes.max_rate)) *fault = FAULT_NOT_FINITE;

@@ -84,10 +84,32 @@ def test_dam_break_converges(swme, figure, right):
     assert observed_orders(errors) > 0.85
 
 
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("overrides", [{}, {"grid__subgrid": True}, {"model__order": 2}], ids=str)
+def test_sections_of_a_steady_river_carry_its_inflow(swme, figure, overrides):
+    case = {"model": {"order": 0}, "grid": {"x": [0, 400], "y": [0, 30], "cell_size": 10}, "initial": {"depth": 1},
+            "bed": "-0.002*x + 0.5*exp(-((x - 200)/20)^2)", "friction": {"law": "manning", "n": 0.03},
+            "boundaries": {"west": {"type": "inflow", "discharge": 45}, "east": {"type": "normal-depth", "slope": 0.002}},
+            "time": {"end": 5000},
+            "output": {"gauge_interval": 2000, "sections": {f"x{x}": [[x, 0], [x, 30]] for x in (100, 190, 210)}}}
+    result = swme.run(case, **overrides, **ONE_STAGE)
+    assert figure(max(abs(result.hydrograph(name)[1][2] / 45 - 1) for name in case["output"]["sections"])) < 1e-6
+
+
+def test_rain_runs_off_dry_ground_from_the_start(swme, figure):
+    """Until water from the top arrives, the depth is the rain so far, and flows uniformly (Henderson and Wooding)."""
+    case = {"model": {"order": 0}, "grid": {"x": [0, 300], "y": [0, 20], "cell_size": 10}, "bed": "-0.16*x",
+            "initial": {"depth": 0}, "rain": {"mm_per_hour": 36}, "friction": MANNING, "boundaries": {"east": "open"},
+            "time": {"end": 100}, "output": {"gauge_interval": 25, "sections": {"foot": [[300, 0], [300, 20]]}}}
+    time, discharge = swme.run(case, **ONE_STAGE).hydrograph("foot")
+    assert figure(np.abs(discharge[1:] / (20 * 0.4 / 0.15 * (1e-5 * time[1:])**(5 / 3)) - 1).max()) < 0.05
+
+
 @pytest.mark.sampled(4)
 @pytest.mark.parametrize("overrides", [
     {}, {"grid__subgrid": True}, {"numerics__reconstruction": "weno5"},
-    {"model": {"order": 0, "frame": "terrain"}, "friction": {"law": "voellmy", "mu": "0.1 + 0.01*x", "xi": 500}},
+    {"model": {"order": 0, "frame": "terrain"}, "gravity": {},
+     "friction": {"law": "voellmy", "mu": "0.1 + 0.01*x", "xi": 500}},
     {"model": OTHER_MODELS["reference"]}, {"model": OTHER_MODELS["constrained"]},
     {"grid__subgrid": True, "numerics__reconstruction": "weno5", "turbulence": K_EPSILON, "friction": MANNING}], ids=str)
 def test_every_side_on_any_ranks(swme, overrides):

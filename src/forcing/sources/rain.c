@@ -63,8 +63,8 @@ static void BeginStage(void *data, Stage *stage, Reduction *reduction)
 {
   const Term *term = data;
 
-  if (stage->dt == 0) return;
   stage->rain = MM_PER_HOUR * fmax(LinearFitAt(&term->fit, stage->flux_time), 0);
+  if (stage->dt == 0) return;
   if (stage->rain > 0) ActivityMarkAll(stage->activity);
   if (IsRoot(term->on->comm)) ExactAdd(stage->rain * term->area, reduction->volume_rate[VOLUME_RAIN]);
 }

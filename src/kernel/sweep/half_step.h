@@ -21,7 +21,7 @@ INLINE void ClearBeyond(double *next, int count)
 INLINE void PredictRun(const Panel *panel, const Run *run)
 {
   const Scheme   *scheme = panel->scheme;
-  const SourceRow row    = SourceRowOf(panel, run, CellsOfRun(run), panel->stage->dt / 2);
+  const SourceRow row    = SourceRowOf(panel, run, CellsOfRun(run), panel->stage->euler_step / 2);
 
   PredictRow(scheme, run->buffers, row.dt, run->count, row.next);
   if (panel->stage->rain > 0) RainRow(scheme, &row, panel->stage->rain);

@@ -44,8 +44,8 @@ INLINE Workspace DivideWorkspace(const Scheme *scheme, double *memory)
       work.y_flux[parity][side] = TakeBuffer(&memory, FluxVariableCount(LAYERED, n));
     }
   }
-  work.x_flux[UPPER]++; /* as the edges, it is written from cell -1 on, and a store costs more than a load if not
-                           aligned */
+  /* It is written from cell -1 on. That cell is aligned, as an unaligned store costs more than such a load. */
+  work.x_flux[UPPER]++;
   work.next = TakeBuffer(&memory, NextVariable(scheme, size));
   for (int parity = 0; parity < 2; parity++) work.corners[parity] = TakeBuffer(&memory, CornerVariable(n, 3, 0));
   for (int parity = 0; parity < 2; parity++) work.centred[parity] = TakeBuffer(&memory, CellMomentum(n));

@@ -178,7 +178,7 @@ void SWME_KERNEL(const Scheme *scheme, const Stage *stage, ptrdiff_t k, double *
                           DivideWorkspace(scheme, workspace),
                           stage->regions.region[k],
                           {stage->dt / scheme->spacing[0], (scheme->dimensions - 1) * stage->dt / scheme->spacing[1]},
-                          scheme->predicts && stage->transport && stage->dt > 0,
+                          scheme->predicts && stage->transport && (stage->dt > 0 || stage->face_fluxes),
                        stage->face_fluxes ? stage->face_fluxes[k] : NULL};
   LaneReduction  lanes = {.depth = Splat(INFINITY), .reduction = reduction};
 

@@ -6,7 +6,7 @@
 #include "scheme/wet_dry.h"
 
 /* The stencils of a vector of cells are all wet and resolved, or all inside the domain, or may reach into a wall, or
- * beyond any side. */
+   beyond any side. */
 typedef enum { STENCIL_SMOOTH, STENCIL_INNER, STENCIL_AT_WALL, STENCIL_AT_BOUNDARY } StencilClass;
 
 INLINE Stencil GatherStencil(const Scheme *scheme, Reconstruction method, StencilClass stencil_class, int axis,

@@ -39,14 +39,14 @@ INLINE FlowOnStep LiftOnToStep(Real c2, Real u2, Real w, Real head)
                           Min((speed * speed) * inverse_head * (1 / LEAST_FROUDE2), Splat(1))};
 }
 
-/* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. Its mean
-   velocity is `normal` and `tangent`, and it gains speed. The momentum comes from the step, and is left in `thrust` for
-   the lower cell. Heights are taken times g. */
 INLINE Mask IsStep(Real step, LeftRight h)
 {
   return Greater(step, LEAST_STEP * h.left) | Greater(-step, LEAST_STEP * h.right);
 }
 
+/* Head-preserving reconstruction: lifts the flow of the lower side on to the step, as far as it crosses that. Its mean
+   velocity is `normal` and `tangent`, and it gains speed. The momentum comes from the step, and is left in `thrust` for
+   the lower cell. Heights are taken times g. */
 INLINE void PreserveHead(Real normal, Real tangent, Face *face)
 {
   Side *L = &face->L, *R = &face->R;
