@@ -205,20 +205,20 @@ static PetscErrorCode ScaleDryDepth(Swme s, const double state[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SampleState(Swme s, double state[], Findings *found)
+static PetscErrorCode SampleState(Swme s, const Case *c, double state[], Findings *found)
 {
-  return s->c->result ? HotStart(s->c, &s->domain, &s->scheme, state)
-                      : SampleInitialState(s->c, &s->domain, &s->scheme, state, found);
+  return c->result ? HotStart(c, &s->domain, &s->scheme, state)
+                   : SampleInitialState(c, &s->domain, &s->scheme, state, found);
 }
 
 /* Only one sample of the state may leave notes. */
-static PetscErrorCode SampleStateQuietly(Swme s, double state[])
+static PetscErrorCode SampleStateQuietly(Swme s, const Case *c, double state[])
 {
   const Notes notes = *s->c->tree->notes;
 
   PetscFunctionBegin;
   s->c->tree->notes->first = NULL;
-  PetscCall(SampleState(s, state, &(Findings){0}));
+  PetscCall(SampleState(s, c, state, &(Findings){0}));
   *s->c->tree->notes = notes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -231,7 +231,7 @@ static PetscErrorCode FitFrameToFlow(Swme s, Progress *progress)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(s->op.state->vec, &values));
-  PetscCall(SampleStateQuietly(s, values));
+  PetscCall(SampleStateQuietly(s, s->c, values));
   PetscCall(FrameDepthOfFlow(s->c, &s->domain, &s->registry, values, &depth));
   PetscCall(VecRestoreArrayWrite(s->op.state->vec, &values));
   PetscCall(BeginTask(s, progress, "smoothing the frame"));
@@ -246,12 +246,14 @@ static PetscErrorCode SetInitialState(Swme s, Findings *of_solid, Findings *of_w
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(state, &values));
-  PetscCall(SampleState(s, values, of_water));
+  PetscCall(SampleState(s, s->c, values, of_water));
   if (s->c->scales_dry_depth) PetscCall(ScaleDryDepth(s, values));
   /* The films start as they would in the case as run. Checkpoints of avalanches have signed the first sample. */
   if (s->scheme.dry_depth != s->c->dry_depth && !s->c->friction.granular) {
-    s->loaded.dry_depth = s->scheme.dry_depth;
-    PetscCall(SampleStateQuietly(s, values));
+    Case as_run = *s->c;
+
+    as_run.dry_depth = s->scheme.dry_depth;
+    PetscCall(SampleStateQuietly(s, &as_run, values));
   }
   PetscCall(ReviewInput(s->c, &s->scheme, &s->ground, &s->domain, s->forcing.drives, values, of_solid, of_water));
   PetscCall(VecRestoreArrayWrite(state, &values));
