@@ -41,7 +41,7 @@ boundaries:
   all: open
 
 numerics:
-  time_order: 2         # one stage a step; 3 takes nearly twice as long
+  time_order: 2         # one stage a step; 3 takes about 1.6 times as long
 
 time:
   end: 300

@@ -44,7 +44,7 @@ boundaries:
     slope: 0.001
 
 numerics:
-  time_order: 2         # one stage a step; 3 takes nearly twice as long
+  time_order: 2         # one stage a step; 3 takes about 1.6 times as long
 
 time:
   end: 600

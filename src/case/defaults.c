@@ -39,17 +39,24 @@ static double DepthOfInflow(const Case *c, const Series *discharge)
   return cbrt(q * q / c->g);
 }
 
+/* Each inflow may be a flow of its own, which a deep pond elsewhere must not turn into a film. */
+static double DepthOfShallowestFlow(const Case *c, double deepest)
+{
+  double depth = deepest > 0 ? deepest : INFINITY;
+
+  for (int k = 0; k < c->source_count; k++) depth = fmin(depth, DepthOfInflow(c, &c->sources[k].discharge));
+  for (int k = 0; k < c->segment_count; k++) {
+    if (c->segments[k].type == BOUNDARY_INFLOW) depth = fmin(depth, DepthOfInflow(c, &c->segments[k].value));
+  }
+  return isfinite(depth) ? depth : 0;
+}
+
 PetscErrorCode CaseScaleDryDepth(const Case *c, double deepest, double *dry_depth)
 {
-  const Grid *grid  = &c->grid;
-  const bool  water = !c->friction.granular;
-
-  for (int k = 0; water && k < c->source_count; k++)
-    deepest = fmax(deepest, DepthOfInflow(c, &c->sources[k].discharge));
-  for (int k = 0; water && k < c->segment_count; k++) {
-    if (c->segments[k].type == BOUNDARY_INFLOW) deepest = fmax(deepest, DepthOfInflow(c, &c->segments[k].value));
-  }
-  const double scale = fmin(deepest, fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
+  const Grid  *grid  = &c->grid;
+  const bool   water = !c->friction.granular;
+  const double depth = water ? DepthOfShallowestFlow(c, deepest) : deepest;
+  const double scale = fmin(depth, fmin(grid->spacing[0], grid->spacing[grid->dimensions - 1]));
   const double film  = fmin((water ? FILM_OF_WATER : FILM_OF_GRAINS) * scale, THICKEST_FILM);
 
   return film > c->dry_depth ? ReplaceDefault(c, "dry_depth", film, dry_depth) : PETSC_SUCCESS;

@@ -8,5 +8,5 @@
 PetscErrorCode CaseLengthenStep(const Case *c, double *cfl);
 
 /* Many moving cells of an avalanche or a flood are films, which its drag keeps slow and far behind the front. The dry
-   depth goes above them, by the depth of the deepest cell that is released, or by that of the largest inflow. */
+   depth goes above them, by the depth of the deepest cell that is released, or by that of a shallower inflow. */
 PetscErrorCode CaseScaleDryDepth(const Case *c, double deepest, double *dry_depth);

@@ -139,9 +139,10 @@ PetscErrorCode SolverView(Swme s, PetscViewer viewer)
   PetscCall(ViewLine(viewer, "volume", "%.10g %s", s->op.volume.initial, VolumeUnit(&c->grid)));
   PetscCall(ViewPhysics(s, viewer));
   PetscCall(ForcingView(&s->forcing, viewer));
-  PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator, %s kernel",
+  PetscCall(ViewLine(viewer, "numerics", "%s, %s%s%s integrator%s, %s kernel; dry below %g m",
                      NodeFind(NodeFind(c->tree, "numerics"), "reconstruction")->text, s->integrator.type,
-                     tableau ? " " : "", tableau ? tableau : "", s->op.instruction_set));
+                     tableau ? " " : "", tableau ? tableau : "", s->scheme.predicts ? " with one stage" : "",
+                     s->op.instruction_set, s->scheme.dry_depth));
   PetscCall(ViewSize(s, viewer));
   if (s->run.restarts > 0)
     PetscCall(

@@ -43,10 +43,12 @@ def test_dry_depth_follows_the_scale_of_an_avalanche(swme, overrides, depth):
     ({}, 4e-4), ({"grid__cells": [10, 10], "initial__depth": 30}, 2e-3), ({"initial__depth": 0}, 1e-6),
     ({"initial__depth": 0, "sources": {"area": "x < 9", "discharge": 5 * G**0.5}}, 2e-4),
     ({"initial__depth": 0, "boundaries__west": {"type": "inflow", "discharge": f"{5 * G**0.5} + 99*t"}}, 2e-4),
+    ({"initial__depth": 30, "sources": {"area": "x < 9", "discharge": 5 * G**0.5}}, 2e-4),
     ({"grid__subgrid": True}, 1e-6), ({"rain__mm_per_hour": 5}, 1e-6)], ids=str)
 def test_dry_depth_follows_the_scale_of_a_flood(swme, overrides, depth):
     """The inflows have a critical depth of 1 m in one cell."""
-    assert float(numerics(swme.run(FLOOD, time={"end": 0.1}, **overrides))["dry_depth"]) == depth
+    result = swme.run(FLOOD, time={"end": 0.1}, **overrides)
+    assert float(numerics(result)["dry_depth"]) == depth and f"dry below {depth:g} m" in result.stdout
 
 
 def test_case_as_run_continues_a_flood_with_a_moving_film(swme):

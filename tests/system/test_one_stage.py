@@ -89,7 +89,8 @@ def test_dam_break_converges(swme, figure, right):
 def test_sections_of_a_steady_river_carry_its_inflow(swme, figure, overrides):
     case = {"model": {"order": 0}, "grid": {"x": [0, 400], "y": [0, 30], "cell_size": 10}, "initial": {"depth": 1},
             "bed": "-0.002*x + 0.5*exp(-((x - 200)/20)^2)", "friction": {"law": "manning", "n": 0.03},
-            "boundaries": {"west": {"type": "inflow", "discharge": 45}, "east": {"type": "normal-depth", "slope": 0.002}},
+            "boundaries": {"west": {"type": "inflow", "discharge": 45},
+                           "east": {"type": "normal-depth", "slope": 0.002}},
             "time": {"end": 5000},
             "output": {"gauge_interval": 2000, "sections": {f"x{x}": [[x, 0], [x, 30]] for x in (100, 190, 210)}}}
     result = swme.run(case, **overrides, **ONE_STAGE)
@@ -111,12 +112,14 @@ def test_rain_runs_off_dry_ground_from_the_start(swme, figure):
     {"model": {"order": 0, "frame": "terrain"}, "gravity": {},
      "friction": {"law": "voellmy", "mu": "0.1 + 0.01*x", "xi": 500}},
     {"model": OTHER_MODELS["reference"]}, {"model": OTHER_MODELS["constrained"]},
-    {"grid__subgrid": True, "numerics__reconstruction": "weno5", "turbulence": K_EPSILON, "friction": MANNING}], ids=str)
+    {"grid__subgrid": True, "numerics__reconstruction": "weno5", "turbulence": K_EPSILON, "friction": MANNING}],
+    ids=str)
 def test_every_side_on_any_ranks(swme, overrides):
     """An open side meets a periodic one, where the predictor needs the corners of the halo."""
     every = swme.run(flood(), "-swme_skip_idle", 0, **overrides, **ONE_STAGE)
     every.assert_same_bits(swme.run(flood(), "--simd", "baseline", ranks=4, **overrides, **ONE_STAGE))
-    assert every.imbalance < 1e-12 and every.summary["stages"] == every.summary["steps"] + every.summary["rejected_steps"]
+    assert every.imbalance < 1e-12
+    assert every.summary["stages"] == every.summary["steps"] + every.summary["rejected_steps"]
 
 
 @pytest.mark.sampled(1)

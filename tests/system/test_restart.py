@@ -350,8 +350,13 @@ def test_stored_checkpoint(swme, version):
     assert continued.summary["volume"] == pytest.approx(fresh.summary["volume"], rel=1e-3)
     assert all(np.abs(continued.last[name] - fresh.last[name]).max() < 1e-2 for name in fresh.last.fields())
     assert len((directory / "gauges.csv").read_text().splitlines()) == 6
-    assert "dry_depth: 1.0e-6" in (directory / "case.yaml").read_text()
-    assert "dry_depth: 1.0e-6" not in (fresh.directory / "case.yaml").read_text()
+
+
+def test_stored_flood_keeps_its_dry_depth(swme):
+    directory, case = stored_checkpoint(swme, 2)
+    continued, fresh = (swme.run(case, *options, numerics__dry_depth=None, time__end=2, **keys)
+                        for options, keys in ((["--restart"], {"output": directory}), ([], {})))
+    assert "dry below 1e-06 m" in continued.stdout and "dry below 1e-06 m" not in fresh.stdout
 
 
 @pytest.mark.parametrize("version", [1, 2])
