@@ -354,7 +354,8 @@ def test_stored_checkpoint(swme, version):
 
 def test_stored_flood_keeps_its_dry_depth(swme):
     directory, case = stored_checkpoint(swme, 2)
-    continued, fresh = (swme.run(case, *options, numerics__dry_depth=None, time__end=2, **keys)
+    flood = {"numerics__dry_depth": None, "boundaries__west__discharge": 1, "time__end": 2}
+    continued, fresh = (swme.run(case, *options, **keys, **flood)
                         for options, keys in ((["--restart"], {"output": directory}), ([], {})))
     assert "dry below 1e-06 m" in continued.stdout and "dry below 1e-06 m" not in fresh.stdout
 

@@ -296,3 +296,18 @@ def test_depth_fills_a_void_that_has_a_solid(swme):
     first = swme.run(LAKE, bed=bed, solid="abs(x - 55) < 2 && abs(y - 55) < 2", initial={"depth": "1 + 1e-9*x"},
                      time__end=0).first
     assert first["h"][5, 5] == pytest.approx(0.84)
+
+
+@pytest.mark.sampled(2)
+@pytest.mark.parametrize("outlet", [{"type": "rating", "table": [[-1, 0], [1, 10]]},
+                                    {"type": "normal-depth", "slope": 0.004}, {"type": "level", "surface": 0.3},
+                                    {"type": "inflow", "discharge": 1}, "open"], ids=str)
+def test_films_at_an_outlet_have_the_same_bits_in_any_vector(swme, outlet):
+    """The last column begins a vector of its own, and its films get wet from the side."""
+    case = {"grid": {"x": [0, 80], "y": [0, 60], "cell_size": 5, "subgrid": True}, "model": {"order": 0},
+            "bed": "0.02*y + 0.05*sin(x/3.1 + y/7)*cos(y/2.3)", "friction": {"law": "manning", "n": 0.03},
+            "initial": {"depth": "y < 10 ? 1 : x > 75 ? 5e-4 : x < 68 ? 0.02 : 0"}, "numerics": {"dry_depth": 1e-3},
+            "boundaries": {"east": outlet}, "time": {"end": 10}}
+    whole = swme.run(case)
+    whole.assert_same_bits(swme.run(case, "--simd", "scalar"))
+    whole.assert_same_bits(swme.run(case, ranks=3))

@@ -40,7 +40,10 @@ static double NarrowToSection(const Scheme *scheme, const Row *row, ForcedFace *
   const WetPart wet      = WetPartAt(scheme, inner->cell, h);
   const double  aperture = wet.depth > 0 ? h / wet.depth : cell[RowAt(row, CELL_WET_SHARE, 0)];
 
-  inner->depth      = fmax((wet.depth - above) + (inner->depth - cell[RowAt(row, CELL_WET_DEPTH, 0)]), 0);
+  /* Whether the film of a dry cell is reconstructed depends on the other cells of its vector. */
+  const double change = inner->wet ? inner->depth - cell[RowAt(row, CELL_WET_DEPTH, 0)] : 0;
+
+  inner->depth      = fmax((wet.depth - above) + change, 0);
   inner->bed        = own + fmax(above - wet.depth, 0);
   inner->cell_depth = 0;
   if (face->kind == FACE_LEVEL) face->value = RoundLevel(face->value);
