@@ -77,8 +77,8 @@ INLINE Real FallIntoWall(const Metric *metric, const Real fall[2], const Real n[
 
 /* Filling limiter. The share that counts of a stage's change of velocity, in a cell that ends at the depth h. Without
    it a cell that fills through a narrow face would end faster than the water that fills it. `inflow` is the depth that
-   would have come in under the weights of the velocities, and exceeds h. */
+   would have come in under the weights of the velocities. */
 INLINE Real FillingShare(Real h, Real inflow)
 {
-  return h / inflow;
+  return Select(Greater(inflow, h), h / inflow, Splat(1));
 }

@@ -203,7 +203,7 @@ TEST(CutCellKeepsTheSlopeOfASheetAndNotOfAPool)
 
 TEST(CellThatFillsEndsNoFasterThanWhatFillsIt)
 {
-  assert_true(FillingShare(0.1, 1) * (1 * 3) / 0.1 <= 3 + 1e-15);
+  assert_true(FillingShare(0.1, 1) * (1 * 3) / 0.1 <= 3 + 1e-15 && FillingShare(1, 0.9) == 1);
 }
 
 int main(void)
